@@ -1,0 +1,44 @@
+# The targets that people call. They settle the dependencies first and then hand over to
+# scripts/build.mk, which asks pkg-config for flags as soon as it is read.
+
+BUILD ?= build
+PREFIX ?= /usr/local
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
+
+PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+BUILD_MK = --no-print-directory $(PARALLEL) -f scripts/build.mk BUILD=$(BUILD)
+
+.PHONY: all setup demo test lint format install uninstall clean
+
+all:
+	@scripts/dependencies check build
+	@$(MAKE) $(BUILD_MK) product
+
+setup:
+	@scripts/dependencies install build
+
+demo: setup
+	@$(MAKE) $(BUILD_MK) product
+	$(BUILD)/tookima examples/biped.tk -o biped_frames
+
+# SUITE=name runs one suite.
+test:
+	@scripts/dependencies install build test
+	@$(MAKE) $(BUILD_MK) product $(BUILD)/run_tests
+	@$(if $(SUITE),CK_RUN_SUITE=$(SUITE)) TOOKIMA=$(abspath $(BUILD))/tookima $(BUILD)/run_tests
+
+# FILES="a.c b.h" lints or formats only those.
+lint format:
+	@scripts/dependencies install build test lint
+	@$(MAKE) $(BUILD_MK) $@
+
+install: all
+	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/tookima"
+	install -m 755 $(BUILD)/tookima "$(DESTDIR)$(PREFIX)/bin/tookima"
+	cp -R examples docs LICENSE "$(DESTDIR)$(PREFIX)/share/tookima/"
+
+uninstall:
+	rm -rf "$(DESTDIR)$(PREFIX)/bin/tookima" "$(DESTDIR)$(PREFIX)/share/tookima"
+
+clean:
+	rm -rf $(BUILD)

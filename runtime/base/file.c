@@ -1,0 +1,104 @@
+#include "runtime/base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { READ_CHUNK = 1 << 16, NAME_TRIES = 1000, TEMPORARY_NAME_ROOM = 48 };
+
+static void close_stream(void *holder) {
+    FILE *stream = *(FILE **)holder;
+    if (stream) {
+        fclose(stream);
+    }
+}
+
+Buffer file_read(Heap *heap, const char *path, size_t max_size) {
+    FILE **stream = heap_alloc_finalized(heap, sizeof(FILE *), close_stream);
+    *stream = fopen(path, "rbe");
+    Buffer content = {0};
+    while (*stream && !feof(*stream) && !ferror(*stream) && content.count <= max_size) {
+        ARRAY_RESERVE(heap, content, content.count + READ_CHUNK + 1);
+        content.count += fread(content.items + content.count, 1, READ_CHUNK, *stream);
+        content.items[content.count] = '\0';
+    }
+    int cause = !*stream || ferror(*stream) ? errno : 0;
+    heap_free(heap, stream);
+    if (cause) {
+        heap_fail(heap, "cannot read '%s': %s", path, strerror(cause));
+    }
+    if (content.count > max_size) {
+        heap_fail(heap, "'%s' is larger than the limit of %zu MB", path, max_size >> 20);
+    }
+    return content;
+}
+
+bool file_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
+
+static int folder_length(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash + 1 - path) : 0;
+}
+
+char *path_beside(Heap *heap, const char *beside, const char *path) {
+    return heap_format(heap, "%.*s%s", path[0] == '/' ? 0 : folder_length(beside), beside, path);
+}
+
+const char *path_extension(const char *path) {
+    const char *dot = strrchr(path + folder_length(path), '.');
+    return dot ? dot + 1 : "";
+}
+
+static void discard_output(void *memory) {
+    OutputFile *file = memory;
+    close_stream(&file->stream);
+    if (file->temporary_path) {
+        unlink(file->temporary_path);
+    }
+}
+
+static FILE *create_beside(const char *path, char *name, size_t room) {
+    for (int attempt = 0; attempt < NAME_TRIES; attempt++) {
+        snprintf(name, room, "%.*s.tookima-%ld-%d.part", folder_length(path), path, (long)getpid(),
+                 attempt);
+        FILE *stream = fopen(name, "wbxe");
+        if (stream || errno != EEXIST) {
+            return stream;
+        }
+    }
+    return NULL;
+}
+
+OutputFile *output_open(Heap *heap, const char *path) {
+    struct stat status;
+    bool in_place = stat(path, &status) == 0 && !S_ISREG(status.st_mode);
+    char resolved[4096]; // a link keeps pointing at the file that it names
+    const char *target = !in_place && realpath(path, resolved) ? resolved : path;
+
+    size_t room = strlen(target) + TEMPORARY_NAME_ROOM;
+    OutputFile *file = heap_alloc_finalized(heap, sizeof *file + 2 * room, discard_output);
+    file->path = memcpy(file + 1, target, strlen(target) + 1);
+    char *name = file->path + room;
+    file->stream = in_place ? fopen(target, "wbe") : create_beside(target, name, room);
+    if (!file->stream) {
+        heap_fail(heap, "cannot write '%s': %s", path, strerror(errno));
+    }
+    file->temporary_path = in_place ? NULL : name;
+    return file;
+}
+
+void output_commit(Heap *heap, OutputFile *file) {
+    bool whole = fflush(file->stream) == 0 && !ferror(file->stream);
+    whole = fclose(file->stream) == 0 && whole;
+    file->stream = NULL;
+    if (!whole || (file->temporary_path && rename(file->temporary_path, file->path) != 0)) {
+        heap_fail(heap, "cannot write '%s': %s", file->path, strerror(errno));
+    }
+    file->temporary_path = NULL;
+    heap_free(heap, file);
+}

@@ -1,0 +1,27 @@
+// Reading whole files, and writing files that appear whole or not at all.
+#pragma once
+
+#include "runtime/base/array.h"
+
+#include <stdio.h>
+
+// Fails through the heap, naming the path and the cause, and for a file of over max_size bytes.
+Buffer file_read(Heap *heap, const char *path, size_t max_size);
+bool file_exists(const char *path);
+// `path` as seen from the folder that holds the file `beside`. An absolute path stays as it is.
+char *path_beside(Heap *heap, const char *beside, const char *path);
+// What follows the last dot of the last component; "" if there is none.
+const char *path_extension(const char *path);
+
+// A file that is written under a hidden name beside its target. Freeing it (heap_free or
+// heap_close) before output_commit removes it and leaves any earlier file as it was.
+// A device or a pipe is written in place.
+typedef struct {
+    FILE *stream;
+    char *path;
+    char *temporary_path; // NULL once committed, or when written in place
+} OutputFile;
+
+OutputFile *output_open(Heap *heap, const char *path);
+// Puts the file in place and frees it. Any earlier write error is reported here.
+void output_commit(Heap *heap, OutputFile *file);

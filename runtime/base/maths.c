@@ -1,0 +1,121 @@
+#include "runtime/base/maths.h"
+
+Bounds bounds_union(Bounds a, Bounds b) {
+    return bounds_is_empty(b) ? a : bounds_with_point(bounds_with_point(a, b.min), b.max);
+}
+
+Vec3 vec3_perpendicular(Vec3 v) {
+    Vec3 across = fabs(v.x) > fabs(v.z) ? vec3(-v.y, v.x, 0) : vec3(0, -v.z, v.y);
+    return vec3_dot(across, across) > 0 ? vec3_unit(across) : vec3(1, 0, 0);
+}
+
+Quat quat_from_axis(Vec3 axis, double angle) {
+    Vec3 v = vec3_scale(vec3_unit(axis), sin(angle / 2));
+    return (Quat){cos(angle / 2), v.x, v.y, v.z};
+}
+
+Quat quat_from_degrees(Vec3 rotation) {
+    Vec3 half = vec3_scale(rotation, PI / 360);
+    Quat about_x = {cos(half.x), sin(half.x), 0, 0};
+    Quat about_y = {cos(half.y), 0, sin(half.y), 0};
+    Quat about_z = {cos(half.z), 0, 0, sin(half.z)};
+    return quat_mul(about_z, quat_mul(about_y, about_x));
+}
+
+Vec3 quat_to_degrees(Quat q) {
+    Affine m = affine_from_parts(vec3(0, 0, 0), q, vec3(1, 1, 1));
+    double cos_y = hypot(m.x.x, m.x.y);
+    double y = degrees(atan2(-m.x.z, cos_y));
+    if (cos_y < 1e-9) { // x and z then turn about the same line, so x takes it all
+        return vec3(degrees(atan2(-m.z.y, m.y.y)), y, 0);
+    }
+    return vec3(degrees(atan2(m.y.z, m.z.z)), y, degrees(atan2(m.x.y, m.x.x)));
+}
+
+Quat quat_mul(Quat a, Quat b) {
+    return (Quat){a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
+                  a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
+                  a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
+                  a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w};
+}
+
+Quat quat_inverse(Quat q) {
+    return (Quat){q.w, -q.x, -q.y, -q.z};
+}
+
+static double quat_dot(Quat a, Quat b) {
+    return a.w * b.w + a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+Quat quat_unit(Quat q) {
+    double length = sqrt(quat_dot(q, q));
+    return length > 0 ? (Quat){q.w / length, q.x / length, q.y / length, q.z / length}
+                      : QUAT_IDENTITY;
+}
+
+Quat quat_slerp(Quat a, Quat b, double share) {
+    double cosine = quat_dot(a, b);
+    double from_a = 1 - share;
+    double from_b = share;
+    if (fabs(cosine) < 1 - 1e-9) {
+        double angle = acos(fabs(cosine));
+        from_a = sin(from_a * angle);
+        from_b = sin(from_b * angle);
+    }
+    from_b = cosine < 0 ? -from_b : from_b; // the short way round
+    return quat_unit((Quat){a.w * from_a + b.w * from_b, a.x * from_a + b.x * from_b,
+                            a.y * from_a + b.y * from_b, a.z * from_a + b.z * from_b});
+}
+
+Vec3 quat_rotate(Quat q, Vec3 v) {
+    Vec3 axis = vec3(q.x, q.y, q.z);
+    Vec3 twice = vec3_scale(vec3_cross(axis, v), 2);
+    return vec3_add(vec3_add_scaled(v, twice, q.w), vec3_cross(axis, twice));
+}
+
+Affine affine_from_parts(Vec3 position, Quat rotation, Vec3 scale) {
+    return (Affine){quat_rotate(rotation, vec3(scale.x, 0, 0)),
+                    quat_rotate(rotation, vec3(0, scale.y, 0)),
+                    quat_rotate(rotation, vec3(0, 0, scale.z)), position};
+}
+
+Affine affine_mul(const Affine *outer, const Affine *inner) {
+    return (Affine){affine_direction(outer, inner->x), affine_direction(outer, inner->y),
+                    affine_direction(outer, inner->z), affine_point(outer, inner->origin)};
+}
+
+double affine_determinant(const Affine *map) {
+    return vec3_dot(map->x, vec3_cross(map->y, map->z));
+}
+
+bool affine_invert(const Affine *map, Affine *inverse) {
+    double reciprocal = 1 / affine_determinant(map);
+    if (!isfinite(reciprocal)) {
+        return false;
+    }
+    Vec3 a = vec3_scale(vec3_cross(map->y, map->z), reciprocal);
+    Vec3 b = vec3_scale(vec3_cross(map->z, map->x), reciprocal);
+    Vec3 c = vec3_scale(vec3_cross(map->x, map->y), reciprocal);
+    Affine result = {{a.x, b.x, c.x}, {a.y, b.y, c.y}, {a.z, b.z, c.z}, {0, 0, 0}};
+    result.origin = vec3_scale(affine_direction(&result, map->origin), -1);
+    *inverse = result;
+    return true;
+}
+
+Quat affine_rotation(const Affine *map) {
+    Vec3 x = vec3_unit(map->x);
+    Vec3 z = vec3_unit(vec3_cross(x, map->y));
+    Vec3 y = vec3_cross(z, x);
+    // Each form is the quaternion times one of its components; the largest loses least precision.
+    double trace = x.x + y.y + z.z;
+    if (trace > 0) {
+        return quat_unit((Quat){1 + trace, y.z - z.y, z.x - x.z, x.y - y.x});
+    }
+    if (x.x >= y.y && x.x >= z.z) {
+        return quat_unit((Quat){y.z - z.y, 1 + x.x - y.y - z.z, x.y + y.x, z.x + x.z});
+    }
+    if (y.y >= z.z) {
+        return quat_unit((Quat){z.x - x.z, x.y + y.x, 1 - x.x + y.y - z.z, y.z + z.y});
+    }
+    return quat_unit((Quat){x.y - y.x, z.x + x.z, y.z + z.y, 1 - x.x - y.y + z.z});
+}

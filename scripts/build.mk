@@ -1,0 +1,87 @@
+# Compiles, links and lints. Call it through the Makefile.
+#
+# WERROR=1 makes warnings in the source errors; SANITIZE=address,undefined adds sanitizers.
+
+.SUFFIXES:
+.DELETE_ON_ERROR:
+.PHONY: product lint format
+
+CFLAGS ?= -O2 -g
+GENERATED := $(BUILD)/generated
+
+LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode nlopt stb
+# cglm is used inline, and assimp is loaded only when a script imports a file.
+HEADER_PACKAGES := cglm assimp check
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
+	-Wformat=2 -Wundef -Wfloat-conversion -Wwrite-strings $(if $(WERROR),-Werror)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all)
+# Fused multiply-adds would make results depend on the compiler and the processor.
+LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -ffp-contract=off -fno-math-errno \
+	-pthread -I. -isystem $(GENERATED) \
+	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LINKED_PACKAGES)) \
+		$(foreach package,$(HEADER_PACKAGES),$(shell pkg-config --cflags $(package) 2>/dev/null)))
+LIBRARIES := $(shell pkg-config --libs $(LINKED_PACKAGES)) -lm -ldl -pthread
+
+# A file named *_avx2.c or *_avx512.c may use those instructions; its caller asks the processor first.
+ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine)),)
+instruction_set = $(if $(filter %_avx2.c,$1),-mavx2 -mbmi2) \
+	$(if $(filter %_avx512.c,$1),-mavx512f -mavx512bw -mavx512dq -mavx512vl -mbmi2)
+endif
+
+files_in = $(sort $(shell find $1 -name '$2'))
+COMMAND_SOURCES := $(call files_in,app/command,*.c)
+LIBRARY_SOURCES := $(filter-out $(COMMAND_SOURCES),$(call files_in,runtime esm grammar render app,*.c))
+SUITE_SOURCES := $(call files_in,tests/unit,*_test.c)
+TEST_SOURCES := $(call files_in,tests/unit tests/support,*.c)
+GENERATED_SOURCES := $(addprefix $(GENERATED)/,font_files.c)
+GENERATED_HEADERS :=
+
+objects_of = $(patsubst %.c,$(BUILD)/%.o,$1)
+LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES)) $(GENERATED_SOURCES:.c=.o)
+COMMAND_OBJECTS := $(call objects_of,$(COMMAND_SOURCES))
+TEST_OBJECTS := $(call objects_of,$(TEST_SOURCES))
+
+product: $(BUILD)/tookima
+
+$(BUILD)/tookima: $(COMMAND_OBJECTS) $(LIBRARY_OBJECTS)
+	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+
+$(BUILD)/run_tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS)
+	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $(shell pkg-config --libs check)
+
+$(TEST_OBJECTS): WARNINGS := -Wall
+$(BUILD)/%.o: %.c | $(GENERATED_HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(LANGUAGE) $(call instruction_set,$<) $(WARNINGS) $(SANITIZERS) $(CPPFLAGS) $(CFLAGS) \
+		-MMD -MP -c $< -o $@
+
+$(GENERATED)/%.o: $(GENERATED)/%.c | $(GENERATED_HEADERS)
+	$(CC) $(LANGUAGE) $(SANITIZERS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+$(GENERATED)/font_files.c: scripts/embed
+	@mkdir -p $(@D)
+	scripts/embed embedded_fonts "$$(scripts/dependencies font)" >$@
+
+# tests/unit/**/NAME_test.c defines NAME_suite. The list is rewritten only when it changes.
+$(BUILD)/tests/support/main.o: $(GENERATED)/suites.inc
+$(GENERATED)/suites.inc: FORCE
+	@mkdir -p $(@D)
+	@printf 'SUITE(%s)\n' $(patsubst %_test.c,%,$(notdir $(SUITE_SOURCES))) >$@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+FORCE:
+
+FILES ?= $(call files_in,runtime esm grammar render app tests examples,*.[ch])
+
+format:
+	clang-format -i $(FILES)
+
+lint: $(addprefix tidy/,$(filter %.c,$(FILES)))
+	clang-format --dry-run -Werror $(FILES)
+
+tidy/%: $(GENERATED_HEADERS) $(GENERATED)/suites.inc
+	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(call instruction_set,$*) 2>&1) \
+		|| { echo "$$report"; exit 1; }
+
+$(VERBOSE).SILENT:
+-include $(patsubst %.o,%.d,$(LIBRARY_OBJECTS) $(COMMAND_OBJECTS) $(TEST_OBJECTS))
