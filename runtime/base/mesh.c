@@ -28,6 +28,12 @@ void mesh_finish(Mesh *mesh, bool closed) {
     mesh->closed = closed;
 }
 
+void mesh_set_normal(Mesh *mesh, uint32_t vertex, Vec3 direction) {
+    Vec3 normal = vec3_scale(direction, 1 / vec3_length(direction));
+    vec3_store(mesh->normals[vertex],
+               vec3_dot(normal, normal) > 0.5 && vec3_is_finite(normal) ? normal : vec3(0, 1, 0));
+}
+
 Bounds mesh_bounds(const Mesh *mesh, const Affine *map) {
     Bounds bounds = BOUNDS_EMPTY;
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {

@@ -24,10 +24,23 @@ typedef enum { MESH_UVS = 1, MESH_COLORS = 2 } MeshExtras;
 Mesh *mesh_new(Heap *heap, size_t vertex_count, size_t triangle_count, unsigned extras);
 void mesh_finish(Mesh *mesh, bool closed);
 
-static inline Vec3 mesh_position(const Mesh *mesh, uint32_t vertex) {
-    const float *position = mesh->positions[vertex];
-    return vec3(position[0], position[1], position[2]);
+static inline Vec3 vec3_load(const float from[3]) {
+    return vec3(from[0], from[1], from[2]);
 }
+
+// Adding zero turns -0 into 0, which is what scripts should print.
+static inline void vec3_store(float to[3], Vec3 v) {
+    to[0] = (float)v.x + 0.0F;
+    to[1] = (float)v.y + 0.0F;
+    to[2] = (float)v.z + 0.0F;
+}
+
+static inline Vec3 mesh_position(const Mesh *mesh, uint32_t vertex) {
+    return vec3_load(mesh->positions[vertex]);
+}
+
+// Scales the direction to unit length. One that has no length or is not finite becomes up.
+void mesh_set_normal(Mesh *mesh, uint32_t vertex, Vec3 direction);
 
 // Exact, from the vertices as `map` places them.
 Bounds mesh_bounds(const Mesh *mesh, const Affine *map);
