@@ -39,6 +39,18 @@ static inline Vec3 mesh_position(const Mesh *mesh, uint32_t vertex) {
     return vec3_load(mesh->positions[vertex]);
 }
 
+// Along the triangle's normal, and as long as twice its area.
+static inline Vec3 mesh_facing(const Mesh *mesh, uint32_t triangle) {
+    const uint32_t *corners = mesh->triangles[triangle];
+    Vec3 first = mesh_position(mesh, corners[0]);
+    return vec3_cross(vec3_sub(mesh_position(mesh, corners[1]), first),
+                      vec3_sub(mesh_position(mesh, corners[2]), first));
+}
+
+static inline unsigned mesh_extras(const Mesh *mesh) {
+    return (mesh->uvs ? MESH_UVS : 0) | (mesh->colors ? MESH_COLORS : 0);
+}
+
 // Scales the direction to unit length. One that has no length or is not finite becomes up.
 void mesh_set_normal(Mesh *mesh, uint32_t vertex, Vec3 direction);
 

@@ -1,5 +1,7 @@
 #include "runtime/shapes/builder.h"
 
+#include "runtime/shapes/smooth.h"
+
 #include <float.h>
 #include <string.h>
 
@@ -81,6 +83,10 @@ Mesh *builder_finish(Builder *builder, bool closed) {
     mesh_finish(mesh, closed);
     heap_free(builder->owner, builder->scratch);
     return mesh;
+}
+
+Mesh *builder_finish_smooth(Builder *builder) {
+    return mesh_smooth(builder->owner, builder_finish(builder, false), radians(DEFAULT_CREASE));
 }
 
 Vec3 turn_point(double share) {

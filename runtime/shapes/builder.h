@@ -36,6 +36,8 @@ void builder_grid(Builder *builder, size_t rows, size_t columns);
 void builder_ring(Builder *builder, Vec3 point, Vec3 normal, double v, double turns, int segments);
 // Ends the builder. Normals need not be of unit length.
 Mesh *builder_finish(Builder *builder, bool closed);
+// Ends the builder, working out the normals and whether the mesh is closed.
+Mesh *builder_finish_smooth(Builder *builder);
 
 // (sine, cosine, 0) of a share of a whole turn. It is exact at the quarters, so seams close and
 // bounds are true.

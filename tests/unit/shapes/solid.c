@@ -17,11 +17,7 @@ Suite *shape_suite(const char *name, TCase **tests) {
 }
 
 static Vec3 area_vector(const Mesh *mesh, uint32_t triangle) {
-    const uint32_t *corners = mesh->triangles[triangle];
-    Vec3 first = mesh_position(mesh, corners[0]);
-    return vec3_scale(vec3_cross(vec3_sub(mesh_position(mesh, corners[1]), first),
-                                 vec3_sub(mesh_position(mesh, corners[2]), first)),
-                      0.5);
+    return vec3_scale(mesh_facing(mesh, triangle), 0.5);
 }
 
 double area_of(const Mesh *mesh) {

@@ -1,0 +1,14 @@
+// What can be learnt from how a mesh's triangles meet. Vertices at one place count as one.
+#pragma once
+
+#include "runtime/base/mesh.h"
+
+// Faces that meet at a greater angle, in degrees, keep a sharp edge unless a script says otherwise.
+#define DEFAULT_CREASE 40
+
+// Whether the triangles bound solids: no edge is open and no piece is inside out.
+bool mesh_is_solid(Heap *heap, const Mesh *mesh);
+
+// Replaces a mesh, whose normals are not read, with a finished one that is shaded smoothly across
+// edges of up to `crease` radians.
+Mesh *mesh_smooth(Heap *heap, Mesh *mesh, double crease);
