@@ -1,0 +1,145 @@
+// A compiled script. It is read-only, so any number of simulations on any threads may share it.
+#pragma once
+
+#include "runtime/vm/bytecode.h"
+
+// An expression of a machine. The plainest kinds skip the interpreter.
+typedef struct {
+    enum { THUNK_ABSENT, THUNK_CONSTANT, THUNK_OWN, THUNK_CODE } form;
+    uint32_t slot; // THUNK_OWN: in the machine's block
+    Entry entry;   // of every form that is there
+    Value constant;
+    unsigned effects;
+} Thunk;
+
+// The channel or event that an action names.
+typedef struct {
+    Thunk chosen;
+    Thunk candidates; // a list, where `chosen` is not constant; absent for all events
+    Place place;
+} Address;
+
+typedef enum {
+    TRIGGER_NONE,
+    TRIGGER_EVENT,
+    TRIGGER_MATCH,
+    TRIGGER_RECEIVE,
+    TRIGGER_AFTER,
+    TRIGGER_AT,
+    TRIGGER_DONE,
+    TRIGGER_HIT,
+} Trigger;
+
+typedef enum {
+    OPERATION_NONE,
+    OPERATION_PLAIN, // assignments, or stop, pause and resume
+    OPERATION_SEND,
+    OPERATION_BRIEF_TASK, // one that cannot wait
+    OPERATION_TASK,
+} Operation;
+
+typedef struct {
+    int from, to;
+    Trigger trigger;
+    Operation operation;
+    bool is_report;
+    Address source;      // the trigger's event or channel
+    Thunk first, second; // the trigger's other arguments: value, delay, time or actors
+    Thunk condition;
+    struct {
+        int levels_up; // blocks above the machine's own; -1 for the first block
+        uint32_t slot;
+    } received; // RECEIVE's variable
+    int received_width;
+
+    Address target;
+    Type message_type;
+    uint32_t message_slot; // in the machine's block
+    Thunk message;
+    Entry prepare;            // works out the other right sides of a send; may be 0
+    unsigned prepare_effects; // of those and the message
+    Entry perform;            // the operation, or the assignments that land with a send; may be 0
+
+    Place place, guard_place, operation_place;
+} Action;
+
+typedef struct {
+    const char *name;
+    Value label;
+    int first_action, action_count; // a class's actions are in order of their source state
+    bool is_rest;                   // marked with REST: standing still here is no deadlock
+    bool has_timers, has_channels, has_hits;
+} State;
+
+typedef struct {
+    const char *name;
+    Type type;
+    uint32_t slot; // in the block
+    bool is_constant, is_parameter;
+    bool is_hidden; // the compiler's own
+    Place place;
+} Variable;
+
+// A CHANNEL or EVENT line.
+typedef struct {
+    Thunk named; // a list
+    bool is_event;
+    Place place;
+} Listing;
+
+// The machines of one DEF_ESM, which share their code. Class 0 is the script's outer level: it has
+// one block and no states.
+typedef struct {
+    const char *name;
+    const char *template_name; // of the reusable machine, or NULL
+    int parent;                // the class in whose block it is declared
+    bool is_family;
+    uint32_t block_size;
+    ARRAY(State) states; // the initial one first
+    ARRAY(Action) actions;
+    ARRAY(Variable) variables;
+    ARRAY(Listing) listings;
+    Place place;
+} MachineClass;
+
+typedef enum {
+    SETUP_RUN,       // entry
+    SETUP_PARAMETER, // entry gives the default
+    SETUP_MACHINES,  // `detail` is the class
+    SETUP_CHANNELS,  // entry(index) gives capacity and sharing
+    SETUP_EVENTS,
+    SETUP_ACTORS,      // `detail` says whether they are prototypes
+    SETUP_ACTOR_PARTS, // entry(index) sets the attributes
+} SetupKind;
+
+// One declaration's part in building a world. It is done once for each block of class `owner`.
+typedef struct {
+    SetupKind kind;
+    int owner;
+    const char *name;
+    uint32_t slot; // takes the value; for a family, the list of its members
+    Type type;     // of a parameter, or of a channel's messages
+    int detail;
+    Entry count; // 0 unless a family
+    Entry entry;
+    Place place;
+} Setup;
+
+typedef enum { CLAUSE_INVARIANT, CLAUSE_AT_START, CLAUSE_AT_END, CLAUSE_LEADS_TO } ClauseKind;
+
+// It holds once for each block of class `owner`.
+typedef struct {
+    ClauseKind kind;
+    int owner;
+    Entry entry;
+    Entry consequence; // LEADS_TO's second condition
+    Place place;
+} Clause;
+
+typedef struct {
+    Bytecode bytecode;
+    ARRAY(const Source *) sources; // includes and library files too
+    ARRAY(MachineClass) classes;
+    ARRAY(Setup) setups; // in an order in which each finds what it needs
+    ARRAY(Clause) clauses;
+} Program;

@@ -1,0 +1,201 @@
+// One run of a program: its machines, channels and events, over a World.
+// Everything here fails through the heap that it was opened on; catch that with simulation_try.
+#pragma once
+
+#include "esm/program.h"
+#include "runtime/vm/world.h"
+
+typedef struct Simulation Simulation;
+typedef struct Machine Machine;
+typedef struct Channel Channel;
+typedef struct Event Event;
+
+// Joins one action of one machine to a channel or an event that it may use.
+typedef struct Port {
+    Machine *machine;
+    const Action *action;
+    Channel *channel;
+    Event *event;
+    struct Port *previous, *next; // among the channel's senders or receivers, or the listeners
+    struct Port *use_counter;     // the one of this machine's ports that counts for the event
+    uint64_t used, used_instant;
+    bool sends, linked;
+    Tick since; // when it began to wait on a shared channel
+} Port;
+
+// What one machine keeps for one of its actions.
+typedef struct {
+    Port *sources, *targets;
+    int source_count, target_count;
+    Tick due;      // AFTER: when it is ready
+    Tick taken_at; // AT and reports: when it was last taken, or TICK_NEVER
+    bool prepared; // its message is worked out and must not be again
+} ActionState;
+
+struct Machine {
+    const MachineClass *class;
+    ActionState *actions;
+    uint32_t self; // its block of variables
+    int state;
+    int blocked; // the action that has committed and waits to send, or -1
+    int number;  // in declaration order
+    Port *blocked_on;
+    bool done, is_continuous, awaits_hit, has_spent_report;
+    Tick listening_since;
+    uint64_t steps, seed;
+    Appointment appointment;
+    Observer observer;
+    TaskGroup tasks; // its name is the machine's: "LEG[1]", "CELL.ARM"
+    Simulation *simulation;
+    Machine *parent; // in whose block it is declared, or NULL
+};
+
+typedef struct {
+    Port *first, *last;
+} PortList;
+
+struct Channel {
+    size_t capacity, count, head; // in messages
+    size_t room;                  // of `messages`, a ring that grows up to the capacity
+    Value *messages;
+    int width, number;
+    bool shared;
+    bool queued; // its lists hold only the ports that wait, longest first
+    PortList senders, receivers;
+    Type type;
+    const char *name;
+    const Place *place;
+};
+
+struct Event {
+    const char *name;
+    Value label;
+    int number;
+    uint64_t raised, instant; // how often, and in which instant
+    uint64_t used_instant;
+    PortList listeners;
+    const Place *place;
+};
+
+// Hears what happens, as traces, statistics and timelines need to. Any function may be NULL.
+typedef struct Monitor {
+    // An action is complete, and its machine is in the destination.
+    void (*acted)(struct Monitor *monitor, const Machine *machine, const Action *action);
+    // The machine has committed and waits to send, if only within this instant.
+    void (*blocked)(struct Monitor *monitor, const Machine *machine);
+    // Both come after the channel's count has changed. A rendezvous is a send and then a receive.
+    void (*sent)(struct Monitor *monitor, const Port *sender, const Value *message);
+    void (*received)(struct Monitor *monitor, const Port *receiver, const Value *message);
+    void (*raised)(struct Monitor *monitor, const Event *event);
+    // The instant ended, and no machine had used the event.
+    void (*dropped)(struct Monitor *monitor, const Event *event);
+    struct Monitor *next;
+} Monitor;
+
+// -D name=value
+typedef struct {
+    const char *name, *value;
+} Definition;
+
+typedef struct {
+    uint64_t seed;
+    const Definition *definitions; // of two for one name the last wins
+    size_t definition_count;
+    double fps;        // over 0, it replaces FPS and SAMPLES
+    int width, height; // over 0, they replace RESOLUTION
+    bool filming;
+    bool endless;      // the run goes on past the end of TIME_INTERVAL
+    bool check_wiring; // warn of channels with one end and the like; errors come either way
+    Reporter reporter;
+    Printer printer;
+} RunOptions;
+
+typedef struct {
+    Observer observer;
+    Simulation *simulation;
+    const Clause *clause;
+    uint32_t self;
+    bool stale;
+} Invariant;
+
+typedef struct {
+    Tick time;
+    int event;
+} OutsideEvent;
+
+typedef struct {
+    const Machine *machine;
+    size_t contact;
+} UsedContact;
+
+// A set of machines that gives the first in declaration order quickly.
+typedef struct {
+    uint64_t *bits, *summary;
+    size_t summary_size;
+} MachineSet;
+
+typedef ARRAY(uint32_t) BlockList;
+
+struct Simulation {
+    World world;
+    const Program *program;
+    RunOptions options;
+    ARRAY(Machine) machines; // in declaration order
+    ARRAY(Channel) channels;
+    ARRAY(Event) events;
+    ARRAY(Invariant) invariants;
+    BlockList *blocks; // for each class
+    Monitor *monitors;
+
+    MachineSet ready; // those that may have an enabled action
+    Agenda timers;
+    ARRAY(Machine *) continuous, awaiting_hits, spent_reports;
+    ARRAY(Invariant *) stale_invariants;
+    ARRAY(Event *) raised;
+    ARRAY(UsedContact) used_contacts;
+    ARRAY(OutsideEvent) outside; // in order of time
+    size_t outside_done;
+    uint64_t instant; // counts them
+    uint64_t steps;   // in all
+    Tick settled;     // the time of the last instant or solver step
+    Tick planned;     // the next, if `has_plan`
+    bool started, has_plan, is_stepping, finished;
+    bool bad_definition; // the failure was the caller's: a -D that does not fit
+};
+
+// Runs body. If it fails, reports the error with its place, time and machine, and returns false;
+// after that the simulation can only be looked at.
+bool simulation_try(Simulation *simulation, void (*body)(void *context), void *context);
+
+// Only takes memory. heap_close ends it.
+Simulation *simulation_new(Heap *heap, const Program *program, const RunOptions *options);
+// Carries out the declarations. After this the settings, machines and actors are there.
+void simulation_build(Simulation *simulation);
+void simulation_add_monitor(Simulation *simulation, Monitor *monitor);
+// Raises an event from outside, at a time that is not past.
+void simulation_schedule(Simulation *simulation, Tick time, const Event *event);
+// Runs every instant up to and including `until`, and shows the scene at that time. How a run is
+// cut into such calls changes nothing.
+void simulation_advance(Simulation *simulation, Tick until);
+// Makes the time that is shown an instant, so that the caller may then change the world.
+void simulation_interrupt(Simulation *simulation);
+// Advances to the end, runs AT_END, and notes a standstill.
+void simulation_finish(Simulation *simulation);
+
+int64_t sample_count(const Settings *settings);
+Tick sample_time(const Settings *settings, int64_t number);
+// Frames a second, also under SAMPLES.
+double sample_rate(const Settings *settings);
+
+// NULL for an unknown name.
+Machine *machine_named(Simulation *simulation, const char *name);
+Event *event_named(Simulation *simulation, const char *name);
+
+static inline const char *machine_name(const Machine *machine) {
+    return machine->tasks.name;
+}
+static inline const State *machine_state(const Machine *machine) {
+    return &machine->class->states.items[machine->state];
+}
+// Appends what it waits for: "to send on BELT", "for a message on IN or a timer".
+void machine_describe_wait(Heap *heap, Buffer *out, const Machine *machine);

@@ -1,0 +1,47 @@
+// Script texts, places in them, and messages about those places.
+#pragma once
+
+#include "runtime/base/array.h"
+
+#include <stdint.h>
+
+typedef struct {
+    const char *path;
+    const char *text; // UTF-8 with "\n" line ends
+    size_t size;
+    ARRAY(uint32_t) line_starts;
+    bool built_in; // part of the library
+} Source;
+
+// A run of bytes in a source. A zeroed one is nowhere.
+typedef struct {
+    const Source *source;
+    uint32_t offset, length;
+} Place;
+
+typedef enum { SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_ERROR } Severity;
+
+// Takes messages. A note that follows a warning or an error belongs to it.
+typedef struct {
+    void (*report)(void *context, Severity severity, Place place, const char *message);
+    void *context;
+} Reporter;
+
+// Keeps `path` and `text`, without copying them.
+Source *source_new(Heap *heap, const char *path, const char *text, size_t size);
+
+// Both count from 1, and a column is a character. Nowhere is 0.
+int place_line(Place place);
+int place_column(Place place);
+// From the start of one place to the end of another.
+Place place_span(Place first, Place last);
+
+void report(const Reporter *reporter, Severity severity, Place place, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+void report_list(const Reporter *reporter, Severity severity, Place place, const char *format,
+                 va_list arguments) PRINTF_LIKE(4, 0);
+
+// Writes "file:line:column: error: message", the line and a caret, as snprintf would. It takes no
+// memory, so it can tell of a lack of it; MESSAGE_SIZE is always enough.
+#define MESSAGE_SIZE 8192
+void message_format(char *out, size_t size, Severity severity, Place place, const char *message);

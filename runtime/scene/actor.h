@@ -1,0 +1,158 @@
+// Actors. Shapes, cameras, bodies, joints, springs and settings are all actors of some Kind, and a
+// constructor's parameters are attributes like any other. `ACTOR(a, BOX())` and a bare `FOG(40)`
+// make actors in the scene; a constructor anywhere else, as in `body = RIGID(2)`, makes a hidden
+// one, which lasts as long as something refers to it.
+#pragma once
+
+#include "runtime/base/mesh.h"
+#include "runtime/vm/bytecode.h"
+#include "runtime/vm/observer.h"
+
+typedef struct Frame Frame;
+typedef struct Motion Motion;
+
+// Any function may be NULL. While they run, failures point at the actor's line.
+struct Kind {
+    // Makes the shape on world->heap. It is called again only when a parameter has changed; for a
+    // parameter that holds actors, their shapes and local transforms count. Equal shapes are
+    // shared.
+    Mesh *(*build)(World *world, Actor *actor);
+    // A hash of anything else that `build` reads.
+    uint64_t (*other_inputs)(World *world, Actor *actor);
+    // Once, when its attributes are set. Hidden actors appear too; an instance does not if it
+    // takes parts from its prototype.
+    void (*appear)(World *world, Actor *actor);
+    // Adds to a frame whatever it shows besides its mesh.
+    void (*draw)(World *world, Actor *actor, Frame *frame);
+    const void *detail; // for the module that owns the kind
+};
+
+// These have fixed ids: runtime/scene/placement.c lists them first, in this order.
+typedef enum {
+    ATTRIBUTE_POSITION,
+    ATTRIBUTE_ROTATION,
+    ATTRIBUTE_SCALE,
+    ATTRIBUTE_PARENT,
+    ATTRIBUTE_LOOK_AT,
+    ATTRIBUTE_VISIBLE,
+    ATTRIBUTE_WORLD_POSITION,
+} CoreAttribute;
+
+// An attribute that an actor has of its own.
+typedef struct {
+    AttributeId attribute;
+    bool evaluating;
+    bool moving; // a module drives it, and it changes between instants
+    Value value[3];
+    Value formula;      // a closure, or NONE
+    uint64_t epoch;     // in which `value` was worked out from the formula
+    Motion *motions[3]; // for each component
+    const Place *place; // where it was last set
+} Cell;
+
+typedef struct SharedMesh SharedMesh;
+
+struct Actor {
+    Value handle;
+    const char *name; // "ball[3]"; a spawned actor has its prototype's
+    const Place *place;
+    const Constructor *constructor;
+    Actor *prototype;
+    bool is_prototype; // hidden: declared with PROTOTYPE, or made by a constructor in an expression
+    bool anonymous, appeared, marked, placing;
+    uint64_t serial; // rises in the order of making
+    ARRAY(Cell) cells;
+    Signal changed;
+    size_t instances;
+    Actor *previous, *next; // in the order of making
+    Actor *parent, *first_child, *last_child, *previous_sibling, *next_sibling;
+    Affine to_world;
+    uint64_t to_world_epoch;
+    SharedMesh *mesh;
+    void *data; // a block of world->heap for its kind's own use; freed with the actor
+};
+
+#define MAX_ACTORS 2000000
+
+typedef struct {
+    Actor *actor; // NULL where free
+    uint32_t generation;
+} ActorSlot;
+
+typedef struct {
+    Actor *first, *last;
+    ARRAY(ActorSlot) slots;
+    ARRAY(uint32_t) free_slots;
+    uint64_t made;
+    Value (*defaults)[3]; // for each attribute
+    ARRAY(SharedMesh *) mesh_buckets;
+    size_t mesh_count;
+    bool started;             // until then actors appear late, when all declarations have run
+    int depth;                // of the present walk through parents or operands
+    const Observer *observed; // for whom the present epoch's caches were filled
+} Scene;
+
+// Making and ending. Set a new actor's attributes, and then let it appear.
+Actor *actor_new(World *world, const char *name);
+void actor_inherit(World *world, Actor *actor, Actor *prototype);
+// An instance gets an instance of each of its prototype's children.
+void actor_appear(World *world, Actor *actor);
+// Removes its children too.
+void actor_remove(World *world, Actor *actor);
+// Lets the declared actors appear.
+void scene_start(World *world);
+
+// Fails on NONE and on a removed actor; actor_find gives NULL for those.
+Actor *actor_of(World *world, Value handle);
+Actor *actor_find(const World *world, Value handle);
+static inline const Kind *actor_kind(const Actor *actor) {
+    return actor->constructor ? actor->constructor->kind : NULL;
+}
+// Whether it is `model` or an instance of it.
+bool actor_is_a(const Actor *actor, const Actor *model);
+
+// Attributes. Names are those of the tables: a parameter of the actor's constructor, or else an
+// attribute of every actor. An id holds for the whole run. A NULL actor finds only the latter.
+AttributeId attribute_named(const World *world, const Actor *actor, const char *name);
+// As attribute_named, but -1 for a name that the actor does not have.
+AttributeId attribute_find(const World *world, const Actor *actor, const char *name);
+void actor_read(World *world, Actor *actor, AttributeId attribute, Value out[3]);
+// The actor's or its prototype's cell; NULL if the attribute has its default.
+const Cell *actor_cell(const Actor *actor, AttributeId attribute);
+// As a script's assignment: it ends the attribute's formula and motions, and modules hear of it.
+void actor_set(World *world, Actor *actor, AttributeId attribute, const Value *value);
+void actor_bind(World *world, Actor *actor, AttributeId attribute, Value formula);
+// A module's write. `moving` tells conditions that the value changes from step to step.
+void actor_drive(World *world, Actor *actor, AttributeId attribute, const Value *value,
+                 bool moving);
+
+// Shorthands by name. actor_value gives the first slot: test it with value_is_none.
+Value actor_value(World *world, Actor *actor, const char *name);
+double actor_number(World *world, Actor *actor, const char *name);
+bool actor_bool(World *world, Actor *actor, const char *name);
+Vec3 actor_vec(World *world, Actor *actor, const char *name);
+const char *actor_text(World *world, Actor *actor, const char *name);
+const List *actor_list(World *world, Actor *actor, const char *name);
+// NULL for NONE and for a removed actor.
+Actor *actor_actor(World *world, Actor *actor, const char *name);
+Vec3 actor_read_vec(World *world, Actor *actor, AttributeId attribute);
+void actor_set_vec(World *world, Actor *actor, AttributeId attribute, Vec3 value);
+
+// Hierarchy and placement.
+Actor *actor_parent(World *world, Actor *actor);
+// The first descendant of that name, or NULL.
+Actor *actor_child(Actor *actor, const char *name);
+// Neither it nor any actor above it is a prototype.
+bool actor_in_scene(World *world, Actor *actor);
+// In the scene, and it and all above it are visible.
+bool actor_is_shown(World *world, Actor *actor);
+// Position, rotation, scale and the modules' adjustments, without look_at.
+Affine actor_local(World *world, Actor *actor);
+// look_at turns the actor's -z to the target, with y up; `rotation` then turns it further.
+Affine actor_to_world(World *world, Actor *actor);
+
+// Shapes. NULL for an actor that has none. It lasts until the shape changes; block_retain keeps it.
+const Mesh *actor_mesh(World *world, Actor *actor);
+void actor_drop_mesh(World *world, Actor *actor);
+// In the world, with its descendants.
+Bounds actor_bounds(World *world, Actor *actor);
