@@ -1,0 +1,11 @@
+// Eases: maps from a share of the time to a share of the way, from 0 to 1.
+#pragma once
+
+#include "runtime/vm/world.h"
+
+typedef double Ease(double share);
+
+// Fails on an unknown name.
+Ease *ease_named(World *world, const char *name);
+// NULL for an unknown name.
+Ease *ease_find(const char *name);
