@@ -1,0 +1,47 @@
+// A tree of rigid links with one freedom each, and the forces that a motion of it takes.
+#pragma once
+
+#include "runtime/motion/kinematics/joint.h"
+
+enum {
+    FIGURE_BASE_FREEDOMS = 6, // along x, y and z of the world; about z, y and x of the base
+    FIGURE_BASE = FIGURE_BASE_FREEDOMS - 1,
+    FIGURE_MAX_JOINTS = 24,
+    FIGURE_MAX_LINKS = FIGURE_BASE_FREEDOMS + FIGURE_MAX_JOINTS,
+};
+
+// Vectors are in the link's own space.
+typedef struct {
+    int parent;        // an earlier link, or -1 for the world
+    Affine offset;     // rigid, from the parent
+    Joint joint;       // a hinge or a slider
+    double max_effort; // torque or force; may be infinite
+    const char *name;
+    double mass;
+    Vec3 mass_moment; // the mass times its centre
+    Affine inertia;   // about the link's origin
+    Bounds bounds;
+} FigureLink;
+
+typedef struct {
+    int count;
+    FigureLink links[FIGURE_MAX_LINKS];
+} Figure;
+
+// A figure that is only its base, link FIGURE_BASE, which stands at `place` when all is zero.
+void figure_start(Figure *figure, Vec3 place, Quat rotation, const char *name);
+// There must be room for it. Returns its number.
+int figure_add_link(Figure *figure, int parent, const Affine *offset, const Joint *joint,
+                    double max_effort, const char *name);
+// Adds an even solid that fills `box`, which `map` places in the link's space.
+void figure_add_solid(Figure *figure, int link, const Affine *map, Bounds box, double mass);
+double figure_mass(const Figure *figure);
+
+// Where each link is in the world.
+void figure_place(const Figure *figure, const double *amounts, Affine *spaces);
+
+// Inverse dynamics, by the recursive Newton-Euler method. The first six efforts are the force on
+// the base from outside and its moment about the base's origin, in the world's axes; the others
+// are the joints' torques and forces.
+void figure_efforts(const Figure *figure, const Affine *spaces, const double *speeds,
+                    const double *accelerations, Vec3 gravity, double *efforts);

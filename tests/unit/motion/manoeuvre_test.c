@@ -1,0 +1,143 @@
+#include "runtime/motion/spacetime/manoeuvre.h"
+#include "tests/support/support.h"
+
+enum { LOWER = FIGURE_BASE_FREEDOMS, UPPER, HEAD };
+
+static const Vec3 gravity = {0, -9.81, 0};
+static Heap heap;
+static Figure figure;
+static ManoeuvreTask task;
+static Manoeuvre *found;
+
+static int add_rod(int parent, double height, double length, double width, double mass,
+                   const char *name) {
+    Affine offset = AFFINE_IDENTITY;
+    offset.origin.y = height;
+    int link = figure_add_link(&figure, parent, &offset,
+                               &(Joint){JOINT_HINGE, {0, 0, 1}, -2.6, 2.6}, INFINITY, name);
+    figure_add_solid(&figure, link, &AFFINE_IDENTITY,
+                     (Bounds){{-width, 0, -width}, {width, length, width}}, mass);
+    return link;
+}
+
+static void build_lamp(void) {
+    heap = heap_open(&system_allocator);
+    figure_start(&figure, vec3(0, 0, 0), QUAT_IDENTITY, "base");
+    figure_add_solid(&figure, FIGURE_BASE, &AFFINE_IDENTITY,
+                     (Bounds){{-0.16, 0, -0.16}, {0.16, 0.04, 0.16}}, 0.5);
+    add_rod(FIGURE_BASE, 0.06, 0.4, 0, 0.3, "lower");
+    add_rod(LOWER, 0.4, 0.4, 0, 0.2, "upper");
+    add_rod(UPPER, 0.4, 0.2, 0.08, 0.6, "head");
+    task = (ManoeuvreTask){&figure,       gravity,         1.6,          .flight = 0.5,
+                           .friction = 1, .softness = 0.3, .poise = 0.02};
+    task.start[LOWER] = task.end[LOWER] = 0.35;
+    task.start[UPPER] = task.end[UPPER] = -0.7;
+    task.start[HEAD] = task.end[HEAD] = -1.3;
+    task.end[0] = 0.8;
+}
+
+static void tear_down(void) {
+    heap_close(&heap);
+}
+
+static void plan(void *unused) {
+    found = manoeuvre_plan(&heap, &task);
+}
+
+static void assert_plans(void) {
+    ck_assert_msg(heap_try(&heap, plan, NULL), "%s", heap.error.message);
+}
+
+static void assert_refused(const char *reason) {
+    ck_assert(!heap_try(&heap, plan, NULL));
+    assert_contains(heap.error.message, reason);
+}
+
+static Vec3 centre_of_mass(double time) {
+    double amounts[FIGURE_MAX_LINKS];
+    Affine spaces[FIGURE_MAX_LINKS];
+    manoeuvre_at(found, time, amounts);
+    figure_place(&figure, amounts, spaces);
+    Vec3 sum = {0, 0, 0};
+    for (int i = FIGURE_BASE; i < figure.count; i++) {
+        sum = vec3_add(sum, affine_direction(&spaces[i], figure.links[i].mass_moment));
+        sum = vec3_add_scaled(sum, spaces[i].origin, figure.links[i].mass);
+    }
+    return vec3_scale(sum, 1 / figure_mass(&figure));
+}
+
+// The textbook equations of two thin rods, with angles from the upright.
+START_TEST(torques_are_those_of_a_double_pendulum) {
+    figure.count = HEAD;
+    const double q[HEAD] = {[LOWER] = 0.4, 0.9};
+    const double speed[HEAD] = {[LOWER] = 2, -3};
+    const double rate[HEAD] = {[LOWER] = 5, 7};
+    Affine spaces[HEAD];
+    double efforts[HEAD];
+    figure_place(&figure, q, spaces);
+    figure_efforts(&figure, spaces, speed, rate, gravity, efforts);
+    double inner = 0.3 * 0.16 / 3 + 0.2 * 0.16, outer = 0.2 * 0.16 / 3, shared = 0.2 * 0.4 * 0.2;
+    double elbow = outer * 12 + shared * (cos(0.9) * 5 + sin(0.9) * 4) - 9.81 * 0.04 * sin(1.3);
+    assert_near(efforts[UPPER], elbow, 1e-12);
+    assert_near(efforts[LOWER],
+                elbow + inner * 5 + shared * (cos(0.9) * 12 - sin(0.9)) - 9.81 * 0.14 * sin(0.4),
+                1e-12);
+}
+
+START_TEST(a_weightless_swing_is_a_cubic) {
+    figure.count = UPPER;
+    task = (ManoeuvreTask){&figure, .duration = 2, .end = {[LOWER] = 1}};
+    assert_plans();
+    double amounts[FIGURE_MAX_LINKS];
+    manoeuvre_at(found, 0.5, amounts);
+    assert_near(amounts[LOWER], 0.15625, 0.006);
+}
+
+START_TEST(a_jump_crouches_flies_freely_and_follows_through) {
+    assert_plans();
+    double standing = centre_of_mass(0).y;
+    double lowest[2] = {INFINITY, INFINITY};
+    for (double time = 0; time < 0.55; time += 0.005) {
+        double before[FIGURE_MAX_LINKS], after[FIGURE_MAX_LINKS];
+        manoeuvre_at(found, time, before);
+        manoeuvre_at(found, 1.6 - time, after);
+        assert_near(hypot(before[0], before[1]) + hypot(after[0] - 0.8, after[1]), 0, 1e-12);
+        lowest[0] = lesser(lowest[0], centre_of_mass(time).y);
+        lowest[1] = lesser(lowest[1], centre_of_mass(1.6 - time).y);
+    }
+    ck_assert_double_lt(greater(lowest[0], lowest[1]), standing - 0.02);
+    Vec3 bend = vec3_add(centre_of_mass(0.6), centre_of_mass(1));
+    bend = vec3_add_scaled(bend, centre_of_mass(0.8), -2);
+    assert_vec3_near(vec3_scale(bend, 1 / 0.04), gravity, 0.1);
+}
+
+START_TEST(friction_bounds_the_push) {
+    task.friction = 0.3;
+    task.end[0] = 0.5;
+    assert_plans();
+    Vec3 launch = vec3_sub(centre_of_mass(0.6), centre_of_mass(0.575));
+    // The floor's upward impulse also bore the weight until then.
+    ck_assert_double_le(launch.x / 0.025, 0.3 * (launch.y / 0.025 + 9.81 * 0.5875));
+    task.friction = 0.01;
+    task.end[0] = 0.8;
+    assert_refused("friction constraint");
+}
+
+START_TEST(what_cannot_be_done_is_named) {
+    figure.links[UPPER].max_effort = 0.02;
+    assert_refused("'upper' within its strength of 0.02");
+    task.end[0] = 20;
+    assert_refused("constraint fails");
+}
+
+Suite *manoeuvre_suite(void) {
+    TCase *tests;
+    Suite *suite = suite_with_case("manoeuvre", &tests);
+    tcase_add_checked_fixture(tests, build_lamp, tear_down);
+    tcase_add_test(tests, torques_are_those_of_a_double_pendulum);
+    tcase_add_test(tests, a_weightless_swing_is_a_cubic);
+    tcase_add_test(tests, a_jump_crouches_flies_freely_and_follows_through);
+    tcase_add_test(tests, friction_bounds_the_push);
+    tcase_add_test(tests, what_cannot_be_done_is_named);
+    return suite;
+}
