@@ -60,6 +60,27 @@ void figure_place(const Figure *figure, const double *amounts, Affine *spaces) {
     }
 }
 
+Vec3 figure_mass_moment(const Figure *figure, const Affine *spaces, Vec3 *slopes) {
+    double masses[FIGURE_MAX_LINKS] = {0}; // of each link with all that it carries
+    Vec3 moments[FIGURE_MAX_LINKS] = {0};
+    for (int i = figure->count - 1; i >= 0; i--) {
+        const FigureLink *link = &figure->links[i];
+        masses[i] += link->mass;
+        moments[i] = vec3_add(moments[i], affine_direction(&spaces[i], link->mass_moment));
+        moments[i] = vec3_add_scaled(moments[i], spaces[i].origin, link->mass);
+        Vec3 axis = affine_direction(&spaces[i], link->joint.axis);
+        slopes[i] =
+            link->joint.kind == JOINT_SLIDER
+                ? vec3_scale(axis, masses[i])
+                : vec3_cross(axis, vec3_add_scaled(moments[i], spaces[i].origin, -masses[i]));
+        if (link->parent >= 0) {
+            masses[link->parent] += masses[i];
+            moments[link->parent] = vec3_add(moments[link->parent], moments[i]);
+        }
+    }
+    return moments[0];
+}
+
 // Of a link's origin, in the world's axes.
 typedef struct {
     Vec3 origin, spin, spin_rate, acceleration;

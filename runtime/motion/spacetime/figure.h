@@ -40,6 +40,9 @@ double figure_mass(const Figure *figure);
 // Where each link is in the world.
 void figure_place(const Figure *figure, const double *amounts, Affine *spaces);
 
+// The mass times its centre. `slopes` gets how that changes with each link's amount.
+Vec3 figure_mass_moment(const Figure *figure, const Affine *spaces, Vec3 *slopes);
+
 // Inverse dynamics, by the recursive Newton-Euler method. The first six efforts are the force on
 // the base from outside and its moment about the base's origin, in the world's axes; the others
 // are the joints' torques and forces.

@@ -95,6 +95,33 @@ static void find_gradients(Window *window) {
     }
 }
 
+// Takes the outside force from the path of the centre of mass itself. Differences of the angles
+// conserve momentum only roughly, and the optimiser would thrash to swim on what they lose.
+static void conserve_momentum(Window *window) {
+    const Plan *plan = window->plan;
+    Vec3 force = vec3_scale(plan->task->gravity, -figure_mass(plan->figure));
+    for (int k = 0; k < 3; k++) {
+        double amounts[FIGURE_MAX_LINKS];
+        Affine spaces[FIGURE_MAX_LINKS];
+        Vec3 slopes[FIGURE_MAX_LINKS];
+        for (int j = 0; j < plan->count; j++) {
+            amounts[j] = plan->units[j] * window->variables[(k - 1) * plan->count + j];
+        }
+        figure_place(plan->figure, amounts, spaces);
+        double weight = (k == 1 ? -2 : 1) / (plan->step * plan->step);
+        force = vec3_add_scaled(force, figure_mass_moment(plan->figure, spaces, slopes), weight);
+        for (int j = 0; j < plan->count; j++) {
+            Vec3 slope = vec3_scale(slopes[j], weight * plan->units[j]);
+            window->gradients[0][k * plan->count + j] = slope.x;
+            window->gradients[1][k * plan->count + j] = slope.y;
+            window->gradients[2][k * plan->count + j] = slope.z;
+        }
+    }
+    window->efforts[0] = force.x;
+    window->efforts[1] = force.y;
+    window->efforts[2] = force.z;
+}
+
 static void open_window(Window *window, const double *variables, int knot) {
     const Plan *plan = window->plan;
     window->knot = knot;
@@ -112,6 +139,9 @@ static void open_window(Window *window, const double *variables, int knot) {
                    plan->task->gravity, window->efforts);
     if (window->slopes) {
         find_gradients(window);
+    }
+    if (jumps(plan)) {
+        conserve_momentum(window);
     }
 }
 
@@ -425,8 +455,8 @@ static _Noreturn void explain(Heap *heap, const Plan *plan, TermLabel label) {
         heap_fail(heap, "the floor constraint fails at %.2f s: '%s' would go through the floor",
                   label.time, name);
     case JOINT_LIMIT:
-        heap_fail(heap, "the joint limit of '%s' fails at %.2f s; widen it or ask for less", name,
-                  label.time);
+        heap_fail(heap, "the limit constraint fails at %.2f s: '%s' would pass its min or max",
+                  label.time, name);
     case SPEED:
         heap_fail(heap,
                   "the speed constraint fails at %.2f s: '%s' would turn faster than %.0f "

@@ -21,7 +21,8 @@ static ChainPose rest(void) {
 
 START_TEST(two_links_agree_with_the_law_of_cosines) {
     Chain chain = arm(free_hinge, free_hinge, 1, 0.7);
-    for (double span = 0.35; span < 1.7; span += 0.1) {
+    for (int i = 0; i < 14; i++) {
+        double span = 0.35 + 0.1 * i;
         ChainPose pose = rest();
         ChainGoal goal = {.position = {span, 0, 0}}; // on the straight arm's own line
         chain_follow(&chain, &goal, &pose);

@@ -40,16 +40,16 @@ static void tear_down(void) {
     heap_close(&heap);
 }
 
-static void plan(void *unused) {
-    found = manoeuvre_plan(&heap, &task);
+static void plan(void *wanted) {
+    found = manoeuvre_plan(&heap, wanted);
 }
 
 static void assert_plans(void) {
-    ck_assert_msg(heap_try(&heap, plan, NULL), "%s", heap.error.message);
+    ck_assert_msg(heap_try(&heap, plan, &task), "%s", heap.error.message);
 }
 
 static void assert_refused(const char *reason) {
-    ck_assert(!heap_try(&heap, plan, NULL));
+    ck_assert(!heap_try(&heap, plan, &task));
     assert_contains(heap.error.message, reason);
 }
 
@@ -97,7 +97,8 @@ START_TEST(a_jump_crouches_flies_freely_and_follows_through) {
     assert_plans();
     double standing = centre_of_mass(0).y;
     double lowest[2] = {INFINITY, INFINITY};
-    for (double time = 0; time < 0.55; time += 0.005) {
+    for (int i = 0; i < 110; i++) {
+        double time = 0.005 * i;
         double before[FIGURE_MAX_LINKS], after[FIGURE_MAX_LINKS];
         manoeuvre_at(found, time, before);
         manoeuvre_at(found, 1.6 - time, after);
@@ -108,7 +109,7 @@ START_TEST(a_jump_crouches_flies_freely_and_follows_through) {
     ck_assert_double_lt(greater(lowest[0], lowest[1]), standing - 0.02);
     Vec3 bend = vec3_add(centre_of_mass(0.6), centre_of_mass(1));
     bend = vec3_add_scaled(bend, centre_of_mass(0.8), -2);
-    assert_vec3_near(vec3_scale(bend, 1 / 0.04), gravity, 0.1);
+    assert_vec3_near(vec3_scale(bend, 1 / 0.04), gravity, 0.01);
 }
 
 START_TEST(friction_bounds_the_push) {

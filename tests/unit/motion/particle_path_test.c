@@ -15,16 +15,16 @@ static void tear_down(void) {
     heap_close(&heap);
 }
 
-static void plan(void *unused) {
-    path = particle_path_plan(&heap, &task);
+static void plan(void *wanted) {
+    path = particle_path_plan(&heap, wanted);
 }
 
 static void assert_plans(void) {
-    ck_assert_msg(heap_try(&heap, plan, NULL), "%s", heap.error.message);
+    ck_assert_msg(heap_try(&heap, plan, &task), "%s", heap.error.message);
 }
 
 static void assert_refused(const char *reason) {
-    ck_assert(!heap_try(&heap, plan, NULL));
+    ck_assert(!heap_try(&heap, plan, &task));
     assert_contains(heap.error.message, reason);
 }
 
@@ -35,7 +35,8 @@ static Vec3 position_at(double time) {
 START_TEST(rest_to_rest_is_a_cubic) {
     task.gravity = vec3(0, -9.81, 0);
     assert_plans();
-    for (double s = 0; s <= 1; s += 0.07) {
+    for (int i = 0; i <= 13; i++) {
+        double s = i / 13.0;
         assert_vec3_near(position_at(2 * s), vec3(4 * s * s * (3 - 2 * s), 0, 0), 1e-7);
     }
     assert_near(path->effort, 4 * (12 * 16 / 8.0 + 9.81 * 9.81 * 2), 1e-6);
@@ -84,8 +85,8 @@ START_TEST(a_ball_in_the_way_is_grazed) {
     task.obstacle_count = 1;
     assert_plans();
     double nearest = INFINITY;
-    for (double time = 0; time < 2; time += 0.001) {
-        nearest = lesser(nearest, vec3_distance(position_at(time), vec3(2, 0, 0)));
+    for (int i = 0; i < 2000; i++) {
+        nearest = lesser(nearest, vec3_distance(position_at(i / 1000.0), vec3(2, 0, 0)));
     }
     assert_near(nearest, 0.6, 1e-3);
     task.goal = vec3(2.2, 0, 0);
@@ -99,13 +100,13 @@ START_TEST(a_thin_wall_is_passed_at_its_nearest_edge) {
     assert_vec3_near(position_at(1), vec3(2, 0, -1.04), 0.01);
 }
 
-static void plan_on(Heap *scarce, void *unused) {
-    particle_path_plan(scarce, &task);
+static void plan_on(Heap *scarce, void *wanted) {
+    particle_path_plan(scarce, wanted);
 }
 
 START_TEST(running_out_of_memory_is_clean) {
     task.max_force = 10;
-    fail_each_allocation(plan_on, NULL);
+    fail_each_allocation(plan_on, &task);
 }
 
 Suite *particle_path_suite(void) {
