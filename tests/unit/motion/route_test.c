@@ -44,7 +44,8 @@ START_TEST(routes_keep_their_clearance) {
         double nearest = INFINITY;
         for (size_t k = 1; k < route.count; k++) {
             for (int probe = 0; probe < 50 * 15; probe++) {
-                Vec3 point = vec3_lerp(route.items[k - 1], route.items[k], probe / 15 / 49.0);
+                Vec3 point =
+                    vec3_lerp(route.items[k - 1], route.items[k], floor(probe / 15.0) / 49);
                 nearest = lesser(nearest, vec3_distance(point, centres[probe % 15]));
             }
         }
