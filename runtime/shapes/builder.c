@@ -5,6 +5,31 @@
 #include <float.h>
 #include <string.h>
 
+Vertex mesh_vertex(const Mesh *mesh, uint32_t index) {
+    Vertex vertex = {.position = mesh_position(mesh, index),
+                     .normal = vec3_load(mesh->normals[index]),
+                     .color = {1, 1, 1, 1}};
+    if (mesh->uvs) {
+        vertex.u = mesh->uvs[index][0];
+        vertex.v = mesh->uvs[index][1];
+    }
+    if (mesh->colors) {
+        memcpy(vertex.color, mesh->colors[index], sizeof vertex.color);
+    }
+    return vertex;
+}
+
+Vertex vertex_between(const Vertex *a, const Vertex *b, double share) {
+    Vertex vertex = {.position = vec3_lerp(a->position, b->position, share),
+                     .normal = vec3_lerp(a->normal, b->normal, share),
+                     .u = lerp(a->u, b->u, share),
+                     .v = lerp(a->v, b->v, share)};
+    for (int k = 0; k < 4; k++) {
+        vertex.color[k] = (float)lerp(a->color[k], b->color[k], share);
+    }
+    return vertex;
+}
+
 Builder builder_open(Heap *heap) {
     return (Builder){.owner = heap, .scratch = heap_scratch(heap), .extras = MESH_UVS};
 }
@@ -18,10 +43,6 @@ static void require_room(Builder *builder, size_t count) {
 }
 
 uint32_t builder_vertex(Builder *builder, Vertex vertex) {
-    Vec3 p = vertex.position;
-    if (!(fabs(p.x) + fabs(p.y) + fabs(p.z) < FLT_MAX)) {
-        heap_fail(builder->scratch, "the shape is too large");
-    }
     require_room(builder, builder->vertices.count);
     ARRAY_PUSH(builder->scratch, builder->vertices, vertex);
     return (uint32_t)builder->vertices.count - 1;
@@ -62,11 +83,35 @@ void builder_ring(Builder *builder, Vec3 point, Vec3 normal, double v, double tu
     }
 }
 
+void builder_add_mesh(Builder *builder, const Mesh *mesh, const Affine *place) {
+    bool mirrors = affine_determinant(place) < 0;
+    Affine cofactors = {vec3_cross(place->y, place->z),
+                        vec3_cross(place->z, place->x),
+                        vec3_cross(place->x, place->y),
+                        {0, 0, 0}};
+    uint32_t first = (uint32_t)builder->vertices.count;
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        Vertex vertex = mesh_vertex(mesh, i);
+        vertex.position = affine_point(place, vertex.position);
+        vertex.normal =
+            vec3_scale(vec3_unit(affine_direction(&cofactors, vertex.normal)), mirrors ? -1 : 1);
+        builder_vertex(builder, vertex);
+    }
+    for (uint32_t i = 0; i < mesh->triangle_count; i++) {
+        const uint32_t *at = mesh->triangles[i];
+        builder_triangle(builder, first + at[0], first + at[mirrors ? 2 : 1],
+                         first + at[mirrors ? 1 : 2]);
+    }
+}
+
 Mesh *builder_finish(Builder *builder, bool closed) {
     Mesh *mesh = mesh_new(builder->owner, builder->vertices.count, builder->triangles.count,
                           builder->extras);
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
         const Vertex *vertex = &builder->vertices.items[i];
+        if (!(vec3_length(vertex->position) < FLT_MAX)) {
+            heap_fail(builder->scratch, "the shape is too large");
+        }
         vec3_store(mesh->positions[i], vertex->position);
         mesh_set_normal(mesh, i, vertex->normal);
         if (mesh->uvs) {
@@ -86,7 +131,9 @@ Mesh *builder_finish(Builder *builder, bool closed) {
 }
 
 Mesh *builder_finish_smooth(Builder *builder) {
-    return mesh_smooth(builder->owner, builder_finish(builder, false), radians(DEFAULT_CREASE));
+    Mesh *mesh = builder_finish(builder, false);
+    memset(mesh->normals, 0, mesh->vertex_count * sizeof *mesh->normals);
+    return mesh_smooth(builder->owner, mesh, radians(DEFAULT_CREASE));
 }
 
 Vec3 turn_point(double share) {

@@ -24,6 +24,10 @@ typedef struct {
     ARRAY(Triangle) triangles;
 } Builder;
 
+// What the mesh lacks is 0, or white.
+Vertex mesh_vertex(const Mesh *mesh, uint32_t index);
+Vertex vertex_between(const Vertex *a, const Vertex *b, double share);
+
 // `extras` starts as MESH_UVS.
 Builder builder_open(Heap *heap);
 uint32_t builder_vertex(Builder *builder, Vertex vertex);
@@ -34,6 +38,8 @@ void builder_grid(Builder *builder, size_t rows, size_t columns);
 // Adds the segments + 1 vertices that a point with its normal, both in the xy plane, passes in
 // `turns` of a turn about y. They start at the back, so a texture's seam is out of sight.
 void builder_ring(Builder *builder, Vec3 point, Vec3 normal, double v, double turns, int segments);
+// Faces keep their outsides out, even where `place` mirrors.
+void builder_add_mesh(Builder *builder, const Mesh *mesh, const Affine *place);
 // Ends the builder. Normals need not be of unit length.
 Mesh *builder_finish(Builder *builder, bool closed);
 // Ends the builder, working out the normals and whether the mesh is closed.

@@ -154,7 +154,9 @@ static void shade_place(Smoother *smoother) {
     size_t first = smoother->vertices.count;
     ARRAY_EACH (const Wedge, wedge, smoother->wedges) {
         Shaded shaded = {.source = smoother->mesh->triangles[wedge->corner / 3][wedge->corner % 3]};
-        vec3_store(shaded.normal, blend_normals(smoother, wedge));
+        Vec3 given = vec3_load(smoother->mesh->normals[shaded.source]);
+        vec3_store(shaded.normal,
+                   vec3_dot(given, given) > 0 ? given : blend_normals(smoother, wedge));
         size_t count = smoother->vertices.count;
         size_t found = count - first > MAX_NEIGHBOURS ? count - MAX_NEIGHBOURS : first;
         while (found < count &&

@@ -9,6 +9,6 @@
 // Whether the triangles bound solids: no edge is open and no piece is inside out.
 bool mesh_is_solid(Heap *heap, const Mesh *mesh);
 
-// Replaces a mesh, whose normals are not read, with a finished one that is shaded smoothly across
-// edges of up to `crease` radians.
+// Replaces a mesh with a finished one in which equal vertices are merged. Vertices whose normal is
+// 0 get one that is smooth across edges of up to `crease` radians.
 Mesh *mesh_smooth(Heap *heap, Mesh *mesh, double crease);

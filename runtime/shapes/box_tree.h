@@ -1,0 +1,34 @@
+// A hierarchy of boxes, for finding those near a place without trying each.
+#pragma once
+
+#include "runtime/base/array.h"
+#include "runtime/base/maths.h"
+
+#include <stdint.h>
+
+typedef struct {
+    Bounds box;
+    uint32_t item;
+    uint32_t after; // the first node that is not below this one; the next one for a leaf
+} BoxNode;
+
+typedef ARRAY(BoxNode) BoxTree;
+typedef ARRAY(uint32_t) Found;
+
+// Items are indices of `boxes`.
+BoxTree box_tree_build(Heap *heap, const Bounds *boxes, size_t count);
+
+// These replace `found` with the items whose boxes meet a box, or come within `margin` of a line.
+void box_tree_find(Heap *heap, const BoxTree *tree, Bounds box, Found *found);
+void box_tree_find_along(Heap *heap, const BoxTree *tree, Vec3 from, Vec3 to, double margin,
+                         Found *found);
+
+static inline bool bounds_meet(Bounds a, Bounds b) {
+    return a.min.x <= b.max.x && b.min.x <= a.max.x && a.min.y <= b.max.y && b.min.y <= a.max.y &&
+           a.min.z <= b.max.z && b.min.z <= a.max.z;
+}
+
+static inline Bounds bounds_grown(Bounds bounds, double margin) {
+    Vec3 step = {margin, margin, margin};
+    return (Bounds){vec3_sub(bounds.min, step), vec3_add(bounds.max, step)};
+}

@@ -1,0 +1,16 @@
+// Constructive solid geometry on closed meshes.
+#pragma once
+
+#include "runtime/base/mesh.h"
+
+typedef enum { CSG_UNION, CSG_DIFFERENCE, CSG_INTERSECTION } CsgOperation;
+
+typedef struct {
+    const Mesh *mesh;
+    Affine place;
+    const float *color; // three shares of linear light that tint its faces, or NULL
+} CsgOperand;
+
+// A difference takes the others from the first. Faces keep their operand's normals and texture
+// coordinates, so the edges where operands meet are sharp.
+Mesh *mesh_csg(Heap *heap, CsgOperation operation, const CsgOperand *operands, size_t count);
