@@ -5,16 +5,23 @@
 #include "runtime/scene/frame.h"
 
 typedef struct {
-    // A folder for PNG frames, "-" for raw RGB on standard output, or a file whose extension
-    // picks its format.
+    // A folder for PNG frames, "-" for raw RGB on standard output, a video (.mp4, .webm, .gif), or
+    // a contact sheet (.png).
     const char *path;
     int width, height;
     int samples_per_pixel;
-    int threads;
-    bool transparent;
+    int threads;      // 0 for one a core
+    bool transparent; // where the format allows it
     double frames_per_second;
+    double start_time;     // of frame 0, for the labels of a contact sheet
     int64_t total_frames;  // of the whole run
     int64_t wanted_frames; // how many of them will be added
+    // A folder that is given the whole run loses the frames that an earlier, longer run left. This
+    // asks for the same where the frames that are not added are there already.
+    bool completes_run;
+    // Called from any thread, one call at a time, once a folder's frame is in place. May be NULL.
+    void (*wrote)(void *context, int64_t number, const void *png, size_t size);
+    void *context;
 } FilmOptions;
 
 typedef struct Film Film;
@@ -24,5 +31,11 @@ typedef struct Film Film;
 Film *film_open(Heap *heap, const FilmOptions *options);
 // Retains the frame until it is drawn. Numbers rise from call to call.
 void film_add(Heap *heap, Film *film, const Frame *frame, int64_t number);
+// The same for a frame that was drawn before. The bytes are copied.
+void film_add_png(Heap *heap, Film *film, const void *png, size_t size, int64_t number);
 // Waits for the last frame, puts the result in place and frees the film.
 void film_finish(Heap *heap, Film *film);
+
+bool film_is_folder(const char *path);
+// The path of a frame in a folder. All the frames of a run have as many digits, so they sort.
+char *film_frame_path(Heap *heap, const char *folder, int64_t number, int64_t total_frames);

@@ -52,6 +52,27 @@ static void abandon(void *memory) {
     heap_close(&process->storage);
 }
 
+// The program starts with signals as a shell would leave them, whatever this thread has blocked.
+// Returns an errno value.
+static int spawn_with(pid_t *id, const char *const *arguments,
+                      const posix_spawn_file_actions_t *actions) {
+    posix_spawnattr_t attributes;
+    int cause = posix_spawnattr_init(&attributes);
+    if (cause) {
+        return cause;
+    }
+    sigset_t signals;
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes, &signals);
+    sigaddset(&signals, SIGPIPE);
+    sigaddset(&signals, SIGXFSZ);
+    posix_spawnattr_setsigdefault(&attributes, &signals);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+    cause = posix_spawnp(id, arguments[0], actions, &attributes, (char *const *)arguments, environ);
+    posix_spawnattr_destroy(&attributes);
+    return cause;
+}
+
 // Returns an errno value. A stream of -1 is tied to /dev/null.
 static int spawn(pid_t *id, const char *const *arguments, const int streams[STREAMS]) {
     posix_spawn_file_actions_t actions;
@@ -64,9 +85,7 @@ static int spawn(pid_t *id, const char *const *arguments, const int streams[STRE
                     ? posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0)
                     : posix_spawn_file_actions_adddup2(&actions, streams[stream], stream);
     }
-    if (!cause) {
-        cause = posix_spawnp(id, arguments[0], &actions, NULL, (char *const *)arguments, environ);
-    }
+    cause = cause ? cause : spawn_with(id, arguments, &actions);
     posix_spawn_file_actions_destroy(&actions);
     return cause;
 }

@@ -71,7 +71,10 @@ typedef struct {
     float fog_distance; // at which half the light is lost; 0 for no fog
 } FrameSetting;
 
-#define FRAME_SETTING_DEFAULT ((FrameSetting){.sky_light = {1, 1, 1}})
+// Contact shading goes with shadows: full where some light casts them, and otherwise none.
+#define CONTACT_SHADING_AUTOMATIC (-1.0F)
+#define FRAME_SETTING_DEFAULT \
+    ((FrameSetting){.sky_light = {1, 1, 1}, .contact_shading = CONTACT_SHADING_AUTOMATIC})
 
 // Marks are flat drawings over the picture, in pixels from its top left, in the order added.
 typedef struct {
@@ -121,6 +124,12 @@ void frame_add_light(Heap *heap, Frame *frame, const FrameLight *light);
 FrameSprite *frame_add_sprites(Heap *heap, Frame *frame, size_t count);
 // Copies the mark's points and text.
 void frame_add_mark(Heap *heap, Frame *frame, const FrameMark *mark);
+
+// These tell when work can be spared: equal things draw the same. A frame's scene is all but its
+// marks.
+bool frame_places_equal(const Affine *a, const Affine *b);
+bool frame_scenes_equal(const Frame *a, const Frame *b);
+bool frame_marks_equal(const Frame *a, const Frame *b);
 
 // Where a point of the world falls in the picture. False behind the camera.
 bool frame_project(const Frame *frame, Vec3 point, Point *pixel);

@@ -1,0 +1,74 @@
+#include "render/contact.h"
+
+#include "render/kernels/kernels.h"
+
+enum { TEXELS_A_DIAGONAL = 540, ROWS_A_JOB = 16 };
+
+#define GOLDEN_ANGLE 2.399963229728653
+
+typedef struct {
+    const ContactMap *map;
+    ContactPass *pass;
+} Sweep;
+
+static void *bordered(Heap *heap, const ContactMap *map, float filling) {
+    int count = map->stride * (map->view.height + 2 * CONTACT_BORDER);
+    float *array = heap_resize(heap, NULL, (size_t)count, sizeof(float));
+    for (int i = 0; i < count; i++) {
+        array[i] = filling;
+    }
+    return array + CONTACT_BORDER * map->stride + CONTACT_BORDER;
+}
+
+ContactMap *contact_map_new(Heap *heap, int width, int height) {
+    ContactMap *map = HEAP_NEW(heap, ContactMap);
+    double diagonal = hypot(width, height);
+    map->scale = (float)lesser(TEXELS_A_DIAGONAL / diagonal, 1);
+    map->reach = (float)greater(CONTACT_BORDER * diagonal * map->scale / TEXELS_A_DIAGONAL, 2);
+    map->view.width = (int)ceil(width * (double)map->scale);
+    map->view.height = (int)ceil(height * (double)map->scale);
+    map->stride = padded_width(map->view.width) + 2 * CONTACT_BORDER;
+    // A spiral that crowds towards the middle, where creases are.
+    for (int i = 0; i < CONTACT_TURNS * CONTACT_TAPS; i += 2) {
+        double radius = lerp(1.2, map->reach - 0.5, (double)i / (CONTACT_TURNS * CONTACT_TAPS));
+        int pair = i / 2;
+        ContactTap tap = {(int)lround(radius * cos(pair * GOLDEN_ANGLE)),
+                          (int)lround(radius * sin(pair * GOLDEN_ANGLE))};
+        ContactTap *place = &map->taps[pair % CONTACT_TURNS][pair / CONTACT_TURNS * 2];
+        place[0] = tap;
+        place[1] = (ContactTap){-tap.x, -tap.y};
+    }
+    map->depths = bordered(heap, map, DEPTH_EMPTY);
+    map->openness = bordered(heap, map, 1);
+    map->smoothed = bordered(heap, map, 1);
+    map->packed = bordered(heap, map, DEPTH_EMPTY);
+    return map;
+}
+
+static void sweep_rows(void *context, Worker *worker, int job) {
+    (void)worker;
+    const Sweep *sweep = context;
+    int end = int_min((job + 1) * ROWS_A_JOB, sweep->map->view.height);
+    for (int y = job * ROWS_A_JOB; y < end; y++) {
+        sweep->pass(sweep->map, y);
+    }
+}
+
+void contact_map_draw(Heap *heap, ContactMap *map, const DepthTools *tools, const View *camera,
+                      const PropList *props, float strength) {
+    View view = *camera;
+    view.focal *= map->scale;
+    view.centre_x *= map->scale;
+    view.centre_y *= map->scale;
+    view.width = map->view.width;
+    view.height = map->view.height;
+    view.samples = 1;
+    map->view = view;
+    map->strength = strength;
+    // The keys borrow an array that the later passes overwrite.
+    depth_map_draw(heap, tools, &view, props, map->smoothed, map->stride, true);
+    for (int pass = 0; pass < CONTACT_PASSES; pass++) {
+        crew_run(heap, tools->crew, divide_up(view.height, ROWS_A_JOB), sweep_rows,
+                 &(Sweep){map, tools->kernels->contact_passes[pass]});
+    }
+}

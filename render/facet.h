@@ -1,0 +1,34 @@
+// What shading needs of a triangle that shows. It is worked out once a band, and only if needed.
+#pragma once
+
+#include "render/geometry.h"
+
+// A value that is linear across the picture, in pixels from its centre. The kernels load four
+// floats at a time, so each gradient carries a constant along.
+typedef struct {
+    float per_x, per_y, at_centre;
+    float passenger;
+} Gradient;
+
+typedef struct {
+    float metal, glow, opacity;
+    float kind; // a FacetKind
+} Finish;
+
+typedef enum { FACET_BACKDROP, FACET_UNLIT, FACET_LIT } FacetKind;
+
+// In a perspective view all gradients but the key's hold their value times the key.
+typedef struct {
+    Gradient key;       // with the roughness
+    Gradient normal[3]; // with red, green and blue
+    Finish finish;
+    const FrameItem *painted; // set where a texture, a pattern or vertex colours apply
+    uint32_t id;              // the triangle's place in its band
+    Gradient uv[2];           // the first with 1 where the texture stops at its edges
+    Gradient place[3];        // in cells of the pattern, each with 1 where the axis counts
+    Gradient tint[4];
+} Facet;
+
+void facet_prepare(Facet *facet, const Triangle *triangle, const View *camera);
+// A facet of one flat colour.
+Facet facet_of_backdrop(Rgb color, float opacity);

@@ -1,0 +1,295 @@
+#include "render/geometry.h"
+
+#include <string.h>
+
+enum {
+    GUARD_PIXELS = 1024, // triangles that reach no further out than this need no clipping
+    PIECE_TRIANGLES = 4096,
+    OUT_LEFT = 1,
+    OUT_RIGHT = 2,
+    OUT_ABOVE = 4,
+    OUT_BELOW = 8,
+    OUT_NEAR = 16,
+    OUT_ANY = 31,
+    NEEDS_CLIP = 32,
+};
+
+// One prop on its way into a batch.
+typedef struct {
+    const View *view;
+    const Prop *prop;
+    Affine to_view;
+    int lines;
+    int hidden_turn; // the sign of the area of faces that cannot show, or 0
+    Batch *batch;
+} Projection;
+
+static void close_batches(void *memory) {
+    Geometry *geometry = memory;
+    for (int i = 0; i < MAX_BATCHES; i++) {
+        heap_close(&geometry->batches[i].storage);
+    }
+}
+
+Geometry *geometry_new(Heap *heap) {
+    Geometry *geometry = heap_alloc_finalized(heap, sizeof *geometry, close_batches);
+    for (int i = 0; i < MAX_BATCHES; i++) {
+        geometry->batches[i].storage = heap_open(heap->allocator);
+    }
+    return geometry;
+}
+
+// `guard` is how many pixels outside the picture the point may fall and still be snapped.
+static inline ScreenVertex project(const View *view, Vec3 point, double near, double guard) {
+    if (!(point.z >= near)) {
+        return (ScreenVertex){.outside = OUT_NEAR | NEEDS_CLIP};
+    }
+    double shrink = view->parallel ? 1 : 1 / point.z;
+    double x = view->centre_x + point.x * (view->focal * shrink);
+    double y = view->centre_y + point.y * (view->focal * shrink);
+    ScreenVertex vertex = {.key = (float)(view->parallel ? -point.z : shrink)};
+    if (!(x >= 0 && x <= view->width && y >= 0 && y <= view->height)) {
+        vertex.outside = (x < 0) * OUT_LEFT | (x > view->width) * OUT_RIGHT | (y < 0) * OUT_ABOVE |
+                         (y > view->height) * OUT_BELOW;
+        if (!(x > -guard && x < view->width + guard && y > -guard && y < view->height + guard)) {
+            vertex.outside |= NEEDS_CLIP;
+            return vertex;
+        }
+    }
+    vertex.x = (int32_t)lrint(x * SUBPIXELS);
+    vertex.y = (int32_t)lrint(y * (view->samples * SUBPIXELS)) - SUBPIXELS / 2;
+    return vertex;
+}
+
+static inline Vec3 vertex_in_view(const Projection *projection, uint32_t vertex) {
+    return affine_point(&projection->to_view, mesh_position(projection->prop->item->mesh, vertex));
+}
+
+static inline ScreenVertex project_vertex(const Projection *projection, uint32_t vertex) {
+    const View *view = projection->view;
+    return project(view, vertex_in_view(projection, vertex), view->near, GUARD_PIXELS);
+}
+
+static inline int64_t double_area(const ScreenVertex *a, const ScreenVertex *b,
+                                  const ScreenVertex *c) {
+    return (int64_t)(b->x - a->x) * (c->y - a->y) - (int64_t)(c->x - a->x) * (b->y - a->y);
+}
+
+static inline void order_by_height(const ScreenVertex **upper, const ScreenVertex **lower) {
+    const ScreenVertex *first = *upper;
+    const ScreenVertex *second = *lower;
+    // Indexed, because a branch here is a coin toss.
+    const ScreenVertex *pair[2] = {first, second};
+    int swap = second->y < first->y;
+    *upper = pair[swap];
+    *lower = pair[!swap];
+}
+
+static void add_facing(const Projection *projection, const ScreenVertex *a, const ScreenVertex *b,
+                       const ScreenVertex *c, uint32_t index) {
+    order_by_height(&a, &b);
+    order_by_height(&b, &c);
+    order_by_height(&a, &b);
+    if (int_max(line_from(a->y), 0) >= int_min(line_from(c->y), projection->lines)) {
+        return;
+    }
+    int64_t area = double_area(a, b, c);
+    double scale = SUBPIXELS / (double)area;
+    double to_b = (double)b->key - a->key;
+    double to_c = (double)c->key - a->key;
+    double per_pixel = (to_b * (c->y - a->y) - to_c * (b->y - a->y)) * scale;
+    double per_line = (to_c * (b->x - a->x) - to_b * (c->x - a->x)) * scale;
+    double back = per_pixel * (a->x & (SUBPIXELS - 1)) + per_line * (a->y & (SUBPIXELS - 1));
+    Batch *batch = projection->batch;
+    ARRAY_PUSH(&batch->storage, batch->triangles,
+               (Triangle){.x = {a->x, b->x, c->x},
+                          .y = {a->y, b->y, c->y},
+                          .key = (float)(a->key - back / SUBPIXELS),
+                          .key_per_pixel = (float)per_pixel,
+                          .key_per_line = (float)per_line,
+                          .index = index,
+                          .bends_right = area > 0,
+                          .prop = projection->prop});
+}
+
+static inline void add_snapped(const Projection *projection, const ScreenVertex *a,
+                               const ScreenVertex *b, const ScreenVertex *c, uint32_t index) {
+    int64_t area = double_area(a, b, c);
+    if (area && area * projection->hidden_turn <= 0) {
+        add_facing(projection, a, b, c, index);
+    }
+}
+
+static void add_clipped(const Projection *projection, uint32_t index) {
+    const View *view = projection->view;
+    Polygon polygon = {.count = 3};
+    for (int i = 0; i < 3; i++) {
+        polygon.corners[i] =
+            vertex_in_view(projection, projection->prop->item->mesh->triangles[index][i]);
+    }
+    HalfSpace sides[VIEW_SIDES];
+    view_sides(view, GUARD_PIXELS, sides);
+    for (int i = VIEW_SIDES - 1; i >= 0; i--) { // the near plane last, when little is left for it
+        polygon_clip(&polygon, &sides[i]);
+    }
+    ScreenVertex fan[MAX_CLIPPED_CORNERS];
+    for (int i = 0; i < polygon.count; i++) {
+        fan[i] = project(view, polygon.corners[i], -INFINITY, 2 * GUARD_PIXELS);
+        if (i >= 2 && !((fan[0].outside | fan[i - 1].outside | fan[i].outside) & NEEDS_CLIP)) {
+            add_snapped(projection, &fan[0], &fan[i - 1], &fan[i], index);
+        }
+    }
+}
+
+static inline void add_triangle(const Projection *projection, const ScreenVertex *a,
+                                const ScreenVertex *b, const ScreenVertex *c, uint32_t index) {
+    if (a->outside & b->outside & c->outside & OUT_ANY) {
+        return;
+    }
+    if ((a->outside | b->outside | c->outside) & NEEDS_CLIP) {
+        add_clipped(projection, index);
+    } else {
+        add_snapped(projection, a, b, c, index);
+    }
+}
+
+// Projects each vertex once where the piece's vertices lie close together in the mesh.
+static void add_piece(const Projection *projection, uint32_t first, uint32_t end) {
+    const Mesh *mesh = projection->prop->item->mesh;
+    uint32_t lowest = 0;
+    uint32_t highest = mesh->vertex_count - 1;
+    if (end - first < mesh->triangle_count) {
+        lowest = highest;
+        highest = 0;
+        for (uint32_t i = first; i < end; i++) {
+            for (int corner = 0; corner < 3; corner++) {
+                uint32_t vertex = mesh->triangles[i][corner];
+                lowest = vertex < lowest ? vertex : lowest;
+                highest = vertex > highest ? vertex : highest;
+            }
+        }
+    }
+    if (highest - lowest >= 3 * (end - first)) {
+        for (uint32_t i = first; i < end; i++) {
+            ScreenVertex a = project_vertex(projection, mesh->triangles[i][0]);
+            ScreenVertex b = project_vertex(projection, mesh->triangles[i][1]);
+            ScreenVertex c = project_vertex(projection, mesh->triangles[i][2]);
+            add_triangle(projection, &a, &b, &c, i);
+        }
+        return;
+    }
+    Batch *batch = projection->batch;
+    ARRAY_RESERVE(&batch->storage, batch->vertices, highest - lowest + 1);
+    ScreenVertex *vertices = batch->vertices.items;
+    for (uint32_t vertex = lowest; vertex <= highest; vertex++) {
+        vertices[vertex - lowest] = project_vertex(projection, vertex);
+    }
+    for (uint32_t i = first; i < end; i++) {
+        const uint32_t *corners = mesh->triangles[i];
+        add_triangle(projection, &vertices[corners[0] - lowest], &vertices[corners[1] - lowest],
+                     &vertices[corners[2] - lowest], i);
+    }
+}
+
+static void add_prop(const View *view, Batch *batch, const Prop *prop, uint32_t first,
+                     uint32_t end) {
+    Projection projection = {
+        .view = view,
+        .prop = prop,
+        .to_view = affine_mul(&view->from_world, &prop->item->to_world),
+        .lines = view->height * view->samples,
+        .hidden_turn = prop->item->mesh->closed * (prop->mirrored ? -1 : 1),
+        .batch = batch,
+    };
+    for (; first < end; first += PIECE_TRIANGLES) {
+        add_piece(&projection, first,
+                  end - first < PIECE_TRIANGLES ? end : first + PIECE_TRIANGLES);
+    }
+}
+
+static inline void bands_crossed(const Geometry *geometry, const Triangle *triangle,
+                                 uint32_t *first, uint32_t *last) {
+    int lines = geometry->view.height * geometry->view.samples;
+    *first = (uint32_t)int_max(line_from(triangle->y[0]), 0) / (uint32_t)geometry->band_lines;
+    *last =
+        (uint32_t)(int_min(line_from(triangle->y[2]), lines) - 1) / (uint32_t)geometry->band_lines;
+}
+
+// A counting sort, which keeps the triangles' order within each band.
+static void file_triangles(const Geometry *geometry, Batch *batch) {
+    ARRAY_RESERVE(&batch->storage, batch->starts, geometry->bands + 2);
+    uint32_t *starts = memset(batch->starts.items, 0, (geometry->bands + 2) * sizeof *starts);
+    uint32_t band = 0;
+    uint32_t last = 0;
+    ARRAY_EACH (const Triangle, triangle, batch->triangles) {
+        for (bands_crossed(geometry, triangle, &band, &last); band <= last; band++) {
+            starts[band + 2]++;
+        }
+    }
+    for (int i = 2; i < geometry->bands + 2; i++) {
+        starts[i] += starts[i - 1];
+    }
+    ARRAY_RESERVE(&batch->storage, batch->filed, starts[geometry->bands + 1]);
+    for (uint32_t i = 0; i < batch->triangles.count; i++) {
+        for (bands_crossed(geometry, &batch->triangles.items[i], &band, &last); band <= last;
+             band++) {
+            batch->filed.items[starts[band + 1]++] = i;
+        }
+    }
+}
+
+static void build_batch(void *context, Worker *worker, int index) {
+    Geometry *geometry = context;
+    Batch *batch = &geometry->batches[index];
+    batch->storage.failures_to = &worker->heap;
+    batch->triangles.count = 0;
+    uint64_t first = geometry->total * (uint64_t)index / (uint64_t)geometry->batch_count;
+    uint64_t end = geometry->total * (uint64_t)(index + 1) / (uint64_t)geometry->batch_count;
+    uint64_t passed = 0;
+    for (size_t i = 0; i < geometry->seen.count && passed < end; i++) {
+        const Prop *prop = geometry->seen.items[i];
+        uint64_t count = prop->item->mesh->triangle_count;
+        if (passed + count > first) {
+            add_prop(&geometry->view, batch, prop, (uint32_t)(first > passed ? first - passed : 0),
+                     (uint32_t)(end - passed < count ? end - passed : count));
+        }
+        passed += count;
+    }
+    file_triangles(geometry, batch);
+}
+
+void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const View *view,
+                    const PropList *props, int band_lines) {
+    geometry->view = *view;
+    geometry->band_lines = band_lines;
+    geometry->bands = divide_up(view->height * view->samples, band_lines);
+    geometry->seen.count = 0;
+    geometry->total = 0;
+    HalfSpace sides[VIEW_SIDES];
+    view_sides(view, 0, sides);
+    for (size_t i = 0; i < props->count; i++) {
+        const Prop *prop = props->items[i];
+        if (view_sides_reach(sides, affine_point(&view->from_world, prop->centre), prop->radius)) {
+            ARRAY_PUSH(heap, geometry->seen, prop);
+            geometry->total += prop->item->mesh->triangle_count;
+        }
+    }
+    uint64_t pieces = (geometry->total + PIECE_TRIANGLES - 1) / PIECE_TRIANGLES;
+    int most = int_min(4 * crew_size(crew) - 3, MAX_BATCHES);
+    geometry->batch_count = pieces < (uint64_t)most ? (int)pieces : most;
+    crew_run(heap, crew, geometry->batch_count, build_batch, geometry);
+}
+
+void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list) {
+    for (int i = 0; i < geometry->batch_count; i++) {
+        const Batch *batch = &geometry->batches[i];
+        uint32_t first = batch->starts.items[band];
+        uint32_t end = batch->starts.items[band + 1];
+        ARRAY_RESERVE(heap, *list, list->count + end - first);
+        size_t count = list->count;
+        for (uint32_t place = first; place < end; place++) {
+            list->items[count++] = &batch->triangles.items[batch->filed.items[place]];
+        }
+        list->count = count;
+    }
+}

@@ -1,0 +1,56 @@
+// The triangles that a view sees: projected, clipped, and filed under the bands that they cross.
+#pragma once
+
+#include "render/crew.h"
+#include "render/prop.h"
+#include "render/view.h"
+
+typedef struct {
+    // The corners from the top down, in SUBPIXELS. Scanline n runs along y = n * SUBPIXELS.
+    int32_t x[3], y[3];
+    // At the pixel's edge and the scanline on or before the top corner, and for each step on.
+    float key, key_per_pixel, key_per_line;
+    uint32_t index : 31;      // in its mesh
+    uint32_t bends_right : 1; // the middle corner is on the right
+    const Prop *prop;
+} Triangle;
+
+typedef struct {
+    int32_t x, y;
+    float key;
+    uint32_t outside; // a bit for each reason to clip or drop
+} ScreenVertex;
+
+// A run of the triangles, which one thread prepares.
+typedef struct {
+    ARRAY(Triangle) triangles;
+    ARRAY(uint32_t) filed;  // indices of triangles, band after band
+    ARRAY(uint32_t) starts; // each band's place in `filed`, and then the end
+    ARRAY(ScreenVertex) vertices;
+    Heap storage;
+} Batch;
+
+enum { MAX_BATCHES = 32 };
+
+typedef struct {
+    View view;
+    int band_lines, bands;
+    PropList seen;
+    uint64_t total; // triangles of those props
+    int batch_count;
+    Batch batches[MAX_BATCHES];
+} Geometry;
+
+typedef ARRAY(const Triangle *) TriangleList;
+
+Geometry *geometry_new(Heap *heap);
+// `heap` is the one that made the geometry. A band is `band_lines` scanlines.
+void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const View *view,
+                    const PropList *props, int band_lines);
+// Appends a band's triangles in the order of their props and meshes, whatever the crew's size.
+void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list);
+
+// The first scanline at or below y. The top edge of a triangle is inside it, and the bottom is not.
+static inline int line_from(int32_t y) {
+    return (y + SUBPIXELS - 1) >> 8;
+}

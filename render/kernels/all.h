@@ -1,0 +1,18 @@
+// Defines the table KERNELS_NAME, with vectors of LANES floats.
+#pragma once
+
+#include "render/kernels/encode.h"
+#include "render/kernels/resolve.h"
+#include "render/kernels/spans.h"
+
+const Kernels KERNELS_NAME = {
+    .fill = fill,
+    .draw_depths = draw_depths,
+    .draw_solid = draw_solid,
+    .draw_layer = draw_layer,
+    .shade_lines = shade_lines,
+    .draw_discs = draw_discs,
+    .encode_row = encode_row,
+    .find_nearest_in_tiles = find_nearest_in_tiles,
+    .contact_passes = {keys_to_depths, measure_openness, blur_down, blur_across_and_pack},
+};

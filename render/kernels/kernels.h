@@ -1,0 +1,75 @@
+// The inner loops. They are written once, over vectors of LANES floats, and compiled for each
+// instruction set. No lane's result depends on its neighbours, and only exactly rounded operations
+// are used, so every set gives the same bytes.
+#pragma once
+
+#include "render/contact.h"
+#include "render/facet.h"
+#include "render/sprites.h"
+
+#define DEPTH_EMPTY 1e15F
+#define FAINTEST_VEIL 1e-4F // behind a thicker one, nothing shows
+
+// A band's share of a view's samples. An id is a triangle's place in the band's list; 0 is none.
+typedef struct {
+    int first, count; // scanlines
+    int width, stride, samples;
+    int32_t offsets[MAX_SAMPLES];
+    float *keys;
+    int32_t *ids;
+    // Keys are multiplied by this before they are tested, so that of two surfaces in one plane the
+    // later wins throughout.
+    float benefit;
+    // When peeling: the layer in front, which only what is behind may follow.
+    const float *front_keys;
+    const int32_t *front_ids;
+} Scanlines;
+
+// Leaves the arrays unset.
+Scanlines scanlines_of(const View *view, int first, int most);
+
+enum { FACET_POOL = 1024, MAX_BAND_LINES = 32 };
+
+// What shading a band reads, and the light that it adds up.
+typedef struct {
+    const View *camera;
+    const Lighting *lighting;
+    TriangleList triangles;
+    Facet *facets; // FACET_POOL of them; the first is the backdrop
+    int facet_count;
+    ARRAY(uint16_t) facet_of; // by id; valid only where that facet names the id in turn
+    float *veil;              // the share of light from each sample that gets through, or NULL
+    float *light[4];          // red, green, blue and opacity; rows of pixels, `stride` apart
+    int32_t *waiting;         // room for a row's fragments: stride * samples * 2
+} Band;
+
+typedef void ContactPass(const ContactMap *map, int y);
+
+enum { CONTACT_PASSES = 4 };
+
+struct Kernels {
+    // `count` is a multiple of MAX_LANES.
+    void (*fill)(float *values, int count, float value);
+    void (*draw_depths)(const Scanlines *lines, const TriangleList *triangles);
+    // These draw the triangles with ids from `first` to before `end`. The second keeps the nearest
+    // that lies behind the front layer, and tells whether there was any.
+    void (*draw_solid)(const Scanlines *lines, const TriangleList *triangles, int first, int end);
+    bool (*draw_layer)(const Scanlines *lines, const TriangleList *triangles, int first, int end);
+    // Shades each triangle once in each pixel where it shows. A clear layer thickens the veil.
+    void (*shade_lines)(Band *band, const Scanlines *lines, bool clear);
+    // Adds the discs that lie between the front layer and the lines' keys.
+    void (*draw_discs)(Band *band, const Scanlines *lines, const Disc *discs,
+                       const uint32_t *indices, uint32_t count);
+    // Turns a row of light, times `scale`, into sRGB bytes: 3 or 4 channels.
+    void (*encode_row)(float *const light[4], int width, float scale, int channels, uint8_t *bytes);
+    void (*find_nearest_in_tiles)(const float *keys, int stride, int tiles, float *nearest);
+    ContactPass *contact_passes[CONTACT_PASSES];
+};
+
+// The last two exist on x86-64 only.
+extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;
+
+enum { MAX_KERNEL_SETS = 3 };
+
+// Lists the sets that this processor can run, fastest first, and returns how many there are.
+int kernels_available(const Kernels *sets[MAX_KERNEL_SETS]);

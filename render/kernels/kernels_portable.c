@@ -1,0 +1,3 @@
+#define LANES 4
+#define KERNELS_NAME portable_kernels
+#include "render/kernels/all.h"

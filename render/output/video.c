@@ -1,0 +1,184 @@
+// Videos, which the ffmpeg program encodes from frames on its standard input. It writes to a hidden
+// name, so an earlier film stays until the new one is whole.
+#include "render/output/outlet.h"
+#include "runtime/base/file.h"
+#include "runtime/base/process.h"
+
+#include <string.h>
+
+enum {
+    MAX_WORDS = 96,
+    RATE_UNIT = 1001 * 60, // rates are given as fractions over this, which needs no decimal mark
+    FASTEST_GIF = 50,      // viewers slow down delays of under 0.02 s
+};
+
+#define MAX_GIF_STORE ((size_t)2 << 30)
+
+// Players assume these colours, so the conversion and the tags must both say so.
+#define TO_BT709 "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd"
+#define BT709_TAGS \
+    "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv"
+#define H264 " -c:v libx264 -preset veryfast -crf 17 -movflags +faststart -f mp4"
+#define VP9 " -c:v libvpx-vp9 -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1 -f webm"
+#define PNG_STREAM "-f image2pipe -c:v png"
+
+typedef struct {
+    Outlet outlet;
+    const FilmOptions *options;
+    OutputFile *file;
+    Process *ffmpeg; // started at the first picture, whose channels it must know
+    const char *(*encoding)(Heap *heap, const Image *image);
+    ARRAY(Buffer) kept;
+    size_t kept_size;
+} Video;
+
+typedef struct {
+    const char *words[MAX_WORDS]; // ended by NULL
+    int count;
+} Command;
+
+static void add_words(Heap *heap, Command *command, const char *text) {
+    char *rest = NULL;
+    for (char *word = strtok_r(heap_format(heap, "%s", text), " ", &rest); word;
+         word = strtok_r(NULL, " ", &rest)) {
+        command->words[command->count++] = word;
+    }
+}
+
+// The prefix keeps ffmpeg from reading a name as an option or an address.
+static void add_file(Heap *heap, Command *command, const OutputFile *file) {
+    command->words[command->count++] =
+        heap_format(heap, "file:%s", file->temporary_path ? file->temporary_path : file->path);
+}
+
+static double frame_rate(const Video *video) {
+    double rate = video->options->frames_per_second;
+    return rate > 0 && isfinite(rate) ? clamp(rate, 0.01, 10000) : 30;
+}
+
+static Command reading(Heap *heap, const Video *video, const char *format) {
+    Command command = {0};
+    add_words(heap, &command,
+              heap_format(heap, "ffmpeg -nostdin -loglevel error -y %s -framerate %ld/%d -i pipe:0",
+                          format, lround(frame_rate(video) * RATE_UNIT), RATE_UNIT));
+    return command;
+}
+
+static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
+    Video *video = (Video *)outlet;
+    const Image *image = picture->image;
+    if (!video->ffmpeg) {
+        Command command = reading(
+            heap, video,
+            heap_format(heap, "-f rawvideo -pixel_format %s -video_size %dx%d",
+                        image->channels == 4 ? "rgba" : "rgb24", image->width, image->height));
+        add_words(heap, &command, video->encoding(heap, image));
+        // The encoders' bytes depend on their number of threads, so that is fixed.
+        add_words(heap, &command, BT709_TAGS " -threads 4 -fflags +bitexact");
+        add_file(heap, &command, video->file);
+        video->ffmpeg = process_start(heap, command.words);
+    }
+    process_write(heap, video->ffmpeg, image->pixels, image_size(image));
+}
+
+// Most players need even sides here, so an odd one repeats its last row or column.
+static const char *mp4_encoding(Heap *heap, const Image *image) {
+    int right = image->width % 2;
+    int bottom = image->height % 2;
+    const char *padding =
+        heap_format(heap, "format=gbrp,pad=%d:%d,fillborders=right=%d:bottom=%d:mode=smear,",
+                    image->width + right, image->height + bottom, right, bottom);
+    return heap_format(heap, "-vf %s" TO_BT709 ",format=yuv420p" H264,
+                       right || bottom ? padding : "");
+}
+
+static const char *webm_encoding(Heap *heap, const Image *image) {
+    return heap_format(heap, "-vf " TO_BT709 ",format=%s" VP9,
+                       image->channels == 4 ? "yuva420p" : "yuv420p");
+}
+
+static Buffer end_ffmpeg(Heap *heap, Video *video) {
+    if (!video->ffmpeg) {
+        heap_fail(heap, "cannot write '%s': there are no frames", video->options->path);
+    }
+    return process_finish(heap, video->ffmpeg);
+}
+
+static void finish_video(Heap *heap, Outlet *outlet) {
+    Video *video = (Video *)outlet;
+    end_ffmpeg(heap, video);
+    output_commit(heap, video->file);
+}
+
+// One palette serves the whole film, so that still areas do not flicker. It is known only at the
+// end, and until then the frames are kept compressed, which ffmpeg by itself would not do.
+static void put_gif(Heap *heap, Outlet *outlet, const Picture *picture) {
+    Video *video = (Video *)outlet;
+    if (!video->ffmpeg) {
+        Command command = reading(heap, video, PNG_STREAM);
+        add_words(heap, &command, "-vf palettegen " PNG_STREAM " pipe:1");
+        video->ffmpeg = process_start(heap, command.words);
+    }
+    size_t size = picture->png->count;
+    video->kept_size += size;
+    if (video->kept_size > MAX_GIF_STORE) {
+        heap_fail(heap, "the frames for '%s' pass the limit of %zu GB; make it shorter or an .mp4",
+                  video->options->path, MAX_GIF_STORE >> 30);
+    }
+    Buffer copy = {heap_copy(heap, picture->png->items, size, 1), size, size};
+    ARRAY_PUSH(heap, video->kept, copy);
+    process_write(heap, video->ffmpeg, copy.items, size);
+}
+
+static void finish_gif(Heap *heap, Outlet *outlet) {
+    Video *video = (Video *)outlet;
+    Buffer colors = end_ffmpeg(heap, video);
+    // It is never committed, so it lasts only as long as the outlet.
+    OutputFile *palette = output_open(heap, heap_format(heap, "%s.palette", video->file->path));
+    fwrite(buffer_text(&colors), 1, colors.count, palette->stream);
+    fflush(palette->stream);
+
+    double rate = lesser(frame_rate(video), FASTEST_GIF);
+    double seconds = (double)video->kept.count / frame_rate(video);
+    double last_start = greater(round(seconds * rate) - 1, 0) / rate;
+    long last_delay = lround(100 * seconds) - lround(100 * last_start);
+    Command command = reading(heap, video, PNG_STREAM);
+    add_words(heap, &command, PNG_STREAM " -i");
+    add_file(heap, &command, palette);
+    // An ordered dither stays the same from frame to frame.
+    add_words(
+        heap, &command,
+        heap_format(heap,
+                    "-lavfi [0]%s[film];[film][1]paletteuse=dither=bayer:bayer_scale=4:"
+                    "diff_mode=rectangle -final_delay %ld -f gif",
+                    rate < frame_rate(video) ? heap_format(heap, "fps=%d", FASTEST_GIF) : "null",
+                    last_delay < 2 ? 2 : last_delay));
+    add_file(heap, &command, video->file);
+    video->ffmpeg = process_start(heap, command.words);
+    ARRAY_EACH (const Buffer, png, video->kept) {
+        process_write(heap, video->ffmpeg, png->items, png->count);
+    }
+    finish_video(heap, outlet);
+}
+
+static Outlet *video_open(Heap *storage, const FilmOptions *options, Video kind) {
+    Video *video = heap_copy(storage, &kind, 1, sizeof kind);
+    video->options = options;
+    video->file = output_open(storage, options->path);
+    return &video->outlet;
+}
+
+Outlet *mp4_open(Heap *storage, const FilmOptions *options) {
+    Outlet outlet = {.put = put_raw, .finish = finish_video};
+    return video_open(storage, options, (Video){.outlet = outlet, .encoding = mp4_encoding});
+}
+
+Outlet *webm_open(Heap *storage, const FilmOptions *options) {
+    Outlet outlet = {.takes_alpha = true, .put = put_raw, .finish = finish_video};
+    return video_open(storage, options, (Video){.outlet = outlet, .encoding = webm_encoding});
+}
+
+Outlet *gif_open(Heap *storage, const FilmOptions *options) {
+    Outlet outlet = {.takes_png = true, .takes_alpha = true, .put = put_gif, .finish = finish_gif};
+    return video_open(storage, options, (Video){.outlet = outlet});
+}

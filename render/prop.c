@@ -1,0 +1,55 @@
+#include "render/prop.h"
+
+#include "runtime/scene/texture.h"
+
+static bool has_clear_vertex(const Mesh *mesh) {
+    for (uint32_t vertex = 0; mesh->colors && vertex < mesh->vertex_count; vertex++) {
+        if (mesh->colors[vertex][3] < 1) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// The cofactors carry normals as the inverse's transpose does, and exist for flat maps too.
+static Affine normal_map(const Affine *map, bool mirrored) {
+    Vec3 x = vec3_cross(map->y, map->z);
+    Vec3 y = vec3_cross(map->z, map->x);
+    Vec3 z = vec3_cross(map->x, map->y);
+    double scale = (mirrored ? -1 : 1) / sqrt(vec3_dot(x, x) + vec3_dot(y, y) + vec3_dot(z, z));
+    return (Affine){vec3_scale(x, scale), vec3_scale(y, scale), vec3_scale(z, scale), {0, 0, 0}};
+}
+
+static double bounding_radius(const FrameItem *item, Vec3 middle) {
+    double longest = 0;
+    for (int corner = 0; corner < 4; corner++) { // the other four are their opposites
+        Vec3 reach = affine_direction(&item->to_world,
+                                      vec3_sub(bounds_corner(item->mesh->bounds, corner), middle));
+        longest = greater(longest, vec3_dot(reach, reach));
+    }
+    return sqrt(longest);
+}
+
+void props_place(Heap *heap, Props *props, const Frame *frame, const Affine *world_to_camera) {
+    props->count = 0;
+    ARRAY_EACH (const FrameItem, item, frame->items) {
+        const Material *material = &item->material;
+        if (!item->mesh || !item->mesh->triangle_count || !(material->opacity > 0)) {
+            continue;
+        }
+        Vec3 middle = vec3_lerp(item->mesh->bounds.min, item->mesh->bounds.max, 0.5);
+        Prop prop = {
+            .item = item,
+            .to_camera = affine_mul(world_to_camera, &item->to_world),
+            .centre = affine_point(&item->to_world, middle),
+            .radius = bounding_radius(item, middle),
+            .mirrored = affine_determinant(&item->to_world) < 0,
+            .clear = material->opacity < 1 || has_clear_vertex(item->mesh) ||
+                     (material->texture && material->texture->has_opacity),
+        };
+        prop.normals_to_camera = normal_map(&prop.to_camera, prop.mirrored);
+        if (vec3_is_finite(prop.centre) && isfinite(prop.radius) && prop.radius > 0) {
+            ARRAY_PUSH(heap, *props, prop);
+        }
+    }
+}

@@ -1,0 +1,225 @@
+#include "render/renderer.h"
+
+#include "render/band.h"
+#include "render/marks.h"
+#include "render/shadow.h"
+
+#include <string.h>
+#include <unistd.h>
+
+struct Renderer {
+    RenderOptions options;
+    Heap storage;
+    Crew *crew;
+    Stage stage;
+    Easel *easels; // one for each worker
+    Props props;
+    PropList solid, clear, touching;
+    DepthTools depth_tools;
+    Shadows *shadows;
+    ContactMap *contact;
+    MarkPainter *marks;
+    Image scene, marked; // without and with the marks
+    const Frame *shown;  // the last frame, which the images hold if `whole`
+    bool whole;
+    int exposure, exposures;
+    float *exposed; // the light of the exposures so far: for each row, its four channels in turn
+};
+
+int render_threads(int wanted) {
+    long threads = wanted > 0 ? wanted : sysconf(_SC_NPROCESSORS_ONLN);
+    return (int)clamp((double)threads, 1, RENDER_MAX_THREADS);
+}
+
+void render_check_options(Heap *heap, const RenderOptions *options) {
+    if (options->width < 1 || options->height < 1 || options->width > RENDER_MAX_SIDE ||
+        options->height > RENDER_MAX_SIDE || options->width * options->height > RENDER_MAX_PIXELS) {
+        heap_fail(heap,
+                  "cannot draw %d by %d: the limit is 1 to %d on a side and %d million pixels",
+                  options->width, options->height, RENDER_MAX_SIDE, RENDER_MAX_PIXELS / 1000000);
+    }
+    if (options->samples_per_pixel < 1 || options->samples_per_pixel > MAX_SAMPLES) {
+        heap_fail(heap, "cannot draw %d samples a pixel: the limit is 1 to %d",
+                  options->samples_per_pixel, MAX_SAMPLES);
+    }
+}
+
+static void close_renderer(void *memory) {
+    Renderer *renderer = memory;
+    heap_close(&renderer->storage);
+    block_release(renderer->shown);
+}
+
+static Image new_image(Renderer *renderer) {
+    const RenderOptions *options = &renderer->options;
+    Image image = {options->width, options->height, options->alpha ? 4 : 3, NULL};
+    image.pixels = heap_resize(&renderer->storage, NULL, image_size(&image), 1);
+    return image;
+}
+
+Renderer *renderer_open(Heap *heap, const RenderOptions *options) {
+    render_check_options(heap, options);
+    Renderer *renderer = heap_alloc_finalized(heap, sizeof *renderer, close_renderer);
+    renderer->options = *options;
+    renderer->storage = heap_open(heap->allocator);
+    Heap *storage = &renderer->storage;
+    storage->failures_to = heap;
+
+    const Kernels *sets[MAX_KERNEL_SETS];
+    kernels_available(sets);
+    Stage *stage = &renderer->stage;
+    stage->kernels = options->kernels ? options->kernels : sets[0];
+    stage->band_rows = MAX_BAND_LINES / int_max(options->samples_per_pixel, 2);
+    stage->solid = geometry_new(storage);
+    stage->clear = geometry_new(storage);
+    int threads =
+        int_min(render_threads(options->threads), divide_up(options->height, stage->band_rows));
+    renderer->crew = crew_open(storage, threads);
+    renderer->easels = HEAP_ARRAY(storage, Easel, (size_t)threads);
+    renderer->depth_tools = depth_tools_open(storage, renderer->crew, stage->kernels);
+    renderer->shadows = shadows_new(storage);
+    renderer->scene = new_image(renderer);
+    return renderer;
+}
+
+// Adds a row's light to that of the earlier exposures, and points `light` at the sums.
+static void add_exposure(const Renderer *renderer, int y, float *light[4]) {
+    int stride = padded_width(renderer->scene.width);
+    for (int channel = 0; channel < 4; channel++) {
+        float *restrict sums = renderer->exposed + (size_t)(4 * y + channel) * (size_t)stride;
+        const float *restrict added = light[channel];
+        if (renderer->exposure == 0) {
+            memcpy(sums, added, stride * sizeof(float));
+        }
+        for (int x = 0; renderer->exposure > 0 && x < stride; x++) {
+            sums[x] += added[x];
+        }
+        light[channel] = sums;
+    }
+}
+
+static void draw_band(void *context, Worker *worker, int number) {
+    const Renderer *renderer = context;
+    const Stage *stage = &renderer->stage;
+    const Image *image = &renderer->scene;
+    Easel *easel = &renderer->easels[worker->number];
+    band_draw(&worker->heap, easel, stage, number);
+    int top = number * stage->band_rows;
+    for (int y = top; y < top + stage->band_rows && y < image->height; y++) {
+        float *light[4];
+        for (int channel = 0; channel < 4; channel++) {
+            light[channel] = easel->band.light[channel] + (y - top) * padded_width(image->width);
+        }
+        if (renderer->exposures > 1) {
+            add_exposure(renderer, y, light);
+        }
+        if (renderer->exposure == renderer->exposures - 1) {
+            stage->kernels->encode_row(
+                light, image->width, 1 / (float)(stage->camera.samples * renderer->exposures),
+                image->channels,
+                image->pixels + (size_t)y * (size_t)(image->width * image->channels));
+        }
+    }
+}
+
+// Returns whether any prop is lit.
+static bool sort_props(Renderer *renderer) {
+    renderer->solid.count = 0;
+    renderer->clear.count = 0;
+    renderer->touching.count = 0;
+    bool lit = false;
+    ARRAY_EACH (const Prop, prop, renderer->props) {
+        const Material *material = &prop->item->material;
+        PropList *list = prop->clear ? &renderer->clear : &renderer->solid;
+        ARRAY_PUSH(&renderer->storage, *list, prop);
+        if (!prop->clear && (material->casts_shadow || !material->unlit)) {
+            ARRAY_PUSH(&renderer->storage, renderer->touching, prop);
+        }
+        lit = lit || !material->unlit;
+    }
+    return lit;
+}
+
+static void draw_shade(Renderer *renderer) {
+    Heap *heap = &renderer->storage;
+    const View *camera = &renderer->stage.camera;
+    Lighting *lighting = &renderer->stage.lighting;
+    shadows_draw(heap, renderer->shadows, &renderer->depth_tools, camera, &renderer->props,
+                 lighting);
+    if (lighting->contact_strength > 0) {
+        if (!renderer->contact) {
+            renderer->contact = contact_map_new(heap, camera->width, camera->height);
+        }
+        contact_map_draw(heap, renderer->contact, &renderer->depth_tools, camera,
+                         &renderer->touching, lighting->contact_strength);
+        lighting->contact = renderer->contact;
+    }
+}
+
+static void draw_exposure(Renderer *renderer, const Frame *frame) {
+    Heap *heap = &renderer->storage;
+    const RenderOptions *options = &renderer->options;
+    Stage *stage = &renderer->stage;
+    const View *camera = &stage->camera;
+    stage->camera =
+        view_of_camera(&frame->camera, options->width, options->height, options->samples_per_pixel);
+    props_place(heap, &renderer->props, frame, &camera->from_world);
+    lighting_prepare(heap, &stage->lighting, frame, camera);
+    bool transparent = options->alpha && (options->transparent || frame->setting.transparent);
+    stage->lighting.backdrop_opacity = transparent ? 0 : 1;
+    if (sort_props(renderer)) {
+        draw_shade(renderer);
+    }
+    int band_lines = stage->band_rows * camera->samples;
+    geometry_build(heap, renderer->crew, stage->solid, camera, &renderer->solid, band_lines);
+    geometry_build(heap, renderer->crew, stage->clear, camera, &renderer->clear, band_lines);
+    sprites_place(heap, &stage->sprites, frame, camera, &stage->lighting, stage->band_rows);
+    crew_run(heap, renderer->crew, stage->solid->bands, draw_band, renderer);
+}
+
+static void draw_scene(Renderer *renderer, const Frame *frame) {
+    renderer->exposures = 0;
+    for (const Frame *exposure = frame; exposure; exposure = exposure->next_exposure) {
+        renderer->exposures++;
+    }
+    if (renderer->exposures > 1 && !renderer->exposed) {
+        size_t row_size = 4 * sizeof(float) * (size_t)padded_width(renderer->scene.width);
+        renderer->exposed =
+            heap_resize(&renderer->storage, NULL, (size_t)renderer->scene.height, row_size);
+    }
+    for (renderer->exposure = 0; frame; frame = frame->next_exposure, renderer->exposure++) {
+        draw_exposure(renderer, frame);
+    }
+}
+
+static void draw_marks(Renderer *renderer, const Frame *frame) {
+    if (!renderer->marks) {
+        renderer->marked = new_image(renderer);
+        renderer->marks = mark_painter_new(&renderer->storage);
+    }
+    memcpy(renderer->marked.pixels, renderer->scene.pixels, image_size(&renderer->scene));
+    marks_paint(renderer->marks, frame, &renderer->marked);
+}
+
+bool renderer_shows(const Renderer *renderer, const Frame *frame) {
+    return renderer->whole && frame_scenes_equal(renderer->shown, frame) &&
+           frame_marks_equal(renderer->shown, frame);
+}
+
+const Image *renderer_draw(Heap *heap, Renderer *renderer, const Frame *frame) {
+    renderer->storage.failures_to = heap;
+    bool same_scene = renderer->whole && frame_scenes_equal(renderer->shown, frame);
+    bool same_marks = same_scene && frame_marks_equal(renderer->shown, frame);
+    block_retain(frame); // first, as the renderer may be all that holds it
+    block_release(renderer->shown);
+    renderer->shown = frame;
+    renderer->whole = false;
+    if (!same_scene) {
+        draw_scene(renderer, frame);
+    }
+    if (frame->marks.count && !same_marks) {
+        draw_marks(renderer, frame);
+    }
+    renderer->whole = true;
+    return frame->marks.count ? &renderer->marked : &renderer->scene;
+}

@@ -1,0 +1,195 @@
+#include "render/shadow.h"
+
+#include "render/kernels/kernels.h"
+
+enum { MAX_MAPS = 96 }; // lights past these cast no shadow
+
+// All that a prop's shadow depends on.
+typedef struct {
+    const Mesh *mesh; // retained, so that no new mesh can take its address
+    Affine to_world;
+    float opacity;
+} Caster;
+
+struct Shadows {
+    ShadowMap maps[MAX_MAPS];
+    PropList receivers, casters, casters_of_light;
+    ARRAY(Caster) last_casters;
+    uint64_t cast;
+    Heap storage; // for last_casters, which the finalizer reads
+};
+
+typedef struct {
+    const Kernels *kernels;
+    ShadowMap *map;
+} Tiling;
+
+static void forget_casters(Shadows *shadows) {
+    ARRAY_EACH (Caster, caster, shadows->last_casters) {
+        block_release(caster->mesh);
+    }
+    shadows->last_casters.count = 0;
+}
+
+static void close_shadows(void *memory) {
+    Shadows *shadows = memory;
+    forget_casters(shadows);
+    heap_close(&shadows->storage);
+}
+
+Shadows *shadows_new(Heap *heap) {
+    Shadows *shadows = heap_alloc_finalized(heap, sizeof *shadows, close_shadows);
+    shadows->storage = heap_open(heap->allocator);
+    shadows->storage.failures_to = heap;
+    shadows->cast = 1;
+    return shadows;
+}
+
+static void note_casters(Shadows *shadows) {
+    bool same = shadows->casters.count == shadows->last_casters.count;
+    for (size_t i = 0; same && i < shadows->casters.count; i++) {
+        const FrameItem *item = shadows->casters.items[i]->item;
+        const Caster *last = &shadows->last_casters.items[i];
+        same = item->mesh == last->mesh && item->material.opacity == last->opacity &&
+               frame_places_equal(&item->to_world, &last->to_world);
+    }
+    if (same) {
+        return;
+    }
+    shadows->cast++;
+    forget_casters(shadows);
+    for (size_t i = 0; i < shadows->casters.count; i++) {
+        const FrameItem *item = shadows->casters.items[i]->item;
+        ARRAY_PUSH(&shadows->storage, shadows->last_casters,
+                   (Caster){item->mesh, item->to_world, item->material.opacity});
+        block_retain(item->mesh);
+    }
+}
+
+// A level sheet or box: convex, so it cannot shade itself. Gives the height of its top.
+static bool is_slab(const FrameItem *item, double *top) {
+    const Mesh *mesh = item->mesh;
+    if (mesh->triangle_count > 12) {
+        return false;
+    }
+    Bounds bounds = mesh_bounds(mesh, &item->to_world);
+    Vec3 size = vec3_sub(bounds.max, bounds.min);
+    double box_area = 2 * (size.x * size.y + size.y * size.z + size.z * size.x);
+    *top = bounds.max.y;
+    return size.y <= 1e-9 * (size.x + size.z) ||
+           (mesh->closed && fabs(mesh_area(mesh, &item->to_world) - box_area) < 1e-6 * box_area);
+}
+
+// The widest caster, if it is a slab that everything else stands on or in. Lit from above, it
+// shades nothing that can be seen, and leaving it out makes the maps far smaller.
+static const Prop *find_ground(const Shadows *shadows, double *top) {
+    const Prop *widest = NULL;
+    for (size_t i = 0; i < shadows->casters.count; i++) {
+        const Prop *prop = shadows->casters.items[i];
+        widest = !widest || prop->radius > widest->radius ? prop : widest;
+    }
+    if (!widest || !is_slab(widest->item, top)) {
+        return NULL;
+    }
+    for (size_t i = 0; i < shadows->receivers.count; i++) {
+        const Prop *prop = shadows->receivers.items[i];
+        if (prop != widest && prop->centre.y < *top - 0.1 * prop->radius) {
+            return NULL;
+        }
+    }
+    return widest;
+}
+
+static void find_tile_row(void *context, Worker *worker, int row) {
+    (void)worker;
+    const Tiling *tiling = context;
+    ShadowMap *map = tiling->map;
+    int columns = map->plan.view.width / SHADOW_TILE;
+    tiling->kernels->find_nearest_in_tiles(map->keys.items + row * SHADOW_TILE * map->stride,
+                                           map->stride, columns, map->tiles.items + row * columns);
+}
+
+static void draw_map(Heap *heap, ShadowMap *map, const DepthTools *tools, const PropList *casters) {
+    const View *view = &map->plan.view;
+    int columns = view->width / SHADOW_TILE;
+    int rows = view->height / SHADOW_TILE;
+    map->stride = padded_width(view->width);
+    ARRAY_RESERVE(heap, map->keys, map->stride * view->height);
+    ARRAY_RESERVE(heap, map->tiles, columns * rows);
+    depth_map_draw(heap, tools, view, casters, map->keys.items, map->stride, true);
+    crew_run(heap, tools->crew, rows, find_tile_row, &(Tiling){tools->kernels, map});
+    float *tiles = map->tiles.items;
+    for (int i = 0; i + columns + 1 < columns * rows; i++) {
+        tiles[i] = (float)greater(greater(tiles[i], tiles[i + 1]),
+                                  greater(tiles[i + columns], tiles[i + columns + 1]));
+    }
+}
+
+static void aim_map(ShadowMap *map, const ShadowPlan *plan, const Affine *camera_to_world) {
+    if (!view_equal(&map->plan.view, &plan->view)) {
+        map->cast = 0;
+    }
+    map->plan = *plan;
+    Affine from_camera = affine_mul(&plan->view.from_world, camera_to_world);
+    map->from_camera[0] = float3_of(from_camera.x);
+    map->from_camera[1] = float3_of(from_camera.y);
+    map->from_camera[2] = float3_of(from_camera.z);
+    map->from_camera[3] = float3_of(from_camera.origin);
+}
+
+static void sort_props(Heap *heap, Shadows *shadows, const Props *props) {
+    shadows->receivers.count = 0;
+    shadows->casters.count = 0;
+    ARRAY_EACH (const Prop, prop, *props) {
+        if (!prop->item->material.unlit) {
+            ARRAY_PUSH(heap, shadows->receivers, prop);
+        }
+        if (prop->item->material.casts_shadow) {
+            ARRAY_PUSH(heap, shadows->casters, prop);
+        }
+    }
+}
+
+void shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
+                  const Props *props, Lighting *lighting) {
+    Affine camera_to_world;
+    if (!affine_invert(&camera->from_world, &camera_to_world)) {
+        return;
+    }
+    sort_props(heap, shadows, props);
+    note_casters(shadows);
+    double ground_top = 0;
+    const Prop *ground = find_ground(shadows, &ground_top);
+    ShadowMap *map = shadows->maps;
+    ARRAY_EACH (Light, light, lighting->lights) {
+        const FrameLight *source = &light->source;
+        if (!source->shadows || map + MAX_MAPS_A_LIGHT > shadows->maps + MAX_MAPS) {
+            continue;
+        }
+        bool above =
+            source->kind == LIGHT_SUN ? source->direction.y < 0 : source->position.y > ground_top;
+        const Prop *left_out = above ? ground : NULL;
+        PropList *casters = &shadows->casters_of_light;
+        casters->count = 0;
+        for (size_t i = 0; i < shadows->casters.count; i++) {
+            if (shadows->casters.items[i] != left_out) {
+                ARRAY_PUSH(heap, *casters, shadows->casters.items[i]);
+            }
+        }
+        ShadowPlan plans[MAX_MAPS_A_LIGHT];
+        Footprint footprint = shadow_footprint(camera, source);
+        light->footprint[0] = (float)footprint.at_eye;
+        light->footprint[1] = (float)footprint.per_metre;
+        light->maps = map;
+        light->map_count = shadow_plan(source, camera, casters, &shadows->receivers, plans);
+        uint64_t cast = 2 * shadows->cast + (left_out != NULL);
+        for (int i = 0; i < light->map_count; i++, map++) {
+            aim_map(map, &plans[i], &camera_to_world);
+            if (map->cast != cast) {
+                map->cast = 0; // in case drawing fails halfway
+                draw_map(heap, map, tools, casters);
+                map->cast = cast;
+            }
+        }
+    }
+}

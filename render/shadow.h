@@ -1,0 +1,22 @@
+// Shadow maps. A map is drawn again only when its view or what casts has changed.
+#pragma once
+
+#include "render/depth_map.h"
+#include "render/lighting.h"
+#include "render/shadow_plan.h"
+
+struct ShadowMap {
+    ShadowPlan plan;
+    Float3 from_camera[4]; // where the camera's axes and origin go in the map's view
+    int stride;
+    ARRAY(float) keys;
+    ARRAY(float) tiles; // the nearest key in each tile and its neighbours right and below
+    uint64_t cast;      // which set of casters it shows; 0 for none
+};
+
+typedef struct Shadows Shadows;
+
+Shadows *shadows_new(Heap *heap);
+// Gives each light that casts shadows its maps. `heap` is the one that made the shadows.
+void shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
+                  const Props *props, Lighting *lighting);

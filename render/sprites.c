@@ -1,0 +1,104 @@
+#include "render/sprites.h"
+
+#include <string.h>
+
+// A smaller disc would flicker as it crosses pixels, so it is drawn this large and fainter.
+#define SMALLEST_RADIUS 1.25
+
+static bool project_sprite(const FrameSprite *sprite, const View *camera, const Lighting *lighting,
+                           Disc *disc) {
+    Vec3 centre = affine_point(&camera->from_world,
+                               vec3(sprite->position[0], sprite->position[1], sprite->position[2]));
+    double scale = camera->parallel ? camera->focal : camera->focal / centre.z;
+    double x = camera->centre_x + centre.x * scale;
+    double y = camera->centre_y + centre.y * scale;
+    double true_radius = sprite->radius * scale;
+    double radius = clamp(true_radius, SMALLEST_RADIUS, 1e6);
+    if (!(centre.z > camera->near && true_radius > 0 && sprite->opacity > 0 && x > -radius &&
+          x < camera->width + radius && y > -radius && y < camera->height + radius)) {
+        return false;
+    }
+    double share = lesser(true_radius / radius, 1);
+    double clear_air = lighting->fog_rate > 0 ? exp2(-lighting->fog_rate * vec3_length(centre)) : 1;
+    // Its front is half a radius nearer than its centre, so that the floor does not cut it in two.
+    double front = greater(centre.z - sprite->radius / 2, centre.z / 2);
+    *disc = (Disc){
+        .x = (float)x,
+        .y = (float)y,
+        .radius = (float)radius,
+        .key = (float)(camera->parallel ? -front : 1 / front),
+        .color = {(float)lerp(lighting->fog_color.r, sprite->color.r, clear_air),
+                  (float)lerp(lighting->fog_color.g, sprite->color.g, clear_air),
+                  (float)lerp(lighting->fog_color.b, sprite->color.b, clear_air)},
+        .opacity = (float)(lesser(sprite->opacity, 1) * share * share),
+    };
+    return true;
+}
+
+// Rises as the key falls.
+static uint32_t rank_of(const Disc *disc) {
+    uint32_t bits = 0;
+    memcpy(&bits, &disc->key, sizeof bits);
+    return bits >> 31 ? bits : ~bits ^ 1U << 31;
+}
+
+// A radix sort: quick, and stable, so that ties fall the same way everywhere.
+static void sort_nearest_first(Heap *heap, Sprites *sprites) {
+    enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
+    size_t count = sprites->discs.count;
+    ARRAY_RESERVE(heap, sprites->spare, count);
+    sprites->spare.count = count;
+    for (int shift = 0; shift < 32; shift += DIGIT_BITS) {
+        uint32_t starts[DIGITS + 1] = {0};
+        Discs from = sprites->discs;
+        for (size_t i = 0; i < count; i++) {
+            starts[(rank_of(&from.items[i]) >> shift) % DIGITS + 1]++;
+        }
+        for (int digit = 0; digit < DIGITS; digit++) {
+            starts[digit + 1] += starts[digit];
+        }
+        for (size_t i = 0; i < count; i++) {
+            sprites->spare.items[starts[(rank_of(&from.items[i]) >> shift) % DIGITS]++] =
+                from.items[i];
+        }
+        sprites->discs = sprites->spare;
+        sprites->spare = from;
+    }
+}
+
+static int band_at(float y, const View *camera, int band_rows) {
+    return (int)clamp(y, 0, camera->height - 1) / band_rows;
+}
+
+void sprites_place(Heap *heap, Sprites *sprites, const Frame *frame, const View *camera,
+                   const Lighting *lighting, int band_rows) {
+    sprites->discs.count = 0;
+    ARRAY_EACH (const FrameSprite, sprite, frame->sprites) {
+        Disc disc;
+        if (project_sprite(sprite, camera, lighting, &disc)) {
+            ARRAY_PUSH(heap, sprites->discs, disc);
+        }
+    }
+    sort_nearest_first(heap, sprites);
+
+    int bands = divide_up(camera->height, band_rows);
+    ARRAY_RESERVE(heap, sprites->starts, bands + 2);
+    uint32_t *starts = memset(sprites->starts.items, 0, (bands + 2) * sizeof *starts);
+    ARRAY_EACH (const Disc, disc, sprites->discs) {
+        int last = band_at(disc->y + disc->radius, camera, band_rows);
+        for (int band = band_at(disc->y - disc->radius, camera, band_rows); band <= last; band++) {
+            starts[band + 2]++;
+        }
+    }
+    for (int i = 2; i < bands + 2; i++) {
+        starts[i] += starts[i - 1];
+    }
+    ARRAY_RESERVE(heap, sprites->filed, starts[bands + 1] + 1);
+    for (uint32_t i = 0; i < sprites->discs.count; i++) {
+        const Disc *disc = &sprites->discs.items[i];
+        int last = band_at(disc->y + disc->radius, camera, band_rows);
+        for (int band = band_at(disc->y - disc->radius, camera, band_rows); band <= last; band++) {
+            sprites->filed.items[starts[band + 1]++] = i;
+        }
+    }
+}

@@ -1,0 +1,23 @@
+// A frame's sprites as the camera sees them, filed by band from the nearest to the farthest.
+#pragma once
+
+#include "render/lighting.h"
+
+typedef struct {
+    float x, y, radius; // in pixels
+    float key;
+    Rgb color;
+    float opacity;
+} Disc;
+
+typedef ARRAY(Disc) Discs;
+
+typedef struct {
+    Discs discs, spare;
+    ARRAY(uint32_t) filed;  // indices of discs, band after band
+    ARRAY(uint32_t) starts; // each band's place in `filed`, and then the end
+} Sprites;
+
+// A band is `band_rows` rows of pixels.
+void sprites_place(Heap *heap, Sprites *sprites, const Frame *frame, const View *camera,
+                   const Lighting *lighting, int band_rows);

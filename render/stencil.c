@@ -1,0 +1,152 @@
+#include "render/stencil.h"
+
+#include "render/view.h"
+
+#include <string.h>
+
+Stencil stencil_new(Heap *heap, int width, int height) {
+    Stencil stencil = {.width = width, .height = height};
+    stencil.cover = heap_alloc(heap, (size_t)width, (size_t)height);
+    stencil.rows = HEAP_ARRAY(heap, Extent, (size_t)height);
+    return stencil;
+}
+
+// The pixels that the interval touches, of `count`.
+static Extent pixels_between(double from, double to, int count) {
+    return from < to ? (Extent){(int)clamp(from, 0, count), (int)ceil(clamp(to, 0, count))}
+                     : (Extent){0, 0};
+}
+
+static Extent joined(Extent a, Extent b) {
+    return a.left < a.right ? (Extent){int_min(a.left, b.left), int_max(a.right, b.right)} : b;
+}
+
+static uint8_t *open_row(Stencil *stencil, int y, Extent columns) {
+    if (columns.left < columns.right) {
+        stencil->rows[y] = joined(stencil->rows[y], columns);
+        Extent rows = joined((Extent){stencil->top, stencil->bottom}, (Extent){y, y + 1});
+        stencil->top = rows.left;
+        stencil->bottom = rows.right;
+    }
+    return stencil->cover + (size_t)y * (size_t)stencil->width;
+}
+
+static void cover_at_least(uint8_t *cover, double share) {
+    *cover = (uint8_t)int_max(*cover, (int)(clamp(share, 0, 1) * 255 + 0.5));
+}
+
+// How much of a pixel lies within `half` of a middle that is `away` from its centre.
+static double overlap(double away, double half) {
+    return clamp(lesser(half + 0.5 - away, 2 * half), 0, 1);
+}
+
+void stencil_add_box(Stencil *stencil, Point a, Point b, float corner_radius) {
+    double middle_x = ((double)a.x + b.x) / 2;
+    double middle_y = ((double)a.y + b.y) / 2;
+    double half_x = fabs(a.x - middle_x);
+    double half_y = fabs(a.y - middle_y);
+    double radius = clamp(corner_radius, 0, lesser(half_x, half_y));
+    Extent rows = pixels_between(middle_y - half_y, middle_y + half_y, stencil->height);
+    Extent columns = pixels_between(middle_x - half_x, middle_x + half_x, stencil->width);
+    double straight = half_x - radius - 2;
+    Extent inner = pixels_between(middle_x - straight, middle_x + straight, stencil->width);
+    for (int y = rows.left; y < rows.right; y++) {
+        uint8_t *cover = open_row(stencil, y, columns);
+        double away_y = fabs(y + 0.5 - middle_y);
+        for (int x = columns.left; x < columns.right; x++) {
+            double away_x = fabs(x + 0.5 - middle_x);
+            double round_x = away_x - (half_x - radius);
+            double round_y = away_y - (half_y - radius);
+            cover_at_least(&cover[x],
+                           radius >= 0.5 && round_x > 0 && round_y > 0
+                               ? radius + 0.5 - sqrt(round_x * round_x + round_y * round_y)
+                               : overlap(away_x, half_x) * overlap(away_y, half_y));
+            if (x == inner.left && inner.left < inner.right) {
+                memset(cover + x, cover[x], (size_t)(inner.right - x));
+                x = inner.right - 1;
+            }
+        }
+    }
+}
+
+void stencil_add_segment(Stencil *stencil, Point from, Point to, float width) {
+    double dx = (double)to.x - from.x;
+    double dy = (double)to.y - from.y;
+    double square = dx * dx + dy * dy;
+    if (!isfinite(square + width)) {
+        return;
+    }
+    double per_square = square > 0 ? 1 / square : 0;
+    double reach = width / 2 + 0.5;
+    Extent rows = pixels_between(lesser(from.y, to.y) - reach, greater(from.y, to.y) + reach,
+                                 stencil->height);
+    for (int y = rows.left; y < rows.right; y++) {
+        double down = y + 0.5 - from.y;
+        // Only the stretch of the segment that is within reach of this row matters.
+        double first = dy != 0 ? dx * clamp((down - reach) / dy, 0, 1) : 0;
+        double last = dy != 0 ? dx * clamp((down + reach) / dy, 0, 1) : dx;
+        Extent columns = pixels_between(from.x + lesser(first, last) - reach,
+                                        from.x + greater(first, last) + reach, stencil->width);
+        uint8_t *cover = open_row(stencil, y, columns);
+        for (int x = columns.left; x < columns.right; x++) {
+            double across = x + 0.5 - from.x;
+            double along = clamp((across * dx + down * dy) * per_square, 0, 1);
+            double off_x = across - along * dx;
+            double off_y = down - along * dy;
+            cover_at_least(&cover[x], overlap(sqrt(off_x * off_x + off_y * off_y), width / 2));
+        }
+    }
+}
+
+void stencil_add_run(Stencil *stencil, int x, int y, int length, uint8_t cover) {
+    if (y < 0 || y >= stencil->height) {
+        return;
+    }
+    Extent columns = {int_max(x, 0), int_min(x + length, stencil->width)};
+    uint8_t *row = open_row(stencil, y, columns);
+    for (x = columns.left; x < columns.right; x++) {
+        row[x] = (uint8_t)int_min(row[x] + cover, 255);
+    }
+}
+
+enum { WHOLE = 255 * 255 }; // a cover times an opacity
+
+static void paint_over_clear(uint8_t *pixel, const uint32_t color[3], uint32_t share) {
+    uint32_t kept = pixel[3] * (WHOLE - share) / 255;
+    for (int i = 0; i < 3; i++) {
+        pixel[i] =
+            (uint8_t)((color[i] * share + pixel[i] * kept + (share + kept) / 2) / (share + kept));
+    }
+    pixel[3] = (uint8_t)((share + kept + 127) / 255);
+}
+
+static uint32_t to_byte(float value) {
+    return (uint32_t)(clamp(value, 0, 1) * 255 + 0.5);
+}
+
+void stencil_paint(Stencil *stencil, const Image *image, Srgba color) {
+    const uint32_t bytes[3] = {to_byte(color.r), to_byte(color.g), to_byte(color.b)};
+    uint32_t opacity = to_byte(color.a);
+    size_t channels = (size_t)image->channels;
+    for (int y = stencil->top; y < stencil->bottom; y++) {
+        Extent columns = stencil->rows[y];
+        size_t start = (size_t)y * (size_t)stencil->width;
+        uint8_t *cover = stencil->cover + start;
+        uint8_t *pixel = image->pixels + (start + (size_t)columns.left) * channels;
+        for (int x = columns.left; x < columns.right; x++, pixel += channels) {
+            uint32_t share = cover[x] * opacity;
+            if (share && channels == 4) {
+                paint_over_clear(pixel, bytes, share);
+            } else if (share) {
+                for (int i = 0; i < 3; i++) {
+                    pixel[i] =
+                        (uint8_t)((bytes[i] * share + pixel[i] * (WHOLE - share) + WHOLE / 2) /
+                                  WHOLE);
+                }
+            }
+        }
+        memset(cover + columns.left, 0, (size_t)(columns.right - columns.left));
+        stencil->rows[y] = (Extent){0, 0};
+    }
+    stencil->top = stencil->bottom = 0;
+}
