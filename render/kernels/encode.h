@@ -3,13 +3,14 @@
 
 #include "render/kernels/lanes.h"
 
-// The polynomial is within 0.2 of a step of the sRGB curve, so every byte's own light gives it
+// The polynomial is within 0.1 of a step of the sRGB curve, so every byte's own light gives it
 // back.
 KERNEL Ints encode_srgb(Floats light) {
     light = within(light, 0, 1);
     Floats t = root(light);
     Floats curve =
-        -8.938328F + t * (369.2349F + t * (-240.9941F + t * (214.9621F - t * 78.95377F)));
+        -9.72924F +
+        t * (387.0952F + t * (-357.7728F + t * (518.1819F + t * (-414.1279F + t * 131.9348F))));
     return to_ints(choose(light > 0.0031308F, curve, light * (12.92F * 255) + 0.5F));
 }
 

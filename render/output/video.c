@@ -18,8 +18,8 @@ enum {
 #define TO_BT709 "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd"
 #define BT709_TAGS \
     "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv"
-#define H264 " -c:v libx264 -preset veryfast -crf 17 -movflags +faststart -f mp4"
-#define VP9 " -c:v libvpx-vp9 -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1 -f webm"
+#define H264 "-c:v libx264 -preset veryfast -crf 17 -movflags +faststart -f mp4"
+#define VP9 "-c:v libvpx-vp9 -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1 -f webm"
 #define PNG_STREAM "-f image2pipe -c:v png"
 
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
     const FilmOptions *options;
     OutputFile *file;
     Process *ffmpeg; // started at the first picture, whose channels it must know
-    const char *(*encoding)(Heap *heap, const Image *image);
+    const char *encoding;
     ARRAY(Buffer) kept;
     size_t kept_size;
 } Video;
@@ -64,6 +64,18 @@ static Command reading(Heap *heap, const Video *video, const char *format) {
     return command;
 }
 
+// Colour is stored for blocks of two by two, so an odd side repeats its last row or column.
+static const char *conversion(Heap *heap, const Image *image) {
+    bool alpha = image->channels == 4;
+    int right = image->width % 2;
+    int bottom = image->height % 2;
+    const char *padding = heap_format(
+        heap, "format=%s,pad=%d:%d,fillborders=right=%d:bottom=%d:mode=smear,",
+        alpha ? "gbrap" : "gbrp", image->width + right, image->height + bottom, right, bottom);
+    return heap_format(heap, "-vf %s" TO_BT709 ",format=%s", right || bottom ? padding : "",
+                       alpha ? "yuva420p" : "yuv420p");
+}
+
 static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
     Video *video = (Video *)outlet;
     const Image *image = picture->image;
@@ -72,29 +84,14 @@ static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
             heap, video,
             heap_format(heap, "-f rawvideo -pixel_format %s -video_size %dx%d",
                         image->channels == 4 ? "rgba" : "rgb24", image->width, image->height));
-        add_words(heap, &command, video->encoding(heap, image));
+        add_words(heap, &command, conversion(heap, image));
+        add_words(heap, &command, video->encoding);
         // The encoders' bytes depend on their number of threads, so that is fixed.
         add_words(heap, &command, BT709_TAGS " -threads 4 -fflags +bitexact");
         add_file(heap, &command, video->file);
         video->ffmpeg = process_start(heap, command.words);
     }
     process_write(heap, video->ffmpeg, image->pixels, image_size(image));
-}
-
-// Most players need even sides here, so an odd one repeats its last row or column.
-static const char *mp4_encoding(Heap *heap, const Image *image) {
-    int right = image->width % 2;
-    int bottom = image->height % 2;
-    const char *padding =
-        heap_format(heap, "format=gbrp,pad=%d:%d,fillborders=right=%d:bottom=%d:mode=smear,",
-                    image->width + right, image->height + bottom, right, bottom);
-    return heap_format(heap, "-vf %s" TO_BT709 ",format=yuv420p" H264,
-                       right || bottom ? padding : "");
-}
-
-static const char *webm_encoding(Heap *heap, const Image *image) {
-    return heap_format(heap, "-vf " TO_BT709 ",format=%s" VP9,
-                       image->channels == 4 ? "yuva420p" : "yuv420p");
 }
 
 static Buffer end_ffmpeg(Heap *heap, Video *video) {
@@ -170,12 +167,12 @@ static Outlet *video_open(Heap *storage, const FilmOptions *options, Video kind)
 
 Outlet *mp4_open(Heap *storage, const FilmOptions *options) {
     Outlet outlet = {.put = put_raw, .finish = finish_video};
-    return video_open(storage, options, (Video){.outlet = outlet, .encoding = mp4_encoding});
+    return video_open(storage, options, (Video){.outlet = outlet, .encoding = H264});
 }
 
 Outlet *webm_open(Heap *storage, const FilmOptions *options) {
     Outlet outlet = {.takes_alpha = true, .put = put_raw, .finish = finish_video};
-    return video_open(storage, options, (Video){.outlet = outlet, .encoding = webm_encoding});
+    return video_open(storage, options, (Video){.outlet = outlet, .encoding = VP9});
 }
 
 Outlet *gif_open(Heap *storage, const FilmOptions *options) {
