@@ -24,6 +24,7 @@ static void add_light(Heap *heap, Lighting *lighting, FrameLight source, const V
     double core = source.angle * (1 - clamp(0.25 * source.softness, 0.02, 1));
     Light light = {
         .source = source,
+        .gleams = true,
         .position = float3_of(affine_point(&camera->from_world, source.position)),
         .backward =
             float3_of(affine_direction(&camera->from_world, vec3_scale(source.direction, -1))),
@@ -48,6 +49,7 @@ static void add_default_lights(Heap *heap, Lighting *lighting, const Frame *fram
                        .color = {0.20F, 0.21F, 0.22F}};
     add_light(heap, lighting, key, camera);
     add_light(heap, lighting, fill, camera);
+    lighting->lights.items[1].gleams = false;
 }
 
 static void choose_backdrop(Lighting *lighting, const FrameSetting *setting) {

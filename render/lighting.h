@@ -17,6 +17,7 @@ typedef struct {
     float falloff;       // 1 / range^2
     float rim, rim_gain; // a spot fades in from this cosine, at this rate
     float footprint[2]; // of the texel that a shadow wants: at the eye, and for each metre of depth
+    bool gleams;        // makes highlights
     const ShadowMap *maps;
     int map_count;
 } Light;

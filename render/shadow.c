@@ -100,13 +100,13 @@ static const Prop *find_ground(const Shadows *shadows, double *top) {
     return widest;
 }
 
-static void find_tile_row(void *context, Worker *worker, int row) {
+static void survey_row(void *context, Worker *worker, int row) {
     (void)worker;
     const Tiling *tiling = context;
     ShadowMap *map = tiling->map;
     int columns = map->plan.view.width / SHADOW_TILE;
-    tiling->kernels->find_nearest_in_tiles(map->keys.items + row * SHADOW_TILE * map->stride,
-                                           map->stride, columns, map->tiles.items + row * columns);
+    tiling->kernels->survey_tiles(map->keys.items + row * SHADOW_TILE * map->stride, map->stride,
+                                  columns, map->tiles.items + row * columns);
 }
 
 static void draw_map(Heap *heap, ShadowMap *map, const DepthTools *tools, const PropList *casters) {
@@ -117,11 +117,11 @@ static void draw_map(Heap *heap, ShadowMap *map, const DepthTools *tools, const 
     ARRAY_RESERVE(heap, map->keys, map->stride * view->height);
     ARRAY_RESERVE(heap, map->tiles, columns * rows);
     depth_map_draw(heap, tools, view, casters, map->keys.items, map->stride, true);
-    crew_run(heap, tools->crew, rows, find_tile_row, &(Tiling){tools->kernels, map});
-    float *tiles = map->tiles.items;
+    crew_run(heap, tools->crew, rows, survey_row, &(Tiling){tools->kernels, map});
+    KeyRange *tiles = map->tiles.items;
     for (int i = 0; i + columns + 1 < columns * rows; i++) {
-        tiles[i] = (float)greater(greater(tiles[i], tiles[i + 1]),
-                                  greater(tiles[i + columns], tiles[i + columns + 1]));
+        tiles[i] = key_ranges_joined(key_ranges_joined(tiles[i], tiles[i + 1]),
+                                     key_ranges_joined(tiles[i + columns], tiles[i + columns + 1]));
     }
 }
 

@@ -5,13 +5,22 @@
 #include "render/lighting.h"
 #include "render/shadow_plan.h"
 
+typedef struct {
+    float nearest, farthest;
+} KeyRange;
+
+static inline KeyRange key_ranges_joined(KeyRange a, KeyRange b) {
+    return (KeyRange){a.nearest > b.nearest ? a.nearest : b.nearest,
+                      a.farthest < b.farthest ? a.farthest : b.farthest};
+}
+
 struct ShadowMap {
     ShadowPlan plan;
     Float3 from_camera[4]; // where the camera's axes and origin go in the map's view
     int stride;
     ARRAY(float) keys;
-    ARRAY(float) tiles; // the nearest key in each tile and its neighbours right and below
-    uint64_t cast;      // which set of casters it shows; 0 for none
+    ARRAY(KeyRange) tiles; // of each tile with its neighbours right and below
+    uint64_t cast;         // which set of casters it shows; 0 for none
 };
 
 typedef struct Shadows Shadows;

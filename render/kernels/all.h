@@ -1,6 +1,7 @@
 // Defines the table KERNELS_NAME, with vectors of LANES floats.
 #pragma once
 
+#include "render/kernels/discs.h"
 #include "render/kernels/encode.h"
 #include "render/kernels/resolve.h"
 #include "render/kernels/spans.h"
@@ -13,6 +14,6 @@ const Kernels KERNELS_NAME = {
     .shade_lines = shade_lines,
     .draw_discs = draw_discs,
     .encode_row = encode_row,
-    .find_nearest_in_tiles = find_nearest_in_tiles,
+    .survey_tiles = survey_tiles,
     .contact_passes = {keys_to_depths, measure_openness, blur_down, blur_across_and_pack},
 };

@@ -5,6 +5,7 @@
 
 #include "render/contact.h"
 #include "render/facet.h"
+#include "render/shadow.h"
 #include "render/sprites.h"
 
 #define DEPTH_EMPTY 1e15F
@@ -62,7 +63,7 @@ struct Kernels {
                        const uint32_t *indices, uint32_t count);
     // Turns a row of light, times `scale`, into sRGB bytes: 3 or 4 channels.
     void (*encode_row)(float *const light[4], int width, float scale, int channels, uint8_t *bytes);
-    void (*find_nearest_in_tiles)(const float *keys, int stride, int tiles, float *nearest);
+    void (*survey_tiles)(const float *keys, int stride, int count, KeyRange *tiles);
     ContactPass *contact_passes[CONTACT_PASSES];
 };
 

@@ -119,8 +119,12 @@ KERNEL Floats mix(Floats a, Floats b, Floats share) {
 // Beyond a thousand million, values are held to that.
 KERNEL Floats round_down(Floats value) {
     value = within(value, -1e9F, 1e9F);
+#ifdef WITH_AVX2
+    return _mm256_floor_ps(value);
+#else
     Floats whole = to_floats(to_ints(value));
     return whole - only(whole > value, splat(1));
+#endif
 }
 
 KERNEL Floats root(Floats value) {
@@ -200,6 +204,24 @@ KERNEL Ints gather(const void *array, Ints indices) {
         memcpy(&values[lane], (const int32_t *)array + indices[lane], sizeof(int32_t));
     }
     return load_ints(values);
+#endif
+}
+
+// Whether the indices lie so close after the first that gather_close can fetch them.
+KERNEL bool are_close(Ints indices) {
+    return all(((indices - indices[0]) & -LANES) == 0);
+}
+
+// As gather, but much quicker. The array must have a vector's room after the first index.
+KERNEL Ints gather_close(const int32_t *array, Ints indices) {
+#if defined(WITH_AVX512)
+    return (Ints)_mm512_permutexvar_epi32((__m512i)(indices - indices[0]),
+                                          (__m512i)load_ints(array + indices[0]));
+#elif defined(WITH_AVX2)
+    return (Ints)_mm256_permutevar8x32_epi32((__m256i)load_ints(array + indices[0]),
+                                             (__m256i)(indices - indices[0]));
+#else
+    return gather(array, indices);
 #endif
 }
 

@@ -109,9 +109,13 @@ KERNEL Floats openness_at(const ContactMap *map, const Fragments *fragments, Flo
     Floats v = within(fragments->y * map->scale + (float)(map->view.centre_y + 0.5), 0,
                       (float)map->view.height);
     Ints at = (to_ints(v) - 1) * map->stride + to_ints(u) - 1;
-    Ints texels[4] = {gather(map->packed, at), gather(map->packed + 1, at),
-                      gather(map->packed + map->stride, at),
-                      gather(map->packed + map->stride + 1, at)};
+    bool close = are_close(at);
+    Ints texels[4];
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; i++) {
+        const int32_t *corner = map->packed + i / 2 * map->stride + i % 2;
+        texels[i] = close ? gather_close(corner, at) : gather(corner, at);
+    }
     if (all(((texels[0] | texels[1] | texels[2] | texels[3]) & 255) == 0)) {
         return splat(1);
     }
@@ -120,6 +124,7 @@ KERNEL Floats openness_at(const ContactMap *map, const Fragments *fragments, Flo
     Floats sharpness = 1 / (8 * texel_size(map, depth));
     Floats sum = splat(0);
     Floats total = splat(1e-4F);
+#pragma GCC unroll 4
     for (int i = 0; i < 4; i++) {
         Floats weight = ((i & 1 ? across : 1 - across) * (i & 2 ? down : 1 - down) + 0.01F) *
                         kinship((Floats)texels[i], depth, sharpness);

@@ -4,6 +4,8 @@
 
 #include "render/kernels/shading.h"
 
+enum { BUNDLES = 96 / LANES }; // shaded together
+
 // A row of pixels being shaded.
 typedef struct {
     Band *band;
@@ -11,16 +13,18 @@ typedef struct {
     const int32_t *ids; // of its first scanline
     float *veil;        // likewise, or NULL
     float *light[4];
-    float y;
+    float left, y; // of its first pixel, from the picture's centre
     bool clear;
     int32_t *waiting_ids;
     int32_t *waiting_places; // the column, and above bit 16 the samples that are covered
     int waiting;
+    Bundle *bundles;
+    int bundle_count;
 } Row;
 
 KERNEL const Facet *facet_for(Band *band, int32_t id) {
     int place = band->facet_of.items[id];
-    if (place >= band->facet_count || band->facets[place].id != (uint32_t)id) {
+    if (__builtin_expect(place >= band->facet_count || band->facets[place].id != (uint32_t)id, 0)) {
         place = band->facet_count++;
         band->facet_of.items[id] = (uint16_t)place;
         band->facets[place].id = (uint32_t)id;
@@ -29,41 +33,44 @@ KERNEL const Facet *facet_for(Band *band, int32_t id) {
     return &band->facets[place];
 }
 
-// `covered` has a bit for each sample. A fragment is shaded at the middle of its samples, which
-// lies inside its triangle.
-KERNEL Paint shade_fragments(const Row *row, Ints columns, Ints ids, Ints covered, Floats *count) {
-    Band *band = row->band;
-    const Scanlines *lines = row->lines;
-    Fragments fragments;
-    fragments.x = to_floats(columns) + (float)(0.5 - band->camera->centre_x);
-    fragments.y = splat(row->y);
-    *count = splat((float)lines->samples);
-    Ints partial = covered != (1 << lines->samples) - 1;
+// A fragment is shaded at the middle of its samples, which lies inside its triangle.
+KERNEL void place_fragments(const Row *row, Bundle *bundle, int samples) {
+    Fragments *fragments = &bundle->fragments;
+    fragments->x = to_floats(bundle->columns) + row->left;
+    fragments->y = splat(row->y);
+    bundle->count = splat((float)samples);
+    Ints partial = bundle->covered != (1 << samples) - 1;
     if (any(partial)) {
         Ints sums = {0}; // three fields of bits: the count, the scanlines and the offsets
-        for (int i = 0; i < lines->samples; i++) {
-            sums += ((covered & 1 << i) != 0) & (1 + (i << 8) + (lines->offsets[i] << 16));
+#pragma GCC unroll 4
+        for (int i = 0; i < samples; i++) {
+            sums += ((Ints)((Bits)bundle->covered << (31 - i)) >> 31) &
+                    (1 + (i << 8) + (row->lines->offsets[i] << 16));
         }
-        *count = to_floats(sums & 255);
-        Floats share = 1 / at_least(*count, 1);
-        fragments.x += only(partial, to_floats(sums >> 16) * share * (1.0F / SUBPIXELS) - 0.5F);
-        fragments.y +=
-            only(partial,
-                 (to_floats(sums >> 8 & 255) * share + 0.5F) * (1 / (float)lines->samples) - 0.5F);
+        bundle->count = to_floats(sums & 255);
+        Floats share = 1 / at_least(bundle->count, 1);
+        fragments->x += only(partial, to_floats(sums >> 16) * share * (1.0F / SUBPIXELS) - 0.5F);
+        fragments->y += only(
+            partial, (to_floats(sums >> 8 & 255) * share + 0.5F) * (1 / (float)samples) - 0.5F);
     }
-    if (band->facet_count + LANES > FACET_POOL) {
-        band->facet_count = 1;
+}
+
+KERNEL void find_facets(Band *band, Fragments *fragments, const int32_t *ids) {
+    fragments->one_facet = all(load_ints(ids) == ids[0]);
+    uintptr_t painted = 0;
+    if (fragments->one_facet) {
+        const Facet *facet = facet_for(band, ids[0]);
+        fragments->facets[0] = facet;
+        painted = (uintptr_t)facet->painted;
+    } else {
+#pragma GCC unroll 8
+        EACH_LANE(lane) {
+            const Facet *facet = facet_for(band, ids[lane]);
+            fragments->facets[lane] = facet;
+            painted |= (uintptr_t)facet->painted;
+        }
     }
-    fragments.one_facet = all(ids == ids[0]);
-    fragments.painted = false;
-    int32_t lane_ids[LANES];
-    store_ints(lane_ids, ids);
-    for (int lane = 0; lane < (fragments.one_facet ? 1 : LANES); lane++) {
-        const Facet *facet = facet_for(band, lane_ids[lane]);
-        fragments.facets[lane] = facet;
-        fragments.painted |= facet->painted != NULL;
-    }
-    return shade(band, &fragments);
+    fragments->painted = painted != 0;
 }
 
 KERNEL void add_to_row(float *const light[4], int x, Colors color, Floats weight) {
@@ -73,48 +80,84 @@ KERNEL void add_to_row(float *const light[4], int x, Colors color, Floats weight
     store(light[3] + x, load(light[3] + x) + weight);
 }
 
-KERNEL void shade_side_by_side(const Row *row, int x, Ints ids, Ints covered) {
-    Floats weight;
-    Paint paint = shade_fragments(row, x + lane_numbers(), ids, covered, &weight);
-    if (row->veil) {
-        weight = splat(0);
-        for (int i = 0; i < row->lines->samples; i++) {
-            float *veil = row->veil + i * row->lines->stride + x;
-            Floats through = only((covered & 1 << i) != 0, load(veil));
-            weight += through;
-            if (row->clear) {
-                store(veil, load(veil) - through * paint.opacity);
-            }
+KERNEL void add_side_by_side(const Row *row, const Bundle *bundle, Colors color) {
+    int x = bundle->columns[0];
+    Floats weight = row->veil ? splat(0) : bundle->count;
+    for (int i = 0; row->veil && i < row->lines->samples; i++) {
+        float *veil = row->veil + i * row->lines->stride + x;
+        Floats through = only((bundle->covered & 1 << i) != 0, load(veil));
+        weight += through;
+        if (row->clear) {
+            store(veil, load(veil) - through * bundle->surface.opacity);
         }
     }
-    add_to_row(row->light, x, paint.color, weight * paint.opacity);
+    add_to_row(row->light, x, color, weight * bundle->surface.opacity);
 }
 
-static void shade_waiting(const Row *row) {
-    const Scanlines *lines = row->lines;
+KERNEL void add_scattered(const Row *row, const Bundle *bundle, Colors color) {
+    Floats weights = bundle->count;
+    for (int lane = 0; row->veil && lane < bundle->used; lane++) {
+        float weight = 0;
+        for (unsigned bits = (unsigned)bundle->covered[lane]; bits; bits &= bits - 1) {
+            float *veil =
+                row->veil + __builtin_ctz(bits) * row->lines->stride + bundle->columns[lane];
+            weight += *veil;
+            *veil -= row->clear ? *veil * bundle->surface.opacity[lane] : 0;
+        }
+        weights[lane] = weight;
+    }
+    weights *= bundle->surface.opacity;
+    color = dim(color, weights);
+    for (int lane = 0; lane < bundle->used; lane++) {
+        int x = bundle->columns[lane];
+        row->light[0][x] += color.r[lane];
+        row->light[1][x] += color.g[lane];
+        row->light[2][x] += color.b[lane];
+        row->light[3][x] += weights[lane];
+    }
+}
+
+static void finish_bundles(Row *row) {
+    Bundle *bundles = row->bundles;
+    int count = row->bundle_count;
+    shade(row->band, bundles, count);
+    EACH_BUNDLE(bundle) {
+        Colors color = bundle->surface.color;
+        color = (Colors){within(color.r, 0, 1), within(color.g, 0, 1), within(color.b, 0, 1)};
+        if (bundle->used) {
+            add_scattered(row, bundle, color);
+        } else {
+            add_side_by_side(row, bundle, color);
+        }
+    }
+    row->bundle_count = 0;
+    if (row->band->facet_count + BUNDLES * LANES > FACET_POOL) {
+        row->band->facet_count = 1;
+    }
+}
+
+KERNEL void add_bundle(Row *row, Ints columns, const int32_t *ids, Ints covered, int used,
+                       int samples) {
+    Bundle *bundle = &row->bundles[row->bundle_count++];
+    bundle->columns = columns;
+    bundle->covered = covered;
+    bundle->used = used;
+    place_fragments(row, bundle, samples);
+    find_facets(row->band, &bundle->fragments, ids);
+    if (row->bundle_count == BUNDLES) {
+        finish_bundles(row);
+    }
+}
+
+KERNEL void shade_waiting(Row *row, int samples) {
     store_ints(row->waiting_ids + row->waiting, splat_int(0));
     store_ints(row->waiting_places + row->waiting, splat_int(0));
     for (int first = 0; first < row->waiting; first += LANES) {
         Ints places = load_ints(row->waiting_places + first);
-        Ints covered = places >> 16 & 0xffff;
-        Floats weights;
-        Paint paint = shade_fragments(row, places & 0xffff, load_ints(row->waiting_ids + first),
-                                      covered, &weights);
-        for (int lane = 0; lane < LANES && first + lane < row->waiting; lane++) {
-            int x = places[lane] & 0xffff;
-            float weight = row->veil ? 0 : weights[lane];
-            for (int bits = row->veil ? covered[lane] : 0; bits; bits &= bits - 1) {
-                float *veil = row->veil + __builtin_ctz((unsigned)bits) * lines->stride + x;
-                weight += *veil;
-                *veil -= row->clear ? *veil * paint.opacity[lane] : 0;
-            }
-            weight *= paint.opacity[lane];
-            row->light[0][x] += paint.color.r[lane] * weight;
-            row->light[1][x] += paint.color.g[lane] * weight;
-            row->light[2][x] += paint.color.b[lane] * weight;
-            row->light[3][x] += weight;
-        }
+        add_bundle(row, places & 0xffff, row->waiting_ids + first, places >> 16 & 0xffff,
+                   int_min(row->waiting - first, LANES), samples);
     }
+    finish_bundles(row);
 }
 
 // Finds the triangles that the later samples of these pixels add.
@@ -122,9 +165,11 @@ KERNEL void queue_others(Row *row, int x, Ints done, int samples) {
     const int32_t *ids = row->ids + x;
     int stride = row->lines->stride;
     int waiting = row->waiting;
+#pragma GCC unroll 4
     for (int i = 1; i < samples; i++) {
         Ints id = load_ints(ids + i * stride);
         Ints covered = splat_int(1 << i);
+#pragma GCC unroll 4
         for (int later = i + 1; later < samples; later++) {
             covered |= (load_ints(ids + later * stride) == id) & 1 << later;
         }
@@ -149,6 +194,7 @@ KERNEL void shade_row(Row *row, int samples) {
     for (int x = 0; x < lines->width; x += LANES) {
         Ints id = load_ints(row->ids + x);
         Ints covered = splat_int(1);
+#pragma GCC unroll 4
         for (int i = 1; i < samples; i++) {
             covered |= (load_ints(row->ids + i * lines->stride + x) == id) & 1 << i;
         }
@@ -161,14 +207,15 @@ KERNEL void shade_row(Row *row, int samples) {
             add_to_row(row->light, x, backdrop_color,
                        splat((float)samples * backdrop->finish.opacity));
         } else if (!empty || !row->clear) {
-            shade_side_by_side(row, x, id, covered);
+            add_bundle(row, x + lane_numbers(), row->ids + x, covered, 0, samples);
         }
     }
-    shade_waiting(row);
+    shade_waiting(row, samples);
 }
 
 static void shade_lines(Band *band, const Scanlines *lines, bool clear) {
     const Lighting *lighting = band->lighting;
+    Bundle bundles[BUNDLES];
     for (int line = 0; line < lines->count; line += lines->samples) {
         int y = (lines->first + line) / lines->samples;
         Row row = {
@@ -176,6 +223,8 @@ static void shade_lines(Band *band, const Scanlines *lines, bool clear) {
             .lines = lines,
             .ids = lines->ids + line * lines->stride,
             .veil = band->veil ? band->veil + line * lines->stride : NULL,
+            .bundles = bundles,
+            .left = (float)(0.5 - band->camera->centre_x),
             .y = (float)(y + 0.5 - band->camera->centre_y),
             .clear = clear,
             .waiting_ids = band->waiting,
@@ -191,46 +240,5 @@ static void shade_lines(Band *band, const Scanlines *lines, bool clear) {
         } else {
             shade_row(&row, lines->samples);
         }
-    }
-}
-
-static void draw_disc(Band *band, const Scanlines *lines, const Disc *disc) {
-    int first_row = lines->first / lines->samples;
-    int top = int_max((int)(disc->y - disc->radius + 0.5F), first_row);
-    int bottom =
-        int_min((int)(disc->y + disc->radius + 0.5F), first_row + lines->count / lines->samples);
-    int left = int_max((int)(disc->x - disc->radius + 0.5F), 0);
-    int right = int_min((int)(disc->x + disc->radius + 0.5F), lines->width);
-    float shrink = 1 / (disc->radius * disc->radius);
-    Colors color = splat_color(disc->color);
-    for (int y = top; y < bottom; y++) {
-        float down = (float)y + 0.5F - disc->y;
-        int row = (y - first_row) * lines->stride;
-        for (int x = left; x < right; x += LANES) {
-            Ints columns = x + lane_numbers();
-            Floats across = to_floats(columns) + (0.5F - disc->x);
-            // Solid in the middle, and fading smoothly to nothing at the rim.
-            Floats inside = within(1.4F * (1 - (across * across + down * down) * shrink), 0, 1);
-            Floats opacity =
-                only(columns < right, inside * inside * (3 - 2 * inside) * disc->opacity);
-            Floats weight = splat(0);
-            for (int i = 0; i < lines->samples; i++) {
-                int at = row * lines->samples + i * lines->stride + x;
-                Ints between = (disc->key > load(lines->keys + at)) &
-                               (disc->key <= load(lines->front_keys + at));
-                Floats veil = load(band->veil + at);
-                Floats taken = only(between & (veil > FAINTEST_VEIL), veil * opacity);
-                store(band->veil + at, veil - taken);
-                weight += taken;
-            }
-            add_to_row(band->light, row + x, color, weight);
-        }
-    }
-}
-
-static void draw_discs(Band *band, const Scanlines *lines, const Disc *discs,
-                       const uint32_t *indices, uint32_t count) {
-    for (uint32_t i = 0; i < count; i++) {
-        draw_disc(band, lines, &discs[indices[i]]);
     }
 }

@@ -1,4 +1,5 @@
-// The light that leaves a surface towards the camera.
+// The light that leaves surfaces towards the camera. Each step runs over several bundles before the
+// next begins, so that the processor can overlap their square roots and divisions.
 #pragma once
 
 #include "render/kernels/openness.h"
@@ -8,18 +9,95 @@
 #define PLAIN_REFLECTANCE 0.04F // of what is not metal, seen head on
 #define SHOULDER 0.8F           // brighter light is eased towards white, and not cut off
 
-// Light that has arrived, apart by how it leaves again.
+// LANES fragments on their way through the steps.
 typedef struct {
-    Colors scattered, mirrored;
-} Arrivals;
+    Fragments fragments;
+    Surface surface;
+    Perspective view;
+    Vectors to_eye;
+    Floats facing_eye, openness;
+    Ints fogged;
+    bool any_lit;
+    Floats strength, highlight; // of the light in hand
+    Colors scattered, mirrored; // the light that has arrived, by how it leaves again
+    Floats count;               // of samples that each fragment covers
+    Ints covered;               // a bit for each of them
+    Ints columns;
+    int used; // the lanes that hold fragments, or 0 where they are pixels side by side
+} Bundle;
 
-KERNEL void add_light(Arrivals *arrivals, const Light *light, const Surface *surface,
-                      Vectors to_eye, Floats facing_eye, Floats openness) {
+#define EACH_BUNDLE(bundle) for (Bundle *bundle = bundles; bundle < bundles + count; bundle++)
+
+KERNEL void find_surface(Bundle *bundle, bool parallel, float metres_a_pixel) {
+    const Fragments *fragments = &bundle->fragments;
+    Surface *surface = &bundle->surface;
+    Quad key = FACET_QUAD(fragments, key);
+    Vectors ray = {fragments->x * metres_a_pixel, fragments->y * metres_a_pixel, splat(1)};
+    if (parallel) {
+        bundle->view = (Perspective){splat(1), splat(0), splat(0)};
+        surface->position = (Vectors){ray.x, ray.y, -gradient_at(key, fragments)};
+        bundle->to_eye = (Vectors){splat(0), splat(0), splat(-1)};
+    } else {
+        bundle->view =
+            (Perspective){1 / at_least(gradient_at(key, fragments), 1e-12F), key.a, key.b};
+        surface->position = scaled(ray, bundle->view.depth);
+        bundle->to_eye = scaled(ray, -1 / root(ray.x * ray.x + ray.y * ray.y + 1));
+    }
+    surface->roughness = within(key.d, 0.1F, 1);
+    Quad finish = FACET_QUAD(fragments, finish);
+    surface->metal = finish.a;
+    surface->glow = finish.b;
+    surface->opacity = finish.c;
+    surface->lit = finish.d == (float)FACET_LIT;
+    bundle->fogged = finish.d != (float)FACET_BACKDROP;
+    bundle->any_lit = any(surface->lit);
+    Quad x = FACET_QUAD(fragments, normal[0]);
+    Quad y = FACET_QUAD(fragments, normal[1]);
+    Quad z = FACET_QUAD(fragments, normal[2]);
+    surface->color = (Colors){x.d, y.d, z.d};
+    surface->normal = unit(
+        (Vectors){gradient_at(x, fragments), gradient_at(y, fragments), gradient_at(z, fragments)});
+}
+
+// A mirror shows a bright sky over darker ground, and roughness blurs the horizon.
+KERNEL Colors surroundings_of(const Bundle *bundle, const Lighting *lighting) {
+    Vectors up = splat_vector(lighting->up);
+    Floats upward =
+        2 * bundle->facing_eye * dot(bundle->surface.normal, up) - dot(bundle->to_eye, up);
+    Floats gloss = 1 - bundle->surface.roughness;
+    Floats skyward = within(0.5F + upward * (0.5F + 4 * gloss * gloss * gloss), 0, 1);
+    return dim(mix_colors(splat_color(lighting->ground), splat_color(lighting->sky), skyward),
+               bundle->openness * (0.9F + skyward));
+}
+
+KERNEL void add_sky_light(Bundle *bundle, const Lighting *lighting) {
+    Vectors normal = bundle->surface.normal;
+    bundle->facing_eye = dot(normal, bundle->to_eye);
+    Floats skyward = 0.5F + 0.5F * dot(normal, splat_vector(lighting->up));
+    bundle->scattered =
+        dim(mix_colors(splat_color(lighting->ground), splat_color(lighting->sky), skyward),
+            bundle->openness);
+    bundle->mirrored = (Colors){splat(0), splat(0), splat(0)};
+}
+
+// The GGX highlight, with Kelemen's term for masking.
+KERNEL Floats highlight_of(const Bundle *bundle, Vectors to_light, Floats facing) {
+    // The squared length of the sum of the two directions.
+    Floats halfway = at_least(2 + 2 * dot(to_light, bundle->to_eye), 1e-3F);
+    Floats sum = facing + bundle->facing_eye;
+    Floats width = bundle->surface.roughness * bundle->surface.roughness;
+    width *= width;
+    Floats lobe = halfway + least(sum * sum, halfway) * (width - 1);
+    return width * halfway * halfway / at_least(lobe * lobe * at_least(halfway, 0.4F), 1e-20F);
+}
+
+KERNEL void face_light(Bundle *bundle, const Light *light) {
     Vectors to_light = splat_vector(light->backward);
-    Floats strength = splat(1);
+    // Creases lose direct light too, the more so where no shadow does that work.
+    Floats strength = light->source.shadows ? 0.6F + 0.4F * bundle->openness : bundle->openness;
     if (light->source.kind != LIGHT_SUN) {
-        Vectors offset = minus(splat_vector(light->position), surface->position);
-        strength = 1 / (1 + dot(offset, offset) * light->falloff);
+        Vectors offset = minus(splat_vector(light->position), bundle->surface.position);
+        strength /= 1 + dot(offset, offset) * light->falloff;
         Vectors axis = to_light;
         to_light = unit(offset);
         if (light->source.kind == LIGHT_SPOT) {
@@ -27,30 +105,26 @@ KERNEL void add_light(Arrivals *arrivals, const Light *light, const Surface *sur
             strength *= inside * inside * (3 - 2 * inside);
         }
     }
-    Floats facing = dot(surface->normal, to_light);
-    strength *= facing;
-    Ints reached = surface->lit & (strength > 0);
-    if (!any(reached)) {
-        return;
+    Floats facing = dot(bundle->surface.normal, to_light);
+    bundle->strength = only(bundle->surface.lit, at_least(strength * facing, 0));
+    bundle->highlight = light->gleams ? highlight_of(bundle, to_light, facing) : splat(0);
+}
+
+static void add_light(Bundle *bundles, int count, const Light *light) {
+    EACH_BUNDLE(bundle) {
+        face_light(bundle, light);
     }
-    // Creases lose direct light too, the more so where no shadow does that work.
-    strength *= light->source.shadows ? 0.6F + 0.4F * openness : openness;
     if (light->map_count) {
-        strength *= light_reaching(light, surface, reached);
+        EACH_BUNDLE(bundle) {
+            bundle->strength *= light_reaching(light, &bundle->surface, bundle->strength > 0);
+        }
     }
-    // The GGX highlight, with Kelemen's term for masking. `halfway` is the squared length of the
-    // sum of the two directions.
-    Floats halfway = at_least(2 + 2 * dot(to_light, to_eye), 1e-3F);
-    Floats sum = facing + facing_eye;
-    Floats width = surface->roughness * surface->roughness;
-    width *= width;
-    Floats lobe = halfway + least(sum * sum, halfway) * (width - 1);
-    Floats highlight =
-        width * halfway * halfway / at_least(lobe * lobe * most(halfway, splat(0.4F)), 1e-20F);
     Colors color = splat_color(light->source.color);
-    arrivals->scattered = add_colors(arrivals->scattered, dim(color, only(reached, strength)));
-    arrivals->mirrored =
-        add_colors(arrivals->mirrored, dim(color, only(reached, strength * highlight)));
+    EACH_BUNDLE(bundle) {
+        Colors arriving = dim(color, bundle->strength);
+        bundle->scattered = add_colors(bundle->scattered, arriving);
+        bundle->mirrored = add_colors(bundle->mirrored, dim(arriving, bundle->highlight));
+    }
 }
 
 KERNEL Floats ease_to_white(Floats light) {
@@ -58,43 +132,52 @@ KERNEL Floats ease_to_white(Floats light) {
     return least(light, splat(SHOULDER)) + excess * (1 - SHOULDER) / (excess + (1 - SHOULDER));
 }
 
-KERNEL Colors light_surface(const Lighting *lighting, const Surface *surface,
-                            const Fragments *fragments, Vectors to_eye) {
-    Floats openness = lighting->contact
-                          ? openness_at(lighting->contact, fragments, surface->position.z)
-                          : splat(1);
-    Floats facing_eye = dot(surface->normal, to_eye);
-    Vectors up = splat_vector(lighting->up);
-    Floats upward = dot(surface->normal, up);
-    Colors ground = splat_color(lighting->ground);
-    Colors sky = splat_color(lighting->sky);
-    Arrivals arrivals = {.scattered = dim(mix_colors(ground, sky, 0.5F + 0.5F * upward), openness)};
-    for (size_t i = 0; i < lighting->lights.count; i++) {
-        add_light(&arrivals, &lighting->lights.items[i], surface, to_eye, facing_eye, openness);
-    }
-
-    // A mirror shows a bright sky over darker ground, and roughness blurs the horizon.
-    Floats mirrored_up = 2 * facing_eye * upward - dot(to_eye, up);
+KERNEL void reflect(Bundle *bundle, const Lighting *lighting) {
+    Surface *surface = &bundle->surface;
+    Colors surroundings = surroundings_of(bundle, lighting);
     Floats gloss = 1 - surface->roughness;
-    Floats skyward = within(0.5F + mirrored_up * (0.5F + 4 * gloss * gloss * gloss), 0, 1);
-    Colors surroundings = dim(mix_colors(ground, sky, skyward), openness * (0.9F + skyward));
-    Floats grazing = within(1 - facing_eye, 0, 1);
-    Floats sheen = grazing * grazing * grazing * grazing * grazing * gloss * gloss;
-
-    Colors reflectance =
-        mix_colors(splat_color((Rgb){PLAIN_REFLECTANCE, PLAIN_REFLECTANCE, PLAIN_REFLECTANCE}),
-                   surface->color, surface->metal);
-    Colors light = tint(dim(surface->color, 1 - surface->metal), arrivals.scattered);
-    light = add_colors(light, tint(reflectance, add_colors(arrivals.mirrored, surroundings)));
-    light =
-        add_colors(light, add_colors(dim(surroundings, sheen), dim(surface->color, surface->glow)));
-    if (any(most(light.r, most(light.g, light.b)) > SHOULDER)) {
-        light = (Colors){ease_to_white(light.r), ease_to_white(light.g), ease_to_white(light.b)};
-    }
-    return light;
+    Floats grazing = within(1 - bundle->facing_eye, 1e-3F, 1);
+    Floats squared = grazing * grazing;
+    Floats sheen = squared * squared * (grazing * gloss * gloss);
+    Colors plain = splat_color((Rgb){PLAIN_REFLECTANCE, PLAIN_REFLECTANCE, PLAIN_REFLECTANCE});
+    Colors light = add_colors(dim(surroundings, sheen), dim(surface->color, surface->glow));
+    light = add_colors(light, tint(dim(surface->color, 1 - surface->metal), bundle->scattered));
+    light = add_colors(light, tint(mix_colors(plain, surface->color, surface->metal),
+                                   add_colors(bundle->mirrored, surroundings)));
+    surface->color = choose_colors(surface->lit, light, surface->color);
 }
 
-// 2 to the power of -x, for x from 0 on, to one part in 10,000.
+KERNEL void ease_highlights(Surface *surface) {
+    Colors light = surface->color;
+    if (any(surface->lit &
+            ~((light.r <= SHOULDER) & (light.g <= SHOULDER) & (light.b <= SHOULDER)))) {
+        Colors eased = {ease_to_white(light.r), ease_to_white(light.g), ease_to_white(light.b)};
+        surface->color = choose_colors(surface->lit, eased, light);
+    }
+}
+
+static void light_bundles(Bundle *bundles, int count, const Lighting *lighting) {
+    EACH_BUNDLE(bundle) {
+        bundle->openness =
+            lighting->contact && bundle->any_lit
+                ? openness_at(lighting->contact, &bundle->fragments, bundle->surface.position.z)
+                : splat(1);
+    }
+    EACH_BUNDLE(bundle) {
+        add_sky_light(bundle, lighting);
+    }
+    for (size_t i = 0; i < lighting->lights.count; i++) {
+        add_light(bundles, count, &lighting->lights.items[i]);
+    }
+    EACH_BUNDLE(bundle) {
+        reflect(bundle, lighting);
+    }
+    EACH_BUNDLE(bundle) {
+        ease_highlights(&bundle->surface);
+    }
+}
+
+// 2 to the power of -x, for x from 0 on, to two parts in 10,000.
 KERNEL Floats halved(Floats times) {
     times = within(times, 0, 100);
     Ints whole = to_ints(times);
@@ -103,49 +186,33 @@ KERNEL Floats halved(Floats times) {
            (Floats)((127 - whole) << 23);
 }
 
-// The colours are from 0 to 1, and not multiplied by the opacity.
-static Paint shade(const Band *band, const Fragments *fragments) {
-    const View *camera = band->camera;
-    const Lighting *lighting = band->lighting;
-    Quad key = FACET_QUAD(fragments, key);
-    Quad x = FACET_QUAD(fragments, normal[0]);
-    Quad y = FACET_QUAD(fragments, normal[1]);
-    Quad z = FACET_QUAD(fragments, normal[2]);
-    Quad finish = FACET_QUAD(fragments, finish);
-    Surface surface;
-    surface.color = (Colors){x.d, y.d, z.d};
-    surface.opacity = finish.c;
-    surface.roughness = within(key.d, 0.1F, 1);
-    surface.metal = finish.a;
-    surface.glow = finish.b;
-    surface.lit = finish.d == (float)FACET_LIT;
-    surface.normal = unit(
-        (Vectors){gradient_at(x, fragments), gradient_at(y, fragments), gradient_at(z, fragments)});
+KERNEL void add_fog(Bundle *bundle, const Lighting *lighting) {
+    Surface *surface = &bundle->surface;
+    Floats clear_air = halved(-dot(surface->position, bundle->to_eye) * lighting->fog_rate);
+    Colors fogged = mix_colors(splat_color(lighting->fog_color), surface->color, clear_air);
+    surface->color = choose_colors(bundle->fogged, fogged, surface->color);
+}
 
-    float metres_a_pixel = (float)(1 / camera->focal);
-    Vectors ray = {fragments->x * metres_a_pixel, fragments->y * metres_a_pixel, splat(1)};
-    Vectors to_eye = {splat(0), splat(0), splat(-1)};
-    Perspective view = {splat(1), splat(0), splat(0)};
-    if (camera->parallel) {
-        surface.position = (Vectors){ray.x, ray.y, -gradient_at(key, fragments)};
-    } else {
-        view = (Perspective){1 / at_least(gradient_at(key, fragments), 1e-12F), key.a, key.b};
-        surface.position = scaled(ray, view.depth);
-        to_eye = scaled(ray, -1 / root(ray.x * ray.x + ray.y * ray.y + 1));
+// Leaves the light that each fragment sends in its surface's colour.
+static void shade(const Band *band, Bundle *bundles, int count) {
+    bool parallel = band->camera->parallel;
+    float metres_a_pixel = (float)(1 / band->camera->focal);
+    bool any_lit = false;
+    EACH_BUNDLE(bundle) {
+        find_surface(bundle, parallel, metres_a_pixel);
+        any_lit |= bundle->any_lit;
     }
-    if (fragments->painted) {
-        paint_surface(&surface, fragments, &view);
+    EACH_BUNDLE(bundle) {
+        if (bundle->fragments.painted) {
+            paint_surface(&bundle->surface, &bundle->fragments, &bundle->view);
+        }
     }
-    Colors color = surface.color;
-    if (any(surface.lit)) {
-        color =
-            choose_colors(surface.lit, light_surface(lighting, &surface, fragments, to_eye), color);
+    if (any_lit) {
+        light_bundles(bundles, count, band->lighting);
     }
-    if (lighting->fog_rate > 0) {
-        Floats clear_air = halved(-dot(surface.position, to_eye) * lighting->fog_rate);
-        color = choose_colors(finish.d == (float)FACET_BACKDROP, color,
-                              mix_colors(splat_color(lighting->fog_color), color, clear_air));
+    if (band->lighting->fog_rate > 0) {
+        EACH_BUNDLE(bundle) {
+            add_fog(bundle, band->lighting);
+        }
     }
-    return (Paint){{within(color.r, 0, 1), within(color.g, 0, 1), within(color.b, 0, 1)},
-                   surface.opacity};
 }

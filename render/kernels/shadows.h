@@ -24,61 +24,90 @@ typedef struct {
 } Probes;
 
 typedef struct {
-    float share; // of the light that is blocked
-    float gap;   // the mean difference of keys, times the share
+    Floats share; // of the light that is blocked
+    Floats gap;   // the mean difference of keys, times the share
 } Blocking;
 
-KERNEL float sum_of_row(const WindowRow *row) {
-    const WindowRow r = *row;
-    return ((r[0] + r[4]) + (r[2] + r[6])) + ((r[1] + r[5]) + (r[3] + r[7]));
+// The sum of each lane's row, by the weights of its columns.
+KERNEL Floats weigh_columns(const WindowRow rows[LANES], const Floats weights[SHADOW_TILE]) {
+    const void *records[LANES];
+#pragma GCC unroll 16
+    EACH_LANE(lane) {
+        records[lane] = &rows[lane];
+    }
+    Quad left = load_quad(records, 0);
+    Quad right = load_quad(records, 4 * sizeof(float));
+    return ((left.a * weights[0] + left.b * weights[1]) +
+            (left.c * weights[2] + left.d * weights[3])) +
+           ((right.a * weights[4] + right.b * weights[5]) +
+            (right.c * weights[6] + right.d * weights[7]));
 }
 
-// Compares every texel of the window with the surface's own plane, and weighs them by a tent.
-// Masks come from sign bits, which compilers handle well at any vector width.
-KERNEL Blocking filter_window(const ShadowMap *map, const Probes *probes, int lane, float radius) {
-    const WindowRow steps = {-3, -2, -1, 0, 1, 2, 3, 4};
-    int column = (int)probes->u[lane];
-    int row = (int)probes->v[lane];
-    WindowRow across = steps - (probes->u[lane] - (float)column);
-    WindowRow down = steps - (probes->v[lane] - (float)row);
-    WindowRow column_weights = radius - (WindowRow)((WindowMask)across & INT32_MAX);
-    WindowRow row_weights = radius - (WindowRow)((WindowMask)down & INT32_MAX);
-    column_weights = (WindowRow)((WindowMask)column_weights & ~((WindowMask)column_weights >> 31));
-    row_weights = (WindowRow)((WindowMask)row_weights & ~((WindowMask)row_weights >> 31));
-    float key_per_v = probes->key_per_v[lane];
-    WindowRow plane = across * probes->key_per_u[lane] + (probes->key[lane] + down[0] * key_per_v);
-    const float *keys = map->keys.items + (row - 3) * map->stride + column - 3;
-    WindowRow shares = {0};
-    WindowRow gaps = {0};
+// Compares every texel of each lane's window with the surface's own plane, and weighs them by a
+// tent. Masks come from sign bits, which compilers handle well at any vector width.
+KERNEL Blocking filter_windows(const ShadowMap *map, const Probes *probes, Ints lanes,
+                               Floats radius, bool with_gaps) {
+    Ints left = to_ints(only(lanes, probes->u - 3));
+    Ints top = to_ints(only(lanes, probes->v - 3));
+    Floats across = to_floats(left) - probes->u;
+    Floats down = to_floats(top) - probes->v;
+    Floats column_weights[SHADOW_TILE];
+    Floats row_weights[SHADOW_TILE];
+    Floats column_total = splat(0);
+    Floats row_total = splat(0);
 #pragma GCC unroll 8
     for (int i = 0; i < SHADOW_TILE; i++) {
-        WindowRow texels;
-        memcpy(&texels, keys + i * map->stride, sizeof texels);
-        WindowRow clearance = plane - texels;
-        WindowRow weight = (WindowRow)((WindowMask)clearance >> 31 &
-                                       (WindowMask)(row_weights[i] - (WindowRow){0}));
-        shares += weight;
-        gaps -= weight * clearance;
-        plane += key_per_v;
+        column_weights[i] = at_least(radius - magnitude(across + (float)i), 0);
+        row_weights[i] = at_least(radius - magnitude(down + (float)i), 0);
+        column_total += column_weights[i];
+        row_total += row_weights[i];
     }
-    shares *= column_weights;
-    gaps *= column_weights;
-    float scale = 1 / (sum_of_row(&column_weights) * sum_of_row(&row_weights));
-    return (Blocking){sum_of_row(&shares) * scale, sum_of_row(&gaps) * scale};
+    Floats corner_keys = probes->key + across * probes->key_per_u + down * probes->key_per_v;
+    int stride = map->stride;
+    Ints starts = top * stride + left;
+    WindowRow shares[LANES];
+    WindowRow gaps[LANES];
+#pragma GCC unroll 16
+    EACH_LANE(lane) {
+        shares[lane] = gaps[lane] = (WindowRow){0};
+    }
+    for (unsigned bits = lane_bits(lanes); bits; bits &= bits - 1) {
+        int lane = __builtin_ctz(bits);
+        const float *keys = map->keys.items + starts[lane];
+        WindowRow plane =
+            (WindowRow){0, 1, 2, 3, 4, 5, 6, 7} * probes->key_per_u[lane] + corner_keys[lane];
+        WindowRow share = {0};
+        WindowRow gap = {0};
+#pragma GCC unroll 8
+        for (int i = 0; i < SHADOW_TILE; i++) {
+            WindowRow texels;
+            memcpy(&texels, keys + i * stride, sizeof texels);
+            WindowRow clearance = plane - texels;
+            WindowRow weight = (WindowRow)((WindowMask)clearance >> 31 &
+                                           (WindowMask)(row_weights[i][lane] - (WindowRow){0}));
+            share += weight;
+            gap -= with_gaps ? weight * clearance : (WindowRow){0};
+            plane += probes->key_per_v[lane];
+        }
+        shares[lane] = share;
+        gaps[lane] = gap;
+    }
+    Floats scale = only(lanes, 1 / (column_total * row_total));
+    return (Blocking){weigh_columns(shares, column_weights) * scale,
+                      with_gaps ? weigh_columns(gaps, column_weights) * scale : splat(0)};
 }
 
 // The edge is sharp where the caster is near the surface, and soft where it is far.
-static float light_passing(const ShadowMap *map, const Probes *probes, int lane) {
-    Blocking wide = filter_window(map, probes, lane, probes->widest[lane]);
-    if (!(wide.share > 0)) {
-        return 1;
+static Floats light_blocked(const ShadowMap *map, const Probes *probes, Ints lanes) {
+    Blocking wide = filter_windows(map, probes, lanes, probes->widest, true);
+    Ints whole = wide.share > 0.9999F;
+    Floats radius = NARROWEST_FILTER + wide.gap / wide.share * probes->spread;
+    Ints sharper = (wide.share > 0) & ~whole & (radius < probes->widest);
+    if (any(sharper)) {
+        wide.share =
+            choose(sharper, filter_windows(map, probes, sharper, radius, false).share, wide.share);
     }
-    if (wide.share > 0.9999F) {
-        return 0;
-    }
-    float radius = NARROWEST_FILTER + wide.gap / wide.share * probes->spread[lane];
-    return 1 - (radius < probes->widest[lane] ? filter_window(map, probes, lane, radius).share
-                                              : wide.share);
+    return choose(whole, splat(1), wide.share);
 }
 
 KERNEL Vectors turned_into(const ShadowMap *map, Vectors v) {
@@ -118,23 +147,30 @@ KERNEL Probes probe_lamp(const View *view, Vectors point, Vectors normal) {
                     point.z * (PENUMBRA_SPREAD * focal)};
 }
 
-// The lanes whose window is on the map and may hold something nearer than their surface.
-KERNEL Ints near_a_caster(const ShadowMap *map, const Probes *probes, Ints lanes) {
+// The tiles settle most lanes: those whose window holds nothing nearer than their surface, and
+// those where it holds nothing else. The other lanes give 0.
+KERNEL Floats blocked_in_map(const ShadowMap *map, const Probes *probes, Ints lanes) {
     const View *view = &map->plan.view;
     lanes &= (probes->u >= 3) & (probes->u < (float)(view->width - 5)) & (probes->v >= 3) &
              (probes->v < (float)(view->height - 5));
     if (!any(lanes)) {
-        return lanes;
+        return splat(0);
     }
     Ints column = to_ints(only(lanes, probes->u - 3)) >> 3;
     Ints row = to_ints(only(lanes, probes->v - 3)) >> 3;
-    Floats nearest = (Floats)gather(map->tiles.items, row * (view->width / SHADOW_TILE) + column);
-    Floats tilt = magnitude(probes->key_per_u) + magnitude(probes->key_per_v);
-    return lanes & (nearest > probes->key - WIDEST_FILTER * tilt);
+    Ints tile = 2 * (row * (view->width / SHADOW_TILE) + column);
+    Floats tilt = WIDEST_FILTER * (magnitude(probes->key_per_u) + magnitude(probes->key_per_v));
+    lanes &= (Floats)gather(&map->tiles.items->nearest, tile) > probes->key - tilt;
+    if (!any(lanes)) {
+        return splat(0);
+    }
+    Ints dark = lanes & ((Floats)gather(&map->tiles.items->farthest, tile) > probes->key + tilt);
+    lanes &= ~dark;
+    return choose(dark, splat(1), any(lanes) ? light_blocked(map, probes, lanes) : splat(0));
 }
 
 // From 0 to 1 in the wanted lanes, and 1 in the others.
-static Floats light_reaching(const Light *light, const Surface *surface, Ints wanted) {
+KERNEL Floats light_reaching(const Light *light, const Surface *surface, Ints wanted) {
     Floats reaching = splat(1);
     Floats footprint = light->footprint[0] + light->footprint[1] * surface->position.z;
     for (int i = 0; i < light->map_count && any(wanted); i++) {
@@ -158,32 +194,34 @@ static Floats light_reaching(const Light *light, const Surface *surface, Ints wa
                                             : probe_lamp(&plan->view, point, normal);
         probes.widest = mix(splat(NARROWEST_FILTER), probes.widest,
                             splat((float)lesser(light->source.softness, 1)));
-        for (unsigned bits = lane_bits(near_a_caster(map, &probes, lanes)); bits;
-             bits &= bits - 1) {
-            int lane = __builtin_ctz(bits);
-            reaching[lane] = light_passing(map, &probes, lane);
-        }
+        reaching -= blocked_in_map(map, &probes, lanes);
     }
     return reaching;
 }
 
-static void find_nearest_in_tiles(const float *keys, int stride, int tiles, float *nearest) {
+static void survey_tiles(const float *keys, int stride, int count, KeyRange *tiles) {
     enum { STEP = LANES > SHADOW_TILE ? LANES : SHADOW_TILE };
-    for (int x = 0; x < tiles * SHADOW_TILE; x += STEP) {
-        float columns[STEP];
+    for (int x = 0; x < count * SHADOW_TILE; x += STEP) {
+        float nearest[STEP];
+        float farthest[STEP];
         for (int part = 0; part < STEP; part += LANES) {
-            Floats column = load(keys + x + part);
+            Floats high = load(keys + x + part);
+            Floats low = high;
+#pragma GCC unroll 8
             for (int row = 1; row < SHADOW_TILE; row++) {
-                column = most(column, load(keys + row * stride + x + part));
+                high = most(high, load(keys + row * stride + x + part));
+                low = least(low, load(keys + row * stride + x + part));
             }
-            store(columns + part, column);
+            store(nearest + part, high);
+            store(farthest + part, low);
         }
-        for (int start = 0; start < STEP && x + start < tiles * SHADOW_TILE; start += SHADOW_TILE) {
-            float best = columns[start];
-            for (int i = 1; i < SHADOW_TILE; i++) {
-                best = best > columns[start + i] ? best : columns[start + i];
+        for (int start = 0; start < STEP && x + start < count * SHADOW_TILE; start += SHADOW_TILE) {
+            KeyRange range = {nearest[start], farthest[start]};
+#pragma GCC unroll 8
+            for (int i = start + 1; i < start + SHADOW_TILE; i++) {
+                range = key_ranges_joined(range, (KeyRange){nearest[i], farthest[i]});
             }
-            *nearest++ = best;
+            *tiles++ = range;
         }
     }
 }

@@ -116,6 +116,7 @@ KERNEL bool draw_triangles(SpanKind kind, const Scanlines *shared, const Triangl
     }
     Ints written = {0};
     for (int id = first; id < end; id++) {
+        __builtin_prefetch(triangles->items[int_min(id + 6, end - 1)]);
         written |= draw_triangle(kind, &lines, &places, triangles->items[id], id);
     }
     return any(written);

@@ -25,7 +25,8 @@ START_TEST(every_colour_type_is_read) {
     for (int shift = 0; shift < 24; shift += 8) {
         ck_assert_int_le(texture->texels[2] >> shift & 255, 2);
         ck_assert_int_ge(texture->texels[SIDE - 2] >> shift & 255, 252);
-        assert_near((double)(texture->texels[texture->starts[4]] >> shift & 255), 188, 3); // half the light
+        assert_near((double)(texture->texels[texture->starts[4]] >> shift & 255), 188,
+                    3); // half the light
     }
 }
 
