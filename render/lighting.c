@@ -53,8 +53,8 @@ static void add_default_lights(Heap *heap, Lighting *lighting, const Frame *fram
 }
 
 static void choose_backdrop(Lighting *lighting, const FrameSetting *setting) {
-    lighting->backdrop_top = BACKDROP_TOP;
-    lighting->backdrop_bottom = BACKDROP_BOTTOM;
+    lighting->backdrop_top = tinted(BACKDROP_TOP, setting->sky_light);
+    lighting->backdrop_bottom = tinted(BACKDROP_BOTTOM, setting->sky_light);
     if (setting->has_background || setting->fog_distance > 0) {
         lighting->backdrop_top = setting->has_background ? setting->background : setting->fog_color;
         lighting->backdrop_bottom = lighting->backdrop_top;

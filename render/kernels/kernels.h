@@ -59,7 +59,7 @@ struct Kernels {
     // Shades each triangle once in each pixel where it shows. A clear layer thickens the veil.
     void (*shade_lines)(Band *band, const Scanlines *lines, bool clear);
     // Adds the discs that lie between the front layer and the lines' keys.
-    void (*draw_discs)(Band *band, const Scanlines *lines, const Disc *discs,
+    void (*draw_discs)(const Band *band, const Scanlines *lines, const Disc *discs,
                        const uint32_t *indices, uint32_t count);
     // Turns a row of light, times `scale`, into sRGB bytes: 3 or 4 channels.
     void (*encode_row)(float *const light[4], int width, float scale, int channels, uint8_t *bytes);

@@ -5,7 +5,7 @@
 
 // Surfaces must rise above the tangent plane by this sine to count, or facets would show.
 #define SHALLOWEST_CREASE 0.18F
-#define CONTACT_GAIN 2.2F
+#define CONTACT_GAIN 3.2F
 
 static void keys_to_depths(const ContactMap *map, int y) {
     for (int x = 0; x < map->view.width; x += LANES) {

@@ -80,7 +80,9 @@ static void draw_on(Heap *heap, void *frame) {
 START_TEST(running_out_of_memory_is_an_error) {
     Frame *frame = busy_frame(24, 16, 0);
     frame->lights.count = 1;
-    frame->items.count = 3;
+    for (size_t i = 3; i < frame->items.count; i++) {
+        frame->items.items[i].material.opacity = 0;
+    }
     fail_each_allocation(draw_on, frame);
 }
 
