@@ -59,6 +59,7 @@ static void peel_layers(Heap *heap, Easel *easel, const Stage *stage, const Scan
     bool found = true;
     for (int depth = 0; found; depth++) {
         Scanlines layer = *solid;
+        layer.veil = band->veil;
         layer.front_keys = easel->layer_keys[(depth + 1) % 2];
         layer.front_ids = easel->layer_ids[(depth + 1) % 2];
         found = first_clear < end && depth < MAX_LAYERS;

@@ -24,6 +24,7 @@ typedef struct {
     // When peeling: the layer in front, which only what is behind may follow.
     const float *front_keys;
     const int32_t *front_ids;
+    const float *veil;
 } Scanlines;
 
 // Leaves the arrays unset.

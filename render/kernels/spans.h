@@ -46,7 +46,7 @@ KERNEL Ints draw_samples(SpanKind kind, const Scanlines *lines, int at, Ints ins
         // Equal keys are peeled from the last triangle to the first.
         key *= lines->benefit;
         Floats front = load(lines->front_keys + at);
-        wins = inside & (key >= nearest) &
+        wins = inside & (key >= nearest) & (load(lines->veil + at) > FAINTEST_VEIL) &
                ((key < front) | ((key == front) & (id < load_ints(lines->front_ids + at))));
     }
     store(lines->keys + at, choose(wins, key, nearest));
