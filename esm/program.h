@@ -57,7 +57,6 @@ typedef struct {
     uint32_t message_slot; // in the machine's block
     Thunk message;
     Entry prepare;            // works out the other right sides of a send; may be 0
-    unsigned prepare_effects; // of those and the message
     Entry perform;            // the operation, or the assignments that land with a send; may be 0
 
     Place place, guard_place, operation_place;
@@ -68,7 +67,7 @@ typedef struct {
     Value label;
     int first_action, action_count; // a class's actions are in order of their source state
     bool is_rest;                   // marked with REST: standing still here is no deadlock
-    bool has_timers, has_channels, has_hits;
+    bool has_channels, has_hits;
 } State;
 
 typedef struct {
@@ -80,13 +79,6 @@ typedef struct {
     Place place;
 } Variable;
 
-// A CHANNEL or EVENT line.
-typedef struct {
-    Thunk named; // a list
-    bool is_event;
-    Place place;
-} Listing;
-
 // The machines of one DEF_ESM, which share their code. Class 0 is the script's outer level: it has
 // one block and no states.
 typedef struct {
@@ -95,10 +87,11 @@ typedef struct {
     int parent;                // the class in whose block it is declared
     bool is_family;
     uint32_t block_size;
+    ARRAY(int) inner_classes; // in declaration order
     ARRAY(State) states; // the initial one first
     ARRAY(Action) actions;
     ARRAY(Variable) variables;
-    ARRAY(Listing) listings;
+    Entry raise_listed; // raises the events of its EVENT lines, for a stand-in
     Place place;
 } MachineClass;
 
@@ -120,6 +113,7 @@ typedef struct {
     uint32_t slot; // takes the value; for a family, the list of its members
     Type type;     // of a parameter, or of a channel's messages
     int detail;
+    bool reads_scene;
     Entry count; // 0 unless a family
     Entry entry;
     Place place;
@@ -143,3 +137,6 @@ typedef struct {
     ARRAY(Setup) setups; // in an order in which each finds what it needs
     ARRAY(Clause) clauses;
 } Program;
+
+// Raises the events that the calling machine lists. It ends the stand-in of an external function.
+extern const Builtin form_raise_listed;

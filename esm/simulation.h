@@ -60,8 +60,10 @@ struct Channel {
     Value *messages;
     int width, number;
     bool shared;
+    bool has_reports;
     bool queued; // its lists hold only the ports that wait, longest first
     PortList senders, receivers;
+    Signal count_changed;
     Type type;
     const char *name;
     const Place *place;
@@ -134,7 +136,12 @@ typedef struct {
     size_t summary_size;
 } MachineSet;
 
-typedef ARRAY(uint32_t) BlockList;
+typedef struct {
+    uint32_t self;
+    const char *name; // its machine's; "" for the first block
+} Block;
+
+typedef ARRAY(Block) BlockList;
 
 struct Simulation {
     World world;
@@ -160,6 +167,12 @@ struct Simulation {
     Tick settled;     // the time of the last instant or solver step
     Tick planned;     // the next, if `has_plan`
     bool started, has_plan, is_stepping, finished;
+    Tick forced;      // an instant that simulation_interrupt asks for
+    Tick last_step;   // when a machine or a task last did something
+    ARRAY(Place) looping; // the lines of an instant that never ends
+    Tick next_report; // the sample at which spent reports are due again
+    bool *stepping_modules;
+    bool built, already_reported;
     bool bad_definition; // the failure was the caller's: a -D that does not fit
 };
 

@@ -59,7 +59,8 @@ struct Actor {
     const Constructor *constructor;
     Actor *prototype;
     bool is_prototype; // hidden: declared with PROTOTYPE, or made by a constructor in an expression
-    bool anonymous, appeared, marked, placing;
+    bool anonymous, complete, appeared, has_built_parts, marked, placing;
+    uint64_t seed;
     uint64_t serial; // rises in the order of making
     ARRAY(Cell) cells;
     Signal changed;
@@ -73,6 +74,7 @@ struct Actor {
 };
 
 #define MAX_ACTORS 2000000
+#define MAX_HIERARCHY_DEPTH 3000
 
 typedef struct {
     Actor *actor; // NULL where free
@@ -99,7 +101,7 @@ void actor_inherit(World *world, Actor *actor, Actor *prototype);
 void actor_appear(World *world, Actor *actor);
 // Removes its children too.
 void actor_remove(World *world, Actor *actor);
-// Lets the declared actors appear.
+// Lets the declared actors appear, as far as they are complete.
 void scene_start(World *world);
 
 // Fails on NONE and on a removed actor; actor_find gives NULL for those.
@@ -138,10 +140,22 @@ Actor *actor_actor(World *world, Actor *actor, const char *name);
 Vec3 actor_read_vec(World *world, Actor *actor, AttributeId attribute);
 void actor_set_vec(World *world, Actor *actor, AttributeId attribute, Vec3 value);
 
+// For walks through parents or operands, which recurse. The first fails at MAX_HIERARCHY_DEPTH.
+void scene_descend(World *world, const Actor *actor);
+void scene_ascend(World *world);
+// Call it before trusting what was cached in this epoch.
+void scene_prepare_caches(World *world);
+// The actor's own cell, made if need be, with no formula. Announce the change when it is made.
+Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute);
+void actor_announce(World *world, Actor *actor, AttributeId attribute);
+void actor_set_parent_link(Actor *actor, Actor *parent);
+
 // Hierarchy and placement.
 Actor *actor_parent(World *world, Actor *actor);
 // The first descendant of that name, or NULL.
 Actor *actor_child(Actor *actor, const char *name);
+// Walks the descendants of `root`, each before its children; start with `at` as the root.
+Actor *actor_next_below(const Actor *root, Actor *at);
 // Neither it nor any actor above it is a prototype.
 bool actor_in_scene(World *world, Actor *actor);
 // In the scene, and it and all above it are visible.

@@ -14,6 +14,7 @@ typedef struct {
     Value *slots;
     Value *next; // the first argument not yet taken
     int count;   // of slots
+    const struct Builtin *builtin;
     int detail;  // set by the compiler for the language's own forms
 } Call;
 
@@ -25,6 +26,7 @@ typedef enum {
     EFFECT_WAITS = 16,    // may call task_wait
     EFFECT_DECLARES = 32, // stands as a declaration, as FPS does, and runs once before the start
     EFFECT_BUILDS = 64,   // makes a hidden actor
+    EFFECT_STEERS = 128,  // acts on the machine's tasks, as pause does
 } Effect;
 
 // The signature is written as in a script, and its form picks the role:

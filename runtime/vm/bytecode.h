@@ -78,7 +78,7 @@ typedef struct {
     };
 } Instruction;
 
-// The index of a routine's first instruction. The instruction at 0 is HALT, so 0 is no routine.
+// The index of a routine's first instruction. The first two are HALT, so 0 is no routine.
 typedef uint32_t Entry;
 
 // A frame starts with the caller's instruction and self; the result replaces them.

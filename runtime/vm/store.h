@@ -26,6 +26,7 @@ typedef struct {
 
 #define MAX_LIST_LENGTH 50000000
 #define MAX_TEXT_SIZE 100000000
+#define MAX_STORE_SIZE (1536 << 20)
 
 typedef struct {
     ARRAY(Text *) texts; // NULL where free
@@ -36,6 +37,11 @@ typedef struct {
     size_t constant_texts;
     size_t bytes, threshold; // a collection is due when the first passes the second
 } Store;
+
+// Enters the bytecode's texts, each under its index.
+void store_open(World *world);
+// Counts memory towards the next collection.
+void store_charge(World *world, size_t bytes);
 
 Value text_new(World *world, const char *bytes, size_t size);
 Value text_from(World *world, const char *text);

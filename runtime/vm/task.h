@@ -5,6 +5,8 @@
 #include "runtime/base/random.h"
 #include "runtime/vm/bytecode.h"
 
+#define MAX_TASKS 2000000
+
 typedef struct Task Task;
 
 // The tasks of one machine, or one task that goes on by itself with those that it forked.

@@ -36,6 +36,10 @@ typedef struct {
     Value a, b;
 } ActorPair;
 
+#define MAX_SAMPLES 100000000
+#define MAX_FPS 1000000
+#define MAX_PICTURE_SIDE 16384
+
 // What TIME_INTERVAL and its kin set.
 typedef struct {
     Tick start, end;
@@ -70,6 +74,7 @@ struct World {
 
     Agenda waits;
     Task *tasks, *spare_tasks;
+    size_t task_count;
     TaskGroup own_group; // for code outside any machine
     struct Watch *spare_watches;
     Store store;
@@ -89,11 +94,20 @@ struct World {
 
     struct Simulation *simulation; // the global control above
     void (*raise)(World *world, int event);
+    size_t (*mark_above)(World *world); // marks its values, and says how many there are
 };
 
 void world_open(World *world, Heap *heap, const Bytecode *bytecode, uint64_t seed);
 // NULL if the script uses nothing of that module.
 void *world_module(World *world, const Module *module);
+
+// Calls one hook of every module that has it. Further arguments follow a second comma.
+#define MODULES_TELL(world, hook, ...) \
+    for (size_t at_ = 0; at_ < (world)->bytecode->modules.count; at_++) { \
+        if ((world)->bytecode->modules.items[at_]->hook) { \
+            (world)->bytecode->modules.items[at_]->hook(world, (world)->module_states[at_] __VA_ARGS__); \
+        } \
+    }
 
 // A run-time error at world->place. heap_fail on the world's heap does the same.
 _Noreturn void world_fail(World *world, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -101,6 +115,9 @@ _Noreturn void world_fail(World *world, const char *format, ...) PRINTF_LIKE(2, 
 _Noreturn void world_fail_at(World *world, const Place *place, const char *format, ...)
     PRINTF_LIKE(3, 4);
 void world_warn(World *world, const char *format, ...) PRINTF_LIKE(2, 3);
+
+// A seed for something new, which takes no draw from the running code's stream.
+uint64_t world_fresh_seed(World *world);
 
 // Fails unless the text labels an event.
 void world_raise(World *world, Value label);

@@ -1,0 +1,81 @@
+// Channels' buffers and waiting lists.
+#pragma once
+
+#include "esm/step.h"
+
+// Keeps the list in order of `since`, then of declaration.
+void port_link(PortList *list, Port *port);
+void port_unlink(PortList *list, Port *port);
+void channel_grow(Heap *heap, Channel *channel);
+
+static inline PortList *port_list(const Port *port) {
+    return port->sends ? &port->channel->senders : &port->channel->receivers;
+}
+
+// The message that stands `position` behind the head.
+static inline Value *channel_message(const Channel *channel, size_t position) {
+    size_t at = channel->head + position;
+    return channel->messages + (at < channel->room ? at : at - channel->room) * channel->width;
+}
+
+static inline void channel_push(Heap *heap, Channel *channel, const Value *message) {
+    if (channel->count == channel->room) {
+        channel_grow(heap, channel);
+    }
+    slots_copy(channel_message(channel, channel->count++), message, channel->width);
+}
+
+static inline void channel_pop(Channel *channel, Value *message) {
+    slots_copy(message, channel_message(channel, 0), channel->width);
+    channel->head = channel->head + 1 == channel->room ? 0 : channel->head + 1;
+    channel->count--;
+}
+
+// Whether the port's machine stands where it could use the port, conditions aside.
+static inline bool port_is_open(const Port *port) {
+    const Machine *machine = port->machine;
+    if (machine->blocked >= 0) {
+        return machine->blocked_on == port;
+    }
+    return machine->state == port->action->from &&
+           (!port->sends || port->action->trigger == TRIGGER_NONE);
+}
+
+// Whether an open port goes ahead whatever the message and the variables are.
+static inline bool port_is_certain(const Port *port) {
+    const Action *action = port->action;
+    if (port->sends && port->machine->blocked >= 0) {
+        return true;
+    }
+    bool is_free = action->condition.form == THUNK_ABSENT;
+    return port->sends ? is_free && !action->is_report && !action->target.chosen.effects
+                       : is_free && action->trigger == TRIGGER_RECEIVE &&
+                             !action->source.chosen.effects;
+}
+
+static inline void ports_wake(const Channel *channel, const PortList *list) {
+    for (const Port *port = list->first; port; port = port->next) {
+        if (port_is_open(port)) {
+            machine_wake(port->machine);
+            if (channel->queued && port_is_certain(port)) {
+                return;
+            }
+        }
+    }
+}
+
+// Wakes the machines that a change to the channel may have enabled.
+static inline void channel_stir(const Channel *channel) {
+    if (channel->count > 0 || channel->capacity == 0) {
+        ports_wake(channel, &channel->receivers);
+    }
+    if (channel->count < channel->capacity || channel->capacity == 0) {
+        ports_wake(channel, &channel->senders);
+    }
+}
+
+// Scripts can read how many messages it holds.
+static inline void channel_note_change(World *world, Channel *channel) {
+    signal_notify(&channel->count_changed);
+    world->epoch++;
+}

@@ -1,0 +1,175 @@
+// One instant: tasks resume, and machines act until nothing is enabled.
+#include "esm/scheduler.h"
+
+// An instant with more steps is taken never to end.
+#define MAX_STEPS 3000000
+#define MAX_STEPS_PER_MACHINE 100
+// How many further steps are watched for the lines that they pass.
+#define WATCHED_STEPS 5000
+#define MAX_LOOPING_LINES 20
+
+void instant_raise(World *world, int number) {
+    Simulation *simulation = world->simulation;
+    if (!simulation->built) {
+        world_fail(world, "an event cannot be raised before the run starts; use AT_START");
+    }
+    Event *event = &simulation->events.items[number];
+    if (event->instant != simulation->instant) {
+        event->instant = simulation->instant;
+        event->raised = 0;
+        ARRAY_PUSH(world->heap, simulation->raised, event);
+    }
+    event->raised++;
+    for (const Port *listener = event->listeners.first; listener; listener = listener->next) {
+        world->fuel--;
+        if (listener->machine->state == listener->action->from) {
+            machine_wake(listener->machine);
+        }
+    }
+    MONITORS_TELL(simulation, raised, event);
+}
+
+void invariants_check(Simulation *simulation) {
+    World *world = &simulation->world;
+    size_t kept = 0;
+    simulation_take_charge(simulation);
+    for (size_t at = 0; at < simulation->stale_invariants.count; at++) {
+        Invariant *invariant = simulation->stale_invariants.items[at];
+        observer_reset(world, &invariant->observer);
+        world->observer = &invariant->observer;
+        world->scene.observed = NULL;
+        bool holds = vm_run(world, invariant->clause->entry, invariant->self)->number != 0;
+        world->observer = NULL;
+        if (!holds) {
+            world_fail_at(world, &invariant->clause->place, "the invariant is broken");
+        }
+        invariant->stale = invariant->observer.continuous || invariant->observer.horizon < TICK_NEVER;
+        if (invariant->stale) {
+            simulation->stale_invariants.items[kept++] = invariant;
+        }
+    }
+    simulation->stale_invariants.count = kept;
+}
+
+static inline Machine *first_ready(const Simulation *simulation) {
+    const MachineSet *ready = &simulation->ready;
+    for (size_t group = 0; group < ready->summary_size; group++) {
+        if (ready->summary[group]) {
+            size_t word = group * 64 + (size_t)__builtin_ctzll(ready->summary[group]);
+            return &simulation->machines.items[word * 64 + (size_t)__builtin_ctzll(ready->bits[word])];
+        }
+    }
+    return NULL;
+}
+
+bool instant_is_pending(const Simulation *simulation) {
+    return first_ready(simulation) || simulation->raised.count;
+}
+
+// A machine with nothing enabled sleeps until its horizon, or until something that it read changes.
+static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
+    unsigned number = (unsigned)machine->number;
+    uint64_t left = simulation->ready.bits[number / 64] &= ~((uint64_t)1 << number % 64);
+    simulation->ready.summary[number / 4096] &= ~((uint64_t)(left == 0) << number / 64 % 64);
+
+    Tick horizon = machine->observer.horizon;
+    if (horizon != agenda_due(&simulation->timers, &machine->appointment)) {
+        if (horizon < TICK_NEVER) {
+            agenda_set(simulation->world.heap, &simulation->timers, &machine->appointment, horizon);
+        } else {
+            agenda_cancel(&simulation->timers, &machine->appointment);
+        }
+    }
+    if (machine->observer.continuous && !machine->is_continuous) {
+        machine->is_continuous = true;
+        ARRAY_PUSH(simulation->world.heap, simulation->continuous, machine);
+    }
+}
+
+static void note_looping_line(Simulation *simulation, Place place) {
+    ARRAY_EACH(Place, known, simulation->looping) {
+        if (known->source == place.source && known->offset == place.offset) {
+            return;
+        }
+    }
+    if (simulation->looping.count < MAX_LOOPING_LINES) {
+        ARRAY_PUSH(simulation->world.heap, simulation->looping, place);
+    }
+}
+
+// Takes one step; false when there is none.
+static inline bool take_step(Simulation *simulation, bool watched) {
+    World *world = &simulation->world;
+    if (agenda_next(&world->waits) <= world->now) {
+        Task *task = CONTAINER_OF(agenda_pop(&world->waits), Task, appointment);
+        if (watched) {
+            note_looping_line(simulation,
+                              world->bytecode->places.items[task->pc - 1 - world->bytecode->code.items]);
+        }
+        task_resume(world, task);
+        return true;
+    }
+    for (Machine *machine = first_ready(simulation); machine; machine = first_ready(simulation)) {
+        Step step;
+        if (!step_find(machine, &step)) {
+            put_to_sleep(simulation, machine);
+            continue;
+        }
+        if (watched) {
+            note_looping_line(simulation, step.action->place);
+            note_looping_line(simulation, (step.partner ? step.partner->action : step.action)->place);
+        }
+        step_fire(&step);
+        return true;
+    }
+    return false;
+}
+
+static void fail_if_endless(Simulation *simulation) {
+    for (int watched = 0; watched < WATCHED_STEPS; watched++) {
+        if (!take_step(simulation, true)) {
+            simulation->looping.count = 0;
+            return;
+        }
+    }
+    simulation_take_charge(simulation);
+    world_fail_at(&simulation->world, &simulation->looping.items[0],
+                  "this instant never ends: the steps go round without letting time pass");
+}
+
+static void end_instant(Simulation *simulation) {
+    ARRAY_EACH(Event *, event, simulation->raised) {
+        if ((*event)->used_instant != simulation->instant) {
+            MONITORS_TELL(simulation, dropped, *event);
+        }
+    }
+    simulation->raised.count = 0;
+    simulation->world.contacts.count = 0;
+    simulation->used_contacts.count = 0;
+    simulation->instant++;
+    simulation_take_charge(simulation);
+}
+
+void instant_run(Simulation *simulation) {
+    World *world = &simulation->world;
+    uint64_t limit = MAX_STEPS + MAX_STEPS_PER_MACHINE * simulation->machines.count;
+    uint64_t steps = 0;
+    while (take_step(simulation, false)) {
+        if (simulation->stale_invariants.count) {
+            invariants_check(simulation);
+        }
+        if (world->store.bytes > world->store.threshold) {
+            store_collect(world);
+        }
+        // Steps that do much use up the fuel first, and their lines should still be named.
+        bool is_low = world->fuel + world->spare_fuel < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
+        if (++steps > limit || is_low) {
+            fail_if_endless(simulation);
+        }
+    }
+    if (steps) {
+        simulation->steps += steps;
+        simulation->last_step = world->now;
+    }
+    end_instant(simulation);
+}

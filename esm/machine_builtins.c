@@ -1,0 +1,34 @@
+#include "esm/step.h"
+
+static Channel *take_channel(Call *call) {
+    return &call->world->simulation->channels.items[(size_t)take_number(call)];
+}
+
+static void channel_length(Call *call) {
+    Channel *channel = take_channel(call);
+    world_depend_on(call->world, &channel->count_changed);
+    give_number(call, (double)channel->count);
+}
+
+static void channel_capacity(Call *call) {
+    give_number(call, (double)take_channel(call)->capacity);
+}
+
+static void raise_listed(Call *call) {
+    World *world = call->world;
+    if (world->group->on_done) {
+        const Machine *machine = CONTAINER_OF(world->group, Machine, tasks);
+        if (machine->class->raise_listed) {
+            vm_run(world, machine->class->raise_listed, machine->self);
+        }
+    }
+}
+
+const Builtin form_raise_listed = {"()", .call = raise_listed, .effects = EFFECT_CHANGES};
+
+static const Builtin entries[] = {
+    {"number len(channel channel)", "How many messages are in its buffer.", .call = channel_length,
+     .effects = EFFECT_READS},
+    {"number capacity(channel channel)", "How many its buffer can hold.", .call = channel_capacity},
+};
+const BuiltinTable channel_builtins = {"Channels", entries, COUNT_OF(entries), NULL};

@@ -1,0 +1,101 @@
+// Says what machines wait for.
+#include "esm/scheduler.h"
+
+#define MAX_MACHINES_TOLD 12
+
+static const char *port_name(const Port *ports, int count) {
+    if (count != 1) {
+        return "one of several";
+    }
+    return ports->channel ? ports->channel->name : ports->event->name;
+}
+
+static void describe_action(Heap *heap, Buffer *out, const Machine *machine, const Action *action) {
+    const ActionState *state = action_state(machine, action);
+    Place guard = action->guard_place;
+    bool has_condition = action->condition.form != THUNK_ABSENT;
+    if (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND) {
+        buffer_printf(heap, out, "to %s on %s", action->is_report ? "report" : "send",
+                      port_name(state->targets, state->target_count));
+        if (has_condition) {
+            buffer_printf(heap, out, " when %.*s", (int)guard.length, guard.source->text + guard.offset);
+        }
+    } else if (action->trigger == TRIGGER_RECEIVE && !has_condition) {
+        buffer_printf(heap, out, "for a message on %s", port_name(state->sources, state->source_count));
+    } else if (action->trigger == TRIGGER_MATCH) {
+        buffer_printf(heap, out, "for a matching message on %s",
+                      port_name(state->sources, state->source_count));
+    } else if (action->trigger == TRIGGER_EVENT && !has_condition) {
+        buffer_printf(heap, out, "for the event %s", port_name(state->sources, state->source_count));
+    } else if (action->trigger == TRIGGER_DONE && !has_condition) {
+        buffer_add(heap, out, "for its tasks to end");
+    } else {
+        buffer_printf(heap, out, "for %.*s", (int)guard.length, guard.source->text + guard.offset);
+    }
+}
+
+void machine_describe_wait(Heap *heap, Buffer *out, const Machine *machine) {
+    if (machine->blocked >= 0) {
+        buffer_printf(heap, out, "to send on %s", machine->blocked_on->channel->name);
+        return;
+    }
+    const char *before = "";
+    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        buffer_add(heap, out, before);
+        describe_action(heap, out, machine, action);
+        before = ", or ";
+    }
+    buffer_add(heap, out, *before ? "" : "for nothing: the state has no actions");
+}
+
+static const Action *waiting_send(Machine *machine) {
+    if (machine->blocked >= 0) {
+        return machine->blocked_on->action;
+    }
+    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        const ActionState *state = action_state(machine, action);
+        for (int at = 0; at < state->target_count && !action->is_report; at++) {
+            if (!machine_state(machine)->is_rest && port_is_offering(&state->targets[at])) {
+                return action;
+            }
+        }
+    }
+    return NULL;
+}
+
+static void tell(Simulation *simulation, const Machine *machine, Place place) {
+    World *world = &simulation->world;
+    world->scratch_text.count = 0;
+    machine_describe_wait(world->heap, &world->scratch_text, machine);
+    report(&world->reporter, SEVERITY_NOTE, place, "%s waits in \"%s\" %s", machine_name(machine),
+           machine_state(machine)->name, buffer_text(&world->scratch_text));
+}
+
+void standstill_note(Simulation *simulation) {
+    const Reporter *reporter = &simulation->world.reporter;
+    bool any_sender = false;
+    ARRAY_EACH(Machine, machine, simulation->machines) {
+        any_sender |= waiting_send(machine) != NULL;
+    }
+    if (!any_sender) {
+        return;
+    }
+    report(reporter, SEVERITY_NOTE, (Place){0},
+           "nothing can happen after time %.10g, while a machine still waits to send",
+           tick_to_seconds(simulation->last_step));
+    size_t waiting = 0;
+    for (int senders = 1; senders >= 0; senders--) {
+        ARRAY_EACH(Machine, machine, simulation->machines) {
+            const State *state = machine_state(machine);
+            const Action *send = waiting_send(machine);
+            if ((send != NULL) == senders && state->action_count && ++waiting <= MAX_MACHINES_TOLD) {
+                tell(simulation, machine,
+                     (send ? send : &machine->class->actions.items[state->first_action])->place);
+            }
+        }
+    }
+    if (waiting > MAX_MACHINES_TOLD) {
+        report(reporter, SEVERITY_NOTE, (Place){0}, "%zu more machines wait",
+               waiting - MAX_MACHINES_TOLD);
+    }
+}

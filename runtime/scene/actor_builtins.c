@@ -1,0 +1,148 @@
+#include "runtime/base/spelling.h"
+#include "runtime/vm/forms.h"
+#include "runtime/vm/world.h"
+
+static Actor *make_actor(Call *call, const char *name) {
+    Actor *actor = actor_new(call->world, name);
+    actor->seed = world_fresh_seed(call->world);
+    give_value(call, actor->handle);
+    return actor;
+}
+
+// Takes a prototype, or else the constructor that the detail names.
+static Actor *make_like(Call *call) {
+    if (call->count) {
+        Actor *prototype = take_actor(call);
+        Actor *actor = make_actor(call, prototype->name);
+        actor_inherit(call->world, actor, prototype);
+        return actor;
+    }
+    const Constructor *constructor = &call->world->bytecode->constructors.items[call->detail];
+    Actor *actor = make_actor(call, constructor->name);
+    actor->constructor = constructor;
+    return actor;
+}
+
+static void spawn(Call *call) {
+    make_like(call);
+}
+
+static void make_hidden(Call *call) {
+    Actor *actor = make_like(call);
+    actor->is_prototype = actor->anonymous = true;
+    store_charge(call->world, 4 * sizeof *actor);
+}
+
+static void construct(Call *call) {
+    take_actor(call)->constructor = &call->world->bytecode->constructors.items[call->detail];
+}
+
+static void inherit(Call *call) {
+    Actor *actor = take_actor(call);
+    actor_inherit(call->world, actor, take_actor(call));
+}
+
+static void appear(Call *call) {
+    Actor *actor = take_actor(call);
+    actor->complete = true;
+    if (call->world->scene.started) {
+        actor_appear(call->world, actor);
+    }
+}
+
+static void get(Call *call) {
+    Actor *actor = take_actor(call);
+    const AttributeInfo *info = &call->world->bytecode->attributes.items[call->detail];
+    actor_read(call->world, actor, call->detail, call->slots);
+    if (value_is_none(call->slots[0]) && info->type != TYPE_ACTOR) {
+        world_fail(call->world, "%s.%s has not been given a value", actor->name, info->name);
+    }
+}
+
+static void set(Call *call) {
+    Actor *actor = take_actor(call);
+    actor_set(call->world, actor, call->detail, call->next);
+}
+
+static void bind(Call *call) {
+    Actor *actor = take_actor(call);
+    actor_bind(call->world, actor, call->detail, take_value(call));
+}
+
+static void set_default(Call *call) {
+    value_share(call->world, call->slots[0]);
+    slots_copy(call->world->scene.defaults[call->detail], call->slots, call->count);
+}
+
+const Builtin form_spawn = {"(prototype), or detail: a constructor", .call = spawn,
+                            .effects = EFFECT_CHANGES};
+const Builtin form_hidden_actor = {"detail: a constructor", .call = make_hidden,
+                                   .effects = EFFECT_BUILDS};
+// The next five also complete an actor that is being made, so the checker adds their effects.
+const Builtin form_construct = {"(actor); detail: a constructor", .call = construct};
+const Builtin form_inherit = {"(actor, prototype)", .call = inherit};
+const Builtin form_appear = {"(actor)", .call = appear};
+const Builtin form_set = {"(actor, value); detail: the attribute", .call = set};
+const Builtin form_bind = {"(actor, closure); detail: the attribute", .call = bind};
+const Builtin form_get = {"(actor); detail: the attribute", .call = get, .effects = EFFECT_SCENE};
+const Builtin form_default = {"(value); detail: the attribute", .call = set_default};
+
+static void remove_actor(Call *call) {
+    Actor *actor = take_actor(call);
+    if (actor->is_prototype) {
+        world_fail(call->world, "'%s' is a prototype, which cannot be removed", actor->name);
+    }
+    actor_remove(call->world, actor);
+}
+
+static void exists(Call *call) {
+    Actor *actor = actor_find(call->world, take_value(call));
+    if (actor) {
+        world_depend_on(call->world, &actor->changed);
+    }
+    give_bool(call, actor != NULL);
+}
+
+static void is_a(Call *call) {
+    const Actor *actor = take_actor(call);
+    give_bool(call, actor_is_a(actor, take_actor(call)));
+}
+
+static void child(Call *call) {
+    Actor *actor = take_actor(call);
+    const char *name = take_text(call);
+    const Actor *found = actor_child(actor, name);
+    if (!found) {
+        Speller speller = speller_for(name);
+        for (Actor *part = actor->first_child; part; part = actor_next_below(actor, part)) {
+            speller_try(&speller, part->name);
+        }
+        world_fail(call->world, "'%s' has no part named \"%.200s\"%s", actor->name, name,
+                   speller_hint(&speller));
+    }
+    give_value(call, found->handle);
+}
+
+static void children(Call *call) {
+    Actor *actor = take_actor(call);
+    world_depend_on(call->world, &actor->changed);
+    Value list = list_new(call->world, 0, 1);
+    for (const Actor *part = actor->first_child; part; part = part->next_sibling) {
+        list_append(call->world, list, &part->handle);
+    }
+    give_value(call, list);
+}
+
+static const Builtin entries[] = {
+    {"remove(actor actor)", "Ends the actor and its children.", .call = remove_actor,
+     .effects = EFFECT_CHANGES},
+    {"bool exists(actor actor)", "FALSE for NONE and for a removed actor.", .call = exists,
+     .effects = EFFECT_SCENE},
+    {"bool is_a(actor actor, actor prototype)", "Whether it is an instance of the prototype.",
+     .call = is_a, .effects = EFFECT_SCENE},
+    {"actor child(actor actor, text name)", "The part of that name, at any depth.", .call = child,
+     .effects = EFFECT_SCENE},
+    {"actor[] children(actor actor)", "The actors whose parent it is.", .call = children,
+     .effects = EFFECT_SCENE},
+};
+const BuiltinTable actor_builtins = {"Actors", entries, COUNT_OF(entries), NULL};

@@ -1,0 +1,21 @@
+// What the language's own forms compile to. Scripts cannot name these, so each signature is only a
+// reminder of the slots; "detail" is Call.detail.
+#pragma once
+
+#include "runtime/vm/builtin.h"
+
+// runtime/vm/list_builtins.c
+extern const Builtin form_list, form_list_extend, form_list_join, form_list_add, form_list_with,
+    form_share, form_equal, form_length;
+// runtime/vm/text_builtins.c
+extern const Builtin form_text, form_text_join, form_text_order, form_path, form_color;
+// runtime/scene/actor_builtins.c
+extern const Builtin form_spawn, form_hidden_actor, form_construct, form_inherit, form_appear,
+    form_get, form_set, form_bind, form_default;
+// runtime/motion/
+extern const Builtin form_move, form_keys;
+
+// form_move's detail holds the attribute above these.
+enum { MOVE_COMPONENTS = 7, MOVE_IS_RELATIVE = 8, MOVE_ATTRIBUTE_SHIFT = 4 };
+// form_keys' detail holds the values' width, and this.
+enum { KEYS_ARE_STEPS = 4 };
