@@ -28,6 +28,9 @@ static inline bool condition_holds(Machine *machine, const Action *action) {
 
 static Port *port_for_value(Machine *machine, Port *ports, int count, Value chosen) {
     World *world = &machine->simulation->world;
+    if (value_is_none(chosen)) {
+        return NULL;
+    }
     bool is_event = value_has_tag(chosen, TAG_TEXT);
     int number = is_event ? text_of(world, chosen)->event : (int)chosen.number;
     // A family's members have consecutive numbers, which spares the search.
@@ -52,13 +55,22 @@ static inline Port *chosen_port(Machine *machine, const Action *action, bool sen
                           *guard_value(machine, action, chosen));
 }
 
+static inline Port *existing_target(Machine *machine, const Action *action, Port *port) {
+    if (!port) {
+        world_fail_at(&machine->simulation->world, &action->target.place,
+                      "there is no channel here to send on: it is NONE, or its index is out of range");
+    }
+    return port;
+}
+
 Port *step_chosen_target(Machine *machine, const Action *action) {
     const ActionState *state = action_state(machine, action);
-    if (!action->target.chosen.effects) {
-        return state->targets;
+    Port *port = state->targets;
+    if (action->target.chosen.effects) {
+        port = port_for_value(machine, port, state->target_count,
+                              *thunk_value(machine, &action->target.chosen));
     }
-    return port_for_value(machine, state->targets, state->target_count,
-                          *thunk_value(machine, &action->target.chosen));
+    return existing_target(machine, action, port);
 }
 
 static inline bool is_listening(Port *receiver) {
@@ -301,12 +313,12 @@ static inline bool is_enabled(Machine *machine, const Action *action, Step *step
         if (!condition_holds(machine, action)) {
             return false;
         }
-        Port *sender = chosen_port(machine, action, true);
+        Port *sender = existing_target(machine, action, chosen_port(machine, action, true));
         return (!action->is_report || report_is_due(sender)) && can_send(sender, step);
     case TRIGGER_MATCH:
     case TRIGGER_RECEIVE:
         step->source = chosen_port(machine, action, false);
-        return can_receive(step->source, step);
+        return step->source && can_receive(step->source, step);
     case TRIGGER_AFTER: {
         Tick due = action_state(machine, action)->due;
         if (due > world->now) {

@@ -1,6 +1,9 @@
 #include "esm/step.h"
 
 static Channel *take_channel(Call *call) {
+    if (value_is_none(*call->next)) {
+        world_fail(call->world, "there is no channel here: the value is NONE");
+    }
     return &call->world->simulation->channels.items[(size_t)take_number(call)];
 }
 

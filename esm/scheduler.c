@@ -179,7 +179,9 @@ static void renew_reports(Simulation *simulation) {
             if (action->is_report && state->taken_at != TICK_NEVER) {
                 state->taken_at = TICK_NEVER;
                 machine_wake(machine);
-                channel_stir(state->targets->channel);
+                for (int at = 0; at < state->target_count; at++) {
+ channel_stir(state->targets[at].channel);
+}
             }
         }
     }

@@ -57,11 +57,16 @@ static Port *make_ports(Wiring *wiring, Machine *machine, const Action *action, 
                           "limit", MAX_PORTS);
     }
     Port *ports = HEAP_ARRAY(world->heap, Port, (size_t)*count);
-    for (int at = 0; at < *count; at++) {
-        ports[at] = (Port){.machine = machine, .action = action, .sends = sends};
-        attach(wiring, &ports[at], named ? named[at] : simulation->events.items[at].label);
+    int candidates = *count;
+    *count = 0;
+    for (int at = 0; at < candidates; at++) {
+        Value value = named ? named[at] : simulation->events.items[at].label;
+        if (!value_is_none(value)) {
+            ports[*count] = (Port){.machine = machine, .action = action, .sends = sends};
+            attach(wiring, &ports[(*count)++], value);
+        }
     }
-    return ports;
+    return *count ? ports : NULL;
 }
 
 static void connect_machine(Wiring *wiring, Machine *machine) {

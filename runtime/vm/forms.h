@@ -6,7 +6,11 @@
 
 // runtime/vm/list_builtins.c
 extern const Builtin form_list, form_list_extend, form_list_join, form_list_add, form_list_with,
-    form_share, form_equal, form_length;
+    form_share, form_element_or_none, form_equal, form_length;
+// runtime/vm/maths_builtins.c; the detail is a BitOperation
+extern const Builtin form_bits;
+// runtime/vm/task.c
+extern const Builtin form_call_closure;
 // runtime/vm/text_builtins.c
 extern const Builtin form_text, form_text_join, form_text_order, form_path, form_color;
 // runtime/scene/actor_builtins.c
@@ -15,6 +19,7 @@ extern const Builtin form_spawn, form_hidden_actor, form_construct, form_inherit
 // runtime/motion/
 extern const Builtin form_move, form_keys;
 
+typedef enum { BITS_AND, BITS_OR, BITS_XOR, BITS_LEFT, BITS_RIGHT } BitOperation;
 // form_move's detail holds the attribute above these.
 enum { MOVE_COMPONENTS = 7, MOVE_IS_RELATIVE = 8, MOVE_ATTRIBUTE_SHIFT = 4 };
 // form_keys' detail holds the values' width, and this.

@@ -31,13 +31,22 @@ static Value copy_range(World *world, const List *from, size_t first, size_t end
     return copy;
 }
 
+// A list inside a list counts as shared, since the outer one may be.
+static void share_arguments(const Call *call, int first) {
+    for (int at = first; at < call->count; at++) {
+        value_share(call->world, call->slots[at]);
+    }
+}
+
 static void make_list(Call *call) {
+    share_arguments(call, 0);
     Value list = list_new(call->world, (size_t)(call->count / call->detail), call->detail);
     slots_copy(list_of(call->world, list)->slots, call->slots, call->count);
     give_value(call, list);
 }
 
 static void extend_list(Call *call) {
+    share_arguments(call, 1);
     Value list = list_to_change(call->world, take_value(call));
     for (int at = 1; at < call->count; at += call->detail) {
         list_append(call->world, list, call->slots + at);
@@ -65,11 +74,19 @@ static void add_to_list(Call *call) {
 }
 
 static void list_with_element(Call *call) {
+    share_arguments(call, 2);
     Value changed = list_to_change(call->world, take_value(call));
     List *list = list_of(call->world, changed);
     size_t index = take_index(call, list, 0);
     slots_copy(list->slots + index * list->width, call->next, list->width);
     give_value(call, changed);
+}
+
+static void element_or_none(Call *call) {
+    const List *list = take_list(call);
+    double index = call->next->number;
+    bool is_there = index >= 0 && index < (double)list->count;
+    give_value(call, is_there ? list->slots[take_index(call, list, 0)] : VALUE_NONE);
 }
 
 static void share(Call *call) {
@@ -90,6 +107,7 @@ const Builtin form_list_extend = {"list += [elements]; detail: their width", .ca
 const Builtin form_list_join = {"list + list", .call = join_lists};
 const Builtin form_list_add = {"list += list", .call = add_to_list};
 const Builtin form_list_with = {"list[index] = element", .call = list_with_element};
+const Builtin form_element_or_none = {"family[index]", .call = element_or_none};
 const Builtin form_share = {"list", .call = share};
 const Builtin form_equal = {"value == value", .call = equal};
 const Builtin form_length = {"len(list)", .call = list_length};

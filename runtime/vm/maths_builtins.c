@@ -1,3 +1,4 @@
+#include "runtime/vm/forms.h"
 #include "runtime/vm/world.h"
 
 static void give_checked(Call *call, const char *name, double argument, double result) {
@@ -80,6 +81,35 @@ static void call_smoothstep(Call *call) {
     double s = low == high ? x >= low : clamp((x - low) / (high - low), 0, 1);
     give_number(call, s * s * (3 - 2 * s));
 }
+
+static int64_t take_whole(Call *call) {
+    double number = take_number(call);
+    if (number != floor(number) || fabs(number) > 0x1p53) {
+        world_fail(call->world, "bit operators take whole numbers, not %.10g; a power is pow(x, y)", number);
+    }
+    return (int64_t)number;
+}
+
+static void combine_bits(Call *call) {
+    int64_t a = take_whole(call);
+    int64_t b = take_whole(call);
+    int shift = (int)clamp((double)b, -2000, 2000);
+    switch (call->detail) {
+    case BITS_AND:
+        give_number(call, (double)(a & b));
+        break;
+    case BITS_OR:
+        give_number(call, (double)(a | b));
+        break;
+    case BITS_XOR:
+        give_number(call, (double)(a ^ b));
+        break;
+    default:
+        give_number(call, floor(ldexp((double)a, call->detail == BITS_LEFT ? shift : -shift)));
+    }
+}
+
+const Builtin form_bits = {"(number, number)", .call = combine_bits};
 
 static const Builtin numbers[] = {
     {"number PI", "Half a turn, in radians.", .call = call_pi},

@@ -1,3 +1,4 @@
+#include "runtime/vm/forms.h"
 #include "runtime/vm/world.h"
 
 #define TASK_FUEL 40
@@ -223,6 +224,13 @@ static void wait_for(Call *call) {
 static void raise_event(Call *call) {
     world_raise(call->world, take_value(call));
 }
+
+static void call_closure(Call *call) {
+    const Value *result = vm_call(call->world, call->slots[0], call->slots + 1, call->count - 1);
+    slots_copy(call->slots, result, call->detail);
+}
+
+const Builtin form_call_closure = {"(closure, arguments); detail: the result's width", .call = call_closure};
 
 static void is_filming(Call *call) {
     give_bool(call, call->world->filming);

@@ -1,0 +1,274 @@
+// Matching a call's arguments with a signature's parameters.
+#include "grammar/checker.h"
+
+#include <string.h>
+
+const char *argument_name(const Node *argument) {
+    bool is_named = argument->kind == NODE_ASSIGN && argument->op == OPERATOR_NONE && argument->a->kind == NODE_NAME;
+    return is_named ? argument->a->name : NULL;
+}
+
+const Signature *entry_signature(Checker *checker, CatalogueEntry *entry) {
+    if (!entry->signature) {
+        Context context = context_in(checker, NULL);
+        entry->signature = check_signature(&context, catalogue_syntax(checker->scratch, entry));
+    }
+    return entry->signature;
+}
+
+const Signature *signature_from_text(Checker *checker, const char *text) {
+    Builtin builtin = {.signature = text};
+    return entry_signature(checker, &(CatalogueEntry){.builtin = &builtin});
+}
+
+int parameter_number(const Signature *signature, const char *name) {
+    for (size_t at = 0; at < signature->parameters.count; at++) {
+        if (strcmp(signature->parameters.items[at].name, name) == 0) {
+            return (int)at;
+        }
+    }
+    return -1;
+}
+
+static bool collects_rest(const Signature *signature) {
+    size_t count = signature->parameters.count;
+    return count && signature->parameters.items[count - 1].type == type_list_of(TYPE_ANY);
+}
+
+static void unknown_parameter(const Context *context, const Signature *signature, const Node *argument) {
+    Speller speller = speller_for(argument->a->name);
+    Buffer names = {0};
+    ARRAY_EACH(const Parameter, parameter, signature->parameters) {
+        speller_try(&speller, parameter->name);
+        buffer_printf(context->checker->scratch, &names, "%s%s", names.count ? ", " : "; it has ", parameter->name);
+    }
+    check_error(context, argument->a->place, "%s has no parameter '%s'%s", signature->name, argument->a->name,
+                speller.best ? speller_hint(&speller) : buffer_text(&names));
+}
+
+// With no context it is silent.
+static bool bind_one(const Context *context, const Signature *signature, Arguments *arguments,
+                     const Node *node, size_t position) {
+    const char *name = argument_name(node);
+    size_t count = signature->parameters.count - collects_rest(signature);
+    int number = name ? parameter_number(signature, name) : (int)position;
+    if (number < 0 && arguments->takes_attributes) {
+        return true;
+    }
+    if (!name && position >= count && collects_rest(signature)) {
+        arguments->rest = arguments->rest ? arguments->rest : node;
+        return true;
+    }
+    bool fits = number >= 0 && (size_t)number < count && !arguments->bound[number].node && !arguments->rest;
+    if (fits) {
+        arguments->bound[number] = (Argument){name ? node->b : node, arguments->checked[position]};
+    } else if (context && name && (number < 0 || (size_t)number >= count)) {
+        unknown_parameter(context, signature, node);
+    } else if (context && (size_t)number < count) {
+        check_error(context, node->place, "'%s' is given twice", signature->parameters.items[number].name);
+    } else if (context) {
+        check_error(context, node->place, "%s takes %zu argument%s at most", signature->name, count,
+                    count == 1 ? "" : "s");
+    }
+    return fits;
+}
+
+static bool bind(Checker *checker, const Context *context, const Signature *signature, Arguments *arguments) {
+    if (!arguments->checked) {
+        arguments->checked = HEAP_ARRAY(checker->scratch, Term *, (size_t)arguments->call->count);
+    }
+    arguments->bound = HEAP_ARRAY(checker->scratch, Argument, signature->parameters.count);
+    arguments->rest = NULL;
+    size_t position = 0;
+    for (const Node *node = arguments->first; node; node = node->next) {
+        if (!bind_one(context, signature, arguments, node, position++)) {
+            return false;
+        }
+    }
+    for (size_t at = 0; at < signature->parameters.count - collects_rest(signature); at++) {
+        const Parameter *parameter = &signature->parameters.items[at];
+        if (!arguments->bound[at].node && !parameter->fallback) {
+            if (context) {
+                check_error(context, arguments->call->place, "%s needs '%s', which is %s", signature->name,
+                            parameter->name, type_text(checker, parameter->type));
+            }
+            return false;
+        }
+    }
+    return true;
+}
+
+bool bind_arguments(Context *context, const Signature *signature, Arguments *arguments) {
+    return bind(context->checker, context, signature, arguments);
+}
+
+// Each argument is checked once, however many overloads are tried.
+static bool types_fit(Context *context, const Signature *signature, Arguments *arguments) {
+    size_t position = 0;
+    for (const Node *node = arguments->first; node && node != arguments->rest; node = node->next, position++) {
+        const char *name = argument_name(node);
+        int number = name ? parameter_number(signature, name) : (int)position;
+        const Parameter *parameter = number < 0 ? NULL : &signature->parameters.items[number];
+        if (!parameter) {
+            continue;
+        }
+        const Node *value = name ? node->b : node;
+        if (parameter->callback) {
+            continue;
+        }
+        if (names_function(context, value)) {
+            return false;
+        }
+        Term **term = &arguments->checked[position];
+        *term = *term ? *term : check_expression(context, without_live(context, value), TYPE_VOID);
+        arguments->bound[number].term = *term;
+        if ((*term)->type == TYPE_NONE ? !parameter->fallback && parameter->type != TYPE_ACTOR
+                                       : !is_convertible(context, *term, parameter->type)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Arguments *arguments) {
+    Checker *checker = context->checker;
+    if (!first->overload) {
+        return bind_arguments(context, entry_signature(checker, first), arguments) ? first : NULL;
+    }
+    CatalogueEntry *bindable = NULL;
+    int bindable_count = 0;
+    for (CatalogueEntry *entry = first; entry; entry = entry->overload) {
+        const Signature *signature = entry_signature(checker, entry);
+        if (bind(checker, NULL, signature, arguments)) {
+            if (types_fit(context, signature, arguments)) {
+                return entry;
+            }
+            bindable = entry;
+            bindable_count++;
+        }
+    }
+    if (bindable_count == 1) {
+        bind(checker, NULL, bindable->signature, arguments);
+        return bindable;
+    }
+    Buffer forms = {0};
+    for (const CatalogueEntry *entry = first; entry; entry = entry->overload) {
+        buffer_printf(checker->scratch, &forms, "%s%s", forms.count ? ", or " : "", entry->builtin->signature);
+    }
+    check_error(context, arguments->call->place, "these arguments fit no form of %s: %s", first->name,
+                buffer_text(&forms));
+    return NULL;
+}
+
+bool names_function(const Context *context, const Node *node) {
+    if (node->kind != NODE_NAME) {
+        return false;
+    }
+    const Local *local = local_find(context, node->name);
+    const Symbol *symbol = symbol_find(context->scope, node->name);
+    const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
+    if (local) {
+        return local->signature != NULL;
+    }
+    return symbol ? symbol->kind == SYMBOL_FUNCTION : entry && entry->role == ROLE_FUNCTION;
+}
+
+// A named function is called with as many of the parameters as it takes.
+static const Node *call_with_parameters(const Context *context, const Node *name, const LocalList *parameters) {
+    Checker *checker = context->checker;
+    const Local *local = local_find(context, name->name);
+    const Symbol *symbol = symbol_find(context->scope, name->name);
+    const Signature *callee = local    ? local->signature
+                              : symbol ? symbol->signature
+                                       : entry_signature(checker, map_get(&checker->catalogue.names, name->name));
+    size_t count = callee && callee->parameters.count < parameters->count ? callee->parameters.count : parameters->count;
+    Node *nodes = HEAP_ARRAY(checker->scratch, Node, count + 2);
+    nodes[1] = *name;
+    nodes[0] = (Node){.kind = NODE_CALL, .place = name->place, .a = &nodes[1], .count = (int)count,
+                      .first = count ? &nodes[2] : NULL};
+    for (size_t at = 0; at < count; at++) {
+        // Under names that no script can write, the parameters hide nothing.
+        parameters->items[at]->name = heap_format(checker->scratch, "argument %zu", at + 1);
+        nodes[2 + at] = (Node){.kind = NODE_NAME, .place = name->place, .name = parameters->items[at]->name,
+                               .next = at + 1 < count ? &nodes[3 + at] : NULL};
+    }
+    return nodes;
+}
+
+Term *check_callback(const Context *outer, const Signature *signature, const Node *node, LocalList *parameters) {
+    Context context = *outer;
+    context.result = signature->result;
+    context.loops = 0;
+    context.is_declaring = context.is_branch = false;
+    context.task_depth++;
+    ARRAY_EACH(const Parameter, parameter, signature->parameters) {
+        Local *local = local_add(&context, parameter->name, type_stored(parameter->type));
+        local->signature = parameter->callback;
+        ARRAY_PUSH(context.checker->scratch, *parameters, local);
+    }
+    bool is_parameter = node->kind == NODE_NAME && parameter_number(signature, node->name) >= 0;
+    if (names_function(outer, node) && (!is_parameter || symbol_find(outer->scope, node->name))) {
+        ARRAY_EACH(Local *, parameter, *parameters) {
+            (*parameter)->name = "";
+        }
+        node = call_with_parameters(outer, node, parameters);
+    }
+    if (signature->result == TYPE_VOID && form_named(&context, node) && is_word(node, "NO_TASK")) {
+        return term_new(&context, TERM_SEQUENCE, TYPE_VOID, node->place);
+    }
+    if (signature->result == TYPE_VOID || node->kind == NODE_BLOCK) {
+        return check_body(&context, node, signature->name, node->place);
+    }
+    const char *what = heap_format(context.checker->scratch, "'%s'", signature->name);
+    return term_return(&context, kept(&context, check_as(&context, node, signature->result, what)));
+}
+
+static Term *collect_rest(Context *context, const Arguments *arguments) {
+    Term *list = term_new(context, TERM_LIST, type_list_of(TYPE_ANY), arguments->call->place);
+    for (const Node *node = arguments->rest; node; node = node->next) {
+        term_add(context, list, check_as(context, node, TYPE_ANY, "the argument"));
+    }
+    return list;
+}
+
+static Term *check_given(Context *context, const Parameter *parameter, Argument argument, const char *what, bool is_built_in) {
+    bool may_be_none = is_built_in && parameter->fallback && is_word(parameter->fallback, "NONE");
+    bool is_none = is_word(argument.node, "NONE") && form_named(context, argument.node);
+    if (may_be_none && is_none) {
+        return check_optional(context, argument.node, parameter->type);
+    }
+    if (parameter->callback) {
+        Term *closure = term_new(context, TERM_CLOSURE, TYPE_FUNCTION, argument.node->place);
+        closure->a = check_callback(context, parameter->callback, argument.node, &closure->parameters);
+        return closure;
+    }
+    Term *term = argument.term ? argument.term : check_value(context, argument.node, parameter->type);
+    return type_base(parameter->type) == TYPE_ITEM ? term : convert(context, term, parameter->type, what);
+}
+
+Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments, size_t number) {
+    const Parameter *parameter = &signature->parameters.items[number];
+    if (parameter->type == type_list_of(TYPE_ANY)) {
+        return collect_rest(context, arguments);
+    }
+    Checker *checker = context->checker;
+    const char *what = heap_format(checker->scratch, "'%s' of %s", parameter->name, signature->name);
+    if (arguments->bound[number].node) {
+        return check_given(context, parameter, arguments->bound[number], what, !signature->scope);
+    }
+    // A default stands where it was declared, but sees no machine's own names.
+    Context declared = {.checker = checker, .scope = signature->scope, .owner = context->owner};
+    while (declared.scope && declared.scope->owner != 0) {
+        declared.scope = declared.scope->outer;
+    }
+    if (checker->depth == MAX_NESTING / 10) {
+        return check_error(context, parameter->place, "the default of '%s' depends on itself", parameter->name);
+    }
+    checker->depth++;
+    Term *value = check_given(&declared, parameter, (Argument){parameter->fallback, NULL}, what, !signature->scope);
+    checker->depth--;
+    if (!signature->scope) {
+        term_relocate(value, arguments->call->place);
+    }
+    return value;
+}

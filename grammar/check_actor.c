@@ -1,0 +1,344 @@
+// Actors, constructors and attributes.
+#include "grammar/checker.h"
+#include "runtime/vm/forms.h"
+
+#include <string.h>
+
+#define MAX_ATTRIBUTES 4000
+
+// An attribute as one use of it sees it.
+typedef struct {
+    int id; // -1 after an error
+    Type type;
+} Found;
+
+int add_attribute(const Context *context, AttributeInfo info, Place place) {
+    Bytecode *bytecode = &context->checker->program->bytecode;
+    if (bytecode->attributes.count == MAX_ATTRIBUTES) {
+        check_error(context, place, "there are over %d attributes, which is the limit", MAX_ATTRIBUTES);
+        return 0;
+    }
+    info.name = heap_format(context->checker->heap, "%s", info.name);
+    ARRAY_PUSH(context->checker->heap, bytecode->attributes, info);
+    return (int)bytecode->attributes.count - 1;
+}
+
+Term *term_set_default(const Context *context, int attribute, Term *value) {
+    Term *set = term_native(context, &form_default, TYPE_VOID, value->place, value, NULL);
+    set->detail = attribute;
+    return set;
+}
+
+void declare_attributes(Checker *checker) {
+    Context context = context_in(checker, NULL);
+    Entry routine = begin_routine(&context, 0, "");
+    Term *body = context.routine->body = term_new(&context, TERM_SEQUENCE, TYPE_VOID, (Place){0});
+    ARRAY_EACH(CatalogueEntry *, at, checker->catalogue.entries) {
+        CatalogueEntry *entry = *at;
+        if (entry->role != ROLE_ATTRIBUTE) {
+            continue;
+        }
+        const Node *syntax = catalogue_syntax(checker->scratch, entry);
+        Type type = check_type(&context, syntax->a);
+        int id = add_attribute(&context, (AttributeInfo){entry->name, type, true, entry->builtin}, syntax->place);
+        entry->number = id + 1;
+        if (syntax->b) {
+            Term *value = convert(&context, check_optional(&context, syntax->b, type), type, "the default");
+            term_add(&context, body, term_set_default(&context, id, value));
+        }
+    }
+    term_relocate(body, (Place){0});
+    add_setup(checker, (Setup){.kind = SETUP_RUN, .name = "", .entry = routine});
+}
+
+// Parameters of one name and type are one attribute, and so is a general one that agrees.
+static int parameter_attribute(const Context *context, const Parameter *parameter) {
+    const Bytecode *bytecode = &context->checker->program->bytecode;
+    for (size_t id = 0; id < bytecode->attributes.count; id++) {
+        const AttributeInfo *info = &bytecode->attributes.items[id];
+        bool is_settable = info->builtin ? !info->builtin->read : !info->general;
+        if (is_settable && type_held(info->type) == type_held(parameter->type) && strcmp(info->name, parameter->name) == 0) {
+            return (int)id;
+        }
+    }
+    return add_attribute(context, (AttributeInfo){.name = parameter->name, .type = parameter->type}, (Place){0});
+}
+
+static int constructor_number(const Context *context, CatalogueEntry *entry) {
+    Checker *checker = context->checker;
+    if (!entry->number) {
+        Constructor constructor = {.name = heap_format(checker->heap, "%s", entry->name), .kind = entry->builtin->kind};
+        ARRAY_EACH(const Parameter, parameter, entry->signature->parameters) {
+            int id = parameter_attribute(context, parameter);
+            ARRAY_PUSH(checker->heap, constructor.parameters, id);
+        }
+        ARRAY_PUSH(checker->heap, checker->program->bytecode.constructors, constructor);
+        entry->number = (int)checker->program->bytecode.constructors.count;
+        use_entry(checker, entry);
+    }
+    return entry->number - 1;
+}
+
+static CatalogueEntry *constructor_called(const Context *context, const Node *shape) {
+    if (shape->kind != NODE_CALL || shape->a->kind != NODE_NAME) {
+        return NULL;
+    }
+    const Symbol *symbol = symbol_find(context->scope, shape->a->name);
+    CatalogueEntry *entry = map_get(&context->checker->catalogue.names, shape->a->name);
+    bool is_hidden = symbol && symbol->kind == SYMBOL_FUNCTION;
+    return entry && entry->role == ROLE_CONSTRUCTOR && !is_hidden ? entry : NULL;
+}
+
+// The constructor of a declared actor, through its prototypes; NULL where only the run can tell.
+static CatalogueEntry *known_constructor(Checker *checker, const Term *actor) {
+    const Symbol *symbol = (actor->kind == TERM_ELEMENT ? actor->a : actor)->symbol;
+    for (int depth = 0; depth < MAX_NESTING && symbol && symbol->kind == SYMBOL_ACTOR; depth++) {
+        const Node *shape = symbol->declaration->first->next;
+        Context context = context_in(checker, symbol->scope);
+        if (!shape || (shape->kind != NODE_NAME && shape->kind != NODE_INDEX)) {
+            return shape ? constructor_called(&context, shape) : NULL;
+        }
+        shape = shape->kind == NODE_INDEX ? shape->a : shape;
+        symbol = shape->kind == NODE_NAME ? symbol_find(symbol->scope, shape->name) : NULL;
+    }
+    return NULL;
+}
+
+static const Parameter *parameter_of(Checker *checker, CatalogueEntry *constructor, const char *name, Speller *speller) {
+    for (; constructor; constructor = constructor->overload) {
+        ARRAY_EACH(const Parameter, parameter, entry_signature(checker, constructor)->parameters) {
+            if (strcmp(parameter->name, name) == 0) {
+                return parameter;
+            }
+            speller_try(speller, parameter->name);
+        }
+    }
+    return NULL;
+}
+
+// Among the constructors that the script names, with a shape's parameter before any other.
+static const Parameter *any_parameter(Checker *checker, const char *name, Speller *speller) {
+    const Parameter *found = NULL;
+    ARRAY_EACH(CatalogueEntry *, entry, checker->catalogue.entries) {
+        if ((*entry)->role != ROLE_CONSTRUCTOR || !map_get(&checker->words, (*entry)->name)) {
+            continue;
+        }
+        const Parameter *parameter = parameter_of(checker, *entry, name, speller);
+        if (parameter && (*entry)->builtin->kind->build) {
+            return parameter;
+        }
+        found = found ? found : parameter;
+    }
+    return found;
+}
+
+static Symbol *find_field(const Context *context, const char *name, Speller *speller) {
+    for (const Scope *scope = context->scope; scope; scope = scope->outer) {
+        Symbol *field = map_get(&scope->fields, name);
+        if (field) {
+            return field;
+        }
+        suggest_keys(&scope->fields, speller);
+    }
+    return NULL;
+}
+
+static Found find_attribute(const Context *context, CatalogueEntry *constructor, const Node *name) {
+    Checker *checker = context->checker;
+    Speller speller = speller_for(name->name);
+    Symbol *field = find_field(context, name->name, &speller);
+    if (field) {
+        symbol_resolve(checker, field);
+        if (field->progress != RESOLVED) {
+            check_error(context, name->name_place, "the value of '%s' depends on itself", field->name);
+            return (Found){-1, TYPE_INVALID};
+        }
+        return (Found){field->detail, checker->program->bytecode.attributes.items[field->detail].type};
+    }
+    const Parameter *parameter = parameter_of(checker, constructor, name->name, &speller);
+    const CatalogueEntry *general = map_get(&checker->catalogue.attributes, name->name);
+    if (!parameter && general) {
+        use_entry(checker, general);
+        return (Found){general->number - 1, checker->program->bytecode.attributes.items[general->number - 1].type};
+    }
+    parameter = parameter || constructor ? parameter : any_parameter(checker, name->name, &speller);
+    if (parameter && !parameter->callback) {
+        return (Found){parameter_attribute(context, parameter), parameter->type};
+    }
+    suggest_keys(&checker->catalogue.attributes, &speller);
+    if (parameter) {
+        check_error(context, name->name_place, "'%s' is a function, which only its constructor takes", name->name);
+    } else {
+        check_error(context, name->name_place, "%s has no attribute '%s'%s", constructor ? constructor->name : "an actor",
+                    name->name, speller.best ? speller_hint(&speller) : "; FIELD(name = value) declares one of your own");
+    }
+    return (Found){-1, TYPE_INVALID};
+}
+
+Term *check_attribute(Context *context, Term *actor, const Node *member) {
+    Found found = find_attribute(context, known_constructor(context->checker, actor), member);
+    Term *get = term_native(context, &form_get, type_stored(found.type), member->place, actor, NULL);
+    get->detail = found.id;
+    get->declared = found.type;
+    return get;
+}
+
+void check_writable(const Context *context, int attribute, Place place) {
+    const AttributeInfo *info = &context->checker->program->bytecode.attributes.items[attribute];
+    if (info->builtin && info->builtin->read) {
+        check_error(context, place, "'%s' can only be read", info->name);
+    }
+}
+
+static bool calls_form(const Context *context, const Node *node, const char *form) {
+    return node->kind == NODE_CALL && is_word(node->a, form) && form_named(context, node->a);
+}
+
+const Node *without_live(const Context *context, const Node *node) {
+    return calls_form(context, node, "live") && node->count == 1 ? node->first : node;
+}
+
+bool is_live_value(const Context *context, const Node *node, const Term *value, Type type) {
+    // An actor that is given for a point is followed.
+    bool follows = type == TYPE_POINT && value->builtin == &form_get && value->declared == TYPE_VOID;
+    return follows || calls_form(context, node, "live") || calls_form(context, node, "KEYS");
+}
+
+Term *check_attribute_value(Context *context, const Node *node, Type type, const char *name) {
+    node = without_live(context, node);
+    Term *value = type == TYPE_POINT ? check_optional(context, node, type) : check_value(context, node, type);
+    return convert(context, value, type, heap_format(context->checker->scratch, "'%s'", name));
+}
+
+Term *term_set_attribute(const Context *context, Term *actor, int attribute, Term *value, bool is_live) {
+    bool binds = (is_live || context->is_declaring) && value->kind != TERM_CLOSURE;
+    if (binds) {
+        value = term_of(context, TERM_CLOSURE, TYPE_FUNCTION, value->place, term_return(context, value), NULL);
+        value->is_formula = true;
+        value->may_be_plain = !is_live;
+    }
+    Term *set = term_native(context, binds ? &form_bind : &form_set, TYPE_VOID, value->place, actor, value);
+    set->detail = attribute;
+    return set;
+}
+
+// An actor that is being made: its terms so far, and the attributes that have been given.
+typedef struct {
+    Term *steps, *actor;
+    CatalogueEntry *constructor;
+    Map given;
+} Making;
+
+static void give_attributes(Context *context, Making *making, const Node *first, const Signature *except) {
+    for (const Node *node = first; node; node = node->next) {
+        const char *name = argument_name(node);
+        if (except && (!name || parameter_number(except, name) >= 0)) {
+            continue;
+        }
+        if (!name) {
+            check_error(context, node->place, "attributes go by name, as in position = (0, 1, 0)");
+            continue;
+        }
+        if (map_get(&making->given, name)) {
+            check_error(context, node->a->place, "'%s' is given twice", name);
+        }
+        map_put(context->checker->scratch, &making->given, name, making);
+        Found found = find_attribute(context, making->constructor, node->a);
+        if (found.id >= 0) {
+            check_writable(context, found.id, node->a->place);
+            Term *value = check_attribute_value(context, node->b, found.type, name);
+            term_add(context, making->steps,
+                     term_set_attribute(context, making->actor, found.id, value, is_live_value(context, node->b, value, found.type)));
+        }
+    }
+}
+
+// `maker` is the built-in that gives the actor its constructor, and makes it unless it is there.
+static void construct(Context *context, Making *making, const Node *call, const Builtin *maker) {
+    Arguments arguments = {.call = call, .first = call->first, .takes_attributes = true};
+    CatalogueEntry *entry = choose_overload(context, making->constructor, &arguments);
+    Term *make = term_native(context, maker, making->actor ? TYPE_VOID : TYPE_ACTOR, call->place, making->actor, NULL);
+    if (making->actor) {
+        term_add(context, making->steps, make);
+    } else {
+        making->actor = term_hold(context, making->steps, make);
+    }
+    if (!entry) {
+        return;
+    }
+    make->detail = constructor_number(context, entry);
+    for (size_t at = 0; at < entry->signature->parameters.count; at++) {
+        const Node *written = arguments.bound[at].node;
+        arguments.bound[at].node = written ? without_live(context, written) : NULL;
+        Term *value = check_argument(context, entry->signature, &arguments, at);
+        bool is_live = written && is_live_value(context, written, value, entry->signature->parameters.items[at].type);
+        int attribute = context->checker->program->bytecode.constructors.items[make->detail].parameters.items[at];
+        term_add(context, making->steps, term_set_attribute(context, making->actor, attribute, value, is_live));
+    }
+    give_attributes(context, making, call->first, entry->signature);
+}
+
+static Term *finish(const Context *context, const Making *making) {
+    Place place = making->steps->place;
+    term_add(context, making->steps, term_native(context, &form_appear, TYPE_VOID, place, making->actor, NULL));
+    return making->steps->type == TYPE_VOID ? making->steps : term_add(context, making->steps, making->actor);
+}
+
+Term *check_construction(Context *context, const Node *node, CatalogueEntry *entry) {
+    Making making = {.steps = term_new(context, TERM_SEQUENCE, TYPE_ACTOR, node->place), .constructor = entry};
+    construct(context, &making, node, node->kind == NODE_DECLARATION ? &form_spawn : &form_hidden_actor);
+    return finish(context, &making);
+}
+
+// `shape` is a constructor or a prototype, and the attributes follow it.
+static Term *make_actor(Context *context, Making *making, const Node *shape) {
+    making->constructor = constructor_called(context, shape);
+    if (making->constructor) {
+        construct(context, making, shape, making->actor ? &form_construct : &form_spawn);
+    } else {
+        Term *prototype = check_as(context, shape, TYPE_ACTOR, "the shape");
+        making->constructor = known_constructor(context->checker, prototype);
+        if (making->actor) {
+            term_add(context, making->steps, term_native(context, &form_inherit, TYPE_VOID, shape->place, making->actor, prototype));
+        } else {
+            making->actor = term_hold(context, making->steps,
+                                      term_native(context, &form_spawn, TYPE_ACTOR, making->steps->place, prototype, NULL));
+        }
+    }
+    give_attributes(context, making, shape->next, NULL);
+    return finish(context, making);
+}
+
+Term *check_spawn(Context *context, const Node *node) {
+    if (!node->first || argument_name(node->first)) {
+        return check_error(context, node->place, "write spawn(prototype, attribute = value, ...)");
+    }
+    Context inside = *context;
+    inside.is_declaring = false;
+    Making making = {.steps = term_new(context, TERM_SEQUENCE, TYPE_ACTOR, node->place)};
+    return make_actor(&inside, &making, node->first);
+}
+
+void check_actor_parts(Checker *checker, Symbol *symbol) {
+    const Node *node = symbol->declaration;
+    const Node *shape = node->first->next;
+    Context context = context_in(checker, symbol->scope);
+    if (!shape || argument_name(shape)) {
+        check_error(&context, node->place, "write %s(name, shape, attribute = value, ...); GROUP() is no shape at all", node->name);
+        return;
+    }
+    Entry entry = begin_routine(&context, EFFECT_WAITS, "an actor's declaration");
+    context.is_declaring = true;
+    Term *index = declare_index(&context, symbol);
+    Making making = {.steps = term_new(&context, TERM_SEQUENCE, TYPE_VOID, node->place)};
+    Term *actor = term_variable(&context, symbol, NULL, symbol->place);
+    if (symbol->count) {
+        actor = term_of(&context, TERM_ELEMENT, TYPE_ACTOR, symbol->place, actor, index);
+    }
+    making.actor = actor;
+    context.routine->body = make_actor(&context, &making, shape);
+    Setup parts = checker->program->setups.items[symbol->setup - 1];
+    parts.kind = SETUP_ACTOR_PARTS;
+    parts.entry = entry;
+    symbol->parts_setup = add_setup(checker, parts);
+}

@@ -1,0 +1,219 @@
+#include "grammar/checker.h"
+#include "runtime/vm/forms.h"
+
+#include <string.h>
+
+#define STAND_IN_SECONDS 1
+
+void use_module(Checker *checker, const Module *module) {
+    Bytecode *bytecode = &checker->program->bytecode;
+    ARRAY_EACH(const Module *, known, bytecode->modules) {
+        if (*known == module) {
+            return;
+        }
+    }
+    if (module) {
+        ARRAY_PUSH(checker->heap, bytecode->modules, module);
+    }
+}
+
+void use_entry(Checker *checker, const CatalogueEntry *entry) {
+    use_module(checker, entry->table->module);
+}
+
+// The first argument of type `item` or `item[]` settles what `item` is.
+static Term *settle_item(const Context *context, Term *argument, Type declared, Type *item) {
+    if (is_invalid(argument)) {
+        *item = TYPE_INVALID;
+        return argument;
+    }
+    if (!is_convertible(context, argument, declared) || (type_depth(declared) && type_base(argument->type) == TYPE_VOID)) {
+        *item = TYPE_INVALID;
+        return check_error(context, argument->place, "this must be a list with elements of some type, not %s",
+                           type_text(context->checker, argument->type));
+    }
+    Type depth = declared - TYPE_ITEM;
+    argument = depth ? argument : as_value(context, argument);
+    if (*item == TYPE_VOID) {
+        *item = argument->type == TYPE_NONE ? TYPE_ACTOR : type_held(argument->type) - depth;
+    }
+    argument = convert(context, argument, *item + depth, "the argument");
+    return depth ? argument : term_add(context, term_new(context, TERM_PACK, TYPE_ITEM, argument->place), argument);
+}
+
+static void note_raise(const Term *call) {
+    const Term *event = call->items.items[0];
+    event = event->kind == TERM_ELEMENT ? event->a : event;
+    if (event->symbol) {
+        event->symbol->uses--;
+    }
+}
+
+static Term *call_builtin(Context *context, const Node *node, CatalogueEntry *first) {
+    Arguments arguments = {.call = node, .first = node->first};
+    CatalogueEntry *entry = choose_overload(context, first, &arguments);
+    if (!entry) {
+        return term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
+    }
+    if ((entry->builtin->effects & EFFECT_DECLARES) && node->kind != NODE_DECLARATION) {
+        return check_error(context, node->place, "%s is a declaration, and stands outside any function", entry->name);
+    }
+    use_entry(context->checker, entry);
+    const Signature *signature = entry->signature;
+    Term *call = term_native(context, entry->builtin, type_held(signature->result), node->place, NULL, NULL);
+    Type item = TYPE_VOID;
+    for (size_t at = 0; at < signature->parameters.count; at++) {
+        Term *argument = check_argument(context, signature, &arguments, at);
+        Type declared = signature->parameters.items[at].type;
+        term_add(context, call, type_base(declared) == TYPE_ITEM ? settle_item(context, argument, declared, &item) : argument);
+    }
+    call->detail = type_width(item);
+    if (type_base(call->type) == TYPE_ITEM) {
+        bool fits = type_depth(item) + type_depth(call->type) < TYPE_MAX_DEPTH;
+        call->type = fits ? call->type - TYPE_ITEM + item
+                          : check_error(context, node->place, "lists nest %d deep at most", TYPE_MAX_DEPTH - 1)->type;
+    }
+    if (strcmp(entry->name, "raise") == 0) {
+        note_raise(call);
+    }
+    return call;
+}
+
+static Term *add_arguments(Context *context, const Node *node, const Signature *signature, Term *call) {
+    Arguments arguments = {.call = node, .first = node->first};
+    if (!bind_arguments(context, signature, &arguments)) {
+        return term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
+    }
+    for (size_t at = 0; at < signature->parameters.count; at++) {
+        term_add(context, call, kept(context, check_argument(context, signature, &arguments, at)));
+    }
+    return call;
+}
+
+static Term *stand_in(const Context *context, Term *call) {
+    const CatalogueEntry *wait = map_get(&context->checker->catalogue.names, "wait");
+    Place place = call->place;
+    call->kind = TERM_SEQUENCE;
+    term_add(context, call, term_native(context, wait->builtin, TYPE_VOID, place, term_number(context, place, STAND_IN_SECONDS), NULL));
+    term_add(context, call, term_native(context, &form_raise_listed, TYPE_VOID, place, NULL, NULL));
+    return call->type == TYPE_VOID ? call : term_add(context, call, default_value(context, call->type, place));
+}
+
+const Builtin *find_native_body(Checker *checker, Symbol *function, const Term *call) {
+    const CompileOptions *options = checker->options;
+    if (!options->find_external) {
+        return NULL;
+    }
+    const Signature *signature = function->signature;
+    size_t count = call ? call->items.count : signature ? signature->parameters.count : 0;
+    Type *types = HEAP_ARRAY(checker->scratch, Type, count);
+    for (size_t at = 0; at < count; at++) {
+        types[at] = type_held(call ? call->items.items[at]->type : signature->parameters.items[at].type);
+    }
+    const Builtin *body = options->find_external(options->context, function->name, types, count,
+                                                 signature ? type_held(signature->result) : TYPE_VOID);
+    function->has_native_body |= body != NULL;
+    return body;
+}
+
+// One that is declared by its name alone takes any arguments.
+static Term *call_external(Context *context, const Node *node, Symbol *function) {
+    const Signature *signature = function->signature;
+    Term *call = term_new(context, TERM_NATIVE, signature ? type_held(signature->result) : TYPE_VOID, node->place);
+    if (signature) {
+        call = add_arguments(context, node, signature, call);
+    } else {
+        NODE_EACH(argument, node) {
+            term_add(context, call, check_value(context, argument_name(argument) ? argument->b : argument, TYPE_VOID));
+        }
+    }
+    context->checker->classes.items[context->owner]->calls_external = true;
+    if (is_invalid(call)) {
+        return call;
+    }
+    call->builtin = find_native_body(context->checker, function, call);
+    return call->builtin ? call : stand_in(context, call);
+}
+
+static Term *call_function(Context *context, const Node *node, Symbol *function, Term *block) {
+    if (function->kind != SYMBOL_FUNCTION) {
+        bool hides = map_get(&context->checker->catalogue.names, function->name) && !block;
+        Term *error = check_error(context, node->a->place, "'%s' is not a function%s", function->name,
+                                  hides ? ": the script's own name hides the built-in one" : "");
+        check_note(context->checker, function->place, "it is declared here");
+        return error;
+    }
+    function = function_with_body(function);
+    function->uses++;
+    if (!function->value) {
+        return call_external(context, node, function);
+    }
+    Term *call = term_new(context, TERM_CALL, type_stored(function->signature->result), node->place);
+    call->routine = function_routine(context->checker, function);
+    call->symbol = function;
+    call->a = block ? block : term_block_of(context, function->scope->owner, node->place);
+    return add_arguments(context, node, function->signature, call);
+}
+
+static Term *call_local(Context *context, const Node *node, Local *local) {
+    if (!local->signature) {
+        return check_error(context, node->a->place, "'%s' is %s here, not a function", local->name,
+                           type_text(context->checker, local->type));
+    }
+    Term *call = term_native(context, &form_call_closure, type_held(local->signature->result), node->place,
+                             term_local(context, local, node->place), NULL);
+    call->detail = type_width(call->type);
+    return add_arguments(context, node, local->signature, call);
+}
+
+static Term *call_form(Context *context, const Node *node, Type hint) {
+    if (is_word(node->a, "move")) {
+        return check_move(context, node);
+    }
+    if (is_word(node->a, "KEYS")) {
+        return check_keys(context, node, hint);
+    }
+    if (is_word(node->a, "spawn")) {
+        return check_spawn(context, node);
+    }
+    if (is_word(node->a, "live")) {
+        return check_error(context, node->a->place, "live(...) stands only round the whole value of an attribute");
+    }
+    return misplaced_form(context, node->a);
+}
+
+Term *check_builtin_call(Context *context, const Node *node, CatalogueEntry *entry) {
+    return entry->role == ROLE_CONSTRUCTOR ? check_construction(context, node, entry)
+                                           : call_builtin(context, node, entry);
+}
+
+Term *check_call(Context *context, const Node *node, Type hint) {
+    const Node *callee = node->a;
+    if (callee->kind == NODE_MEMBER) {
+        Term *block = NULL;
+        Symbol *member = check_machine_member(context, callee, &block);
+        return member ? call_function(context, node, member, block)
+                      : term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
+    }
+    if (callee->kind != NODE_NAME) {
+        return check_error(context, callee->place, "this is not a function; is an operator or a comma missing?");
+    }
+    Local *local = local_find(context, callee->name);
+    Symbol *symbol = symbol_find(context->scope, callee->name);
+    CatalogueEntry *entry = map_get(&context->checker->catalogue.names, callee->name);
+    // A variable cannot be called, so it leaves a function of its name within reach.
+    bool has_function = symbol && symbol->kind == SYMBOL_FUNCTION;
+    if (local && (local->signature || (!has_function && !entry))) {
+        return call_local(context, node, local);
+    }
+    if (has_function || (symbol && !entry)) {
+        return call_function(context, node, symbol, NULL);
+    }
+    if (!entry) {
+        return unknown_name(context, callee);
+    }
+    if (entry->role == ROLE_VALUE) {
+        return check_error(context, callee->place, "%s is a value, and takes no brackets", entry->name);
+    }
+    return entry->role == ROLE_FORM ? call_form(context, node, hint) : check_builtin_call(context, node, entry);
+}

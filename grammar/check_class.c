@@ -1,0 +1,97 @@
+// A machine's lines other than its actions, and the order of the actions.
+#include "grammar/checker.h"
+
+static void raise_with_stand_in(Context *context, const Node *item) {
+    ClassNotes *notes = context->checker->classes.items[context->owner];
+    const CatalogueEntry *raise = map_get(&context->checker->catalogue.names, "raise");
+    Term *event = check_expression(context, item, TYPE_VOID);
+    if (!notes->raise_listed) {
+        Entry entry = begin_routine(context, 0, "");
+        class_at(context->checker, context->owner)->raise_listed = entry;
+        notes->raise_listed = context->routine->body;
+    }
+    if (event->type == TYPE_EVENT) {
+        term_add(context, notes->raise_listed, term_native(context, raise->builtin, TYPE_VOID, item->place, event, NULL));
+    }
+}
+
+void check_listing(Context *context, const Node *node) {
+    Checker *checker = context->checker;
+    bool is_event = is_word(node, "EVENT");
+    NODE_EACH(item, node) {
+        const Node *name = item->kind == NODE_INDEX ? item->a : item;
+        if (name->kind != NODE_NAME) {
+            check_error(context, item->place, "write %s(name)", node->name);
+            continue;
+        }
+        Symbol *symbol = symbol_find(context->scope, name->name);
+        if (!symbol || type_base(symbol->type) != (is_event ? TYPE_EVENT : TYPE_CHANNEL)) {
+            Speller speller = speller_for(name->name);
+            suggest_names(context, &speller);
+            check_warning(checker, name->place, "'%s' is not a declared %s%s", name->name, is_event ? "event" : "channel",
+                          speller_hint(&speller));
+            checker->classes.items[context->owner]->has_listing[is_event] = true;
+            continue;
+        }
+        checker->classes.items[context->owner]->has_listing[is_event] = true;
+        ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->listed, (Mention){symbol, item->place});
+        if (is_event) {
+            int uses = symbol->uses;
+            raise_with_stand_in(context, item);
+            symbol->uses = uses;
+        }
+    }
+}
+
+static void mark_rests(Checker *checker, int number) {
+    const ClassNotes *notes = checker->classes.items[number];
+    Context context = context_in(checker, notes->scope);
+    ARRAY_EACH(const Node *const, rest, notes->rests) {
+        NODE_EACH(item, *rest) {
+            const int *state = item->kind == NODE_TEXT ? map_get(&notes->states, item->name) : NULL;
+            if (state) {
+                class_at(checker, number)->states.items[*state].is_rest = true;
+            } else if (item->kind == NODE_TEXT) {
+                Speller speller = speller_for(item->name);
+                suggest_keys(&notes->states, &speller);
+                check_error(&context, item->place, "%s has no state \"%s\"%s", notes->symbol->name, item->name, speller_hint(&speller));
+            } else {
+                check_error(&context, item->place, "write REST(\"state\", ...)");
+            }
+        }
+    }
+}
+
+// Within a state they keep the order in which they are written.
+static void sort_actions(Heap *heap, MachineClass *class) {
+    State *states = class->states.items;
+    ARRAY_EACH(const Action, action, class->actions) {
+        State *state = &states[action->from];
+        state->action_count++;
+        state->has_hits |= action->trigger == TRIGGER_HIT;
+        state->has_channels |= action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
+                               (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND);
+    }
+    int taken = 0;
+    ARRAY_EACH(State, state, class->states) {
+        state->first_action = taken;
+        taken += state->action_count;
+        state->action_count = 0;
+    }
+    Action *sorted = HEAP_ARRAY(heap, Action, class->actions.count);
+    ARRAY_EACH(const Action, action, class->actions) {
+        sorted[states[action->from].first_action + states[action->from].action_count++] = *action;
+    }
+    heap_free(heap, class->actions.items);
+    class->actions.items = sorted;
+    class->actions.capacity = class->actions.count;
+}
+
+void finish_classes(Checker *checker) {
+    for (int number = 1; number < (int)checker->classes.count; number++) {
+        if (!checker->classes.items[number]->is_broken) {
+            mark_rests(checker, number);
+            sort_actions(checker->heap, class_at(checker, number));
+        }
+    }
+}

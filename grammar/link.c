@@ -1,0 +1,62 @@
+// Emits the bytecode, and turns the routine numbers in the program into entries.
+#include "grammar/checker.h"
+
+static void link_entry(const Checker *checker, Entry *entry) {
+    if (*entry) {
+        *entry = checker->routines.items[*entry - 1]->entry;
+    }
+}
+
+static void link_thunk(const Checker *checker, Thunk *thunk) {
+    if (thunk->form == THUNK_ABSENT) {
+        return;
+    }
+    const Routine *routine = checker->routines.items[thunk->entry - 1];
+    const Term *term = routine->body->kind == TERM_RETURN ? routine->body->a : routine->body;
+    thunk->entry = routine->entry;
+    thunk->effects = routine->effects;
+    if (term->kind == TERM_CONSTANT) {
+        thunk->form = THUNK_CONSTANT;
+        thunk->constant = term->value;
+    } else if (term->kind == TERM_VARIABLE && !term->a && term->owner == routine->owner) {
+        thunk->form = THUNK_OWN;
+        thunk->slot = term->slot;
+    }
+}
+
+static void link_action(const Checker *checker, Action *action) {
+    Thunk *thunks[] = {&action->source.chosen, &action->source.candidates, &action->first,
+                       &action->second,        &action->condition,         &action->target.chosen,
+                       &action->target.candidates, &action->message};
+    for (size_t at = 0; at < COUNT_OF(thunks); at++) {
+        link_thunk(checker, thunks[at]);
+    }
+    if (action->operation == OPERATION_TASK && !(checker->routines.items[action->perform - 1]->effects & EFFECT_WAITS)) {
+        action->operation = OPERATION_BRIEF_TASK;
+    }
+    link_entry(checker, &action->prepare);
+    link_entry(checker, &action->perform);
+}
+
+void link_program(Checker *checker) {
+    Program *program = checker->program;
+    emit_routines(checker->heap, &program->bytecode, &checker->routines, &checker->options->reporter);
+    ARRAY_EACH(MachineClass, class, program->classes) {
+        link_entry(checker, &class->raise_listed);
+        ARRAY_EACH(Action, action, class->actions) {
+            link_action(checker, action);
+        }
+    }
+    ARRAY_EACH(Setup, setup, program->setups) {
+        link_entry(checker, &setup->count);
+        link_entry(checker, &setup->entry);
+        if (setup->kind == SETUP_CHANNELS) {
+            Type carried = checker->cargoes.items[cargo_root(checker, setup->type)].type;
+            setup->type = carried == TYPE_VOID ? TYPE_NUMBER : carried;
+        }
+    }
+    ARRAY_EACH(Clause, clause, program->clauses) {
+        link_entry(checker, &clause->entry);
+        link_entry(checker, &clause->consequence);
+    }
+}

@@ -1,0 +1,158 @@
+// Reads the scripts and what they include, and hands their declarations over in order.
+#include "grammar/checker.h"
+#include "runtime/base/embedded.h"
+#include "runtime/base/file.h"
+#include "runtime/base/unicode.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_SCRIPT_SIZE (16 << 20)
+#define MAX_INCLUDE_DEPTH 100
+#define MAX_BLOCK_DEPTH 30
+
+typedef struct {
+    Heap *heap;
+    const char *path;
+    Buffer text;
+} Reading;
+
+static void load_source(Checker *checker, const Source *source);
+
+static void read_text(void *context) {
+    Reading *reading = context;
+    reading->text = unicode_read_file(reading->heap, reading->path, MAX_SCRIPT_SIZE);
+}
+
+static bool is_first_reading(Checker *checker, const char *identity) {
+    if (map_get(&checker->files, identity)) {
+        return false;
+    }
+    char *key = heap_format(checker->scratch, "%s", identity);
+    map_put(checker->scratch, &checker->files, key, key);
+    return true;
+}
+
+static void load_file(Checker *checker, const char *path, const char *text, Place asked_at) {
+    char real[PATH_MAX];
+    if (!is_first_reading(checker, realpath(path, real) ? real : path)) {
+        return;
+    }
+    Reading reading = {.heap = checker->heap, .path = heap_format(checker->heap, "%s", path)};
+    if (text) {
+        reading.text = unicode_decode(checker->heap, text, strlen(text), path);
+    } else {
+        if (checker->options->note_file) {
+            checker->options->note_file(checker->options->context, reading.path);
+        }
+        if (!heap_try(checker->heap, read_text, &reading)) {
+            Context context = context_in(checker, NULL);
+            check_error(&context, asked_at, "%s", checker->heap->error.message);
+            checker->is_unreadable = true;
+            return;
+        }
+    }
+    load_source(checker,
+                source_new(checker->heap, reading.path, buffer_text(&reading.text), reading.text.count));
+}
+
+static bool load_library_file(Checker *checker, const char *name, Speller *speller) {
+    for (const EmbeddedFile *file = embedded_library; file->name; file++) {
+        speller_try(speller, file->name);
+        if (strcmp(file->name, name) != 0) {
+            continue;
+        }
+        const char *path = heap_format(checker->heap, "<library>/%s", name);
+        if (is_first_reading(checker, path)) {
+            Source *source = source_new(checker->heap, path, (const char *)file->bytes, file->size);
+            source->built_in = true;
+            load_source(checker, source);
+        }
+        return true;
+    }
+    return false;
+}
+
+static void include(Checker *checker, const Node *node) {
+    Context context = context_in(checker, NULL);
+    if (node->count != 1 || node->first->kind != NODE_TEXT || node->a) {
+        check_error(&context, node->place, "write INCLUDE(\"file.tk\")");
+        return;
+    }
+    if (checker->depth == MAX_INCLUDE_DEPTH) {
+        check_error(&context, node->place, "includes nest over %d deep, which is the limit",
+                    MAX_INCLUDE_DEPTH);
+        return;
+    }
+    const char *name = node->first->name;
+    const Source *from = node->place.source;
+    const char *path = path_beside(checker->scratch, from->path, name);
+    Speller speller = speller_for(name);
+    // A script may have the name of the library file that it includes.
+    bool is_itself = strcmp(path, from->path) == 0;
+    checker->depth++;
+    if (!from->built_in && !is_itself && file_exists(path)) {
+        load_file(checker, path, NULL, node->first->place);
+    } else if (!load_library_file(checker, name, &speller) && !is_itself) {
+        check_error(&context, node->first->place, "there is no file %s, nor \"%s\" in the library%s",
+                    path, name, speller_hint(&speller));
+        checker->is_unreadable = true;
+    }
+    checker->depth--;
+}
+
+static bool is_declaration(const Node *node, const char *name) {
+    return strcmp(node->name, name) == 0;
+}
+
+// Moves the declarations up to the matching END_ESM into the block of `opener`, and returns the rest.
+static Node *gather_block(Parser *parser, Node *opener, int depth) {
+    Node *at = opener->next;
+    if (opener->a) {
+        parser_error(parser, opener->a->place, "a machine's block has no braces; it ends at END_ESM");
+    }
+    opener->a = node_append(parser, NULL, NULL);
+    if (depth == MAX_BLOCK_DEPTH) {
+        parser_error(parser, opener->place, "blocks nest over %d deep, which is the limit",
+                     MAX_BLOCK_DEPTH);
+        return NULL;
+    }
+    while (at && !is_declaration(at, "END_ESM")) {
+        Node *next = is_declaration(at, "BEGIN_ESM") ? gather_block(parser, at, depth + 1) : at->next;
+        at->next = NULL;
+        node_append(parser, opener->a, at);
+        at = next;
+    }
+    if (!at) {
+        parser_error(parser, opener->place, "this block has no END_ESM");
+    }
+    return at ? at->next : NULL;
+}
+
+static void load_source(Checker *checker, const Source *source) {
+    ARRAY_PUSH(checker->heap, checker->program->sources, source);
+    Parser parser = {.heap = checker->scratch, .reporter = &checker->options->reporter,
+                     .words = &checker->words, .source = source};
+    const Node *script = parse_script(&parser);
+    Scope *scope = source->built_in ? &checker->library : &checker->script;
+    for (Node *node = script ? script->first : NULL; node && !parser.errors; node = node->next) {
+        if (is_declaration(node, "BEGIN_ESM")) {
+            node->next = gather_block(&parser, node, 0);
+        }
+        if (is_declaration(node, "INCLUDE")) {
+            include(checker, node);
+        } else if (!parser.errors) {
+            declare(checker, scope, node);
+        }
+    }
+    checker->errors += parser.errors;
+    checker->is_unreadable |= parser.errors > 0;
+}
+
+void load_scripts(Checker *checker) {
+    for (size_t at = 0; at < checker->options->file_count; at++) {
+        const ScriptFile *file = &checker->options->files[at];
+        load_file(checker, file->path, file->text, (Place){0});
+    }
+}

@@ -1,0 +1,88 @@
+// The checker's errors and warnings.
+#include "grammar/checker.h"
+
+#include <stdio.h>
+
+#define MAX_ERRORS 30
+
+// A reusable machine is checked once for each use, and would say the same each time.
+static bool tell(Checker *checker, Severity severity, Place place, const char *format,
+                 va_list arguments) PRINTF_LIKE(4, 0);
+static bool tell(Checker *checker, Severity severity, Place place, const char *format,
+                 va_list arguments) {
+    char message[2048];
+    vsnprintf(message, sizeof message, format, arguments);
+    char *key = heap_format(checker->scratch, "%p %u %s", (const void *)place.source, place.offset, message);
+    checker->note_is_wanted = !map_get(&checker->told, key);
+    if (checker->note_is_wanted) {
+        map_put(checker->scratch, &checker->told, key, key);
+        report(&checker->options->reporter, severity, place, "%s", message);
+    }
+    return checker->note_is_wanted;
+}
+
+Term *check_error(const Context *context, Place place, const char *format, ...) {
+    Checker *checker = context->checker;
+    if (checker->errors >= MAX_ERRORS) {
+        heap_fail(checker->heap, "too many errors; the rest is not checked");
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    checker->errors += tell(checker, SEVERITY_ERROR, place, format, arguments);
+    va_end(arguments);
+    for (const Scope *scope = context->scope; scope; scope = scope->outer) {
+        if (scope->machine && class_at(checker, scope->owner)->template_name) {
+            check_note(checker, scope->machine->place, "in %s, which is declared here",
+                       scope->machine->name);
+        }
+    }
+    return term_new(context, TERM_CONSTANT, TYPE_INVALID, place);
+}
+
+void check_warning(Checker *checker, Place place, const char *format, ...) {
+    if (place.source && place.source->built_in) {
+        checker->note_is_wanted = false;
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    checker->warnings += tell(checker, SEVERITY_WARNING, place, format, arguments);
+    va_end(arguments);
+}
+
+void check_note(Checker *checker, Place place, const char *format, ...) {
+    if (checker->note_is_wanted) {
+        va_list arguments;
+        va_start(arguments, format);
+        report_list(&checker->options->reporter, SEVERITY_NOTE, place, format, arguments);
+        va_end(arguments);
+    }
+}
+
+const char *type_text(Checker *checker, Type type) {
+    static const char *const names[][2] = {
+        [TYPE_VOID] = {"nothing", "nothing"},
+        [TYPE_NUMBER] = {"a number", "numbers"},
+        [TYPE_BOOL] = {"a bool", "bools"},
+        [TYPE_TEXT] = {"a text", "texts"},
+        [TYPE_VEC] = {"a vec", "vecs"},
+        [TYPE_ACTOR] = {"an actor", "actors"},
+        [TYPE_EVENT] = {"an event", "events"},
+        [TYPE_CHANNEL] = {"a channel", "channels"},
+        [TYPE_MACHINE] = {"a machine", "machines"},
+        [TYPE_FUNCTION] = {"a function", "functions"},
+        [TYPE_COLOR] = {"a colour (a name or a vec)", "colours"},
+        [TYPE_SIZE] = {"a vec or a number", "sizes"},
+        [TYPE_POINT] = {"a vec or an actor", "points"},
+        [TYPE_PATH] = {"a file's name", "file names"},
+        [TYPE_ANY] = {"a value", "values"},
+        [TYPE_ITEM] = {"a value", "values"},
+        [TYPE_NONE] = {"NONE", "NONE"},
+        [TYPE_INVALID] = {"a value", "values"},
+    };
+    const char *text = names[type_base(type)][type_depth(type) > 0];
+    for (unsigned depth = type_depth(type); depth > 0; depth--) {
+        text = heap_format(checker->scratch, "%s of %s", depth > 1 ? "lists" : "a list", text);
+    }
+    return text;
+}

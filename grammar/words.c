@@ -1,0 +1,109 @@
+// The scanner's work on single tokens: names, numbers, texts and stray characters.
+#include "grammar/syntax.h"
+#include "runtime/base/unicode.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unictype.h>
+#include <uniname.h>
+
+size_t scan_name_size(const char *bytes, size_t size) {
+    const char *at = bytes;
+    while (at < bytes + size) {
+        const char *next = at;
+        uint32_t character = utf8_next(&next);
+        uint32_t categories = UC_CATEGORY_MASK_L;
+        categories |= at > bytes ? UC_CATEGORY_MASK_M | UC_CATEGORY_MASK_Nd : 0;
+        if (character >= 0x80 && !uc_is_general_category_withtable(character, categories)) {
+            break;
+        }
+        at = next;
+    }
+    return (size_t)(at - bytes);
+}
+
+// What a word processor or another language made of it.
+static const char *plain_form(uint32_t character) {
+    if (character == '\'' || uc_is_property_quotation_mark(character)) {
+        return "; write texts between straight double quotes (\")";
+    }
+    if (character == 0x2212 || uc_is_property_dash(character)) {
+        return "; write a plain minus (-)";
+    }
+    if (character == 0xd7) {
+        return "; write *";
+    }
+    return character == '#' ? "; comments start with //" : "";
+}
+
+size_t scan_stray_character(Parser *parser, const char *bytes, Place place) {
+    const char *end = bytes;
+    uint32_t character = utf8_next(&end);
+    place.length = end > bytes ? (uint32_t)(end - bytes) : 1;
+    if (uc_is_property_white_space(character) || character == 0xfeff || character == 0x200b) {
+        return place.length;
+    }
+    char name[UNINAME_MAX];
+    bool has_name = unicode_character_name(character, name) != NULL;
+    bool is_visible = uc_is_general_category_withtable(character, ~(uint32_t)UC_CATEGORY_MASK_C);
+    parser_error(parser, place, "the character %.*s (U+%04X%s%s) cannot stand here%s",
+                 is_visible ? (int)place.length : 0, bytes, character, has_name ? " " : "",
+                 has_name ? name : "", plain_form(character));
+    return place.length;
+}
+
+Node *scan_name(Parser *parser, Place place) {
+    char *name = heap_format(parser->heap, "%.*s", (int)place.length, place.source->text + place.offset);
+    Node *node = node_new(parser, NODE_NAME, place, NULL, NULL, NULL);
+    node->name = map_get(parser->words, name);
+    if (node->name) {
+        heap_free(parser->heap, name);
+    } else {
+        map_put(parser->heap, parser->words, name, name);
+        node->name = name;
+    }
+    return node;
+}
+
+Node *scan_number(Parser *parser, const char *text, Place place) {
+    double number = strtod(text, NULL);
+    if (!isfinite(number)) {
+        parser_error(parser, place, "this number is too large");
+    }
+    return node_number(parser, place, number);
+}
+
+// A backslash before any other character stands for itself, as in a path from Windows.
+Node *scan_text(Parser *parser, Place place) {
+    const char *at = place.source->text + place.offset + 1;
+    const char *end = at + place.length - 2;
+    char *text = heap_alloc(parser->heap, place.length, 1);
+    for (char *out = text; at < end; at++) {
+        const char *escapes = "\"\"\\\\n\nt\t";
+        while (*escapes && (*at != '\\' || at[1] != *escapes)) {
+            escapes += 2;
+        }
+        *out++ = *escapes ? escapes[1] : *at;
+        at += *escapes != '\0';
+    }
+    Node *node = node_new(parser, NODE_TEXT, place, NULL, NULL, NULL);
+    node->name = text;
+    return node;
+}
+
+// After an unclosed bracket, one of these words at the start of a line gets the parser back in step.
+bool scan_begins_declaration(const Parser *parser, const char *name, Place place) {
+    static const char *const words[] = {"ACTION",    "ACTOR",     "PROTOTYPE",   "FUNCTION", "BEGIN_ESM",
+                                        "END_ESM",   "DEF_ESM",   "DEF_CHANNEL", "DEF_EVENT", "AT_START",
+                                        "AT_END",    "INVARIANT"};
+    if (parser->depth == 0) {
+        return true;
+    }
+    for (size_t at = 0; at < COUNT_OF(words); at++) {
+        if (strcmp(name, words[at]) == 0) {
+            return place_line(place) > place_line(parser->previous_place);
+        }
+    }
+    return false;
+}
