@@ -21,7 +21,7 @@ LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -ffp-contract=off -fn
 	-pthread -I. -isystem $(GENERATED) \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LINKED_PACKAGES)) \
 		$(foreach package,$(HEADER_PACKAGES),$(shell pkg-config --cflags $(package) 2>/dev/null)))
-LIBRARIES := $(shell pkg-config --libs $(LINKED_PACKAGES)) -lm -ldl -pthread
+LIBRARIES := $(shell pkg-config --libs $(LINKED_PACKAGES)) -lunistring -lm -ldl -pthread
 
 # A file named *_avx2.c or *_avx512.c may use those instructions; its caller asks the processor first.
 ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine)),)
@@ -34,8 +34,9 @@ COMMAND_SOURCES := $(call files_in,app/command,*.c)
 LIBRARY_SOURCES := $(filter-out $(COMMAND_SOURCES),$(call files_in,runtime esm grammar render app,*.c))
 SUITE_SOURCES := $(call files_in,tests/unit,*_test.c)
 TEST_SOURCES := $(call files_in,tests/unit tests/support,*.c)
-GENERATED_SOURCES := $(addprefix $(GENERATED)/,font_files.c)
-GENERATED_HEADERS :=
+GENERATED_SOURCES := $(addprefix $(GENERATED)/,font_files.c library_files.c builtin_tables.c \
+	lexer.c parser.c)
+GENERATED_HEADERS := $(GENERATED)/parser.h
 
 objects_of = $(patsubst %.c,$(BUILD)/%.o,$1)
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES)) $(GENERATED_SOURCES:.c=.o)
@@ -63,12 +64,35 @@ $(GENERATED)/font_files.c: scripts/embed
 	@mkdir -p $(@D)
 	scripts/embed embedded_fonts "$$(scripts/dependencies font)" >$@
 
-# tests/unit/**/NAME_test.c defines NAME_suite. The list is rewritten only when it changes.
+$(GENERATED)/lexer.c: grammar/lexer.l
+	@mkdir -p $(@D)
+	flex -o $@ $<
+
+$(GENERATED)/parser.c: $(GENERATED)/parser.h
+	touch $@
+$(GENERATED)/parser.h: grammar/parser.y
+	@mkdir -p $(@D)
+	bison -Wall $(if $(WERROR),-Werror) --defines=$@ -o $(GENERATED)/parser.c $<
+
+# The next lists depend on which files there are, so each is rewritten only when it changes.
+replace_if_changed = if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(GENERATED)/library_files.c: FORCE
+	@mkdir -p $(@D)
+	@scripts/embed embedded_library $(sort $(wildcard runtime/library/*.tk)) >$@.new
+	@$(replace_if_changed)
+
+$(GENERATED)/builtin_tables.c: FORCE
+	@mkdir -p $(@D)
+	@scripts/list-builtins $(LIBRARY_SOURCES) >$@.new
+	@$(replace_if_changed)
+
+# tests/unit/**/NAME_test.c defines NAME_suite.
 $(BUILD)/tests/support/main.o: $(GENERATED)/suites.inc
 $(GENERATED)/suites.inc: FORCE
 	@mkdir -p $(@D)
 	@printf 'SUITE(%s)\n' $(patsubst %_test.c,%,$(notdir $(SUITE_SOURCES))) >$@.new
-	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+	@$(replace_if_changed)
 FORCE:
 
 FILES ?= $(call files_in,runtime esm grammar render app tests examples,*.[ch])

@@ -167,6 +167,8 @@ Affine actor_to_world(World *world, Actor *actor);
 
 // Shapes. NULL for an actor that has none. It lasts until the shape changes; block_retain keeps it.
 const Mesh *actor_mesh(World *world, Actor *actor);
+// A hash of all that its shape is made from.
+uint64_t actor_shape_key(World *world, Actor *actor);
 void actor_drop_mesh(World *world, Actor *actor);
 // In the world, with its descendants.
 Bounds actor_bounds(World *world, Actor *actor);

@@ -8,8 +8,6 @@ struct SharedMesh {
     SharedMesh *next;
 };
 
-static uint64_t shape_key(World *world, Actor *actor);
-
 static uint64_t hash_slots(World *world, uint64_t hash, Type type, const Value *slots) {
     if (value_is_none(slots[0])) {
         return hash_mix(hash);
@@ -28,7 +26,7 @@ static uint64_t hash_slots(World *world, uint64_t hash, Type type, const Value *
     if (operand) {
         Affine local = actor_local(world, operand);
         hash = hash_combine(hash, hash_bytes(&local, sizeof local));
-        return hash_combine(hash, shape_key(world, operand));
+        return hash_combine(hash, actor_shape_key(world, operand));
     }
     for (int part = 0; part < type_width(type); part++) {
         hash = hash_combine(hash, slots[part].bits);
@@ -36,13 +34,13 @@ static uint64_t hash_slots(World *world, uint64_t hash, Type type, const Value *
     return hash;
 }
 
-static uint64_t shape_key(World *world, Actor *actor) {
+uint64_t actor_shape_key(World *world, Actor *actor) {
     const Kind *kind = actor_kind(actor);
     if (!kind) {
         return 0;
     }
     scene_descend(world, actor);
-    uint64_t key = (uint64_t)(actor->constructor - world->bytecode->constructors.items);
+    uint64_t key = (uintptr_t)actor->constructor;
     ARRAY_EACH(AttributeId, id, actor->constructor->parameters) {
         Value value[3];
         actor_read(world, actor, *id, value);
@@ -114,7 +112,7 @@ const Mesh *actor_mesh(World *world, Actor *actor) {
     }
     const Place *outer_place = world->place;
     world->place = actor->place;
-    uint64_t key = shape_key(world, actor);
+    uint64_t key = actor_shape_key(world, actor);
     if (!actor->mesh || actor->mesh->key != key) {
         SharedMesh *entry = find_or_build(world, actor, key);
         entry->users++;
