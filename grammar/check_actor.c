@@ -1,5 +1,6 @@
 // Actors, constructors and attributes.
 #include "grammar/checker.h"
+#include "runtime/scene/actor.h"
 #include "runtime/vm/forms.h"
 
 #include <string.h>
