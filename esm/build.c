@@ -43,7 +43,8 @@ static uint32_t add_block(Builder *builder, int class_number, const char *name, 
     block[SLOT_STATE] = class->states.count ? class->states.items[0].label : VALUE_NONE;
     block[SLOT_PARENT].number = builder->block.self;
     block[SLOT_INDEX].number = index;
-    ARRAY_PUSH(world->heap, builder->simulation->blocks[class_number], (Block){(uint32_t)self, name});
+    ARRAY_PUSH(world->heap, builder->simulation->blocks[class_number],
+               (Block){(uint32_t)self, name});
     return (uint32_t)self;
 }
 
@@ -64,8 +65,8 @@ static void check_room(const Builder *builder, size_t count, const char *what) {
 static Value make_channel(Builder *builder, const char *name, int index) {
     Simulation *simulation = builder->simulation;
     const Setup *setup = builder->setup;
-    Vec3 given =
-        slots_vec(vm_run_with(builder->world, setup->entry, builder->block.self, value_number(index)));
+    Vec3 given = slots_vec(
+        vm_run_with(builder->world, setup->entry, builder->block.self, value_number(index)));
     if (given.x < 0 || given.x != floor(given.x)) {
         world_fail(builder->world, "the capacity of %s must be a whole number from 0, not %.10g",
                    name, given.x);
@@ -73,9 +74,13 @@ static Value make_channel(Builder *builder, const char *name, int index) {
     check_room(builder, simulation->channels.count, "channels");
     int number = (int)simulation->channels.count;
     ARRAY_PUSH(builder->world->heap, simulation->channels,
-               (Channel){.capacity = (size_t)lesser(given.x, 1e15), .shared = given.y != 0,
-                         .queued = given.y != 0, .type = setup->type,
-                         .width = type_width(setup->type), .number = number, .name = name,
+               (Channel){.capacity = (size_t)lesser(given.x, 1e15),
+                         .shared = given.y != 0,
+                         .queued = given.y != 0,
+                         .type = setup->type,
+                         .width = type_width(setup->type),
+                         .number = number,
+                         .name = name,
                          .place = &setup->place});
     return value_number(number);
 }
@@ -83,8 +88,10 @@ static Value make_channel(Builder *builder, const char *name, int index) {
 static Value make_event(Builder *builder, const char *name) {
     Simulation *simulation = builder->simulation;
     check_room(builder, simulation->events.count, "events");
-    Event event = {.name = name, .label = text_from(builder->world, name),
-                   .number = (int)simulation->events.count, .place = &builder->setup->place};
+    Event event = {.name = name,
+                   .label = text_from(builder->world, name),
+                   .number = (int)simulation->events.count,
+                   .place = &builder->setup->place};
     Text *label = text_of(builder->world, event.label);
     if (label->event < 0) {
         label->event = event.number;
@@ -120,7 +127,8 @@ static void make_members(Builder *builder) {
     }
     double count = vm_run(world, setup->count, builder->block.self)->number;
     if (count < 0 || count > MAX_FAMILY || count != floor(count)) {
-        world_fail(world, "the size of %s must be a whole number from 0 to the limit of %d, not %.10g",
+        world_fail(world,
+                   "the size of %s must be a whole number from 0 to the limit of %d, not %.10g",
                    builder->name, MAX_FAMILY, count);
     }
     Value family = list_new(world, 0, 1);
@@ -193,7 +201,7 @@ static void tasks_done(TaskGroup *group) {
 static void place_machines(Simulation *simulation, int owner, Machine *parent, size_t *placed) {
     const Program *program = simulation->program;
     const Value *variables = simulation->world.variables.items;
-    ARRAY_EACH(const int, inner, program->classes.items[owner].inner_classes) {
+    ARRAY_EACH (const int, inner, program->classes.items[owner].inner_classes) {
         const BlockList *blocks = &simulation->blocks[*inner];
         while (placed[*inner] < blocks->count) {
             Block block = blocks->items[placed[*inner]];
@@ -203,11 +211,16 @@ static void place_machines(Simulation *simulation, int owner, Machine *parent, s
             placed[*inner]++;
             Random stream = random_stream(simulation->world.seed, block.name);
             Machine *machine = &simulation->machines.items[simulation->machines.count];
-            *machine = (Machine){.class = &program->classes.items[*inner], .self = block.self,
-                                 .blocked = -1, .number = (int)simulation->machines.count++,
-                                 .seed = hash_mix(stream.state), .observer.wake = wake_machine,
-                                 .tasks = {.name = block.name, .random = stream, .on_done = tasks_done},
-                                 .simulation = simulation, .parent = parent};
+            *machine =
+                (Machine){.class = &program->classes.items[*inner],
+                          .self = block.self,
+                          .blocked = -1,
+                          .number = (int)simulation->machines.count++,
+                          .seed = hash_mix(stream.state),
+                          .observer.wake = wake_machine,
+                          .tasks = {.name = block.name, .random = stream, .on_done = tasks_done},
+                          .simulation = simulation,
+                          .parent = parent};
             place_machines(simulation, *inner, machine, placed);
         }
     }
@@ -223,24 +236,26 @@ static void wake_invariant(Observer *observer) {
 }
 
 static void add_invariants(Simulation *simulation) {
-    ARRAY_EACH(const Clause, clause, simulation->program->clauses) {
+    ARRAY_EACH (const Clause, clause, simulation->program->clauses) {
         if (clause->kind != CLAUSE_INVARIANT) {
             continue;
         }
-        ARRAY_EACH(const Block, block, simulation->blocks[clause->owner]) {
+        ARRAY_EACH (const Block, block, simulation->blocks[clause->owner]) {
             ARRAY_PUSH(simulation->world.heap, simulation->invariants,
-                       (Invariant){.observer.wake = wake_invariant, .simulation = simulation,
-                                   .clause = clause, .self = block->self});
+                       (Invariant){.observer.wake = wake_invariant,
+                                   .simulation = simulation,
+                                   .clause = clause,
+                                   .self = block->self});
         }
     }
-    ARRAY_EACH(Invariant, invariant, simulation->invariants) {
+    ARRAY_EACH (Invariant, invariant, simulation->invariants) {
         wake_invariant(&invariant->observer);
     }
 }
 
 static size_t mark_messages(World *world) {
     size_t marked = 0;
-    ARRAY_EACH(const Channel, channel, world->simulation->channels) {
+    ARRAY_EACH (const Channel, channel, world->simulation->channels) {
         store_mark(world, channel->messages, channel->room * channel->width);
         marked += channel->room * channel->width + 1;
     }
@@ -283,12 +298,12 @@ void simulation_build(Simulation *simulation) {
 
     Builder builder = {.simulation = simulation, .world = world};
     add_block(&builder, 0, "", 0);
-    ARRAY_EACH(const Setup, setup, program->setups) {
+    ARRAY_EACH (const Setup, setup, program->setups) {
         builder.setup = setup;
         if (setup->reads_scene) {
             scene_start(world);
         }
-        ARRAY_EACH(const Block, block, simulation->blocks[setup->owner]) {
+        ARRAY_EACH (const Block, block, simulation->blocks[setup->owner]) {
             builder.block = *block;
             carry_out(&builder);
         }

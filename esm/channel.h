@@ -48,9 +48,9 @@ static inline bool port_is_certain(const Port *port) {
         return true;
     }
     bool is_free = action->condition.form == THUNK_ABSENT;
-    return port->sends ? is_free && !action->is_report && !action->target.chosen.effects
-                       : is_free && action->trigger == TRIGGER_RECEIVE &&
-                             !action->source.chosen.effects;
+    return port->sends
+               ? is_free && !action->is_report && !action->target.chosen.effects
+               : is_free && action->trigger == TRIGGER_RECEIVE && !action->source.chosen.effects;
 }
 
 static inline void ports_wake(const Channel *channel, const PortList *list) {

@@ -127,7 +127,7 @@ void definitions_check_names(Simulation *simulation) {
         const char *name = simulation->options.definitions[at].name;
         Speller speller = speller_for(name);
         bool known = false;
-        ARRAY_EACH(const Setup, setup, simulation->program->setups) {
+        ARRAY_EACH (const Setup, setup, simulation->program->setups) {
             if (setup->kind == SETUP_PARAMETER) {
                 known |= strcmp(setup->name, name) == 0;
                 speller_try(&speller, setup->name);
@@ -135,8 +135,9 @@ void definitions_check_names(Simulation *simulation) {
         }
         if (!known) {
             simulation->bad_definition = true;
-            world_fail(&simulation->world, "-D names '%.200s', which is not a PARAM of the script%s",
-                       name, speller_hint(&speller));
+            world_fail(&simulation->world,
+                       "-D names '%.200s', which is not a PARAM of the script%s", name,
+                       speller_hint(&speller));
         }
     }
 }

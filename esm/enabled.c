@@ -34,7 +34,8 @@ static Port *port_for_value(Machine *machine, Port *ports, int count, Value chos
     bool is_event = value_has_tag(chosen, TAG_TEXT);
     int number = is_event ? text_of(world, chosen)->event : (int)chosen.number;
     // A family's members have consecutive numbers, which spares the search.
-    int guess = count == 0 ? 0 : number - (is_event ? ports->event->number : ports->channel->number);
+    int guess =
+        count == 0 ? 0 : number - (is_event ? ports->event->number : ports->channel->number);
     for (int tried = 0; tried < count; tried++) {
         Port *port = &ports[guess >= 0 && guess < count ? (guess + tried) % count : tried];
         if ((is_event ? port->event->number : port->channel->number) == number) {
@@ -57,8 +58,9 @@ static inline Port *chosen_port(Machine *machine, const Action *action, bool sen
 
 static inline Port *existing_target(Machine *machine, const Action *action, Port *port) {
     if (!port) {
-        world_fail_at(&machine->simulation->world, &action->target.place,
-                      "there is no channel here to send on: it is NONE, or its index is out of range");
+        world_fail_at(
+            &machine->simulation->world, &action->target.place,
+            "there is no channel here to send on: it is NONE, or its index is out of range");
     }
     return port;
 }
@@ -103,7 +105,8 @@ bool port_is_offering(Port *sender) {
             chosen_port(machine, action, true) == sender);
 }
 
-// A message that draws or spawns is worked out once for each offer; any other whenever it is needed.
+// A message that draws or spawns is worked out once for each offer; any other whenever it is
+// needed.
 static const Value *offered_message(const Port *sender) {
     Machine *machine = sender->machine;
     const Action *action = sender->action;
@@ -178,7 +181,8 @@ static Port *first_receiver_for(const Port *sender) {
     return NULL;
 }
 
-// The longest-waiting sender that can go ahead on a shared channel, with its receiver if it needs one.
+// The longest-waiting sender that can go ahead on a shared channel, with its receiver if it needs
+// one.
 static Port *front_sender(const Channel *channel, Port **receiver) {
     if (channel->capacity == 0 && !channel->receivers.first) {
         return NULL;
@@ -263,7 +267,7 @@ static bool is_party(const World *world, Value touching, Value named) {
 }
 
 static bool contact_is_used(const Machine *machine, size_t contact) {
-    ARRAY_EACH(UsedContact, used, machine->simulation->used_contacts) {
+    ARRAY_EACH (UsedContact, used, machine->simulation->used_contacts) {
         if (used->machine == machine && used->contact == contact) {
             return true;
         }

@@ -21,7 +21,8 @@ static inline void change_ports(Port *ports, int count, OfferChange change, Tick
     }
 }
 
-static inline void change_action_offers(Machine *machine, const Action *action, OfferChange change) {
+static inline void change_action_offers(Machine *machine, const Action *action,
+                                        OfferChange change) {
     const ActionState *state = action_state(machine, action);
     Tick now = machine->simulation->world.now;
     if (action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE) {
@@ -81,7 +82,8 @@ static inline void complete(Machine *machine, const Action *action, bool was_blo
         if (!was_blocked) {
             change_offers(machine, source, OFFERS_WITHDRAW);
         }
-        world_store(&simulation->world, machine->self + SLOT_STATE, &machine_state(machine)->label, 1);
+        world_store(&simulation->world, machine->self + SLOT_STATE, &machine_state(machine)->label,
+                    1);
         begin_stay(machine);
     } else {
         if (action->trigger == TRIGGER_AFTER) {

@@ -43,7 +43,8 @@ void invariants_check(Simulation *simulation) {
         if (!holds) {
             world_fail_at(world, &invariant->clause->place, "the invariant is broken");
         }
-        invariant->stale = invariant->observer.continuous || invariant->observer.horizon < TICK_NEVER;
+        invariant->stale =
+            invariant->observer.continuous || invariant->observer.horizon < TICK_NEVER;
         if (invariant->stale) {
             simulation->stale_invariants.items[kept++] = invariant;
         }
@@ -56,7 +57,8 @@ static inline Machine *first_ready(const Simulation *simulation) {
     for (size_t group = 0; group < ready->summary_size; group++) {
         if (ready->summary[group]) {
             size_t word = group * 64 + (size_t)__builtin_ctzll(ready->summary[group]);
-            return &simulation->machines.items[word * 64 + (size_t)__builtin_ctzll(ready->bits[word])];
+            return &simulation->machines
+                        .items[word * 64 + (size_t)__builtin_ctzll(ready->bits[word])];
         }
     }
     return NULL;
@@ -87,7 +89,7 @@ static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
 }
 
 static void note_looping_line(Simulation *simulation, Place place) {
-    ARRAY_EACH(Place, known, simulation->looping) {
+    ARRAY_EACH (Place, known, simulation->looping) {
         if (known->source == place.source && known->offset == place.offset) {
             return;
         }
@@ -103,8 +105,9 @@ static inline bool take_step(Simulation *simulation, bool watched) {
     if (agenda_next(&world->waits) <= world->now) {
         Task *task = CONTAINER_OF(agenda_pop(&world->waits), Task, appointment);
         if (watched) {
-            note_looping_line(simulation,
-                              world->bytecode->places.items[task->pc - 1 - world->bytecode->code.items]);
+            note_looping_line(
+                simulation,
+                world->bytecode->places.items[task->pc - 1 - world->bytecode->code.items]);
         }
         task_resume(world, task);
         return true;
@@ -117,7 +120,8 @@ static inline bool take_step(Simulation *simulation, bool watched) {
         }
         if (watched) {
             note_looping_line(simulation, step.action->place);
-            note_looping_line(simulation, (step.partner ? step.partner->action : step.action)->place);
+            note_looping_line(simulation,
+                              (step.partner ? step.partner->action : step.action)->place);
         }
         step_fire(&step);
         return true;
@@ -138,7 +142,7 @@ static void fail_if_endless(Simulation *simulation) {
 }
 
 static void end_instant(Simulation *simulation) {
-    ARRAY_EACH(Event *, event, simulation->raised) {
+    ARRAY_EACH (Event *, event, simulation->raised) {
         if ((*event)->used_instant != simulation->instant) {
             MONITORS_TELL(simulation, dropped, *event);
         }
@@ -162,7 +166,8 @@ void instant_run(Simulation *simulation) {
             store_collect(world);
         }
         // Steps that do much use up the fuel first, and their lines should still be named.
-        bool is_low = world->fuel + world->spare_fuel < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
+        bool is_low =
+            world->fuel + world->spare_fuel < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
         if (++steps > limit || is_low) {
             fail_if_endless(simulation);
         }

@@ -56,8 +56,8 @@ typedef struct {
     Type message_type;
     uint32_t message_slot; // in the machine's block
     Thunk message;
-    Entry prepare;            // works out the other right sides of a send; may be 0
-    Entry perform;            // the operation, or the assignments that land with a send; may be 0
+    Entry prepare; // works out the other right sides of a send; may be 0
+    Entry perform; // the operation, or the assignments that land with a send; may be 0
 
     Place place, guard_place, operation_place;
 } Action;
@@ -88,7 +88,7 @@ typedef struct {
     bool is_family;
     uint32_t block_size;
     ARRAY(int) inner_classes; // in declaration order
-    ARRAY(State) states; // the initial one first
+    ARRAY(State) states;      // the initial one first
     ARRAY(Action) actions;
     ARRAY(Variable) variables;
     Entry raise_listed; // raises the events of its EVENT lines, for a stand-in

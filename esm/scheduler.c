@@ -47,7 +47,7 @@ static void list_awaited_contacts(Simulation *simulation) {
 
 static void drop_settled_conditions(Simulation *simulation) {
     size_t kept = 0;
-    ARRAY_EACH(Machine *, machine, simulation->continuous) {
+    ARRAY_EACH (Machine *, machine, simulation->continuous) {
         (*machine)->is_continuous = (*machine)->observer.continuous;
         if ((*machine)->is_continuous) {
             simulation->continuous.items[kept++] = *machine;
@@ -84,7 +84,7 @@ static Tick step_modules(Simulation *simulation, Tick to) {
 
 static bool condition_is_met_at(Simulation *simulation, Tick time) {
     show(simulation, time);
-    ARRAY_EACH(Machine *, machine, simulation->continuous) {
+    ARRAY_EACH (Machine *, machine, simulation->continuous) {
         Step step;
         if (step_find(*machine, &step)) {
             return true;
@@ -171,7 +171,7 @@ static void commit_motion(Simulation *simulation) {
 }
 
 static void renew_reports(Simulation *simulation) {
-    ARRAY_EACH(Machine *, spent, simulation->spent_reports) {
+    ARRAY_EACH (Machine *, spent, simulation->spent_reports) {
         Machine *machine = *spent;
         machine->has_spent_report = false;
         STATE_EACH_ACTION(action, machine, machine_state(machine)) {
@@ -180,8 +180,8 @@ static void renew_reports(Simulation *simulation) {
                 state->taken_at = TICK_NEVER;
                 machine_wake(machine);
                 for (int at = 0; at < state->target_count; at++) {
- channel_stir(state->targets[at].channel);
-}
+                    channel_stir(state->targets[at].channel);
+                }
             }
         }
     }
@@ -193,7 +193,7 @@ static inline void wake_what_is_due(Simulation *simulation) {
     while (agenda_next(&simulation->timers) <= world->now) {
         machine_wake(CONTAINER_OF(agenda_pop(&simulation->timers), Machine, appointment));
     }
-    ARRAY_EACH(Machine *, machine, simulation->continuous) {
+    ARRAY_EACH (Machine *, machine, simulation->continuous) {
         machine_wake(*machine);
     }
     for (size_t at = 0; world->contacts.count && at < simulation->awaiting_hits.count; at++) {
@@ -227,12 +227,12 @@ static inline void arrive(Simulation *simulation) {
 static void run_clauses(Simulation *simulation, ClauseKind kind) {
     World *world = &simulation->world;
     uint64_t number = 0;
-    ARRAY_EACH(const Clause, clause, simulation->program->clauses) {
+    ARRAY_EACH (const Clause, clause, simulation->program->clauses) {
         if (clause->kind != kind) {
             continue;
         }
         number += clause->owner == 0;
-        ARRAY_EACH(const Block, block, simulation->blocks[clause->owner]) {
+        ARRAY_EACH (const Block, block, simulation->blocks[clause->owner]) {
             simulation_take_charge(simulation);
             world->place = &clause->place;
             world->own_group.started = kind;
@@ -255,7 +255,7 @@ static void start(Simulation *simulation) {
     refill_fuel(world);
     world_show_time(world, world->settings.start);
     run_clauses(simulation, CLAUSE_AT_START);
-    ARRAY_EACH(Machine, machine, simulation->machines) {
+    ARRAY_EACH (Machine, machine, simulation->machines) {
         machine_enter_initial_state(machine);
     }
     invariants_check(simulation);

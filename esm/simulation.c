@@ -10,8 +10,11 @@ Simulation *simulation_new(Heap *heap, const Program *program, const RunOptions 
     simulation->options = *options;
     simulation->instant = 1;
     simulation->forced = TICK_NEVER;
-    simulation->world = (World){.heap = heap, .simulation = simulation, .raise = instant_raise,
-                                .filming = options->filming, .reporter = options->reporter,
+    simulation->world = (World){.heap = heap,
+                                .simulation = simulation,
+                                .raise = instant_raise,
+                                .filming = options->filming,
+                                .reporter = options->reporter,
                                 .printer = options->printer};
     return simulation;
 }
@@ -64,7 +67,7 @@ bool simulation_try(Simulation *simulation, void (*body)(void *context), void *c
 }
 
 Machine *machine_named(Simulation *simulation, const char *name) {
-    ARRAY_EACH(Machine, machine, simulation->machines) {
+    ARRAY_EACH (Machine, machine, simulation->machines) {
         if (strcmp(machine_name(machine), name) == 0) {
             return machine;
         }

@@ -167,10 +167,10 @@ struct Simulation {
     Tick settled;     // the time of the last instant or solver step
     Tick planned;     // the next, if `has_plan`
     bool started, has_plan, is_stepping, finished;
-    Tick forced;      // an instant that simulation_interrupt asks for
-    Tick last_step;   // when a machine or a task last did something
+    Tick forced;          // an instant that simulation_interrupt asks for
+    Tick last_step;       // when a machine or a task last did something
     ARRAY(Place) looping; // the lines of an instant that never ends
-    Tick next_report; // the sample at which spent reports are due again
+    Tick next_report;     // the sample at which spent reports are due again
     bool *stepping_modules;
     bool built, already_reported;
     bool bad_definition; // the failure was the caller's: a -D that does not fit

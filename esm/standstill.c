@@ -18,15 +18,18 @@ static void describe_action(Heap *heap, Buffer *out, const Machine *machine, con
         buffer_printf(heap, out, "to %s on %s", action->is_report ? "report" : "send",
                       port_name(state->targets, state->target_count));
         if (has_condition) {
-            buffer_printf(heap, out, " when %.*s", (int)guard.length, guard.source->text + guard.offset);
+            buffer_printf(heap, out, " when %.*s", (int)guard.length,
+                          guard.source->text + guard.offset);
         }
     } else if (action->trigger == TRIGGER_RECEIVE && !has_condition) {
-        buffer_printf(heap, out, "for a message on %s", port_name(state->sources, state->source_count));
+        buffer_printf(heap, out, "for a message on %s",
+                      port_name(state->sources, state->source_count));
     } else if (action->trigger == TRIGGER_MATCH) {
         buffer_printf(heap, out, "for a matching message on %s",
                       port_name(state->sources, state->source_count));
     } else if (action->trigger == TRIGGER_EVENT && !has_condition) {
-        buffer_printf(heap, out, "for the event %s", port_name(state->sources, state->source_count));
+        buffer_printf(heap, out, "for the event %s",
+                      port_name(state->sources, state->source_count));
     } else if (action->trigger == TRIGGER_DONE && !has_condition) {
         buffer_add(heap, out, "for its tasks to end");
     } else {
@@ -74,7 +77,7 @@ static void tell(Simulation *simulation, const Machine *machine, Place place) {
 void standstill_note(Simulation *simulation) {
     const Reporter *reporter = &simulation->world.reporter;
     bool any_sender = false;
-    ARRAY_EACH(Machine, machine, simulation->machines) {
+    ARRAY_EACH (Machine, machine, simulation->machines) {
         any_sender |= waiting_send(machine) != NULL;
     }
     if (!any_sender) {
@@ -85,10 +88,11 @@ void standstill_note(Simulation *simulation) {
            tick_to_seconds(simulation->last_step));
     size_t waiting = 0;
     for (int senders = 1; senders >= 0; senders--) {
-        ARRAY_EACH(Machine, machine, simulation->machines) {
+        ARRAY_EACH (Machine, machine, simulation->machines) {
             const State *state = machine_state(machine);
             const Action *send = waiting_send(machine);
-            if ((send != NULL) == senders && state->action_count && ++waiting <= MAX_MACHINES_TOLD) {
+            if ((send != NULL) == senders && state->action_count &&
+                ++waiting <= MAX_MACHINES_TOLD) {
                 tell(simulation, machine,
                      (send ? send : &machine->class->actions.items[state->first_action])->place);
             }

@@ -27,9 +27,9 @@ static inline ActionState *action_state(const Machine *machine, const Action *ac
 }
 
 // A loop over the actions that leave a state.
-#define STATE_EACH_ACTION(action, machine, state)                                          \
-    for (const Action *action = (machine)->class->actions.items + (state)->first_action,   \
-                      *action##_end = action + (state)->action_count;                      \
+#define STATE_EACH_ACTION(action, machine, state)                                        \
+    for (const Action *action = (machine)->class->actions.items + (state)->first_action, \
+                      *action##_end = action + (state)->action_count;                    \
          action < action##_end; action++)
 
 static inline const Value *thunk_value(const Machine *machine, const Thunk *thunk) {
@@ -56,11 +56,11 @@ static inline void machine_wake(const Machine *machine) {
     ready->summary[number / 4096] |= (uint64_t)1 << number / 64 % 64;
 }
 
-#define MONITORS_TELL(simulation, hook, ...)                                        \
+#define MONITORS_TELL(simulation, hook, ...)                                            \
     for (Monitor *monitor = (simulation)->monitors; monitor; monitor = monitor->next) { \
-        if (monitor->hook) {                                                        \
-            monitor->hook(monitor, __VA_ARGS__);                                    \
-        }                                                                           \
+        if (monitor->hook) {                                                            \
+            monitor->hook(monitor, __VA_ARGS__);                                        \
+        }                                                                               \
     }
 
 // Shared by the two halves of a step, esm/enabled.c and esm/fire.c.

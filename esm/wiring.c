@@ -53,8 +53,10 @@ static Port *make_ports(Wiring *wiring, Machine *machine, const Action *action, 
     }
     wiring->ports += (size_t)*count;
     if (wiring->ports > MAX_PORTS) {
-        world_fail(world, "actions are joined to channels and events over %d times, which is the "
-                          "limit", MAX_PORTS);
+        world_fail(world,
+                   "actions are joined to channels and events over %d times, which is the "
+                   "limit",
+                   MAX_PORTS);
     }
     Port *ports = HEAP_ARRAY(world->heap, Port, (size_t)*count);
     int candidates = *count;
@@ -73,7 +75,7 @@ static void connect_machine(Wiring *wiring, Machine *machine) {
     machine_take_charge(machine);
     machine->actions =
         HEAP_ARRAY(wiring->simulation->world.heap, ActionState, machine->class->actions.count);
-    ARRAY_EACH(const Action, action, machine->class->actions) {
+    ARRAY_EACH (const Action, action, machine->class->actions) {
         ActionState *state = action_state(machine, action);
         state->due = state->taken_at = TICK_NEVER;
         if (action->source.chosen.form != THUNK_ABSENT) {
@@ -145,7 +147,7 @@ static void check_channels(Wiring *wiring) {
     const Simulation *simulation = wiring->simulation;
     const Place *refused = NULL;
     const Place *warned = NULL;
-    ARRAY_EACH(const Channel, channel, simulation->channels) {
+    ARRAY_EACH (const Channel, channel, simulation->channels) {
         if (!channel->shared && channel->place != refused &&
             !check_unshared(&simulation->world.reporter, channel)) {
             refused = channel->place;
@@ -167,7 +169,7 @@ void wiring_connect(Simulation *simulation) {
     Heap *heap = simulation->world.heap;
     Wiring wiring = {.simulation = simulation,
                      .counters = HEAP_ARRAY(heap, Port *, simulation->events.count)};
-    ARRAY_EACH(Machine, machine, simulation->machines) {
+    ARRAY_EACH (Machine, machine, simulation->machines) {
         connect_machine(&wiring, machine);
     }
     heap_free(heap, wiring.counters);
@@ -176,7 +178,7 @@ void wiring_connect(Simulation *simulation) {
         simulation->already_reported = true;
         heap_fail(heap, "the channels are wrongly joined");
     }
-    ARRAY_EACH(Channel, channel, simulation->channels) {
+    ARRAY_EACH (Channel, channel, simulation->channels) {
         if (channel->queued) {
             empty_list(&channel->senders);
             empty_list(&channel->receivers);

@@ -4,7 +4,8 @@
 #include <string.h>
 
 const char *argument_name(const Node *argument) {
-    bool is_named = argument->kind == NODE_ASSIGN && argument->op == OPERATOR_NONE && argument->a->kind == NODE_NAME;
+    bool is_named = argument->kind == NODE_ASSIGN && argument->op == OPERATOR_NONE &&
+                    argument->a->kind == NODE_NAME;
     return is_named ? argument->a->name : NULL;
 }
 
@@ -35,15 +36,17 @@ static bool collects_rest(const Signature *signature) {
     return count && signature->parameters.items[count - 1].type == type_list_of(TYPE_ANY);
 }
 
-static void unknown_parameter(const Context *context, const Signature *signature, const Node *argument) {
+static void unknown_parameter(const Context *context, const Signature *signature,
+                              const Node *argument) {
     Speller speller = speller_for(argument->a->name);
     Buffer names = {0};
-    ARRAY_EACH(const Parameter, parameter, signature->parameters) {
+    ARRAY_EACH (const Parameter, parameter, signature->parameters) {
         speller_try(&speller, parameter->name);
-        buffer_printf(context->checker->scratch, &names, "%s%s", names.count ? ", " : "; it has ", parameter->name);
+        buffer_printf(context->checker->scratch, &names, "%s%s", names.count ? ", " : "; it has ",
+                      parameter->name);
     }
-    check_error(context, argument->a->place, "%s has no parameter '%s'%s", signature->name, argument->a->name,
-                speller.best ? speller_hint(&speller) : buffer_text(&names));
+    check_error(context, argument->a->place, "%s has no parameter '%s'%s", signature->name,
+                argument->a->name, speller.best ? speller_hint(&speller) : buffer_text(&names));
 }
 
 // With no context it is silent.
@@ -59,13 +62,15 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
         arguments->rest = arguments->rest ? arguments->rest : node;
         return true;
     }
-    bool fits = number >= 0 && (size_t)number < count && !arguments->bound[number].node && !arguments->rest;
+    bool fits =
+        number >= 0 && (size_t)number < count && !arguments->bound[number].node && !arguments->rest;
     if (fits) {
         arguments->bound[number] = (Argument){name ? node->b : node, arguments->checked[position]};
     } else if (context && name && (number < 0 || (size_t)number >= count)) {
         unknown_parameter(context, signature, node);
     } else if (context && (size_t)number < count) {
-        check_error(context, node->place, "'%s' is given twice", signature->parameters.items[number].name);
+        check_error(context, node->place, "'%s' is given twice",
+                    signature->parameters.items[number].name);
     } else if (context) {
         check_error(context, node->place, "%s takes %zu argument%s at most", signature->name, count,
                     count == 1 ? "" : "s");
@@ -73,7 +78,8 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
     return fits;
 }
 
-static bool bind(Checker *checker, const Context *context, const Signature *signature, Arguments *arguments) {
+static bool bind(Checker *checker, const Context *context, const Signature *signature,
+                 Arguments *arguments) {
     if (!arguments->checked) {
         arguments->checked = HEAP_ARRAY(checker->scratch, Term *, (size_t)arguments->call->count);
     }
@@ -89,8 +95,8 @@ static bool bind(Checker *checker, const Context *context, const Signature *sign
         const Parameter *parameter = &signature->parameters.items[at];
         if (!arguments->bound[at].node && !parameter->fallback) {
             if (context) {
-                check_error(context, arguments->call->place, "%s needs '%s', which is %s", signature->name,
-                            parameter->name, type_text(checker, parameter->type));
+                check_error(context, arguments->call->place, "%s needs '%s', which is %s",
+                            signature->name, parameter->name, type_text(checker, parameter->type));
             }
             return false;
         }
@@ -105,7 +111,8 @@ bool bind_arguments(Context *context, const Signature *signature, Arguments *arg
 // Each argument is checked once, however many overloads are tried.
 static bool types_fit(Context *context, const Signature *signature, Arguments *arguments) {
     size_t position = 0;
-    for (const Node *node = arguments->first; node && node != arguments->rest; node = node->next, position++) {
+    for (const Node *node = arguments->first; node && node != arguments->rest;
+         node = node->next, position++) {
         const char *name = argument_name(node);
         int number = name ? parameter_number(signature, name) : (int)position;
         const Parameter *parameter = number < 0 ? NULL : &signature->parameters.items[number];
@@ -153,10 +160,11 @@ CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Argumen
     }
     Buffer forms = {0};
     for (const CatalogueEntry *entry = first; entry; entry = entry->overload) {
-        buffer_printf(checker->scratch, &forms, "%s%s", forms.count ? ", or " : "", entry->builtin->signature);
+        buffer_printf(checker->scratch, &forms, "%s%s", forms.count ? ", or " : "",
+                      entry->builtin->signature);
     }
-    check_error(context, arguments->call->place, "these arguments fit no form of %s: %s", first->name,
-                buffer_text(&forms));
+    check_error(context, arguments->call->place, "these arguments fit no form of %s: %s",
+                first->name, buffer_text(&forms));
     return NULL;
 }
 
@@ -174,41 +182,50 @@ bool names_function(const Context *context, const Node *node) {
 }
 
 // A named function is called with as many of the parameters as it takes.
-static const Node *call_with_parameters(const Context *context, const Node *name, const LocalList *parameters) {
+static const Node *call_with_parameters(const Context *context, const Node *name,
+                                        const LocalList *parameters) {
     Checker *checker = context->checker;
     const Local *local = local_find(context, name->name);
     const Symbol *symbol = symbol_find(context->scope, name->name);
-    const Signature *callee = local    ? local->signature
-                              : symbol ? symbol->signature
-                                       : entry_signature(checker, map_get(&checker->catalogue.names, name->name));
-    size_t count = callee && callee->parameters.count < parameters->count ? callee->parameters.count : parameters->count;
+    const Signature *callee =
+        local    ? local->signature
+        : symbol ? symbol->signature
+                 : entry_signature(checker, map_get(&checker->catalogue.names, name->name));
+    size_t count = callee && callee->parameters.count < parameters->count ? callee->parameters.count
+                                                                          : parameters->count;
     Node *nodes = HEAP_ARRAY(checker->scratch, Node, count + 2);
     nodes[1] = *name;
-    nodes[0] = (Node){.kind = NODE_CALL, .place = name->place, .a = &nodes[1], .count = (int)count,
+    nodes[0] = (Node){.kind = NODE_CALL,
+                      .place = name->place,
+                      .a = &nodes[1],
+                      .count = (int)count,
                       .first = count ? &nodes[2] : NULL};
     for (size_t at = 0; at < count; at++) {
         // Under names that no script can write, the parameters hide nothing.
         parameters->items[at]->name = heap_format(checker->scratch, "argument %zu", at + 1);
-        nodes[2 + at] = (Node){.kind = NODE_NAME, .place = name->place, .name = parameters->items[at]->name,
+        nodes[2 + at] = (Node){.kind = NODE_NAME,
+                               .place = name->place,
+                               .name = parameters->items[at]->name,
                                .next = at + 1 < count ? &nodes[3 + at] : NULL};
     }
     return nodes;
 }
 
-Term *check_callback(const Context *outer, const Signature *signature, const Node *node, LocalList *parameters) {
+Term *check_callback(const Context *outer, const Signature *signature, const Node *node,
+                     LocalList *parameters) {
     Context context = *outer;
     context.result = signature->result;
     context.loops = 0;
     context.is_declaring = context.is_branch = false;
     context.task_depth++;
-    ARRAY_EACH(const Parameter, parameter, signature->parameters) {
+    ARRAY_EACH (const Parameter, parameter, signature->parameters) {
         Local *local = local_add(&context, parameter->name, type_stored(parameter->type));
         local->signature = parameter->callback;
         ARRAY_PUSH(context.checker->scratch, *parameters, local);
     }
     bool is_parameter = node->kind == NODE_NAME && parameter_number(signature, node->name) >= 0;
     if (names_function(outer, node) && (!is_parameter || symbol_find(outer->scope, node->name))) {
-        ARRAY_EACH(Local *, parameter, *parameters) {
+        ARRAY_EACH (Local *, parameter, *parameters) {
             (*parameter)->name = "";
         }
         node = call_with_parameters(outer, node, parameters);
@@ -231,7 +248,8 @@ static Term *collect_rest(Context *context, const Arguments *arguments) {
     return list;
 }
 
-static Term *check_given(Context *context, const Parameter *parameter, Argument argument, const char *what, bool is_built_in) {
+static Term *check_given(Context *context, const Parameter *parameter, Argument argument,
+                         const char *what, bool is_built_in) {
     bool may_be_none = is_built_in && parameter->fallback && is_word(parameter->fallback, "NONE");
     bool is_none = is_word(argument.node, "NONE") && form_named(context, argument.node);
     if (may_be_none && is_none) {
@@ -239,20 +257,25 @@ static Term *check_given(Context *context, const Parameter *parameter, Argument 
     }
     if (parameter->callback) {
         Term *closure = term_new(context, TERM_CLOSURE, TYPE_FUNCTION, argument.node->place);
-        closure->a = check_callback(context, parameter->callback, argument.node, &closure->parameters);
+        closure->a =
+            check_callback(context, parameter->callback, argument.node, &closure->parameters);
         return closure;
     }
-    Term *term = argument.term ? argument.term : check_value(context, argument.node, parameter->type);
-    return type_base(parameter->type) == TYPE_ITEM ? term : convert(context, term, parameter->type, what);
+    Term *term =
+        argument.term ? argument.term : check_value(context, argument.node, parameter->type);
+    return type_base(parameter->type) == TYPE_ITEM ? term
+                                                   : convert(context, term, parameter->type, what);
 }
 
-Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments, size_t number) {
+Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments,
+                     size_t number) {
     const Parameter *parameter = &signature->parameters.items[number];
     if (parameter->type == type_list_of(TYPE_ANY)) {
         return collect_rest(context, arguments);
     }
     Checker *checker = context->checker;
-    const char *what = heap_format(checker->scratch, "'%s' of %s", parameter->name, signature->name);
+    const char *what =
+        heap_format(checker->scratch, "'%s' of %s", parameter->name, signature->name);
     if (arguments->bound[number].node) {
         return check_given(context, parameter, arguments->bound[number], what, !signature->scope);
     }
@@ -262,10 +285,12 @@ Term *check_argument(Context *context, const Signature *signature, const Argumen
         declared.scope = declared.scope->outer;
     }
     if (checker->depth == MAX_NESTING / 10) {
-        return check_error(context, parameter->place, "the default of '%s' depends on itself", parameter->name);
+        return check_error(context, parameter->place, "the default of '%s' depends on itself",
+                           parameter->name);
     }
     checker->depth++;
-    Term *value = check_given(&declared, parameter, (Argument){parameter->fallback, NULL}, what, !signature->scope);
+    Term *value = check_given(&declared, parameter, (Argument){parameter->fallback, NULL}, what,
+                              !signature->scope);
     checker->depth--;
     if (!signature->scope) {
         term_relocate(value, arguments->call->place);

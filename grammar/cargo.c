@@ -46,19 +46,22 @@ Term *cargo_carry(const Context *context, const Term *channel, Term *message) {
         return term_retyped(context, message, TYPE_INVALID);
     }
     if (root < 0) {
-        return check_error(context, channel->place, "which channel this is must follow from the declarations");
+        return check_error(context, channel->place,
+                           "which channel this is must follow from the declarations");
     }
     Cargo *cargo = &checker->cargoes.items[root];
     if (base == TYPE_CHANNEL || (base == TYPE_VOID && !type_depth(cargo->type))) {
-        return check_error(context, message->place, "a channel cannot carry %s", type_text(checker, message->type));
+        return check_error(context, message->place, "a channel cannot carry %s",
+                           type_text(checker, message->type));
     }
     if (cargo->type == TYPE_VOID) {
         cargo->type = as_carried(message->type);
         cargo->place = message->place;
     }
     if (base != TYPE_VOID && cargo->type != as_carried(message->type)) {
-        Term *error = check_error(context, message->place, "this is %s, but the channel carries %s",
-                                  type_text(checker, message->type), type_text(checker, cargo->type));
+        Term *error =
+            check_error(context, message->place, "this is %s, but the channel carries %s",
+                        type_text(checker, message->type), type_text(checker, cargo->type));
         check_note(checker, cargo->place, "this use settles what it carries");
         return error;
     }

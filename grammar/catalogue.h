@@ -22,7 +22,7 @@ typedef struct CatalogueEntry {
     BuiltinRole role;
     const Node *syntax; // its signature, once it is needed
     const Signature *signature;
-    int number; // a constructor's or an attribute's, from 1 once it has one
+    int number;       // a constructor's or an attribute's, from 1 once it has one
     int declarations; // how often it has stood as one
     struct CatalogueEntry *overload;
 } CatalogueEntry;

@@ -30,7 +30,8 @@ static int check_state(Context *context, const Node *node) {
         }
         return 0;
     }
-    return state_number(context->checker, context->owner, &(Node){.name = name, .place = node->place});
+    return state_number(context->checker, context->owner,
+                        &(Node){.name = name, .place = node->place});
 }
 
 static Thunk thunk_of(Context *context, Term *term, unsigned forbidden, const char *purpose) {
@@ -54,8 +55,8 @@ static Term *candidates_of(const Context *context, Term *address) {
         return address->a;
     }
     if (address->kind == TERM_CHOICE) {
-        return term_native(context, &form_list_join, list, address->place, candidates_of(context, address->b),
-                           candidates_of(context, address->c));
+        return term_native(context, &form_list_join, list, address->place,
+                           candidates_of(context, address->b), candidates_of(context, address->c));
     }
     return term_add(context, term_new(context, TERM_LIST, list, address->place), address);
 }
@@ -64,33 +65,42 @@ static Address address_of(Context *context, Term *term, bool may_be_missing) {
     Address address = {.place = term->place};
     const Symbol *symbol = root_symbol(term);
     if (symbol) {
-        ARRAY_PUSH(context->checker->scratch, context->checker->classes.items[context->owner]->ported,
+        ARRAY_PUSH(context->checker->scratch,
+                   context->checker->classes.items[context->owner]->ported,
                    (Mention){symbol, term->place});
     }
     address.candidates = guard_thunk(context, candidates_of(context, term));
     // A condition such as `index > 0` may keep a family's first member from BELT[index - 1].
     if (may_be_missing && term->kind == TERM_ELEMENT && !term_effects(term)) {
-        term = term_native(context, &form_element_or_none, term->type, term->place, term->a, term->b);
+        term =
+            term_native(context, &form_element_or_none, term->type, term->place, term->a, term->b);
     }
     address.chosen = guard_thunk(context, term);
     return address;
 }
 
 static void note_label(const Context *context, int use, const Term *channel, const Term *message) {
-    const Symbol *event = message->symbol && message->symbol->kind == SYMBOL_EVENT ? message->symbol : NULL;
+    const Symbol *event =
+        message->symbol && message->symbol->kind == SYMBOL_EVENT ? message->symbol : NULL;
     bool is_state = message->kind == TERM_VARIABLE && message->slot == SLOT_STATE;
-    LabelUse label = {.use = use, .subject = (int)type_detail(channel->type), .place = message->place,
-                      .label = event && event->scope->owner == 0 ? event->name : term_literal_text(context, message),
+    LabelUse label = {.use = use,
+                      .subject = (int)type_detail(channel->type),
+                      .place = message->place,
+                      .label = event && event->scope->owner == 0
+                                   ? event->name
+                                   : term_literal_text(context, message),
                       .state_of = is_state ? message->owner : 0};
     ARRAY_PUSH(context->checker->scratch, context->checker->labels, label);
 }
 
-static void check_received(Context *context, Action *action, const Term *channel, const Node *node) {
+static void check_received(Context *context, Action *action, const Term *channel,
+                           const Node *node) {
     Term *variable = check_expression(context, node, TYPE_VOID);
     if (is_invalid(variable)) {
         return;
     }
-    if (node->kind != NODE_NAME || variable->kind != TERM_VARIABLE || variable->is_fixed || !variable->symbol) {
+    if (node->kind != NODE_NAME || variable->kind != TERM_VARIABLE || variable->is_fixed ||
+        !variable->symbol) {
         check_error(context, node->place, "RECEIVE puts the message into a VAR, given by its name");
         return;
     }
@@ -112,10 +122,12 @@ static void use_contact_modules(Checker *checker) {
 }
 
 static Trigger trigger_named(const Context *context, const Node *node) {
-    static const char *const words[] = {[TRIGGER_MATCH] = "MATCH", [TRIGGER_RECEIVE] = "RECEIVE", [TRIGGER_AFTER] = "AFTER",
-                                        [TRIGGER_AT] = "AT",       [TRIGGER_DONE] = "DONE",       [TRIGGER_HIT] = "HIT"};
+    static const char *const words[] = {
+        [TRIGGER_MATCH] = "MATCH", [TRIGGER_RECEIVE] = "RECEIVE", [TRIGGER_AFTER] = "AFTER",
+        [TRIGGER_AT] = "AT",       [TRIGGER_DONE] = "DONE",       [TRIGGER_HIT] = "HIT"};
     const Node *name = node->kind == NODE_CALL ? node->a : node;
-    for (Trigger trigger = TRIGGER_MATCH; trigger <= TRIGGER_HIT && form_named(context, name); trigger++) {
+    for (Trigger trigger = TRIGGER_MATCH; trigger <= TRIGGER_HIT && form_named(context, name);
+         trigger++) {
         if (is_word(name, words[trigger])) {
             return trigger;
         }
@@ -125,17 +137,23 @@ static Trigger trigger_named(const Context *context, const Node *node) {
 
 static void check_trigger(Context *context, Action *action, const Node *node, bool has_condition) {
     Trigger trigger = action->trigger;
-    int wanted = trigger == TRIGGER_DONE ? 0 : trigger == TRIGGER_AFTER || trigger == TRIGGER_AT ? 1 : 2;
+    int wanted = trigger == TRIGGER_DONE                             ? 0
+                 : trigger == TRIGGER_AFTER || trigger == TRIGGER_AT ? 1
+                                                                     : 2;
     if (node->count != wanted) {
-        const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, (node->kind == NODE_CALL ? node->a : node)->name);
+        const CatalogueEntry *entry = map_get(&context->checker->catalogue.names,
+                                              (node->kind == NODE_CALL ? node->a : node)->name);
         check_error(context, node->place, "write %s", entry->builtin->signature);
     } else if (trigger == TRIGGER_AFTER) {
-        action->first = thunk_of(context, check_as(context, node->first, TYPE_NUMBER, "a delay"), EFFECT_WAITS, "a delay");
+        action->first = thunk_of(context, check_as(context, node->first, TYPE_NUMBER, "a delay"),
+                                 EFFECT_WAITS, "a delay");
     } else if (trigger == TRIGGER_AT) {
         action->first = guard_thunk(context, check_as(context, node->first, TYPE_NUMBER, "a time"));
     } else if (trigger == TRIGGER_HIT) {
-        action->first = guard_thunk(context, check_as(context, node->first, TYPE_ACTOR, "what hits"));
-        action->second = guard_thunk(context, check_as(context, node->last, TYPE_ACTOR, "what is hit"));
+        action->first =
+            guard_thunk(context, check_as(context, node->first, TYPE_ACTOR, "what hits"));
+        action->second =
+            guard_thunk(context, check_as(context, node->last, TYPE_ACTOR, "what is hit"));
         use_contact_modules(context->checker);
     } else if (trigger != TRIGGER_DONE) {
         Term *channel = check_as(context, node->first, TYPE_CHANNEL, "the first argument");
@@ -150,7 +168,8 @@ static void check_trigger(Context *context, Action *action, const Node *node, bo
     }
 }
 
-static void check_conjunct(Context *context, Action *action, const Node *node, Term **condition, bool is_alone) {
+static void check_conjunct(Context *context, Action *action, const Node *node, Term **condition,
+                           bool is_alone) {
     if (node->kind == NODE_BINARY && node->op == OPERATOR_AND) {
         check_conjunct(context, action, node->a, condition, false);
         check_conjunct(context, action, node->b, condition, false);
@@ -161,10 +180,13 @@ static void check_conjunct(Context *context, Action *action, const Node *node, T
     if (term && term->type != TYPE_EVENT) {
         term = convert(context, term, TYPE_BOOL, "a guard");
         if (term->kind != TERM_CONSTANT || term->value.number == 0) {
-            *condition = *condition ? apply_operator(context, OPERATOR_AND, *condition, term, action->guard_place) : term;
+            *condition = *condition ? apply_operator(context, OPERATOR_AND, *condition, term,
+                                                     action->guard_place)
+                                    : term;
         }
     } else if (action->trigger != TRIGGER_NONE) {
-        check_error(context, node->place, "a guard has one trigger at most; wait for this one in a state of its own");
+        check_error(context, node->place,
+                    "a guard has one trigger at most; wait for this one in a state of its own");
     } else if (term) {
         action->trigger = TRIGGER_EVENT;
         action->source = address_of(context, term, !is_alone);
@@ -184,14 +206,17 @@ static void check_send(Context *context, Action *action, const Node *node, Term 
     action->target = address_of(context, channel, action->condition.form != THUNK_ABSENT);
     action->message_type = message->type;
     action->message = thunk_of(context, kept(context, message), EFFECT_WAITS, "a message");
-    action->message_slot = add_variable(context->checker, context->owner,
-                                        (Variable){.name = "", .type = message->type, .is_hidden = true, .place = message->place});
-    action->is_report = action->trigger == TRIGGER_NONE && action->from == action->to && message->kind == TERM_VARIABLE &&
-                        !message->a && message->owner == context->owner && message->slot == SLOT_STATE;
+    action->message_slot = add_variable(
+        context->checker, context->owner,
+        (Variable){.name = "", .type = message->type, .is_hidden = true, .place = message->place});
+    action->is_report = action->trigger == TRIGGER_NONE && action->from == action->to &&
+                        message->kind == TERM_VARIABLE && !message->a &&
+                        message->owner == context->owner && message->slot == SLOT_STATE;
 }
 
 static Entry routine_of(Context *context, Term *body, unsigned forbidden) {
-    Entry entry = begin_routine(context, forbidden, "an assignment in an ACTION (a call or a block can wait)");
+    Entry entry = begin_routine(context, forbidden,
+                                "an assignment in an ACTION (a call or a block can wait)");
     context->routine->body = body;
     return entry;
 }
@@ -202,7 +227,9 @@ static void check_assignments(Context *context, Action *action, const Node *firs
     action->operation = OPERATION_PLAIN;
     for (int at = 0; at < count; at++, node = node->next) {
         if (node->kind != NODE_ASSIGN) {
-            check_error(context, node->place, "a list holds assignments and one send at most; calls go in a block { ... }");
+            check_error(
+                context, node->place,
+                "a list holds assignments and one send at most; calls go in a block { ... }");
             continue;
         }
         targets[at] = check_expression(context, node->a, TYPE_VOID);
@@ -212,7 +239,8 @@ static void check_assignments(Context *context, Action *action, const Node *firs
         if (action->operation == OPERATION_SEND) {
             check_error(context, node->place, "an action sends one message at most");
         }
-        check_send(context, action, node, convert(context, targets[at], TYPE_CHANNEL, "what is sent on"));
+        check_send(context, action, node,
+                   convert(context, targets[at], TYPE_CHANNEL, "what is sent on"));
         targets[at] = NULL;
     }
     bool sends = action->operation == OPERATION_SEND;
@@ -220,7 +248,8 @@ static void check_assignments(Context *context, Action *action, const Node *firs
     Term *land = term_new(context, TERM_SEQUENCE, TYPE_VOID, action->operation_place);
     node = first;
     for (int at = 0; at < count; at++, node = node->next) {
-        term_add(context, land, targets[at] ? check_assignment(context, node, targets[at], prepare, sends) : NULL);
+        term_add(context, land,
+                 targets[at] ? check_assignment(context, node, targets[at], prepare, sends) : NULL);
     }
     if (!sends) {
         action->perform = routine_of(context, term_add(context, prepare, land), EFFECT_WAITS);
@@ -234,7 +263,7 @@ static bool only_steers(const Term *term) {
     if (term->kind != TERM_SEQUENCE) {
         return term->builtin && (term->builtin->effects & EFFECT_STEERS);
     }
-    ARRAY_EACH(Term *const, item, term->items) {
+    ARRAY_EACH (Term *const, item, term->items) {
         if (!only_steers(*item)) {
             return false;
         }
@@ -255,8 +284,10 @@ static void check_operation(Context *context, Action *action, const Node *node) 
         action->perform = routine_of(context, body, 0);
         action->operation = only_steers(body) ? OPERATION_PLAIN : OPERATION_TASK;
     } else if (!is_invalid(check_expression(context, node, TYPE_VOID))) {
-        check_error(context, node->place, "an operation is NO_TASK, an assignment, a send, a list of those, a call or a block%s",
-                    node->op == OPERATOR_EQUAL ? "; did you mean '='?" : "");
+        check_error(
+            context, node->place,
+            "an operation is NO_TASK, an assignment, a send, a list of those, a call or a block%s",
+            node->op == OPERATOR_EQUAL ? "; did you mean '='?" : "");
     }
 }
 
@@ -264,18 +295,22 @@ static void check_machine_name(const Context *context, const Node *node) {
     const MachineClass *class = class_at(context->checker, context->owner);
     const char *own = class->template_name ? class->template_name : class->name;
     if (!is_word(node->kind == NODE_INDEX && is_word(node->b, "index") ? node->a : node, own)) {
-        check_error(context, node->place, "this action stands in the block of %s, and must name it", own);
+        check_error(context, node->place, "this action stands in the block of %s, and must name it",
+                    own);
     }
 }
 
 void check_action(Context *context, const Node *node) {
     if (node->count != 5) {
-        check_error(context, node->place, "write ACTION(machine, \"from\", guard, operation, \"to\"); this has %d parts", node->count);
+        check_error(context, node->place,
+                    "write ACTION(machine, \"from\", guard, operation, \"to\"); this has %d parts",
+                    node->count);
         return;
     }
     const Node *from = node->first->next;
     const Node *guard = from->next;
-    Action action = {.place = node->place, .guard_place = guard->place, .operation_place = guard->next->place};
+    Action action = {
+        .place = node->place, .guard_place = guard->place, .operation_place = guard->next->place};
     check_machine_name(context, node->first);
     action.from = check_state(context, from);
     action.to = check_state(context, node->last);

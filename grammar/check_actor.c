@@ -16,7 +16,8 @@ typedef struct {
 int add_attribute(const Context *context, AttributeInfo info, Place place) {
     Bytecode *bytecode = &context->checker->program->bytecode;
     if (bytecode->attributes.count == MAX_ATTRIBUTES) {
-        check_error(context, place, "there are over %d attributes, which is the limit", MAX_ATTRIBUTES);
+        check_error(context, place, "there are over %d attributes, which is the limit",
+                    MAX_ATTRIBUTES);
         return 0;
     }
     info.name = heap_format(context->checker->heap, "%s", info.name);
@@ -34,17 +35,19 @@ void declare_attributes(Checker *checker) {
     Context context = context_in(checker, NULL);
     Entry routine = begin_routine(&context, 0, "");
     Term *body = context.routine->body = term_new(&context, TERM_SEQUENCE, TYPE_VOID, (Place){0});
-    ARRAY_EACH(CatalogueEntry *, at, checker->catalogue.entries) {
+    ARRAY_EACH (CatalogueEntry *, at, checker->catalogue.entries) {
         CatalogueEntry *entry = *at;
         if (entry->role != ROLE_ATTRIBUTE) {
             continue;
         }
         const Node *syntax = catalogue_syntax(checker->scratch, entry);
         Type type = check_type(&context, syntax->a);
-        int id = add_attribute(&context, (AttributeInfo){entry->name, type, true, entry->builtin}, syntax->place);
+        int id = add_attribute(&context, (AttributeInfo){entry->name, type, true, entry->builtin},
+                               syntax->place);
         entry->number = id + 1;
         if (syntax->b) {
-            Term *value = convert(&context, check_optional(&context, syntax->b, type), type, "the default");
+            Term *value =
+                convert(&context, check_optional(&context, syntax->b, type), type, "the default");
             term_add(&context, body, term_set_default(&context, id, value));
         }
     }
@@ -58,18 +61,21 @@ static int parameter_attribute(const Context *context, const Parameter *paramete
     for (size_t id = 0; id < bytecode->attributes.count; id++) {
         const AttributeInfo *info = &bytecode->attributes.items[id];
         bool is_settable = info->builtin ? !info->builtin->read : !info->general;
-        if (is_settable && type_held(info->type) == type_held(parameter->type) && strcmp(info->name, parameter->name) == 0) {
+        if (is_settable && type_held(info->type) == type_held(parameter->type) &&
+            strcmp(info->name, parameter->name) == 0) {
             return (int)id;
         }
     }
-    return add_attribute(context, (AttributeInfo){.name = parameter->name, .type = parameter->type}, (Place){0});
+    return add_attribute(context, (AttributeInfo){.name = parameter->name, .type = parameter->type},
+                         (Place){0});
 }
 
 static int constructor_number(const Context *context, CatalogueEntry *entry) {
     Checker *checker = context->checker;
     if (!entry->number) {
-        Constructor constructor = {.name = heap_format(checker->heap, "%s", entry->name), .kind = entry->builtin->kind};
-        ARRAY_EACH(const Parameter, parameter, entry->signature->parameters) {
+        Constructor constructor = {.name = heap_format(checker->heap, "%s", entry->name),
+                                   .kind = entry->builtin->kind};
+        ARRAY_EACH (const Parameter, parameter, entry->signature->parameters) {
             int id = parameter_attribute(context, parameter);
             ARRAY_PUSH(checker->heap, constructor.parameters, id);
         }
@@ -105,9 +111,10 @@ static CatalogueEntry *known_constructor(Checker *checker, const Term *actor) {
     return NULL;
 }
 
-static const Parameter *parameter_of(Checker *checker, CatalogueEntry *constructor, const char *name, Speller *speller) {
+static const Parameter *parameter_of(Checker *checker, CatalogueEntry *constructor,
+                                     const char *name, Speller *speller) {
     for (; constructor; constructor = constructor->overload) {
-        ARRAY_EACH(const Parameter, parameter, entry_signature(checker, constructor)->parameters) {
+        ARRAY_EACH (const Parameter, parameter, entry_signature(checker, constructor)->parameters) {
             if (strcmp(parameter->name, name) == 0) {
                 return parameter;
             }
@@ -120,7 +127,7 @@ static const Parameter *parameter_of(Checker *checker, CatalogueEntry *construct
 // Among the constructors that the script names, with a shape's parameter before any other.
 static const Parameter *any_parameter(Checker *checker, const char *name, Speller *speller) {
     const Parameter *found = NULL;
-    ARRAY_EACH(CatalogueEntry *, entry, checker->catalogue.entries) {
+    ARRAY_EACH (CatalogueEntry *, entry, checker->catalogue.entries) {
         if ((*entry)->role != ROLE_CONSTRUCTOR || !map_get(&checker->words, (*entry)->name)) {
             continue;
         }
@@ -151,16 +158,19 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
     if (field) {
         symbol_resolve(checker, field);
         if (field->progress != RESOLVED) {
-            check_error(context, name->name_place, "the value of '%s' depends on itself", field->name);
+            check_error(context, name->name_place, "the value of '%s' depends on itself",
+                        field->name);
             return (Found){-1, TYPE_INVALID};
         }
-        return (Found){field->detail, checker->program->bytecode.attributes.items[field->detail].type};
+        return (Found){field->detail,
+                       checker->program->bytecode.attributes.items[field->detail].type};
     }
     const Parameter *parameter = parameter_of(checker, constructor, name->name, &speller);
     const CatalogueEntry *general = map_get(&checker->catalogue.attributes, name->name);
     if (!parameter && general) {
         use_entry(checker, general);
-        return (Found){general->number - 1, checker->program->bytecode.attributes.items[general->number - 1].type};
+        return (Found){general->number - 1,
+                       checker->program->bytecode.attributes.items[general->number - 1].type};
     }
     parameter = parameter || constructor ? parameter : any_parameter(checker, name->name, &speller);
     if (parameter && !parameter->callback) {
@@ -168,17 +178,21 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
     }
     suggest_keys(&checker->catalogue.attributes, &speller);
     if (parameter) {
-        check_error(context, name->name_place, "'%s' is a function, which only its constructor takes", name->name);
+        check_error(context, name->name_place,
+                    "'%s' is a function, which only its constructor takes", name->name);
     } else {
-        check_error(context, name->name_place, "%s has no attribute '%s'%s", constructor ? constructor->name : "an actor",
-                    name->name, speller.best ? speller_hint(&speller) : "; FIELD(name = value) declares one of your own");
+        check_error(context, name->name_place, "%s has no attribute '%s'%s",
+                    constructor ? constructor->name : "an actor", name->name,
+                    speller.best ? speller_hint(&speller)
+                                 : "; FIELD(name = value) declares one of your own");
     }
     return (Found){-1, TYPE_INVALID};
 }
 
 Term *check_attribute(Context *context, Term *actor, const Node *member) {
     Found found = find_attribute(context, known_constructor(context->checker, actor), member);
-    Term *get = term_native(context, &form_get, type_stored(found.type), member->place, actor, NULL);
+    Term *get =
+        term_native(context, &form_get, type_stored(found.type), member->place, actor, NULL);
     get->detail = found.id;
     get->declared = found.type;
     return get;
@@ -201,24 +215,29 @@ const Node *without_live(const Context *context, const Node *node) {
 
 bool is_live_value(const Context *context, const Node *node, const Term *value, Type type) {
     // An actor that is given for a point is followed.
-    bool follows = type == TYPE_POINT && value->builtin == &form_get && value->declared == TYPE_VOID;
+    bool follows =
+        type == TYPE_POINT && value->builtin == &form_get && value->declared == TYPE_VOID;
     return follows || calls_form(context, node, "live") || calls_form(context, node, "KEYS");
 }
 
 Term *check_attribute_value(Context *context, const Node *node, Type type, const char *name) {
     node = without_live(context, node);
-    Term *value = type == TYPE_POINT ? check_optional(context, node, type) : check_value(context, node, type);
+    Term *value =
+        type == TYPE_POINT ? check_optional(context, node, type) : check_value(context, node, type);
     return convert(context, value, type, heap_format(context->checker->scratch, "'%s'", name));
 }
 
-Term *term_set_attribute(const Context *context, Term *actor, int attribute, Term *value, bool is_live) {
+Term *term_set_attribute(const Context *context, Term *actor, int attribute, Term *value,
+                         bool is_live) {
     bool binds = (is_live || context->is_declaring) && value->kind != TERM_CLOSURE;
     if (binds) {
-        value = term_of(context, TERM_CLOSURE, TYPE_FUNCTION, value->place, term_return(context, value), NULL);
+        value = term_of(context, TERM_CLOSURE, TYPE_FUNCTION, value->place,
+                        term_return(context, value), NULL);
         value->is_formula = true;
         value->may_be_plain = !is_live;
     }
-    Term *set = term_native(context, binds ? &form_bind : &form_set, TYPE_VOID, value->place, actor, value);
+    Term *set =
+        term_native(context, binds ? &form_bind : &form_set, TYPE_VOID, value->place, actor, value);
     set->detail = attribute;
     return set;
 }
@@ -230,7 +249,8 @@ typedef struct {
     Map given;
 } Making;
 
-static void give_attributes(Context *context, Making *making, const Node *first, const Signature *except) {
+static void give_attributes(Context *context, Making *making, const Node *first,
+                            const Signature *except) {
     for (const Node *node = first; node; node = node->next) {
         const char *name = argument_name(node);
         if (except && (!name || parameter_number(except, name) >= 0)) {
@@ -249,7 +269,8 @@ static void give_attributes(Context *context, Making *making, const Node *first,
             check_writable(context, found.id, node->a->place);
             Term *value = check_attribute_value(context, node->b, found.type, name);
             term_add(context, making->steps,
-                     term_set_attribute(context, making->actor, found.id, value, is_live_value(context, node->b, value, found.type)));
+                     term_set_attribute(context, making->actor, found.id, value,
+                                        is_live_value(context, node->b, value, found.type)));
         }
     }
 }
@@ -258,7 +279,8 @@ static void give_attributes(Context *context, Making *making, const Node *first,
 static void construct(Context *context, Making *making, const Node *call, const Builtin *maker) {
     Arguments arguments = {.call = call, .first = call->first, .takes_attributes = true};
     CatalogueEntry *entry = choose_overload(context, making->constructor, &arguments);
-    Term *make = term_native(context, maker, making->actor ? TYPE_VOID : TYPE_ACTOR, call->place, making->actor, NULL);
+    Term *make = term_native(context, maker, making->actor ? TYPE_VOID : TYPE_ACTOR, call->place,
+                             making->actor, NULL);
     if (making->actor) {
         term_add(context, making->steps, make);
     } else {
@@ -272,22 +294,29 @@ static void construct(Context *context, Making *making, const Node *call, const 
         const Node *written = arguments.bound[at].node;
         arguments.bound[at].node = written ? without_live(context, written) : NULL;
         Term *value = check_argument(context, entry->signature, &arguments, at);
-        bool is_live = written && is_live_value(context, written, value, entry->signature->parameters.items[at].type);
-        int attribute = context->checker->program->bytecode.constructors.items[make->detail].parameters.items[at];
-        term_add(context, making->steps, term_set_attribute(context, making->actor, attribute, value, is_live));
+        bool is_live = written && is_live_value(context, written, value,
+                                                entry->signature->parameters.items[at].type);
+        int attribute = context->checker->program->bytecode.constructors.items[make->detail]
+                            .parameters.items[at];
+        term_add(context, making->steps,
+                 term_set_attribute(context, making->actor, attribute, value, is_live));
     }
     give_attributes(context, making, call->first, entry->signature);
 }
 
 static Term *finish(const Context *context, const Making *making) {
     Place place = making->steps->place;
-    term_add(context, making->steps, term_native(context, &form_appear, TYPE_VOID, place, making->actor, NULL));
-    return making->steps->type == TYPE_VOID ? making->steps : term_add(context, making->steps, making->actor);
+    term_add(context, making->steps,
+             term_native(context, &form_appear, TYPE_VOID, place, making->actor, NULL));
+    return making->steps->type == TYPE_VOID ? making->steps
+                                            : term_add(context, making->steps, making->actor);
 }
 
 Term *check_construction(Context *context, const Node *node, CatalogueEntry *entry) {
-    Making making = {.steps = term_new(context, TERM_SEQUENCE, TYPE_ACTOR, node->place), .constructor = entry};
-    construct(context, &making, node, node->kind == NODE_DECLARATION ? &form_spawn : &form_hidden_actor);
+    Making making = {.steps = term_new(context, TERM_SEQUENCE, TYPE_ACTOR, node->place),
+                     .constructor = entry};
+    construct(context, &making, node,
+              node->kind == NODE_DECLARATION ? &form_spawn : &form_hidden_actor);
     return finish(context, &making);
 }
 
@@ -300,10 +329,13 @@ static Term *make_actor(Context *context, Making *making, const Node *shape) {
         Term *prototype = check_as(context, shape, TYPE_ACTOR, "the shape");
         making->constructor = known_constructor(context->checker, prototype);
         if (making->actor) {
-            term_add(context, making->steps, term_native(context, &form_inherit, TYPE_VOID, shape->place, making->actor, prototype));
+            term_add(context, making->steps,
+                     term_native(context, &form_inherit, TYPE_VOID, shape->place, making->actor,
+                                 prototype));
         } else {
             making->actor = term_hold(context, making->steps,
-                                      term_native(context, &form_spawn, TYPE_ACTOR, making->steps->place, prototype, NULL));
+                                      term_native(context, &form_spawn, TYPE_ACTOR,
+                                                  making->steps->place, prototype, NULL));
         }
     }
     give_attributes(context, making, shape->next, NULL);
@@ -325,7 +357,9 @@ void check_actor_parts(Checker *checker, Symbol *symbol) {
     const Node *shape = node->first->next;
     Context context = context_in(checker, symbol->scope);
     if (!shape || argument_name(shape)) {
-        check_error(&context, node->place, "write %s(name, shape, attribute = value, ...); GROUP() is no shape at all", node->name);
+        check_error(&context, node->place,
+                    "write %s(name, shape, attribute = value, ...); GROUP() is no shape at all",
+                    node->name);
         return;
     }
     Entry entry = begin_routine(&context, EFFECT_WAITS, "an actor's declaration");

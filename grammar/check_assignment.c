@@ -15,25 +15,31 @@ static Term *hold(const Holder *holder, Term *value) {
     if (!holder->outlasts) {
         return term_hold(context, holder->prepare, value);
     }
-    uint32_t slot = add_variable(context->checker, context->owner,
-                                 (Variable){.name = "", .type = value->type, .is_hidden = true, .place = value->place});
+    uint32_t slot = add_variable(
+        context->checker, context->owner,
+        (Variable){.name = "", .type = value->type, .is_hidden = true, .place = value->place});
     Term *held = term_slot(context, NULL, context->owner, slot, value->type, value->place);
-    term_add(context, holder->prepare, term_of(context, TERM_ASSIGN, TYPE_VOID, value->place, held, value));
+    term_add(context, holder->prepare,
+             term_of(context, TERM_ASSIGN, TYPE_VOID, value->place, held, value));
     return held;
 }
 
 static bool refuse(const Context *context, const Term *target) {
     const Symbol *symbol = target->symbol;
     if (target->kind == TERM_LOCAL) {
-        check_error(context, target->place,
-                    target->local->is_fixed ? "'%s' is set by its loop or family, and cannot be assigned"
-                                            : "'%s' cannot be assigned here, since this part has only a copy of it; use a VAR",
-                    target->local->name);
+        check_error(
+            context, target->place,
+            target->local->is_fixed
+                ? "'%s' is set by its loop or family, and cannot be assigned"
+                : "'%s' cannot be assigned here, since this part has only a copy of it; use a VAR",
+            target->local->name);
     } else if (type_is(target->type, TYPE_CHANNEL)) {
-        check_error(context, target->place, "only an ACTION's operation sends, as 'C = value' or in a list "
-                                            "[C = value, ...]; functions and blocks never touch channels");
+        check_error(context, target->place,
+                    "only an ACTION's operation sends, as 'C = value' or in a list "
+                    "[C = value, ...]; functions and blocks never touch channels");
     } else if (symbol && symbol->kind != SYMBOL_FUNCTION) {
-        check_error(context, target->place, "'%s' is not a VAR, so it cannot be assigned", symbol->name);
+        check_error(context, target->place, "'%s' is not a VAR, so it cannot be assigned",
+                    symbol->name);
         check_note(context->checker, symbol->place, "it is declared here");
     } else if (!is_invalid(target)) {
         check_error(context, target->place, "this cannot be assigned");
@@ -49,7 +55,8 @@ static bool pin_down(const Holder *holder, Term *target) {
     }
     switch (target->kind) {
     case TERM_LOCAL:
-        return (!target->local->is_fixed && target->local->task_depth == context->task_depth) || refuse(context, target);
+        return (!target->local->is_fixed && target->local->task_depth == context->task_depth) ||
+               refuse(context, target);
     case TERM_VARIABLE:
         if (!target->symbol || target->is_fixed) {
             return refuse(context, target);
@@ -75,10 +82,12 @@ static bool pin_down(const Holder *holder, Term *target) {
 
 static Term *store(const Context *context, Term *target, Term *value, bool is_live) {
     if (target->kind == TERM_ELEMENT) {
-        Term *changed = term_native(context, &form_list_with, target->a->type, target->place, target->a, target->b);
+        Term *changed = term_native(context, &form_list_with, target->a->type, target->place,
+                                    target->a, target->b);
         return store(context, target->a, term_add(context, changed, value), false);
     }
-    if (target->kind == TERM_COMPONENT && target->a->kind != TERM_LOCAL && target->a->kind != TERM_VARIABLE) {
+    if (target->kind == TERM_COMPONENT && target->a->kind != TERM_LOCAL &&
+        target->a->kind != TERM_VARIABLE) {
         Term *vec = term_new(context, TERM_PACK, TYPE_VEC, target->place);
         for (int part = 0; part < 3; part++) {
             Term *old = term_retyped(context, target, TYPE_NUMBER);
@@ -97,14 +106,15 @@ static Term *store(const Context *context, Term *target, Term *value, bool is_li
 
 static Term *updated(const Context *context, Operator op, Term *target, Term *change, Place place) {
     if (op != OPERATOR_ADD || type_depth(target->type) == 0) {
-        return convert(context, apply_operator(context, op, target, change, place), type_held(target->type), "the result");
+        return convert(context, apply_operator(context, op, target, change, place),
+                       type_held(target->type), "the result");
     }
     if (change->kind != TERM_LIST) {
         return term_native(context, &form_list_add, target->type, place, target, change);
     }
     Term *longer = term_native(context, &form_list_extend, target->type, place, target, NULL);
     longer->detail = type_width(type_element(target->type));
-    ARRAY_EACH(Term *, item, change->items) {
+    ARRAY_EACH (Term *, item, change->items) {
         term_add(context, longer, *item);
     }
     return longer;
@@ -115,13 +125,14 @@ static Term *hold_change(const Holder *holder, Term *change) {
     if (change->kind != TERM_LIST || change->items.count > 8) {
         return hold(holder, kept(holder->context, change));
     }
-    ARRAY_EACH(Term *, item, change->items) {
+    ARRAY_EACH (Term *, item, change->items) {
         *item = hold(holder, kept(holder->context, *item));
     }
     return change;
 }
 
-Term *check_assignment(Context *context, const Node *node, Term *target, Term *prepare, bool outlasts) {
+Term *check_assignment(Context *context, const Node *node, Term *target, Term *prepare,
+                       bool outlasts) {
     Holder holder = {context, prepare, outlasts};
     if (!pin_down(&holder, target)) {
         return check_value(context, without_live(context, node->b), TYPE_VOID);
@@ -136,14 +147,17 @@ Term *check_assignment(Context *context, const Node *node, Term *target, Term *p
                            ? check_as(context, node->b, type, "what is added to this list")
                            : check_value(context, node->b, TYPE_VOID);
         change = is_direct ? change : hold_change(&holder, change);
-        return store(context, target, updated(context, node->op, target, change, node->place), false);
+        return store(context, target, updated(context, node->op, target, change, node->place),
+                     false);
     }
     if (is_attribute) {
         Term *value = check_attribute_value(context, node->b, type, node->a->name);
         bool is_live = is_live_value(context, node->b, value, type);
         return store(context, target, is_live ? value : hold(&holder, value), is_live);
     }
-    const char *name = symbol ? symbol->name : target->kind == TERM_LOCAL ? target->local->name : NULL;
+    const char *name = symbol                       ? symbol->name
+                       : target->kind == TERM_LOCAL ? target->local->name
+                                                    : NULL;
     const char *what = name ? heap_format(context->checker->scratch, "'%s'", name) : "the value";
     Term *value = kept(context, check_as(context, node->b, type, what));
     return store(context, target, is_direct ? value : hold(&holder, value), false);

@@ -7,7 +7,7 @@
 
 void use_module(Checker *checker, const Module *module) {
     Bytecode *bytecode = &checker->program->bytecode;
-    ARRAY_EACH(const Module *, known, bytecode->modules) {
+    ARRAY_EACH (const Module *, known, bytecode->modules) {
         if (*known == module) {
             return;
         }
@@ -27,9 +27,11 @@ static Term *settle_item(const Context *context, Term *argument, Type declared, 
         *item = TYPE_INVALID;
         return argument;
     }
-    if (!is_convertible(context, argument, declared) || (type_depth(declared) && type_base(argument->type) == TYPE_VOID)) {
+    if (!is_convertible(context, argument, declared) ||
+        (type_depth(declared) && type_base(argument->type) == TYPE_VOID)) {
         *item = TYPE_INVALID;
-        return check_error(context, argument->place, "this must be a list with elements of some type, not %s",
+        return check_error(context, argument->place,
+                           "this must be a list with elements of some type, not %s",
                            type_text(context->checker, argument->type));
     }
     Type depth = declared - TYPE_ITEM;
@@ -38,7 +40,9 @@ static Term *settle_item(const Context *context, Term *argument, Type declared, 
         *item = argument->type == TYPE_NONE ? TYPE_ACTOR : type_held(argument->type) - depth;
     }
     argument = convert(context, argument, *item + depth, "the argument");
-    return depth ? argument : term_add(context, term_new(context, TERM_PACK, TYPE_ITEM, argument->place), argument);
+    return depth ? argument
+                 : term_add(context, term_new(context, TERM_PACK, TYPE_ITEM, argument->place),
+                            argument);
 }
 
 static void note_raise(const Term *call) {
@@ -56,22 +60,28 @@ static Term *call_builtin(Context *context, const Node *node, CatalogueEntry *fi
         return term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
     }
     if ((entry->builtin->effects & EFFECT_DECLARES) && node->kind != NODE_DECLARATION) {
-        return check_error(context, node->place, "%s is a declaration, and stands outside any function", entry->name);
+        return check_error(context, node->place,
+                           "%s is a declaration, and stands outside any function", entry->name);
     }
     use_entry(context->checker, entry);
     const Signature *signature = entry->signature;
-    Term *call = term_native(context, entry->builtin, type_held(signature->result), node->place, NULL, NULL);
+    Term *call =
+        term_native(context, entry->builtin, type_held(signature->result), node->place, NULL, NULL);
     Type item = TYPE_VOID;
     for (size_t at = 0; at < signature->parameters.count; at++) {
         Term *argument = check_argument(context, signature, &arguments, at);
         Type declared = signature->parameters.items[at].type;
-        term_add(context, call, type_base(declared) == TYPE_ITEM ? settle_item(context, argument, declared, &item) : argument);
+        term_add(context, call,
+                 type_base(declared) == TYPE_ITEM ? settle_item(context, argument, declared, &item)
+                                                  : argument);
     }
     call->detail = type_width(item);
     if (type_base(call->type) == TYPE_ITEM) {
         bool fits = type_depth(item) + type_depth(call->type) < TYPE_MAX_DEPTH;
         call->type = fits ? call->type - TYPE_ITEM + item
-                          : check_error(context, node->place, "lists nest %d deep at most", TYPE_MAX_DEPTH - 1)->type;
+                          : check_error(context, node->place, "lists nest %d deep at most",
+                                        TYPE_MAX_DEPTH - 1)
+                                ->type;
     }
     if (strcmp(entry->name, "raise") == 0) {
         note_raise(call);
@@ -79,7 +89,8 @@ static Term *call_builtin(Context *context, const Node *node, CatalogueEntry *fi
     return call;
 }
 
-static Term *add_arguments(Context *context, const Node *node, const Signature *signature, Term *call) {
+static Term *add_arguments(Context *context, const Node *node, const Signature *signature,
+                           Term *call) {
     Arguments arguments = {.call = node, .first = node->first};
     if (!bind_arguments(context, signature, &arguments)) {
         return term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
@@ -94,9 +105,13 @@ static Term *stand_in(const Context *context, Term *call) {
     const CatalogueEntry *wait = map_get(&context->checker->catalogue.names, "wait");
     Place place = call->place;
     call->kind = TERM_SEQUENCE;
-    term_add(context, call, term_native(context, wait->builtin, TYPE_VOID, place, term_number(context, place, STAND_IN_SECONDS), NULL));
+    term_add(context, call,
+             term_native(context, wait->builtin, TYPE_VOID, place,
+                         term_number(context, place, STAND_IN_SECONDS), NULL));
     term_add(context, call, term_native(context, &form_raise_listed, TYPE_VOID, place, NULL, NULL));
-    return call->type == TYPE_VOID ? call : term_add(context, call, default_value(context, call->type, place));
+    return call->type == TYPE_VOID
+               ? call
+               : term_add(context, call, default_value(context, call->type, place));
 }
 
 const Builtin *find_native_body(Checker *checker, Symbol *function, const Term *call) {
@@ -108,10 +123,12 @@ const Builtin *find_native_body(Checker *checker, Symbol *function, const Term *
     size_t count = call ? call->items.count : signature ? signature->parameters.count : 0;
     Type *types = HEAP_ARRAY(checker->scratch, Type, count);
     for (size_t at = 0; at < count; at++) {
-        types[at] = type_held(call ? call->items.items[at]->type : signature->parameters.items[at].type);
+        types[at] =
+            type_held(call ? call->items.items[at]->type : signature->parameters.items[at].type);
     }
-    const Builtin *body = options->find_external(options->context, function->name, types, count,
-                                                 signature ? type_held(signature->result) : TYPE_VOID);
+    const Builtin *body =
+        options->find_external(options->context, function->name, types, count,
+                               signature ? type_held(signature->result) : TYPE_VOID);
     function->has_native_body |= body != NULL;
     return body;
 }
@@ -119,12 +136,15 @@ const Builtin *find_native_body(Checker *checker, Symbol *function, const Term *
 // One that is declared by its name alone takes any arguments.
 static Term *call_external(Context *context, const Node *node, Symbol *function) {
     const Signature *signature = function->signature;
-    Term *call = term_new(context, TERM_NATIVE, signature ? type_held(signature->result) : TYPE_VOID, node->place);
+    Term *call = term_new(context, TERM_NATIVE,
+                          signature ? type_held(signature->result) : TYPE_VOID, node->place);
     if (signature) {
         call = add_arguments(context, node, signature, call);
     } else {
         NODE_EACH(argument, node) {
-            term_add(context, call, check_value(context, argument_name(argument) ? argument->b : argument, TYPE_VOID));
+            term_add(
+                context, call,
+                check_value(context, argument_name(argument) ? argument->b : argument, TYPE_VOID));
         }
     }
     context->checker->classes.items[context->owner]->calls_external = true;
@@ -138,8 +158,9 @@ static Term *call_external(Context *context, const Node *node, Symbol *function)
 static Term *call_function(Context *context, const Node *node, Symbol *function, Term *block) {
     if (function->kind != SYMBOL_FUNCTION) {
         bool hides = map_get(&context->checker->catalogue.names, function->name) && !block;
-        Term *error = check_error(context, node->a->place, "'%s' is not a function%s", function->name,
-                                  hides ? ": the script's own name hides the built-in one" : "");
+        Term *error =
+            check_error(context, node->a->place, "'%s' is not a function%s", function->name,
+                        hides ? ": the script's own name hides the built-in one" : "");
         check_note(context->checker, function->place, "it is declared here");
         return error;
     }
@@ -148,7 +169,8 @@ static Term *call_function(Context *context, const Node *node, Symbol *function,
     if (!function->value) {
         return call_external(context, node, function);
     }
-    Term *call = term_new(context, TERM_CALL, type_stored(function->signature->result), node->place);
+    Term *call =
+        term_new(context, TERM_CALL, type_stored(function->signature->result), node->place);
     call->routine = function_routine(context->checker, function);
     call->symbol = function;
     call->a = block ? block : term_block_of(context, function->scope->owner, node->place);
@@ -160,8 +182,8 @@ static Term *call_local(Context *context, const Node *node, Local *local) {
         return check_error(context, node->a->place, "'%s' is %s here, not a function", local->name,
                            type_text(context->checker, local->type));
     }
-    Term *call = term_native(context, &form_call_closure, type_held(local->signature->result), node->place,
-                             term_local(context, local, node->place), NULL);
+    Term *call = term_native(context, &form_call_closure, type_held(local->signature->result),
+                             node->place, term_local(context, local, node->place), NULL);
     call->detail = type_width(call->type);
     return add_arguments(context, node, local->signature, call);
 }
@@ -177,7 +199,8 @@ static Term *call_form(Context *context, const Node *node, Type hint) {
         return check_spawn(context, node);
     }
     if (is_word(node->a, "live")) {
-        return check_error(context, node->a->place, "live(...) stands only round the whole value of an attribute");
+        return check_error(context, node->a->place,
+                           "live(...) stands only round the whole value of an attribute");
     }
     return misplaced_form(context, node->a);
 }
@@ -196,7 +219,8 @@ Term *check_call(Context *context, const Node *node, Type hint) {
                       : term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
     }
     if (callee->kind != NODE_NAME) {
-        return check_error(context, callee->place, "this is not a function; is an operator or a comma missing?");
+        return check_error(context, callee->place,
+                           "this is not a function; is an operator or a comma missing?");
     }
     Local *local = local_find(context, callee->name);
     Symbol *symbol = symbol_find(context->scope, callee->name);
@@ -213,7 +237,9 @@ Term *check_call(Context *context, const Node *node, Type hint) {
         return unknown_name(context, callee);
     }
     if (entry->role == ROLE_VALUE) {
-        return check_error(context, callee->place, "%s is a value, and takes no brackets", entry->name);
+        return check_error(context, callee->place, "%s is a value, and takes no brackets",
+                           entry->name);
     }
-    return entry->role == ROLE_FORM ? call_form(context, node, hint) : check_builtin_call(context, node, entry);
+    return entry->role == ROLE_FORM ? call_form(context, node, hint)
+                                    : check_builtin_call(context, node, entry);
 }

@@ -11,7 +11,8 @@ static void raise_with_stand_in(Context *context, const Node *item) {
         notes->raise_listed = context->routine->body;
     }
     if (event->type == TYPE_EVENT) {
-        term_add(context, notes->raise_listed, term_native(context, raise->builtin, TYPE_VOID, item->place, event, NULL));
+        term_add(context, notes->raise_listed,
+                 term_native(context, raise->builtin, TYPE_VOID, item->place, event, NULL));
     }
 }
 
@@ -28,13 +29,14 @@ void check_listing(Context *context, const Node *node) {
         if (!symbol || type_base(symbol->type) != (is_event ? TYPE_EVENT : TYPE_CHANNEL)) {
             Speller speller = speller_for(name->name);
             suggest_names(context, &speller);
-            check_warning(checker, name->place, "'%s' is not a declared %s%s", name->name, is_event ? "event" : "channel",
-                          speller_hint(&speller));
+            check_warning(checker, name->place, "'%s' is not a declared %s%s", name->name,
+                          is_event ? "event" : "channel", speller_hint(&speller));
             checker->classes.items[context->owner]->has_listing[is_event] = true;
             continue;
         }
         checker->classes.items[context->owner]->has_listing[is_event] = true;
-        ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->listed, (Mention){symbol, item->place});
+        ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->listed,
+                   (Mention){symbol, item->place});
         if (is_event) {
             int uses = symbol->uses;
             raise_with_stand_in(context, item);
@@ -46,7 +48,7 @@ void check_listing(Context *context, const Node *node) {
 static void mark_rests(Checker *checker, int number) {
     const ClassNotes *notes = checker->classes.items[number];
     Context context = context_in(checker, notes->scope);
-    ARRAY_EACH(const Node *const, rest, notes->rests) {
+    ARRAY_EACH (const Node *const, rest, notes->rests) {
         NODE_EACH(item, *rest) {
             const int *state = item->kind == NODE_TEXT ? map_get(&notes->states, item->name) : NULL;
             if (state) {
@@ -54,7 +56,8 @@ static void mark_rests(Checker *checker, int number) {
             } else if (item->kind == NODE_TEXT) {
                 Speller speller = speller_for(item->name);
                 suggest_keys(&notes->states, &speller);
-                check_error(&context, item->place, "%s has no state \"%s\"%s", notes->symbol->name, item->name, speller_hint(&speller));
+                check_error(&context, item->place, "%s has no state \"%s\"%s", notes->symbol->name,
+                            item->name, speller_hint(&speller));
             } else {
                 check_error(&context, item->place, "write REST(\"state\", ...)");
             }
@@ -65,21 +68,22 @@ static void mark_rests(Checker *checker, int number) {
 // Within a state they keep the order in which they are written.
 static void sort_actions(Heap *heap, MachineClass *class) {
     State *states = class->states.items;
-    ARRAY_EACH(const Action, action, class->actions) {
+    ARRAY_EACH (const Action, action, class->actions) {
         State *state = &states[action->from];
         state->action_count++;
         state->has_hits |= action->trigger == TRIGGER_HIT;
-        state->has_channels |= action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
-                               (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND);
+        state->has_channels |=
+            action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
+            (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND);
     }
     int taken = 0;
-    ARRAY_EACH(State, state, class->states) {
+    ARRAY_EACH (State, state, class->states) {
         state->first_action = taken;
         taken += state->action_count;
         state->action_count = 0;
     }
     Action *sorted = HEAP_ARRAY(heap, Action, class->actions.count);
-    ARRAY_EACH(const Action, action, class->actions) {
+    ARRAY_EACH (const Action, action, class->actions) {
         sorted[states[action->from].first_action + states[action->from].action_count++] = *action;
     }
     heap_free(heap, class->actions.items);

@@ -9,7 +9,9 @@
 Entry begin_routine(Context *context, unsigned forbidden, const char *purpose) {
     Checker *checker = context->checker;
     context->routine = HEAP_NEW(checker->scratch, Routine);
-    *context->routine = (Routine){.owner = context->owner, .forbidden = forbidden, .purpose = purpose,
+    *context->routine = (Routine){.owner = context->owner,
+                                  .forbidden = forbidden,
+                                  .purpose = purpose,
                                   .body = term_new(context, TERM_SEQUENCE, TYPE_VOID, (Place){0})};
     context->locals = NULL;
     ARRAY_PUSH(checker->scratch, checker->routines, context->routine);
@@ -38,9 +40,11 @@ Term *declare_index(Context *context, const Symbol *symbol) {
 
 static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
     symbol->slot = add_variable(checker, symbol->scope->owner,
-                                (Variable){.name = symbol->name, .type = symbol->type,
+                                (Variable){.name = symbol->name,
+                                           .type = symbol->type,
                                            .is_constant = symbol->kind != SYMBOL_VARIABLE,
-                                           .is_parameter = symbol->kind == SYMBOL_PARAMETER, .place = symbol->place});
+                                           .is_parameter = symbol->kind == SYMBOL_PARAMETER,
+                                           .place = symbol->place});
     setup.owner = symbol->scope->owner;
     setup.name = symbol->name;
     setup.slot = symbol->slot;
@@ -49,10 +53,13 @@ static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
 }
 
 static void resolve_field(Context *context, Symbol *symbol, Term *value, Entry entry) {
-    symbol->detail = add_attribute(context, (AttributeInfo){.name = symbol->name, .type = symbol->declared, .general = true},
-                                   symbol->place);
+    symbol->detail = add_attribute(
+        context, (AttributeInfo){.name = symbol->name, .type = symbol->declared, .general = true},
+        symbol->place);
     context->routine->body = term_set_default(context, symbol->detail, value);
-    add_setup(context->checker, (Setup){.kind = SETUP_RUN, .name = symbol->name, .entry = entry, .place = symbol->place});
+    add_setup(
+        context->checker,
+        (Setup){.kind = SETUP_RUN, .name = symbol->name, .entry = entry, .place = symbol->place});
     symbol->progress = RESOLVED;
 }
 
@@ -61,11 +68,15 @@ static void resolve_value(Checker *checker, Symbol *symbol) {
     Entry entry = begin_routine(&context, EFFECT_WAITS, "a declaration");
     context.is_declaring = true;
     Type declared = symbol->type;
-    Term *value = check_initial_value(&context, symbol->value, declared, symbol->name, symbol->place);
-    symbol->type = declared == TYPE_VOID || type_base(declared) == TYPE_CHANNEL ? value->type : type_stored(declared);
+    Term *value =
+        check_initial_value(&context, symbol->value, declared, symbol->name, symbol->place);
+    symbol->type = declared == TYPE_VOID || type_base(declared) == TYPE_CHANNEL
+                       ? value->type
+                       : type_stored(declared);
     symbol->declared = declared == TYPE_VOID ? symbol->type : declared;
     if (type_base(symbol->type) == TYPE_CHANNEL && symbol->kind != SYMBOL_CONSTANT) {
-        check_error(&context, symbol->place, "only a CONST can hold a channel; keep an index in the variable instead");
+        check_error(&context, symbol->place,
+                    "only a CONST can hold a channel; keep an index in the variable instead");
     }
     if (type_base(symbol->type) == TYPE_CHANNEL && type_detail(symbol->type) == 0) {
         symbol->type |= new_cargo(checker);
@@ -75,11 +86,16 @@ static void resolve_value(Checker *checker, Symbol *symbol) {
         return;
     }
     bool is_parameter = symbol->kind == SYMBOL_PARAMETER;
-    give_slot(checker, symbol, (Setup){.kind = is_parameter ? SETUP_PARAMETER : SETUP_RUN, .type = symbol->declared,
-                                       .entry = entry, .place = symbol->place});
-    Term *slot = term_slot(&context, NULL, symbol->scope->owner, symbol->slot, symbol->type, symbol->place);
-    context.routine->body = is_parameter ? term_return(&context, value)
-                                         : term_of(&context, TERM_ASSIGN, TYPE_VOID, symbol->place, slot, value);
+    give_slot(checker, symbol,
+              (Setup){.kind = is_parameter ? SETUP_PARAMETER : SETUP_RUN,
+                      .type = symbol->declared,
+                      .entry = entry,
+                      .place = symbol->place});
+    Term *slot =
+        term_slot(&context, NULL, symbol->scope->owner, symbol->slot, symbol->type, symbol->place);
+    context.routine->body =
+        is_parameter ? term_return(&context, value)
+                     : term_of(&context, TERM_ASSIGN, TYPE_VOID, symbol->place, slot, value);
     if (symbol->kind == SYMBOL_CONSTANT && value->kind == TERM_CONSTANT) {
         symbol->literal = term_retyped(&context, value, symbol->type);
     }
@@ -102,7 +118,8 @@ static void resolve_thing(Checker *checker, Symbol *symbol) {
     if (symbol->count) {
         Context context = context_in(checker, symbol->scope);
         setup.count = begin_routine(&context, EFFECTS_OF_ACTING, "a family's size");
-        context.routine->body = term_return(&context, check_as(&context, symbol->count, TYPE_NUMBER, "a family's size"));
+        context.routine->body = term_return(
+            &context, check_as(&context, symbol->count, TYPE_NUMBER, "a family's size"));
         symbol->type = type_list_of(symbol->type);
     }
     give_slot(checker, symbol, setup);
@@ -116,8 +133,10 @@ void symbol_resolve(Checker *checker, Symbol *symbol) {
     int height = (checked ? checked->height : 0) + 2;
     if (checker->forward_height + height > MAX_FORWARD_HEIGHT) {
         Context context = context_in(checker, symbol->scope);
-        check_error(&context, symbol->place, "too many declarations in a row rest on later ones (the limit is about %d); "
-                    "move '%s' up", MAX_FORWARD_HEIGHT / 3, symbol->name);
+        check_error(&context, symbol->place,
+                    "too many declarations in a row rest on later ones (the limit is about %d); "
+                    "move '%s' up",
+                    MAX_FORWARD_HEIGHT / 3, symbol->name);
         heap_fail(checker->heap, "%s", "");
     }
     symbol->progress = RESOLVING;
@@ -132,7 +151,8 @@ void symbol_resolve(Checker *checker, Symbol *symbol) {
 
 static void check_channel(Checker *checker, const Symbol *symbol) {
     if (!checker->channel_signature) {
-        checker->channel_signature = signature_from_text(checker, "DEF_CHANNEL(number capacity = 0, bool shared = FALSE)");
+        checker->channel_signature =
+            signature_from_text(checker, "DEF_CHANNEL(number capacity = 0, bool shared = FALSE)");
     }
     const Signature *signature = checker->channel_signature;
     Context context = context_in(checker, symbol->scope);
@@ -157,7 +177,9 @@ static Entry check_property(Context *context, const Node *condition, const char 
 static void check_clause(Context *context, const Node *node, ClauseKind kind) {
     Clause clause = {.kind = kind, .owner = context->owner, .place = node->place};
     bool is_block = kind == CLAUSE_AT_START || kind == CLAUSE_AT_END;
-    if (is_block != (node->a != NULL) || node->count != (is_block ? 0 : kind == CLAUSE_LEADS_TO ? 2 : 1)) {
+    if (is_block != (node->a != NULL) || node->count != (is_block                  ? 0
+                                                         : kind == CLAUSE_LEADS_TO ? 2
+                                                                                   : 1)) {
         const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
         check_error(context, node->place, "write %s", entry->builtin->signature);
         return;
@@ -180,14 +202,16 @@ static bool can_stand_alone(const CatalogueEntry *entry) {
 
 static void unknown_declaration(const Context *context, const Node *node) {
     Speller speller = speller_for(node->name);
-    ARRAY_EACH(CatalogueEntry *, entry, context->checker->catalogue.entries) {
+    ARRAY_EACH (CatalogueEntry *, entry, context->checker->catalogue.entries) {
         if (can_stand_alone(*entry) || ((*entry)->role == ROLE_FORM && *(*entry)->name < 'a')) {
             speller_try(&speller, (*entry)->name);
         }
     }
-    bool is_statement = symbol_find(context->scope, node->name) || map_get(&context->checker->catalogue.names, node->name);
+    bool is_statement = symbol_find(context->scope, node->name) ||
+                        map_get(&context->checker->catalogue.names, node->name);
     check_error(context, node->name_place, "'%s' is not a declaration%s", node->name,
-                is_statement ? "; statements stand in a FUNCTION or in AT_START { ... }" : speller_hint(&speller));
+                is_statement ? "; statements stand in a FUNCTION or in AT_START { ... }"
+                             : speller_hint(&speller));
 }
 
 static void check_builtin_declaration(Context *context, const Node *node) {
@@ -203,8 +227,12 @@ static void check_builtin_declaration(Context *context, const Node *node) {
     Entry routine = begin_routine(context, EFFECT_WAITS, "a declaration");
     context->is_declaring = true;
     context->routine->body = check_builtin_call(context, node, entry);
-    add_setup(checker, (Setup){.kind = SETUP_RUN, .owner = context->owner, .entry = routine, .place = node->place,
-                               .name = heap_format(checker->heap, "%s %d", node->name, ++entry->declarations)});
+    add_setup(checker, (Setup){.kind = SETUP_RUN,
+                               .owner = context->owner,
+                               .entry = routine,
+                               .place = node->place,
+                               .name = heap_format(checker->heap, "%s %d", node->name,
+                                                   ++entry->declarations)});
 }
 
 static bool check_machine_line(Context *context, const Node *node) {
@@ -213,20 +241,25 @@ static bool check_machine_line(Context *context, const Node *node) {
         return false;
     }
     if (context->owner == 0 || node->a) {
-        check_error(context, node->place, "%s(...) stands between BEGIN_ESM and END_ESM, with no block after it", node->name);
+        check_error(context, node->place,
+                    "%s(...) stands between BEGIN_ESM and END_ESM, with no block after it",
+                    node->name);
     } else if (is_listing) {
         check_listing(context, node);
     } else if (is_word(node, "ACTION")) {
         check_action(context, node);
     } else {
-        ARRAY_PUSH(context->checker->scratch, context->checker->classes.items[context->owner]->rests, node);
+        ARRAY_PUSH(context->checker->scratch,
+                   context->checker->classes.items[context->owner]->rests, node);
     }
     return true;
 }
 
 static void check_nameless(Checker *checker, Declaration declaration) {
-    static const char *const clauses[] = {[CLAUSE_INVARIANT] = "INVARIANT", [CLAUSE_AT_START] = "AT_START",
-                                          [CLAUSE_AT_END] = "AT_END", [CLAUSE_LEADS_TO] = "LEADS_TO"};
+    static const char *const clauses[] = {[CLAUSE_INVARIANT] = "INVARIANT",
+                                          [CLAUSE_AT_START] = "AT_START",
+                                          [CLAUSE_AT_END] = "AT_END",
+                                          [CLAUSE_LEADS_TO] = "LEADS_TO"};
     const Node *node = declaration.node;
     Context context = context_in(checker, declaration.scope);
     for (size_t kind = 0; kind < COUNT_OF(clauses); kind++) {
@@ -239,8 +272,8 @@ static void check_nameless(Checker *checker, Declaration declaration) {
         check_error(&context, node->place, "there is no BEGIN_ESM for this END_ESM");
     } else if (is_word(node, "INCLUDE")) {
         check_error(&context, node->place, "INCLUDE stands outside any machine's block");
-    } else if (!is_word(node, "BEGIN_ESM") && !is_word(node, "START_SIMULATION") && !is_word(node, "END_SIMULATION") &&
-               !check_machine_line(&context, node)) {
+    } else if (!is_word(node, "BEGIN_ESM") && !is_word(node, "START_SIMULATION") &&
+               !is_word(node, "END_SIMULATION") && !check_machine_line(&context, node)) {
         check_builtin_declaration(&context, node);
     }
 }
@@ -248,17 +281,17 @@ static void check_nameless(Checker *checker, Declaration declaration) {
 void check_declarations(Checker *checker) {
     declare_attributes(checker);
     // Fields come first, so that their defaults are there for every actor.
-    ARRAY_EACH(const Declaration, declaration, checker->declarations) {
+    ARRAY_EACH (const Declaration, declaration, checker->declarations) {
         if (declaration->symbol && declaration->symbol->kind == SYMBOL_FIELD) {
             symbol_resolve(checker, declaration->symbol);
         }
     }
-    ARRAY_EACH(const Declaration, declaration, checker->declarations) {
+    ARRAY_EACH (const Declaration, declaration, checker->declarations) {
         if (declaration->symbol) {
             symbol_resolve(checker, declaration->symbol);
         }
     }
-    ARRAY_EACH(const Declaration, declaration, checker->declarations) {
+    ARRAY_EACH (const Declaration, declaration, checker->declarations) {
         Symbol *symbol = declaration->symbol;
         if (!symbol) {
             check_nameless(checker, *declaration);

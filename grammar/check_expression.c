@@ -24,14 +24,16 @@ Term *term_variable(const Context *context, Symbol *symbol, Term *block, Place p
                            symbol->name);
     }
     if (symbol->kind == SYMBOL_TEMPLATE) {
-        return check_error(context, place, "'%s' is a reusable machine; make one with DEF_ESM(name, %s(...))",
+        return check_error(context, place,
+                           "'%s' is a reusable machine; make one with DEF_ESM(name, %s(...))",
                            symbol->name, symbol->name);
     }
     int owner = symbol->scope->owner;
     if (symbol->kind == SYMBOL_OWN_STATE) {
         return block ? block : own_machine(context, owner, place);
     }
-    if (!block && symbol->kind == SYMBOL_MACHINE && !symbol->count && symbol->detail == context->owner) {
+    if (!block && symbol->kind == SYMBOL_MACHINE && !symbol->count &&
+        symbol->detail == context->owner) {
         return own_machine(context, symbol->detail, place);
     }
     symbol_resolve(checker, symbol);
@@ -39,7 +41,8 @@ Term *term_variable(const Context *context, Symbol *symbol, Term *block, Place p
         return check_error(context, place, "the value of '%s' depends on itself", symbol->name);
     }
     if (context->is_in_action && (symbol->kind == SYMBOL_EVENT || symbol->kind == SYMBOL_CHANNEL)) {
-        ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->named, (Mention){symbol, place});
+        ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->named,
+                   (Mention){symbol, place});
     }
     symbol->uses++;
     if (symbol->literal && !block) {
@@ -71,9 +74,10 @@ static Term *check_form_name(const Context *context, const Node *node) {
 Term *misplaced_form(const Context *context, const Node *name) {
     const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, name->name);
     if (strncmp(entry->builtin->help, "Trigger", strlen("Trigger")) == 0) {
-        return check_error(context, name->place,
-                           "%s is a trigger: it stands as an ACTION's guard, alone or with && condition",
-                           name->name);
+        return check_error(
+            context, name->place,
+            "%s is a trigger: it stands as an ACTION's guard, alone or with && condition",
+            name->name);
     }
     return check_error(context, name->place, "%s cannot stand here; its form is %s", name->name,
                        entry->builtin->signature);
@@ -82,24 +86,29 @@ Term *misplaced_form(const Context *context, const Node *name) {
 Term *unknown_name(const Context *context, const Node *name) {
     Checker *checker = context->checker;
     if (is_word(name, "index")) {
-        return check_error(context, name->place, "'index' stands only inside a family's declaration or block");
+        return check_error(context, name->place,
+                           "'index' stands only inside a family's declaration or block");
     }
     for (size_t at = 1; at < checker->classes.count; at++) {
         const ClassNotes *class = checker->classes.items[at];
-        if (map_get(&class->scope->names, name->name) && !class_at(checker, (int)at)->template_name) {
-            return check_error(context, name->place, "'%s' is not declared here; did you mean '%s%s.%s'?",
-                               name->name, class->symbol->name, class->symbol->count ? "[i]" : "", name->name);
+        if (map_get(&class->scope->names, name->name) &&
+            !class_at(checker, (int)at)->template_name) {
+            return check_error(context, name->place,
+                               "'%s' is not declared here; did you mean '%s%s.%s'?", name->name,
+                               class->symbol->name, class->symbol->count ? "[i]" : "", name->name);
         }
     }
     Speller speller = speller_for(name->name);
     suggest_names(context, &speller);
-    return check_error(context, name->place, "'%s' is not declared%s", name->name, speller_hint(&speller));
+    return check_error(context, name->place, "'%s' is not declared%s", name->name,
+                       speller_hint(&speller));
 }
 
 static Term *check_name(Context *context, const Node *node) {
     Local *local = local_find(context, node->name);
     if (local && local->signature) {
-        return check_error(context, node->place, "'%s' is a function; call it as %s(...)", node->name, node->name);
+        return check_error(context, node->place, "'%s' is a function; call it as %s(...)",
+                           node->name, node->name);
     }
     if (local) {
         return term_local(context, local, node->place);
@@ -116,12 +125,14 @@ static Term *check_name(Context *context, const Node *node) {
         return check_form_name(context, node);
     }
     if (entry->role != ROLE_VALUE) {
-        return check_error(context, node->place, "'%s' is not declared as a value; the built-in is called as %s(...)",
+        return check_error(context, node->place,
+                           "'%s' is not declared as a value; the built-in is called as %s(...)",
                            node->name, node->name);
     }
     use_entry(context->checker, entry);
-    return term_native(context, entry->builtin, type_held(entry_signature(context->checker, entry)->result),
-                       node->place, NULL, NULL);
+    return term_native(context, entry->builtin,
+                       type_held(entry_signature(context->checker, entry)->result), node->place,
+                       NULL, NULL);
 }
 
 static Term *check_vec(Context *context, const Node *node) {
@@ -135,10 +146,11 @@ static Term *check_vec(Context *context, const Node *node) {
     return vec;
 }
 
-// A hint settles the type only if every part can take it, and leaves a channel's cargo to the parts.
+// A hint settles the type only if every part can take it, and leaves a channel's cargo to the
+// parts.
 Type type_of_parts(const Context *context, Term *const *parts, size_t count, Type hint) {
-    bool takes_hint = hint != TYPE_VOID && type_base(hint) != TYPE_ITEM && type_base(hint) != TYPE_ANY &&
-                      type_base(hint) != TYPE_CHANNEL;
+    bool takes_hint = hint != TYPE_VOID && type_base(hint) != TYPE_ITEM &&
+                      type_base(hint) != TYPE_ANY && type_base(hint) != TYPE_CHANNEL;
     for (size_t at = 0; at < count; at++) {
         if (is_invalid(parts[at])) {
             return TYPE_INVALID;
@@ -150,13 +162,18 @@ Type type_of_parts(const Context *context, Term *const *parts, size_t count, Typ
     }
     Type type = count ? type_held(parts[0]->type) : TYPE_VOID;
     for (size_t at = 1; at < count; at++) {
-        Type common = type == TYPE_COLOR && parts[at]->type == TYPE_VEC ? type : common_type(context, type, parts[at]->type);
+        Type common = type == TYPE_COLOR && parts[at]->type == TYPE_VEC
+                          ? type
+                          : common_type(context, type, parts[at]->type);
         if (common == TYPE_INVALID) {
-            bool are_channels = type_base(type) == TYPE_CHANNEL && type_base(parts[at]->type) == TYPE_CHANNEL;
+            bool are_channels =
+                type_base(type) == TYPE_CHANNEL && type_base(parts[at]->type) == TYPE_CHANNEL;
             return check_error(context, parts[at]->place,
-                               are_channels ? "this is %s that carries another type than %s before it"
-                                            : "this is %s, but what comes before it is %s",
-                               type_text(context->checker, parts[at]->type), type_text(context->checker, type))
+                               are_channels
+                                   ? "this is %s that carries another type than %s before it"
+                                   : "this is %s, but what comes before it is %s",
+                               type_text(context->checker, parts[at]->type),
+                               type_text(context->checker, type))
                 ->type;
         }
         type = common;
@@ -174,7 +191,7 @@ static Term *check_list(Context *context, const Node *node, Type hint) {
     if (type_depth(element) + 1 >= TYPE_MAX_DEPTH) {
         return check_error(context, node->place, "lists nest %d deep at most", TYPE_MAX_DEPTH - 1);
     }
-    ARRAY_EACH(Term *, item, list->items) {
+    ARRAY_EACH (Term *, item, list->items) {
         *item = convert(context, *item, element, "the element");
     }
     list->type = element == TYPE_INVALID ? element : type_list_of(type_held(element));
@@ -186,11 +203,12 @@ static Term *check_choice(Context *context, const Node *node, Type hint) {
     Term *sides[2];
     for (int side = 0; side < 2; side++) {
         const Node *value = side ? node->c : node->b;
-        sides[side] = hint == TYPE_POINT ? check_optional(context, value, hint) : check_value(context, value, hint);
+        sides[side] = hint == TYPE_POINT ? check_optional(context, value, hint)
+                                         : check_value(context, value, hint);
     }
     Type type = type_of_parts(context, sides, 2, hint);
-    Term *choice = term_of(context, TERM_CHOICE, type == TYPE_PATH ? type : type_held(type), node->place,
-                           condition, convert(context, sides[0], type, "this side"));
+    Term *choice = term_of(context, TERM_CHOICE, type == TYPE_PATH ? type : type_held(type),
+                           node->place, condition, convert(context, sides[0], type, "this side"));
     choice->c = convert(context, sides[1], type, "this side");
     return choice;
 }
@@ -202,12 +220,14 @@ static Term *check_index(Context *context, const Node *node) {
         return list;
     }
     if (type_depth(list->type) == 0 || list->type == type_list_of(TYPE_VOID)) {
-        return check_error(context, node->a->place, "only a list or a family has elements, and this is %s",
+        return check_error(context, node->a->place,
+                           "only a list or a family has elements, and this is %s",
                            type_text(context->checker, list->type));
     }
-    bool is_own = list->symbol && list->symbol->kind == SYMBOL_MACHINE && node->a->kind == NODE_NAME &&
-                  list->symbol->detail == context->owner && index->kind == TERM_VARIABLE && !index->a &&
-                  index->owner == context->owner && index->slot == SLOT_INDEX;
+    bool is_own = list->symbol && list->symbol->kind == SYMBOL_MACHINE &&
+                  node->a->kind == NODE_NAME && list->symbol->detail == context->owner &&
+                  index->kind == TERM_VARIABLE && !index->a && index->owner == context->owner &&
+                  index->slot == SLOT_INDEX;
     if (is_own) {
         return own_machine(context, context->owner, node->place);
     }
@@ -230,9 +250,11 @@ static Term *no_members(const Context *context, const Node *node, Term *whole) {
     if (is_invalid(whole)) {
         return whole;
     }
-    return check_error(context, node->name_place, "%s has no '%s'%s", type_text(context->checker, whole->type),
-                       node->name, type_depth(whole->type) ? "; pick one with [i]"
-                                   : whole->type == TYPE_VEC ? "; it has x, y and z" : "");
+    return check_error(context, node->name_place, "%s has no '%s'%s",
+                       type_text(context->checker, whole->type), node->name,
+                       type_depth(whole->type)   ? "; pick one with [i]"
+                       : whole->type == TYPE_VEC ? "; it has x, y and z"
+                                                 : "");
 }
 
 Symbol *check_machine_member(Context *context, const Node *node, Term **block) {
@@ -268,7 +290,8 @@ Term *check_expression(Context *context, const Node *node, Type hint) {
         return term_number(context, node->place, node->number);
     case NODE_TEXT:
         if (context->is_in_action) {
-            map_put(context->checker->scratch, &context->checker->action_texts, node->name, context->checker);
+            map_put(context->checker->scratch, &context->checker->action_texts, node->name,
+                    context->checker);
         }
         return term_text(context, node->place, node->name);
     case NODE_NAME:
@@ -281,7 +304,8 @@ Term *check_expression(Context *context, const Node *node, Type hint) {
         return check_unary(context, node);
     case NODE_BINARY: {
         Term *left = check_value(context, node->a, TYPE_VOID);
-        return apply_operator(context, node->op, left, check_value(context, node->b, TYPE_VOID), node->place);
+        return apply_operator(context, node->op, left, check_value(context, node->b, TYPE_VOID),
+                              node->place);
     }
     case NODE_CHOICE:
         return check_choice(context, node, hint);
@@ -295,7 +319,8 @@ Term *check_expression(Context *context, const Node *node, Type hint) {
         return check_error(context, node->place, "expected a value, not an assignment%s",
                            node->op == OPERATOR_NONE ? "; did you mean '=='?" : "");
     case NODE_TYPED:
-        return check_error(context, node->name_place, "expected ',' or an operator before '%s'", node->name);
+        return check_error(context, node->name_place, "expected ',' or an operator before '%s'",
+                           node->name);
     default:
         return check_error(context, node->place, "expected a value");
     }
@@ -314,7 +339,8 @@ Term *check_optional(Context *context, const Node *node, Type type) {
     if (term->type != TYPE_NONE || type == TYPE_ACTOR) {
         return term;
     }
-    Term *none = term_add(context, term_new(context, TERM_PACK, type_held(type), node->place), term);
+    Term *none =
+        term_add(context, term_new(context, TERM_PACK, type_held(type), node->place), term);
     none->is_none = true;
     return none;
 }

@@ -33,8 +33,9 @@ Term *check_move(Context *context, const Node *node) {
     enum { TARGET, TO, OVER, EASE, BY };
     Checker *checker = context->checker;
     if (!checker->move_signature) {
-        checker->move_signature = signature_from_text(
-            checker, "move(vec attribute, vec to = NONE, number over, text ease = \"linear\", vec by = NONE)");
+        checker->move_signature =
+            signature_from_text(checker, "move(vec attribute, vec to = NONE, number over, text "
+                                         "ease = \"linear\", vec by = NONE)");
     }
     Arguments arguments = {.call = node, .first = node->first};
     if (!bind_arguments(context, checker->move_signature, &arguments)) {
@@ -50,15 +51,20 @@ Term *check_move(Context *context, const Node *node) {
     if (is_invalid(target)) {
         return target;
     }
-    if (attribute->builtin != &form_get || (target->type != TYPE_NUMBER && target->type != TYPE_VEC)) {
-        return check_error(context, target->place,
-                           "move changes an actor's attribute that is a number or a vec, such as a.position");
+    if (attribute->builtin != &form_get ||
+        (target->type != TYPE_NUMBER && target->type != TYPE_VEC)) {
+        return check_error(
+            context, target->place,
+            "move changes an actor's attribute that is a number or a vec, such as a.position");
     }
     check_writable(context, attribute->detail, target->place);
     Term *move = term_native(context, &form_move, TYPE_VOID, node->place, attribute->items.items[0],
                              check_goal(context, to ? to : by, target, by != NULL));
     term_add(context, move, check_argument(context, checker->move_signature, &arguments, OVER));
-    term_add(context, move, checked_ease(context, check_argument(context, checker->move_signature, &arguments, EASE), false));
+    term_add(context, move,
+             checked_ease(context,
+                          check_argument(context, checker->move_signature, &arguments, EASE),
+                          false));
     move->detail = attribute->detail << MOVE_ATTRIBUTE_SHIFT | (by ? MOVE_IS_RELATIVE : 0) |
                    (int)(target == attribute ? ALL_COMPONENTS : 1U << target->detail);
     return move;
@@ -67,7 +73,8 @@ Term *check_move(Context *context, const Node *node) {
 static void check_keys_option(Context *context, const Node *item, Term *keys) {
     const char *name = argument_name(item);
     if (name && strcmp(name, "ease") == 0) {
-        keys->items.items[0] = checked_ease(context, check_as(context, item->b, TYPE_TEXT, "'ease'"), true);
+        keys->items.items[0] =
+            checked_ease(context, check_as(context, item->b, TYPE_TEXT, "'ease'"), true);
     } else if (name && strcmp(name, "loop") == 0) {
         keys->items.items[1] = check_as(context, item->b, TYPE_BOOL, "'loop'");
     } else {
@@ -76,7 +83,8 @@ static void check_keys_option(Context *context, const Node *item, Term *keys) {
 }
 
 Term *check_keys(Context *context, const Node *node, Type hint) {
-    Term *keys = term_native(context, &form_keys, TYPE_INVALID, node->place, term_text(context, node->place, "linear"),
+    Term *keys = term_native(context, &form_keys, TYPE_INVALID, node->place,
+                             term_text(context, node->place, "linear"),
                              term_constant(context, TYPE_BOOL, node->place, value_number(0)));
     ARRAY(Term *) values = {0};
     NODE_EACH(item, node) {

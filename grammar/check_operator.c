@@ -1,19 +1,22 @@
 #include "grammar/checker.h"
 #include "runtime/vm/forms.h"
 
-static Term *operation(const Context *context, TermKind kind, Type type, Operator op, Term *a, Term *b,
-                       Place place) {
+static Term *operation(const Context *context, TermKind kind, Type type, Operator op, Term *a,
+                       Term *b, Place place) {
     Term *term = term_of(context, kind, type, place, a, b);
     term->op = op;
     return term;
 }
 
-static Term *mismatch(const Context *context, Operator op, const Term *a, const Term *b, Place place) {
+static Term *mismatch(const Context *context, Operator op, const Term *a, const Term *b,
+                      Place place) {
     Checker *checker = context->checker;
-    bool has_event = (op == OPERATOR_AND || op == OPERATOR_OR) && (a->type == TYPE_EVENT || b->type == TYPE_EVENT);
-    return check_error(context, place, "'%s' does not apply to %s and %s%s", operator_text(op),
-                       type_text(checker, a->type), type_text(checker, b->type),
-                       has_event ? "; a guard has one trigger at most, so write an ACTION for each event" : "");
+    bool has_event = (op == OPERATOR_AND || op == OPERATOR_OR) &&
+                     (a->type == TYPE_EVENT || b->type == TYPE_EVENT);
+    return check_error(
+        context, place, "'%s' does not apply to %s and %s%s", operator_text(op),
+        type_text(checker, a->type), type_text(checker, b->type),
+        has_event ? "; a guard has one trigger at most, so write an ACTION for each event" : "");
 }
 
 static Term *on_numbers(const Context *context, Operator op, Term *a, Term *b, Place place) {
@@ -31,14 +34,16 @@ static Term *on_numbers(const Context *context, Operator op, Term *a, Term *b, P
         }
     }
     bool swaps = a->kind == TERM_CONSTANT && (op == OPERATOR_ADD || op == OPERATOR_MULTIPLY);
-    return operation(context, TERM_ARITHMETIC, TYPE_NUMBER, op, swaps ? b : a, swaps ? a : b, place);
+    return operation(context, TERM_ARITHMETIC, TYPE_NUMBER, op, swaps ? b : a, swaps ? a : b,
+                     place);
 }
 
 static Term *as_text(const Context *context, Term *term) {
     if (type_held(term->type) == TYPE_TEXT || term->type == TYPE_EVENT) {
         return term;
     }
-    return term_native(context, &form_text, TYPE_TEXT, term->place, convert(context, term, TYPE_ANY, "it"), NULL);
+    return term_native(context, &form_text, TYPE_TEXT, term->place,
+                       convert(context, term, TYPE_ANY, "it"), NULL);
 }
 
 static Term *arithmetic(const Context *context, Operator op, Term *a, Term *b, Place place) {
@@ -56,12 +61,15 @@ static Term *arithmetic(const Context *context, Operator op, Term *a, Term *b, P
         // The number is worked out first, as it is written.
         Term *sequence = term_new(context, TERM_SEQUENCE, TYPE_VEC, place);
         Term *factor = term_hold(context, sequence, a);
-        return term_add(context, sequence, operation(context, TERM_ARITHMETIC, TYPE_VEC, op, b, factor, place));
+        return term_add(context, sequence,
+                        operation(context, TERM_ARITHMETIC, TYPE_VEC, op, b, factor, place));
     }
     if (op == OPERATOR_ADD && (left == TYPE_TEXT || right == TYPE_TEXT)) {
-        return term_native(context, &form_text_join, TYPE_TEXT, place, as_text(context, a), as_text(context, b));
+        return term_native(context, &form_text_join, TYPE_TEXT, place, as_text(context, a),
+                           as_text(context, b));
     }
-    Type list = op == OPERATOR_ADD && type_depth(left) ? common_type(context, left, right) : TYPE_INVALID;
+    Type list =
+        op == OPERATOR_ADD && type_depth(left) ? common_type(context, left, right) : TYPE_INVALID;
     if (list != TYPE_INVALID) {
         return term_native(context, &form_list_join, list, place, convert(context, a, list, "it"),
                            convert(context, b, list, "it"));
@@ -73,7 +81,10 @@ static void note_state_label(const Context *context, const Term *state, const Te
     const char *text = term_literal_text(context, label);
     if (text && state->kind == TERM_VARIABLE && state->slot == SLOT_STATE) {
         ARRAY_PUSH(context->checker->scratch, context->checker->labels,
-                   (LabelUse){.use = LABEL_OF_STATE, .subject = state->owner, .label = text, .place = label->place});
+                   (LabelUse){.use = LABEL_OF_STATE,
+                              .subject = state->owner,
+                              .label = text,
+                              .place = label->place});
     }
 }
 
@@ -91,7 +102,9 @@ static Term *equality(const Context *context, Operator op, Term *a, Term *b, Pla
         return operation(context, TERM_COMPARE, TYPE_BOOL, op, a, b, place);
     }
     Term *equal = term_native(context, &form_equal, TYPE_BOOL, place, a, b);
-    return op == OPERATOR_EQUAL ? equal : operation(context, TERM_LOGIC, TYPE_BOOL, OPERATOR_NOT, equal, NULL, place);
+    return op == OPERATOR_EQUAL
+               ? equal
+               : operation(context, TERM_LOGIC, TYPE_BOOL, OPERATOR_NOT, equal, NULL, place);
 }
 
 static Term *ordering(const Context *context, Operator op, Term *a, Term *b, Place place) {
@@ -133,6 +146,7 @@ Term *check_unary(Context *context, const Node *node) {
     if (type_held(value->type) != TYPE_VEC || node->op == OPERATOR_BIT_NOT) {
         value = convert(context, value, TYPE_NUMBER, "what follows the sign");
     }
-    return apply_operator(context, node->op == OPERATOR_BIT_NOT ? OPERATOR_BIT_XOR : OPERATOR_MULTIPLY, value,
-                          term_number(context, node->place, node->op == OPERATOR_ADD ? 1 : -1), node->place);
+    return apply_operator(
+        context, node->op == OPERATOR_BIT_NOT ? OPERATOR_BIT_XOR : OPERATOR_MULTIPLY, value,
+        term_number(context, node->place, node->op == OPERATOR_ADD ? 1 : -1), node->place);
 }

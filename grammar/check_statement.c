@@ -3,14 +3,17 @@
 
 #include <string.h>
 
-Term *check_initial_value(Context *context, const Node *value, Type declared, const char *name, Place place) {
+Term *check_initial_value(Context *context, const Node *value, Type declared, const char *name,
+                          Place place) {
     const char *what = heap_format(context->checker->scratch, "'%s'", name);
     if (declared != TYPE_VOID) {
-        return value ? kept(context, check_as(context, value, declared, what)) : default_value(context, declared, place);
+        return value ? kept(context, check_as(context, value, declared, what))
+                     : default_value(context, declared, place);
     }
     Term *term = check_value(context, value, TYPE_VOID);
     if (type_base(term->type) == TYPE_VOID) {
-        return check_error(context, value->place, "an empty list needs a type, as in 'number[] %s'", name);
+        return check_error(context, value->place, "an empty list needs a type, as in 'number[] %s'",
+                           name);
     }
     if (type_base(term->type) == TYPE_NONE) {
         term = convert(context, term, term->type - TYPE_NONE + TYPE_ACTOR, what);
@@ -20,11 +23,13 @@ Term *check_initial_value(Context *context, const Node *value, Type declared, co
 
 static Term *check_local(Context *context, const Node *node, const Local *block_start) {
     if (node->has_items) {
-        return check_error(context, node->place, "expected ';' or an operator before '%s'", node->name);
+        return check_error(context, node->place, "expected ';' or an operator before '%s'",
+                           node->name);
     }
     for (const Local *local = context->locals; local != block_start; local = local->outer) {
         if (strcmp(local->name, node->name) == 0) {
-            check_error(context, node->name_place, "'%s' is declared twice in this block", node->name);
+            check_error(context, node->name_place, "'%s' is declared twice in this block",
+                        node->name);
         }
     }
     Type declared = node->a ? check_type(context, node->a) : TYPE_VOID;
@@ -38,8 +43,9 @@ static Term *check_block(const Context *outer, const Node *node) {
     Context context = *outer;
     Term *block = term_new(&context, TERM_SEQUENCE, TYPE_VOID, node->place);
     NODE_EACH(statement, node) {
-        term_add(&context, block, statement->kind == NODE_TYPED ? check_local(&context, statement, outer->locals)
-                                                                : check_statement(&context, statement));
+        term_add(&context, block,
+                 statement->kind == NODE_TYPED ? check_local(&context, statement, outer->locals)
+                                               : check_statement(&context, statement));
     }
     return block;
 }
@@ -54,7 +60,8 @@ static Term *check_for_each(Context *context, const Node *node) {
     Place place = node->place;
     Term *list = check_value(context, node->a, type_list_of(TYPE_ITEM));
     if (!is_invalid(list) && (type_depth(list->type) == 0 || type_base(list->type) == TYPE_VOID)) {
-        list = check_error(context, list->place, "'for' goes through a range such as 0..n or a list, not %s",
+        list = check_error(context, list->place,
+                           "'for' goes through a range such as 0..n or a list, not %s",
                            type_text(context->checker, list->type));
     }
     Term *whole = term_new(context, TERM_SEQUENCE, TYPE_VOID, place);
@@ -62,8 +69,9 @@ static Term *check_for_each(Context *context, const Node *node) {
     Term *loop = term_of(context, TERM_FOR, TYPE_VOID, place, term_number(context, place, 0),
                          term_native(context, &form_length, TYPE_NUMBER, place, list, NULL));
     loop->local = local_add(context, "", TYPE_NUMBER);
-    Term *element = term_of(context, TERM_ELEMENT, is_invalid(list) ? TYPE_INVALID : type_element(list->type), place,
-                            list, term_local(context, loop->local, place));
+    Term *element =
+        term_of(context, TERM_ELEMENT, is_invalid(list) ? TYPE_INVALID : type_element(list->type),
+                place, list, term_local(context, loop->local, place));
     Term *declaration = term_of(context, TERM_DECLARE, TYPE_VOID, place, element, NULL);
     declaration->local = local_add(context, node->name, element->type);
     declaration->local->is_fixed = true;
@@ -91,11 +99,13 @@ static Term *check_return(Context *context, const Node *node) {
         return check_error(context, node->place, "'return' cannot leave a 'together' or a 'start'");
     }
     if ((context->result == TYPE_VOID) != (node->a == NULL)) {
-        return check_error(context, node->place, node->a ? "there is no result type here, so this returns %s"
-                                                         : "this must return %s",
+        return check_error(context, node->place,
+                           node->a ? "there is no result type here, so this returns %s"
+                                   : "this must return %s",
                            type_text(context->checker, context->result));
     }
-    Term *value = node->a ? kept(context, check_as(context, node->a, context->result, "the result")) : NULL;
+    Term *value =
+        node->a ? kept(context, check_as(context, node->a, context->result, "the result")) : NULL;
     return term_of(context, TERM_RETURN, TYPE_VOID, node->place, value, NULL);
 }
 
@@ -129,16 +139,19 @@ Term *check_statement(Context *context, const Node *node) {
     case NODE_BLOCK:
         return check_block(context, node);
     case NODE_TYPED:
-        return check_error(context, node->place, "a variable that is declared here could not be used");
+        return check_error(context, node->place,
+                           "a variable that is declared here could not be used");
     case NODE_ASSIGN:
         return check_lone_assignment(context, node, check_expression(context, node->a, TYPE_VOID));
     case NODE_IF:
     case NODE_WHILE: {
-        Term *term = term_of(context, node->kind == NODE_IF ? TERM_CHOICE : TERM_WHILE, TYPE_VOID, node->place,
-                             check_as(context, node->a, TYPE_BOOL, "the condition"), NULL);
+        Term *term =
+            term_of(context, node->kind == NODE_IF ? TERM_CHOICE : TERM_WHILE, TYPE_VOID,
+                    node->place, check_as(context, node->a, TYPE_BOOL, "the condition"), NULL);
         term->b = node->b ? check_statement(context, node->b) : NULL;
         if (node->c) {
-            term->c = node->kind == NODE_IF ? check_statement(context, node->c) : check_loop_body(context, node->c);
+            term->c = node->kind == NODE_IF ? check_statement(context, node->c)
+                                            : check_loop_body(context, node->c);
         }
         return term;
     }
@@ -149,11 +162,13 @@ Term *check_statement(Context *context, const Node *node) {
         if (!context->loops) {
             return check_error(context, node->place, "this stands outside any loop");
         }
-        return term_new(context, node->kind == NODE_BREAK ? TERM_BREAK : TERM_CONTINUE, TYPE_VOID, node->place);
+        return term_new(context, node->kind == NODE_BREAK ? TERM_BREAK : TERM_CONTINUE, TYPE_VOID,
+                        node->place);
     case NODE_RETURN:
         return check_return(context, node);
     case NODE_START:
-        return term_of(context, TERM_START, TYPE_VOID, node->place, check_branch(context, node->a), NULL);
+        return term_of(context, TERM_START, TYPE_VOID, node->place, check_branch(context, node->a),
+                       NULL);
     case NODE_TOGETHER:
         return check_together(context, node);
     default:
@@ -173,7 +188,7 @@ static bool can_reach_end(const Context *context, Term *term) {
     bool breaks = false;
     switch (term->kind) {
     case TERM_SEQUENCE:
-        ARRAY_EACH(Term *, item, term->items) {
+        ARRAY_EACH (Term *, item, term->items) {
             if (!can_reach_end(context, *item)) {
                 return false;
             }
@@ -199,7 +214,9 @@ Term *check_body(Context *context, const Node *node, const char *name, Place pla
 }
 
 Symbol *function_with_body(Symbol *function) {
-    Symbol *outer = function->value || function->is_argument ? NULL : symbol_find(function->scope->outer, function->name);
+    Symbol *outer = function->value || function->is_argument
+                        ? NULL
+                        : symbol_find(function->scope->outer, function->name);
     return outer && outer->kind == SYMBOL_FUNCTION ? function_with_body(outer) : function;
 }
 
@@ -219,11 +236,12 @@ void check_function(Checker *checker, Symbol *symbol) {
     Context context = context_in(checker, symbol->value_scope);
     Routine *routine = context.routine = function_routine(checker, symbol);
     if (symbol->is_argument) {
-        routine->body = check_callback(&context, symbol->signature, symbol->value, &routine->parameters);
+        routine->body =
+            check_callback(&context, symbol->signature, symbol->value, &routine->parameters);
         return;
     }
     context.result = symbol->signature->result;
-    ARRAY_EACH(const Parameter, parameter, symbol->signature->parameters) {
+    ARRAY_EACH (const Parameter, parameter, symbol->signature->parameters) {
         Local *local = local_add(&context, parameter->name, type_stored(parameter->type));
         local->signature = parameter->callback;
         ARRAY_PUSH(checker->scratch, routine->parameters, local);

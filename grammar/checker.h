@@ -48,14 +48,14 @@ struct Symbol {
     Scope *value_scope; // where that stands
     enum { UNRESOLVED, RESOLVING, RESOLVED } progress;
 
-    Type type; // before it is resolved, TYPE_VOID or the declared type
+    Type type;     // before it is resolved, TYPE_VOID or the declared type
     Type declared; // what an assignment converts to
     uint32_t slot;
-    Term *literal;           // a constant's value, where it is plain
-    int setup, parts_setup;  // from 1
-    int detail;              // a machine's class, or a field's attribute
+    Term *literal;              // a constant's value, where it is plain
+    int setup, parts_setup;     // from 1
+    int detail;                 // a machine's class, or a field's attribute
     ARRAY(const Node *) blocks; // a machine's BEGIN_ESM lines
-    int uses; // of its name, apart from those in raise and EVENT
+    int uses;                   // of its name, apart from those in raise and EVENT
 
     const Signature *signature; // NULL for an external function declared by its name alone
     Routine *routine;           // NULL for an external function
@@ -81,8 +81,8 @@ typedef ARRAY(Mention) Mentions;
 typedef struct {
     Symbol *symbol;
     Scope *scope;
-    Map states;               // to their numbers
-    ARRAY(Place) state_places; // where each is first named
+    Map states;                     // to their numbers
+    ARRAY(Place) state_places;      // where each is first named
     Mentions listed, ported, named; // in CHANNEL and EVENT lines; as addresses; anywhere in actions
     ARRAY(const Node *) rests;
     Term *raise_listed;
@@ -128,7 +128,7 @@ typedef struct {
     RoutineList routines;
     const Signature *move_signature, *channel_signature;
     int errors, warnings, depth, forward_height;
-    bool is_unreadable; // a file is missing or has syntax errors, so checking would only mislead
+    bool is_unreadable;  // a file is missing or has syntax errors, so checking would only mislead
     bool note_is_wanted; // the last message was passed on
 } Checker;
 
@@ -207,11 +207,13 @@ Term *term_constant(const Context *context, Type type, Place place, Value value)
 Term *term_number(const Context *context, Place place, double number);
 Term *term_text(const Context *context, Place place, const char *text);
 // The operands may be NULL.
-Term *term_native(const Context *context, const Builtin *builtin, Type type, Place place, Term *a, Term *b);
+Term *term_native(const Context *context, const Builtin *builtin, Type type, Place place, Term *a,
+                  Term *b);
 Term *term_local(const Context *context, Local *local, Place place);
 Term *term_return(const Context *context, Term *value);
 Term *term_retyped(const Context *context, const Term *term, Type type);
-Term *term_slot(const Context *context, Term *block, int owner, uint32_t slot, Type type, Place place);
+Term *term_slot(const Context *context, Term *block, int owner, uint32_t slot, Type type,
+                Place place);
 // NULL where a variable needs none: for the first block, and for self.
 Term *term_block_of(const Context *context, int owner, Place place);
 // NULL unless it is a constant text.
@@ -292,9 +294,11 @@ bool names_function(const Context *context, const Node *node);
 bool bind_arguments(Context *context, const Signature *signature, Arguments *arguments);
 // Picks the first overload that fits, and binds the arguments; NULL after an error.
 CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Arguments *arguments);
-Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments, size_t number);
+Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments,
+                     size_t number);
 // The body of a function that is given as an argument; its parameters are added to `parameters`.
-Term *check_callback(const Context *outer, const Signature *signature, const Node *node, LocalList *parameters);
+Term *check_callback(const Context *outer, const Signature *signature, const Node *node,
+                     LocalList *parameters);
 
 // grammar/check_call.c
 Term *check_call(Context *context, const Node *node, Type hint);
@@ -316,7 +320,8 @@ const Node *without_live(const Context *context, const Node *node);
 // Whether an attribute that is given this value in a function follows it.
 bool is_live_value(const Context *context, const Node *node, const Term *value, Type type);
 Term *check_attribute_value(Context *context, const Node *node, Type type, const char *name);
-Term *term_set_attribute(const Context *context, Term *actor, int attribute, Term *value, bool is_live);
+Term *term_set_attribute(const Context *context, Term *actor, int attribute, Term *value,
+                         bool is_live);
 Term *term_set_default(const Context *context, int attribute, Term *value);
 
 // grammar/check_motion.c
@@ -326,14 +331,16 @@ Term *check_keys(Context *context, const Node *node, Type hint);
 // grammar/check_assignment.c
 // Right sides and indices go into `prepare`, to be worked out before anything lands. With
 // `outlasts` they are held in the machine's block, and otherwise in locals.
-Term *check_assignment(Context *context, const Node *node, Term *target, Term *prepare, bool outlasts);
+Term *check_assignment(Context *context, const Node *node, Term *target, Term *prepare,
+                       bool outlasts);
 Term *check_lone_assignment(Context *context, const Node *node, Term *target);
 
 // grammar/check_statement.c
 Term *check_statement(Context *context, const Node *node);
 Term *check_body(Context *context, const Node *node, const char *name, Place place);
 // `value` may be NULL if there is a declared type, and `declared` TYPE_VOID if there is a value.
-Term *check_initial_value(Context *context, const Node *value, Type declared, const char *name, Place place);
+Term *check_initial_value(Context *context, const Node *value, Type declared, const char *name,
+                          Place place);
 // An external function's body may lie in an outer scope.
 Symbol *function_with_body(Symbol *function);
 Routine *function_routine(Checker *checker, Symbol *function);

@@ -1,21 +1,23 @@
 // Types: reading them, and converting between them.
 #include "grammar/checker.h"
 #include "runtime/base/file.h"
-#include "runtime/scene/color.h"
 #include "runtime/scene/actor.h"
+#include "runtime/scene/color.h"
 #include "runtime/vm/forms.h"
 
 #include <string.h>
 
 Type check_type(const Context *context, const Node *type) {
     static const char *const names[] = {
-        [TYPE_NUMBER] = "number", [TYPE_BOOL] = "bool",   [TYPE_TEXT] = "text",       [TYPE_VEC] = "vec",
-        [TYPE_ACTOR] = "actor",   [TYPE_EVENT] = "event", [TYPE_CHANNEL] = "channel", [TYPE_COLOR] = "color",
-        [TYPE_SIZE] = "size",     [TYPE_POINT] = "point", [TYPE_PATH] = "path",       [TYPE_ANY] = "any",
+        [TYPE_NUMBER] = "number",   [TYPE_BOOL] = "bool",   [TYPE_TEXT] = "text",
+        [TYPE_VEC] = "vec",         [TYPE_ACTOR] = "actor", [TYPE_EVENT] = "event",
+        [TYPE_CHANNEL] = "channel", [TYPE_COLOR] = "color", [TYPE_SIZE] = "size",
+        [TYPE_POINT] = "point",     [TYPE_PATH] = "path",   [TYPE_ANY] = "any",
         [TYPE_ITEM] = "item",
     };
     if (type->number >= TYPE_MAX_DEPTH) {
-        return check_error(context, type->place, "lists nest %d deep at most", TYPE_MAX_DEPTH - 1)->type;
+        return check_error(context, type->place, "lists nest %d deep at most", TYPE_MAX_DEPTH - 1)
+            ->type;
     }
     Speller speller = speller_for(type->name);
     for (Type base = 0; base < (context->scope ? TYPE_ANY : COUNT_OF(names)); base++) {
@@ -24,16 +26,20 @@ Type check_type(const Context *context, const Node *type) {
         }
         speller_try(&speller, names[base] ? names[base] : "");
     }
-    return check_error(context, type->place, "'%s' is not a type%s", type->name,
-                       speller.best ? speller_hint(&speller)
-                                    : "; there are number, bool, text, vec, actor, event and lists such as vec[]")
+    return check_error(
+               context, type->place, "'%s' is not a type%s", type->name,
+               speller.best
+                   ? speller_hint(&speller)
+                   : "; there are number, bool, text, vec, actor, event and lists such as vec[]")
         ->type;
 }
 
 static Parameter check_parameter(const Context *context, const Node *item) {
     const Node *head = item->kind == NODE_ASSIGN && item->op == OPERATOR_NONE ? item->a : item;
     const Node *name = head->kind == NODE_CALL ? head->a : head;
-    Parameter parameter = {.name = "", .type = TYPE_INVALID, .place = name->name_place,
+    Parameter parameter = {.name = "",
+                           .type = TYPE_INVALID,
+                           .place = name->name_place,
                            .fallback = head == item && item->kind != NODE_TYPED ? NULL : item->b};
     if (name->kind == NODE_TYPED || (name->kind == NODE_NAME && head->has_items)) {
         parameter.name = name->name;
@@ -49,18 +55,20 @@ static Parameter check_parameter(const Context *context, const Node *item) {
 
 const Signature *check_signature(const Context *context, const Node *node) {
     Signature *signature = HEAP_NEW(context->checker->scratch, Signature);
-    *signature = (Signature){.name = node->kind == NODE_CALL ? node->a->name : node->name,
-                             .result = node->kind == NODE_TYPED ? check_type(context, node->a) : TYPE_VOID,
-                             .scope = context->scope};
+    *signature =
+        (Signature){.name = node->kind == NODE_CALL ? node->a->name : node->name,
+                    .result = node->kind == NODE_TYPED ? check_type(context, node->a) : TYPE_VOID,
+                    .scope = context->scope};
     if (node->count > MAX_PARAMETERS) {
         check_error(context, node->place, "the limit is %d parameters", MAX_PARAMETERS);
         return signature;
     }
     NODE_EACH(item, node) {
         Parameter parameter = check_parameter(context, item);
-        ARRAY_EACH(const Parameter, earlier, signature->parameters) {
+        ARRAY_EACH (const Parameter, earlier, signature->parameters) {
             if (*parameter.name && strcmp(earlier->name, parameter.name) == 0) {
-                check_error(context, parameter.place, "two parameters are named '%s'", parameter.name);
+                check_error(context, parameter.place, "two parameters are named '%s'",
+                            parameter.name);
             }
         }
         ARRAY_PUSH(context->checker->scratch, signature->parameters, parameter);
@@ -77,7 +85,8 @@ Term *as_value(const Context *context, Term *term) {
         return term_slot(context, term, class, SLOT_STATE, TYPE_TEXT, term->place);
     }
     // Inside its own block, a family's name stands for the member.
-    for (int at = context->owner; at != 0 && term->symbol; at = class_at(context->checker, at)->parent) {
+    for (int at = context->owner; at != 0 && term->symbol;
+         at = class_at(context->checker, at)->parent) {
         if (at == class) {
             return term_slot(context, term_block_of(context, class, term->place), class, SLOT_STATE,
                              TYPE_TEXT, term->place);
@@ -116,7 +125,7 @@ bool is_convertible(const Context *context, Term *term, Type to) {
         return term->type != TYPE_VOID && type_depth(term->type) >= type_depth(to);
     }
     if (term->kind == TERM_LIST && type_depth(to)) {
-        ARRAY_EACH(Term *, item, term->items) {
+        ARRAY_EACH (Term *, item, term->items) {
             if (!is_convertible(context, *item, type_element(to))) {
                 return false;
             }
@@ -145,7 +154,8 @@ static Term *to_color(const Context *context, Term *text) {
         Speller speller = speller_for(name);
         color_suggest(&speller);
         return check_error(context, place, "\"%.200s\" is not a colour%s", name,
-                           speller.best ? speller_hint(&speller) : "; write a CSS name or \"#rrggbb\"");
+                           speller.best ? speller_hint(&speller)
+                                        : "; write a CSS name or \"#rrggbb\"");
     }
     return vec_of(context, place, term_number(context, place, color.x),
                   term_number(context, place, color.y), term_number(context, place, color.z));
@@ -166,7 +176,8 @@ static Term *to_path(const Context *context, Term *text) {
         return term_retyped(context, text, TYPE_PATH);
     }
     if (written) {
-        path = term_text(context, text->place, path_beside(context->checker->scratch, script->path, written));
+        path = term_text(context, text->place,
+                         path_beside(context->checker->scratch, script->path, written));
         if (options->note_file) {
             options->note_file(options->context, term_literal_text(context, path));
         }
@@ -196,7 +207,8 @@ static Term *convert_single(const Context *context, Term *term, Type to) {
     Type from = type_held(term->type);
     if (to == TYPE_ANY) {
         Term *any = term_new(context, TERM_PACK, TYPE_ANY, term->place);
-        return term_add(context, term_add(context, any, term_number(context, term->place, from)), term);
+        return term_add(context, term_add(context, any, term_number(context, term->place, from)),
+                        term);
     }
     if (to == TYPE_COLOR && from == TYPE_TEXT) {
         return to_color(context, term);
@@ -216,7 +228,8 @@ static Term *convert_single(const Context *context, Term *term, Type to) {
         return to_event(context, term);
     }
     // A channel keeps the knowledge of what it carries.
-    bool stays = (type_base(to) == TYPE_CHANNEL && without_detail(from) == to) || term->type == type_held(to) || to == TYPE_PATH;
+    bool stays = (type_base(to) == TYPE_CHANNEL && without_detail(from) == to) ||
+                 term->type == type_held(to) || to == TYPE_PATH;
     return stays ? term : term_retyped(context, term, type_held(to));
 }
 
@@ -229,7 +242,7 @@ Term *convert(const Context *context, Term *term, Type to, const char *what) {
     }
     if (term->kind == TERM_LIST && type_depth(to) && type_base(to) != TYPE_CHANNEL) {
         Term *list = term_new(context, TERM_LIST, type_held(to), term->place);
-        ARRAY_EACH(Term *, item, term->items) {
+        ARRAY_EACH (Term *, item, term->items) {
             term_add(context, list, convert(context, *item, type_element(to), "the element"));
         }
         return list;
@@ -245,7 +258,8 @@ Term *convert(const Context *context, Term *term, Type to, const char *what) {
         hint = "; compare it with 0";
     }
     return check_error(context, term->place, "%s must be %s, not %s%s", what,
-                       type_text(context->checker, to), type_text(context->checker, term->type), hint);
+                       type_text(context->checker, to), type_text(context->checker, term->type),
+                       hint);
 }
 
 Type common_type(const Context *context, Type a, Type b) {

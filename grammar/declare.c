@@ -11,7 +11,8 @@ Context context_in(Checker *checker, Scope *scope) {
 }
 
 bool is_word(const Node *node, const char *word) {
-    return (node->kind == NODE_NAME || node->kind == NODE_DECLARATION) && strcmp(node->name, word) == 0;
+    return (node->kind == NODE_NAME || node->kind == NODE_DECLARATION) &&
+           strcmp(node->name, word) == 0;
 }
 
 Symbol *symbol_find(const Scope *scope, const char *name) {
@@ -44,8 +45,11 @@ void suggest_names(const Context *context, Speller *speller) {
 
 Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const Node *name) {
     Symbol *symbol = HEAP_NEW(checker->scratch, Symbol);
-    *symbol = (Symbol){.kind = kind, .name = heap_format(checker->heap, "%s", name->name),
-                       .place = name->name_place, .scope = scope, .value_scope = scope};
+    *symbol = (Symbol){.kind = kind,
+                       .name = heap_format(checker->heap, "%s", name->name),
+                       .place = name->name_place,
+                       .scope = scope,
+                       .value_scope = scope};
     Map *map = kind == SYMBOL_FIELD ? &scope->fields : &scope->names;
     const Symbol *earlier = map_get(map, name->name);
     if (earlier) {
@@ -68,7 +72,8 @@ static void add_declaration(Checker *checker, Scope *scope, const Node *node, Sy
 static void declare_value(const Context *context, const Node *node, const Node *item,
                           SymbolKind kind) {
     bool is_typed = item->kind == NODE_TYPED && !item->has_items;
-    if (!(argument_name(item) || (is_typed && (item->b || kind == SYMBOL_VARIABLE || kind == SYMBOL_FIELD)))) {
+    if (!(argument_name(item) ||
+          (is_typed && (item->b || kind == SYMBOL_VARIABLE || kind == SYMBOL_FIELD)))) {
         check_error(context, item->place, "write %s(name = value) or %s(type name = value)",
                     node->name, node->name);
         return;
@@ -94,7 +99,8 @@ static void declare_thing(const Context *context, const Node *node, const Node *
 
 static const Node *signature_name(const Node *signature) {
     const Node *name = signature->kind == NODE_CALL ? signature->a : signature;
-    bool is_fit = name->kind == NODE_NAME || (name->kind == NODE_TYPED && name->has_items && !name->b);
+    bool is_fit =
+        name->kind == NODE_NAME || (name->kind == NODE_TYPED && name->has_items && !name->b);
     return is_fit ? name : NULL;
 }
 
@@ -128,7 +134,8 @@ static void declare_block(const Context *context, const Node *node) {
         Symbol *symbol = symbol_add(context->checker, context->scope, SYMBOL_TEMPLATE, first->a);
         symbol->declaration = node;
         symbol->signature = check_signature(context, first);
-    } else if (node->count == 1 && (first->kind == NODE_INDEX ? first->a : first)->kind == NODE_NAME) {
+    } else if (node->count == 1 &&
+               (first->kind == NODE_INDEX ? first->a : first)->kind == NODE_NAME) {
         add_declaration(context->checker, context->scope, node, NULL);
     } else {
         check_error(context, node->place,
@@ -142,10 +149,14 @@ void declare(Checker *checker, Scope *scope, const Node *node) {
         SymbolKind kind;
         bool is_value, takes_several, is_outer;
     } words[] = {
-        {"VAR", SYMBOL_VARIABLE, true, true, false},       {"CONST", SYMBOL_CONSTANT, true, true, false},
-        {"PARAM", SYMBOL_PARAMETER, true, true, true},     {"FIELD", SYMBOL_FIELD, true, true, true},
-        {"DEF_EVENT", SYMBOL_EVENT, false, true, false},   {"DEF_ESM", SYMBOL_MACHINE, false, false, false},
-        {"DEF_CHANNEL", SYMBOL_CHANNEL, false, false, false}, {"ACTOR", SYMBOL_ACTOR, false, false, false},
+        {"VAR", SYMBOL_VARIABLE, true, true, false},
+        {"CONST", SYMBOL_CONSTANT, true, true, false},
+        {"PARAM", SYMBOL_PARAMETER, true, true, true},
+        {"FIELD", SYMBOL_FIELD, true, true, true},
+        {"DEF_EVENT", SYMBOL_EVENT, false, true, false},
+        {"DEF_ESM", SYMBOL_MACHINE, false, false, false},
+        {"DEF_CHANNEL", SYMBOL_CHANNEL, false, false, false},
+        {"ACTOR", SYMBOL_ACTOR, false, false, false},
         {"PROTOTYPE", SYMBOL_ACTOR, false, false, false},
     };
     Context context = context_in(checker, scope);
@@ -154,12 +165,15 @@ void declare(Checker *checker, Scope *scope, const Node *node) {
             continue;
         }
         if (!node->first || node->a) {
-            check_error(&context, node->place, "write %s(name ...), with no block after it", node->name);
+            check_error(&context, node->place, "write %s(name ...), with no block after it",
+                        node->name);
         } else if (words[at].is_outer && scope->owner != 0) {
             check_error(&context, node->place, "%s stands outside any machine's block", node->name);
         }
-        for (const Node *item = node->first; item; item = words[at].takes_several ? item->next : NULL) {
-            (words[at].is_value ? declare_value : declare_thing)(&context, node, item, words[at].kind);
+        for (const Node *item = node->first; item;
+             item = words[at].takes_several ? item->next : NULL) {
+            (words[at].is_value ? declare_value : declare_thing)(&context, node, item,
+                                                                 words[at].kind);
         }
         return;
     }
@@ -189,7 +203,8 @@ static Scope *scope_new(Checker *checker, Scope *outer, int owner, bool has_inde
     Scope *scope = HEAP_NEW(checker->scratch, Scope);
     *scope = (Scope){.outer = outer, .owner = owner};
     if (has_index) {
-        Symbol *index = symbol_add(checker, scope, SYMBOL_CONSTANT, &(Node){.name = "index", .name_place = place});
+        Symbol *index = symbol_add(checker, scope, SYMBOL_CONSTANT,
+                                   &(Node){.name = "index", .name_place = place});
         index->progress = RESOLVED;
         index->type = TYPE_NUMBER;
         index->slot = SLOT_INDEX;
@@ -198,17 +213,20 @@ static Scope *scope_new(Checker *checker, Scope *outer, int owner, bool has_inde
 }
 
 // Arguments see the names round the DEF_ESM, and defaults those of the reusable machine.
-static void declare_arguments(Checker *checker, Symbol *machine, const Symbol *model, Scope *inside) {
+static void declare_arguments(Checker *checker, Symbol *machine, const Symbol *model,
+                              Scope *inside) {
     const Node *call = machine->declaration->last;
     Context context = context_in(checker, machine->scope);
     Arguments arguments = {.call = call, .first = call->first};
     bool is_bound = bind_arguments(&context, model->signature, &arguments);
-    Scope *header = scope_new(checker, machine->scope, inside->owner, machine->count, machine->place);
+    Scope *header =
+        scope_new(checker, machine->scope, inside->owner, machine->count, machine->place);
     for (size_t at = 0; at < model->signature->parameters.count; at++) {
         const Parameter *parameter = &model->signature->parameters.items[at];
         const Node *given = is_bound ? arguments.bound[at].node : NULL;
-        Symbol *symbol = symbol_add(checker, inside, parameter->callback ? SYMBOL_FUNCTION : SYMBOL_CONSTANT,
-                                    &(Node){.name = parameter->name, .name_place = parameter->place});
+        Symbol *symbol =
+            symbol_add(checker, inside, parameter->callback ? SYMBOL_FUNCTION : SYMBOL_CONSTANT,
+                       &(Node){.name = parameter->name, .name_place = parameter->place});
         symbol->value = given ? given : parameter->fallback;
         symbol->value_scope = given ? header : inside;
         symbol->type = symbol->value ? parameter->type : TYPE_INVALID;
@@ -232,7 +250,8 @@ static const Symbol *find_model(const Context *context, const Node *use) {
         check_error(context, name->place, "there is no reusable machine '%s'%s", name->name,
                     speller.best ? speller_hint(&speller) : "; is an INCLUDE missing?");
     } else {
-        check_error(context, use->place, "write DEF_ESM(name, \"initial state\"), with the state in quotes");
+        check_error(context, use->place,
+                    "write DEF_ESM(name, \"initial state\"), with the state in quotes");
     }
     return NULL;
 }
@@ -249,19 +268,23 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
     Context context = context_in(checker, machine->scope);
     const Node *node = machine->declaration;
     if (checker->classes.count == MAX_CLASSES || depth == MAX_MACHINE_DEPTH) {
-        check_error(&context, node->place, "the limit is %d DEF_ESM, %d deep", MAX_CLASSES, MAX_MACHINE_DEPTH);
+        check_error(&context, node->place, "the limit is %d DEF_ESM, %d deep", MAX_CLASSES,
+                    MAX_MACHINE_DEPTH);
         heap_fail(checker->heap, "%s", "");
     }
     bool is_plain = node->count == 2 && node->last->kind == NODE_TEXT;
-    const Symbol *model = is_plain ? NULL : find_model(&context, node->count == 2 ? node->last : node);
+    const Symbol *model =
+        is_plain ? NULL : find_model(&context, node->count == 2 ? node->last : node);
     int number = (int)checker->classes.count;
     Scope *scope = scope_new(checker, model ? model->scope : machine->scope, number,
                              model || machine->count, machine->place);
     scope->machine = machine;
     machine->detail = add_class(checker,
-                                (MachineClass){.name = machine->name, .template_name = model ? model->name : NULL,
+                                (MachineClass){.name = machine->name,
+                                               .template_name = model ? model->name : NULL,
                                                .parent = machine->scope->owner,
-                                               .is_family = machine->count != NULL, .place = node->place},
+                                               .is_family = machine->count != NULL,
+                                               .place = node->place},
                                 machine, scope);
     ARRAY_PUSH(checker->heap, class_at(checker, machine->scope->owner)->inner_classes, number);
     checker->classes.items[number]->is_broken = !is_plain && !model;
@@ -277,10 +300,11 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
             symbol_add(checker, scope, SYMBOL_OWN_STATE, model->declaration->first->a);
         }
     }
-    ARRAY_EACH(const Node *, block, machine->blocks) {
+    ARRAY_EACH (const Node *, block, machine->blocks) {
         if (model) {
-            check_error(&context, (*block)->place, "%s has its actions from '%s', and no block of its own",
-                        machine->name, model->name);
+            check_error(&context, (*block)->place,
+                        "%s has its actions from '%s', and no block of its own", machine->name,
+                        model->name);
         } else {
             declare_contents(checker, scope, *block);
         }
@@ -289,7 +313,8 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
 }
 
 static void attach_block(Checker *checker, Declaration block) {
-    const Node *name = block.node->first->kind == NODE_INDEX ? block.node->first->a : block.node->first;
+    const Node *name =
+        block.node->first->kind == NODE_INDEX ? block.node->first->a : block.node->first;
     Symbol *machine = map_get(&block.scope->names, name->name);
     if (machine && machine->kind == SYMBOL_MACHINE) {
         ARRAY_PUSH(checker->scratch, machine->blocks, block.node);

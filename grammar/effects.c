@@ -19,7 +19,9 @@ static unsigned own_effects(const Term *term) {
     case TERM_NATIVE:
         return term->builtin ? term->builtin->effects | term->effects : 0;
     case TERM_ASSIGN:
-        return (term->a->kind == TERM_COMPONENT ? term->a->a : term->a)->kind == TERM_LOCAL ? 0 : EFFECT_CHANGES;
+        return (term->a->kind == TERM_COMPONENT ? term->a->a : term->a)->kind == TERM_LOCAL
+                   ? 0
+                   : EFFECT_CHANGES;
     case TERM_START:
         return EFFECT_CHANGES;
     case TERM_TOGETHER:
@@ -32,7 +34,9 @@ static unsigned own_effects(const Term *term) {
 // Those of its parts that it passes on. A formula runs later, and for somebody else.
 static unsigned passed_effects(const Term *term) {
     if (term->kind == TERM_CLOSURE) {
-        return !term->is_formula ? EFFECTS_OF_LOOKING : term->may_be_plain ? EFFECT_BUILDS | EFFECT_CHANGES : 0;
+        return !term->is_formula    ? EFFECTS_OF_LOOKING
+               : term->may_be_plain ? EFFECT_BUILDS | EFFECT_CHANGES
+                                    : 0;
     }
     return term->kind == TERM_START ? ~(unsigned)EFFECT_WAITS : ~0U;
 }
@@ -58,7 +62,7 @@ static void note_calls(Term *term, void *context) {
 
 void settle_effects(Checker *checker) {
     RoutineList stale = {0};
-    ARRAY_EACH(Routine *, routine, checker->routines) {
+    ARRAY_EACH (Routine *, routine, checker->routines) {
         (*routine)->effects = 0;
         (*routine)->visit = 1;
         ARRAY_PUSH(checker->scratch, stale, *routine);
@@ -71,7 +75,7 @@ void settle_effects(Checker *checker) {
             continue;
         }
         routine->effects = effects;
-        ARRAY_EACH(Routine *, caller, routine->callers) {
+        ARRAY_EACH (Routine *, caller, routine->callers) {
             if (!(*caller)->visit) {
                 (*caller)->visit = 1;
                 ARRAY_PUSH(checker->scratch, stale, *caller);
@@ -98,15 +102,18 @@ static void forbid(Checker *checker, Term *term, unsigned forbidden, const char 
     static const struct {
         unsigned effect;
         const char *doing;
-    } deeds[] = {{EFFECT_WAITS, "takes time"}, {EFFECT_CHANGES, "changes something or prints"},
-                 {EFFECT_BUILDS, "makes a new object"}, {EFFECT_RANDOM, "draws at random"}};
+    } deeds[] = {{EFFECT_WAITS, "takes time"},
+                 {EFFECT_CHANGES, "changes something or prints"},
+                 {EFFECT_BUILDS, "makes a new object"},
+                 {EFFECT_RANDOM, "draws at random"}};
     unsigned effects = forbidden ? term_effects(term) & forbidden : 0;
     for (size_t at = 0; at < COUNT_OF(deeds); at++) {
         if (effects & deeds[at].effect) {
             Search search = {deeds[at].effect, NULL};
             find_effect(term, &search);
             Context context = context_in(checker, NULL);
-            check_error(&context, search.found->place, "this %s, which %s must not do", deeds[at].doing, purpose);
+            check_error(&context, search.found->place, "this %s, which %s must not do",
+                        deeds[at].doing, purpose);
             return;
         }
     }
@@ -130,31 +137,33 @@ static void settle_closures(Term *term, void *context) {
 }
 
 static void check_address(Checker *checker, Address *address, bool is_event) {
-    if (address->chosen.form == THUNK_ABSENT || !checker->routines.items[address->candidates.entry - 1]->effects) {
+    if (address->chosen.form == THUNK_ABSENT ||
+        !checker->routines.items[address->candidates.entry - 1]->effects) {
         return;
     }
     address->candidates = (Thunk){0};
     if (!is_event) {
         Context context = context_in(checker, NULL);
-        check_error(&context, address->place, "a channel that is chosen while running must be picked from a family or "
-                                              "a constant list, as in C[i], or with ?:");
+        check_error(&context, address->place,
+                    "a channel that is chosen while running must be picked from a family or "
+                    "a constant list, as in C[i], or with ?:");
     }
 }
 
 void check_effects(Checker *checker) {
-    ARRAY_EACH(Routine *, routine, checker->routines) {
+    ARRAY_EACH (Routine *, routine, checker->routines) {
         note_calls((*routine)->body, &(Walk){checker, *routine});
     }
     settle_effects(checker);
-    ARRAY_EACH(Routine *, routine, checker->routines) {
+    ARRAY_EACH (Routine *, routine, checker->routines) {
         settle_closures((*routine)->body, checker);
     }
     settle_effects(checker);
-    ARRAY_EACH(Routine *, routine, checker->routines) {
+    ARRAY_EACH (Routine *, routine, checker->routines) {
         forbid(checker, (*routine)->body, (*routine)->forbidden, (*routine)->purpose);
     }
-    ARRAY_EACH(MachineClass, class, checker->program->classes) {
-        ARRAY_EACH(Action, action, class->actions) {
+    ARRAY_EACH (MachineClass, class, checker->program->classes) {
+        ARRAY_EACH (Action, action, class->actions) {
             check_address(checker, &action->source, action->trigger == TRIGGER_EVENT);
             check_address(checker, &action->target, false);
         }

@@ -50,7 +50,7 @@ static void land(Emitter *emitter, size_t jump) {
 }
 
 static void land_all(Emitter *emitter, Jumps *jumps) {
-    ARRAY_EACH(size_t, jump, *jumps) {
+    ARRAY_EACH (size_t, jump, *jumps) {
         land(emitter, *jump);
     }
     heap_free(emitter->heap, jumps->items);
@@ -77,7 +77,8 @@ static int reserve(Emitter *emitter, const Term *term, int width) {
 
 static void copy(Emitter *emitter, const Term *term, int target, int source) {
     if (target != source && type_width(term->type)) {
-        emit_abc(emitter, term, type_width(term->type) == 1 ? OP_MOVE : OP_MOVE_VEC, target, source, 0);
+        emit_abc(emitter, term, type_width(term->type) == 1 ? OP_MOVE : OP_MOVE_VEC, target, source,
+                 0);
     }
 }
 
@@ -118,8 +119,8 @@ static Opcode jump_on_constant(Operator op, bool sense) {
 static Instruction comparison_jump(Emitter *emitter, const Term *term, bool sense) {
     Operator op = term->op;
     if (is_constant(term->b) && term->a->kind != TERM_TIME) {
-        return (Instruction){.op = jump_on_constant(op, sense), .a = operand(emitter, term->a),
-                             .k = term->b->value};
+        return (Instruction){
+            .op = jump_on_constant(op, sense), .a = operand(emitter, term->a), .k = term->b->value};
     }
     int left;
     int right;
@@ -133,12 +134,14 @@ static Instruction comparison_jump(Emitter *emitter, const Term *term, bool sens
     }
     if (op == OPERATOR_EQUAL || op == OPERATOR_NOT_EQUAL) {
         return (Instruction){.op = sense == (op == OPERATOR_EQUAL) ? OP_IF_EQUAL : OP_IF_NOT_EQUAL,
-                             .a = left, .other = right};
+                             .a = left,
+                             .other = right};
     }
     bool swapped = op == OPERATOR_MORE || op == OPERATOR_LESS_OR_EQUAL;
     bool is_strict = op == OPERATOR_LESS || op == OPERATOR_MORE;
     return (Instruction){.op = sense == is_strict ? OP_IF_LESS : OP_IF_NOT_LESS,
-                         .a = swapped ? right : left, .other = swapped ? left : right};
+                         .a = swapped ? right : left,
+                         .other = swapped ? left : right};
 }
 
 // Jumps when the condition's truth is `sense`, and goes on otherwise.
@@ -153,7 +156,8 @@ static void branch(Emitter *emitter, const Term *term, bool sense, Jumps *jumps)
     } else if (term->kind != TERM_LOGIC) {
         add_jump(emitter, term, jumps,
                  (Instruction){.op = sense ? OP_IF_NOT_EQUAL_K : OP_IF_EQUAL_K,
-                               .a = operand(emitter, term), .k = value_number(0)});
+                               .a = operand(emitter, term),
+                               .k = value_number(0)});
     } else if (term->op == OPERATOR_NOT) {
         branch(emitter, term->a, !sense, jumps);
     } else if (sense == (term->op == OPERATOR_OR)) {
@@ -229,7 +233,9 @@ static void compute_arithmetic(Emitter *emitter, const Term *term, int target) {
 // `part` is the variable itself or a component of it.
 static void access(Emitter *emitter, const Term *part, bool stores, int position) {
     const Term *variable = part->kind == TERM_COMPONENT ? part->a : part;
-    Instruction instruction = {.a = position, .b = !variable->is_fixed, .c = type_width(part->type),
+    Instruction instruction = {.a = position,
+                               .b = !variable->is_fixed,
+                               .c = type_width(part->type),
                                .slot = variable->slot + (part == variable ? 0 : part->detail)};
     if (variable->a) {
         instruction.op = stores ? OP_STORE_MEMBER : OP_LOAD_MEMBER;
@@ -248,7 +254,7 @@ static void declare(Emitter *emitter, Local *local, int position) {
 }
 
 static void emit_body(Emitter *emitter, const LocalList *parameters, const Term *body) {
-    ARRAY_EACH(Local *const, parameter, *parameters) {
+    ARRAY_EACH (Local *const, parameter, *parameters) {
         declare(emitter, *parameter, reserve(emitter, body, type_width((*parameter)->type)));
     }
     perform(emitter, body);
@@ -257,7 +263,8 @@ static void emit_body(Emitter *emitter, const LocalList *parameters, const Term 
 
 static void compute_closure(Emitter *emitter, const Term *term, int target) {
     int captured = emitter->locals_top;
-    size_t jump = emit(emitter, term, (Instruction){.op = OP_CLOSURE, .a = target, .other = captured});
+    size_t jump =
+        emit(emitter, term, (Instruction){.op = OP_CLOSURE, .a = target, .other = captured});
     emitter->top = captured;
     emit_body(emitter, &term->parameters, term->a);
     emitter->locals_top = captured;
@@ -309,8 +316,10 @@ static void push_items(Emitter *emitter, const Term *term, size_t first, size_t 
 
 static void call_native(Emitter *emitter, const Term *term, const Builtin *builtin, int base,
                         int detail) {
-    emit(emitter, term, (Instruction){.op = OP_NATIVE, .a = base, .b = emitter->top - base,
-                                      .c = detail, .builtin = builtin});
+    emit(
+        emitter, term,
+        (Instruction){
+            .op = OP_NATIVE, .a = base, .b = emitter->top - base, .c = detail, .builtin = builtin});
 }
 
 static void push_list(Emitter *emitter, const Term *term, int base) {
@@ -375,7 +384,7 @@ static void perform_scoped(Emitter *emitter, const Term *term) {
     int top = emitter->top;
     int locals_top = emitter->locals_top;
     if (term->kind == TERM_SEQUENCE) {
-        ARRAY_EACH(Term *const, item, term->items) {
+        ARRAY_EACH (Term *const, item, term->items) {
             perform(emitter, *item);
         }
     } else {
@@ -472,7 +481,7 @@ static void perform(Emitter *emitter, const Term *term) {
         perform_as_task(emitter, term->a, OP_START);
         break;
     case TERM_TOGETHER:
-        ARRAY_EACH(Term *const, item, term->items) {
+        ARRAY_EACH (Term *const, item, term->items) {
             perform_as_task(emitter, *item, OP_FORK);
         }
         emit_abc(emitter, term, OP_JOIN, top, 0, 0);
@@ -490,12 +499,12 @@ void emit_routines(Heap *heap, Bytecode *bytecode, const RoutineList *routines,
     reserve(&emitter, &nowhere, 1);
     emit_abc(&emitter, &nowhere, OP_HALT, 0, 0, 0);
     emit_abc(&emitter, &nowhere, OP_HALT, 0, 0, 0);
-    ARRAY_EACH(Routine *const, routine, *routines) {
+    ARRAY_EACH (Routine *const, routine, *routines) {
         emitter.top = emitter.locals_top = 0;
         (*routine)->entry = (Entry)bytecode->code.count;
         emit_body(&emitter, &(*routine)->parameters, (*routine)->body);
     }
-    ARRAY_EACH(CallSite, site, emitter.calls) {
+    ARRAY_EACH (CallSite, site, emitter.calls) {
         aim(&emitter, site->at, site->routine->entry);
     }
     heap_free(heap, emitter.calls.items);

@@ -25,13 +25,19 @@ static void link_thunk(const Checker *checker, Thunk *thunk) {
 }
 
 static void link_action(const Checker *checker, Action *action) {
-    Thunk *thunks[] = {&action->source.chosen, &action->source.candidates, &action->first,
-                       &action->second,        &action->condition,         &action->target.chosen,
-                       &action->target.candidates, &action->message};
+    Thunk *thunks[] = {&action->source.chosen,
+                       &action->source.candidates,
+                       &action->first,
+                       &action->second,
+                       &action->condition,
+                       &action->target.chosen,
+                       &action->target.candidates,
+                       &action->message};
     for (size_t at = 0; at < COUNT_OF(thunks); at++) {
         link_thunk(checker, thunks[at]);
     }
-    if (action->operation == OPERATION_TASK && !(checker->routines.items[action->perform - 1]->effects & EFFECT_WAITS)) {
+    if (action->operation == OPERATION_TASK &&
+        !(checker->routines.items[action->perform - 1]->effects & EFFECT_WAITS)) {
         action->operation = OPERATION_BRIEF_TASK;
     }
     link_entry(checker, &action->prepare);
@@ -40,14 +46,15 @@ static void link_action(const Checker *checker, Action *action) {
 
 void link_program(Checker *checker) {
     Program *program = checker->program;
-    emit_routines(checker->heap, &program->bytecode, &checker->routines, &checker->options->reporter);
-    ARRAY_EACH(MachineClass, class, program->classes) {
+    emit_routines(checker->heap, &program->bytecode, &checker->routines,
+                  &checker->options->reporter);
+    ARRAY_EACH (MachineClass, class, program->classes) {
         link_entry(checker, &class->raise_listed);
-        ARRAY_EACH(Action, action, class->actions) {
+        ARRAY_EACH (Action, action, class->actions) {
             link_action(checker, action);
         }
     }
-    ARRAY_EACH(Setup, setup, program->setups) {
+    ARRAY_EACH (Setup, setup, program->setups) {
         link_entry(checker, &setup->count);
         link_entry(checker, &setup->entry);
         if (setup->kind == SETUP_CHANNELS) {
@@ -55,7 +62,7 @@ void link_program(Checker *checker) {
             setup->type = carried == TYPE_VOID ? TYPE_NUMBER : carried;
         }
     }
-    ARRAY_EACH(Clause, clause, program->clauses) {
+    ARRAY_EACH (Clause, clause, program->clauses) {
         link_entry(checker, &clause->entry);
         link_entry(checker, &clause->consequence);
     }

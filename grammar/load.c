@@ -53,8 +53,8 @@ static void load_file(Checker *checker, const char *path, const char *text, Plac
             return;
         }
     }
-    load_source(checker,
-                source_new(checker->heap, reading.path, buffer_text(&reading.text), reading.text.count));
+    load_source(checker, source_new(checker->heap, reading.path, buffer_text(&reading.text),
+                                    reading.text.count));
 }
 
 static bool load_library_file(Checker *checker, const char *name, Speller *speller) {
@@ -95,8 +95,9 @@ static void include(Checker *checker, const Node *node) {
     if (!from->built_in && !is_itself && file_exists(path)) {
         load_file(checker, path, NULL, node->first->place);
     } else if (!load_library_file(checker, name, &speller) && !is_itself) {
-        check_error(&context, node->first->place, "there is no file %s, nor \"%s\" in the library%s",
-                    path, name, speller_hint(&speller));
+        check_error(&context, node->first->place,
+                    "there is no file %s, nor \"%s\" in the library%s", path, name,
+                    speller_hint(&speller));
         checker->is_unreadable = true;
     }
     checker->depth--;
@@ -106,11 +107,13 @@ static bool is_declaration(const Node *node, const char *name) {
     return strcmp(node->name, name) == 0;
 }
 
-// Moves the declarations up to the matching END_ESM into the block of `opener`, and returns the rest.
+// Moves the declarations up to the matching END_ESM into the block of `opener`, and returns the
+// rest.
 static Node *gather_block(Parser *parser, Node *opener, int depth) {
     Node *at = opener->next;
     if (opener->a) {
-        parser_error(parser, opener->a->place, "a machine's block has no braces; it ends at END_ESM");
+        parser_error(parser, opener->a->place,
+                     "a machine's block has no braces; it ends at END_ESM");
     }
     opener->a = node_append(parser, NULL, NULL);
     if (depth == MAX_BLOCK_DEPTH) {
@@ -119,7 +122,8 @@ static Node *gather_block(Parser *parser, Node *opener, int depth) {
         return NULL;
     }
     while (at && !is_declaration(at, "END_ESM")) {
-        Node *next = is_declaration(at, "BEGIN_ESM") ? gather_block(parser, at, depth + 1) : at->next;
+        Node *next =
+            is_declaration(at, "BEGIN_ESM") ? gather_block(parser, at, depth + 1) : at->next;
         at->next = NULL;
         node_append(parser, opener->a, at);
         at = next;
@@ -132,8 +136,10 @@ static Node *gather_block(Parser *parser, Node *opener, int depth) {
 
 static void load_source(Checker *checker, const Source *source) {
     ARRAY_PUSH(checker->heap, checker->program->sources, source);
-    Parser parser = {.heap = checker->scratch, .reporter = &checker->options->reporter,
-                     .words = &checker->words, .source = source};
+    Parser parser = {.heap = checker->scratch,
+                     .reporter = &checker->options->reporter,
+                     .words = &checker->words,
+                     .source = source};
     const Node *script = parse_script(&parser);
     Scope *scope = source->built_in ? &checker->library : &checker->script;
     for (Node *node = script ? script->first : NULL; node && !parser.errors; node = node->next) {

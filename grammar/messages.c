@@ -12,7 +12,8 @@ static bool tell(Checker *checker, Severity severity, Place place, const char *f
                  va_list arguments) {
     char message[2048];
     vsnprintf(message, sizeof message, format, arguments);
-    char *key = heap_format(checker->scratch, "%p %u %s", (const void *)place.source, place.offset, message);
+    char *key = heap_format(checker->scratch, "%p %u %s", (const void *)place.source, place.offset,
+                            message);
     checker->note_is_wanted = !map_get(&checker->told, key);
     if (checker->note_is_wanted) {
         map_put(checker->scratch, &checker->told, key, key);

@@ -58,7 +58,8 @@ static void describe_job(Ordering *ordering, size_t number) {
     Setup *setup = &checker->program->setups.items[number];
     ordering->job = &ordering->jobs[number];
     ordering->visit = number + 2;
-    add_need(ordering, setup->owner ? checker->classes.items[setup->owner]->symbol->setup : 0, true);
+    add_need(ordering, setup->owner ? checker->classes.items[setup->owner]->symbol->setup : 0,
+             true);
     Entry entries[] = {setup->count, setup->entry};
     for (size_t at = 0; at < COUNT_OF(entries); at++) {
         if (entries[at]) {
@@ -99,7 +100,7 @@ static void place_job(Ordering *ordering, int first, Numbers *path, Numbers *ord
         int number = path->items[path->count - 1];
         Job *job = &ordering->jobs[number];
         if (job->needs_met == job->needs.count) {
-            ARRAY_EACH(const Need, need, job->needs) {
+            ARRAY_EACH (const Need, need, job->needs) {
                 job->is_late |= ordering->jobs[need->setup].is_late;
             }
             job->progress = PLACED;
@@ -130,9 +131,10 @@ void order_setups(Checker *checker) {
     Numbers order = {0};
     place_job(&ordering, 0, &path, &order);
     // Actors are made in the order written, whoever names them first: the first camera films.
-    ARRAY_EACH(const Declaration, declaration, checker->declarations) {
+    ARRAY_EACH (const Declaration, declaration, checker->declarations) {
         const Symbol *symbol = declaration->symbol;
-        if (symbol && symbol->kind == SYMBOL_ACTOR && ordering.jobs[symbol->setup - 1].progress == UNSEEN) {
+        if (symbol && symbol->kind == SYMBOL_ACTOR &&
+            ordering.jobs[symbol->setup - 1].progress == UNSEEN) {
             place_job(&ordering, symbol->setup - 1, &path, &order);
         }
     }
@@ -144,7 +146,7 @@ void order_setups(Checker *checker) {
     Setup *unordered = heap_copy(checker->scratch, program->setups.items, count, sizeof(Setup));
     Setup *next = program->setups.items;
     for (int late = 0; late < 2; late++) {
-        ARRAY_EACH(const int, number, order) {
+        ARRAY_EACH (const int, number, order) {
             if (ordering.jobs[*number].is_late == late) {
                 *next++ = unordered[*number];
             }

@@ -3,8 +3,9 @@
 #include <string.h>
 
 const char *operator_text(Operator op) {
-    static const char *const texts[] = {"=", "+",  "-", "*",  "/",  "%",  "&",  "|",  "^", "<<", ">>",
-                                        "<", "<=", ">", ">=", "==", "!=", "&&", "||", "!", "~"};
+    static const char *const texts[] = {"=",  "+",  "-",  "*",  "/",  "%",  "&",
+                                        "|",  "^",  "<<", ">>", "<",  "<=", ">",
+                                        ">=", "==", "!=", "&&", "||", "!",  "~"};
     return texts[op];
 }
 
@@ -118,7 +119,9 @@ void parser_unexpected(Parser *parser, const char *const *expected, int count) {
     const char *wanted = likeliest(expected, count);
     const char *text = found.source->text + found.offset;
     // What is missing at the end of a line is shown there, and not at the next line's start.
-    bool is_missing = before.source && (found.length == 0 || (*wanted == '\'' && place_line(before) < place_line(found)));
+    bool is_missing =
+        before.source &&
+        (found.length == 0 || (*wanted == '\'' && place_line(before) < place_line(found)));
     Place place = is_missing ? (Place){before.source, before.offset + before.length, 1} : found;
     if (found.length == 0) {
         parser_error(parser, place, "expected %s before the end of the file", wanted);

@@ -1,5 +1,5 @@
-// The syntax tree. It has few forms: declarations, triggers and types are told apart by the checker,
-// so new ones need no grammar and reserve no words.
+// The syntax tree. It has few forms: declarations, triggers and types are told apart by the
+// checker, so new ones need no grammar and reserve no words.
 #pragma once
 
 #include "runtime/base/map.h"

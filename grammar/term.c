@@ -99,8 +99,8 @@ Term *term_block_of(const Context *context, int owner, Place place) {
 
 Local *local_add(Context *context, const char *name, Type type) {
     Local *local = HEAP_NEW(context->checker->scratch, Local);
-    *local = (Local){.name = name, .type = type, .task_depth = context->task_depth,
-                     .outer = context->locals};
+    *local = (Local){
+        .name = name, .type = type, .task_depth = context->task_depth, .outer = context->locals};
     context->locals = local;
     return local;
 }
@@ -128,7 +128,7 @@ void term_each_part(Term *term, void (*visit)(Term *part, void *context), void *
             visit(parts[at], context);
         }
     }
-    ARRAY_EACH(Term *, item, term->items) {
+    ARRAY_EACH (Term *, item, term->items) {
         visit(*item, context);
     }
 }

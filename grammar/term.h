@@ -97,4 +97,5 @@ unsigned term_effects(Term *term);
 typedef ARRAY(Routine *) RoutineList;
 
 // Fills the bytecode and sets each routine's entry.
-void emit_routines(Heap *heap, Bytecode *bytecode, const RoutineList *routines, const Reporter *reporter);
+void emit_routines(Heap *heap, Bytecode *bytecode, const RoutineList *routines,
+                   const Reporter *reporter);

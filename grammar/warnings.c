@@ -36,7 +36,8 @@ static Speller nearest_state(const MachineClass *class, const State *state, cons
     Speller speller = speller_for(state->name);
     for (size_t at = 0; at < class->states.count; at++) {
         const State *other = &class->states.items[at];
-        if ((reached ? reached[at] : other->action_count > 0) && !differ_in_digits_only(state->name, other->name)) {
+        if ((reached ? reached[at] : other->action_count > 0) &&
+            !differ_in_digits_only(state->name, other->name)) {
             speller_try(&speller, other->name);
         }
     }
@@ -55,20 +56,23 @@ static void check_states(Checker *checker, int number) {
         if (!reached[at] && state->action_count) {
             Speller speller = nearest_state(class, state, reached);
             spelt++;
-            check_warning(checker, place, "the state \"%s\" of %s is unreachable: no action leads there from \"%s\"%s",
-                          state->name, name, class->states.items[0].name, speller_hint(&speller));
+            check_warning(
+                checker, place,
+                "the state \"%s\" of %s is unreachable: no action leads there from \"%s\"%s",
+                state->name, name, class->states.items[0].name, speller_hint(&speller));
         } else if (reached[at] && !state->action_count && !state->is_rest) {
             Speller speller = nearest_state(class, state, NULL);
             spelt++;
             if (speller.best && speller.distance <= 1) {
-                check_warning(checker, place, "no action of %s leaves the state \"%s\"%s", name, state->name, speller_hint(&speller));
+                check_warning(checker, place, "no action of %s leaves the state \"%s\"%s", name,
+                              state->name, speller_hint(&speller));
             }
         }
     }
 }
 
 static bool mentions(const Mentions *list, const Symbol *symbol) {
-    ARRAY_EACH(const Mention, mention, *list) {
+    ARRAY_EACH (const Mention, mention, *list) {
         if (mention->symbol == symbol) {
             return true;
         }
@@ -78,20 +82,22 @@ static bool mentions(const Mentions *list, const Symbol *symbol) {
 
 static void check_listings(Checker *checker, ClassNotes *notes) {
     const char *machine = notes->symbol->name;
-    ARRAY_EACH(const Mention, listed, notes->listed) {
+    ARRAY_EACH (const Mention, listed, notes->listed) {
         const Symbol *symbol = listed->symbol;
         // An event may be listed for a stand-in to raise, or travel as a label.
         bool is_excused = type_base(symbol->type) == TYPE_EVENT &&
-                          (notes->calls_external || map_get(&checker->action_texts, symbol->name) || mentions(&notes->named, symbol));
+                          (notes->calls_external || map_get(&checker->action_texts, symbol->name) ||
+                           mentions(&notes->named, symbol));
         if (!is_excused && !mentions(&notes->ported, symbol)) {
-            check_warning(checker, listed->place, "%s lists '%s', but none of its actions uses it", machine, symbol->name);
+            check_warning(checker, listed->place, "%s lists '%s', but none of its actions uses it",
+                          machine, symbol->name);
         }
     }
-    ARRAY_EACH(const Mention, ported, notes->ported) {
+    ARRAY_EACH (const Mention, ported, notes->ported) {
         bool is_event = type_base(ported->symbol->type) == TYPE_EVENT;
         if (notes->has_listing[is_event] && !mentions(&notes->listed, ported->symbol)) {
-            check_warning(checker, ported->place, "%s uses '%s', but its %s lines leave it out", machine,
-                          ported->symbol->name, is_event ? "EVENT" : "CHANNEL");
+            check_warning(checker, ported->place, "%s uses '%s', but its %s lines leave it out",
+                          machine, ported->symbol->name, is_event ? "EVENT" : "CHANNEL");
             ARRAY_PUSH(checker->scratch, notes->listed, *ported);
         }
     }
@@ -109,7 +115,7 @@ static Traffic *traffic_of(const Checker *checker, Traffic *all, const LabelUse 
 
 static Traffic *gather_traffic(Checker *checker) {
     Traffic *all = HEAP_ARRAY(checker->scratch, Traffic, checker->cargoes.count);
-    ARRAY_EACH(const LabelUse, use, checker->labels) {
+    ARRAY_EACH (const LabelUse, use, checker->labels) {
         if (use->use != LABEL_SENT) {
             continue;
         }
@@ -118,7 +124,7 @@ static Traffic *gather_traffic(Checker *checker) {
         if (use->label) {
             map_put(checker->scratch, &traffic->labels, use->label, traffic);
         }
-        ARRAY_EACH(const State, state, class_at(checker, use->state_of)->states) {
+        ARRAY_EACH (const State, state, class_at(checker, use->state_of)->states) {
             map_put(checker->scratch, &traffic->labels, state->name, traffic);
         }
     }
@@ -127,39 +133,46 @@ static Traffic *gather_traffic(Checker *checker) {
 
 static void check_labels(Checker *checker) {
     Traffic *all = gather_traffic(checker);
-    ARRAY_EACH(const LabelUse, use, checker->labels) {
+    ARRAY_EACH (const LabelUse, use, checker->labels) {
         if (use->use == LABEL_SENT || !use->label) {
             continue;
         }
         const Traffic *traffic = use->use == LABEL_MATCHED ? traffic_of(checker, all, use) : NULL;
-        const Map *known = traffic ? &traffic->labels : &checker->classes.items[use->subject]->states;
+        const Map *known =
+            traffic ? &traffic->labels : &checker->classes.items[use->subject]->states;
         if (map_get(known, use->label) || (traffic && (traffic->is_open || known->count == 0))) {
             continue;
         }
         Speller speller = speller_for(use->label);
         suggest_keys(known, &speller);
         if (traffic) {
-            check_warning(checker, use->place, "no action sends \"%s\" on this channel%s", use->label, speller_hint(&speller));
-        } else {
-            check_warning(checker, use->place, "%s has no state \"%s\"%s", class_at(checker, use->subject)->name,
+            check_warning(checker, use->place, "no action sends \"%s\" on this channel%s",
                           use->label, speller_hint(&speller));
+        } else {
+            check_warning(checker, use->place, "%s has no state \"%s\"%s",
+                          class_at(checker, use->subject)->name, use->label,
+                          speller_hint(&speller));
         }
     }
 }
 
 static void check_symbol(Checker *checker, Symbol *symbol) {
-    if (symbol->kind == SYMBOL_EVENT && symbol->uses <= 0 && !map_get(&checker->action_texts, symbol->name)) {
-        check_warning(checker, symbol->place, "no action uses the event %s, so raising it does nothing", symbol->name);
+    if (symbol->kind == SYMBOL_EVENT && symbol->uses <= 0 &&
+        !map_get(&checker->action_texts, symbol->name)) {
+        check_warning(checker, symbol->place,
+                      "no action uses the event %s, so raising it does nothing", symbol->name);
     }
-    if (symbol->kind == SYMBOL_FUNCTION && !function_with_body(symbol)->value && !symbol->has_native_body &&
-        (symbol->uses || !find_native_body(checker, symbol, NULL))) {
-        check_warning(checker, symbol->place, "%s has no body in any file; a stand-in takes one second and then raises "
-                      "the events that the calling machine lists", symbol->name);
+    if (symbol->kind == SYMBOL_FUNCTION && !function_with_body(symbol)->value &&
+        !symbol->has_native_body && (symbol->uses || !find_native_body(checker, symbol, NULL))) {
+        check_warning(checker, symbol->place,
+                      "%s has no body in any file; a stand-in takes one second and then raises "
+                      "the events that the calling machine lists",
+                      symbol->name);
     }
 }
 
 void check_for_slips(Checker *checker) {
-    ARRAY_EACH(const Declaration, declaration, checker->declarations) {
+    ARRAY_EACH (const Declaration, declaration, checker->declarations) {
         if (declaration->symbol) {
             check_symbol(checker, declaration->symbol);
         }

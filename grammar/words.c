@@ -54,7 +54,8 @@ size_t scan_stray_character(Parser *parser, const char *bytes, Place place) {
 }
 
 Node *scan_name(Parser *parser, Place place) {
-    char *name = heap_format(parser->heap, "%.*s", (int)place.length, place.source->text + place.offset);
+    char *name =
+        heap_format(parser->heap, "%.*s", (int)place.length, place.source->text + place.offset);
     Node *node = node_new(parser, NODE_NAME, place, NULL, NULL, NULL);
     node->name = map_get(parser->words, name);
     if (node->name) {
@@ -92,11 +93,12 @@ Node *scan_text(Parser *parser, Place place) {
     return node;
 }
 
-// After an unclosed bracket, one of these words at the start of a line gets the parser back in step.
+// After an unclosed bracket, one of these words at the start of a line gets the parser back in
+// step.
 bool scan_begins_declaration(const Parser *parser, const char *name, Place place) {
-    static const char *const words[] = {"ACTION",    "ACTOR",     "PROTOTYPE",   "FUNCTION", "BEGIN_ESM",
-                                        "END_ESM",   "DEF_ESM",   "DEF_CHANNEL", "DEF_EVENT", "AT_START",
-                                        "AT_END",    "INVARIANT"};
+    static const char *const words[] = {"ACTION",    "ACTOR",    "PROTOTYPE", "FUNCTION",
+                                        "BEGIN_ESM", "END_ESM",  "DEF_ESM",   "DEF_CHANNEL",
+                                        "DEF_EVENT", "AT_START", "AT_END",    "INVARIANT"};
     if (parser->depth == 0) {
         return true;
     }

@@ -59,8 +59,8 @@ static const struct {
     const char *name;
     Ease *ease;
 } eases[] = {
-    {"linear", linear},     {"in", in},     {"out", out},   {"smooth", smooth},
-    {"smoother", smoother}, {"sine", sine}, {"step", step}, {"back", back},
+    {"linear", linear},     {"in", in},         {"out", out},   {"smooth", smooth},
+    {"smoother", smoother}, {"sine", sine},     {"step", step}, {"back", back},
     {"elastic", elastic},   {"bounce", bounce},
 };
 

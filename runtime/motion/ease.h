@@ -10,6 +10,6 @@ Ease *ease_named(World *world, const char *name);
 // NULL for an unknown name.
 Ease *ease_find(const char *name);
 
-#define UNKNOWN_EASE                                                                          \
+#define UNKNOWN_EASE                                                                               \
     "there is no ease \"%.100s\"; there are linear, in, out, smooth, smoother, sine, step, back, " \
     "elastic and bounce, and spline for KEYS"

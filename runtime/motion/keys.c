@@ -28,7 +28,8 @@ static double chord_slope(Keys keys, int key, int part) {
 static double slope_at(Keys keys, int key, int part, bool loops) {
     int before = key == 0 && loops ? keys.count - 2 : key - 1;
     int after = key == keys.count - 1 && loops ? 0 : key;
-    double span_before = before >= 0 ? (double)(time_of(keys, before + 1) - time_of(keys, before)) : 0;
+    double span_before =
+        before >= 0 ? (double)(time_of(keys, before + 1) - time_of(keys, before)) : 0;
     double span_after =
         after < keys.count - 1 ? (double)(time_of(keys, after + 1) - time_of(keys, after)) : 0;
     if (span_before == 0 || span_after == 0) {
@@ -42,7 +43,8 @@ static double spline(Keys keys, int key, int part, double s, bool loops) {
     double span = (double)(time_of(keys, key + 1) - time_of(keys, key));
     double from = value_of(keys, key)[part].number;
     double to = value_of(keys, key + 1)[part].number;
-    double bulge = (1 - s) * slope_at(keys, key, part, loops) - s * slope_at(keys, key + 1, part, loops);
+    double bulge =
+        (1 - s) * slope_at(keys, key, part, loops) - s * slope_at(keys, key + 1, part, loops);
     return lerp(from, to, s * s * (3 - 2 * s)) + s * (1 - s) * span * bulge;
 }
 
@@ -52,7 +54,8 @@ static int key_before(World *world, Keys keys, Tick now) {
     for (int key = 0; key < keys.count; key++) {
         if (key > 0 && time_of(keys, key) < time_of(keys, key - 1)) {
             world_fail(world, "the times of KEYS must not fall, but %.10g follows %.10g",
-                       tick_to_seconds(time_of(keys, key)), tick_to_seconds(time_of(keys, key - 1)));
+                       tick_to_seconds(time_of(keys, key)),
+                       tick_to_seconds(time_of(keys, key - 1)));
         }
         found = time_of(keys, key) <= now ? key : found;
     }
@@ -82,7 +85,8 @@ static void evaluate_keys(Call *call) {
         return;
     }
     world_depend_on_time(world);
-    double share = (double)(now - time_of(keys, key)) / (double)(time_of(keys, key + 1) - time_of(keys, key));
+    double share =
+        (double)(now - time_of(keys, key)) / (double)(time_of(keys, key + 1) - time_of(keys, key));
     Value result[3] = {{0}};
     for (int part = 0; part < width; part++) {
         result[part].number = ease ? lerp(value_of(keys, key)[part].number,

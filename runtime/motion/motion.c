@@ -10,8 +10,9 @@ void motion_read(World *world, const Motion *motion, Value *out) {
 
 // Leaves the present value in the components that it still drives.
 static void settle(World *world, const Motion *motion, Actor *actor) {
-    ARRAY_EACH(Cell, cell, actor->cells) {
-        if (cell->motions[0] != motion && cell->motions[1] != motion && cell->motions[2] != motion) {
+    ARRAY_EACH (Cell, cell, actor->cells) {
+        if (cell->motions[0] != motion && cell->motions[1] != motion &&
+            cell->motions[2] != motion) {
             continue;
         }
         Value last[3];
@@ -51,9 +52,14 @@ Motion *motion_begin(World *world, Task *task, Actor *actor, AttributeId attribu
     Value present[3];
     actor_read(world, actor, attribute, present);
     Motion *motion = heap_alloc(world->heap, 1, sizeof *motion + data_size);
-    *motion = (Motion){.activity.tell = hear, .curve = curve, .actor = actor->handle,
-                       .attribute = attribute, .began = world->now, .duration = duration,
-                       .paused_at = TICK_NEVER, .data = motion + 1};
+    *motion = (Motion){.activity.tell = hear,
+                       .curve = curve,
+                       .actor = actor->handle,
+                       .attribute = attribute,
+                       .began = world->now,
+                       .duration = duration,
+                       .paused_at = TICK_NEVER,
+                       .data = motion + 1};
     task_add_activity(task, &motion->activity);
 
     // Modules hear while the attribute still holds its present value: the curve has no data yet.
@@ -62,7 +68,8 @@ Motion *motion_begin(World *world, Task *task, Actor *actor, AttributeId attribu
     cell->place = world->place;
     actor_announce(world, actor, attribute);
     cell = actor_take_over(world, actor, attribute);
-    for (int part = 0; part < type_width(world->bytecode->attributes.items[attribute].type); part++) {
+    for (int part = 0; part < type_width(world->bytecode->attributes.items[attribute].type);
+         part++) {
         if (components >> part & 1) {
             cell->motions[part] = motion;
         }

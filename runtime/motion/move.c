@@ -11,8 +11,9 @@ static void move_curve(World *world, const Motion *motion, double seconds, Value
     (void)world;
     const Move *move = motion->data;
     double whole = tick_to_seconds(motion->duration);
-    slots_set_vec(out, seconds >= whole ? move->to
-                                        : vec3_lerp(move->from, move->to, move->ease(seconds / whole)));
+    slots_set_vec(out, seconds >= whole
+                           ? move->to
+                           : vec3_lerp(move->from, move->to, move->ease(seconds / whole)));
 }
 
 static void move(Call *call) {

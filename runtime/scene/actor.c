@@ -15,8 +15,10 @@ static uint32_t claim_slot(World *world) {
         return scene->free_slots.items[--scene->free_slots.count];
     }
     if (scene->slots.count == MAX_ACTORS) {
-        world_fail(world, "there are over %d actors, which is the limit; remove those that are "
-                          "finished with", MAX_ACTORS);
+        world_fail(world,
+                   "there are over %d actors, which is the limit; remove those that are "
+                   "finished with",
+                   MAX_ACTORS);
     }
     ARRAY_PUSH(world->heap, scene->slots, (ActorSlot){0});
     return (uint32_t)scene->slots.count - 1;

@@ -6,7 +6,7 @@
 AttributeId attribute_find(const World *world, const Actor *actor, const char *name) {
     const AttributeInfo *attributes = world->bytecode->attributes.items;
     if (actor && actor->constructor) {
-        ARRAY_EACH(AttributeId, id, actor->constructor->parameters) {
+        ARRAY_EACH (AttributeId, id, actor->constructor->parameters) {
             if (attributes[*id].name[0] == name[0] && strcmp(attributes[*id].name, name) == 0) {
                 return *id;
             }
@@ -24,13 +24,14 @@ AttributeId attribute_find(const World *world, const Actor *actor, const char *n
 AttributeId attribute_named(const World *world, const Actor *actor, const char *name) {
     AttributeId id = attribute_find(world, actor, name);
     if (id < 0) {
-        heap_fail(world->heap, "'%s' has no attribute '%s'", actor ? actor->name : "an actor", name);
+        heap_fail(world->heap, "'%s' has no attribute '%s'", actor ? actor->name : "an actor",
+                  name);
     }
     return id;
 }
 
 static inline Cell *own_cell(const Actor *actor, AttributeId attribute) {
-    ARRAY_EACH(Cell, cell, actor->cells) {
+    ARRAY_EACH (Cell, cell, actor->cells) {
         if (cell->attribute == attribute) {
             return cell;
         }
@@ -101,7 +102,7 @@ static void read_cell(World *world, const Actor *actor, Cell *cell, Value out[3]
 
 static bool has_parameter(const Actor *actor, AttributeId attribute) {
     if (actor->constructor) {
-        ARRAY_EACH(AttributeId, id, actor->constructor->parameters) {
+        ARRAY_EACH (AttributeId, id, actor->constructor->parameters) {
             if (*id == attribute) {
                 return true;
             }
@@ -113,8 +114,10 @@ static bool has_parameter(const Actor *actor, AttributeId attribute) {
 static _Noreturn void fail_missing(World *world, const Actor *actor, AttributeId attribute) {
     const char *name = world->bytecode->attributes.items[attribute].name;
     if (attribute_find(world, actor, name) >= 0) {
-        world_fail(world, "the '%s' of '%s' has another type than that of other actors; reach it "
-                          "through the actor's declared name", name, actor->name);
+        world_fail(world,
+                   "the '%s' of '%s' has another type than that of other actors; reach it "
+                   "through the actor's declared name",
+                   name, actor->name);
     }
     world_fail(world, "'%s' is a %s, which has no '%s'", actor->name,
                actor->constructor ? actor->constructor->name : "part", name);
@@ -149,7 +152,8 @@ Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute) {
         }
         if (actor->cells.count == actor->cells.capacity) {
             size_t capacity = 2 * actor->cells.count + 2;
-            actor->cells.items = heap_resize(world->heap, actor->cells.items, capacity, sizeof *cell);
+            actor->cells.items =
+                heap_resize(world->heap, actor->cells.items, capacity, sizeof *cell);
             actor->cells.capacity = capacity;
         }
         cell = &actor->cells.items[actor->cells.count++];

@@ -148,7 +148,8 @@ Affine actor_to_world(World *world, Actor *actor) {
     Affine placed = value_is_none(target[0])
                         ? affine_mul(&outer, &local)
                         : aimed(world, actor, &outer, &local, slots_vec(target));
-    if (!vec3_is_finite(vec3_add(vec3_add(placed.x, placed.y), vec3_add(placed.z, placed.origin)))) {
+    if (!vec3_is_finite(
+            vec3_add(vec3_add(placed.x, placed.y), vec3_add(placed.z, placed.origin)))) {
         world_fail_at(world, actor->place, "the place or size of '%s' is not a finite number",
                       actor->name);
     }

@@ -41,7 +41,7 @@ uint64_t actor_shape_key(World *world, Actor *actor) {
     }
     scene_descend(world, actor);
     uint64_t key = (uintptr_t)actor->constructor;
-    ARRAY_EACH(AttributeId, id, actor->constructor->parameters) {
+    ARRAY_EACH (AttributeId, id, actor->constructor->parameters) {
         Value value[3];
         actor_read(world, actor, *id, value);
         key = hash_slots(world, key, world->bytecode->attributes.items[*id].type, value);

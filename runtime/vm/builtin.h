@@ -15,7 +15,7 @@ typedef struct {
     Value *next; // the first argument not yet taken
     int count;   // of slots
     const struct Builtin *builtin;
-    int detail;  // set by the compiler for the language's own forms
+    int detail; // set by the compiler for the language's own forms
 } Call;
 
 typedef enum {

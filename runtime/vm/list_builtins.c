@@ -179,7 +179,8 @@ static size_t checked_count(World *world, double count) {
 // The compiler passes the width of `item` as the detail.
 static void repeat(Call *call) {
     const Value *element = take_slots(call, 3);
-    Value result = list_new(call->world, checked_count(call->world, take_number(call)), call->detail);
+    Value result =
+        list_new(call->world, checked_count(call->world, take_number(call)), call->detail);
     List *list = list_of(call->world, result);
     value_share(call->world, *element);
     for (size_t at = 0; at < list->count; at++) {

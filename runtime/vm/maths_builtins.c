@@ -28,14 +28,14 @@ static double noise(double x) {
     return lerp(slopes[0] * s, slopes[1] * (s - 1), s * s * s * (s * (6 * s - 15) + 10));
 }
 
-#define UNARY(name, function)                        \
-    static void call_##name(Call *call) {            \
-        double x = take_number(call);                \
-        give_checked(call, #name, x, function(x));   \
+#define UNARY(name, function)                      \
+    static void call_##name(Call *call) {          \
+        double x = take_number(call);              \
+        give_checked(call, #name, x, function(x)); \
     }
-#define BINARY(name, function)                            \
-    static void call_##name(Call *call) {                 \
-        double x = take_number(call);                     \
+#define BINARY(name, function)                             \
+    static void call_##name(Call *call) {                  \
+        double x = take_number(call);                      \
         give_number(call, function(x, take_number(call))); \
     }
 
@@ -46,9 +46,9 @@ UNARY(exp, exp) UNARY(log, log) UNARY(log2, log2) UNARY(log10, log10) UNARY(abs,
 UNARY(floor, floor) UNARY(ceil, ceil) UNARY(round, round) UNARY(trunc, trunc) UNARY(sign, sign)
 UNARY(fract, fract) UNARY(radians, radians) UNARY(degrees, degrees) UNARY(noise, noise)
 BINARY(atan2, atan2) BINARY(pow, pow) BINARY(hypot, hypot) BINARY(min, lesser) BINARY(max, greater)
-// clang-format on
+    // clang-format on
 
-static void call_pi(Call *call) {
+    static void call_pi(Call *call) {
     give_number(call, PI);
 }
 
@@ -85,7 +85,8 @@ static void call_smoothstep(Call *call) {
 static int64_t take_whole(Call *call) {
     double number = take_number(call);
     if (number != floor(number) || fabs(number) > 0x1p53) {
-        world_fail(call->world, "bit operators take whole numbers, not %.10g; a power is pow(x, y)", number);
+        world_fail(call->world, "bit operators take whole numbers, not %.10g; a power is pow(x, y)",
+                   number);
     }
     return (int64_t)number;
 }

@@ -47,7 +47,7 @@ static void rebuild_buckets(World *world) {
 void store_open(World *world) {
     world->store.threshold = LEAST_THRESHOLD;
     rebuild_buckets(world);
-    ARRAY_EACH(const char *const, text, world->bytecode->texts) {
+    ARRAY_EACH (const char *const, text, world->bytecode->texts) {
         text_from(world, *text);
     }
     world->store.constant_texts = world->store.texts.count;
@@ -207,7 +207,7 @@ static size_t mark_roots(World *world) {
         slots += task->stack.count;
     }
     for (Actor *actor = world->scene.first; actor; actor = actor->next) {
-        ARRAY_EACH(Cell, cell, actor->cells) {
+        ARRAY_EACH (Cell, cell, actor->cells) {
             store_mark(world, cell->value, 1);
             store_mark(world, &cell->formula, 1);
         }
@@ -221,7 +221,7 @@ static size_t mark_roots(World *world) {
 }
 
 static void sweep_actors(World *world) {
-    ARRAY_EACH(ActorSlot, slot, world->scene.slots) {
+    ARRAY_EACH (ActorSlot, slot, world->scene.slots) {
         Actor *actor = slot->actor;
         if (actor && actor->anonymous && !actor->marked && !actor->instances) {
             actor_remove(world, actor);

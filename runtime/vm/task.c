@@ -18,8 +18,8 @@ static Task *task_new(World *world, TaskGroup *group) {
     } else {
         task = HEAP_NEW(world->heap, Task);
     }
-    *task = (Task){.group = group, .next = group->first, .next_alive = world->tasks,
-                   .stack = task->stack};
+    *task = (Task){
+        .group = group, .next = group->first, .next_alive = world->tasks, .stack = task->stack};
     if (task->next) {
         task->next->previous = task;
     }
@@ -230,7 +230,8 @@ static void call_closure(Call *call) {
     slots_copy(call->slots, result, call->detail);
 }
 
-const Builtin form_call_closure = {"(closure, arguments); detail: the result's width", .call = call_closure};
+const Builtin form_call_closure = {"(closure, arguments); detail: the result's width",
+                                   .call = call_closure};
 
 static void is_filming(Call *call) {
     give_bool(call, call->world->filming);

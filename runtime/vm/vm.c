@@ -113,14 +113,14 @@ static inline bool same(Value a, Value b) {
         DISPATCH();        \
     }                      \
     NEXT()
-#define ARITHMETIC(expression)         \
-    {                                  \
-        double result = expression;    \
-        if (!isfinite(result)) {       \
-            goto not_finite;           \
-        }                              \
-        A.number = result;             \
-        NEXT();                        \
+#define ARITHMETIC(expression)      \
+    {                               \
+        double result = expression; \
+        if (!isfinite(result)) {    \
+            goto not_finite;        \
+        }                           \
+        A.number = result;          \
+        NEXT();                     \
     }
 #define VEC_ARITHMETIC(expression)     \
     {                                  \
@@ -239,7 +239,7 @@ op_VEC_DIVIDE:
         goto division_by_zero;
     }
     VEC_ARITHMETIC(vec3(B.number / C.number, (&B)[1].number / C.number, (&B)[2].number / C.number))
-op_ELEMENT: {
+op_ELEMENT : {
     const List *list = list_of(world, B);
     double index = C.number;
     if (!(index >= 0 && index < (double)list->count) || index != (int32_t)index) {
@@ -294,7 +294,7 @@ call:
     self = slot;
     pc += pc->jump;
     DISPATCH();
-op_RETURN: {
+op_RETURN : {
     const Instruction *caller = (ReturnSlot){.value = registers[-2]}.instruction;
     self = (uint32_t)registers[-1].bits;
     registers[-2] = A;
@@ -305,8 +305,12 @@ op_RETURN: {
     pc = caller;
     NEXT();
 }
-op_NATIVE: {
-    Call call = {.world = world, .slots = &A, .next = &A, .count = pc->b, .detail = pc->c,
+op_NATIVE : {
+    Call call = {.world = world,
+                 .slots = &A,
+                 .next = &A,
+                 .count = pc->b,
+                 .detail = pc->c,
                  .builtin = pc->builtin};
     world->top = &A + pc->b + 3;
     world->place = place_at(world, pc);

@@ -102,11 +102,12 @@ void world_open(World *world, Heap *heap, const Bytecode *bytecode, uint64_t see
 void *world_module(World *world, const Module *module);
 
 // Calls one hook of every module that has it. Further arguments follow a second comma.
-#define MODULES_TELL(world, hook, ...) \
-    for (size_t at_ = 0; at_ < (world)->bytecode->modules.count; at_++) { \
-        if ((world)->bytecode->modules.items[at_]->hook) { \
-            (world)->bytecode->modules.items[at_]->hook(world, (world)->module_states[at_] __VA_ARGS__); \
-        } \
+#define MODULES_TELL(world, hook, ...)                                                            \
+    for (size_t at_ = 0; at_ < (world)->bytecode->modules.count; at_++) {                         \
+        if ((world)->bytecode->modules.items[at_]->hook) {                                        \
+            (world)->bytecode->modules.items[at_]->hook(world,                                    \
+                                                        (world)->module_states[at_] __VA_ARGS__); \
+        }                                                                                         \
     }
 
 // A run-time error at world->place. heap_fail on the world's heap does the same.
