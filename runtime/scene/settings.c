@@ -25,7 +25,7 @@ static int take_count(Call *call, const char *what, int most) {
 }
 
 static void samples(Call *call) {
-    call->world->settings.samples = take_count(call, "the number of samples", MAX_SAMPLES);
+    call->world->settings.samples = take_count(call, "the number of samples", MAX_FRAME_COUNT);
 }
 
 static void fps(Call *call) {
