@@ -99,8 +99,8 @@ bool scan_begins_declaration(const Parser *parser, const char *name, Place place
     static const char *const words[] = {"ACTION",    "ACTOR",    "PROTOTYPE", "FUNCTION",
                                         "BEGIN_ESM", "END_ESM",  "DEF_ESM",   "DEF_CHANNEL",
                                         "DEF_EVENT", "AT_START", "AT_END",    "INVARIANT"};
-    if (parser->depth == 0) {
-        return true;
+    if (parser->depth == 0 || !parser->previous_place.source) {
+        return parser->depth == 0;
     }
     for (size_t at = 0; at < COUNT_OF(words); at++) {
         if (strcmp(name, words[at]) == 0) {
