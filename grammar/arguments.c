@@ -78,8 +78,8 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
     return fits;
 }
 
-static bool bind(Checker *checker, const Context *context, const Signature *signature,
-                 Arguments *arguments) {
+static bool bind_all(Checker *checker, const Context *context, const Signature *signature,
+                     Arguments *arguments) {
     if (!arguments->checked) {
         arguments->checked = HEAP_ARRAY(checker->scratch, Term *, (size_t)arguments->call->count);
     }
@@ -105,7 +105,7 @@ static bool bind(Checker *checker, const Context *context, const Signature *sign
 }
 
 bool bind_arguments(Context *context, const Signature *signature, Arguments *arguments) {
-    return bind(context->checker, context, signature, arguments);
+    return bind_all(context->checker, context, signature, arguments);
 }
 
 // Each argument is checked once, however many overloads are tried.
@@ -146,7 +146,7 @@ CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Argumen
     int bindable_count = 0;
     for (CatalogueEntry *entry = first; entry; entry = entry->overload) {
         const Signature *signature = entry_signature(checker, entry);
-        if (bind(checker, NULL, signature, arguments)) {
+        if (bind_all(checker, NULL, signature, arguments)) {
             if (types_fit(context, signature, arguments)) {
                 return entry;
             }
@@ -155,7 +155,7 @@ CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Argumen
         }
     }
     if (bindable_count == 1) {
-        bind(checker, NULL, bindable->signature, arguments);
+        bind_all(checker, NULL, bindable->signature, arguments);
         return bindable;
     }
     Buffer forms = {0};
