@@ -8,7 +8,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 BUILD_MK = --no-print-directory $(PARALLEL) -f scripts/build.mk BUILD=$(BUILD)
 
-.PHONY: all setup demo test lint format install uninstall clean
+.PHONY: all setup demo test lint format library reference install uninstall deb gallery clean
 
 all:
 	@scripts/dependencies check build
@@ -32,13 +32,16 @@ lint format:
 	@scripts/dependencies install build test lint
 	@$(MAKE) $(BUILD_MK) $@
 
-install: all
-	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/tookima"
-	install -m 755 $(BUILD)/tookima "$(DESTDIR)$(PREFIX)/bin/tookima"
-	cp -R examples docs LICENSE "$(DESTDIR)$(PREFIX)/share/tookima/"
+library reference install uninstall:
+	@scripts/dependencies check build
+	@$(MAKE) $(BUILD_MK) PREFIX="$(PREFIX)" $@
 
-uninstall:
-	rm -rf "$(DESTDIR)$(PREFIX)/bin/tookima" "$(DESTDIR)$(PREFIX)/share/tookima"
+deb:
+	@scripts/dependencies install build deb
+	@$(MAKE) $(BUILD_MK) $@
+
+gallery: all
+	TOOKIMA=$(abspath $(BUILD))/tookima scripts/gallery
 
 clean:
 	rm -rf $(BUILD)

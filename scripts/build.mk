@@ -109,3 +109,5 @@ tidy/%: $(GENERATED_HEADERS) $(GENERATED)/suites.inc
 
 $(VERBOSE).SILENT:
 -include $(patsubst %.o,%.d,$(LIBRARY_OBJECTS) $(COMMAND_OBJECTS) $(TEST_OBJECTS))
+
+-include scripts/install.mk

@@ -49,8 +49,10 @@ static double bounce(double s) {
         return time * time;
     }
     double half = 0.5;
-    for (time -= 1; time > 2 * half && half > 0.2; half /= 2) {
+    time -= 1;
+    for (int bounces = 1; bounces < 3 && time > 2 * half; bounces++) {
         time -= 2 * half;
+        half /= 2;
     }
     return 1 - time * (2 * half - time);
 }

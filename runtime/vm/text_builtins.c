@@ -227,7 +227,8 @@ static void join_texts(Call *call) {
 
 static void order_texts(Call *call) {
     const char *first = take_text(call);
-    give_number(call, strcmp(first, take_text(call)));
+    int order = strcmp(first, take_text(call));
+    give_number(call, order);
 }
 
 static void resolve_path(Call *call) {
