@@ -6,7 +6,7 @@
 #pragma once
 
 #include "esm/simulation.h"
-#include "runtime/scene/frame.h"
+#include "runtime/stage/capture.h"
 
 typedef struct Director Director;
 
@@ -16,8 +16,6 @@ typedef struct {
     bool never_rehearse;
     bool timeline; // lays the machines' states over a scene that does not ask for them
 } DirectorOptions;
-
-typedef ARRAY(Value) ActorHandles;
 
 typedef struct {
     int width, height;

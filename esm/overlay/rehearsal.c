@@ -1,0 +1,97 @@
+#include "esm/overlay/rehearsal.h"
+
+#include "runtime/stage/capture.h"
+
+#define LOOKS 96
+
+typedef struct {
+    Simulation *real, *copy;
+    Framing framing;
+} Rehearsal;
+
+static void look(Framing *framing, World *world) {
+    Frame *frame = frame_new(world->heap, 1, 1);
+    stage_capture(world, frame, NULL);
+    framing_add(framing, frame);
+    heap_free(world->heap, frame);
+}
+
+static void open_framing(Framing *framing, const World *world) {
+    framing_open(framing, (double)world->settings.width / world->settings.height);
+}
+
+// The inner looks are staggered by the golden ratio, so they cannot keep in step with a cycle.
+static Tick look_time(const Settings *settings, int number) {
+    if (number == 0 || number == LOOKS) {
+        return number ? settings->end : settings->start;
+    }
+    double share = (number - 0.5 + fmod(number * 0.6180339887498949, 1)) / LOOKS;
+    return settings->start + (Tick)(share * (double)(settings->end - settings->start));
+}
+
+static void run_copy(void *context) {
+    Rehearsal *rehearsal = context;
+    Simulation *copy = rehearsal->copy;
+    simulation_build(copy);
+    ARRAY_EACH (const OutsideEvent, outside, rehearsal->real->outside) {
+        simulation_schedule(copy, outside->time, &copy->events.items[outside->event]);
+    }
+    for (int number = 0; number <= LOOKS; number++) {
+        simulation_advance(copy, look_time(&copy->world.settings, number));
+        look(&rehearsal->framing, &copy->world);
+    }
+}
+
+static void ignore(void *context, Severity severity, Place place, const char *message) {
+    (void)context, (void)severity, (void)place, (void)message;
+}
+
+FramedView rehearse(Simulation *simulation) {
+    Heap *heap = heap_scratch(simulation->world.heap);
+    RunOptions options = simulation->options;
+    options.fps = 0;
+    options.endless = options.check_wiring = false;
+    options.reporter = (Reporter){ignore, NULL};
+    options.printer = (Printer){0};
+    Rehearsal rehearsal = {simulation, .copy = simulation_new(heap, simulation->program, &options)};
+    open_framing(&rehearsal.framing, &simulation->world);
+    simulation_try(rehearsal.copy, run_copy, &rehearsal);
+    heap_free(simulation->world.heap, heap);
+    return framing_view(&rehearsal.framing);
+}
+
+FramedView frame_present(Simulation *simulation) {
+    Framing framing;
+    open_framing(&framing, &simulation->world);
+    look(&framing, &simulation->world);
+    return framing_view(&framing);
+}
+
+static void stay_asleep(Observer *observer) {
+    (void)observer;
+}
+
+bool scene_is_still(Simulation *simulation) {
+    World *world = &simulation->world;
+    bool acts = simulation->machines.count > 0;
+    ARRAY_EACH (const Clause, clause, simulation->program->clauses) {
+        acts |= clause->kind == CLAUSE_AT_START;
+    }
+    ARRAY_EACH (const Module *, module, world->bytecode->modules) {
+        acts |= (*module)->step != NULL;
+    }
+    if (acts) {
+        return false;
+    }
+    // It lies on the heap because a failure would leave its watches behind.
+    Observer *observer = HEAP_NEW(world->heap, Observer);
+    observer->wake = stay_asleep;
+    observer_reset(world, observer);
+    world->observer = observer;
+    frame_present(simulation);
+    world->observer = NULL;
+    bool still = !observer->continuous && observer->horizon == TICK_NEVER;
+    observer_reset(world, observer);
+    heap_free(world->heap, observer);
+    return still;
+}
