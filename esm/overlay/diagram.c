@@ -86,7 +86,8 @@ static void paint_arrow(Canvas *canvas, const Point controls[4], Box from, Box t
         count--;
     }
     Vec3 back = vec3_unit(vec3(points[count - 1].x - tip.x, points[count - 1].y - tip.y, 0));
-    Point head[] = {tip, point(tip.x + 10 * back.x + 4.5 * back.y, tip.y + 10 * back.y - 4.5 * back.x),
+    Point head[] = {tip,
+                    point(tip.x + 10 * back.x + 4.5 * back.y, tip.y + 10 * back.y - 4.5 * back.x),
                     point(tip.x + 10 * back.x - 4.5 * back.y, tip.y + 10 * back.y + 4.5 * back.x)};
     canvas_line(canvas, points, count, 1.8, color);
     canvas_polygon(canvas, head, COUNT_OF(head), color);

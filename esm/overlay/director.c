@@ -64,7 +64,8 @@ void director_advance(Director *director, Tick until) {
         see_opening(director);
     }
     const Simulation *simulation = director->simulation;
-    Tick last = simulation->options.endless ? until : tick_min(until, director->world->settings.end);
+    Tick last =
+        simulation->options.endless ? until : tick_min(until, director->world->settings.end);
     for (; director->sampling_period && director->next_sample <= last;
          director->next_sample += director->sampling_period) {
         if (director->next_sample >= director->world->now) {

@@ -51,7 +51,11 @@ void canvas_segment(Canvas *canvas, Point from, Point to, double width, Srgba co
 
 void canvas_text(Canvas *canvas, const char *text, Point at, Alignment alignment, double size,
                  Srgba color) {
-    FrameMark mark = {MARK_TEXT,    color, (float)size, .text = text, .font = canvas->font->file,
+    FrameMark mark = {MARK_TEXT,
+                      color,
+                      (float)size,
+                      .text = text,
+                      .font = canvas->font->file,
                       .anchor = point(alignment / 2.0, 0.5)};
     add_mark(canvas, mark, &at, 1);
 }

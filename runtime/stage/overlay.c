@@ -193,7 +193,8 @@ void paint_time_axis(Canvas *canvas, Window window, Box box, double text_size) {
         canvas_segment(canvas, point(x, box.y), point(x, bottom), 1, RULING);
         const char *name = heap_format(canvas->heap, "%.10g s", (double)mark * step);
         double half = canvas_measure(canvas, name, text_size).width / 2;
-        canvas_text(canvas, name, point(lesser(x, box.x + box.width + 6 - half), bottom + text_size),
+        canvas_text(canvas, name,
+                    point(lesser(x, box.x + box.width + 6 - half), bottom + text_size),
                     ALIGN_CENTRE, text_size, FAINT_INK);
     }
 }

@@ -163,8 +163,8 @@ static void paint_plot(World *world, Actor *actor, Canvas *canvas) {
 static const Kind plot_kind = {.appear = overlay_appear,
                                .detail = &(const Overlay){paint_plot, true, sample_plot}};
 
-#define PLOT_PARAMETERS                                                              \
-    "number seconds = NONE, number min = NONE, number max = NONE, "                  \
+#define PLOT_PARAMETERS                                             \
+    "number seconds = NONE, number min = NONE, number max = NONE, " \
     "text place = \"top right\", number width = 340, number height = 160)"
 
 static const Builtin entries[] = {

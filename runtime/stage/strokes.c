@@ -125,7 +125,8 @@ static void sample_trail(World *world, Actor *actor) {
 static size_t drop_rests(Sample *samples, size_t count, double least) {
     size_t kept = 1;
     for (size_t index = 1; index < count; index++) {
-        if (vec3_distance(sample_point(&samples[index]), sample_point(&samples[kept - 1])) > least) {
+        if (vec3_distance(sample_point(&samples[index]), sample_point(&samples[kept - 1])) >
+            least) {
             samples[kept++] = samples[index];
         }
     }
@@ -165,8 +166,9 @@ static void draw_trail(World *world, Actor *actor, Frame *frame) {
 
 static const Kind line = {.draw = draw_line};
 static const Kind arrow = {.draw = draw_arrow};
-static const Kind trail = {
-    .appear = overlay_appear, .draw = draw_trail, .detail = &(const Overlay){.sample = sample_trail}};
+static const Kind trail = {.appear = overlay_appear,
+                           .draw = draw_trail,
+                           .detail = &(const Overlay){.sample = sample_trail}};
 
 static const Builtin entries[] = {
     {"LINE(point from, point to = NONE, vec by = NONE, number radius = 0.015)",
