@@ -1,0 +1,194 @@
+#include "esm/overlay/history.h"
+#include "runtime/stage/canvas.h"
+#include "tests/unit/stage/filming.h"
+
+// 72 pixels a metre, with the origin in the middle.
+#define FRONT_VIEW "CAMERA(ortho = 10, position = (0, 0, 20))\n"
+#define BLINKER(name)                                     \
+    "BEGIN_ESM(" name ")\n"                               \
+    "ACTION(" name ", \"off\", AFTER(3), NO_TASK, \"on\")\n" \
+    "ACTION(" name ", \"on\", AFTER(1), NO_TASK, \"off\")\n" \
+    "END_ESM\n"
+
+static bool same_color(Srgba a, Srgba b) {
+    return a.r == b.r && a.g == b.g && a.b == b.b;
+}
+
+static double width_in(const Frame *frame, Srgba color) {
+    double width = 0;
+    ARRAY_EACH (const FrameMark, mark, frame->marks) {
+        if (mark->kind == MARK_BOX && same_color(mark->color, color)) {
+            width += mark->points[1].x - mark->points[0].x;
+        }
+    }
+    return width;
+}
+
+START_TEST(labels_follow_and_go) {
+    Filming *filming = filming_open(FRONT_VIEW "ACTOR(b, BOX(size = 2), position = (time, 0, 0))\n"
+                                               "LABEL(\"größe \" + time, b)\n"
+                                               "AT_START { wait(3); remove(b); }",
+                                    0);
+    const FrameMark *text = mark_with_text(filming_at(filming, 2), "größe 2");
+    ck_assert_ptr_nonnull(text);
+    assert_near(text->points[0].x, 640 + 2 * 72, 0.01);
+    assert_near(text->points[0].y, 360 - 72 - 25, 10);
+    ck_assert_int_eq(filming_at(filming, 4)->marks.count, 0);
+    filming_close(filming);
+}
+
+START_TEST(captions_wrap_and_stack_inside_the_picture) {
+    Filming *filming = filming_open(
+        "RESOLUTION(400, 600) CAPTION(\"short\")\n"
+        "CAPTION(\"A caption that is a good deal too long to stand on one line of a narrow "
+        "picture has to break into several, at its spaces.\")",
+        0);
+    const FrameMark *marks = filming_at(filming, 0)->marks.items;
+    ck_assert(strchr(marks[3].text, '\n'));
+    ck_assert(marks[2].points[0].x > 0 && marks[2].points[1].x < 400);
+    ck_assert(marks[2].points[1].y < marks[0].points[0].y && marks[0].points[1].y < 600);
+    filming_close(filming);
+}
+
+static Bounds item_bounds(const Frame *frame, size_t item) {
+    return mesh_bounds(frame->items.items[item].mesh, &frame->items.items[item].to_world);
+}
+
+START_TEST(strokes_span_their_points) {
+    Filming *filming = filming_open(FRONT_VIEW "ACTOR(b, GROUP(), position = (time, 1, 0))\n"
+                                               "ARROW(b, by = (0, 2, 0)) LINE((0, 1, 0), b, radius = 0.1)\n"
+                                               "TRAIL(b, seconds = 1.5) ARROW(b, b)",
+                                    0);
+    Frame *frame = filming_at(filming, 4.004);
+    ck_assert_int_eq(frame->items.count, 3);
+    assert_near(item_bounds(frame, 0).max.y, 3, 1e-6);
+    assert_vec3_near(item_bounds(frame, 1).max, vec3(4.004, 1.1, 0.1), 0.004);
+    assert_near(item_bounds(frame, 2).min.x, 2.504, 1e-5);
+    assert_near(item_bounds(frame, 2).max.x, 4.004, 1e-5);
+    const Mesh *line = frame->items.items[1].mesh;
+    for (uint32_t triangle = 0; triangle < line->triangle_count; triangle++) {
+        Vec3 normal = vec3_load(line->normals[line->triangles[triangle][0]]);
+        ck_assert(vec3_dot(mesh_facing(line, triangle), normal) > 0);
+    }
+    filming_close(filming);
+}
+
+START_TEST(a_plot_traces_its_expression) {
+    Filming *filming = filming_open("TIME_INTERVAL(0, 4) PLOT(time * time, min = 0, max = 16)", 0);
+    Frame *frame = filming_at(filming, 4);
+    const FrameMark *curve = &frame->marks.items[frame->marks.count - 2];
+    ck_assert_int_gt(curve->point_count, 200);
+    Point first = curve->points[0];
+    Point last = curve->points[curve->point_count - 1];
+    for (size_t index = 0; index < curve->point_count; index++) {
+        double across = (curve->points[index].x - first.x) / (last.x - first.x);
+        assert_near((curve->points[index].y - first.y) / (last.y - first.y), across * across, 1e-4);
+    }
+    filming_close(filming);
+}
+
+START_TEST(a_frame_alone_is_the_frame_of_the_film) {
+    const char *script =
+        "DEF_ESM(M, \"off\")\n" BLINKER("M") "ACTOR(b, SPHERE()) MOTION_BLUR(0.5, 2)\n"
+        "AT_START { wait(1.23); spawn(TRAIL(b, seconds = 7)); spawn(PLOT(live(b.position.y)));\n"
+        "    while (TRUE) { move(b.position, by = (1, uniform(-1, 1), 0), over = exponential(0.3)); } }\n"
+        "PLOT([b.position.x, time], seconds = 2) TIMELINE(seconds = 3) DIAGRAM(\"M\")";
+    Filming *whole = filming_open(script, 0);
+    Filming *alone = filming_open(script, 0);
+    Frame *expected = NULL;
+    for (int number = 0; number <= 200; number++) {
+        heap_free(&whole->heap, expected);
+        expected = filming_at(whole, number / 30.0);
+    }
+    Frame *frame = filming_at(alone, 200 / 30.0);
+    ck_assert(frame_marks_equal(frame, expected));
+    ck_assert(frame->items.count == 2 && frame->next_exposure);
+    const Mesh *trail = frame->items.items[1].mesh;
+    ck_assert_int_eq(trail->vertex_count, expected->items.items[1].mesh->vertex_count);
+    ck_assert_mem_eq(trail->positions, expected->items.items[1].mesh->positions,
+                     trail->vertex_count * sizeof *trail->positions);
+    filming_close(alone);
+    filming_close(whole);
+}
+
+START_TEST(a_script_without_actors_shows_its_states) {
+    Filming *filming = filming_open("TIME_INTERVAL(0, 8) DEF_ESM(M, \"off\")\n" BLINKER("M"), 0);
+    Frame *frame = filming_at(filming, 8);
+    ck_assert(mark_with_text(frame, "M") && mark_with_text(frame, "on"));
+    assert_near(width_in(frame, palette_color(0)) / width_in(frame, palette_color(1)), 3, 0.03);
+    filming_close(filming);
+}
+
+START_TEST(a_timeline_keeps_to_chosen_machines_and_states) {
+    Filming *filming = filming_open(
+        "DEF_ESM(LEG[2], \"off\") DEF_ESM(LEGEND, \"off\")\n" BLINKER("LEG") BLINKER("LEGEND")
+        "TIMELINE([\"LEG\"], [\"on\"], seconds = 4)",
+        0);
+    Frame *frame = filming_at(filming, 9);
+    ck_assert(mark_with_text(frame, "LEG[1]") && !mark_with_text(frame, "LEGEND"));
+    ck_assert(width_in(frame, palette_color(1)) == 0);
+    double second = mark_with_text(frame, "7 s")->points[0].x - mark_with_text(frame, "6 s")->points[0].x;
+    assert_near(width_in(frame, palette_color(0)), 2 * second, 3);
+    filming_close(filming);
+}
+
+START_TEST(a_large_family_is_one_band) {
+    Filming *filming = filming_open(
+        "DEF_ESM(M[1000], \"off\")\n"
+        "BEGIN_ESM(M) ACTION(M, \"off\", AFTER((index + 0.5) / 100), NO_TASK, \"on\") END_ESM",
+        0);
+    Frame *frame = filming_at(filming, 2.5);
+    ck_assert(mark_with_text(frame, "M × 1000") && mark_with_text(frame, "on 250") &&
+              mark_with_text(frame, "off 750"));
+    ck_assert_int_lt(frame->marks.count, 50);
+    filming_close(filming);
+}
+
+START_TEST(a_diagram_lights_the_present_state) {
+    Filming *filming = filming_open("DEF_ESM(M, \"off\") DIAGRAM(\"M\")\n" BLINKER("M"), 0);
+    ck_assert(same_color(mark_with_text(filming_at(filming, 1), "on")->color, INK));
+    Frame *frame = filming_at(filming, 3.5);
+    ck_assert(same_color(mark_with_text(frame, "on")->color, PANEL));
+    ck_assert(same_color(mark_with_text(frame, "off")->color, INK));
+    filming_close(filming);
+}
+
+START_TEST(removed_charts_stop_listening) {
+    Filming *filming = filming_open(
+        "DEF_ESM(M, \"off\") ACTOR(t, TIMELINE()) ACTOR(d, DIAGRAM(\"M\"))\n" BLINKER("M")
+        "AT_START { wait(1); remove(t); remove(d); }",
+        0);
+    ck_assert_int_eq(filming_at(filming, 9)->marks.count, 0);
+    ck_assert_ptr_null(filming->simulation->monitors);
+    filming_close(filming);
+}
+
+START_TEST(bad_overlays_name_their_line) {
+    assert_filming_fails("\nCAPTION(\"a\", \"top lfet\")", 0, "did you mean 'top left'");
+    assert_filming_fails("DEF_ESM(LAMP, \"off\")\n" BLINKER("LAMP") "DIAGRAM(\"LAMB\")", 0,
+                         "6: there is no machine 'LAMB'; did you mean 'LAMP'");
+    assert_filming_fails("DEF_ESM(M, \"off\")\n" BLINKER("M") "TIMELINE(states = [\"of\"])", 0,
+                         "6: no machine of this timeline has a state \"of\"");
+    assert_filming_fails("\nPLOT(time, min = 1, max = 1)", 0, "2: a plot's min");
+    assert_filming_fails("\nTRAIL(seconds = -1)", 0, "2: the seconds of TRAIL is -1");
+    assert_filming_fails("\nARROW((0, 0, 0))", 0, "2: ARROW takes one of 'to' and 'by'");
+    assert_filming_fails("\nFONT(\"absent.ttf\")", 0, "absent.ttf");
+    assert_filming_fails("\nFONT(\"Makefile\")", 0, "Makefile");
+}
+
+Suite *overlay_suite(void) {
+    TCase *tests;
+    Suite *suite = suite_with_case("overlay", &tests);
+    tcase_add_test(tests, labels_follow_and_go);
+    tcase_add_test(tests, captions_wrap_and_stack_inside_the_picture);
+    tcase_add_test(tests, strokes_span_their_points);
+    tcase_add_test(tests, a_plot_traces_its_expression);
+    tcase_add_test(tests, a_frame_alone_is_the_frame_of_the_film);
+    tcase_add_test(tests, a_script_without_actors_shows_its_states);
+    tcase_add_test(tests, a_timeline_keeps_to_chosen_machines_and_states);
+    tcase_add_test(tests, a_large_family_is_one_band);
+    tcase_add_test(tests, a_diagram_lights_the_present_state);
+    tcase_add_test(tests, removed_charts_stop_listening);
+    tcase_add_test(tests, bad_overlays_name_their_line);
+    return suite;
+}
