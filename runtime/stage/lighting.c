@@ -118,11 +118,6 @@ void fog_draw(World *world, Frame *frame) {
         picture->fog_color =
             picture->has_background ? picture->background : rgb_from_srgb(vec3(0.87, 0.9, 0.94));
     }
-    // Far things then fade into the sky, with no line at the horizon.
-    if (!picture->has_background) {
-        picture->has_background = true;
-        picture->background = picture->fog_color;
-    }
 }
 
 bool script_blurs(const World *world) {

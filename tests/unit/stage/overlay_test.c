@@ -173,7 +173,7 @@ START_TEST(bad_overlays_name_their_line) {
     assert_filming_fails("\nTRAIL(seconds = -1)", 0, "2: the seconds of TRAIL is -1");
     assert_filming_fails("\nARROW((0, 0, 0))", 0, "2: ARROW takes one of 'to' and 'by'");
     assert_filming_fails("\nFONT(\"absent.ttf\")", 0, "absent.ttf");
-    assert_filming_fails("\nFONT(\"Makefile\")", 0, "Makefile");
+    assert_filming_fails("\nFONT(\"Makefile\")", 0, "2: the font is not a TrueType");
 }
 
 Suite *overlay_suite(void) {
