@@ -54,14 +54,16 @@ static void draw_lamp(World *world, Actor *actor, Frame *frame) {
     FrameLight light = {.kind = LIGHT_LAMP,
                         .position = actor_to_world(world, actor).origin,
                         .color = light_color(world, actor),
-                        .range = positive(world, actor, "range")};
+                        .range = positive(world, actor, "range"),
+                        .softness = not_negative(world, actor, "softness"),
+                        .shadows = actor_bool(world, actor, "shadows")};
     frame_add_light(world->heap, frame, &light);
 }
 
 static void draw_spot(World *world, Actor *actor, Frame *frame) {
     FrameLight light = aimed_light(world, actor, LIGHT_SPOT);
     light.range = positive(world, actor, "range");
-    light.angle = radians(clamp(not_negative(world, actor, "angle"), 0.01, 85));
+    light.angle = radians(clamp(not_negative(world, actor, "angle"), 0.01, 180));
     frame_add_light(world->heap, frame, &light);
 }
 
@@ -149,7 +151,7 @@ static const Builtin entries[] = {
     {"SUN(vec direction = (-0.4, -0.8, -0.5), bool shadows = TRUE, number intensity = 1, "
      "number softness = 1)",
      "Parallel light that travels along the direction.", .kind = &sun},
-    {"LAMP(number intensity = 1, number range = 10)",
+    {"LAMP(number intensity = 1, number range = 10, bool shadows = FALSE, number softness = 1)",
      "Light from a point, which falls to half at the range.", .kind = &lamp},
     {"SPOT(number angle = 30, number intensity = 1, number range = 10, "
      "vec direction = (0, -1, 0), bool shadows = TRUE, number softness = 1)",
@@ -160,7 +162,7 @@ static const Builtin entries[] = {
      .kind = &background},
     {"FOG(number distance = 40, color color = NONE)",
      "Haze that hides half of what lies at that distance.", .kind = &fog},
-    {"CONTACT_SHADING(number amount = 0.7)", "Darkens creases and the ground under things.",
+    {"CONTACT_SHADING(number amount = 1)", "Darkens creases and the ground under things.",
      .kind = &contact_shading},
     {"MOTION_BLUR(number shutter = 0.5, number samples = 8)",
      "Averages several pictures, over that share of the time since the last frame.", .kind = &blur},

@@ -4,8 +4,8 @@
 
 // 72 pixels a metre, with the origin in the middle.
 #define FRONT_VIEW "CAMERA(ortho = 10, position = (0, 0, 20))\n"
-#define BLINKER(name)                                     \
-    "BEGIN_ESM(" name ")\n"                               \
+#define BLINKER(name)                                        \
+    "BEGIN_ESM(" name ")\n"                                  \
     "ACTION(" name ", \"off\", AFTER(3), NO_TASK, \"on\")\n" \
     "ACTION(" name ", \"on\", AFTER(1), NO_TASK, \"off\")\n" \
     "END_ESM\n"
@@ -55,10 +55,11 @@ static Bounds item_bounds(const Frame *frame, size_t item) {
 }
 
 START_TEST(strokes_span_their_points) {
-    Filming *filming = filming_open(FRONT_VIEW "ACTOR(b, GROUP(), position = (time, 1, 0))\n"
-                                               "ARROW(b, by = (0, 2, 0)) LINE((0, 1, 0), b, radius = 0.1)\n"
-                                               "TRAIL(b, seconds = 1.5) ARROW(b, b)",
-                                    0);
+    Filming *filming =
+        filming_open(FRONT_VIEW "ACTOR(b, GROUP(), position = (time, 1, 0))\n"
+                                "ARROW(b, by = (0, 2, 0)) LINE((0, 1, 0), b, radius = 0.1)\n"
+                                "TRAIL(b, seconds = 1.5) ARROW(b, b)",
+                     0);
     Frame *frame = filming_at(filming, 4.004);
     ck_assert_int_eq(frame->items.count, 3);
     assert_near(item_bounds(frame, 0).max.y, 3, 1e-6);
@@ -88,11 +89,13 @@ START_TEST(a_plot_traces_its_expression) {
 }
 
 START_TEST(a_frame_alone_is_the_frame_of_the_film) {
-    const char *script =
-        "DEF_ESM(M, \"off\")\n" BLINKER("M") "ACTOR(b, SPHERE()) MOTION_BLUR(0.5, 2)\n"
-        "AT_START { wait(1.23); spawn(TRAIL(b, seconds = 7)); spawn(PLOT(live(b.position.y)));\n"
-        "    while (TRUE) { move(b.position, by = (1, uniform(-1, 1), 0), over = exponential(0.3)); } }\n"
-        "PLOT([b.position.x, time], seconds = 2) TIMELINE(seconds = 3) DIAGRAM(\"M\")";
+    const char *script = "DEF_ESM(M, \"off\")\n" BLINKER(
+        "M") "ACTOR(b, SPHERE()) MOTION_BLUR(0.5, 2)\n"
+             "AT_START { wait(1.23); spawn(TRAIL(b, seconds = 7)); "
+             "spawn(PLOT(live(b.position.y)));\n"
+             "    while (TRUE) { move(b.position, by = (1, uniform(-1, 1), 0), over = "
+             "exponential(0.3)); } }\n"
+             "PLOT([b.position.x, time], seconds = 2) TIMELINE(seconds = 3) DIAGRAM(\"M\")";
     Filming *whole = filming_open(script, 0);
     Filming *alone = filming_open(script, 0);
     Frame *expected = NULL;
@@ -120,14 +123,15 @@ START_TEST(a_script_without_actors_shows_its_states) {
 }
 
 START_TEST(a_timeline_keeps_to_chosen_machines_and_states) {
-    Filming *filming = filming_open(
-        "DEF_ESM(LEG[2], \"off\") DEF_ESM(LEGEND, \"off\")\n" BLINKER("LEG") BLINKER("LEGEND")
-        "TIMELINE([\"LEG\"], [\"on\"], seconds = 4)",
-        0);
+    Filming *filming =
+        filming_open("DEF_ESM(LEG[2], \"off\") DEF_ESM(LEGEND, \"off\")\n" BLINKER("LEG")
+                         BLINKER("LEGEND") "TIMELINE([\"LEG\"], [\"on\"], seconds = 4)",
+                     0);
     Frame *frame = filming_at(filming, 9);
     ck_assert(mark_with_text(frame, "LEG[1]") && !mark_with_text(frame, "LEGEND"));
     ck_assert(width_in(frame, palette_color(1)) == 0);
-    double second = mark_with_text(frame, "7 s")->points[0].x - mark_with_text(frame, "6 s")->points[0].x;
+    double second =
+        mark_with_text(frame, "7 s")->points[0].x - mark_with_text(frame, "6 s")->points[0].x;
     assert_near(width_in(frame, palette_color(0)), 2 * second, 3);
     filming_close(filming);
 }
@@ -154,10 +158,10 @@ START_TEST(a_diagram_lights_the_present_state) {
 }
 
 START_TEST(removed_charts_stop_listening) {
-    Filming *filming = filming_open(
-        "DEF_ESM(M, \"off\") ACTOR(t, TIMELINE()) ACTOR(d, DIAGRAM(\"M\"))\n" BLINKER("M")
-        "AT_START { wait(1); remove(t); remove(d); }",
-        0);
+    Filming *filming =
+        filming_open("DEF_ESM(M, \"off\") ACTOR(t, TIMELINE()) ACTOR(d, DIAGRAM(\"M\"))\n" BLINKER(
+                         "M") "AT_START { wait(1); remove(t); remove(d); }",
+                     0);
     ck_assert_int_eq(filming_at(filming, 9)->marks.count, 0);
     ck_assert_ptr_null(filming->simulation->monitors);
     filming_close(filming);

@@ -20,12 +20,12 @@ START_TEST(colours_parse) {
 }
 
 START_TEST(surfaces_come_down_from_groups) {
-    Filming *filming = filming_open(
-        "ACTOR(g, GROUP(), color = (1, 0.5, 0), opacity = 0.5, metal = 7)\n"
-        "ACTOR(a, BOX(), parent = g, opacity = 0.5, checker = 2)\n"
-        "ACTOR(b, BOX(), parent = a, color = \"blue\", shadows = FALSE)\n"
-        "BOX(visible = FALSE) BOX(opacity = 0) PROTOTYPE(p, BOX()) BOX(parent = p)",
-        0);
+    Filming *filming =
+        filming_open("ACTOR(g, GROUP(), color = (1, 0.5, 0), opacity = 0.5, metal = 7)\n"
+                     "ACTOR(a, BOX(), parent = g, opacity = 0.5, checker = 2)\n"
+                     "ACTOR(b, BOX(), parent = a, color = \"blue\", shadows = FALSE)\n"
+                     "BOX(visible = FALSE) BOX(opacity = 0) PROTOTYPE(p, BOX()) BOX(parent = p)",
+                     0);
     ActorHandles actors = {0};
     filming->shot.item_actors = &actors;
     Frame *frame = filming_at(filming, 0);
@@ -73,11 +73,11 @@ START_TEST(cameras_follow_ride_and_cut) {
 }
 
 START_TEST(lights_and_settings_reach_the_frame) {
-    Filming *filming = filming_open(
-        "SUN((0, -2, 0), intensity = 2, color = (1, 0.5, 0), rotation = (0, 0, 90))\n"
-        "SPOT(position = (0, 3, 4), look_at = (0, 0, 0)) LAMP(visible = FALSE)\n"
-        "FOG(10 + time) BACKGROUND(\"red\") SKY_LIGHT(0.25) CONTACT_SHADING(0)",
-        0);
+    Filming *filming =
+        filming_open("SUN((0, -2, 0), intensity = 2, color = (1, 0.5, 0), rotation = (0, 0, 90))\n"
+                     "SPOT(position = (0, 3, 4), look_at = (0, 0, 0)) LAMP(visible = FALSE)\n"
+                     "FOG(10 + time) BACKGROUND(\"red\") SKY_LIGHT(0.25) CONTACT_SHADING(0)",
+                     0);
     Frame *frame = filming_at(filming, 2);
     ck_assert_int_eq(frame->lights.count, 2);
     assert_vec3_near(frame->lights.items[0].direction, vec3(1, 0, 0), 1e-9);
@@ -104,7 +104,8 @@ START_TEST(motion_blur_looks_back) {
 static const char wanderer[] =
     "ACTOR(ground, PLANE(5000, 5000)) ACTOR(ball, SPHERE(0.5), position = (0, 0.5, 0))\n"
     "AT_START { for (i in 0..10) {\n"
-    "    print(i); move(ball.position, to = (uniform(-6, 6), uniform(1, 4), uniform(-6, 6)), over = 1);\n"
+    "    print(i); move(ball.position, to = (uniform(-6, 6), uniform(1, 4), uniform(-6, 6)), over "
+    "= 1);\n"
     "} }";
 
 START_TEST(the_default_view_holds_the_action) {
