@@ -11,6 +11,7 @@ typedef struct {
 } Take;
 
 static void keep_message(void *context, Severity severity, Place place, const char *message) {
+    (void)severity;
     Filming *filming = context;
     buffer_printf(&filming->heap, &filming->messages, "%d: %s\n", place_line(place), message);
 }

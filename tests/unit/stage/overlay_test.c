@@ -31,8 +31,8 @@ START_TEST(labels_follow_and_go) {
                                     0);
     const FrameMark *text = mark_with_text(filming_at(filming, 2), "größe 2");
     ck_assert_ptr_nonnull(text);
-    assert_near(text->points[0].x, 640 + 2 * 72, 0.01);
-    assert_near(text->points[0].y, 360 - 72 - 25, 10);
+    assert_near(text->points[0].x, 640.0 + 2 * 72, 0.01);
+    assert_near(text->points[0].y, 360.0 - 72 - 25, 10);
     ck_assert_int_eq(filming_at(filming, 4)->marks.count, 0);
     filming_close(filming);
 }
