@@ -1,5 +1,7 @@
 #include "runtime/base/mesh.h"
 
+#include <string.h>
+
 enum { MAX_MESH_ELEMENTS = 50000000 };
 
 Mesh *mesh_new(Heap *heap, size_t vertex_count, size_t triangle_count, unsigned extras) {
@@ -32,6 +34,36 @@ void mesh_set_normal(Mesh *mesh, uint32_t vertex, Vec3 direction) {
     Vec3 normal = vec3_scale(direction, 1 / vec3_length(direction));
     vec3_store(mesh->normals[vertex],
                vec3_dot(normal, normal) > 0.5 && vec3_is_finite(normal) ? normal : vec3(0, 1, 0));
+}
+
+Affine affine_for_normals(const Affine *map) {
+    double sign = affine_determinant(map) < 0 ? -1 : 1;
+    return (Affine){.x = vec3_scale(vec3_cross(map->y, map->z), sign),
+                    .y = vec3_scale(vec3_cross(map->z, map->x), sign),
+                    .z = vec3_scale(vec3_cross(map->x, map->y), sign)};
+}
+
+Mesh *mesh_placed(Heap *heap, const Mesh *mesh, const Affine *map) {
+    Mesh *placed = mesh_new(heap, mesh->vertex_count, mesh->triangle_count, mesh_extras(mesh));
+    Affine turn = affine_for_normals(map);
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        vec3_store(placed->positions[i], affine_point(map, mesh_position(mesh, i)));
+        mesh_set_normal(placed, i, affine_direction(&turn, vec3_load(mesh->normals[i])));
+    }
+    if (mesh->uvs) {
+        memcpy(placed->uvs, mesh->uvs, mesh->vertex_count * sizeof *mesh->uvs);
+    }
+    if (mesh->colors) {
+        memcpy(placed->colors, mesh->colors, mesh->vertex_count * sizeof *mesh->colors);
+    }
+    bool mirrors = affine_determinant(map) < 0;
+    for (uint32_t i = 0; i < mesh->triangle_count; i++) {
+        for (int k = 0; k < 3; k++) {
+            placed->triangles[i][mirrors ? 2 - k : k] = mesh->triangles[i][k];
+        }
+    }
+    mesh_finish(placed, mesh->closed);
+    return placed;
 }
 
 Bounds mesh_bounds(const Mesh *mesh, const Affine *map) {

@@ -54,6 +54,11 @@ static inline unsigned mesh_extras(const Mesh *mesh) {
 // Scales the direction to unit length. One that has no length or is not finite becomes up.
 void mesh_set_normal(Mesh *mesh, uint32_t vertex, Vec3 direction);
 
+// Turns normals as `map` turns surfaces, but does not keep their length.
+Affine affine_for_normals(const Affine *map);
+// A finished copy. Faces keep their outsides out, even where `map` mirrors.
+Mesh *mesh_placed(Heap *heap, const Mesh *mesh, const Affine *map);
+
 // Exact, from the vertices as `map` places them.
 Bounds mesh_bounds(const Mesh *mesh, const Affine *map);
 double mesh_area(const Mesh *mesh, const Affine *map);

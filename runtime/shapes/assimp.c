@@ -1,6 +1,7 @@
 #include "runtime/shapes/assimp.h"
 
 #include "runtime/shapes/import/companion.h"
+#include "runtime/shapes/import/vet.h"
 
 #include <assimp/cfileio.h>
 #include <assimp/cimport.h>
@@ -33,6 +34,7 @@ typedef struct {
     void (*attach_log)(const struct aiLogStream *);
     Extractor *extract;
     Extraction extraction;
+    Vetted vetted;
     rlim_t memory_at_start, bytes_opened;
     Verdict *verdict;
     int sockets[2]; // the parent's end, then the child's; -1 once closed
@@ -120,19 +122,28 @@ static enum aiReturn source_seek(struct aiFile *file, size_t offset, enum aiOrig
                : aiReturn_SUCCESS;
 }
 
+static FILE *open_stream(Job *job, const char *name) {
+    if (job->vetted.text.count && !strcmp(name, job->vetted.name)) {
+        return fmemopen(job->vetted.text.items, job->vetted.text.count, "rb");
+    }
+    const char *path = companion_find(job->extraction.heap, job->extraction.path, name, false);
+    return path ? fopen(path, "rb") : NULL;
+}
+
 static struct aiFile *source_open(struct aiFileIO *system, const char *name, const char *mode) {
     (void)mode;
     Job *job = (Job *)system->UserData;
     Extraction *extraction = &job->extraction;
-    const char *path = companion_find(extraction->heap, extraction->path, name, false);
-    FILE *stream = path ? fopen(path, "rb") : NULL;
-    struct stat status;
-    if (!stream || fstat(fileno(stream), &status)) {
+    FILE *stream = open_stream(job, name);
+    if (!stream) {
         ARRAY_PUSH(extraction->heap, extraction->missing_files,
                    heap_format(extraction->heap, "%s", name));
         return NULL;
     }
-    allow_for(job, (rlim_t)status.st_size);
+    fseek(stream, 0, SEEK_END);
+    long size = ftell(stream);
+    rewind(stream);
+    allow_for(job, (rlim_t)size);
     char mark[3];
     long start = fread(mark, 1, 3, stream) == 3 && !memcmp(mark, "\xef\xbb\xbf", 3) ? 3 : 0;
     fseek(stream, start, SEEK_SET);
@@ -143,7 +154,7 @@ static struct aiFile *source_open(struct aiFileIO *system, const char *name, con
                                  .SeekProc = source_seek},
                        .stream = stream,
                        .start = start,
-                       .size = status.st_size - start};
+                       .size = size - start};
     return &source->calls;
 }
 
@@ -164,6 +175,14 @@ static void read_log(const char *line, char *context) {
     }
 }
 
+static const char *plain_cause(const char *cause, const char *path) {
+    if (strstr(cause, "No suitable reader")) {
+        return format_of(path) == FORMAT_OTHER ? "it is in no format that can be imported"
+                                               : "it is damaged";
+    }
+    return strstr(cause, "std::") || !*cause ? "it is damaged" : cause;
+}
+
 static void import_and_extract(void *context) {
     Job *job = context;
     Extraction *extraction = &job->extraction;
@@ -171,19 +190,16 @@ static void import_and_extract(void *context) {
     if (!extraction->stream) {
         heap_fail(extraction->heap, "out of memory");
     }
+    job->vetted = vet_file(extraction->heap, extraction->path);
     job->attach_log(&(struct aiLogStream){read_log, (char *)extraction});
     struct aiFileIO system = {source_open, source_close, (char *)job};
     const struct aiScene *scene =
-        job->import(extraction->path, aiProcess_TransformUVCoords, &system);
+        job->import(job->vetted.name, aiProcess_TransformUVCoords, &system);
     if (!scene || !scene->mRootNode) {
-        const char *cause = job->last_error();
-        heap_fail(extraction->heap, "%s",
-                  strstr(cause, "No suitable reader") ? "it is in no format that can be imported"
-                  : strstr(cause, "std::") || !*cause ? "it is damaged"
-                                                      : cause);
+        heap_fail(extraction->heap, "%s", plain_cause(job->last_error(), extraction->path));
     }
     job->extract(extraction, scene);
-    job->verdict->finished = !fclose(extraction->stream);
+    job->verdict->finished = !fflush(extraction->stream);
 }
 
 static _Noreturn void run_child(Job *job) {
@@ -201,7 +217,7 @@ static _Noreturn void run_child(Job *job) {
     dup2(nowhere, STDERR_FILENO);
     set_limit(RLIMIT_CORE, 0);
     job->memory_at_start = address_space_in_use();
-    allow_for(job, 0);
+    allow_for(job, job->bytes_opened);
 
     Heap heap = heap_open(&system_allocator);
     job->extraction.heap = &heap;
@@ -252,7 +268,8 @@ static Buffer read_to_end(Heap *heap, int socket) {
     }
 }
 
-static void require_file(Heap *heap, const char *path) {
+// Returns its size.
+static off_t require_file(Heap *heap, const char *path) {
     struct stat status;
     const char *cause = stat(path, &status) || access(path, R_OK) ? strerror(errno)
                         : !S_ISREG(status.st_mode)                ? "it is not a plain file"
@@ -261,13 +278,17 @@ static void require_file(Heap *heap, const char *path) {
     if (cause) {
         heap_fail(heap, "cannot read '%s': %s", path, cause);
     }
+    return status.st_size;
 }
 
 Buffer assimp_extract(Heap *heap, const char *path, Extractor *extract) {
-    require_file(heap, path);
+    off_t size = require_file(heap, path);
     Job *job = heap_alloc_finalized(heap, sizeof *job, end_job);
-    *job = (Job){
-        .extract = extract, .extraction.path = path, .verdict = MAP_FAILED, .sockets = {-1, -1}};
+    *job = (Job){.extract = extract,
+                 .extraction.path = path,
+                 .bytes_opened = (rlim_t)size,
+                 .verdict = MAP_FAILED,
+                 .sockets = {-1, -1}};
     load_assimp(heap, job);
     start_child(heap, job);
     Buffer bytes = read_to_end(heap, job->sockets[0]);

@@ -85,16 +85,12 @@ void builder_ring(Builder *builder, Vec3 point, Vec3 normal, double v, double tu
 
 void builder_add_mesh(Builder *builder, const Mesh *mesh, const Affine *place) {
     bool mirrors = affine_determinant(place) < 0;
-    Affine cofactors = {vec3_cross(place->y, place->z),
-                        vec3_cross(place->z, place->x),
-                        vec3_cross(place->x, place->y),
-                        {0, 0, 0}};
+    Affine turn = affine_for_normals(place);
     uint32_t first = (uint32_t)builder->vertices.count;
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
         Vertex vertex = mesh_vertex(mesh, i);
         vertex.position = affine_point(place, vertex.position);
-        vertex.normal =
-            vec3_scale(vec3_unit(affine_direction(&cofactors, vertex.normal)), mirrors ? -1 : 1);
+        vertex.normal = vec3_unit(affine_direction(&turn, vertex.normal));
         builder_vertex(builder, vertex);
     }
     for (uint32_t i = 0; i < mesh->triangle_count; i++) {

@@ -49,9 +49,6 @@ static Solid solid_of(Heap *heap, const CsgOperand *operand) {
     solid.kept = HEAP_ARRAY(heap, uint32_t, solid.placed.vertices.count);
     for (size_t i = 0; i < solid.placed.vertices.count; i++) {
         solid.kept[i] = NO_INDEX;
-        for (int k = 0; operand->color && k < 3; k++) {
-            solid.placed.vertices.items[i].color[k] *= operand->color[k];
-        }
     }
     size_t count = solid.placed.triangles.count;
     solid.faces = HEAP_ARRAY(heap, Face, count);
@@ -304,8 +301,7 @@ static Mesh *combine(Heap *heap, CsgOperation operation, const CsgOperand *first
                                              [CSG_INTERSECTION] = {INSIDE | ON_ALIKE, INSIDE}};
     Cutter cutter = {.result = builder_open(heap)};
     cutter.heap = cutter.result.scratch;
-    cutter.result.extras = mesh_extras(first->mesh) | mesh_extras(second->mesh) |
-                           (first->color || second->color ? MESH_COLORS : 0);
+    cutter.result.extras = mesh_extras(first->mesh) | mesh_extras(second->mesh);
     Solid a = solid_of(cutter.heap, first);
     Solid b = solid_of(cutter.heap, second);
     cutter.tolerance = CLOSENESS * lesser(reach_of(&a), reach_of(&b));
@@ -329,7 +325,7 @@ Mesh *mesh_csg(Heap *heap, CsgOperation operation, const CsgOperand *operands, s
     for (size_t i = 2; i < count; i++) {
         Mesh *before = result;
         result =
-            combine(heap, operation, &(CsgOperand){before, AFFINE_IDENTITY, NULL}, &operands[i]);
+            combine(heap, operation, &(CsgOperand){before, AFFINE_IDENTITY}, &operands[i]);
         heap_free(heap, before);
     }
     return result;

@@ -8,7 +8,6 @@ typedef enum { CSG_UNION, CSG_DIFFERENCE, CSG_INTERSECTION } CsgOperation;
 typedef struct {
     const Mesh *mesh;
     Affine place;
-    const float *color; // three shares of linear light that tint its faces, or NULL
 } CsgOperand;
 
 // A difference takes the others from the first. Faces keep their operand's normals and texture

@@ -188,9 +188,9 @@ static Vec3 tapered(const Warp *warp, Vec3 point) {
     return vec3_lerp(on_axis, point, lerp(1, warp->amount, share_along(warp, point)));
 }
 
-Mesh *mesh_taper(Heap *heap, const Mesh *mesh, Vec3 axis, double scale) {
-    require_between(heap, "scale", scale, 0, 100);
-    Warp warp = warp_along(heap, mesh, axis, scale);
+Mesh *mesh_taper(Heap *heap, const Mesh *mesh, Vec3 axis, double ratio) {
+    require_between(heap, "ratio", ratio, 0, 100);
+    Warp warp = warp_along(heap, mesh, axis, ratio);
     warp.map = tapered;
     return apply(heap, mesh, &warp);
 }

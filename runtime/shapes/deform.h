@@ -8,8 +8,8 @@
 Mesh *mesh_twist(Heap *heap, const Mesh *mesh, Vec3 axis, double angle);
 // The axis becomes an arc of the same length.
 Mesh *mesh_bend(Heap *heap, const Mesh *mesh, Vec3 axis, double angle, Vec3 towards);
-// `scale` is the width of the high end, as a share of what it was.
-Mesh *mesh_taper(Heap *heap, const Mesh *mesh, Vec3 axis, double scale);
+// `ratio` is the width of the high end, as a share of what it was.
+Mesh *mesh_taper(Heap *heap, const Mesh *mesh, Vec3 axis, double ratio);
 Mesh *mesh_shear(Heap *heap, const Mesh *mesh, Vec3 axis, Vec3 by);
 
 // Moves each point by amplitude * sin(360 * (its distance along the axis) / wavelength - phase).

@@ -79,12 +79,6 @@ static void place_stations(Sweep *sweep) {
                (Station){.position = samples.items[samples.count - 1], .share = 1});
 }
 
-// Turns v by the least rotation that takes one unit vector to another.
-static Vec3 carried(Vec3 v, Vec3 from, Vec3 to) {
-    Vec3 between = vec3_unit(vec3_add(from, to));
-    return vec3_add_scaled(v, between, -2 * vec3_dot(v, between));
-}
-
 // The direction of the run that leaves a station, or of the nearest run for one beyond the ends.
 static Vec3 run_from(const Sweep *sweep, ptrdiff_t index) {
     const Path *path = sweep->duct->path;
@@ -100,8 +94,7 @@ static Vec3 run_from(const Sweep *sweep, ptrdiff_t index) {
 // is needed for its ends to meet.
 static void orient_stations(Sweep *sweep) {
     Vec3 arriving = run_from(sweep, -1);
-    Vec3 up = fabs(arriving.y) > 0.999 ? vec3(0, 0, -arriving.y) : vec3(0, 1, 0);
-    Vec3 across = vec3_unit(vec3_cross(up, arriving));
+    Vec3 across = level_across(arriving);
     Station *stations = sweep->stations.items;
     size_t last = sweep->stations.count - 1;
     for (size_t i = 0; i <= last; i++) {

@@ -57,7 +57,29 @@ static Span make_span(const Path *path, const Vec3 *points, size_t count, size_t
         arriving = vec3_sub(vec3_scale(chord, 2), leaving);
     }
     Vec3 cube = vec3_add_scaled(vec3_add(leaving, arriving), chord, -2);
-    return (Span){start, leaving, vec3_sub(vec3_sub(chord, leaving), cube), cube, 0};
+    return (Span){start, leaving, vec3_sub(vec3_sub(chord, leaving), cube), .cube = cube};
+}
+
+Vec3 level_across(Vec3 heading) {
+    Vec3 across = vec3_cross(vec3(0, 1, 0), heading);
+    return vec3_length(across) < 1e-9 ? vec3(1, 0, 0) : vec3_unit(across);
+}
+
+Vec3 carried(Vec3 v, Vec3 from, Vec3 to) {
+    Vec3 between = vec3_unit(vec3_add(from, to));
+    return vec3_add_scaled(v, between, -2 * vec3_dot(v, between));
+}
+
+static Vec3 across_after(const Span *span, double t) {
+    enum { STEPS = 16 };
+    Vec3 across = span->across;
+    Vec3 heading = span_place(span, 0).heading;
+    for (int i = 1; i <= STEPS; i++) {
+        Vec3 next = span_place(span, t * i / STEPS).heading;
+        across = carried(across, heading, next);
+        heading = next;
+    }
+    return across;
 }
 
 // Points that only rounding keeps apart, such as a circle's at 0 and 2 pi.
@@ -87,9 +109,12 @@ Path *path_new(Heap *heap, Points points, bool closed, bool smooth) {
     Path *path = heap_alloc(heap, 1, sizeof *path + span_count * sizeof(Span));
     *path = (Path){.closed = closed, .smooth = smooth, .span_count = span_count};
     for (size_t i = 0; i < span_count; i++) {
-        path->spans[i] = make_span(path, distinct, count, i);
-        path->spans[i].distance = path->length;
-        path->length += span_length(&path->spans[i], 1);
+        Span *span = &path->spans[i];
+        *span = make_span(path, distinct, count, i);
+        Vec3 heading = span_place(span, 0).heading;
+        span->across = i ? carried(across_after(span - 1, 1), span_place(span - 1, 1).heading, heading) : level_across(heading);
+        span->distance = path->length;
+        path->length += span_length(span, 1);
     }
     if (!isfinite(path->length)) {
         heap_fail(heap, "the path is too long");
@@ -116,15 +141,27 @@ static double time_to_cover(const Span *span, double distance) {
     return t;
 }
 
-PathPlace path_place(const Path *path, double share) {
+static const Span *span_at(const Path *path, double share, double *t) {
     double distance = path->length * (path->closed ? share - floor(share) : clamp(share, 0, 1));
     size_t low = 0;
     for (size_t high = path->span_count; high - low > 1;) {
         size_t middle = (low + high) / 2;
         *(path->spans[middle].distance <= distance ? &low : &high) = middle;
     }
-    const Span *span = &path->spans[low];
-    return span_place(span, time_to_cover(span, distance - span->distance));
+    *t = time_to_cover(&path->spans[low], distance - path->spans[low].distance);
+    return &path->spans[low];
+}
+
+PathPlace path_place(const Path *path, double share) {
+    double t;
+    const Span *span = span_at(path, share, &t);
+    return span_place(span, t);
+}
+
+Vec3 path_across(const Path *path, double share) {
+    double t;
+    const Span *span = span_at(path, share, &t);
+    return across_after(span, t);
 }
 
 typedef struct {

@@ -9,6 +9,7 @@ enum { MAX_PATH_POINTS = 100000 };
 typedef struct {
     Vec3 start, linear, square, cube;
     double distance; // along the path to its start
+    Vec3 across;     // at its start, as path_across gives it
 } Span;
 
 // One heap block.
@@ -31,6 +32,13 @@ typedef struct {
 PathPlace span_place(const Span *span, double t);
 // `share` of the length. It wraps round a closed path, and is held to the ends of an open one.
 PathPlace path_place(const Path *path, double share);
+
+// To the left of a heading, and level: the x axis of something whose z points along it.
+Vec3 level_across(Vec3 heading);
+// Turns v by the least rotation that takes one unit vector to another; v is square to the first.
+Vec3 carried(Vec3 v, Vec3 from, Vec3 to);
+// What is level_across at the start, and rolls as little as it can from there on.
+Vec3 path_across(const Path *path, double share);
 
 // Points along the path, close enough that it turns by about 1 / `segments` of a turn at most from
 // one to the next. Both ends are there, so a closed path's first point comes again.

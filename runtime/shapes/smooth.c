@@ -9,12 +9,16 @@
 // Bounds the work at the hub of a huge fan.
 enum { MAX_NEIGHBOURS = 64 };
 
-static uint64_t hash_position(Vec3 position) {
-    float stored[3];
-    uint32_t bits[3];
-    vec3_store(stored, position);
-    memcpy(bits, stored, sizeof bits);
-    return hash_mix(hash_mix(bits[0] | (uint64_t)bits[1] << 32) ^ bits[2]);
+// Programs write one corner as 0 in one face and as 1e-17 in the next. A float tells no such
+// differences apart at the mesh's far side, so they are rounded away near the axes too.
+static Vec3 rounded_position(const Mesh *mesh, uint32_t vertex, double steps_a_metre) {
+    Vec3 steps = vec3_scale(mesh_position(mesh, vertex), steps_a_metre);
+    return vec3(floor(steps.x + 0.5), floor(steps.y + 0.5), floor(steps.z + 0.5));
+}
+
+static uint64_t hash_position(Vec3 rounded) {
+    return hash_mix(hash_mix((uint64_t)(int64_t)rounded.x << 32 ^ (uint64_t)(int64_t)rounded.y) ^
+                    (uint64_t)(int64_t)rounded.z);
 }
 
 // For each vertex, the first one at the same place.
@@ -23,12 +27,16 @@ static uint32_t *weld(Heap *heap, const Mesh *mesh) {
     while (size < mesh->vertex_count + (size_t)mesh->vertex_count / 2 + 1) {
         size *= 2;
     }
+    Bounds bounds = mesh_bounds(mesh, &AFFINE_IDENTITY);
+    double fineness =
+        0x1p26 / greater(greater(vec3_length(bounds.min), vec3_length(bounds.max)), 1e-30);
     uint32_t *places = HEAP_ARRAY(heap, uint32_t, mesh->vertex_count);
     uint32_t *table = HEAP_ARRAY(heap, uint32_t, size); // a vertex plus 1
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
-        Vec3 position = mesh_position(mesh, i);
+        Vec3 position = rounded_position(mesh, i, fineness);
         size_t slot = hash_position(position) & (size - 1);
-        while (table[slot] && !same_point(mesh_position(mesh, table[slot] - 1), position)) {
+        while (table[slot] &&
+               !same_point(rounded_position(mesh, table[slot] - 1, fineness), position)) {
             slot = (slot + 1) & (size - 1);
         }
         table[slot] = table[slot] ? table[slot] : i + 1;
@@ -156,7 +164,7 @@ static void shade_place(Smoother *smoother) {
         Shaded shaded = {.source = smoother->mesh->triangles[wedge->corner / 3][wedge->corner % 3]};
         Vec3 given = vec3_load(smoother->mesh->normals[shaded.source]);
         vec3_store(shaded.normal,
-                   vec3_dot(given, given) > 0 ? given : blend_normals(smoother, wedge));
+                   isnormal(vec3_dot(given, given)) ? given : blend_normals(smoother, wedge));
         size_t count = smoother->vertices.count;
         size_t found = count - first > MAX_NEIGHBOURS ? count - MAX_NEIGHBOURS : first;
         while (found < count &&

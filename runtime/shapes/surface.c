@@ -9,11 +9,11 @@ static Vec3 superellipse(double share, double exponent) {
     return vec3(signed_power(point.x, exponent), signed_power(point.y, exponent), 0);
 }
 
-Mesh *mesh_superquadric(Heap *heap, Vec3 size, double profile, double plan, double hole,
+Mesh *mesh_superquadric(Heap *heap, Vec3 size, double vertical, double horizontal, double hole,
                         int segments) {
     require_not_negative(heap, "size", lesser(size.x, lesser(size.y, size.z)));
-    require_between(heap, "profile", profile, 0, 10);
-    require_between(heap, "plan", plan, 0, 10);
+    require_between(heap, "vertical", vertical, 0, 10);
+    require_between(heap, "horizontal", horizontal, 0, 10);
     require_between(heap, "hole", hole, 0, 1);
     require_between(heap, "segments", segments, 3, MAX_SEGMENTS);
     Builder builder = builder_open(heap);
@@ -23,13 +23,13 @@ Mesh *mesh_superquadric(Heap *heap, Vec3 size, double profile, double plan, doub
     Vec3 half = vec3_scale(size, 0.5);
     Vec3 cofactors = vec3(size.y * size.z, size.x * size.z, size.x * size.y);
     for (int ring = 0; ring <= rings; ring++) {
-        Vec3 up = superellipse((double)ring / sides, profile);
-        Vec3 up_normal = superellipse((double)ring / sides, 2 - profile);
+        Vec3 up = superellipse((double)ring / sides, vertical);
+        Vec3 up_normal = superellipse((double)ring / sides, 2 - vertical);
         double reach = 1 - tube + tube * up.x;
         for (int side = 0; side <= sides; side++) {
             Vertex vertex = {.u = (double)side / sides, .v = (double)ring / rings};
-            Vec3 around = superellipse(vertex.u, plan);
-            Vec3 around_normal = superellipse(vertex.u, 2 - plan);
+            Vec3 around = superellipse(vertex.u, horizontal);
+            Vec3 around_normal = superellipse(vertex.u, 2 - horizontal);
             vertex.position = vec3_mul(half, vec3(-reach * around.x, -up.y, -reach * around.y));
             vertex.normal =
                 vec3_mul(cofactors, vec3(-up_normal.x * around_normal.x, -up_normal.y * tube,
@@ -39,7 +39,7 @@ Mesh *mesh_superquadric(Heap *heap, Vec3 size, double profile, double plan, doub
     }
     builder_grid(&builder, rings + 1, sides + 1);
     // Nearer 0 or 2 the edges are sharper than the vertices can follow.
-    bool is_round = lesser(profile, plan) > 0.02 && greater(profile, plan) < 1.8;
+    bool is_round = lesser(vertical, horizontal) > 0.02 && greater(vertical, horizontal) < 1.8;
     return is_round ? builder_finish(&builder, true) : builder_finish_smooth(&builder);
 }
 

@@ -4,9 +4,9 @@
 #include "runtime/shapes/builder.h"
 
 // Barr's superellipsoid, which fills a box of `size`. An exponent near 0 is square, 1 is round, 2
-// is a diamond and more is pinched: `profile` as seen from the side, and `plan` from above.
+// is a diamond and more is pinched: `vertical` as seen from the side, and `horizontal` from above.
 // With `hole`, the share of the width that is open in the middle, it is his supertoroid.
-Mesh *mesh_superquadric(Heap *heap, Vec3 size, double profile, double plan, double hole,
+Mesh *mesh_superquadric(Heap *heap, Vec3 size, double vertical, double horizontal, double hole,
                         int segments);
 
 typedef enum { PATCH_THROUGH, PATCH_BEZIER, PATCH_BSPLINE } PatchBasis;

@@ -1,0 +1,18 @@
+// A look at a file before assimp reads it. Assimp takes some damaged files for sound ones, filling
+// the gaps with rubbish, and stumbles over some sound ones.
+#pragma once
+
+#include "runtime/base/array.h"
+
+typedef enum { FORMAT_OTHER, FORMAT_OBJ, FORMAT_STL, FORMAT_PLY, FORMAT_OFF, FORMAT_GLTF } Format;
+
+Format format_of(const char *path);
+
+// What assimp is to read.
+typedef struct {
+    const char *name; // whose extension picks the reader
+    Buffer text;      // in place of the file's own bytes, unless it is empty
+} Vetted;
+
+// Fails on damage. It leaves files open when it does, so it is for the child process alone.
+Vetted vet_file(Heap *heap, const char *path);
