@@ -22,6 +22,8 @@
 // The child's allowances, which grow with the files it opens. Sound files take under a tenth.
 enum { MEGABYTE = 1 << 20, BASE_SECONDS = 3, BASE_MEGABYTES = 1024, MEMORY_PER_FILE_BYTE = 100 };
 
+enum { CHUNK = 1 << 16 }; // bytes passed at a time
+
 // In memory that both processes see.
 typedef struct {
     bool finished;
@@ -190,6 +192,7 @@ static void import_and_extract(void *context) {
     if (!extraction->stream) {
         heap_fail(extraction->heap, "out of memory");
     }
+    setvbuf(extraction->stream, heap_alloc(extraction->heap, 1, CHUNK), _IOFBF, CHUNK);
     job->vetted = vet_file(extraction->heap, extraction->path);
     job->attach_log(&(struct aiLogStream){read_log, (char *)extraction});
     struct aiFileIO system = {source_open, source_close, (char *)job};
@@ -258,7 +261,7 @@ static void start_child(Heap *heap, Job *job) {
 static Buffer read_to_end(Heap *heap, int socket) {
     Buffer bytes = {0};
     for (;;) {
-        ARRAY_RESERVE(heap, bytes, bytes.count + MEGABYTE / 16);
+        ARRAY_RESERVE(heap, bytes, bytes.count + CHUNK);
         ssize_t got = read(socket, bytes.items + bytes.count, bytes.capacity - bytes.count);
         if (got > 0) {
             bytes.count += (size_t)got;
