@@ -311,6 +311,19 @@ static Mesh *combine(Heap *heap, CsgOperation operation, const CsgOperand *first
     return builder_finish(&cutter.result, true);
 }
 
+// By halves, so that a face is cut once by many operands and not anew by each.
+static Mesh *combine_all(Heap *heap, CsgOperation operation, const CsgOperand *operands, size_t count) {
+    size_t front = operation == CSG_DIFFERENCE ? 1 : count / 2;
+    CsgOperation within = operation == CSG_DIFFERENCE ? CSG_UNION : operation;
+    Mesh *first = front > 1 ? combine_all(heap, within, operands, front) : NULL;
+    Mesh *second = count - front > 1 ? combine_all(heap, within, operands + front, count - front) : NULL;
+    Mesh *result = combine(heap, operation, first ? &(CsgOperand){first, AFFINE_IDENTITY} : operands,
+                           second ? &(CsgOperand){second, AFFINE_IDENTITY} : operands + front);
+    heap_free(heap, first);
+    heap_free(heap, second);
+    return result;
+}
+
 Mesh *mesh_csg(Heap *heap, CsgOperation operation, const CsgOperand *operands, size_t count) {
     if (count < 2) {
         heap_fail(heap, "combining solids takes at least 2, not %zu", count);
@@ -321,12 +334,5 @@ Mesh *mesh_csg(Heap *heap, CsgOperation operation, const CsgOperand *operands, s
                       i + 1);
         }
     }
-    Mesh *result = combine(heap, operation, &operands[0], &operands[1]);
-    for (size_t i = 2; i < count; i++) {
-        Mesh *before = result;
-        result =
-            combine(heap, operation, &(CsgOperand){before, AFFINE_IDENTITY}, &operands[i]);
-        heap_free(heap, before);
-    }
-    return result;
+    return combine_all(heap, operation, operands, count);
 }
