@@ -312,13 +312,16 @@ static Mesh *combine(Heap *heap, CsgOperation operation, const CsgOperand *first
 }
 
 // By halves, so that a face is cut once by many operands and not anew by each.
-static Mesh *combine_all(Heap *heap, CsgOperation operation, const CsgOperand *operands, size_t count) {
+static Mesh *combine_all(Heap *heap, CsgOperation operation, const CsgOperand *operands,
+                         size_t count) {
     size_t front = operation == CSG_DIFFERENCE ? 1 : count / 2;
     CsgOperation within = operation == CSG_DIFFERENCE ? CSG_UNION : operation;
     Mesh *first = front > 1 ? combine_all(heap, within, operands, front) : NULL;
-    Mesh *second = count - front > 1 ? combine_all(heap, within, operands + front, count - front) : NULL;
-    Mesh *result = combine(heap, operation, first ? &(CsgOperand){first, AFFINE_IDENTITY} : operands,
-                           second ? &(CsgOperand){second, AFFINE_IDENTITY} : operands + front);
+    Mesh *second =
+        count - front > 1 ? combine_all(heap, within, operands + front, count - front) : NULL;
+    Mesh *result =
+        combine(heap, operation, first ? &(CsgOperand){first, AFFINE_IDENTITY} : operands,
+                second ? &(CsgOperand){second, AFFINE_IDENTITY} : operands + front);
     heap_free(heap, first);
     heap_free(heap, second);
     return result;

@@ -112,7 +112,9 @@ Path *path_new(Heap *heap, Points points, bool closed, bool smooth) {
         Span *span = &path->spans[i];
         *span = make_span(path, distinct, count, i);
         Vec3 heading = span_place(span, 0).heading;
-        span->across = i ? carried(across_after(span - 1, 1), span_place(span - 1, 1).heading, heading) : level_across(heading);
+        span->across =
+            i ? carried(across_after(span - 1, 1), span_place(span - 1, 1).heading, heading)
+              : level_across(heading);
         span->distance = path->length;
         path->length += span_length(span, 1);
     }

@@ -89,7 +89,7 @@ static Mesh *finish_field(World *world, Actor *actor, const double *heights, siz
 static Mesh *make_listed_field(World *world, Heap *scratch, Actor *actor) {
     const List *rows = actor_list(world, actor, "heights");
     size_t columns = row_length(world, rows);
-    double *heights = HEAP_ARRAY(scratch, double, rows->count * columns);
+    double *heights = HEAP_ARRAY(scratch, double, rows->count *columns);
     for (size_t i = 0; i < rows->count; i++) {
         copy_numbers(heights + i * columns, list_of(world, rows->slots[i]));
     }
@@ -128,7 +128,7 @@ static Mesh *make_image_field(World *world, Heap *scratch, Actor *actor) {
     const Texture *image = texture_load(scratch, actor_text(world, actor, "image"));
     size_t columns = (size_t)lesser((double)side, image->widths[0]);
     size_t rows = (size_t)lesser((double)side, image->heights[0]);
-    double *heights = HEAP_ARRAY(scratch, double, rows * columns);
+    double *heights = HEAP_ARRAY(scratch, double, rows *columns);
     for (size_t i = 0; i < rows * columns; i++) {
         heights[i] = height * image_sample(image, i / columns, rows, i % columns, columns);
     }
@@ -140,7 +140,7 @@ static double *sample_elevation(World *world, Heap *heap, Actor *actor, size_t s
     double width = actor_number(world, actor, "width");
     double depth = actor_number(world, actor, "depth");
     Value formula = actor_value(world, actor, "elevation");
-    double *heights = HEAP_ARRAY(heap, double, side * side);
+    double *heights = HEAP_ARRAY(heap, double, side *side);
     Random draws = {actor->seed};
     Random *outer = world->random;
     world->random = &draws;

@@ -39,8 +39,9 @@ static Mesh *make_twist(World *world, Heap *scratch, Actor *actor) {
 }
 
 static Mesh *make_bend(World *world, Heap *scratch, Actor *actor) {
-    return mesh_bend(world->heap, undeformed(world, scratch, actor), actor_vec(world, actor, "axis"),
-                     actor_number(world, actor, "angle"), actor_vec(world, actor, "towards"));
+    return mesh_bend(world->heap, undeformed(world, scratch, actor),
+                     actor_vec(world, actor, "axis"), actor_number(world, actor, "angle"),
+                     actor_vec(world, actor, "towards"));
 }
 
 static Mesh *make_taper(World *world, Heap *scratch, Actor *actor) {
@@ -54,7 +55,8 @@ static Mesh *make_shear(World *world, Heap *scratch, Actor *actor) {
 }
 
 static Mesh *make_wave(World *world, Heap *scratch, Actor *actor) {
-    return mesh_wave(world->heap, undeformed(world, scratch, actor), actor_vec(world, actor, "axis"),
+    return mesh_wave(world->heap, undeformed(world, scratch, actor),
+                     actor_vec(world, actor, "axis"),
                      vec3_scale(vec3_unit(actor_vec(world, actor, "towards")),
                                 actor_number(world, actor, "amplitude")),
                      actor_number(world, actor, "wavelength"), actor_number(world, actor, "phase"));
@@ -100,4 +102,5 @@ static const Builtin entries[] = {
     {"FREE_FORM(actor shape, vec[] offsets, size lattice = 2)",
      "The shape as it follows a lattice whose points move by `offsets`.", DERIVED(make_free_form)},
 };
-const BuiltinTable derived_shape_builtins = {"Shapes from shapes", entries, COUNT_OF(entries), NULL};
+const BuiltinTable derived_shape_builtins = {"Shapes from shapes", entries, COUNT_OF(entries),
+                                             NULL};

@@ -190,7 +190,8 @@ const Material *imported_material(World *world, Actor *actor) {
 }
 
 static const Builtin entries[] = {
-    {"MESH(path file, number fit = NONE, bool center = FALSE, text up = \"y\", number crease = NONE)",
+    {"MESH(path file, number fit = NONE, bool center = FALSE, text up = \"y\", number crease = "
+     "NONE)",
      "A model from an OBJ, STL, PLY, OFF, glTF or GLB file; its named nodes are children.",
      .kind = &whole_kind},
 };

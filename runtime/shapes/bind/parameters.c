@@ -36,7 +36,10 @@ int actor_choice(World *world, Actor *actor, const char *name, const char *const
     }
     Buffer listed = {0};
     for (int i = 0; choices[i]; i++) {
-        buffer_printf(world->heap, &listed, "%s\"%s\"", !i ? "" : choices[i + 1] ? ", " : " or ",
+        buffer_printf(world->heap, &listed, "%s\"%s\"",
+                      !i               ? ""
+                      : choices[i + 1] ? ", "
+                                       : " or ",
                       choices[i]);
     }
     world_fail(world, "'%s' must be %s, not \"%.100s\"", name, buffer_text(&listed), text);

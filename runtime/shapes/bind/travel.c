@@ -119,8 +119,8 @@ static void travel(Call *call) {
     bool faces = take_bool(call);
     journey.bearing = take_bearing(call);
     Path *path = take_path(call, points);
-    Tick duration = duration_from_seconds(
-        world, value_is_none(over) ? path->length / speed.number : over.number);
+    Tick duration = duration_from_seconds(world, value_is_none(over) ? path->length / speed.number
+                                                                     : over.number);
     journey.duration = tick_to_seconds(duration);
     Task *task = task_wait(world, duration);
     begin_journey(world, task, actor, ATTRIBUTE_POSITION, &journey, path);

@@ -37,7 +37,8 @@ static const char *node_name(const struct aiScene *scene, Listed listed, Format 
     bool is_own_root = listed.parent < 0 && (format != FORMAT_GLTF || !strcmp(name, "ROOT"));
     bool is_lone_solid = format == FORMAT_STL && scene->mNumMeshes == 1;
     bool is_numbered = format == FORMAT_GLTF && !strncmp(name, "nodes[", 6);
-    return is_own_root || is_lone_solid || is_numbered || !strcmp(name, "defaultobject") ? "" : name;
+    return is_own_root || is_lone_solid || is_numbered || !strcmp(name, "defaultobject") ? ""
+                                                                                         : name;
 }
 
 static void extract_node(Extraction *extraction, const struct aiScene *scene, Listed listed,

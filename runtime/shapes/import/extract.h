@@ -39,6 +39,7 @@ Extractor extract_model;
 // These are its parts.
 void extract_material(Extraction *extraction, const struct aiScene *scene, unsigned index,
                       Format format);
-void extract_mesh(Extraction *extraction, const struct aiScene *scene, const struct aiMesh *mesh, Format format);
+void extract_mesh(Extraction *extraction, const struct aiScene *scene, const struct aiMesh *mesh,
+                  Format format);
 // The set of texture coordinates that a material's texture uses.
 unsigned material_uv_set(const struct aiMaterial *material);

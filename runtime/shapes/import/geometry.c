@@ -182,7 +182,8 @@ void extract_mesh(Extraction *extraction, const struct aiScene *scene, const str
         cut_face(&cutter, &mesh->mFaces[i]);
     }
     unsigned material = mesh->mMaterialIndex;
-    unsigned uv_set = material < scene->mNumMaterials ? material_uv_set(scene->mMaterials[material]) : 0;
+    unsigned uv_set =
+        material < scene->mNumMaterials ? material_uv_set(scene->mMaterials[material]) : 0;
     // STL has a normal for each facet, which says nothing new.
     Streams streams = {mesh->mVertices, format == FORMAT_STL ? NULL : mesh->mNormals,
                        mesh->mTextureCoords[uv_set], mesh->mColors[0]};
@@ -190,7 +191,8 @@ void extract_mesh(Extraction *extraction, const struct aiScene *scene, const str
     MeshRecord record = {.vertex_count = (uint32_t)kept.count,
                          .triangle_count = (uint32_t)cutter.triangles.count,
                          .material = material,
-                         .extras = (streams.uvs ? MESH_UVS : 0) | (streams.colors ? MESH_COLORS : 0),
+                         .extras =
+                             (streams.uvs ? MESH_UVS : 0) | (streams.colors ? MESH_COLORS : 0),
                          .has_normals = streams.normals};
     extraction_write(extraction, &record, sizeof record);
     write_vectors(extraction, streams.positions, kept, 3);
@@ -206,4 +208,3 @@ void extract_mesh(Extraction *extraction, const struct aiScene *scene, const str
     extraction_write(extraction, cutter.triangles.items, cutter.triangles.count * sizeof(Triangle));
     heap_free(extraction->heap, cutter.heap);
 }
-

@@ -255,8 +255,8 @@ static void vet_ply(Reader *reader, Vetted *vetted) {
         }
     }
     if (encoding != PLY_TEXT) {
- guard_first_byte(reader, vetted->name, &vetted->text);
-}
+        guard_first_byte(reader, vetted->name, &vetted->text);
+    }
     ARRAY_EACH (const PlyElement, element, elements) {
         skip_ply_element(reader, encoding, element);
     }

@@ -7,8 +7,8 @@
 static Heap *const heap = &shape_heap;
 
 #define TRIANGLE "v 0 0 0\nv 1 0 0\nv 0 1 0\n"
-#define PLY_HEADER(encoding, vertices)                                                        \
-    "ply\nformat " encoding " 1.0\nelement vertex " vertices "\nproperty float x\n"           \
+#define PLY_HEADER(encoding, vertices)                                                             \
+    "ply\nformat " encoding " 1.0\nelement vertex " vertices "\nproperty float x\n"                \
     "property float y\nproperty float z\nelement face 1\nproperty list uchar int vertex_indices\n" \
     "end_header\n"
 
@@ -22,7 +22,8 @@ static const char *write_bytes(const char *folder, const char *name, const void 
 }
 
 static const Model *load_text(const char *name, const char *content) {
-    return model_load(heap, write_file(heap, temporary_folder(heap), name, content), CREASE_OF_FILE);
+    return model_load(heap, write_file(heap, temporary_folder(heap), name, content),
+                      CREASE_OF_FILE);
 }
 
 static const ModelPart *last_part(const Model *model) {
@@ -72,24 +73,26 @@ START_TEST(binary_data_may_start_with_a_line_feed) {
 }
 
 START_TEST(the_crease_decides_which_edges_are_smooth) {
-    const char *path = write_file(heap, temporary_folder(heap), "pyramid.obj",
-                                  TRIANGLE "v 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n");
+    const char *path = write_file(
+        heap, temporary_folder(heap), "pyramid.obj",
+        "v 1 1 1\nv 1 -1 -1\nv -1 1 -1\nv -1 -1 1\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n");
     const Mesh *sharp = last_part(model_load(heap, path, CREASE_OF_FILE))->mesh;
-    assert_solid(sharp, 1.0 / 6, 1e-6);
+    assert_solid(sharp, 8.0 / 3, 1e-6);
     ck_assert_uint_eq(sharp->vertex_count, 12);
     ck_assert_uint_eq(last_part(model_load(heap, path, PI))->mesh->vertex_count, 4);
 }
 
 START_TEST(a_solid_that_is_inside_out_shows_from_both_sides) {
-    ck_assert(!last_part(load_text("a.obj", TRIANGLE "v 0 0 1\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n"))
-                   ->mesh->closed);
+    ck_assert(
+        !last_part(load_text("a.obj", TRIANGLE "v 0 0 1\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n"))
+             ->mesh->closed);
 }
 
 START_TEST(vertex_colours_become_linear_light) {
-    const Model *model =
-        load_text("a.off", "COFF\n3 1 0\n0 0 0 255 188 0\n1 0 0 255 188 0\n0 1 0 255 188 0\n3 0 1 2\n");
+    const Model *model = load_text(
+        "a.off", "COFF\n3 1 0\n0 0 0 255 188 0\n1 0 0 255 188 0\n0 1 0 255 188 0\n3 0 1 2\n");
     assert_vec3_near(vec3_load(last_part(model)->mesh->colors[0]), vec3(1, 0.5, 0), 0.005);
-    assert_near(last_part(model)->mesh->colors[0][3], 1, 0);
+    ck_assert(last_part(model)->mesh->colors[0][3] == 1);
     ck_assert_ptr_null(last_part(model)->material);
 }
 
@@ -97,8 +100,9 @@ START_TEST(a_texture_named_on_windows_is_found_or_warned_of) {
     static const unsigned char one_pixel[] = {0, 0, 2, 0, 0, 0,  0, 0, 0, 0,  0,
                                               0, 1, 0, 1, 0, 24, 0, 1, 2, 200};
     const char *folder = temporary_folder(heap);
-    const char *path = write_file(heap, folder, "a.obj",
-                                  "mtllib .\\Looks.MTL\n" TRIANGLE "vt 0 0\nusemtl wood\nf 1/1 2/1 3/1\n");
+    const char *path =
+        write_file(heap, folder, "a.obj",
+                   "mtllib .\\Looks.MTL\n" TRIANGLE "vt 0 0\nusemtl wood\nf 1/1 2/1 3/1\n");
     const Model *model = model_load(heap, path, CREASE_OF_FILE);
     ck_assert_uint_eq(model->warnings.count, 1);
     assert_contains(model->warnings.items[0], "Looks.MTL");
@@ -141,7 +145,8 @@ START_TEST(broken_files_are_errors_that_name_the_file_and_the_cause) {
         {"notes.txt", "Buy more milk.\n", "no format"}};
     const char *folder = temporary_folder(heap);
     for (size_t i = 0; i < COUNT_OF(files); i++) {
-        assert_refused(load, (void *)write_file(heap, folder, files[i][0], files[i][1]), files[i][2]);
+        assert_refused(load, (void *)write_file(heap, folder, files[i][0], files[i][1]),
+                       files[i][2]);
         assert_contains(heap->error.message, files[i][0]);
     }
     assert_refused(load, (void *)folder, "not a plain file");
