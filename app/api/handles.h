@@ -1,0 +1,62 @@
+// What lies behind the handles of tookima.h, for the library and for the tools that look further
+// into a run than that header does.
+#pragma once
+
+#include "app/tookima.h"
+#include "esm/overlay/director.h"
+
+#include <locale.h>
+
+// The start of every handle: its memory, and who hears of its faults.
+typedef struct {
+    Heap heap; // first, so that a heap's callback finds the rest
+    Allocator allocator;
+    tk_host host;
+    locale_t c_locale;
+} Handle;
+
+struct tk_program {
+    Handle handle;
+    const Program *compiled;
+    bool calls_c;
+};
+
+struct tk_world {
+    Handle handle;
+    Simulation *simulation;
+    Director *director; // NULL unless it is filming
+    tk_call *call; // the function in C that is running
+    struct Trace *trace;
+    struct Renderer *renderer; // for tk_render
+    tk_quality render_quality;
+    struct Reel *reel;
+    bool busy, failed;
+};
+
+// `size` bytes that are zeroed past the Handle. NULL, with a message, when memory has run out.
+void *handle_new(const tk_host *host, size_t size);
+void handle_free(Handle *handle);
+Reporter handle_reporter(Handle *handle);
+// Fails through the heap, which is a handle's, if the host objects to the file.
+void handle_note_file(Heap *heap, const char *path);
+// Runs body under the "C" locale. A failure of the heap is reported with no place.
+tk_status handle_try(Handle *handle, void (*body)(void *context), void *context);
+
+static inline World *world_runtime(const tk_world *world) {
+    return &world->simulation->world;
+}
+// The handle of a running world; NULL for a simulation that tk_open did not make.
+tk_world *world_handle(const World *runtime);
+
+// Runs a body that may run the script. Its failure is a run-time error, and the world's last.
+tk_status world_run(tk_world *world, void (*body)(void *context), void *context);
+// Runs a body that leaves the script alone, and whose failure the world survives.
+tk_status world_try(tk_world *world, void (*body)(void *context), void *context);
+// Tells the host, or fails the function in C that is running. Gives TK_BAD_CALL.
+tk_status world_refuse(tk_world *world, const char *format, ...) PRINTF_LIKE(2, 3);
+// Each gives TK_OK or refuses: for calls that move time, and for those that change the world.
+tk_status world_may_step(tk_world *world);
+tk_status world_may_change(tk_world *world);
+
+// Tells of an unknown event, with the name that was probably meant.
+void describe_unknown_event(Error *error, const Simulation *simulation, const char *name);

@@ -1,0 +1,80 @@
+#include "app/api/external.h"
+#include "grammar/compile.h"
+
+#include <string.h>
+
+typedef struct {
+    const tk_program_options *options;
+    tk_program *program;
+} Compilation;
+
+static const Builtin *find_external(void *context, const char *name, const Type *parameters,
+                                    size_t parameter_count, Type result) {
+    Compilation *compilation = context;
+    const tk_program_options *options = compilation->options;
+    tk_function found = {.name = name};
+    for (size_t index = 0; index < options->function_count; index++) {
+        if (!strcmp(options->functions[index].name, name)) {
+            found = options->functions[index];
+        }
+    }
+    if (!found.body && options->find_body) {
+        found.body = options->find_body(options->find_context, name);
+    }
+    compilation->program->calls_c |= found.body != NULL;
+    return found.body ? external_new(&compilation->program->handle.heap, &found, parameters,
+                                     parameter_count, result)
+                      : NULL;
+}
+
+static void note_file(void *context, const char *path) {
+    handle_note_file(&((Compilation *)context)->program->handle.heap, path);
+}
+
+static void compile_scripts(void *context) {
+    Compilation *compilation = context;
+    Handle *handle = &compilation->program->handle;
+    size_t count = compilation->options->script_count;
+    ScriptFile *files = HEAP_ARRAY(&handle->heap, ScriptFile, count);
+    for (size_t index = 0; index < count; index++) {
+        const tk_script *script = &compilation->options->scripts[index];
+        files[index].path = heap_format(&handle->heap, "%s", script->path);
+        files[index].text = script->text ? heap_format(&handle->heap, "%s", script->text) : NULL;
+    }
+    CompileOptions options = {.files = files,
+                              .file_count = count,
+                              .find_external = find_external,
+                              .note_file = note_file,
+                              .context = compilation,
+                              .reporter = handle_reporter(handle)};
+    compilation->program->compiled = compile(&handle->heap, &options);
+}
+
+tk_status tk_compile(const tk_program_options *options, tk_program **program) {
+    *program = handle_new(&options->host, sizeof **program);
+    if (!*program) {
+        return TK_FAILED;
+    }
+    handle_try(&(*program)->handle, compile_scripts, &(Compilation){options, *program});
+    if (!(*program)->compiled) {
+        tk_program_free(*program);
+        *program = NULL;
+        return TK_FAILED;
+    }
+    return TK_OK;
+}
+
+void tk_program_free(tk_program *program) {
+    if (program) {
+        handle_free(&program->handle);
+    }
+}
+
+bool tk_program_script(const tk_program *program, size_t index, tk_script *script) {
+    if (index >= program->compiled->sources.count) {
+        return false;
+    }
+    const Source *source = program->compiled->sources.items[index];
+    *script = (tk_script){source->path, source->text};
+    return true;
+}

@@ -1,0 +1,69 @@
+// tookima check: compiles and carries out the declarations, and lets no time pass.
+#include "app/command/console.h"
+#include "app/command/run.h"
+
+#include <jansson.h>
+
+enum { JSON_VERSION = 1 };
+
+static const Option check_options[] = {
+    {"--json", NULL, "Writes the messages to standard output as JSON.", OPTION_FLAG},
+    {0},
+};
+
+// A path or a quoted line need not be UTF-8, which JSON must be.
+static json_t *json_text(const char *text) {
+    json_t *string = json_string(text);
+    if (text && !string) {
+        Error ascii;
+        error_set(&ascii, "%s", text);
+        for (char *at = ascii.message; *at; at++) {
+            *at = (unsigned char)*at < 0x80 ? *at : '?';
+        }
+        string = json_string(ascii.message);
+    }
+    return string;
+}
+
+static void write_message(void *context, const tk_message *message) {
+    static const char *const severities[] = {
+        [TK_NOTE] = "note", [TK_WARNING] = "warning", [TK_ERROR] = "error"};
+    size_t *count = context;
+    json_t *object =
+        json_pack("{ss so? so? si si si si}", "severity", severities[message->severity], "message",
+                  json_text(message->text), "file", json_text(message->file), "line", message->line,
+                  "column", message->column, "end_line", message->end_line, "end_column",
+                  message->end_column);
+    fputs((*count)++ ? ",\n  " : "\n  ", stdout);
+    json_dumpf(object, stdout, 0);
+    json_decref(object);
+}
+
+static void check_scripts(void *context) {
+    Command *command = context;
+    Run *run = run_new(command);
+    run->options.host.print = NULL;
+    tk_status status = run_compile(run);
+    command_need(command, status == TK_OK ? run_open(run) : status);
+}
+
+static int check(Command *command) {
+    if (!option_text(command, "--json")) {
+        check_scripts(command);
+        return 0;
+    }
+    size_t count = 0;
+    printf("{\"version\": %d, \"messages\": [", JSON_VERSION);
+    console_divert(command->console, write_message, &count);
+    bool passed = heap_try(command->heap, check_scripts, command);
+    if (!passed && *command->heap->error.message) {
+        console_say(command->console, TK_ERROR, "%s", command->heap->error.message);
+    }
+    console_divert(command->console, NULL, NULL);
+    puts(count ? "\n]}" : "]}");
+    return passed ? 0 : command->exit_status;
+}
+
+const Verb check_verb = {"check", "SCRIPT.tk... [CODE.c | CODE.so]...",
+                         "Compiles the scripts and reports their faults, without running them.",
+                         (const Option *const[]){check_options, program_options, NULL}, check};

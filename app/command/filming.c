@@ -1,0 +1,102 @@
+// Which frames the plain call draws, and the loop that draws them.
+#include "app/command/console.h"
+#include "app/command/journal.h"
+#include "render/film.h"
+
+#include <string.h>
+
+static FrameRange choose_frames(const Run *run, int64_t count) {
+    Command *command = run->command;
+    int64_t first = 0, last = count - 1;
+    if (option_pair(command, "--frames", &first, &last)) {
+        if (first > last) {
+            command_refuse(command, "--frames %jd:%jd runs backwards", (intmax_t)first,
+                           (intmax_t)last);
+        }
+        if (first >= count) {
+            command_refuse(command, "there is no frame %jd; the run has %jd, from 0",
+                           (intmax_t)first, (intmax_t)count);
+        }
+        if (last >= count) {
+            last = count - 1;
+            console_say(command->console, TK_NOTE, "the last frame is %jd", (intmax_t)last);
+        }
+    }
+    return range_share((FrameRange){first, last + 1}, run->shard, run->shards);
+}
+
+// NULL where no ledger is kept: outside a folder, and for a quick look at a few frames.
+static Journal *open_journal(Run *run, FrameRange range) {
+    Command *command = run->command;
+    bool resumes = option_text(command, "--resume"), is_part = option_text(command, "--frames");
+    if (!film_is_folder(run->output)) {
+        if (resumes || (run->shards > 1 && strcmp(run->output, "-") != 0)) {
+            command_refuse(command,
+                           "%s needs a folder of frames; 'tookima merge FOLDER -o %s' then makes "
+                           "the film",
+                           resumes ? "--resume" : "--shard", run->output);
+        }
+        return NULL;
+    }
+    if (is_part && !resumes && run->shards == 1) {
+        return NULL;
+    }
+    Buffer name = {0};
+    buffer_add(run->lasting, &name, LEDGER_PREFIX);
+    if (is_part) {
+        buffer_printf(run->lasting, &name, "-%jd-to-%jd", (intmax_t)range.first,
+                      (intmax_t)range.end - 1);
+    } else if (run->shards > 1) {
+        buffer_printf(run->lasting, &name, "-%jd-of-%jd", (intmax_t)run->shard,
+                      (intmax_t)run->shards);
+    }
+    return journal_open(run, name.items);
+}
+
+void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count) {
+    bool needs_slash = film_is_folder(path) && path[strlen(path) - 1] != '/';
+    command_wrote(command, "%jd frame%s (%dx%d, %.6g a second) to %s%s", (intmax_t)count,
+                  count == 1 ? "" : "s", settings->width, settings->height, settings->fps,
+                  strcmp(path, "-") ? path : "standard output", needs_slash ? "/" : "");
+}
+
+tk_status run_film(Run *run) {
+    Command *command = run->command;
+    tk_settings settings = tk_world_settings(run->world);
+    FrameRange range = choose_frames(run, settings.frame_count);
+    Journal *journal = open_journal(run, range);
+    int64_t kept = option_text(command, "--resume") ? journal_resume(journal, range) : 0;
+    tk_film_options options = {.path = run->output,
+                               .quality = run->quality,
+                               .frame_count = range.end - range.first - kept,
+                               .completes_run = range.end == settings.frame_count &&
+                                                !option_text(command, "--frames"),
+                               .wrote = journal ? journal_note_frame : NULL,
+                               .context = journal};
+    tk_status status = tk_film_open(run->world, &options);
+    int64_t added = 0;
+    for (int64_t number = range.first; number < range.end && status == TK_OK; number++) {
+        if (!kept || !journal_has_kept(journal, number)) {
+            command_need(command, TK_OK);
+            console_progress(command->console, (double)added / (double)options.frame_count,
+                             "frame %jd of %jd", (intmax_t)added + 1,
+                             (intmax_t)options.frame_count);
+            status = tk_film_add(run->world, number);
+            added++;
+        }
+    }
+    if (status != TK_OK || (status = tk_finish(run->world)) != TK_OK) {
+        return status;
+    }
+    command_need(command, TK_OK);
+    command_need(command, tk_film_finish(run->world));
+    if (journal) {
+        journal_close(journal);
+    }
+    if (kept) {
+        console_say(command->console, TK_NOTE, "%jd finished frame%s kept", (intmax_t)kept,
+                    kept == 1 ? " was" : "s were");
+    }
+    report_film(command, run->output, &settings, added);
+    return TK_OK;
+}

@@ -1,0 +1,185 @@
+#include "app/command/journal.h"
+
+#include "app/command/console.h"
+#include "app/command/files.h"
+#include "app/command/plugins.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct Journal {
+    Run *run;
+    Heap storage; // for the film's threads too, which come one at a time
+    Ledger ledger;
+    FILE *stream;
+    size_t inputs_seen;
+    ARRAY(LedgerFrame) kept; // in order
+    size_t kept_passed;
+    LedgerFrame newest;
+};
+
+FrameRange range_share(FrameRange range, int64_t shard, int64_t shards) {
+    int64_t each = (range.end - range.first) / shards, spare = (range.end - range.first) % shards;
+    int64_t first = range.first + (shard - 1) * each + (shard - 1 < spare ? shard - 1 : spare);
+    return (FrameRange){first, first + each + (shard <= spare)};
+}
+
+static void discard(void *memory) {
+    Journal *journal = memory;
+    if (journal->stream) {
+        fclose(journal->stream);
+        journal->stream = NULL;
+    }
+    heap_close(&journal->storage);
+}
+
+Journal *journal_open(Run *run, const char *name) {
+    Journal *journal = heap_alloc_finalized(run->lasting, sizeof *journal, discard);
+    journal->run = run;
+    journal->storage = heap_open(run->command->heap->allocator);
+    journal->storage.failures_to = run->command->heap;
+    journal->ledger = (Ledger){.folder = run->output,
+                               .name = name,
+                               .identity = identity_of(run),
+                               .shard = run->shard,
+                               .shards = run->shards,
+                               .settings = tk_world_settings(run->world)};
+    return journal;
+}
+
+// The identity covers these by their content, wherever they lie.
+static bool is_in_identity(const Run *run, const char *path) {
+    tk_script script;
+    for (size_t index = 0; tk_program_script(run->program, index, &script); index++) {
+        if (!strcmp(script.path, path)) {
+            return true;
+        }
+    }
+    ARRAY_EACH (const GivenOption, given, run->command->given) {
+        if (given->option->kind == OPTION_INPUT && !strcmp(given->value, path)) {
+            return true;
+        }
+    }
+    return path_is_plugin(path);
+}
+
+static void add_input(Journal *journal, LedgerInput input) {
+    if (ledger_add_input(&journal->storage, &journal->ledger, input) && journal->stream) {
+        ledger_print_input(journal->stream, &input);
+    }
+}
+
+// A path that does not lie under the first script's folder is kept whole, as an absolute one.
+static const char *portable_path(Journal *journal, const char *path) {
+    const char *script = journal->run->first_script;
+    size_t folder = (size_t)(path_last_part(script) - script);
+    if (!strncmp(path, script, folder)) {
+        return path + folder;
+    }
+    char resolved[4096];
+    return heap_format(&journal->storage, "%s", realpath(path, resolved) ? resolved : path);
+}
+
+static void note_new_inputs(Journal *journal) {
+    Files *files = journal->run->command->files;
+    for (const char *path; (path = files_input(files, journal->inputs_seen));) {
+        journal->inputs_seen++;
+        if (!is_in_identity(journal->run, path)) {
+            add_input(journal,
+                      (LedgerInput){portable_path(journal, path), digest_file(DIGEST_EMPTY, path)});
+        }
+    }
+}
+
+// NULL if the ledger's run had the same inputs.
+static const char *find_change(Journal *journal, const Ledger *ledger) {
+    const char *difference = identity_difference(&journal->ledger.identity, &ledger->identity);
+    ARRAY_EACH (const LedgerInput, input, ledger->inputs) {
+        const char *path = path_beside(&journal->storage, journal->run->first_script, input->path);
+        if (!difference && digest_file(DIGEST_EMPTY, path) != input->digest) {
+            difference = heap_format(&journal->storage, "another '%s'", path);
+        }
+    }
+    return difference;
+}
+
+static void keep_frames(Journal *journal, const Ledger *ledger, FrameRange range) {
+    ARRAY_EACH (const LedgerInput, input, ledger->inputs) {
+        add_input(journal, *input);
+    }
+    ARRAY_EACH (const LedgerFrame, frame, ledger->frames) {
+        if (frame->number < range.first || frame->number >= range.end) {
+            continue;
+        }
+        char *path = ledger_vouched_path(&journal->storage, ledger, frame);
+        if (path) {
+            ARRAY_PUSH(&journal->storage, journal->ledger.frames, *frame);
+        }
+        heap_free(&journal->storage, path);
+    }
+}
+
+int64_t journal_resume(Journal *journal, FrameRange range) {
+    Heap *heap = &journal->storage;
+    Ledgers ledgers = {0};
+    ledgers_read(heap, journal->ledger.folder, &ledgers);
+    const char *change = NULL;
+    ARRAY_EACH (const Ledger, ledger, ledgers) {
+        const char *difference = find_change(journal, ledger);
+        if (difference) {
+            change = difference;
+        } else {
+            keep_frames(journal, ledger, range);
+        }
+    }
+    ledger_sort(&journal->ledger);
+    ARRAY_EACH (const LedgerFrame, frame, journal->ledger.frames) {
+        ARRAY_PUSH(heap, journal->kept, *frame);
+    }
+    if (change && !journal->kept.count) {
+        console_say(journal->run->command->console, TK_NOTE,
+                    "the frames in '%s' came from %s, so all are drawn anew",
+                    journal->ledger.folder, change);
+    }
+    return (int64_t)journal->kept.count;
+}
+
+bool journal_has_kept(Journal *journal, int64_t number) {
+    while (journal->kept_passed < journal->kept.count &&
+           journal->kept.items[journal->kept_passed].number < number) {
+        journal->kept_passed++;
+    }
+    return journal->kept_passed < journal->kept.count &&
+           journal->kept.items[journal->kept_passed].number == number;
+}
+
+static void record_newest(void *context) {
+    Journal *journal = context;
+    Ledger *ledger = &journal->ledger;
+    note_new_inputs(journal);
+    ARRAY_PUSH(&journal->storage, ledger->frames, journal->newest);
+    if (journal->stream) {
+        ledger_print_frame(journal->stream, &journal->newest);
+    } else if (ledger->frames.count == journal->kept.count + 1) {
+        const char *path = heap_format(&journal->storage, "%s/%s", ledger->folder, ledger->name);
+        journal->stream = fopen(path, "wbe");
+        if (journal->stream) {
+            ledger_print(journal->stream, ledger);
+        }
+    }
+    if (journal->stream) {
+        fflush(journal->stream);
+    }
+}
+
+// A line that is lost here only means that a later --resume draws the frame again.
+void journal_note_frame(void *journal, int64_t number, const void *png, size_t size) {
+    Journal *open = journal;
+    open->newest = (LedgerFrame){number, digest_bytes(DIGEST_EMPTY, png, size)};
+    heap_try(&open->storage, record_newest, open);
+}
+
+void journal_close(Journal *journal) {
+    note_new_inputs(journal);
+    ledger_save(&journal->storage, &journal->ledger);
+}

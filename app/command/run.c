@@ -1,0 +1,123 @@
+// From the command line to a program and a world.
+#include "app/command/run.h"
+
+#include "app/command/console.h"
+#include "app/command/plugins.h"
+#include "render/renderer.h"
+
+#include <string.h>
+
+const Option program_options[] = {
+    {"-D", "NAME=VALUE", "Replaces a PARAM.", OPTION_TEXT, .alias = "--define"},
+    {"--strict", NULL, "Makes warnings errors.", OPTION_FLAG, .neutral = true},
+    {0},
+};
+
+const Option world_options[] = {
+    {"--seed", "N", "Seeds the random draws; 1 by default.", OPTION_WHOLE, 0, 0x1p64},
+    {"--size", "WxH", "Replaces RESOLUTION.", OPTION_PAIR, 1, RENDER_MAX_SIDE},
+    {"--fps", "R", "Replaces FPS and SAMPLES.", OPTION_NUMBER, 1e-6, 1e6},
+    {"--aa", "N", "Samples a pixel; 4 by default.", OPTION_WHOLE, 1, 16},
+    {"--timeline", NULL, "Lays the machines' states over the pictures.", OPTION_FLAG},
+    {"--threads", "N", "Threads to work on; one a core by default.", OPTION_WHOLE, 1, RENDER_MAX_THREADS,
+     .neutral = true},
+    {0},
+};
+
+static void close_run(void *memory) {
+    Run *run = memory;
+    tk_close(run->world);
+    tk_program_free(run->program);
+}
+
+static void read_definitions(Run *run) {
+    Command *command = run->command;
+    tk_definition *definitions = HEAP_ARRAY(command->heap, tk_definition, command->given.count);
+    run->options.definitions = definitions;
+    ARRAY_EACH (const GivenOption, given, command->given) {
+        if (strcmp(given->option->name, "-D") != 0) {
+            continue;
+        }
+        const char *equals = strchr(given->value, '=');
+        if (!equals || equals == given->value) {
+            command_refuse(command, "-D takes NAME=VALUE, not '%s'", given->value);
+        }
+        definitions[run->options.definition_count++] = (tk_definition){
+            heap_format(command->heap, "%.*s", (int)(equals - given->value), given->value),
+            equals + 1};
+    }
+}
+
+static void read_options(Run *run) {
+    Command *command = run->command;
+    if (option_text(command, "--strict")) {
+        console_be_strict(command->console);
+    }
+    run->options = tk_world_defaults();
+    run->options.host = command_host(command);
+    run->options.seed = option_whole(command, "--seed", run->options.seed);
+    run->options.fps = option_number(command, "--fps", 0);
+    run->options.timeline = option_text(command, "--timeline") != NULL;
+    int64_t width = 0, height = 0;
+    option_pair(command, "--size", &width, &height);
+    run->options.width = (int)width;
+    run->options.height = (int)height;
+    read_definitions(run);
+
+    run->quality.threads = render_threads((int)option_whole(command, "--threads", 0));
+    run->quality.samples_per_pixel = (int)option_whole(command, "--aa", 4);
+    run->shard = run->shards = 1;
+    if (option_pair(command, "--shard", &run->shard, &run->shards) && run->shard > run->shards) {
+        command_refuse(command, "there is no shard %jd of %jd", (intmax_t)run->shard,
+                       (intmax_t)run->shards);
+    }
+}
+
+Run *run_new(Command *command) {
+    Heap *lasting = heap_scratch(command->heap);
+    Plugins *plugins = plugins_new(lasting);
+    Run *run = heap_alloc_finalized(command->heap, sizeof *run, close_run);
+    *run = (Run){.command = command, .lasting = lasting, .plugins = plugins};
+    read_options(run);
+    ARRAY_EACH (const char *, path, command->operands) {
+        if (!path_is_plugin(*path)) {
+            ARRAY_PUSH(command->heap, run->scripts, (tk_script){*path, NULL});
+        }
+    }
+    if (!run->scripts.count) {
+        command_refuse(command, "no script is given; usage: tookima %s%s%s (see 'tookima --help')",
+                       command->verb->name, *command->verb->name ? " " : "",
+                       command->verb->operands);
+    }
+    run->first_script = run->scripts.items[0].path;
+    ARRAY_EACH (const char *, path, command->operands) {
+        if (path_is_plugin(*path)) {
+            plugins_load(command, plugins, *path);
+        }
+    }
+    return run;
+}
+
+tk_status run_compile(Run *run) {
+    close_run(run);
+    run->world = NULL;
+    tk_program_options options = {.scripts = run->scripts.items,
+                                  .script_count = run->scripts.count,
+                                  .find_body = plugins_find,
+                                  .find_context = run->plugins,
+                                  .host = run->options.host};
+    return tk_compile(&options, &run->program);
+}
+
+tk_status run_open(Run *run) {
+    tk_close(run->world);
+    return tk_open(run->program, &run->options, &run->world);
+}
+
+Run *run_prepare(Command *command) {
+    Run *run = run_new(command);
+    command_need(command, run_compile(run));
+    run->options.filming = false;
+    command_need(command, run_open(run));
+    return run;
+}

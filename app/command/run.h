@@ -1,0 +1,50 @@
+// What the verbs that take scripts share, and the plain call, which runs them.
+#pragma once
+
+#include "app/command/command.h"
+
+// Those that change what is compiled and declared, and those that change a run and its pictures.
+extern const Option program_options[], world_options[];
+
+#define MAX_SHARDS 1e6
+#define MAX_FRAME_NUMBER 1e15
+
+typedef struct {
+    Command *command;
+    Heap *lasting; // closes after the world, for what its threads and callbacks use
+    const char *first_script;
+    ARRAY(tk_script) scripts;
+    struct Plugins *plugins;
+    tk_program *program;
+    tk_world_options options; // from the command line, with the command's host
+    tk_quality quality;       // with the number of threads settled
+    int64_t shard, shards;    // 1 of 1 without --shard
+    const char *output;       // of the frames; NULL with --no-frames
+    tk_world *world;          // NULL until run_open
+} Run;
+
+// Reads the operands and the options above, and loads the .c and .so files. The command's heap
+// frees the run with its program and world.
+Run *run_new(Command *command);
+// Compiles the scripts, in place of any program and world that the run had.
+tk_status run_compile(Run *run);
+// Opens run->world with run->options, in place of any that it had.
+tk_status run_open(Run *run);
+// The three in turn, with no filming. It ends the command unless they succeed.
+Run *run_prepare(Command *command);
+
+// An addition to the plain call. Any function may be NULL.
+typedef struct {
+    // After compiling. It may change run->options and run->output, or do the whole job itself and
+    // return true.
+    bool (*instead)(Run *run);
+    // The world is open and no time has passed. What it gives goes to `after`.
+    void *(*before)(Run *run);
+    // The run has ended well, and the film is in place.
+    void (*after)(Run *run, void *state);
+} RunPart;
+
+// Draws the frames that the options ask for into run->output, and finishes the world.
+tk_status run_film(Run *run);
+// Adds the film to the closing line.
+void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count);

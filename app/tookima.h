@@ -1,0 +1,260 @@
+// libtookima: compiles .tk scripts, runs them and draws them. docs/embedding.md is the manual.
+//
+// The library never prints or exits, and keeps no state outside its handles. Any number of worlds
+// on any threads may share a program; one world belongs to one thread at a time. Every call, with
+// the callbacks that it makes, runs under the "C" locale. Texts are UTF-8 and times are seconds.
+#ifndef TOOKIMA_H
+#define TOOKIMA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#ifdef __cplusplus
+#define TK_API extern "C" __attribute__((visibility("default")))
+#else
+#define TK_API __attribute__((visibility("default")))
+#endif
+
+#define TK_VERSION "0.1.0"
+
+// The version of the library that is running.
+TK_API const char *tk_version(void);
+
+typedef struct tk_program tk_program;
+typedef struct tk_world tk_world;
+typedef struct tk_call tk_call;
+
+// Anything but TK_OK comes with a message to the host.
+typedef enum {
+    TK_OK,
+    TK_FAILED,  // a fault in the script or its files; after a run-time error a world can only close
+    TK_BAD_CALL // the caller asked for something that does not fit; nothing has changed
+} tk_status;
+
+// ---- The host
+
+typedef enum { TK_NOTE, TK_WARNING, TK_ERROR } tk_severity;
+
+typedef struct {
+    tk_severity severity;
+    const char *text;
+    const char *file;         // NULL where the message has no place
+    int line, column;         // from 1; a column is a character
+    int end_line, end_column; // just past the place
+    const char *formatted;    // "file:line:column: error: text", the line and a caret
+} tk_message;
+
+// Any function may be NULL. Their arguments last for the call, and they must not use the world.
+typedef struct {
+    void (*message)(void *context, const tk_message *message);
+    void (*print)(void *context, const char *line, size_t size); // with its line end
+    // Hears of each file that the script needs. Gives NULL, or the reason not to read it.
+    const char *(*check_file)(void *context, const char *path);
+    // Acts as realloc, and as free when size is 0. Any thread may call it.
+    void *(*resize)(void *context, void *memory, size_t size);
+    void *context;
+} tk_host;
+
+// ---- Values
+
+typedef struct {
+    double x, y, z;
+} tk_vec;
+
+// A zeroed one is no actor. Using a removed one is TK_BAD_CALL.
+typedef struct {
+    uint64_t id;
+} tk_actor;
+
+typedef struct {
+    size_t length;
+    uint64_t id;
+    uint32_t item_type;
+} tk_list;
+
+typedef enum { TK_NONE, TK_NUMBER, TK_BOOL, TK_TEXT, TK_VEC, TK_ACTOR, TK_LIST } tk_type;
+
+// A text or list that the library gives lasts until the script next runs.
+typedef struct {
+    tk_type type;
+    double number;
+    bool truth;
+    const char *text; // also an event's label
+    tk_vec vec;       // also an sRGB colour
+    tk_actor actor;
+    tk_list list;
+} tk_value;
+
+TK_API tk_value tk_number(double number);
+TK_API tk_value tk_bool(bool truth);
+TK_API tk_value tk_text(const char *text);
+TK_API tk_value tk_vector(double x, double y, double z);
+TK_API tk_value tk_actor_value(tk_actor actor);
+// TK_NONE past the end.
+TK_API tk_value tk_item(tk_world *world, tk_list list, size_t index);
+
+// ---- Programs
+
+typedef struct {
+    const char *path;
+    const char *text; // NULL to read the file
+} tk_script;
+
+// The body in C of a function that the script declares with FUNCTION and no body.
+typedef void tk_body(tk_call *call);
+
+typedef struct {
+    const char *name;
+    tk_body *body;
+    void *data; // for tk_data
+} tk_function;
+
+typedef struct {
+    const tk_script *scripts;
+    size_t script_count;
+    const tk_function *functions;
+    size_t function_count;
+    // Is asked for names that are not among `functions`. May be NULL.
+    tk_body *(*find_body)(void *context, const char *name);
+    void *find_context;
+    tk_host host;
+} tk_program_options;
+
+// Nothing in the options needs to outlast the call, except the host's `resize` and context.
+TK_API tk_status tk_compile(const tk_program_options *options, tk_program **program);
+// Close its worlds first. Accepts NULL.
+TK_API void tk_program_free(tk_program *program);
+// The program's files in turn, includes too, with their text as UTF-8. False past the last.
+TK_API bool tk_program_script(const tk_program *program, size_t index, tk_script *script);
+
+// ---- Worlds
+
+// Replaces a PARAM, as -D does.
+typedef struct {
+    const char *name, *value;
+} tk_definition;
+
+typedef struct {
+    uint64_t seed;
+    const tk_definition *definitions;
+    size_t definition_count;
+    double fps;        // over 0, it replaces FPS and SAMPLES
+    int width, height; // over 0, they replace RESOLUTION
+    bool filming;      // the script's FILMING; pictures need it
+    bool timeline; // lay the machines' states over the pictures
+    bool endless;      // time goes on past the end of TIME_INTERVAL
+    bool check_wiring; // warn of channels with one end and the like
+    tk_host host;
+} tk_world_options;
+
+// Seed 1, filming, and the wiring checked.
+TK_API tk_world_options tk_world_defaults(void);
+// Carries out the declarations. No time has passed, and no action has been taken.
+TK_API tk_status tk_open(const tk_program *program, const tk_world_options *options,
+                         tk_world **world);
+// Abandons a film that is not finished. Accepts NULL.
+TK_API void tk_close(tk_world *world);
+
+typedef struct {
+    double start, end;
+    double fps;
+    int64_t frame_count;
+    int width, height;
+} tk_settings;
+
+TK_API tk_settings tk_world_settings(const tk_world *world);
+TK_API double tk_frame_time(const tk_world *world, int64_t number);
+TK_API double tk_time(const tk_world *world);
+
+// Runs every instant up to and including `time`, or up to the end if that comes first. How a run
+// is cut into steps changes nothing.
+TK_API tk_status tk_advance(tk_world *world, double time);
+// Advances to the end and runs AT_END.
+TK_API tk_status tk_finish(tk_world *world);
+// Whether the run has ended in a run-time error.
+TK_API bool tk_has_failed(const tk_world *world);
+
+// Raises an event now. The machines answer in the next step, before time moves on.
+TK_API tk_status tk_raise(tk_world *world, const char *event);
+// Raises the events of a file of "time event" lines, each when its time comes.
+TK_API tk_status tk_read_events(tk_world *world, const char *path);
+// Writes a line of JSON to the stream for each action from now on. NULL ends the last line and the
+// trace. The stream stays the caller's, who looks for write errors.
+TK_API tk_status tk_trace(tk_world *world, FILE *stream);
+
+// "ball", or "leg[2]" in a family.
+TK_API tk_status tk_find_actor(tk_world *world, const char *name, tk_actor *actor);
+TK_API tk_status tk_get(tk_world *world, tk_actor actor, const char *attribute, tk_value *value);
+// As a script's assignment. A colour may be a text and a scale a number.
+TK_API tk_status tk_set(tk_world *world, tk_actor actor, const char *attribute, tk_value value);
+// A variable or constant ("count", "PRESS.made"), or a machine's state ("PRESS", "LEG[1]").
+TK_API tk_status tk_read(tk_world *world, const char *name, tk_value *value);
+
+// ---- Pictures
+
+typedef struct {
+    int samples_per_pixel; // 0 for 4
+    int threads;           // 0 for one a core
+} tk_quality;
+
+// Draws the scene as it stands: the settings' width by height pixels of red, green, blue (sRGB) and
+// opacity, a byte each, in rows from the top. `size` is the room at `rgba`.
+TK_API tk_status tk_render(tk_world *world, tk_quality quality, uint8_t *rgba, size_t size);
+
+typedef struct {
+    const char *path; // as after -o: a folder, a video, a contact sheet, or "-"
+    tk_quality quality;
+    int64_t frame_count; // how many will be added
+    bool completes_run;  // the folder holds the others, so frames past the end are left-overs
+    // Hears, on any thread but one at a time, of each PNG file that is in place in a folder. May be NULL.
+    void (*wrote)(void *context, int64_t number, const void *png, size_t size);
+    void *context;
+} tk_film_options;
+
+// A world has one film at a time, which threads draw while the world runs ahead.
+TK_API tk_status tk_film_open(tk_world *world, const tk_film_options *options);
+// Advances to the time of that frame and adds it. Numbers rise from call to call.
+TK_API tk_status tk_film_add(tk_world *world, int64_t number);
+TK_API tk_status tk_film_finish(tk_world *world);
+
+
+// ---- Functions in C
+//
+// A body may use tk_time, tk_read, tk_find_actor and tk_get on its world. If the function has no
+// result it may also use tk_set and tk_raise, and take time. Any call that does not succeed ends
+// the run with an error at the script's line once the body returns, so a body need not test them.
+
+// Begins a body that the command finds in a .c or .so file: TK_FUNCTION(hop) { ... }
+#define TK_FUNCTION(name)                          \
+    TK_API void tk_function_##name(tk_call *call); \
+    void tk_function_##name(tk_call *call)
+
+TK_API tk_world *tk_call_world(const tk_call *call);
+TK_API void *tk_data(const tk_call *call);
+// Counts from 0. TK_NONE past the last.
+TK_API tk_value tk_argument(const tk_call *call, size_t index);
+TK_API void tk_return(tk_call *call, tk_value value);
+TK_API void tk_fail(tk_call *call, const char *message);
+
+// After the body returns, its task waits, and then the body is called again for its next stage.
+// The function is over when the body returns with no wait.
+TK_API void tk_wait(tk_call *call, double seconds);
+// How often the function has waited.
+TK_API int64_t tk_stage(const tk_call *call);
+// Memory that starts zeroed and lasts through the stages of this call. NULL if there is none left.
+TK_API void *tk_memory(tk_call *call, size_t size);
+
+// Both drive a number or vec attribute for `seconds`, and make the stage's wait at least that long,
+// so those of one stage run side by side. They follow pause(), resume() and stop().
+// `ease` is as for the script's move; NULL is "linear".
+TK_API void tk_move(tk_call *call, tk_actor actor, const char *attribute, tk_value to,
+                    double seconds, const char *ease);
+// Gives the value `seconds` into a motion. It may be asked for any time, in any order.
+typedef tk_value tk_curve(const void *data, double seconds);
+// Copies the `size` bytes at `data` for the curve.
+TK_API void tk_follow(tk_call *call, tk_actor actor, const char *attribute, double seconds,
+                      tk_curve *curve, const void *data, size_t size);
+
+#endif
