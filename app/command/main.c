@@ -6,13 +6,15 @@
 #include <signal.h>
 #include <string.h>
 
-extern const Verb run_verb, check_verb, merge_verb, help_verb;
+extern const Verb run_verb, check_verb, merge_verb, new_verb, help_verb, completion_verb;
 
 const Verb *const verbs[] = {
     &run_verb,
     &check_verb,
     &merge_verb,
+    &new_verb,
     &help_verb,
+    &completion_verb,
     NULL,
 };
 
@@ -67,7 +69,7 @@ static void invoke(void *context) {
     command->files = files_new(&invocation->lasting);
     command->signals = signals_watch(&invocation->lasting, command->files);
     if (asks_for(invocation, "--help") || asks_for(invocation, "-h")) {
-        help_print_usage(stdout, invocation->arguments[1]);
+        help_print_usage(invocation->arguments[1]);
         command->exit_status = 0;
     } else if (asks_for(invocation, "--version")) {
         printf("tookima %s\n", tk_version());

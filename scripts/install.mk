@@ -1,0 +1,90 @@
+# What the command carries inside it, libtookima, installation and the Debian package.
+# scripts/build.mk includes this.
+
+.PHONY: library reference install uninstall deb
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+VERSION := $(shell sed -n 's/^.define TK_VERSION "\(.*\)"/\1/p' app/tookima.h)
+SONAME := libtookima.so.$(firstword $(subst ., ,$(VERSION)))
+SHIPPED := $(BUILD)/shipped
+
+# ---- The command
+
+# Functions in C that it loads call back into it.
+$(BUILD)/tookima: LIBRARIES += '-Wl,--export-dynamic-symbol=tk_*'
+$(BUILD)/tookima: $(GENERATED)/header_files.o $(GENERATED)/example_files.o
+
+$(GENERATED)/header_files.c: app/tookima.h scripts/embed
+	@mkdir -p $(@D)
+	scripts/embed embedded_headers $< >$@
+
+$(GENERATED)/example_files.c: $(wildcard examples/*.tk) examples scripts/embed
+	@mkdir -p $(@D)
+	scripts/embed embedded_examples $(sort $(filter %.tk,$^)) >$@
+
+reference: $(BUILD)/tookima
+	$< help --markdown >docs/builtins.md
+
+# ---- The library
+
+# One object in which only the tk_ names are global, so that a static link keeps the others apart
+# from the host's own.
+$(SHIPPED)/libtookima.o: $(LIBRARY_OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) -r -nostdlib -o $@ $^
+	objcopy --wildcard '--keep-global-symbol=tk_*' $@
+
+$(SHIPPED)/libtookima.a: $(SHIPPED)/libtookima.o
+	rm -f $@
+	$(AR) rcsD $@ $<
+
+$(SHIPPED)/$(SONAME): $(SHIPPED)/libtookima.o
+	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@ $< $(LIBRARIES)
+
+library: $(SHIPPED)/libtookima.a $(SHIPPED)/$(SONAME)
+
+# ---- Installation
+
+ROOT = $(DESTDIR)$(PREFIX)
+LIBRARY_ROOT = $(DESTDIR)$(LIBDIR)
+
+# Installs a command's output as a file that all can read.
+install_output = mkdir -p "$$(dirname "$1")" && $2 >"$1" && chmod 644 "$1"
+
+install: $(BUILD)/tookima library
+	install -D -m 755 $(BUILD)/tookima "$(ROOT)/bin/tookima"
+	install -D -m 644 app/tookima.h "$(ROOT)/include/tookima.h"
+	install -D -m 644 -t "$(LIBRARY_ROOT)" $(SHIPPED)/libtookima.a $(SHIPPED)/$(SONAME)
+	ln -sf $(SONAME) "$(LIBRARY_ROOT)/libtookima.so"
+	$(call install_output,$(LIBRARY_ROOT)/pkgconfig/tookima.pc,sed -e 's|@PREFIX@|$(PREFIX)|' \
+		-e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
+		-e 's|@LIBRARIES@|$(LIBRARIES)|' app/tookima.pc.in)
+	$(call install_output,$(ROOT)/share/man/man1/tookima.1,$< help --man)
+	$(call install_output,$(ROOT)/share/bash-completion/completions/tookima,$< completion bash)
+	$(call install_output,$(ROOT)/share/zsh/site-functions/_tookima,$< completion zsh)
+	$(call install_output,$(ROOT)/share/fish/vendor_completions.d/tookima.fish,$< completion fish)
+	rm -rf "$(ROOT)/share/doc/tookima"
+	mkdir -p "$(ROOT)/share/doc/tookima"
+	cp -R $(wildcard README.md) LICENSE docs examples editors "$(ROOT)/share/doc/tookima/"
+	chmod -R a+rX "$(ROOT)/share/doc/tookima"
+	$(REFRESH_LOADER)
+
+uninstall:
+	rm -f "$(ROOT)/bin/tookima" "$(ROOT)/include/tookima.h" "$(ROOT)/share/man/man1/tookima.1" \
+		"$(LIBRARY_ROOT)/libtookima.a" "$(LIBRARY_ROOT)/libtookima.so" \
+		"$(LIBRARY_ROOT)/$(SONAME)" "$(LIBRARY_ROOT)/pkgconfig/tookima.pc" \
+		"$(ROOT)/share/bash-completion/completions/tookima" \
+		"$(ROOT)/share/zsh/site-functions/_tookima" \
+		"$(ROOT)/share/fish/vendor_completions.d/tookima.fish"
+	rm -rf "$(ROOT)/share/doc/tookima"
+	$(REFRESH_LOADER)
+
+# The loader finds the system's libraries through a cache, which only root can renew.
+REFRESH_LOADER = $(if $(filter /usr/%,$(LIBRARY_ROOT)),[ "$$(id -u)" != 0 ] || ldconfig)
+
+deb: $(BUILD)/tookima library
+	rm -rf $(SHIPPED)/debian
+	$(MAKE) -f scripts/build.mk install BUILD=$(BUILD) DESTDIR=$(SHIPPED)/debian/tookima \
+		PREFIX=/usr LIBDIR=/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH)
+	scripts/make-deb $(SHIPPED) $(VERSION) $(BUILD)
