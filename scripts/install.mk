@@ -28,6 +28,12 @@ reference: $(BUILD)/tookima
 
 # ---- The library
 
+# Examples include the header as users do.
+tidy/examples/%: LANGUAGE += -Iapp
+
+$(LIBRARY_OBJECTS): LANGUAGE += -fPIC -fvisibility=hidden
+$(LIBRARY_OBJECTS): scripts/install.mk
+
 # One object in which only the tk_ names are global, so that a static link keeps the others apart
 # from the host's own.
 $(SHIPPED)/libtookima.o: $(LIBRARY_OBJECTS)

@@ -171,7 +171,7 @@ void tk_return(tk_call *call, tk_value value) {
     if (wanted) {
         world_refuse(call->world, "the result must be %s", wanted);
     } else {
-        world_run(call->world, keep_result, &(Request){call, value});
+        world_run(call->world, keep_result, &(Request){call, .value = value});
     }
 }
 

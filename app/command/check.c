@@ -7,7 +7,7 @@
 enum { JSON_VERSION = 1 };
 
 static const Option check_options[] = {
-    {"--json", NULL, "Writes the messages to standard output as JSON.", OPTION_FLAG},
+    {"--json", NULL, "Writes the messages to standard output as JSON.", .kind = OPTION_FLAG},
     {0},
 };
 

@@ -115,9 +115,9 @@ void help_print_manual(void) {
 }
 
 static const Option help_options[] = {
-    {"--names", NULL, "Lists the names that have help, one a line.", OPTION_FLAG},
-    {"--markdown", NULL, "Writes the reference of all built-ins.", OPTION_FLAG},
-    {"--man", NULL, "Writes the manual page.", OPTION_FLAG},
+    {"--names", NULL, "Lists the names that have help, one a line.", .kind = OPTION_FLAG},
+    {"--markdown", NULL, "Writes the reference of all built-ins.", .kind = OPTION_FLAG},
+    {"--man", NULL, "Writes the manual page.", .kind = OPTION_FLAG},
     {0},
 };
 

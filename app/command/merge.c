@@ -9,7 +9,7 @@
 enum { MAX_FRAME_SIZE = 1 << 30, MAX_MERGED_FRAMES = 100000000 };
 
 static const Option merge_options[] = {
-    {"-o", "PATH", "Where the result goes; it takes the forms of a run's -o.", OPTION_OUTPUT,
+    {"-o", "PATH", "Where the result goes; it takes the forms of a run's -o.", .kind = OPTION_OUTPUT,
      .alias = "--output"},
     {0},
 };

@@ -8,18 +8,18 @@
 #include <string.h>
 
 const Option program_options[] = {
-    {"-D", "NAME=VALUE", "Replaces a PARAM.", OPTION_TEXT, .alias = "--define"},
-    {"--strict", NULL, "Makes warnings errors.", OPTION_FLAG, .neutral = true},
+    {"-D", "NAME=VALUE", "Replaces a PARAM.", .kind = OPTION_TEXT, .alias = "--define"},
+    {"--strict", NULL, "Makes warnings errors.", .kind = OPTION_FLAG, .neutral = true},
     {0},
 };
 
 const Option world_options[] = {
-    {"--seed", "N", "Seeds the random draws; 1 by default.", OPTION_WHOLE, 0, 0x1p64},
-    {"--size", "WxH", "Replaces RESOLUTION.", OPTION_PAIR, 1, RENDER_MAX_SIDE},
-    {"--fps", "R", "Replaces FPS and SAMPLES.", OPTION_NUMBER, 1e-6, 1e6},
-    {"--aa", "N", "Samples a pixel; 4 by default.", OPTION_WHOLE, 1, 16},
-    {"--timeline", NULL, "Lays the machines' states over the pictures.", OPTION_FLAG},
-    {"--threads", "N", "Threads to work on; one a core by default.", OPTION_WHOLE, 1, RENDER_MAX_THREADS,
+    {"--seed", "N", "Seeds the random draws; 1 by default.", .kind = OPTION_WHOLE, 0, 0x1p64},
+    {"--size", "WxH", "Replaces RESOLUTION.", .kind = OPTION_PAIR, 1, RENDER_MAX_SIDE},
+    {"--fps", "R", "Replaces FPS and SAMPLES.", .kind = OPTION_NUMBER, 1e-6, 1e6},
+    {"--aa", "N", "Samples a pixel; 4 by default.", .kind = OPTION_WHOLE, 1, 16},
+    {"--timeline", NULL, "Lays the machines' states over the pictures.", .kind = OPTION_FLAG},
+    {"--threads", "N", "Threads to work on; one a core by default.", .kind = OPTION_WHOLE, 1, RENDER_MAX_THREADS,
      .neutral = true},
     {0},
 };

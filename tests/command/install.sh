@@ -1,0 +1,30 @@
+# Installs the build under test, and uses it as a stranger would.
+make_target() { make -s -C "$ROOT" -f scripts/build.mk "BUILD=${TEST_BUILD:?}" "$@" >"$OUT"; }
+prefix=$PWD/prefix
+make_target install "PREFIX=$prefix"
+
+TOOKIMA=$prefix/bin/tookima
+runs "$prefix/share/doc/tookima/examples/biped.tk" --size 64x36 --frames 0:1
+same "$(count biped_frames)" 2
+
+same "$(nm -D --defined-only "$prefix/lib/libtookima.so" | grep -v ' tk_\|__.*san' || true)" ""
+same "$(nm -g --defined-only "$prefix/lib/libtookima.a" | grep ' [A-Z] ' | grep -v ' tk_' || true)" ""
+export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
+example=$prefix/share/doc/tookima/examples/embedding/door.c
+# shellcheck disable=SC2046,SC2086
+cc -std=c11 -Wall -Wextra -Wpedantic -Werror $TEST_SANITIZERS "$example" \
+    $(pkg-config --cflags --libs tookima) -o shared
+# shellcheck disable=SC2046,SC2086
+cc $TEST_SANITIZERS "$example" $(pkg-config --cflags --static --libs tookima |
+    sed 's/-ltookima/-l:libtookima.a/') -o static
+want=$(printf '2 s: opening, x = 0.5\n3 s: open, x = 1')
+same "$(LD_LIBRARY_PATH=$prefix/lib ./shared)" "$want"
+mv door.ppm shared.ppm
+same "$(./static)" "$want"
+cmp door.ppm shared.ppm
+# The middle of the picture is the door, which is now green.
+read -r red green _ < <(tail -c $((320 * 90 * 3 - 185 * 3)) door.ppm | od -An -tu1 -N3 || true)
+[ "$green" -gt $((red + 30)) ]
+
+make_target uninstall "PREFIX=$prefix"
+same "$(find "$prefix" ! -type d)" ""
