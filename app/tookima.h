@@ -143,7 +143,7 @@ typedef struct {
     double fps;        // over 0, it replaces FPS and SAMPLES
     int width, height; // over 0, they replace RESOLUTION
     bool filming;      // the script's FILMING; pictures need it
-    bool timeline; // lay the machines' states over the pictures
+    bool timeline;     // lay the machines' states over the pictures
     bool endless;      // time goes on past the end of TIME_INTERVAL
     bool check_wiring; // warn of channels with one end and the like
     tk_host host;
@@ -208,7 +208,8 @@ typedef struct {
     tk_quality quality;
     int64_t frame_count; // how many will be added
     bool completes_run;  // the folder holds the others, so frames past the end are left-overs
-    // Hears, on any thread but one at a time, of each PNG file that is in place in a folder. May be NULL.
+    // Hears, on any thread but one at a time, of each PNG file that is in place in a folder. May be
+    // NULL.
     void (*wrote)(void *context, int64_t number, const void *png, size_t size);
     void *context;
 } tk_film_options;
@@ -218,7 +219,6 @@ TK_API tk_status tk_film_open(tk_world *world, const tk_film_options *options);
 // Advances to the time of that frame and adds it. Numbers rise from call to call.
 TK_API tk_status tk_film_add(tk_world *world, int64_t number);
 TK_API tk_status tk_film_finish(tk_world *world);
-
 
 // ---- Functions in C
 //

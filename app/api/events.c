@@ -37,7 +37,8 @@ static bool is_digit(uint32_t character) {
 static bool is_gap(uint32_t character) {
     bool is_wide_space = character == 0xa0 || (character >= 0x2000 && character <= 0x200b) ||
                          character == 0x202f || character == 0x3000 || character == 0xfeff;
-    return is_wide_space || (character < 0x80 && character && strchr(" \t\f\v,;\"'", (int)character));
+    return is_wide_space ||
+           (character < 0x80 && character && strchr(" \t\f\v,;\"'", (int)character));
 }
 
 static bool at_line_end(const char *at) {

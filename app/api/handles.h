@@ -25,7 +25,7 @@ struct tk_world {
     Handle handle;
     Simulation *simulation;
     Director *director; // NULL unless it is filming
-    tk_call *call; // the function in C that is running
+    tk_call *call;      // the function in C that is running
     struct Trace *trace;
     struct Renderer *renderer; // for tk_render
     tk_quality render_quality;

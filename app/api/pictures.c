@@ -56,12 +56,12 @@ static void draw_to_memory(void *context) {
         heap_free(heap, world->renderer);
         world->renderer = NULL;
         world->render_quality = job->quality;
-        world->renderer =
-            renderer_open(heap, &(RenderOptions){.width = job->frame->width,
-                                                 .height = job->frame->height,
-                                                 .samples_per_pixel = job->quality.samples_per_pixel,
-                                                 .threads = job->quality.threads,
-                                                 .alpha = true});
+        world->renderer = renderer_open(
+            heap, &(RenderOptions){.width = job->frame->width,
+                                   .height = job->frame->height,
+                                   .samples_per_pixel = job->quality.samples_per_pixel,
+                                   .threads = job->quality.threads,
+                                   .alpha = true});
     }
     const Image *image = renderer_draw(heap, world->renderer, job->frame);
     memcpy(job->rgba, image->pixels, image_size(image));

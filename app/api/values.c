@@ -30,8 +30,9 @@ tk_value value_from_slots(World *runtime, Type type, const Value *slots) {
         return type == TYPE_ACTOR ? tk_actor_value((tk_actor){0}) : (tk_value){TK_NONE};
     }
     if (type_depth(type)) {
-        return (tk_value){.type = TK_LIST,
-                          .list = {list_of(runtime, *slots)->count, slots->bits, type_element(type)}};
+        return (tk_value){
+            .type = TK_LIST,
+            .list = {list_of(runtime, *slots)->count, slots->bits, type_element(type)}};
     }
     switch (type_base(type_held(type))) {
     case TYPE_NUMBER:

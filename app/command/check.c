@@ -29,11 +29,10 @@ static void write_message(void *context, const tk_message *message) {
     static const char *const severities[] = {
         [TK_NOTE] = "note", [TK_WARNING] = "warning", [TK_ERROR] = "error"};
     size_t *count = context;
-    json_t *object =
-        json_pack("{ss so? so? si si si si}", "severity", severities[message->severity], "message",
-                  json_text(message->text), "file", json_text(message->file), "line", message->line,
-                  "column", message->column, "end_line", message->end_line, "end_column",
-                  message->end_column);
+    json_t *object = json_pack(
+        "{ss so? so? si si si si}", "severity", severities[message->severity], "message",
+        json_text(message->text), "file", json_text(message->file), "line", message->line, "column",
+        message->column, "end_line", message->end_line, "end_column", message->end_column);
     fputs((*count)++ ? ",\n  " : "\n  ", stdout);
     json_dumpf(object, stdout, 0);
     json_decref(object);

@@ -39,8 +39,8 @@ void command_wrote(Command *command, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(phrase.message, sizeof phrase.message, format, arguments);
     va_end(arguments);
-    buffer_printf(command->heap, &command->written, "%s%s",
-                  command->written.count ? " and " : "", phrase.message);
+    buffer_printf(command->heap, &command->written, "%s%s", command->written.count ? " and " : "",
+                  phrase.message);
 }
 
 static void take_message(void *context, const tk_message *message) {
@@ -55,7 +55,8 @@ static void take_print(void *context, const char *line, size_t size) {
     const Command *command = context;
     console_print(command->console, line, size);
     if (console_output_error(command->console) == EPIPE) {
-        kill(getpid(), SIGPIPE); // reaches the watcher, where the write's own stays with this thread
+        kill(getpid(),
+             SIGPIPE); // reaches the watcher, where the write's own stays with this thread
     }
 }
 

@@ -31,9 +31,9 @@ typedef struct {
 typedef struct Command Command;
 
 typedef struct {
-    const char *name;     // "" for the plain call
-    const char *operands; // as the help shows them
-    const char *help;     // one sentence
+    const char *name;             // "" for the plain call
+    const char *operands;         // as the help shows them
+    const char *help;             // one sentence
     const Option *const *options; // tables, ended by NULL
     int (*run)(Command *command); // gives the exit status; a failure of the heap is STATUS_FAULT
 } Verb;

@@ -16,11 +16,11 @@ static const char *operand_lister(const Verb *verb) {
 
 static void print_bash_case(const Verb *verb) {
     printf("    %s)\n        options='--help", *verb->name ? verb->name : "*");
-    EACH_OPTION (option, verb) {
+    EACH_OPTION(option, verb) {
         printf(" %s", option->name);
     }
     fputs("'\n        valued='", stdout);
-    EACH_OPTION (option, verb) {
+    EACH_OPTION(option, verb) {
         if (option->value && !takes_file(option)) {
             printf(" %s", option->name);
         }
@@ -76,7 +76,7 @@ static void print_description(const char *help) {
 static void print_zsh_case(const Verb *verb) {
     printf("%s)\n    %s_arguments -S", *verb->name ? verb->name : "*",
            *verb->name ? "shift words; (( CURRENT-- ))\n    " : "");
-    EACH_OPTION (option, verb) {
+    EACH_OPTION(option, verb) {
         printf(" \\\n        '*%s[", option->name);
         print_description(option->help);
         printf("]%s'", !option->value ? "" : takes_file(option) ? ":file:_files" : ":value: ");
@@ -121,7 +121,7 @@ static void print_fish(void) {
             begin_fish_line(*verb);
             printf(" -f -a '(%s | string split \" \")'\n", operand_lister(*verb));
         }
-        EACH_OPTION (option, *verb) {
+        EACH_OPTION(option, *verb) {
             bool is_long = option->name[1] == '-';
             begin_fish_line(*verb);
             printf(" -%c %s%s -d '", is_long ? 'l' : 's', option->name + 1 + is_long,

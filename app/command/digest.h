@@ -1,8 +1,6 @@
 // Checksums that tell whether a file has changed. They guard against accidents, not forgery.
 #pragma once
 
-
-
 #include <stddef.h>
 #include <stdint.h>
 

@@ -48,7 +48,7 @@ void help_print_usage(const char *name) {
            verb->options ? " [OPTION]..." : "");
     help_print_wrapped(verb->help, 0);
     fputs(verb->options ? "\nOptions:\n" : "", stdout);
-    EACH_OPTION (option, verb) {
+    EACH_OPTION(option, verb) {
         print_row(option->name, option->value, option->help);
     }
     if (verb != verbs[0]) {
@@ -81,7 +81,7 @@ static void print_roff_call(const Verb *verb) {
 }
 
 static void print_roff_options(const Verb *verb) {
-    EACH_OPTION (option, verb) {
+    EACH_OPTION(option, verb) {
         print_roff(".TP\n\\fB", option->name, "\\fR");
         if (option->alias) {
             print_roff(", \\fB", option->alias, "\\fR");

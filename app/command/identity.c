@@ -25,7 +25,7 @@ static Digest digest_definitions(const tk_world_options *options) {
 
 static Digest digest_options(const Run *run) {
     Digest digest = DIGEST_EMPTY;
-    EACH_OPTION (option, run->command->verb) {
+    EACH_OPTION(option, run->command->verb) {
         const char *value = option_text(run->command, option->name);
         if (!value || option->neutral || !strcmp(option->name, "-D") ||
             !strcmp(option->name, "--seed")) {
@@ -55,9 +55,9 @@ Identity identity_of(const Run *run) {
 }
 
 const char *identity_difference(const Identity *a, const Identity *b) {
-    static const char *const differences[IDENTITY_PARTS] = {
-        "another version of tookima", "another script", "other C code", "another seed",
-        "other options"};
+    static const char *const differences[IDENTITY_PARTS] = {"another version of tookima",
+                                                            "another script", "other C code",
+                                                            "another seed", "other options"};
     for (int part = 0; part < IDENTITY_PARTS; part++) {
         if (a->parts[part] != b->parts[part]) {
             return differences[part];

@@ -9,13 +9,7 @@
 extern const Verb run_verb, check_verb, merge_verb, new_verb, help_verb, completion_verb;
 
 const Verb *const verbs[] = {
-    &run_verb,
-    &check_verb,
-    &merge_verb,
-    &new_verb,
-    &help_verb,
-    &completion_verb,
-    NULL,
+    &run_verb, &check_verb, &merge_verb, &new_verb, &help_verb, &completion_verb, NULL,
 };
 
 typedef struct {
@@ -37,7 +31,7 @@ static bool asks_for(const Invocation *invocation, const char *word) {
 
 static void claim_files(Command *command) {
     const char *standard_output = NULL;
-    EACH_OPTION (option, command->verb) {
+    EACH_OPTION(option, command->verb) {
         const char *path = option_text(command, option->name);
         if (!path) {
             continue;

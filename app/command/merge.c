@@ -9,8 +9,8 @@
 enum { MAX_FRAME_SIZE = 1 << 30, MAX_MERGED_FRAMES = 100000000 };
 
 static const Option merge_options[] = {
-    {"-o", "PATH", "Where the result goes; it takes the forms of a run's -o.", .kind = OPTION_OUTPUT,
-     .alias = "--output"},
+    {"-o", "PATH", "Where the result goes; it takes the forms of a run's -o.",
+     .kind = OPTION_OUTPUT, .alias = "--output"},
     {0},
 };
 
@@ -35,9 +35,10 @@ static void read_shards(Merge *merge) {
         if (merge->ledgers.count == before) {
             merge->faulty = true;
             console_say(command->console, TK_ERROR,
-                        file_exists(*folder) ? "'%s' holds no shard: it lacks the hidden "
-                                               LEDGER_PREFIX " file that a run writes there"
-                                             : "'%s' does not exist",
+                        file_exists(*folder)
+                            ? "'%s' holds no shard: it lacks the hidden " LEDGER_PREFIX
+                              " file that a run writes there"
+                            : "'%s' does not exist",
                         *folder);
         }
     }
@@ -199,7 +200,8 @@ static int merge_frames(Command *command, const char *output) {
                            .settings = chosen->settings};
     int64_t count = chosen->settings.frame_count;
     if (count > MAX_MERGED_FRAMES) {
-        heap_fail(command->heap, "the film has more frames than the limit of %d", MAX_MERGED_FRAMES);
+        heap_fail(command->heap, "the film has more frames than the limit of %d",
+                  MAX_MERGED_FRAMES);
     }
     merge.pieces = HEAP_ARRAY(command->heap, Piece, (size_t)count);
     gather(&merge, chosen);

@@ -11,7 +11,8 @@ extern const EmbeddedFile embedded_examples[];
 #define FIRST_EXAMPLE "first"
 
 static const Option new_options[] = {
-    {"--from", "EXAMPLE", "The example to copy; " FIRST_EXAMPLE " by default.", .kind = OPTION_TEXT},
+    {"--from", "EXAMPLE", "The example to copy; " FIRST_EXAMPLE " by default.",
+     .kind = OPTION_TEXT},
     {"--list", NULL, "Lists the examples.", .kind = OPTION_FLAG},
     {0},
 };

@@ -48,7 +48,7 @@ static void check_value(Command *command, const Option *option, const char *valu
 }
 
 static const Option *find_option(const Verb *verb, const char *name) {
-    EACH_OPTION (option, verb) {
+    EACH_OPTION(option, verb) {
         if (!strcmp(option->name, name) || (option->alias && !strcmp(option->alias, name))) {
             return option;
         }
@@ -67,7 +67,7 @@ static _Noreturn void refuse_option(Command *command, const char *name) {
     Speller speller = speller_for(name);
     speller_try(&speller, "--help");
     speller_try(&speller, "--version");
-    EACH_OPTION (option, command->verb) {
+    EACH_OPTION(option, command->verb) {
         speller_try(&speller, option->name);
         if (option->alias) {
             speller_try(&speller, option->alias);
@@ -85,7 +85,8 @@ static int take_option(Command *command, char *const *arguments) {
     const char *name = heap_format(command->heap, "%.*s", length, word);
     const char *value = word[length] ? word + length + is_long : NULL;
     const Option *option = find_option(command->verb, name);
-    if (!option || (!is_long && find_option(command->verb, heap_format(command->heap, "-%s", word)))) {
+    if (!option ||
+        (!is_long && find_option(command->verb, heap_format(command->heap, "-%s", word)))) {
         refuse_option(command, is_long ? name : word);
     }
     if (option->kind == OPTION_FLAG && value) {

@@ -142,8 +142,7 @@ static const char *compile_plugin(Command *command, Plugins *plugins, const char
     Words compiler = {0};
     add_words(heap, &compiler, getenv("CC"));
     add_words(heap, &compiler, compiler.count ? "" : "cc");
-    add_words(heap, &compiler,
-              "-O2 -fPIC -ffp-contract=off -Werror=implicit-function-declaration");
+    add_words(heap, &compiler, "-O2 -fPIC -ffp-contract=off -Werror=implicit-function-declaration");
     add_words(heap, &compiler, getenv("CFLAGS"));
 
     // The preprocessed text stands for the file and for all that it includes.

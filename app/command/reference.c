@@ -91,8 +91,8 @@ static void add_library_file(Heap *heap, Articles *articles, const EmbeddedFile 
 
 static int compare_articles(const void *first, const void *second) {
     const Article *a = first, *b = second;
-    int order = a->in_library != b->in_library ? a->in_library - b->in_library
-                                               : strcmp(a->topic, b->topic);
+    int order =
+        a->in_library != b->in_library ? a->in_library - b->in_library : strcmp(a->topic, b->topic);
     return order ? order : (a->order > b->order) - (a->order < b->order);
 }
 
@@ -186,13 +186,14 @@ static void print_cell(const char *text, bool is_code) {
 }
 
 void reference_print_markdown(Heap *heap) {
-    puts("# Built-ins\n\n"
-         "`make reference` writes this page from the tables in the source. `tookima help NAME` "
-         "prints one\nentry.\n\n"
-         "A `color` is a CSS name, `\"#rrggbb\"` or an sRGB vec. A `size` is a vec or a number, and "
-         "a `point`\na vec or an actor. A `path` is a text, relative to the script. `item` is one "
-         "type throughout a\nsignature. A parameter with `= NONE` may be left out, and a "
-         "constructor's parameters are attributes\nof its actor.");
+    puts(
+        "# Built-ins\n\n"
+        "`make reference` writes this page from the tables in the source. `tookima help NAME` "
+        "prints one\nentry.\n\n"
+        "A `color` is a CSS name, `\"#rrggbb\"` or an sRGB vec. A `size` is a vec or a number, and "
+        "a `point`\na vec or an actor. A `path` is a text, relative to the script. `item` is one "
+        "type throughout a\nsignature. A parameter with `= NONE` may be left out, and a "
+        "constructor's parameters are attributes\nof its actor.");
     Articles articles = collect(heap);
     ARRAY_EACH (const Article, article, articles) {
         if (opens_topic(&articles, article)) {

@@ -19,8 +19,8 @@ const Option world_options[] = {
     {"--fps", "R", "Replaces FPS and SAMPLES.", .kind = OPTION_NUMBER, 1e-6, 1e6},
     {"--aa", "N", "Samples a pixel; 4 by default.", .kind = OPTION_WHOLE, 1, 16},
     {"--timeline", NULL, "Lays the machines' states over the pictures.", .kind = OPTION_FLAG},
-    {"--threads", "N", "Threads to work on; one a core by default.", .kind = OPTION_WHOLE, 1, RENDER_MAX_THREADS,
-     .neutral = true},
+    {"--threads", "N", "Threads to work on; one a core by default.", .kind = OPTION_WHOLE, 1,
+     RENDER_MAX_THREADS, .neutral = true},
     {0},
 };
 

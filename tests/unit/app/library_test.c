@@ -171,11 +171,12 @@ static void twice_the_level(tk_call *call) {
 
 START_TEST(a_guard_follows_what_its_function_in_c_reads) {
     Client client = {0};
-    tk_world *world = start(&client,
-                            "VAR(level = 0) FUNCTION(number f()) DEF_ESM(M, \"low\")\n"
-                            "AT_START { while (TRUE) { wait(1); level += 1; } }\n"
-                            "BEGIN_ESM(M) ACTION(M, \"low\", f() > 5, print(time), \"high\") END_ESM",
-                            twice_the_level);
+    tk_world *world =
+        start(&client,
+              "VAR(level = 0) FUNCTION(number f()) DEF_ESM(M, \"low\")\n"
+              "AT_START { while (TRUE) { wait(1); level += 1; } }\n"
+              "BEGIN_ESM(M) ACTION(M, \"low\", f() > 5, print(time), \"high\") END_ESM",
+              twice_the_level);
     assert_ok(tk_finish(world));
     ck_assert_str_eq(client.heard, "3\n");
     stop(&client);
@@ -308,7 +309,8 @@ static void use_decimal_commas(void *context) {
     Heap *heap = context;
     const char *folder = temporary_folder(heap);
     const char *target = heap_format(heap, "%s/comma", folder);
-    process_run(heap, (const char *[]){"localedef", "-i", "de_DE", "-f", "ISO-8859-1", target, NULL},
+    process_run(heap,
+                (const char *[]){"localedef", "-i", "de_DE", "-f", "ISO-8859-1", target, NULL},
                 NULL, 0);
     setenv("LOCPATH", folder, 1);
     ck_assert_ptr_nonnull(setlocale(LC_ALL, "comma"));
@@ -318,7 +320,8 @@ START_TEST(the_hosts_locale_changes_nothing) {
     Heap heap = heap_open(&system_allocator);
     Walk walks[2] = {{.seed = 1}, {.seed = 1}};
     for (int turn = 0; turn < 2; turn++) {
-        ck_assert_msg(!turn || heap_try(&heap, use_decimal_commas, &heap), "%s", heap.error.message);
+        ck_assert_msg(!turn || heap_try(&heap, use_decimal_commas, &heap), "%s",
+                      heap.error.message);
         start(&walks[turn].client, wanderer, NULL);
         take_walk(&walks[turn]);
         stop(&walks[turn].client);
