@@ -59,6 +59,7 @@ void *handle_new(const tk_host *host, size_t size) {
     memset(handle, 0, size);
     *handle = (Handle){.allocator = allocator, .host = *host, .c_locale = c_locale};
     handle->heap = heap_open(&handle->allocator);
+    handle->heap.note_file = handle_note_file;
     return handle;
 }
 
