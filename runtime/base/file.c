@@ -16,7 +16,16 @@ static void close_stream(void *holder) {
     }
 }
 
+void file_note(Heap *heap, const char *path) {
+    for (; heap; heap = heap->failures_to) {
+        if (heap->note_file) {
+            heap->note_file(heap, path);
+        }
+    }
+}
+
 Buffer file_read(Heap *heap, const char *path, size_t max_size) {
+    file_note(heap, path);
     FILE **stream = heap_alloc_finalized(heap, sizeof(FILE *), close_stream);
     *stream = fopen(path, "rbe");
     Buffer content = {0};

@@ -5,6 +5,8 @@
 
 #include <stdio.h>
 
+// Tells the heap's owner that the file is an input. file_read does so by itself.
+void file_note(Heap *heap, const char *path);
 // Fails through the heap, naming the path and the cause, and for a file of over max_size bytes.
 Buffer file_read(Heap *heap, const char *path, size_t max_size);
 bool file_exists(const char *path);

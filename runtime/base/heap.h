@@ -29,7 +29,9 @@ typedef struct Heap {
     struct Block *blocks; // newest first
     struct Trap *trap;
     struct Heap *failures_to; // takes the failures that no heap_try on this heap catches
-    Error error;              // why the last heap_try returned false
+    // Hears of each file that is read through this heap or its scratch heaps. May be NULL.
+    void (*note_file)(struct Heap *heap, const char *path);
+    Error error; // why the last heap_try returned false
 } Heap;
 
 // Releases what a block holds besides its own bytes. It must not fail or use a heap.
