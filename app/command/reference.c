@@ -1,8 +1,8 @@
 // The reference: the tables of built-ins, and the commented definitions of the built-in library.
 #include "app/command/help.h"
+#include "grammar/catalogue.h"
 #include "runtime/base/embedded.h"
 #include "runtime/base/spelling.h"
-#include "runtime/vm/builtin.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -17,33 +17,27 @@ typedef struct {
 
 typedef ARRAY(Article) Articles;
 
-// The word before the first "(" or "=", or else the last.
-static const char *name_in(Heap *heap, const char *signature) {
-    const char *end = signature + strcspn(signature, "(=");
-    while (end > signature && end[-1] == ' ') {
-        end--;
-    }
-    const char *start = end;
-    while (start > signature && start[-1] != ' ') {
-        start--;
-    }
-    return heap_format(heap, "%.*s", (int)(end - start), start);
-}
-
 static const char *role_of(const Builtin *builtin) {
-    if (builtin->kind) {
-        return "constructor";
-    }
-    if (builtin->signature[strcspn(builtin->signature, "(=")] == '(') {
+    switch (builtin_role(builtin)) {
+    case ROLE_FUNCTION:
         return builtin->effects & EFFECT_DECLARES ? "declaration"
                : builtin->effects & EFFECT_WAITS  ? "function, takes time"
                                                   : "function";
+    case ROLE_VALUE:
+        return "value";
+    case ROLE_CONSTRUCTOR:
+        return "constructor";
+    case ROLE_ATTRIBUTE:
+        return builtin->read ? "read-only attribute" : "attribute";
+    default:
+        return "language";
     }
-    return builtin->call ? "value" : builtin->read ? "read-only attribute" : "attribute";
 }
 
 static void add_article(Heap *heap, Articles *articles, Article article) {
-    article.name = name_in(heap, article.signature);
+    size_t size = 0;
+    const char *name = builtin_name(&(Builtin){.signature = article.signature}, &size);
+    article.name = heap_format(heap, "%.*s", (int)size, name);
     article.order = articles->count;
     ARRAY_PUSH(heap, *articles, article);
 }
