@@ -52,7 +52,8 @@ static void draw_to_memory(void *context) {
     const Job *job = context;
     tk_world *world = job->world;
     Heap *heap = &world->handle.heap;
-    if (!world->renderer || memcmp(&world->render_quality, &job->quality, sizeof job->quality)) {
+    if (!world->renderer ||
+        memcmp(&world->render_quality, &job->quality, sizeof job->quality) != 0) {
         heap_free(heap, world->renderer);
         world->renderer = NULL;
         world->render_quality = job->quality;

@@ -183,6 +183,7 @@ START_TEST(a_guard_follows_what_its_function_in_c_reads) {
 }
 
 static tk_value endless_curve(const void *data, double seconds) {
+    (void)data, (void)seconds;
     return tk_vector(INFINITY, 0, 0);
 }
 
