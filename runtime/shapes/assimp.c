@@ -1,5 +1,6 @@
 #include "runtime/shapes/assimp.h"
 
+#include "runtime/base/file.h"
 #include "runtime/shapes/import/companion.h"
 #include "runtime/shapes/import/vet.h"
 
@@ -28,6 +29,8 @@ enum { CHUNK = 1 << 16 }; // bytes passed at a time
 typedef struct {
     bool finished;
     Error error;
+    size_t opened_size;
+    char opened[CHUNK]; // the paths of the other files that were read, each ending in a zero
 } Verdict;
 
 typedef struct {
@@ -124,11 +127,22 @@ static enum aiReturn source_seek(struct aiFile *file, size_t offset, enum aiOrig
                : aiReturn_SUCCESS;
 }
 
+static void report_opened(Verdict *verdict, const char *path) {
+    size_t size = strlen(path) + 1;
+    if (size < sizeof verdict->opened - verdict->opened_size) {
+        memcpy(verdict->opened + verdict->opened_size, path, size);
+        verdict->opened_size += size;
+    }
+}
+
 static FILE *open_stream(Job *job, const char *name) {
     if (job->vetted.text.count && !strcmp(name, job->vetted.name)) {
         return fmemopen(job->vetted.text.items, job->vetted.text.count, "rb");
     }
     const char *path = companion_find(job->extraction.heap, job->extraction.path, name, false);
+    if (path && strcmp(path, job->extraction.path) != 0) {
+        report_opened(job->verdict, path);
+    }
     return path ? fopen(path, "rb") : NULL;
 }
 
@@ -285,6 +299,7 @@ static off_t require_file(Heap *heap, const char *path) {
 }
 
 Buffer assimp_extract(Heap *heap, const char *path, Extractor *extract) {
+    file_note(heap, path);
     off_t size = require_file(heap, path);
     Job *job = heap_alloc_finalized(heap, sizeof *job, end_job);
     *job = (Job){.extract = extract,
@@ -295,11 +310,16 @@ Buffer assimp_extract(Heap *heap, const char *path, Extractor *extract) {
     load_assimp(heap, job);
     start_child(heap, job);
     Buffer bytes = read_to_end(heap, job->sockets[0]);
-    Verdict verdict = *job->verdict;
+    const Verdict *verdict = job->verdict;
+    for (const char *opened = verdict->opened; *opened; opened += strlen(opened) + 1) {
+        file_note(heap, opened);
+    }
+    bool finished = verdict->finished;
+    Error error = verdict->error;
     heap_free(heap, job);
-    if (!verdict.finished) {
+    if (!finished) {
         heap_fail(heap, "cannot read '%s': %s", path,
-                  *verdict.error.message ? verdict.error.message : "it is damaged");
+                  *error.message ? error.message : "it is damaged");
     }
     return bytes;
 }
