@@ -25,19 +25,23 @@ static Points circle(Heap *heap, double radius, int segments) {
     return (Points){points, (size_t)segments};
 }
 
-static Points anticlockwise(Heap *heap, Points section, size_t count) {
+// Each side is cut into `pieces`.
+static Points anticlockwise(Heap *heap, Points section, size_t count, size_t pieces) {
     if (section.count != count || count < 3) {
         heap_fail(heap, "the sections need the same number of points, and at least 3");
     }
-    bool reversed = polygon_normal(section).z < 0;
-    Vec3 *points = HEAP_ARRAY(heap, Vec3, count);
-    for (size_t i = 0; i < count; i++) {
-        points[i] = section.items[reversed ? (count - i) % count : i];
+    size_t step = polygon_normal(section).z < 0 ? count - 1 : 1;
+    Vec3 *points = HEAP_ARRAY(heap, Vec3, count * pieces);
+    for (size_t i = 0; i < count * pieces; i++) {
+        size_t side = i / pieces;
+        points[i] =
+            vec3_lerp(section.items[side * step % count], section.items[(side + 1) * step % count],
+                      (double)(i % pieces) / (double)pieces);
         if (points[i].z != 0) {
             heap_fail(heap, "a section's points are (x, y, 0)");
         }
     }
-    return (Points){points, count};
+    return (Points){points, count * pieces};
 }
 
 static void gather_sections(Sweep *sweep) {
@@ -46,37 +50,31 @@ static void gather_sections(Sweep *sweep) {
     sweep->section_count = duct->section_count ? duct->section_count : 1;
     sweep->sections = HEAP_ARRAY(heap, Points, sweep->section_count);
     sweep->sections[0] = circle(heap, duct->radius, duct->segments);
+    // A broad side that twists would fold along the diagonals of its strips.
+    bool twists = duct->twist != 0 || duct->path->closed || duct->section_count > 1;
     for (size_t i = 0; i < duct->section_count; i++) {
-        sweep->sections[i] = anticlockwise(heap, duct->sections[i], duct->sections[0].count);
+        size_t count = duct->sections[0].count;
+        sweep->sections[i] =
+            anticlockwise(heap, duct->sections[i], count, twists && count ? 1 + 64 / count : 1);
     }
 }
 
-// Cuts the runs between samples so that a twist or a changing section shows smoothly.
+// They stand closer where a twist or a changing section needs it.
 static void place_stations(Sweep *sweep) {
     const Duct *duct = sweep->duct;
     Heap *heap = sweep->builder.scratch;
-    Points samples = path_sample(heap, duct->path, duct->segments < 32 ? 32 : duct->segments);
-    double length = 0;
-    for (size_t i = 1; i < samples.count; i++) {
-        length += vec3_distance(samples.items[i - 1], samples.items[i]);
-    }
     size_t keys = duct->scale_count > duct->section_count ? duct->scale_count : duct->section_count;
-    double cuts = greater(fabs(duct->twist) / 3, keys > 1 ? 8.0 * (double)(keys - 1) : 0);
-    double share = 0;
-    for (size_t i = 1; i < samples.count; i++) {
-        double run = vec3_distance(samples.items[i - 1], samples.items[i]) / length;
-        int pieces = (int)greater(ceil(run * cuts), 1);
-        for (int k = 0; k < pieces; k++) {
-            double part = (double)k / pieces;
-            ARRAY_PUSH(
-                heap, sweep->stations,
-                (Station){.position = vec3_lerp(samples.items[i - 1], samples.items[i], part),
-                          .share = share + part * run});
-        }
-        share += run;
+    double cuts = greater(fabs(duct->twist) / 4, keys > 1 ? 8.0 * (double)(keys - 1) : 0);
+    Points samples = path_sample(heap, duct->path, duct->segments < 48 ? 48 : duct->segments,
+                                 duct->path->length / cuts);
+    double length = 0;
+    for (size_t i = 0; i < samples.count; i++) {
+        length += i ? vec3_distance(samples.items[i - 1], samples.items[i]) : 0;
+        ARRAY_PUSH(heap, sweep->stations, (Station){.position = samples.items[i], .share = length});
     }
-    ARRAY_PUSH(heap, sweep->stations,
-               (Station){.position = samples.items[samples.count - 1], .share = 1});
+    ARRAY_EACH (Station, station, sweep->stations) {
+        station->share /= length;
+    }
 }
 
 // The direction of the run that leaves a station, or of the nearest run for one beyond the ends.

@@ -169,7 +169,7 @@ Vec3 path_across(const Path *path, double share) {
 typedef struct {
     Heap *heap;
     ARRAY(Vec3) points;
-    double least_cosine;
+    double least_cosine, longest_gap;
 } Sampler;
 
 // Adds the points from `from` up to but without `to`.
@@ -177,9 +177,11 @@ static void sample_span(Sampler *sampler, const Span *span, double from, double 
     double middle = (from + to) / 2;
     PathPlace start = span_place(span, from);
     Vec3 halfway = span_place(span, middle).heading;
-    if (to - from > 1.0 / 1024 &&
-        lesser(vec3_dot(start.heading, halfway), vec3_dot(halfway, span_place(span, to).heading)) <
-            sampler->least_cosine) {
+    PathPlace end = span_place(span, to);
+    bool bends = lesser(vec3_dot(start.heading, halfway), vec3_dot(halfway, end.heading)) <
+                 sampler->least_cosine;
+    if ((bends && to - from > 1.0 / 1024) ||
+        vec3_distance(start.position, end.position) > sampler->longest_gap) {
         sample_span(sampler, span, from, middle);
         sample_span(sampler, span, middle, to);
     } else if (sampler->points.count < MAX_BUILT_ELEMENTS) {
@@ -189,8 +191,9 @@ static void sample_span(Sampler *sampler, const Span *span, double from, double 
     }
 }
 
-Points path_sample(Heap *heap, const Path *path, int segments) {
-    Sampler sampler = {.heap = heap, .least_cosine = cos(PI / segments)};
+Points path_sample(Heap *heap, const Path *path, int segments, double longest_gap) {
+    Sampler sampler = {
+        .heap = heap, .longest_gap = longest_gap, .least_cosine = cos(PI / segments)};
     for (size_t i = 0; i < path->span_count; i++) {
         sample_span(&sampler, &path->spans[i], 0, 1);
     }

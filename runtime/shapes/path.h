@@ -42,4 +42,4 @@ Vec3 path_across(const Path *path, double share);
 
 // Points along the path, close enough that it turns by about 1 / `segments` of a turn at most from
 // one to the next. Both ends are there, so a closed path's first point comes again.
-Points path_sample(Heap *heap, const Path *path, int segments);
+Points path_sample(Heap *heap, const Path *path, int segments, double longest_gap);

@@ -54,7 +54,7 @@ Mesh *mesh_revolution(Heap *heap, const Path *profile, double angle, int segment
         }
     }
     Builder builder = builder_open(heap);
-    Points samples = path_sample(builder.scratch, profile, segments);
+    Points samples = path_sample(builder.scratch, profile, segments, INFINITY);
     const Vec3 *points = climbing_profile(builder.scratch, samples, tolerance);
     double turns = angle / 360;
     int sides = (int)greater(ceil(segments * turns), 1);
