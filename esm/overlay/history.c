@@ -153,6 +153,12 @@ static void follow(History *history, const Machine *machine, ClassPlan *plan, si
 
 typedef ARRAY(const Machine *) MachineList;
 
+// Such a machine only serves the picture, and is shown when it is asked for by its full name.
+static bool is_backstage(const Machine *machine, const char *asked_for) {
+    return machine->class->name[0] == '_' &&
+           !(asked_for && strstr(asked_for, machine->class->name));
+}
+
 // In the order of the names, each machine once.
 static MachineList choose_machines(Heap *heap, Simulation *simulation, const List *names) {
     MachineList chosen = {0};
@@ -163,7 +169,8 @@ static MachineList choose_machines(Heap *heap, Simulation *simulation, const Lis
             machine_answering_to(simulation, name);
         }
         ARRAY_EACH (const Machine, machine, simulation->machines) {
-            if (!taken[machine->number] && (!name || machine_answers_to(machine, name))) {
+            if (!taken[machine->number] && !is_backstage(machine, name) &&
+                (!name || machine_answers_to(machine, name))) {
                 taken[machine->number] = true;
                 ARRAY_PUSH(heap, chosen, machine);
             }

@@ -18,6 +18,7 @@ typedef struct {
     Canvas *canvas;
     History *history;
     const List *states; // the labels of those to show; NULL for all
+    const List *colors; // for those states; may be NULL, or shorter
     Window window;
     int64_t first, last; // moments
     double text_size;
@@ -42,7 +43,9 @@ static bool state_color(const Chart *chart, const Track *track, size_t state, Sr
     *color = palette_color(state);
     for (size_t index = 0; chart->states && index < chart->states->count; index++) {
         if (chart->states->slots[index].bits == track->class->states.items[state].label.bits) {
-            *color = palette_color(index);
+            *color = chart->colors && index < chart->colors->count
+                         ? srgba_from(slots_vec(chart->colors->slots + 3 * index))
+                         : palette_color(index);
             return true;
         }
     }
@@ -213,6 +216,9 @@ static const char *left_out_note(const Chart *chart) {
 }
 
 void timeline_paint_page(Canvas *canvas, History *history) {
+    if (history->tracks.count == 0) {
+        return;
+    }
     FrameSetting *setting = &canvas->frame->setting;
     Box page = {PANEL_PADDING, PANEL_PADDING, canvas->width - 2 * PANEL_PADDING,
                 canvas->height - 2 * PANEL_PADDING};
@@ -303,6 +309,7 @@ static void paint_timeline(World *world, Actor *actor, Canvas *canvas) {
     double width = overlay_length(world, actor, "width", spot.column == 1 ? INFINITY : 480);
     Chart chart = chart_for(canvas, actor->data, PANEL_TEXT_SIZE);
     chart.states = optional_list(world, actor, "states");
+    chart.colors = optional_list(world, actor, "colors");
     paint_titled(&chart, title, spot, width);
 }
 
@@ -311,7 +318,7 @@ static const Kind timeline = {.appear = open_timeline,
 
 static const Builtin entries[] = {
     {"TIMELINE(text[] machines = NONE, text[] states = NONE, text title = \"\", "
-     "number seconds = NONE, text place = \"bottom\", number width = NONE)",
+     "number seconds = NONE, text place = \"bottom\", number width = NONE, color[] colors = NONE)",
      "A chart of the machines' states over the last seconds, or over the whole run.",
      .kind = &timeline},
 };

@@ -9,7 +9,7 @@ static void add_mesh(const SurfaceReader *surfaces, Actor *actor, Frame *frame) 
     if (!mesh || mesh->triangle_count == 0) {
         return;
     }
-    FrameItem item = {mesh, actor_to_world(world, actor), surface_material(surfaces, actor, mesh)};
+    FrameItem item = {mesh, actor_to_world(world, actor), surface_material(surfaces, actor)};
     if (item.material.opacity > 0) {
         frame_add_item(world->heap, frame, &item);
     }

@@ -4,6 +4,7 @@
 #include "runtime/base/map.h"
 #include "runtime/scene/srgb.h"
 #include "runtime/scene/texture.h"
+#include "runtime/shapes/appearance.h"
 
 #include <string.h>
 
@@ -97,10 +98,14 @@ static bool is_group(const Actor *actor) {
 
 static bool read_surface(const SurfaceReader *reader, Actor *actor, SurfaceAttribute which,
                          Value out[3]) {
-    for (Actor *at = actor; at; at = actor_parent(reader->world, at)) {
-        if ((at == actor || is_group(at)) && read_own(reader->world, at, reader->ids[which], out)) {
+    World *world = reader->world;
+    // The actor itself, and then each part of an imported model that it belongs to.
+    Actor *whole = actor;
+    for (Actor *at = actor; at; at = actor_parent(world, at)) {
+        if ((at == whole || is_group(at)) && read_own(world, at, reader->ids[which], out)) {
             return true;
         }
+        whole = at == whole ? shape_owner(world, at) : NULL;
     }
     return false;
 }
@@ -173,9 +178,10 @@ void surface_apply(const SurfaceReader *reader, Actor *actor, Material *material
     apply_pattern(reader, actor, material);
 }
 
-Material surface_material(const SurfaceReader *reader, Actor *actor, const Mesh *mesh) {
-    Material material = MATERIAL_DEFAULT;
-    if (!mesh || !mesh->colors) {
+Material surface_material(const SurfaceReader *reader, Actor *actor) {
+    const Material *brought = shape_material(reader->world, actor);
+    Material material = brought ? *brought : MATERIAL_DEFAULT;
+    if (!brought) {
         material.color = rgb_from_srgb(PLAIN_COLOR);
     }
     surface_apply(reader, actor, &material);

@@ -28,8 +28,8 @@ typedef struct {
 SurfaceReader surface_reader(World *world);
 // Changes `material` wherever the script has set an attribute, on the actor or on a group above it.
 void surface_apply(const SurfaceReader *reader, Actor *actor, Material *material);
-// With the default colour where nothing else colours the mesh, which may be NULL.
-Material surface_material(const SurfaceReader *reader, Actor *actor, const Mesh *mesh);
+// Starts from what the shape brings with it, or else from the default colour.
+Material surface_material(const SurfaceReader *reader, Actor *actor);
 
 // The actor's own `color`, in sRGB, or `otherwise` if the script gave it none.
 Vec3 actor_color_or(World *world, Actor *actor, Vec3 otherwise);

@@ -115,9 +115,13 @@ START_TEST(a_frame_alone_is_the_frame_of_the_film) {
 }
 
 START_TEST(a_script_without_actors_shows_its_states) {
-    Filming *filming = filming_open("TIME_INTERVAL(0, 8) DEF_ESM(M, \"off\")\n" BLINKER("M"), 0);
+    Filming *filming = filming_open(
+        "TIME_INTERVAL(0, 8) DEF_ESM(M, \"off\") DEF_ESM(_aside, \"off\")\n" BLINKER("M")
+            BLINKER("_aside"),
+        0);
     Frame *frame = filming_at(filming, 8);
-    ck_assert(mark_with_text(frame, "M") && mark_with_text(frame, "on"));
+    ck_assert(mark_with_text(frame, "M") && !mark_with_text(frame, "_aside") &&
+              mark_with_text(frame, "on"));
     assert_near(width_in(frame, palette_color(0)) / width_in(frame, palette_color(1)), 3, 0.03);
     filming_close(filming);
 }
