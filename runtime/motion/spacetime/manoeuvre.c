@@ -340,7 +340,8 @@ static void list_terms(void *context, const double *variables, bool slopes, Opti
         if (!jumps(plan)) {
             continue;
         }
-        if (in_air(plan, knot)) {
+        // The floor lets go while the foot is still at rest, or its last push would do work.
+        if (in_air(plan, knot) || knot == plan->takeoff) {
             add_free_flight(&window);
         } else {
             add_stance(&window);
