@@ -144,9 +144,6 @@ static Outline outline_clear_of(Heap *heap, const Footprint *obstacle, double cl
 
 Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int count,
                  double clearance) {
-    if (count > ROUTE_MAX_OBSTACLES) {
-        heap_fail(heap, "there are %d obstacles, and the limit is %d", count, ROUTE_MAX_OBSTACLES);
-    }
     Heap *scratch = heap_scratch(heap);
     Graph graph = {.outlines = HEAP_ARRAY(scratch, Outline, count), .outline_count = count};
     for (int i = 0; i < count; i++) {

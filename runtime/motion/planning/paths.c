@@ -1,0 +1,92 @@
+// Paths, as lists of points: planning one round obstacles, and finding places along one.
+#include "runtime/motion/planning/route.h"
+#include "runtime/vm/world.h"
+
+static void trace_footprint(World *world, Actor *actor, Footprint *footprint) {
+    Affine to_world = actor_to_world(world, actor);
+    const Mesh *mesh = actor_mesh(world, actor);
+    for (uint32_t i = 0; mesh && i < mesh->vertex_count; i++) {
+        footprint_add(footprint, affine_point(&to_world, mesh_position(mesh, i)));
+    }
+    for (Actor *child = actor->first_child; child; child = child->next_sibling) {
+        trace_footprint(world, child, footprint);
+    }
+}
+
+static void plan_path(Call *call) {
+    World *world = call->world;
+    Vec3 from = take_vec(call);
+    Vec3 to = take_vec(call);
+    const List *actors = take_list(call);
+    double clearance = take_number(call);
+    if (clearance < 0) {
+        world_fail(world, "the clearance is %g, but cannot be negative", clearance);
+    }
+    if (actors->count > ROUTE_MAX_OBSTACLES) {
+        world_fail(world, "there are %zu obstacles, and the limit is %d", actors->count,
+                   ROUTE_MAX_OBSTACLES);
+    }
+    Heap *scratch = heap_scratch(world->heap);
+    Footprint *obstacles = HEAP_ARRAY(scratch, Footprint, actors->count);
+    for (size_t i = 0; i < actors->count; i++) {
+        Actor *actor = actor_of(world, actors->slots[i]);
+        obstacles[i].name = actor->name;
+        trace_footprint(world, actor, &obstacles[i]);
+        if (!obstacles[i].filled) {
+            footprint_add(&obstacles[i], actor_to_world(world, actor).origin);
+        }
+    }
+    Route route = route_plan(scratch, from, to, obstacles, (int)actors->count, clearance);
+    Value path = list_new(world, route.count, 3);
+    for (size_t i = 0; i < route.count; i++) {
+        slots_set_vec(list_of(world, path)->slots + 3 * i, route.items[i]);
+    }
+    heap_free(world->heap, scratch);
+    give_value(call, path);
+}
+
+static Vec3 leg_of(const List *path, size_t end) {
+    return vec3_sub(slots_vec(path->slots + 3 * end), slots_vec(path->slots + 3 * (end - 1)));
+}
+
+static void path_length(Call *call) {
+    const List *path = take_list(call);
+    double length = 0;
+    for (size_t i = 1; i < path->count; i++) {
+        length += vec3_length(leg_of(path, i));
+    }
+    give_number(call, length);
+}
+
+static void path_point(Call *call) {
+    const List *path = take_list(call);
+    double left = take_number(call);
+    if (path->count == 0) {
+        world_fail(call->world, "the path has no points");
+    }
+    Vec3 place = slots_vec(path->slots);
+    for (size_t i = 1; i < path->count; i++) {
+        Vec3 leg = leg_of(path, i);
+        double length = vec3_length(leg);
+        if (length == 0) {
+            continue;
+        }
+        place = vec3_add_scaled(slots_vec(path->slots + 3 * (i - 1)), leg, left / length);
+        if (left <= length) {
+            break;
+        }
+        left -= length;
+    }
+    give_vec(call, place);
+}
+
+static const Builtin entries[] = {
+    {"vec[] plan_path(point from, point to, actor[] avoid, number clearance = 0.5)",
+     "The shortest way over the ground that keeps clear of the actors.", .call = plan_path,
+     .effects = EFFECT_SCENE},
+    {"number path_length(vec[] path)", "The length of the line through the points.",
+     .call = path_length},
+    {"vec path_point(vec[] path, number distance)",
+     "The place that far along the line; past either end it runs straight on.", .call = path_point},
+};
+const BuiltinTable path_builtins = {"Paths", entries, COUNT_OF(entries), NULL};
