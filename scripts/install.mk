@@ -19,9 +19,12 @@ $(GENERATED)/header_files.c: app/tookima.h scripts/embed
 	@mkdir -p $(@D)
 	scripts/embed embedded_headers $< >$@
 
-$(GENERATED)/example_files.c: $(wildcard examples/*.tk) examples scripts/embed
+# Scripts and their tables, with the paths that they have under examples/.
+EXAMPLE_FILES := $(call files_in,examples,*.tk) $(call files_in,examples,*.csv)
+$(GENERATED)/example_files.c: $(EXAMPLE_FILES) $(dir $(EXAMPLE_FILES)) scripts/embed
 	@mkdir -p $(@D)
-	scripts/embed embedded_examples $(sort $(filter %.tk,$^)) >$@
+	{ scripts/embed embedded_examples $(EXAMPLE_FILES); \
+		echo 'const char *const example_paths[] = {$(EXAMPLE_FILES:examples/%="%",) 0};'; } >$@
 
 reference: $(BUILD)/tookima
 	$< help --markdown >docs/builtins.md

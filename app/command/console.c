@@ -1,5 +1,6 @@
 #include "app/command/console.h"
 
+#include "app/command/digest.h"
 #include "runtime/base/source.h"
 
 #include <errno.h>
@@ -16,7 +17,7 @@ enum { REPEATS_SHOWN = 5, PLACES_SHOWN = 200, BAR_WIDTH = 24, LINE_ROOM = 256 };
 #define BAR_PERIOD 0.1
 
 typedef struct {
-    uint64_t key;
+    Digest key;
     int count;
 } Repeat;
 
@@ -30,7 +31,6 @@ struct Console {
 
     Repeat repeats[PLACES_SHOWN];
     int repeat_count;
-    bool hides_notes; // those of a warning that was left out
     size_t left_out;
 
     bool is_terminal, has_bar;
@@ -90,16 +90,15 @@ static void flush_output(Console *console) {
     }
 }
 
-static uint64_t place_key(const tk_message *message) {
-    uint64_t key = (uint64_t)message->line << 20 | (uint64_t)message->column;
-    for (const char *at = message->file ? message->file : message->text; *at; at++) {
-        key = (key ^ (unsigned char)*at) * 0x100000001b3;
-    }
-    return key;
+// Warnings repeat if they share a place, and notes only if they also say the same.
+static Digest repeat_key(const tk_message *message) {
+    Digest key = digest_bytes(DIGEST_EMPTY, (int[]){message->line, message->column}, 2 * sizeof(int));
+    key = digest_text(key, message->file ? message->file : "");
+    return message->file && message->severity == TK_WARNING ? key : digest_text(key, message->text);
 }
 
 static bool is_one_too_many(Console *console, const tk_message *message) {
-    uint64_t key = place_key(message);
+    Digest key = repeat_key(message);
     for (int index = 0; index < console->repeat_count; index++) {
         Repeat *repeat = &console->repeats[index];
         if (repeat->key == key) {
@@ -108,7 +107,7 @@ static bool is_one_too_many(Console *console, const tk_message *message) {
         }
     }
     if (console->repeat_count == PLACES_SHOWN) {
-        return true;
+        return message->severity == TK_WARNING;
     }
     console->repeats[console->repeat_count++] = (Repeat){key, 1};
     return false;
@@ -134,17 +133,10 @@ void console_message(Console *console, const tk_message *message) {
         tk_message diverted = *message;
         diverted.severity = as_error ? TK_ERROR : message->severity;
         console->divert(console->divert_context, &diverted);
+    } else if (message->severity != TK_ERROR && is_one_too_many(console, message)) {
+        console->left_out++;
     } else {
-        if (message->severity != TK_NOTE) {
-            console->hides_notes =
-                message->severity == TK_WARNING && is_one_too_many(console, message);
-            console->left_out += console->hides_notes;
-        }
-        if (console->hides_notes) {
-            console->hides_notes = message->severity != TK_NOTE;
-        } else {
-            show(console, message, as_error);
-        }
+        show(console, message, as_error);
     }
     pthread_mutex_unlock(&console->lock);
 }
@@ -249,7 +241,6 @@ void console_settle(Console *console) {
     flush_output(console);
     size_t left_out = console->left_out;
     console->left_out = 0;
-    console->hides_notes = false;
     pthread_mutex_unlock(&console->lock);
     if (left_out) {
         console_say(console, TK_NOTE, "%zu more %s like those above %s left out", left_out,

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 extern const EmbeddedFile embedded_examples[];
+extern const char *const example_paths[]; // of the same files, under examples/
 
 #define FIRST_EXAMPLE "first"
 
@@ -28,9 +29,18 @@ static const char *with_extension(Heap *heap, const char *name) {
     return strcmp(path_extension(name), "tk") ? heap_format(heap, "%s.tk", name) : name;
 }
 
-static const EmbeddedFile *find_example(const char *name) {
+static const char *path_of(const EmbeddedFile *example) {
+    return example_paths[example - embedded_examples];
+}
+
+// The others are their parts.
+static bool stands_alone(const EmbeddedFile *example) {
+    return !strchr(path_of(example), '/') && !strcmp(path_extension(example->name), "tk");
+}
+
+static const EmbeddedFile *find_example(const char *path) {
     for (const EmbeddedFile *example = embedded_examples; example->name; example++) {
-        if (!strcmp(example->name, name)) {
+        if (!strcmp(path_of(example), path)) {
             return example;
         }
     }
@@ -40,6 +50,9 @@ static const EmbeddedFile *find_example(const char *name) {
 // Each with the start of its opening comment.
 static void list_examples(void) {
     for (const EmbeddedFile *example = embedded_examples; example->name; example++) {
+        if (!stands_alone(example)) {
+            continue;
+        }
         const char *text = (const char *)example->bytes;
         text += strspn(text, "/* \n");
         const char *stop = strstr(text, ". ");
@@ -49,20 +62,19 @@ static void list_examples(void) {
     }
 }
 
-// Adds the examples that the copies include, and those that these include in turn.
-static void add_includes(Heap *heap, Copies *copies) {
-    static const char opener[] = "INCLUDE(\"";
+// Adds the files that the copies name in quotes, and those that these name in turn.
+static void add_parts(Heap *heap, Copies *copies) {
     for (size_t index = 0; index < copies->count; index++) {
-        for (const char *at = (const char *)copies->items[index].example->bytes;
-             (at = strstr(at, opener));) {
-            at += strlen(opener);
-            const EmbeddedFile *included =
-                find_example(heap_format(heap, "%.*s", (int)strcspn(at, "\""), at));
+        const EmbeddedFile *naming = copies->items[index].example;
+        for (const char *at = (const char *)naming->bytes; (at = strchr(at, '"'));) {
+            at++;
+            const char *name = heap_format(heap, "%.*s", (int)strcspn(at, "\"\n"), at);
+            const EmbeddedFile *part = find_example(path_beside(heap, path_of(naming), name));
             ARRAY_EACH (const Copy, copy, *copies) {
-                included = copy->example == included ? NULL : included;
+                part = copy->example == part ? NULL : part;
             }
-            if (included) {
-                Copy copy = {included, path_beside(heap, copies->items[0].path, included->name)};
+            if (part) {
+                Copy copy = {part, path_beside(heap, copies->items[0].path, path_of(part))};
                 ARRAY_PUSH(heap, *copies, copy);
             }
         }
@@ -96,15 +108,17 @@ static int start_script(Command *command) {
     Copies copies = {0};
     ARRAY_PUSH(heap, copies,
                (Copy){find_example(from), with_extension(heap, command->operands.items[0])});
-    if (!copies.items[0].example) {
+    if (!copies.items[0].example || !stands_alone(copies.items[0].example)) {
         Speller speller = speller_for(from);
         for (const EmbeddedFile *example = embedded_examples; example->name; example++) {
-            speller_try(&speller, example->name);
+            if (stands_alone(example)) {
+ speller_try(&speller, example->name);
+}
         }
         command_refuse(command, "there is no example '%s'%s", from,
                        speller.best ? speller_hint(&speller) : "; see 'tookima new --list'");
     }
-    add_includes(heap, &copies);
+    add_parts(heap, &copies);
     ARRAY_EACH (const Copy, copy, copies) {
         files_add_output(command->files, copy->path);
         is_there_already(heap, copy);
@@ -112,6 +126,7 @@ static int start_script(Command *command) {
     command_need(command, TK_OK);
     ARRAY_EACH (const Copy, copy, copies) {
         if (!is_there_already(heap, copy)) {
+            mkdir(path_beside(heap, copy->path, ""), 0777); // a failure shows in the next line
             OutputFile *file = output_open(heap, copy->path);
             fwrite(copy->example->bytes, 1, copy->example->size, file->stream);
             output_commit(heap, file);

@@ -7,7 +7,7 @@ ends 1 check sample.tk
 # VS Code's problem matcher reads our messages.
 extension=$ROOT/editors/vscode
 jq -e . "$extension/language-configuration.json" >/dev/null
-same "$(head -1 "$ERR" | jq -Rr --slurpfile package "$extension/package.json" \
+same "$(grep oops "$ERR" | head -1 | jq -Rr --slurpfile package "$extension/package.json" \
     '[match($package[0].contributes.problemMatchers[0].pattern.regexp).captures[:4][].string] | join(" ")')" \
     "sample.tk 2 52 error"
 
@@ -27,7 +27,7 @@ PATH=$(dirname "$TOOKIMA"):$PATH vim -Nes -u NONE -i NONE --cmd "set runtimepath
     --cmd 'filetype plugin on' --cmd 'syntax on' sample.tk \
     -c "let places = map(split('$places'), 'split(v:val, \":\")')" \
     -c 'let groups = map(places, "synIDattr(synID(v:val[0], v:val[1], 1), \"name\")[7:]")' \
-    -c 'silent make' -c 'let fault = getqflist()[0]' \
+    -c 'silent make' -c 'let fault = getqflist()[-1]' \
     -c 'call writefile([join(groups, ","), join([fault.lnum, fault.col, fault.type])], "seen")' \
     -c 'qa!' >/dev/null </dev/null || true
 same "$(xargs <seen)" "Declaration,Constructor,Number,,Text,Comment,Call,Type,Statement,Number 2 52 e"

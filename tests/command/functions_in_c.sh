@@ -44,7 +44,7 @@ export CC=./counting-cc CFLAGS=
 
 runs hop.tk "my hop.c" --no-frames
 prints "$(printf '3\n3\nlanded 2')"
-says "'sleep'"
+says "sleep has no body"
 runs hop.tk "my hop.c" --size 32x32 --fps 1
 prints "$(printf '3\n3\nlanded 2')"
 same "$(wc -l <builds)" 1

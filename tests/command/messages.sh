@@ -22,12 +22,18 @@ ball_script >ball.tk
 runs check --json ball.tk
 same "$(jq -c .messages "$OUT")" "[]"
 
-# Forty warnings at one place show as five and a count.
-cat >many.tk <<'SCRIPT'
-DEF_CHANNEL(C[40], capacity = 1)
-DEF_ESM(M[40], "a")
-BEGIN_ESM(M) ACTION(M, "a", TRUE, C[index] = 1, "b") END_ESM
-SCRIPT
-runs check many.tk
+# Eight warnings at one place show as five and a count.
+{
+    printf 'v 0 0 0\nv 1 0 0\nv 0 1 0\n'
+    printf 'mtllib absent%d.mtl\n' {1..8}
+    echo 'f 1 2 3'
+} >part.obj
+echo 'ACTOR(a, MESH("part.obj")) AT_END { print(a.area); }' >many.tk
+runs many.tk --no-frames
 same "$(grep -c 'many.tk:1:.*warning' "$ERR")" 5
-says "35 more messages"
+says "more messages like those above were left out"
+
+printf 'DEF_EVENT(E%d)\n' {1..300} >wide.tk
+runs check wide.tk
+same "$(grep -c warning: "$ERR")" 200
+says "100 more messages"

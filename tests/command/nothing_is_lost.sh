@@ -51,13 +51,12 @@ if [ "$(id -u)" != 0 ]; then
 fi
 no_parts
 
-# Signals, while simulating and while filming. Job control lets a background job hear Ctrl-C.
-set -m
+# Signals, while simulating and while filming. As from a terminal, they reach ffmpeg too.
 echo earlier >film.mp4
 interrupt() {
     local signal=$1 status=0
     shift
-    "$TOOKIMA" "$@" >/dev/null 2>"$ERR" &
+    setsid env --default-signal=INT "$TOOKIMA" "$@" >/dev/null 2>"$ERR" &
     await '[ -n "$(find . -name "*.part" -size +0)" ]'
     kill "-$signal" -- -$!
     wait $! 2>/dev/null || status=$?
@@ -67,8 +66,7 @@ interrupt() {
 }
 interrupt TERM busy.tk --no-frames --trace trace
 interrupt HUP ball.tk -D end=1e5 -o film.mp4
-(interrupt INT ball.tk -D end=1e5 -o film.mp4)
-set +m
+interrupt INT ball.tk -D end=1e5 -o film.mp4
 
 # A closed pipe ends it quietly.
 { "$TOOKIMA" busy.tk --no-frames --trace trace 2>"$ERR" || echo $? >status; } | head -1 >"$OUT"
