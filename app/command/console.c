@@ -92,7 +92,8 @@ static void flush_output(Console *console) {
 
 // Warnings repeat if they share a place, and notes only if they also say the same.
 static Digest repeat_key(const tk_message *message) {
-    Digest key = digest_bytes(DIGEST_EMPTY, (int[]){message->line, message->column}, 2 * sizeof(int));
+    Digest key =
+        digest_bytes(DIGEST_EMPTY, (int[]){message->line, message->column}, 2 * sizeof(int));
     key = digest_text(key, message->file ? message->file : "");
     return message->file && message->severity == TK_WARNING ? key : digest_text(key, message->text);
 }

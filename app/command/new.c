@@ -112,8 +112,8 @@ static int start_script(Command *command) {
         Speller speller = speller_for(from);
         for (const EmbeddedFile *example = embedded_examples; example->name; example++) {
             if (stands_alone(example)) {
- speller_try(&speller, example->name);
-}
+                speller_try(&speller, example->name);
+            }
         }
         command_refuse(command, "there is no example '%s'%s", from,
                        speller.best ? speller_hint(&speller) : "; see 'tookima new --list'");
