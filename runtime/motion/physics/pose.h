@@ -93,3 +93,11 @@ static inline bool bounds_meet(const Bounds *a, const Bounds *b) {
     return a->min.y <= b->max.y && b->min.y <= a->max.y && a->min.x <= b->max.x &&
            b->min.x <= a->max.x && a->min.z <= b->max.z && b->min.z <= a->max.z;
 }
+
+// The shortest turn from one unit vector to another.
+static inline Quat quat_between(Vec3 from, Vec3 to) {
+    Vec3 axis = vec3_cross(from, to);
+    double sine = vec3_length(axis);
+    return quat_from_axis(sine > 1e-12 ? vec3_scale(axis, 1 / sine) : vec3_perpendicular(from),
+                          atan2(sine, vec3_dot(from, to)));
+}

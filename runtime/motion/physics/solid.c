@@ -3,7 +3,7 @@
 #include "runtime/motion/physics/ode.h"
 
 // ODE finds only overlaps, so its shapes are a little larger than ours, and never flat.
-#define SKIN TOUCH_GAP
+#define SKIN 1e-9
 
 static void finalize(void *memory) {
     Solid *solid = memory;
@@ -29,12 +29,9 @@ Solid *solid_simple(Heap *heap, ColliderKind kind, Vec3 half) {
     return solid;
 }
 
-Solid *solid_new(Heap *heap, ColliderKind kind, const Mesh *mesh, Vec3 scale) {
-    Vec3 half = vec3_mul(mesh->bounds.max, vec3(fabs(scale.x), fabs(scale.y), fabs(scale.z)));
-    Solid *solid = solid_simple(heap, kind, half);
-    if (kind == COLLIDER_MESH) {
-        solid->collider = collider_of_mesh(&solid->storage, mesh, scale);
-    }
+Solid *solid_of_mesh(Heap *heap, const Mesh *mesh, Vec3 scale) {
+    Solid *solid = solid_simple(heap, COLLIDER_MESH, vec3(0, 0, 0));
+    solid->collider = collider_of_mesh(&solid->storage, mesh, scale);
     return solid;
 }
 
@@ -150,16 +147,14 @@ static void test_meeting(void *context) {
         solid_contacts(meeting->a, meeting->pose_a, meeting->b, meeting->pose_b, contacts) > 0;
 }
 
-bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b) {
+bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b, double margin) {
     if (a->collider.kind == COLLIDER_SPHERE) {
-        double reach = a->collider.reach + 2 * SKIN;
+        double reach = a->collider.reach + 2 * SKIN + margin;
         Vec3 normal, centre = pose_point(pose_inverse(pose_b), pose_a.position);
         return collider_nearest(&b->collider, centre, reach, &normal) < reach;
     }
     if (b->collider.kind == COLLIDER_SPHERE) {
-        return solids_touch(heap, b, pose_b, a, pose_a);
-    }
-    Meeting meeting = {a, b, pose_a, pose_b, false};
+        return solids_touch(heap, b, pose_b, a, pose_a, margin); } Meeting meeting = {a, b, pose_a, pose_b, false};
     ode_run(heap, test_meeting, &meeting);
     return meeting.touch;
 }

@@ -12,8 +12,7 @@ typedef struct Solid {
     struct dxTriMeshData *triangles;
 } Solid;
 
-// For a simple kind, only the mesh's bounds count.
-Solid *solid_new(Heap *heap, ColliderKind kind, const Mesh *mesh, Vec3 scale);
+Solid *solid_of_mesh(Heap *heap, const Mesh *mesh, Vec3 scale);
 Solid *solid_simple(Heap *heap, ColliderKind kind, Vec3 half);
 
 typedef struct {
@@ -25,7 +24,8 @@ enum { MAX_SOLID_CONTACTS = 12 };
 
 // Only within ode_run. Returns the number of contacts.
 int solid_contacts(Solid *a, Pose pose_a, Solid *b, Pose pose_b, SolidContact *contacts);
-bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b);
+// Outside ode_run. A sphere counts as larger by `margin`.
+bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b, double margin);
 
 // The integrals of 1, of r and of r r' over a shape at unit density.
 typedef struct {

@@ -1,0 +1,231 @@
+// HIT: only the pairs that machines wait for are tested.
+#include "runtime/motion/physics/bind/state.h"
+
+
+enum { MAX_PROBES = 4096 };
+
+// Two actors that touch, or did a moment ago.
+typedef struct Touch {
+    Value a, b;
+    Tick begins; // within the tried step; TICK_NEVER once it is old news
+    Tick grace;  // how much longer they may be apart and still count as touching
+    bool seen;   // in the tried step
+} Touch;
+
+static bool was_awaited(const Physics *physics, ActorPair pair) {
+    ARRAY_EACH (const ActorPair, old, physics->awaited) {
+        if (old->a.bits == pair.a.bits && old->b.bits == pair.b.bits) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool hits_await_more(const Physics *physics) {
+    ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
+        if (!was_awaited(physics, *pair)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// A prototype stands for its instances.
+static void list_parties(Physics *physics, int side, Value handle) {
+    World *world = physics->world;
+    Actor *named = actor_of(world, handle);
+    physics->parties[side].count = 0;
+    for (Actor *actor = named->instances ? world->scene.first : named; actor;
+         actor = named->instances ? actor->next : NULL) {
+        if (actor_is_a(actor, named) && actor_in_scene(world, actor)) {
+            Body *body = body_ensure(physics, actor);
+            body->watched = true;
+            ARRAY_PUSH(world->heap, physics->parties[side], body);
+        }
+    }
+}
+
+void hits_prepare(Physics *physics) {
+    ARRAY_EACH (Body *, body, physics->bodies) {
+        (*body)->watched = false;
+    }
+    ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
+        list_parties(physics, 0, pair->a);
+        list_parties(physics, 1, pair->b);
+    }
+}
+
+typedef struct {
+    Physics *physics;
+    const Body *bodies[2];
+    const Part *parts[2];
+    double margin;
+} Meeting;
+
+static Pose pose_at(const Meeting *meeting, int side, Tick time) {
+    return part_pose_at(meeting->physics, meeting->bodies[side], meeting->parts[side], time);
+}
+
+static bool touches_at(const Meeting *meeting, Tick time) {
+    return solids_touch(meeting->physics->world->heap, meeting->parts[0]->solid,
+                        pose_at(meeting, 0, time), meeting->parts[1]->solid,
+                        pose_at(meeting, 1, time), meeting->margin);
+}
+
+static Obstacle sweep_of(const Meeting *meeting, int side, Tick to) {
+    Tick from = meeting->physics->from;
+    return obstacle_make(&meeting->parts[side]->solid->collider, pose_at(meeting, side, from),
+                         pose_at(meeting, side, to), tick_to_seconds(to - from), vec3(0, 0, 0));
+}
+
+// For parts that are apart at the start, and that nothing stops from passing through each other.
+static Tick first_touch(const Meeting *meeting, const Obstacle *sweeps, Tick to) {
+    Tick from = meeting->physics->from;
+    for (int side = 0; side < 2; side++) {
+        const Obstacle *ball = &sweeps[side];
+        if (ball->collider->kind == COLLIDER_SPHERE) {
+            ObstacleHit hit = {0};
+            obstacle_cast(&sweeps[!side], ball->from.position, ball->to.position,
+                          greater(ball->collider->reach, 1e-9), &hit);
+            return hit.obstacle              ? from + llrint(hit.share * (double)(to - from))
+                   : touches_at(meeting, to) ? to
+                                             : TICK_NEVER;
+        }
+    }
+    double speed = vec3_distance(sweeps[0].velocity, sweeps[1].velocity), stride = 0;
+    for (int side = 0; side < 2; side++) {
+        speed += vec3_length(sweeps[side].spin) * sweeps[side].collider->reach;
+        stride += sweeps[side].collider->thickness;
+    }
+    int probes = (int)clamp(ceil(speed * sweeps->span / greater(stride, 1e-3)), 1, MAX_PROBES);
+    Tick clear = from;
+    for (int probe = 1; probe <= probes; probe++) {
+        Tick met = from + (to - from) * probe / probes;
+        if (touches_at(meeting, met)) {
+            while (met - clear > 1) {
+                Tick middle = (clear + met) / 2;
+                *(touches_at(meeting, middle) ? &met : &clear) = middle;
+            }
+            return met;
+        }
+        clear = met;
+    }
+    return TICK_NEVER;
+}
+
+// Whether the simulation keeps them apart, and so ends its step where they meet.
+static bool collide(const Body *a, const Body *b) {
+    bool points = a->role == ROLE_PARTICLE && b->role == ROLE_PARTICLE &&
+                  a->particle.radius * b->particle.radius == 0;
+    return a->role != ROLE_GHOST && b->role != ROLE_GHOST && !points &&
+           (body_is_simulated(a) || body_is_simulated(b));
+}
+
+// The first time in the step at which the bodies touch, or TICK_NEVER.
+static Tick meeting_time(Physics *physics, const Body *a, const Body *b, Tick to) {
+    bool stopped = collide(a, b);
+    Meeting meeting = {physics, {a, b}, {NULL, NULL}, 0};
+    Tick first = TICK_NEVER;
+    for (size_t i = 0; i < a->parts.count * b->parts.count; i++) {
+        meeting.parts[0] = &a->parts.items[i / b->parts.count];
+        meeting.parts[1] = &b->parts.items[i % b->parts.count];
+        if (!bounds_meet(&meeting.parts[0]->swept, &meeting.parts[1]->swept)) {
+            continue;
+        }
+        Obstacle sweeps[2] = {sweep_of(&meeting, 0, to), sweep_of(&meeting, 1, to)};
+        if (stopped && (a->role == ROLE_PARTICLE || b->role == ROLE_PARTICLE)) {
+            meeting.margin = 2 * TOUCH_GAP + 4e-9 * vec3_distance(sweeps[0].velocity, sweeps[1].velocity);
+        }
+        first = tick_min(first, touches_at(&meeting, physics->from) ? physics->from
+                                : !stopped                 ? tick_max(first_touch(&meeting, sweeps, to), physics->from + 1)
+                                : touches_at(&meeting, to) ? to
+                                                           : TICK_NEVER);
+    }
+    return first;
+}
+
+static Touch *find_touch(const Physics *physics, Value a, Value b) {
+    ARRAY_EACH (Touch, touch, physics->touches) {
+        if ((touch->a.bits == a.bits && touch->b.bits == b.bits) ||
+            (touch->a.bits == b.bits && touch->b.bits == a.bits)) {
+            return touch;
+        }
+    }
+    return NULL;
+}
+
+// Bodies that touch from the start have only just met if they were known to be apart before.
+static void test_pair(Physics *physics, const Body *a, const Body *b, bool known, Tick to) {
+    Tick time = meeting_time(physics, a, b, to);
+    if (time == TICK_NEVER) {
+        return;
+    }
+    Touch *touch = find_touch(physics, a->actor->handle, b->actor->handle);
+    if (!touch) {
+        known &= a->actor->serial < physics->known_actors && b->actor->serial < physics->known_actors;
+        Tick begins = time > physics->from ? time : known ? time + 1 : TICK_NEVER;
+        ARRAY_PUSH(physics->world->heap, physics->touches,
+                   (Touch){.a = a->actor->handle, .b = b->actor->handle, .begins = begins});
+        touch = &physics->touches.items[physics->touches.count - 1];
+    }
+    touch->seen = true;
+    // A body that settles leaves the surface for a step or two, and that is no new blow.
+    touch->grace = collide(a, b) ? 2 * physics->world->solver_step : 0;
+}
+
+static void sweep_parties(Physics *physics, Tick to) {
+    ARRAY_EACH (Body *, body, physics->bodies) {
+        for (size_t i = 0; (*body)->watched && i < (*body)->parts.count; i++) {
+            Part *part = &(*body)->parts.items[i];
+            Meeting alone = {physics, {*body, NULL}, {part, NULL}, 0};
+            part->swept = bounds_grown(sweep_of(&alone, 0, to).bounds, 100 * TOUCH_GAP);
+        }
+    }
+}
+
+Tick hits_find(Physics *physics, Tick to) {
+    if (!physics->world->awaited_contacts.count) {
+        return to;
+    }
+    sweep_parties(physics, to);
+    ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
+        list_parties(physics, 0, pair->a);
+        list_parties(physics, 1, pair->b);
+        bool known = was_awaited(physics, *pair);
+        ARRAY_EACH (Body *, a, physics->parties[0]) {
+            ARRAY_EACH (Body *, b, physics->parties[1]) {
+                if (*a != *b) {
+                    test_pair(physics, *a, *b, known, to);
+                }
+            }
+        }
+    }
+    Tick end = to;
+    ARRAY_EACH (const Touch, touch, physics->touches) {
+        end = tick_min(end, touch->begins);
+    }
+    return end;
+}
+
+void hits_commit(Physics *physics) {
+    World *world = physics->world;
+    size_t kept = 0;
+    ARRAY_EACH (Touch, touch, physics->touches) {
+        if (touch->begins <= world->now) {
+            world_add_contact(world, actor_of(world, touch->a), actor_of(world, touch->b));
+            touch->begins = TICK_NEVER;
+        }
+        touch->grace -= touch->seen ? 0 : world->now - physics->from;
+        physics->stirred |= !touch->seen;
+        if (touch->begins == TICK_NEVER && touch->grace >= 0) {
+            touch->seen = false;
+            physics->touches.items[kept++] = *touch;
+        }
+    }
+    physics->touches.count = kept;
+    physics->awaited.count = 0;
+    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+        ARRAY_PUSH(world->heap, physics->awaited, *pair);
+    }
+    physics->known_actors = world->scene.made;
+}
