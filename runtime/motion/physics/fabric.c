@@ -156,7 +156,9 @@ static void begin_step(Fabric *fabric, const Surroundings *around, double small)
     }
     fabric->contacts.count = 0;
     ARRAY_EACH (const Obstacle, obstacle, around->obstacles) {
-        if (obstacle->owner != fabric->holders[0] && obstacle->owner != fabric->holders[1]) {find_contacts(fabric, around, obstacle);}
+        if (obstacle->owner != fabric->holders[0] && obstacle->owner != fabric->holders[1]) {
+            find_contacts(fabric, around, obstacle);
+        }
     }
 }
 

@@ -25,7 +25,7 @@ typedef struct {
     FabricStuff stuff;
     Phase *knots; // row by row
     ARRAY(FabricPin) pins;
- const void *holders[2]; // it passes through obstacles with these owners
+    const void *holders[2]; // it passes through obstacles with these owners
     ARRAY(struct Thread) threads;
     ARRAY(struct FabricContact) contacts;
     struct Knot *work;

@@ -154,7 +154,9 @@ bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b, doub
         return collider_nearest(&b->collider, centre, reach, &normal) < reach;
     }
     if (b->collider.kind == COLLIDER_SPHERE) {
-        return solids_touch(heap, b, pose_b, a, pose_a, margin); } Meeting meeting = {a, b, pose_a, pose_b, false};
+        return solids_touch(heap, b, pose_b, a, pose_a, margin);
+    }
+    Meeting meeting = {a, b, pose_a, pose_b, false};
     ode_run(heap, test_meeting, &meeting);
     return meeting.touch;
 }

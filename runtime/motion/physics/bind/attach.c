@@ -10,7 +10,8 @@ static void reparent(World *world, Actor *actor, Actor *parent) {
     }
     Pose pose = pose_of_map(&place);
     Affine turn = pose_map(pose);
-    Vec3 scale = vec3(vec3_dot(place.x, turn.x), vec3_dot(place.y, turn.y), vec3_dot(place.z, turn.z));
+    Vec3 scale =
+        vec3(vec3_dot(place.x, turn.x), vec3_dot(place.y, turn.y), vec3_dot(place.z, turn.z));
     Value handle = parent ? parent->handle : VALUE_NONE;
     actor_set(world, actor, ATTRIBUTE_PARENT, &handle);
     actor_set_vec(world, actor, ATTRIBUTE_POSITION, pose.position);
@@ -22,7 +23,8 @@ static void reparent(World *world, Actor *actor, Actor *parent) {
     if (vec3_distance(scale, actor_read_vec(world, actor, ATTRIBUTE_SCALE)) > 1e-12) {
         actor_set_vec(world, actor, ATTRIBUTE_SCALE, scale);
     }
-    actor_set(world, actor, attribute_named(world, NULL, "held"), &(Value){.number = parent != NULL});
+    actor_set(world, actor, attribute_named(world, NULL, "held"),
+              &(Value){.number = parent != NULL});
 }
 
 static void attach(Call *call) {

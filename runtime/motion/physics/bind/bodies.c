@@ -151,7 +151,7 @@ static Role role_of(World *world, const Actor *actor, const Actor *settings) {
         world_fail_at(world, actor->place, "the body of '%s' must be a PARTICLE, RIGID or FIXED",
                       actor->name);
     }
-    return !settings               ? ROLE_GHOST
+    return !settings                ? ROLE_GHOST
            : kind == &fixed_kind    ? ROLE_FIXED
            : kind == &particle_kind ? ROLE_PARTICLE
                                     : ROLE_RIGID;
@@ -198,12 +198,12 @@ static void read_settings(Physics *physics, Body *body) {
     bool reshaped = parts_refresh(physics, body) || role != old_role;
     Particle old = body->particle;
     if (role >= ROLE_PARTICLE) {
-        body->particle = (Particle){
-            .mass = number_above_zero(world, settings, "mass"),
-            .drag = number_within(world, settings, "drag", 0, 1e30),
-            .restitution = number_within(world, settings, "restitution", 0, 10),
-            .friction = number_within(world, settings, "friction", 0, 1e6),
-            .radius = role == ROLE_PARTICLE ? body->parts.items[0].size.x : 0};
+        body->particle =
+            (Particle){.mass = number_above_zero(world, settings, "mass"),
+                       .drag = number_within(world, settings, "drag", 0, 1e30),
+                       .restitution = number_within(world, settings, "restitution", 0, 10),
+                       .friction = number_within(world, settings, "friction", 0, 1e6),
+                       .radius = role == ROLE_PARTICLE ? body->parts.items[0].size.x : 0};
         body->force = actor_read_vec(world, actor, physics->ids.force);
         body->torque = actor_read_vec(world, actor, physics->ids.torque);
     }

@@ -150,8 +150,8 @@ static void take_hold(Physics *physics, Actor *actor) {
 }
 
 static void pin_edge(World *world, Actor *actor, Weave *weave) {
-    static const char *const names[] = {"none", "left", "right", "top", "bottom", "top corners",
-                                        "corners"};
+    static const char *const names[] = {"none",   "left",        "right",  "top",
+                                        "bottom", "top corners", "corners"};
     const char *name = actor_text(world, actor, "pinned");
     size_t choice = 0;
     while (strcmp(names[choice], name) != 0) {
@@ -168,8 +168,8 @@ static void pin_edge(World *world, Actor *actor, Weave *weave) {
         for (uint32_t column = 0; column < fabric->columns; column++, i++) {
             bool left = column == 0, right = column + 1 == fabric->columns;
             bool top = row + 1 == fabric->rows, side = left || right;
-            const bool pinned[] = {false,    left,        right, top, row == 0, top && side,
-                                   (top || row == 0) && side};
+            const bool pinned[] = {
+                false, left, right, top, row == 0, top && side, (top || row == 0) && side};
             if (pinned[choice]) {
                 Vec3 to = affine_point(&map, flat_place(fabric, weave->width, weave->height, i));
                 ARRAY_PUSH(fabric->heap, fabric->pins, (FabricPin){i, to});
@@ -198,8 +198,9 @@ static void list_pins(Physics *physics, Actor *actor, Weave *weave) {
         if (controller_of(*pin) == &pin_controller && grip &&
             grip->knot < fabric->columns * fabric->rows &&
             actor_actor(world, *pin, "cloth") == actor) {
-            ARRAY_PUSH(fabric->heap, fabric->pins,
-                       (FabricPin){grip->knot, vec3_add(actor_vec(world, *pin, "to"), grip->offset)});
+            ARRAY_PUSH(
+                fabric->heap, fabric->pins,
+                (FabricPin){grip->knot, vec3_add(actor_vec(world, *pin, "to"), grip->offset)});
         }
     }
 }

@@ -3,7 +3,6 @@
 #include "runtime/motion/kinematics/jointed.h"
 #include "runtime/motion/physics/bind/state.h"
 
-
 // All that a correction depends on. Places are in the world.
 typedef struct {
     Affine place;
@@ -32,7 +31,8 @@ static void constraint_appear(World *world, Actor *actor) {
     Constraints *constraints = world_module(world, &constraints_module);
     if (actor_in_scene(world, actor)) {
         Actor *subject = actor_of(world, actor_value(world, actor, "subject"));
-        ARRAY_PUSH(world->heap, *constraints, (Constraint){.actor = actor, .subject = subject->handle});
+        ARRAY_PUSH(world->heap, *constraints,
+                   (Constraint){.actor = actor, .subject = subject->handle});
         signal_notify(&subject->changed);
         world->epoch++;
     }
@@ -160,7 +160,8 @@ static void read_near(World *world, Actor *actor, Actor *subject, Reading *readi
 // The distance from `first` stays between `amount` and `option`.
 static Affine correct_distance(const Reading *reading) {
     Vec3 offset = vec3_sub(reading->place.origin, reading->first);
-    double distance = vec3_length(offset), wanted = clamp(distance, reading->amount, reading->option);
+    double distance = vec3_length(offset),
+           wanted = clamp(distance, reading->amount, reading->option);
     Vec3 way = distance > 0 ? vec3_unit(offset) : vec3(0, 1, 0);
     return moved_to(reading, vec3_add_scaled(reading->place.origin, way, wanted - distance));
 }
@@ -178,18 +179,23 @@ static Affine correct_inside(const Reading *reading) {
                                   clamp(p.z, low.z, high.z)));
 }
 
-static const Module constraints_module = {
-    .state_size = sizeof(Constraints), .actor_removed = actor_removed, .adjust_local = adjust_local};
+static const Module constraints_module = {.state_size = sizeof(Constraints),
+                                          .actor_removed = actor_removed,
+                                          .adjust_local = adjust_local};
 
 static const ConstraintKind link_kind = {{.appear = constraint_appear}, read_link, correct_link};
 static const ConstraintKind aim_kind = {{.appear = constraint_appear}, read_aim, correct_aim};
-static const ConstraintKind apart_kind = {{.appear = constraint_appear}, read_apart, correct_distance};
-static const ConstraintKind near_kind = {{.appear = constraint_appear}, read_near, correct_distance};
-static const ConstraintKind inside_kind = {{.appear = constraint_appear}, read_inside, correct_inside};
+static const ConstraintKind apart_kind = {
+    {.appear = constraint_appear}, read_apart, correct_distance};
+static const ConstraintKind near_kind = {
+    {.appear = constraint_appear}, read_near, correct_distance};
+static const ConstraintKind inside_kind = {
+    {.appear = constraint_appear}, read_inside, correct_inside};
 
 static const Builtin entries[] = {
     {"LINK(actor subject, point from, point to, bool keep_volume = FALSE, number weight = 1)",
-     "Lays an actor's axis between two points, and stretches it to reach.", .kind = &link_kind.kind},
+     "Lays an actor's axis between two points, and stretches it to reach.",
+     .kind = &link_kind.kind},
     {"AIM(actor subject, point at, vec axis = (0, 1, 0), number weight = 1)",
      "Turns one of an actor's own axes to a point, the shortest way.", .kind = &aim_kind.kind},
     {"KEEP_APART(actor subject, point from, number distance = 1, number weight = 1)",

@@ -1,7 +1,6 @@
 #include "runtime/motion/physics/bind/state.h"
 #include "runtime/motion/physics/swarm.h"
-#include "runtime/scene/frame.h"
-#include "runtime/scene/srgb.h"
+#include "runtime/stage/surface.h"
 
 // Colours, sizes and opacities are looked up in a table of this many ages.
 enum { AGES = 256 };
@@ -20,7 +19,8 @@ static void finalize(void *memory) {
 static void start_emitter(Physics *physics, Actor *actor) {
     World *world = physics->world;
     if (!actor->data) {
-        Emitter *emitter = actor->data = heap_alloc_finalized(world->heap, sizeof *emitter, finalize);
+        Emitter *emitter = actor->data =
+            heap_alloc_finalized(world->heap, sizeof *emitter, finalize);
         emitter->storage = heap_open(world->heap->allocator);
         emitter->storage.failures_to = world->heap;
         emitter->nozzle = actor_pose(world, actor);
@@ -103,19 +103,16 @@ static void tabulate_looks(World *world, Actor *actor, FrameSprite *looks) {
     const List *colors = optional_list(world, actor, "colors");
     const List *sizes = optional_list(world, actor, "sizes");
     const List *opacities = optional_list(world, actor, "opacities");
-    Vec3 color = actor_vec(world, actor, "color");
-    double opacity = actor_number(world, actor, "opacity");
-    double size = actor_actor(world, actor, "shape") ? 1 : 0.05;
+    Actor *shape = actor_actor(world, actor, "shape");
+    Vec3 color = actor_color_or(world, actor, actor_vec(world, shape ? shape : actor, "color"));
+    double opacity = actor_opacity(world, actor), size = shape ? 1 : 0.05;
     for (int age = 0; age < AGES; age++) {
         double share = (double)age / (AGES - 1);
-        float light[3];
-        for (int i = 0; i < 3; i++) {
-            light[i] =
-                (float)srgb_to_linear(clamp(over_life(colors, i, share, vec3_along(color, i)), 0, 1));
-        }
+        Vec3 tint = vec3(over_life(colors, 0, share, color.x), over_life(colors, 1, share, color.y),
+                         over_life(colors, 2, share, color.z));
         looks[age] = (FrameSprite){
             .radius = (float)greater(over_life(sizes, 0, share, size) / 2, 0),
-            .color = {light[0], light[1], light[2]},
+            .color = rgb_from_srgb(tint),
             .opacity = (float)clamp(opacity * over_life(opacities, 0, share, 1), 0, 1)};
     }
 }
@@ -123,12 +120,14 @@ static void tabulate_looks(World *world, Actor *actor, FrameSprite *looks) {
 // Each copy points its axis the way that it flies.
 static void draw_copies(World *world, Actor *actor, Actor *shape, const Swarm *swarm,
                         const FrameSprite *looks, Frame *frame) {
-    FrameItem item = {.mesh = actor_mesh(world, shape), .material = MATERIAL_DEFAULT};
+    FrameItem item = {.mesh = actor_mesh(world, shape)};
     if (!item.mesh) {
-        world_fail_at(world, actor->place, "the shape of the emitter '%s' has no surface of its own",
-                      actor->name);
+        world_fail_at(world, actor->place,
+                      "the shape of the emitter '%s' has no surface of its own", actor->name);
     }
-    item.material.unlit = actor_bool(world, actor, "unlit");
+    SurfaceReader reader = surface_reader(world);
+    item.material = surface_material(&reader, shape);
+    float opacity = item.material.opacity;
     Affine own = actor_local(world, shape);
     ARRAY_EACH (const Drop, drop, swarm->drops) {
         const FrameSprite *look = &looks[(int)(drop->age / drop->lifetime * (AGES - 1))];
@@ -138,7 +137,7 @@ static void draw_copies(World *world, Actor *actor, Actor *shape, const Swarm *s
                                          vec3(size, size, size));
         item.to_world = affine_mul(&place, &own);
         item.material.color = look->color;
-        item.material.opacity = look->opacity;
+        item.material.opacity = opacity * look->opacity;
         if (size > 0 && look->opacity > 0) {
             frame_add_item(world->heap, frame, &item);
         }

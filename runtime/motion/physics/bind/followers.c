@@ -16,8 +16,9 @@ const Surroundings *followers_surroundings(Physics *physics) {
         ARRAY_EACH (const Part, part, body->parts) {
             Actor *actor = actor_find(world, part->actor);
             if (actor && body->role != ROLE_GHOST && part->solid->collider.reach > 0) {
-                Obstacle obstacle = obstacle_make(&part->solid->collider, part->trailing,
-                                                  actor_pose(world, actor), around->span, part->belt);
+                Obstacle obstacle =
+                    obstacle_make(&part->solid->collider, part->trailing, actor_pose(world, actor),
+                                  around->span, part->belt);
                 obstacle.owner = body;
                 ARRAY_PUSH(world->heap, around->obstacles, obstacle);
             }

@@ -107,8 +107,8 @@ void forces_gather(Physics *physics) {
             ARRAY_PUSH(world->heap, around->fields, (Field){call_field, field});
         }
     }
-    physics->stirred |= inputs_changed(&physics->forces, TICK_NEVER - 1) ||
-                        !surroundings_are_even(around);
+    physics->stirred |=
+        inputs_changed(&physics->forces, TICK_NEVER - 1) || !surroundings_are_even(around);
 }
 
 // Where a point of a rigid body is halfway through the step. A force taken there neither feeds
@@ -128,9 +128,9 @@ static void apply_force(Physics *physics, Actor *actor) {
         ARRAY_PUSH(world->heap, physics->script_forces, (ScriptForce){body, closure});
     } else if (body_is_free(body, ROLE_RIGID)) {
         Phase at = rigid_midway(physics, body->rigid, body->rigid->start.pose.position);
-        body->rigid->force = vec3_add(
-            body->rigid->force,
-            call_at(world, closure, (physics->from + physics->to) / 2, at.position, at.velocity));
+        body->rigid->force =
+            vec3_add(body->rigid->force, call_at(world, closure, (physics->from + physics->to) / 2,
+                                                 at.position, at.velocity));
     }
     physics->stirred |= body && body_is_simulated(body);
 }
@@ -139,9 +139,10 @@ void script_forces_add(void *context, double elapsed, const Phase *state, Vec3 *
     const Physics *physics = context;
     ARRAY_EACH (const ScriptForce, force, physics->script_forces) {
         uint32_t index = force->body->index;
-        forces[index] = vec3_add(forces[index], call_at(physics->world, force->closure,
-                                                        physics->from + tick_from_seconds(elapsed),
-                                                        state[index].position, state[index].velocity));
+        forces[index] =
+            vec3_add(forces[index], call_at(physics->world, force->closure,
+                                            physics->from + tick_from_seconds(elapsed),
+                                            state[index].position, state[index].velocity));
     }
 }
 

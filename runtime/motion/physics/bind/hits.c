@@ -1,7 +1,6 @@
 // HIT: only the pairs that machines wait for are tested.
 #include "runtime/motion/physics/bind/state.h"
 
-
 enum { MAX_PROBES = 4096 };
 
 // Two actors that touch, or did a moment ago.
@@ -46,6 +45,14 @@ static void list_parties(Physics *physics, int side, Value handle) {
 }
 
 void hits_prepare(Physics *physics) {
+    size_t kept = 0;
+    ARRAY_EACH (Touch, touch, physics->touches) { // an earlier try of this step leaves no trace
+        touch->seen = false;
+        if (touch->begins == TICK_NEVER) {
+            physics->touches.items[kept++] = *touch;
+        }
+    }
+    physics->touches.count = kept;
     ARRAY_EACH (Body *, body, physics->bodies) {
         (*body)->watched = false;
     }
@@ -134,10 +141,12 @@ static Tick meeting_time(Physics *physics, const Body *a, const Body *b, Tick to
         }
         Obstacle sweeps[2] = {sweep_of(&meeting, 0, to), sweep_of(&meeting, 1, to)};
         if (stopped && (a->role == ROLE_PARTICLE || b->role == ROLE_PARTICLE)) {
-            meeting.margin = 2 * TOUCH_GAP + 4e-9 * vec3_distance(sweeps[0].velocity, sweeps[1].velocity);
+            meeting.margin =
+                2 * TOUCH_GAP + 4e-9 * vec3_distance(sweeps[0].velocity, sweeps[1].velocity);
         }
         first = tick_min(first, touches_at(&meeting, physics->from) ? physics->from
-                                : !stopped                 ? tick_max(first_touch(&meeting, sweeps, to), physics->from + 1)
+                                : !stopped
+                                    ? tick_max(first_touch(&meeting, sweeps, to), physics->from + 1)
                                 : touches_at(&meeting, to) ? to
                                                            : TICK_NEVER);
     }
@@ -162,7 +171,8 @@ static void test_pair(Physics *physics, const Body *a, const Body *b, bool known
     }
     Touch *touch = find_touch(physics, a->actor->handle, b->actor->handle);
     if (!touch) {
-        known &= a->actor->serial < physics->known_actors && b->actor->serial < physics->known_actors;
+        known &=
+            a->actor->serial < physics->known_actors && b->actor->serial < physics->known_actors;
         Tick begins = time > physics->from ? time : known ? time + 1 : TICK_NEVER;
         ARRAY_PUSH(physics->world->heap, physics->touches,
                    (Touch){.a = a->actor->handle, .b = b->actor->handle, .begins = begins});
@@ -218,7 +228,6 @@ void hits_commit(Physics *physics) {
         touch->grace -= touch->seen ? 0 : world->now - physics->from;
         physics->stirred |= !touch->seen;
         if (touch->begins == TICK_NEVER && touch->grace >= 0) {
-            touch->seen = false;
             physics->touches.items[kept++] = *touch;
         }
     }

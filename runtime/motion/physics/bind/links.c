@@ -53,7 +53,9 @@ static void describe(World *world, Link *link, const ActorJoint *joint, const Af
     if (link->kind != LINK_BALL) {
         link->attribute = joint->attribute;
         link->initial = link->amount = joint_read(world, link->holder, joint).amount;
- if (!attribute_has_motion(link->holder, link->attribute)) { show_amount(world, link, false); }
+        if (!attribute_has_motion(link->holder, link->attribute)) {
+            show_amount(world, link, false);
+        }
     }
 }
 
@@ -87,7 +89,6 @@ void link_note_joint(Physics *physics, Body *body) {
     Affine outer = actor_parent_to_world(world, actor), frame = affine_mul(&outer, &mount);
     Link *link = add_link(physics, actor, actor, actor_parent(world, actor));
     describe(world, link, &joint, &frame);
-    
 }
 
 static void note_join(Physics *physics, Actor *actor) {
@@ -104,10 +105,10 @@ static void note_join(Physics *physics, Actor *actor) {
     Link *link = add_link(physics, actor, first, second);
     ActorJoint joint;
     if (actor_joint(world, actor, &joint)) {
-        Affine outer = actor_parent_to_world(world, actor), mount = joint_mount(world, actor, &joint);
+        Affine outer = actor_parent_to_world(world, actor),
+               mount = joint_mount(world, actor, &joint);
         Affine frame = affine_mul(&outer, &mount);
         describe(world, link, &joint, &frame);
-        
     }
 }
 
@@ -169,10 +170,11 @@ static void set_motor(Physics *physics, const Link *link) {
         speed = unit * (later->number - present->number) / physics->around.span +
                 (unit * present->number - link->amount) / (4 * tick_to_seconds(world->solver_step));
     }
-    double force = !value_is_none(limit) ? greater(limit.number, 0)
-                   : steered || actor_cell(link->holder, attribute_named(world, NULL, "motor_speed"))
-                       ? 1e6 * solved->body->mass
-                       : 0;
+    double force =
+        !value_is_none(limit) ? greater(limit.number, 0)
+        : steered || actor_cell(link->holder, attribute_named(world, NULL, "motor_speed"))
+            ? 1e6 * solved->body->mass
+            : 0;
     if (force != solved->motor_force) {
         rigid_wake(physics->rigids, solved->body);
     }
@@ -183,7 +185,8 @@ static void set_motor(Physics *physics, const Link *link) {
 static double strength_of(World *world, const Link *link) {
     ActorJoint joint;
     double strength = actor_joint(world, link->holder, &joint) ? joint.strength : INFINITY;
-    if (controller_of(link->holder) && !value_is_none(actor_value(world, link->holder, "strength"))) {
+    if (controller_of(link->holder) &&
+        !value_is_none(actor_value(world, link->holder, "strength"))) {
         strength = lesser(strength, number_above_zero(world, link->holder, "strength"));
     }
     return strength;
@@ -224,7 +227,9 @@ static void prepare_link(Physics *physics, Link *link) {
 
 // What a joint reads is not watched, so a world with joints keeps stepping.
 void links_prepare(Physics *physics) {
-    if (physics->rigids) {physics->rigids->links.count = 0;}
+    if (physics->rigids) {
+        physics->rigids->links.count = 0;
+    }
     ARRAY_EACH (Link *, link, physics->links) {
         prepare_link(physics, *link);
         physics->stirred |= !(*link)->broken;
@@ -243,9 +248,10 @@ void links_show(Physics *physics, bool committed) {
             Pose change = pose_mul(pose_inverse(shown.rest), relative_pose(world, &shown));
             Quat q = change.rotation;
             double turn = 2 * atan2(vec3_dot(vec3(q.x, q.y, q.z), shown.axis), q.w);
-            shown.amount = shown.kind == LINK_SLIDER
-                               ? shown.initial + vec3_dot(change.position, shown.axis)
-                               : shown.amount + remainder(shown.initial + turn - shown.amount, 2 * PI);
+            shown.amount =
+                shown.kind == LINK_SLIDER
+                    ? shown.initial + vec3_dot(change.position, shown.axis)
+                    : shown.amount + remainder(shown.initial + turn - shown.amount, 2 * PI);
             if (!attribute_is_scripted(shown.holder, shown.attribute)) {
                 show_amount(world, &shown, true);
             }
@@ -264,11 +270,13 @@ static const Controller join = {.kind.appear = controller_appear, .act = note_jo
 
 static const Builtin entries[] = {
     {"JOIN(actor a, actor b = NONE, number strength = NONE)",
-     "Ties a rigid body to another actor or to the world: fast, or by its own joint at its position.",
+     "Ties a rigid body to another actor or to the world: fast, or by its own joint at its "
+     "position.",
      .kind = &join.kind},
-    {"number motor_speed = 0", "Drives a rigid body's hinge or slider, in degrees or metres a second.",
-     .call = NULL},
+    {"number motor_speed = 0",
+     "Drives a rigid body's hinge or slider, in degrees or metres a second.", .call = NULL},
     {"number motor_force = NONE", "The most torque or force that the motor has.", .call = NULL},
-    {"bool broken = FALSE", "Becomes TRUE when a joint bears more than its strength.", .call = NULL},
+    {"bool broken = FALSE", "Becomes TRUE when a joint bears more than its strength.",
+     .call = NULL},
 };
 const BuiltinTable link_builtins = {"Bodies", entries, COUNT_OF(entries), &physics_module};

@@ -34,7 +34,7 @@ typedef struct Body {
     bool follows_formula; // the script gave it a live position after it appeared
     bool reload;          // the attributes, and not the state here, say where it is
     bool watched, moves, shown_moving;
-    int depth; // in the hierarchy
+    int depth;     // in the hierarchy
     bool measured; // it has been given a keyframed velocity
     Pose glimpse;  // just before the end of the step
     Inputs settings, placing;
@@ -78,13 +78,15 @@ struct Physics {
     ARRAY(Body *) bodies;       // in the order of their actors
     ARRAY(Actor *) controllers; // likewise
     ARRAY(struct Link *) links;
-    bool stirred; // something may move
+    bool stirred;  // something may move
     bool wake_all; // before the next step, since something that bore weight may have gone
     uint64_t solids_made;
     int deepest;
 
     // The tried step.
     Tick from, to;
+    bool trying; // it has not been accepted yet, and may be tried again
+    bool ends_early;
     Inputs forces;
     Surroundings around; // with the keyframed obstacles
     Surroundings crowd;  // with the rigid bodies too
@@ -101,9 +103,9 @@ struct Physics {
     uint64_t known_actors;    // how many had been made by then
     ARRAY(Body *) parties[2];
 
-    Tick trailing_time; // the followers'
+    Tick trailing_time;     // the followers'
     bool trailing_is_known; // the parts have their poses for that time
- Surroundings trailing;
+    Surroundings trailing;
 };
 
 extern const Module physics_module;

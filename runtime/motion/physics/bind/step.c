@@ -151,7 +151,7 @@ static void list_simulated(Physics *physics) {
             ARRAY_PUSH(heap, physics->rigids->bodies, body->rigid);
         }
     }
-    }
+}
 
 static void prepare(Physics *physics) {
     World *world = physics->world;
@@ -180,8 +180,10 @@ static void prepare(Physics *physics) {
         physics->stirred |= controller->follow != NULL;
     }
     links_prepare(physics);
- if (physics->rigids && physics->wake_all) { rigid_wake_all(physics->rigids); }
- physics->wake_all = false;
+    if (physics->rigids && physics->wake_all) {
+        rigid_wake_all(physics->rigids);
+    }
+    physics->wake_all = false;
 }
 
 static _Noreturn void fail_runaway(Physics *physics, const Body *body) {
@@ -238,9 +240,9 @@ static void list_crowd(Physics *physics, Tick to) {
         body->recoil = (Recoil){.inverse_mass = 1 / body->rigid->mass,
                                 .inverse_inertia = rigid_inverse_inertia(body->rigid)};
         ARRAY_EACH (const Part, part, body->parts) {
-            Obstacle obstacle =
-                obstacle_make(&part->solid->collider, part_pose_at(physics, body, part, physics->from),
-                              part_pose_at(physics, body, part, to), crowd->span, vec3(0, 0, 0));
+            Obstacle obstacle = obstacle_make(
+                &part->solid->collider, part_pose_at(physics, body, part, physics->from),
+                part_pose_at(physics, body, part, to), crowd->span, vec3(0, 0, 0));
             obstacle.recoil = &body->recoil;
             ARRAY_PUSH(physics->world->heap, crowd->obstacles, obstacle);
         }
@@ -267,6 +269,7 @@ static Tick step_particles(Physics *physics, Tick to) {
 
 static Tick step(World *world, void *state, Tick from, Tick to) {
     Physics *physics = state;
+    physics->trying = true;
     physics->from = from;
     physics->to = to;
     Tick whole_step = (from - world->settings.start) / world->solver_step;
@@ -276,7 +279,7 @@ static Tick step(World *world, void *state, Tick from, Tick to) {
     }
     prepare(physics);
     Tick end = step_particles(physics, step_rigid_bodies(physics));
-    physics->early_ends += end < to;
+    physics->ends_early = end < to;
     place_at_end(physics, true, end);
     return hits_find(physics, end);
 }
@@ -345,6 +348,8 @@ static bool take_correction(Physics *physics, Body *body) {
 static void commit(World *world, void *state) {
     Physics *physics = state;
     double elapsed = elapsed_at(physics, world->now);
+    physics->trying = false;
+    physics->early_ends += physics->ends_early;
     measure_keyframed(physics);
     hits_commit(physics);
     if (physics->rigids_stepped) {
@@ -383,7 +388,7 @@ static void commit(World *world, void *state) {
 static bool is_moving(World *world, void *state) {
     (void)world;
     Physics *physics = state;
-    return physics->stirred || hits_await_more(physics);
+    return physics->stirred || physics->trying || hits_await_more(physics);
 }
 
 static void open_physics(World *world, void *state) {
@@ -398,9 +403,8 @@ static void open_physics(World *world, void *state) {
     physics->ids.belt = attribute_named(world, NULL, "belt");
     physics->ids.solid = attribute_named(world, NULL, "solid");
     physics->ids.joint = attribute_named(world, NULL, "joint");
-    physics->particles = (Particles){.heap = world->heap,
-                                     .solver = {.method = SOLVER_RK4},
-                                     .context = physics};
+    physics->particles =
+        (Particles){.heap = world->heap, .solver = {.method = SOLVER_RK4}, .context = physics};
 }
 
 static void actor_appeared(World *world, void *state, Actor *actor) {

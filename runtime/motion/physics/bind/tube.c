@@ -21,13 +21,14 @@ Mesh *tube_mesh(World *world, Actor *actor, const Vec3 *points, size_t count, do
         double end = ring == 0 ? -1 : ring > count;
         for (int side = 0; side <= SIDES; side++) {
             Vec3 round = turn_point((double)side / SIDES);
-            Vec3 out = end != 0 ? vec3_scale(along, end) : quat_rotate(turn, vec3(round.x, 0, round.y));
-            builder_vertex(
-                &builder,
-                (Vertex){.position = affine_point(&to_own, vec3_add_scaled(points[at], out, radius)),
-                         .normal = affine_direction(&to_own, out),
-                         .u = (double)side / SIDES,
-                         .v = (double)at / (double)(count - 1)});
+            Vec3 out =
+                end != 0 ? vec3_scale(along, end) : quat_rotate(turn, vec3(round.x, 0, round.y));
+            builder_vertex(&builder,
+                           (Vertex){.position = affine_point(
+                                        &to_own, vec3_add_scaled(points[at], out, radius)),
+                                    .normal = affine_direction(&to_own, out),
+                                    .u = (double)side / SIDES,
+                                    .v = (double)at / (double)(count - 1)});
         }
     }
     builder_grid(&builder, count + 2, SIDES + 1);
