@@ -181,7 +181,7 @@ TK_API tk_status tk_raise(tk_world *world, const char *event);
 // Raises the events of a file of "time event" lines, each when its time comes.
 TK_API tk_status tk_read_events(tk_world *world, const char *path);
 // Writes a line of JSON to the stream for each action from now on. NULL ends the last line and the
-// trace. The stream stays the caller's, who looks for write errors.
+// trace. The stream stays the caller's, to flush and close. A write error ends the run.
 TK_API tk_status tk_trace(tk_world *world, FILE *stream);
 
 // "ball", or "leg[2]" in a family.

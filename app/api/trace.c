@@ -2,6 +2,7 @@
 // it can list the events that were dropped meanwhile, and they need no lines of their own.
 #include "app/api/handles.h"
 
+#include <errno.h>
 #include <string.h>
 
 enum { TRACE_VERSION = 1 };
@@ -93,6 +94,10 @@ static void begin_line(Trace *trace) {
                 buffer_text(&trace->early_drops));
     }
     trace->has_line = true;
+    if (ferror(trace->stream)) {
+        trace->simulation->world.place = NULL; // no line of the script is to blame
+        heap_fail(heap_of(trace), "cannot write the trace: %s", strerror(errno));
+    }
 }
 
 static void note_action(Monitor *monitor, const Machine *machine, const Action *action) {

@@ -84,9 +84,8 @@ static void clear_bar(Console *console) {
 }
 
 static void flush_output(Console *console) {
-    errno = 0;
-    if ((fflush(stdout) || ferror(stdout)) && !console->output_error) {
-        console->output_error = errno ? errno : EIO;
+    if (fflush(stdout) && !console->output_error) {
+        console->output_error = errno;
     }
 }
 
@@ -117,6 +116,9 @@ static bool is_one_too_many(Console *console, const tk_message *message) {
 static void show(Console *console, const tk_message *message, bool as_error) {
     clear_bar(console);
     flush_output(console);
+    if (console->output_error == EPIPE) {
+        return; // the reader has gone, which ends a command quietly
+    }
     const char *text = message->formatted;
     const char *label = as_error ? strstr(text, "warning: ") : NULL;
     if (label) {

@@ -1,6 +1,7 @@
 // Which frames the plain call draws, and the loop that draws them.
 #include "app/command/console.h"
 #include "app/command/journal.h"
+#include "app/command/signals.h"
 #include "render/film.h"
 
 #include <string.h>
@@ -73,6 +74,7 @@ tk_status run_film(Run *run) {
                                                 !option_text(command, "--frames"),
                                .wrote = journal ? journal_note_frame : NULL,
                                .context = journal};
+    signals_be_patient(command->signals);
     tk_status status = tk_film_open(run->world, &options);
     int64_t added = 0;
     for (int64_t number = range.first; number < range.end && status == TK_OK; number++) {

@@ -2,6 +2,7 @@
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/journal.h"
+#include "app/command/signals.h"
 #include "render/film.h"
 
 #include <string.h>
@@ -158,6 +159,7 @@ static void write_film(Merge *merge, const char *output) {
                            .total_frames = settings->frame_count,
                            .wanted_frames = settings->frame_count};
     bool is_folder = film_is_folder(output);
+    signals_be_patient(command->signals);
     Film *film = NULL;
     for (int64_t number = 0; number < settings->frame_count; number++) {
         const Piece *piece = &merge->pieces[number];

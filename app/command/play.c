@@ -89,7 +89,8 @@ static void play_with_trace(Run *run) {
         command_need(command, tk_trace(run->world, file ? file->stream : stdout));
     }
     tk_status status = run->output ? run_film(run) : simulate(run);
-    bool script_ended = status == TK_OK || tk_has_failed(run->world);
+    bool script_ended =
+        status == TK_OK || (tk_has_failed(run->world) && !(file && ferror(file->stream)));
     if (path && script_ended && !files_objection(command->files)) {
         command_need(command, tk_trace(run->world, NULL));
         if (file) {

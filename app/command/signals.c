@@ -9,14 +9,14 @@
 
 // The last one also wakes the watcher when the command is over.
 static const int watched_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXCPU, SIGUSR2};
-enum { GRACE_STEPS = 30, STEP_NANOSECONDS = 10000000 };
+enum { GRACE_STEPS = 20, PATIENT_STEPS = 300, STEP_NANOSECONDS = 10000000 };
 
 struct Signals {
     sigset_t set;
     pthread_t watcher;
     Files *files;
     atomic_int caught;
-    atomic_bool ended;
+    atomic_bool patient, ended;
 };
 
 void die_of_signal(int number) {
@@ -37,7 +37,8 @@ static void *watch(void *context) {
         return NULL;
     }
     signals->caught = number;
-    for (int step = 0; step < GRACE_STEPS && !signals->ended; step++) {
+    for (int step = 0; step < (signals->patient ? PATIENT_STEPS : GRACE_STEPS) && !signals->ended;
+         step++) {
         nanosleep(&(struct timespec){.tv_nsec = STEP_NANOSECONDS}, NULL);
     }
     files_sweep(signals->files);
@@ -65,6 +66,10 @@ Signals *signals_watch(Heap *heap, Files *files) {
         heap_fail(heap, "cannot start a thread: %s", strerror(cause));
     }
     return signals;
+}
+
+void signals_be_patient(Signals *signals) {
+    signals->patient = true;
 }
 
 int signals_caught(const Signals *signals) {

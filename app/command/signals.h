@@ -9,6 +9,8 @@ typedef struct Signals Signals;
 
 // Call it before any thread starts.
 Signals *signals_watch(Heap *heap, Files *files);
+// Allows seconds to unwind, for work that looks for signals often and has children to end.
+void signals_be_patient(Signals *signals);
 // The signal that has come, or 0.
 int signals_caught(const Signals *signals);
 // Stops watching, and does not return if a signal has come.

@@ -23,15 +23,13 @@ runs check --json ball.tk
 same "$(jq -c .messages "$OUT")" "[]"
 
 # Eight warnings at one place show as five and a count.
-{
-    printf 'v 0 0 0\nv 1 0 0\nv 0 1 0\n'
-    printf 'mtllib absent%d.mtl\n' {1..8}
-    echo 'f 1 2 3'
-} >part.obj
-echo 'ACTOR(a, MESH("part.obj")) AT_END { print(a.area); }' >many.tk
+for n in {0..7}; do
+    printf 'mtllib absent.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n' >"part$n.obj"
+done
+echo 'ACTOR(a[8], MESH("part" + index + ".obj")) AT_END { for (b in a) { print(b.area); } }' >many.tk
 runs many.tk --no-frames
 same "$(grep -c 'many.tk:1:.*warning' "$ERR")" 5
-says "more messages like those above were left out"
+says "3 more messages like those above were left out"
 
 printf 'DEF_EVENT(E%d)\n' {1..300} >wide.tk
 runs check wide.tk

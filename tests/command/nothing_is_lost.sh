@@ -29,6 +29,8 @@ same "$(cat uses.tk more.inc events part.obj skin.png first/* | cksum)" "$before
 # A full disk, a file size limit, and a folder that cannot be written.
 ends 1 busy.tk -D end=5 --no-frames --trace /dev/full
 says "No space left"
+ends 1 busy.tk --no-frames --trace /dev/full
+says "cannot write the trace: No space left"
 "$TOOKIMA" ball.tk --no-frames >/dev/full 2>"$ERR" && fail "a lost print went unnoticed"
 says "cannot write standard output"
 echo earlier >trace
@@ -72,6 +74,9 @@ interrupt INT ball.tk -D end=1e5 -o film.mp4
 { "$TOOKIMA" busy.tk --no-frames --trace trace 2>"$ERR" || echo $? >status; } | head -1 >"$OUT"
 prints 1
 same "$(cat status trace "$ERR" | xargs)" "141 earlier"
+rm status
+{ "$TOOKIMA" busy.tk --no-frames --trace - 2>"$ERR" || echo $? >status; } | head -1 >"$OUT"
+rm status
 { "$TOOKIMA" ball.tk -D end=1e5 -o - 2>"$ERR" || echo $? >status; } | head -c 10 >"$OUT"
-[ "$(cat status)" != 0 ]
+[ -e status ]
 no_parts
