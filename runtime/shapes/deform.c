@@ -5,7 +5,7 @@
 
 enum { MAX_LATTICE_SIDE = 16, MAX_SPLIT_DEPTH = 40 };
 
-// How far an edge may stray from the true surface, as a share of the mesh's diagonal.
+// How far an edge may stray from the true surface, as a share of the mesh's size.
 static const double FLATNESS = 4e-4;
 
 typedef struct Warp {
@@ -14,6 +14,7 @@ typedef struct Warp {
     double low, extent; // of the mesh along the axis
     double amount, phase;
     Vec3 vector;
+    double swing;   // how far points may stray where the mesh's own vertices do not show it
     double longest; // an edge that reaches further along the axis could hide a whole bend
     Bounds box;
     int counts[3];
@@ -88,7 +89,7 @@ static void refine(Refiner *refiner, const uint32_t corners[3], int depth) {
 // because a taper to a point has no tangents at its tip.
 static Vec3 warped_normal(const Refiner *refiner, const Vertex *vertex) {
     const Warp *warp = refiner->warp;
-    double step = refiner->tolerance / 100;
+    double step = 1e-6 * vec3_distance(warp->box.min, warp->box.max);
     Vec3 at = vec3_lerp(vertex->position, vec3_lerp(warp->box.min, warp->box.max, 0.5), 1e-4);
     Vec3 normal = vec3_unit(vertex->normal);
     Vec3 first = vec3_perpendicular(normal);
@@ -103,10 +104,14 @@ static Mesh *apply(Heap *heap, const Mesh *mesh, Warp *warp) {
     Builder *builder = &refiner.builder;
     builder->extras = mesh_extras(mesh);
     warp->box = mesh->bounds;
-    refiner.tolerance = FLATNESS * vec3_distance(mesh->bounds.min, mesh->bounds.max);
+    Bounds warped = BOUNDS_EMPTY;
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
         add_vertex(&refiner, mesh_vertex(mesh, i));
+        warped = bounds_with_point(warped, refiner.warped.items[i]);
     }
+    refiner.tolerance =
+        FLATNESS * greater(greater(vec3_distance(warped.min, warped.max), warp->swing),
+                           vec3_distance(mesh->bounds.min, mesh->bounds.max));
     for (uint32_t i = 0; i < mesh->triangle_count; i++) {
         refine(&refiner, mesh->triangles[i], 0);
     }
@@ -145,7 +150,7 @@ static double share_along(const Warp *warp, Vec3 point) {
 }
 
 static Warp turning_warp(Heap *heap, const Mesh *mesh, Vec3 axis, double angle) {
-    require_between(heap, "angle", angle, -36000, 36000);
+    require_between(heap, "angle", angle, -7200, 7200);
     Warp warp = warp_along(heap, mesh, axis, radians(angle));
     warp.longest = warp.extent * 90 / fabs(angle);
     return warp;
@@ -219,6 +224,7 @@ Mesh *mesh_wave(Heap *heap, const Mesh *mesh, Vec3 axis, Vec3 amplitude, double 
     }
     warp.map = waved;
     warp.vector = amplitude;
+    warp.swing = 2 * vec3_length(amplitude);
     warp.phase = radians(phase);
     warp.longest = wavelength / 8;
     return apply(heap, mesh, &warp);
@@ -280,6 +286,9 @@ Mesh *mesh_free_form(Heap *heap, const Mesh *mesh, Vec3 counts, const Vec3 *offs
     if (offset_count != (size_t)needed) {
         heap_fail(heap, "a lattice of %d by %d by %d takes %d offsets, not %zu", warp.counts[0],
                   warp.counts[1], warp.counts[2], needed, offset_count);
+    }
+    for (size_t i = 0; i < offset_count; i++) {
+        warp.swing = greater(warp.swing, vec3_length(offsets[i]));
     }
     warp.longest = vec3_distance(mesh->bounds.min, mesh->bounds.max) /
                    (2 * greater(counts.x, greater(counts.y, counts.z)));
