@@ -256,6 +256,11 @@ RigidState rigid_at(const RigidWorld *world, const RigidBody *body, double elaps
     RigidState state = {pose_between(body->start.pose, body->end.pose, share),
                         vec3_lerp(body->start.velocity, body->end.velocity, share),
                         vec3_lerp(body->start.spin, body->end.spin, share)};
+    double angle = vec3_length(body->end.spin) * elapsed;
+    if (angle > share) { // over a radian in the step, so the short way round may be the wrong one
+        state.pose.rotation =
+            quat_mul(quat_from_axis(vec3_unit(body->end.spin), angle), body->start.pose.rotation);
+    }
     if (!body->constrained) {
         state.pose.position = vec3_add_scaled(state.pose.position, body->acceleration,
                                               elapsed * (elapsed - world->span) / 2);

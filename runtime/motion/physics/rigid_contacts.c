@@ -186,7 +186,9 @@ static Vec3 shift_of(const RigidWorld *world, const RigidShape *shape) {
 // How far turning takes any point of the shape in this step.
 static double swing_of(const RigidWorld *world, const RigidShape *shape) {
     Vec3 spin = shape->body ? shape->body->end.spin : shape->obstacle->spin;
-    double reach = shape->solid->collider.reach + vec3_length(shape->offset.position);
+    const Collider *collider = &shape->solid->collider;
+    double reach = (collider->kind == COLLIDER_SPHERE ? 0 : collider->reach) +
+                   vec3_length(shape->offset.position);
     return vec3_length(spin) * world->span * reach;
 }
 
@@ -200,21 +202,27 @@ static void sweep(void *context, uint32_t first, uint32_t second) {
                     swing_of(world, b);
     double stride = greater(a->solid->collider.thickness + b->solid->collider.thickness, 1e-3) / 2;
     double slop = slop_between(a, b);
-    if (travel < (world->exact ? 4 * slop : stride) || !may_collide(world, a, b) ||
-        (bounds_meet(&a->bounds, &b->bounds) && depth_at(world, a, b, 0) >= 0)) {
+    if (travel < (world->exact ? 4 * slop : stride) || !may_collide(world, a, b)) {
         return;
     }
+    // Shapes that touch may still swing into each other elsewhere.
+    double at_first = bounds_meet(&a->bounds, &b->bounds) ? depth_at(world, a, b, 0) : -1;
+    if (at_first >= 0 && travel < stride) {
+        return;
+    }
+    double allowed = at_first < 0 ? 0 : at_first + stride / 4;
+    stride /= at_first < 0 ? 1 : 2;
     int probes = (int)lesser(ceil(travel / stride), MAX_PROBES);
     double clear = 0;
     for (int probe = 1; probe <= probes && clear < search->share; probe++) {
-        double sunk = (double)probe / probes, depth = depth_at(world, a, b, sunk);
+        double sunk = (double)probe / probes, depth = depth_at(world, a, b, sunk) - allowed;
         if (depth < 0) {
             clear = sunk;
             continue;
         }
         // It ends between one and two slops deep, so that rounding cannot undo the contact.
         while (depth > 2 * slop && (sunk - clear) * travel > slop / 2) {
-            double middle = (clear + sunk) / 2, there = depth_at(world, a, b, middle);
+            double middle = (clear + sunk) / 2, there = depth_at(world, a, b, middle) - allowed;
             depth = there > slop ? there : depth;
             *(there > slop ? &sunk : &clear) = middle;
         }
@@ -230,6 +238,9 @@ double rigid_first_impact(RigidWorld *world) {
         Bounds bounds = shape->obstacle ? shape->obstacle->bounds : shape->bounds;
         if (shape->body && !shape->body->asleep) {
             bounds = bounds_union(bounds, shape_bounds(shape, pose_at(world, shape, 1)));
+            double turn = vec3_length(shape->body->end.spin) * world->span;
+            bounds = turn > 0.1 ? bounds_grown(bounds, swing_of(world, shape) / greater(turn, 1))
+                                : bounds;
         }
         ARRAY_PUSH(world->heap, world->boxes, (OverlapBox){bounds, i, is_still(shape), 0});
     }

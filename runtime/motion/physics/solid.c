@@ -147,6 +147,25 @@ static void test_meeting(void *context) {
         solid_contacts(meeting->a, meeting->pose_a, meeting->b, meeting->pose_b, contacts) > 0;
 }
 
+// ODE misses some deep overlaps with cylinders. Stepping from each convex shape to the nearest
+// point of the other soon finds a point that lies in both.
+static bool share_a_point(const Collider *a, Pose pose_a, const Collider *b, Pose pose_b) {
+    if (a->kind == COLLIDER_MESH || b->kind == COLLIDER_MESH) {
+        return false;
+    }
+    Affine maps[2] = {pose_map(pose_a), pose_map(pose_b)};
+    Vec3 point = pose_a.position, normal;
+    for (int turn = 1; turn <= 8; turn++) {
+        Vec3 local = rigid_unmap(&maps[turn % 2], point);
+        double distance = collider_distance(turn % 2 ? b : a, 0, local, &normal);
+        if (distance <= SKIN) {
+            return true;
+        }
+        point = affine_point(&maps[turn % 2], vec3_add_scaled(local, normal, -distance));
+    }
+    return false;
+}
+
 bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b, double margin) {
     if (a->collider.kind == COLLIDER_SPHERE) {
         double reach = a->collider.reach + 2 * SKIN + margin;
@@ -155,6 +174,9 @@ bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b, doub
     }
     if (b->collider.kind == COLLIDER_SPHERE) {
         return solids_touch(heap, b, pose_b, a, pose_a, margin);
+    }
+    if (share_a_point(&a->collider, pose_a, &b->collider, pose_b)) {
+        return true;
     }
     Meeting meeting = {a, b, pose_a, pose_b, false};
     ode_run(heap, test_meeting, &meeting);
