@@ -27,6 +27,15 @@ static void raise_listed(Call *call) {
     }
 }
 
+// Machines are not there yet while declarations run, but a class's blocks are, side by side.
+static void name_of_block(Call *call) {
+    const BlockList *blocks = &call->world->simulation->blocks[(size_t)take_number(call)];
+    uint32_t self = (uint32_t)take_number(call);
+    uint32_t stride = blocks->count > 1 ? blocks->items[1].self - blocks->items[0].self : 1;
+    give_text(call, blocks->items[(self - blocks->items[0].self) / stride].name);
+}
+
+const Builtin form_machine_name = {"(class, self)", .call = name_of_block};
 const Builtin form_raise_listed = {"()", .call = raise_listed, .effects = EFFECT_CHANGES};
 
 static const Builtin entries[] = {

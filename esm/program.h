@@ -140,3 +140,4 @@ typedef struct {
 
 // Raises the events that the calling machine lists. It ends the stand-in of an external function.
 extern const Builtin form_raise_listed;
+extern const Builtin form_machine_name;

@@ -108,8 +108,30 @@ bool bind_arguments(Context *context, const Signature *signature, Arguments *arg
     return bind_all(context->checker, context, signature, arguments);
 }
 
+// Where another overload takes a function, an expression may use names that only that one declares.
+static bool try_argument(Context *context, const Node *node, bool may_be_function, Term **term) {
+    int doubts = 0;
+    Context trial = *context;
+    trial.doubts = may_be_function ? &doubts : context->doubts;
+    Term *checked = check_expression(&trial, node, TYPE_VOID);
+    *term = doubts ? NULL : checked;
+    return !doubts;
+}
+
+static bool takes_function(Checker *checker, CatalogueEntry *entry) {
+    for (; entry; entry = entry->overload) {
+        ARRAY_EACH (const Parameter, parameter, entry_signature(checker, entry)->parameters) {
+            if (parameter->callback) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 // Each argument is checked once, however many overloads are tried.
-static bool types_fit(Context *context, const Signature *signature, Arguments *arguments) {
+static bool types_fit(Context *context, const Signature *signature, Arguments *arguments,
+                      bool may_be_function) {
     size_t position = 0;
     for (const Node *node = arguments->first; node && node != arguments->rest;
          node = node->next, position++) {
@@ -127,7 +149,9 @@ static bool types_fit(Context *context, const Signature *signature, Arguments *a
             return false;
         }
         Term **term = &arguments->checked[position];
-        *term = *term ? *term : check_expression(context, without_live(context, value), TYPE_VOID);
+        if (!*term && !try_argument(context, without_live(context, value), may_be_function, term)) {
+            return false;
+        }
         arguments->bound[number].term = *term;
         if ((*term)->type == TYPE_NONE ? !parameter->fallback && parameter->type != TYPE_ACTOR
                                        : !is_convertible(context, *term, parameter->type)) {
@@ -147,7 +171,8 @@ CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Argumen
     for (CatalogueEntry *entry = first; entry; entry = entry->overload) {
         const Signature *signature = entry_signature(checker, entry);
         if (bind_all(checker, NULL, signature, arguments)) {
-            if (types_fit(context, signature, arguments)) {
+            if (types_fit(context, signature, arguments,
+                          takes_function(checker, entry->overload))) {
                 return entry;
             }
             bindable = entry;

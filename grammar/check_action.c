@@ -300,6 +300,13 @@ static void check_machine_name(const Context *context, const Node *node) {
     }
 }
 
+static bool is_never(const Term *condition) {
+    if (condition && condition->kind == TERM_LOGIC && condition->op == OPERATOR_AND) {
+        return is_never(condition->a) || is_never(condition->b);
+    }
+    return condition && condition->kind == TERM_CONSTANT && condition->value.number == 0;
+}
+
 void check_action(Context *context, const Node *node) {
     if (node->count != 5) {
         check_error(context, node->place,
@@ -321,5 +328,9 @@ void check_action(Context *context, const Node *node) {
         action.condition = guard_thunk(context, condition);
     }
     check_operation(context, &action, guard->next);
+    if (is_never(condition) && class_at(context->checker, context->owner)->template_name) {
+        context->checker->classes.items[context->owner]->has_dropped_actions = true;
+        return;
+    }
     ARRAY_PUSH(context->checker->heap, class_at(context->checker, context->owner)->actions, action);
 }

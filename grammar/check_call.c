@@ -188,6 +188,18 @@ static Term *call_local(Context *context, const Node *node, Local *local) {
     return add_arguments(context, node, local->signature, call);
 }
 
+static Term *check_given(const Context *context, const Node *node) {
+    const Symbol *symbol = node->count == 1 && node->first->kind == NODE_NAME
+                               ? symbol_find(context->scope, node->first->name)
+                               : NULL;
+    if (!symbol || !symbol->is_argument) {
+        return check_error(context, node->place,
+                           "GIVEN takes the name of a reusable machine's parameter");
+    }
+    return term_constant(context, TYPE_BOOL, node->place,
+                         value_number(symbol->value_scope != symbol->scope));
+}
+
 static Term *call_form(Context *context, const Node *node, Type hint) {
     if (is_word(node->a, "move")) {
         return check_move(context, node);
@@ -197,6 +209,9 @@ static Term *call_form(Context *context, const Node *node, Type hint) {
     }
     if (is_word(node->a, "spawn")) {
         return check_spawn(context, node);
+    }
+    if (is_word(node->a, "GIVEN")) {
+        return check_given(context, node);
     }
     if (is_word(node->a, "live")) {
         return check_error(context, node->a->place,

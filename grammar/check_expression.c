@@ -65,6 +65,11 @@ static Term *check_form_name(const Context *context, const Node *node) {
     if (is_word(node, "NONE")) {
         return term_constant(context, TYPE_NONE, node->place, VALUE_NONE);
     }
+    if (is_word(node, "NAME") && context->owner != 0) {
+        return term_native(context, &form_machine_name, TYPE_TEXT, node->place,
+                           term_number(context, node->place, context->owner),
+                           term_new(context, TERM_SELF, TYPE_NUMBER, node->place));
+    }
     if (is_word(node, "time")) {
         return term_new(context, TERM_TIME, TYPE_NUMBER, node->place);
     }
@@ -210,6 +215,9 @@ static Term *check_choice(Context *context, const Node *node, Type hint) {
     Term *choice = term_of(context, TERM_CHOICE, type == TYPE_PATH ? type : type_held(type),
                            node->place, condition, convert(context, sides[0], type, "this side"));
     choice->c = convert(context, sides[1], type, "this side");
+    if (condition->kind == TERM_CONSTANT && !is_invalid(condition)) {
+        return term_retyped(context, condition->value.number ? choice->b : choice->c, choice->type);
+    }
     return choice;
 }
 

@@ -8,6 +8,24 @@ static Term *operation(const Context *context, TermKind kind, Type type, Operato
     return term;
 }
 
+// Constants drop out, so that a reusable machine pays nothing for what it was not given.
+static Term *logic(const Context *context, Operator op, Term *a, Term *b, Place place) {
+    bool is_constant = a->kind == TERM_CONSTANT && !is_invalid(a);
+    if (op == OPERATOR_NOT) {
+        return is_constant
+                   ? term_constant(context, TYPE_BOOL, place, value_number(!a->value.number))
+                   : operation(context, TERM_LOGIC, TYPE_BOOL, op, a, NULL, place);
+    }
+    bool settling = op == OPERATOR_OR;
+    if (is_constant) {
+        return (a->value.number != 0) == settling ? a : b;
+    }
+    if (b->kind == TERM_CONSTANT && (b->value.number != 0) != settling) {
+        return a;
+    }
+    return operation(context, TERM_LOGIC, TYPE_BOOL, op, a, b, place);
+}
+
 static Term *mismatch(const Context *context, Operator op, const Term *a, const Term *b,
                       Place place) {
     Checker *checker = context->checker;
@@ -134,13 +152,13 @@ Term *apply_operator(const Context *context, Operator op, Term *a, Term *b, Plac
     if (a->type != TYPE_BOOL || b->type != TYPE_BOOL) {
         return mismatch(context, op, a, b, place);
     }
-    return operation(context, TERM_LOGIC, TYPE_BOOL, op, a, b, place);
+    return logic(context, op, a, b, place);
 }
 
 Term *check_unary(Context *context, const Node *node) {
     if (node->op == OPERATOR_NOT) {
         Term *truth = check_as(context, node->a, TYPE_BOOL, "what follows '!'");
-        return operation(context, TERM_LOGIC, TYPE_BOOL, OPERATOR_NOT, truth, NULL, node->place);
+        return logic(context, OPERATOR_NOT, truth, NULL, node->place);
     }
     Term *value = check_value(context, node->a, TYPE_VOID);
     if (type_held(value->type) != TYPE_VEC || node->op == OPERATOR_BIT_NOT) {

@@ -153,6 +153,10 @@ Term *check_statement(Context *context, const Node *node) {
             term->c = node->kind == NODE_IF ? check_statement(context, node->c)
                                             : check_loop_body(context, node->c);
         }
+        if (node->kind == NODE_IF && term->a->kind == TERM_CONSTANT && !is_invalid(term->a)) {
+            return term_add(context, term_new(context, TERM_SEQUENCE, TYPE_VOID, node->place),
+                            term->a->value.number ? term->b : term->c);
+        }
         return term;
     }
     case NODE_FOR:

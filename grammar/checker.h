@@ -88,7 +88,8 @@ typedef struct {
     Term *raise_listed;
     bool has_listing[2]; // CHANNEL lines, EVENT lines
     bool calls_external;
-    bool is_broken; // its DEF_ESM drew an error
+    bool has_dropped_actions; // that its arguments rule out
+    bool is_broken;           // its DEF_ESM drew an error
 } ClassNotes;
 
 // Channels that may stand for each other carry one type.
@@ -143,6 +144,7 @@ typedef struct {
     int loops, task_depth;
     bool is_declaring; // attributes are live here
     bool is_in_action;
+    int *doubts;    // while this is set, errors are only counted here
     bool is_branch; // of `together` or `start`
 } Context;
 

@@ -24,6 +24,11 @@ static bool tell(Checker *checker, Severity severity, Place place, const char *f
 
 Term *check_error(const Context *context, Place place, const char *format, ...) {
     Checker *checker = context->checker;
+    if (context->doubts) {
+        ++*context->doubts;
+        checker->note_is_wanted = false;
+        return term_new(context, TERM_CONSTANT, TYPE_INVALID, place);
+    }
     if (checker->errors >= MAX_ERRORS) {
         heap_fail(checker->heap, "too many errors; the rest is not checked");
     }

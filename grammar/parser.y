@@ -3,7 +3,7 @@
 %define api.prefix {script_}
 %define api.location.type {Place}
 %define parse.error custom
-%define lr.default-reduction accepting
+%define parse.lac full
 %locations
 %expect 0
 %param {Parser *parser} {void *scanner}

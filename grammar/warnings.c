@@ -178,7 +178,9 @@ void check_for_slips(Checker *checker) {
         }
     }
     for (int number = 1; number < (int)checker->classes.count; number++) {
-        check_states(checker, number);
+        if (!checker->classes.items[number]->has_dropped_actions) {
+            check_states(checker, number);
+        }
         check_listings(checker, checker->classes.items[number]);
     }
     check_labels(checker);

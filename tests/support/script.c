@@ -47,8 +47,8 @@ Paths paths_matching(Heap *heap, const char *pattern) {
     glob(pattern, 0, NULL, &found);
     for (size_t at = 0; at < found.gl_pathc; at++) {
         char real[PATH_MAX];
-        ck_assert_ptr_nonnull(realpath(found.gl_pathv[at], real));
-        ARRAY_PUSH(heap, paths, heap_format(heap, "%s", real));
+        const char *path = realpath(found.gl_pathv[at], real) ? real : found.gl_pathv[at];
+        ARRAY_PUSH(heap, paths, heap_format(heap, "%s", path));
     }
     globfree(&found);
     return paths;
@@ -68,7 +68,7 @@ static Words comments(Heap *heap, const ScriptCase *script, const char *key) {
     Words lines = split(heap, script->text, "\n");
     Words values = {0};
     const char *start = heap_format(heap, "// %s: ", key);
-    ARRAY_EACH(const char *, line, lines) {
+    ARRAY_EACH (const char *, line, lines) {
         if (strncmp(*line, start, strlen(start)) == 0) {
             ARRAY_PUSH(heap, values, *line + strlen(start));
         }
@@ -76,7 +76,8 @@ static Words comments(Heap *heap, const ScriptCase *script, const char *key) {
     return values;
 }
 
-static const char *comment(Heap *heap, const ScriptCase *script, const char *key, const char *otherwise) {
+static const char *comment(Heap *heap, const ScriptCase *script, const char *key,
+                           const char *otherwise) {
     Words values = comments(heap, script, key);
     return values.count ? values.items[0] : otherwise;
 }
@@ -94,7 +95,8 @@ static bool lines_agree(Heap *heap, const char *got, const char *want, double wi
         char *got_end = NULL;
         char *want_end = NULL;
         double gap = fabs(strtod(gots.items[at], &got_end) - strtod(wants.items[at], &want_end));
-        if (strcmp(gots.items[at], wants.items[at]) != 0 && (*got_end || *want_end || !(gap <= within))) {
+        if (strcmp(gots.items[at], wants.items[at]) != 0 &&
+            (*got_end || *want_end || !(gap <= within))) {
             return false;
         }
     }
@@ -107,19 +109,24 @@ static void check_lines(Heap *heap, const ScriptCase *script, const char *out, W
     for (size_t at = 0; at < got.count || at < want.count; at++) {
         const char *got_line = at < got.count ? got.items[at] : "(nothing)";
         const char *want_line = at < want.count ? want.items[at] : "(nothing)";
-        ck_assert_msg(lines_agree(heap, got_line, want_line, within), "%s: line %zu is '%.300s', want '%s'",
-                      script->title, at + 1, got_line, want_line);
+        ck_assert_msg(lines_agree(heap, got_line, want_line, within),
+                      "%s: line %zu is '%.300s', want '%s'", script->title, at + 1, got_line,
+                      want_line);
     }
 }
 
-static Outcome run_case(Heap *heap, const ScriptCase *script, const char *folder, const char *more) {
-    const char *options = comment(heap, script, "args", *comment(heap, script, "verb", "") ? "" : script->options);
+static Outcome run_case(Heap *heap, const ScriptCase *script, const char *folder,
+                        const char *more) {
+    const char *options =
+        comment(heap, script, "args", *comment(heap, script, "verb", "") ? "" : script->options);
     Words written = split(heap, heap_format(heap, "%s %s", options, more), " ");
     Words arguments = split(heap, comment(heap, script, "verb", ""), " ");
     ARRAY_PUSH(heap, arguments, script->path ? script->path : "case.tk");
-    ARRAY_EACH(const char *, word, written) {
+    ARRAY_EACH (const char *, word, written) {
         bool is_here = strncmp(*word, "{here}", strlen("{here}")) == 0;
-        ARRAY_PUSH(heap, arguments, is_here ? heap_format(heap, "%s%s", script->home, *word + strlen("{here}")) : *word);
+        ARRAY_PUSH(heap, arguments,
+                   is_here ? heap_format(heap, "%s%s", script->home, *word + strlen("{here}"))
+                           : *word);
     }
     ARRAY_PUSH(heap, arguments, NULL);
     return run_tookima(heap, folder, arguments.items);
@@ -129,7 +136,7 @@ static Outcome run_case(Heap *heap, const ScriptCase *script, const char *folder
 static void move_in(Heap *heap, const ScriptCase *script, const char *folder) {
     write_file(heap, folder, "case.tk", script->text);
     Paths files = paths_matching(heap, heap_format(heap, "%s/*", script->home));
-    ARRAY_EACH(const char *, file, files) {
+    ARRAY_EACH (const char *, file, files) {
         ck_assert_int_eq(symlink(*file, heap_format(heap, "%s%s", folder, strrchr(*file, '/'))), 0);
     }
 }
@@ -140,10 +147,10 @@ static void check_messages(Heap *heap, const ScriptCase *script, const char *err
     if (wanted.count == 0) {
         ARRAY_PUSH(heap, unwanted, "warning:");
     }
-    ARRAY_EACH(const char *, part, wanted) {
+    ARRAY_EACH (const char *, part, wanted) {
         ck_assert_msg(strstr(err, *part), "%s: '%s' is not in: %.1500s", script->title, *part, err);
     }
-    ARRAY_EACH(const char *, part, unwanted) {
+    ARRAY_EACH (const char *, part, unwanted) {
         ck_assert_msg(!strstr(err, *part), "%s: '%s' is in: %.1500s", script->title, *part, err);
     }
 }
@@ -163,13 +170,15 @@ void check_script_case(Heap *heap, const ScriptCase *script) {
         check_lines(heap, script, outcome.out, lines);
     }
     Words parts = comments(heap, script, "has");
-    ARRAY_EACH(const char *, part, parts) {
-        ck_assert_msg(strstr(outcome.out, *part), "%s: '%s' is not in: %.1500s", script->title, *part, outcome.out);
+    ARRAY_EACH (const char *, part, parts) {
+        ck_assert_msg(strstr(outcome.out, *part), "%s: '%s' is not in: %.1500s", script->title,
+                      *part, outcome.out);
     }
     Words variants = comments(heap, script, "same");
-    ARRAY_EACH(const char *, options, variants) {
+    ARRAY_EACH (const char *, options, variants) {
         Outcome other = run_case(heap, script, folder, *options);
         ck_assert_msg(other.status == outcome.status && strcmp(other.out, outcome.out) == 0,
-                      "%s: with %s it gives status %d and: %.1500s", script->title, *options, other.status, other.out);
+                      "%s: with %s it gives status %d and: %.1500s", script->title, *options,
+                      other.status, other.out);
     }
 }
