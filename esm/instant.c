@@ -112,6 +112,9 @@ static inline bool take_step(Simulation *simulation, bool watched) {
         task_resume(world, task);
         return true;
     }
+    if (simulation->pilot) {
+        return simulation->pilot->step(simulation->pilot);
+    }
     for (Machine *machine = first_ready(simulation); machine; machine = first_ready(simulation)) {
         Step step;
         if (!step_find(machine, &step)) {

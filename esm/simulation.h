@@ -94,6 +94,12 @@ typedef struct Monitor {
     struct Monitor *next;
 } Monitor;
 
+// Chooses the steps in the scheduler's place, as a replay does. `step` takes one, or gives false to
+// end the instant; it asks for later instants through Simulation.forced.
+typedef struct Pilot {
+    bool (*step)(struct Pilot *pilot);
+} Pilot;
+
 // -D name=value
 typedef struct {
     const char *name, *value;
@@ -153,6 +159,7 @@ struct Simulation {
     ARRAY(Invariant) invariants;
     BlockList *blocks; // for each class
     Monitor *monitors;
+    Pilot *pilot; // usually NULL
 
     MachineSet ready; // those that may have an enabled action
     Agenda timers;

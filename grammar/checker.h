@@ -114,7 +114,7 @@ typedef struct {
     Symbol *symbol; // that it declares, or NULL
 } Declaration;
 
-typedef struct {
+typedef struct Checker {
     Heap *heap;    // the program's
     Heap *scratch; // for all that is not needed once it is compiled
     const CompileOptions *options;

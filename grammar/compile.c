@@ -18,6 +18,9 @@ static void run_passes(void *context) {
         check_for_slips(checker);
         order_setups(checker);
     }
+    if (!checker->errors && checker->options->rewrite) {
+        checker->options->rewrite->apply(checker->options->rewrite, checker);
+    }
     if (!checker->errors) {
         link_program(checker);
     }

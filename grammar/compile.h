@@ -8,6 +8,13 @@ typedef struct {
     const char *text; // NULL to read the file
 } ScriptFile;
 
+struct Checker;
+
+// A pass that changes the terms of a faultless script before they become bytecode.
+typedef struct Rewrite {
+    void (*apply)(struct Rewrite *rewrite, struct Checker *checker);
+} Rewrite;
+
 typedef struct {
     const ScriptFile *files;
     size_t file_count;
@@ -19,6 +26,7 @@ typedef struct {
     void (*note_file)(void *context, const char *path);
     void *context;
     Reporter reporter;
+    Rewrite *rewrite; // may be NULL
 } CompileOptions;
 
 // NULL after errors, which went to the reporter. The program and the places in the messages lie on

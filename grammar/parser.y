@@ -20,8 +20,8 @@ int script_lex(SCRIPT_STYPE *value, Place *place, Parser *parser, void *scanner)
 #include <string.h>
 
 #define YYMAXDEPTH (10 * MAX_NESTING)
-#define YYMALLOC(size) heap_alloc(parser->heap, size, 1)
-#define YYFREE(memory) heap_free(parser->heap, memory)
+// A failing heap leaves the parser by longjmp, which would leak a stack from malloc.
+#define YYSTACK_USE_ALLOCA 1
 #define YYLLOC_DEFAULT(here, parts, count) \
     ((here) = (count) ? place_span(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) : YYRHSLOC(parts, 0))
 

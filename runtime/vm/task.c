@@ -3,7 +3,7 @@
 
 #define TASK_FUEL 40
 
-static Task *task_new(World *world, TaskGroup *group) {
+Task *task_new(World *world, TaskGroup *group) {
     if (world->task_count == MAX_TASKS) {
         world_fail(world, "over %d tasks are running, which is the limit", MAX_TASKS);
     }
@@ -31,7 +31,7 @@ static Task *task_new(World *world, TaskGroup *group) {
     return task;
 }
 
-static void task_free(World *world, Task *task) {
+void task_free(World *world, Task *task) {
     *(task->previous ? &task->previous->next : &task->group->first) = task->next;
     if (task->next) {
         task->next->previous = task->previous;

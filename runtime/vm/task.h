@@ -60,3 +60,6 @@ void task_begin(World *world, TaskGroup *group, Entry entry, uint32_t self);
 void task_fork(World *world, bool by_itself, const Instruction *pc, uint32_t self,
                const Value *registers, int count);
 void task_resume(World *world, Task *task);
+// For the verifier, which takes tasks apart and puts them back. Neither runs or tells anything.
+Task *task_new(World *world, TaskGroup *group);
+void task_free(World *world, Task *task);
