@@ -10,12 +10,13 @@ typedef ARRAY(ScriptCase) Cases;
 static void add_blocks(Heap *heap, Cases *cases, const char *pattern) {
     Paths pages = paths_matching(heap, pattern);
     const char *home = paths_matching(heap, "examples").items[0];
-    ARRAY_EACH(const char *, page, pages) {
+    ARRAY_EACH (const char *, page, pages) {
         Buffer text = file_read(heap, *page, 1 << 24);
         int number = 0;
         for (const char *at = strstr(buffer_text(&text), FENCE); at; at = strstr(at, FENCE)) {
             at += strlen(FENCE);
-            const char *title = heap_format(heap, "%s, script %d", strrchr(*page, '/') + 1, ++number);
+            const char *title =
+                heap_format(heap, "%s, script %d", strrchr(*page, '/') + 1, ++number);
             const char *script = heap_format(heap, "%.*s", (int)(strstr(at, "```") - at), at);
             ARRAY_PUSH(heap, *cases, (ScriptCase){title, NULL, home, script, FIRST_FRAME});
         }
@@ -27,9 +28,10 @@ static Cases find_cases(Heap *heap) {
     add_blocks(heap, &cases, "README.md");
     add_blocks(heap, &cases, "docs/*.md");
     Paths examples = paths_matching(heap, "examples/*.tk");
-    ARRAY_EACH(const char *, path, examples) {
+    ARRAY_EACH (const char *, path, examples) {
         Buffer text = file_read(heap, *path, 1 << 24);
-        ARRAY_PUSH(heap, cases, (ScriptCase){*path, *path, "examples", buffer_text(&text), FIRST_FRAME});
+        ARRAY_PUSH(heap, cases,
+                   (ScriptCase){*path, *path, "examples", buffer_text(&text), FIRST_FRAME});
     }
     return cases;
 }
@@ -40,8 +42,10 @@ START_TEST(script_runs) {
     ck_assert_int_lt(_i, cases.count);
     ScriptCase *script = &cases.items[_i];
     // The first frame alone would not run to the end.
-    check_script_case(&heap, &(ScriptCase){script->title, script->path, script->home, script->text, "--no-frames"});
-    if (!strstr(script->text, "// out: ") && !strstr(script->text, "// status: ") && !strstr(script->text, "// args: ")) {
+    check_script_case(&heap, &(ScriptCase){script->title, script->path, script->home, script->text,
+                                           "--no-frames"});
+    if (!strstr(script->text, "// out: ") && !strstr(script->text, "// status: ") &&
+        !strstr(script->text, "// args: ")) {
         check_script_case(&heap, script);
     }
     heap_close(&heap);
