@@ -228,6 +228,16 @@ static void tell_playing(World *world, Activity *activity, ActivityNews news) {
     }
 }
 
+// Whether the layers before it no longer show.
+static bool covers(const Player *player, const Layer *layer, Tick clock) {
+    for (int i = 1; i < player->rig->bone_count; i++) {
+        if (clip_bone_named(layer->passage.clip, player->rig->bones[i].name) < 0) {
+            return false;
+        }
+    }
+    return layer_share(layer, clock) == 1;
+}
+
 static void add_layer(World *world, Player *player, Layer layer) {
     run_clock(world, player, true);
     layer.began = player_clock(world, player);
@@ -235,7 +245,7 @@ static void add_layer(World *world, Player *player, Layer layer) {
         ground_alignment(passage_pose(&layer.passage, 0, 0), player_pose(world, player, 0));
     int hidden = player->layer_count == MAX_LAYERS;
     for (int i = 1; i < player->layer_count; i++) {
-        hidden = layer_share(&player->layers[i], layer.began) == 1 ? i : hidden;
+        hidden = covers(player, &player->layers[i], layer.began) ? i : hidden;
     }
     player->layer_count -= hidden;
     memmove(player->layers, player->layers + hidden, sizeof(Layer) * player->layer_count);
