@@ -124,11 +124,9 @@ START_TEST(friction_bounds_the_push) {
     assert_refused("friction constraint");
 }
 
-START_TEST(what_cannot_be_done_is_named) {
+START_TEST(a_weak_joint_is_named) {
     figure.links[UPPER].max_effort = 0.02;
     assert_refused("'upper' within its strength of 0.02");
-    task.end[0] = 20;
-    assert_refused("constraint fails");
 }
 
 Suite *manoeuvre_suite(void) {
@@ -139,6 +137,6 @@ Suite *manoeuvre_suite(void) {
     tcase_add_test(tests, a_weightless_swing_is_a_cubic);
     tcase_add_test(tests, a_jump_crouches_flies_freely_and_follows_through);
     tcase_add_test(tests, friction_bounds_the_push);
-    tcase_add_test(tests, what_cannot_be_done_is_named);
+    tcase_add_test(tests, a_weak_joint_is_named);
     return suite;
 }

@@ -1,0 +1,134 @@
+// spacetime(): the particle's optimiser, put to work on an actor.
+#include "runtime/motion/ensemble.h"
+#include "runtime/motion/kinematics/jointed.h"
+#include "runtime/motion/physics/physics.h"
+#include "runtime/motion/spacetime/particle.h"
+
+#include <string.h>
+
+enum { MAX_OBSTACLES = 200 };
+
+typedef ARRAY(Obstacle) Obstacles;
+
+// A sphere stands for itself, and any other shape for its box.
+static Obstacle obstacle_of(World *world, Actor *actor, const Mesh *mesh,
+                            const Affine *from_world) {
+    Affine to_world = actor_to_world(world, actor);
+    Affine map = affine_mul(from_world, &to_world);
+    Vec3 scale = vec3(vec3_length(map.x), vec3_length(map.y), vec3_length(map.z));
+    Vec3 half = vec3_mul(vec3_scale(vec3_sub(mesh->bounds.max, mesh->bounds.min), 0.5), scale);
+    Obstacle obstacle = {affine_point(&map, vec3_lerp(mesh->bounds.min, mesh->bounds.max, 0.5)),
+                         affine_rotation(&map), half, 0, actor->name};
+    if (strcmp(actor->constructor->name, "SPHERE") == 0) {
+        obstacle.rounding = lesser(half.x, lesser(half.y, half.z));
+        obstacle.half_size = vec3_add_scaled(half, vec3(1, 1, 1), -obstacle.rounding);
+    }
+    return obstacle;
+}
+
+static void gather_obstacles(World *world, Heap *heap, Actor *actor, const Affine *from_world,
+                             Obstacles *obstacles) {
+    const Mesh *mesh = actor_mesh(world, actor);
+    if (mesh && !bounds_is_empty(mesh->bounds)) {
+        if (obstacles->count == MAX_OBSTACLES) {
+            world_fail(world, "there are over %d shapes to avoid", MAX_OBSTACLES);
+        }
+        ARRAY_PUSH(heap, *obstacles, obstacle_of(world, actor, mesh, from_world));
+    }
+    for (Actor *child = actor->first_child; child; child = child->next_sibling) {
+        gather_obstacles(world, heap, child, from_world, obstacles);
+    }
+}
+
+static void take_waypoints(Call *call, Heap *heap, ParticleTask *task) {
+    const List *points = skip_none(call, 1) ? NULL : take_list(call);
+    const List *times = skip_none(call, 1) ? NULL : take_list(call);
+    size_t count = points ? points->count : 0;
+    if (times && times->count != count) {
+        world_fail(call->world, "'through' has %zu points, but 'at' has %zu times", count,
+                   times->count);
+    }
+    Waypoint *waypoints = HEAP_ARRAY(heap, Waypoint, count);
+    for (size_t i = 0; i < count; i++) {
+        waypoints[i].position = slots_vec(points->slots + 3 * i);
+        waypoints[i].time = times ? times->slots[i].number : task->duration * (i + 1) / (count + 1);
+    }
+    task->waypoints = waypoints;
+    task->waypoint_count = (int)count;
+}
+
+static void take_obstacles(Call *call, Heap *heap, Actor *flier, const Affine *from_world,
+                           ParticleTask *task) {
+    World *world = call->world;
+    const List *actors = skip_none(call, 1) ? NULL : take_list(call);
+    Obstacles obstacles = {0};
+    for (size_t i = 0; actors && i < actors->count; i++) {
+        Actor *actor = actor_of(world, actors->slots[i]);
+        if (actor != flier) {
+            gather_obstacles(world, heap, actor, from_world, &obstacles);
+        }
+    }
+    task->obstacles = obstacles.items;
+    task->obstacle_count = (int)obstacles.count;
+    const Mesh *mesh = actor_mesh(world, flier);
+    if (mesh && !bounds_is_empty(mesh->bounds)) {
+        Obstacle own = obstacle_of(world, flier, mesh, from_world);
+        task->radius = own.rounding + vec3_length(own.half_size);
+    }
+}
+
+static double body_number(World *world, Actor *actor, const char *name, double absent) {
+    Actor *body = actor_actor(world, actor, "body");
+    Value value = body && attribute_find(world, body, name) >= 0 ? actor_value(world, body, name)
+                                                                 : VALUE_NONE;
+    return value_is_none(value) ? absent : value.number;
+}
+
+static void perform_flight(World *world, Ensemble *ensemble, double seconds) {
+    (void)world;
+    ParticleState state = particle_path_at(ensemble->data, seconds);
+    ensemble->parts[0] = state.position;
+    ensemble->parts[1] = state.velocity;
+}
+
+static void spacetime(Call *call) {
+    World *world = call->world;
+    Actor *actor = take_actor(call);
+    Affine to_world = actor_parent_to_world(world, actor);
+    Affine from_world = inverse_for(world, actor, &to_world);
+    ParticleTask task = {
+        .mass = body_number(world, actor, "mass", 1),
+        .drag = body_number(world, actor, "drag", 0),
+        .gravity = affine_direction(&from_world, physics_gravity(world)),
+        .position = actor_read_vec(world, actor, ATTRIBUTE_POSITION),
+        .velocity = actor_vec(world, actor, "velocity"),
+        .goal = take_vec(call),
+    };
+    Tick duration = duration_from_seconds(world, take_number(call));
+    if (duration == 0) {
+        world_fail(world, "a flight takes time: 'over' must be more than 0");
+    }
+    task.duration = tick_to_seconds(duration);
+    task.has_arrival = !skip_none(call, 3);
+    task.arrival = task.has_arrival ? take_vec(call) : vec3(0, 0, 0);
+    Heap *storage = heap_scratch(world->heap);
+    take_waypoints(call, storage, &task);
+    take_obstacles(call, storage, actor, &from_world, &task);
+    task.max_force = skip_none(call, 1) ? INFINITY : take_number(call);
+    if (!(task.max_force > 0)) {
+        world_fail(world, "max_force is %g, but must be more than 0", task.max_force);
+    }
+    ParticlePath *path = particle_path_plan(storage, &task);
+    Ensemble *ensemble =
+        ensemble_begin(task_wait(world, duration), duration, perform_flight, storage, path, 2);
+    ensemble_join(world, ensemble, actor, ATTRIBUTE_POSITION);
+    ensemble_join(world, ensemble, actor, attribute_named(world, NULL, "velocity"));
+}
+
+static const Builtin entries[] = {
+    {"spacetime(actor a, point to, number over = 1, vec arrive = NONE, vec[] through = NONE, "
+     "number[] at = NONE, actor[] avoid = NONE, number max_force = NONE)",
+     "Flies the actor to a place by Newton's law, with the least force of its own.",
+     .call = spacetime, .effects = EFFECT_SCENE | EFFECT_CHANGES | EFFECT_WAITS},
+};
+const BuiltinTable flight_builtins = {"Space-time flights", entries, COUNT_OF(entries), NULL};
