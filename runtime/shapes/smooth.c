@@ -11,9 +11,9 @@ enum { MAX_NEIGHBOURS = 64 };
 
 // Programs write one corner as 0 in one face and as 1e-17 in the next. A float tells no such
 // differences apart at the mesh's far side, so they are rounded away near the axes too.
-static Vec3 rounded_position(const Mesh *mesh, uint32_t vertex, double steps_a_metre) {
+static inline Vec3 rounded_position(const Mesh *mesh, uint32_t vertex, double steps_a_metre) {
     Vec3 steps = vec3_scale(mesh_position(mesh, vertex), steps_a_metre);
-    return vec3(floor(steps.x + 0.5), floor(steps.y + 0.5), floor(steps.z + 0.5));
+    return vec3((double)lrint(steps.x), (double)lrint(steps.y), (double)lrint(steps.z));
 }
 
 static uint64_t hash_position(Vec3 rounded) {
@@ -115,23 +115,32 @@ typedef struct {
     const Mesh *mesh;
     double least_cosine;
     ARRAY(Wedge) wedges; // about the place in hand
+    bool measured;       // the wedges are, once a normal has been wanted there
     ARRAY(Shaded) vertices;
     uint32_t *corner_vertices;
 } Smoother;
 
 // The angle makes the result independent of how faces were cut into triangles, and the area keeps
 // a broad face flat beside a narrow bevel.
-static Wedge wedge_at(const Mesh *mesh, uint32_t corner) {
+static void measure_wedge(const Mesh *mesh, Wedge *wedge) {
+    uint32_t corner = wedge->corner;
     const uint32_t *triangle = mesh->triangles[corner / 3];
     Vec3 tip = mesh_position(mesh, triangle[corner % 3]);
     Vec3 u = vec3_sub(mesh_position(mesh, triangle[(corner + 1) % 3]), tip);
     Vec3 v = vec3_sub(mesh_position(mesh, triangle[(corner + 2) % 3]), tip);
     Vec3 facing = vec3_cross(u, v);
     double area = vec3_length(facing);
-    return (Wedge){corner, vec3_unit(facing), area * atan2(area, vec3_dot(u, v))};
+    wedge->normal = vec3_unit(facing);
+    wedge->weight = area * atan2(area, vec3_dot(u, v));
 }
 
-static Vec3 blend_normals(const Smoother *smoother, const Wedge *wedge) {
+static Vec3 blend_normals(Smoother *smoother, const Wedge *wedge) {
+    if (!smoother->measured) {
+        ARRAY_EACH (Wedge, each, smoother->wedges) {
+            measure_wedge(smoother->mesh, each);
+        }
+        smoother->measured = true;
+    }
     Vec3 sum = {0, 0, 0};
     size_t stride = 1 + smoother->wedges.count / MAX_NEIGHBOURS;
     for (size_t i = 0; i < smoother->wedges.count; i += stride) {
@@ -190,8 +199,9 @@ static void shade_places(Smoother *smoother, const uint32_t *places) {
     }
     for (uint32_t place = 0; place < mesh->vertex_count; place++) {
         smoother->wedges.count = 0;
+        smoother->measured = false;
         for (uint32_t link = heads[place]; link; link = links[link - 1]) {
-            ARRAY_PUSH(smoother->heap, smoother->wedges, wedge_at(mesh, link - 1));
+            ARRAY_PUSH(smoother->heap, smoother->wedges, (Wedge){.corner = link - 1});
         }
         shade_place(smoother);
     }
