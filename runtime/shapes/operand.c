@@ -37,7 +37,7 @@ static bool tint_of(World *world, Actor *actor, float tint[3]) {
 typedef struct {
     World *world;
     Builder builder;
-    bool parts_only, closed;
+    bool closed;
     size_t meshes;
 } Merger;
 
@@ -59,27 +59,10 @@ static void merge_below(Merger *merger, Actor *actor, const Affine *place) {
         }
     }
     for (Actor *child = actor->first_child; child; child = child->next_sibling) {
-        if (!merger->parts_only || is_imported_part(child)) {
-            Affine local = actor_local(world, child);
-            local = affine_mul(place, &local);
-            merge_below(merger, child, &local);
-        }
+        Affine local = actor_local(world, child);
+        local = affine_mul(place, &local);
+        merge_below(merger, child, &local);
     }
-}
-
-// A solid that was split by its materials is whole again.
-static Mesh *finish_merging(Merger *merger) {
-    Mesh *mesh = builder_finish(&merger->builder, merger->closed);
-    if (!mesh->closed && merger->meshes > 1) {
-        mesh->closed = mesh_is_solid(merger->builder.owner, mesh);
-    }
-    return mesh;
-}
-
-Mesh *shape_with_parts(World *world, Heap *heap, Actor *actor) {
-    Merger merger = {world, builder_open(heap), .parts_only = true, .closed = true};
-    merge_below(&merger, actor, &AFFINE_IDENTITY);
-    return finish_merging(&merger);
 }
 
 // Whether any operand is coloured. If one is, the others must carry the default colour.
@@ -106,7 +89,12 @@ Mesh *operand_mesh(World *world, Heap *heap, Actor *result, Actor *operand) {
     if (!merger.meshes && !(actor_kind(operand) && actor_kind(operand)->build)) {
         world_fail(world, "'%s' has no surface to make a shape from", operand->name);
     }
-    return finish_merging(&merger);
+    Mesh *mesh = builder_finish(&merger.builder, merger.closed);
+    // A solid that was split by its materials is whole again.
+    if (!mesh->closed && merger.meshes > 1) {
+        mesh->closed = mesh_is_solid(heap, mesh);
+    }
+    return mesh;
 }
 
 uint64_t operands_hash(World *world, Actor *result) {

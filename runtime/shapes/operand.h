@@ -3,9 +3,6 @@
 
 #include "runtime/vm/world.h"
 
-// One new mesh from the actor's and those of its imported parts, in the actor's own frame.
-Mesh *shape_with_parts(World *world, Heap *heap, Actor *actor);
-
 // One new mesh from an operand and everything below it, placed as against the operand's parent. It
 // has their colours at its vertices, unless `result` has a colour of its own.
 Mesh *operand_mesh(World *world, Heap *heap, Actor *result, Actor *operand);

@@ -43,6 +43,11 @@ static void add_actor(Gathering *gathering, Actor *actor) {
 static void add_source(Gathering *gathering, Value handle) {
     World *world = gathering->world;
     Actor *source = actor_find(world, handle);
+    const Kind *kind = source ? actor_kind(source) : NULL;
+    if (kind && kind->draw && !kind->build) {
+        world_fail(world, "'%s' is no ball; for an emitter's particles, give BLOBBY points_of(%s)",
+                   source->name, source->name);
+    }
     if (source && (!source->is_prototype || source->anonymous)) {
         add_actor(gathering, source);
     } else if (source) {
@@ -113,11 +118,11 @@ static const Kind over_actors = {MADE_BY(make_over_actors), .other_inputs = hash
 static const Kind over_points = {MADE_BY(make_over_points)};
 
 static const Builtin entries[] = {
-    {"BLOBBY(actor[] balls, number radius = NONE, number blend = 1, number segments = 32)",
+    {"BLOBBY(actor[] balls, number radius = NONE, number blend = 1, number segments = 48)",
      "A skin over the actors that melts together where they come near.", .kind = &over_actors},
-    {"BLOBBY(actor source, number radius = NONE, number blend = 1, number segments = 16)",
+    {"BLOBBY(actor source, number radius = NONE, number blend = 1, number segments = 24)",
      "The same over every instance of a prototype.", .kind = &over_actors},
-    {"BLOBBY(vec[] points, number radius = 0.5, number blend = 1, number segments = 32)",
+    {"BLOBBY(vec[] points, number radius = 0.5, number blend = 1, number segments = 24)",
      "The same over points.", .kind = &over_points},
 };
 const BuiltinTable blobby_builtins = {"Blobbies", entries, COUNT_OF(entries), NULL};
