@@ -253,7 +253,7 @@ TK_API void tk_move(tk_call *call, tk_actor actor, const char *attribute, tk_val
                     double seconds, const char *ease);
 // Gives the value `seconds` into a motion. It may be asked for any time, in any order.
 typedef tk_value tk_curve(const void *data, double seconds);
-// Copies the `size` bytes at `data` for the curve.
+// Copies the `size` bytes at `data` for the curve, aligned as for a double.
 TK_API void tk_follow(tk_call *call, tk_actor actor, const char *attribute, double seconds,
                       tk_curve *curve, const void *data, size_t size);
 

@@ -268,7 +268,7 @@ typedef struct {
     tk_curve *curve;
     const AttributeInfo *info;
     const Place *place;
-    max_align_t data[];
+    double data[];
 } Course;
 
 static void course_at(World *runtime, const Motion *motion, double seconds, Value *out) {
