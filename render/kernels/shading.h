@@ -8,6 +8,7 @@
 
 #define PLAIN_REFLECTANCE 0.04F // of what is not metal, seen head on
 #define SHOULDER 0.8F           // brighter light is eased towards white, and not cut off
+#define DAZZLING 3.0F           // a colour brighter than this spills into the others, as on film
 
 // LANES fragments on their way through the steps.
 typedef struct {
@@ -59,7 +60,7 @@ KERNEL void find_surface(Bundle *bundle, bool parallel, float metres_a_pixel) {
         (Vectors){gradient_at(x, fragments), gradient_at(y, fragments), gradient_at(z, fragments)});
 }
 
-// A mirror shows a bright sky over darker ground, and roughness blurs the horizon.
+// A mirror shows a bright sky over darker ground, most so at the horizon, which roughness blurs.
 KERNEL Colors surroundings_of(const Bundle *bundle, const Lighting *lighting) {
     Vectors up = splat_vector(lighting->up);
     Floats upward =
@@ -67,7 +68,7 @@ KERNEL Colors surroundings_of(const Bundle *bundle, const Lighting *lighting) {
     Floats gloss = 1 - bundle->surface.roughness;
     Floats skyward = within(0.5F + upward * (0.5F + 4 * gloss * gloss * gloss), 0, 1);
     return dim(mix_colors(splat_color(lighting->ground), splat_color(lighting->sky), skyward),
-               bundle->openness * (0.9F + skyward));
+               bundle->openness * (1 + skyward) * (1 - 0.5F * gloss * upward));
 }
 
 KERNEL void add_sky_light(Bundle *bundle, const Lighting *lighting) {
@@ -151,7 +152,9 @@ KERNEL void ease_highlights(Surface *surface) {
     Colors light = surface->color;
     if (any(surface->lit &
             ~((light.r <= SHOULDER) & (light.g <= SHOULDER) & (light.b <= SHOULDER)))) {
-        Colors eased = {ease_to_white(light.r), ease_to_white(light.g), ease_to_white(light.b)};
+        Floats spill = 0.1F * at_least(most(light.r, most(light.g, light.b)) - DAZZLING, 0);
+        Colors eased = {ease_to_white(light.r + spill), ease_to_white(light.g + spill),
+                        ease_to_white(light.b + spill)};
         surface->color = choose_colors(surface->lit, eased, light);
     }
 }
