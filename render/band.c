@@ -84,6 +84,8 @@ void band_draw(Heap *heap, Easel *easel, const Stage *stage, int number) {
     }
     band->camera = &stage->camera;
     band->lighting = &stage->lighting;
+    band->damaged = stage->damage.cells[number];
+    band->cell_shift = stage->damage.cell_shift;
     band->veil = NULL;
     int solid_end = 0;
     list_triangles(heap, band, stage, number, &solid_end);

@@ -11,6 +11,7 @@ typedef struct {
     Geometry *solid, *clear;
     Sprites sprites;
     Lighting lighting;
+    Damage damage;
 } Stage;
 
 // A thread's working arrays, small enough to stay in its cache. A zeroed one is ready.
@@ -22,6 +23,6 @@ typedef struct {
     int32_t *layer_ids[2];
 } Easel;
 
-// Leaves the band's light in easel->band.light, summed over each pixel's samples. The easel keeps
-// its arrays on `heap`, and serves one size of picture.
+// Leaves the light of the band's damaged cells in easel->band.light, summed over each pixel's
+// samples. The easel keeps its arrays on `heap`, and serves one size of picture.
 void band_draw(Heap *heap, Easel *easel, const Stage *stage, int number);

@@ -42,6 +42,7 @@ ContactMap *contact_map_new(Heap *heap, int width, int height) {
     map->openness = bordered(heap, map, 1);
     map->smoothed = bordered(heap, map, 1);
     map->packed = bordered(heap, map, DEPTH_EMPTY);
+    map->packed_before = bordered(heap, map, DEPTH_EMPTY);
     return map;
 }
 
@@ -65,6 +66,9 @@ void contact_map_draw(Heap *heap, ContactMap *map, const DepthTools *tools, cons
     view.samples = 1;
     map->view = view;
     map->strength = strength;
+    int32_t *spare = map->packed_before;
+    map->packed_before = map->packed;
+    map->packed = spare;
     // The keys borrow an array that the later passes overwrite.
     depth_map_draw(heap, tools, &view, props, map->smoothed, map->stride, true);
     for (int pass = 0; pass < CONTACT_PASSES; pass++) {

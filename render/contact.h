@@ -25,7 +25,8 @@ struct ContactMap {
     ContactTap taps[CONTACT_TURNS][CONTACT_TAPS];
     float *depths;
     float *openness, *smoothed;
-    int32_t *packed; // the depth's float, with the openness in its low byte
+    int32_t *packed;        // the depth's float, with the openness in its low byte
+    int32_t *packed_before; // as it was drawn the time before
 };
 
 // For pictures of one size.

@@ -2,12 +2,13 @@
 
 #include "render/stencil.h"
 #include "render/view.h"
+#include "runtime/base/random.h"
 
 #include FT_OUTLINE_H
 
 enum {
     MAX_FONTS = 16, // kept open at once
-    GLYPH_SLOTS = 1024,
+    GLYPH_SLOTS = 4096,
     GLYPH_PHASES = 4, // places within a pixel's width at which a glyph is drawn
     LARGEST_EM = 8192,
     MAX_POLYGON_CORNERS = 32767,
@@ -97,7 +98,7 @@ static void collect_spans(int y, int count, const FT_Span *spans, void *context)
 
 static const Runs *glyph_runs(MarkPainter *painter, const Font *font, unsigned glyph, int phase,
                               float size) {
-    unsigned hash = glyph * GLYPH_PHASES + (unsigned)phase + (unsigned)(size * 8) * 389;
+    uint64_t hash = hash_combine((uint64_t)(size * 64), glyph * GLYPH_PHASES + (unsigned)phase);
     GlyphSlot *slot = &painter->glyphs[hash % GLYPH_SLOTS];
     if (slot->font == font && slot->glyph == glyph && slot->phase == phase && slot->size == size) {
         return &slot->runs;

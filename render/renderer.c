@@ -20,8 +20,10 @@ struct Renderer {
     ContactMap *contact;
     MarkPainter *marks;
     Image scene, marked; // without and with the marks
+    const Frame *before; // retained while its successor is drawn
     const Frame *shown;  // the last frame, which the images hold if `whole`
     bool whole;
+    bool lit; // some prop of the last exposure is
     int exposure, exposures;
     float *exposed; // the light of the exposures so far: for each row, its four channels in turn
 };
@@ -48,6 +50,7 @@ static void close_renderer(void *memory) {
     Renderer *renderer = memory;
     heap_close(&renderer->storage);
     block_release(renderer->shown);
+    block_release(renderer->before);
 }
 
 static Image new_image(Renderer *renderer) {
@@ -70,6 +73,7 @@ Renderer *renderer_open(Heap *heap, const RenderOptions *options) {
     Stage *stage = &renderer->stage;
     stage->kernels = options->kernels ? options->kernels : sets[0];
     stage->band_rows = MAX_BAND_LINES / int_max(options->samples_per_pixel, 2);
+    stage->damage = damage_new(storage, options->width, options->height, stage->band_rows);
     stage->solid = geometry_new(storage);
     stage->clear = geometry_new(storage);
     int threads =
@@ -98,26 +102,44 @@ static void add_exposure(const Renderer *renderer, int y, float *light[4]) {
     }
 }
 
+static void encode_damage(const Renderer *renderer, const Band *band, int y,
+                          float *const light[4]) {
+    const Image *image = &renderer->scene;
+    float scale = 1 / (float)(band->camera->samples * renderer->exposures);
+    int cell = 1 << band->cell_shift;
+    for (int left = 0, right = 0; left < image->width; left = right + cell) {
+        for (right = left;
+             right < image->width && damage_at(band->damaged, band->cell_shift, right);) {
+            right += cell;
+        }
+        float *const from[4] = {light[0] + left, light[1] + left, light[2] + left, light[3] + left};
+        size_t first = (size_t)y * (size_t)image->width + (size_t)left;
+        renderer->stage.kernels->encode_row(from, int_min(right, image->width) - left, scale,
+                                            image->channels,
+                                            image->pixels + first * (size_t)image->channels);
+    }
+}
+
 static void draw_band(void *context, Worker *worker, int number) {
     const Renderer *renderer = context;
     const Stage *stage = &renderer->stage;
-    const Image *image = &renderer->scene;
+    if (!stage->damage.cells[number]) {
+        return;
+    }
     Easel *easel = &renderer->easels[worker->number];
     band_draw(&worker->heap, easel, stage, number);
     int top = number * stage->band_rows;
-    for (int y = top; y < top + stage->band_rows && y < image->height; y++) {
+    for (int y = top; y < top + stage->band_rows && y < stage->camera.height; y++) {
         float *light[4];
         for (int channel = 0; channel < 4; channel++) {
-            light[channel] = easel->band.light[channel] + (y - top) * padded_width(image->width);
+            light[channel] =
+                easel->band.light[channel] + (y - top) * padded_width(stage->camera.width);
         }
         if (renderer->exposures > 1) {
             add_exposure(renderer, y, light);
         }
         if (renderer->exposure == renderer->exposures - 1) {
-            stage->kernels->encode_row(
-                light, image->width, 1 / (float)(stage->camera.samples * renderer->exposures),
-                image->channels,
-                image->pixels + (size_t)y * (size_t)(image->width * image->channels));
+            encode_damage(renderer, &easel->band, y, light);
         }
     }
 }
@@ -140,12 +162,13 @@ static bool sort_props(Renderer *renderer) {
     return lit;
 }
 
-static void draw_shade(Renderer *renderer) {
+// Returns whether the shadow maps lie as they did the last time.
+static bool draw_shade(Renderer *renderer) {
     Heap *heap = &renderer->storage;
     const View *camera = &renderer->stage.camera;
     Lighting *lighting = &renderer->stage.lighting;
-    shadows_draw(heap, renderer->shadows, &renderer->depth_tools, camera, &renderer->props,
-                 lighting);
+    bool as_before = shadows_draw(heap, renderer->shadows, &renderer->depth_tools, camera,
+                                  &renderer->props, lighting);
     if (lighting->contact_strength > 0) {
         if (!renderer->contact) {
             renderer->contact = contact_map_new(heap, camera->width, camera->height);
@@ -154,9 +177,11 @@ static void draw_shade(Renderer *renderer) {
                          &renderer->touching, lighting->contact_strength);
         lighting->contact = renderer->contact;
     }
+    return as_before;
 }
 
-static void draw_exposure(Renderer *renderer, const Frame *frame) {
+// `before` is the frame that the scene's image holds, or NULL.
+static void draw_exposure(Renderer *renderer, const Frame *frame, const Frame *before) {
     Heap *heap = &renderer->storage;
     const RenderOptions *options = &renderer->options;
     Stage *stage = &renderer->stage;
@@ -167,8 +192,13 @@ static void draw_exposure(Renderer *renderer, const Frame *frame) {
     lighting_prepare(heap, &stage->lighting, frame, camera);
     bool transparent = options->alpha && (options->transparent || frame->setting.transparent);
     stage->lighting.backdrop_opacity = transparent ? 0 : 1;
-    if (sort_props(renderer)) {
-        draw_shade(renderer);
+    bool was_lit = renderer->lit;
+    renderer->lit = sort_props(renderer);
+    bool as_before = !renderer->lit || draw_shade(renderer);
+    if (before && as_before && renderer->lit == was_lit) {
+        damage_find(&stage->damage, before, frame, camera, &renderer->props, &stage->lighting);
+    } else {
+        damage_all(&stage->damage);
     }
     int band_lines = stage->band_rows * camera->samples;
     geometry_build(heap, renderer->crew, stage->solid, camera, &renderer->solid, band_lines);
@@ -177,7 +207,7 @@ static void draw_exposure(Renderer *renderer, const Frame *frame) {
     crew_run(heap, renderer->crew, stage->solid->bands, draw_band, renderer);
 }
 
-static void draw_scene(Renderer *renderer, const Frame *frame) {
+static void draw_scene(Renderer *renderer, const Frame *frame, const Frame *before) {
     renderer->exposures = 0;
     for (const Frame *exposure = frame; exposure; exposure = exposure->next_exposure) {
         renderer->exposures++;
@@ -188,7 +218,7 @@ static void draw_scene(Renderer *renderer, const Frame *frame) {
             heap_resize(&renderer->storage, NULL, (size_t)renderer->scene.height, row_size);
     }
     for (renderer->exposure = 0; frame; frame = frame->next_exposure, renderer->exposure++) {
-        draw_exposure(renderer, frame);
+        draw_exposure(renderer, frame, renderer->exposure ? NULL : before);
     }
 }
 
@@ -210,13 +240,17 @@ const Image *renderer_draw(Heap *heap, Renderer *renderer, const Frame *frame) {
     renderer->storage.failures_to = heap;
     bool same_scene = renderer->whole && frame_scenes_equal(renderer->shown, frame);
     bool same_marks = same_scene && frame_marks_equal(renderer->shown, frame);
-    block_retain(frame); // first, as the renderer may be all that holds it
-    block_release(renderer->shown);
+    const Frame *before = renderer->whole ? renderer->shown : NULL;
+    block_retain(frame);
+    block_release(renderer->before);
+    renderer->before = renderer->shown;
     renderer->shown = frame;
     renderer->whole = false;
     if (!same_scene) {
-        draw_scene(renderer, frame);
+        draw_scene(renderer, frame, before);
     }
+    block_release(renderer->before);
+    renderer->before = NULL;
     if (frame->marks.count && !same_marks) {
         draw_marks(renderer, frame);
     }

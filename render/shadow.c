@@ -1,6 +1,7 @@
 #include "render/shadow.h"
 
 #include "render/kernels/kernels.h"
+#include "runtime/base/random.h"
 
 enum { MAX_MAPS = 96 }; // lights past these cast no shadow
 
@@ -16,7 +17,8 @@ struct Shadows {
     PropList receivers, casters, casters_of_light;
     ARRAY(Caster) last_casters;
     uint64_t cast;
-    Heap storage; // for last_casters, which the finalizer reads
+    uint64_t layout; // a hash of where the maps lay
+    Heap storage;    // for last_casters, which the finalizer reads
 };
 
 typedef struct {
@@ -137,6 +139,13 @@ static void aim_map(ShadowMap *map, const ShadowPlan *plan, const Affine *camera
     map->from_camera[3] = float3_of(from_camera.origin);
 }
 
+static uint64_t hash_of_plan(const ShadowPlan *plan) {
+    const View *view = &plan->view;
+    const double sizes[] = {view->focal, view->width, view->height, plan->footprints[0],
+                            plan->footprints[1]};
+    return hash_bytes(&view->from_world, sizeof(Affine)) ^ hash_bytes(sizes, sizeof sizes);
+}
+
 static void sort_props(Heap *heap, Shadows *shadows, const Props *props) {
     shadows->receivers.count = 0;
     shadows->casters.count = 0;
@@ -150,16 +159,19 @@ static void sort_props(Heap *heap, Shadows *shadows, const Props *props) {
     }
 }
 
-void shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
+bool shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
                   const Props *props, Lighting *lighting) {
     Affine camera_to_world;
     if (!affine_invert(&camera->from_world, &camera_to_world)) {
-        return;
+        return false;
     }
     sort_props(heap, shadows, props);
     note_casters(shadows);
     double ground_top = 0;
     const Prop *ground = find_ground(shadows, &ground_top);
+    uint64_t layout =
+        ground ? hash_bytes(&ground->item->to_world, sizeof(Affine)) ^ (uintptr_t)ground->item->mesh
+               : 0;
     ShadowMap *map = shadows->maps;
     ARRAY_EACH (Light, light, lighting->lights) {
         const FrameLight *source = &light->source;
@@ -185,6 +197,7 @@ void shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const V
         uint64_t cast = 2 * shadows->cast + (left_out != NULL);
         for (int i = 0; i < light->map_count; i++, map++) {
             aim_map(map, &plans[i], &camera_to_world);
+            layout = hash_combine(layout + (uint64_t)i, hash_of_plan(&plans[i]));
             if (map->cast != cast) {
                 map->cast = 0; // in case drawing fails halfway
                 draw_map(heap, map, tools, casters);
@@ -192,4 +205,7 @@ void shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const V
             }
         }
     }
+    bool same = layout == shadows->layout;
+    shadows->layout = layout;
+    return same;
 }

@@ -27,5 +27,6 @@ typedef struct Shadows Shadows;
 
 Shadows *shadows_new(Heap *heap);
 // Gives each light that casts shadows its maps. `heap` is the one that made the shadows.
-void shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
+// Returns whether the maps lie where they did the last time, and leave out the same ground.
+bool shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
                   const Props *props, Lighting *lighting);

@@ -129,7 +129,7 @@ static Bounds shaded_part(Bounds seen, const Affine *to_light, const PropList *c
 }
 
 static View sun_view(const Affine *to_light, Bounds shaded, double texel) {
-    enum { GRAIN = 4 * SHADOW_TILE }; // a window that moves in steps can often be kept
+    enum { GRAIN = 8 * SHADOW_TILE }; // a window that moves in steps can often be kept
     double extent = greater(shaded.max.x - shaded.min.x, shaded.max.y - shaded.min.y);
     while (extent / texel > MAX_SIDE - 2 * (MARGIN + GRAIN)) {
         texel *= 2;

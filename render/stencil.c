@@ -126,6 +126,7 @@ static uint32_t to_byte(float value) {
 
 void stencil_paint(Stencil *stencil, const Image *image, Srgba color) {
     const uint32_t bytes[3] = {to_byte(color.r), to_byte(color.g), to_byte(color.b)};
+    const uint8_t solid[3] = {(uint8_t)bytes[0], (uint8_t)bytes[1], (uint8_t)bytes[2]};
     uint32_t opacity = to_byte(color.a);
     size_t channels = (size_t)image->channels;
     for (int y = stencil->top; y < stencil->bottom; y++) {
@@ -135,7 +136,9 @@ void stencil_paint(Stencil *stencil, const Image *image, Srgba color) {
         uint8_t *pixel = image->pixels + (start + (size_t)columns.left) * channels;
         for (int x = columns.left; x < columns.right; x++, pixel += channels) {
             uint32_t share = cover[x] * opacity;
-            if (share && channels == 4) {
+            if (share == WHOLE && channels == 3) {
+                memcpy(pixel, solid, sizeof solid);
+            } else if (share && channels == 4) {
                 paint_over_clear(pixel, bytes, share);
             } else if (share) {
                 for (int i = 0; i < 3; i++) {

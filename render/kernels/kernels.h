@@ -4,6 +4,7 @@
 #pragma once
 
 #include "render/contact.h"
+#include "render/damage.h"
 #include "render/facet.h"
 #include "render/shadow.h"
 #include "render/sprites.h"
@@ -36,6 +37,8 @@ enum { FACET_POOL = 1024, MAX_BAND_LINES = 32 };
 typedef struct {
     const View *camera;
     const Lighting *lighting;
+    uint64_t damaged; // the cells that need shading
+    int cell_shift;
     TriangleList triangles;
     Facet *facets; // FACET_POOL of them; the first is the backdrop
     int facet_count;

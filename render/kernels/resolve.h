@@ -192,6 +192,9 @@ KERNEL void shade_row(Row *row, int samples) {
         splat_color((Rgb){backdrop->normal[0].passenger, backdrop->normal[1].passenger,
                           backdrop->normal[2].passenger});
     for (int x = 0; x < lines->width; x += LANES) {
+        if (!damage_at(row->band->damaged, row->band->cell_shift, x)) {
+            continue;
+        }
         Ints id = load_ints(row->ids + x);
         Ints covered = splat_int(1);
 #pragma GCC unroll 4

@@ -160,6 +160,7 @@ KERNEL Floats blocked_in_map(const ShadowMap *map, const Probes *probes, Ints la
     Ints row = to_ints(only(lanes, probes->v - 3)) >> 3;
     Ints tile = 2 * (row * (view->width / SHADOW_TILE) + column);
     Floats tilt = WIDEST_FILTER * (magnitude(probes->key_per_u) + magnitude(probes->key_per_v));
+    tilt += 1e-5F * magnitude(probes->key); // so that rounding never sets them against the filter
     lanes &= (Floats)gather(&map->tiles.items->nearest, tile) > probes->key - tilt;
     if (!any(lanes)) {
         return splat(0);

@@ -17,6 +17,7 @@ typedef struct {
     FT_Library library;
     FT_Face face;
     const FontFile *file;
+    struct GlyphStep *steps; // remembered, as FreeType is slow to look them up
 } Font;
 
 // Lengths are in ems, y is up, and the first line's baseline starts at the origin.

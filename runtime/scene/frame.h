@@ -125,9 +125,13 @@ FrameSprite *frame_add_sprites(Heap *heap, Frame *frame, size_t count);
 // Copies the mark's points and text.
 void frame_add_mark(Heap *heap, Frame *frame, const FrameMark *mark);
 
-// These tell when work can be spared: equal things draw the same. A frame's scene is all but its
-// marks.
+// These tell when work can be spared: equal things draw the same.
 bool frame_places_equal(const Affine *a, const Affine *b);
+bool frame_items_equal(const FrameItem *a, const FrameItem *b);
+bool frame_sprites_equal(const Frame *a, const Frame *b);
+// The camera, the setting and the lights.
+bool frame_views_equal(const Frame *a, const Frame *b);
+// All but the marks.
 bool frame_scenes_equal(const Frame *a, const Frame *b);
 bool frame_marks_equal(const Frame *a, const Frame *b);
 

@@ -20,7 +20,7 @@ static bool materials_equal(const Material *a, const Material *b) {
            SAME(a, b, pattern_size);
 }
 
-static bool items_equal(const FrameItem *a, const FrameItem *b) {
+bool frame_items_equal(const FrameItem *a, const FrameItem *b) {
     return SAME(a, b, mesh) && SAME(a, b, to_world) && materials_equal(&a->material, &b->material);
 }
 
@@ -35,17 +35,26 @@ static bool settings_equal(const FrameSetting *a, const FrameSetting *b) {
            SAME(a, b, fog_distance);
 }
 
-static bool exposures_equal(const Frame *a, const Frame *b) {
-    bool equal = SAME(a, b, camera) && settings_equal(&a->setting, &b->setting) &&
-                 SAME(a, b, items.count) && SAME(a, b, lights.count) && SAME(a, b, sprites.count);
-    for (size_t i = 0; equal && i < a->items.count; i++) {
-        equal = items_equal(&a->items.items[i], &b->items.items[i]);
-    }
+bool frame_views_equal(const Frame *a, const Frame *b) {
+    bool equal =
+        SAME(a, b, camera) && settings_equal(&a->setting, &b->setting) && SAME(a, b, lights.count);
     for (size_t i = 0; equal && i < a->lights.count; i++) {
         equal = lights_equal(&a->lights.items[i], &b->lights.items[i]);
     }
-    return equal &&
+    return equal;
+}
+
+bool frame_sprites_equal(const Frame *a, const Frame *b) {
+    return SAME(a, b, sprites.count) &&
            same_bytes(a->sprites.items, b->sprites.items, a->sprites.count * sizeof(FrameSprite));
+}
+
+static bool exposures_equal(const Frame *a, const Frame *b) {
+    bool equal = frame_views_equal(a, b) && SAME(a, b, items.count);
+    for (size_t i = 0; equal && i < a->items.count; i++) {
+        equal = frame_items_equal(&a->items.items[i], &b->items.items[i]);
+    }
+    return equal && frame_sprites_equal(a, b);
 }
 
 bool frame_scenes_equal(const Frame *a, const Frame *b) {

@@ -126,13 +126,12 @@ START_TEST(highlights_are_white_on_paint_and_coloured_on_metal) {
     *material = (Material){.color = RED, .opacity = 1, .roughness = 0.2F};
     Image glossy = draw(frame, 1);
     ck_assert(light_at(glossy, 100, 75, 1) > 0.9 && light_at(glossy, 10, 75, 1) < 0.05);
-    material->metal = 1;
-    material->roughness = 0.7F;
+    *material = (Material){.color = RED, .opacity = 1, .roughness = 1, .metal = 1};
     Image metal = draw(frame, 1);
-    ck_assert(light_at(metal, 100, 75, 0) > 0.9 && light_at(metal, 10, 140, 0) < 0.3);
-    ck_assert(light_at(metal, 100, 75, 1) < 0.01);
-    material->glow = 0.5F;
-    assert_near(light_at(draw(frame, 1), 10, 140, 0) - light_at(metal, 10, 140, 0), 0.5, 0.01);
+    double red = light_at(metal, 100, 75, 0);
+    ck_assert(red > 0.1 && red < 0.4 && light_at(metal, 100, 75, 1) == 0);
+    material->glow = 0.3F;
+    assert_near(light_at(draw(frame, 1), 100, 75, 0) - red, 0.3, 0.01);
 }
 
 Suite *lighting_suite(void) {

@@ -73,6 +73,48 @@ START_TEST(earlier_frames_leave_no_trace) {
     }
 }
 
+// Small things move, come and go before a camera that stands still, so most of each picture is
+// kept.
+START_TEST(redrawing_what_changed_gives_the_whole_picture) {
+    Random random = {_i};
+    Frame *frame = frame_new(test_heap, 333, 190);
+    aim_camera(frame, vec3(random_between(&random, -9, 9), 2 + _i % 7, 11), vec3(0, 0, 0));
+    frame->camera.ortho_height = _i % 3 == 2 ? 10 : 0;
+    frame->setting.contact_shading = (float)(_i % 2);
+    Vec3 direction = vec3(random_normal(&random), -0.8, random_normal(&random));
+    frame_add_light(
+        test_heap, frame,
+        &(FrameLight){
+            .direction = direction, .color = WHITE, .softness = 1 + _i % 4, .shadows = true});
+    const Mesh *meshes[] = {mesh_sphere(test_heap, 0.3, 12),
+                            mesh_box(test_heap, vec3(0.5, 0.4, 0.3))};
+    add_mesh(frame, mesh_box(test_heap, vec3(14, 0.2, 14)), vec3(0, _i % 2 ? -0.1 : 0.8, 0),
+             vec3(0, 0, 0), matte(WHITE));
+    for (int i = 0; i < 20; i++) {
+        double x = random_between(&random, -6, 6);
+        add_mesh(frame, meshes[i % 2], vec3(x, 0.3 + i % 3, random_between(&random, -6, 6)),
+                 vec3(0, 0, 0), matte(RED));
+    }
+    Renderer *renderer = renderer_open(test_heap, &(RenderOptions){333, 190, 4, 2});
+    for (int step = 0; step < 12; step++) {
+        frame = copy_of(frame);
+        FrameItem *item = &frame->items.items[1 + random_bits(&random) % 20];
+        item->to_world.origin.x += 0.3 * random_normal(&random);
+        item->material.opacity = step % 4 == 3 ? 0.5F : 1;
+        if (step % 3 == 1) {
+            FrameItem moved = item[0];
+            *item = frame->items.items[20];
+            frame->items.items[20] = moved;
+            *frame_add_sprites(test_heap, frame, 1) =
+                (FrameSprite){{(float)step - 6, 2, 0}, 0.3F, BLUE, 1};
+        } else if (step % 6 == 2) {
+            add_mesh(frame, meshes[0], vec3(0.2 * step, 1.2, 2), vec3(0, 0, 0), matte(GREEN));
+        }
+        ck_assert_msg(images_equal(*renderer_draw(test_heap, renderer, frame), draw(frame, 4)),
+                      "step %d", step);
+    }
+}
+
 static void draw_on(Heap *heap, void *frame) {
     renderer_draw(heap, renderer_open(heap, &(RenderOptions){24, 16, 2, 1}), frame);
 }
@@ -103,6 +145,7 @@ Suite *renderer_suite(void) {
     Suite *suite = picture_suite("renderer", &tests);
     tcase_add_loop_test(tests, every_kernel_set_and_thread_count_gives_the_same_bytes, 0, 4);
     tcase_add_test(tests, earlier_frames_leave_no_trace);
+    tcase_add_loop_test(tests, redrawing_what_changed_gives_the_whole_picture, 0, 6);
     tcase_add_test(tests, running_out_of_memory_is_an_error);
     tcase_add_test(tests, options_past_the_limits_are_refused);
     return suite;
