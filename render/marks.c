@@ -9,7 +9,8 @@
 enum {
     MAX_FONTS = 16, // kept open at once
     GLYPH_SLOTS = 4096,
-    GLYPH_PHASES = 4, // places within a pixel's width at which a glyph is drawn
+    GLYPH_PHASES = 4,  // places within a pixel's width at which a glyph is drawn
+    STRIP_WIDTH = 256, // FreeType draws nothing where a row has too many edge pixels
     LARGEST_EM = 8192,
     MAX_POLYGON_CORNERS = 32767,
     FAR_OUTSIDE = 1 << 17, // pixels; FreeType takes no greater coordinates
@@ -82,9 +83,18 @@ static void trace(const Font *font, FT_Outline *outline, FT_SpanFunc take, void 
         .flags = FT_RASTER_FLAG_AA | FT_RASTER_FLAG_DIRECT | FT_RASTER_FLAG_CLIP,
         .gray_spans = take,
         .user = context,
-        .clip_box = pixels,
     };
-    FT_Outline_Render(font->library, outline, &request);
+    FT_BBox reach; // it would otherwise go through every row of the clip box
+    FT_Outline_Get_CBox(outline, &reach);
+    request.clip_box.yMin = int_max((int)(reach.yMin / 64 - 1), (int)pixels.yMin);
+    request.clip_box.yMax = int_min((int)(reach.yMax / 64 + 1), (int)pixels.yMax);
+    int right = int_min((int)(reach.xMax / 64 + 1), (int)pixels.xMax);
+    for (int left = int_max((int)(reach.xMin / 64 - 1), (int)pixels.xMin); left < right;
+         left += STRIP_WIDTH) {
+        request.clip_box.xMin = left;
+        request.clip_box.xMax = int_min(left + STRIP_WIDTH, right);
+        FT_Outline_Render(font->library, outline, &request);
+    }
 }
 
 static void collect_spans(int y, int count, const FT_Span *spans, void *context) {

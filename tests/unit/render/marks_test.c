@@ -38,6 +38,13 @@ START_TEST(shapes_cover_their_areas) {
     assert_near(inked_area(draw_mark((FrameMark){MARK_LINE, INK, 12, points, 1})), 36 * PI, 1);
 }
 
+START_TEST(a_long_thin_polygon_is_drawn) {
+    Frame *frame = flat_frame(4000, 4);
+    frame_add_mark(test_heap, frame,
+                   &(FrameMark){MARK_POLYGON, INK, 0, (Point[]){{0, 1}, {4000, 3}, {0, 3}}, 3});
+    assert_near(inked_area(draw(frame, 1)), 4000, 20);
+}
+
 START_TEST(a_clear_line_is_even_where_it_crosses_itself) {
     const Point points[] = {{10, 10}, {50, 50}, {50, 10}, {10, 50}};
     Image image = draw_mark((FrameMark){MARK_LINE, {1, 0.4F, 0, 0.6F}, 6, points, 4});
@@ -79,6 +86,7 @@ Suite *marks_suite(void) {
     TCase *tests;
     Suite *suite = picture_suite("marks", &tests);
     tcase_add_test(tests, shapes_cover_their_areas);
+    tcase_add_test(tests, a_long_thin_polygon_is_drawn);
     tcase_add_test(tests, a_clear_line_is_even_where_it_crosses_itself);
     tcase_add_test(tests, text_sits_by_its_anchor);
     tcase_add_test(tests, marks_far_outside_are_cut_to_the_picture);
