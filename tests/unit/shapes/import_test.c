@@ -1,7 +1,9 @@
 #include "runtime/scene/texture.h"
+#include "runtime/shapes/assimp.h"
 #include "runtime/shapes/import/model.h"
 #include "tests/unit/shapes/solid.h"
 
+#include <signal.h>
 #include <stdio.h>
 
 static Heap *const heap = &shape_heap;
@@ -152,6 +154,22 @@ START_TEST(broken_files_are_errors_that_name_the_file_and_the_cause) {
     assert_refused(load, (void *)folder, "not a plain file");
 }
 
+static void crash(Extraction *extraction, const struct aiScene *scene) {
+    (void)scene;
+    extraction_write_text(extraction, "half of it");
+    fflush(extraction->stream);
+    raise(SIGSEGV);
+}
+
+static void load_and_crash(void *path) {
+    assimp_extract(heap, path, crash);
+}
+
+START_TEST(a_crash_while_reading_is_an_error) {
+    const char *path = write_file(heap, temporary_folder(heap), "a.obj", TRIANGLE "f 1 2 3\n");
+    assert_refused(load_and_crash, (void *)path, "it is damaged");
+}
+
 static void load_failing(Heap *failing, void *path) {
     model_load(failing, path, CREASE_OF_FILE);
 }
@@ -172,6 +190,7 @@ Suite *import_suite(void) {
     tcase_add_test(tests, vertex_colours_become_linear_light);
     tcase_add_test(tests, a_texture_named_on_windows_is_found_or_warned_of);
     tcase_add_test(tests, broken_files_are_errors_that_name_the_file_and_the_cause);
+    tcase_add_test(tests, a_crash_while_reading_is_an_error);
     tcase_add_test(tests, running_out_of_memory_leaves_nothing_behind);
     return suite;
 }
