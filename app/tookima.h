@@ -128,6 +128,8 @@ TK_API tk_status tk_compile(const tk_program_options *options, tk_program **prog
 TK_API void tk_program_free(tk_program *program);
 // The program's files in turn, includes too, with their text as UTF-8. False past the last.
 TK_API bool tk_program_script(const tk_program *program, size_t index, tk_script *script);
+// Whether its runs yield nothing but pictures: it has no print, invariant or function in C.
+TK_API bool tk_program_is_silent(const tk_program *program);
 
 // ---- Worlds
 

@@ -78,3 +78,18 @@ bool tk_program_script(const tk_program *program, size_t index, tk_script *scrip
     *script = (tk_script){source->path, source->text};
     return true;
 }
+
+bool tk_program_is_silent(const tk_program *program) {
+    ARRAY_EACH (const Instruction, instruction, program->compiled->bytecode.code) {
+        if (instruction->op == OP_NATIVE &&
+            !strncmp(instruction->builtin->signature, "print(", strlen("print("))) {
+            return false;
+        }
+    }
+    ARRAY_EACH (const Clause, clause, program->compiled->clauses) {
+        if (clause->kind == CLAUSE_INVARIANT) {
+            return false;
+        }
+    }
+    return !program->calls_c;
+}

@@ -87,7 +87,9 @@ tk_status run_film(Run *run) {
             added++;
         }
     }
-    if (status != TK_OK || (status = tk_finish(run->world)) != TK_OK) {
+    bool rest_matters =
+        range.end == settings.frame_count || run->is_watched || !tk_program_is_silent(run->program);
+    if (status != TK_OK || (rest_matters && (status = tk_finish(run->world)) != TK_OK)) {
         return status;
     }
     command_need(command, TK_OK);

@@ -86,6 +86,7 @@ static void play_with_trace(Run *run) {
     OutputFile *file =
         path && !path_is_standard_output(path) ? output_open(command->heap, path) : NULL;
     if (path) {
+        run->is_watched = true;
         command_need(command, tk_trace(run->world, file ? file->stream : stdout));
     }
     tk_status status = run->output ? run_film(run) : simulate(run);
@@ -115,6 +116,7 @@ static int play(Command *command) {
     void *states[COUNT_OF(parts)];
     for (size_t index = 0; index < COUNT_OF(parts); index++) {
         states[index] = parts[index]->before ? parts[index]->before(run) : NULL;
+        run->is_watched |= states[index] != NULL;
     }
     play_with_trace(run);
     for (size_t index = 0; index < COUNT_OF(parts); index++) {

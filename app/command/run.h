@@ -20,6 +20,7 @@ typedef struct {
     tk_quality quality;       // with the number of threads settled
     int64_t shard, shards;    // 1 of 1 without --shard
     const char *output;       // of the frames; NULL with --no-frames
+    bool is_watched;          // a trace or a part follows the run, and needs all of it
     tk_world *world;          // NULL until run_open
 } Run;
 
@@ -38,13 +39,15 @@ typedef struct {
     // After compiling. It may change run->options and run->output, or do the whole job itself and
     // return true.
     bool (*instead)(Run *run);
-    // The world is open and no time has passed. What it gives goes to `after`.
+    // The world is open and no time has passed. What it gives goes to `after`; anything but NULL
+    // also makes the run go on to its end when only some frames are drawn.
     void *(*before)(Run *run);
     // The run has ended well, and the film is in place.
     void (*after)(Run *run, void *state);
 } RunPart;
 
-// Draws the frames that the options ask for into run->output, and finishes the world.
+// Draws the frames that the options ask for into run->output, and finishes the world if the
+// rest of the run can matter.
 tk_status run_film(Run *run);
 // Adds the film to the closing line.
 void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count);

@@ -47,6 +47,13 @@ runs ball.tk --frames 8:20 -o tail
 same "$(ls -A tail | xargs)" "frame_0008.png frame_0009.png"
 cmp tail/frame_0009.png ball_frames/frame_0009.png
 
+# The first frames need the rest of the run only if something else follows it.
+echo 'AT_START { wait(5); fail("late"); }' >late.tk
+grep -v print ball.tk >silent.tk
+runs silent.tk late.tk -D end=9 --frames 0:0
+ends 1 silent.tk late.tk -D end=9 --frames 0:0 --trace trace
+ends 1 ball.tk late.tk -D end=9 --frames 0:0
+
 # A shorter film leaves none of the longer one, and nothing else is touched.
 echo mine >ball_frames/notes.txt
 runs ball.tk -D end=0.5
