@@ -84,11 +84,27 @@ static double body_number(World *world, Actor *actor, const char *name, double a
     return value_is_none(value) ? absent : value.number;
 }
 
+// An actor with no body has a velocity only while something moves it, or as a flight leaves it.
+static Vec3 present_velocity(World *world, Actor *actor) {
+    Tick now = world->now;
+    Value flown = actor_value(world, actor, "last_flown");
+    if (actor_actor(world, actor, "body") ||
+        (!value_is_none(flown) && flown.number == tick_to_seconds(now))) {
+        return actor_vec(world, actor, "velocity");
+    }
+    const Tick glance = TICKS_PER_SECOND / 100000;
+    world_show_time(world, tick_max(now - glance, world->settings.start));
+    Vec3 before = actor_read_vec(world, actor, ATTRIBUTE_POSITION);
+    world_show_time(world, now);
+    return vec3_scale(vec3_sub(actor_read_vec(world, actor, ATTRIBUTE_POSITION), before),
+                      1 / tick_to_seconds(glance));
+}
+
 static void perform_flight(World *world, Ensemble *ensemble, double seconds) {
-    (void)world;
     ParticleState state = particle_path_at(ensemble->data, seconds);
     ensemble->parts[0] = state.position;
     ensemble->parts[1] = state.velocity;
+    ensemble->parts[2].x = tick_to_seconds(world->now);
 }
 
 static void spacetime(Call *call) {
@@ -101,7 +117,7 @@ static void spacetime(Call *call) {
         .drag = body_number(world, actor, "drag", 0),
         .gravity = affine_direction(&from_world, physics_gravity(world)),
         .position = actor_read_vec(world, actor, ATTRIBUTE_POSITION),
-        .velocity = actor_vec(world, actor, "velocity"),
+        .velocity = present_velocity(world, actor),
         .goal = take_vec(call),
     };
     Tick duration = duration_from_seconds(world, take_number(call));
@@ -120,9 +136,10 @@ static void spacetime(Call *call) {
     }
     ParticlePath *path = particle_path_plan(storage, &task);
     Ensemble *ensemble =
-        ensemble_begin(task_wait(world, duration), duration, perform_flight, storage, path, 2);
+        ensemble_begin(task_wait(world, duration), duration, perform_flight, storage, path, 3);
     ensemble_join(world, ensemble, actor, ATTRIBUTE_POSITION);
     ensemble_join(world, ensemble, actor, attribute_named(world, NULL, "velocity"));
+    ensemble_join(world, ensemble, actor, attribute_named(world, NULL, "last_flown"));
 }
 
 static const Builtin entries[] = {
@@ -130,5 +147,6 @@ static const Builtin entries[] = {
      "number[] at = NONE, actor[] avoid = NONE, number max_force = NONE)",
      "Flies the actor to a place by Newton's law, with the least force of its own.",
      .call = spacetime, .effects = EFFECT_SCENE | EFFECT_CHANGES | EFFECT_WAITS},
+    {"number last_flown = NONE", NULL, .call = NULL},
 };
 const BuiltinTable flight_builtins = {"Space-time flights", entries, COUNT_OF(entries), NULL};
