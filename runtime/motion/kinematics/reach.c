@@ -93,9 +93,11 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
     Quat swivel = affine_rotation(&to_start);
     if (!reach->steps || vec3_length(drift) + vec3_length(quat_to_turn(swivel)) > 1e-9) {
         Affine tip = chain_tip(&reach->chain, &pose);
+        double closing = pow(share, 8); // near the end, the goal itself takes over from the plan
         ChainGoal goal = reach->goal;
-        goal.position = vec3_lerp(vec3_add_scaled(tip.origin, drift, share), aim, pow(share, 8));
-        goal.rotation = quat_slerp(affine_rotation(&tip), quat_mul(swivel, goal.rotation), share);
+        goal.position = vec3_lerp(vec3_add_scaled(tip.origin, drift, share), aim, closing);
+        Quat carried = quat_mul(quat_slerp(QUAT_IDENTITY, swivel, share), affine_rotation(&tip));
+        goal.rotation = quat_slerp(carried, quat_mul(swivel, goal.rotation), closing);
         goal.pole = vec3_lerp(chain_middle(&reach->chain, &pose),
                               affine_point(&to_start, goal.pole), share);
         chain_follow(&reach->chain, &goal, &pose);

@@ -93,7 +93,7 @@ static void paint_chart(World *world, Actor *chart, Canvas *canvas) {
 }
 
 static const Kind footfalls = {.appear = overlay_appear,
-                               .detail = &(const Overlay){paint_chart, true, NULL}};
+                               .detail = &(const Overlay){paint_chart, .is_panel = true}};
 
 // Assignments are heard by one module and the chart is painted by another, so there are two tables.
 static const Builtin foot_entries[] = {
