@@ -154,11 +154,13 @@ static const char *compile_plugin(Command *command, Plugins *plugins, const char
     }
     const char *library = heap_format(heap, "%s/%016" PRIx64 ".so", folder, key);
     if (!file_exists(library)) {
-        OutputFile *file = output_open(heap, library);
+        // Not an OutputFile, since linkers replace the file that they are given.
+        const char *draft = heap_format(heap, "%s.%ld", library, (long)getpid());
         run_compiler(heap, &compiler,
-                     (const char *[]){"-I", folder, "-shared", "-o", file->temporary_path, path,
-                                      "-lm", NULL});
-        output_commit(heap, file);
+                     (const char *[]){"-I", folder, "-shared", "-o", draft, path, "-lm", NULL});
+        if (rename(draft, library)) {
+            heap_fail(heap, "cannot write '%s': %s", library, strerror(errno));
+        }
     }
     return library;
 }

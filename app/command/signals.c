@@ -73,6 +73,15 @@ void signals_be_patient(Signals *signals) {
 }
 
 int signals_caught(const Signals *signals) {
+    // On a busy machine the watcher may not have woken yet.
+    sigset_t pending;
+    sigpending(&pending);
+    for (size_t index = 0; index < COUNT_OF(watched_signals); index++) {
+        int number = watched_signals[index];
+        if (number != SIGPIPE && sigismember(&pending, number)) {
+            return number;
+        }
+    }
     return signals->caught;
 }
 
@@ -80,4 +89,7 @@ void signals_end(Signals *signals) {
     signals->ended = true;
     pthread_kill(signals->watcher, SIGUSR2);
     pthread_join(signals->watcher, NULL);
+    if (signals_caught(signals)) {
+        die_of_signal(signals_caught(signals));
+    }
 }
