@@ -123,12 +123,13 @@ static Box lay_out(Diagram *diagram, const MachineClass *class, const char **nam
         widest = greater(widest, diagram->nodes[state].width);
     }
     double radius = count > 1 ? 0.5 / sin(PI / (double)count) : 0;
-    double pitch = count > 8 ? NODE_HEIGHT + 26 : NODE_HEIGHT + 54;
+    double pitch = count > 8 ? NODE_HEIGHT + 34 : NODE_HEIGHT + 54;
+    double across = lesser(radius * (widest + 52), (panel_room(diagram->canvas->width) - widest) / 2);
     Bounds bounds = BOUNDS_EMPTY;
     for (size_t state = 0; state < count; state++) {
         double turn = (2 * (double)state - 1) * PI / (double)count;
         Box *node = &diagram->nodes[state];
-        node->x = radius * (widest + 52) * sin(turn) - node->width / 2;
+        node->x = across * sin(turn) - node->width / 2;
         node->y = -radius * pitch * cos(turn) - node->height / 2;
         bounds = bounds_with_point(bounds, vec3(node->x, node->y, 0));
         bounds = bounds_with_point(bounds, vec3(node->x + node->width, node->y + node->height, 0));

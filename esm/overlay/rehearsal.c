@@ -3,17 +3,26 @@
 #include "runtime/stage/capture.h"
 
 #define LOOKS 96
+// A look at a scene of this many items stands for two, and so on up to MAX_STRIDE.
+#define HEAVY_SCENE 2000
+#define MAX_STRIDE 6
 
 typedef struct {
     Simulation *real, *copy;
     Framing framing;
 } Rehearsal;
 
-static void look(Framing *framing, World *world) {
+// Gives how many looks this one stands for. A heavy scene is looked at less often.
+static int look(Framing *framing, World *world) {
     Frame *frame = frame_new(world->heap, 1, 1);
     stage_capture(world, frame, NULL);
     framing_add(framing, frame);
+    size_t weight = frame->sprites.count / 20;
+    ARRAY_EACH (const FrameItem, item, frame->items) {
+        weight += 1 + item->mesh->triangle_count / 1000;
+    }
     heap_free(world->heap, frame);
+    return (int)lesser(1 + floor((double)weight / HEAVY_SCENE), MAX_STRIDE);
 }
 
 static void open_framing(Framing *framing, const World *world) {
@@ -22,7 +31,7 @@ static void open_framing(Framing *framing, const World *world) {
 
 // The inner looks are staggered by the golden ratio, so they cannot keep in step with a cycle.
 static Tick look_time(const Settings *settings, int number) {
-    if (number == 0 || number == LOOKS) {
+    if (number == 0 || number >= LOOKS) {
         return number ? settings->end : settings->start;
     }
     double share = (number - 0.5 + fmod(number * 0.6180339887498949, 1)) / LOOKS;
@@ -36,9 +45,9 @@ static void run_copy(void *context) {
     ARRAY_EACH (const OutsideEvent, outside, rehearsal->real->outside) {
         simulation_schedule(copy, outside->time, &copy->events.items[outside->event]);
     }
-    for (int number = 0; number <= LOOKS; number++) {
+    for (int number = 0, stride = 1; number - stride < LOOKS; number += stride) {
         simulation_advance(copy, look_time(&copy->world.settings, number));
-        look(&rehearsal->framing, &copy->world);
+        stride = look(&rehearsal->framing, &copy->world);
     }
 }
 

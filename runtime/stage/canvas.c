@@ -129,11 +129,13 @@ Box canvas_panel(Canvas *canvas, Spot spot, double width, double height, Srgba g
     Box box = {MARGIN + (panel_room(canvas->width) - width) * spot.column / 2,
                MARGIN + (panel_room(canvas->height) - height) * spot.row / 2,
                width + 2 * PANEL_PADDING, height + 2 * PANEL_PADDING};
-    box = clear_of_panels(canvas, box, spot.row == 2);
-    if (box.y < canvas->height && box.y + box.height > 0) {
+    // With no room left, it is better on top of the others than out of the picture.
+    Box clear = clear_of_panels(canvas, box, spot.row == 2);
+    if (clear.y >= 0 && clear.y + clear.height <= canvas->height) {
+        box = clear;
         ARRAY_PUSH(canvas->heap, canvas->taken, box);
-        canvas_box(canvas, box, 10, ground);
     }
+    canvas_box(canvas, box, 10, ground);
     return (Box){box.x + PANEL_PADDING, box.y + PANEL_PADDING, width, height};
 }
 

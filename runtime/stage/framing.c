@@ -5,11 +5,14 @@
 #define FOV radians(32)
 #define FORWARD vec3(-0.42, -0.4, -1)
 // The share of the picture's width or height that the action fills.
-#define FILL 0.86
+#define FILL 0.8
 // A slab is this many times wider than thick.
 #define SLAB_RATIO 8
 // It is framed when it is no more than this many times the size of the rest.
 #define SLAB_ALLOWANCE 2
+
+// In a frame with more, the corners of their boxes stand for the meshes.
+#define MAX_EXACT_VERTICES 30000
 
 #define REACH_EMPTY ((Reach){BOUNDS_EMPTY, -INFINITY, -INFINITY, -INFINITY, -INFINITY})
 
@@ -61,10 +64,15 @@ static Reach *reach_for(Framing *framing, const FrameItem *item) {
 }
 
 void framing_add(Framing *framing, const Frame *frame) {
+    size_t vertices = 0;
+    ARRAY_EACH (const FrameItem, item, frame->items) {
+        vertices += item->mesh->vertex_count;
+    }
     ARRAY_EACH (const FrameItem, item, frame->items) {
         Reach *reach = reach_for(framing, item);
-        for (int corner = 0; corner < 8; corner++) {
-            Vec3 point = bounds_corner(item->mesh->bounds, corner);
+        bool exact = vertices <= MAX_EXACT_VERTICES;
+        for (uint32_t index = 0; index < (exact ? item->mesh->vertex_count : 8); index++) {
+            Vec3 point = exact ? mesh_position(item->mesh, index) : bounds_corner(item->mesh->bounds, (int)index);
             reach_point(framing, reach, affine_point(&item->to_world, point), 0);
         }
     }

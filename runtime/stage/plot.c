@@ -127,7 +127,7 @@ static void paint_heading(World *world, Actor *actor, Canvas *canvas, const Plot
         present = fabs(present) < plot->step * 1e-6 ? 0 : present;
         const char *text = names && curve < names->count
                                ? text_bytes(world, names->slots[curve])
-                               : heap_format(canvas->heap, fabs(present) < 100 ? "%.3g" : "%.6g",
+                               : heap_format(canvas->heap, fabs(present) < 100 ? "%.3g" : "%.10g",
                                              fabs(present) < 100 ? present : round(present));
         text = canvas_shorten(canvas, text, TITLE_SIZE - 2, box.width / plot->curve_count - 12);
         canvas_text(canvas, text, point(right, y), ALIGN_RIGHT, TITLE_SIZE - 2,
