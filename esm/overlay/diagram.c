@@ -34,7 +34,6 @@ static void close_follower(void *memory) {
 }
 
 static void open_diagram(World *world, Actor *actor) {
-    overlay_appear(world, actor);
     const Machine *machine =
         machine_answering_to(world->simulation, actor_text(world, actor, "machine"));
     if (machine->class->states.count > MAX_STATES) {
@@ -124,7 +123,8 @@ static Box lay_out(Diagram *diagram, const MachineClass *class, const char **nam
     }
     double radius = count > 1 ? 0.5 / sin(PI / (double)count) : 0;
     double pitch = count > 8 ? NODE_HEIGHT + 34 : NODE_HEIGHT + 54;
-    double across = lesser(radius * (widest + 52), (panel_room(diagram->canvas->width) - widest) / 2);
+    double across =
+        lesser(radius * (widest + 52), (panel_room(diagram->canvas->width) - widest) / 2);
     Bounds bounds = BOUNDS_EMPTY;
     for (size_t state = 0; state < count; state++) {
         double turn = (2 * (double)state - 1) * PI / (double)count;
@@ -181,8 +181,9 @@ static void paint_diagram(World *world, Actor *actor, Canvas *canvas) {
     }
 }
 
-static const Kind diagram_kind = {.appear = open_diagram,
-                                  .detail = &(const Overlay){paint_diagram, .is_panel = true}};
+static const Kind diagram_kind = {
+    .appear = overlay_appear,
+    .detail = &(const Overlay){paint_diagram, .is_panel = true, .open = open_diagram}};
 
 static const Builtin entries[] = {
     {"DIAGRAM(text machine, text place = \"top left\")",

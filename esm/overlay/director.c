@@ -6,6 +6,9 @@
 #include "runtime/stage/lighting.h"
 #include "runtime/stage/overlay.h"
 
+// The most that a script's actors can show.
+typedef enum { CONTENT_NONE, CONTENT_PANELS, CONTENT_SCENE } Content;
+
 struct Director {
     Simulation *simulation;
     World *world;
@@ -16,18 +19,23 @@ struct Director {
     bool is_framed;
     FramedView view;
 
-    bool has_scene;
+    Content content;
     History *history; // for a timeline that the script did not ask for
     Font *font;
 };
 
-static bool has_scene(const Bytecode *bytecode) {
+static Content content_of(const Bytecode *bytecode) {
+    Content content = CONTENT_NONE;
     ARRAY_EACH (const Constructor, constructor, bytecode->constructors) {
-        if (!kind_is_setting(constructor->kind)) {
-            return true;
+        const Overlay *overlay = kind_overlay(constructor->kind);
+        if (overlay && overlay->is_panel) {
+            content = CONTENT_PANELS;
+        } else if (overlay ? overlay->paint || overlay->sample
+                           : !kind_is_setting(constructor->kind)) {
+            return CONTENT_SCENE;
         }
     }
-    return false;
+    return content;
 }
 
 Director *director_open(Simulation *simulation, const DirectorOptions *options) {
@@ -38,10 +46,11 @@ Director *director_open(Simulation *simulation, const DirectorOptions *options) 
     director->options = options ? *options : (DirectorOptions){0};
     director->sampling_period = sampling_period(world);
     director->next_sample = world->settings.start;
-    director->has_scene = has_scene(world->bytecode);
-    if (simulation->machines.count && (!director->has_scene || director->options.timeline)) {
-        director->history = director->has_scene ? timeline_panel_history(simulation)
-                                                : timeline_page_history(simulation);
+    director->content = content_of(world->bytecode);
+    if (simulation->machines.count &&
+        (director->content == CONTENT_NONE || director->options.timeline)) {
+        director->history = director->content != CONTENT_NONE ? timeline_panel_history(simulation)
+                                                              : timeline_page_history(simulation);
         director->font = font_open(world->heap, NULL);
     }
     return director;
@@ -52,7 +61,7 @@ static void see_opening(Director *director) {
     director->has_opened = true;
     simulation_advance(director->simulation, director->world->settings.start);
     if (!camera_filming(director->world) &&
-        (!director->has_scene || director->options.never_rehearse ||
+        (director->content != CONTENT_SCENE || director->options.never_rehearse ||
          scene_is_still(director->simulation))) {
         director->view = frame_present(director->simulation);
         director->is_framed = true;
@@ -104,8 +113,9 @@ Frame *director_capture(Director *director, const Shot *shot) {
     Heap *heap = director->world->heap;
     Frame *frame = expose(director, shot);
     if (director->history) {
-        Canvas canvas = canvas_open(heap_scratch(heap), frame, director->font);
-        if (director->has_scene) {
+        Font *chosen = overlays_font(director->world);
+        Canvas canvas = canvas_open(heap_scratch(heap), frame, chosen ? chosen : director->font);
+        if (director->content != CONTENT_NONE) {
             timeline_paint_panel(&canvas, director->history);
         } else {
             timeline_paint_page(&canvas, director->history);

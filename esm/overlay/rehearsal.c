@@ -2,6 +2,8 @@
 
 #include "runtime/stage/capture.h"
 
+#include <string.h>
+
 #define LOOKS 96
 // A look at a scene of this many items stands for two, and so on up to MAX_STRIDE.
 #define HEAVY_SCENE 2000
@@ -64,7 +66,11 @@ FramedView rehearse(Simulation *simulation) {
     options.printer = (Printer){0};
     Rehearsal rehearsal = {simulation, .copy = simulation_new(heap, simulation->program, &options)};
     open_framing(&rehearsal.framing, &simulation->world);
-    simulation_try(rehearsal.copy, run_copy, &rehearsal);
+    // The script's own faults wait for the real run, which may not meet them at all.
+    if (!simulation_try(rehearsal.copy, run_copy, &rehearsal) &&
+        strstr(heap->error.message, "out of memory")) {
+        heap_fail(simulation->world.heap, "%s", heap->error.message);
+    }
     heap_free(simulation->world.heap, heap);
     return framing_view(&rehearsal.framing);
 }

@@ -289,7 +289,6 @@ static void require_state(World *world, const History *history, Value label) {
 }
 
 static void open_timeline(World *world, Actor *actor) {
-    overlay_appear(world, actor);
     History *history = history_open(world->simulation, optional_list(world, actor, "machines"),
                                     overlay_span(world, actor), PANEL_TRACKS);
     const List *states = optional_list(world, actor, "states");
@@ -313,8 +312,9 @@ static void paint_timeline(World *world, Actor *actor, Canvas *canvas) {
     paint_titled(&chart, title, spot, width);
 }
 
-static const Kind timeline = {.appear = open_timeline,
-                              .detail = &(const Overlay){paint_timeline, .is_panel = true}};
+static const Kind timeline = {
+    .appear = overlay_appear,
+    .detail = &(const Overlay){paint_timeline, .is_panel = true, .open = open_timeline}};
 
 static const Builtin entries[] = {
     {"TIMELINE(text[] machines = NONE, text[] states = NONE, text title = \"\", "

@@ -72,7 +72,8 @@ void framing_add(Framing *framing, const Frame *frame) {
         Reach *reach = reach_for(framing, item);
         bool exact = vertices <= MAX_EXACT_VERTICES;
         for (uint32_t index = 0; index < (exact ? item->mesh->vertex_count : 8); index++) {
-            Vec3 point = exact ? mesh_position(item->mesh, index) : bounds_corner(item->mesh->bounds, (int)index);
+            Vec3 point = exact ? mesh_position(item->mesh, index)
+                               : bounds_corner(item->mesh->bounds, (int)index);
             reach_point(framing, reach, affine_point(&item->to_world, point), 0);
         }
     }

@@ -24,6 +24,10 @@ static Overlays *overlays_of(World *world) {
     return world_module(world, &overlay_module);
 }
 
+const Overlay *kind_overlay(const Kind *kind) {
+    return kind && kind->appear == overlay_appear ? kind->detail : NULL;
+}
+
 static const Overlay *overlay_of(const Actor *actor) {
     return actor_kind(actor)->detail;
 }
@@ -60,6 +64,9 @@ void overlay_appear(World *world, Actor *actor) {
     if (attribute_find(world, actor, "place") >= 0) {
         overlay_spot(world, actor);
     }
+    if (overlay_of(actor)->open) {
+        overlay_of(actor)->open(world, actor);
+    }
     if (world->filming && !actor->is_prototype) {
         ARRAY_PUSH(world->heap, overlays_of(world)->actors, actor->handle);
     }
@@ -77,8 +84,8 @@ static void drop_removed(World *world, Overlays *overlays) {
 
 Tick sampling_period(World *world) {
     ARRAY_EACH (const Constructor, constructor, world->bytecode->constructors) {
-        const Kind *kind = constructor->kind;
-        if (kind && kind->appear == overlay_appear && ((const Overlay *)kind->detail)->sample) {
+        const Overlay *overlay = kind_overlay(constructor->kind);
+        if (overlay && overlay->sample) {
             Tick finest = TICKS_PER_SECOND / 120;
             Tick length = world->settings.end - world->settings.start;
             // A short run is sampled finely enough to fill a plot.
@@ -104,7 +111,12 @@ void overlays_sample(World *world) {
     world->place = blamed;
 }
 
-static Font *common_font(World *world, const Overlays *overlays) {
+Font *overlays_font(World *world) {
+    Overlays *overlays = overlays_of(world);
+    if (!overlays) {
+        return NULL;
+    }
+    drop_removed(world, overlays);
     Font *font = NULL;
     ARRAY_EACH (const Value, handle, overlays->actors) {
         Actor *actor = actor_of(world, *handle);
@@ -112,7 +124,7 @@ static Font *common_font(World *world, const Overlays *overlays) {
             font = own_font(world, actor);
         }
     }
-    return font ? font : font_at(world, "");
+    return font;
 }
 
 void overlays_paint(World *world, Frame *frame) {
@@ -120,9 +132,9 @@ void overlays_paint(World *world, Frame *frame) {
     if (!overlays) {
         return;
     }
-    drop_removed(world, overlays);
     const Place *blamed = world->place;
-    Font *common = common_font(world, overlays);
+    Font *common = overlays_font(world);
+    common = common ? common : font_at(world, "");
     Canvas canvas = canvas_open(heap_scratch(world->heap), frame, common);
     for (int panels = 0; panels < 2; panels++) {
         ARRAY_EACH (Value, handle, overlays->actors) {

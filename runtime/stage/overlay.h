@@ -10,11 +10,18 @@ typedef struct {
     bool is_panel; // painted over the others
     // Called at each multiple of sampling_period while the run is filmed, shown or not.
     void (*sample)(World *world, Actor *actor);
+    // Called once, also in a run without frames, so that mistakes show there too.
+    void (*open)(World *world, Actor *actor);
 } Overlay;
 
-// Their tables name this module, and their kinds have this `appear`, or call it from their own.
+// Their tables name this module, and their kinds have this `appear`.
 extern const Module overlay_module;
 void overlay_appear(World *world, Actor *actor);
+
+// NULL for a kind that is no overlay.
+const Overlay *kind_overlay(const Kind *kind);
+// What FONT has set, or NULL.
+Font *overlays_font(World *world);
 
 // 0 for a script that keeps no samples.
 Tick sampling_period(World *world);

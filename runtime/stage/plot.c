@@ -160,8 +160,9 @@ static void paint_plot(World *world, Actor *actor, Canvas *canvas) {
     }
 }
 
-static const Kind plot_kind = {.appear = overlay_appear,
-                               .detail = &(const Overlay){paint_plot, true, sample_plot}};
+static const Kind plot_kind = {
+    .appear = overlay_appear,
+    .detail = &(const Overlay){paint_plot, .is_panel = true, .sample = sample_plot}};
 
 #define PLOT_PARAMETERS                                             \
     "number seconds = NONE, number min = NONE, number max = NONE, " \

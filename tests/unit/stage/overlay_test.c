@@ -1,4 +1,5 @@
-#include "esm/overlay/history.h"
+#include "runtime/base/embedded.h"
+#include "runtime/base/file.h"
 #include "runtime/stage/canvas.h"
 #include "tests/unit/stage/filming.h"
 
@@ -48,6 +49,27 @@ START_TEST(captions_wrap_and_stack_inside_the_picture) {
     ck_assert(marks[2].points[0].x > 0 && marks[2].points[1].x < 400);
     ck_assert(marks[2].points[1].y < marks[0].points[0].y && marks[0].points[1].y < 600);
     filming_close(filming);
+}
+
+START_TEST(a_font_of_the_users_reaches_the_marks) {
+    Heap heap = heap_open(&system_allocator);
+    const char *path = heap_format(&heap, "%s/mine.ttf", temporary_folder(&heap));
+    OutputFile *file = output_open(&heap, path);
+    fwrite(embedded_fonts[0].bytes, 1, embedded_fonts[0].size, file->stream);
+    output_commit(&heap, file);
+
+    Filming *filming =
+        filming_open(heap_format(&heap, "CAPTION(\"a\") CAPTION(\"b\", font = \"%s\")", path), 0);
+    Frame *frame = filming_at(filming, 0);
+    ck_assert_ptr_null(mark_with_text(frame, "a")->font);
+    ck_assert_int_eq(mark_with_text(frame, "b")->font->size, embedded_fonts[0].size);
+    filming_close(filming);
+
+    filming = filming_open(
+        heap_format(&heap, "FONT(\"%s\") DEF_ESM(M, \"off\")\n" BLINKER("M"), path), 0);
+    ck_assert_ptr_nonnull(mark_with_text(filming_at(filming, 0), "M")->font);
+    filming_close(filming);
+    heap_close(&heap);
 }
 
 static Bounds item_bounds(const Frame *frame, size_t item) {
@@ -189,6 +211,7 @@ Suite *overlay_suite(void) {
     Suite *suite = suite_with_case("overlay", &tests);
     tcase_add_test(tests, labels_follow_and_go);
     tcase_add_test(tests, captions_wrap_and_stack_inside_the_picture);
+    tcase_add_test(tests, a_font_of_the_users_reaches_the_marks);
     tcase_add_test(tests, strokes_span_their_points);
     tcase_add_test(tests, a_plot_traces_its_expression);
     tcase_add_test(tests, a_frame_alone_is_the_frame_of_the_film);
