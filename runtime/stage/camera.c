@@ -5,6 +5,7 @@
 
 typedef struct {
     Value cut_to;
+    ARRAY(Actor *) all; // in the order of appearing
 } Cameras;
 
 static const Kind camera_kind = {0};
@@ -14,6 +15,10 @@ Affine aim_along(Vec3 origin, Vec3 forward) {
     Vec3 right = vec3_cross(vec3(0, 1, 0), back);
     right = vec3_length(right) > 1e-9 ? vec3_unit(right) : vec3(1, 0, 0);
     return (Affine){right, vec3_cross(back, right), back, origin};
+}
+
+bool actor_looks_at_something(World *world, Actor *actor) {
+    return !value_is_none(actor_value(world, actor, "look_at"));
 }
 
 static void open_cameras(World *world, void *state) {
@@ -32,15 +37,51 @@ static void follow(World *world, void *state, Actor *actor, Affine *local) {
     }
     Vec3 offset = actor_cell(actor, ATTRIBUTE_POSITION) ? local->origin : FOLLOWING_OFFSET;
     local->origin = vec3(0, 0, 0);
-    if (!actor_cell(actor, ATTRIBUTE_LOOK_AT) && vec3_length(offset) > 0) {
+    if (!actor_looks_at_something(world, actor) && vec3_length(offset) > 0) {
         Affine aim = aim_along(local->origin, vec3_scale(offset, -1));
         *local = affine_mul(&aim, local);
     }
     local->origin = vec3_add(actor_to_world(world, subject).origin, offset);
 }
 
-static const Module camera_module = {
-    .state_size = sizeof(Cameras), .open = open_cameras, .adjust_local = follow};
+static void note_camera(World *world, void *state, Actor *actor) {
+    if (actor_kind(actor) == &camera_kind) {
+        ARRAY_PUSH(world->heap, ((Cameras *)state)->all, actor);
+    }
+}
+
+static void stay_put(World *world, Actor *camera) {
+    Affine placed = actor_to_world(world, camera);
+    const Value none[3] = {VALUE_NONE};
+    actor_set(world, camera, attribute_named(world, camera, "follow"), none);
+    actor_set(world, camera, ATTRIBUTE_LOOK_AT, none);
+    actor_set_vec(world, camera, ATTRIBUTE_POSITION, placed.origin);
+    actor_set_vec(world, camera, ATTRIBUTE_ROTATION, quat_to_degrees(affine_rotation(&placed)));
+}
+
+static void note_removal(World *world, void *state, Actor *actor) {
+    Cameras *cameras = state;
+    size_t kept = 0;
+    ARRAY_EACH (Actor *, camera, cameras->all) {
+        if (*camera == actor) {
+            continue;
+        }
+        // A live `follow` chooses its next subject for itself.
+        const Cell *subject = actor_cell(*camera, attribute_named(world, *camera, "follow"));
+        if (subject && subject->value[0].bits == actor->handle.bits &&
+            value_is_none(subject->formula)) {
+            stay_put(world, *camera);
+        }
+        cameras->all.items[kept++] = *camera;
+    }
+    cameras->all.count = kept;
+}
+
+static const Module camera_module = {.state_size = sizeof(Cameras),
+                                     .open = open_cameras,
+                                     .actor_appeared = note_camera,
+                                     .actor_removed = note_removal,
+                                     .adjust_local = follow};
 
 Actor *camera_filming(World *world) {
     const Cameras *cameras = world_module(world, &camera_module);
@@ -48,9 +89,9 @@ Actor *camera_filming(World *world) {
         return NULL;
     }
     Actor *chosen = actor_find(world, cameras->cut_to);
-    for (Actor *actor = world->scene.first; actor && !chosen; actor = actor->next) {
-        if (actor_kind(actor) == &camera_kind && actor_in_scene(world, actor)) {
-            chosen = actor;
+    ARRAY_EACH (Actor *, camera, cameras->all) {
+        if (!chosen && actor_in_scene(world, *camera)) {
+            chosen = *camera;
         }
     }
     return chosen;
@@ -73,9 +114,9 @@ FrameCamera camera_view(World *world, Actor *camera) {
 }
 
 bool camera_target(World *world, Actor *camera, Vec3 *target) {
-    if (actor_cell(camera, ATTRIBUTE_LOOK_AT)) {
+    if (actor_looks_at_something(world, camera)) {
         *target = actor_read_vec(world, camera, ATTRIBUTE_LOOK_AT);
-        return vec3_is_finite(*target);
+        return true;
     }
     Actor *subject = actor_actor(world, camera, "follow");
     if (subject) {

@@ -1,5 +1,6 @@
 #include "runtime/stage/lighting.h"
 
+#include "runtime/stage/camera.h"
 #include "runtime/stage/surface.h"
 
 #define WHITE vec3(1, 1, 1)
@@ -31,8 +32,8 @@ static Rgb light_color(World *world, Actor *actor) {
 // `direction` turns with the actor; look_at replaces it.
 static FrameLight aimed_light(World *world, Actor *actor, LightKind kind) {
     Affine placed = actor_to_world(world, actor);
-    Vec3 own = actor_cell(actor, ATTRIBUTE_LOOK_AT) ? vec3(0, 0, -1)
-                                                    : actor_vec(world, actor, "direction");
+    Vec3 own = actor_looks_at_something(world, actor) ? vec3(0, 0, -1)
+                                                      : actor_vec(world, actor, "direction");
     if (vec3_length(own) == 0) {
         world_fail_at(world, actor->place, "the direction of %s has no length",
                       actor->constructor->name);

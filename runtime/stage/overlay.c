@@ -197,7 +197,8 @@ Window window_now(const World *world, Tick span) {
 void paint_time_axis(Canvas *canvas, Window window, Box box, double text_size) {
     double from = tick_to_seconds(window.from);
     double span = tick_to_seconds(window.span);
-    double step = round_step(span, box.width / (6 * text_size));
+    // The names have ten digits, so finer steps would read alike.
+    double step = round_step(greater(span, fabs(from) * 1e-9), box.width / (6 * text_size));
     double bottom = box.y + box.height;
     for (int64_t mark = llrint(ceil(from / step - 1e-9));
          (double)mark * step <= from + span + step * 1e-9; mark++) {

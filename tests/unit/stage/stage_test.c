@@ -58,7 +58,7 @@ START_TEST(cameras_follow_ride_and_cut) {
         "ACTOR(car, BOX(), position = (time, 0, 0), rotation = (0, 90, 0), scale = 2)\n"
         "ACTOR(chase, CAMERA(follow = car), position = (0, 3, 4))\n"
         "ACTOR(aboard, CAMERA(fov = 60), parent = car, position = (0, 0, 1))\n"
-        "AT_START { wait(2); cut_to(aboard); wait(2); remove(aboard); }",
+        "AT_START { wait(2); cut_to(aboard); wait(2); remove(aboard); wait(2); remove(car); }",
         0);
     FrameCamera camera = filming_at(filming, 1)->camera;
     assert_vec3_near(camera.to_world.origin, vec3(1, 3, 4), 1e-9);
@@ -69,6 +69,9 @@ START_TEST(cameras_follow_ride_and_cut) {
     assert_vec3_near(camera.to_world.z, vec3(1, 0, 0), 1e-9);
     assert_near(camera.fov, PI / 3, 1e-12);
     assert_vec3_near(filming_at(filming, 5)->camera.to_world.origin, vec3(5, 3, 4), 1e-9);
+    camera = filming_at(filming, 8)->camera;
+    assert_vec3_near(camera.to_world.origin, vec3(6, 3, 4), 1e-9);
+    assert_vec3_near(camera.to_world.z, vec3(0, 0.6, 0.8), 1e-9);
     filming_close(filming);
 }
 
