@@ -19,7 +19,12 @@ Simulation *simulation_new(Heap *heap, const Program *program, const RunOptions 
     return simulation;
 }
 
+static void tell_removal(World *world, const Actor *actor) {
+    MONITORS_TELL(world->simulation, removed, actor);
+}
+
 void simulation_add_monitor(Simulation *simulation, Monitor *monitor) {
+    simulation->world.tell_removal = tell_removal;
     Monitor **link = &simulation->monitors;
     while (*link) {
         link = &(*link)->next;

@@ -91,6 +91,7 @@ typedef struct Monitor {
     void (*raised)(struct Monitor *monitor, const Event *event);
     // The instant ended, and no machine had used the event.
     void (*dropped)(struct Monitor *monitor, const Event *event);
+    void (*removed)(struct Monitor *monitor, const Actor *actor);
     struct Monitor *next;
 } Monitor;
 

@@ -3,14 +3,16 @@
 #include "app/command/files.h"
 #include "app/command/journal.h"
 #include "app/command/signals.h"
+#include "app/command/study/study.h"
 #include "render/film.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 enum { MAX_FRAME_SIZE = 1 << 30, MAX_MERGED_FRAMES = 100000000 };
 
 static const Option merge_options[] = {
-    {"-o", "PATH", "Where the result goes; it takes the forms of a run's -o.",
+    {"-o", "PATH", "Where the result goes; it takes the forms of a run's -o, or of --stats.",
      .kind = OPTION_OUTPUT, .alias = "--output"},
     {0},
 };
@@ -227,7 +229,9 @@ static int merge(Command *command) {
     if (!command->operands.count || !output) {
         command_refuse(command, "usage: tookima merge %s", command->verb->operands);
     }
-    return merge_frames(command, output);
+    struct stat first;
+    bool is_file = !stat(command->operands.items[0], &first) && !S_ISDIR(first.st_mode);
+    return (is_file ? merge_figures : merge_frames)(command, output);
 }
 
 const Verb merge_verb = {"merge", "SHARD... -o PATH",

@@ -1,7 +1,7 @@
 // The plain call: runs the scripts, and writes what the options ask for.
 #include "app/command/console.h"
 #include "app/command/files.h"
-#include "app/command/run.h"
+#include "app/command/study/study.h"
 
 #include <string.h>
 
@@ -37,13 +37,11 @@ static const RunPart events_part = {.before = schedule_events};
 
 static const RunPart *const parts[] = {
     &events_part,
+    &figures_part,
 };
 
 static const Option *const option_tables[] = {
-    play_options,
-    program_options,
-    world_options,
-    NULL,
+    play_options, program_options, world_options, figure_options, NULL,
 };
 
 static const char *choose_output(const Run *run) {

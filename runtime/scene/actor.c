@@ -64,6 +64,10 @@ Actor *actor_of(World *world, Value handle) {
     return actor;
 }
 
+size_t actor_slot(const Actor *actor) {
+    return actor->handle.bits & INDEX_MASK;
+}
+
 Actor *take_actor(Call *call) {
     return actor_of(call->world, take_value(call));
 }
@@ -178,6 +182,9 @@ void actor_remove(World *world, Actor *actor) {
     remove_children(world, actor);
     if (actor->appeared) {
         MODULES_TELL(world, actor_removed, , actor);
+    }
+    if (world->tell_removal) {
+        world->tell_removal(world, actor);
     }
     actor_set_parent_link(actor, NULL);
     actor_drop_mesh(world, actor);

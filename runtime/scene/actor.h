@@ -107,6 +107,8 @@ void scene_start(World *world);
 // Fails on NONE and on a removed actor; actor_find gives NULL for those.
 Actor *actor_of(World *world, Value handle);
 Actor *actor_find(const World *world, Value handle);
+// A small number that no other living actor has.
+size_t actor_slot(const Actor *actor);
 static inline const Kind *actor_kind(const Actor *actor) {
     return actor->constructor ? actor->constructor->kind : NULL;
 }

@@ -94,6 +94,7 @@ struct World {
 
     struct Simulation *simulation; // the global control above
     void (*raise)(World *world, int event);
+    void (*tell_removal)(World *world, const Actor *actor); // may be NULL
     size_t (*mark_above)(World *world); // marks its values, and says how many there are
 };
 

@@ -32,12 +32,10 @@ static const char *saved(Heap *heap, const char *content) {
 
 static const char *const savings[] = {
     "id,cycle_time\n1,1.5\n2,-1200",
-    "\xef\xbb\xbf"
-    "CYCLE TIME,id\r\n1.5,1\r\n-1.2E+03,2\r\n",
+    "\uFEFFCYCLE TIME,id\r\n1.5,1\r\n-1.2E+03,2\r\n",
     "id;Cycle-Time\n1;1,5\n2;-1.200\n",
     "id\tcycle_time\r1\t1,5\r2\t-1 200\r",
-    "sep=|\nid|cycle_time\n1|150%\n2|\xe2\x88\x92"
-    "1'200\n",
+    "sep=|\nid|cycle_time\n1|150%\n2|\u22121'200\n",
     "Cycle time,,\nMeasured in May,,\n,,\nid,cycle_time,note\n\n1, 1.5 ,\n,,\n2,\"-1,200.00\",\n",
     "note,\"cycle_time\"\n\"two\nlines, \"\"quoted\"\"\",\"1,5\"\nx,\"-1200\"\n",
     "Cycle time\ncycle_time\n1,5\n-1200\n",

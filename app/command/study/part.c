@@ -1,0 +1,145 @@
+// The figures' part in the plain call. Where a film, a trace or a page is asked for, the command's
+// own world is the study's first run, and the others follow it.
+#include "app/command/console.h"
+#include "app/command/files.h"
+#include "app/command/journal.h"
+#include "app/command/study/study.h"
+#include "app/figures/export.h"
+#include "app/figures/table.h"
+
+#include <string.h>
+#include <strings.h>
+
+static bool has_extension(const char *path, const char *extension) {
+    return !strcasecmp(path_extension(path), extension);
+}
+
+void figures_check_path(Command *command, const char *path) {
+    if (*path_extension(path) && !has_extension(path, "csv") && !has_extension(path, "json") &&
+        !has_extension(path, "txt")) {
+        command_refuse(command, "figures are written as .csv, .json or .txt, not as '%s'", path);
+    }
+}
+
+static void put_in_place(Command *command, OutputFile *file, const char *what) {
+    if (file) {
+        const char *path = heap_format(command->heap, "%s", file->path);
+        output_commit(command->heap, file);
+        command_wrote(command, "%s to %s", what, path);
+    }
+}
+
+void figures_write(Command *command, const Results *results, OutputFile *file) {
+    if (file && has_extension(file->path, "json")) {
+        results_write_json(file->stream, results, true);
+    } else if (file && has_extension(file->path, "txt")) {
+        results_write_table(file->stream, results);
+    } else {
+        results_write_csv(file ? file->stream : stdout, results);
+    }
+    put_in_place(command, file, "the figures");
+}
+
+static void finish_shard(Study *study) {
+    Run *run = study->run;
+    FrameRange all = {0, (int64_t)results_runs(&study->results)};
+    FrameRange share = range_share(all, run->shard, run->shards);
+    study_perform(study, (size_t)share.first, (size_t)share.end);
+    study_write_shard(study, study->file ? study->file->stream : stdout, (size_t)share.first,
+                      (size_t)share.end);
+    put_in_place(run->command, study->file, "a shard of the figures");
+}
+
+static void finish(Study *study) {
+    Command *command = study->run->command;
+    if (study->run->shards > 1) {
+        finish_shard(study);
+        return;
+    }
+    study_perform(study, study->watched ? 1 : 0, results_runs(&study->results));
+    command_need(command, TK_OK);
+    bool has_file = option_text(command, "--stats"), has_table = option_text(command, "--table");
+    if (has_file) {
+        figures_write(command, &study->results, study->file);
+    }
+    if (has_table || (!has_file && !study->page)) {
+        // A table that was not asked for by name stays out of the script's output.
+        console_settle(command->console);
+        results_write_table(has_table ? stdout : stderr, &study->results);
+    }
+}
+
+static void check_outputs(Study *study) {
+    Run *run = study->run;
+    Command *command = run->command;
+    const char *path = option_text(command, "--stats");
+    EACH_OPTION(option, command->verb) {
+        const char *value = option_text(command, option->name);
+        if (option->kind == OPTION_OUTPUT && value && path_is_standard_output(value) &&
+            option_text(command, "--table")) {
+            command_refuse(command, "%s and --table cannot share standard output", option->name);
+        }
+    }
+    if (run->shards > 1 && (!path || option_text(command, "--table") ||
+                            (*path_extension(path) && !has_extension(path, "json")))) {
+        command_refuse(command, "a shard's figures go to --stats FILE.json; 'tookima merge' then "
+                                "joins those files into .csv, .json or .txt");
+    }
+    if (path && !path_is_standard_output(path)) {
+        figures_check_path(command, path);
+        study->file = output_open(command->heap, path);
+    }
+}
+
+static bool plan(Run *run) {
+    Command *command = run->command;
+    bool is_asked = false, is_measured = false;
+    for (const Option *option = figure_options; option->name; option++) {
+        bool is_given = option_text(command, option->name);
+        is_asked |= is_given;
+        is_measured |= is_given && strcmp(option->name, "--replication") != 0;
+    }
+    if (!is_asked) {
+        return false;
+    }
+    Study *study = study_plan(run);
+    if (results_runs(&study->results) > 1 && !option_text(command, "-o")) {
+        run->output = NULL;
+    }
+    run->options = study_options(study, command->heap, 0);
+    run->options.filming = run->output != NULL;
+    if (!is_measured) {
+        return false;
+    }
+    check_outputs(study);
+    bool is_alone = results_runs(&study->results) == 1 && run->shards == 1;
+    if (is_alone || run->output || option_text(command, "--trace")) {
+        run->study = study;
+        return false;
+    }
+    finish(study);
+    return true;
+}
+
+static void *watch(Run *run) {
+    Study *study = run->study;
+    if (study && run->shards == 1) {
+        command_need(run->command, study_measure(study, run->world, &study->watched));
+    }
+    return study;
+}
+
+static void conclude(Run *run, void *state) {
+    Study *study = state;
+    if (study && study->watched) {
+        FigureList list;
+        tk_settings settings = tk_world_settings(run->world);
+        command_need(run->command, study_list(run->world, study->watched, &list));
+        study_add(study, 0, &settings, &list);
+    }
+    if (study) {
+        finish(study);
+    }
+}
+
+const RunPart figures_part = {plan, watch, conclude};

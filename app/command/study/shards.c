@@ -1,0 +1,251 @@
+// A shard's figures, and their merging. The file is JSON with a "study" that all shards share, and
+// for each figure the values of the shard's runs: a number with all its digits, null where there
+// was nothing to measure, or false where the run had no such figure.
+#include "app/command/console.h"
+#include "app/command/files.h"
+#include "app/command/journal.h"
+#include "app/command/study/study.h"
+#include "app/figures/export.h"
+
+#include <inttypes.h>
+#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_SHARD_SIZE = 1 << 30, MOST_NAMED = 20 };
+
+static void write_study(const Study *study, FILE *stream) {
+    const Results *results = &study->results;
+    fprintf(stream, "{\"shards\": %jd, \"first_replication\": %jd, \"replications\": %jd",
+            (intmax_t)study->run->shards, (intmax_t)results->first_replication,
+            (intmax_t)results->replications);
+    fputs(", \"sweeps\": [", stream);
+    ARRAY_EACH (const Sweep, sweep, results->sweeps) {
+        fputs(sweep == results->sweeps.items ? "[" : ", [", stream);
+        json_write_text(stream, sweep->name);
+        ARRAY_EACH (const char *const, value, sweep->values) {
+            fputs(", ", stream);
+            json_write_text(stream, *value);
+        }
+        fputc(']', stream);
+    }
+    fputs("]}", stream);
+}
+
+// Tables and other files that the runs read, by name and checksum.
+static void write_inputs(Command *command, FILE *stream) {
+    const char *path;
+    for (size_t at = 0; (path = files_input(command->files, at)); at++) {
+        fputs(at ? ", " : "", stream);
+        json_write_text(stream, path);
+        fprintf(stream, ": \"%" PRIx64 "\"", digest_file(DIGEST_EMPTY, path));
+    }
+}
+
+static void write_value(FILE *stream, double value) {
+    if (isfinite(value)) {
+        // The exponent keeps it from being read as an integer.
+        fprintf(stream, "%.16e", value);
+    } else {
+        fputs(isnan(value) ? "null" : "false", stream);
+    }
+}
+
+void study_write_shard(const Study *study, FILE *stream, size_t first, size_t end) {
+    const Results *results = &study->results;
+    fprintf(stream, "{\"tookima_shard\": %jd, \"title\": ", (intmax_t)study->run->shard);
+    json_write_text(stream, results->title);
+    fputs(", \"identity\": [", stream);
+    for (int part = 0; part < IDENTITY_PARTS; part++) {
+        fprintf(stream, "%s\"%" PRIx64 "\"", part ? ", " : "", study->identity.parts[part]);
+    }
+    fputs("],\n\"study\": ", stream);
+    write_study(study, stream);
+    fputs(",\n\"inputs\": {", stream);
+    write_inputs(study->run->command, stream);
+    fprintf(stream, "},\n\"from\": %.16e, \"to\": %.16e, \"figures\": [", results->from,
+            results->to);
+    ARRAY_EACH (ResultRow *const, row, results->rows) {
+        fputs(row == results->rows.items ? "\n[" : ",\n[", stream);
+        json_write_text(stream, (*row)->subject);
+        fputs(", ", stream);
+        json_write_text(stream, (*row)->measure);
+        fprintf(stream, ", %d, %s, [", (*row)->kind, isnan((*row)->unmet) ? "false" : "true");
+        for (size_t run = first; run < end; run++) {
+            fputs(run > first ? ", " : "", stream);
+            write_value(stream, (*row)->values[run]);
+        }
+        fputs("]]", stream);
+    }
+    fputs("]}\n", stream);
+}
+
+typedef struct {
+    const char *path, *title;
+    json_t *root, *study, *inputs, *figures;
+    json_int_t number;
+    double from, to;
+    Identity identity;
+} Shard;
+
+static void release_shard(void *memory) {
+    json_decref(((Shard *)memory)->root);
+}
+
+static _Noreturn void fail_damaged(Heap *heap, const Shard *shard) {
+    heap_fail(heap, "'%s' is not a whole shard of figures, as --shard K/N --stats FILE.json writes",
+              shard->path);
+}
+
+static Shard *read_shard(Command *command, const char *path) {
+    Heap *heap = command->heap;
+    files_add_input(command->files, path);
+    command_need(command, TK_OK);
+    Buffer text = file_read(heap, path, MAX_SHARD_SIZE);
+    Shard *shard = heap_alloc_finalized(heap, sizeof *shard, release_shard);
+    *shard = (Shard){.path = path, .root = json_loadb(buffer_text(&text), text.count, 0, NULL)};
+    heap_free(heap, text.items);
+    json_t *identity = NULL;
+    if (json_unpack(shard->root, "{sI ss so so so sF sF so}", "tookima_shard", &shard->number,
+                    "title", &shard->title, "identity", &identity, "study", &shard->study, "inputs",
+                    &shard->inputs, "from", &shard->from, "to", &shard->to, "figures",
+                    &shard->figures)) {
+        fail_damaged(heap, shard);
+    }
+    for (size_t part = 0; part < IDENTITY_PARTS; part++) {
+        const char *digits = json_string_value(json_array_get(identity, part));
+        if (!digits) {
+            fail_damaged(heap, shard);
+        }
+        shard->identity.parts[part] = strtoull(digits, NULL, 16);
+    }
+    return shard;
+}
+
+// NULL if the two came from the same study.
+static const char *difference(Heap *heap, const Shard *a, const Shard *b) {
+    const char *found = identity_difference(&a->identity, &b->identity);
+    if (found || !json_equal(a->study, b->study)) {
+        return found ? found : "other options";
+    }
+    const char *path;
+    json_t *digest;
+    json_object_foreach(a->inputs, path, digest) {
+        const json_t *other = json_object_get(b->inputs, path);
+        if (other && !json_equal(digest, other)) {
+            return heap_format(heap, "another '%s'", path);
+        }
+    }
+    return NULL;
+}
+
+// Gives the number of shards.
+static int64_t read_study(const Shard *shard, Results *results) {
+    Heap *heap = results->heap;
+    json_int_t shards = 0, first = 0, replications = 0;
+    json_t *sweeps = NULL;
+    json_unpack(shard->study, "{sI sI sI so}", "shards", &shards, "first_replication", &first,
+                "replications", &replications, "sweeps", &sweeps);
+    double runs = (double)replications;
+    for (size_t at = 0; at < json_array_size(sweeps); at++) {
+        const json_t *words = json_array_get(sweeps, at);
+        Sweep sweep = {.name = json_string_value(json_array_get(words, 0))};
+        for (size_t word = 1; word < json_array_size(words); word++) {
+            const char *value = json_string_value(json_array_get(words, word));
+            ARRAY_PUSH(heap, sweep.values, value);
+            runs = value && sweep.name ? runs : 0;
+        }
+        runs *= (double)sweep.values.count;
+        ARRAY_PUSH(heap, results->sweeps, sweep);
+    }
+    if (!sweeps || shards < 1 || shards > MAX_SHARDS || runs < 1 || runs > MAX_RUNS) {
+        fail_damaged(heap, shard);
+    }
+    results->seed = shard->identity.parts[IDENTITY_SEED];
+    results->first_replication = first;
+    results->replications = replications;
+    return shards;
+}
+
+static void add_figures(Results *results, const Shard *shard, FrameRange runs) {
+    for (size_t at = 0; at < json_array_size(shard->figures); at++) {
+        Figure figure = {0};
+        int kind = 0, counts_from_zero = 0;
+        json_t *values = NULL;
+        if (json_unpack(json_array_get(shard->figures, at), "[ssibo]", &figure.subject,
+                        &figure.measure, &kind, &counts_from_zero, &values) ||
+            kind < 0 || kind >= FIGURE_KINDS ||
+            (int64_t)json_array_size(values) != runs.end - runs.first) {
+            fail_damaged(results->heap, shard);
+        }
+        figure.kind = (FigureKind)kind;
+        figure.unmet = counts_from_zero ? 0 : NAN;
+        double *into = results_row(results, &figure)->values + runs.first;
+        for (size_t run = 0; run < json_array_size(values); run++) {
+            const json_t *value = json_array_get(values, run);
+            into[run] = json_is_number(value) ? json_number_value(value)
+                        : json_is_null(value) ? NAN
+                                              : VALUE_UNMET;
+        }
+    }
+}
+
+// One that most of the others agree with, if there is one, so that the odd ones are named.
+static const Shard *choose_study(Heap *heap, Shard *const *given, size_t count) {
+    const Shard *chosen = given[0];
+    size_t lead = 0;
+    for (size_t at = 0; at < count; at++) {
+        if (!lead && at + 1 < count) {
+            chosen = given[at];
+        }
+        lead += !difference(heap, chosen, given[at]) ? 1 : lead ? -1 : 0;
+    }
+    return chosen;
+}
+
+int merge_figures(Command *command, const char *output) {
+    Heap *heap = command->heap;
+    bool has_file = !path_is_standard_output(output);
+    figures_check_path(command, output);
+    size_t count = command->operands.count;
+    Shard **given = HEAP_ARRAY(heap, Shard *, count);
+    for (size_t at = 0; at < count; at++) {
+        given[at] = read_shard(command, command->operands.items[at]);
+    }
+    const Shard *chosen = choose_study(heap, given, count);
+    Results results = {.heap = heap};
+    int64_t shards = read_study(chosen, &results), faults = 0;
+    const Shard **ordered = HEAP_ARRAY(heap, const Shard *, (size_t)shards);
+    for (size_t at = 0; at < count; at++) {
+        const char *found = difference(heap, chosen, given[at]);
+        if (found) {
+            faults++;
+            console_say(command->console, TK_ERROR, "shard %jd in '%s' came from %s than '%s'",
+                        (intmax_t)given[at]->number, given[at]->path, found, chosen->path);
+        } else if (given[at]->number < 1 || given[at]->number > shards) {
+            fail_damaged(heap, given[at]);
+        } else {
+            ordered[given[at]->number - 1] = given[at];
+        }
+    }
+    for (int64_t at = 0, missing = 0; at < shards; at++) {
+        faults += !ordered[at];
+        if (!ordered[at] && ++missing <= MOST_NAMED) {
+            console_say(command->console, TK_ERROR, "shard %jd/%jd is missing%s", (intmax_t)at + 1,
+                        (intmax_t)shards,
+                        missing == MOST_NAMED ? "; later ones are not named" : "");
+        }
+    }
+    if (faults || !ordered[0]) {
+        return STATUS_FAULT;
+    }
+    results.title = ordered[0]->title;
+    results.from = ordered[0]->from;
+    results.to = ordered[0]->to;
+    FrameRange all = {0, (int64_t)results_runs(&results)};
+    for (int64_t at = 0; at < shards; at++) {
+        add_figures(&results, ordered[at], range_share(all, at + 1, shards));
+    }
+    figures_write(command, &results, has_file ? output_open(heap, output) : NULL);
+    return 0;
+}

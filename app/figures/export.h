@@ -1,0 +1,15 @@
+// Results as CSV and JSON. docs/figures.md gives both forms.
+#pragma once
+
+#include "app/figures/results.h"
+
+#include <stdio.h>
+
+void results_write_csv(FILE *stream, const Results *results);
+// `with_values` adds each replication's own value to every figure.
+void results_write_json(FILE *stream, const Results *results, bool with_values);
+
+// A JSON string that is also safe inside a page's script element.
+void json_write_text(FILE *stream, const char *text);
+// Ten digits, or null where the number is not finite.
+void json_write_number(FILE *stream, double number);

@@ -1,0 +1,63 @@
+// What the files that gather figures share.
+#pragma once
+
+#include "esm/figures/figures.h"
+#include "esm/figures/measures.h"
+#include "runtime/base/map.h"
+
+// A tally or a level, under its subject.
+typedef struct {
+    const char *subject, *name; // the name is "" where the subject is the series itself
+    bool is_level;
+    Level level;
+    Tally tally;
+} Series;
+
+struct Figures {
+    Monitor monitor;
+    Simulation *simulation;
+    Tick from;          // where measuring starts
+    Tick first_counted; // the first time whose events count
+    struct MachineClock *machines;
+    struct ChannelGauge *channels;
+
+    Map subjects; // each a Map of Series
+    ARRAY(Series *) series;
+
+    uint64_t first_spawned;   // the serial of the first actor that was not declared
+    ARRAY(struct Part) parts; // by the actors' slots
+    Series *in_progress, *flow_time;
+
+    FigureList list;
+};
+
+// NULL unless figures are being gathered.
+Figures *figures_of(const World *world);
+void figures_add(Figures *figures, Figure figure);
+// Seconds measured so far.
+double figures_span(const Figures *figures);
+
+static inline Tick figures_now(const Figures *figures) {
+    return figures->simulation->world.now;
+}
+static inline bool figures_are_counting(const Figures *figures) {
+    return figures_now(figures) >= figures->first_counted;
+}
+static inline Heap *figures_heap(const Figures *figures) {
+    return figures->simulation->world.heap;
+}
+
+// esm/figures/machines.c
+void machines_open(Figures *figures);
+void machines_note(Figures *figures, const Machine *machine);
+void machines_list(Figures *figures);
+
+// esm/figures/series.c
+Series *series_named(Figures *figures, const char *subject, const char *name, bool is_level);
+void series_observe(Figures *figures, Series *series, double value);
+void series_list(Figures *figures);
+
+// esm/figures/parts.c
+void parts_note_sent(Figures *figures, Value message);
+void parts_note_removed(Figures *figures, const Actor *actor);
+void parts_list(Figures *figures);

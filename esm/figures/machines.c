@@ -1,0 +1,138 @@
+// How machines spend their time, and which of them is the bottleneck.
+#include "esm/figures/gathering.h"
+#include "esm/step.h"
+
+typedef struct MachineClock {
+    Tick since;
+    int present; // an index into `spent`
+    Tick *spent; // for each state, the time in it and then the time blocked in it
+} MachineClock;
+
+void machines_open(Figures *figures) {
+    const Simulation *simulation = figures->simulation;
+    Heap *heap = figures_heap(figures);
+    size_t slots = 0;
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        slots += 2 * machine->class->states.count;
+    }
+    Tick *spent = HEAP_ARRAY(heap, Tick, slots);
+    figures->machines = HEAP_ARRAY(heap, MachineClock, simulation->machines.count);
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        figures->machines[machine->number] = (MachineClock){.since = figures->from, .spent = spent};
+        spent += 2 * machine->class->states.count;
+    }
+}
+
+void machines_note(Figures *figures, const Machine *machine) {
+    MachineClock *clock = &figures->machines[machine->number];
+    Tick now = figures_now(figures);
+    if (now > clock->since) {
+        clock->spent[clock->present] += now - clock->since;
+        clock->since = now;
+    }
+    clock->present = 2 * machine->state + (machine->blocked >= 0);
+}
+
+static bool takes_message(const Action *action) {
+    return action->trigger == TRIGGER_RECEIVE || action->trigger == TRIGGER_MATCH;
+}
+
+// Only a machine that takes in work has a utilisation: one that merely makes arrivals or keeps the
+// time would always seem busy.
+static bool serves(const MachineClass *class) {
+    bool receives = false;
+    ARRAY_EACH (const Action, action, class->actions) {
+        receives |= takes_message(action);
+    }
+    return receives;
+}
+
+// Where a machine names no places to rest, a state is work only if time or a task ends it.
+static bool is_work(const Machine *machine, const State *state) {
+    bool names_rests = false, is_timed = false;
+    ARRAY_EACH (const State, other, machine->class->states) {
+        names_rests |= other->is_rest;
+    }
+    STATE_EACH_ACTION(action, machine, state) {
+        is_timed |= action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_DONE;
+    }
+    return !state->has_channels && !state->is_rest &&
+           (is_timed || (names_rests && state->action_count));
+}
+
+static bool can_block(const Machine *machine, const State *state) {
+    bool commits = false;
+    STATE_EACH_ACTION(action, machine, state) {
+        commits |= action->trigger != TRIGGER_NONE && action->operation == OPERATION_SEND;
+    }
+    return commits;
+}
+
+// A library piece has states for options that its script does not use, and those get no row.
+static bool *states_with_rows(Heap *heap, const Machine *machine) {
+    const MachineClass *class = machine->class;
+    bool *reached = HEAP_ARRAY(heap, bool, class->states.count);
+    for (size_t state = 0; state < class->states.count; state++) {
+        reached[state] = state == 0 || !class->template_name;
+    }
+    for (bool grew = class->template_name; grew;) {
+        grew = false;
+        ARRAY_EACH (const Action, action, class->actions) {
+            if (reached[action->from] && !reached[action->to]) {
+                grew = reached[action->to] = true;
+            }
+        }
+    }
+    return reached;
+}
+
+static double share_of(const Figures *figures, Tick spent) {
+    return tick_to_seconds(spent) / figures_span(figures);
+}
+
+static void add_row(Figures *figures, const char *subject, const char *measure, double value) {
+    figures_add(figures, (Figure){subject, measure, FIGURE_MACHINE, value, NAN});
+}
+
+// Gives the ticks that it worked.
+static Tick list_states(Figures *figures, const Machine *machine) {
+    Heap *heap = figures_heap(figures);
+    const Tick *spent = figures->machines[machine->number].spent;
+    bool *has_row = states_with_rows(heap, machine);
+    Tick worked = 0;
+    for (size_t at = 0; at < machine->class->states.count; at++) {
+        const State *state = &machine->class->states.items[at];
+        if (has_row[at]) {
+            add_row(figures, machine_name(machine), heap_format(heap, "share:%s", state->name),
+                    share_of(figures, spent[2 * at]));
+        }
+        if (has_row[at] && can_block(machine, state)) {
+            add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
+                    share_of(figures, spent[2 * at + 1]));
+        }
+        worked += spent[2 * at] && is_work(machine, state) ? spent[2 * at] : 0;
+    }
+    heap_free(heap, has_row);
+    return worked;
+}
+
+void machines_list(Figures *figures) {
+    Tick most = 0;
+    size_t bottleneck = 0;
+    ARRAY_EACH (const Machine, machine, figures->simulation->machines) {
+        if (name_is_private(machine_name(machine))) {
+            continue;
+        }
+        machines_note(figures, machine);
+        Tick worked = list_states(figures, machine);
+        if (serves(machine->class)) {
+            add_row(figures, machine_name(machine), "utilisation", share_of(figures, worked));
+            bottleneck = worked > most ? figures->list.count : bottleneck;
+            most = tick_max(most, worked);
+            add_row(figures, machine_name(machine), "bottleneck", 0);
+        }
+    }
+    if (most) {
+        figures->list.items[bottleneck].value = 1;
+    }
+}
