@@ -10,15 +10,24 @@ typedef enum { THREAD_STRETCH, THREAD_SHEAR, THREAD_BEND, THREAD_ROLES } ThreadR
 
 typedef struct Thread {
     uint32_t a, b;
-    ThreadRole role;
-    double length;
 } Thread;
 
+// A run of the list whose threads are alike.
+typedef struct ThreadRun {
+    ThreadRole role;
+    double length;
+    size_t end;
+} ThreadRun;
+
+// What the threads work on is kept apart from the rest, so that more of it stays in the cache.
 typedef struct Knot {
     Vec3 position;
     double freedom; // 0 where it is pinned, else 1
-    Vec3 previous, acceleration;
 } Knot;
+
+typedef struct KnotDrift {
+    Vec3 previous, acceleration;
+} KnotDrift;
 
 // A plane that stands in for an obstacle near one knot through one step.
 typedef struct FabricContact {
@@ -36,18 +45,16 @@ static void add_threads(Fabric *fabric, ThreadRole role, int right, int up, doub
                 if ((up ? row / up : column / right) % 2 == pass) {
                     uint32_t a = row * columns + column;
                     ARRAY_PUSH(fabric->heap, fabric->threads,
-                               (Thread){a, a + up * columns + right, role, length});
-                }
-            }
-        }
-    }
+                               (Thread){a, a + up * columns + right}); } } } }
+ ARRAY_PUSH(fabric->heap, fabric->runs, (ThreadRun){role, length, fabric->threads.count});
 }
 
 Fabric fabric_make(Heap *heap, uint32_t columns, uint32_t rows, double across, double up) {
     Fabric fabric = {.heap = heap, .columns = columns, .rows = rows};
     fabric.knots = HEAP_ARRAY(heap, Phase, columns * rows);
     fabric.work = HEAP_ARRAY(heap, Knot, columns * rows);
-    add_threads(&fabric, THREAD_BEND, 2, 0, 2 * across);
+    fabric.drifts = HEAP_ARRAY(heap, KnotDrift, columns * rows);
+ add_threads(&fabric, THREAD_BEND, 2, 0, 2 * across);
     add_threads(&fabric, THREAD_BEND, 0, 2, 2 * up);
     add_threads(&fabric, THREAD_SHEAR, 1, 1, hypot(across, up));
     add_threads(&fabric, THREAD_SHEAR, -1, 1, hypot(across, up));
@@ -112,17 +119,20 @@ static void find_contacts(Fabric *fabric, const Surroundings *around, const Obst
     }
 }
 
+// The stretch is taken from the squares of the lengths, which is right to first order and needs no root.
 static void pull_threads(const Fabric *fabric, const double *softness) {
     Knot *knots = fabric->work;
-    const Thread *end = fabric->threads.items + fabric->threads.count;
-    for (const Thread *thread = fabric->threads.items; thread < end; thread++) {
-        Knot *a = &knots[thread->a], *b = &knots[thread->b];
-        Vec3 offset = vec3_sub(b->position, a->position);
-        double length = vec3_length(offset);
-        double share = (length - thread->length) /
-                       (length * (a->freedom + b->freedom + softness[thread->role]) + 1e-30);
-        a->position = vec3_add_scaled(a->position, offset, share * a->freedom);
-        b->position = vec3_add_scaled(b->position, offset, -share * b->freedom);
+    const Thread *thread = fabric->threads.items;
+    ARRAY_EACH (const ThreadRun, run, fabric->runs) {
+        double rest = run->length * run->length, soft = softness[run->role] + 1e-30;
+        for (const Thread *end = fabric->threads.items + run->end; thread < end; thread++) {
+            Knot a = knots[thread->a], b = knots[thread->b];
+            Vec3 offset = vec3_sub(b.position, a.position);
+            double square = vec3_dot(offset, offset);
+            double share = (square - rest) / ((square + rest) * (a.freedom + b.freedom + soft));
+            knots[thread->a].position = vec3_add_scaled(a.position, offset, share * a.freedom);
+            knots[thread->b].position = vec3_add_scaled(b.position, offset, -share * b.freedom);
+        }
     }
 }
 
@@ -133,7 +143,7 @@ static void keep_out(const Fabric *fabric, double elapsed, double span) {
         double depth = contact->level - vec3_dot(place, contact->normal);
         if (depth > 0) {
             Vec3 slip =
-                vec3_add_scaled(vec3_sub(knot->position, knot->previous), contact->velocity, -span);
+                vec3_add_scaled(vec3_sub(knot->position, fabric->drifts[contact->knot].previous), contact->velocity, -span);
             slip = vec3_at_most(vec3_across(slip, contact->normal), fabric->stuff.friction * depth);
             knot->position =
                 vec3_add_scaled(vec3_sub(knot->position, slip), contact->normal, depth);
@@ -146,7 +156,7 @@ static void begin_step(Fabric *fabric, const Surroundings *around, double small)
         for (uint32_t column = 0; column < fabric->columns; column++, i++) {
             const Phase *knot = &fabric->knots[i];
             fabric->work[i] =
-                (Knot){knot->position, 1, vec3_add_scaled(knot->position, knot->velocity, -small),
+                (Knot){knot->position, 1}; fabric->drifts[i] = (KnotDrift){ vec3_add_scaled(knot->position, knot->velocity, -small),
                        vec3_add(surroundings_pull(around, 0, knot->position, knot->velocity),
                                 air_acceleration(fabric, around, column, row))};
         }
@@ -172,11 +182,10 @@ bool fabric_advance(Fabric *fabric, const Surroundings *around, Phase *after) {
     double softness[THREAD_ROLES] = {0, 1 / (shear * shear), 1 / (bend * bend + 1e-30)};
     begin_step(fabric, around, small);
     for (int step = 1; step <= steps; step++) {
-        for (Knot *knot = fabric->work; knot < fabric->work + count; knot++) {
-            Vec3 moved = vec3_sub(knot->position, knot->previous);
-            knot->previous = knot->position;
+        for (uint32_t i = 0; i < count; i++) { Knot *knot = &fabric->work[i]; KnotDrift *drift = &fabric->drifts[i];
+            Vec3 moved = vec3_sub(knot->position, drift->previous); drift->previous = knot->position;
             knot->position =
-                vec3_add_scaled(vec3_add(knot->position, moved), knot->acceleration, small * small);
+                vec3_add_scaled(vec3_add(knot->position, moved), drift->acceleration, small * small);
         }
         ARRAY_EACH (const FabricPin, pin, fabric->pins) {
             fabric->work[pin->knot].position =
@@ -189,7 +198,7 @@ bool fabric_advance(Fabric *fabric, const Surroundings *around, Phase *after) {
     for (uint32_t i = 0; i < count; i++) {
         const Knot *knot = &fabric->work[i];
         after[i] = (Phase){knot->position,
-                           vec3_scale(vec3_sub(knot->position, knot->previous), 1 / small)};
+                           vec3_scale(vec3_sub(knot->position, fabric->drifts[i].previous), 1 / small)};
         calm &= !is_runaway(after[i].velocity);
     }
     return calm;

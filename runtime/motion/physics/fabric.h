@@ -28,7 +28,8 @@ typedef struct {
     const void *holders[2]; // it passes through obstacles with these owners
     ARRAY(struct Thread) threads;
     ARRAY(struct FabricContact) contacts;
-    struct Knot *work;
+    ARRAY(struct ThreadRun) runs;
+ struct Knot *work; struct KnotDrift *drifts;
 } Fabric;
 
 // The caller then places the knots and sets `stuff`. The spacings are the threads' rest lengths.

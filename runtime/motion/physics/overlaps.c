@@ -7,6 +7,11 @@ static int compare_boxes(const void *first, const void *second) {
     return a->key != b->key ? (a->key < b->key ? -1 : 1) : (a->id < b->id ? -1 : 1);
 }
 
+// As bounds_meet, without the branches that the processor would often guess wrong here.
+static inline bool meet_evenly(const Bounds *a, const Bounds *b) {
+    return (a->min.x <= b->max.x) & (b->min.x <= a->max.x) & (a->min.y <= b->max.y) & (b->min.y <= a->max.y) & (a->min.z <= b->max.z) & (b->min.z <= a->max.z);
+}
+
 // Sweeps along the axis on which the boxes lie farthest apart.
 void overlaps_visit(OverlapBoxes *boxes, void (*visit)(void *context, uint32_t a, uint32_t b),
                     void *context) {
@@ -29,7 +34,7 @@ void overlaps_visit(OverlapBoxes *boxes, void (*visit)(void *context, uint32_t a
     for (const OverlapBox *a = boxes->items; a < end; a++) {
         double limit = vec3_along(a->bounds.max, axis);
         for (const OverlapBox *b = a + 1; b < end && b->key <= limit; b++) {
-            if (!(a->passive && b->passive) && bounds_meet(&a->bounds, &b->bounds)) {
+            if (meet_evenly(&a->bounds, &b->bounds) && !(a->passive && b->passive)) {
                 visit(context, a->id < b->id ? a->id : b->id, a->id < b->id ? b->id : a->id);
             }
         }

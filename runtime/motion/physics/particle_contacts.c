@@ -42,6 +42,11 @@ static Vec3 lever(const Particles *particles, const Contact *contact) {
     return vec3_sub(point, contact->obstacle->recoil->inverse_inertia.origin);
 }
 
+static bool gives_way(const Contact *contact) {
+    const Recoil *recoil = contact->obstacle->recoil;
+    return recoil && vec3_dot(contact->normal, recoil->braced) > -0.7;
+}
+
 static Vec3 relative_velocity(const Particles *particles, const Contact *contact, double elapsed,
                               const Phase *a, const Phase *b) {
     const Obstacle *obstacle = contact->obstacle;
@@ -49,7 +54,7 @@ static Vec3 relative_velocity(const Particles *particles, const Contact *contact
         return vec3_sub(a->velocity, b->velocity);
     }
     Vec3 surface = obstacle_velocity_at(obstacle, elapsed, a->position, contact->normal);
-    if (obstacle->recoil) {
+    if (gives_way(contact)) {
         surface = vec3_add(vec3_add(surface, obstacle->recoil->velocity_change),
                            vec3_cross(obstacle->recoil->spin_change, lever(particles, contact)));
     }
@@ -66,8 +71,7 @@ static double inertia_along(const Particles *particles, const Contact *contact, 
     double give = 1 / particles->masses.items[contact->a];
     if (!contact->obstacle) {
         give += 1 / particles->masses.items[contact->b];
-    } else if (contact->obstacle->recoil) {
-        const Recoil *recoil = contact->obstacle->recoil;
+    } else if (gives_way(contact)) { const Recoil *recoil = contact->obstacle->recoil;
         Vec3 moment = vec3_cross(lever(particles, contact), direction);
         give += recoil->inverse_mass +
                 vec3_dot(moment, affine_direction(&recoil->inverse_inertia, moment));
@@ -84,8 +88,11 @@ static void push(const Particles *particles, const Contact *contact, Vec3 impuls
     } else if (contact->obstacle->recoil) {
         Recoil *recoil = contact->obstacle->recoil;
         Vec3 moment = vec3_cross(impulse, lever(particles, contact));
-        recoil->velocity_change =
-            vec3_add_scaled(recoil->velocity_change, impulse, -recoil->inverse_mass);
+        if (contact->lasts && !gives_way(contact)) {
+ recoil->force = vec3_add_scaled(recoil->force, impulse, -1 / particles->span);
+ recoil->torque = vec3_add_scaled(recoil->torque, moment, 1 / particles->span);
+ return; }
+ recoil->velocity_change = vec3_add_scaled(recoil->velocity_change, impulse, -recoil->inverse_mass);
         recoil->spin_change =
             vec3_add(recoil->spin_change, affine_direction(&recoil->inverse_inertia, moment));
     }
@@ -257,7 +264,7 @@ void particle_contacts_support(Particles *particles) {
     }
     ARRAY_EACH (Contact, contact, particles->contacts) {
         contact->lasts = flat_gap(particles, contact) <= TOUCH_GAP;
-    }
+  }
     double change = INFINITY;
     for (int pass = 0; pass < SUPPORT_PASSES && change > 1e-12; pass++) {
         change = 0;

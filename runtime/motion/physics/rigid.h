@@ -28,7 +28,7 @@ typedef struct RigidBody {
 
     RigidState end;
     Pose shown_pose;
-    Vec3 acceleration;
+    Vec3 acceleration, last_torque; // a sleeping body keeps those that it fell asleep under
     bool asleep;
     bool constrained; // by a contact or a joint in this step
     bool supported;   // likewise, by something that is not a rigid body

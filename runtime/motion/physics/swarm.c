@@ -10,7 +10,7 @@ typedef struct {
     double kept, gain; // velocity becomes kept * velocity + gain * acceleration
     bool even;
     Vec3 acceleration; // where it is even
-    Bounds obstacles;
+    size_t obstacle_count;
 } Flight;
 
 static Vec3 acceleration_at(const Flight *flight, Vec3 position, Vec3 velocity) {
@@ -59,22 +59,24 @@ static void bounce(const Flight *flight, Vec3 from, Drop *drop) {
     }
 }
 
-static inline void fly(const Flight *flight, Drop *drop) {
-    Vec3 from = drop->position;
-    Vec3 middle = vec3_add_scaled(from, drop->velocity, flight->span / 2);
-    Vec3 acceleration =
-        flight->even ? flight->acceleration : acceleration_at(flight, middle, drop->velocity);
-    drop->velocity =
-        vec3_add_scaled(vec3_scale(drop->velocity, flight->kept), acceleration, flight->gain);
-    drop->position = vec3_add_scaled(middle, drop->velocity, flight->span / 2);
-    drop->age += flight->span;
-    Bounds path = bounds_of_path(from, drop->position, 0);
-    if (bounds_meet(&path, &flight->obstacles)) {
-        ARRAY_EACH (const Obstacle, obstacle, flight->around->obstacles) {
-            if (bounds_meet(&path, &obstacle->bounds)) {
-                bounce(flight, from, drop);
-                break;
-            }
+// Without branches, since drops lie in no order that the processor could foresee.
+static inline int may_cross(double from, double to, double low, double high) {
+    return (lesser(from, to) <= high) & (greater(from, to) >= low);
+}
+
+static inline void fly(const Flight *flight, const Drop *old, Drop *drop) {
+    Vec3 from = old->position, velocity = old->velocity;
+    double span = flight->span;
+    Vec3 middle = vec3_add_scaled(from, velocity, span / 2);
+    Vec3 acceleration = flight->even ? flight->acceleration : acceleration_at(flight, middle, velocity);
+    velocity = vec3_add_scaled(vec3_scale(velocity, flight->kept), acceleration, flight->gain);
+    Vec3 to = vec3_add_scaled(middle, velocity, span / 2);
+    *drop = (Drop){to, velocity, old->age + span, old->lifetime};
+    for (size_t i = 0; i < flight->obstacle_count; i++) {
+        const Bounds *bounds = &flight->around->obstacles.items[i].bounds;
+        if (may_cross(from.y, to.y, bounds->min.y, bounds->max.y) & may_cross(from.x, to.x, bounds->min.x, bounds->max.x) & may_cross(from.z, to.z, bounds->min.z, bounds->max.z)) {
+            bounce(flight, from, drop);
+            break;
         }
     }
 }
@@ -96,13 +98,10 @@ static Drop make_drop(const Emission *emission, Random *random, double share) {
 bool swarm_advance(Heap *heap, const Swarm *before, const Emission *emission,
                    const Surroundings *around, Swarm *after) {
     Flight flight = {emission, around, .even = surroundings_are_even(around),
-                     .obstacles = BOUNDS_EMPTY};
+                     .obstacle_count = emission->collides ? around->obstacles.count : 0};
     set_span(&flight, around->span);
     if (flight.even) {
         flight.acceleration = acceleration_at(&flight, vec3(0, 0, 0), vec3(0, 0, 0));
-    }
-    for (size_t i = 0; emission->collides && i < around->obstacles.count; i++) {
-        flight.obstacles = bounds_union(flight.obstacles, around->obstacles.items[i].bounds);
     }
     double made = emission->rate * around->span, owed = before->owed;
     double births = floor(owed + made + 1e-9);
@@ -118,14 +117,13 @@ bool swarm_advance(Heap *heap, const Swarm *before, const Emission *emission,
     bool calm = true;
     for (size_t i = 0; i < old + fresh; i++) {
         Drop *drop = &after->drops.items[count];
-        if (i < old) {
-            *drop = before->drops.items[i];
-        } else { // born within the step, so that a jet shows no bands
+        const Drop *source = i < old ? &before->drops.items[i] : drop;
+        if (i >= old) { // born within the step, so that a jet shows no bands
             double share = i < old + burst ? 0 : ((double)(i - old - burst + 1) - owed) / made;
             *drop = make_drop(emission, &after->random, lesser(share, 1));
             set_span(&flight, around->span * greater(1 - share, 0));
         }
-        fly(&flight, drop);
+        fly(&flight, source, drop);
         calm &= !is_runaway(drop->velocity);
         count += drop->age < drop->lifetime;
     }

@@ -309,7 +309,7 @@ static const Controller pin_controller = {.kind.appear = controller_appear, .act
 
 static const Builtin entries[] = {
     {"CLOTH(number width = 1, number height = 1, number segments = 32, text pinned = \"none\", "
-     "number density = 0.2, number stiffness = 0.05, number friction = 0.5, "
+     "number density = 0.2, number stiffness = 0.1, number friction = 0.5, "
      "number clearance = 0.01)",
      "A sheet that starts upright in its xy plane. Pinned knots move with the actor.",
      .kind = &cloth_controller.kind},

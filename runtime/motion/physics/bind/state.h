@@ -47,8 +47,7 @@ typedef struct Body {
     RigidBody *rigid;
     Vec3 centre; // of mass, against the actor's place and rotation
     Vec3 force, torque;
-    Recoil recoil;
-    Vec3 last_recoil;
+    Recoil recoil, borne; // from particles, in the tried step and in the last one
 } Body;
 
 typedef struct Physics Physics;

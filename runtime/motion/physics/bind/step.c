@@ -37,8 +37,7 @@ static void show_states(Physics *physics, bool committed) {
             if (body->depth != depth || !body_is_simulated(body)) {
                 continue;
             }
-            bool moving = body->rigid ? !body->rigid->asleep || body->actor->parent
-                                      : !committed || physics->stirred;
+            bool moving = body->actor->parent || (body->rigid ? !body->rigid->asleep : body->moves);
             if (!moving && !body->shown_moving) {
                 continue;
             }
@@ -85,6 +84,16 @@ static void place_at_start(Physics *physics, Body *body) {
     body->moves = inputs_changed(&body->placing, physics->to);
     // What waits for a time must be stepped up to it.
     physics->stirred |= body->moves || body->placing.observer.horizon != TICK_NEVER;
+}
+
+// A body at rest stays where it is in the world when its parent moves.
+static void watch_parent(Physics *physics, Body *body) {
+    if (inputs_changed(&body->placing, physics->to)) {
+        inputs_begin(physics->world, &body->placing, &physics->stirred);
+        actor_to_world(physics->world, body->actor->parent);
+        inputs_end(physics->world, &body->placing);
+    }
+    physics->stirred |= inputs_changed(&body->placing, TICK_NEVER - 1);
 }
 
 // A ghost may ride on a simulated body, so it is placed after those have stepped.
@@ -146,8 +155,7 @@ static void list_simulated(Physics *physics) {
             ARRAY_PUSH(heap, particles->bodies, body->particle);
             ARRAY_PUSH(heap, particles->start, body->phase);
         } else if (body_is_free(body, ROLE_RIGID)) {
-            body->rigid->force = body->force;
-            body->rigid->torque = body->torque;
+            body->rigid->force = vec3_add(body->force, body->borne.force); body->rigid->torque = vec3_add(body->torque, body->borne.torque);
             ARRAY_PUSH(heap, physics->rigids->bodies, body->rigid);
         }
     }
@@ -165,8 +173,7 @@ static void prepare(Physics *physics) {
     }
     ARRAY_EACH (Body *, body, physics->bodies) {
         if (is_placed_by_script(*body)) {
-            place_at_start(physics, *body);
-        }
+            place_at_start(physics, *body); } else if (body_is_simulated(*body) && (*body)->actor->parent) { watch_parent(physics, *body); }
     }
     place_at_end(physics, false, physics->to);
     list_keyframed_obstacles(physics);
@@ -238,7 +245,7 @@ static void list_crowd(Physics *physics, Tick to) {
             continue;
         }
         body->recoil = (Recoil){.inverse_mass = 1 / body->rigid->mass,
-                                .inverse_inertia = rigid_inverse_inertia(body->rigid)};
+                                .inverse_inertia = rigid_inverse_inertia(body->rigid)}; if (body->rigid->constrained && !body->rigid->jointed) { body->recoil.braced = vec3_unit(body->rigid->acceleration); }
         ARRAY_EACH (const Part, part, body->parts) {
             Obstacle obstacle = obstacle_make(
                 &part->solid->collider, part_pose_at(physics, body, part, physics->from),
@@ -258,11 +265,17 @@ static Tick step_particles(Physics *physics, Tick to) {
     particles->exact = may_end_early(physics, particles->bodies.count);
     particles->add_forces = physics->script_forces.count ? script_forces_add : NULL;
     ParticleStep step = particles_step(particles, &physics->crowd);
-    for (size_t i = 0; step.runaway != NO_PARTICLE && i < physics->bodies.count; i++) {
-        const Body *body = physics->bodies.items[i];
-        if (body_is_free(body, ROLE_PARTICLE) && body->index == step.runaway) {
+    ARRAY_EACH (Body *, each, physics->bodies) {
+        Body *body = *each;
+        if (!body_is_free(body, ROLE_PARTICLE)) {
+            continue;
+        }
+        if (body->index == step.runaway) {
             fail_runaway(physics, body);
         }
+        const Phase *end = &particles->end.items[body->index];
+        body->moves = vec3_length(body->phase.velocity) + vec3_length(end->velocity) > 1e-11 ||
+                      vec3_distance(body->phase.position, end->position) > 1e-13;
     }
     return tick_min(tick_within(physics, step.elapsed), to);
 }
@@ -312,18 +325,16 @@ static void measure_keyframed(Physics *physics) {
     }
 }
 
-// A steady push, such as a resting ball's, lets a body sleep on.
 static void take_recoil(Physics *physics, Body *body) {
     RigidBody *rigid = body->rigid;
-    Vec3 change = body->recoil.velocity_change;
-    if (vec3_distance(change, body->last_recoil) > 1e-3) {
+    if (vec3_length(body->recoil.velocity_change) > 1e-6) {
         rigid_wake(physics->rigids, rigid);
     }
-    body->last_recoil = change;
     if (!rigid->asleep) {
-        rigid->start.velocity = vec3_add(rigid->start.velocity, change);
+        rigid->start.velocity = vec3_add(rigid->start.velocity, body->recoil.velocity_change);
         rigid->start.spin = vec3_add(rigid->start.spin, body->recoil.spin_change);
     }
+    body->borne = body->recoil;
     body->recoil = (Recoil){0};
 }
 
@@ -360,11 +371,8 @@ static void commit(World *world, void *state) {
     ARRAY_EACH (Body *, each, physics->bodies) {
         Body *body = *each;
         if (body_is_free(body, ROLE_PARTICLE)) {
-            Phase last = body->phase;
             body->phase = particles_at(&physics->particles, body->index, elapsed);
-            physics->stirred |= vec3_length(body->phase.velocity) > 1e-12 ||
-                                vec3_distance(body->phase.position, last.position) > 1e-13;
-            body->shown_moving = true;
+            physics->stirred |= body->moves;
         } else if (body_is_free(body, ROLE_RIGID)) {
             take_recoil(physics, body);
             physics->stirred |= !body->rigid->asleep;
