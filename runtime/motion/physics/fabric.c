@@ -45,8 +45,12 @@ static void add_threads(Fabric *fabric, ThreadRole role, int right, int up, doub
                 if ((up ? row / up : column / right) % 2 == pass) {
                     uint32_t a = row * columns + column;
                     ARRAY_PUSH(fabric->heap, fabric->threads,
-                               (Thread){a, a + up * columns + right}); } } } }
- ARRAY_PUSH(fabric->heap, fabric->runs, (ThreadRun){role, length, fabric->threads.count});
+                               (Thread){a, a + up * columns + right});
+                }
+            }
+        }
+    }
+    ARRAY_PUSH(fabric->heap, fabric->runs, (ThreadRun){role, length, fabric->threads.count});
 }
 
 Fabric fabric_make(Heap *heap, uint32_t columns, uint32_t rows, double across, double up) {
@@ -54,7 +58,7 @@ Fabric fabric_make(Heap *heap, uint32_t columns, uint32_t rows, double across, d
     fabric.knots = HEAP_ARRAY(heap, Phase, columns * rows);
     fabric.work = HEAP_ARRAY(heap, Knot, columns * rows);
     fabric.drifts = HEAP_ARRAY(heap, KnotDrift, columns * rows);
- add_threads(&fabric, THREAD_BEND, 2, 0, 2 * across);
+    add_threads(&fabric, THREAD_BEND, 2, 0, 2 * across);
     add_threads(&fabric, THREAD_BEND, 0, 2, 2 * up);
     add_threads(&fabric, THREAD_SHEAR, 1, 1, hypot(across, up));
     add_threads(&fabric, THREAD_SHEAR, -1, 1, hypot(across, up));
@@ -119,7 +123,8 @@ static void find_contacts(Fabric *fabric, const Surroundings *around, const Obst
     }
 }
 
-// The stretch is taken from the squares of the lengths, which is right to first order and needs no root.
+// The stretch is taken from the squares of the lengths, which is right to first order and needs no
+// root.
 static void pull_threads(const Fabric *fabric, const double *softness) {
     Knot *knots = fabric->work;
     const Thread *thread = fabric->threads.items;
@@ -143,7 +148,8 @@ static void keep_out(const Fabric *fabric, double elapsed, double span) {
         double depth = contact->level - vec3_dot(place, contact->normal);
         if (depth > 0) {
             Vec3 slip =
-                vec3_add_scaled(vec3_sub(knot->position, fabric->drifts[contact->knot].previous), contact->velocity, -span);
+                vec3_add_scaled(vec3_sub(knot->position, fabric->drifts[contact->knot].previous),
+                                contact->velocity, -span);
             slip = vec3_at_most(vec3_across(slip, contact->normal), fabric->stuff.friction * depth);
             knot->position =
                 vec3_add_scaled(vec3_sub(knot->position, slip), contact->normal, depth);
@@ -155,10 +161,11 @@ static void begin_step(Fabric *fabric, const Surroundings *around, double small)
     for (uint32_t row = 0, i = 0; row < fabric->rows; row++) {
         for (uint32_t column = 0; column < fabric->columns; column++, i++) {
             const Phase *knot = &fabric->knots[i];
-            fabric->work[i] =
-                (Knot){knot->position, 1}; fabric->drifts[i] = (KnotDrift){ vec3_add_scaled(knot->position, knot->velocity, -small),
-                       vec3_add(surroundings_pull(around, 0, knot->position, knot->velocity),
-                                air_acceleration(fabric, around, column, row))};
+            fabric->work[i] = (Knot){knot->position, 1};
+            fabric->drifts[i] =
+                (KnotDrift){vec3_add_scaled(knot->position, knot->velocity, -small),
+                            vec3_add(surroundings_pull(around, 0, knot->position, knot->velocity),
+                                     air_acceleration(fabric, around, column, row))};
         }
     }
     ARRAY_EACH (const FabricPin, pin, fabric->pins) {
@@ -182,10 +189,13 @@ bool fabric_advance(Fabric *fabric, const Surroundings *around, Phase *after) {
     double softness[THREAD_ROLES] = {0, 1 / (shear * shear), 1 / (bend * bend + 1e-30)};
     begin_step(fabric, around, small);
     for (int step = 1; step <= steps; step++) {
-        for (uint32_t i = 0; i < count; i++) { Knot *knot = &fabric->work[i]; KnotDrift *drift = &fabric->drifts[i];
-            Vec3 moved = vec3_sub(knot->position, drift->previous); drift->previous = knot->position;
-            knot->position =
-                vec3_add_scaled(vec3_add(knot->position, moved), drift->acceleration, small * small);
+        for (uint32_t i = 0; i < count; i++) {
+            Knot *knot = &fabric->work[i];
+            KnotDrift *drift = &fabric->drifts[i];
+            Vec3 moved = vec3_sub(knot->position, drift->previous);
+            drift->previous = knot->position;
+            knot->position = vec3_add_scaled(vec3_add(knot->position, moved), drift->acceleration,
+                                             small * small);
         }
         ARRAY_EACH (const FabricPin, pin, fabric->pins) {
             fabric->work[pin->knot].position =
@@ -197,8 +207,9 @@ bool fabric_advance(Fabric *fabric, const Surroundings *around, Phase *after) {
     bool calm = true;
     for (uint32_t i = 0; i < count; i++) {
         const Knot *knot = &fabric->work[i];
-        after[i] = (Phase){knot->position,
-                           vec3_scale(vec3_sub(knot->position, fabric->drifts[i].previous), 1 / small)};
+        after[i] =
+            (Phase){knot->position,
+                    vec3_scale(vec3_sub(knot->position, fabric->drifts[i].previous), 1 / small)};
         calm &= !is_runaway(after[i].velocity);
     }
     return calm;

@@ -29,7 +29,8 @@ typedef struct {
     ARRAY(struct Thread) threads;
     ARRAY(struct FabricContact) contacts;
     ARRAY(struct ThreadRun) runs;
- struct Knot *work; struct KnotDrift *drifts;
+    struct Knot *work;
+    struct KnotDrift *drifts;
 } Fabric;
 
 // The caller then places the knots and sets `stuff`. The spacings are the threads' rest lengths.

@@ -8,7 +8,8 @@ typedef struct {
     double inverse_mass;
     Affine inverse_inertia; // in the world's axes; the origin is the centre of mass
     Vec3 velocity_change, spin_change;
-    // The way in which it lies pressed against something, or zero. It stands firm against pushes that way, and bears a lasting one as a load.
+    // The way in which it lies pressed against something, or zero. It stands firm against pushes
+    // that way, and bears a lasting one as a load.
     Vec3 braced;
     Vec3 force, torque;
 } Recoil;

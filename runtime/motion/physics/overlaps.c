@@ -9,7 +9,8 @@ static int compare_boxes(const void *first, const void *second) {
 
 // As bounds_meet, without the branches that the processor would often guess wrong here.
 static inline bool meet_evenly(const Bounds *a, const Bounds *b) {
-    return (a->min.x <= b->max.x) & (b->min.x <= a->max.x) & (a->min.y <= b->max.y) & (b->min.y <= a->max.y) & (a->min.z <= b->max.z) & (b->min.z <= a->max.z);
+    return (a->min.x <= b->max.x) & (b->min.x <= a->max.x) & (a->min.y <= b->max.y) &
+           (b->min.y <= a->max.y) & (a->min.z <= b->max.z) & (b->min.z <= a->max.z);
 }
 
 // Sweeps along the axis on which the boxes lie farthest apart.

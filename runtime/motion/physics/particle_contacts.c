@@ -71,7 +71,8 @@ static double inertia_along(const Particles *particles, const Contact *contact, 
     double give = 1 / particles->masses.items[contact->a];
     if (!contact->obstacle) {
         give += 1 / particles->masses.items[contact->b];
-    } else if (gives_way(contact)) { const Recoil *recoil = contact->obstacle->recoil;
+    } else if (gives_way(contact)) {
+        const Recoil *recoil = contact->obstacle->recoil;
         Vec3 moment = vec3_cross(lever(particles, contact), direction);
         give += recoil->inverse_mass +
                 vec3_dot(moment, affine_direction(&recoil->inverse_inertia, moment));
@@ -89,10 +90,12 @@ static void push(const Particles *particles, const Contact *contact, Vec3 impuls
         Recoil *recoil = contact->obstacle->recoil;
         Vec3 moment = vec3_cross(impulse, lever(particles, contact));
         if (contact->lasts && !gives_way(contact)) {
- recoil->force = vec3_add_scaled(recoil->force, impulse, -1 / particles->span);
- recoil->torque = vec3_add_scaled(recoil->torque, moment, 1 / particles->span);
- return; }
- recoil->velocity_change = vec3_add_scaled(recoil->velocity_change, impulse, -recoil->inverse_mass);
+            recoil->force = vec3_add_scaled(recoil->force, impulse, -1 / particles->span);
+            recoil->torque = vec3_add_scaled(recoil->torque, moment, 1 / particles->span);
+            return;
+        }
+        recoil->velocity_change =
+            vec3_add_scaled(recoil->velocity_change, impulse, -recoil->inverse_mass);
         recoil->spin_change =
             vec3_add(recoil->spin_change, affine_direction(&recoil->inverse_inertia, moment));
     }
@@ -264,7 +267,7 @@ void particle_contacts_support(Particles *particles) {
     }
     ARRAY_EACH (Contact, contact, particles->contacts) {
         contact->lasts = flat_gap(particles, contact) <= TOUCH_GAP;
-  }
+    }
     double change = INFINITY;
     for (int pass = 0; pass < SUPPORT_PASSES && change > 1e-12; pass++) {
         change = 0;

@@ -165,10 +165,13 @@ static void find_accelerations(RigidWorld *world) {
         Vec3 pull = surroundings_pull(around, around->span / 2, middle, state->velocity);
         pull = vec3_add_scaled(pull, force, 1 / body->mass);
         double turning = vec3_distance(body->torque, body->last_torque) / body->mass;
- if (body->asleep && vec3_distance(pull, body->acceleration) + turning > 1e-3) {
+        if (body->asleep && vec3_distance(pull, body->acceleration) + turning > 1e-3) {
             rigid_wake(world, body);
         }
-        if (!body->asleep) {body->acceleration = pull; body->last_torque = body->torque;}
+        if (!body->asleep) {
+            body->acceleration = pull;
+            body->last_torque = body->torque;
+        }
     }
 }
 
@@ -278,7 +281,7 @@ static void note_quiet(RigidBody *body, double elapsed) {
     double stray = vec3_distance(pose.position, body->quiet_pose.position) / greater(size, 0.01) +
                    vec3_length(turn_between(body->quiet_pose.rotation, pose.rotation));
     body->quiet_time += elapsed;
-    if (stray > QUIET_SHARE ) {
+    if (stray > QUIET_SHARE) {
         body->quiet_time = 0;
         body->quiet_pose = pose;
     }

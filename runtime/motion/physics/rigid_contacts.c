@@ -130,7 +130,9 @@ static void set_goal(const RigidWorld *world, RigidContact *contact) {
     if (contact->strikes) {
         // The bounce comes at the start of the step, and the goal is for its end.
         Vec3 pull = vec3_sub(a->body->acceleration, b->body ? other->acceleration : vec3(0, 0, 0));
-        parting = greater(closing * greater(a->body->restitution, other->restitution) + lesser(vec3_dot(pull, normal), 0) * world->span, 0);
+        parting = greater(closing * greater(a->body->restitution, other->restitution) +
+                              lesser(vec3_dot(pull, normal), 0) * world->span,
+                          0);
     }
     Vec3 slide = vec3_across(relative, normal);
     contact->along = vec3_length(slide) > 1e-3 ? vec3_unit(slide) : vec3_perpendicular(normal);

@@ -68,13 +68,16 @@ static inline void fly(const Flight *flight, const Drop *old, Drop *drop) {
     Vec3 from = old->position, velocity = old->velocity;
     double span = flight->span;
     Vec3 middle = vec3_add_scaled(from, velocity, span / 2);
-    Vec3 acceleration = flight->even ? flight->acceleration : acceleration_at(flight, middle, velocity);
+    Vec3 acceleration =
+        flight->even ? flight->acceleration : acceleration_at(flight, middle, velocity);
     velocity = vec3_add_scaled(vec3_scale(velocity, flight->kept), acceleration, flight->gain);
     Vec3 to = vec3_add_scaled(middle, velocity, span / 2);
     *drop = (Drop){to, velocity, old->age + span, old->lifetime};
     for (size_t i = 0; i < flight->obstacle_count; i++) {
         const Bounds *bounds = &flight->around->obstacles.items[i].bounds;
-        if (may_cross(from.y, to.y, bounds->min.y, bounds->max.y) & may_cross(from.x, to.x, bounds->min.x, bounds->max.x) & may_cross(from.z, to.z, bounds->min.z, bounds->max.z)) {
+        if (may_cross(from.y, to.y, bounds->min.y, bounds->max.y) &
+            may_cross(from.x, to.x, bounds->min.x, bounds->max.x) &
+            may_cross(from.z, to.z, bounds->min.z, bounds->max.z)) {
             bounce(flight, from, drop);
             break;
         }

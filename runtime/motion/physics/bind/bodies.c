@@ -289,8 +289,8 @@ void body_refresh(Physics *physics, Body *body) {
         body->reload = false;
     } else if (body->reload || was_held) {
         load_state(physics, body);
- body->shown_moving = true;
- // A motion on a velocity is read again before each step, and once more after it ends.
+        body->shown_moving = true;
+        // A motion on a velocity is read again before each step, and once more after it ends.
         body->reload = attribute_has_motion(body->actor, physics->ids.velocity) ||
                        attribute_has_motion(body->actor, physics->ids.spin);
     }

@@ -155,7 +155,8 @@ static void list_simulated(Physics *physics) {
             ARRAY_PUSH(heap, particles->bodies, body->particle);
             ARRAY_PUSH(heap, particles->start, body->phase);
         } else if (body_is_free(body, ROLE_RIGID)) {
-            body->rigid->force = vec3_add(body->force, body->borne.force); body->rigid->torque = vec3_add(body->torque, body->borne.torque);
+            body->rigid->force = vec3_add(body->force, body->borne.force);
+            body->rigid->torque = vec3_add(body->torque, body->borne.torque);
             ARRAY_PUSH(heap, physics->rigids->bodies, body->rigid);
         }
     }
@@ -173,7 +174,10 @@ static void prepare(Physics *physics) {
     }
     ARRAY_EACH (Body *, body, physics->bodies) {
         if (is_placed_by_script(*body)) {
-            place_at_start(physics, *body); } else if (body_is_simulated(*body) && (*body)->actor->parent) { watch_parent(physics, *body); }
+            place_at_start(physics, *body);
+        } else if (body_is_simulated(*body) && (*body)->actor->parent) {
+            watch_parent(physics, *body);
+        }
     }
     place_at_end(physics, false, physics->to);
     list_keyframed_obstacles(physics);
@@ -245,7 +249,10 @@ static void list_crowd(Physics *physics, Tick to) {
             continue;
         }
         body->recoil = (Recoil){.inverse_mass = 1 / body->rigid->mass,
-                                .inverse_inertia = rigid_inverse_inertia(body->rigid)}; if (body->rigid->constrained && !body->rigid->jointed) { body->recoil.braced = vec3_unit(body->rigid->acceleration); }
+                                .inverse_inertia = rigid_inverse_inertia(body->rigid)};
+        if (body->rigid->constrained && !body->rigid->jointed) {
+            body->recoil.braced = vec3_unit(body->rigid->acceleration);
+        }
         ARRAY_EACH (const Part, part, body->parts) {
             Obstacle obstacle = obstacle_make(
                 &part->solid->collider, part_pose_at(physics, body, part, physics->from),
