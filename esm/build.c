@@ -213,6 +213,7 @@ static void place_machines(Simulation *simulation, int owner, Machine *parent, s
             Machine *machine = &simulation->machines.items[simulation->machines.count];
             *machine =
                 (Machine){.class = &program->classes.items[*inner],
+                          .states = program->classes.items[*inner].states.items,
                           .self = block.self,
                           .blocked = -1,
                           .number = (int)simulation->machines.count++,
@@ -299,7 +300,7 @@ void simulation_build(Simulation *simulation) {
     Builder builder = {.simulation = simulation, .world = world};
     add_block(&builder, 0, "", 0);
     ARRAY_EACH (const Setup, setup, program->setups) {
-        builder.setup = setup;
+        simulation->building = builder.setup = setup;
         if (setup->reads_scene) {
             scene_start(world);
         }
@@ -308,6 +309,7 @@ void simulation_build(Simulation *simulation) {
             carry_out(&builder);
         }
     }
+    simulation->building = NULL;
     apply_options(simulation);
     add_machines(simulation, builder.machines);
     wiring_connect(simulation);

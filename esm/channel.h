@@ -74,6 +74,17 @@ static inline void channel_stir(const Channel *channel) {
     }
 }
 
+// After the port has used the buffer. A private one can only have enabled the far end, and only by
+// ceasing to be empty or full.
+static inline void channel_stir_after(const Port *port) {
+    const Channel *channel = port->channel;
+    if (channel->crowded) {
+        channel_stir(channel);
+    } else if (port->sends ? channel->count == 1 : channel->count == channel->capacity - 1) {
+        ports_wake(channel, port->sends ? &channel->receivers : &channel->senders);
+    }
+}
+
 // Scripts can read how many messages it holds.
 static inline void channel_note_change(World *world, Channel *channel) {
     signal_notify(&channel->count_changed);

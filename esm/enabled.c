@@ -358,7 +358,7 @@ bool step_is_enabled(Machine *machine, const Action *action, Step *step) {
     return is_enabled(machine, action, step);
 }
 
-bool step_find(Machine *machine, Step *step) {
+bool step_find_observing(Machine *machine, Step *step) {
     World *world = &machine->simulation->world;
     observer_reset(world, &machine->observer);
     machine_take_charge(machine);

@@ -3,7 +3,7 @@
 
 typedef enum { OFFERS_WITHDRAW, OFFERS_MAKE, OFFERS_RENEW } OfferChange;
 
-static inline void change_ports(Port *ports, int count, OfferChange change, Tick now) {
+OUT_OF_LINE static void change_ports(Port *ports, int count, OfferChange change, Tick now) {
     for (Port *port = ports; port < ports + count; port++) {
         Channel *channel = port->channel;
         if (channel->queued) {
@@ -23,6 +23,9 @@ static inline void change_ports(Port *ports, int count, OfferChange change, Tick
 
 static inline void change_action_offers(Machine *machine, const Action *action,
                                         OfferChange change) {
+    if (machine->has_private_buffers) {
+        return;
+    }
     const ActionState *state = action_state(machine, action);
     Tick now = machine->simulation->world.now;
     if (action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE) {
@@ -33,7 +36,7 @@ static inline void change_action_offers(Machine *machine, const Action *action,
 }
 
 static inline void change_offers(Machine *machine, const State *state, OfferChange change) {
-    if (state->has_channels) {
+    if (!machine->has_private_buffers && state->has_channels) {
         STATE_EACH_ACTION(action, machine, state) {
             change_action_offers(machine, action, change);
         }
@@ -95,7 +98,6 @@ static inline void complete(Machine *machine, const Action *action, bool was_blo
         }
         change_action_offers(machine, action, OFFERS_MAKE);
     }
-    machine_wake(machine);
     MONITORS_TELL(simulation, acted, machine, action);
 }
 
@@ -105,7 +107,7 @@ static inline void prepare_send(Machine *machine, const Action *action) {
     if (!state->prepared) {
         const Value *message = thunk_value(machine, &action->message);
         slots_copy(&world->variables.items[machine->self + action->message_slot], message,
-                   type_width(action->message_type));
+                   action->message_width);
         state->prepared = true;
     }
     if (action->prepare) {
@@ -116,11 +118,12 @@ static inline void prepare_send(Machine *machine, const Action *action) {
 static inline void commit_to_send(Machine *machine, const Action *action) {
     Port *port = step_chosen_target(machine, action);
     prepare_send(machine, action);
-    machine->blocked = (int)(action - machine->class->actions.items);
+    machine->blocked = action->number;
     machine->blocked_on = port;
     change_offers(machine, machine_state(machine), OFFERS_WITHDRAW);
-    change_ports(port, 1, OFFERS_MAKE, machine->simulation->world.now);
-    machine_wake(machine);
+    if (!machine->has_private_buffers) {
+        change_ports(port, 1, OFFERS_MAKE, machine->simulation->world.now);
+    }
     MONITORS_TELL(machine->simulation, blocked, machine);
 }
 
@@ -173,7 +176,7 @@ static inline const Value *send_message(Port *sender) {
     action_state(machine, action)->prepared = false;
     machine->blocked = -1;
     machine->blocked_on = NULL;
-    if (was_blocked) {
+    if (was_blocked && channel->queued) {
         change_ports(sender, 1, OFFERS_WITHDRAW, world->now);
     }
     const Value *message = &world->variables.items[machine->self + action->message_slot];
@@ -229,21 +232,22 @@ static inline void use_trigger(const Step *step) {
     }
 }
 
-void step_fire(const Step *step) {
+INLINE_CALLS void step_fire(const Step *step) {
     Trigger trigger = step->action->trigger;
     if (step->partner) {
+        machine_wake(step->partner->machine);
         const Port *receiver = step->target ? step->partner : step->source;
         receive_message(receiver, send_message(step->target ? step->target : step->partner));
     } else if (step->target) {
         send_message(step->target);
-        channel_stir(step->target->channel);
+        channel_stir_after(step->target);
     } else if (trigger == TRIGGER_MATCH || trigger == TRIGGER_RECEIVE) {
         Value message[3];
         Channel *channel = step->source->channel;
         channel_pop(channel, message);
         channel_note_change(&step->machine->simulation->world, channel);
         receive_message(step->source, message);
-        channel_stir(channel);
+        channel_stir_after(step->source);
     } else {
         machine_take_charge(step->machine);
         use_trigger(step);

@@ -29,7 +29,7 @@ void instant_raise(World *world, int number) {
     MONITORS_TELL(simulation, raised, event);
 }
 
-void invariants_check(Simulation *simulation) {
+OUT_OF_LINE void invariants_check(Simulation *simulation) {
     World *world = &simulation->world;
     size_t kept = 0;
     simulation_take_charge(simulation);
@@ -54,6 +54,9 @@ void invariants_check(Simulation *simulation) {
 
 static inline Machine *first_ready(const Simulation *simulation) {
     const MachineSet *ready = &simulation->ready;
+    if (ready->bits[0]) {
+        return &simulation->machines.items[__builtin_ctzll(ready->bits[0])];
+    }
     for (size_t group = 0; group < ready->summary_size; group++) {
         if (ready->summary[group]) {
             size_t word = group * 64 + (size_t)__builtin_ctzll(ready->summary[group]);
@@ -132,7 +135,7 @@ static inline bool take_step(Simulation *simulation, bool watched) {
     return false;
 }
 
-static void fail_if_endless(Simulation *simulation) {
+OUT_OF_LINE static void fail_if_endless(Simulation *simulation) {
     for (int watched = 0; watched < WATCHED_STEPS; watched++) {
         if (!take_step(simulation, true)) {
             simulation->looping.count = 0;
@@ -157,22 +160,28 @@ static void end_instant(Simulation *simulation) {
     simulation_take_charge(simulation);
 }
 
-void instant_run(Simulation *simulation) {
+// Steps that do much use up the fuel first, and their lines should still be named.
+OUT_OF_LINE static void look_over(Simulation *simulation, uint64_t steps) {
     World *world = &simulation->world;
-    uint64_t limit = MAX_STEPS + MAX_STEPS_PER_MACHINE * simulation->machines.count;
+    bool is_low = world->fuel + world->spare_fuel < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
+    if (is_low || steps > MAX_STEPS + MAX_STEPS_PER_MACHINE * simulation->machines.count) {
+        fail_if_endless(simulation);
+    }
+    if (world->store.bytes > world->store.threshold) {
+        store_collect(world);
+    }
+}
+
+INLINE_CALLS void instant_run(Simulation *simulation) {
+    World *world = &simulation->world;
     uint64_t steps = 0;
     while (take_step(simulation, false)) {
         if (simulation->stale_invariants.count) {
             invariants_check(simulation);
         }
-        if (world->store.bytes > world->store.threshold) {
-            store_collect(world);
-        }
-        // Steps that do much use up the fuel first, and their lines should still be named.
-        bool is_low =
-            world->fuel + world->spare_fuel < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
-        if (++steps > limit || is_low) {
-            fail_if_endless(simulation);
+        // A collection that is due shows as a lack of fuel.
+        if (++steps > MAX_STEPS || world->fuel < FUEL_PER_INSTANT / 2) {
+            look_over(simulation, steps);
         }
     }
     if (steps) {

@@ -5,10 +5,18 @@
 
 // An expression of a machine. The plainest kinds skip the interpreter.
 typedef struct {
-    enum { THUNK_ABSENT, THUNK_CONSTANT, THUNK_OWN, THUNK_CODE } form;
+    enum { THUNK_ABSENT, THUNK_CONSTANT, THUNK_OWN, THUNK_DRAW, THUNK_CODE } form;
     uint32_t slot; // THUNK_OWN: in the machine's block
     Entry entry;   // of every form that is there
     Value constant;
+    // THUNK_DRAW: a distribution whose arguments are constants, or slots of the first block.
+    const Builtin *distribution;
+    int argument_count;
+    struct {
+        uint32_t slot; // 0 for a constant
+        Value constant;
+    } arguments[3];
+    Place place;
     unsigned effects;
 } Thunk;
 
@@ -39,6 +47,7 @@ typedef enum {
 } Operation;
 
 typedef struct {
+    int number; // among its class's actions
     int from, to;
     Trigger trigger;
     Operation operation;
@@ -54,6 +63,7 @@ typedef struct {
 
     Address target;
     Type message_type;
+    int message_width;
     uint32_t message_slot; // in the machine's block
     Thunk message;
     Entry prepare; // works out the other right sides of a send; may be 0
@@ -68,6 +78,9 @@ typedef struct {
     int first_action, action_count; // a class's actions are in order of their source state
     bool is_rest;                   // marked with REST: standing still here is no deadlock
     bool has_channels, has_hits;
+    bool is_simple; // each action waits for a timer or for any message, with no condition, on
+                    // channels that are constant
+    const Action *actions, *actions_end;
 } State;
 
 typedef struct {

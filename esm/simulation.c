@@ -33,28 +33,46 @@ void simulation_add_monitor(Simulation *simulation, Monitor *monitor) {
     *link = monitor;
 }
 
+// The declaration in the script that the running library code belongs to, or nowhere.
+static Place instance_place(const Simulation *simulation, const char **name) {
+    const TaskGroup *group = simulation->world.group;
+    const MachineClass *classes = simulation->program->classes.items;
+    const MachineClass *class =
+        simulation->building ? &classes[simulation->building->owner] : classes;
+    if (group && group->on_done) {
+        class = CONTAINER_OF(group, Machine, tasks)->class;
+    }
+    while (class != classes && (class->place.source->built_in || !class->template_name)) {
+        class = &classes[class->parent];
+    }
+    *name = class->name;
+    return class->place;
+}
+
 static void report_failure(const Simulation *simulation) {
     const World *world = &simulation->world;
     const Reporter *reporter = &world->reporter;
     const char *message = world->heap->error.message;
-    Place place = world->place ? *world->place : (Place){0};
-    if (!simulation->started || !place.source) {
-        report(reporter, SEVERITY_ERROR, place, "%s", message);
-        return;
+    Place inner = world->place ? *world->place : (Place){0};
+    const char *instance_name = NULL;
+    Place instance = inner.source ? instance_place(simulation, &instance_name) : inner;
+    Place place = inner;
+    if (inner.source && inner.source->built_in) {
+        place = vm_calling_place(world);
+        place = place.source ? place : instance.source ? instance : inner;
     }
-    const char *name = world->group->name;
-    report(reporter, SEVERITY_ERROR, place, "%s (%s%s%sat time %.10g, seed %llu)", message,
-           name ? "in " : "", name ? name : "", name ? ", " : "", tick_to_seconds(world->now),
-           (unsigned long long)world->seed);
-    if (world->group->on_done) {
-        const Machine *machine = CONTAINER_OF(world->group, Machine, tasks);
-        while (machine->parent && machine->class->place.source->built_in) {
-            machine = machine->parent;
-        }
-        if (place.source->built_in || machine->class->template_name) {
-            report(reporter, SEVERITY_NOTE, machine->class->place, "%s is declared here",
-                   machine_name(machine));
-        }
+    if (simulation->started && place.source) {
+        const char *name = world->group->name;
+        report(reporter, SEVERITY_ERROR, place, "%s (%s%s%sat time %.10g, seed %llu)", message,
+               name ? "in " : "", name ? name : "", name ? ", " : "", tick_to_seconds(world->now),
+               (unsigned long long)world->seed);
+    } else {
+        report(reporter, SEVERITY_ERROR, place, "%s", message);
+    }
+    if (place.source != inner.source) {
+        report(reporter, SEVERITY_NOTE, inner, "it arose here, in the library");
+    } else if (instance.source) {
+        report(reporter, SEVERITY_NOTE, instance, "%s is declared here", instance_name);
     }
     for (size_t at = 1; at < simulation->looping.count; at++) {
         report(reporter, SEVERITY_NOTE, simulation->looping.items[at], "this is part of the loop");

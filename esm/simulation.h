@@ -34,12 +34,14 @@ typedef struct {
 
 struct Machine {
     const MachineClass *class;
+    const State *states; // the class's
     ActionState *actions;
     uint32_t self; // its block of variables
     int state;
     int blocked; // the action that has committed and waits to send, or -1
     int number;  // in declaration order
     Port *blocked_on;
+    bool has_private_buffers; // its channels are all buffered and not shared, and carry no reports
     bool done, is_continuous, awaits_hit, has_spent_report;
     Tick listening_since;
     uint64_t steps, seed;
@@ -60,6 +62,7 @@ struct Channel {
     Value *messages;
     int width, number;
     bool shared;
+    bool crowded; // shared, or open to several machines at one end through addresses that vary
     bool has_reports;
     bool queued; // its lists hold only the ports that wait, longest first
     PortList senders, receivers;
@@ -180,6 +183,7 @@ struct Simulation {
     ARRAY(Place) looping; // the lines of an instant that never ends
     Tick next_report;     // the sample at which spent reports are due again
     bool *stepping_modules;
+    const Setup *building; // while declarations are carried out
     bool built, already_reported;
     bool bad_definition; // the failure was the caller's: a -D that does not fit
 };
@@ -216,7 +220,7 @@ static inline const char *machine_name(const Machine *machine) {
     return machine->tasks.name;
 }
 static inline const State *machine_state(const Machine *machine) {
-    return &machine->class->states.items[machine->state];
+    return &machine->states[machine->state];
 }
 // Appends what it waits for: "to send on BELT", "for a message on IN or a timer".
 void machine_describe_wait(Heap *heap, Buffer *out, const Machine *machine);

@@ -16,21 +16,36 @@ typedef struct {
 // It changes nothing that a script can see, and tells world->observer what the answer rests on.
 bool step_is_enabled(Machine *machine, const Action *action, Step *step);
 // The first enabled action as written, under the machine's own observer.
-bool step_find(Machine *machine, Step *step);
+bool step_find_observing(Machine *machine, Step *step);
+// The step's own machine is taken to be awake; any other that it may enable is woken.
 void step_fire(const Step *step);
 void machine_enter_initial_state(Machine *machine);
 // Whether a plain action's condition holds, so that only its channel keeps it from sending.
 bool port_is_offering(Port *sender);
 
 static inline ActionState *action_state(const Machine *machine, const Action *action) {
-    return &machine->actions[action - machine->class->actions.items];
+    return &machine->actions[action->number];
 }
 
 // A loop over the actions that leave a state.
-#define STATE_EACH_ACTION(action, machine, state)                                        \
-    for (const Action *action = (machine)->class->actions.items + (state)->first_action, \
-                      *action##_end = action + (state)->action_count;                    \
+#define STATE_EACH_ACTION(action, machine, state)                                       \
+    for (const Action *action = (state)->actions, *action##_end = (state)->actions_end; \
          action < action##_end; action++)
+
+static inline const Value *thunk_draw(World *world, const Thunk *thunk) {
+    Value *slots = world->top;
+    for (int at = 0; at < thunk->argument_count; at++) {
+        uint32_t slot = thunk->arguments[at].slot;
+        slots[at] = slot ? world->variables.items[slot] : thunk->arguments[at].constant;
+    }
+    world->place = &thunk->place;
+    thunk->distribution->call(&(Call){.world = world,
+                                      .slots = slots,
+                                      .next = slots,
+                                      .count = thunk->argument_count,
+                                      .builtin = thunk->distribution});
+    return slots;
+}
 
 static inline const Value *thunk_value(const Machine *machine, const Thunk *thunk) {
     World *world = &machine->simulation->world;
@@ -40,7 +55,8 @@ static inline const Value *thunk_value(const Machine *machine, const Thunk *thun
     if (thunk->form == THUNK_OWN && !world->observer) {
         return &world->variables.items[machine->self + thunk->slot];
     }
-    return vm_run(world, thunk->entry, machine->self);
+    return thunk->form == THUNK_DRAW ? thunk_draw(world, thunk)
+                                     : vm_run(world, thunk->entry, machine->self);
 }
 
 // The running code draws from the machine's stream, and errors name it.
@@ -62,6 +78,43 @@ static inline void machine_wake(const Machine *machine) {
             monitor->hook(monitor, __VA_ARGS__);                                        \
         }                                                                               \
     }
+
+static inline bool has_room(const Port *sender) {
+    return sender && sender->channel->count < sender->channel->capacity;
+}
+
+// As step_find_observing, which it leaves alone where nothing but timers and private buffers can
+// matter. There a timer's send that has room needs no step of its own to commit.
+static inline bool step_find(Machine *machine, Step *step) {
+    const State *state = machine_state(machine);
+    if (!state->is_simple || !machine->has_private_buffers) {
+        return step_find_observing(machine, step);
+    }
+    World *world = &machine->simulation->world;
+    observer_reset(world, &machine->observer);
+    if (machine->blocked >= 0) {
+        Port *sender = machine->blocked_on;
+        *step = (Step){.machine = machine, .action = sender->action, .target = sender};
+        return has_room(sender);
+    }
+    STATE_EACH_ACTION(action, machine, state) {
+        const ActionState *kept = action_state(machine, action);
+        if (action->trigger == TRIGGER_RECEIVE) {
+            if (kept->sources && kept->sources->channel->count) {
+                *step = (Step){.machine = machine, .action = action, .source = kept->sources};
+                return true;
+            }
+        } else if (kept->due <= world->now) {
+            *step = (Step){.machine = machine,
+                           .action = action,
+                           .target = has_room(kept->targets) ? kept->targets : NULL};
+            return true;
+        } else {
+            machine->observer.horizon = tick_min(machine->observer.horizon, kept->due);
+        }
+    }
+    return false;
+}
 
 // Shared by the two halves of a step, esm/enabled.c and esm/fire.c.
 Port *step_chosen_target(Machine *machine, const Action *action);

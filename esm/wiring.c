@@ -16,6 +16,9 @@ static void attach(Wiring *wiring, Port *port, Value named) {
     if (port->sends || port->action->trigger != TRIGGER_EVENT) {
         port->channel = &simulation->channels.items[(size_t)named.number];
         port->channel->has_reports |= port->sends && port->action->is_report;
+        const Port *other = port_list(port)->first;
+        port->channel->crowded |=
+            port->channel->shared || (other && other->machine != port->machine);
         port_link(port_list(port), port);
         return;
     }
@@ -159,6 +162,25 @@ static void check_channels(Wiring *wiring) {
     }
 }
 
+static bool are_private_buffers(const Port *ports, int count) {
+    for (int at = 0; at < count; at++) {
+        const Channel *channel = ports[at].channel;
+        if (channel && (channel->crowded || channel->capacity == 0 || channel->has_reports)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void note_private_buffers(Machine *machine) {
+    machine->has_private_buffers = true;
+    for (size_t at = 0; at < machine->class->actions.count; at++) {
+        const ActionState *state = &machine->actions[at];
+        machine->has_private_buffers &= are_private_buffers(state->sources, state->source_count) &&
+                                        are_private_buffers(state->targets, state->target_count);
+    }
+}
+
 static void empty_list(PortList *list) {
     while (list->first) {
         port_unlink(list, list->first);
@@ -173,6 +195,9 @@ void wiring_connect(Simulation *simulation) {
         connect_machine(&wiring, machine);
     }
     heap_free(heap, wiring.counters);
+    ARRAY_EACH (Machine, machine, simulation->machines) {
+        note_private_buffers(machine);
+    }
     check_channels(&wiring);
     if (wiring.failed) {
         simulation->already_reported = true;

@@ -205,6 +205,7 @@ static void check_send(Context *context, Action *action, const Node *node, Term 
     action->operation = OPERATION_SEND;
     action->target = address_of(context, channel, action->condition.form != THUNK_ABSENT);
     action->message_type = message->type;
+    action->message_width = type_width(message->type);
     action->message = thunk_of(context, kept(context, message), EFFECT_WAITS, "a message");
     action->message_slot = add_variable(
         context->checker, context->owner,

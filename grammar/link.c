@@ -7,6 +7,28 @@ static void link_entry(const Checker *checker, Entry *entry) {
     }
 }
 
+static bool link_draw(Thunk *thunk, const Term *term) {
+    if (term->kind != TERM_NATIVE || term->builtin->effects != EFFECT_RANDOM ||
+        term->type != TYPE_NUMBER || term->items.count > COUNT_OF(thunk->arguments) ||
+        term->detail) {
+        return false;
+    }
+    for (size_t at = 0; at < term->items.count; at++) {
+        const Term *argument = term->items.items[at];
+        bool is_global =
+            argument->kind == TERM_VARIABLE && argument->owner == 0 && argument->is_fixed;
+        if (argument->type != TYPE_NUMBER || (argument->kind != TERM_CONSTANT && !is_global)) {
+            return false;
+        }
+        thunk->arguments[at].slot = is_global ? argument->slot : 0;
+        thunk->arguments[at].constant = argument->value;
+    }
+    thunk->distribution = term->builtin;
+    thunk->argument_count = (int)term->items.count;
+    thunk->place = term->place;
+    return true;
+}
+
 static void link_thunk(const Checker *checker, Thunk *thunk) {
     if (thunk->form == THUNK_ABSENT) {
         return;
@@ -21,6 +43,8 @@ static void link_thunk(const Checker *checker, Thunk *thunk) {
     } else if (term->kind == TERM_VARIABLE && !term->a && term->owner == routine->owner) {
         thunk->form = THUNK_OWN;
         thunk->slot = term->slot;
+    } else if (link_draw(thunk, term)) {
+        thunk->form = THUNK_DRAW;
     }
 }
 
@@ -44,6 +68,18 @@ static void link_action(const Checker *checker, Action *action) {
     link_entry(checker, &action->perform);
 }
 
+static void link_state(const MachineClass *class, State *state) {
+    state->actions = class->actions.items + state->first_action;
+    state->actions_end = state->actions + state->action_count;
+    state->is_simple = true;
+    for (const Action *action = state->actions; action < state->actions_end; action++) {
+        state->is_simple &=
+            (action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_RECEIVE) &&
+            action->condition.form == THUNK_ABSENT && !action->source.chosen.effects &&
+            !action->target.chosen.effects;
+    }
+}
+
 void link_program(Checker *checker) {
     Program *program = checker->program;
     emit_routines(checker->heap, &program->bytecode, &checker->routines,
@@ -51,7 +87,11 @@ void link_program(Checker *checker) {
     ARRAY_EACH (MachineClass, class, program->classes) {
         link_entry(checker, &class->raise_listed);
         ARRAY_EACH (Action, action, class->actions) {
+            action->number = (int)(action - class->actions.items);
             link_action(checker, action);
+        }
+        ARRAY_EACH (State, state, class->states) {
+            link_state(class, state);
         }
     }
     ARRAY_EACH (Setup, setup, program->setups) {

@@ -9,7 +9,7 @@
 CFLAGS ?= -O2 -g
 GENERATED := $(BUILD)/generated
 
-LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode nlopt stb
+LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode stb
 # cglm is used inline, and assimp is loaded only when a script imports a file.
 HEADER_PACKAGES := cglm assimp check
 

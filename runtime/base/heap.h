@@ -8,6 +8,9 @@
 #include <stddef.h>
 
 #define PRINTF_LIKE(format_at, first) __attribute__((format(printf, format_at, first)))
+// For the few paths that a profile shows to be worth it.
+#define INLINE_CALLS __attribute__((flatten))
+#define OUT_OF_LINE __attribute__((noinline))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 // Acts as realloc, and as free when size is 0. It must be thread-safe and outlive its blocks.

@@ -103,6 +103,17 @@ static bool copy_if_utf8(const char *bytes, size_t size, Buffer *text) {
     return true;
 }
 
+// Windows-1252 text hardly ever has these pairs, so a file that does is damaged UTF-8.
+static bool has_utf8_letters(const char *bytes, size_t size) {
+    for (size_t at = 0; at + 1 < size; at++) {
+        if ((bytes[at] == '\xc3' && (bytes[at + 1] & 0xc0) == 0x80) ||
+            (bytes[at] == '\xe2' && bytes[at + 1] == '\x80')) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // Drops the byte-order mark and an old end-of-file mark, and turns each line end into "\n".
 static void tidy(Buffer *text) {
     size_t end = text->count - (text->count && text->items[text->count - 1] == '\x1a');
@@ -124,9 +135,13 @@ Buffer unicode_decode(Heap *heap, const char *bytes, size_t size, const char *pa
     Buffer text = {0};
     ARRAY_RESERVE(heap, text, 3 * size + 1);
     const char *encoding = evident_encoding(bytes, size);
-    bool whole = encoding
-                     ? convert(encoding, bytes, size, &text)
-                     : copy_if_utf8(bytes, size, &text) || convert("CP1252", bytes, size, &text);
+    bool whole =
+        encoding ? convert(encoding, bytes, size, &text) : copy_if_utf8(bytes, size, &text);
+    if (!whole && !encoding && has_utf8_letters(bytes, size)) {
+        encoding = "UTF-8";
+    } else if (!whole && !encoding) {
+        whole = convert("CP1252", bytes, size, &text);
+    }
     tidy(&text);
     if (!whole || strlen(text.items) < text.count) {
         int line = 1;

@@ -69,6 +69,7 @@ struct Actor {
     Actor *parent, *first_child, *last_child, *previous_sibling, *next_sibling;
     Affine to_world;
     uint64_t to_world_epoch;
+    uint64_t shape_key, shape_key_epoch;
     SharedMesh *mesh;
     void *data; // a block of world->heap for its kind's own use; freed with the actor
 };

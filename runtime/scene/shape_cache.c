@@ -39,6 +39,10 @@ uint64_t actor_shape_key(World *world, Actor *actor) {
     if (!kind) {
         return 0;
     }
+    scene_prepare_caches(world);
+    if (actor->shape_key_epoch == world->epoch) {
+        return actor->shape_key;
+    }
     scene_descend(world, actor);
     uint64_t key = (uintptr_t)actor->constructor;
     ARRAY_EACH (AttributeId, id, actor->constructor->parameters) {
@@ -50,6 +54,8 @@ uint64_t actor_shape_key(World *world, Actor *actor) {
         key = hash_combine(key, kind->other_inputs(world, actor));
     }
     scene_ascend(world);
+    actor->shape_key = key;
+    actor->shape_key_epoch = world->epoch;
     return key;
 }
 

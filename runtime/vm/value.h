@@ -106,6 +106,10 @@ static inline void slots_set_vec(Value *slots, Vec3 v) {
     slots[2].number = v.z;
 }
 static inline void slots_copy(Value *to, const Value *from, int width) {
+    if (__builtin_expect(width == 1, 1)) {
+        *to = *from;
+        return;
+    }
     for (int slot = 0; slot < width; slot++) {
         to[slot] = from[slot];
     }

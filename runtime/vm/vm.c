@@ -42,6 +42,7 @@ static _Noreturn void fail_index(World *world, const Instruction *pc, double ind
 
 static void refuel(World *world, const Instruction *pc, Value *registers, bool may_collect) {
     world->place = place_at(world, pc);
+    world->frame = registers;
     world->fuel += world->spare_fuel;
     world->spare_fuel = 0;
     if (world->fuel < 0) {
@@ -240,6 +241,7 @@ op_VEC_DIVIDE:
     }
     VEC_ARITHMETIC(vec3(B.number / C.number, (&B)[1].number / C.number, (&B)[2].number / C.number))
 op_ELEMENT : {
+    world->frame = registers;
     const List *list = list_of(world, B);
     double index = C.number;
     if (!(index >= 0 && index < (double)list->count) || index != (int32_t)index) {
@@ -287,6 +289,7 @@ call:
     BURN_FUEL()
     registers += pc->a + FRAME_HEADER;
     if (registers > limit) {
+        world->frame = NULL;
         fail_at(world, pc, "calls nest too deeply: the stack's limit of 8 MB is reached");
     }
     registers[-2] = (ReturnSlot){.instruction = pc}.value;
@@ -314,6 +317,7 @@ op_NATIVE : {
                  .builtin = pc->builtin};
     world->top = &A + pc->b + 3;
     world->place = place_at(world, pc);
+    world->frame = registers;
     world->fuel -= NATIVE_FUEL;
     pc->builtin->call(&call);
     if (world->suspend == SUSPEND_NOT) {
@@ -325,6 +329,7 @@ op_NATIVE : {
     goto wait;
 }
 op_CLOSURE:
+    world->frame = registers;
     A = make_closure(world, pc, self, registers);
     pc += pc->jump;
     DISPATCH();
@@ -332,6 +337,7 @@ op_FORK:
 op_START:
     world->top = &A;
     world->place = place_at(world, pc);
+    world->frame = registers;
     task_fork(world, pc->op == OP_START, pc + 1, self, registers, pc->a);
     pc += pc->jump;
     DISPATCH();
@@ -351,23 +357,31 @@ op_HALT:
     return true;
 
 division_by_zero:
+    world->frame = registers;
     fail_at(world, pc, "division by zero");
 not_finite:
+    world->frame = registers;
     fail_at(world, pc, "the result is not a finite number");
 }
 
 static inline bool run(World *world, Context *context) {
     Value *top = world->top;
     const Place *place = world->place;
+    const Value *frame = world->frame;
     context->may_collect &= world->nested_runs == 0 && !world->observer;
     if (++world->nested_runs > MAX_NESTED_RUNS) {
         world_fail(world, "tasks or live attributes nest over %d deep, which is the limit",
                    MAX_NESTED_RUNS);
     }
+    // A built-in that has asked to wait may go on to read live attributes.
+    int suspend = world->suspend;
+    world->suspend = SUSPEND_NOT;
     bool returned = interpret(world, context);
+    world->suspend = suspend;
     world->nested_runs--;
     world->top = top;
     world->place = place;
+    world->frame = frame;
     return returned;
 }
 
@@ -413,6 +427,20 @@ const Value *vm_call(World *world, Value closure, const Value *arguments, int sl
     slots_copy(context.registers + captured, arguments, slot_count);
     run(world, &context);
     return world->top;
+}
+
+Place vm_calling_place(const World *world) {
+    for (const Value *frame = world->frame; frame;) {
+        const Instruction *caller = (ReturnSlot){.value = frame[-FRAME_HEADER]}.instruction;
+        if (caller == world->bytecode->code.items) {
+            break;
+        }
+        if (!place_at(world, caller)->source->built_in) {
+            return *place_at(world, caller);
+        }
+        frame -= caller->a + FRAME_HEADER;
+    }
+    return (Place){0};
 }
 
 Place closure_place(World *world, Value closure) {

@@ -63,6 +63,7 @@ struct World {
 
     // The code that is running.
     const Place *place; // takes the blame for a failure
+    const Value *frame; // of the code at `place`, or NULL
     Observer *observer;
     Random *random;
     TaskGroup *group;
@@ -149,9 +150,10 @@ static inline void world_depend_until(World *world, Tick horizon) {
 }
 
 static inline void world_store(World *world, uint32_t slot, const Value *from, int width) {
-    for (int part = 0; part < width; part++) {
+    int part = 0;
+    do {
         world->variables.items[slot + part] = from[part];
         signal_notify(&world->variable_signals[slot + part]);
-    }
+    } while (++part < width);
     world->epoch++;
 }
