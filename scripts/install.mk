@@ -11,8 +11,9 @@ SHIPPED := $(BUILD)/shipped
 
 # ---- The command
 
-# Functions in C that it loads call back into it.
-$(BUILD)/tookima: LIBRARIES += '-Wl,--export-dynamic-symbol=tk_*'
+# Functions in C that it loads call back into it, by the tk_ names alone.
+$(BUILD)/tookima: LIBRARIES += -rdynamic
+$(COMMAND_OBJECTS): LANGUAGE += -fvisibility=hidden
 $(BUILD)/tookima: $(GENERATED)/header_files.o $(GENERATED)/example_files.o
 
 $(GENERATED)/header_files.c: app/tookima.h scripts/embed
@@ -35,7 +36,7 @@ reference: $(BUILD)/tookima
 tidy/examples/%: LANGUAGE += -Iapp
 
 $(LIBRARY_OBJECTS): LANGUAGE += -fPIC -fvisibility=hidden
-$(LIBRARY_OBJECTS): scripts/install.mk
+$(LIBRARY_OBJECTS) $(COMMAND_OBJECTS): scripts/install.mk
 
 # One object in which only the tk_ names are global, so that a static link keeps the others apart
 # from the host's own.

@@ -2,6 +2,7 @@
 #include "app/api/external.h"
 #include "render/renderer.h"
 #include "runtime/base/spelling.h"
+#include "runtime/stage/camera.h"
 
 tk_status world_try(tk_world *world, void (*body)(void *context), void *context) {
     if (!world->call) {
@@ -115,6 +116,11 @@ static void build(void *context) {
         DirectorOptions options = {.never_rehearse = opening->program->calls_c,
                                    .timeline = opening->options->timeline};
         world->director = director_open(world->simulation, &options);
+        World *runtime = world_runtime(world);
+        if (options.never_rehearse && runtime->scene.first && !camera_filming(runtime)) {
+            report(&runtime->reporter, SEVERITY_NOTE, (Place){0},
+                   "with functions in C and no CAMERA, only the opening scene is framed");
+        }
     }
 }
 

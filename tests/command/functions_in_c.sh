@@ -46,6 +46,7 @@ runs hop.tk "my hop.c" --no-frames
 prints "$(printf '3\n3\nlanded 2')"
 says "sleep has no body"
 runs hop.tk "my hop.c" --size 32x32 --fps 1
+says "only the opening scene is framed"
 prints "$(printf '3\n3\nlanded 2')"
 same "$(wc -l <builds)" 1
 echo '#define FACTOR 8' >factor.h
