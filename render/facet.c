@@ -28,6 +28,13 @@ static void prepare_texture(Facet *facet, const Weights *weights, const Mesh *me
     facet->uv[1] = gradient(blend(weights, 1.0 - uvs[0][1], 1.0 - uvs[1][1], 1.0 - uvs[2][1]), 0);
 }
 
+static double pattern_place(const Mesh *mesh, uint32_t vertex, int axis) {
+    if (mesh->sheet_size[0] > 0) {
+        return axis < 2 ? mesh->uvs[vertex][axis] * mesh->sheet_size[axis] : 0;
+    }
+    return mesh->positions[vertex][axis];
+}
+
 // The pattern fills space. An axis along which the triangle does not extend is left out, since a
 // face could lie exactly on a border between cells.
 static void prepare_pattern(Facet *facet, const Weights *weights, const FrameItem *item,
@@ -36,9 +43,9 @@ static void prepare_pattern(Facet *facet, const Weights *weights, const FrameIte
     const Mesh *mesh = item->mesh;
     double extent = vec3_distance(mesh_position(mesh, corners[0]), mesh_position(mesh, corners[1]));
     for (int axis = 0; axis < 3; axis++) {
-        double a = mesh->positions[corners[0]][axis];
-        double b = mesh->positions[corners[1]][axis];
-        double c = mesh->positions[corners[2]][axis];
+        double a = pattern_place(mesh, corners[0], axis);
+        double b = pattern_place(mesh, corners[1], axis);
+        double c = pattern_place(mesh, corners[2], axis);
         facet->place[axis] = gradient(vec3_scale(blend(weights, a, b, c), cells_a_metre),
                                       fabs(b - a) + fabs(c - a) > 1e-5 * extent);
     }

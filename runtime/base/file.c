@@ -1,3 +1,4 @@
+#define _GNU_SOURCE // O_TMPFILE
 #include "runtime/base/file.h"
 
 #include <errno.h>
@@ -66,15 +67,61 @@ const char *path_extension(const char *path) {
 static void discard_output(void *memory) {
     OutputFile *file = memory;
     close_stream(&file->stream);
-    if (file->temporary_path) {
+    if (file->temporary_path && !file->is_nameless) {
         unlink(file->temporary_path);
     }
 }
 
-static FILE *create_beside(const char *path, char *name, size_t room) {
+static size_t name_room(const char *path) {
+    return strlen(path) + TEMPORARY_NAME_ROOM;
+}
+
+static void hidden_name(char *name, const char *path, int attempt) {
+    snprintf(name, name_room(path), "%.*s.tookima-%ld-%d.part", folder_length(path), path,
+             (long)getpid(), attempt);
+}
+
+// `name` gets the path under /proc that leads to it. NULL where the system has no such files.
+static FILE *create_nameless(const char *path, char *name) {
+#ifdef O_TMPFILE
+    snprintf(name, name_room(path), "%.*s.", folder_length(path), path);
+    int descriptor = open(name, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    if (descriptor < 0) {
+        return NULL;
+    }
+    snprintf(name, name_room(path), "/proc/%ld/fd/%d", (long)getpid(), descriptor);
+    struct stat opened, named;
+    bool reachable = !fstat(descriptor, &opened) && !stat(name, &named) &&
+                     opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+    FILE *stream = reachable ? fdopen(descriptor, "wb") : NULL;
+    if (!stream) {
+        close(descriptor);
+    }
+    return stream;
+#else
+    (void)path, (void)name;
+    return NULL;
+#endif
+}
+
+// A link cannot replace a file, so it takes a hidden name on the way.
+static bool give_name(OutputFile *file) {
+    char source[TEMPORARY_NAME_ROOM];
+    snprintf(source, sizeof source, "/proc/self/fd/%d", fileno(file->stream));
+    for (int attempt = 0; attempt < NAME_TRIES && file->is_nameless; attempt++) {
+        hidden_name(file->temporary_path, file->path, attempt);
+        file->is_nameless =
+            linkat(AT_FDCWD, source, AT_FDCWD, file->temporary_path, AT_SYMLINK_FOLLOW) != 0;
+        if (file->is_nameless && errno != EEXIST) {
+            break;
+        }
+    }
+    return !file->is_nameless;
+}
+
+static FILE *create_hidden(const char *path, char *name) {
     for (int attempt = 0; attempt < NAME_TRIES; attempt++) {
-        snprintf(name, room, "%.*s.tookima-%ld-%d.part", folder_length(path), path, (long)getpid(),
-                 attempt);
+        hidden_name(name, path, attempt);
         FILE *stream = fopen(name, "wbxe");
         if (stream || errno != EEXIST) {
             return stream;
@@ -89,11 +136,15 @@ OutputFile *output_open(Heap *heap, const char *path) {
     char resolved[4096]; // a link keeps pointing at the file that it names
     const char *target = !in_place && realpath(path, resolved) ? resolved : path;
 
-    size_t room = strlen(target) + TEMPORARY_NAME_ROOM;
+    size_t room = name_room(target);
     OutputFile *file = heap_alloc_finalized(heap, sizeof *file + 2 * room, discard_output);
     file->path = memcpy(file + 1, target, strlen(target) + 1);
     char *name = file->path + room;
-    file->stream = in_place ? fopen(target, "wbe") : create_beside(target, name, room);
+    file->stream = in_place ? fopen(target, "wbe") : create_nameless(target, name);
+    file->is_nameless = !in_place && file->stream;
+    if (!in_place && !file->stream) {
+        file->stream = create_hidden(target, name);
+    }
     if (!file->stream) {
         heap_fail(heap, "cannot write '%s': %s", path, strerror(errno));
     }
@@ -102,7 +153,7 @@ OutputFile *output_open(Heap *heap, const char *path) {
 }
 
 void output_commit(Heap *heap, OutputFile *file) {
-    bool whole = fflush(file->stream) == 0 && !ferror(file->stream);
+    bool whole = fflush(file->stream) == 0 && !ferror(file->stream) && give_name(file);
     whole = fclose(file->stream) == 0 && whole;
     file->stream = NULL;
     if (!whole || (file->temporary_path && rename(file->temporary_path, file->path) != 0)) {

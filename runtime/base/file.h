@@ -15,13 +15,15 @@ char *path_beside(Heap *heap, const char *beside, const char *path);
 // What follows the last dot of the last component; "" if there is none.
 const char *path_extension(const char *path);
 
-// A file that is written under a hidden name beside its target. Freeing it (heap_free or
+// A file that is written beside its target, with no name where the system allows, so that even a
+// killed process leaves nothing, and otherwise under a hidden one. Freeing it (heap_free or
 // heap_close) before output_commit removes it and leaves any earlier file as it was.
 // A device or a pipe is written in place.
 typedef struct {
     FILE *stream;
     char *path;
-    char *temporary_path; // NULL once committed, or when written in place
+    char *temporary_path; // another program may open this; NULL when written in place
+    bool is_nameless;
 } OutputFile;
 
 OutputFile *output_open(Heap *heap, const char *path);

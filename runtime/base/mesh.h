@@ -14,6 +14,8 @@ typedef struct {
     float (*uvs)[2];          // (0, 0) is the image's bottom left; may be NULL
     float (*colors)[4];       // linear light and opacity; may be NULL
     uint32_t (*triangles)[3]; // anticlockwise from outside
+    // Over 0 for a sheet that bends: its width and height when flat. Patterns then follow its uvs.
+    float sheet_size[2];
     Bounds bounds;
     bool closed; // no back face shows from outside; an open mesh is drawn from both sides
 } Mesh;

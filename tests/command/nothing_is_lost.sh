@@ -45,21 +45,23 @@ same "$(cat trace)" earlier
 diff -r first kept
 ends 1 ball.tk -o ball.tk.d/../ball.tk/frames
 ends 1 ball.tk --no-frames --trace absent/trace
-if [ "$(id -u)" != 0 ]; then
-    chmod a-w kept
-    ends 1 ball.tk -o kept
-    says "Permission denied"
-    chmod u+w kept
-fi
+chmod a-w kept
+unprivileged=()
+[ "$(id -u)" != 0 ] || unprivileged=(setpriv --bounding-set=-dac_override --inh-caps=-dac_override)
+"${unprivileged[@]}" "$TOOKIMA" ball.tk --seed 2 -o kept >"$OUT" 2>"$ERR" && fail "it wrote"
+says "Permission denied"
+chmod u+w kept
+diff -r first kept
 no_parts
 
 # Signals, while simulating and while filming. As from a terminal, they reach ffmpeg too.
 echo earlier >film.mp4
+is_writing() { [ -n "$(find "/proc/$1/fd" -lname "$PWD/*" -exec find -L {} -size +0 \;)" ]; }
 interrupt() {
     local signal=$1 status=0
     shift
     setsid env --default-signal=INT "$TOOKIMA" "$@" >/dev/null 2>"$ERR" &
-    await '[ -n "$(find . -name "*.part" -size +0)" ]'
+    await "is_writing $!"
     kill "-$signal" -- -$!
     wait $! 2>/dev/null || status=$?
     same "$status" $((128 + $(kill -l "$signal")))
@@ -67,6 +69,9 @@ interrupt() {
     no_parts
 }
 interrupt TERM busy.tk --no-frames --trace trace
+if [[ $(stat -fc %T .) =~ ^(ext2/ext3|xfs|btrfs|tmpfs)$ ]]; then # these have files with no name
+    interrupt KILL ball.tk -D end=1e5 -o film.mp4 --trace trace
+fi
 interrupt HUP ball.tk -D end=1e5 -o film.mp4
 interrupt INT ball.tk -D end=1e5 -o film.mp4
 

@@ -279,8 +279,11 @@ static Mesh *build_cloth(World *world, Actor *actor) {
         }
     }
     builder_grid(&builder, fabric->rows, fabric->columns);
+    Mesh *mesh = builder_finish(&builder, false);
+    mesh->sheet_size[0] = (float)weave->width;
+    mesh->sheet_size[1] = (float)weave->height;
     put_away(world, actor, weave);
-    return builder_finish(&builder, false);
+    return mesh;
 }
 
 static Mesh *build_strand(World *world, Actor *actor) {
