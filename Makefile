@@ -8,7 +8,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 BUILD_MK = --no-print-directory $(PARALLEL) -f scripts/build.mk BUILD=$(BUILD)
 
-.PHONY: all setup demo test lint format library reference install uninstall deb gallery clean
+.PHONY: all setup demo test lint format library reference install uninstall deb bench gallery clean
 
 all:
 	@scripts/dependencies check build
@@ -39,6 +39,11 @@ library reference install uninstall:
 deb:
 	@scripts/dependencies install build deb
 	@$(MAKE) $(BUILD_MK) $@
+
+# GROUP="line draw" runs only those.
+bench: all
+	@scripts/dependencies install test lint bench
+	/usr/bin/python3 tests/bench/run.py $(BUILD)/tookima $(GROUP)
 
 gallery: all
 	TOOKIMA=$(abspath $(BUILD))/tookima scripts/gallery

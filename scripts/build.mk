@@ -101,6 +101,7 @@ format:
 	clang-format -i $(FILES)
 
 lint: $(addprefix tidy/,$(filter %.c,$(FILES)))
+	scripts/check-includes
 	clang-format --dry-run -Werror $(FILES)
 
 tidy/%: $(GENERATED_HEADERS) $(GENERATED)/suites.inc

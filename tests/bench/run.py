@@ -1,0 +1,159 @@
+"""Measures tookima beside its peers, and checks that both sides did the same work.
+
+usage: run.py TOOKIMA [GROUP...]
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+HERE = Path(__file__).resolve().parent
+EXAMPLES = HERE.parent.parent / "examples"
+TOOKIMA = Path(sys.argv[1]).resolve()
+REPEATS = 3
+
+
+@dataclass(order=True)
+class Run:
+    seconds: float
+    megabytes: float
+    out: str
+
+    @property
+    def numbers(self) -> list[float]:
+        return [float(word) for word in self.out.strip().splitlines()[-1].split()]
+
+
+def once(*command: object, keep: bool = True) -> Run:
+    # GNU time starts it, since a child of this process would inherit its peak of memory.
+    began = time.perf_counter()
+    done = subprocess.run(["time", "-f", "%M", "-o", "peak", *map(str, command)], check=True, text=True,
+                          stdout=subprocess.PIPE if keep else subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return Run(time.perf_counter() - began, int(Path("peak").read_text()) / 1024, done.stdout or "")
+
+
+def best(*command: object, keep: bool = True) -> Run:
+    return min(once(*command, keep=keep) for _ in range(REPEATS))
+
+
+def simulate(script: str, *options: object) -> Run:
+    return best(TOOKIMA, HERE / script, "--no-frames", *options)
+
+
+def tell(what: str, figure: str) -> None:
+    print(f"{what:<44} {figure}", flush=True)
+
+
+def tell_race(what: str, ours: float, peer: str, theirs: float) -> None:
+    tell(what, f"{ours:.3f} s; {peer} {theirs:.3f} s; {theirs / ours:.2f} times its speed")
+
+
+def require(holds: bool, problem: str) -> None:
+    if not holds:
+        sys.exit(f"bench: {problem}")
+
+
+def line() -> None:
+    once("c++", "-O2", "-std=c++17", HERE / "peers/line.cpp", "-o", "line", "-lsystemc")
+    ours = simulate("line.tk")
+    systemc = best("./line", 1e6)
+    simpy = once(sys.executable, HERE / "peers/line.py", 1e6)
+    for name, peer in ("SystemC", systemc), ("SimPy", simpy):
+        require(abs(peer.numbers[0] - ours.numbers[0]) < 0.003, f"the throughput of {name} differs")
+        tell_race("line of five stations", ours.seconds, name, peer.seconds)
+
+
+def services(*options: object) -> float:
+    once(TOOKIMA, HERE / "line.tk", "--no-frames", "--stats", "figures.csv", *options)
+    rows = re.findall(r"^QUEUE\S*,throughput,([^,]+)", Path("figures.csv").read_text(), re.M)
+    return sum(map(float, rows))
+
+
+def growth() -> None:
+    costs = []
+    for stations, horizon in (10, 500000), (10000, 4500):
+        options = "-D", f"stations={stations}", "-D", f"horizon={horizon}"
+        costs.append(simulate("line.tk", *options).seconds / (services(*options) * horizon) * 1e9)
+    tell("a service among 10 and 10,000 stations", f"{costs[0]:.0f} and {costs[1]:.0f} ns; {costs[1] / costs[0]:.2f} times")
+
+
+def functions() -> None:
+    ours, lua = simulate("functions.tk"), best("lua5.4", HERE / "peers/functions.lua")
+    require(all(abs(a - b) < 1e-8 for a, b in zip(ours.numbers, lua.numbers, strict=True)), "Lua's results differ")
+    tell_race("calls and arithmetic", ours.seconds, "Lua 5.4", lua.seconds)
+
+
+def draw() -> None:
+    once("cc", "-O2", HERE / "peers/balls.c", "-o", "balls", "-lOSMesa", "-lm")
+    seconds, their_sky = min(once("./balls").numbers for _ in range(REPEATS))
+    last = subprocess.run([TOOKIMA, HERE / "balls.tk", "-o", "-", "--frames", "59:59"], check=True, capture_output=True).stdout
+    sky = sum(last[at:at + 3] == b"\0\0\xff" for at in range(0, len(last), 3)) / (1280 * 720)
+    require(0.05 < sky < 0.95 and abs(sky - their_sky) < 0.005, "llvmpipe's picture differs")
+    raw = best(TOOKIMA, HERE / "balls.tk", "-o", "-", keep=False)
+    tell_race("60 frames of 100,000 triangles", raw.seconds, "llvmpipe", seconds)
+    tell_race("the same, with PNG files written", best(TOOKIMA, HERE / "balls.tk", "-o", "frames").seconds, "llvmpipe", seconds)
+
+
+def verify() -> None:
+    shutil.copy(HERE / "peers/diners.pml", ".")
+    once("spin", "-a", "diners.pml")
+    once("cc", "-O2", "-DSAFETY", "-DNOREDUCE", "pan.c", "-o", "pan")
+    ours, spin = best(TOOKIMA, "verify", HERE / "diners.tk"), best("./pan", "-m1000000", "-w22")
+    require(f"states: {3 ** 12}" in ours.out and f"{3 ** 12} states, stored" in spin.out, "the counts of states differ")
+    tell_race("531,441 states", ours.seconds, "SPIN", spin.seconds)
+    empty = once(TOOKIMA, "check", HERE / "diners.tk")
+    tell("memory for each state", f"{(ours.megabytes - empty.megabytes) * 2 ** 20 / 3 ** 12:.0f} bytes")
+
+
+def films() -> None:
+    for name in "biped", "assembly_line":
+        run = best(TOOKIMA, EXAMPLES / f"{name}.tk", "-o", name)
+        length = len(list(Path(name).glob("*.png"))) / 30
+        tell(f"{name}.tk to 720p PNG files", f"{run.seconds:.1f} s for {length:.0f} s of film; {length / run.seconds:.1f} times real time")
+    tell("start-up and first frame of first.tk", f"{best(TOOKIMA, EXAMPLES / 'first.tk', '-o', 'first', '--frames', '0:0').seconds * 1000:.0f} ms")
+    one, two = (best(TOOKIMA, EXAMPLES / "biped.tk", "-o", "biped", "--frames", "0:89", "--threads", count) for count in (1, 2))
+    tell("two threads against one", f"{one.seconds / two.seconds:.2f} times")
+
+
+def scale() -> None:
+    def balls(*options: object) -> Run:
+        return once(TOOKIMA, HERE / "balls.tk", "-o", "-", "--size", "1920x1080", *options, keep=False)
+
+    base = balls()
+    tell("60 frames at 1080p", f"{base.seconds:.2f} s, {base.megabytes:.0f} MB")
+    for what, option in ("the frames", "seconds=20"), ("the actors and triangles", "side=32"):
+        run = balls("-D", option)
+        tell(f"ten times {what}", f"{run.seconds:.2f} s, {run.megabytes:.0f} MB")
+    for count in 5000, 50000:
+        Path("long.tk").write_text("".join(f"VAR(v{n} = {n}) FUNCTION(number f{n}()) {{ return v{n} * 2; }}\n" for n in range(count)))
+        run = best(TOOKIMA, "long.tk", "--no-frames")
+        tell(f"a script of {count:,} lines", f"{run.seconds:.2f} s, {run.megabytes:.0f} MB")
+
+
+def motion() -> None:
+    for name in "particles", "cloth", "boxes", "lamp_jump":
+        text = (HERE / f"{name}.tk").read_text()
+        interval = re.search(r"TIME_INTERVAL\(0, ([\d.]+)\)", text)
+        tell(f"{name}.tk", f"{simulate(f'{name}.tk').seconds:.2f} s for {interval[1] if interval else 10} s")
+
+
+def imports() -> None:
+    print(once(HERE / "import.sh", TOOKIMA).out, end="", flush=True)
+
+
+GROUPS: dict[str, Callable[[], None]] = {
+    group.__name__: group for group in (line, growth, functions, draw, verify, films, scale, motion, imports)
+}
+
+for chosen in sys.argv[2:] or GROUPS:
+    require(chosen in GROUPS, f"the groups are {', '.join(GROUPS)}")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        GROUPS[chosen]()
