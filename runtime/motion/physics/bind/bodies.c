@@ -285,6 +285,7 @@ void body_refresh(Physics *physics, Body *body) {
     if (!body_is_simulated(body)) {
         if (was_simulated) {
             leave_still(physics, body);
+            body->measured = true;
         }
         body->reload = false;
     } else if (body->reload || was_held) {

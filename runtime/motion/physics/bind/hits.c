@@ -2,6 +2,7 @@
 #include "runtime/motion/physics/bind/state.h"
 
 enum { MAX_PROBES = 4096 };
+enum { FIRST_SIDE = 1, SECOND_SIDE = 2 };
 
 // Two actors that touch, or did a moment ago.
 typedef struct Touch {
@@ -30,17 +31,31 @@ bool hits_await_more(const Physics *physics) {
 }
 
 // A prototype stands for its instances.
-static void list_parties(Physics *physics, int side, Value handle) {
+static void enlist(Physics *physics, unsigned side, Value handle) {
     World *world = physics->world;
     Actor *named = actor_of(world, handle);
-    physics->parties[side].count = 0;
     for (Actor *actor = named->instances ? world->scene.first : named; actor;
          actor = named->instances ? actor->next : NULL) {
         if (actor_is_a(actor, named) && actor_in_scene(world, actor)) {
             Body *body = body_ensure(physics, actor);
+            if (!body->sides) {
+                ARRAY_PUSH(world->heap, physics->parties, body);
+            }
             body->watched = true;
-            ARRAY_PUSH(world->heap, physics->parties[side], body);
+            body->sides |= side;
         }
+    }
+}
+
+static void list_parties(Physics *physics, ActorPair pair) {
+    physics->parties.count = 0;
+    enlist(physics, FIRST_SIDE, pair.a);
+    enlist(physics, SECOND_SIDE, pair.b);
+}
+
+static void dismiss_parties(Physics *physics) {
+    ARRAY_EACH (Body *, body, physics->parties) {
+        (*body)->sides = 0;
     }
 }
 
@@ -57,8 +72,8 @@ void hits_prepare(Physics *physics) {
         (*body)->watched = false;
     }
     ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
-        list_parties(physics, 0, pair->a);
-        list_parties(physics, 1, pair->b);
+        list_parties(physics, *pair);
+        dismiss_parties(physics);
     }
 }
 
@@ -183,6 +198,21 @@ static void test_pair(Physics *physics, const Body *a, const Body *b, bool known
     touch->grace = collide(a, b) ? 2 * physics->world->solver_step : 0;
 }
 
+typedef struct {
+    Physics *physics;
+    bool known;
+    Tick to;
+} Search;
+
+static void test_parties(void *context, uint32_t first, uint32_t second) {
+    const Search *search = context;
+    const Body *a = search->physics->parties.items[first],
+               *b = search->physics->parties.items[second];
+    if ((a->sides | b->sides) == (FIRST_SIDE | SECOND_SIDE)) {
+        test_pair(search->physics, a, b, search->known, search->to);
+    }
+}
+
 static void sweep_parties(Physics *physics, Tick to) {
     ARRAY_EACH (Body *, body, physics->bodies) {
         for (size_t i = 0; (*body)->watched && i < (*body)->parts.count; i++) {
@@ -199,16 +229,22 @@ Tick hits_find(Physics *physics, Tick to) {
     }
     sweep_parties(physics, to);
     ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
-        list_parties(physics, 0, pair->a);
-        list_parties(physics, 1, pair->b);
-        bool known = was_awaited(physics, *pair);
-        ARRAY_EACH (Body *, a, physics->parties[0]) {
-            ARRAY_EACH (Body *, b, physics->parties[1]) {
-                if (*a != *b) {
-                    test_pair(physics, *a, *b, known, to);
-                }
+        Search search = {physics, was_awaited(physics, *pair), to};
+        list_parties(physics, *pair);
+        physics->party_boxes.count = 0;
+        for (uint32_t i = 0; i < physics->parties.count; i++) {
+            const Body *body = physics->parties.items[i];
+            OverlapBox box = {
+                .bounds = BOUNDS_EMPTY, .id = i, .passive = body->sides == FIRST_SIDE};
+            ARRAY_EACH (const Part, part, body->parts) {
+                box.bounds = bounds_union(box.bounds, part->swept);
+            }
+            if (body->parts.count) {
+                ARRAY_PUSH(physics->world->heap, physics->party_boxes, box);
             }
         }
+        overlaps_visit(&physics->party_boxes, test_parties, &search);
+        dismiss_parties(physics);
     }
     Tick end = to;
     ARRAY_EACH (const Touch, touch, physics->touches) {

@@ -34,9 +34,10 @@ typedef struct Body {
     bool follows_formula; // the script gave it a live position after it appeared
     bool reload;          // the attributes, and not the state here, say where it is
     bool watched, moves, shown_moving;
-    int depth;     // in the hierarchy
-    bool measured; // it has been given a keyframed velocity
-    Pose glimpse;  // just before the end of the step
+    unsigned sides; // of the awaited pair that is being tested
+    int depth;      // in the hierarchy
+    bool measured;  // it has been given a keyframed velocity
+    Pose glimpse;   // just before the end of the step
     Inputs settings, placing;
     ARRAY(Part) parts;
 
@@ -100,7 +101,8 @@ struct Physics {
     ARRAY(struct Touch) touches;
     ARRAY(ActorPair) awaited; // in the last step
     uint64_t known_actors;    // how many had been made by then
-    ARRAY(Body *) parties[2];
+    ARRAY(Body *) parties;    // to one awaited pair
+    OverlapBoxes party_boxes;
 
     Tick trailing_time;     // the followers'
     bool trailing_is_known; // the parts have their poses for that time

@@ -7,6 +7,8 @@
 // whole step. After that only those that a HIT waits for do.
 #define EARLY_END_BUDGET 2048
 #define MAX_EARLY_ENDS 64
+// Past this many none does, or something that is being crushed would bring time to a stop.
+#define HOPELESS_EARLY_ENDS 1024
 
 static double elapsed_at(const Physics *physics, Tick time) {
     return tick_to_seconds(time - physics->from);
@@ -151,7 +153,7 @@ static void list_simulated(Physics *physics) {
         if (body_is_free(body, ROLE_PARTICLE)) {
             body->index = (uint32_t)particles->bodies.count;
             body->particle.force = body->force;
-            body->particle.watched = body->watched;
+            body->particle.watched = body->watched && physics->early_ends < HOPELESS_EARLY_ENDS;
             ARRAY_PUSH(heap, particles->bodies, body->particle);
             ARRAY_PUSH(heap, particles->start, body->phase);
         } else if (body_is_free(body, ROLE_RIGID)) {
@@ -231,7 +233,8 @@ static Tick step_rigid_bodies(Physics *physics) {
             fail_runaway(physics, (*body)->owner);
         }
     }
-    return tick_within(physics, elapsed);
+    physics->ends_early = elapsed < physics->around.span;
+    return physics->early_ends < HOPELESS_EARLY_ENDS ? tick_within(physics, elapsed) : physics->to;
 }
 
 static void list_crowd(Physics *physics, Tick to) {
@@ -284,12 +287,14 @@ static Tick step_particles(Physics *physics, Tick to) {
         body->moves = vec3_length(body->phase.velocity) + vec3_length(end->velocity) > 1e-11 ||
                       vec3_distance(body->phase.position, end->position) > 1e-13;
     }
+    physics->ends_early |= step.at_contact;
     return tick_min(tick_within(physics, step.elapsed), to);
 }
 
 static Tick step(World *world, void *state, Tick from, Tick to) {
     Physics *physics = state;
     physics->trying = true;
+    physics->ends_early = false;
     physics->from = from;
     physics->to = to;
     Tick whole_step = (from - world->settings.start) / world->solver_step;
@@ -299,7 +304,7 @@ static Tick step(World *world, void *state, Tick from, Tick to) {
     }
     prepare(physics);
     Tick end = step_particles(physics, step_rigid_bodies(physics));
-    physics->ends_early = end < to;
+
     place_at_end(physics, true, end);
     return hits_find(physics, end);
 }
