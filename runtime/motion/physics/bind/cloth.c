@@ -71,8 +71,11 @@ static Weave *weave_cloth(World *world, Actor *actor) {
 
 // Slack hangs in a parabola whose depth gives about the right length.
 static Weave *weave_strand(World *world, Actor *actor) {
-    Actor *b = actor_actor(world, actor, "b");
-    Vec3 from = actor_to_world(world, actor_of(world, actor_value(world, actor, "a"))).origin;
+    Actor *a = actor_actor(world, actor, "a"), *b = actor_actor(world, actor, "b");
+    if (!a) {
+        world_fail_at(world, actor->place, "this STRAND has no actor to hang from");
+    }
+    Vec3 from = actor_to_world(world, a).origin;
     Vec3 to = b ? actor_to_world(world, b).origin : from;
     double length = b && !vec3_same(from, to) ? vec3_distance(from, to) : 1;
     if (!value_is_none(actor_value(world, actor, "length"))) {
@@ -212,6 +215,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
         number_above_zero(world, actor, "density"), number_within(world, actor, "stiffness", 0, 1),
         number_within(world, actor, "friction", 0, 1e6),
         number_above_zero(world, actor, weave->fabric.rows > 1 ? "clearance" : "radius")};
+    physics->following = true;
     list_pins(physics, actor, weave);
     Surroundings met = *around;
     met.obstacles.count = actor_bool(world, actor, "solid") ? met.obstacles.count : 0;
@@ -220,6 +224,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
                       "the motion of '%s' has blown up; use weaker forces or a smaller step",
                       actor->name);
     }
+    physics->following = false;
 }
 
 static void follow(Physics *physics, Actor *actor, const Surroundings *around) {
@@ -231,7 +236,7 @@ static Weave *present_weave(World *world, Actor *actor, const Phase **knots) {
     Physics *physics = world_module(world, &physics_module);
     Weave *weave = actor->data ? actor->data : weave_of(world, actor);
     *knots = weave->fabric.knots;
-    if (actor->data && world->now > physics->trailing_time) {
+    if (actor->data && followers_lag(physics)) {
         advance(physics, actor, followers_surroundings(physics), weave->preview);
         *knots = weave->preview;
     }

@@ -36,6 +36,7 @@ static void start_emitter(Physics *physics, Actor *actor) {
 static void advance(Physics *physics, Actor *actor, const Surroundings *around, Swarm *after) {
     World *world = physics->world;
     Emitter *emitter = actor->data;
+    physics->following = true;
     Emission emission = {.from = emitter->nozzle,
                          .to = actor_pose(world, actor),
                          .rate = number_within(world, actor, "rate", 0, 1e12),
@@ -55,6 +56,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
                       "the particles of '%s' have blown up; use weaker forces or a smaller step",
                       actor->name);
     }
+    physics->following = false;
 }
 
 static void follow(Physics *physics, Actor *actor, const Surroundings *around) {
@@ -67,7 +69,7 @@ static void follow(Physics *physics, Actor *actor, const Surroundings *around) {
 static const Swarm *present_swarm(Physics *physics, Actor *actor) {
     static const Swarm empty = {0};
     Emitter *emitter = actor->data;
-    if (!emitter || physics->world->now <= physics->trailing_time) {
+    if (!emitter || !followers_lag(physics)) {
         return emitter ? &emitter->swarm : &empty;
     }
     advance(physics, actor, followers_surroundings(physics), &emitter->preview);

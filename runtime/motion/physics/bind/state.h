@@ -106,6 +106,7 @@ struct Physics {
 
     Tick trailing_time;     // the followers'
     bool trailing_is_known; // the parts have their poses for that time
+    bool following;         // one of them is being stepped
     Surroundings trailing;
 };
 
@@ -181,6 +182,11 @@ void hits_commit(Physics *physics);
 void followers_catch_up(Physics *physics);
 // A follower calls this as it starts.
 void followers_mark_obstacles(Physics *physics);
+// Whether a look at a follower needs a step from its own time. A force or a pin that looks at one
+// during such a step sees it as it was.
+static inline bool followers_lag(const Physics *physics) {
+    return !physics->following && physics->world->now > physics->trailing_time;
+}
 // What they meet between their own time and the present. Its span may be 0.
 const Surroundings *followers_surroundings(Physics *physics);
 
