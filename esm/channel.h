@@ -7,6 +7,8 @@
 void port_link(PortList *list, Port *port);
 void port_unlink(PortList *list, Port *port);
 void channel_grow(Heap *heap, Channel *channel);
+// A built-in's argument. Fails on NONE.
+Channel *take_channel(Call *call);
 
 static inline PortList *port_list(const Port *port) {
     return port->sends ? &port->channel->senders : &port->channel->receivers;

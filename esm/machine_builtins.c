@@ -1,6 +1,6 @@
-#include "esm/step.h"
+#include "esm/channel.h"
 
-static Channel *take_channel(Call *call) {
+Channel *take_channel(Call *call) {
     if (value_is_none(*call->next)) {
         world_fail(call->world, "there is no channel here: the value is NONE");
     }

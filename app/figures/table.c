@@ -151,7 +151,7 @@ static void write_machines(Printout *out) {
         subject = row->subject;
         begin_line(out);
         add_cell(out, is_first ? subject : "");
-        add_cell(out, state ? state : heap_format(out->heap, "blocked after %s", blocked));
+        add_cell(out, state ? state : heap_format(out->heap, "blocked in %s", blocked));
         add_cell(out, percent_text(out->heap, share));
         const ResultRow *use = is_first ? results_find(results, subject, "utilisation") : NULL;
         Estimate used = use ? row_estimate(results, use, 0) : (Estimate){0};

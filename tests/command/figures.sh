@@ -43,7 +43,7 @@ says "leaves nothing"
 has WORK share:busy 1
 
 runs a.tk --no-frames --table
-shows "blocked after making"
+shows "blocked in making"
 shows bottleneck
 runs a.tk --no-frames --stats -
 shows "BELT,throughput,0.5,"
