@@ -60,9 +60,9 @@ static bool is_work(const Machine *machine, const State *state) {
            (is_timed || (names_rests && state->action_count));
 }
 
-static bool can_block(const Machine *machine, const State *state) {
+static bool can_block(const State *state) {
     bool commits = false;
-    STATE_EACH_ACTION(action, machine, state) {
+    for (const Action *action = state->actions; action < state->actions_end; action++) {
         commits |= action->trigger != TRIGGER_NONE && action->operation == OPERATION_SEND;
     }
     return commits;
@@ -106,7 +106,7 @@ static Tick list_states(Figures *figures, const Machine *machine) {
             add_row(figures, machine_name(machine), heap_format(heap, "share:%s", state->name),
                     share_of(figures, spent[2 * at]));
         }
-        if (has_row[at] && can_block(machine, state)) {
+        if (has_row[at] && can_block(state)) {
             add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
                     share_of(figures, spent[2 * at + 1]));
         }
