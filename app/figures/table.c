@@ -216,6 +216,14 @@ typedef struct {
 
 typedef ARRAY(Column) Columns;
 
+static bool is_ever_positive(const Results *results, const ResultRow *row) {
+    bool positive = false;
+    for (size_t design = 0; design < results_designs(results); design++) {
+        positive |= row_estimate(results, row, design).mean > 0;
+    }
+    return positive;
+}
+
 static Columns choose_columns(const Printout *out) {
     Columns columns = {0};
     bool has_parts = results_find(out->results, "parts", "throughput");
@@ -225,8 +233,9 @@ static Columns choose_columns(const Printout *out) {
         // A sink's flow time would mostly repeat that of the parts.
         if (!strcmp(row->measure, "mean_flow_time") && strcmp(row->subject, "parts") != 0) {
             name = NULL;
-        } else if (!has_parts && row->kind == FIGURE_CHANNEL &&
-                   (!strcmp(row->measure, "throughput") || !strcmp(row->measure, "mean_wait"))) {
+        } else if (row->kind == FIGURE_CHANNEL &&
+                   ((!has_parts && !strcmp(row->measure, "throughput")) ||
+                    (!strcmp(row->measure, "mean_wait") && is_ever_positive(out->results, row)))) {
             name = heap_format(out->heap, "%s %s", row->subject, spaced(out->heap, row->measure));
         }
         if (name) {
