@@ -196,6 +196,17 @@ static void tasks_done(TaskGroup *group) {
     machine_wake(machine);
 }
 
+static int initial_state(World *world, const MachineClass *class, Block block) {
+    Value label = world->variables.items[block.self + SLOT_STATE];
+    ARRAY_EACH (const State, state, class->states) {
+        if (state->label.bits == label.bits) {
+            return (int)(state - class->states.items);
+        }
+    }
+    world_fail_at(world, &class->place, "%s has no state \"%.200s\" to start in", block.name,
+                  text_bytes(world, label));
+}
+
 // Numbers each machine before those declared in its block. `placed` counts, for each class, the
 // blocks that have their machine; blocks were made in the order in which this meets them.
 static void place_machines(Simulation *simulation, int owner, Machine *parent, size_t *placed) {
@@ -211,17 +222,18 @@ static void place_machines(Simulation *simulation, int owner, Machine *parent, s
             placed[*inner]++;
             Random stream = random_stream(simulation->world.seed, block.name);
             Machine *machine = &simulation->machines.items[simulation->machines.count];
-            *machine =
-                (Machine){.class = &program->classes.items[*inner],
-                          .states = program->classes.items[*inner].states.items,
-                          .self = block.self,
-                          .blocked = -1,
-                          .number = (int)simulation->machines.count++,
-                          .seed = hash_mix(stream.state),
-                          .observer.wake = wake_machine,
-                          .tasks = {.name = block.name, .random = stream, .on_done = tasks_done},
-                          .simulation = simulation,
-                          .parent = parent};
+            *machine = (Machine){
+                .class = &program->classes.items[*inner],
+                .states = program->classes.items[*inner].states.items,
+                .self = block.self,
+                .state = initial_state(&simulation->world, &program->classes.items[*inner], block),
+                .blocked = -1,
+                .number = (int)simulation->machines.count++,
+                .seed = hash_mix(stream.state),
+                .observer.wake = wake_machine,
+                .tasks = {.name = block.name, .random = stream, .on_done = tasks_done},
+                .simulation = simulation,
+                .parent = parent};
             place_machines(simulation, *inner, machine, placed);
         }
     }

@@ -101,7 +101,7 @@ typedef struct {
     bool is_family;
     uint32_t block_size;
     ARRAY(int) inner_classes; // in declaration order
-    ARRAY(State) states;      // the initial one first
+    ARRAY(State) states;      // the initial one first, unless an expression picks it
     ARRAY(Action) actions;
     ARRAY(Variable) variables;
     Entry raise_listed; // raises the events of its EVENT lines, for a stand-in

@@ -45,6 +45,36 @@ void check_listing(Context *context, const Node *node) {
     }
 }
 
+static void enter_named_states(Term *term, void *context) {
+    const Context *inside = context;
+    const char *name = term_literal_text(inside, term);
+    if (name) {
+        state_number(inside->checker, inside->owner, &(Node){.name = name, .place = term->place});
+    } else if (term->kind == TERM_CHOICE) {
+        enter_named_states(term->b, context);
+        enter_named_states(term->c, context);
+    } else if (term->kind == TERM_ELEMENT || term->kind == TERM_LIST) {
+        term_each_part(term, enter_named_states, context);
+    }
+}
+
+static void check_initial_state(Checker *checker, int number) {
+    const ClassNotes *notes = checker->classes.items[number];
+    Place place = notes->initial->place;
+    Context context = context_in(checker, notes->scope);
+    Entry entry = begin_routine(&context, EFFECT_WAITS, "an initial state");
+    Term *state = check_as(&context, notes->initial, TYPE_TEXT, "the initial state");
+    enter_named_states(state, &context);
+    context.routine->body =
+        term_of(&context, TERM_ASSIGN, TYPE_VOID, place,
+                term_slot(&context, NULL, number, SLOT_STATE, TYPE_TEXT, place), state);
+    add_setup(checker, (Setup){.kind = SETUP_RUN,
+                               .owner = number,
+                               .name = "initial state",
+                               .entry = entry,
+                               .place = place});
+}
+
 static void mark_rests(Checker *checker, int number) {
     const ClassNotes *notes = checker->classes.items[number];
     Context context = context_in(checker, notes->scope);
@@ -93,6 +123,9 @@ static void sort_actions(Heap *heap, MachineClass *class) {
 
 void finish_classes(Checker *checker) {
     for (int number = 1; number < (int)checker->classes.count; number++) {
+        if (checker->classes.items[number]->initial) {
+            check_initial_state(checker, number);
+        }
         if (!checker->classes.items[number]->is_broken) {
             mark_rests(checker, number);
             sort_actions(checker->heap, class_at(checker, number));

@@ -256,6 +256,14 @@ static const Symbol *find_model(const Context *context, const Node *use) {
     return NULL;
 }
 
+// Anything else is an expression for the initial state.
+static bool names_model(const Context *context, const Node *node) {
+    const Node *name = node->kind == NODE_CALL ? node->a : node;
+    const Symbol *symbol = name->kind == NODE_NAME ? symbol_find(context->scope, name->name) : NULL;
+    return symbol ? symbol->kind == SYMBOL_TEMPLATE || symbol->kind == SYMBOL_OWN_STATE
+                  : name->kind == NODE_NAME;
+}
+
 static void declare_contents(Checker *checker, Scope *scope, const Node *block) {
     NODE_EACH(node, block->a) {
         declare(checker, scope, node);
@@ -272,7 +280,7 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
                     MAX_MACHINE_DEPTH);
         heap_fail(checker->heap, "%s", "");
     }
-    bool is_plain = node->count == 2 && node->last->kind == NODE_TEXT;
+    bool is_plain = node->count == 2 && !names_model(&context, node->last);
     const Symbol *model =
         is_plain ? NULL : find_model(&context, node->count == 2 ? node->last : node);
     int number = (int)checker->classes.count;
@@ -288,7 +296,9 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
                                 machine, scope);
     ARRAY_PUSH(checker->heap, class_at(checker, machine->scope->owner)->inner_classes, number);
     checker->classes.items[number]->is_broken = !is_plain && !model;
-    if (is_plain || model) {
+    if (is_plain && node->last->kind != NODE_TEXT) {
+        checker->classes.items[number]->initial = node->last;
+    } else if (is_plain || model) {
         state_number(checker, number, model ? model->declaration->last : node->last);
     }
 

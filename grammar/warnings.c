@@ -178,7 +178,8 @@ void check_for_slips(Checker *checker) {
         }
     }
     for (int number = 1; number < (int)checker->classes.count; number++) {
-        if (!checker->classes.items[number]->has_dropped_actions) {
+        if (!checker->classes.items[number]->has_dropped_actions &&
+            !checker->classes.items[number]->initial) {
             check_states(checker, number);
         }
         check_listings(checker, checker->classes.items[number]);
