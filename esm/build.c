@@ -309,6 +309,10 @@ void simulation_build(Simulation *simulation) {
     simulation->blocks = HEAP_ARRAY(world->heap, BlockList, program->classes.count);
     simulation->stepping_modules = HEAP_ARRAY(world->heap, bool, program->bytecode.modules.count);
 
+    ARRAY_EACH (const Module *const, module, program->bytecode.modules) {
+        simulation->has_motion_modules |= (*module)->is_moving != NULL;
+    }
+
     Builder builder = {.simulation = simulation, .world = world};
     add_block(&builder, 0, "", 0);
     ARRAY_EACH (const Setup, setup, program->setups) {

@@ -55,7 +55,7 @@ OUT_OF_LINE void invariants_check(Simulation *simulation) {
 static inline Machine *first_ready(const Simulation *simulation) {
     const MachineSet *ready = &simulation->ready;
     if (ready->bits[0]) {
-        return &simulation->machines.items[__builtin_ctzll(ready->bits[0])];
+        return &simulation->machines.items[(unsigned)__builtin_ctzll(ready->bits[0])];
     }
     for (size_t group = 0; group < ready->summary_size; group++) {
         if (ready->summary[group]) {
@@ -172,7 +172,7 @@ OUT_OF_LINE static void look_over(Simulation *simulation, uint64_t steps) {
     }
 }
 
-INLINE_CALLS void instant_run(Simulation *simulation) {
+static inline void run_steps(Simulation *simulation) {
     World *world = &simulation->world;
     uint64_t steps = 0;
     while (take_step(simulation, false)) {
@@ -189,4 +189,32 @@ INLINE_CALLS void instant_run(Simulation *simulation) {
         simulation->last_step = world->now;
     }
     end_instant(simulation);
+}
+
+// A lone timer stays at the top of the agenda: its machine soon sets the next, in one move for two.
+static inline void wake_timers(Simulation *simulation) {
+    Agenda *timers = &simulation->timers;
+    Tick now = simulation->world.now;
+    while (agenda_next(timers) <= now) {
+        machine_wake(CONTAINER_OF(timers->entries.items[0].appointment, Machine, appointment));
+        if (agenda_second(timers) > now && !simulation->pilot) {
+            return;
+        }
+        agenda_pop(timers);
+    }
+}
+
+INLINE_CALLS void instants_run(Simulation *simulation, Tick before) {
+    World *world = &simulation->world;
+    for (;;) {
+        refill_fuel(world);
+        wake_timers(simulation);
+        run_steps(simulation);
+        Tick next = tick_min(agenda_next(&simulation->timers), agenda_next(&world->waits));
+        if (next >= before || may_need_planning(simulation)) {
+            return;
+        }
+        world_show_time(world, next);
+        simulation->settled = next;
+    }
 }

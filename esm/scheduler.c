@@ -3,11 +3,6 @@
 
 #include "esm/channel.h"
 
-static inline void refill_fuel(World *world) {
-    world->fuel = FUEL_PER_INSTANT;
-    world->spare_fuel = 0;
-}
-
 static inline void show(Simulation *simulation, Tick time) {
     World *world = &simulation->world;
     world_show_time(world, time);
@@ -108,12 +103,16 @@ static Tick find_crossing(Simulation *simulation, Tick to) {
     return after;
 }
 
+static inline Tick next_outside_event(const Simulation *simulation) {
+    return simulation->outside_done < simulation->outside.count
+               ? simulation->outside.items[simulation->outside_done].time
+               : TICK_NEVER;
+}
+
 static inline Tick next_appointment(const Simulation *simulation) {
-    Tick next = tick_min(agenda_next(&simulation->timers), agenda_next(&simulation->world.waits));
-    if (simulation->outside_done < simulation->outside.count) {
-        next = tick_min(next, simulation->outside.items[simulation->outside_done].time);
-    }
-    return next;
+    return tick_min(
+        tick_min(agenda_next(&simulation->timers), agenda_next(&simulation->world.waits)),
+        next_outside_event(simulation));
 }
 
 static Tick plan_motion(Simulation *simulation, Tick next) {
@@ -154,9 +153,7 @@ static inline void plan(Simulation *simulation) {
         }
         next = tick_min(next, world->settings.end);
     }
-    bool may_move = simulation->continuous.count || simulation->spent_reports.count ||
-                    world->bytecode->modules.count;
-    simulation->planned = may_move ? plan_motion(simulation, next) : next;
+    simulation->planned = may_need_planning(simulation) ? plan_motion(simulation, next) : next;
 }
 
 static void commit_motion(Simulation *simulation) {
@@ -190,9 +187,6 @@ static void renew_reports(Simulation *simulation) {
 
 static inline void wake_what_is_due(Simulation *simulation) {
     World *world = &simulation->world;
-    while (agenda_next(&simulation->timers) <= world->now) {
-        machine_wake(CONTAINER_OF(agenda_pop(&simulation->timers), Machine, appointment));
-    }
     ARRAY_EACH (Machine *, machine, simulation->continuous) {
         machine_wake(*machine);
     }
@@ -208,9 +202,8 @@ static inline void wake_what_is_due(Simulation *simulation) {
     }
 }
 
-static inline void arrive(Simulation *simulation) {
+static inline void arrive(Simulation *simulation, Tick until) {
     World *world = &simulation->world;
-    refill_fuel(world);
     world_show_time(world, simulation->planned);
     simulation->settled = simulation->planned;
     simulation->has_plan = false;
@@ -218,10 +211,12 @@ static inline void arrive(Simulation *simulation) {
         simulation->forced = TICK_NEVER;
     }
     if (simulation->is_stepping) {
+        refill_fuel(world);
         commit_motion(simulation);
     }
     wake_what_is_due(simulation);
-    instant_run(simulation);
+    Tick before = tick_min(tick_min(until, simulation->forced), next_outside_event(simulation));
+    instants_run(simulation, simulation->pilot ? world->now : before);
 }
 
 static void run_clauses(Simulation *simulation, ClauseKind kind) {
@@ -281,7 +276,7 @@ void simulation_advance(Simulation *simulation, Tick until) {
         if (simulation->planned > until) {
             break;
         }
-        arrive(simulation);
+        arrive(simulation, until);
     }
     simulation_take_charge(simulation);
     refill_fuel(world);

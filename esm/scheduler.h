@@ -8,8 +8,9 @@ Tick sample_after(const Settings *settings, Tick time, bool endless);
 
 // esm/instant.c
 void instant_raise(World *world, int number);
-// Runs tasks and machines until nothing is enabled at world->now.
-void instant_run(Simulation *simulation);
+// Runs tasks and machines until nothing is enabled at world->now. It then goes on to the next timer
+// or wait, as long as that comes before `before` and nothing calls for planning.
+void instants_run(Simulation *simulation, Tick before);
 bool instant_is_pending(const Simulation *simulation);
 void invariants_check(Simulation *simulation);
 
@@ -22,6 +23,17 @@ void definitions_check_names(Simulation *simulation);
 
 // esm/standstill.c: says who waits for what, if a machine still waits to send.
 void standstill_note(Simulation *simulation);
+
+// Whether anything but timers and waits may decide when the next instant is.
+static inline bool may_need_planning(const Simulation *simulation) {
+    return simulation->continuous.count | simulation->spent_reports.count |
+           simulation->has_motion_modules;
+}
+
+static inline void refill_fuel(World *world) {
+    world->fuel = FUEL_PER_INSTANT;
+    world->spare_fuel = 0;
+}
 
 static inline void simulation_take_charge(Simulation *simulation) {
     simulation->world.group = &simulation->world.own_group;

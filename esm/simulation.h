@@ -183,7 +183,8 @@ struct Simulation {
     ARRAY(Place) looping; // the lines of an instant that never ends
     Tick next_report;     // the sample at which spent reports are due again
     bool *stepping_modules;
-    const Setup *building; // while declarations are carried out
+    bool has_motion_modules; // some module may come to move
+    const Setup *building;   // while declarations are carried out
     bool built, already_reported;
     bool bad_definition; // the failure was the caller's: a -D that does not fit
 };

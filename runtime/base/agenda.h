@@ -29,6 +29,12 @@ static inline Tick agenda_next(const Agenda *agenda) {
     return agenda->entries.count ? agenda->entries.items[0].due : TICK_NEVER;
 }
 
+static inline Tick agenda_second(const Agenda *agenda) {
+    const AgendaEntry *entries = agenda->entries.items;
+    size_t count = agenda->entries.count;
+    return count < 2 ? TICK_NEVER : tick_min(entries[1].due, entries[count > 2 ? 2 : 1].due);
+}
+
 static inline Tick agenda_due(const Agenda *agenda, const Appointment *appointment) {
     return appointment->position ? agenda->entries.items[appointment->position - 1].due
                                  : TICK_NEVER;
