@@ -120,6 +120,8 @@ typedef struct {
     tk_body *(*find_body)(void *context, const char *name);
     void *find_context;
     tk_host host;
+    // A file that `tookima verify` wrote, or NULL. Every world of the program then takes its steps.
+    const char *replay;
 } tk_program_options;
 
 // Nothing in the options needs to outlast the call, except the host's `resize` and context.

@@ -4,6 +4,8 @@
 
 #include "app/tookima.h"
 #include "esm/overlay/director.h"
+#include "esm/verify/replay.h"
+#include "grammar/compile.h"
 
 #include <locale.h>
 
@@ -19,6 +21,7 @@ struct tk_program {
     Handle handle;
     const Program *compiled;
     bool calls_c;
+    Playback *playback; // NULL unless it plays a replay
 };
 
 struct tk_world {
@@ -41,6 +44,10 @@ Reporter handle_reporter(Handle *handle);
 void handle_note_file(Heap *heap, const char *path);
 // Runs body under the "C" locale. A failure of the heap is reported with no place.
 tk_status handle_try(Handle *handle, void (*body)(void *context), void *context);
+
+// As tk_compile, with a rewrite that may be NULL.
+tk_status program_compile(const tk_program_options *options, Rewrite *rewrite,
+                          tk_program **program);
 
 static inline World *world_runtime(const tk_world *world) {
     return &world->simulation->world;

@@ -1,11 +1,13 @@
 #include "app/api/external.h"
-#include "grammar/compile.h"
+#include "app/verify/replay_file.h"
+#include "grammar/abstract/abstract.h"
 
 #include <string.h>
 
 typedef struct {
     const tk_program_options *options;
     tk_program *program;
+    Rewrite *rewrite;
 } Compilation;
 
 static const Builtin *find_external(void *context, const char *name, const Type *parameters,
@@ -46,22 +48,39 @@ static void compile_scripts(void *context) {
                               .find_external = find_external,
                               .note_file = note_file,
                               .context = compilation,
-                              .reporter = handle_reporter(handle)};
+                              .reporter = handle_reporter(handle),
+                              .rewrite = compilation->rewrite};
+    Steering steering = {0};
+    if (compilation->options->replay) {
+        note_file(compilation, compilation->options->replay);
+        steering = steering_new(replay_read(&handle->heap, compilation->options->replay));
+        options.rewrite = &steering.rewrite;
+    }
     compilation->program->compiled = compile(&handle->heap, &options);
+    compilation->program->playback = steering.playback;
 }
 
-tk_status tk_compile(const tk_program_options *options, tk_program **program) {
+tk_status program_compile(const tk_program_options *options, Rewrite *rewrite,
+                          tk_program **program) {
     *program = handle_new(&options->host, sizeof **program);
     if (!*program) {
         return TK_FAILED;
     }
-    handle_try(&(*program)->handle, compile_scripts, &(Compilation){options, *program});
+    handle_try(&(*program)->handle, compile_scripts, &(Compilation){options, *program, rewrite});
     if (!(*program)->compiled) {
         tk_program_free(*program);
         *program = NULL;
         return TK_FAILED;
     }
     return TK_OK;
+}
+
+tk_status tk_compile(const tk_program_options *options, tk_program **program) {
+    tk_status status = program_compile(options, NULL, program);
+    if (status == TK_OK && (*program)->playback) {
+        replay_find_end(*program);
+    }
+    return status;
 }
 
 void tk_program_free(tk_program *program) {

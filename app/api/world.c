@@ -87,7 +87,13 @@ static void make_simulation(void *context) {
     const Opening *opening = context;
     const tk_world_options *given = opening->options;
     Handle *handle = &opening->world->handle;
-    Definition *definitions = HEAP_ARRAY(&handle->heap, Definition, given->definition_count);
+    const Playback *playback = opening->program->playback;
+    size_t count = given->definition_count + (playback ? playback->replay->definitions.count : 0);
+    Definition *definitions = HEAP_ARRAY(&handle->heap, Definition, count);
+    // A replay's own come last, and so win.
+    for (size_t index = given->definition_count; index < count; index++) {
+        definitions[index] = playback->replay->definitions.items[index - given->definition_count];
+    }
     for (size_t index = 0; index < given->definition_count; index++) {
         definitions[index].name = heap_format(&handle->heap, "%s", given->definitions[index].name);
         definitions[index].value =
@@ -95,7 +101,7 @@ static void make_simulation(void *context) {
     }
     RunOptions options = {.seed = given->seed,
                           .definitions = definitions,
-                          .definition_count = given->definition_count,
+                          .definition_count = count,
                           .fps = given->fps,
                           .width = given->width,
                           .height = given->height,

@@ -37,11 +37,12 @@ static const RunPart events_part = {.before = schedule_events};
 
 static const RunPart *const parts[] = {
     &events_part,
+    &replay_part,
     &figures_part,
 };
 
 static const Option *const option_tables[] = {
-    play_options, program_options, world_options, figure_options, NULL,
+    play_options, program_options, world_options, replay_options, figure_options, NULL,
 };
 
 static const char *choose_output(const Run *run) {

@@ -98,14 +98,19 @@ Run *run_new(Command *command) {
     return run;
 }
 
+tk_program_options run_program_options(const Run *run) {
+    return (tk_program_options){.scripts = run->scripts.items,
+                                .script_count = run->scripts.count,
+                                .find_body = plugins_find,
+                                .find_context = run->plugins,
+                                .host = run->options.host,
+                                .replay = option_text(run->command, "--replay")};
+}
+
 tk_status run_compile(Run *run) {
     close_run(run);
     run->world = NULL;
-    tk_program_options options = {.scripts = run->scripts.items,
-                                  .script_count = run->scripts.count,
-                                  .find_body = plugins_find,
-                                  .find_context = run->plugins,
-                                  .host = run->options.host};
+    tk_program_options options = run_program_options(run);
     return tk_compile(&options, &run->program);
 }
 
@@ -118,6 +123,7 @@ Run *run_prepare(Command *command) {
     Run *run = run_new(command);
     command_need(command, run_compile(run));
     run->options.filming = false;
+    run->options.host.print = NULL;
     command_need(command, run_open(run));
     return run;
 }

@@ -28,11 +28,12 @@ typedef struct {
 // Reads the operands and the options above, and loads the .c and .so files. The command's heap
 // frees the run with its program and world.
 Run *run_new(Command *command);
+tk_program_options run_program_options(const Run *run);
 // Compiles the scripts, in place of any program and world that the run had.
 tk_status run_compile(Run *run);
 // Opens run->world with run->options, in place of any that it had.
 tk_status run_open(Run *run);
-// The three in turn, with no filming. It ends the command unless they succeed.
+// The three in turn, with no filming and no `print`. It ends the command unless they succeed.
 Run *run_prepare(Command *command);
 
 // An addition to the plain call. Any function may be NULL.
@@ -46,6 +47,10 @@ typedef struct {
     // The run has ended well, and the film is in place.
     void (*after)(Run *run, void *state);
 } RunPart;
+
+// --replay. run_compile heeds it for any verb that lists it.
+extern const Option replay_options[];
+extern const RunPart replay_part;
 
 // Draws the frames that the options ask for into run->output, and finishes the world if the
 // rest of the run can matter.

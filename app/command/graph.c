@@ -1,0 +1,55 @@
+// tookima graph: draws the machines and their channels.
+#include "app/verify/graph.h"
+
+#include "app/api/handles.h"
+#include "app/command/files.h"
+#include "app/command/run.h"
+#include "runtime/base/process.h"
+
+#include <strings.h>
+
+static const Option graph_options[] = {
+    {"-o", "FILE",
+     "Writes to this .dot, .svg, .png or .pdf file, in place of DOT to standard output.",
+     .kind = OPTION_OUTPUT, .alias = "--output"},
+    {0},
+};
+
+// NULL for DOT itself.
+static const char *layout_format(Command *command, const char *path) {
+    static const char *const formats[] = {"-Tsvg", "-Tpng", "-Tpdf"};
+    const char *extension = path_extension(path);
+    for (size_t at = 0; at < COUNT_OF(formats); at++) {
+        if (!strcasecmp(extension, formats[at] + 2)) {
+            return formats[at];
+        }
+    }
+    if (strcasecmp(extension, "dot") != 0 && strcasecmp(extension, "gv") != 0) {
+        command_refuse(command, "graph writes .dot, .svg, .png or .pdf, not '%s'", path);
+    }
+    return NULL;
+}
+
+static int graph(Command *command) {
+    const char *path = option_text(command, "-o");
+    path = path && !path_is_standard_output(path) ? path : NULL;
+    const char *format = path ? layout_format(command, path) : NULL;
+    Run *run = run_prepare(command);
+    Buffer picture = {0};
+    graph_write(command->heap, &picture, run->world->simulation);
+    if (format) {
+        picture = process_run(command->heap, (const char *const[]){"dot", format, NULL},
+                              picture.items, picture.count);
+    }
+    OutputFile *file = path ? output_open(command->heap, path) : NULL;
+    fwrite(buffer_text(&picture), 1, picture.count, file ? file->stream : stdout);
+    if (file) {
+        output_commit(command->heap, file);
+        command_wrote(command, "the graph to %s", path);
+    }
+    return 0;
+}
+
+const Verb graph_verb = {"graph", "SCRIPT.tk... [CODE.c | CODE.so]...",
+                         "Draws the machines and the channels between them.",
+                         (const Option *const[]){graph_options, program_options, NULL}, graph};

@@ -1,0 +1,115 @@
+// tookima verify, and the plain call's --replay.
+#include "app/command/console.h"
+#include "app/command/files.h"
+#include "app/command/run.h"
+#include "app/verify/replay_file.h"
+#include "app/verify/verification.h"
+
+#include <string.h>
+
+enum { STATUS_UNKNOWN = 3, DEFAULT_STATES = 10000000, DEFAULT_MEGABYTES = 1024 };
+
+static const Option verify_options[] = {
+    {"-o", "FILE", "Saves a counterexample here, in place of SCRIPT.replay.", .kind = OPTION_OUTPUT,
+     .alias = "--output"},
+    {"--outside", "EVENT", "Lets this event be raised from outside at any time; may be repeated.",
+     .kind = OPTION_TEXT},
+    {"--max-states", "N", "Gives up after so many states; 10 million by default.",
+     .kind = OPTION_WHOLE, 1, MAX_SEARCHED_STATES},
+    {"--max-memory", "MB", "Gives up when the states take so much; 1024 by default.",
+     .kind = OPTION_WHOLE, 1, 1e7},
+    {0},
+};
+
+const Option replay_options[] = {
+    {"--replay", "FILE", "Takes the steps of a counterexample that 'tookima verify' saved.",
+     .kind = OPTION_INPUT},
+    {0},
+};
+
+static void *watch_replay(Run *run) {
+    return run->program->playback;
+}
+
+static void judge_replay(Run *run, void *playback) {
+    if (playback && replay_progress(run->world->simulation)->broke_invariant) {
+        command_need(run->command, TK_FAILED);
+    }
+}
+
+const RunPart replay_part = {.before = watch_replay, .after = judge_replay};
+
+static void show_progress(void *context, size_t states, size_t depth) {
+    Command *command = context;
+    command_need(command, TK_OK);
+    if (depth) {
+        console_progress(command->console, -1, "%zu states, %zu steps deep", states, depth);
+    } else {
+        console_progress(command->console, -1, "%zu states; looking for loops", states);
+    }
+}
+
+static VerifyOptions read_options(const Run *run) {
+    Command *command = run->command;
+    Simulation *simulation = run->world->simulation;
+    const char **outside = HEAP_ARRAY(command->heap, const char *, command->given.count);
+    VerifyOptions options = {.definitions = simulation->options.definitions,
+                             .definition_count = simulation->options.definition_count,
+                             .outside = outside,
+                             .max_states = option_whole(command, "--max-states", DEFAULT_STATES),
+                             .max_bytes = option_whole(command, "--max-memory", DEFAULT_MEGABYTES)
+                                          << 20,
+                             .progress = show_progress,
+                             .context = command};
+    ARRAY_EACH (const GivenOption, given, command->given) {
+        if (strcmp(given->option->name, "--outside") != 0) {
+            continue;
+        }
+        if (!event_named(simulation, given->value)) {
+            Error error;
+            describe_unknown_event(&error, simulation, given->value);
+            command_refuse(command, "--outside: %s", error.message);
+        }
+        outside[options.outside_count++] = given->value;
+    }
+    return options;
+}
+
+static void save_replay(const Run *run, const Replay *replay) {
+    Command *command = run->command;
+    const char *path = option_text(command, "-o");
+    if (!path) {
+        const char *name = path_last_part(run->first_script);
+        size_t extension = strlen(path_extension(name));
+        path = heap_format(command->heap, "%.*s.replay",
+                           (int)(strlen(name) - (extension ? extension + 1 : 0)), name);
+        files_add_output(command->files, path);
+    }
+    command_need(command, TK_OK);
+    replay_write(command->heap, replay, path);
+    command_wrote(command, "the counterexample, for --replay, to %s", path);
+}
+
+static int verify(Command *command) {
+    const char *output = option_text(command, "-o");
+    if (output && path_is_standard_output(output)) {
+        command_refuse(command, "standard output takes the report, so -o needs a file");
+    }
+    Run *run = run_prepare(command);
+    tk_program_options scripts = run_program_options(run);
+    VerifyOptions options = read_options(run);
+    const Findings *findings = verify_scripts(command->heap, &scripts, &options);
+    Buffer report = {0};
+    describe_findings(command->heap, &report, findings);
+    buffer_printf(command->heap, &report, "result: %s\n", verdict_name(findings->verdict));
+    console_print(command->console, report.items, report.count);
+    if (findings->verdict == VERDICT_BROKEN) {
+        save_replay(run, &findings->replay);
+        return STATUS_FAULT;
+    }
+    return findings->verdict == VERDICT_HOLDS ? 0 : STATUS_UNKNOWN;
+}
+
+const Verb verify_verb = {"verify", "SCRIPT.tk... [CODE.c | CODE.so]...",
+                          "Searches every behaviour for broken properties, deadlocks and errors.",
+                          (const Option *const[]){verify_options, program_options, NULL}, verify};

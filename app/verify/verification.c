@@ -1,0 +1,153 @@
+#include "app/verify/verification.h"
+
+#include <string.h>
+
+// The search for errors keeps counters too, so it seldom ends by itself.
+#define ERROR_SEARCH_STATES 100000
+#define ERROR_SEARCH_MOVES 500000
+#define ERROR_SEARCH_BYTES ((size_t)128 << 20)
+// Of a longer story, only so many steps at each end are shown.
+#define SHOWN_STEPS 100
+
+typedef struct {
+    tk_program *program;
+    Error error;
+} Compiled;
+
+static void free_compiled(void *memory) {
+    tk_program_free(((Compiled *)memory)->program);
+}
+
+static void keep_error(void *context, const tk_message *message) {
+    if (message->severity == TK_ERROR) {
+        error_set(&((Compiled *)context)->error, "%s", message->text);
+    }
+}
+
+void compile_model(Heap *heap, const tk_program_options *scripts, Abstraction *abstraction) {
+    Compiled *compiled = heap_alloc_finalized(heap, sizeof *compiled, free_compiled);
+    tk_program_options options = *scripts;
+    options.host = (tk_host){.message = keep_error, .context = compiled};
+    if (program_compile(&options, &abstraction->rewrite, &compiled->program) != TK_OK) {
+        heap_fail(heap, "%s", compiled->error.message);
+    }
+}
+
+static void add_note(Heap *heap, Findings *findings, Place place, const char *text) {
+    ARRAY_PUSH(heap, findings->notes, (Remark){place, text});
+}
+
+static Findings *look_for_errors(Heap *heap, const tk_program_options *scripts,
+                                 VerifyOptions options, Findings *first) {
+    Abstraction thorough = abstraction_new(true);
+    compile_model(heap, scripts, &thorough);
+    if (!thorough.model.added_checks) {
+        return first;
+    }
+    options.errors_only = true;
+    options.visit = NULL;
+    options.max_states =
+        options.max_states < ERROR_SEARCH_STATES ? options.max_states : ERROR_SEARCH_STATES;
+    options.max_bytes =
+        options.max_bytes < ERROR_SEARCH_BYTES ? options.max_bytes : ERROR_SEARCH_BYTES;
+    options.max_moves = ERROR_SEARCH_MOVES;
+    Findings *second = verify_model(heap, &thorough.model, &options);
+    if (second->verdict == VERDICT_BROKEN) {
+        second->replay.is_thorough = true;
+        return second;
+    }
+    ARRAY_EACH (const Remark, doubt, second->doubts) {
+        if (doubt->place.source && !doubt->place.source->built_in &&
+            first->verdict == VERDICT_HOLDS) {
+            add_note(
+                heap, first, doubt->place,
+                "a run-time error is not ruled out here, since this rests on motion or a draw");
+        }
+    }
+    if (!second->is_whole && first->verdict == VERDICT_HOLDS) {
+        add_note(heap, first, (Place){0},
+                 heap_format(heap,
+                             "the code that global control does not depend on was searched for "
+                             "run-time errors in the first %zu of its states only",
+                             second->states));
+    }
+    return first;
+}
+
+Findings *verify_scripts(Heap *heap, const tk_program_options *scripts,
+                         const VerifyOptions *options) {
+    Abstraction abstraction = abstraction_new(false);
+    compile_model(heap, scripts, &abstraction);
+    Findings *findings = verify_model(heap, &abstraction.model, options);
+    if (findings->verdict != VERDICT_BROKEN) {
+        findings = look_for_errors(heap, scripts, *options, findings);
+    }
+    for (size_t at = 0; at < options->definition_count; at++) {
+        ARRAY_PUSH(heap, findings->replay.definitions, options->definitions[at]);
+    }
+    return findings;
+}
+
+static void describe(Heap *heap, Buffer *out, const char *indent, const char *label,
+                     Remark remark) {
+    buffer_add(heap, out, indent);
+    if (remark.place.source) {
+        buffer_printf(heap, out, "%s:%d: ", remark.place.source->path, place_line(remark.place));
+    }
+    buffer_printf(heap, out, "%s%s\n", label, remark.text);
+}
+
+static void describe_all(Heap *heap, Buffer *out, const char *indent, const char *label,
+                         const Remarks *remarks) {
+    ARRAY_EACH (const Remark, remark, *remarks) {
+        describe(heap, out, indent, label, *remark);
+    }
+}
+
+static void describe_story(Heap *heap, Buffer *out, const Findings *findings) {
+    size_t steps = findings->story.count - 1;
+    buffer_printf(heap, out, "counterexample in %zu step%s:\n", steps, steps == 1 ? "" : "s");
+    for (size_t at = 0; at <= steps; at++) {
+        if (at > SHOWN_STEPS && at + SHOWN_STEPS <= steps) {
+            buffer_add(heap, out,
+                       at == SHOWN_STEPS + 1 ? "     ... (the replay holds them all)\n" : "");
+            continue;
+        }
+        buffer_add(heap, out, at && at == findings->loop_start ? "     and then, for ever:\n" : "");
+        char number[32];
+        snprintf(number, sizeof number, "%3zu. ", at);
+        describe(heap, out, number, "", findings->story.items[at]);
+    }
+    if (findings->timing.count) {
+        buffer_add(
+            heap, out,
+            "note: this counterexample needs timings that the script's delays do not allow:\n");
+        describe_all(heap, out, "     ", "", &findings->timing);
+    }
+}
+
+void describe_findings(Heap *heap, Buffer *out, const Findings *findings) {
+    buffer_printf(heap, out, "states: %zu\n", findings->states);
+    if (findings->verdict == VERDICT_BROKEN) {
+        Place place = findings->finding.place;
+        describe(heap, out, "", "", findings->finding);
+        if (place.source) {
+            const char *text = place.source->text + place.offset;
+            size_t length = strcspn(text, "\n");
+            buffer_printf(heap, out, "     %.*s\n",
+                          (int)(length < place.length ? length : place.length), text);
+        }
+        describe_all(heap, out, "     ", "", &findings->waits);
+        if (findings->story.count) {
+            describe_story(heap, out, findings);
+        }
+        return;
+    }
+    describe_all(heap, out, "", "never reached: ", &findings->unreached);
+    describe_all(heap, out, "", "note: ", &findings->notes);
+    describe_all(heap, out, "", "unknown: ", &findings->doubts);
+}
+
+const char *verdict_name(Verdict verdict) {
+    return verdict == VERDICT_HOLDS ? "holds" : verdict == VERDICT_BROKEN ? "broken" : "unknown";
+}

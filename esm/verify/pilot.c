@@ -1,0 +1,323 @@
+// Takes a real run through a replay's steps, and then hands it back to the scheduler. Timers and
+// tasks take their own time where they can: one that is ready too early is held until its step.
+#include "esm/channel.h"
+#include "esm/scheduler.h"
+#include "esm/verify/replay.h"
+
+// Seconds past its least delay after which a step no longer waits for what should come due.
+#define PATIENCE_WITH_TIMERS 3
+#define PATIENCE_WITH_MOTION 10
+#define MAX_HURRIED_WAITS 1000000
+
+typedef struct {
+    Stretch kind;
+    Task *task; // NULL once it has gone on
+    bool has_arrived;
+} Ticket;
+
+typedef struct {
+    Pilot pilot;
+    Simulation *simulation;
+    const Playback *playback;
+    ReplayProgress progress;
+    const ReplayStep *step; // that is being taken
+    size_t begun;           // of its stretches
+    ARRAY(bool) is_decided; // for each of its decisions
+    ARRAY(Ticket) tickets;
+    Tick instant; // when time last passed
+} Driver;
+
+static Driver *driver_of(const World *world) {
+    return world->module_states[0];
+}
+
+static _Noreturn void fail_to_fit(const Driver *driver) {
+    World *world = &driver->simulation->world;
+    world->place = NULL;
+    world_fail(world, "the run cannot take step %zu of the replay: %.300s",
+               driver->progress.steps_taken, driver->step ? driver->step->text : "");
+}
+
+static void begin_step(Driver *driver, const ReplayStep *step) {
+    driver->step = step;
+    driver->begun = driver->is_decided.count = 0;
+    while (driver->is_decided.count < step->decisions.count) {
+        ARRAY_PUSH(driver->simulation->world.heap, driver->is_decided, false);
+    }
+}
+
+static Ticket *ticket_at(const Driver *driver, int number) {
+    if (number < 0 || (size_t)number >= driver->tickets.count) {
+        fail_to_fit(driver);
+    }
+    return &driver->tickets.items[number];
+}
+
+static Machine *machine_at(const Driver *driver, ActionName name) {
+    const Simulation *simulation = driver->simulation;
+    if (name.machine < 0 || (size_t)name.machine >= simulation->machines.count) {
+        fail_to_fit(driver);
+    }
+    Machine *machine = &simulation->machines.items[name.machine];
+    if (name.action < 0 || (size_t)name.action >= machine->class->actions.count ||
+        machine->class->actions.items[name.action].from != machine->state) {
+        fail_to_fit(driver);
+    }
+    return machine;
+}
+
+// One of its own waits, or of those that it forked, that is under way.
+static Task *waiting_part(const World *world, const Task *whole) {
+    for (Task *task = world->tasks; task; task = task->next_alive) {
+        for (const Task *part = task; part && !task->joining && !task->paused;
+             part = part->parent) {
+            if (part == whole) {
+                return task;
+            }
+        }
+    }
+    return NULL;
+}
+
+static void go_on(World *world, Task *task) {
+    agenda_cancel(&world->waits, &task->appointment);
+    task_resume(world, task);
+}
+
+// Cuts short what is left of the stretch, and lets its task go on.
+static void release(Driver *driver, int number) {
+    World *world = &driver->simulation->world;
+    for (int turn = 0; ticket_at(driver, number)->task; turn++) {
+        Ticket *ticket = ticket_at(driver, number);
+        Task *task = waiting_part(world, ticket->task);
+        if (!task || turn == MAX_HURRIED_WAITS) {
+            fail_to_fit(driver);
+        }
+        ticket->task = ticket->has_arrived ? NULL : ticket->task;
+        go_on(world, task);
+    }
+}
+
+static void end_step(Driver *driver) {
+    size_t first = driver->tickets.count - driver->begun;
+    for (size_t at = first; at < driver->tickets.count; at++) {
+        if (driver->tickets.items[at].kind == STRETCH_SKIPPED) {
+            release(driver, (int)at);
+        }
+    }
+    driver->step = NULL;
+    driver->progress.steps_taken++;
+    driver->progress.last_step = driver->simulation->world.now;
+}
+
+static bool come_back_at(Driver *driver, Tick time) {
+    driver->simulation->forced = tick_min(driver->simulation->forced, time);
+    driver->step = NULL;
+    return false;
+}
+
+static bool pass_time(Driver *driver, const ReplayStep *step) {
+    Simulation *simulation = driver->simulation;
+    World *world = &simulation->world;
+    Tick least = driver->instant + tick_from_seconds(step->least_delay);
+    Tick due = tick_max(driver->instant + 1, tick_from_seconds(step->least_time));
+    ARRAY_EACH (const ActionName, timer, step->timers) {
+        due = tick_max(due, tick_min(machine_at(driver, *timer)->actions[timer->action].due,
+                                     least + tick_from_seconds(PATIENCE_WITH_TIMERS)));
+    }
+    ARRAY_EACH (const int, number, step->stretches) {
+        const Ticket *ticket = ticket_at(driver, *number);
+        if (ticket->task && !ticket->has_arrived) {
+            due = tick_max(due, least + tick_from_seconds(PATIENCE_WITH_MOTION));
+        }
+    }
+    if (world->now < due) {
+        return come_back_at(driver, due);
+    }
+    driver->instant = world->now;
+    ARRAY_EACH (const int, event, step->events) {
+        if (*event < 0 || (size_t)*event >= simulation->events.count) {
+            fail_to_fit(driver);
+        }
+        instant_raise(world, *event);
+    }
+    return true;
+}
+
+static bool find_step(Machine *machine, const Action *action, Step *found) {
+    World *world = &machine->simulation->world;
+    ActionState *state = action_state(machine, action);
+    if (step_is_enabled(machine, action, found)) {
+        return true;
+    }
+    // The search knows no samples, and has renewed the reports at its own times.
+    ARRAY_EACH (Machine, other, machine->simulation->machines) {
+        STATE_EACH_ACTION(report, other, machine_state(other)) {
+            if (report->is_report) {
+                action_state(other, report)->taken_at = TICK_NEVER;
+            }
+        }
+    }
+    if (action->trigger == TRIGGER_AFTER) {
+        state->due = tick_min(state->due, world->now);
+    }
+    return step_is_enabled(machine, action, found);
+}
+
+// A trigger that the real timing has missed or not yet brought.
+static bool force_step(Machine *machine, const Action *action, Step *found) {
+    *found = (Step){.machine = machine,
+                    .action = action,
+                    .source = action->trigger == TRIGGER_EVENT ? found->source : NULL};
+    return machine->blocked < 0 &&
+           (action->trigger == TRIGGER_AT || action->trigger == TRIGGER_HIT ||
+            action->trigger == TRIGGER_DONE || found->source);
+}
+
+static bool take_action(Driver *driver, const ReplayStep *step) {
+    World *world = &driver->simulation->world;
+    Machine *machine = machine_at(driver, step->action);
+    const Action *action = &machine->class->actions.items[step->action.action];
+    Step found = {0};
+    if (step->is_on_motion) {
+        driver->step = NULL;
+        Tick latest = driver->progress.last_step + tick_from_seconds(PATIENCE_WITH_MOTION);
+        if (world->now < latest && !step_is_enabled(machine, action, &found)) {
+            return come_back_at(driver, world->now + world->solver_step);
+        }
+        driver->step = step;
+        driver->instant = world->now;
+    }
+    if (!find_step(machine, action, &found) && !force_step(machine, action, &found)) {
+        fail_to_fit(driver);
+    }
+    step_fire(&found);
+    return true;
+}
+
+static void hand_over(Driver *driver) {
+    Simulation *simulation = driver->simulation;
+    World *world = &simulation->world;
+    ARRAY_EACH (const Invariant, invariant, simulation->invariants) {
+        simulation_take_charge(simulation);
+        vm_run(world, invariant->clause->entry, invariant->self);
+    }
+    for (Task *task = world->tasks; task; task = task->next_alive) {
+        ARRAY_EACH (Ticket, ticket, driver->tickets) {
+            if (ticket->task == task && ticket->has_arrived) {
+                task_wake(world, task);
+            }
+        }
+    }
+    driver->tickets.count = 0;
+    ARRAY_EACH (Machine, machine, simulation->machines) {
+        machine_wake(machine);
+    }
+    simulation->pilot = NULL;
+}
+
+static bool take_step(Pilot *pilot) {
+    Driver *driver = CONTAINER_OF(pilot, Driver, pilot);
+    const ReplayStep *step = &driver->playback->replay->steps.items[driver->progress.steps_taken];
+    bool is_taken = true;
+    if (step->kind == REPLAY_START) {
+        driver->instant = driver->simulation->world.now;
+    } else {
+        begin_step(driver, step);
+    }
+    if (step->kind == REPLAY_ACTION) {
+        is_taken = take_action(driver, step);
+    } else if (step->kind == REPLAY_TIME) {
+        is_taken = pass_time(driver, step);
+    } else if (step->kind == REPLAY_END) {
+        hand_over(driver);
+    }
+    for (size_t at = 0; step->kind == REPLAY_TASK && at < step->stretches.count; at++) {
+        release(driver, step->stretches.items[at]);
+    }
+    if (is_taken) {
+        end_step(driver);
+    }
+    return is_taken;
+}
+
+static void decide(Call *call) {
+    Driver *driver = driver_of(call->world);
+    for (size_t at = 0; driver->step && at < driver->step->decisions.count; at++) {
+        Decision decision = driver->step->decisions.items[at];
+        if (decision.site == call->slots[1].number && !driver->is_decided.items[at]) {
+            driver->is_decided.items[at] = true;
+            call->slots[0] = isnan(decision.value) ? call->slots[0] : value_number(decision.value);
+            return;
+        }
+    }
+}
+
+// A task that was stopped leaves its ticket behind, and its memory may serve a new one.
+static void enter(Call *call) {
+    Driver *driver = driver_of(call->world);
+    Task *task = call->world->task;
+    ARRAY_EACH (Ticket, ticket, driver->tickets) {
+        ticket->task = ticket->task == task ? NULL : ticket->task;
+    }
+    if (driver->step && driver->begun < driver->step->begun.count) {
+        ARRAY_PUSH(call->world->heap, driver->tickets,
+                   (Ticket){.kind = driver->step->begun.items[driver->begun++], .task = task});
+    }
+}
+
+static void leave(Call *call) {
+    ARRAY_EACH (Ticket, ticket, driver_of(call->world)->tickets) {
+        if (ticket->task == call->world->task && ticket->kind == STRETCH_HELD) {
+            ticket->has_arrived = true;
+            task_wait(call->world, TICK_NEVER);
+        } else if (ticket->task == call->world->task) {
+            ticket->task = NULL;
+        }
+    }
+}
+
+// The run goes on past a broken invariant, so that the film shows what follows.
+static void witness(Call *call) {
+    World *world = call->world;
+    ReplayProgress *progress = &driver_of(world)->progress;
+    if (!take_bool(call) && !progress->broke_invariant) {
+        progress->broke_invariant = true;
+        report(&world->reporter, SEVERITY_ERROR, *world->place,
+               "the invariant is broken at time %.10g; the replay goes on",
+               tick_to_seconds(world->now));
+    }
+    give_bool(call, true);
+}
+
+static void lengthen(Call *call) {
+    Settings *settings = &call->world->settings;
+    settings->end = tick_max(settings->end, driver_of(call->world)->playback->end);
+}
+
+static void open_driver(World *world, void *state) {
+    Driver *driver = state;
+    *driver = (Driver){.pilot.step = take_step,
+                       .simulation = world->simulation,
+                       .playback = (const Playback *)world->bytecode->modules.items[0]};
+    driver->progress.replay = driver->playback->replay;
+    world->simulation->pilot = &driver->pilot;
+    begin_step(driver, driver->playback->replay->steps.items);
+}
+
+void playback_init(Playback *playback, const Replay *replay) {
+    *playback =
+        (Playback){.module = {.state_size = sizeof(Driver), .open = open_driver}, .replay = replay};
+}
+
+const ReplayProgress *replay_progress(const Simulation *simulation) {
+    const Bytecode *bytecode = &simulation->program->bytecode;
+    bool plays = bytecode->modules.count && bytecode->modules.items[0]->open == open_driver;
+    return plays ? &driver_of(&simulation->world)->progress : NULL;
+}
+
+const Builtin replay_decide = {"(value, site)", .call = decide};
+const Builtin replay_enter = {"()", .call = enter};
+const Builtin replay_leave = {"()", .call = leave, .effects = EFFECT_WAITS};
+const Builtin replay_witness = {"(truth)", .call = witness};
+const Builtin replay_lengthen = {"()", .call = lengthen};

@@ -1,0 +1,440 @@
+// Goes along a counterexample once more, and writes it down: for the reader, for a replay, and as
+// bounds on the times of its instants.
+#include "esm/verify/search.h"
+#include "esm/verify/timing.h"
+
+#include <string.h>
+
+#define MAX_QUOTED 60
+
+// A timer or a wait that is under way.
+typedef struct {
+    Begun begun;
+    size_t since; // an instant
+    int stretch;  // a wait's number
+    uint64_t key; // a wait's
+    bool is_due, was_paused;
+} Pending;
+
+typedef struct {
+    MoveListener listener;
+    Search *search;
+    Heap *heap;
+    Hop hop;
+    size_t rank;
+    bool is_told;
+    ARRAY(Pending) pending;
+    int stretches;
+    size_t instant;
+    Gaps bounds;
+    Buffer line;
+    Place place;
+} Teller;
+
+void hops_to(Search *search, uint32_t state, Hops *hops) {
+    const uint32_t *parents = search->states.parents.items;
+    for (uint32_t at = state; at != NO_STATE; at = parents[at]) {
+        ARRAY_PUSH(search->heap, *hops, (Hop){0});
+    }
+    size_t left = hops->count;
+    for (uint32_t at = state; at != NO_STATE; at = parents[at]) {
+        hops->items[--left] = (Hop){parents[at], at, ANY_RANK};
+    }
+}
+
+const char *field_name(Search *search, const Field *field) {
+    const char *machine = field->machine ? machine_name(field->machine) : NULL;
+    switch (field->kind) {
+    case FIELD_VARIABLE:
+        return heap_format(search->heap, "%s%s%s", machine ? machine : "", machine ? "." : "",
+                           field->variable->name);
+    case FIELD_BUFFER:
+        return heap_format(search->heap, "the buffer of %s", field->channel->name);
+    case FIELD_EVENTS:
+        return "the set of raised events";
+    case FIELD_LONE_TASKS:
+        return "the set of started tasks";
+    case FIELD_CLOCK:
+        return "the order of waiting on channels";
+    default:
+        return heap_format(search->heap, "what %s and its tasks hold", machine);
+    }
+}
+
+static void quote(Teller *teller, Place place) {
+    const char *text = place.source->text + place.offset;
+    size_t written = 0;
+    for (uint32_t at = 0; at < place.length; at++) {
+        bool is_space = strchr(" \t\n", text[at]);
+        if (written >= MAX_QUOTED && (text[at] & 0xc0) != 0x80) {
+            buffer_add(teller->heap, &teller->line, "...");
+            return;
+        }
+        if (!is_space || (at && !strchr(" \t\n", text[at - 1]))) {
+            buffer_append(teller->heap, &teller->line, is_space ? " " : text + at, 1);
+            written++;
+        }
+    }
+}
+
+static void tell_action(Teller *teller, const Machine *machine, const Action *action,
+                        bool was_blocked, bool has_failed) {
+    const State *states = machine->class->states.items;
+    bool is_blocked = !has_failed && machine->blocked >= 0;
+    buffer_printf(teller->heap, &teller->line, "%s ", machine_name(machine));
+    if (is_blocked || action->to == action->from) {
+        buffer_printf(teller->heap, &teller->line, "in \"%s\"", states[action->from].name);
+    } else {
+        buffer_printf(teller->heap, &teller->line, "\"%s\" -> \"%s\"", states[action->from].name,
+                      states[action->to].name);
+    }
+    if (!was_blocked &&
+        (action->trigger != TRIGGER_NONE || action->condition.form != THUNK_ABSENT)) {
+        buffer_add(teller->heap, &teller->line, " on ");
+        quote(teller, action->guard_place);
+    }
+    if (action->operation != OPERATION_NONE) {
+        buffer_add(teller->heap, &teller->line, is_blocked ? ", waiting to do " : ", doing ");
+        quote(teller, action->operation_place);
+    }
+}
+
+static void tell_step(Teller *teller, const Step *step, bool has_failed) {
+    const Port *sender = step->target ? step->target : step->partner;
+    const Port *receiver = step->target ? step->partner : step->source;
+    const Action *first = sender ? sender->action : step->action;
+    teller->place = first->place;
+    tell_action(teller, sender ? sender->machine : step->machine, first,
+                sender && first->trigger != TRIGGER_NONE, has_failed);
+    if (step->partner) {
+        buffer_add(teller->heap, &teller->line, "; ");
+        tell_action(teller, receiver->machine, receiver->action, false, has_failed);
+        buffer_printf(teller->heap, &teller->line, " (line %d)",
+                      place_line(receiver->action->place));
+    }
+}
+
+static void tell_changes(Teller *teller) {
+    Search *search = teller->search;
+    World *world = &search->simulation->world;
+    bool any = false;
+    for (size_t at = 0; at < search->snapshot->touched_count; at++) {
+        const Field *field = search->snapshot->touched[at];
+        const Value *value = &world->variables.items[field->slot];
+        if (field->kind != FIELD_VARIABLE || holds_vague(world, *value) ||
+            type_base(field->variable->type) >= TYPE_VEC || field->variable->is_hidden ||
+            slots_equal(world, value, field->loaded, 1)) {
+            continue;
+        }
+        buffer_printf(teller->heap, &teller->line, "%s%s = ", any ? ", " : " [",
+                      field_name(search, field));
+        slots_format(world, &teller->line, field->variable->type, value);
+        any = true;
+    }
+    buffer_add(teller->heap, &teller->line, any ? "]" : "");
+}
+
+static void add_bound(Teller *teller, size_t earlier, size_t later, Tick gap, Remark cause) {
+    ARRAY_PUSH(teller->heap, teller->bounds, (Gap){earlier, later, gap, cause});
+}
+
+static void bound_by(Teller *teller, const Pending *pending, bool comes_due) {
+    const Begun *begun = &pending->begun;
+    const char *what = begun->action < 0 ? "wait" : "timer";
+    bool is_fixed = begun->least == begun->most;
+    if (comes_due && begun->least < MAX_SECONDS) {
+        const char *text = heap_format(teller->search->lasting, "this %s takes %s%.6g s", what,
+                                       is_fixed ? "" : "at least ", begun->least);
+        add_bound(teller, pending->since, teller->instant, tick_from_seconds(begun->least),
+                  (Remark){begun->place, text});
+    }
+    if (!pending->was_paused && begun->most < MAX_SECONDS) {
+        const char *text = heap_format(teller->search->lasting, "this %s ends %s %.6g s", what,
+                                       is_fixed ? "after" : "within", begun->most);
+        add_bound(teller, teller->instant, pending->since,
+                  !comes_due - tick_from_seconds(begun->most), (Remark){begun->place, text});
+    }
+}
+
+static void bound_by_clock(Teller *teller, const Move *move) {
+    const World *world = &teller->search->simulation->world;
+    add_bound(teller, teller->instant - 1, teller->instant, 1, (Remark){0});
+    add_bound(teller, 0, teller->instant, world->now - world->settings.start,
+              (Remark){.text = world->now == world->settings.start
+                                   ? NULL
+                                   : heap_format(teller->search->lasting,
+                                                 "a step comes at time %.6g or later",
+                                                 tick_to_seconds(world->now))});
+    ARRAY_EACH (const Tick, milestone, *oracle_of(world)->milestones) {
+        if (*milestone >= world->now) {
+            const char *text = heap_format(teller->search->lasting, "a step comes by time %.6g",
+                                           tick_to_seconds(*milestone));
+            add_bound(teller, teller->instant, 0,
+                      world->settings.start - *milestone + !move->reaches_milestone,
+                      (Remark){.text = text});
+            return;
+        }
+    }
+}
+
+static const Machine *timer_machine(const Pending *pending) {
+    return CONTAINER_OF(pending->begun.group, Machine, tasks);
+}
+
+static Pending *find_wait(Teller *teller, uint64_t key, bool is_due) {
+    ARRAY_EACH (Pending, pending, teller->pending) {
+        if (pending->begun.action < 0 && pending->key == key && pending->is_due == is_due) {
+            return pending;
+        }
+    }
+    return NULL;
+}
+
+static Pending *find_timer(Teller *teller, const TaskGroup *group, int action) {
+    ARRAY_EACH (Pending, pending, teller->pending) {
+        if (pending->begun.action == action && pending->begun.group == group) {
+            return pending;
+        }
+    }
+    return NULL;
+}
+
+static void come_due(Teller *teller, ReplayStep *step, Pending *pending) {
+    pending->is_due = true;
+    bound_by(teller, pending, true);
+    step->least_delay = greater(step->least_delay, pending->begun.least);
+    buffer_add(teller->heap, &teller->line, teller->place.source ? " and " : " until ");
+    teller->place = teller->place.source ? teller->place : pending->begun.place;
+    if (pending->begun.action >= 0) {
+        quote(teller, pending->begun.place);
+        buffer_printf(teller->heap, &teller->line, " of %s is due",
+                      machine_name(timer_machine(pending)));
+    } else {
+        buffer_printf(teller->heap, &teller->line, "the wait on line %d ends",
+                      place_line(pending->begun.place));
+    }
+}
+
+static void tell_time(Teller *teller, ReplayStep *step, const Move *move) {
+    Heap *lasting = teller->search->lasting;
+    const Simulation *simulation = teller->search->simulation;
+    teller->instant++;
+    buffer_add(teller->heap, &teller->line, "time passes");
+    bound_by_clock(teller, move);
+    ARRAY_EACH (const MachineAction, timer, move->timers) {
+        int action = timer->action->number;
+        ARRAY_PUSH(lasting, step->timers, (ActionName){timer->machine->number, action});
+        come_due(teller, step, find_timer(teller, &timer->machine->tasks, action));
+    }
+    ARRAY_EACH (const uint64_t, key, move->tasks) {
+        Pending *pending = find_wait(teller, *key, false);
+        if (pending) {
+            ARRAY_PUSH(lasting, step->stretches, pending->stretch);
+            come_due(teller, step, pending);
+        }
+    }
+    ARRAY_EACH (const Pending, pending, teller->pending) {
+        if (!pending->is_due) {
+            bound_by(teller, pending, false);
+        }
+    }
+    ARRAY_EACH (const int, event, move->events) {
+        ARRAY_PUSH(lasting, step->events, *event);
+        buffer_printf(teller->heap, &teller->line, "; %s is raised from outside",
+                      simulation->events.items[*event].name);
+    }
+    step->least_time = tick_to_seconds(simulation->world.now);
+    if (move->reaches_milestone) {
+        buffer_printf(teller->heap, &teller->line, "; the time is %.10g", step->least_time);
+    }
+}
+
+static void drop_pending(Teller *teller, Pending *pending) {
+    size_t after = (size_t)(teller->pending.items + --teller->pending.count - pending);
+    memmove(pending, pending + 1, after * sizeof *pending);
+}
+
+static void tell_task(Teller *teller, ReplayStep *step, const Move *move) {
+    Pending *pending = find_wait(teller, move->tasks.items[0], true);
+    buffer_printf(teller->heap, &teller->line, "a task%s%s goes on",
+                  move->step.machine ? " of " : "",
+                  move->step.machine ? machine_name(move->step.machine) : "");
+    if (pending) {
+        teller->place = pending->begun.place;
+        ARRAY_PUSH(teller->search->lasting, step->stretches, pending->stretch);
+        drop_pending(teller, pending);
+    }
+}
+
+// A task may have been stopped within the step that began its wait.
+static bool is_still_waiting(const Teller *teller, const Begun *begun) {
+    const Oracle *oracle = teller->search->snapshot->oracle;
+    for (const Begun *later = begun + 1; later < oracle->begun.items + oracle->begun.count;
+         later++) {
+        if (later->task == begun->task) {
+            return false;
+        }
+    }
+    for (const Task *task = oracle->world->tasks; task; task = task->next_alive) {
+        if (task == begun->task) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void note_begun(Teller *teller, ReplayStep *step, bool has_failed) {
+    Snapshot *snapshot = teller->search->snapshot;
+    const World *world = &snapshot->simulation->world;
+    ARRAY_EACH (const Begun, begun, snapshot->oracle->begun) {
+        Pending pending = {.begun = *begun, .since = teller->instant};
+        if (begun->action >= 0) {
+            Pending *old = find_timer(teller, begun->group, begun->action);
+            if (old) {
+                drop_pending(teller, old);
+            }
+            pending.is_due = timer_machine(&pending)->actions[begun->action].due <= world->now;
+            ARRAY_PUSH(teller->heap, teller->pending, pending);
+            continue;
+        }
+        bool waits = !has_failed && begun->task && is_still_waiting(teller, begun);
+        bool is_free = waits && task_is_ending(begun->task);
+        ARRAY_PUSH(teller->search->lasting, step->begun,
+                   !begun->task ? STRETCH_SKIPPED
+                   : is_free    ? STRETCH_FREE
+                                : STRETCH_HELD);
+        pending.stretch = teller->stretches++;
+        if (waits) {
+            pending.key = task_key(snapshot, begun->task);
+            pending.is_due = task_dueness(world, begun->task) == DUE_NOW;
+            ARRAY_PUSH(teller->heap, teller->pending, pending);
+        }
+    }
+}
+
+static bool is_under_way(Teller *teller, Pending *pending) {
+    Snapshot *snapshot = teller->search->snapshot;
+    if (pending->begun.action >= 0) {
+        const Machine *machine = timer_machine(pending);
+        return machine->class->actions.items[pending->begun.action].from == machine->state &&
+               machine->actions[pending->begun.action].due < TICK_NEVER;
+    }
+    // Of several alike, the newest are taken to be those that are left.
+    int left = 0;
+    for (const Task *task = snapshot->simulation->world.tasks; task; task = task->next_alive) {
+        if (task_key(snapshot, task) == pending->key) {
+            left++;
+            pending->was_paused |= task->paused;
+        }
+    }
+    for (const Pending *newer = pending + 1; newer < teller->pending.items + teller->pending.count;
+         newer++) {
+        left -= newer->begun.action < 0 && newer->key == pending->key;
+    }
+    return left > 0;
+}
+
+static void note_decisions(Teller *teller, ReplayStep *step) {
+    const Oracle *oracle = teller->search->snapshot->oracle;
+    ARRAY_EACH (const NotedDecision, noted, oracle->decisions) {
+        bool is_open = false;
+        ARRAY_EACH (const NotedDecision, other, oracle->decisions) {
+            is_open |= other->is_open && other->decision.site == noted->decision.site;
+        }
+        if (is_open) {
+            ARRAY_PUSH(teller->search->lasting, step->decisions, noted->decision);
+        }
+    }
+}
+
+static void tell_move(Teller *teller, const Move *move, bool has_failed) {
+    static const ReplayKind kinds[] = {[MOVE_START] = REPLAY_START,
+                                       [MOVE_TASK] = REPLAY_TASK,
+                                       [MOVE_ACTION] = REPLAY_ACTION,
+                                       [MOVE_TIME] = REPLAY_TIME};
+    Search *search = teller->search;
+    ReplayStep step = {.kind = kinds[move->kind]};
+    teller->line.count = 0;
+    teller->place = (Place){0};
+    if (move->kind == MOVE_START) {
+        buffer_add(teller->heap, &teller->line, "the run starts");
+    } else if (move->kind == MOVE_TASK) {
+        tell_task(teller, &step, move);
+    } else if (move->kind == MOVE_TIME) {
+        tell_time(teller, &step, move);
+    } else {
+        const Machine *machine = move->step.machine;
+        step.action = (ActionName){machine->number, move->step.action->number};
+        step.is_on_motion = move->is_on_motion;
+        tell_step(teller, &move->step, has_failed);
+    }
+    if (!has_failed) {
+        tell_changes(teller);
+    }
+    note_begun(teller, &step, has_failed);
+    note_decisions(teller, &step);
+    step.text = heap_format(search->lasting, "%s", buffer_text(&teller->line));
+    ARRAY_PUSH(search->lasting, search->findings->story, (Remark){teller->place, step.text});
+    ARRAY_PUSH(search->lasting, search->findings->replay.steps, step);
+    teller->is_told = search->explorer->stop = true;
+}
+
+static void hear_move(MoveListener *listener, Explorer *explorer) {
+    Teller *teller = CONTAINER_OF(listener, Teller, listener);
+    const Search *search = teller->search;
+    size_t rank = teller->rank++;
+    if (teller->hop.to != NO_STATE && (teller->hop.rank == ANY_RANK || teller->hop.rank == rank) &&
+        states_find(&search->states, search->snapshot->packed) == teller->hop.to) {
+        tell_move(teller, &explorer->move, false);
+    }
+}
+
+static void hear_failure(MoveListener *listener, Explorer *explorer) {
+    Teller *teller = CONTAINER_OF(listener, Teller, listener);
+    const Place *place = explorer->simulation->world.place;
+    Place wanted = teller->search->findings->finding.place;
+    if (teller->hop.to == NO_STATE && !explorer->oracle->gave_up &&
+        (!place || (place->source == wanted.source && place->offset == wanted.offset))) {
+        tell_move(teller, &explorer->move, true);
+    }
+}
+
+static void tell_hop(Teller *teller, Hop hop) {
+    teller->hop = hop;
+    teller->rank = 0;
+    teller->is_told = false;
+    search_explore(teller->search, hop.from, &teller->listener);
+    if (hop.to == NO_STATE) {
+        return;
+    }
+    if (!teller->is_told) {
+        heap_fail(teller->heap, "the search cannot retrace its own steps");
+    }
+    search_load(teller->search, hop.to);
+    for (size_t left = teller->pending.count; left > 0; left--) {
+        if (!is_under_way(teller, &teller->pending.items[left - 1])) {
+            drop_pending(teller, &teller->pending.items[left - 1]);
+        }
+    }
+}
+
+void tell_story(Search *search, const Hops *hops) {
+    Findings *findings = search->findings;
+    Teller teller = {.listener = {hear_move, hear_failure}, .search = search, .heap = search->heap};
+    search->snapshot->oracle->is_tracing = true;
+    ARRAY_EACH (const Hop, hop, *hops) {
+        tell_hop(&teller, *hop);
+    }
+    ReplayStep end = {.kind = REPLAY_END, .text = findings->finding.text};
+    if (search->fault == FAULT_ERROR) {
+        tell_hop(&teller, (Hop){search->faulty_state, NO_STATE, ANY_RANK});
+    } else if (search->fault == FAULT_INVARIANT) {
+        const Invariant *invariant = search->broken_invariant;
+        explore_condition(search->explorer, &(MoveListener){0}, invariant->clause->entry,
+                          invariant->self, false);
+        note_decisions(&teller, &end);
+    }
+    ARRAY_PUSH(search->lasting, findings->replay.steps, end);
+    findings->replay.finding = findings->finding.text;
+    timing_find_conflict(search->lasting, &teller.bounds, teller.instant + 1, &findings->timing);
+}
