@@ -34,6 +34,7 @@ typedef struct {
     uint32_t slot;
     Value loaded[3];
     bool hears_done;
+    size_t task_actions;          // how many of the machine's actions start a task that waits
     ARRAY(const Variable *) held; // for each of the machine's actions, ended by NULL
     bool *idle_timers;            // for each action: its condition can never hold
     Table values;

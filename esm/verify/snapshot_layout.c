@@ -46,6 +46,7 @@ static void add_machine(Snapshot *snapshot, const Model *model, Machine *machine
     field->idle_timers = HEAP_ARRAY(snapshot->heap, bool, class->actions.count);
     ARRAY_EACH (const Action, action, class->actions) {
         bool may_block = action->operation == OPERATION_SEND && action->trigger != TRIGGER_NONE;
+        field->task_actions += action->operation == OPERATION_TASK;
         field->hears_done |= action->trigger == TRIGGER_DONE;
         if (may_block || field->hears_done || action->trigger == TRIGGER_AFTER ||
             action->operation == OPERATION_TASK || (action->message.effects & ~EFFECT_READS)) {

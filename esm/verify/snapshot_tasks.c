@@ -118,6 +118,9 @@ void tasks_encode(Snapshot *snapshot, const Field *field) {
         if (!task->parent && task_machine(task) == machine &&
             (field->hears_done || !task_is_ending(task))) {
             put_number(snapshot, first, task);
+            if (machine && snapshot->words.count - first >= field->task_actions + MAX_TASKS_ALIKE) {
+                snapshot->crowded = task;
+            }
         }
     }
     words_sort(&snapshot->words, first);
