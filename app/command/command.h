@@ -13,6 +13,7 @@ typedef enum {
     OPTION_WHOLE,  // from `least` to `most`
     OPTION_NUMBER, // likewise
     OPTION_PAIR,   // two whole numbers likewise, joined by the second character of `value`
+    OPTION_RANGE,  // a pair, or one number that stands for both
     OPTION_INPUT,  // a file to read
     OPTION_OUTPUT, // a file or folder to write, or "-"; it is kept from overwriting any input
 } OptionKind;

@@ -18,6 +18,10 @@ static const char *skip_whole(const Option *option, const char *text, uint64_t *
 
 static bool parse_pair(const Option *option, const char *text, uint64_t *first, uint64_t *second) {
     text = skip_whole(option, text, first);
+    if (text && !*text && option->kind == OPTION_RANGE) {
+        *second = *first;
+        return true;
+    }
     if (!text || strncasecmp(text, option->value + 1, 1) != 0) {
         return false;
     }
@@ -41,7 +45,8 @@ static void check_value(Command *command, const Option *option, const char *valu
             command_refuse(command, "%s takes a number from %.10g to %.10g, not '%s'", option->name,
                            option->least, option->most, value);
         }
-    } else if (option->kind == OPTION_PAIR && !parse_pair(option, value, &first, &second)) {
+    } else if ((option->kind == OPTION_PAIR || option->kind == OPTION_RANGE) &&
+               !parse_pair(option, value, &first, &second)) {
         command_refuse(command, "%s takes %s, two whole numbers from %.0f to %.0f, not '%s'",
                        option->name, option->value, option->least, option->most, value);
     }
@@ -103,7 +108,8 @@ static int take_option(Command *command, char *const *arguments) {
     return 1 + takes_next;
 }
 
-static const Verb *choose_verb(Command *command, const char *word) {
+static const Verb *choose_verb(Command *command, const char *word, const char *next) {
+    bool is_followed = next && *next != '-';
     Speller speller = speller_for(word);
     for (const Verb *const *verb = verbs + 1; *verb; verb++) {
         if (!strcmp((*verb)->name, word)) {
@@ -111,14 +117,22 @@ static const Verb *choose_verb(Command *command, const char *word) {
         }
         speller_try(&speller, (*verb)->name);
     }
-    if (speller.best && !strpbrk(word, "./-") && !file_exists(word)) {
-        command_refuse(command, "'%s' is no verb and no file%s", word, speller_hint(&speller));
+    if (strpbrk(word, "./-") || file_exists(word)) {
+        return verbs[0];
+    }
+    if (file_exists(heap_format(command->heap, "%s.tk", word))) {
+        command_refuse(command, "'%s' is no verb and no file; did you mean '%s.tk'?", word, word);
+    }
+    if (speller.best || is_followed) {
+        command_refuse(command, "'%s' is no verb and no file%s", word,
+                       speller.best ? speller_hint(&speller)
+                                    : "; a run needs no verb, and 'tookima --help' lists them");
     }
     return verbs[0];
 }
 
 void command_parse(Command *command, int count, char **arguments) {
-    command->verb = count > 1 ? choose_verb(command, arguments[1]) : verbs[0];
+    command->verb = count > 1 ? choose_verb(command, arguments[1], arguments[2]) : verbs[0];
     bool options_ended = false;
     for (int at = command->verb == verbs[0] ? 1 : 2; at < count;) {
         const char *word = arguments[at];

@@ -39,7 +39,9 @@ static void add_article(Heap *heap, Articles *articles, Article article) {
     const char *name = builtin_name(&(Builtin){.signature = article.signature}, &size);
     article.name = heap_format(heap, "%.*s", (int)size, name);
     article.order = articles->count;
-    ARRAY_PUSH(heap, *articles, article);
+    if (*name != '_') {
+        ARRAY_PUSH(heap, *articles, article);
+    }
 }
 
 // What stands in the brackets that open at `at`, up to a comma outside any others, on one line.
@@ -58,23 +60,33 @@ static const char *first_argument(Heap *heap, const char *at) {
     return buffer_text(&text);
 }
 
-// A definition at the start of a line is listed if "//" lines stand right above it.
+static bool begins_with(const char *text, const char *head) {
+    return !strncmp(text, head, strlen(head));
+}
+
+// A definition at the start of a line is listed if "//" lines stand right above it. A machine is
+// listed even without them. What a machine's block holds, and a name that begins with "_", is
+// private.
 static void add_library_file(Heap *heap, Articles *articles, const EmbeddedFile *file) {
-    static const char *const openers[][2] = {{"FUNCTION(", "function"}, {"BEGIN_ESM(", "machine"}};
-    const char *topic = heap_format(heap, "INCLUDE(\"%s\")", file->name);
+    // A file such as line_flow.tk is a part of line.tk.
+    const char *topic =
+        heap_format(heap, "INCLUDE(\"%.*s.tk\")", (int)strcspn(file->name, "_."), file->name);
     Buffer comment = {0};
+    int depth = 0;
     for (const char *line = (const char *)file->bytes; *line; line += *line == '\n') {
         size_t length = strcspn(line, "\n");
-        for (size_t index = 0; index < COUNT_OF(openers) && comment.count; index++) {
-            size_t size = strlen(openers[index][0]);
-            if (!strncmp(line, openers[index][0], size)) {
-                add_article(heap, articles,
-                            (Article){topic, .signature = first_argument(heap, line + size - 1),
-                                      openers[index][1], heap_format(heap, "%s", comment.items + 1),
-                                      true});
+        bool is_machine = begins_with(line, "BEGIN_ESM(");
+        if (!depth && (is_machine || (comment.count && begins_with(line, "FUNCTION(")))) {
+            Article article = {topic, .signature = first_argument(heap, strchr(line, '(')),
+                               is_machine ? "machine" : "function",
+                               heap_format(heap, "%s", comment.count ? comment.items + 1 : ""),
+                               true};
+            if (strchr(article.signature, '(')) {
+                add_article(heap, articles, article);
             }
         }
-        if (!strncmp(line, "// ", 3)) {
+        depth += is_machine - begins_with(line, "END_ESM");
+        if (begins_with(line, "// ")) {
             buffer_append(heap, &comment, line + 2, length - 2);
         } else {
             comment.count = 0;

@@ -73,6 +73,16 @@ static void read_options(Run *run) {
     }
 }
 
+static bool names_pictures(const char *path) {
+    static const char *const extensions[] = {"mp4", "webm", "gif", "png"};
+    for (size_t index = 0; index < COUNT_OF(extensions); index++) {
+        if (!strcmp(path_extension(path), extensions[index])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 Run *run_new(Command *command) {
     Heap *lasting = heap_scratch(command->heap);
     Plugins *plugins = plugins_new(lasting);
@@ -80,6 +90,9 @@ Run *run_new(Command *command) {
     *run = (Run){.command = command, .lasting = lasting, .plugins = plugins};
     read_options(run);
     ARRAY_EACH (const char *, path, command->operands) {
+        if (names_pictures(*path)) {
+            command_refuse(command, "'%s' is no script; did you mean '-o %s'?", *path, *path);
+        }
         if (!path_is_plugin(*path)) {
             ARRAY_PUSH(command->heap, run->scripts, (tk_script){*path, NULL});
         }

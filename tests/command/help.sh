@@ -5,6 +5,11 @@ shows "SPHERE("
 shows "usage: tookima merge"
 ends 2 help exponental
 says "did you mean 'exponential'?"
+runs help walker station
+shows "walker(actor body"
+shows "station(channel input"
+ends 2 help lift_off
+ends 2 help _channel_view
 
 runs help --names
 mapfile -t names <"$OUT"

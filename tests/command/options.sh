@@ -28,11 +28,17 @@ ends 2 ball.tk --no-frame
 says "did you mean '--no-frames'?"
 ends 2 chek ball.tk
 says "did you mean 'check'?"
+ends 2 ball
+says "did you mean 'ball.tk'?"
+ends 2 run ball.tk
+says "a run needs no verb"
+ends 2 ball.tk ball.mp4
+says "did you mean '-o ball.mp4'?"
 ends 2 ball.tk --json
 says "belongs to 'tookima check'"
 for wrong in "--size 0x5" "--size 5" "--size 5x5x5" "--size 16000x16000" "--fps 0" "--fps nan" \
     "--fps 3x" "--aa 0" "--aa 17" "--threads 0" "--seed -1" "--seed 1.5" "--seed" "-o" \
-    "--seed 99999999999999999999" "--frames 5:2" "--frames 10:12" "--frames 3" "--shard 0/2" \
+    "--seed 99999999999999999999" "--frames 5:2" "--frames 10:12" "--frames 3:" "--frames 10" "--shard 0/2" \
     "--shard 3/2" "-D speed" "-D sped=2" "-D speed=fast" "--strict=yes" "--trace --strict" \
     "--shard 1/2 -o film.gif" "--resume -o -" "-o - --trace -" "-strict" "--size 0x0 --size 8x8"; do
     # shellcheck disable=SC2086
@@ -46,6 +52,8 @@ says "absent.tk"
 runs ball.tk --frames 8:20 -o tail
 same "$(ls -A tail | xargs)" "frame_0008.png frame_0009.png"
 cmp tail/frame_0009.png ball_frames/frame_0009.png
+runs ball.tk --frames 3 -o one.png
+cmp one.png ball_frames/frame_0003.png
 
 # The first frames need the rest of the run only if something else follows it.
 echo 'AT_START { wait(5); fail("late"); }' >late.tk
