@@ -5,6 +5,7 @@
 #include "runtime/stage/surface.h"
 
 #define SIDES 12
+#define STROKE_COLOR vec3(0.93, 0.36, 0.2)
 // An arrow's head, in radii of its shaft.
 #define HEAD_RADIUS 2.8
 #define HEAD_LENGTH 8.0
@@ -38,12 +39,13 @@ static void tube_ring(Tube *tube, Vec3 centre, Vec3 along, double radius, double
     tube->rings++;
 }
 
-static void tube_draw(World *world, Actor *actor, Frame *frame, Tube *tube) {
+// `srgb` is its colour unless the actor sets one.
+static void tube_draw(World *world, Actor *actor, Frame *frame, Tube *tube, Vec3 srgb) {
     builder_grid(&tube->builder, tube->rings, SIDES + 1);
     Mesh *mesh = builder_finish(&tube->builder, true);
     FrameItem item = {mesh, AFFINE_IDENTITY, MATERIAL_DEFAULT};
     item.to_world.origin = tube->origin;
-    item.material.color = rgb_from_srgb(vec3(0.93, 0.36, 0.2));
+    item.material.color = rgb_from_srgb(srgb);
     item.material.casts_shadow = false;
     SurfaceReader surfaces = surface_reader(world);
     surface_apply(&surfaces, actor, &item.material);
@@ -85,7 +87,7 @@ static void draw_straight(World *world, Actor *actor, Frame *frame, bool has_hea
     double lean = has_head ? HEAD_RADIUS / HEAD_LENGTH : 100;
     tube_ring(&tube, neck, along, has_head ? HEAD_RADIUS * radius : radius, lean);
     tube_ring(&tube, to, along, 0, lean);
-    tube_draw(world, actor, frame, &tube);
+    tube_draw(world, actor, frame, &tube, STROKE_COLOR);
 }
 
 static void draw_line(World *world, Actor *actor, Frame *frame) {
@@ -159,7 +161,9 @@ static void draw_trail(World *world, Actor *actor, Frame *frame) {
                 tube_ring(&tube, at, along, 0, 100);
             }
         }
-        tube_draw(world, actor, frame, &tube);
+        Actor *subject = actor_actor(world, actor, "of");
+        tube_draw(world, actor, frame, &tube,
+                  subject ? actor_color_or(world, subject, STROKE_COLOR) : STROKE_COLOR);
     }
     heap_free(world->heap, samples);
 }

@@ -96,6 +96,18 @@ START_TEST(strokes_span_their_points) {
     filming_close(filming);
 }
 
+START_TEST(a_trail_has_its_subjects_colour_unless_given_one) {
+    Filming *filming = filming_open(
+        FRONT_VIEW "ACTOR(b, GROUP(), position = (time, 1, 0), color = \"blue\")\n"
+                   "TRAIL(b) TRAIL(b, color = \"lime\") TRAIL(position = (time, 0, 0))",
+        0);
+    const FrameItem *trails = filming_at(filming, 1)->items.items;
+    ck_assert(trails[0].material.color.b > 0.99 && trails[0].material.color.r == 0);
+    ck_assert(trails[1].material.color.g > 0.99 && trails[1].material.color.b == 0);
+    ck_assert(trails[2].material.color.r > 0.5);
+    filming_close(filming);
+}
+
 START_TEST(a_plot_traces_its_expression) {
     Filming *filming = filming_open("TIME_INTERVAL(0, 4) PLOT(time * time, min = 0, max = 16)", 0);
     Frame *frame = filming_at(filming, 4);
@@ -213,6 +225,7 @@ Suite *overlay_suite(void) {
     tcase_add_test(tests, captions_wrap_and_stack_inside_the_picture);
     tcase_add_test(tests, a_font_of_the_users_reaches_the_marks);
     tcase_add_test(tests, strokes_span_their_points);
+    tcase_add_test(tests, a_trail_has_its_subjects_colour_unless_given_one);
     tcase_add_test(tests, a_plot_traces_its_expression);
     tcase_add_test(tests, a_frame_alone_is_the_frame_of_the_film);
     tcase_add_test(tests, a_script_without_actors_shows_its_states);
