@@ -27,9 +27,10 @@ typedef struct Port {
 typedef struct {
     Port *sources, *targets;
     int source_count, target_count;
-    Tick due;      // AFTER: when it is ready
-    Tick taken_at; // AT and reports: when it was last taken, or TICK_NEVER
-    bool prepared; // its message is worked out and must not be again
+    const Channel *buffer; // RECEIVE's source or AFTER's target, in one load for three
+    Tick due;              // AFTER: when it is ready
+    Tick taken_at;         // AT and reports: when it was last taken, or TICK_NEVER
+    bool prepared;         // its message is worked out and must not be again
 } ActionState;
 
 struct Machine {

@@ -80,8 +80,8 @@ static inline void machine_wake(const Machine *machine) {
         }                                                                               \
     }
 
-static inline bool has_room(const Port *sender) {
-    return sender && sender->channel->count < sender->channel->capacity;
+static inline bool has_room(const Channel *buffer) {
+    return buffer && buffer->count < buffer->capacity;
 }
 
 // As step_find_observing, which it leaves alone where nothing but timers and private buffers can
@@ -96,19 +96,19 @@ static inline bool step_find(Machine *machine, Step *step) {
     if (machine->blocked >= 0) {
         Port *sender = machine->blocked_on;
         *step = (Step){.machine = machine, .action = sender->action, .target = sender};
-        return has_room(sender);
+        return has_room(sender->channel);
     }
-    STATE_EACH_ACTION(action, machine, state) {
-        const ActionState *kept = action_state(machine, action);
+    const ActionState *kept = machine->actions + state->first_action;
+    for (const Action *action = state->actions; action < state->actions_end; action++, kept++) {
         if (action->trigger == TRIGGER_RECEIVE) {
-            if (kept->sources && kept->sources->channel->count) {
+            if (kept->buffer && kept->buffer->count) {
                 *step = (Step){.machine = machine, .action = action, .source = kept->sources};
                 return true;
             }
         } else if (kept->due <= world->now) {
             *step = (Step){.machine = machine,
                            .action = action,
-                           .target = has_room(kept->targets) ? kept->targets : NULL};
+                           .target = has_room(kept->buffer) ? kept->targets : NULL};
             return true;
         } else {
             machine->observer.horizon = tick_min(machine->observer.horizon, kept->due);
