@@ -105,8 +105,9 @@ static Tick find_crossing(Simulation *simulation, Tick to) {
 
 static inline Tick next_outside_event(const Simulation *simulation) {
     return simulation->outside_done < simulation->outside.count
-               ? simulation->outside.items[simulation->outside_done].time
-               : TICK_NEVER;
+               ? tick_min(simulation->outside.items[simulation->outside_done].time,
+                          simulation->hand.due)
+               : simulation->hand.due;
 }
 
 static inline Tick next_appointment(const Simulation *simulation) {
@@ -198,7 +199,15 @@ static inline void wake_what_is_due(Simulation *simulation) {
     }
     while (simulation->outside_done < simulation->outside.count &&
            simulation->outside.items[simulation->outside_done].time <= world->now) {
-        instant_raise(world, simulation->outside.items[simulation->outside_done++].event);
+        const OutsideEvent *outside = &simulation->outside.items[simulation->outside_done++];
+        if (outside->gesture) {
+            gesture_perform(world, &simulation->hand, outside->gesture);
+        } else {
+            instant_raise(world, outside->event);
+        }
+    }
+    if (simulation->hand.due <= world->now) {
+        hand_tug(world, &simulation->hand);
     }
 }
 
@@ -294,13 +303,18 @@ static void drop_plan(Simulation *simulation) {
 }
 
 void simulation_schedule(Simulation *simulation, Tick time, const Event *event) {
+    simulation_schedule_outside(simulation, (OutsideEvent){time, event->number, NULL});
+}
+
+void simulation_schedule_outside(Simulation *simulation, OutsideEvent outside) {
+    Tick time = outside.time;
     ARRAY_PUSH(simulation->world.heap, simulation->outside, (OutsideEvent){0});
     OutsideEvent *events = simulation->outside.items;
     size_t at = simulation->outside.count - 1;
     for (; at > simulation->outside_done && events[at - 1].time > time; at--) {
         events[at] = events[at - 1];
     }
-    events[at] = (OutsideEvent){time, event->number};
+    events[at] = outside;
     if (time < simulation->planned) {
         drop_plan(simulation);
     }

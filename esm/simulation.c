@@ -9,7 +9,7 @@ Simulation *simulation_new(Heap *heap, const Program *program, const RunOptions 
     simulation->program = program;
     simulation->options = *options;
     simulation->instant = 1;
-    simulation->forced = TICK_NEVER;
+    simulation->forced = simulation->hand.due = TICK_NEVER;
     simulation->world = (World){.heap = heap,
                                 .simulation = simulation,
                                 .raise = instant_raise,

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "esm/program.h"
-#include "runtime/vm/world.h"
+#include "runtime/input/gesture.h"
 
 typedef struct Simulation Simulation;
 typedef struct Machine Machine;
@@ -134,6 +134,7 @@ typedef struct {
 typedef struct {
     Tick time;
     int event;
+    const Gesture *gesture; // in place of the event; usually NULL
 } OutsideEvent;
 
 typedef struct {
@@ -174,6 +175,7 @@ struct Simulation {
     ARRAY(UsedContact) used_contacts;
     ARRAY(OutsideEvent) outside; // in order of time
     size_t outside_done;
+    Hand hand;
     uint64_t instant; // counts them
     uint64_t steps;   // in all
     Tick settled;     // the time of the last instant or solver step
@@ -201,6 +203,8 @@ void simulation_build(Simulation *simulation);
 void simulation_add_monitor(Simulation *simulation, Monitor *monitor);
 // Raises an event from outside, at a time that is not past.
 void simulation_schedule(Simulation *simulation, Tick time, const Event *event);
+// Likewise for a gesture, which must last as long as the simulation, or for an event.
+void simulation_schedule_outside(Simulation *simulation, OutsideEvent outside);
 // Runs every instant up to and including `until`, and shows the scene at that time. How a run is
 // cut into such calls changes nothing.
 void simulation_advance(Simulation *simulation, Tick until);

@@ -1,16 +1,21 @@
-// Files of "time event" lines, as editors and spreadsheets save them.
+// Files of "time event" lines, as editors and spreadsheets save them and as the viewer records
+// them.
+#include "app/api/events.h"
+
 #include "app/api/handles.h"
+#include "runtime/base/spelling.h"
 #include "runtime/base/unicode.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 enum { MAX_FILE_SIZE = 256 << 20, MAX_ERRORS = 20, WORD_ROOM = 256 };
 
 typedef struct {
-    Tick time;
-    const Event *event;
+    OutsideEvent outside;
     size_t order;
 } Cue;
 
@@ -21,8 +26,9 @@ typedef struct {
     const Source *source;
     const char *at;
     ARRAY(Cue) cues;
+    Tick end;
     int errors;
-    bool warned_of_end;
+    bool warned_of_end, has_gestures;
 } Reader;
 
 typedef struct {
@@ -82,79 +88,239 @@ static void complain(Reader *reader, Severity severity, const Word *word, const 
     reader->errors += severity == SEVERITY_ERROR;
 }
 
-static bool parse_seconds(Word word, double *seconds) {
+static bool parse_number(Word word, double *number) {
     char *comma = strchr(word.text, ',');
     if (comma) {
         *comma = '.';
     }
     char *end = NULL;
-    *seconds = strtod(word.text, &end);
-    return !*end && word.place.length < WORD_ROOM && !strpbrk(word.text, "xX") &&
-           isfinite(*seconds);
+    *number = strtod(word.text, &end);
+    return *word.text && !*end && word.place.length < WORD_ROOM && !strpbrk(word.text, "xX") &&
+           isfinite(*number);
 }
 
-static void add_cue(Reader *reader, const Word *when, Tick time, const Event *event) {
+static void add_cue(Reader *reader, const Word *when, OutsideEvent outside) {
+    Tick time = outside.time;
     const Simulation *simulation = reader->world->simulation;
     if (time < simulation->world.now) {
         complain(reader, SEVERITY_ERROR, when, "this is before %.10g, where the run %s",
                  tk_time(reader->world), simulation->started ? "stands" : "starts");
-    } else if (time <= simulation->world.settings.end || simulation->options.endless) {
-        ARRAY_PUSH(reader->scratch, reader->cues, (Cue){time, event, reader->cues.count});
+    } else if (time <= reader->end || simulation->options.endless) {
+        ARRAY_PUSH(reader->scratch, reader->cues, (Cue){outside, reader->cues.count});
     } else if (!reader->warned_of_end) {
         reader->warned_of_end = true;
         complain(reader, SEVERITY_WARNING, when, "the run ends at %.10g, before this event",
-                 tick_to_seconds(simulation->world.settings.end));
+                 tick_to_seconds(reader->end));
+    }
+}
+
+static bool expect_line_end(Reader *reader, const char *complaint) {
+    Word more = next_word(reader);
+    if (*more.text) {
+        complain(reader, SEVERITY_ERROR, &more, "%s", complaint);
+    }
+    return !*more.text;
+}
+
+// "crate", or "crate:3" for the third of that name.
+static bool read_actor(Reader *reader, Gesture *gesture) {
+    Word name = next_word(reader);
+    char *colon = strchr(name.text, ':'), *end = NULL;
+    long rank = colon ? strtol(colon + 1, &end, 10) : 1;
+    if (!*name.text || rank < 1 || (end && *end)) {
+        complain(reader, SEVERITY_ERROR, &name, "expected an actor, such as ball or crate:2");
+        return false;
+    }
+    gesture->actor =
+        heap_format(&reader->world->handle.heap, "%.*s", (int)strcspn(name.text, ":"), name.text);
+    gesture->namesakes = (size_t)rank - 1;
+    return true;
+}
+
+static bool read_coordinate(Reader *reader, double *coordinate) {
+    Word word = next_word(reader);
+    bool fits = parse_number(word, coordinate) && fabs(*coordinate) <= MAX_GESTURE_REACH;
+    if (!fits) {
+        complain(reader, SEVERITY_ERROR, &word, "expected x, y and z, each within %g of 0",
+                 MAX_GESTURE_REACH);
+    }
+    return fits;
+}
+
+static void read_gesture(Reader *reader, const Word *when, Tick time, const Word *name) {
+    Gesture gesture = {.place = name->place};
+    Speller speller = speller_for(name->text);
+    while (gesture.kind < GESTURE_KINDS &&
+           strcmp(gesture_forms[gesture.kind].word, name->text) != 0) {
+        speller_try(&speller, gesture_forms[gesture.kind++].word);
+    }
+    if (gesture.kind == GESTURE_KINDS) {
+        complain(reader, SEVERITY_ERROR, name, "there is no gesture '%s'%s", name->text,
+                 speller_hint(&speller));
+        return;
+    }
+    const GestureForm *form = &gesture_forms[gesture.kind];
+    Vec3 *point = &gesture.point;
+    if ((!form->has_actor || read_actor(reader, &gesture)) &&
+        (!form->has_point ||
+         (read_coordinate(reader, &point->x) && read_coordinate(reader, &point->y) &&
+          read_coordinate(reader, &point->z))) &&
+        expect_line_end(reader, "the gesture is complete before this")) {
+        reader->has_gestures = true;
+        const Gesture *kept = heap_copy(&reader->world->handle.heap, &gesture, 1, sizeof gesture);
+        add_cue(reader, when, (OutsideEvent){.time = time, .gesture = kept});
+    }
+}
+
+static bool parse_seed(Word word, uint64_t *seed) {
+    char *end = NULL;
+    errno = 0;
+    *seed = strtoull(word.text, &end, 10);
+    return is_digit(*word.text) && !*end && !errno;
+}
+
+static void read_parameter(Reader *reader) {
+    const RunOptions *options = &reader->world->simulation->options;
+    Word name = next_word(reader);
+    for (size_t at = 0; at < options->definition_count; at++) {
+        if (!strcmp(options->definitions[at].name, name.text)) {
+            return;
+        }
+    }
+    complain(reader, *name.text ? SEVERITY_WARNING : SEVERITY_ERROR, &name, "%s",
+             *name.text ? "the run was opened without this value; give it with -D"
+                        : "expected the name of a PARAM, and its value");
+}
+
+static void read_end(Reader *reader) {
+    const Simulation *simulation = reader->world->simulation;
+    Word word = next_word(reader);
+    double seconds = 0;
+    if (!parse_number(word, &seconds) || tick_from_seconds(seconds) < simulation->world.now ||
+        seconds > MAX_SECONDS / 2) {
+        complain(reader, SEVERITY_ERROR, &word, "expected a time from %.10g to %g",
+                 tk_time(reader->world), MAX_SECONDS / 2);
+    } else if (reader->cues.count || simulation->started) {
+        complain(reader, SEVERITY_ERROR, &word, "@end must come before any event, and any step");
+    } else {
+        reader->end = tick_from_seconds(seconds);
+    }
+}
+
+static void read_heading(Reader *reader, const Word *heading) {
+    uint64_t seed = 0;
+    if (!strcmp(heading->text, "@param")) {
+        read_parameter(reader);
+    } else if (!strcmp(heading->text, "@end")) {
+        read_end(reader);
+    } else if (strcmp(heading->text, "@seed") != 0) {
+        complain(reader, SEVERITY_ERROR, heading, "expected a time, @param, @seed or @end");
+    } else if (!parse_seed(next_word(reader), &seed)) {
+        complain(reader, SEVERITY_ERROR, heading, "@seed takes a whole number");
+    } else if (seed != reader->world->simulation->options.seed) {
+        complain(reader, SEVERITY_WARNING, heading, "the run has another seed than this");
     }
 }
 
 static void read_line(Reader *reader) {
     Word when = next_word(reader);
+    if (*when.text == '@') {
+        read_heading(reader, &when);
+        return;
+    }
     Word name = next_word(reader);
-    Word more = next_word(reader);
     bool is_header = !strcasecmp(when.text, "time") && !strcasecmp(name.text, "event");
     if (!*when.text || is_header) {
         return;
     }
     double seconds = 0;
     const Event *event = event_named(reader->world->simulation, name.text);
-    if (!parse_seconds(when, &seconds)) {
+    if (!parse_number(when, &seconds)) {
         complain(reader, SEVERITY_ERROR, &when, "expected a time in seconds, not '%s'", when.text);
     } else if (!*name.text) {
         complain(reader, SEVERITY_ERROR, &name, "expected an event after the time");
+    } else if (*name.text == '@') {
+        read_gesture(reader, &when, tick_from_seconds(seconds), &name);
     } else if (!event) {
         Error error;
         describe_unknown_event(&error, reader->world->simulation, name.text);
         complain(reader, SEVERITY_ERROR, &name, "%s", error.message);
-    } else if (*more.text) {
-        complain(reader, SEVERITY_ERROR, &more, "a line holds one time and one event");
-    } else {
-        add_cue(reader, &when, tick_from_seconds(seconds), event);
+    } else if (expect_line_end(reader, "a line holds one time and one event")) {
+        add_cue(reader, &when, (OutsideEvent){tick_from_seconds(seconds), event->number, NULL});
     }
 }
 
 static int compare_cues(const void *first, const void *second) {
     const Cue *a = first, *b = second;
-    return a->time != b->time ? (a->time > b->time) - (a->time < b->time)
-                              : (a->order > b->order) - (a->order < b->order);
+    Tick early = a->outside.time, late = b->outside.time;
+    return early != late ? (early > late) - (early < late)
+                         : (a->order > b->order) - (a->order < b->order);
+}
+
+static void load(Reader *reader, Heap *parent) {
+    reader->scratch = heap_scratch(parent);
+    Buffer text = unicode_read_file(reader->scratch, reader->path, MAX_FILE_SIZE);
+    reader->source = source_new(reader->scratch, heap_format(reader->scratch, "%s", reader->path),
+                                buffer_text(&text), text.count);
+    reader->at = reader->source->text;
+}
+
+static void pass_line(Reader *reader) {
+    reader->at += strcspn(reader->at, "\n");
+    reader->at += *reader->at == '\n';
 }
 
 static void read_file(void *context) {
     Reader *reader = context;
-    reader->scratch = heap_scratch(&reader->world->handle.heap);
-    Buffer text = unicode_read_file(reader->scratch, reader->path, MAX_FILE_SIZE);
-    reader->source = source_new(reader->scratch, reader->path, buffer_text(&text), text.count);
-    for (reader->at = reader->source->text; *reader->at && reader->errors < MAX_ERRORS;) {
+    Simulation *simulation = reader->world->simulation;
+    reader->end = simulation->world.settings.end;
+    for (load(reader, &reader->world->handle.heap); *reader->at && reader->errors < MAX_ERRORS;
+         pass_line(reader)) {
         read_line(reader);
-        reader->at += strcspn(reader->at, "\n");
-        reader->at += *reader->at == '\n';
     }
-    if (reader->errors || !reader->cues.count) {
+    if (reader->errors) {
         return;
     }
-    qsort(reader->cues.items, reader->cues.count, sizeof(Cue), compare_cues);
-    ARRAY_EACH (const Cue, cue, reader->cues) {
-        simulation_schedule(reader->world->simulation, cue->time, cue->event);
+    Settings *settings = &simulation->world.settings;
+    if (settings->end != reader->end) {
+        settings->fps = sample_rate(settings);
+        settings->samples = 0;
+        settings->end = reader->end;
     }
+    if (reader->cues.count) {
+        qsort(reader->cues.items, reader->cues.count, sizeof(Cue), compare_cues);
+    }
+    ARRAY_EACH (const Cue, cue, reader->cues) {
+        simulation_schedule_outside(simulation, cue->outside);
+    }
+}
+
+void events_read_options(Heap *heap, const char *path, bool takes_seed, tk_world_options *options) {
+    struct stat file;
+    if (stat(path, &file) || !S_ISREG(file.st_mode)) {
+        return; // a pipe can be read only once
+    }
+    ARRAY(tk_definition) definitions = {0};
+    Reader reader = {.path = path};
+    for (load(&reader, heap); *reader.at; pass_line(&reader)) {
+        Word heading = next_word(&reader), word = next_word(&reader);
+        uint64_t seed = 0;
+        if (!strcmp(heading.text, "@param") && *word.text) {
+            const char *value = reader.at + strspn(reader.at, " \t");
+            ARRAY_PUSH(
+                heap, definitions,
+                (tk_definition){heap_format(heap, "%s", word.text),
+                                heap_format(heap, "%.*s", (int)strcspn(value, "\n"), value)});
+        } else if (takes_seed && !strcmp(heading.text, "@seed") && parse_seed(word, &seed)) {
+            options->seed = seed;
+        }
+    }
+    heap_free(heap, reader.scratch);
+    for (size_t at = 0; at < options->definition_count; at++) {
+        ARRAY_PUSH(heap, definitions, options->definitions[at]);
+    }
+    options->definitions = definitions.items;
+    options->definition_count = definitions.count;
 }
 
 tk_status tk_read_events(tk_world *world, const char *path) {
@@ -164,6 +330,8 @@ tk_status tk_read_events(tk_world *world, const char *path) {
     }
     Reader reader = {.world = world, .path = path};
     status = world_try(world, read_file, &reader);
-    heap_free(&world->handle.heap, reader.scratch);
+    if (!reader.has_gestures) { // their warnings quote the file
+        heap_free(&world->handle.heap, reader.scratch);
+    }
     return reader.errors ? TK_FAILED : status;
 }

@@ -1,4 +1,5 @@
 // The plain call: runs the scripts, and writes what the options ask for.
+#include "app/api/events.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/study/study.h"
@@ -25,6 +26,15 @@ static const Option play_options[] = {
     {0},
 };
 
+static bool take_recorded_options(Run *run) {
+    const char *path = option_text(run->command, "--events");
+    if (path) {
+        events_read_options(run->command->heap, path, !option_text(run->command, "--seed"),
+                            &run->options);
+    }
+    return false;
+}
+
 static void *schedule_events(Run *run) {
     const char *path = option_text(run->command, "--events");
     if (path) {
@@ -33,7 +43,7 @@ static void *schedule_events(Run *run) {
     return NULL;
 }
 
-static const RunPart events_part = {.before = schedule_events};
+static const RunPart events_part = {.instead = take_recorded_options, .before = schedule_events};
 
 static const RunPart *const parts[] = {
     &events_part,

@@ -45,7 +45,7 @@ static void run_copy(void *context) {
     Simulation *copy = rehearsal->copy;
     simulation_build(copy);
     ARRAY_EACH (const OutsideEvent, outside, rehearsal->real->outside) {
-        simulation_schedule(copy, outside->time, &copy->events.items[outside->event]);
+        simulation_schedule_outside(copy, *outside);
     }
     for (int number = 0, stride = 1; number - stride < LOOKS; number += stride) {
         simulation_advance(copy, look_time(&copy->world.settings, number));
