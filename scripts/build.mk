@@ -10,8 +10,9 @@ CFLAGS ?= -O2 -g
 GENERATED := $(BUILD)/generated
 
 LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode stb
-# cglm is used inline, and assimp is loaded only when a script imports a file.
-HEADER_PACKAGES := cglm assimp check
+# cglm is used inline, assimp is loaded only when a script imports a file, and libmicrohttpd only by
+# the viewer.
+HEADER_PACKAGES := cglm assimp libmicrohttpd check
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
 	-Wformat=2 -Wundef -Wfloat-conversion -Wwrite-strings $(if $(WERROR),-Werror)
@@ -30,7 +31,7 @@ instruction_set = $(if $(filter %_avx2.c,$1),-mavx2 -mbmi2) \
 endif
 
 files_in = $(sort $(shell find $1 -name '$2'))
-COMMAND_SOURCES := $(call files_in,app/command,*.c)
+COMMAND_SOURCES := $(call files_in,app/command app/viewer,*.c)
 LIBRARY_SOURCES := $(filter-out $(COMMAND_SOURCES),$(call files_in,runtime esm grammar render app,*.c))
 SUITE_SOURCES := $(call files_in,tests/unit,*_test.c)
 TEST_SOURCES := $(call files_in,tests/unit tests/support,*.c)
@@ -48,7 +49,8 @@ product: $(BUILD)/tookima
 $(BUILD)/tookima: $(COMMAND_OBJECTS) $(LIBRARY_OBJECTS)
 	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
-$(BUILD)/run_tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS)
+$(BUILD)/run_tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS) \
+	$(call objects_of,$(addprefix app/viewer/,cache.c lens.c request.c))
 	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $(shell pkg-config --libs check)
 
 $(TEST_OBJECTS): WARNINGS := -Wall

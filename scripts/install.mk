@@ -27,6 +27,12 @@ $(GENERATED)/example_files.c: $(EXAMPLE_FILES) $(dir $(EXAMPLE_FILES)) scripts/e
 	{ scripts/embed embedded_examples $(EXAMPLE_FILES); \
 		echo 'const char *const example_paths[] = {$(EXAMPLE_FILES:examples/%="%",) 0};'; } >$@
 
+VIEWER_PAGE := $(sort $(wildcard app/viewer/page/*))
+$(BUILD)/tookima: $(GENERATED)/viewer_files.o
+$(GENERATED)/viewer_files.c: $(VIEWER_PAGE) app/viewer/page scripts/embed
+	@mkdir -p $(@D)
+	scripts/embed embedded_viewer $(VIEWER_PAGE) >$@
+
 reference: $(BUILD)/tookima
 	$< help --markdown >docs/builtins.md
 

@@ -1,8 +1,7 @@
 // tookima check: compiles and carries out the declarations, and lets no time pass.
 #include "app/command/console.h"
+#include "app/command/json.h"
 #include "app/command/run.h"
-
-#include <jansson.h>
 
 enum { JSON_VERSION = 1 };
 
@@ -11,28 +10,9 @@ static const Option check_options[] = {
     {0},
 };
 
-// A path or a quoted line need not be UTF-8, which JSON must be.
-static json_t *json_text(const char *text) {
-    json_t *string = json_string(text);
-    if (text && !string) {
-        Error ascii;
-        error_set(&ascii, "%s", text);
-        for (char *at = ascii.message; *at; at++) {
-            *at = (unsigned char)*at < 0x80 ? *at : '?';
-        }
-        string = json_string(ascii.message);
-    }
-    return string;
-}
-
 static void write_message(void *context, const tk_message *message) {
-    static const char *const severities[] = {
-        [TK_NOTE] = "note", [TK_WARNING] = "warning", [TK_ERROR] = "error"};
     size_t *count = context;
-    json_t *object = json_pack(
-        "{ss so? so? si si si si}", "severity", severities[message->severity], "message",
-        json_text(message->text), "file", json_text(message->file), "line", message->line, "column",
-        message->column, "end_line", message->end_line, "end_column", message->end_column);
+    json_t *object = json_message(message);
     fputs((*count)++ ? ",\n  " : "\n  ", stdout);
     json_dumpf(object, stdout, 0);
     json_decref(object);

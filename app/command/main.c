@@ -6,12 +6,12 @@
 #include <signal.h>
 #include <string.h>
 
-extern const Verb run_verb, check_verb, verify_verb, graph_verb, merge_verb, new_verb, help_verb,
-    completion_verb;
+extern const Verb run_verb, view_verb, check_verb, verify_verb, graph_verb, merge_verb, new_verb,
+    help_verb, completion_verb;
 
 const Verb *const verbs[] = {
-    &run_verb, &check_verb, &verify_verb,     &graph_verb, &merge_verb,
-    &new_verb, &help_verb,  &completion_verb, NULL,
+    &run_verb,   &view_verb, &check_verb, &verify_verb,     &graph_verb,
+    &merge_verb, &new_verb,  &help_verb,  &completion_verb, NULL,
 };
 
 typedef struct {

@@ -148,8 +148,14 @@ def imports() -> None:
     print(once(HERE / "import.sh", TOOKIMA).out, end="", flush=True)
 
 
+def viewer() -> None:
+    os.environ["TOOKIMA"] = str(TOOKIMA)
+    for row in once(sys.executable, "-B", HERE.parent / "viewer/measure.py").out.splitlines():
+        tell(*row.split("\t"))
+
+
 GROUPS: dict[str, Callable[[], None]] = {
-    group.__name__: group for group in (line, growth, functions, draw, verify, films, scale, motion, imports)
+    group.__name__: group for group in (line, growth, functions, draw, verify, films, scale, motion, imports, viewer)
 }
 
 for chosen in sys.argv[2:] or GROUPS:

@@ -1,0 +1,55 @@
+// One request and its reply, and the routes that make one from the other.
+#pragma once
+
+#include "app/viewer/server.h"
+#include "app/viewer/session.h"
+
+typedef struct {
+    Session *session;
+    const Request *request;
+    Heap *scratch;
+    Reply reply;
+    json_t *json; // the reply, unless that has a type already
+    Frame *frame; // on the world's heap, and freed with the exchange
+    int width;    // of a picture that is drawn once and not cached; otherwise 0
+    bool quits;
+} Exchange;
+
+// routes.c. Gives false after a failure that the viewer cannot go on from.
+bool exchange_answer(Exchange *exchange);
+
+// Ends the route.
+_Noreturn void exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+// Returns only on SEEK_DONE.
+void exchange_await(Exchange *exchange, Seek seek);
+// Both refuse one that is missing or does not fit.
+const char *exchange_text(Exchange *exchange, const char *name);
+double exchange_number(Exchange *exchange, const char *name, double least, double most);
+// Runs a body that may run the script, and refuses if it fails.
+void exchange_run(Exchange *exchange, void (*body)(void *context), void *context);
+// Takes the actor that the argument `actor` names. The world must be at the playhead.
+Actor *exchange_actor(Exchange *exchange);
+
+// picture_routes.c
+// Brings the world to the playhead, and takes exchange->frame through the lens.
+void exchange_capture(Exchange *exchange);
+// Before anything that may close the world.
+void exchange_drop_frame(Exchange *exchange);
+// Through the arguments x and y, in that frame.
+Sight exchange_sight(Exchange *exchange);
+void route_picture(Exchange *exchange);
+void route_camera(Exchange *exchange);
+void route_pick(Exchange *exchange);
+void route_actor(Exchange *exchange);
+
+// input_routes.c
+void route_raise(Exchange *exchange);
+void route_gesture(Exchange *exchange);
+void route_parameter(Exchange *exchange);
+void route_forget(Exchange *exchange);
+
+// routes.c. Moves the playhead to the argument `time` or `frame`, if there is one.
+void exchange_place_playhead(Exchange *exchange);
+// Replaces the content of session->scratch with the event file. It needs a world.
+void session_write_take(Session *session);

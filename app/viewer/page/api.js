@@ -1,0 +1,116 @@
+// @ts-check
+// The viewer's routes, and the shapes of their replies.
+
+/**
+ * @typedef {{severity: "error" | "warning" | "note", message: string, file: string | null,
+ *   line: number, formatted: string}} Message
+ * @typedef {{name: string, type: "number" | "bool" | "text", value: string, given: boolean}} Parameter
+ * @typedef {{key: string, press: string, release: string | null}} KeyBinding
+ * @typedef {{from: number, to: number, guard: string, operation: string, line: number}} Action
+ * @typedef {{states: string[], actions: Action[]}} MachineClass
+ * @typedef {{finding: string, steps: string[]}} Story
+ * @typedef {{edition: number, start: number, end: number, endless: boolean, fps: number,
+ *   last_frame: number, width: number, height: number, parameters: Parameter[], events: string[],
+ *   keys: KeyBinding[], has_pointer: boolean, classes: MachineClass[],
+ *   machines: {name: string, class: number}[], machine_count: number, story: Story | null}} Run
+ * @typedef {{revision: number, script: string, messages?: Message[], run: Run | null,
+ *   playhead: number | null}} State
+ * @typedef {{state: number, blocked: boolean, waits: string, timer: number | null,
+ *   variables: Record<string, string>}} MachineNow
+ * @typedef {{name: string, count: number, capacity: number, messages: string[]}} Channel
+ * @typedef {{time: number, machine: string, class: number, action: number}} Deed
+ * @typedef {{edition: number, time: number, frame: number, actions: number, machines: MachineNow[],
+ *   channels: Channel[], variables: Record<string, string>, recent: Deed[],
+ *   printed: {time: number, text: string}[]}} Moment
+ * @typedef {{reached: number, lanes: number[][], cues: number[], cue_count: number}} Timeline
+ * @typedef {{actor: number | null, movable: boolean}} Picked
+ * @typedef {{name: string, kind: string, file: string | null, line: number, box?: number[],
+ *   attributes: Record<string, string>}} Actor
+ * @typedef {Record<string, string | number>} Query
+ */
+
+const PENDING = 202;
+
+/** The viewer has answered, and said no. */
+export class Refusal extends Error {}
+/** The viewer has not answered. */
+export class Silence extends Error {}
+
+/**
+ * Asks again for as long as the run is on its way there.
+ * @param {"GET" | "POST"} method
+ * @param {string} route
+ * @param {Query} query
+ * @param {(reached: number) => void} [onPending] may throw, to give up
+ * @returns {Promise<Response>}
+ */
+export async function request(method, route, query, onPending) {
+  const search = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, `${value}`]));
+  for (;;) {
+    const response = await fetch(`${route}?${search}`, { method }).catch(() => Promise.reject(new Silence()));
+    if (!response.ok) {
+      throw new Refusal(await response.text());
+    }
+    if (response.status !== PENDING) {
+      return response;
+    }
+    const reached = Number(await response.text());
+    onPending?.(reached);
+  }
+}
+
+/**
+ * @template Reply
+ * @param {string} route
+ * @param {Query} [query]
+ * @returns {Promise<Reply>}
+ */
+export async function get(route, query = {}) {
+  return (await request("GET", route, query)).json();
+}
+
+/** @type {Promise<unknown>} */
+let lastPost = Promise.resolve();
+
+/**
+ * Posts arrive in the order of these calls.
+ * @param {string} route
+ * @param {Query} [query]
+ * @returns {Promise<{time?: number}>}
+ */
+export function post(route, query = {}) {
+  const reply = lastPost.then(async () => (await request("POST", route, query)).json());
+  lastPost = reply.catch(() => {});
+  return reply;
+}
+
+/**
+ * Makes a job run once at a time, and once more if it was called for meanwhile.
+ * @param {() => Promise<void>} job
+ * @returns {() => Promise<void>}
+ */
+export function coalesced(job) {
+  let running = false;
+  let again = false;
+  return async () => {
+    again = true;
+    if (running) {
+      return;
+    }
+    running = true;
+    try {
+      while (again) {
+        again = false;
+        await job();
+      }
+    } finally {
+      running = false;
+    }
+  };
+}
+
+/**
+ * @param {number} milliseconds
+ * @returns {Promise<void>}
+ */
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

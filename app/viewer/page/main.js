@@ -1,0 +1,69 @@
+// @ts-check
+// Joins the parts of the page, and follows the viewer's state as the script is edited.
+import { Refusal, Silence, coalesced, get, sleep } from "./api.js";
+import { setUpControls } from "./controls.js";
+import { byId, setText, toast } from "./dom.js";
+import { setUpInspector } from "./inspector.js";
+import { setUpMachines } from "./machines.js";
+import { showHealth, showMessages } from "./messages.js";
+import { Player } from "./player.js";
+import { Stage } from "./stage.js";
+import { setUpStory } from "./story.js";
+import { setUpTimeline } from "./timeline.js";
+import { setUpTransport } from "./transport.js";
+
+/** @import {State} from "./api.js" */
+
+const POLL_MILLISECONDS = 50;
+const RETRY_MILLISECONDS = 1000;
+
+export const player = new Player();
+let revision = 0;
+
+const readState = coalesced(async () => {
+  /** @type {State} */
+  const state = await get("state", { known: revision });
+  revision = state.revision;
+  if (!state.messages) {
+    return;
+  }
+  document.title = `${state.script} – tookima`;
+  setText(byId("script"), state.script);
+  byId("save", HTMLAnchorElement).download = `${state.script.replace(/\.tk$/, "")}.events`;
+  showMessages(state.messages);
+  if (state.run && state.run.edition !== player.run?.edition) {
+    player.load(state.run, state.playhead ?? state.run.start);
+  }
+});
+
+addEventListener("unhandledrejection", (event) => {
+  if (event.reason instanceof Silence) {
+    event.preventDefault(); // the header says so
+  } else if (event.reason instanceof Refusal) {
+    event.preventDefault();
+    // An error in the script is on show already.
+    toast(byId("messages").textContent?.includes(event.reason.message) ? "" : event.reason.message);
+  }
+});
+
+setUpTransport(player);
+setUpTimeline(player);
+setUpMachines(player);
+setUpStory(player);
+setUpControls(player, readState);
+new Stage(player, setUpInspector(player));
+
+async function follow() {
+  for (;;) {
+    try {
+      await readState();
+      await sleep(POLL_MILLISECONDS);
+    } catch {
+      revision = 0;
+      showHealth("error", "the viewer has stopped");
+      await sleep(RETRY_MILLISECONDS);
+    }
+  }
+}
+
+follow();

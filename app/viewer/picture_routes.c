@@ -1,0 +1,185 @@
+// The routes that look at the scene.
+#include "app/viewer/describe.h"
+#include "app/viewer/exchange.h"
+#include "render/png_file.h"
+
+// By default a picture is no larger than this, so that it plays at speed.
+#define DEFAULT_PIXELS (960.0 * 540)
+// A drag goes on outside the picture.
+#define MAX_OVERSHOOT 20
+
+static Shot shot_of(const Exchange *exchange) {
+    const Session *session = exchange->session;
+    int wanted = exchange->width ? exchange->width : session->width;
+    double width = session->settings.width, height = session->settings.height;
+    double scale = wanted ? wanted / width
+                   : option_text(session->command, "--size")
+                       ? 1
+                       : sqrt(DEFAULT_PIXELS / width / height);
+    scale = lesser(scale, 1);
+    return (Shot){.width = (int)greater(round(width * scale), 1),
+                  .height = (int)greater(round(height * scale), 1),
+                  .item_actors = &session->edition->item_actors};
+}
+
+void exchange_drop_frame(Exchange *exchange) {
+    if (exchange->frame) {
+        heap_free(&session_world(exchange->session)->handle.heap, exchange->frame);
+        exchange->frame = NULL;
+    }
+}
+
+static void capture(void *context) {
+    Exchange *exchange = context;
+    Session *session = exchange->session;
+    Director *director = session_world(session)->director;
+    Shot shot = shot_of(exchange);
+    exchange->frame = director_capture(director, &shot);
+    if (!lens_is_neutral(&session->lens)) {
+        FrameCamera camera =
+            lens_camera(&session->lens, &exchange->frame->camera, director_focus(director));
+        shot.camera = &camera;
+        exchange_drop_frame(exchange);
+        exchange->frame = director_capture(director, &shot);
+    }
+}
+
+void exchange_capture(Exchange *exchange) {
+    do { // a failure moves the playhead back
+        exchange_drop_frame(exchange);
+        exchange_await(exchange, session_seek(exchange->session));
+    } while (!session_run(exchange->session, capture, exchange));
+}
+
+Sight exchange_sight(Exchange *exchange) {
+    double x = exchange_number(exchange, "x", -MAX_OVERSHOOT, MAX_OVERSHOOT);
+    double y = exchange_number(exchange, "y", -MAX_OVERSHOOT, MAX_OVERSHOOT);
+    return sight_through(exchange->frame, x, y);
+}
+
+static void draw(void *context) {
+    const Exchange *exchange = context;
+    Session *session = exchange->session;
+    Edition *edition = session->edition;
+    Heap *heap = &session_world(session)->handle.heap;
+    Renderer *renderer = exchange->width ? NULL : edition->renderer;
+    if (!renderer) {
+        renderer = renderer_open(
+            heap, &(RenderOptions){.width = exchange->frame->width,
+                                   .height = exchange->frame->height,
+                                   .samples_per_pixel = edition->run->quality.samples_per_pixel,
+                                   .threads = edition->run->quality.threads});
+    }
+    png_encode(heap, renderer_draw(heap, renderer, exchange->frame), &edition->png);
+    if (exchange->width) {
+        heap_free(heap, renderer);
+    } else {
+        edition->renderer = renderer;
+    }
+}
+
+static const Buffer *draw_png(Exchange *exchange) {
+    exchange_capture(exchange);
+    exchange_run(exchange, draw, exchange);
+    return &exchange->session->edition->png;
+}
+
+void route_picture(Exchange *exchange) {
+    Session *session = exchange->session;
+    exchange_place_playhead(exchange);
+    if (request_argument(exchange->request, "width")) {
+        exchange->width = (int)exchange_number(exchange, "width", 1, RENDER_MAX_SIDE);
+        const Buffer *png = draw_png(exchange);
+        exchange->reply = (Reply){HTTP_OK, "image/png", png->items, png->count};
+        return;
+    }
+    const Cached *picture = cache_find(&session->cache, CACHED_PICTURE, session->playhead);
+    if (!picture) {
+        const Buffer *png = draw_png(exchange);
+        picture =
+            cache_add(&session->cache, (Cached){CACHED_PICTURE, session->playhead,
+                                                session->playhead, png->items, .size = png->count});
+    }
+    exchange->reply = (Reply){HTTP_OK, "image/png", picture->bytes, picture->size};
+}
+
+static double amount(Exchange *exchange, const char *name, double most) {
+    return request_argument(exchange->request, name) ? exchange_number(exchange, name, -most, most)
+                                                     : 0;
+}
+
+typedef struct {
+    Exchange *exchange;
+    Steering steering;
+} Turn;
+
+static void steer(void *context) {
+    const Turn *turn = context;
+    Session *session = turn->exchange->session;
+    Director *director = session_world(session)->director;
+    Shot shot = shot_of(turn->exchange);
+    turn->exchange->frame = director_capture(director, &shot);
+    lens_steer(&session->lens, &turn->exchange->frame->camera, director_focus(director),
+               turn->steering);
+}
+
+void route_camera(Exchange *exchange) {
+    Session *session = exchange->session;
+    Turn turn = {exchange,
+                 {amount(exchange, "yaw", 1e4), amount(exchange, "pitch", 1e4),
+                  amount(exchange, "zoom", 100), amount(exchange, "right", 100),
+                  amount(exchange, "up", 100)}};
+    int width = request_argument(exchange->request, "width")
+                    ? (int)exchange_number(exchange, "width", 0, RENDER_MAX_SIDE)
+                    : session->width;
+    exchange_await(exchange, session_seek(session));
+    if (width != session->width) {
+        session->width = width;
+        heap_free(&session_world(session)->handle.heap, session->edition->renderer);
+        session->edition->renderer = NULL;
+    }
+    if (request_argument(exchange->request, "reset")) {
+        session->lens = (Lens){0};
+    }
+    cache_forget(&session->cache, CACHED_PICTURE, -TICK_NEVER);
+    exchange_run(exchange, steer, &turn);
+}
+
+typedef struct {
+    Exchange *exchange;
+    Actor *actor;
+} Subject;
+
+static void name_subject(void *context) {
+    const Subject *subject = context;
+    World *world = world_runtime(session_world(subject->exchange->session));
+    subject->exchange->json = json_pack("{sI sb}", "actor", (json_int_t)subject->actor->serial,
+                                        "movable", body_to_grab(world, subject->actor) != NULL);
+}
+
+void route_pick(Exchange *exchange) {
+    const Session *session = exchange->session;
+    exchange_capture(exchange);
+    ptrdiff_t item = sight_first_item(exchange_sight(exchange), exchange->frame);
+    Actor *actor = item < 0 ? NULL
+                            : actor_find(world_runtime(session_world(session)),
+                                         session->edition->item_actors.items[item]);
+    if (actor) {
+        exchange_run(exchange, name_subject, &(Subject){exchange, actor});
+    } else {
+        exchange->json = json_pack("{sn sb}", "actor", "movable", false);
+    }
+}
+
+static void describe_subject(void *context) {
+    const Subject *subject = context;
+    Exchange *exchange = subject->exchange;
+    name_subject(context);
+    describe_actor(world_runtime(session_world(exchange->session)), subject->actor, exchange->frame,
+                   exchange->json);
+}
+
+void route_actor(Exchange *exchange) {
+    exchange_capture(exchange);
+    exchange_run(exchange, describe_subject, &(Subject){exchange, exchange_actor(exchange)});
+}

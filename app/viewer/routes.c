@@ -1,0 +1,235 @@
+// The table of routes, and those that only read.
+#include "app/command/files.h"
+#include "app/viewer/describe.h"
+#include "app/viewer/exchange.h"
+#include "runtime/base/embedded.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+extern const EmbeddedFile embedded_viewer[];
+
+#define JSON_TYPE "application/json"
+#define TEXT_TYPE "text/plain; charset=utf-8"
+#define MAX_WHOLE 1e15
+
+void exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...) {
+    exchange->reply.status = status;
+    va_list arguments;
+    va_start(arguments, format);
+    heap_fail_list(exchange->session->heap, format, arguments);
+}
+
+static _Noreturn void refuse_for_error(Exchange *exchange, const char *otherwise) {
+    const char *error = session_error(exchange->session);
+    exchange_refuse(exchange, HTTP_CONFLICT, "%s", error ? error : otherwise);
+}
+
+void exchange_await(Exchange *exchange, Seek seek) {
+    if (seek == SEEK_PENDING) {
+        exchange_refuse(exchange, HTTP_PENDING, "%.10g", tk_time(session_world(exchange->session)));
+    }
+    if (seek == SEEK_FAILED) {
+        refuse_for_error(exchange, "the run fails at its start");
+    }
+}
+
+void exchange_run(Exchange *exchange, void (*body)(void *context), void *context) {
+    if (!session_run(exchange->session, body, context)) {
+        refuse_for_error(exchange, "the run has failed");
+    }
+}
+
+const char *exchange_text(Exchange *exchange, const char *name) {
+    const char *text = request_argument(exchange->request, name);
+    if (!text) {
+        exchange_refuse(exchange, HTTP_BAD_REQUEST, "the argument '%s' is missing", name);
+    }
+    return text;
+}
+
+double exchange_number(Exchange *exchange, const char *name, double least, double most) {
+    const char *text = exchange_text(exchange, name);
+    char *end = NULL;
+    double number = strtod(text, &end);
+    if (end == text || *end || !(number >= least && number <= most)) {
+        exchange_refuse(exchange, HTTP_BAD_REQUEST, "'%s' takes a number from %g to %g", name,
+                        least, most);
+    }
+    return number;
+}
+
+static Tick take_time(Exchange *exchange, const char *name) {
+    return tick_from_seconds(exchange_number(exchange, name, -MAX_SECONDS, MAX_SECONDS));
+}
+
+Actor *exchange_actor(Exchange *exchange) {
+    uint64_t serial = (uint64_t)exchange_number(exchange, "actor", 0, MAX_WHOLE);
+    World *world = world_runtime(session_world(exchange->session));
+    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+        if (actor->serial == serial && !actor->is_prototype) {
+            return actor;
+        }
+    }
+    exchange_refuse(exchange, HTTP_NOT_FOUND, "the scene has no such actor at this time");
+}
+
+void exchange_place_playhead(Exchange *exchange) {
+    Session *session = exchange->session;
+    if (request_argument(exchange->request, "frame")) {
+        int64_t frame = (int64_t)exchange_number(exchange, "frame", 0, MAX_WHOLE);
+        session_set_playhead(session, session_frame_time(session, frame));
+    } else if (request_argument(exchange->request, "time")) {
+        session_set_playhead(session, take_time(exchange, "time"));
+    }
+}
+
+static void route_state(Exchange *exchange) {
+    const Session *session = exchange->session;
+    exchange->json = json_pack("{sI}", "revision", (json_int_t)session->revision);
+    if (request_argument(exchange->request, "known") &&
+        exchange_number(exchange, "known", 0, MAX_WHOLE) == (double)session->revision) {
+        return;
+    }
+    json_object_update_new(
+        exchange->json,
+        json_pack("{so sO sO? so?}", "script",
+                  json_text(path_last_part(session->command->operands.items[0])), "messages",
+                  session->messages, "run", session->outline, "playhead",
+                  session->edition ? json_real(tick_to_seconds(session->playhead)) : NULL));
+}
+
+static const Cached *moment_after_action(Exchange *exchange) {
+    Session *session = exchange->session;
+    int64_t number = (int64_t)exchange_number(exchange, "action", 1, MAX_WHOLE);
+    Seek seek = session_seek_action(session, number);
+    if (seek == SEEK_FAILED) {
+        exchange_refuse(exchange, HTTP_NOT_FOUND, "the run has no further action");
+    }
+    exchange_await(exchange, seek);
+    const Cached *moment = cache_find(&session->cache, CACHED_ACTION, number);
+    session_set_playhead(session, moment->time);
+    return moment;
+}
+
+static const Cached *moment_at_playhead(Exchange *exchange) {
+    Session *session = exchange->session;
+    exchange_place_playhead(exchange);
+    const Cached *moment = cache_find(&session->cache, CACHED_MOMENT, session->playhead);
+    if (moment) {
+        return moment;
+    }
+    exchange_await(exchange, session_seek(session));
+    return describe_moment(session, CACHED_MOMENT, session->playhead);
+}
+
+static void route_moment(Exchange *exchange) {
+    const Cached *moment = request_argument(exchange->request, "action")
+                               ? moment_after_action(exchange)
+                               : moment_at_playhead(exchange);
+    exchange->reply = (Reply){HTTP_OK, JSON_TYPE, moment->bytes, moment->size};
+}
+
+static void route_timeline(Exchange *exchange) {
+    Tick from = take_time(exchange, "from"), to = take_time(exchange, "to");
+    exchange->json = describe_timeline(exchange->session, from, tick_max(from, to));
+}
+
+void session_write_take(Session *session) {
+    const Take *take = &session->take;
+    Tick last =
+        tick_max(session->chronicle.reached,
+                 take->cues.count ? take->cues.items[take->cues.count - 1].time : -TICK_NEVER);
+    Tick end = session_frame_time(session, session_frame_at(session, last) + 1);
+    session->scratch.count = 0;
+    take_write(take, session_world(session)->simulation, session->is_endless ? end : TICK_NEVER,
+               &session->scratch);
+}
+
+static void route_events(Exchange *exchange) {
+    const Buffer *text = &exchange->session->scratch;
+    session_write_take(exchange->session);
+    exchange->reply = (Reply){HTTP_OK, TEXT_TYPE, text->items, text->count};
+}
+
+static void route_quit(Exchange *exchange) {
+    exchange->quits = true;
+}
+
+typedef struct {
+    const char *name;
+    void (*serve)(Exchange *exchange);
+    bool is_post, works_without_world;
+} Route;
+
+static const Route routes[] = {
+    {"state", route_state, .works_without_world = true},
+    {"moment", .serve = route_moment},
+    {"picture", .serve = route_picture},
+    {"timeline", .serve = route_timeline},
+    {"pick", .serve = route_pick},
+    {"actor", .serve = route_actor},
+    {"events", .serve = route_events},
+    {"camera", route_camera, .is_post = true},
+    {"raise", route_raise, .is_post = true},
+    {"gesture", route_gesture, .is_post = true},
+    {"param", route_parameter, .is_post = true, .works_without_world = true},
+    {"forget", route_forget, .is_post = true},
+    {"quit", route_quit, .is_post = true, .works_without_world = true},
+};
+
+static void serve_page(Exchange *exchange) {
+    static const char *const types[][2] = {{"html", "text/html; charset=utf-8"},
+                                           {"css", "text/css; charset=utf-8"},
+                                           {"js", "text/javascript; charset=utf-8"},
+                                           {"svg", "image/svg+xml"}};
+    const char *name = *exchange->request->route ? exchange->request->route : "index.html";
+    for (const EmbeddedFile *file = embedded_viewer; file->name; file++) {
+        for (size_t at = 0; at < COUNT_OF(types) && !strcmp(file->name, name); at++) {
+            if (!strcmp(path_extension(name), types[at][0])) {
+                exchange->reply = (Reply){HTTP_OK, types[at][1], file->bytes, file->size};
+                return;
+            }
+        }
+    }
+    exchange_refuse(exchange, HTTP_NOT_FOUND, "there is no such route");
+}
+
+static void dispatch(void *context) {
+    Exchange *exchange = context;
+    exchange->scratch = heap_scratch(exchange->session->heap);
+    for (const Route *route = routes; route < routes + COUNT_OF(routes); route++) {
+        if (strcmp(route->name, exchange->request->route) != 0) {
+            continue;
+        }
+        if (route->is_post != exchange->request->is_post) {
+            exchange_refuse(exchange, HTTP_WRONG_METHOD, "%s takes %s", route->name,
+                            route->is_post ? "POST" : "GET");
+        }
+        if (!route->works_without_world && !session_world(exchange->session)) {
+            refuse_for_error(exchange, "the script has not opened");
+        }
+        route->serve(exchange);
+        if (!exchange->reply.type) {
+            Buffer *text = &exchange->session->scratch;
+            json_write(exchange->session->heap, text,
+                       exchange->json ? json_incref(exchange->json) : json_object());
+            exchange->reply = (Reply){HTTP_OK, JSON_TYPE, text->items, text->count};
+        }
+        return;
+    }
+    serve_page(exchange);
+}
+
+bool exchange_answer(Exchange *exchange) {
+    Heap *heap = exchange->session->heap;
+    exchange->reply = (Reply){.status = HTTP_FAULT};
+    if (!heap_try(heap, dispatch, exchange)) {
+        exchange->reply = (Reply){exchange->reply.status, TEXT_TYPE, heap->error.message,
+                                  strlen(heap->error.message)};
+    }
+    json_decref(exchange->json);
+    exchange_drop_frame(exchange);
+    heap_free(heap, exchange->scratch);
+    return exchange->reply.status != HTTP_FAULT;
+}

@@ -1,0 +1,2 @@
+# The viewer, driven through its page.
+python3 -B "$ROOT/tests/viewer/page.py"

@@ -1,0 +1,181 @@
+"""The page, used in headless Chromium as an animator would."""
+
+import unittest
+from pathlib import Path
+
+from viewer import ROOT, YARD, Browser, ViewerTest, spot
+
+SHIFT = 8
+
+
+class Page(ViewerTest):
+    @classmethod
+    def setUpClass(cls):
+        cls.page = Browser(1100, 800)
+        cls.addClassCleanup(cls.page.close)
+
+    def tearDown(self):
+        self.page.open("about:blank")
+        errors, self.page.errors = self.page.errors, []
+        self.assertEqual(errors, [])
+
+    def open(self, script, *arguments):
+        viewer = self.view(script, *arguments)
+        self.page.open(viewer.address)
+        self.wait_for_time(0)
+        return viewer
+
+    def wait_for_time(self, seconds):
+        self.page.wait_for(f"document.querySelector('#time').value == '{seconds:.3f}'")
+
+    def time(self):
+        return float(self.page.evaluate("document.querySelector('#time').value"))
+
+    def play_for(self, seconds):
+        self.page.wait_for(f"document.querySelector('#time').value >= {self.time() + seconds}")
+
+    def wait_for_color(self, x, y, test):
+        at = spot(x, y)
+        self.page.wait_for(f"""(() => {{
+            const picture = document.querySelector('#picture'), pen = new OffscreenCanvas(1, 1).getContext('2d');
+            pen.drawImage(picture, -Math.floor({at['x']} * picture.width), -Math.floor({at['y']} * picture.height));
+            const [r, g, b] = pen.getImageData(0, 0, 1, 1).data;
+            return {test};
+        }})()""")
+
+    def test_plays_steps_and_scrubs(self):
+        page = self.page
+        self.open(YARD)
+        self.wait_for_color(-2, 0.5, "r > 2 * b")
+        page.key("ArrowRight")
+        self.wait_for_time(0.05)
+        page.key("ArrowRight", modifiers=SHIFT)
+        self.wait_for_time(1.05)
+        page.click("#scrub", 0.75)
+        self.wait_for_time(3)
+        page.key("]")
+        self.wait_for_time(3.9)
+        page.wait_for_text("#recent", "EAR deaf → listening")
+        page.key("Home")
+        self.wait_for_time(0)
+        page.enter("#time", "3.5")
+        page.wait_for_text("#frame", "frame 70")
+        page.key(" ")
+        self.wait_for_time(4)
+        page.wait_for("document.querySelector('#play').ariaPressed == 'false'")
+
+    def test_raises_events_and_lights_states(self):
+        page = self.page
+        self.open(YARD, "-D", "delay=100")
+        page.wait_for_text(".waits", "Waits for the event OPEN")
+        self.assertEqual(page.evaluate("document.querySelector('.lit text').textContent"), "shut")
+        page.click("#events [name=OPEN]")
+        page.wait_for("document.querySelector('.lit text').textContent == 'open'")
+        page.wait_for_text("#channels", "1/2 ring")
+        self.assertEqual(page.text("#machines dl").split(), ["openings", "1"])
+        page.wait_for_text("#take-size", "1 input")
+        page.click("#forget")
+        page.wait_for("document.querySelector('.lit text').textContent == 'shut'")
+
+    def test_inspects_and_moves_the_camera(self):
+        page = self.page
+        viewer = self.open(YARD)
+        page.click("#picture", **spot(-2, 4.4))
+        page.wait_for_text("#actor-name", "hand")
+        page.enter("#time", "1.5")
+        page.wait_for_text("#attributes", "(-0.5, 4.4, 0)")
+        for modifiers, to, crate in (SHIFT, 1, 1), (0, -6.75, 2):  # a pan, and half a turn
+            page.mouse("Pressed", "#picture", **spot(0, 3), modifiers=modifiers)
+            page.mouse("Moved", "#picture", **spot(to + 2 * bool(modifiers), 3), modifiers=modifiers)
+            self.wait_for_color(crate, 0.5, "r > 2 * b")
+            page.mouse("Released", "#picture", **spot(0, 3))
+            page.key("c")
+            self.wait_for_color(-2, 0.5, "r > 2 * b")
+        page.mouse("Wheel", "#picture", deltaX=0, deltaY=500, button="none")
+        self.wait_for_color(-1, 1.25, "r > 2 * b")
+        self.assertEqual(viewer.get("timeline", **{"from": 0, "to": 4})["cue_count"], 0)
+
+    def test_a_recorded_drag_renders_to_the_same_trace(self):
+        page = self.page
+        viewer = self.open(YARD.replace("(0, 4)", "(0, 60)"), "--record", "a.events", "--trace", "live.jsonl")
+        page.enter("#parameter-delay", "0.25")
+        viewer.state_when(lambda state: state["run"]["parameters"][1]["given"])
+        page.mouse("Pressed", "#picture", **spot(-2, 0.5))
+        page.mouse("Moved", "#picture", **spot(1, 3))
+        self.wait_for_color(1, 3, "r > 2 * b")
+        page.key("o")
+        page.mouse("Moved", "#picture", **spot(2, 3.5))
+        page.mouse("Released", "#picture", **spot(2, 3.5))
+        page.wait_for_text("#printed", "landed")
+        page.key("End")
+        self.wait_for_time(60)
+        printed = viewer.quit()
+        again = self.tookima("a.tk", "--events", "a.events", "--trace", "again.jsonl", "--frames", "0:1")
+        trace = Path("live.jsonl").read_text()
+        self.assertEqual(Path("again.jsonl").read_text(), trace)
+        self.assertEqual(again.stdout, printed)
+        for state in "open", "high", "low":
+            self.assertIn(f'"to":"{state}"', trace)
+
+    def test_reloads_in_place_and_recovers_from_an_error(self):
+        page = self.page
+        Path("look.tk").write_text('CONST(paint = "red")')
+        self.open(YARD.replace("color = tint", "color = paint") + 'INCLUDE("look.tk")')
+        page.click("#scrub", 0.5)
+        self.wait_for_time(2)
+        Path("look.tk").write_text('CONST(paint = "blue")')
+        self.wait_for_color(-2, 0.5, "b > 2 * r")
+        Path("look.tk").write_text('\nCONST(paint = bleu + "<img src=x onerror=alert(1)>")')
+        page.wait_for_text("#messages", "look.tk:2")
+        self.assertIn("<img src=x", page.text("#messages"))
+        self.assertEqual(page.evaluate("document.querySelectorAll('#messages img').length"), 0)
+        self.wait_for_color(-2, 0.5, "b > 2 * r")
+        Path("look.tk").write_text('CONST(paint = "red") AT_START { wait(1); print([1][time]); }')
+        page.wait_for_text("#messages", "at time 1")
+        self.wait_for_time(0.95)
+        Path("look.tk").write_text('CONST(paint = "lime")')
+        self.wait_for_color(-2, 0.5, "g > 2 * r")
+        page.wait_for("document.querySelector('#messages').hidden")
+        self.wait_for_time(2)
+
+    def test_the_example_game_takes_keys_and_the_pointer(self):
+        page = self.page
+        viewer = self.open((ROOT / "examples/breakout.tk").read_text(), "--size", "160x90")
+        page.key(" ")
+        self.play_for(0.1)
+        page.mouse("Moved", "#picture", 0.6, 0.8, button="none")
+        self.play_for(0.2)
+        page.key("ArrowLeft")
+        page.key(" ")
+        page.wait_for("/score\\s+[1-9]/.test(document.querySelector('#variables').innerText)")
+        page.key("Escape")
+        cues = [line.split()[1] for line in viewer.get("events").decode().splitlines() if line[0].isdigit()]
+        self.assertEqual([cue for cue in cues if cue != "@point"], ["LEFT", "HALT", "SERVE"])
+        self.assertIn("@point", cues)
+
+    def test_steps_through_a_counterexample(self):
+        page = self.page
+        script = """VAR(inside = 0) INVARIANT(inside < 2) DEF_ESM(P[2], "out") BEGIN_ESM(P)
+            ACTION(P, "out", inside == 0, NO_TASK, "ready") ACTION(P, "ready", TRUE, inside += 1, "in")
+            ACTION(P, "in", AFTER(1), inside -= 1, "out") END_ESM RESOLUTION(160, 90)"""
+        Path("a.tk").write_text(script)
+        self.tookima("verify", "a.tk", status=1)
+        self.open(script, "--replay", "a.replay")
+        page.wait_for_text("#finding", "invariant")
+        for step, inside in enumerate([0, 0, 0, 1, 2]):
+            page.wait_for_text("#action", f"step {step}")
+            page.wait_for(f"document.querySelector('#story li:nth-child({step + 1})').matches('.now')")
+            self.assertEqual(page.text("#variables dd"), str(inside))
+            page.key("]")
+        page.click("#story li:nth-child(4) button")
+        page.wait_for_text("#variables dd", "1")
+
+    def test_fits_a_narrow_screen(self):
+        self.page.resize(360, 740)
+        self.addCleanup(self.page.resize, 1100, 800)
+        self.open(YARD)
+        self.assertLessEqual(self.page.evaluate("document.documentElement.scrollWidth"), 360)
+        self.assertGreater(self.page.evaluate("document.querySelector('#picture').clientWidth"), 340)
+
+
+unittest.main()
