@@ -36,7 +36,7 @@ LIBRARY_SOURCES := $(filter-out $(COMMAND_SOURCES),$(call files_in,runtime esm g
 SUITE_SOURCES := $(call files_in,tests/unit,*_test.c)
 TEST_SOURCES := $(call files_in,tests/unit tests/support,*.c)
 GENERATED_SOURCES := $(addprefix $(GENERATED)/,font_files.c library_files.c builtin_tables.c \
-	lexer.c parser.c)
+	page_files.c lexer.c parser.c)
 GENERATED_HEADERS := $(GENERATED)/parser.h
 
 objects_of = $(patsubst %.c,$(BUILD)/%.o,$1)
@@ -65,6 +65,10 @@ $(GENERATED)/%.o: $(GENERATED)/%.c | $(GENERATED_HEADERS)
 $(GENERATED)/font_files.c: scripts/embed
 	@mkdir -p $(@D)
 	scripts/embed embedded_fonts "$$(scripts/dependencies font)" >$@
+
+$(GENERATED)/page_files.c: $(wildcard app/figures/page/*) app/figures/page scripts/embed
+	@mkdir -p $(@D)
+	scripts/embed embedded_page $(sort $(wildcard app/figures/page/*)) >$@
 
 $(GENERATED)/lexer.c: grammar/lexer.l
 	@mkdir -p $(@D)

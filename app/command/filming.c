@@ -8,7 +8,8 @@
 
 static FrameRange choose_frames(const Run *run, int64_t count) {
     Command *command = run->command;
-    int64_t first = 0, last = count - 1;
+    int64_t first = 0,
+            last = (run->page_frames && run->page_frames < count ? run->page_frames : count) - 1;
     if (option_pair(command, "--frames", &first, &last)) {
         if (first > last) {
             command_refuse(command, "--frames %jd:%jd runs backwards", (intmax_t)first,
@@ -101,6 +102,8 @@ tk_status run_film(Run *run) {
         console_say(command->console, TK_NOTE, "%jd finished frame%s kept", (intmax_t)kept,
                     kept == 1 ? " was" : "s were");
     }
-    report_film(command, run->output, &settings, added);
+    if (!run->page_frames) {
+        report_film(command, run->output, &settings, added);
+    }
     return TK_OK;
 }

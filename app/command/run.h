@@ -22,7 +22,8 @@ typedef struct {
     const char *output;       // of the frames; NULL with --no-frames
     bool is_watched;          // a trace or a part follows the run, and needs all of it
     tk_world *world;          // NULL until run_open
-    struct Study *study;      // NULL unless figures are taken of that world
+    int64_t page_frames; // over 0, the film is for a page, and this long unless --frames is given
+    struct Study *study; // NULL unless figures are taken of that world
 } Run;
 
 // Reads the operands and the options above, and loads the .c and .so files. The command's heap

@@ -114,6 +114,8 @@ static void write_figure(FILE *stream, const Results *results, const ResultRow *
     json_write_text(stream, row->subject);
     fputs(", \"measure\": ", stream);
     json_write_text(stream, row->measure);
+    static const char *const kinds[FIGURE_KINDS] = {"machine", "channel", "flow", "series"};
+    fprintf(stream, ", \"kind\": \"%s\"", kinds[row->kind]);
     Estimate estimate = row_estimate(results, row, design);
     write_field(stream, "mean", estimate.mean);
     write_field(stream, "half_width", estimate.half_width);

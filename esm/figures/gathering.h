@@ -11,6 +11,7 @@ typedef struct {
     bool is_level;
     Level level;
     Tally tally;
+    struct Lane *lane; // of a level, in the logbook
 } Series;
 
 struct Figures {
@@ -28,6 +29,7 @@ struct Figures {
     ARRAY(struct Part) parts; // by the actors' slots
     Series *in_progress, *flow_time;
 
+    struct Logbook *logbook; // may be NULL
     FigureList list;
 };
 

@@ -10,18 +10,18 @@
 #include <string.h>
 #include <strings.h>
 
-static bool has_extension(const char *path, const char *extension) {
+bool path_has_extension(const char *path, const char *extension) {
     return !strcasecmp(path_extension(path), extension);
 }
 
 void figures_check_path(Command *command, const char *path) {
-    if (*path_extension(path) && !has_extension(path, "csv") && !has_extension(path, "json") &&
-        !has_extension(path, "txt")) {
+    if (*path_extension(path) && !path_has_extension(path, "csv") &&
+        !path_has_extension(path, "json") && !path_has_extension(path, "txt")) {
         command_refuse(command, "figures are written as .csv, .json or .txt, not as '%s'", path);
     }
 }
 
-static void put_in_place(Command *command, OutputFile *file, const char *what) {
+void put_in_place(Command *command, OutputFile *file, const char *what) {
     if (file) {
         const char *path = heap_format(command->heap, "%s", file->path);
         output_commit(command->heap, file);
@@ -30,9 +30,9 @@ static void put_in_place(Command *command, OutputFile *file, const char *what) {
 }
 
 void figures_write(Command *command, const Results *results, OutputFile *file) {
-    if (file && has_extension(file->path, "json")) {
+    if (file && path_has_extension(file->path, "json")) {
         results_write_json(file->stream, results, true);
-    } else if (file && has_extension(file->path, "txt")) {
+    } else if (file && path_has_extension(file->path, "txt")) {
         results_write_table(file->stream, results);
     } else {
         results_write_csv(file ? file->stream : stdout, results);
@@ -62,6 +62,9 @@ static void finish(Study *study) {
     if (has_file) {
         figures_write(command, &study->results, study->file);
     }
+    if (study->page) {
+        page_finish(study);
+    }
     if (has_table || (!has_file && !study->page)) {
         // A table that was not asked for by name stays out of the script's output.
         console_settle(command->console);
@@ -81,7 +84,7 @@ static void check_outputs(Study *study) {
         }
     }
     if (run->shards > 1 && (!path || option_text(command, "--table") ||
-                            (*path_extension(path) && !has_extension(path, "json")))) {
+                            (*path_extension(path) && !path_has_extension(path, "json")))) {
         command_refuse(command, "a shard's figures go to --stats FILE.json; 'tookima merge' then "
                                 "joins those files into .csv, .json or .txt");
     }
@@ -93,7 +96,7 @@ static void check_outputs(Study *study) {
 
 static bool plan(Run *run) {
     Command *command = run->command;
-    bool is_asked = false, is_measured = false;
+    bool is_asked = page_is_wanted(command), is_measured = is_asked;
     for (const Option *option = figure_options; option->name; option++) {
         bool is_given = option_text(command, option->name);
         is_asked |= is_given;
@@ -111,9 +114,10 @@ static bool plan(Run *run) {
     if (!is_measured) {
         return false;
     }
+    study->page = page_is_wanted(command) ? page_plan(run) : NULL;
     check_outputs(study);
     bool is_alone = results_runs(&study->results) == 1 && run->shards == 1;
-    if (is_alone || run->output || option_text(command, "--trace")) {
+    if (is_alone || run->output || study->page || option_text(command, "--trace")) {
         run->study = study;
         return false;
     }
@@ -125,6 +129,9 @@ static void *watch(Run *run) {
     Study *study = run->study;
     if (study && run->shards == 1) {
         command_need(run->command, study_measure(study, run->world, &study->watched));
+    }
+    if (study && study->page) {
+        page_watch(study);
     }
     return study;
 }

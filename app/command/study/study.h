@@ -35,6 +35,17 @@ void study_write_shard(const Study *study, FILE *stream, size_t first, size_t en
 // `tookima merge` for such files. Gives the exit status.
 int merge_figures(Command *command, const char *output);
 
+bool page_is_wanted(const Command *command);
+// Opens the page's file, and points run->output at its film.
+struct Page *page_plan(Run *run);
+// Call the first once study->watched is open, and the second when the results are complete.
+void page_watch(Study *study);
+void page_finish(Study *study);
+
+// In any letter case.
+bool path_has_extension(const char *path, const char *extension);
+// Commits the file, unless it is NULL, and adds it to the closing line.
+void put_in_place(Command *command, OutputFile *file, const char *what);
 // Refuses a path whose extension is not one of the formats. "-" is CSV.
 void figures_check_path(Command *command, const char *path);
 // Writes to `file`, and puts it in place; NULL is standard output.

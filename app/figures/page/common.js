@@ -1,0 +1,91 @@
+// What the page's parts share. Text from the script reaches the page only through `make`.
+
+/**
+ * @typedef {{mean: ?number, half_width: ?number}} Estimate
+ * @typedef {Estimate & {subject: string, measure: string, kind: string, difference?: ?number,
+ *     difference_half_width?: ?number}} Figure
+ * @typedef {{parameters: Record<string, string>, bottleneck: ?string, figures: Figure[]}} Design
+ * @typedef {{script: string, seed: number, first_replication: number, replications: number,
+ *     from: number, to: number, designs: Design[]}} Results
+ * @typedef {{name: string, machine: number, states: string[], changes: [number, number][],
+ *     slices: number[][]}} Lane
+ * @typedef {{start: number, end: number, exactUntil: number, leftOut: number, lanes: Lane[],
+ *     passages: [number, number, string, string?][]}} Logbook
+ * @typedef {{start: number, step: number, frames: number}} Film
+ */
+
+/** @type {(id: string) => any} */
+const byId = (id) => document.getElementById(id);
+
+/** @type {(tag: string, className: string, ...content: (string | Node)[]) => HTMLElement} */
+function make(tag, className, ...content) {
+  const element = document.createElement(tag);
+  element.className = className;
+  element.append(...content);
+  return element;
+}
+
+/** @type {(value: number) => string} */
+const plain = (value) => String(Math.abs(value) >= 1e4 ? Math.round(value) : +value.toPrecision(4));
+
+/**
+ * The mean and the half-width, with the digits that the interval supports.
+ * @type {(estimate: Estimate, scale?: number) => [string, string]}
+ */
+function digits({mean, half_width}, scale = 1) {
+  if (mean === null) return ["–", ""];
+  if (!half_width || half_width < 1e-9 * Math.abs(mean)) return [plain(mean * scale), ""];
+  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(half_width * scale)), 0), 12);
+  return [(mean * scale).toFixed(decimals), "± " + (half_width * scale).toFixed(decimals)];
+}
+
+/** @type {(design: Design) => string} */
+const designName = (design) =>
+  Object.entries(design.parameters).map(([name, value]) => `${name} = ${value}`).join(", ");
+
+/** @type {(state: string, isBlocked: boolean) => string} */
+const stateName = (state, isBlocked) => (isBlocked ? "blocked" : state);
+
+// The usual names keep their colours from page to page; any other takes the next spare one.
+const stateColors = new Map([
+  ["#3aaf73", "working", "busy", "on", "moving", "placing", "carrying", "holding", "filling"],
+  ["#c3ccd8", "idle", "empty", "starved", "open"],
+  ["#f2a922", "blocked", "full"],
+  ["#e2493f", "broken", "jammed", "down"],
+  ["#9c2f4e", "awaiting repair"],
+  ["#4a8fe0", "setup", "walking", "returning"],
+  ["#a9c9ee", "waiting"],
+  ["#66717f", "off"],
+].flatMap(([color, ...names]) => names.map((name) => /** @type {[string, string]} */ ([name, color]))));
+const spareColors = ["#2aa7b8", "#8e6bd0", "#e07a3c", "#d268a8", "#8fae35", "#3d5fb0", "#a9815a", "#6fd0b0"];
+let sparesUsed = 0;
+
+/** @type {(state: string) => string} */
+function stateColor(state) {
+  if (!stateColors.has(state)) stateColors.set(state, spareColors[sparesUsed++ % spareColors.length]);
+  return stateColors.get(state) ?? "";
+}
+
+/** @type {(id: string, states: Iterable<string>) => void} */
+function showKey(id, states) {
+  const names = [...new Set(states)].slice(0, 40);
+  byId(id).replaceChildren(...[...new Set(names.map(stateColor))].map((color) => {
+    const swatch = make("i", "");
+    swatch.style.background = color;
+    return make("span", "", swatch, names.filter((name) => stateColor(name) === color).join(", "));
+  }));
+}
+
+/**
+ * The index of the last item whose time is not after `time`, or -1.
+ * @type {<T>(items: T[], timeOf: (item: T) => number, time: number) => number}
+ */
+function lastUpTo(items, timeOf, time) {
+  let low = 0, high = items.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (timeOf(items[middle]) <= time) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}

@@ -1,0 +1,121 @@
+// The one clock that the film, the slider and the charts all follow.
+
+const SECONDS_A_VIEW = 30;
+
+class Transport {
+  /** @param {Timeline} timeline @param {Film} film */
+  constructor(timeline, film) {
+    this.timeline = timeline;
+    this.film = film;
+    /** @type {HTMLVideoElement} */
+    this.video = byId("film");
+    this.time = film.frames ? film.start : timeline.logbook.start;
+    this.isPlaying = false;
+    this.request = 0;
+    this.loadFilm();
+    this.listen();
+    this.seek(this.time);
+  }
+
+  loadFilm() {
+    const {start, step, frames} = this.film;
+    byId("film-section").hidden = !frames;
+    if (!frames) return;
+    const text = atob(byId("mp4").textContent), bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+    this.video.src = URL.createObjectURL(new Blob([bytes], {type: "video/mp4"}));
+    this.video.onerror = () => {
+      byId("film-note").textContent = "This browser cannot play the film, which is H.264.";
+    };
+    const {logbook} = this.timeline, end = start + frames * step;
+    if (start > logbook.start || end + step < logbook.end) {
+      byId("film-note").textContent = `The film covers ${plain(start)} s to ${plain(end)} s.`;
+      this.timeline.look((start + end) / 2, end - start);
+    }
+  }
+
+  listen() {
+    const {timeline} = this, {start, end} = timeline.logbook;
+    Object.assign(byId("scrubber"), {min: start, max: end, oninput: () => this.seek(+byId("scrubber").value)});
+    byId("play").onclick = this.video.onclick = () => this.play(!this.isPlaying);
+    /** @type {(factor: number) => void} */
+    const zoom = (factor) => {
+      timeline.look(this.time, timeline.span * factor);
+      this.show();
+    };
+    byId("zoom-in").onclick = () => zoom(1 / 3);
+    byId("zoom-out").onclick = () => zoom(3);
+    matchMedia("(prefers-color-scheme: dark)").onchange = window.onresize = () => {
+      timeline.backdrops.clear();
+      this.show();
+    };
+    for (const canvas of [byId("states"), byId("queues")]) {
+      canvas.onpointerdown = canvas.onpointermove = (/** @type {PointerEvent} */ event) => {
+        const share = Math.min(Math.max(event.offsetX / canvas.clientWidth, 0), 1);
+        if (event.buttons & 1) this.seek(timeline.from + share * timeline.span);
+      };
+    }
+  }
+
+  get isOnFilm() {
+    const {start, step, frames} = this.film;
+    return !this.video.error && frames > 0 && this.time >= start && this.time <= start + frames * step;
+  }
+
+  show() {
+    const decimals = Math.min(Math.max(3 - Math.floor(Math.log10(this.timeline.span)), 0), 9);
+    byId("scrubber").value = this.time;
+    byId("clock").textContent = `${this.time.toFixed(decimals)} s`;
+    this.video.classList.toggle("past", !this.isOnFilm);
+    this.timeline.show(this.time);
+  }
+
+  /** @param {number} time */
+  seek(time) {
+    const {start, end} = this.timeline.logbook, {film} = this;
+    this.time = Math.min(Math.max(time, start), end);
+    if (film.frames) {
+      // The middle of a frame, so that rounding cannot show its neighbour.
+      const frame = Math.min(Math.max(Math.floor((this.time - film.start) / film.step + 1e-6), 0), film.frames - 1);
+      this.video.currentTime = (frame + 0.5) * film.step;
+    }
+    this.show();
+  }
+
+  /** @param {boolean} isPlaying */
+  play(isPlaying) {
+    const {start, end} = this.timeline.logbook;
+    this.isPlaying = isPlaying;
+    byId("play").textContent = isPlaying ? "Pause" : "Play";
+    cancelAnimationFrame(this.request);
+    this.video.pause();
+    if (isPlaying && this.time >= end) this.seek(start);
+    if (isPlaying) this.tick(performance.now());
+  }
+
+  /**
+   * On film the video keeps the time; elsewhere the cursor crosses the view at a steady pace.
+   * @param {number} before
+   */
+  tick(before) {
+    this.request = requestAnimationFrame((now) => {
+      if (this.isOnFilm && !this.video.ended) {
+        if (this.video.paused) this.video.play().catch(() => this.play(false));
+        this.time = this.film.start + this.video.currentTime;
+      } else {
+        this.time += Math.max(now - before, 0) / 1000 * this.timeline.span / SECONDS_A_VIEW;
+      }
+      this.time = Math.min(this.time, this.timeline.logbook.end);
+      this.show();
+      if (this.time < this.timeline.logbook.end) this.tick(now);
+      else this.play(false);
+    });
+  }
+}
+
+function start() {
+  /** @type {{results: Results, logbook: Logbook, film: Film}} */
+  const {results, logbook, film} = JSON.parse(byId("data").textContent);
+  showResults(results);
+  new Transport(new Timeline(logbook, results.from), film);
+}

@@ -1,0 +1,30 @@
+# -o page.html, in a browser.
+cat >a.tk <<'SCRIPT'
+PARAM(end = 4) PARAM(pace = 1)
+TIME_INTERVAL(0, end) FPS(5) RESOLUTION(64, 36)
+ACTOR(wall, BOX(size = 9), unlit = TRUE, color = WORK == "idle" ? "blue" : "red")
+CAMERA(position = (0, 0, 6))
+CONST(markup = "</script><img src=x onerror='window.ran = 1'><!--")
+DEF_ESM(FEED, "making") DEF_ESM(WORK, "idle") DEF_CHANNEL(BELT, capacity = 3)
+BEGIN_ESM(FEED) ACTION(FEED, "making", AFTER(pace), BELT = markup, "making") END_ESM
+BEGIN_ESM(WORK)
+VAR(text job)
+ACTION(WORK, "idle", RECEIVE(BELT, job), tally(markup, uniform()), "<b>busy</b>")
+ACTION(WORK, "<b>busy</b>", AFTER(2), NO_TASK, "idle")
+END_ESM
+SCRIPT
+runs a.tk -o film.html --replications 3
+runs a.tk -o again.html --replications 3 --threads 1
+cmp film.html again.html
+runs a.tk -o late.html --frames 5:9
+runs a.tk -o long.html --no-frames -D end=200000 --sweep pace=1,4
+[ "$(wc -c <long.html)" -lt 5000000 ]
+ends 2 a.tk -o part.html --shard 1/2
+
+# A run that fails leaves the old page, and nothing else.
+echo 'AT_END { fail("no"); }' >bad.tk
+ends 1 a.tk bad.tk -o film.html
+cmp film.html again.html
+same "$(find . -name '.tookima*')" ""
+
+PYTHONPATH=$ROOT/tests/support python3 -B "$ROOT/tests/command/page.py"
