@@ -1,4 +1,4 @@
-// Looking into a channel without taking from it.
+// Looking into channels and timers without touching them.
 #include "esm/channel.h"
 
 static void queued(Call *call) {
@@ -36,11 +36,32 @@ static void channel_name(Call *call) {
     give_text(call, take_channel(call)->name);
 }
 
+static void time_left(Call *call) {
+    World *world = call->world;
+    const char *name = take_text(call);
+    const Machine *machine = machine_named(world->simulation, name);
+    if (!machine || !world->simulation->started) {
+        world_fail(world, "no machine named \"%.200s\" is running", name);
+    }
+    world_depend_on_time(world);
+    Tick due = TICK_NEVER;
+    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        if (action->trigger == TRIGGER_AFTER) {
+            due = tick_min(due, action_state(machine, action)->due);
+        }
+    }
+    give_number(call, due == TICK_NEVER ? 0 : tick_to_seconds(tick_max(due - world->now, 0)));
+}
+
 static const Builtin entries[] = {
+    {"number time_left(text machine)",
+     "Seconds until the first AFTER of that machine's state is due; 0 if it has none.",
+     .call = time_left, .effects = EFFECT_READS},
     {"text channel_name(channel channel)", "Its name, such as \"BELT[1]\".", .call = channel_name},
     {"actor[] queued(channel channel, number most = NONE)",
      "The actors in its buffer, the next one first.", .call = queued, .effects = EFFECT_READS},
     {"number listeners(channel channel)", "How many machines are in a state that receives on it.",
      .call = listeners, .effects = EFFECT_READS},
 };
-const BuiltinTable queue_builtins = {"Channels", entries, COUNT_OF(entries), NULL};
+const BuiltinTable peek_builtins = {"Looking at machines and channels", entries, COUNT_OF(entries),
+                                    NULL};
