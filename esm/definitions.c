@@ -135,9 +135,9 @@ void definitions_check_names(Simulation *simulation) {
         }
         if (!known) {
             simulation->bad_definition = true;
-            world_fail(&simulation->world,
-                       "-D names '%.200s', which is not a PARAM of the script%s", name,
-                       speller_hint(&speller));
+            world_fail(
+                &simulation->world, "-D names '%.200s', which is not a PARAM of the script%s", name,
+                speller.best ? speller_hint(&speller) : "; declare it with PARAM(name = value)");
         }
     }
 }
