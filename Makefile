@@ -8,7 +8,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 BUILD_MK = --no-print-directory $(PARALLEL) -f scripts/build.mk BUILD=$(BUILD)
 
-.PHONY: all setup demo test lint format library reference install uninstall deb bench gallery clean
+.PHONY: all setup demo test coverage lint format library reference install uninstall deb bench gallery clean
 
 all:
 	@scripts/dependencies check build
@@ -24,8 +24,15 @@ demo: setup
 # SUITE=name runs one suite.
 test:
 	@scripts/dependencies install build test
-	@$(MAKE) $(BUILD_MK) product $(BUILD)/run_tests
-	@$(if $(SUITE),CK_RUN_SUITE=$(SUITE)) TOOKIMA=$(abspath $(BUILD))/tookima $(BUILD)/run_tests
+	@$(MAKE) $(BUILD_MK) --keep-going suites
+
+# The share of the source's lines that the tests run.
+coverage:
+	@scripts/dependencies install coverage
+	rm -rf $(BUILD)/coverage
+	@$(MAKE) test BUILD=$(BUILD)/coverage CFLAGS='-O1 --coverage -fprofile-update=atomic'
+	gcovr --root . --exclude tests/ --exclude $(BUILD)/ \
+		--gcov-ignore-parse-errors $(BUILD)/coverage
 
 # FILES="a.c b.h" lints or formats only those.
 lint format:

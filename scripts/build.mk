@@ -4,7 +4,7 @@
 
 .SUFFIXES:
 .DELETE_ON_ERROR:
-.PHONY: product lint format
+.PHONY: product suites lint format
 
 CFLAGS ?= -O2 -g
 GENERATED := $(BUILD)/generated
@@ -34,6 +34,7 @@ files_in = $(sort $(shell find $1 -name '$2'))
 COMMAND_SOURCES := $(call files_in,app/command app/viewer,*.c)
 LIBRARY_SOURCES := $(filter-out $(COMMAND_SOURCES),$(call files_in,runtime esm grammar render app,*.c))
 SUITE_SOURCES := $(call files_in,tests/unit,*_test.c)
+SUITES := $(patsubst %_test.c,%,$(notdir $(SUITE_SOURCES)))
 TEST_SOURCES := $(call files_in,tests/unit tests/support,*.c)
 GENERATED_SOURCES := $(addprefix $(GENERATED)/,font_files.c library_files.c builtin_tables.c \
 	page_files.c lexer.c parser.c)
@@ -97,9 +98,17 @@ $(GENERATED)/builtin_tables.c: FORCE
 $(BUILD)/tests/support/main.o: $(GENERATED)/suites.inc
 $(GENERATED)/suites.inc: FORCE
 	@mkdir -p $(@D)
-	@printf 'SUITE(%s)\n' $(patsubst %_test.c,%,$(notdir $(SUITE_SOURCES))) >$@.new
+	@printf 'SUITE(%s)\n' $(SUITES) >$@.new
 	@$(replace_if_changed)
 FORCE:
+
+# Suites run side by side, the long ones first. MAKEFLAGS is cleared for those that call make.
+LONG_SUITES := command docs scripts
+SUITE ?= $(LONG_SUITES) $(filter-out $(LONG_SUITES),$(SUITES))
+suites: $(addprefix suite/,$(SUITE))
+suite/%: $(BUILD)/tookima $(BUILD)/run_tests
+	@report=$$(MAKEFLAGS= CK_RUN_SUITE=$* TOOKIMA=$(abspath $<) $(BUILD)/run_tests 2>&1); status=$$?; \
+		echo "$*: $$(echo "$$report" | grep -v '^Running suite')"; exit $$status
 
 FILES ?= $(call files_in,runtime esm grammar render app tests examples,*.[ch])
 

@@ -18,9 +18,21 @@ static void add_blocks(Heap *heap, Cases *cases, const char *pattern) {
             const char *title =
                 heap_format(heap, "%s, script %d", strrchr(*page, '/') + 1, ++number);
             const char *script = heap_format(heap, "%.*s", (int)(strstr(at, "```") - at), at);
-            ARRAY_PUSH(heap, *cases, (ScriptCase){title, NULL, home, script, FIRST_FRAME});
+            ARRAY_PUSH(heap, *cases, (ScriptCase){title, NULL, home, script, ""});
         }
     }
+}
+
+// An example that needs a C file names it in its first lines.
+static const char *code_named_in(Heap *heap, const char *text) {
+    const char *end = strstr(text, ".c\n");
+    const char *start = end;
+    while (start && start[-1] != ' ') {
+        start--;
+    }
+    return start ? paths_matching(heap, heap_format(heap, "%.*s.c", (int)(end - start), start))
+                       .items[0]
+                 : "";
 }
 
 static Cases find_cases(Heap *heap) {
@@ -31,7 +43,8 @@ static Cases find_cases(Heap *heap) {
     ARRAY_EACH (const char *, path, examples) {
         Buffer text = file_read(heap, *path, 1 << 24);
         ARRAY_PUSH(heap, cases,
-                   (ScriptCase){*path, *path, "examples", buffer_text(&text), FIRST_FRAME});
+                   (ScriptCase){*path, *path, "examples", buffer_text(&text),
+                                code_named_in(heap, buffer_text(&text))});
     }
     return cases;
 }
@@ -41,11 +54,13 @@ START_TEST(script_runs) {
     Cases cases = find_cases(&heap);
     ck_assert_int_lt(_i, cases.count);
     ScriptCase *script = &cases.items[_i];
+    const char *code = script->options;
     // The first frame alone would not run to the end.
-    check_script_case(&heap, &(ScriptCase){script->title, script->path, script->home, script->text,
-                                           "--no-frames"});
+    script->options = heap_format(&heap, "--no-frames %s", code);
+    check_script_case(&heap, script);
     if (!strstr(script->text, "// out: ") && !strstr(script->text, "// status: ") &&
-        !strstr(script->text, "// args: ")) {
+        !strstr(script->text, "// args: ") && !strstr(script->text, "// verb: ")) {
+        script->options = heap_format(&heap, "%s %s", FIRST_FRAME, code);
         check_script_case(&heap, script);
     }
     heap_close(&heap);
