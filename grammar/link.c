@@ -7,6 +7,19 @@ static void link_entry(const Checker *checker, Entry *entry) {
     }
 }
 
+static const Term *routine_result(const Routine *routine) {
+    return routine->body->kind == TERM_RETURN ? routine->body->a : routine->body;
+}
+
+// A reusable machine's `work(part)` that was given as `exponential(1)` is that draw.
+static const Term *behind_parameter(const Term *term) {
+    bool is_plain = term->kind == TERM_CALL && term->symbol && term->symbol->is_argument;
+    for (size_t at = 0; is_plain && at < term->items.count; at++) {
+        is_plain = term->items.items[at]->kind == TERM_VARIABLE && !term->items.items[at]->a;
+    }
+    return is_plain ? routine_result(term->routine) : term;
+}
+
 static bool link_draw(Thunk *thunk, const Term *term) {
     if (term->kind != TERM_NATIVE || term->builtin->effects != EFFECT_RANDOM ||
         term->type != TYPE_NUMBER || term->items.count > COUNT_OF(thunk->arguments) ||
@@ -34,7 +47,7 @@ static void link_thunk(const Checker *checker, Thunk *thunk) {
         return;
     }
     const Routine *routine = checker->routines.items[thunk->entry - 1];
-    const Term *term = routine->body->kind == TERM_RETURN ? routine->body->a : routine->body;
+    const Term *term = routine_result(routine);
     thunk->entry = routine->entry;
     thunk->effects = routine->effects;
     if (term->kind == TERM_CONSTANT) {
@@ -43,7 +56,7 @@ static void link_thunk(const Checker *checker, Thunk *thunk) {
     } else if (term->kind == TERM_VARIABLE && !term->a && term->owner == routine->owner) {
         thunk->form = THUNK_OWN;
         thunk->slot = term->slot;
-    } else if (link_draw(thunk, term)) {
+    } else if (link_draw(thunk, behind_parameter(term))) {
         thunk->form = THUNK_DRAW;
     }
 }
