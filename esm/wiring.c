@@ -94,6 +94,12 @@ static const Address *address_of(const Port *port) {
     return port->sends ? &port->action->target : &port->action->source;
 }
 
+// The script's channel, where the action stands in the library.
+static Place blamed_place(const Port *port) {
+    Place place = address_of(port)->place;
+    return place.source->built_in ? *port->channel->place : place;
+}
+
 // The first port from `port` on that surely uses the channel, and is not `other`'s. One whose
 // channel is chosen while running may never use this one.
 static const Port *next_sure_port(const Port *port, const Machine *other) {
@@ -106,7 +112,7 @@ static const Port *next_sure_port(const Port *port, const Machine *other) {
 static bool check_single_end(const Reporter *reporter, const Channel *channel, const Port *first) {
     const Port *second = first ? next_sure_port(first, first->machine) : NULL;
     if (second) {
-        report(reporter, SEVERITY_ERROR, address_of(second)->place,
+        report(reporter, SEVERITY_ERROR, blamed_place(second),
                "both %s and %s %s on %s; declare it with shared = TRUE",
                machine_name(first->machine), machine_name(second->machine),
                first->sends ? "send" : "receive", channel->name);
@@ -122,7 +128,7 @@ static bool check_unshared(const Reporter *reporter, const Channel *channel) {
         return false;
     }
     if (sender && receiver && sender->machine == receiver->machine) {
-        report(reporter, SEVERITY_ERROR, address_of(receiver)->place,
+        report(reporter, SEVERITY_ERROR, blamed_place(receiver),
                "%s both sends and receives on %s; a channel leads to another machine",
                machine_name(sender->machine), channel->name);
         return false;

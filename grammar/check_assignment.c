@@ -26,6 +26,9 @@ static Term *hold(const Holder *holder, Term *value) {
 
 static bool refuse(const Context *context, const Term *target) {
     const Symbol *symbol = target->symbol;
+    if (is_invalid(target)) {
+        return false;
+    }
     if (target->kind == TERM_LOCAL) {
         check_error(
             context, target->place,
@@ -41,7 +44,7 @@ static bool refuse(const Context *context, const Term *target) {
         check_error(context, target->place, "'%s' is not a VAR, so it cannot be assigned",
                     symbol->name);
         check_note(context->checker, symbol->place, "it is declared here");
-    } else if (!is_invalid(target)) {
+    } else {
         check_error(context, target->place, "this cannot be assigned");
     }
     return false;
