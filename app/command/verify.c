@@ -18,6 +18,8 @@ static const Option verify_options[] = {
      .kind = OPTION_WHOLE, 1, MAX_SEARCHED_STATES},
     {"--max-memory", "MB", "Gives up when the states take so much; 1024 by default.",
      .kind = OPTION_WHOLE, 1, 1e7},
+    {"--promela", "FILE", "Writes the machines for SPIN, in place of searching.",
+     .kind = OPTION_OUTPUT},
     {0},
 };
 
@@ -90,6 +92,15 @@ static void save_replay(const Run *run, const Replay *replay) {
     command_wrote(command, "the counterexample, for --replay, to %s", path);
 }
 
+static void save_promela(Command *command, const char *path, Buffer text) {
+    OutputFile *file = path_is_standard_output(path) ? NULL : output_open(command->heap, path);
+    fputs(buffer_text(&text), file ? file->stream : stdout);
+    if (file) {
+        output_commit(command->heap, file);
+        command_wrote(command, "Promela to %s", path);
+    }
+}
+
 static int verify(Command *command) {
     const char *output = option_text(command, "-o");
     if (output && path_is_standard_output(output)) {
@@ -98,6 +109,11 @@ static int verify(Command *command) {
     Run *run = run_prepare(command);
     tk_program_options scripts = run_program_options(run);
     VerifyOptions options = read_options(run);
+    const char *promela = option_text(command, "--promela");
+    if (promela) {
+        save_promela(command, promela, export_promela(command->heap, &scripts, &options));
+        return 0;
+    }
     const Findings *findings = verify_scripts(command->heap, &scripts, &options);
     Buffer report = {0};
     describe_findings(command->heap, &report, findings);

@@ -1,5 +1,7 @@
 #include "app/verify/verification.h"
 
+#include "grammar/abstract/promela/promela.h"
+
 #include <string.h>
 
 // The search for errors keeps counters too, so it seldom ends by itself.
@@ -24,13 +26,46 @@ static void keep_error(void *context, const tk_message *message) {
     }
 }
 
-void compile_model(Heap *heap, const tk_program_options *scripts, Abstraction *abstraction) {
+static Compiled *compile_model(Heap *heap, const tk_program_options *scripts,
+                               Abstraction *abstraction) {
     Compiled *compiled = heap_alloc_finalized(heap, sizeof *compiled, free_compiled);
     tk_program_options options = *scripts;
     options.host = (tk_host){.message = keep_error, .context = compiled};
     if (program_compile(&options, &abstraction->rewrite, &compiled->program) != TK_OK) {
         heap_fail(heap, "%s", compiled->error.message);
     }
+    return compiled;
+}
+
+typedef struct {
+    const Abstraction *abstraction;
+    Simulation *simulation;
+    Buffer text;
+} Export;
+
+static void write_export(void *context) {
+    Export *export = context;
+    simulation_build(export->simulation);
+    promela_write(&export->text, export->abstraction, export->simulation);
+}
+
+Buffer export_promela(Heap *heap, const tk_program_options *scripts, const VerifyOptions *options) {
+    Abstraction abstraction = abstraction_new(false);
+    abstraction.keeps_terms = true;
+    Heap *own = &compile_model(heap, scripts, &abstraction)->program->handle.heap;
+    own->failures_to = heap;
+    RunOptions run = {.definitions = options->definitions,
+                      .definition_count = options->definition_count};
+    Export export = {&abstraction, simulation_new(own, abstraction.model.program, &run), {0}};
+    if (!heap_try(own, write_export, &export)) {
+        const Place *place = export.simulation->world.place;
+        if (place && place->source) {
+            heap_fail(heap, "%s:%d: %s", place->source->path, place_line(*place),
+                      own->error.message);
+        }
+        heap_fail(heap, "%s", own->error.message);
+    }
+    return export.text;
 }
 
 static void add_note(Heap *heap, Findings *findings, Place place, const char *text) {

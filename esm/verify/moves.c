@@ -40,6 +40,8 @@ Explorer *explorer_new(Snapshot *snapshot) {
 static inline void rewind_world(Explorer *explorer) {
     World *world = &explorer->simulation->world;
     oracle_rewind(explorer->oracle);
+    explorer->fuel_used += (uint64_t)(FUEL_PER_INSTANT - world->fuel - world->spare_fuel);
+    explorer->stop |= explorer->max_fuel && explorer->fuel_used > explorer->max_fuel;
     world->fuel = FUEL_PER_INSTANT;
     world->spare_fuel = 0;
     ARRAY_EACH (const MachineAction, offer, explorer->drawn_offers) {
@@ -219,8 +221,12 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
     bool is_enabled = step_is_enabled(lead->machine, lead->action, step);
     move->is_certain = oracle->made == 0;
     explorer->has_guessed |= !move->is_certain;
-    if (!is_enabled) {
+    if (!is_enabled || (explorer->decided == lead->machine && !step->partner)) {
         return;
+    }
+    // The library's machines count on the order of their actions, as a run keeps to it.
+    if (move->is_certain && lead->action->place.source->built_in) {
+        explorer->decided = lead->machine;
     }
     explorer->has_certain |= move->is_certain;
     move->is_on_motion = oracle->guessed & GUESS_MOTION;
@@ -392,6 +398,7 @@ void explore_moves(Explorer *explorer, MoveListener *listener) {
     explorer->stop = explorer->has_certain = explorer->has_guessed = false;
     explorer->standstill = POSSIBLE_NOT;
     explorer->hope = explorer->awaited = NULL;
+    explorer->decided = NULL;
     explorer->leads.count = 0;
     // As in a run, tasks whose waits have ended go before any machine.
     explorer_list_tasks(explorer, DUE_NOW);

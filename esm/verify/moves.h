@@ -43,6 +43,9 @@ struct Explorer {
     ARRAY(int) outside; // events that may be raised whenever time passes
     bool stop;          // a listener sets it to hear no more of this state
 
+    uint64_t fuel_used; // by the script's code, in all
+    uint64_t max_fuel;  // past it nothing more is explored; 0 for no limit
+
     Move move;
     Possibility standstill;
     const Place *awaited; // the state would stand still but for this condition on motion
@@ -54,6 +57,7 @@ struct Explorer {
     size_t lead, outcomes;
     bool has_certain, has_guessed, is_done;
     const Place *hope;
+    const Machine *decided; // an earlier action of its own goes first
     Possibility possibility;
     struct {
         Entry entry;

@@ -24,7 +24,8 @@ typedef struct {
     size_t begun;           // of its stretches
     ARRAY(bool) is_decided; // for each of its decisions
     ARRAY(Ticket) tickets;
-    Tick instant; // when time last passed
+    ARRAY(Machine *) cast, scenery; // those that the replay numbers, and the others
+    Tick instant;                   // when time last passed
 } Driver;
 
 static Driver *driver_of(const World *world) {
@@ -54,11 +55,10 @@ static Ticket *ticket_at(const Driver *driver, int number) {
 }
 
 static Machine *machine_at(const Driver *driver, ActionName name) {
-    const Simulation *simulation = driver->simulation;
-    if (name.machine < 0 || (size_t)name.machine >= simulation->machines.count) {
+    if (name.machine < 0 || (size_t)name.machine >= driver->cast.count) {
         fail_to_fit(driver);
     }
-    Machine *machine = &simulation->machines.items[name.machine];
+    Machine *machine = driver->cast.items[name.machine];
     if (name.action < 0 || (size_t)name.action >= machine->class->actions.count ||
         machine->class->actions.items[name.action].from != machine->state) {
         fail_to_fit(driver);
@@ -216,12 +216,37 @@ static void hand_over(Driver *driver) {
     simulation->pilot = NULL;
 }
 
+static void sort_machines(Driver *driver) {
+    Simulation *simulation = driver->simulation;
+    ARRAY_EACH (Machine, machine, simulation->machines) {
+        if (driver->playback->is_scenery[machine->class - simulation->program->classes.items]) {
+            ARRAY_PUSH(simulation->world.heap, driver->scenery, machine);
+        } else {
+            ARRAY_PUSH(simulation->world.heap, driver->cast, machine);
+        }
+    }
+}
+
+static bool move_scenery(const Driver *driver) {
+    ARRAY_EACH (Machine *const, machine, driver->scenery) {
+        Step step;
+        if (step_find(*machine, &step)) {
+            step_fire(&step);
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool take_step(Pilot *pilot) {
     Driver *driver = CONTAINER_OF(pilot, Driver, pilot);
     const ReplayStep *step = &driver->playback->replay->steps.items[driver->progress.steps_taken];
     bool is_taken = true;
     if (step->kind == REPLAY_START) {
         driver->instant = driver->simulation->world.now;
+        sort_machines(driver);
+    } else if (move_scenery(driver)) {
+        return true;
     } else {
         begin_step(driver, step);
     }
@@ -305,9 +330,10 @@ static void open_driver(World *world, void *state) {
     begin_step(driver, driver->playback->replay->steps.items);
 }
 
-void playback_init(Playback *playback, const Replay *replay) {
-    *playback =
-        (Playback){.module = {.state_size = sizeof(Driver), .open = open_driver}, .replay = replay};
+void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery) {
+    *playback = (Playback){.module = {.state_size = sizeof(Driver), .open = open_driver},
+                           .replay = replay,
+                           .is_scenery = is_scenery};
 }
 
 const ReplayProgress *replay_progress(const Simulation *simulation) {

@@ -47,10 +47,11 @@ typedef struct {
 typedef struct {
     Module module;
     const Replay *replay;
-    Tick end; // the run lasts at least until then
+    const bool *is_scenery; // for each class: the search did not know its machines
+    Tick end;               // the run lasts at least until then
 } Playback;
 
-void playback_init(Playback *playback, const Replay *replay);
+void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery);
 
 typedef struct {
     const Replay *replay;

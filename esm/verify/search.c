@@ -7,6 +7,10 @@
 #define MAX_REMARKS 200
 // The answer can then no longer be "holds", but a fault may be near.
 #define MOVES_AFTER_GIVING_UP 500000
+// A limit on moves is one on the work within them too.
+#define FUEL_PER_MOVE 400
+// A variable with more values is said to grow.
+#define MANY_VALUES 100
 #define MOVES_BETWEEN_CHECKS 4096
 // So many successors are hashed before the first is looked up, which hides the wait for memory.
 #define MAX_WAITING_ARRIVALS 64
@@ -62,18 +66,12 @@ void search_note_progress(Search *search, size_t depth) {
     }
 }
 
-static size_t depth_of(const Search *search, uint32_t state) {
-    size_t depth = 0;
-    for (; state != NO_STATE; state = search->states.parents.items[state]) {
-        depth++;
-    }
-    return depth;
-}
-
 static void check_limits(Search *search) {
     if (bytes_in_use(search) > search->options->max_bytes) {
         search->limit = LIMIT_MEMORY;
-    } else if (search->options->max_moves && search->moves > search->options->max_moves) {
+    } else if (search->options->max_moves &&
+               (search->moves > search->options->max_moves ||
+                search->explorer->fuel_used > search->explorer->max_fuel)) {
         search->limit = LIMIT_MOVES;
     } else if (search->gave_up_at && search->moves > search->gave_up_at + MOVES_AFTER_GIVING_UP) {
         search->limit = LIMIT_PATIENCE;
@@ -118,7 +116,7 @@ static void reach(MoveListener *listener, Explorer *explorer) {
     if (++search->moves % MOVES_BETWEEN_CHECKS == 0) {
         check_limits(search);
     }
-    explorer->stop = search->limit;
+    explorer->stop |= search->limit != LIMIT_NONE;
 }
 
 static void find_fault(Search *search, int fault, Place place, const char *text) {
@@ -218,6 +216,9 @@ static void visit(Search *search) {
     }
     explore_moves(search->explorer, &search->listener);
     add_arrivals(search);
+    if (search->explorer->stop && !search->limit) {
+        check_limits(search);
+    }
     if ((search->explorer->standstill || search->explorer->awaited) && !options->errors_only) {
         check_standstill(search);
     }
@@ -276,19 +277,20 @@ static void name_what_grows(Search *search) {
     if (count < 2) {
         return;
     }
-    // What grows takes new values all along, and so also on the way to the last state.
-    size_t depth = depth_of(search, (uint32_t)search->states.parents.count - 1);
     Place place = largest->variable  ? largest->variable->place
                   : largest->channel ? *largest->channel->place
                   : largest->machine ? largest->machine->class->place
                                      : (Place){0};
-    remark(search, doubts, place, "%s %s: it has taken %zu values within %zu steps",
-           field_name(search, largest), 16 * count > depth && count > 16 ? "grows" : "varies most",
-           count, depth);
+    remark(search, doubts, place,
+           count > MANY_VALUES
+               ? "%s grows: it has taken %zu values"
+               : "the machines have too many combinations; %s varies most, with %zu values",
+           field_name(search, largest), count);
 }
 
 static void tell_fault(Search *search) {
     Hops hops = {0};
+    search->explorer->max_fuel = 0;
     hops_to(search, search->faulty_state, &hops);
     tell_story(search, &hops);
     ARRAY_EACH (const Machine, machine, search->simulation->machines) {
@@ -376,6 +378,7 @@ static bool open_search(Search *search, Milestones *milestones) {
     oracle_of(&simulation->world)->milestone_heap = search->lasting;
     search->snapshot = snapshot_new(simulation, search->model);
     search->explorer = explorer_new(search->snapshot);
+    search->explorer->max_fuel = options->max_moves * FUEL_PER_MOVE;
     for (size_t at = 0; at < options->outside_count; at++) {
         const Event *event = event_named(simulation, options->outside[at]);
         if (!event) {

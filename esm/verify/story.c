@@ -10,9 +10,10 @@
 // A timer or a wait that is under way.
 typedef struct {
     Begun begun;
-    size_t since; // an instant
-    int stretch;  // a wait's number
-    uint64_t key; // a wait's
+    size_t since;         // an instant
+    int stretch;          // a wait's number
+    uint64_t key;         // a wait's
+    const Machine *owner; // a wait's, or NULL
     bool is_due, was_paused;
 } Pending;
 
@@ -57,7 +58,7 @@ const char *field_name(Search *search, const Field *field) {
     case FIELD_CLOCK:
         return "the order of waiting on channels";
     default:
-        return heap_format(search->heap, "what %s and its tasks hold", machine);
+        return heap_format(search->heap, "%s, with its timers and tasks,", machine);
     }
 }
 
@@ -210,7 +211,9 @@ static void come_due(Teller *teller, ReplayStep *step, Pending *pending) {
         buffer_printf(teller->heap, &teller->line, " of %s is due",
                       machine_name(timer_machine(pending)));
     } else {
-        buffer_printf(teller->heap, &teller->line, "the wait on line %d ends",
+        buffer_printf(teller->heap, &teller->line, "the wait%s%s on line %d ends",
+                      pending->owner ? " of " : "",
+                      pending->owner ? machine_name(pending->owner) : "",
                       place_line(pending->begun.place));
     }
 }
@@ -305,6 +308,7 @@ static void note_begun(Teller *teller, ReplayStep *step, bool has_failed) {
                                 : STRETCH_HELD);
         pending.stretch = teller->stretches++;
         if (waits) {
+            pending.owner = task_machine(begun->task);
             pending.key = task_key(snapshot, begun->task);
             pending.is_due = task_dueness(world, begun->task) == DUE_NOW;
             ARRAY_PUSH(teller->heap, teller->pending, pending);

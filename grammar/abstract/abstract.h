@@ -9,6 +9,8 @@ typedef struct {
     Rewrite rewrite;
     bool is_thorough; // it also keeps whatever may end in a run-time error
     Model model;      // once it is compiled; on the program's heap
+    bool keeps_terms;
+    struct Slicer *slicer; // likewise, if it keeps its terms
 } Abstraction;
 
 Abstraction abstraction_new(bool is_thorough);

@@ -256,6 +256,42 @@ static void survey_term(Term *term, void *context) {
     term_each_part(term->kind == TERM_CLOSURE ? term->a : term, survey_term, surveyor);
 }
 
+typedef struct {
+    Slicer *slicer;
+    bool is_found;
+} FilmingSearch;
+
+static void find_filming(Term *term, void *context) {
+    FilmingSearch *search = context;
+    const Program *program = search->slicer->checker->program;
+    search->is_found |= is_call_of(search->slicer, term, "FILMING");
+    if (term->kind == TERM_VARIABLE && term->owner == 0 && term->symbol &&
+        term->symbol->kind == SYMBOL_CONSTANT && term->symbol->place.source->built_in) {
+        ARRAY_EACH (const Setup, setup, program->setups) {
+            if (setup->kind == SETUP_RUN && setup->owner == 0 && setup->slot == term->slot) {
+                find_filming(original_at(search->slicer, setup->entry)->body, search);
+            }
+        }
+    }
+    term_each_part(term, find_filming, search);
+}
+
+// A class's setup comes before those in its block.
+static void find_scenery(Slicer *slicer) {
+    const Program *program = slicer->checker->program;
+    slicer->is_scenery = HEAP_ARRAY(slicer->checker->heap, bool, program->classes.count);
+    ARRAY_EACH (const Setup, setup, program->setups) {
+        if (setup->kind != SETUP_MACHINES) {
+            continue;
+        }
+        FilmingSearch search = {slicer, slicer->is_scenery[setup->owner]};
+        if (setup->count && setup->place.source->built_in) {
+            find_filming(original_at(slicer, setup->count)->body, &search);
+        }
+        slicer->is_scenery[setup->detail] = search.is_found;
+    }
+}
+
 void survey(Slicer *slicer) {
     const Program *program = slicer->checker->program;
     bool *is_declaration = HEAP_ARRAY(slicer->heap, bool, slicer->originals.count + 1);
@@ -270,6 +306,7 @@ void survey(Slicer *slicer) {
             }
         }
     }
+    find_scenery(slicer);
     do {
         slicer->has_changed = false;
         for (size_t at = 0; at < slicer->originals.count; at++) {

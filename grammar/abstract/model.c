@@ -133,6 +133,13 @@ static Term *with_sure_items(Slicer *slicer, Term *term) {
 }
 
 static void keep_setup(Slicer *slicer, const Setup *setup) {
+    if (setup->count && setup->kind == SETUP_MACHINES && slicer->is_scenery[setup->detail]) {
+        give(slicer, make_number(slicer, begin_root(slicer, setup->count), 0));
+        return;
+    }
+    if (slicer->is_scenery[setup->owner]) {
+        return;
+    }
     keep_sure(slicer, setup->count);
     if (!setup->entry) {
         return;
@@ -175,9 +182,14 @@ static void translate_all(void *context) {
     }
     slicer->model->added_checks = 0;
     for (int class = 1; class < (int)program->classes.count; class ++) {
-        keep_class(slicer, class);
+        if (!slicer->is_scenery[class]) {
+            keep_class(slicer, class);
+        }
     }
     ARRAY_EACH (const Clause, clause, program->clauses) {
+        if (slicer->is_scenery[clause->owner]) {
+            continue;
+        }
         if (clause->kind == CLAUSE_AT_START) {
             keep_deeds(slicer, clause->entry);
         } else if (clause->kind != CLAUSE_AT_END) {
@@ -316,6 +328,12 @@ static void make_model(Rewrite *rewrite, Checker *checker) {
     checker->routines = slicer.made;
     settle_effects(checker);
     use_module_first(checker, &oracle_module);
+    if (abstraction->keeps_terms) {
+        slicer.checker = heap_copy(checker->heap, checker, 1, sizeof *checker);
+        abstraction->slicer = heap_copy(checker->heap, &slicer, 1, sizeof slicer);
+        // The compiler frees this one instead.
+        checker->scratch = heap_scratch(checker->heap);
+    }
 }
 
 void use_module_first(Checker *checker, const Module *module) {

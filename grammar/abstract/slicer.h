@@ -40,7 +40,7 @@ typedef struct {
     Routine *version;
 } Translation;
 
-typedef struct {
+typedef struct Slicer {
     Checker *checker;
     Heap *heap; // outlasts the rounds, whose terms lie on the checker's scratch
     Context context;
@@ -51,8 +51,10 @@ typedef struct {
     ARRAY(Translation) due;
     ARRAY(Lull) lulls;
     bool gives_result; // the routine at hand
+    Type estimated;    // its result, if it is an estimate
     int depth;
     Term *failure_text;
+    bool *is_scenery; // for each class: the library makes its machines only to be filmed
     Model *model;
 } Slicer;
 
@@ -78,7 +80,7 @@ bool is_blurred(Slicer *slicer, Term *term);
 Term *delay_of(const Slicer *slicer, const Term *term);
 bool may_fail(Slicer *slicer, Term *term);
 unsigned deeds_of(Slicer *slicer, Term *term);
-// Finds what is mutable and what is blurred.
+// Finds what is mutable, what is blurred and what is scenery.
 void survey(Slicer *slicer);
 void settle_deeds(Slicer *slicer);
 

@@ -267,20 +267,39 @@ Term *effects_of(Slicer *slicer, Term *term) {
     }
 }
 
-// The result of a routine that only declares and then returns.
-static Term *estimate_of_body(Slicer *slicer, Term *body) {
+static Term *estimate_of_body(Slicer *slicer, Term *body, size_t from);
+
+static Term *estimate_or_anything(Slicer *slicer, Term *body, size_t from) {
+    Term *value = estimate_of_body(slicer, body, from);
+    return value ? value
+                 : make_native(slicer, &model_anything, 0, slicer->estimated, body, NULL, NULL);
+}
+
+// `rest` is the sequence that goes on at `from` if there is no `else`.
+static Term *estimate_of_branches(Slicer *slicer, Term *term, Term *rest, size_t from) {
+    Lift lift = lift_begin(slicer, term, false);
+    Term *truth = lift_hold(slicer, &lift, value_of(slicer, term->a, MODE_STALE), true);
+    Term *then = estimate_or_anything(slicer, term->b, 0);
+    Term *otherwise = estimate_or_anything(slicer, term->c ? term->c : rest, term->c ? 0 : from);
+    return lift_end(slicer, &lift, make_choice(slicer, truth, then, otherwise), NULL);
+}
+
+// What the statements from `from` on return, or NULL if that is hard to tell.
+static Term *estimate_of_body(Slicer *slicer, Term *body, size_t from) {
     if (body->kind == TERM_RETURN) {
         return value_of(slicer, body->a, MODE_STALE);
     }
-    Term *made = make_sequence(slicer, TYPE_VOID, body);
-    for (size_t at = 0; body->kind == TERM_SEQUENCE && at < body->items.count; at++) {
+    if (body->kind == TERM_CHOICE && body->c) {
+        return estimate_of_branches(slicer, body, NULL, 0);
+    }
+    Term *made = make_sequence(slicer, slicer->estimated, body);
+    for (size_t at = from; body->kind == TERM_SEQUENCE && at < body->items.count; at++) {
         Term *item = body->items.items[at];
-        if (item->kind == TERM_RETURN) {
-            made->type = item->a->type;
-            return add_item(slicer, made, estimate_of_body(slicer, item));
-        }
         if (deeds_of(slicer, item) & DEED_RETURN) {
-            break;
+            return add_item(slicer, made,
+                            item->kind == TERM_CHOICE
+                                ? estimate_of_branches(slicer, item, body, at + 1)
+                                : estimate_or_anything(slicer, item, 0));
         }
         add_item(slicer, made,
                  item->kind == TERM_DECLARE ? declaration_of(slicer, item, MODE_STALE) : NULL);
@@ -295,13 +314,10 @@ static void translate_brief(Slicer *slicer, Routine *original, Routine *made, Ve
     fact->is_busy = true;
     slicer->depth++;
     Term *value = version == VERSION_SPAN ? span_of(slicer, original->body, MODE_STALE)
-                                          : estimate_of_body(slicer, original->body);
+                                          : estimate_or_anything(slicer, original->body, 0);
     slicer->depth--;
     fact->is_busy = false;
     slicer->context.routine = outer;
-    if (!value) {
-        value = make_native(slicer, &model_anything, 0, TYPE_VEC, original->body, NULL, NULL);
-    }
     made->body = term_return(&slicer->context, value);
 }
 

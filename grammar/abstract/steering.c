@@ -82,7 +82,7 @@ static void steer(Rewrite *rewrite, Checker *checker) {
     }
     add_lengthening(&slicer);
     steering->playback = HEAP_NEW(checker->heap, Playback);
-    playback_init(steering->playback, replay);
+    playback_init(steering->playback, replay, slicer.is_scenery);
     use_module_first(checker, &steering->playback->module);
 }
 

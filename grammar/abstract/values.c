@@ -243,6 +243,10 @@ static Term *native(Slicer *slicer, Term *term, Mode mode) {
         return make_after(slicer, mode == MODE_EXACT ? effects_of(slicer, term) : NULL,
                           settled_if_truth(slicer, any, term, mode));
     }
+    // The library films and does not film the same story.
+    if (is_call_of(slicer, term, "FILMING") && term->place.source->built_in) {
+        return term_constant(&slicer->context, TYPE_BOOL, term->place, value_number(0));
+    }
     if (is_call_of(slicer, term, "FILMING")) {
         return instead_of(slicer, term, make_anything(slicer, term, VAGUE_EXACT), mode);
     }
@@ -266,7 +270,10 @@ Term *estimate_of(Slicer *slicer, Term *term) {
 }
 
 Term *call_of(Slicer *slicer, Term *term, Version version, Mode mode, Type type) {
+    Type outer = slicer->estimated;
+    slicer->estimated = type;
     Routine *routine = version_of(slicer, term->routine, version);
+    slicer->estimated = outer;
     if (!routine) {
         return NULL;
     }
