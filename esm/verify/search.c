@@ -11,6 +11,7 @@
 #define FUEL_PER_MOVE 400
 // A variable with more values is said to grow.
 #define MANY_VALUES 100
+#define LEAST_MAX_VALUES 1000000
 #define MOVES_BETWEEN_CHECKS 4096
 // So many successors are hashed before the first is looked up, which hides the wait for memory.
 #define MAX_WAITING_ARRIVALS 64
@@ -66,8 +67,27 @@ void search_note_progress(Search *search, size_t depth) {
     }
 }
 
+static const Field *most_varied(const Search *search) {
+    const Field *largest = NULL;
+    ARRAY_EACH (const Field, field, search->snapshot->fields) {
+        if (!largest || field->values.ends.count > largest->values.ends.count) {
+            largest = field;
+        }
+    }
+    return largest;
+}
+
+// A counter that runs away is thus named long before the states are used up.
+static size_t max_values(const Search *search) {
+    size_t tenth = search->options->max_states / 10;
+    return tenth > LEAST_MAX_VALUES ? tenth : LEAST_MAX_VALUES;
+}
+
 static void check_limits(Search *search) {
-    if (bytes_in_use(search) > search->options->max_bytes) {
+    const Field *largest = most_varied(search);
+    if (largest && largest->variable && largest->values.ends.count > max_values(search)) {
+        search->limit = LIMIT_VALUES;
+    } else if (bytes_in_use(search) > search->options->max_bytes) {
         search->limit = LIMIT_MEMORY;
     } else if (search->options->max_moves &&
                (search->moves > search->options->max_moves ||
@@ -255,18 +275,18 @@ static void sweep(Search *search) {
 }
 
 static void name_what_grows(Search *search) {
-    const Field *largest = NULL;
-    ARRAY_EACH (const Field, field, search->snapshot->fields) {
-        if (!largest || field->values.ends.count > largest->values.ends.count) {
-            largest = field;
-        }
-    }
+    const Field *largest = most_varied(search);
     Remarks *doubts = &search->findings->doubts;
     const VerifyOptions *options = search->options;
     if (search->limit > LIMIT_MEMORY) {
         return;
     }
-    if (search->limit == LIMIT_MEMORY) {
+    if (search->limit == LIMIT_VALUES) {
+        remark(
+            search, doubts, (Place){0},
+            "the search reached its limit of %zu values for one variable (a tenth of --max-states)",
+            max_values(search));
+    } else if (search->limit == LIMIT_MEMORY) {
         remark(search, doubts, (Place){0}, "the search reached its limit of %zu MB (--max-memory)",
                options->max_bytes >> 20);
     } else {

@@ -34,7 +34,14 @@ typedef struct {
     size_t moves, gave_up_at;
     bool has_instant_return; // a move that takes no time led to an earlier state
     bool **taken;            // for each class and action
-    enum { LIMIT_NONE, LIMIT_STATES, LIMIT_MEMORY, LIMIT_MOVES, LIMIT_PATIENCE } limit;
+    enum {
+        LIMIT_NONE,
+        LIMIT_STATES,
+        LIMIT_VALUES,
+        LIMIT_MEMORY,
+        LIMIT_MOVES,
+        LIMIT_PATIENCE
+    } limit;
 
     // The first fault. For a run-time error, a move from the state fails.
     enum { FAULT_NONE, FAULT_ERROR, FAULT_INVARIANT, FAULT_DEADLOCK, FAULT_PROGRESS } fault;

@@ -224,10 +224,12 @@ static void expect_found(Monitor *monitor, const Machine *machine) {
 }
 
 static void expect_after_action(Monitor *monitor, const Machine *machine, const Action *action) {
+    (void)action;
     expect_found(monitor, machine);
 }
 
 static void note_send(Monitor *monitor, const Port *sender, const Value *message) {
+    (void)message;
     ((Watcher *)monitor)->awaits_receiver = sender->channel->capacity == 0;
 }
 
