@@ -11,8 +11,8 @@ GENERATED := $(BUILD)/generated
 
 LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode stb
 # cglm is used inline, assimp is loaded only when a script imports a file, and libmicrohttpd only by
-# the viewer.
-HEADER_PACKAGES := cglm assimp libmicrohttpd check
+# the viewer. The command alone links libjpeg.
+HEADER_PACKAGES := cglm assimp libmicrohttpd libjpeg check
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
 	-Wformat=2 -Wundef -Wfloat-conversion -Wwrite-strings $(if $(WERROR),-Werror)

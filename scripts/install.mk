@@ -29,6 +29,7 @@ $(GENERATED)/example_files.c: $(EXAMPLE_FILES) $(dir $(EXAMPLE_FILES)) scripts/e
 
 VIEWER_PAGE := $(sort $(wildcard app/viewer/page/*))
 $(BUILD)/tookima: $(GENERATED)/viewer_files.o
+$(BUILD)/tookima: LIBRARIES += $(shell pkg-config --libs libjpeg)
 $(GENERATED)/viewer_files.c: $(VIEWER_PAGE) app/viewer/page scripts/embed
 	@mkdir -p $(@D)
 	scripts/embed embedded_viewer $(VIEWER_PAGE) >$@

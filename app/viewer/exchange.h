@@ -11,7 +11,7 @@ typedef struct {
     Reply reply;
     json_t *json; // the reply, unless that has a type already
     Frame *frame; // on the world's heap, and freed with the exchange
-    int width;    // of a picture that is drawn once and not cached; otherwise 0
+    int width;    // of the frame; 0 for the previews'
     bool quits;
 } Exchange;
 
@@ -39,6 +39,7 @@ void exchange_drop_frame(Exchange *exchange);
 // Through the arguments x and y, in that frame.
 Sight exchange_sight(Exchange *exchange);
 void route_picture(Exchange *exchange);
+void route_preview(Exchange *exchange);
 void route_camera(Exchange *exchange);
 void route_pick(Exchange *exchange);
 void route_actor(Exchange *exchange);

@@ -1,9 +1,10 @@
 // The routes that look at the scene.
 #include "app/viewer/describe.h"
 #include "app/viewer/exchange.h"
+#include "app/viewer/jpeg_file.h"
 #include "render/png_file.h"
 
-// By default a picture is no larger than this, so that it plays at speed.
+// By default a preview is no larger than this, so that it plays at speed.
 #define DEFAULT_PIXELS (960.0 * 540)
 // A drag goes on outside the picture.
 #define MAX_OVERSHOOT 20
@@ -57,50 +58,58 @@ Sight exchange_sight(Exchange *exchange) {
     return sight_through(exchange->frame, x, y);
 }
 
-static void draw(void *context) {
-    const Exchange *exchange = context;
-    Session *session = exchange->session;
-    Edition *edition = session->edition;
-    Heap *heap = &session_world(session)->handle.heap;
-    Renderer *renderer = exchange->width ? NULL : edition->renderer;
-    if (!renderer) {
-        renderer = renderer_open(
-            heap, &(RenderOptions){.width = exchange->frame->width,
-                                   .height = exchange->frame->height,
-                                   .samples_per_pixel = edition->run->quality.samples_per_pixel,
-                                   .threads = edition->run->quality.threads});
-    }
-    png_encode(heap, renderer_draw(heap, renderer, exchange->frame), &edition->png);
-    if (exchange->width) {
-        heap_free(heap, renderer);
-    } else {
-        edition->renderer = renderer;
-    }
+static Renderer *open_renderer(Heap *heap, const Exchange *exchange) {
+    tk_quality quality = exchange->session->edition->run->quality;
+    return renderer_open(heap, &(RenderOptions){.width = exchange->frame->width,
+                                                .height = exchange->frame->height,
+                                                .samples_per_pixel = quality.samples_per_pixel,
+                                                .threads = quality.threads});
 }
 
-static const Buffer *draw_png(Exchange *exchange) {
-    exchange_capture(exchange);
-    exchange_run(exchange, draw, exchange);
-    return &exchange->session->edition->png;
+static void draw_picture(void *context) {
+    const Exchange *exchange = context;
+    Heap *heap = &session_world(exchange->session)->handle.heap;
+    Renderer *renderer = open_renderer(heap, exchange);
+    png_encode(heap, renderer_draw(heap, renderer, exchange->frame),
+               &exchange->session->edition->encoded);
+    heap_free(heap, renderer);
 }
 
 void route_picture(Exchange *exchange) {
+    exchange_place_playhead(exchange);
+    exchange->width = request_argument(exchange->request, "width")
+                          ? (int)exchange_number(exchange, "width", 1, RENDER_MAX_SIDE)
+                          : RENDER_MAX_SIDE;
+    exchange_capture(exchange);
+    exchange_run(exchange, draw_picture, exchange);
+    const Buffer *png = &exchange->session->edition->encoded;
+    exchange->reply = (Reply){HTTP_OK, "image/png", png->items, png->count};
+}
+
+// Its renderer stays, as that draws again only what has changed.
+static void draw_preview(void *context) {
+    const Exchange *exchange = context;
+    Edition *edition = exchange->session->edition;
+    Heap *heap = &session_world(exchange->session)->handle.heap;
+    if (!edition->renderer) {
+        edition->renderer = open_renderer(heap, exchange);
+    }
+    jpeg_encode(heap, renderer_draw(heap, edition->renderer, exchange->frame), &edition->encoded);
+}
+
+void route_preview(Exchange *exchange) {
     Session *session = exchange->session;
     exchange_place_playhead(exchange);
-    if (request_argument(exchange->request, "width")) {
-        exchange->width = (int)exchange_number(exchange, "width", 1, RENDER_MAX_SIDE);
-        const Buffer *png = draw_png(exchange);
-        exchange->reply = (Reply){HTTP_OK, "image/png", png->items, png->count};
-        return;
+    const Cached *preview = cache_find(&session->cache, CACHED_PICTURE, session->playhead);
+    if (!preview) {
+        exchange_capture(exchange);
+        exchange_run(exchange, draw_preview, exchange);
+        const Buffer *jpeg = &session->edition->encoded;
+        preview = cache_add(&session->cache,
+                            (Cached){CACHED_PICTURE, session->playhead, session->playhead,
+                                     jpeg->items, .size = jpeg->count});
     }
-    const Cached *picture = cache_find(&session->cache, CACHED_PICTURE, session->playhead);
-    if (!picture) {
-        const Buffer *png = draw_png(exchange);
-        picture =
-            cache_add(&session->cache, (Cached){CACHED_PICTURE, session->playhead,
-                                                session->playhead, png->items, .size = png->count});
-    }
-    exchange->reply = (Reply){HTTP_OK, "image/png", picture->bytes, picture->size};
+    exchange->reply = (Reply){HTTP_OK, "image/jpeg", preview->bytes, preview->size};
 }
 
 static double amount(Exchange *exchange, const char *name, double most) {

@@ -166,6 +166,7 @@ static const Route routes[] = {
     {"state", route_state, .works_without_world = true},
     {"moment", .serve = route_moment},
     {"picture", .serve = route_picture},
+    {"preview", .serve = route_preview},
     {"timeline", .serve = route_timeline},
     {"pick", .serve = route_pick},
     {"actor", .serve = route_actor},

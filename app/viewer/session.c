@@ -172,7 +172,7 @@ static bool prepare_world(Session *session) {
 bool session_rewind(Session *session) {
     Edition *edition = session->edition;
     edition->renderer = NULL;
-    edition->png = (Buffer){0};
+    edition->encoded = (Buffer){0};
     edition->item_actors = (ActorHandles){0};
     heap_free(edition->command.heap, edition->trace);
     edition->trace = NULL;

@@ -20,7 +20,7 @@ typedef struct {
     OutputFile *trace;
     Renderer *renderer;       // on the world's heap
     ActorHandles item_actors; // likewise
-    Buffer png;               // likewise
+    Buffer encoded;           // likewise
 } Edition;
 
 struct Session {
@@ -39,7 +39,7 @@ struct Session {
     Chronicle chronicle;
     Cache cache;
     Lens lens;
-    int width; // of the pictures; 0 for the default
+    int width; // of the previews; 0 for the default
     Buffer scratch;
 
     Tick playhead;

@@ -53,8 +53,13 @@ class Routes(ViewerTest):
         self.tookima("a.tk", "-o", "film")
         for frame in 60, 3, 79, 60, 0:
             self.assertEqual(viewer.get("picture", frame=frame), Path(f"film/frame_{frame:04}.png").read_bytes())
-        viewer.post("camera", width=80)
-        self.assertEqual(viewer.get("picture")[16:24], bytes([0, 0, 0, 80, 0, 0, 0, 60]))
+        self.assertEqual(viewer.get("picture", width=80)[16:24], bytes([0, 0, 0, 80, 0, 0, 0, 60]))
+        first = viewer.get("preview", frame=10)
+        self.assertNotEqual(viewer.get("preview", frame=50), first)
+        viewer.post("camera", yaw=30)
+        self.assertNotEqual(viewer.get("preview", frame=10), first)
+        viewer.post("camera", reset=1)
+        self.assertEqual(viewer.get("preview", frame=10), first)
 
     def test_steps_through_the_actions_of_one_instant(self):
         viewer = self.view("""DEF_ESM(M, "a") BEGIN_ESM(M) VAR(n = 0)

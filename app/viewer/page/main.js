@@ -14,7 +14,7 @@ import { setUpTransport } from "./transport.js";
 
 /** @import {State} from "./api.js" */
 
-const POLL_MILLISECONDS = 50;
+const POLL_MILLISECONDS = { paused: 50, playing: 150 };
 const RETRY_MILLISECONDS = 1000;
 
 export const player = new Player();
@@ -57,7 +57,7 @@ async function follow() {
   for (;;) {
     try {
       await readState();
-      await sleep(POLL_MILLISECONDS);
+      await sleep(POLL_MILLISECONDS[player.playing ? "playing" : "paused"]);
     } catch {
       revision = 0;
       showHealth("error", "the viewer has stopped");

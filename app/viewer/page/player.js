@@ -11,8 +11,9 @@ import { byId, toast } from "./dom.js";
 
 // A run that cannot keep up skips frames, up to this many seconds of play, and then slows down.
 const LONGEST_SKIP = 0.1;
-// After this long at rest, the picture is drawn again as finely as the screen can show it.
+// After this long at rest, the preview gives way to an exact picture, as fine as the screen.
 const SHARPEN_MILLISECONDS = 400;
+const WIDEST_PICTURE = 2560;
 
 class Superseded extends Error {}
 
@@ -135,10 +136,10 @@ export class Player extends EventTarget {
   }
 
   async #sharpen() {
-    const { run, moment } = this;
+    const { moment } = this;
     const requests = this.#requests;
-    const width = Math.min(Math.round(this.#canvas.clientWidth * devicePixelRatio), run?.width ?? 0);
-    if (!moment || this.playing || width <= this.#canvas.width) {
+    const width = Math.min(Math.ceil(this.#canvas.clientWidth * devicePixelRatio), WIDEST_PICTURE);
+    if (!moment || this.playing || !width) {
       return;
     }
     const picture = await (await request("GET", "picture", { width })).blob();
@@ -208,7 +209,7 @@ export class Player extends EventTarget {
     const moment = request("GET", "moment", position, onPending).then((reply) => reply.json());
     // A run that fails in its first instant has actions to show, but no picture.
     const picture = Promise.resolve("action" in position ? moment.then(({ time }) => ({ time })) : position)
-      .then((at) => request("GET", "picture", at, onPending))
+      .then((at) => request("GET", "preview", at, onPending))
       .then((reply) => reply.blob())
       .catch(() => null);
     const sighting = { moment: await moment, picture: await picture };
