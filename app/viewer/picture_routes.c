@@ -77,6 +77,9 @@ static void draw_picture(void *context) {
 
 void route_picture(Exchange *exchange) {
     exchange_place_playhead(exchange);
+    if (request_argument(exchange->request, "quick") && !session_is_near(exchange->session)) {
+        exchange_refuse(exchange, HTTP_CONFLICT, "the run would take a while to get there");
+    }
     exchange->width = request_argument(exchange->request, "width")
                           ? (int)exchange_number(exchange, "width", 1, RENDER_MAX_SIDE)
                           : RENDER_MAX_SIDE;

@@ -93,7 +93,7 @@ static void route_state(Exchange *exchange) {
     }
     json_object_update_new(
         exchange->json,
-        json_pack("{so sO sO? so?}", "script",
+        json_pack("{sb so sO sO? so?}", "own_camera", !lens_is_neutral(&session->lens), "script",
                   json_text(path_last_part(session->command->operands.items[0])), "messages",
                   session->messages, "run", session->outline, "playhead",
                   session->edition ? json_real(tick_to_seconds(session->playhead)) : NULL));

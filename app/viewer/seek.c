@@ -71,12 +71,21 @@ static void take_stride(void *context) {
     }
 }
 
-static bool advance(Session *session, Tick until) {
-    return session_run(session, take_stride, &(Stride){session, until});
-}
-
 static double clock_of(const Session *session) {
     return console_seconds(session->command->console);
+}
+
+static bool advance(Session *session, Tick until) {
+    double began = clock_of(session);
+    bool is_well = session_run(session, take_stride, &(Stride){session, until});
+    session->run_seconds += clock_of(session) - began;
+    return is_well;
+}
+
+bool session_is_near(const Session *session) {
+    const tk_world *world = session_world(session);
+    return (!world->failed && world_runtime(world)->now == session->playhead) ||
+           session->run_seconds < SLICE;
 }
 
 Seek session_seek(Session *session) {

@@ -166,6 +166,7 @@ static bool prepare_world(Session *session) {
         edition->trace = output_open(edition->command.heap, trace);
         tk_trace(edition->run->world, edition->trace->stream);
     }
+    session->run_seconds = 0;
     return session_run(session, schedule_take, session);
 }
 

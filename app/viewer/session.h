@@ -43,6 +43,7 @@ struct Session {
     Buffer scratch;
 
     Tick playhead;
+    double run_seconds;    // of work, to bring the world to where it stands
     Tick fails_at;         // TICK_NEVER unless the run is known to end in an error
     int64_t wanted_action; // while seeking one
     Vec3 drag_plane, drag_normal;
@@ -81,6 +82,8 @@ int64_t session_frame_at(const Session *session, Tick time);
 void session_set_playhead(Session *session, Tick time);
 // Brings the world to the playhead, which moves back if the run fails on the way.
 Seek session_seek(Session *session);
+// Whether session_seek would take no time worth speaking of.
+bool session_is_near(const Session *session);
 // Leaves the moment just after that action in the cache. Actions count from 1.
 Seek session_seek_action(Session *session, int64_t number);
 // The chronicle's on_stop.

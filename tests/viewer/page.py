@@ -176,6 +176,9 @@ class Page(ViewerTest):
         self.open(YARD)
         self.assertLessEqual(self.page.evaluate("document.documentElement.scrollWidth"), 360)
         self.assertGreater(self.page.evaluate("document.querySelector('#picture').clientWidth"), 340)
+        Path("a.tk").write_text(YARD.replace("= tint", "= tnit"))
+        self.page.wait_for_text("#messages", "did you mean 'tint'")
+        self.assertLessEqual(self.page.evaluate("document.querySelector('#messages').offsetWidth"), 360)
 
 
 unittest.main()

@@ -88,6 +88,21 @@ class Routes(ViewerTest):
             self.assertEqual((again.stdout, again.stderr.count("warning")), (printed, 0))
             self.assertEqual(Path("again.jsonl").read_text(), Path("live.jsonl").read_text())
 
+    def test_obstacles_and_joints_hold_a_dragged_body_back(self):
+        Path("a.tk").write_text("""TIME_INTERVAL(0, 3) PLANE(9, 9, body = FIXED())
+            PROTOTYPE(die, BOX(1), body = RIGID()) VAR(actor second)
+            AT_START { spawn(die, position = (3, 0.5, 3)); second = spawn(die, position = (0, 0.5, 0)); }
+            ACTOR(lid, BOX((2, 0.1, 1)), position = (1, 3, -3), body = RIGID(), joint = HINGE(pivot = (-1, 0, 0)))
+            AT_END { print(second.position.x, second.position.y, lid.position.x, lid.position.y); }""")
+        Path("a.events").write_text("0 @grab die:2 0 0.5 0\n0.1 @drag -2 -1 0")
+        x, y, _, _ = map(float, self.tookima("a.tk", "--no-frames", "--events", "a.events").stdout.split())
+        self.assertAlmostEqual(y, 0.5, delta=0.02)
+        self.assertLess(x, -1)
+        Path("a.events").write_text("0 @grab lid 1 3 -3\n0.1 @drag 3 6 -3")
+        _, _, x, y = map(float, self.tookima("a.tk", "--no-frames", "--events", "a.events").stdout.split())
+        self.assertAlmostEqual(x, 0.5**0.5, delta=0.05)
+        self.assertAlmostEqual(y, 3 + 0.5**0.5, delta=0.05)
+
     def test_acting_in_the_past_replaces_what_came_after(self):
         viewer = self.view(YARD)
         for seconds in 1, 2, 3:
@@ -119,9 +134,10 @@ class Routes(ViewerTest):
     def test_a_long_seek_leaves_the_viewer_free(self):
         viewer = self.view("""DEF_ESM(M, "on") BEGIN_ESM(M) ACTION(M, "on", AFTER(0.001), NO_TASK, "on") END_ESM""")
         viewer.get("moment", status=202, time=1e9)
+        viewer.get("moment", status=202, time=1e9)
+        viewer.get("picture", status=409, time=1, quick=1)
         self.assertEqual(viewer.get("moment", time=600)["actions"], 600000)
         self.assertEqual(viewer.get("moment", time=1)["actions"], 1000)
-        viewer.post("raise", status=404, event="NONE")
 
     def test_starts_on_a_broken_script_and_reloads_c(self):
         body = '#include <tookima.h>\nTK_FUNCTION(f) { tk_return(call, tk_number(%s)); }'

@@ -13,7 +13,7 @@
  *   last_frame: number, width: number, height: number, parameters: Parameter[], events: string[],
  *   keys: KeyBinding[], has_pointer: boolean, classes: MachineClass[],
  *   machines: {name: string, class: number}[], machine_count: number, story: Story | null}} Run
- * @typedef {{revision: number, script: string, messages?: Message[], run: Run | null,
+ * @typedef {{revision: number, script: string, own_camera: boolean, messages?: Message[], run: Run | null,
  *   playhead: number | null}} State
  * @typedef {{state: number, blocked: boolean, waits: string, timer: number | null,
  *   variables: Record<string, string>}} MachineNow

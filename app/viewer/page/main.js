@@ -30,6 +30,7 @@ const readState = coalesced(async () => {
   document.title = `${state.script} – tookima`;
   setText(byId("script"), state.script);
   byId("save", HTMLAnchorElement).download = `${state.script.replace(/\.tk$/, "")}.events`;
+  byId("reset-camera").hidden = !state.own_camera;
   showMessages(state.messages);
   if (state.run && state.run.edition !== player.run?.edition) {
     player.load(state.run, state.playhead ?? state.run.start);

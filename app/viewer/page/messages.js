@@ -35,5 +35,10 @@ export function showMessages(messages) {
   const close = make("button", { ariaLabel: "Close", onclick: () => (panel.hidden = true) }, "×");
   panel.replaceChildren(...messages.map(makeMessage), close);
   panel.hidden = !messages.length;
+  for (const quote of panel.querySelectorAll("pre")) {
+    const lines = (quote.textContent ?? "").split("\n");
+    const caretShare = (lines.at(-1)?.indexOf("^") ?? 0) / Math.max(...lines.map(({ length }) => length));
+    quote.scrollLeft = caretShare * quote.scrollWidth - quote.clientWidth / 2;
+  }
   byId("health").onclick = () => (panel.hidden = !messages.length);
 }

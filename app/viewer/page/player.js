@@ -142,8 +142,10 @@ export class Player extends EventTarget {
     if (!moment || this.playing || !width) {
       return;
     }
-    const picture = await (await request("GET", "picture", { width })).blob();
-    if (requests === this.#requests) {
+    const picture = await request("GET", "picture", { width, quick: 1 })
+      .then((reply) => reply.blob())
+      .catch(() => null); // the preview will do
+    if (picture && requests === this.#requests) {
       await this.#show({ moment, picture });
     }
   }
