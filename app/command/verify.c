@@ -4,6 +4,7 @@
 #include "app/command/run.h"
 #include "app/verify/replay_file.h"
 #include "app/verify/verification.h"
+#include "runtime/input/controls.h"
 
 #include <string.h>
 
@@ -51,18 +52,35 @@ static void show_progress(void *context, size_t states, size_t depth) {
     }
 }
 
-static VerifyOptions read_options(const Run *run) {
-    Command *command = run->command;
-    Simulation *simulation = run->world->simulation;
-    const char **outside = HEAP_ARRAY(command->heap, const char *, command->given.count);
-    VerifyOptions options = {.definitions = simulation->options.definitions,
-                             .definition_count = simulation->options.definition_count,
-                             .outside = outside,
-                             .max_states = option_whole(command, "--max-states", DEFAULT_STATES),
-                             .max_bytes = option_whole(command, "--max-memory", DEFAULT_MEGABYTES)
-                                          << 20,
-                             .progress = show_progress,
-                             .context = command};
+typedef ARRAY(const char *) Names;
+
+// The name may be NULL.
+static void add_outside(Heap *heap, Names *names, const char *name) {
+    ARRAY_EACH (const char *, known, *names) {
+        name = name && strcmp(*known, name) != 0 ? name : NULL;
+    }
+    if (name) {
+        ARRAY_PUSH(heap, *names, name);
+    }
+}
+
+// Those that the script gives to keys and the pointer, and those of --outside.
+static Names outside_events(Command *command, Simulation *simulation) {
+    World *world = &simulation->world;
+    KeyBindings keys = key_bindings(world);
+    Names names = {0};
+    ARRAY_EACH (const KeyBinding, key, keys) {
+        add_outside(command->heap, &names, key->press);
+        add_outside(command->heap, &names, key->release);
+    }
+    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+        for (int down = 0;
+             down < 2 && actor->constructor && kind_is_pointer(actor->constructor->kind); down++) {
+            Value event = actor_value(world, actor, down ? "press" : "release");
+            add_outside(command->heap, &names,
+                        value_is_none(event) ? NULL : text_bytes(world, event));
+        }
+    }
     ARRAY_EACH (const GivenOption, given, command->given) {
         if (strcmp(given->option->name, "--outside") != 0) {
             continue;
@@ -72,9 +90,24 @@ static VerifyOptions read_options(const Run *run) {
             describe_unknown_event(&error, simulation, given->value);
             command_refuse(command, "--outside: %s", error.message);
         }
-        outside[options.outside_count++] = given->value;
+        add_outside(command->heap, &names, given->value);
     }
-    return options;
+    return names;
+}
+
+static VerifyOptions read_options(const Run *run) {
+    Command *command = run->command;
+    Simulation *simulation = run->world->simulation;
+    Names outside = outside_events(command, simulation);
+    return (VerifyOptions){.definitions = simulation->options.definitions,
+                           .definition_count = simulation->options.definition_count,
+                           .outside = outside.items,
+                           .outside_count = outside.count,
+                           .max_states = option_whole(command, "--max-states", DEFAULT_STATES),
+                           .max_bytes = option_whole(command, "--max-memory", DEFAULT_MEGABYTES)
+                                        << 20,
+                           .progress = show_progress,
+                           .context = command};
 }
 
 static void save_replay(const Run *run, const Replay *replay) {

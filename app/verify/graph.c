@@ -99,7 +99,7 @@ static void draw_machine(const Drawing *drawing, const Machine *machine) {
         buffer_printf(drawing->heap, drawing->out, "    s%d_%zu [label=\"", machine->number, at);
         put_text(drawing, state->name, strlen(state->name));
         buffer_printf(drawing->heap, drawing->out, "\"%s%s];\n",
-                      at == 0 ? ", fillcolor=\"#cfe3f7\", penwidth=2" : "",
+                      (int)at == machine->state ? ", fillcolor=\"#cfe3f7\", penwidth=2" : "",
                       state->is_rest ? ", peripheries=2" : "");
     }
     ARRAY_EACH (const Action, action, class->actions) {

@@ -17,8 +17,11 @@ static bool is_reached(const Search *search, const MachineClass *class, const Ac
                                strcmp(block_name(other), block_name(class)) != 0)) {
             continue;
         }
-        if (!wanted && other->states.items[0].label.bits == state->label.bits) {
-            return true;
+        ARRAY_EACH (const Machine, machine, search->simulation->machines) {
+            if (!wanted && machine->class == other &&
+                machine_state(machine)->label.bits == state->label.bits) {
+                return true;
+            }
         }
         ARRAY_EACH (const Action, action, other->actions) {
             if (search->taken[other - program->classes.items][action->number] &&
@@ -34,7 +37,7 @@ static bool is_reached(const Search *search, const MachineClass *class, const Ac
 
 static void list_for_class(Search *search, const MachineClass *class) {
     Remarks *unreached = &search->findings->unreached;
-    for (int at = 1; at < (int)class->states.count; at++) {
+    for (int at = 0; at < (int)class->states.count; at++) {
         Place place = class->place;
         for (size_t left = class->actions.count; left > 0; left--) {
             const Action *action = &class->actions.items[left - 1];
@@ -56,6 +59,8 @@ static void list_for_class(Search *search, const MachineClass *class) {
 }
 
 void list_unreached(Search *search) {
+    // The machines then stand in their initial states.
+    search_load(search, NO_STATE);
     const Program *program = search->model->program;
     ARRAY_EACH (const MachineClass, class, program->classes) {
         if (class->actions.count && !class->actions.items[0].place.source->built_in &&

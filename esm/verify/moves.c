@@ -62,6 +62,7 @@ static void follow_leads(void *context) {
                 return;
             }
             rewind_world(explorer);
+            explorer->failures = explorer->outcomes ? explorer->failures : 0;
             if (++explorer->outcomes > MAX_OUTCOMES && explorer->move.kind != MOVE_TIME) {
                 explorer->simulation->world.place = explorer->oracle->guessed_at;
                 oracle_give_up(explorer->oracle, "one step has too many ways to go");
@@ -94,10 +95,13 @@ static void follow(Explorer *explorer, void (*attempt)(Explorer *explorer, const
     explorer->lead = explorer->outcomes = explorer->oracle->choices.count = 0;
     explorer->is_done = false;
     while (!heap_try(explorer->snapshot->heap, follow_leads, explorer)) {
+        explorer->failures++;
+        bool has_more = oracle_advance(explorer->oracle);
+        explorer->always_fails = !has_more && explorer->failures == explorer->outcomes;
         recover(explorer);
         explorer->has_certain |= explorer->oracle->made == 0 && explorer->outcomes == 1;
         explorer->has_guessed = true;
-        if (!oracle_advance(explorer->oracle)) {
+        if (!has_more) {
             explorer->lead++;
             explorer->outcomes = 0;
         }

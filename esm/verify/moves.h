@@ -47,6 +47,7 @@ struct Explorer {
     uint64_t max_fuel;  // past it nothing more is explored; 0 for no limit
 
     Move move;
+    bool always_fails; // the failure at hand is the last outcome of its step, and all have failed
     Possibility standstill;
     const Place *awaited; // the state would stand still but for this condition on motion
     const Place *doubted; // why the last answer was POSSIBLE_PERHAPS
@@ -54,7 +55,7 @@ struct Explorer {
     MoveListener *listener;
     void (*attempt)(Explorer *explorer, const Lead *lead);
     ARRAY(Lead) leads;
-    size_t lead, outcomes;
+    size_t lead, outcomes, failures;
     bool has_certain, has_guessed, is_done;
     const Place *hope;
     const Machine *decided; // an earlier action of its own goes first

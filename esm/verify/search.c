@@ -152,7 +152,7 @@ static void hear_failure(MoveListener *listener, Explorer *explorer) {
     if (explorer->oracle->gave_up) {
         search->gave_up_at = search->gave_up_at ? search->gave_up_at : search->moves + 1;
         remark(search, &search->findings->doubts, place, "%s", message);
-    } else if (search->options->errors_only &&
+    } else if (search->options->errors_only && !explorer->always_fails &&
                (explorer->oracle->guessed & (GUESS_MOTION | GUESS_LOOSE))) {
         remark(search, &search->findings->doubts, place, "this may fail");
     } else if (!search->fault) {

@@ -256,8 +256,9 @@ void snapshot_pack(Snapshot *snapshot) {
     }
     for (size_t at = 0; at < snapshot->touched_count; at++) {
         Field *field = snapshot->touched[at];
-        uint32_t code =
-            field->kind == FIELD_STATE ? (uint32_t)field->machine->state : encode(snapshot, field);
+        uint32_t code = field->kind == FIELD_STATE
+                            ? (uint32_t)field->machine->state ^ field->initial_state
+                            : encode(snapshot, field);
         write_code(field, snapshot->packed, code);
     }
 }
@@ -268,7 +269,7 @@ void snapshot_undo(Snapshot *snapshot) {
         uint32_t code = read_code(field, snapshot->base);
         field->is_touched = false;
         if (field->kind == FIELD_STATE) {
-            set_state(snapshot, field->machine, (int)code);
+            set_state(snapshot, field->machine, (int)(code ^ field->initial_state));
         } else {
             decode_value(snapshot, field, code);
         }

@@ -7,7 +7,7 @@
 #include "esm/verify/oracle.h"
 
 typedef enum {
-    FIELD_STATE,   // a machine that has nothing but its state, which is the code
+    FIELD_STATE,   // a machine that has nothing but its state
     FIELD_MACHINE, // with its timers, tasks and blocked send
     FIELD_VARIABLE,
     FIELD_BUFFER,
@@ -27,7 +27,8 @@ typedef struct {
     FieldKind kind;
     int piece_count, width;
     bool is_touched;
-    Machine *machine; // a variable's too, if it has one
+    uint32_t initial_state; // which must have the code 0
+    Machine *machine;       // a variable's too, if it has one
     Piece pieces[MAX_PIECES];
     Channel *channel;
     const Variable *variable;

@@ -43,6 +43,7 @@ static bool never_holds(Snapshot *snapshot, Machine *machine, const Thunk *condi
 static void add_machine(Snapshot *snapshot, const Model *model, Machine *machine) {
     const MachineClass *class = machine->class;
     Field *field = add_field(snapshot, (Field){.kind = FIELD_STATE, .machine = machine});
+    field->initial_state = (uint32_t)machine->state;
     field->idle_timers = HEAP_ARRAY(snapshot->heap, bool, class->actions.count);
     ARRAY_EACH (const Action, action, class->actions) {
         bool may_block = action->operation == OPERATION_SEND && action->trigger != TRIGGER_NONE;

@@ -152,8 +152,11 @@ static void keep_setup(Slicer *slicer, const Setup *setup) {
     } else if (is_call_of(slicer, body, "TIME_INTERVAL")) {
         perform(slicer, with_sure_items(slicer, body));
     } else if (body->kind == TERM_ASSIGN) {
-        perform(slicer, term_of(&slicer->context, TERM_ASSIGN, TYPE_VOID, body->place, body->a,
-                                initial_value(slicer, setup, body->b)));
+        Term *value = body->a->slot == SLOT_STATE
+                          ? make_sure(slicer, value_of(slicer, body->b, MODE_EXACT))
+                          : initial_value(slicer, setup, body->b);
+        perform(slicer,
+                term_of(&slicer->context, TERM_ASSIGN, TYPE_VOID, body->place, body->a, value));
     } else {
         keep_effects(slicer, setup->entry);
     }

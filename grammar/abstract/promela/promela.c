@@ -407,7 +407,7 @@ static void declare_all(Writer *writer) {
     ARRAY_EACH (const Machine, machine, simulation->machines) {
         const char *name = name_of(writer, machine);
         say(writer, "short %s = %s; short %s_blocked; int %s_message; bool %s_done;\n", name,
-            label_of(writer, machine, 0), name, name, name);
+            label_of(writer, machine, machine->state), name, name, name);
         ARRAY_EACH (const Action, action, machine->class->actions) {
             declare_action(writer, machine, action);
         }
@@ -462,7 +462,7 @@ void promela_write(Buffer *out, const Abstraction *abstraction, Simulation *simu
     say(&writer, "    skip\n}\n\ninit {\n    atomic { ");
     write_clauses(&writer, CLAUSE_AT_START);
     ARRAY_EACH (const Machine, machine, simulation->machines) {
-        enter(&writer, machine, 0);
+        enter(&writer, machine, machine->state);
     }
     say(&writer, "check() };\n    do\n");
     EACH_ACTION(machine, action, &writer) {

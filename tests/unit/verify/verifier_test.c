@@ -1,6 +1,8 @@
 // The verifier against SPIN and against real runs, on random systems. SYSTEMS=n tries more.
+#include "app/verify/replay_file.h"
 #include "app/verify/verification.h"
 #include "esm/verify/table.h"
+#include "grammar/abstract/abstract.h"
 #include "runtime/base/process.h"
 #include "tests/support/support.h"
 
@@ -274,6 +276,74 @@ START_TEST(every_state_of_a_run_is_found) {
     ck_assert_uint_gt(steps, 1000);
 }
 
+static void keep_message(void *context, const tk_message *message) {
+    if (message->severity == TK_ERROR) {
+        error_set(context, "%s", message->text);
+    }
+}
+
+static void stop_after_replay(Monitor *monitor, const Machine *machine, const Action *action) {
+    (void)monitor;
+    (void)action;
+    if (!machine->simulation->pilot) {
+        world_fail(&machine->simulation->world, "enough");
+    }
+}
+
+START_TEST(a_replay_breaks_the_invariant) {
+    for (int seed = 1, played = 0; played < system_count(40); seed++) {
+        Heap heap = heap_open(&system_allocator);
+        Error told = {""};
+        tk_script script = {"random.tk",
+                            heap_format(&heap,
+                                        "%sINVARIANT(v0 + v1 < 3 || M0 != \"s2\" || M1 == \"s0\")",
+                                        random_system(&heap, (uint64_t)seed, true))};
+        tk_program_options scripts = {.scripts = &script, .script_count = 1};
+        const Findings *findings = verify_scripts(
+            &heap, &scripts, &(VerifyOptions){.max_states = 5000, .max_bytes = 1 << 28});
+        if (findings->verdict == VERDICT_BROKEN) {
+            const char *path = write_file(&heap, temporary_folder(&heap), "a.replay", "");
+            replay_write(&heap, &findings->replay, path);
+            Steering steering = steering_new(replay_read(&heap, path));
+            tk_program *program;
+            tk_world *world;
+            tk_world_options options = {
+                .seed = 1, .endless = true, .host = {keep_message, .context = &told}};
+            ck_assert_int_eq(program_compile(&scripts, &steering.rewrite, &program), TK_OK);
+            ck_assert_int_eq(tk_open(program, &options, &world), TK_OK);
+            // Steps without end may follow, and need not be waited for.
+            simulation_add_monitor(world->simulation, &(Monitor){.acted = stop_after_replay});
+            tk_advance(world, 1000);
+            Buffer story = {0};
+            describe_findings(&heap, &story, findings);
+            ck_assert_msg(replay_progress(world->simulation)->broke_invariant,
+                          "%s\n%.1900s\n%.1700s", told.message, script.text, buffer_text(&story));
+            tk_close(world);
+            tk_program_free(program);
+            played++;
+        }
+        heap_close(&heap);
+    }
+}
+
+static void verify_with_little_memory(Heap *heap, void *model) {
+    ck_assert_int_eq(verify_model(heap, model, &usual_limits)->verdict, VERDICT_BROKEN);
+}
+
+START_TEST(a_search_survives_a_lack_of_memory) {
+    tk_script script = {
+        "a.tk",
+        "VAR(number[] log) DEF_ESM(M, \"a\") LEADS_TO(TRUE, len(log) > 1) BEGIN_ESM(M) "
+        "ACTION(M, \"a\", AFTER(1), { stop(); log = [1]; wait(1); log += [2]; }, \"a\") END_ESM"};
+    Abstraction abstraction = abstraction_new(false);
+    tk_program *program;
+    ck_assert_int_eq(program_compile(&(tk_program_options){.scripts = &script, .script_count = 1},
+                                     &abstraction.rewrite, &program),
+                     TK_OK);
+    fail_each_allocation(verify_with_little_memory, &abstraction.model);
+    tk_program_free(program);
+}
+
 START_TEST(a_state_takes_few_bytes) {
     Heap heap = heap_open(&system_allocator);
     tk_script script = {"lamps.tk",
@@ -293,6 +363,8 @@ Suite *verifier_suite(void) {
     tcase_set_timeout(tests, 600);
     tcase_add_test(tests, verdicts_and_counts_agree_with_spin);
     tcase_add_test(tests, every_state_of_a_run_is_found);
+    tcase_add_test(tests, a_replay_breaks_the_invariant);
+    tcase_add_test(tests, a_search_survives_a_lack_of_memory);
     tcase_add_test(tests, a_state_takes_few_bytes);
     return suite;
 }
