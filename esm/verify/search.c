@@ -302,7 +302,7 @@ static void name_what_grows(Search *search) {
                   : largest->machine ? largest->machine->class->place
                                      : (Place){0};
     remark(search, doubts, place,
-           count > MANY_VALUES
+           count > MANY_VALUES && largest->kind != FIELD_CLOCK
                ? "%s grows: it has taken %zu values"
                : "the machines have too many combinations; %s varies most, with %zu values",
            field_name(search, largest), count);

@@ -4,6 +4,7 @@ for name in biped quadruped robot_cell; do
     runs verify "$examples/$name.tk"
     shows "result: holds"
 done
+runs verify "$examples/assembly_line_bare.tk" -D room=1
 runs verify "$examples/biped_slip.tk" -D posted=0
 same "$(ls)" ""
 
