@@ -68,6 +68,9 @@ def line() -> None:
     for name, peer in ("SystemC", systemc), ("SimPy", simpy):
         require(abs(peer.numbers[0] - ours.numbers[0]) < 0.003, f"the throughput of {name} differs")
         tell_race("line of five stations", ours.seconds, name, peer.seconds)
+    library = simulate("line_library.tk")
+    require(abs(float(library.out.split()[-1]) - ours.numbers[0]) < 0.003, "the library's throughput differs")
+    tell("the same line from the library", f"{library.seconds:.3f} s; {library.seconds / ours.seconds:.2f} times as long")
 
 
 def services(*options: object) -> float:
