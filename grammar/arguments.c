@@ -72,8 +72,13 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
         check_error(context, node->place, "'%s' is given twice",
                     signature->parameters.items[number].name);
     } else if (context) {
-        check_error(context, node->place, "%s takes %zu argument%s at most", signature->name, count,
-                    count == 1 ? "" : "s");
+        Buffer names = {0};
+        for (size_t at = 0; at < count; at++) {
+            buffer_printf(context->checker->scratch, &names, "%s%s", at ? ", " : ": ",
+                          signature->parameters.items[at].name);
+        }
+        check_error(context, node->place, "%s takes %zu argument%s at most%s", signature->name,
+                    count, count == 1 ? "" : "s", buffer_text(&names));
     }
     return fits;
 }

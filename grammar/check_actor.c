@@ -180,6 +180,10 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
     if (parameter) {
         check_error(context, name->name_place,
                     "'%s' is a function, which only its constructor takes", name->name);
+    } else if (strchr("xyz", name->name[0]) && !name->name[1]) {
+        check_error(context, name->name_place,
+                    "%s has no attribute '%s'; did you mean 'position.%s'?",
+                    constructor ? constructor->name : "an actor", name->name, name->name);
     } else {
         check_error(context, name->name_place, "%s has no attribute '%s'%s",
                     constructor ? constructor->name : "an actor", name->name,

@@ -1,4 +1,6 @@
 #include "grammar/checker.h"
+#include "grammar/habits.h"
+#include "runtime/scene/color.h"
 
 #include <string.h>
 
@@ -105,8 +107,16 @@ Term *unknown_name(const Context *context, const Node *name) {
     }
     Speller speller = speller_for(name->name);
     suggest_names(context, &speller);
+    const char *habit = habit_of_name(name->name);
+    const char *after = name->place.source->text + name->place.offset + name->place.length;
+    after += strspn(after, " ");
+    if (!speller.best && after[0] == '=' && after[1] != '=') {
+        habit = "; 'var' before its first assignment declares it";
+    } else if (*after != '(' && color_parse(name->name, &(Vec3){0})) {
+        habit = "; a colour stands in quotes";
+    }
     return check_error(context, name->place, "'%s' is not declared%s", name->name,
-                       speller_hint(&speller));
+                       habit ? habit : speller_hint(&speller));
 }
 
 static Term *check_name(Context *context, const Node *node) {
@@ -258,9 +268,10 @@ static Term *no_members(const Context *context, const Node *node, Term *whole) {
     if (is_invalid(whole)) {
         return whole;
     }
+    const char *habit = habit_of_list_member(node->name);
     return check_error(context, node->name_place, "%s has no '%s'%s",
                        type_text(context->checker, whole->type), node->name,
-                       type_depth(whole->type)   ? "; pick one with [i]"
+                       type_depth(whole->type)   ? (habit ? habit : "; pick one with [i]")
                        : whole->type == TYPE_VEC ? "; it has x, y and z"
                                                  : "");
 }

@@ -55,7 +55,10 @@ Term *check_move(Context *context, const Node *node) {
         (target->type != TYPE_NUMBER && target->type != TYPE_VEC)) {
         return check_error(
             context, target->place,
-            "move changes an actor's attribute that is a number or a vec, such as a.position");
+            "move changes an actor's attribute that is a number or a vec, such as a.position%s",
+            target->kind == TERM_VARIABLE || target->kind == TERM_LOCAL
+                ? "; for a value of your own, declare a FIELD"
+                : "");
     }
     check_writable(context, attribute->detail, target->place);
     Term *move = term_native(context, &form_move, TYPE_VOID, node->place, attribute->items.items[0],

@@ -37,7 +37,19 @@ static Term *mismatch(const Context *context, Operator op, const Term *a, const 
         has_event ? "; a guard has one trigger at most, so write an ACTION for each event" : "");
 }
 
+// As in x^2, with no space before the sign and a digit right after it.
+static bool looks_like_exponent(Place place) {
+    const char *text = place.source && place.offset >= 2 ? place.source->text + place.offset : NULL;
+    return text && *text >= '0' && *text <= '9' && text[-1] == '^' && text[-2] != ' ';
+}
+
 static Term *on_numbers(const Context *context, Operator op, Term *a, Term *b, Place place) {
+    if (op == OPERATOR_BIT_XOR && looks_like_exponent(b->place)) {
+        check_warning(
+            context->checker, place,
+            "'^' is the exclusive or of bits; a power is pow(x, y). If the first is meant, "
+            "put spaces round it");
+    }
     if (op >= OPERATOR_BIT_AND) {
         Term *bits = term_native(context, &form_bits, TYPE_NUMBER, place, a, b);
         bits->detail = (int)(BITS_AND + op - OPERATOR_BIT_AND);

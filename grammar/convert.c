@@ -233,6 +233,16 @@ static Term *convert_single(const Context *context, Term *term, Type to) {
     return stays ? term : term_retyped(context, term, type_held(to));
 }
 
+static void warn_of_byte_color(const Context *context, const Term *vec) {
+    ARRAY_EACH (Term *const, part, vec->items) {
+        if ((*part)->kind == TERM_CONSTANT && (*part)->value.number >= 16) {
+            check_warning(context->checker, vec->place,
+                          "a colour's parts run from 0 to 1; divide these by 255");
+            return;
+        }
+    }
+}
+
 Term *convert(const Context *context, Term *term, Type to, const char *what) {
     if (is_invalid(term) || type_base(to) == TYPE_INVALID) {
         return term_retyped(context, term, TYPE_INVALID);
@@ -248,6 +258,9 @@ Term *convert(const Context *context, Term *term, Type to, const char *what) {
         return list;
     }
     term = term->type == to ? term : as_value(context, term);
+    if (to == TYPE_COLOR && term->kind == TERM_PACK) {
+        warn_of_byte_color(context, term);
+    }
     if (is_convertible(context, term, to)) {
         return convert_single(context, term, to);
     }
@@ -256,6 +269,10 @@ Term *convert(const Context *context, Term *term, Type to, const char *what) {
         hint = "; pick one of the family with [i]";
     } else if (to == TYPE_BOOL && term->type == TYPE_NUMBER) {
         hint = "; compare it with 0";
+    } else if (type_held(to) == TYPE_VEC && term->kind == TERM_LIST && term->items.count == 3) {
+        hint = "; a vec stands in round brackets";
+    } else if (to == TYPE_VEC && term->type == TYPE_ACTOR) {
+        hint = "; did you mean its position?";
     }
     return check_error(context, term->place, "%s must be %s, not %s%s", what,
                        type_text(context->checker, to), type_text(context->checker, term->type),

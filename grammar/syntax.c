@@ -1,4 +1,5 @@
 #include "grammar/syntax.h"
+#include "grammar/habits.h"
 
 #include <string.h>
 
@@ -128,7 +129,10 @@ void parser_unexpected(Parser *parser, const char *const *expected, int count) {
         return;
     }
     bool meant_equal = found.length == 1 && *text == '=' && is_among(expected, count, "'=='");
+    const char *habit = habit_of_syntax(found.source->text, text);
     parser_error(parser, place, "expected %s before '%.*s'%s", wanted,
                  found.length > 60 ? 1 : (int)found.length, text,
-                 meant_equal ? "; did you mean '=='?" : "");
+                 habit         ? habit
+                 : meant_equal ? "; did you mean '=='?"
+                               : "");
 }
