@@ -5,8 +5,10 @@
 
 #define STACK_SLOTS (1 << 20)
 #define MAX_NESTED_RUNS 3000
-// Loop turns and calls in one instant. A built-in counts as several.
+// Loop turns and calls in one instant. A built-in counts as several. Fuzzing sets it lower.
+#ifndef FUEL_PER_INSTANT
 #define FUEL_PER_INSTANT 1000000000
+#endif
 
 // These run code that does not wait, and return its result, which lasts until the next run.
 const Value *vm_run(World *world, Entry entry, uint32_t self);
