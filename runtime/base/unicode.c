@@ -62,15 +62,20 @@ static const char *evident_encoding(const char *bytes, size_t size) {
             return marks[i].encoding;
         }
     }
-    // Unmarked UTF-16 shows in the zero half of each ASCII character.
-    size_t zeros[2] = {0, 0};
+    // Unmarked UTF-16 and UTF-32 show in the zero bytes of each ASCII character.
+    size_t zeros[4] = {0};
     for (size_t i = 0; i < size; i++) {
-        zeros[i % 2] += bytes[i] == 0;
+        zeros[i % 4] += bytes[i] == 0;
     }
-    if (size % 2 || zeros[0] + zeros[1] <= size / 8) {
+    size_t even = zeros[0] + zeros[2];
+    size_t odd = zeros[1] + zeros[3];
+    if (size % 2 || even + odd <= size / 8) {
         return NULL;
     }
-    return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
+    if (size % 4 == 0 && even > size / 8 && odd > size / 8) {
+        return zeros[3] > zeros[0] ? "UTF-32LE" : "UTF-32BE";
+    }
+    return odd > even ? "UTF-16LE" : "UTF-16BE";
 }
 
 // `text` has room for three bytes for each one given, which no conversion exceeds.
