@@ -4,7 +4,8 @@
 typedef enum { OFFERS_WITHDRAW, OFFERS_MAKE, OFFERS_RENEW } OfferChange;
 
 OUT_OF_LINE static void change_ports(Port *ports, int count, OfferChange change, Tick now) {
-    for (Port *port = ports; port < ports + count; port++) {
+    for (int at = 0; at < count; at++) {
+        Port *port = &ports[at];
         Channel *channel = port->channel;
         if (channel->queued) {
             if (port->linked) {
@@ -39,6 +40,36 @@ static inline void change_offers(Machine *machine, const State *state, OfferChan
     if (!machine->has_private_buffers && state->has_channels) {
         STATE_EACH_ACTION(action, machine, state) {
             change_action_offers(machine, action, change);
+        }
+    }
+}
+
+static bool has_channel(const Port *ports, int count, const Port *like) {
+    for (const Port *port = ports; port < ports + count; port++) {
+        if (port->channel == like->channel) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// A machine has one place in a shared channel's line. Were the other actions of its state left
+// ahead of the one just taken, they would no longer be tried as written.
+OUT_OF_LINE static void requeue_rivals(Machine *machine, const Action *taken) {
+    bool sends = taken->trigger == TRIGGER_NONE;
+    const ActionState *own = action_state(machine, taken);
+    const Port *ports = sends ? own->targets : own->sources;
+    int count = sends ? own->target_count : own->source_count;
+    if (taken->trigger == TRIGGER_EVENT || count == 0 || !ports->channel->queued) {
+        return;
+    }
+    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        const ActionState *state = action_state(machine, action);
+        const Port *others = sends ? state->targets : state->sources;
+        int other_count = sends ? state->target_count : state->source_count;
+        if (action != taken && other_count && (action->trigger == TRIGGER_NONE) == sends &&
+            (has_channel(ports, count, others) || has_channel(others, other_count, ports))) {
+            change_action_offers(machine, action, OFFERS_MAKE);
         }
     }
 }
@@ -97,6 +128,9 @@ static inline void complete(Machine *machine, const Action *action, bool was_blo
             change_offers(machine, source, OFFERS_RENEW);
         }
         change_action_offers(machine, action, OFFERS_MAKE);
+        if (!machine->has_private_buffers && source->action_count > 1) {
+            requeue_rivals(machine, action);
+        }
     }
     MONITORS_TELL(simulation, acted, machine, action);
 }
