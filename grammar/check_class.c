@@ -28,7 +28,9 @@ void check_listing(Context *context, const Node *node) {
         Symbol *symbol = symbol_find(context->scope, name->name);
         if (!symbol || type_base(symbol->type) != (is_event ? TYPE_EVENT : TYPE_CHANNEL)) {
             Speller speller = speller_for(name->name);
-            suggest_names(context, &speller);
+            if (!has_warned_enough(checker)) {
+                suggest_names(context, &speller);
+            }
             check_warning(checker, name->place, "'%s' is not a declared %s%s", name->name,
                           is_event ? "event" : "channel", speller_hint(&speller));
             checker->classes.items[context->owner]->has_listing[is_event] = true;

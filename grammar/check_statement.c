@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#define MAX_LOCALS 2000
+
 Term *check_initial_value(Context *context, const Node *value, Type declared, const char *name,
                           Place place) {
     const char *what = heap_format(context->checker->scratch, "'%s'", name);
@@ -26,10 +28,17 @@ static Term *check_local(Context *context, const Node *node, const Local *block_
         return check_error(context, node->place, "expected ';' or an operator before '%s'",
                            node->name);
     }
-    for (const Local *local = context->locals; local != block_start; local = local->outer) {
-        if (strcmp(local->name, node->name) == 0) {
+    int in_reach = 0;
+    bool is_in_block = true;
+    for (const Local *local = context->locals; local; local = local->outer) {
+        is_in_block &= local != block_start;
+        if (is_in_block && strcmp(local->name, node->name) == 0) {
             check_error(context, node->name_place, "'%s' is declared twice in this block",
                         node->name);
+        }
+        if (++in_reach == MAX_LOCALS) {
+            check_give_up(context->checker, node->name_place,
+                          "over %d local variables are in reach, which is the limit", MAX_LOCALS);
         }
     }
     Type declared = node->a ? check_type(context, node->a) : TYPE_VOID;
@@ -155,7 +164,7 @@ Term *check_statement(Context *context, const Node *node) {
         }
         if (node->kind == NODE_IF && term->a->kind == TERM_CONSTANT && !is_invalid(term->a)) {
             return term_add(context, term_new(context, TERM_SEQUENCE, TYPE_VOID, node->place),
-                            term->a->value.number ? term->b : term->c);
+                            term->a->value.number != 0 ? term->b : term->c);
         }
         return term;
     }

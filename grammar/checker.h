@@ -130,6 +130,7 @@ typedef struct Checker {
     RoutineList routines;
     const Signature *move_signature, *channel_signature;
     int errors, warnings, depth, forward_height;
+    size_t parts;        // terms and declarations so far
     bool is_unreadable;  // a file is missing or has syntax errors, so checking would only mislead
     bool note_is_wanted; // the last message was passed on
 } Checker;
@@ -156,6 +157,13 @@ typedef struct {
 Term *check_error(const Context *context, Place place, const char *format, ...) PRINTF_LIKE(3, 4);
 void check_warning(Checker *checker, Place place, const char *format, ...) PRINTF_LIKE(3, 4);
 void check_note(Checker *checker, Place place, const char *format, ...) PRINTF_LIKE(3, 4);
+// Whether further warnings would go unheard, so that looking for them is a waste.
+bool has_warned_enough(const Checker *checker);
+// An error after which nothing more is checked.
+_Noreturn void check_give_up(Checker *checker, Place place, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+// Reusable machines and defaults are written out at each use, which can make a short script huge.
+void count_part(Checker *checker, Place place);
 // With its article: "a list of vecs".
 const char *type_text(Checker *checker, Type type);
 

@@ -63,6 +63,7 @@ Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const Node *
 }
 
 static void add_declaration(Checker *checker, Scope *scope, const Node *node, Symbol *symbol) {
+    count_part(checker, node->place);
     if (symbol) {
         symbol->declaration = node;
     }
@@ -276,9 +277,8 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
     Context context = context_in(checker, machine->scope);
     const Node *node = machine->declaration;
     if (checker->classes.count == MAX_CLASSES || depth == MAX_MACHINE_DEPTH) {
-        check_error(&context, node->place, "the limit is %d DEF_ESM, %d deep", MAX_CLASSES,
-                    MAX_MACHINE_DEPTH);
-        heap_fail(checker->heap, "%s", "");
+        check_give_up(checker, node->place, "the limit is %d DEF_ESM, %d deep", MAX_CLASSES,
+                      MAX_MACHINE_DEPTH);
     }
     bool is_plain = node->count == 2 && !names_model(&context, node->last);
     const Symbol *model =

@@ -51,7 +51,8 @@ SPACE    [ \t\n\f\v\x1a]
 "continue" return CONTINUE;
 "return"   return RETURN;
 
-{LETTER}({LETTER}|[0-9])* {
+{LETTER}({LETTER}|[0-9]){0,255} {
+    // The bound keeps a long run of wide spaces from being scanned anew for each one.
     size_t size = scan_name_size(yytext, (size_t)yyleng);
     if (size == 0) {
         int errors = yyextra->errors;

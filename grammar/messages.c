@@ -4,6 +4,8 @@
 #include <stdio.h>
 
 #define MAX_ERRORS 30
+#define MAX_WARNINGS 200
+#define MAX_PARTS 4000000
 
 // A reusable machine is checked once for each use, and would say the same each time.
 static bool tell(Checker *checker, Severity severity, Place place, const char *format,
@@ -45,8 +47,29 @@ Term *check_error(const Context *context, Place place, const char *format, ...) 
     return term_new(context, TERM_CONSTANT, TYPE_INVALID, place);
 }
 
+void check_give_up(Checker *checker, Place place, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    tell(checker, SEVERITY_ERROR, place, format, arguments);
+    va_end(arguments);
+    heap_fail(checker->heap, "%s", "");
+}
+
+void count_part(Checker *checker, Place place) {
+    if (++checker->parts > MAX_PARTS) {
+        check_give_up(checker, place,
+                      "with its reusable machines and defaults written out, the script has over "
+                      "%d parts, which is the limit; a family counts only once",
+                      MAX_PARTS);
+    }
+}
+
+bool has_warned_enough(const Checker *checker) {
+    return checker->warnings >= MAX_WARNINGS;
+}
+
 void check_warning(Checker *checker, Place place, const char *format, ...) {
-    if (place.source && place.source->built_in) {
+    if ((place.source && place.source->built_in) || has_warned_enough(checker)) {
         checker->note_is_wanted = false;
         return;
     }
@@ -54,6 +77,9 @@ void check_warning(Checker *checker, Place place, const char *format, ...) {
     va_start(arguments, format);
     checker->warnings += tell(checker, SEVERITY_WARNING, place, format, arguments);
     va_end(arguments);
+    if (has_warned_enough(checker)) {
+        check_note(checker, (Place){0}, "warnings past the limit of %d are left out", MAX_WARNINGS);
+    }
 }
 
 void check_note(Checker *checker, Place place, const char *format, ...) {

@@ -2,6 +2,9 @@
 #include "grammar/checker.h"
 #include "runtime/vm/forms.h"
 
+// Each declaration is followed through all the functions that it may call.
+#define MAX_TERMS_FOLLOWED 30000000
+
 typedef struct {
     int setup;
     bool is_firm; // otherwise it is only better done first, and may close a cycle
@@ -18,7 +21,7 @@ typedef struct {
 typedef struct {
     Checker *checker;
     Job *jobs, *job;
-    size_t visit;
+    size_t visit, terms_followed;
     RoutineList unread;
     bool in_formula, wants_parts;
 } Ordering;
@@ -38,6 +41,7 @@ static void add_routine(Ordering *ordering, Routine *routine) {
 
 static void find_needs(Term *term, void *context) {
     Ordering *ordering = context;
+    ordering->terms_followed++;
     bool was_in_formula = ordering->in_formula;
     bool wanted_parts = ordering->wants_parts;
     if (term->kind == TERM_CALL) {
@@ -76,6 +80,12 @@ static void describe_job(Ordering *ordering, size_t number) {
         find_needs(ordering->unread.items[at]->body, ordering);
     }
     ordering->unread.count = 0;
+    if (ordering->terms_followed > MAX_TERMS_FOLLOWED) {
+        check_give_up(
+            checker, setup->place,
+            "the declarations call on over %d parts of functions in all, which is the limit",
+            MAX_TERMS_FOLLOWED);
+    }
 }
 
 typedef ARRAY(int) Numbers;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 Term *term_new(const Context *context, TermKind kind, Type type, Place place) {
+    count_part(context->checker, place);
     Term *term = HEAP_NEW(context->checker->scratch, Term);
     *term = (Term){.kind = kind, .type = type, .place = place};
     return term;

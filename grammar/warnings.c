@@ -134,7 +134,7 @@ static Traffic *gather_traffic(Checker *checker) {
 static void check_labels(Checker *checker) {
     Traffic *all = gather_traffic(checker);
     ARRAY_EACH (const LabelUse, use, checker->labels) {
-        if (use->use == LABEL_SENT || !use->label) {
+        if (use->use == LABEL_SENT || !use->label || has_warned_enough(checker)) {
             continue;
         }
         const Traffic *traffic = use->use == LABEL_MATCHED ? traffic_of(checker, all, use) : NULL;

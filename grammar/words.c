@@ -8,6 +8,9 @@
 #include <unictype.h>
 #include <uniname.h>
 
+// A whole character less than the scanner takes at once.
+#define MAX_NAME_SIZE 250
+
 size_t scan_name_size(const char *bytes, size_t size) {
     const char *at = bytes;
     while (at < bytes + size) {
@@ -54,6 +57,10 @@ size_t scan_stray_character(Parser *parser, const char *bytes, Place place) {
 }
 
 Node *scan_name(Parser *parser, Place place) {
+    if (place.length > MAX_NAME_SIZE) {
+        parser_error(parser, place, "this name has over %d bytes, which is the limit",
+                     MAX_NAME_SIZE);
+    }
     char *name =
         heap_format(parser->heap, "%.*s", (int)place.length, place.source->text + place.offset);
     Node *node = node_new(parser, NODE_NAME, place, NULL, NULL, NULL);

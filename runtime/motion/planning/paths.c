@@ -2,10 +2,14 @@
 #include "runtime/motion/planning/route.h"
 #include "runtime/vm/world.h"
 
+// Planning in a loop that never ends must use up the instant's fuel soon.
+enum { FUEL_A_PAIR = 2000 };
+
 static void trace_footprint(World *world, Actor *actor, Footprint *footprint) {
     Affine to_world = actor_to_world(world, actor);
     const Mesh *mesh = actor_mesh(world, actor);
     for (uint32_t i = 0; mesh && i < mesh->vertex_count; i++) {
+        world->fuel -= FOOTPRINT_SIDES;
         footprint_add(footprint, affine_point(&to_world, mesh_position(mesh, i)));
     }
     for (Actor *child = actor->first_child; child; child = child->next_sibling) {
@@ -36,6 +40,7 @@ static void plan_path(Call *call) {
             footprint_add(&obstacles[i], actor_to_world(world, actor).origin);
         }
     }
+    world->fuel -= FUEL_A_PAIR * (int64_t)((actors->count + 1) * (actors->count + 1));
     Route route = route_plan(scratch, from, to, obstacles, (int)actors->count, clearance);
     Value path = list_new(world, route.count, 3);
     for (size_t i = 0; i < route.count; i++) {
@@ -51,6 +56,7 @@ static Vec3 leg_of(const List *path, size_t end) {
 
 static void path_length(Call *call) {
     const List *path = take_list(call);
+    call->world->fuel -= (int64_t)path->count;
     double length = 0;
     for (size_t i = 1; i < path->count; i++) {
         length += vec3_length(leg_of(path, i));
@@ -66,6 +72,7 @@ static void path_point(Call *call) {
     }
     Vec3 place = slots_vec(path->slots);
     for (size_t i = 1; i < path->count; i++) {
+        call->world->fuel -= 2;
         Vec3 leg = leg_of(path, i);
         double length = vec3_length(leg);
         if (length == 0) {

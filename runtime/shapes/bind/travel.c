@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+enum { FUEL_A_SPAN = 30 };
+
 // The two parameters that come last in each function here.
 static Path *take_path(Call *call, const List *list) {
     Heap *heap = call->world->heap;
@@ -13,6 +15,7 @@ static Path *take_path(Call *call, const List *list) {
     Points points = points_from(heap, list);
     Path *path = path_new(heap, points, take_bool(call), smooth);
     heap_free(heap, (void *)points.items);
+    call->world->fuel -= FUEL_A_SPAN * (int64_t)path->span_count;
     return path;
 }
 
