@@ -319,8 +319,7 @@ static Term *finish(const Context *context, const Making *making) {
 Term *check_construction(Context *context, const Node *node, CatalogueEntry *entry) {
     Making making = {.steps = term_new(context, TERM_SEQUENCE, TYPE_ACTOR, node->place),
                      .constructor = entry};
-    construct(context, &making, node,
-              node->kind == NODE_DECLARATION ? &form_spawn : &form_hidden_actor);
+    construct(context, &making, node, &form_hidden_actor);
     return finish(context, &making);
 }
 

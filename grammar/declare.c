@@ -144,6 +144,31 @@ static void declare_block(const Context *context, const Node *node) {
     }
 }
 
+// `CAMERA(...)` by itself is an ACTOR under a name that no script can write, and so takes its turn
+// among the others.
+static bool declare_nameless_actor(Checker *checker, Scope *scope, const Node *node) {
+    CatalogueEntry *entry = map_get(&checker->catalogue.names, node->name);
+    if (!entry || entry->role != ROLE_CONSTRUCTOR || node->a) {
+        return false;
+    }
+    enum { WHOLE, NAME, CALL, CALLEE, NODES };
+    Node *nodes = HEAP_ARRAY(checker->scratch, Node, NODES);
+    nodes[WHOLE] = nodes[CALL] = *node;
+    nodes[CALLEE] = (Node){.kind = NODE_NAME,
+                           .name = node->name,
+                           .place = node->name_place,
+                           .name_place = node->name_place};
+    nodes[NAME] = nodes[CALLEE];
+    nodes[NAME].name = heap_format(checker->scratch, "%s #%d", node->name, ++entry->declarations);
+    nodes[NAME].next = &nodes[CALL];
+    nodes[CALL].kind = NODE_CALL;
+    nodes[CALL].a = &nodes[CALLEE];
+    nodes[CALL].next = NULL;
+    nodes[WHOLE].first = &nodes[NAME];
+    add_declaration(checker, scope, nodes, symbol_add(checker, scope, SYMBOL_ACTOR, &nodes[NAME]));
+    return true;
+}
+
 void declare(Checker *checker, Scope *scope, const Node *node) {
     static const struct {
         const char *word;
@@ -182,7 +207,7 @@ void declare(Checker *checker, Scope *scope, const Node *node) {
         declare_function(&context, node);
     } else if (is_word(node, "BEGIN_ESM")) {
         declare_block(&context, node);
-    } else {
+    } else if (!declare_nameless_actor(checker, scope, node)) {
         add_declaration(checker, scope, node, NULL);
     }
 }
