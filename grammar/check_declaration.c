@@ -132,12 +132,10 @@ void symbol_resolve(Checker *checker, Symbol *symbol) {
     const Node *checked = symbol->count ? symbol->count : symbol->value;
     int height = (checked ? checked->height : 0) + 2;
     if (checker->forward_height + height > MAX_FORWARD_HEIGHT) {
-        Context context = context_in(checker, symbol->scope);
-        check_error(&context, symbol->place,
-                    "too many declarations in a row rest on later ones (the limit is about %d); "
-                    "move '%s' up",
-                    MAX_FORWARD_HEIGHT / 3, symbol->name);
-        heap_fail(checker->heap, "%s", "");
+        check_give_up(checker, symbol->place,
+                      "too many declarations in a row rest on later ones (the limit is about %d); "
+                      "move '%s' up",
+                      MAX_FORWARD_HEIGHT / 3, symbol->name);
     }
     symbol->progress = RESOLVING;
     checker->forward_height += height;

@@ -6,6 +6,7 @@
 #include "render/output/outlet.h"
 #include "render/png_file.h"
 #include "render/renderer.h"
+#include "runtime/base/tick.h"
 
 enum {
     MAX_PAINTERS = 6,
@@ -189,6 +190,10 @@ Film *film_open(Heap *heap, const FilmOptions *options) {
                              .samples_per_pixel = options->samples_per_pixel,
                              .transparent = options->transparent};
     render_check_options(heap, &drawing);
+    if (options->wanted_frames > MAX_FRAME_COUNT) {
+        heap_fail(heap, "the film has %lld frames, which is past the limit of %d",
+                  (long long)options->wanted_frames, MAX_FRAME_COUNT);
+    }
     Film *film = heap_alloc_finalized(heap, sizeof *film, close_film);
     pthread_mutex_init(&film->lock, NULL);
     pthread_cond_init(&film->changed, NULL);

@@ -10,6 +10,7 @@ typedef int64_t Tick;
 // Later than any run, and small enough that two times add without overflow.
 #define TICK_NEVER ((Tick)4000000000000000000)
 #define MAX_SECONDS 5e9
+#define MAX_FRAME_COUNT 100000000
 
 // The nearest tick; times beyond MAX_SECONDS become plus or minus TICK_NEVER.
 static inline Tick tick_from_seconds(double seconds) {

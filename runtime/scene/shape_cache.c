@@ -98,11 +98,15 @@ void actor_drop_mesh(World *world, Actor *actor) {
     }
 }
 
+// A loop that never ends must use up the instant's fuel soon, also if it only measures shapes.
+enum { FUEL_A_MESH = 500, FUEL_A_TRIANGLE = 10, FUEL_A_PART = 10 };
+
 static SharedMesh *find_or_build(World *world, Actor *actor, uint64_t key) {
     make_room(world);
     SharedMesh *entry = *link_to(&world->scene, key);
     if (!entry) {
         Mesh *mesh = actor_kind(actor)->build(world, actor);
+        world->fuel -= FUEL_A_MESH + (mesh ? FUEL_A_TRIANGLE * (int64_t)mesh->triangle_count : 0);
         entry = HEAP_NEW(world->heap, SharedMesh);
         *entry = (SharedMesh){.key = key, .mesh = mesh};
         *link_to(&world->scene, key) = entry;
@@ -113,6 +117,7 @@ static SharedMesh *find_or_build(World *world, Actor *actor, uint64_t key) {
 
 const Mesh *actor_mesh(World *world, Actor *actor) {
     const Kind *kind = actor_kind(actor);
+    world->fuel -= FUEL_A_PART;
     if (!kind || !kind->build) {
         return NULL;
     }
@@ -135,6 +140,7 @@ Bounds actor_bounds(World *world, Actor *actor) {
         const Mesh *mesh = actor_mesh(world, part);
         if (mesh) {
             Affine to_world = actor_to_world(world, part);
+            world->fuel -= mesh->vertex_count;
             bounds = bounds_union(bounds, mesh_bounds(mesh, &to_world));
         }
     }
@@ -169,6 +175,7 @@ static void read_area(World *world, Actor *actor, Value *out) {
         const Mesh *mesh = actor_mesh(world, part);
         if (mesh) {
             Affine to_world = actor_to_world(world, part);
+            world->fuel -= 2 * (int64_t)mesh->triangle_count;
             out->number += mesh_area(mesh, &to_world);
         }
     }

@@ -36,7 +36,6 @@ typedef struct {
     Value a, b;
 } ActorPair;
 
-#define MAX_FRAME_COUNT 100000000
 #define MAX_FPS 1000000
 #define MAX_PICTURE_SIDE 16384
 

@@ -166,10 +166,14 @@ Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int
         }
     }
     if (!search(&graph)) {
+        holder = blocker(&graph, flat(from), flat(to));
+        if (holder < 0) {
+            heap_fail(heap, "the start and the goal are too far apart to measure");
+        }
         heap_fail(heap,
                   "no way leads to the goal with a clearance of %g: '%s' and its neighbours "
                   "close it off",
-                  clearance, obstacles[blocker(&graph, flat(from), flat(to))].name);
+                  clearance, obstacles[holder].name);
     }
     const Node *nodes = graph.nodes.items;
     size_t length = 1;

@@ -76,6 +76,7 @@ START_TEST(a_failure_reaches_the_nearest_try_from_any_scratch_heap) {
 }
 
 static void fill_arrays(Heap *heap, void *context) {
+    (void)context;
     ARRAY(int) squares = {0};
     Buffer text = {0};
     ck_assert_str_eq(buffer_text(&text), "");

@@ -6,6 +6,7 @@
 enum { NAMES = 70 };
 
 static void fill_and_look_up(Heap *heap, void *context) {
+    (void)context;
     Map map = {0};
     int values[NAMES];
     ck_assert_ptr_null(map_get(&map, "name0"));

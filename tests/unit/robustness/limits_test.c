@@ -61,6 +61,7 @@ static const Case refused[] = {
      "3000 deep, which is the limit"},
     {0, "AT_START { while (TRUE) { spawn(GROUP()); } }", "2000000 actors, which is the limit"},
     {0, "AT_START { while (TRUE) { start wait(1); } }", "2000000 tasks are running"},
+    {0, "ACTOR(a, SPHERE()) AT_START { while (TRUE) { var area = a.area; } }", "never ends"},
     {0, "VAR(a = repeat(0, 1e12))", "50000000 elements"},
     {40, "CONST(c0 = \"a\") `CONST(c@ = c# + c#)\n`", "100000000 bytes at most"},
     {0, "ACTOR(a, SPHERE(segments = 1e9)) AT_END { print(a.area); }", "2048"},
@@ -77,7 +78,7 @@ static const Case refused[] = {
 // These are refused only when frames are asked for.
 static const Case unfilmable[] = {
     {0, "RESOLUTION(16384, 16384) BOX()", "67 million pixels"},
-    {0, "RESOLUTION(8, 8) BOX(texture = \"huge.pgm\")", "the limit is 16384 on a side"},
+    {0, "RESOLUTION(8, 8) HEIGHTFIELD(\"huge.pgm\")", "the limit is 16384 on a side"},
     {0, "RESOLUTION(8, 8) TIME_INTERVAL(0, 1e9) BOX()", "the limit of 100000000"},
 };
 
@@ -103,7 +104,7 @@ static const Case large[] = {
     {0,
      "DEF_CHANNEL(C, 0, TRUE) TIME_INTERVAL(0, 2) AT_END { print(\"done\"); }\n" MACHINE(
          "M[100000]", "ACTION(M, \"s0\", AFTER(uniform(1, 2)), C = 1, \"s0\")")
-         MACHINE("N[100000]", "ACTION(N, \"s0\", MATCH(C, 1), wait(1), \"s1\")"),
+         MACHINE("N[100000]", "VAR(x = 0) ACTION(N, \"s0\", RECEIVE(C, x), wait(1), \"s1\")"),
      ""},
 };
 
