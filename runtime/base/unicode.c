@@ -119,6 +119,21 @@ static bool has_utf8_letters(const char *bytes, size_t size) {
     return false;
 }
 
+// Western text has accents among plain letters. Whole words of other bytes are in another code
+// page, and the bytes do not say which. Gives an offset in the first such word, or else `size`.
+static size_t find_foreign_word(const char *bytes, size_t size) {
+    enum { WORD_SIZE = 4 };
+    size_t run = 0;
+    for (size_t at = 0; at < size; at++) {
+        // A ruler made of one sign is no word.
+        run = !(bytes[at] & 0x80) ? 0 : run && bytes[at] == bytes[at - 1] ? run : run + 1;
+        if (run == WORD_SIZE) {
+            return at;
+        }
+    }
+    return size;
+}
+
 // Drops the byte-order mark and an old end-of-file mark, and turns each line end into "\n".
 static void tidy(Buffer *text) {
     size_t end = text->count - (text->count && text->items[text->count - 1] == '\x1a');
@@ -145,7 +160,8 @@ Buffer unicode_decode(Heap *heap, const char *bytes, size_t size, const char *pa
     if (!whole && !encoding && has_utf8_letters(bytes, size)) {
         encoding = "UTF-8";
     } else if (!whole && !encoding) {
-        whole = convert("CP1252", bytes, size, &text);
+        size_t western = find_foreign_word(bytes, size);
+        whole = convert("CP1252", bytes, western, &text) && western == size;
     }
     tidy(&text);
     if (!whole || strlen(text.items) < text.count) {

@@ -19,6 +19,7 @@ static const Sample readable[] = {
     SAMPLE("x\r\ny\rz\r\r\n\r\r", "x\ny\nz\n\n\n"),
     SAMPLE("x\r\n\x1a", "x\n"),
     SAMPLE("x \xe9 \x80", "x é €"),
+    SAMPLE("gr\xf6\xdf\xab \x97\x97\x97\x97\x97", "größ« —————"),
     SAMPLE("\xff\xfex\0\xe9\0\r\0\n\0", "xé\n"),
     SAMPLE("\xfe\xff\0x\xd8\x3d\xde\x00", "x\U0001f600"),
     SAMPLE("x\0\xe9\0", "xé"),
@@ -31,6 +32,7 @@ static const Sample readable[] = {
 
 static const Sample unreadable[] = {
     SAMPLE("one\ntwo\nthree \0 four", "at line 3"),
+    SAMPLE("Cyrillic\n\xe2\xf0\xe5\xec\xff", "or Windows-1252 text at line 2"),
     SAMPLE("é\n\xff", "not UTF-8 text at line 2"),
     SAMPLE("\xef\xbb\xbf\xe9", "not UTF-8 text at line 1"),
     SAMPLE("\xff\xfex\0\n\0y", "not UTF-16LE text at line 2"),
