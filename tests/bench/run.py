@@ -62,7 +62,7 @@ def require(holds: bool, problem: str) -> None:
 
 def line() -> None:
     once("c++", "-O2", "-std=c++17", HERE / "peers/line.cpp", "-o", "line", "-lsystemc")
-    ours = simulate("line.tk")
+    ours = simulate("line_bare.tk")
     systemc = best("./line", 1e6)
     simpy = once(sys.executable, HERE / "peers/line.py", 1e6)
     for name, peer in ("SystemC", systemc), ("SimPy", simpy):
@@ -74,7 +74,7 @@ def line() -> None:
 
 
 def services(*options: object) -> float:
-    once(TOOKIMA, HERE / "line.tk", "--no-frames", "--stats", "figures.csv", *options)
+    once(TOOKIMA, HERE / "line_bare.tk", "--no-frames", "--stats", "figures.csv", *options)
     rows = re.findall(r"^QUEUE\S*,throughput,([^,]+)", Path("figures.csv").read_text(), re.M)
     return sum(map(float, rows))
 
@@ -83,7 +83,7 @@ def growth() -> None:
     costs = []
     for stations, horizon in (10, 500000), (10000, 4500):
         options = "-D", f"stations={stations}", "-D", f"horizon={horizon}"
-        costs.append(simulate("line.tk", *options).seconds / (services(*options) * horizon) * 1e9)
+        costs.append(simulate("line_bare.tk", *options).seconds / (services(*options) * horizon) * 1e9)
     tell("a service among 10 and 10,000 stations", f"{costs[0]:.0f} and {costs[1]:.0f} ns; {costs[1] / costs[0]:.2f} times")
 
 

@@ -1,4 +1,4 @@
-// tests/bench/line.tk in SystemC. usage: line HORIZON
+// tests/bench/line_bare.tk in SystemC. usage: line HORIZON
 #define SC_INCLUDE_DYNAMIC_PROCESSES
 #include <systemc>
 

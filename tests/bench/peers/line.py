@@ -1,4 +1,4 @@
-"""tests/bench/line.tk in SimPy. usage: line.py HORIZON"""
+"""tests/bench/line_bare.tk in SimPy. usage: line.py HORIZON"""
 
 import random
 import sys
