@@ -75,7 +75,7 @@ static bool read_value(World *world, const char **at, Type type, const char *end
         return read_number(at, out);
     case TYPE_BOOL:
         out->number = skip(at, "TRUE") || skip(at, "1");
-        return out->number || skip(at, "FALSE") || skip(at, "0");
+        return out->number != 0 || skip(at, "FALSE") || skip(at, "0");
     case TYPE_VEC:
         return read_vec(at, out);
     case TYPE_TEXT:

@@ -226,7 +226,8 @@ static Term *check_choice(Context *context, const Node *node, Type hint) {
                            node->place, condition, convert(context, sides[0], type, "this side"));
     choice->c = convert(context, sides[1], type, "this side");
     if (condition->kind == TERM_CONSTANT && !is_invalid(condition)) {
-        return term_retyped(context, condition->value.number ? choice->b : choice->c, choice->type);
+        return term_retyped(context, condition->value.number != 0 ? choice->b : choice->c,
+                            choice->type);
     }
     return choice;
 }

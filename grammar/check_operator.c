@@ -13,7 +13,7 @@ static Term *logic(const Context *context, Operator op, Term *a, Term *b, Place 
     bool is_constant = a->kind == TERM_CONSTANT && !is_invalid(a);
     if (op == OPERATOR_NOT) {
         return is_constant
-                   ? term_constant(context, TYPE_BOOL, place, value_number(!a->value.number))
+                   ? term_constant(context, TYPE_BOOL, place, value_number(a->value.number == 0))
                    : operation(context, TERM_LOGIC, TYPE_BOOL, op, a, NULL, place);
     }
     bool settling = op == OPERATOR_OR;

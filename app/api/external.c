@@ -128,7 +128,7 @@ void *tk_data(const tk_call *call) {
 tk_value tk_argument(const tk_call *call, size_t index) {
     const External *external = call->external;
     if (index >= external->parameter_count) {
-        return (tk_value){TK_NONE};
+        return (tk_value){.type = TK_NONE};
     }
     const Value *slots = call->arguments;
     for (size_t before = 0; before < index; before++) {

@@ -27,7 +27,7 @@ tk_value tk_actor_value(tk_actor actor) {
 
 tk_value value_from_slots(World *runtime, Type type, const Value *slots) {
     if (value_is_none(*slots)) {
-        return type == TYPE_ACTOR ? tk_actor_value((tk_actor){0}) : (tk_value){TK_NONE};
+        return type == TYPE_ACTOR ? tk_actor_value((tk_actor){0}) : (tk_value){.type = TK_NONE};
     }
     if (type_depth(type)) {
         return (tk_value){
@@ -47,13 +47,13 @@ tk_value value_from_slots(World *runtime, Type type, const Value *slots) {
     case TYPE_ACTOR:
         return tk_actor_value((tk_actor){slots->bits});
     default:
-        return (tk_value){TK_NONE};
+        return (tk_value){.type = TK_NONE};
     }
 }
 
 tk_value tk_item(tk_world *world, tk_list list, size_t index) {
     if (index >= list.length) {
-        return (tk_value){TK_NONE};
+        return (tk_value){.type = TK_NONE};
     }
     const List *items = list_of(world_runtime(world), (Value){.bits = list.id});
     return value_from_slots(world_runtime(world), list.item_type,
@@ -229,7 +229,7 @@ static void read_slot(void *context) {
 }
 
 tk_status tk_read(tk_world *world, const char *name, tk_value *value) {
-    *value = (tk_value){TK_NONE};
+    *value = (tk_value){.type = TK_NONE};
     Simulation *simulation = world->simulation;
     Reading reading = {.runtime = &simulation->world, .type = TYPE_TEXT, .value = value};
     const Machine *machine = machine_named(simulation, name);

@@ -105,7 +105,7 @@ static Estimate estimate(const Results *results, const ResultRow *row, size_t de
             spread_add(&spread, value);
         }
     }
-    return (Estimate){spread.count ? spread.mean : NAN, spread_half_width(&spread)};
+    return (Estimate){spread.count > 0 ? spread.mean : NAN, spread_half_width(&spread)};
 }
 
 Estimate row_estimate(const Results *results, const ResultRow *row, size_t design) {

@@ -126,7 +126,7 @@ static void list_channel(Figures *figures, const Channel *channel) {
         {"mean_length", length.area / TICKS_PER_SECOND / span},
         {"max_length", length.most},
         {"mean_wait", gauge->waited / TICKS_PER_SECOND / gauge->received},
-        {"max_wait", gauge->received ? gauge->longest_wait / TICKS_PER_SECOND : NAN},
+        {"max_wait", gauge->received > 0 ? gauge->longest_wait / TICKS_PER_SECOND : NAN},
     };
     for (size_t at = 0; at < COUNT_OF(rows); at++) {
         figures_add(figures,

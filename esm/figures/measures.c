@@ -91,8 +91,8 @@ void tally_add(Heap *heap, Tally *tally, double value) {
     Octave *octave = octave_for(heap, tally, bits >> FRACTION_BITS);
     size_t bin = (bits >> (FRACTION_BITS - BIN_BITS)) % BINS;
     octave->bins[bin].mean += (value - octave->bins[bin].mean) / ++octave->bins[bin].count;
-    tally->least = tally->spread.count ? lesser(tally->least, value) : value;
-    tally->most = tally->spread.count ? greater(tally->most, value) : value;
+    tally->least = tally->spread.count > 0 ? lesser(tally->least, value) : value;
+    tally->most = tally->spread.count > 0 ? greater(tally->most, value) : value;
     spread_add(&tally->spread, value);
 }
 
@@ -101,7 +101,7 @@ double tally_percentile(const Tally *tally, int percent) {
     ARRAY_EACH (Octave *const, octave, tally->octaves) {
         for (int bin = 0; bin < BINS; bin++) {
             passed += (*octave)->bins[bin].count;
-            if (passed && 100 * passed >= percent * tally->spread.count) {
+            if (passed > 0 && 100 * passed >= percent * tally->spread.count) {
                 return (*octave)->bins[bin].mean;
             }
         }

@@ -81,7 +81,7 @@ bool actor_is_shown(World *world, Actor *actor) {
         }
         Value visible[3];
         actor_read(world, actor, ATTRIBUTE_VISIBLE, visible);
-        if (!visible[0].number) {
+        if (visible[0].number == 0) {
             return false;
         }
     }

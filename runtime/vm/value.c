@@ -50,7 +50,7 @@ void slots_format(World *world, Buffer *out, Type type, const Value *slots) {
     }
     switch (type_base(type_held(type))) {
     case TYPE_BOOL:
-        buffer_add(heap, out, slots[0].number ? "TRUE" : "FALSE");
+        buffer_add(heap, out, slots[0].number != 0 ? "TRUE" : "FALSE");
         break;
     case TYPE_TEXT:
     case TYPE_EVENT:

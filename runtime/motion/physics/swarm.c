@@ -61,7 +61,7 @@ static void bounce(const Flight *flight, Vec3 from, Drop *drop) {
 
 // Without branches, since drops lie in no order that the processor could foresee.
 static inline int may_cross(double from, double to, double low, double high) {
-    return (lesser(from, to) <= high) & (greater(from, to) >= low);
+    return (int)(lesser(from, to) <= high) & (greater(from, to) >= low);
 }
 
 static inline void fly(const Flight *flight, const Drop *old, Drop *drop) {

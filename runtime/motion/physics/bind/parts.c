@@ -119,7 +119,7 @@ static void add_below(Walk *walk, Actor *actor) {
     World *world = walk->physics->world;
     Value value[3];
     actor_read(world, actor, walk->physics->ids.solid, value);
-    if (!value->number || controller_of(actor)) {
+    if (value->number == 0 || controller_of(actor)) {
         return;
     }
     actor_read_vec(world, actor, ATTRIBUTE_SCALE);
