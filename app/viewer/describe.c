@@ -57,7 +57,7 @@ const Setup *parameter_named(const Program *program, const char *name) {
     return NULL;
 }
 
-static json_t *list_parameters(const Session *session, Simulation *simulation) {
+static json_t *list_parameters(const Viewing *viewing, Simulation *simulation) {
     json_t *list = json_array();
     World *world = &simulation->world;
     ARRAY_EACH (const Setup, setup, simulation->program->setups) {
@@ -65,7 +65,7 @@ static json_t *list_parameters(const Session *session, Simulation *simulation) {
             parameter_named(simulation->program, setup->name) != setup) {
             continue;
         }
-        const char *given = take_parameter(&session->take, setup->name);
+        const char *given = take_parameter(&viewing->take, setup->name);
         const char *type = setup->type == TYPE_NUMBER ? "number"
                            : setup->type == TYPE_BOOL ? "bool"
                                                       : "text";
@@ -119,8 +119,8 @@ static bool has_pointer(const Bytecode *bytecode) {
     return false;
 }
 
-json_t *describe_outline(const Session *session) {
-    Simulation *simulation = session_world(session)->simulation;
+json_t *describe_outline(const Viewing *viewing) {
+    Simulation *simulation = viewing_world(viewing)->simulation;
     const Program *program = simulation->program;
     json_t *events = json_array(), *keys = json_array();
     json_t *classes = json_array(), *machines = json_array();
@@ -137,21 +137,21 @@ json_t *describe_outline(const Session *session) {
     ARRAY_EACH (const MachineClass, class, program->classes) {
         json_array_append_new(classes, describe_class(class));
     }
-    for (int lane = 0; lane < session->chronicle.shown_count; lane++) {
-        const Machine *machine = session->chronicle.shown[lane];
+    for (int lane = 0; lane < viewing->chronicle.shown_count; lane++) {
+        const Machine *machine = viewing->chronicle.shown[lane];
         json_array_append_new(machines, json_pack("{ss si}", "name", machine_name(machine), "class",
                                                   (int)(machine->class - program->classes.items)));
     }
-    const Settings *settings = &session->settings;
+    const Settings *settings = &viewing->settings;
     return json_pack("{sI so so sb sf sI si si so so so sb so so si so?}", "edition",
-                     (json_int_t)session->editions, "start", json_time(settings->start), "end",
-                     json_time(settings->end), "endless", session->is_endless, "fps",
+                     (json_int_t)viewing->editions, "start", json_time(settings->start), "end",
+                     json_time(settings->end), "endless", viewing->is_endless, "fps",
                      sample_rate(settings), "last_frame",
-                     (json_int_t)session_frame_at(session, settings->end), "width", settings->width,
-                     "height", settings->height, "parameters", list_parameters(session, simulation),
+                     (json_int_t)viewing_frame_at(viewing, settings->end), "width", settings->width,
+                     "height", settings->height, "parameters", list_parameters(viewing, simulation),
                      "events", events, "keys", keys, "has_pointer", has_pointer(&program->bytecode),
                      "classes", classes, "machines", machines, "machine_count",
-                     session->chronicle.public_count, "story", describe_story(simulation));
+                     viewing->chronicle.public_count, "story", describe_story(simulation));
 }
 
 static json_t *list_variables(World *world, const MachineClass *class, uint32_t self) {
@@ -221,10 +221,10 @@ static json_t *list_recent_lines(const Chronicle *chronicle) {
     return list;
 }
 
-const Cached *describe_moment(Session *session, CachedKind kind, int64_t key) {
-    Simulation *simulation = session_world(session)->simulation;
+const Cached *describe_moment(Viewing *viewing, CachedKind kind, int64_t key) {
+    Simulation *simulation = viewing_world(viewing)->simulation;
     World *world = &simulation->world;
-    const Chronicle *chronicle = &session->chronicle;
+    const Chronicle *chronicle = &viewing->chronicle;
     json_t *machines = json_array(), *channels = json_array();
     for (int lane = 0; lane < chronicle->shown_count; lane++) {
         json_array_append_new(machines, describe_machine(world, chronicle->shown[lane]));
@@ -237,14 +237,14 @@ const Cached *describe_moment(Session *session, CachedKind kind, int64_t key) {
         }
     }
     json_t *moment = json_pack(
-        "{sI so sI sI so so so so so}", "edition", (json_int_t)session->editions, "time",
-        json_time(world->now), "frame", (json_int_t)session_frame_at(session, world->now),
+        "{sI so sI sI so so so so so}", "edition", (json_int_t)viewing->editions, "time",
+        json_time(world->now), "frame", (json_int_t)viewing_frame_at(viewing, world->now),
         "actions", (json_int_t)chronicle->stops, "machines", machines, "channels", channels,
         "variables", list_variables(world, simulation->program->classes.items, 0), "recent",
         list_recent_actions(chronicle, simulation), "printed", list_recent_lines(chronicle));
-    Buffer *text = &session->scratch;
-    json_write(session->heap, text, moment);
-    return cache_add(&session->cache,
+    Buffer *text = &viewing->scratch;
+    json_write(viewing->heap, text, moment);
+    return cache_add(&viewing->cache,
                      (Cached){kind, key, world->now, text->items, .size = text->count});
 }
 
@@ -262,8 +262,8 @@ static void add_change(json_t *lane, Tick time, int state, Tick column) {
     json_array_append_new(lane, json_integer(state));
 }
 
-json_t *describe_timeline(const Session *session, Tick from, Tick to) {
-    const Chronicle *chronicle = &session->chronicle;
+json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to) {
+    const Chronicle *chronicle = &viewing->chronicle;
     Tick column = tick_max((to - from) / TIMELINE_COLUMNS, 1);
     json_t *lanes = json_array(), *cues = json_array();
     for (int at = 0; at < chronicle->shown_count; at++) {
@@ -277,14 +277,14 @@ json_t *describe_timeline(const Session *session, Tick from, Tick to) {
         }
     }
     Tick next = from;
-    ARRAY_EACH (const Cue, cue, session->take.cues) {
+    ARRAY_EACH (const Cue, cue, viewing->take.cues) {
         if (cue->time >= next && cue->time <= to) {
             json_array_append_new(cues, json_time(cue->time));
             next = cue->time + column;
         }
     }
     return json_pack("{so so so sI}", "reached", json_time(chronicle->reached), "lanes", lanes,
-                     "cues", cues, "cue_count", (json_int_t)session->take.cues.count);
+                     "cues", cues, "cue_count", (json_int_t)viewing->take.cues.count);
 }
 
 static bool is_worth_showing(World *world, const Actor *actor, AttributeId id) {

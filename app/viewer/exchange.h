@@ -2,10 +2,10 @@
 #pragma once
 
 #include "app/viewer/server.h"
-#include "app/viewer/session.h"
+#include "app/viewer/viewing.h"
 
 typedef struct {
-    Session *session;
+    Viewing *viewing;
     const Request *request;
     Heap *scratch;
     Reply reply;
@@ -52,5 +52,5 @@ void route_forget(Exchange *exchange);
 
 // routes.c. Moves the playhead to the argument `time` or `frame`, if there is one.
 void exchange_place_playhead(Exchange *exchange);
-// Replaces the content of session->scratch with the event file. It needs a world.
-void session_write_take(Session *session);
+// Replaces the content of viewing->scratch with the event file. It needs a world.
+void viewing_write_take(Viewing *viewing);

@@ -11,26 +11,26 @@
 #define STEEP_VIEW 0.8
 
 static void need_time_left(Exchange *exchange) {
-    if (session_cue_time(exchange->session) == TICK_NEVER) {
+    if (viewing_cue_time(exchange->viewing) == TICK_NEVER) {
         exchange_refuse(exchange, HTTP_CONFLICT, "the run is at its end");
     }
 }
 
 static void tell_cue_time(Exchange *exchange) {
     exchange->json =
-        json_pack("{sf}", "time", tick_to_seconds(session_cue_time(exchange->session)));
+        json_pack("{sf}", "time", tick_to_seconds(viewing_cue_time(exchange->viewing)));
 }
 
 void route_raise(Exchange *exchange) {
-    Session *session = exchange->session;
+    Viewing *viewing = exchange->viewing;
     const char *name = exchange_text(exchange, "event");
-    exchange_await(exchange, session_seek(session));
-    const Simulation *simulation = session_world(session)->simulation;
+    exchange_await(exchange, viewing_seek(viewing));
+    const Simulation *simulation = viewing_world(viewing)->simulation;
     ARRAY_EACH (const Event, event, simulation->events) {
         if (!strcmp(event->name, name)) {
             need_time_left(exchange);
             tell_cue_time(exchange);
-            session_cue(session, (Cue){.event = name});
+            viewing_cue(viewing, (Cue){.event = name});
             return;
         }
     }
@@ -41,7 +41,7 @@ void route_raise(Exchange *exchange) {
 
 // Turns one request into gestures.
 typedef struct {
-    Session *session;
+    Viewing *viewing;
     World *world;
     Heap *heap;
     GestureKind kind;
@@ -83,18 +83,18 @@ static void mime_pointers(Mime *mime) {
 }
 
 static void mime_grab(Mime *mime) {
-    Session *session = mime->session;
+    Viewing *viewing = mime->viewing;
     Actor *body = body_to_grab(mime->world, mime->actor);
     if (!body) {
         return;
     }
     Vec3 facing = mime->facing, point;
-    session->drag_plane = actor_to_world(mime->world, body).origin;
-    session->drag_normal =
+    viewing->drag_plane = actor_to_world(mime->world, body).origin;
+    viewing->drag_normal =
         fabs(facing.y) > STEEP_VIEW ? vec3(0, 1, 0) : vec3(facing.x, 0, facing.z);
-    if (sight_meets_plane(mime->sight, session->drag_plane, session->drag_normal, &point)) {
+    if (sight_meets_plane(mime->sight, viewing->drag_plane, viewing->drag_normal, &point)) {
         // It may have moved on since it was picked.
-        Bounds bounds = bounds_with_point(actor_bounds(mime->world, body), session->drag_plane);
+        Bounds bounds = bounds_with_point(actor_bounds(mime->world, body), viewing->drag_plane);
         add_gesture(mime, GESTURE_GRAB, body,
                     vec3(clamp(point.x, bounds.min.x, bounds.max.x),
                          clamp(point.y, bounds.min.y, bounds.max.y),
@@ -104,14 +104,14 @@ static void mime_grab(Mime *mime) {
 
 static void work_out_gestures(void *context) {
     Mime *mime = context;
-    const Session *session = mime->session;
+    const Viewing *viewing = mime->viewing;
     Vec3 point = {0};
     if (mime->kind < GESTURE_GRAB) {
         mime_pointers(mime);
     } else if (mime->kind == GESTURE_GRAB) {
         mime_grab(mime);
     } else if (mime->kind == GESTURE_DROP ||
-               sight_meets_plane(mime->sight, session->drag_plane, session->drag_normal, &point)) {
+               sight_meets_plane(mime->sight, viewing->drag_plane, viewing->drag_normal, &point)) {
         add_gesture(mime, mime->kind, NULL, point);
     }
 }
@@ -128,19 +128,19 @@ static GestureKind take_kind(Exchange *exchange) {
 }
 
 void route_gesture(Exchange *exchange) {
-    Session *session = exchange->session;
-    Mime mime = {.session = session, .kind = take_kind(exchange)};
-    if (mime.kind > GESTURE_GRAB && !session->is_dragging) {
+    Viewing *viewing = exchange->viewing;
+    Mime mime = {.viewing = viewing, .kind = take_kind(exchange)};
+    if (mime.kind > GESTURE_GRAB && !viewing->is_dragging) {
         exchange_refuse(exchange, HTTP_CONFLICT, "nothing has been grabbed");
     }
     exchange_capture(exchange);
-    session->is_dragging &= mime.kind != GESTURE_DROP;
+    viewing->is_dragging &= mime.kind != GESTURE_DROP;
     need_time_left(exchange);
     // Merely moving the pointer over a recording must not wipe it.
-    if (mime.kind == GESTURE_POINT && take_goes_past(&session->take, session_cue_time(session))) {
+    if (mime.kind == GESTURE_POINT && take_goes_past(&viewing->take, viewing_cue_time(viewing))) {
         return;
     }
-    mime.world = world_runtime(session_world(session));
+    mime.world = world_runtime(viewing_world(viewing));
     mime.facing = exchange->frame->camera.to_world.z;
     mime.sight = mime.kind == GESTURE_DROP ? (Sight){0} : exchange_sight(exchange);
     mime.actor = mime.kind == GESTURE_GRAB ? exchange_actor(exchange) : NULL;
@@ -149,43 +149,43 @@ void route_gesture(Exchange *exchange) {
     if (mime.kind == GESTURE_GRAB && !mime.gestures.count) {
         exchange_refuse(exchange, HTTP_CONFLICT, "only a PARTICLE or a RIGID body can be grabbed");
     }
-    session->is_dragging |= mime.kind == GESTURE_GRAB;
+    viewing->is_dragging |= mime.kind == GESTURE_GRAB;
     tell_cue_time(exchange);
     exchange_drop_frame(exchange);
     ARRAY_EACH (const Gesture, gesture, mime.gestures) {
-        exchange_await(exchange, session_seek(session));
-        session_cue(session, (Cue){.gesture = *gesture});
+        exchange_await(exchange, viewing_seek(viewing));
+        viewing_cue(viewing, (Cue){.gesture = *gesture});
     }
 }
 
 void route_parameter(Exchange *exchange) {
-    Session *session = exchange->session;
+    Viewing *viewing = exchange->viewing;
     const char *name = exchange_text(exchange, "name");
     const char *value = request_argument(exchange->request, "value");
-    if (!session->edition || !parameter_named(session->edition->run->program->compiled, name)) {
+    if (!viewing->edition || !parameter_named(viewing->edition->run->program->compiled, name)) {
         exchange_refuse(exchange, HTTP_NOT_FOUND, "the script has no PARAM '%.200s'", name);
     }
     if (value && strpbrk(value, "\r\n")) {
         exchange_refuse(exchange, HTTP_BAD_REQUEST, "a value must stand on one line");
     }
-    const char *old = take_parameter(&session->take, name);
+    const char *old = take_parameter(&viewing->take, name);
     old = old ? heap_format(exchange->scratch, "%s", old) : NULL;
-    take_set_parameter(&session->take, name, value);
-    if (session_reload(session) != TK_OK && value) {
-        const char *error = session_error(session);
+    take_set_parameter(&viewing->take, name, value);
+    if (viewing_reload(viewing) != TK_OK && value) {
+        const char *error = viewing_error(viewing);
         error = heap_format(exchange->scratch, "%s", error ? error : "the script does not open");
-        take_set_parameter(&session->take, name, old);
-        session_reload(session);
+        take_set_parameter(&viewing->take, name, old);
+        viewing_reload(viewing);
         exchange_refuse(exchange, HTTP_BAD_REQUEST, "%s", error);
     }
 }
 
 void route_forget(Exchange *exchange) {
-    Session *session = exchange->session;
-    take_cut_after(&session->take, -TICK_NEVER);
-    session->is_dragging = false;
-    cache_forget(&session->cache, CACHED_ALL, -TICK_NEVER);
-    chronicle_clear(&session->chronicle, session->settings.start);
-    session_forget_failure(session);
-    session_rewind(session);
+    Viewing *viewing = exchange->viewing;
+    take_cut_after(&viewing->take, -TICK_NEVER);
+    viewing->is_dragging = false;
+    cache_forget(&viewing->cache, CACHED_ALL, -TICK_NEVER);
+    chronicle_clear(&viewing->chronicle, viewing->settings.start);
+    viewing_forget_failure(viewing);
+    viewing_rewind(viewing);
 }

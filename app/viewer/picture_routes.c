@@ -10,35 +10,35 @@
 #define MAX_OVERSHOOT 20
 
 static Shot shot_of(const Exchange *exchange) {
-    const Session *session = exchange->session;
-    int wanted = exchange->width ? exchange->width : session->width;
-    double width = session->settings.width, height = session->settings.height;
+    const Viewing *viewing = exchange->viewing;
+    int wanted = exchange->width ? exchange->width : viewing->width;
+    double width = viewing->settings.width, height = viewing->settings.height;
     double scale = wanted ? wanted / width
-                   : option_text(session->command, "--size")
+                   : option_text(viewing->command, "--size")
                        ? 1
                        : sqrt(DEFAULT_PIXELS / width / height);
     scale = lesser(scale, 1);
     return (Shot){.width = (int)greater(round(width * scale), 1),
                   .height = (int)greater(round(height * scale), 1),
-                  .item_actors = &session->edition->item_actors};
+                  .item_actors = &viewing->edition->item_actors};
 }
 
 void exchange_drop_frame(Exchange *exchange) {
     if (exchange->frame) {
-        heap_free(&session_world(exchange->session)->handle.heap, exchange->frame);
+        heap_free(&viewing_world(exchange->viewing)->handle.heap, exchange->frame);
         exchange->frame = NULL;
     }
 }
 
 static void capture(void *context) {
     Exchange *exchange = context;
-    Session *session = exchange->session;
-    Director *director = session_world(session)->director;
+    Viewing *viewing = exchange->viewing;
+    Director *director = viewing_world(viewing)->director;
     Shot shot = shot_of(exchange);
     exchange->frame = director_capture(director, &shot);
-    if (!lens_is_neutral(&session->lens)) {
+    if (!lens_is_neutral(&viewing->lens)) {
         FrameCamera camera =
-            lens_camera(&session->lens, &exchange->frame->camera, director_focus(director));
+            lens_camera(&viewing->lens, &exchange->frame->camera, director_focus(director));
         shot.camera = &camera;
         exchange_drop_frame(exchange);
         exchange->frame = director_capture(director, &shot);
@@ -48,8 +48,8 @@ static void capture(void *context) {
 void exchange_capture(Exchange *exchange) {
     do { // a failure moves the playhead back
         exchange_drop_frame(exchange);
-        exchange_await(exchange, session_seek(exchange->session));
-    } while (!session_run(exchange->session, capture, exchange));
+        exchange_await(exchange, viewing_seek(exchange->viewing));
+    } while (!viewing_run(exchange->viewing, capture, exchange));
 }
 
 Sight exchange_sight(Exchange *exchange) {
@@ -59,7 +59,7 @@ Sight exchange_sight(Exchange *exchange) {
 }
 
 static Renderer *open_renderer(Heap *heap, const Exchange *exchange) {
-    tk_quality quality = exchange->session->edition->run->quality;
+    tk_quality quality = exchange->viewing->edition->run->quality;
     return renderer_open(heap, &(RenderOptions){.width = exchange->frame->width,
                                                 .height = exchange->frame->height,
                                                 .samples_per_pixel = quality.samples_per_pixel,
@@ -68,16 +68,16 @@ static Renderer *open_renderer(Heap *heap, const Exchange *exchange) {
 
 static void draw_picture(void *context) {
     const Exchange *exchange = context;
-    Heap *heap = &session_world(exchange->session)->handle.heap;
+    Heap *heap = &viewing_world(exchange->viewing)->handle.heap;
     Renderer *renderer = open_renderer(heap, exchange);
     png_encode(heap, renderer_draw(heap, renderer, exchange->frame),
-               &exchange->session->edition->encoded);
+               &exchange->viewing->edition->encoded);
     heap_free(heap, renderer);
 }
 
 void route_picture(Exchange *exchange) {
     exchange_place_playhead(exchange);
-    if (request_argument(exchange->request, "quick") && !session_is_near(exchange->session)) {
+    if (request_argument(exchange->request, "quick") && !viewing_is_near(exchange->viewing)) {
         exchange_refuse(exchange, HTTP_CONFLICT, "the run would take a while to get there");
     }
     exchange->width = request_argument(exchange->request, "width")
@@ -85,15 +85,15 @@ void route_picture(Exchange *exchange) {
                           : RENDER_MAX_SIDE;
     exchange_capture(exchange);
     exchange_run(exchange, draw_picture, exchange);
-    const Buffer *png = &exchange->session->edition->encoded;
+    const Buffer *png = &exchange->viewing->edition->encoded;
     exchange->reply = (Reply){HTTP_OK, "image/png", png->items, png->count};
 }
 
 // Its renderer stays, as that draws again only what has changed.
 static void draw_preview(void *context) {
     const Exchange *exchange = context;
-    Edition *edition = exchange->session->edition;
-    Heap *heap = &session_world(exchange->session)->handle.heap;
+    Edition *edition = exchange->viewing->edition;
+    Heap *heap = &viewing_world(exchange->viewing)->handle.heap;
     if (!edition->renderer) {
         edition->renderer = open_renderer(heap, exchange);
     }
@@ -101,15 +101,15 @@ static void draw_preview(void *context) {
 }
 
 void route_preview(Exchange *exchange) {
-    Session *session = exchange->session;
+    Viewing *viewing = exchange->viewing;
     exchange_place_playhead(exchange);
-    const Cached *preview = cache_find(&session->cache, CACHED_PICTURE, session->playhead);
+    const Cached *preview = cache_find(&viewing->cache, CACHED_PICTURE, viewing->playhead);
     if (!preview) {
         exchange_capture(exchange);
         exchange_run(exchange, draw_preview, exchange);
-        const Buffer *jpeg = &session->edition->encoded;
-        preview = cache_add(&session->cache,
-                            (Cached){CACHED_PICTURE, session->playhead, session->playhead,
+        const Buffer *jpeg = &viewing->edition->encoded;
+        preview = cache_add(&viewing->cache,
+                            (Cached){CACHED_PICTURE, viewing->playhead, viewing->playhead,
                                      jpeg->items, .size = jpeg->count});
     }
     exchange->reply = (Reply){HTTP_OK, "image/jpeg", preview->bytes, preview->size};
@@ -127,33 +127,33 @@ typedef struct {
 
 static void steer(void *context) {
     const Turn *turn = context;
-    Session *session = turn->exchange->session;
-    Director *director = session_world(session)->director;
+    Viewing *viewing = turn->exchange->viewing;
+    Director *director = viewing_world(viewing)->director;
     Shot shot = shot_of(turn->exchange);
     turn->exchange->frame = director_capture(director, &shot);
-    lens_steer(&session->lens, &turn->exchange->frame->camera, director_focus(director),
+    lens_steer(&viewing->lens, &turn->exchange->frame->camera, director_focus(director),
                turn->steering);
 }
 
 void route_camera(Exchange *exchange) {
-    Session *session = exchange->session;
+    Viewing *viewing = exchange->viewing;
     Turn turn = {exchange,
                  {amount(exchange, "yaw", 1e4), amount(exchange, "pitch", 1e4),
                   amount(exchange, "zoom", 100), amount(exchange, "right", 100),
                   amount(exchange, "up", 100)}};
     int width = request_argument(exchange->request, "width")
                     ? (int)exchange_number(exchange, "width", 0, RENDER_MAX_SIDE)
-                    : session->width;
-    exchange_await(exchange, session_seek(session));
-    if (width != session->width) {
-        session->width = width;
-        heap_free(&session_world(session)->handle.heap, session->edition->renderer);
-        session->edition->renderer = NULL;
+                    : viewing->width;
+    exchange_await(exchange, viewing_seek(viewing));
+    if (width != viewing->width) {
+        viewing->width = width;
+        heap_free(&viewing_world(viewing)->handle.heap, viewing->edition->renderer);
+        viewing->edition->renderer = NULL;
     }
     if (request_argument(exchange->request, "reset")) {
-        session->lens = (Lens){0};
+        viewing->lens = (Lens){0};
     }
-    cache_forget(&session->cache, CACHED_PICTURE, -TICK_NEVER);
+    cache_forget(&viewing->cache, CACHED_PICTURE, -TICK_NEVER);
     exchange_run(exchange, steer, &turn);
 }
 
@@ -164,18 +164,18 @@ typedef struct {
 
 static void name_subject(void *context) {
     const Subject *subject = context;
-    World *world = world_runtime(session_world(subject->exchange->session));
+    World *world = world_runtime(viewing_world(subject->exchange->viewing));
     subject->exchange->json = json_pack("{sI sb}", "actor", (json_int_t)subject->actor->serial,
                                         "movable", body_to_grab(world, subject->actor) != NULL);
 }
 
 void route_pick(Exchange *exchange) {
-    const Session *session = exchange->session;
+    const Viewing *viewing = exchange->viewing;
     exchange_capture(exchange);
     ptrdiff_t item = sight_first_item(exchange_sight(exchange), exchange->frame);
     Actor *actor = item < 0 ? NULL
-                            : actor_find(world_runtime(session_world(session)),
-                                         session->edition->item_actors.items[item]);
+                            : actor_find(world_runtime(viewing_world(viewing)),
+                                         viewing->edition->item_actors.items[item]);
     if (actor) {
         exchange_run(exchange, name_subject, &(Subject){exchange, actor});
     } else {
@@ -187,7 +187,7 @@ static void describe_subject(void *context) {
     const Subject *subject = context;
     Exchange *exchange = subject->exchange;
     name_subject(context);
-    describe_actor(world_runtime(session_world(exchange->session)), subject->actor, exchange->frame,
+    describe_actor(world_runtime(viewing_world(exchange->viewing)), subject->actor, exchange->frame,
                    exchange->json);
 }
 

@@ -17,17 +17,17 @@ void exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, 
     exchange->reply.status = status;
     va_list arguments;
     va_start(arguments, format);
-    heap_fail_list(exchange->session->heap, format, arguments);
+    heap_fail_list(exchange->viewing->heap, format, arguments);
 }
 
 static _Noreturn void refuse_for_error(Exchange *exchange, const char *otherwise) {
-    const char *error = session_error(exchange->session);
+    const char *error = viewing_error(exchange->viewing);
     exchange_refuse(exchange, HTTP_CONFLICT, "%s", error ? error : otherwise);
 }
 
 void exchange_await(Exchange *exchange, Seek seek) {
     if (seek == SEEK_PENDING) {
-        exchange_refuse(exchange, HTTP_PENDING, "%.10g", tk_time(session_world(exchange->session)));
+        exchange_refuse(exchange, HTTP_PENDING, "%.10g", tk_time(viewing_world(exchange->viewing)));
     }
     if (seek == SEEK_FAILED) {
         refuse_for_error(exchange, "the run fails at its start");
@@ -35,7 +35,7 @@ void exchange_await(Exchange *exchange, Seek seek) {
 }
 
 void exchange_run(Exchange *exchange, void (*body)(void *context), void *context) {
-    if (!session_run(exchange->session, body, context)) {
+    if (!viewing_run(exchange->viewing, body, context)) {
         refuse_for_error(exchange, "the run has failed");
     }
 }
@@ -65,7 +65,7 @@ static Tick take_time(Exchange *exchange, const char *name) {
 
 Actor *exchange_actor(Exchange *exchange) {
     uint64_t serial = (uint64_t)exchange_number(exchange, "actor", 0, MAX_WHOLE);
-    World *world = world_runtime(session_world(exchange->session));
+    World *world = world_runtime(viewing_world(exchange->viewing));
     for (Actor *actor = world->scene.first; actor; actor = actor->next) {
         if (actor->serial == serial && !actor->is_prototype) {
             return actor;
@@ -75,52 +75,52 @@ Actor *exchange_actor(Exchange *exchange) {
 }
 
 void exchange_place_playhead(Exchange *exchange) {
-    Session *session = exchange->session;
+    Viewing *viewing = exchange->viewing;
     if (request_argument(exchange->request, "frame")) {
         int64_t frame = (int64_t)exchange_number(exchange, "frame", 0, MAX_WHOLE);
-        session_set_playhead(session, session_frame_time(session, frame));
+        viewing_set_playhead(viewing, viewing_frame_time(viewing, frame));
     } else if (request_argument(exchange->request, "time")) {
-        session_set_playhead(session, take_time(exchange, "time"));
+        viewing_set_playhead(viewing, take_time(exchange, "time"));
     }
 }
 
 static void route_state(Exchange *exchange) {
-    const Session *session = exchange->session;
-    exchange->json = json_pack("{sI}", "revision", (json_int_t)session->revision);
+    const Viewing *viewing = exchange->viewing;
+    exchange->json = json_pack("{sI}", "revision", (json_int_t)viewing->revision);
     if (request_argument(exchange->request, "known") &&
-        exchange_number(exchange, "known", 0, MAX_WHOLE) == (double)session->revision) {
+        exchange_number(exchange, "known", 0, MAX_WHOLE) == (double)viewing->revision) {
         return;
     }
     json_object_update_new(
         exchange->json,
-        json_pack("{sb so sO sO? so?}", "own_camera", !lens_is_neutral(&session->lens), "script",
-                  json_text(path_last_part(session->command->operands.items[0])), "messages",
-                  session->messages, "run", session->outline, "playhead",
-                  session->edition ? json_real(tick_to_seconds(session->playhead)) : NULL));
+        json_pack("{sb so sO sO? so?}", "own_camera", !lens_is_neutral(&viewing->lens), "script",
+                  json_text(path_last_part(viewing->command->operands.items[0])), "messages",
+                  viewing->messages, "run", viewing->outline, "playhead",
+                  viewing->edition ? json_real(tick_to_seconds(viewing->playhead)) : NULL));
 }
 
 static const Cached *moment_after_action(Exchange *exchange) {
-    Session *session = exchange->session;
+    Viewing *viewing = exchange->viewing;
     int64_t number = (int64_t)exchange_number(exchange, "action", 1, MAX_WHOLE);
-    Seek seek = session_seek_action(session, number);
+    Seek seek = viewing_seek_action(viewing, number);
     if (seek == SEEK_FAILED) {
         exchange_refuse(exchange, HTTP_NOT_FOUND, "the run has no further action");
     }
     exchange_await(exchange, seek);
-    const Cached *moment = cache_find(&session->cache, CACHED_ACTION, number);
-    session_set_playhead(session, moment->time);
+    const Cached *moment = cache_find(&viewing->cache, CACHED_ACTION, number);
+    viewing_set_playhead(viewing, moment->time);
     return moment;
 }
 
 static const Cached *moment_at_playhead(Exchange *exchange) {
-    Session *session = exchange->session;
+    Viewing *viewing = exchange->viewing;
     exchange_place_playhead(exchange);
-    const Cached *moment = cache_find(&session->cache, CACHED_MOMENT, session->playhead);
+    const Cached *moment = cache_find(&viewing->cache, CACHED_MOMENT, viewing->playhead);
     if (moment) {
         return moment;
     }
-    exchange_await(exchange, session_seek(session));
-    return describe_moment(session, CACHED_MOMENT, session->playhead);
+    exchange_await(exchange, viewing_seek(viewing));
+    return describe_moment(viewing, CACHED_MOMENT, viewing->playhead);
 }
 
 static void route_moment(Exchange *exchange) {
@@ -132,23 +132,23 @@ static void route_moment(Exchange *exchange) {
 
 static void route_timeline(Exchange *exchange) {
     Tick from = take_time(exchange, "from"), to = take_time(exchange, "to");
-    exchange->json = describe_timeline(exchange->session, from, tick_max(from, to));
+    exchange->json = describe_timeline(exchange->viewing, from, tick_max(from, to));
 }
 
-void session_write_take(Session *session) {
-    const Take *take = &session->take;
+void viewing_write_take(Viewing *viewing) {
+    const Take *take = &viewing->take;
     Tick last =
-        tick_max(session->chronicle.reached,
+        tick_max(viewing->chronicle.reached,
                  take->cues.count ? take->cues.items[take->cues.count - 1].time : -TICK_NEVER);
-    Tick end = session_frame_time(session, session_frame_at(session, last) + 1);
-    session->scratch.count = 0;
-    take_write(take, session_world(session)->simulation, session->is_endless ? end : TICK_NEVER,
-               &session->scratch);
+    Tick end = viewing_frame_time(viewing, viewing_frame_at(viewing, last) + 1);
+    viewing->scratch.count = 0;
+    take_write(take, viewing_world(viewing)->simulation, viewing->is_endless ? end : TICK_NEVER,
+               &viewing->scratch);
 }
 
 static void route_events(Exchange *exchange) {
-    const Buffer *text = &exchange->session->scratch;
-    session_write_take(exchange->session);
+    const Buffer *text = &exchange->viewing->scratch;
+    viewing_write_take(exchange->viewing);
     exchange->reply = (Reply){HTTP_OK, TEXT_TYPE, text->items, text->count};
 }
 
@@ -198,7 +198,7 @@ static void serve_page(Exchange *exchange) {
 
 static void dispatch(void *context) {
     Exchange *exchange = context;
-    exchange->scratch = heap_scratch(exchange->session->heap);
+    exchange->scratch = heap_scratch(exchange->viewing->heap);
     for (const Route *route = routes; route < routes + COUNT_OF(routes); route++) {
         if (strcmp(route->name, exchange->request->route) != 0) {
             continue;
@@ -207,13 +207,13 @@ static void dispatch(void *context) {
             exchange_refuse(exchange, HTTP_WRONG_METHOD, "%s takes %s", route->name,
                             route->is_post ? "POST" : "GET");
         }
-        if (!route->works_without_world && !session_world(exchange->session)) {
+        if (!route->works_without_world && !viewing_world(exchange->viewing)) {
             refuse_for_error(exchange, "the script has not opened");
         }
         route->serve(exchange);
         if (!exchange->reply.type) {
-            Buffer *text = &exchange->session->scratch;
-            json_write(exchange->session->heap, text,
+            Buffer *text = &exchange->viewing->scratch;
+            json_write(exchange->viewing->heap, text,
                        exchange->json ? json_incref(exchange->json) : json_object());
             exchange->reply = (Reply){HTTP_OK, JSON_TYPE, text->items, text->count};
         }
@@ -223,7 +223,7 @@ static void dispatch(void *context) {
 }
 
 bool exchange_answer(Exchange *exchange) {
-    Heap *heap = exchange->session->heap;
+    Heap *heap = exchange->viewing->heap;
     exchange->reply = (Reply){.status = HTTP_FAULT};
     if (!heap_try(heap, dispatch, exchange)) {
         exchange->reply = (Reply){exchange->reply.status, TEXT_TYPE, heap->error.message,

@@ -1,4 +1,4 @@
-// Moves a session's world to a time or an action, a slice of work at a time.
+// Moves a viewing's world to a time or an action, a slice of work at a time.
 #include "app/command/console.h"
 #include "app/command/signals.h"
 #include "app/viewer/describe.h"
@@ -9,165 +9,165 @@
 // Stepping by action keeps the moments round about, as the world cannot stop within an instant.
 enum { ACTIONS_KEPT = 16 };
 
-static Tick last_time(const Session *session) {
-    return session->is_endless ? tick_from_seconds(MAX_SECONDS / 2) : session->settings.end;
+static Tick last_time(const Viewing *viewing) {
+    return viewing->is_endless ? tick_from_seconds(MAX_SECONDS / 2) : viewing->settings.end;
 }
 
-Tick session_frame_time(const Session *session, int64_t frame) {
-    const Settings *settings = &session->settings;
+Tick viewing_frame_time(const Viewing *viewing, int64_t frame) {
+    const Settings *settings = &viewing->settings;
     double seconds = (double)frame / sample_rate(settings);
-    return seconds > tick_to_seconds(last_time(session) - settings->start) + 1
-               ? last_time(session)
-               : tick_min(sample_time(settings, frame), last_time(session));
+    return seconds > tick_to_seconds(last_time(viewing) - settings->start) + 1
+               ? last_time(viewing)
+               : tick_min(sample_time(settings, frame), last_time(viewing));
 }
 
-int64_t session_frame_at(const Session *session, Tick time) {
-    const Settings *settings = &session->settings;
-    if (!session->is_endless && time >= settings->end) {
+int64_t viewing_frame_at(const Viewing *viewing, Tick time) {
+    const Settings *settings = &viewing->settings;
+    if (!viewing->is_endless && time >= settings->end) {
         return sample_count(settings) - (settings->samples > 1);
     }
     int64_t frame = (int64_t)(tick_to_seconds(time - settings->start) * sample_rate(settings)) + 1;
-    while (frame > 0 && session_frame_time(session, frame) > time) {
+    while (frame > 0 && viewing_frame_time(viewing, frame) > time) {
         frame--;
     }
     return frame;
 }
 
-void session_set_playhead(Session *session, Tick time) {
-    time = tick_min(tick_max(time, session->settings.start), last_time(session));
-    if (time >= session->fails_at) {
-        time = session_frame_time(session, session_frame_at(session, session->fails_at - 1));
+void viewing_set_playhead(Viewing *viewing, Tick time) {
+    time = tick_min(tick_max(time, viewing->settings.start), last_time(viewing));
+    if (time >= viewing->fails_at) {
+        time = viewing_frame_time(viewing, viewing_frame_at(viewing, viewing->fails_at - 1));
     }
-    session->playhead = time;
+    viewing->playhead = time;
 }
 
-bool session_run(Session *session, void (*body)(void *context), void *context) {
-    tk_world *world = session_world(session);
-    size_t messages = json_array_size(session->messages);
+bool viewing_run(Viewing *viewing, void (*body)(void *context), void *context) {
+    tk_world *world = viewing_world(viewing);
+    size_t messages = json_array_size(viewing->messages);
     if (world_run(world, body, context) == TK_OK) {
         return true;
     }
-    if (session->fails_at == TICK_NEVER) {
-        session->messages_before_failure = messages;
+    if (viewing->fails_at == TICK_NEVER) {
+        viewing->messages_before_failure = messages;
     }
-    session->fails_at = tick_min(session->fails_at, world_runtime(world)->now);
-    session_set_playhead(session, session->playhead);
+    viewing->fails_at = tick_min(viewing->fails_at, world_runtime(world)->now);
+    viewing_set_playhead(viewing, viewing->playhead);
     return false;
 }
 
 typedef struct {
-    Session *session;
+    Viewing *viewing;
     Tick until;
 } Stride;
 
 static void take_stride(void *context) {
     const Stride *stride = context;
-    Session *session = stride->session;
-    tk_world *world = session_world(session);
+    Viewing *viewing = stride->viewing;
+    tk_world *world = viewing_world(viewing);
     director_advance(world->director, stride->until);
-    session->chronicle.reached = tick_max(session->chronicle.reached, stride->until);
-    if (!session->is_endless && stride->until == session->settings.end) {
+    viewing->chronicle.reached = tick_max(viewing->chronicle.reached, stride->until);
+    if (!viewing->is_endless && stride->until == viewing->settings.end) {
         simulation_finish(world->simulation);
     }
 }
 
-static double clock_of(const Session *session) {
-    return console_seconds(session->command->console);
+static double clock_of(const Viewing *viewing) {
+    return console_seconds(viewing->command->console);
 }
 
-static bool advance(Session *session, Tick until) {
-    double began = clock_of(session);
-    bool is_well = session_run(session, take_stride, &(Stride){session, until});
-    session->run_seconds += clock_of(session) - began;
+static bool advance(Viewing *viewing, Tick until) {
+    double began = clock_of(viewing);
+    bool is_well = viewing_run(viewing, take_stride, &(Stride){viewing, until});
+    viewing->run_seconds += clock_of(viewing) - began;
     return is_well;
 }
 
-bool session_is_near(const Session *session) {
-    const tk_world *world = session_world(session);
-    return (!world->failed && world_runtime(world)->now == session->playhead) ||
-           session->run_seconds < SLICE;
+bool viewing_is_near(const Viewing *viewing) {
+    const tk_world *world = viewing_world(viewing);
+    return (!world->failed && world_runtime(world)->now == viewing->playhead) ||
+           viewing->run_seconds < SLICE;
 }
 
-Seek session_seek(Session *session) {
-    double began = clock_of(session);
+Seek viewing_seek(Viewing *viewing) {
+    double began = clock_of(viewing);
     Tick stride = TICKS_PER_SECOND / 30;
-    while (session->fails_at > session->settings.start) {
-        const tk_world *world = session_world(session);
-        if (world->failed || world_runtime(world)->now > session->playhead) {
-            session_rewind(session);
+    while (viewing->fails_at > viewing->settings.start) {
+        const tk_world *world = viewing_world(viewing);
+        if (world->failed || world_runtime(world)->now > viewing->playhead) {
+            viewing_rewind(viewing);
             continue;
         }
         Tick now = world_runtime(world)->now;
-        if (now == session->playhead && world->simulation->started) {
+        if (now == viewing->playhead && world->simulation->started) {
             return SEEK_DONE;
         }
-        double before = clock_of(session);
-        if (advance(session, now + tick_min(stride, session->playhead - now)) &&
-            world_runtime(world)->now < session->playhead && clock_of(session) - began > SLICE) {
+        double before = clock_of(viewing);
+        if (advance(viewing, now + tick_min(stride, viewing->playhead - now)) &&
+            world_runtime(world)->now < viewing->playhead && clock_of(viewing) - began > SLICE) {
             return SEEK_PENDING;
         }
-        if (clock_of(session) - before < CHEAP_STRIDE && stride < TICK_NEVER / 2) {
+        if (clock_of(viewing) - before < CHEAP_STRIDE && stride < TICK_NEVER / 2) {
             stride *= 2;
         }
     }
     return SEEK_FAILED;
 }
 
-void session_note_action(void *context) {
-    Session *session = context;
-    int64_t number = session->chronicle.stops, wanted = session->wanted_action;
+void viewing_note_action(void *context) {
+    Viewing *viewing = context;
+    int64_t number = viewing->chronicle.stops, wanted = viewing->wanted_action;
     if (wanted && number >= wanted - ACTIONS_KEPT && number <= wanted + ACTIONS_KEPT &&
-        !cache_find(&session->cache, CACHED_ACTION, number)) {
-        describe_moment(session, CACHED_ACTION, number);
-        cache_find(&session->cache, CACHED_ACTION, wanted); // keeps it from being pushed out
+        !cache_find(&viewing->cache, CACHED_ACTION, number)) {
+        describe_moment(viewing, CACHED_ACTION, number);
+        cache_find(&viewing->cache, CACHED_ACTION, wanted); // keeps it from being pushed out
     }
 }
 
 // Goes from instant to instant, so that it never passes the one that it looks for.
-static Seek find_action(Session *session, int64_t number) {
-    double began = clock_of(session);
-    const tk_world *world = session_world(session);
-    if ((!world || world->failed || session->chronicle.stops >= number) &&
-        !session_rewind(session)) {
+static Seek find_action(Viewing *viewing, int64_t number) {
+    double began = clock_of(viewing);
+    const tk_world *world = viewing_world(viewing);
+    if ((!world || world->failed || viewing->chronicle.stops >= number) &&
+        !viewing_rewind(viewing)) {
         return SEEK_FAILED;
     }
-    const Simulation *simulation = session_world(session)->simulation;
-    while (session->chronicle.stops < number) {
+    const Simulation *simulation = viewing_world(viewing)->simulation;
+    while (viewing->chronicle.stops < number) {
         Tick next = simulation->has_plan ? simulation->planned : simulation->world.now;
-        if (next > last_time(session) || simulation->finished || !advance(session, next)) {
+        if (next > last_time(viewing) || simulation->finished || !advance(viewing, next)) {
             break;
         }
-        if (session->chronicle.stops < number && clock_of(session) - began > SLICE) {
+        if (viewing->chronicle.stops < number && clock_of(viewing) - began > SLICE) {
             return SEEK_PENDING;
         }
     }
-    return cache_find(&session->cache, CACHED_ACTION, number) ? SEEK_DONE : SEEK_FAILED;
+    return cache_find(&viewing->cache, CACHED_ACTION, number) ? SEEK_DONE : SEEK_FAILED;
 }
 
-Seek session_seek_action(Session *session, int64_t number) {
-    if (cache_find(&session->cache, CACHED_ACTION, number)) {
+Seek viewing_seek_action(Viewing *viewing, int64_t number) {
+    if (cache_find(&viewing->cache, CACHED_ACTION, number)) {
         return SEEK_DONE;
     }
-    session->wanted_action = number;
-    Seek seek = find_action(session, number);
-    session->wanted_action = 0;
+    viewing->wanted_action = number;
+    Seek seek = find_action(viewing, number);
+    viewing->wanted_action = 0;
     return seek;
 }
 
 // A frame's time, past the solver's step that is being tried: all that has been shown is then what
 // it would have been had the cue been known from the start.
-Tick session_cue_time(const Session *session) {
-    if (session->playhead == last_time(session)) {
+Tick viewing_cue_time(const Viewing *viewing) {
+    if (viewing->playhead == last_time(viewing)) {
         return TICK_NEVER;
     }
-    Tick unsettled = session->playhead + world_runtime(session_world(session))->solver_step - 1;
-    return session_frame_time(session, session_frame_at(session, unsettled) + 1);
+    Tick unsettled = viewing->playhead + world_runtime(viewing_world(viewing))->solver_step - 1;
+    return viewing_frame_time(viewing, viewing_frame_at(viewing, unsettled) + 1);
 }
 
 static void schedule_last_cue(void *context) {
-    const Session *session = context;
-    cue_schedule(&session->take.cues.items[session->take.cues.count - 1],
-                 session_world(session)->simulation);
+    const Viewing *viewing = context;
+    cue_schedule(&viewing->take.cues.items[viewing->take.cues.count - 1],
+                 viewing_world(viewing)->simulation);
 }
 
 static bool ends_holding(const Take *take) {
@@ -180,23 +180,23 @@ static bool ends_holding(const Take *take) {
     return holds;
 }
 
-void session_cue(Session *session, Cue cue) {
-    cue.time = session_cue_time(session);
-    cache_forget(&session->cache, CACHED_ALL, session->playhead + 1);
-    chronicle_forget(&session->chronicle);
-    session_forget_failure(session);
-    if (!take_goes_past(&session->take, cue.time)) {
-        take_add(&session->take, cue);
-        session_run(session, schedule_last_cue, session);
+void viewing_cue(Viewing *viewing, Cue cue) {
+    cue.time = viewing_cue_time(viewing);
+    cache_forget(&viewing->cache, CACHED_ALL, viewing->playhead + 1);
+    chronicle_forget(&viewing->chronicle);
+    viewing_forget_failure(viewing);
+    if (!take_goes_past(&viewing->take, cue.time)) {
+        take_add(&viewing->take, cue);
+        viewing_run(viewing, schedule_last_cue, viewing);
         return;
     }
-    take_cut_after(&session->take, cue.time);
-    if (ends_holding(&session->take) && !session->is_dragging) {
-        take_add(&session->take, (Cue){cue.time, .gesture.kind = GESTURE_DROP});
+    take_cut_after(&viewing->take, cue.time);
+    if (ends_holding(&viewing->take) && !viewing->is_dragging) {
+        take_add(&viewing->take, (Cue){cue.time, .gesture.kind = GESTURE_DROP});
     }
-    take_add(&session->take, cue);
-    session_rewind(session);
-    while (session_seek(session) == SEEK_PENDING && !signals_caught(session->command->signals)) {
+    take_add(&viewing->take, cue);
+    viewing_rewind(viewing);
+    while (viewing_seek(viewing) == SEEK_PENDING && !signals_caught(viewing->command->signals)) {
         // One request may give several cues, so the world must be back at the playhead.
     }
 }

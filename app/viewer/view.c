@@ -32,7 +32,7 @@ static const Option *const option_tables[] = {view_options, program_options, wor
 
 typedef struct {
     Command *command;
-    Session *session;
+    Viewing *viewing;
     ARRAY(Digest) stamps; // of the inputs, when they were last seen
     double next_look, next_save;
     bool is_stirring, has_recorded, quits, has_failed;
@@ -72,43 +72,43 @@ static void watch_inputs(Viewer *viewer) {
     bool was_stirring = viewer->is_stirring;
     viewer->is_stirring = inputs_have_changed(viewer);
     if (was_stirring && !viewer->is_stirring) {
-        session_reload(viewer->session);
+        viewing_reload(viewer->viewing);
     }
 }
 
 // A visit in which the animator does nothing leaves an earlier recording alone.
 static void save_take(Viewer *viewer) {
-    Session *session = viewer->session;
+    Viewing *viewing = viewer->viewing;
     const char *path = option_text(viewer->command, "--record");
-    if (!path || !session_world(session) || !(session->take.is_unsaved || viewer->has_recorded)) {
+    if (!path || !viewing_world(viewing) || !(viewing->take.is_unsaved || viewer->has_recorded)) {
         return;
     }
-    session_write_take(session);
-    OutputFile *file = output_open(session->heap, path);
-    fwrite(session->scratch.items, 1, session->scratch.count, file->stream);
-    output_commit(session->heap, file);
-    session->take.is_unsaved = false;
+    viewing_write_take(viewing);
+    OutputFile *file = output_open(viewing->heap, path);
+    fwrite(viewing->scratch.items, 1, viewing->scratch.count, file->stream);
+    output_commit(viewing->heap, file);
+    viewing->take.is_unsaved = false;
     viewer->has_recorded = true;
 }
 
 static void save_trace(Viewer *viewer) {
-    Session *session = viewer->session;
-    if (!session->edition || !session->edition->trace) {
+    Viewing *viewing = viewer->viewing;
+    if (!viewing->edition || !viewing->edition->trace) {
         return;
     }
     // After a failure the trace is wanted as it is, to show how the run got there.
-    while (!tk_has_failed(session_world(session)) && session_seek(session) == SEEK_PENDING) {
+    while (!tk_has_failed(viewing_world(viewing)) && viewing_seek(viewing) == SEEK_PENDING) {
     }
-    if (session->edition->trace) {
-        tk_trace(session_world(session), NULL);
-        output_commit(session->edition->command.heap, session->edition->trace);
+    if (viewing->edition->trace) {
+        tk_trace(viewing_world(viewing), NULL);
+        output_commit(viewing->edition->command.heap, viewing->edition->trace);
         command_wrote(viewer->command, "the trace to %s", option_text(viewer->command, "--trace"));
     }
 }
 
 static Reply respond(void *context, const Request *request) {
     Viewer *viewer = context;
-    Exchange exchange = {.session = viewer->session, .request = request};
+    Exchange exchange = {.viewing = viewer->viewing, .request = request};
     if (!viewer->has_failed && !exchange_answer(&exchange)) {
         viewer->has_failed = true;
         viewer->failure = viewer->command->heap->error;
@@ -157,7 +157,7 @@ static int view(Command *command) {
     check_outputs(command);
     signals_be_patient(command->signals);
     Viewer *viewer = HEAP_NEW(command->heap, Viewer);
-    *viewer = (Viewer){.command = command, .session = session_open(command)};
+    *viewer = (Viewer){.command = command, .viewing = viewing_open(command)};
     inputs_have_changed(viewer);
     Server *server =
         server_start(command->heap, (int)option_whole(command, "--port", 0), respond, viewer);
@@ -173,7 +173,7 @@ static int view(Command *command) {
         server_work(server, WAIT_MILLISECONDS);
         watch_inputs(viewer);
         fflush(stdout);
-        if (viewer->session->take.is_unsaved &&
+        if (viewer->viewing->take.is_unsaved &&
             console_seconds(command->console) > viewer->next_save) {
             save_take(viewer);
             viewer->next_save = console_seconds(command->console) + SAVE_PERIOD;

@@ -10,12 +10,12 @@
 #include "app/viewer/take.h"
 #include "render/renderer.h"
 
-typedef struct Session Session;
+typedef struct Viewing Viewing;
 
 // One compiling of the script.
 typedef struct {
     Command command; // first, for the host's callbacks; its heap holds the edition
-    Session *session;
+    Viewing *viewing;
     Run *run;
     OutputFile *trace;
     Renderer *renderer;       // on the world's heap
@@ -23,7 +23,7 @@ typedef struct {
     Buffer encoded;           // likewise
 } Edition;
 
-struct Session {
+struct Viewing {
     Command *command;
     Heap *heap;
     Edition *edition;  // the last that opened; NULL if none has
@@ -50,21 +50,21 @@ struct Session {
     bool is_dragging;
 };
 
-// ---- session.c: loading
+// ---- viewing.c: loading
 
 // Ends the command on a wrong call, and not on a fault in the script.
-Session *session_open(Command *command);
+Viewing *viewing_open(Command *command);
 // On a failure the edition that was there stays.
-tk_status session_reload(Session *session);
+tk_status viewing_reload(Viewing *viewing);
 // Opens the edition's world again; false if that fails.
-bool session_rewind(Session *session);
+bool viewing_rewind(Viewing *viewing);
 // The text of the first error, or NULL.
-const char *session_error(const Session *session);
-void session_forget_failure(Session *session);
+const char *viewing_error(const Viewing *viewing);
+void viewing_forget_failure(Viewing *viewing);
 
 // NULL while there is no world.
-static inline tk_world *session_world(const Session *session) {
-    return session->edition ? session->edition->run->world : NULL;
+static inline tk_world *viewing_world(const Viewing *viewing) {
+    return viewing->edition ? viewing->edition->run->world : NULL;
 }
 
 // ---- seek.c: moving through time. All of these need an edition.
@@ -75,24 +75,24 @@ typedef enum {
     SEEK_FAILED,  // the run fails at once, or has no such action
 } Seek;
 
-Tick session_frame_time(const Session *session, int64_t frame);
+Tick viewing_frame_time(const Viewing *viewing, int64_t frame);
 // The last frame at or before that time.
-int64_t session_frame_at(const Session *session, Tick time);
+int64_t viewing_frame_at(const Viewing *viewing, Tick time);
 // Keeps it within the run, and short of a known failure.
-void session_set_playhead(Session *session, Tick time);
+void viewing_set_playhead(Viewing *viewing, Tick time);
 // Brings the world to the playhead, which moves back if the run fails on the way.
-Seek session_seek(Session *session);
-// Whether session_seek would take no time worth speaking of.
-bool session_is_near(const Session *session);
+Seek viewing_seek(Viewing *viewing);
+// Whether viewing_seek would take no time worth speaking of.
+bool viewing_is_near(const Viewing *viewing);
 // Leaves the moment just after that action in the cache. Actions count from 1.
-Seek session_seek_action(Session *session, int64_t number);
+Seek viewing_seek_action(Viewing *viewing, int64_t number);
 // The chronicle's on_stop.
-void session_note_action(void *context);
+void viewing_note_action(void *context);
 // Runs a body that may run the script, and notes a failure.
-bool session_run(Session *session, void (*body)(void *context), void *context);
+bool viewing_run(Viewing *viewing, void (*body)(void *context), void *context);
 
 // These need the world at the playhead.
 // When a cue that is given now takes effect; TICK_NEVER at the end of the run.
-Tick session_cue_time(const Session *session);
-// Drops any later cues, and gives this one at session_cue_time.
-void session_cue(Session *session, Cue cue);
+Tick viewing_cue_time(const Viewing *viewing);
+// Drops any later cues, and gives this one at viewing_cue_time.
+void viewing_cue(Viewing *viewing, Cue cue);
