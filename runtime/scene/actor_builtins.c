@@ -128,6 +128,7 @@ static void children(Call *call) {
     world_depend_on(call->world, &actor->changed);
     Value list = list_new(call->world, 0, 1);
     for (const Actor *part = actor->first_child; part; part = part->next_sibling) {
+        call->world->fuel -= 2;
         list_append(call->world, list, &part->handle);
     }
     give_value(call, list);

@@ -166,6 +166,7 @@ static void text_length(Call *call) {
 
 static void text_contains(Call *call) {
     const char *text = take_text(call);
+    call->world->fuel -= (int64_t)strlen(text) / 16;
     give_bool(call, strstr(text, take_text(call)) != NULL);
 }
 
