@@ -5,7 +5,7 @@
 
 #define MAX_ERRORS 30
 #define MAX_WARNINGS 200
-#define MAX_PARTS 4000000
+#define MAX_PARTS 3000000
 
 // A reusable machine is checked once for each use, and would say the same each time.
 static bool tell(Checker *checker, Severity severity, Place place, const char *format,

@@ -45,6 +45,13 @@ void agenda_set(Heap *heap, Agenda *agenda, Appointment *appointment, Tick due) 
     rise(agenda->entries.items, agenda->entries.count++, entry);
 }
 
+void agenda_restore(Heap *heap, Agenda *agenda, Appointment *appointment, Tick due) {
+    uint64_t made = agenda->made;
+    agenda->made = appointment->order;
+    agenda_set(heap, agenda, appointment, due);
+    agenda->made = made;
+}
+
 void agenda_cancel(Agenda *agenda, Appointment *appointment) {
     if (!appointment->position) {
         return;

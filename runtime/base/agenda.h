@@ -22,6 +22,8 @@ typedef struct {
 
 // Adds the appointment, or moves it.
 void agenda_set(Heap *heap, Agenda *agenda, Appointment *appointment, Tick due);
+// Adds a cancelled one again, with the turn that it had among equals.
+void agenda_restore(Heap *heap, Agenda *agenda, Appointment *appointment, Tick due);
 void agenda_cancel(Agenda *agenda, Appointment *appointment);
 Appointment *agenda_pop(Agenda *agenda);
 

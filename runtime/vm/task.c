@@ -210,8 +210,8 @@ static void resume_tasks(Call *call) {
         }
         task->paused = false;
         if (task->remaining < TICK_NEVER) {
-            agenda_set(world->heap, &world->waits, &task->appointment,
-                       world->now + task->remaining);
+            agenda_restore(world->heap, &world->waits, &task->appointment,
+                           world->now + task->remaining);
         }
         tell_activities(world, task, ACTIVITY_RESUMED);
     }

@@ -42,7 +42,7 @@ static const Case refused[] = {
     {40,
      "FUNCTION(number f0()) { return 1; } VAR(x = f40())\n"
      "`FUNCTION(number f@(number a = f#(), number b = f#())) { return a; }\n`",
-     "4000000 parts, which is the limit"},
+     "3000000 parts, which is the limit"},
     {5000,
      "FUNCTION(number f5000()) { return 1; }\n"
      "`FUNCTION(number f#()) { return f@(); } VAR(v# = f0())\n`",
