@@ -55,11 +55,21 @@ static inline bool port_is_certain(const Port *port) {
                : is_free && action->trigger == TRIGGER_RECEIVE && !action->source.chosen.effects;
 }
 
+// Whether those behind the port in a shared channel's line can be left asleep. In a rendezvous they
+// go first if the far end refuses its message, or is its own machine.
+static inline bool port_holds_up_line(const Port *port) {
+    const Channel *channel = port->channel;
+    const Port *far = port->sends ? channel->receivers.first : channel->senders.first;
+    return port_is_certain(port) &&
+           (channel->capacity || !far ||
+            (far->machine != port->machine && (!port->sends || port_is_certain(far))));
+}
+
 static inline void ports_wake(const Channel *channel, const PortList *list) {
     for (const Port *port = list->first; port; port = port->next) {
         if (port_is_open(port)) {
             machine_wake(port->machine);
-            if (channel->queued && port_is_certain(port)) {
+            if (channel->queued && port_holds_up_line(port)) {
                 return;
             }
         }
