@@ -17,7 +17,8 @@ static void finalize_world(void *memory) {
     if (world->id) {
         dWorldDestroy(world->id);
     }
-    if (world->threading) {
+    // A failure within a step leaves a job there, and ODE aborts if that is freed.
+    if (world->threading && !world->is_in_ode_step) {
         dThreadingFreeImplementation(world->threading);
     }
     ode_unlock();
@@ -185,6 +186,12 @@ static void load_body(const RigidWorld *world, RigidBody *body) {
         dBodyDisable(body->id);
         return;
     }
+    Vec3 inertia = vec3(body->inertia.x.x, body->inertia.y.y, body->inertia.z.z);
+    double least = lesser(inertia.x, lesser(inertia.y, inertia.z));
+    if (!vec3_is_finite(inertia) ||
+        !(vec3_length(body->torque) * world->span <= SPEED_LIMIT * least)) {
+        heap_fail(world->heap, "a rigid body's size or torque is too extreme to solve");
+    }
     dMass mass = {.mass = body->mass};
     vec3_to_ode(mass.I, body->inertia.x);
     vec3_to_ode(mass.I + 4, body->inertia.y);
@@ -226,7 +233,10 @@ static void solve(void *context) {
     size_t joints = world->contacts.count - world->rows.count + world->links.count;
     double passes = PASS_BUDGET / (double)(1 + joints);
     dWorldSetQuickStepNumIterations(world->id, (int)clamp(passes, LEAST_PASSES, MOST_PASSES));
-    if (!dWorldQuickStep(world->id, world->span)) {
+    world->is_in_ode_step = true;
+    bool stepped = dWorldQuickStep(world->id, world->span);
+    world->is_in_ode_step = false;
+    if (!stepped) {
         heap_fail(world->heap, "out of memory");
     }
     ARRAY_EACH (RigidBody *, body, world->bodies) {

@@ -81,6 +81,7 @@ typedef struct RigidWorld {
     struct dxWorld *id;
     struct dxJointGroup *contact_group;
     struct dxThreadingImplementation *threading;
+    bool is_in_ode_step;
 } RigidWorld;
 
 // The world and each link is a heap block that heap_free ends. Links end before their bodies, and
