@@ -24,6 +24,7 @@ typedef struct {
     ARRAY(Tracked) tracked;
     Remarks gaps;        // what the model does not cover
     size_t added_checks; // operations that are kept only because they may fail
+    bool is_network;     // its machines are the library's, and share nothing but channels
     uint64_t digest;     // of the sources
 } Model;
 

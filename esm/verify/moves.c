@@ -228,8 +228,9 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
     if (!is_enabled || (explorer->decided == lead->machine && !step->partner)) {
         return;
     }
+    const Port *port = step->target ? step->target : step->source;
     // The library's machines count on the order of their actions, as a run keeps to it.
-    if (move->is_certain && lead->action->place.source->built_in) {
+    if (move->is_certain && lead->action->place.source->built_in && !(explorer->focus && port)) {
         explorer->decided = lead->machine;
     }
     explorer->has_certain |= move->is_certain;
@@ -238,7 +239,6 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
         explorer->hope = &lead->action->guard_place;
     }
     step_fire(step);
-    const Port *port = step->target ? step->target : step->source;
     snapshot_touch(snapshot, field_of(explorer, step->machine));
     if (step->partner) {
         snapshot_touch(snapshot, field_of(explorer, step->partner->machine));
@@ -396,13 +396,82 @@ static void let_time_pass(Explorer *explorer) {
     follow_one(explorer, attempt_time);
 }
 
+static inline bool is_in_focus(const Explorer *explorer, const Machine *machine) {
+    return !explorer->focus || explorer->focus->is_included[machine->number];
+}
+
+static void follow_actions(Explorer *explorer) {
+    explorer->decided = NULL;
+    explorer->leads.count = 0;
+    ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
+        const State *state = machine_state(machine);
+        for (int at = state->first_action; at < state->first_action + state->action_count; at++) {
+            if (is_lead(explorer, machine, at) && is_in_focus(explorer, machine)) {
+                ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
+                           (Lead){machine, &machine->class->actions.items[at], 0});
+            }
+        }
+    }
+    explorer->move.kind = MOVE_ACTION;
+    follow(explorer, attempt_action);
+}
+
+static void attempt_timer(Explorer *explorer, const Lead *lead) {
+    action_state(lead->machine, lead->action)->due = dueness_time(DUE_NOW);
+    snapshot_touch(explorer->snapshot, field_of(explorer, lead->machine));
+    arrive(explorer);
+}
+
+// False if the machines in focus may stand still. The others then decide whether all do.
+static bool follow_focus(Explorer *explorer) {
+    follow_actions(explorer);
+    explorer_list_timers(explorer);
+    explorer->leads.count = 0;
+    ARRAY_EACH (const MachineAction, timer, explorer->running_timers) {
+        if (is_in_focus(explorer, timer->machine)) {
+            ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
+                       (Lead){timer->machine, timer->action, 0});
+        }
+    }
+    explorer->move.kind = MOVE_TIME;
+    follow(explorer, attempt_timer);
+    return explorer->has_certain || explorer->hope || explorer->leads.count;
+}
+
+static void attempt_extension(Explorer *explorer, const Lead *lead) {
+    focus_extend(explorer->focus, lead->machine, lead->action);
+}
+
+static void gather_focus(Explorer *explorer) {
+    Focus *focus = explorer->focus;
+    focus_reset(focus);
+    for (size_t at = 0; at < focus->included.count; at++) {
+        Machine *machine = focus->included.items[at];
+        explorer->leads.count = 0;
+        STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+            ARRAY_PUSH(explorer->snapshot->heap, explorer->leads, (Lead){machine, action, 0});
+        }
+        follow(explorer, attempt_extension);
+    }
+}
+
+static void explore_focus(Explorer *explorer) {
+    gather_focus(explorer);
+    if (!follow_focus(explorer) && !(focus_widen(explorer->focus) && follow_focus(explorer))) {
+        explorer->standstill = POSSIBLE_SURELY;
+    }
+}
+
 void explore_moves(Explorer *explorer, MoveListener *listener) {
     Heap *heap = explorer->snapshot->heap;
     explorer->listener = listener;
     explorer->stop = explorer->has_certain = explorer->has_guessed = false;
     explorer->standstill = POSSIBLE_NOT;
     explorer->hope = explorer->awaited = NULL;
-    explorer->decided = NULL;
+    if (explorer->focus) {
+        explore_focus(explorer);
+        return;
+    }
     explorer->leads.count = 0;
     // As in a run, tasks whose waits have ended go before any machine.
     explorer_list_tasks(explorer, DUE_NOW);
@@ -414,17 +483,7 @@ void explore_moves(Explorer *explorer, MoveListener *listener) {
         follow(explorer, attempt_task);
         return;
     }
-    ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
-        const State *state = machine_state(machine);
-        for (int at = state->first_action; at < state->first_action + state->action_count; at++) {
-            if (is_lead(explorer, machine, at)) {
-                ARRAY_PUSH(heap, explorer->leads,
-                           (Lead){machine, &machine->class->actions.items[at], 0});
-            }
-        }
-    }
-    explorer->move.kind = MOVE_ACTION;
-    follow(explorer, attempt_action);
+    follow_actions(explorer);
     if (!explorer->has_certain && !explorer->stop) {
         let_time_pass(explorer);
     }

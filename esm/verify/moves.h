@@ -2,7 +2,7 @@
 #pragma once
 
 #include "esm/step.h"
-#include "esm/verify/snapshot.h"
+#include "esm/verify/focus.h"
 
 typedef enum { MOVE_START, MOVE_TASK, MOVE_ACTION, MOVE_TIME } MoveKind;
 
@@ -41,6 +41,7 @@ struct Explorer {
     Snapshot *snapshot;
     Oracle *oracle;
     ARRAY(int) outside; // events that may be raised whenever time passes
+    Focus *focus;       // NULL unless the search is a reduced one
     bool stop;          // a listener sets it to hear no more of this state
 
     uint64_t fuel_used; // by the script's code, in all

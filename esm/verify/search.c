@@ -246,7 +246,7 @@ static void visit(Search *search) {
 
 // An error lies a step beyond its state, so the rest of that level may hold a nearer fault. After
 // a limit, the states that were found still have their invariants checked.
-static void sweep(Search *search) {
+void search_sweep(Search *search) {
     search->state = NO_STATE;
     search_explore(search, NO_STATE, &search->listener);
     add_arrivals(search);
@@ -378,7 +378,7 @@ static void build(void *simulation) {
     simulation_build(simulation);
 }
 
-static bool open_search(Search *search, Milestones *milestones) {
+bool search_open(Search *search, Milestones *milestones) {
     const VerifyOptions *options = search->options;
     const Program *program = search->model->program;
     RunOptions run = {.seed = 1,
@@ -396,6 +396,9 @@ static bool open_search(Search *search, Milestones *milestones) {
     }
     oracle_of(&simulation->world)->milestones = milestones;
     oracle_of(&simulation->world)->milestone_heap = search->lasting;
+    if (search->is_focused && !focus_drop_queues(simulation)) {
+        return false;
+    }
     search->snapshot = snapshot_new(simulation, search->model);
     search->explorer = explorer_new(search->snapshot);
     search->explorer->max_fuel = options->max_moves * FUEL_PER_MOVE;
@@ -412,7 +415,10 @@ static bool open_search(Search *search, Milestones *milestones) {
             HEAP_ARRAY(search->heap, bool, program->classes.items[at].actions.count);
     }
     doubt_early_messages(search);
-    return true;
+    if (search->is_focused) {
+        search->explorer->focus = focus_new(search->snapshot, search->model, search->centre);
+    }
+    return !search->is_focused || search->explorer->focus;
 }
 
 // False if it met a new milestone, which the states so far knew nothing of.
@@ -421,10 +427,10 @@ static bool run_search(Search *search, Milestones *milestones) {
     ARRAY_EACH (const Remark, gap, search->model->gaps) {
         remark(search, &findings->doubts, gap->place, "%s", gap->text);
     }
-    if (!open_search(search, milestones)) {
+    if (!search_open(search, milestones)) {
         return true;
     }
-    sweep(search);
+    search_sweep(search);
     if (search->snapshot->oracle->found_milestone) {
         return false;
     }
@@ -442,17 +448,26 @@ static bool run_search(Search *search, Milestones *milestones) {
     return !search->snapshot->oracle->found_milestone;
 }
 
+Search search_new(Heap *lasting, const Model *model, const VerifyOptions *options,
+                  Findings *findings) {
+    return (Search){.listener = {reach, hear_failure},
+                    .heap = heap_scratch(lasting),
+                    .lasting = lasting,
+                    .model = model,
+                    .options = options,
+                    .findings = findings};
+}
+
 Findings *verify_model(Heap *heap, const Model *model, const VerifyOptions *options) {
-    Findings *findings = HEAP_NEW(heap, Findings);
+    Findings *findings = prove_reduced(heap, model, options);
+    if (findings) {
+        return findings;
+    }
+    findings = HEAP_NEW(heap, Findings);
     Milestones milestones = {0};
     for (bool is_over = false; !is_over;) {
         *findings = (Findings){.replay.digest = model->digest};
-        Search search = {.listener = {reach, hear_failure},
-                         .heap = heap_scratch(heap),
-                         .lasting = heap,
-                         .model = model,
-                         .options = options,
-                         .findings = findings};
+        Search search = search_new(heap, model, options, findings);
         is_over = run_search(&search, &milestones);
         findings->verdict = search.fault             ? VERDICT_BROKEN
                             : findings->doubts.count ? VERDICT_UNKNOWN

@@ -28,6 +28,8 @@ typedef struct {
     Snapshot *snapshot;
     Explorer *explorer;
     StateSet states;
+    bool is_focused; // on the machine numbered `centre`; see esm/verify/focus.h
+    size_t centre;
 
     uint32_t state; // that is being explored; NO_STATE before the start
     Words arrivals; // not yet in the set: each a hash, a kind and a state
@@ -50,6 +52,13 @@ typedef struct {
 } Search;
 
 // esm/verify/search.c
+// A search with nothing done yet. Its caller frees `heap`.
+Search search_new(Heap *lasting, const Model *model, const VerifyOptions *options,
+                  Findings *findings);
+// False if it cannot begin.
+bool search_open(Search *search, Milestones *milestones);
+// Goes through the states, until a fault or a limit.
+void search_sweep(Search *search);
 // NO_STATE is the world before the start.
 void search_load(Search *search, uint32_t state);
 void search_explore(Search *search, uint32_t state, MoveListener *listener);
@@ -57,6 +66,10 @@ void search_note_progress(Search *search, size_t depth);
 // A remark that is there already is not added again.
 void remark(Search *search, Remarks *remarks, Place place, const char *format, ...)
     PRINTF_LIKE(4, 5);
+
+// esm/verify/reduced.c
+// Tries a focused search for each machine. NULL unless they show that the model holds.
+Findings *prove_reduced(Heap *heap, const Model *model, const VerifyOptions *options);
 
 // esm/verify/story.c
 // Appends the way from the start to the state.

@@ -318,6 +318,7 @@ static void make_model(Rewrite *rewrite, Checker *checker) {
     Abstraction *abstraction = (Abstraction *)rewrite;
     Slicer slicer;
     slice(&slicer, checker, abstraction->is_thorough, &abstraction->model);
+    abstraction->model.is_network = is_network(&slicer);
     ARRAY_EACH (MachineClass, class, checker->program->classes) {
         list_tracked(&slicer, (int)(class - checker->program->classes.items));
         ARRAY_EACH (Action, action, class->actions) {

@@ -26,7 +26,7 @@ typedef struct {
     bool is_blurred; // it follows time or the scene; a cargo's messages may be vague
     unsigned deeds;
     Routine *versions[VERSION_COUNT];
-    bool is_busy;
+    bool is_busy, is_walked;
     Term *term;
 } Fact;
 
@@ -142,6 +142,9 @@ Term *span_of(Slicer *slicer, Term *term, Mode mode);
 Term *any_span(Slicer *slicer, const Term *at);
 // Either may be NULL.
 Term *join_spans(Slicer *slicer, Term *a, Term *b, SpanJoint joint);
+
+// grammar/abstract/network.c. It looks at the routines in `made`.
+bool is_network(Slicer *slicer);
 
 // grammar/abstract/model.c
 // Leaves the model's routines in `made`, each root under its original's number.
