@@ -79,6 +79,7 @@ void explore_moves(Explorer *explorer, MoveListener *listener);
 Possibility explore_condition(Explorer *explorer, MoveListener *listener, Entry entry,
                               uint32_t self, bool truth);
 
+// esm/verify/pending.c
 // Fill `tasks` and `running_timers`, in an order that rests on the state alone.
 void explorer_list_tasks(Explorer *explorer, Dueness dueness);
 void explorer_list_timers(Explorer *explorer);
