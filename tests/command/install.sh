@@ -9,8 +9,8 @@ TOOKIMA=$prefix/bin/tookima
 runs "$prefix/share/doc/tookima/examples/biped.tk" --size 64x36 --frames 0:1
 same "$(count biped_frames)" 2
 
-same "$(nm -D --defined-only "$prefix/lib/libtookima.so" | grep -v ' tk_\|__.*san' || true)" ""
-same "$(nm -g --defined-only "$prefix/lib/libtookima.a" | grep ' [A-Z] ' | grep -v ' tk_' || true)" ""
+same "$(nm -D --defined-only "$prefix/lib/libtookima.so" | grep -v ' tk_\|__.*san\|gcov\|mangle_path' || true)" ""
+same "$(nm -g --defined-only "$prefix/lib/libtookima.a" | grep ' [A-Z] ' | grep -v ' tk_\|gcov\|mangle_path' || true)" ""
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
 example=$prefix/share/doc/tookima/examples/embedding/door.c
 # shellcheck disable=SC2046,SC2086
