@@ -368,7 +368,7 @@ bool step_find_observing(Machine *machine, Step *step) {
     if (machine->blocked >= 0) {
         found = can_unblock(machine, step);
     } else {
-        STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
             if (is_enabled(machine, action, step)) {
                 found = true;
                 break;

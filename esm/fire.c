@@ -38,7 +38,7 @@ static inline void change_action_offers(Machine *machine, const Action *action,
 
 static inline void change_offers(Machine *machine, const State *state, OfferChange change) {
     if (!machine->has_private_buffers && state->has_channels) {
-        STATE_EACH_ACTION(action, machine, state) {
+        STATE_EACH_ACTION (action, state) {
             change_action_offers(machine, action, change);
         }
     }
@@ -63,7 +63,7 @@ OUT_OF_LINE static void requeue_rivals(Machine *machine, const Action *taken) {
     if (taken->trigger == TRIGGER_EVENT || count == 0 || !ports->channel->queued) {
         return;
     }
-    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+    STATE_EACH_ACTION (action, machine_state(machine)) {
         const ActionState *state = action_state(machine, action);
         const Port *others = sends ? state->targets : state->sources;
         int other_count = sends ? state->target_count : state->source_count;
@@ -86,7 +86,7 @@ static inline void begin_stay(Machine *machine) {
     Simulation *simulation = machine->simulation;
     const State *state = machine_state(machine);
     machine->listening_since = simulation->world.now;
-    STATE_EACH_ACTION(action, machine, state) {
+    STATE_EACH_ACTION (action, state) {
         if (action->trigger == TRIGGER_AFTER) {
             start_timer(machine, action);
         } else if (action->trigger == TRIGGER_NONE) {

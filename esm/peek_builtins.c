@@ -45,7 +45,7 @@ static void time_left(Call *call) {
     }
     world_depend_on_time(world);
     Tick due = TICK_NEVER;
-    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+    STATE_EACH_ACTION (action, machine_state(machine)) {
         if (action->trigger == TRIGGER_AFTER) {
             due = tick_min(due, action_state(machine, action)->due);
         }

@@ -27,7 +27,7 @@ static void list_awaited_contacts(Simulation *simulation) {
             continue;
         }
         simulation->awaiting_hits.items[kept++] = machine;
-        STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
             if (action->trigger != TRIGGER_HIT) {
                 continue;
             }
@@ -172,7 +172,7 @@ static void renew_reports(Simulation *simulation) {
     ARRAY_EACH (Machine *, spent, simulation->spent_reports) {
         Machine *machine = *spent;
         machine->has_spent_report = false;
-        STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
             ActionState *state = action_state(machine, action);
             if (action->is_report && state->taken_at != TICK_NEVER) {
                 state->taken_at = TICK_NEVER;

@@ -43,7 +43,7 @@ void machine_describe_wait(Heap *heap, Buffer *out, const Machine *machine) {
         return;
     }
     const char *before = "";
-    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+    STATE_EACH_ACTION (action, machine_state(machine)) {
         buffer_add(heap, out, before);
         describe_action(heap, out, machine, action);
         before = ", or ";
@@ -55,7 +55,7 @@ static const Action *waiting_send(Machine *machine) {
     if (machine->blocked >= 0) {
         return machine->blocked_on->action;
     }
-    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+    STATE_EACH_ACTION (action, machine_state(machine)) {
         const ActionState *state = action_state(machine, action);
         for (int at = 0; at < state->target_count && !action->is_report; at++) {
             if (!machine_state(machine)->is_rest && port_is_offering(&state->targets[at])) {

@@ -28,9 +28,8 @@ static inline ActionState *action_state(const Machine *machine, const Action *ac
 }
 
 // A loop over the actions that leave a state.
-#define STATE_EACH_ACTION(action, machine, state)                    \
-    for (const Action *action = ((void)(machine), (state)->actions), \
-                      *action##_end = (state)->actions_end;          \
+#define STATE_EACH_ACTION(action, state)                                                \
+    for (const Action *action = (state)->actions, *action##_end = (state)->actions_end; \
          action < action##_end; action++)
 
 static inline const Value *thunk_draw(World *world, const Thunk *thunk) {

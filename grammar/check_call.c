@@ -141,7 +141,7 @@ static Term *call_external(Context *context, const Node *node, Symbol *function)
     if (signature) {
         call = add_arguments(context, node, signature, call);
     } else {
-        NODE_EACH(argument, node) {
+        NODE_EACH (argument, node) {
             term_add(
                 context, call,
                 check_value(context, argument_name(argument) ? argument->b : argument, TYPE_VOID));

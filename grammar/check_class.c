@@ -19,7 +19,7 @@ static void raise_with_stand_in(Context *context, const Node *item) {
 void check_listing(Context *context, const Node *node) {
     Checker *checker = context->checker;
     bool is_event = is_word(node, "EVENT");
-    NODE_EACH(item, node) {
+    NODE_EACH (item, node) {
         const Node *name = item->kind == NODE_INDEX ? item->a : item;
         if (name->kind != NODE_NAME) {
             check_error(context, item->place, "write %s(name)", node->name);
@@ -81,7 +81,7 @@ static void mark_rests(Checker *checker, int number) {
     const ClassNotes *notes = checker->classes.items[number];
     Context context = context_in(checker, notes->scope);
     ARRAY_EACH (const Node *const, rest, notes->rests) {
-        NODE_EACH(item, *rest) {
+        NODE_EACH (item, *rest) {
             const int *state = item->kind == NODE_TEXT ? map_get(&notes->states, item->name) : NULL;
             if (state) {
                 class_at(checker, number)->states.items[*state].is_rest = true;

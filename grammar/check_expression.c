@@ -155,7 +155,7 @@ static Term *check_vec(Context *context, const Node *node) {
         return check_error(context, node->place, "a vec has three numbers, not %d", node->count);
     }
     Term *vec = term_new(context, TERM_PACK, TYPE_VEC, node->place);
-    NODE_EACH(item, node) {
+    NODE_EACH (item, node) {
         term_add(context, vec, check_as(context, item, TYPE_NUMBER, "a vec's component"));
     }
     return vec;
@@ -199,7 +199,7 @@ Type type_of_parts(const Context *context, Term *const *parts, size_t count, Typ
 static Term *check_list(Context *context, const Node *node, Type hint) {
     Type element_hint = type_depth(hint) ? type_element(hint) : TYPE_VOID;
     Term *list = term_new(context, TERM_LIST, TYPE_INVALID, node->place);
-    NODE_EACH(item, node) {
+    NODE_EACH (item, node) {
         term_add(context, list, check_value(context, item, element_hint));
     }
     Type element = type_of_parts(context, list->items.items, list->items.count, element_hint);

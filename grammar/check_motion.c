@@ -90,7 +90,7 @@ Term *check_keys(Context *context, const Node *node, Type hint) {
                              term_text(context, node->place, "linear"),
                              term_constant(context, TYPE_BOOL, node->place, value_number(0)));
     ARRAY(Term *) values = {0};
-    NODE_EACH(item, node) {
+    NODE_EACH (item, node) {
         if (item->kind != NODE_KEY) {
             check_keys_option(context, item, keys);
             continue;

@@ -51,7 +51,7 @@ static Term *check_local(Context *context, const Node *node, const Local *block_
 static Term *check_block(const Context *outer, const Node *node) {
     Context context = *outer;
     Term *block = term_new(&context, TERM_SEQUENCE, TYPE_VOID, node->place);
-    NODE_EACH(statement, node) {
+    NODE_EACH (statement, node) {
         term_add(&context, block,
                  statement->kind == NODE_TYPED ? check_local(&context, statement, outer->locals)
                                                : check_statement(&context, statement));
@@ -128,7 +128,7 @@ static Term *check_branch(const Context *outer, const Node *node) {
 
 static Term *check_together(Context *context, const Node *node) {
     Term *together = term_new(context, TERM_TOGETHER, TYPE_VOID, node->place);
-    NODE_EACH(statement, node->a) {
+    NODE_EACH (statement, node->a) {
         term_add(context, together, check_branch(context, statement));
     }
     return together;

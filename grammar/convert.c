@@ -63,7 +63,7 @@ const Signature *check_signature(const Context *context, const Node *node) {
         check_error(context, node->place, "the limit is %d parameters", MAX_PARAMETERS);
         return signature;
     }
-    NODE_EACH(item, node) {
+    NODE_EACH (item, node) {
         Parameter parameter = check_parameter(context, item);
         ARRAY_EACH (const Parameter, earlier, signature->parameters) {
             if (*parameter.name && strcmp(earlier->name, parameter.name) == 0) {

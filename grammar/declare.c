@@ -291,7 +291,7 @@ static bool names_model(const Context *context, const Node *node) {
 }
 
 static void declare_contents(Checker *checker, Scope *scope, const Node *block) {
-    NODE_EACH(node, block->a) {
+    NODE_EACH (node, block->a) {
         declare(checker, scope, node);
     }
 }

@@ -171,7 +171,7 @@ static json_t *describe_machine(World *world, const Machine *machine) {
     Buffer wait = {0};
     machine_describe_wait(world->heap, &wait, machine);
     Tick timer = TICK_NEVER;
-    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+    STATE_EACH_ACTION (action, machine_state(machine)) {
         Tick due = action_state(machine, action)->due;
         if (action->trigger == TRIGGER_AFTER && machine->blocked < 0 && due > world->now) {
             timer = tick_min(timer, due);

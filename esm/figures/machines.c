@@ -53,7 +53,7 @@ static bool is_work(const Machine *machine, const State *state) {
     ARRAY_EACH (const State, other, machine->class->states) {
         names_rests |= other->is_rest;
     }
-    STATE_EACH_ACTION(action, machine, state) {
+    STATE_EACH_ACTION (action, state) {
         is_timed |= action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_DONE;
     }
     return !state->has_channels && !state->is_rest &&

@@ -224,7 +224,7 @@ static inline bool is_lead(const Explorer *explorer, const Machine *machine, int
 static void attempt_lull(Explorer *explorer, const Lead *lead) {
     (void)lead;
     ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
-        STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
             Step step;
             if (is_lead(explorer, machine, action->number) &&
                 step_is_enabled(machine, action, &step)) {
@@ -405,7 +405,7 @@ static void gather_focus(Explorer *explorer) {
     for (size_t at = 0; at < focus->included.count; at++) {
         Machine *machine = focus->included.items[at];
         explorer->leads.count = 0;
-        STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
             ARRAY_PUSH(explorer->snapshot->heap, explorer->leads, (Lead){machine, action, 0});
         }
         follow(explorer, attempt_extension);

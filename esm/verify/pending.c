@@ -28,7 +28,7 @@ void explorer_list_tasks(Explorer *explorer, Dueness dueness) {
 void explorer_list_timers(Explorer *explorer) {
     explorer->running_timers.count = 0;
     ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
-        STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
             if (action->trigger == TRIGGER_AFTER &&
                 action_state(machine, action)->due == dueness_time(DUE_LATER)) {
                 ARRAY_PUSH(explorer->snapshot->heap, explorer->running_timers,

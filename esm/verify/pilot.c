@@ -152,7 +152,7 @@ static bool find_step(Machine *machine, const Action *action, Step *found) {
     }
     // The search knows no samples, and has renewed the reports at its own times.
     ARRAY_EACH (Machine, other, machine->simulation->machines) {
-        STATE_EACH_ACTION(report, other, machine_state(other)) {
+        STATE_EACH_ACTION (report, machine_state(other)) {
             if (report->is_report) {
                 action_state(other, report)->taken_at = TICK_NEVER;
             }

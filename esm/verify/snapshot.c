@@ -124,7 +124,7 @@ static void encode_machine(Snapshot *snapshot, const Field *field) {
             put_values(snapshot, block + (*held)->slot, type_width((*held)->type));
         }
     }
-    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+    STATE_EACH_ACTION (action, machine_state(machine)) {
         if (action->trigger == TRIGGER_AFTER) {
             snapshot_put(snapshot, timer_counts(field, action)
                                        ? dueness_of(action_state(machine, action)->due, world->now)
@@ -156,7 +156,7 @@ static void decode_machine(Snapshot *snapshot, const Field *field, const uint64_
             run = get_values(block + (*held)->slot, type_width((*held)->type), run);
         }
     }
-    STATE_EACH_ACTION(action, machine, machine_state(machine)) {
+    STATE_EACH_ACTION (action, machine_state(machine)) {
         ActionState *state = action_state(machine, action);
         state->prepared = machine->blocked_on && machine->blocked_on->action == action;
         if (action->trigger == TRIGGER_AFTER) {

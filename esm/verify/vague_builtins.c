@@ -86,7 +86,7 @@ static void draw(Call *call) {
 
 static double apply(Arithmetic operation, double a, double b) {
     double results[] = {[SUM] = a + b,          [DIFFERENCE] = a - b,
-                        [PRODUCT] = a * b,      [QUOTIENT] = b ? a / b : 0,
+                        [PRODUCT] = a * b,      [QUOTIENT] = b != 0 ? a / b : 0,
                         [LEAST] = lesser(a, b), [GREATEST] = greater(a, b)};
     return clamp(results[operation], -DBL_MAX, DBL_MAX);
 }

@@ -117,8 +117,8 @@ static double work_out(Operator op, Value left, Value right) {
     double results[] = {[OPERATOR_ADD] = a + b,
                         [OPERATOR_SUBTRACT] = a - b,
                         [OPERATOR_MULTIPLY] = a * b,
-                        [OPERATOR_DIVIDE] = b ? a / b : NAN,
-                        [OPERATOR_MODULO] = b ? a - b * floor(a / b) : NAN,
+                        [OPERATOR_DIVIDE] = b != 0 ? a / b : NAN,
+                        [OPERATOR_MODULO] = b != 0 ? a - b * floor(a / b) : NAN,
                         [OPERATOR_LESS] =
                             a<b, [OPERATOR_LESS_OR_EQUAL] = a <= b, [OPERATOR_MORE] = a> b,
                         [OPERATOR_MORE_OR_EQUAL] = a >= b,

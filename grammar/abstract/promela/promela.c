@@ -70,7 +70,7 @@ static void listen_anew(Writer *writer, const Machine *listener) {
 
 static void enter(Writer *writer, const Machine *machine, int state) {
     say(writer, "%s = %s; ", name_of(writer, machine), label_of(writer, machine, state));
-    STATE_EACH_ACTION(action, machine, &machine->class->states.items[state]) {
+    STATE_EACH_ACTION (action, &machine->class->states.items[state]) {
         if (action->trigger == TRIGGER_AFTER) {
             start_timer(writer, machine, action);
         }
@@ -80,7 +80,7 @@ static void enter(Writer *writer, const Machine *machine, int state) {
 
 // What the action ends: its own timer, and on leaving the state all timers and spent reports.
 static void clear_stay(Writer *writer, const Machine *machine, const Action *taken) {
-    STATE_EACH_ACTION(action, machine, &machine->class->states.items[taken->from]) {
+    STATE_EACH_ACTION (action, &machine->class->states.items[taken->from]) {
         if ((action->trigger == TRIGGER_AFTER || action->is_report) &&
             (action == taken || taken->to != taken->from)) {
             say(writer, "%s_%s%d = 0; ", name_of(writer, machine),
