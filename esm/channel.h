@@ -20,15 +20,16 @@ static inline Value *channel_message(const Channel *channel, size_t position) {
     return channel->messages + (at < channel->room ? at : at - channel->room) * channel->width;
 }
 
-static inline void channel_push(Heap *heap, Channel *channel, const Value *message) {
+// These take the channel's width, so that a caller who knows it gets shorter code.
+static inline void channel_push(Heap *heap, Channel *channel, const Value *message, int width) {
     if (channel->count == channel->room) {
         channel_grow(heap, channel);
     }
-    slots_copy(channel_message(channel, channel->count++), message, channel->width);
+    slots_copy(channel_message(channel, channel->count++), message, width);
 }
 
-static inline void channel_pop(Channel *channel, Value *message) {
-    slots_copy(message, channel_message(channel, 0), channel->width);
+static inline void channel_pop(Channel *channel, Value *message, int width) {
+    slots_copy(message, channel->messages + channel->head * width, width);
     channel->head = channel->head + 1 == channel->room ? 0 : channel->head + 1;
     channel->count--;
 }

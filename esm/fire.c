@@ -75,11 +75,7 @@ OUT_OF_LINE static void requeue_rivals(Machine *machine, const Action *taken) {
 }
 
 static inline void start_timer(Machine *machine, const Action *action) {
-    World *world = &machine->simulation->world;
-    double seconds = thunk_value(machine, &action->first)->number;
-    world->place = &action->guard_place;
-    Tick delay = duration_from_seconds(world, seconds);
-    action_state(machine, action)->due = tick_min(world->now + delay, TICK_NEVER);
+    action_state(machine, action)->due = timer_due(machine, action);
 }
 
 static inline void begin_stay(Machine *machine) {
@@ -216,7 +212,7 @@ static inline const Value *send_message(Port *sender) {
     const Value *message = &world->variables.items[machine->self + action->message_slot];
     if (channel->capacity) {
         world->place = &action->operation_place;
-        channel_push(world->heap, channel, message);
+        channel_push(world->heap, channel, message, channel->width);
         channel_note_change(world, channel);
     }
     MONITORS_TELL(simulation, sent, sender, message);
@@ -278,7 +274,7 @@ INLINE_CALLS void step_fire(const Step *step) {
     } else if (trigger == TRIGGER_MATCH || trigger == TRIGGER_RECEIVE) {
         Value message[3];
         Channel *channel = step->source->channel;
-        channel_pop(channel, message);
+        channel_pop(channel, message, channel->width);
         channel_note_change(&step->machine->simulation->world, channel);
         receive_message(step->source, message);
         channel_stir_after(step->source);

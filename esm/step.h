@@ -59,6 +59,17 @@ static inline const Value *thunk_value(const Machine *machine, const Thunk *thun
                                      : vm_run(world, thunk->entry, machine->self);
 }
 
+// Works out AFTER's delay.
+static inline Tick timer_due(const Machine *machine, const Action *action) {
+    World *world = &machine->simulation->world;
+    double seconds = thunk_value(machine, &action->first)->number;
+    if (__builtin_expect(seconds >= 0 && seconds < MAX_SECONDS / 2, 1)) {
+        return world->now + tick_from_seconds(seconds);
+    }
+    world->place = &action->guard_place;
+    return tick_min(world->now + duration_from_seconds(world, seconds), TICK_NEVER);
+}
+
 // The running code draws from the machine's stream, and errors name it.
 static inline void machine_take_charge(Machine *machine) {
     machine->simulation->world.group = &machine->tasks;

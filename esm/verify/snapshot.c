@@ -182,7 +182,7 @@ static void decode_buffer(Snapshot *snapshot, Channel *channel, const uint64_t *
     while (run < end) {
         Value message[3];
         run = get_values(message, channel->width, run);
-        channel_push(snapshot->heap, channel, message);
+        channel_push(snapshot->heap, channel, message, channel->width);
     }
 }
 

@@ -4,7 +4,7 @@
 
 #define MAX_WHOLE 1e15
 
-static double take_size(Call *call, const char *what) {
+static inline double take_size(Call *call, const char *what) {
     double value = take_number(call);
     if (value < 0) {
         world_fail(call->world, "%s is negative: %.10g", what, value);
@@ -44,7 +44,7 @@ static void draw_uniform_whole(Call *call) {
 
 static void draw_exponential(Call *call) {
     double mean = take_size(call, "the mean");
-    give_number(call, -mean * log(unit(call)));
+    give_number(call, mean * ziggurat_draw(&call->world->ziggurat, call->world->random));
 }
 
 static void draw_normal(Call *call) {

@@ -17,6 +17,7 @@ void world_open(World *world, Heap *heap, const Bytecode *bytecode, uint64_t see
     world->top = world->stack = heap_resize(heap, NULL, STACK_SLOTS, sizeof(Value));
     world->scene.defaults = heap_alloc(heap, bytecode->attributes.count, sizeof(Value[3]));
     store_open(world);
+    ziggurat_build(&world->ziggurat);
 
     world->module_states = HEAP_ARRAY(heap, void *, bytecode->modules.count);
     for (size_t at = 0; at < bytecode->modules.count; at++) {

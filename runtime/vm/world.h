@@ -1,6 +1,7 @@
 // All that changes in one run, below the machines.
 #pragma once
 
+#include "runtime/base/ziggurat.h"
 #include "runtime/scene/actor.h"
 #include "runtime/vm/vm.h"
 
@@ -91,6 +92,8 @@ struct World {
     Reporter reporter;
     Printer printer;
     Buffer scratch_text; // for one built-in at a time
+
+    Ziggurat ziggurat;
 
     struct Simulation *simulation; // the global control above
     void (*raise)(World *world, int event);
