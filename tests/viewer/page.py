@@ -1,9 +1,10 @@
 """The page, used in headless Chromium as an animator would."""
 
+import time
 import unittest
 from pathlib import Path
 
-from viewer import ROOT, YARD, Browser, ViewerTest, spot
+from viewer import PATIENCE, ROOT, YARD, Browser, ViewerTest, spot
 
 SHIFT = 8
 
@@ -23,7 +24,15 @@ class Page(ViewerTest):
         viewer = self.view(script, *arguments)
         self.page.open(viewer.address)
         self.wait_for_time(0)
+        self.wait_for_input()
         return viewer
+
+    def wait_for_input(self):
+        """Chromium drops the pointer's events until it has shown the new page."""
+        self.page.evaluate("addEventListener('pointermove', () => (window.hasPointer = true))")
+        deadline = time.monotonic() + PATIENCE
+        while not self.page.evaluate("window.hasPointer") and time.monotonic() < deadline:
+            self.page.mouse("Moved", "#frame", button="none")
 
     def wait_for_time(self, seconds):
         self.page.wait_for(f"document.querySelector('#time').value == '{seconds:.3f}'")
