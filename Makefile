@@ -21,7 +21,7 @@ demo: setup
 	@$(MAKE) $(BUILD_MK) product
 	$(BUILD)/tookima examples/biped.tk -o biped_frames
 
-# SUITE=name runs one suite.
+# SUITE="a b" runs only those suites, and SKIP="a b" leaves those out.
 test:
 	@scripts/dependencies install build test
 	@$(MAKE) $(BUILD_MK) --keep-going suites

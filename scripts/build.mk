@@ -103,9 +103,9 @@ $(GENERATED)/suites.inc: FORCE
 FORCE:
 
 # Suites run side by side, the long ones first. MAKEFLAGS is cleared for those that call make.
-LONG_SUITES := command docs scripts
+LONG_SUITES := command limits docs scripts
 SUITE ?= $(LONG_SUITES) $(filter-out $(LONG_SUITES),$(SUITES))
-suites: $(addprefix suite/,$(SUITE))
+suites: $(addprefix suite/,$(filter-out $(SKIP),$(SUITE)))
 suite/%: $(BUILD)/tookima $(BUILD)/run_tests
 	@report=$$(MAKEFLAGS= CK_RUN_SUITE=$* TOOKIMA=$(abspath $<) $(BUILD)/run_tests 2>&1); status=$$?; \
 		echo "$*: $$(echo "$$report" | grep -v '^Running suite')"; exit $$status
