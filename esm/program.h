@@ -87,7 +87,7 @@ typedef struct {
     const char *name;
     Type type;
     uint32_t slot; // in the block
-    bool is_constant, is_parameter;
+    bool is_constant;
     bool is_hidden; // the compiler's own
     Place place;
 } Variable;

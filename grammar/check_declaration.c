@@ -43,7 +43,7 @@ static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
                                 (Variable){.name = symbol->name,
                                            .type = symbol->type,
                                            .is_constant = symbol->kind != SYMBOL_VARIABLE,
-                                           .is_parameter = symbol->kind == SYMBOL_PARAMETER,
+
                                            .place = symbol->place});
     setup.owner = symbol->scope->owner;
     setup.name = symbol->name;

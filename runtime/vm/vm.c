@@ -443,10 +443,6 @@ Place vm_calling_place(const World *world) {
     return (Place){0};
 }
 
-Place closure_place(World *world, Value closure) {
-    return world->bytecode->places.items[list_of(world, closure)->slots[CLOSURE_ENTRY].bits - 1];
-}
-
 bool vm_continue(World *world, Task *task) {
     Value *base = claim_stack(world, task->stack.count);
     memcpy(base, task->stack.items, task->stack.count * sizeof *base);

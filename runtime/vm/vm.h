@@ -16,8 +16,6 @@ const Value *vm_run_with(World *world, Entry entry, uint32_t self, Value argumen
 const Value *vm_call(World *world, Value closure, const Value *arguments, int slot_count);
 // After a failure in a function of the library: the script's call that led there, or nowhere.
 Place vm_calling_place(const World *world);
-// Where the closure's expression stands.
-Place closure_place(World *world, Value closure);
 
 // What the header of a task's first frame starts with.
 Value vm_outermost_return(const World *world);

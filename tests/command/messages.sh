@@ -34,4 +34,4 @@ says "3 more messages like those above were left out"
 printf 'DEF_EVENT(E%d)\n' {1..300} >wide.tk
 runs check wide.tk
 same "$(grep -c warning: "$ERR")" 200
-says "left out"
+says "warnings past the limit of 200 are left out"
