@@ -1,79 +1,87 @@
 #include "render/png_file.h"
 
+#include "render/deflate.h"
+
 #include <libdeflate.h>
 #include <png.h>
 #include <string.h>
 
 #define MAKER "Software\0tookima"
 
-enum { FILTER_UP = 2, COLOR_RGB = 2, COLOR_RGBA = 6, ROOM_FOR_CHUNKS = 128 };
+enum { FILTER_UP = 2, COLOR_RGB = 2, COLOR_RGBA = 6 };
 
 typedef uint8_t Bytes16 __attribute__((vector_size(16)));
 
-static uint8_t *put_number(uint8_t *to, size_t number) {
+static void put_number(char *to, size_t number) {
     for (int shift = 24; shift >= 0; shift -= 8) {
-        *to++ = (uint8_t)(number >> shift);
+        *to++ = (char)(number >> shift);
     }
-    return to;
 }
 
-// Frames the `size` bytes that already lie 8 bytes past `chunk`, and returns the chunk's end.
-static uint8_t *close_chunk(uint8_t *chunk, const char name[4], size_t size) {
-    memcpy(put_number(chunk, size), name, 4);
-    return put_number(chunk + 8 + size, libdeflate_crc32(0, chunk + 4, size + 4));
+static void add_number(Heap *heap, Buffer *png, size_t number) {
+    char bytes[4];
+    put_number(bytes, number);
+    buffer_append(heap, png, bytes, sizeof bytes);
+}
+
+// Returns where the chunk's name lies, for close_chunk.
+static size_t open_chunk(Heap *heap, Buffer *png, const char *name) {
+    add_number(heap, png, 0);
+    buffer_add(heap, png, name);
+    return png->count - 4;
+}
+
+static void close_chunk(Heap *heap, Buffer *png, size_t name) {
+    put_number(png->items + name - 4, png->count - name - 4);
+    add_number(heap, png, libdeflate_crc32(0, png->items + name, png->count - name));
 }
 
 // Each byte less the one above it, which turns smooth shading into long runs.
-static void filter_rows(const Image *image, uint8_t *to) {
+static void filter_row(const void *context, int y, uint8_t *to) {
+    const Image *image = context;
     size_t size = (size_t)image->width * (size_t)image->channels;
-    const uint8_t *row = image->pixels;
-    *to = FILTER_UP;
-    memcpy(to + 1, row, size);
-    for (int y = 1; y < image->height; y++, row += size) {
-        to += size + 1;
-        *to = FILTER_UP;
-        size_t i = 0;
-        for (; i + sizeof(Bytes16) <= size; i += sizeof(Bytes16)) {
-            Bytes16 above;
-            Bytes16 here;
-            memcpy(&above, row + i, sizeof above);
-            memcpy(&here, row + size + i, sizeof here);
-            here -= above;
-            memcpy(to + 1 + i, &here, sizeof here);
-        }
-        for (; i < size; i++) {
-            to[1 + i] = (uint8_t)(row[size + i] - row[i]);
-        }
+    const uint8_t *row = image->pixels + (size_t)y * size;
+    *to++ = FILTER_UP;
+    if (y == 0) {
+        memcpy(to, row, size);
+        return;
+    }
+    const uint8_t *row_above = row - size;
+    size_t i = 0;
+    for (; i + sizeof(Bytes16) <= size; i += sizeof(Bytes16)) {
+        Bytes16 above;
+        Bytes16 here;
+        memcpy(&above, row_above + i, sizeof above);
+        memcpy(&here, row + i, sizeof here);
+        here -= above;
+        memcpy(to + i, &here, sizeof here);
+    }
+    for (; i < size; i++) {
+        to[i] = (uint8_t)(row[i] - row_above[i]);
     }
 }
 
 void png_encode(Heap *heap, const Image *image, Buffer *png) {
-    static const uint8_t signature[] = {0x89, 'P', 'N', 'G', '\r', '\n', 0x1a, '\n'};
-    size_t filtered_size = image_size(image) + (size_t)image->height;
-    size_t room = libdeflate_zlib_compress_bound(NULL, filtered_size) + ROOM_FOR_CHUNKS;
-    // The filtered rows lie past the file's room, so that a buffer used again needs no new memory.
-    ARRAY_RESERVE(heap, *png, room + filtered_size);
-    uint8_t *start = (uint8_t *)png->items;
-    filter_rows(image, start + room);
+    png->count = 0;
+    buffer_add(heap, png, "\x89PNG\r\n\x1a\n");
 
-    uint8_t *chunk = (uint8_t *)memcpy(start, signature, sizeof signature) + sizeof signature;
-    const uint8_t form[] = {8, image->channels == 4 ? COLOR_RGBA : COLOR_RGB, 0, 0, 0};
-    memcpy(put_number(put_number(chunk + 8, (size_t)image->width), (size_t)image->height), form,
-           sizeof form);
-    chunk = close_chunk(chunk, "IHDR", 8 + sizeof form);
-    memcpy(chunk + 8, MAKER, sizeof MAKER - 1);
-    chunk = close_chunk(chunk, "tEXt", sizeof MAKER - 1);
+    size_t chunk = open_chunk(heap, png, "IHDR");
+    add_number(heap, png, (size_t)image->width);
+    add_number(heap, png, (size_t)image->height);
+    const char form[] = {8, image->channels == 4 ? COLOR_RGBA : COLOR_RGB, 0, 0, 0};
+    buffer_append(heap, png, form, sizeof form);
+    close_chunk(heap, png, chunk);
 
-    struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(1);
-    if (!compressor) {
-        heap_fail(heap, "out of memory");
-    }
-    size_t size = libdeflate_zlib_compress(compressor, start + room, filtered_size, chunk + 8,
-                                           room - ROOM_FOR_CHUNKS);
-    libdeflate_free_compressor(compressor);
-    chunk = close_chunk(close_chunk(chunk, "IDAT", size), "IEND", 0);
-    png->count = (size_t)(chunk - start);
-    *chunk = 0;
+    chunk = open_chunk(heap, png, "tEXt");
+    buffer_append(heap, png, MAKER, sizeof MAKER - 1);
+    close_chunk(heap, png, chunk);
+
+    chunk = open_chunk(heap, png, "IDAT");
+    size_t row_size = 1 + (size_t)image->width * (size_t)image->channels;
+    deflate_rows(heap, &(Rows){image->height, row_size, image->channels, filter_row, image}, png);
+    close_chunk(heap, png, chunk);
+
+    close_chunk(heap, png, open_chunk(heap, png, "IEND"));
 }
 
 bool png_is_ours(const uint8_t start[PNG_SIGNED_BYTES]) {

@@ -1,5 +1,4 @@
-// Encodes images as PNG. libdeflate does the compressing, as it is several times quicker than the
-// zlib under libpng and makes smaller files.
+// Encodes images as PNG, and reads them back.
 #pragma once
 
 #include "render/image.h"
