@@ -38,6 +38,8 @@ ContactMap *contact_map_new(Heap *heap, int width, int height) {
         place[0] = tap;
         place[1] = (ContactTap){-tap.x, -tap.y};
     }
+    uint64_t *bends = HEAP_ARRAY(heap, uint64_t, (size_t)map->view.height + 2 * CONTACT_BORDER);
+    map->bends = bends + CONTACT_BORDER;
     map->depths = bordered(heap, map, DEPTH_EMPTY);
     map->openness = bordered(heap, map, 1);
     map->smoothed = bordered(heap, map, 1);

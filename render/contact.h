@@ -24,6 +24,7 @@ struct ContactMap {
     float strength;
     ContactTap taps[CONTACT_TURNS][CONTACT_TAPS];
     float *depths;
+    uint64_t *bends; // for each row, a bit for each CONTACT_BORDER texels that are not in one plane
     float *openness, *smoothed;
     int32_t *packed;        // the depth's float, with the openness in its low byte
     int32_t *packed_before; // as it was drawn the time before

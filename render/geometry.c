@@ -20,6 +20,7 @@ typedef struct {
     const Prop *prop;
     Affine to_view;
     int lines;
+    int columns;     // of samples in a pixel, where they are evenly spaced; otherwise SUBPIXELS
     int hidden_turn; // the sign of the area of faces that cannot show, or 0
     Batch *batch;
 } Projection;
@@ -75,21 +76,25 @@ static inline int64_t double_area(const ScreenVertex *a, const ScreenVertex *b,
     return (int64_t)(b->x - a->x) * (c->y - a->y) - (int64_t)(c->x - a->x) * (b->y - a->y);
 }
 
-static inline void order_by_height(const ScreenVertex **upper, const ScreenVertex **lower) {
-    const ScreenVertex *first = *upper;
-    const ScreenVertex *second = *lower;
-    // Indexed, because a branch here is a coin toss.
-    const ScreenVertex *pair[2] = {first, second};
-    int swap = second->y < first->y;
-    *upper = pair[swap];
-    *lower = pair[!swap];
+static inline void order_pair(int64_t *low, int64_t *high) {
+    int64_t least = *low < *high ? *low : *high;
+    *high = *low + *high - least;
+    *low = least;
 }
 
 static void add_facing(const Projection *projection, const ScreenVertex *a, const ScreenVertex *b,
                        const ScreenVertex *c, uint32_t index) {
-    order_by_height(&a, &b);
-    order_by_height(&b, &c);
-    order_by_height(&a, &b);
+    // Heights are sorted with their corners' numbers, because a branch here is a coin toss.
+    const ScreenVertex *corners[] = {a, b, c};
+    int64_t top = 4LL * a->y;
+    int64_t middle = 4LL * b->y + 1;
+    int64_t bottom = 4LL * c->y + 2;
+    order_pair(&top, &middle);
+    order_pair(&middle, &bottom);
+    order_pair(&top, &middle);
+    a = corners[top & 3];
+    b = corners[middle & 3];
+    c = corners[bottom & 3];
     if (int_max(line_from(a->y), 0) >= int_min(line_from(c->y), projection->lines)) {
         return;
     }
@@ -112,12 +117,24 @@ static void add_facing(const Projection *projection, const ScreenVertex *a, cons
                           .prop = projection->prop});
 }
 
-static inline void add_snapped(const Projection *projection, const ScreenVertex *a,
-                               const ScreenVertex *b, const ScreenVertex *c, uint32_t index) {
+// Whether three places lie between the same two multiples of SUBPIXELS.
+static inline bool share_a_gap(int64_t a, int64_t b, int64_t c) {
+    return (uint64_t)((a ^ b) | (b ^ c)) < SUBPIXELS;
+}
+
+// False for a triangle that faces away, or falls between scanlines or columns of samples.
+static inline bool may_show(const Projection *projection, const ScreenVertex *a,
+                            const ScreenVertex *b, const ScreenVertex *c) {
     int64_t area = double_area(a, b, c);
-    if (area && area * projection->hidden_turn <= 0) {
-        add_facing(projection, a, b, c, index);
-    }
+    int64_t columns = projection->columns;
+    const int shift = SUBPIXELS / 2 - 1;
+    return (area != 0) & (area * projection->hidden_turn <= 0) &
+           !share_a_gap(a->y - 1, b->y - 1, c->y - 1) &
+           !share_a_gap(a->x * columns + shift, b->x * columns + shift, c->x * columns + shift);
+}
+
+static inline bool needs_clip(const ScreenVertex *a, const ScreenVertex *b, const ScreenVertex *c) {
+    return (a->outside | b->outside | c->outside) & NEEDS_CLIP;
 }
 
 static void add_clipped(const Projection *projection, uint32_t index) {
@@ -135,21 +152,40 @@ static void add_clipped(const Projection *projection, uint32_t index) {
     ScreenVertex fan[MAX_CLIPPED_CORNERS];
     for (int i = 0; i < polygon.count; i++) {
         fan[i] = project(view, polygon.corners[i], -INFINITY, 2 * GUARD_PIXELS);
-        if (i >= 2 && !((fan[0].outside | fan[i - 1].outside | fan[i].outside) & NEEDS_CLIP)) {
-            add_snapped(projection, &fan[0], &fan[i - 1], &fan[i], index);
+        if (i >= 2 && !needs_clip(&fan[0], &fan[i - 1], &fan[i]) &&
+            may_show(projection, &fan[0], &fan[i - 1], &fan[i])) {
+            add_facing(projection, &fan[0], &fan[i - 1], &fan[i], index);
         }
     }
 }
 
+static inline bool is_worth_adding(const Projection *projection, const ScreenVertex *a,
+                                   const ScreenVertex *b, const ScreenVertex *c) {
+    if (!(a->outside | b->outside | c->outside)) {
+        return may_show(projection, a, b, c);
+    }
+    return !(a->outside & b->outside & c->outside & OUT_ANY) &&
+           (needs_clip(a, b, c) || may_show(projection, a, b, c));
+}
+
 static inline void add_triangle(const Projection *projection, const ScreenVertex *a,
                                 const ScreenVertex *b, const ScreenVertex *c, uint32_t index) {
-    if (a->outside & b->outside & c->outside & OUT_ANY) {
-        return;
-    }
-    if ((a->outside | b->outside | c->outside) & NEEDS_CLIP) {
+    if (needs_clip(a, b, c)) {
         add_clipped(projection, index);
     } else {
-        add_snapped(projection, a, b, c, index);
+        add_facing(projection, a, b, c, index);
+    }
+}
+
+static void add_scattered(const Projection *projection, uint32_t first, uint32_t end) {
+    const Mesh *mesh = projection->prop->item->mesh;
+    for (uint32_t i = first; i < end; i++) {
+        ScreenVertex a = project_vertex(projection, mesh->triangles[i][0]);
+        ScreenVertex b = project_vertex(projection, mesh->triangles[i][1]);
+        ScreenVertex c = project_vertex(projection, mesh->triangles[i][2]);
+        if (is_worth_adding(projection, &a, &b, &c)) {
+            add_triangle(projection, &a, &b, &c, i);
+        }
     }
 }
 
@@ -162,6 +198,7 @@ static void add_piece(const Projection *projection, uint32_t first, uint32_t end
         lowest = highest;
         highest = 0;
         for (uint32_t i = first; i < end; i++) {
+#pragma GCC unroll 3
             for (int corner = 0; corner < 3; corner++) {
                 uint32_t vertex = mesh->triangles[i][corner];
                 lowest = vertex < lowest ? vertex : lowest;
@@ -170,12 +207,7 @@ static void add_piece(const Projection *projection, uint32_t first, uint32_t end
         }
     }
     if (highest - lowest >= 3 * (end - first)) {
-        for (uint32_t i = first; i < end; i++) {
-            ScreenVertex a = project_vertex(projection, mesh->triangles[i][0]);
-            ScreenVertex b = project_vertex(projection, mesh->triangles[i][1]);
-            ScreenVertex c = project_vertex(projection, mesh->triangles[i][2]);
-            add_triangle(projection, &a, &b, &c, i);
-        }
+        add_scattered(projection, first, end);
         return;
     }
     Batch *batch = projection->batch;
@@ -184,10 +216,19 @@ static void add_piece(const Projection *projection, uint32_t first, uint32_t end
     for (uint32_t vertex = lowest; vertex <= highest; vertex++) {
         vertices[vertex - lowest] = project_vertex(projection, vertex);
     }
+    // About half are dropped, in no pattern that a branch could learn, so they are sifted first.
+    uint32_t kept[PIECE_TRIANGLES];
+    size_t count = 0;
     for (uint32_t i = first; i < end; i++) {
         const uint32_t *corners = mesh->triangles[i];
+        kept[count] = i;
+        count += is_worth_adding(projection, &vertices[corners[0] - lowest],
+                                 &vertices[corners[1] - lowest], &vertices[corners[2] - lowest]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t *corners = mesh->triangles[kept[i]];
         add_triangle(projection, &vertices[corners[0] - lowest], &vertices[corners[1] - lowest],
-                     &vertices[corners[2] - lowest], i);
+                     &vertices[corners[2] - lowest], kept[i]);
     }
 }
 
@@ -198,6 +239,7 @@ static void add_prop(const View *view, Batch *batch, const Prop *prop, uint32_t 
         .prop = prop,
         .to_view = affine_mul(&view->from_world, &prop->item->to_world),
         .lines = view->height * view->samples,
+        .columns = SUBPIXELS / 2 % view->samples ? SUBPIXELS : view->samples,
         .hidden_turn = prop->item->mesh->closed * (prop->mirrored ? -1 : 1),
         .batch = batch,
     };

@@ -132,6 +132,10 @@ static void aim_map(ShadowMap *map, const ShadowPlan *plan, const Affine *camera
         map->cast = 0;
     }
     map->plan = *plan;
+    map->focal = (float)plan->view.focal;
+    map->texel = (float)(1 / plan->view.focal);
+    map->extent[0] = map->texel * (float)plan->view.width;
+    map->extent[1] = map->texel * (float)plan->view.height;
     Affine from_camera = affine_mul(&plan->view.from_world, camera_to_world);
     map->from_camera[0] = float3_of(from_camera.x);
     map->from_camera[1] = float3_of(from_camera.y);

@@ -17,6 +17,8 @@ static inline KeyRange key_ranges_joined(KeyRange a, KeyRange b) {
 struct ShadowMap {
     ShadowPlan plan;
     Float3 from_camera[4]; // where the camera's axes and origin go in the map's view
+    float focal, texel;    // the view's, and its inverse
+    float extent[2];       // of a sun's map, in metres
     int stride;
     ARRAY(float) keys;
     ARRAY(KeyRange) tiles; // of each tile with its neighbours right and below

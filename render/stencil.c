@@ -109,46 +109,84 @@ void stencil_add_run(Stencil *stencil, int x, int y, int length, uint8_t cover) 
     }
 }
 
-enum { WHOLE = 255 * 255 }; // a cover times an opacity
+// Pixels that are painted together where the shape covers them all. The loop over them has a fixed
+// length, so compilers turn it into vector instructions.
+enum { STRETCH = 16 };
 
-static void paint_over_clear(uint8_t *pixel, const uint32_t color[3], uint32_t share) {
-    uint32_t kept = pixel[3] * (WHOLE - share) / 255;
-    for (int i = 0; i < 3; i++) {
-        pixel[i] =
-            (uint8_t)((color[i] * share + pixel[i] * kept + (share + kept) / 2) / (share + kept));
-    }
-    pixel[3] = (uint8_t)((share + kept + 127) / 255);
+typedef struct {
+    uint8_t color[3], opacity;
+    uint16_t added[3 * STRETCH]; // to each byte of a stretch, before it is divided by 255
+} Brush;
+
+static uint8_t to_byte(float value) {
+    return (uint8_t)(clamp(value, 0, 1) * 255 + 0.5);
 }
 
-static uint32_t to_byte(float value) {
-    return (uint32_t)(clamp(value, 0, 1) * 255 + 0.5);
+static Brush brush_of(Srgba color) {
+    Brush brush = {{to_byte(color.r), to_byte(color.g), to_byte(color.b)}, to_byte(color.a), {0}};
+    for (int i = 0; i < 3 * STRETCH; i++) {
+        brush.added[i] = (uint16_t)(brush.color[i % 3] * brush.opacity + 127);
+    }
+    return brush;
+}
+
+static void paint_stretch(uint8_t *restrict bytes, const Brush *restrict brush) {
+    uint16_t kept = 255 - brush->opacity;
+    for (int i = 0; i < 3 * STRETCH; i++) {
+        bytes[i] = (uint8_t)((uint16_t)(bytes[i] * kept + brush->added[i]) / 255);
+    }
+}
+
+static void paint_pixel(uint8_t *pixel, int channels, const Brush *brush, uint32_t cover) {
+    enum { WHOLE = 255 * 255 };
+    uint32_t share = cover * brush->opacity;
+    if (channels == 3) {
+        for (int i = 0; i < 3; i++) {
+            pixel[i] =
+                (uint8_t)((brush->color[i] * share + pixel[i] * (WHOLE - share) + WHOLE / 2) /
+                          WHOLE);
+        }
+        return;
+    }
+    uint32_t kept = pixel[3] * (WHOLE - share) / 255;
+    uint32_t total = share + kept;
+    for (int i = 0; i < 3; i++) {
+        pixel[i] = (uint8_t)((brush->color[i] * share + pixel[i] * kept + total / 2) / total);
+    }
+    pixel[3] = (uint8_t)((total + 127) / 255);
+}
+
+static bool covers_stretch(const uint8_t *cover) {
+    uint64_t words[STRETCH / 8];
+    memcpy(words, cover, sizeof words);
+    return (words[0] & words[1]) == UINT64_MAX;
+}
+
+static void paint_row(uint8_t *pixels, int channels, const uint8_t *cover, Extent columns,
+                      const Brush *brush) {
+    for (int x = columns.left; x < columns.right; x++) {
+        if (!cover[x]) {
+            continue;
+        }
+        if (channels == 3 && x + STRETCH <= columns.right && covers_stretch(cover + x)) {
+            paint_stretch(pixels + 3 * x, brush);
+            x += STRETCH - 1;
+        } else {
+            paint_pixel(pixels + channels * x, channels, brush, cover[x]);
+        }
+    }
 }
 
 void stencil_paint(Stencil *stencil, const Image *image, Srgba color) {
-    const uint32_t bytes[3] = {to_byte(color.r), to_byte(color.g), to_byte(color.b)};
-    const uint8_t solid[3] = {(uint8_t)bytes[0], (uint8_t)bytes[1], (uint8_t)bytes[2]};
-    uint32_t opacity = to_byte(color.a);
-    size_t channels = (size_t)image->channels;
+    Brush brush = brush_of(color);
     for (int y = stencil->top; y < stencil->bottom; y++) {
         Extent columns = stencil->rows[y];
         size_t start = (size_t)y * (size_t)stencil->width;
-        uint8_t *cover = stencil->cover + start;
-        uint8_t *pixel = image->pixels + (start + (size_t)columns.left) * channels;
-        for (int x = columns.left; x < columns.right; x++, pixel += channels) {
-            uint32_t share = cover[x] * opacity;
-            if (share == WHOLE && channels == 3) {
-                memcpy(pixel, solid, sizeof solid);
-            } else if (share && channels == 4) {
-                paint_over_clear(pixel, bytes, share);
-            } else if (share) {
-                for (int i = 0; i < 3; i++) {
-                    pixel[i] =
-                        (uint8_t)((bytes[i] * share + pixel[i] * (WHOLE - share) + WHOLE / 2) /
-                                  WHOLE);
-                }
-            }
+        if (brush.opacity) {
+            paint_row(image->pixels + start * (size_t)image->channels, image->channels,
+                      stencil->cover + start, columns, &brush);
         }
-        memset(cover + columns.left, 0, (size_t)(columns.right - columns.left));
+        memset(stencil->cover + start + columns.left, 0, (size_t)(columns.right - columns.left));
         stencil->rows[y] = (Extent){0, 0};
     }
     stencil->top = stencil->bottom = 0;

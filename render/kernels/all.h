@@ -15,5 +15,5 @@ const Kernels KERNELS_NAME = {
     .draw_discs = draw_discs,
     .encode_row = encode_row,
     .survey_tiles = survey_tiles,
-    .contact_passes = {keys_to_depths, measure_openness, blur_down, blur_across_and_pack},
+    .contact_passes = {survey_keys, measure_openness, blur_down, blur_across_and_pack},
 };

@@ -6,15 +6,43 @@
 // Surfaces must rise above the tangent plane by this sine to count, or facets would show.
 #define SHALLOWEST_CREASE 0.18F
 #define CONTACT_GAIN 3.2F
+// In texels of depth. A surface that bends less from texel to texel makes no crease within reach.
+#define SLIGHTEST_BEND 0.004F
 
-static void keys_to_depths(const ContactMap *map, int y) {
+// Keys are linear across a plane.
+KERNEL Ints is_bent(const ContactMap *map, const float *keys) {
+    Floats key = load(keys);
+    Floats right = load(keys + 1) - key;
+    Floats below = load(keys + map->stride) - key;
+    Floats bend = magnitude(load(keys - 1) - key + right) +
+                  magnitude(load(keys - map->stride) - key + below) +
+                  magnitude(load(keys + map->stride + 1) - key - right - below);
+    Floats scale = map->view.parallel ? splat(1) : magnitude(key);
+    return bend * (float)(map->view.focal / SLIGHTEST_BEND) > scale;
+}
+
+static void survey_keys(const ContactMap *map, int y) {
+    uint64_t bends = 0;
     for (int x = 0; x < map->view.width; x += LANES) {
         int at = y * map->stride + x;
         Floats key = load(map->smoothed + at);
         Floats depth = map->view.parallel ? -key : 1 / key;
         store(map->depths + at,
               choose(key > KEY_EMPTY, within(depth, 1e-9F, DEPTH_EMPTY), splat(DEPTH_EMPTY)));
+        Ints columns = x + lane_numbers();
+        Ints inner = (columns > 0) & (columns < map->view.width - 1);
+        bends |= (uint64_t)any(inner & is_bent(map, map->smoothed + at)) << x / CONTACT_BORDER;
     }
+    map->bends[y] = y > 0 && y < map->view.height - 1 ? bends : 0;
+}
+
+// The stretches of a row from which some tap can reach a bend. Nothing hides the sky elsewhere.
+KERNEL uint64_t bends_near(const ContactMap *map, int y) {
+    uint64_t bends = 0;
+    for (int row = y - CONTACT_BORDER; row <= y + CONTACT_BORDER; row++) {
+        bends |= map->bends[row];
+    }
+    return bends | bends << 1 | bends >> 1;
 }
 
 // Each texel's width in metres at a depth.
@@ -38,12 +66,13 @@ static void measure_openness(const ContactMap *map, int y) {
     float slant = map->view.parallel ? 0 : (float)(1 / map->view.focal);
     Floats ray_y = splat(((float)y + 0.5F - (float)map->view.centre_y) * slant);
     float fading = 1 / (4 * map->reach * map->reach);
+    uint64_t bends = bends_near(map, y);
     for (int x = 0; x < map->view.width; x += LANES) {
         const float *depths = map->depths + y * map->stride + x;
         Floats depth = load(depths);
         Ints present = depth < DEPTH_EMPTY;
         Floats hidden = splat(0);
-        if (any(present)) {
+        if (bends >> x / CONTACT_BORDER & 1 && any(present)) {
             Floats ray_x =
                 (to_floats(x + lane_numbers()) + (0.5F - (float)map->view.centre_x)) * slant;
             Floats texels_a_metre = 1 / texel_size(map, depth);
@@ -73,6 +102,14 @@ KERNEL Floats kinship(Floats a, Floats b, Floats sharpness) {
 
 KERNEL Floats blur_along(const ContactMap *map, const float *values, int at, int step) {
     static const float weights[] = {0.9F, 0.65F, 0.35F};
+    Floats lowest = splat(1);
+#pragma GCC unroll 7
+    for (int i = -(int)COUNT_OF(weights); i <= (int)COUNT_OF(weights); i++) {
+        lowest = least(lowest, load(values + at + i * step));
+    }
+    if (all(lowest == 1)) {
+        return lowest;
+    }
     Floats depth = load(map->depths + at);
     Floats sharpness = 1 / (12 * texel_size(map, depth));
     Floats sum = load(values + at);

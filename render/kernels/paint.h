@@ -29,10 +29,15 @@ KERNEL Varying varying_at(Quad gradient, const Fragments *fragments, const Persp
                      (gradient.b - value * view->key_per_y) * view->depth};
 }
 
+// How far a place lies past the nearest even number.
+KERNEL Floats past_even(Floats place) {
+    const float coarse = 0x1.8p24F; // floats of this size are two apart
+    return place - ((place + coarse) - coarse);
+}
+
 // The integral of a wave that is 1 and -1 in alternate cells.
 KERNEL Floats checker_integral(Floats place) {
-    Floats half = place * 0.5F;
-    return 1 - magnitude(2 * (half - round_down(half)) - 1);
+    return magnitude(past_even(place));
 }
 
 // The integral of a wave that is 1 on the lines between cells and otherwise 0.
@@ -46,6 +51,7 @@ KERNEL Floats grid_integral(Floats place) {
 // pixel's width, it fades evenly into the distance.
 KERNEL Floats pattern_share(Pattern pattern, const Fragments *fragments, const Perspective *view) {
     Floats product = splat(1);
+#pragma GCC unroll 3
     for (size_t axis = 0; axis < 3; axis++) {
         Quad gradient = facet_quad(fragments, offsetof(Facet, place) + axis * sizeof(Gradient));
         Ints counts = gradient.d > 0;
@@ -54,7 +60,7 @@ KERNEL Floats pattern_share(Pattern pattern, const Fragments *fragments, const P
         }
         Varying place = varying_at(gradient, fragments, view);
         Floats reach = at_least(0.6F * (magnitude(place.per_x) + magnitude(place.per_y)), 1e-4F);
-        Floats centre = place.value - 2 * round_down(place.value * 0.5F);
+        Floats centre = past_even(place.value);
         Floats mean =
             pattern == PATTERN_CHECKER
                 ? (checker_integral(centre + reach) - checker_integral(centre - reach)) /

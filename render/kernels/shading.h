@@ -20,6 +20,7 @@ typedef struct {
     Ints fogged;
     bool any_lit;
     Floats strength, highlight; // of the light in hand
+    Ints unshadowed;            // the lanes that it reaches, and none of its maps has seen to
     Colors scattered, mirrored; // the light that has arrived, by how it leaves again
     Floats count;               // of samples that each fragment covers
     Ints covered;               // a bit for each of them
@@ -108,6 +109,7 @@ KERNEL void face_light(Bundle *bundle, const Light *light) {
     }
     Floats facing = dot(bundle->surface.normal, to_light);
     bundle->strength = only(bundle->surface.lit, at_least(strength * facing, 0));
+    bundle->unshadowed = bundle->strength > 0;
     bundle->highlight = light->gleams ? highlight_of(bundle, to_light, facing) : splat(0);
 }
 
@@ -115,9 +117,10 @@ static void add_light(Bundle *bundles, int count, const Light *light) {
     EACH_BUNDLE(bundle) {
         face_light(bundle, light);
     }
-    if (light->map_count) {
+    for (int i = 0; i < light->map_count; i++) {
         EACH_BUNDLE(bundle) {
-            bundle->strength *= light_reaching(light, &bundle->surface, bundle->strength > 0);
+            bundle->strength *=
+                1 - shadow_of_map(light, &light->maps[i], &bundle->surface, &bundle->unshadowed);
         }
     }
     Colors color = splat_color(light->source.color);

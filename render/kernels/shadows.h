@@ -117,9 +117,9 @@ KERNEL Vectors turned_into(const ShadowMap *map, Vectors v) {
                      axes[0].z * v.x + axes[1].z * v.y + axes[2].z * v.z};
 }
 
-KERNEL Probes probe_sun(const View *view, Vectors point, Vectors normal, Floats footprint) {
-    float focal = (float)view->focal;
-    float texel = (float)(1 / view->focal);
+KERNEL Probes probe_sun(const ShadowMap *map, Vectors point, Vectors normal, Floats footprint) {
+    float focal = map->focal;
+    float texel = map->texel;
     point = plus(point, scaled(normal, splat(SURFACE_LIFT * texel)));
     Floats slope = texel / least(normal.z, splat(-1 / STEEPEST_SLOPE));
     // The widest filter follows the footprint, so it is the same on both sides of a change of map.
@@ -132,9 +132,10 @@ KERNEL Probes probe_sun(const View *view, Vectors point, Vectors normal, Floats 
                     splat(PENUMBRA_SPREAD * focal)};
 }
 
-KERNEL Probes probe_lamp(const View *view, Vectors point, Vectors normal) {
-    float focal = (float)view->focal;
-    float texel = (float)(1 / view->focal);
+KERNEL Probes probe_lamp(const ShadowMap *map, Vectors point, Vectors normal) {
+    const View *view = &map->plan.view;
+    float focal = map->focal;
+    float texel = map->texel;
     point = plus(point, scaled(normal, point.z * (SURFACE_LIFT * texel)));
     Floats key = 1 / point.z;
     Floats slope = texel / least(dot(normal, point), point.z * (-1 / STEEPEST_SLOPE));
@@ -170,34 +171,35 @@ KERNEL Floats blocked_in_map(const ShadowMap *map, const Probes *probes, Ints la
     return choose(dark, splat(1), any(lanes) ? light_blocked(map, probes, lanes) : splat(0));
 }
 
-// From 0 to 1 in the wanted lanes, and 1 in the others.
-KERNEL Floats light_reaching(const Light *light, const Surface *surface, Ints wanted) {
-    Floats reaching = splat(1);
+// The share of the light that one map blocks. The lanes that it answers for leave `wanted`.
+KERNEL Floats shadow_of_map(const Light *light, const ShadowMap *map, const Surface *surface,
+                            Ints *wanted) {
+    const ShadowPlan *plan = &map->plan;
     Floats footprint = light->footprint[0] + light->footprint[1] * surface->position.z;
-    for (int i = 0; i < light->map_count && any(wanted); i++) {
-        const ShadowMap *map = &light->maps[i];
-        const ShadowPlan *plan = &map->plan;
-        Ints lanes = wanted;
-        if (plan->view.parallel) {
-            lanes &= (footprint > plan->footprints[0]) & (footprint <= plan->footprints[1]);
-            if (!any(lanes)) {
-                continue;
-            }
-        }
-        Vectors point =
-            plus(turned_into(map, surface->position), splat_vector(map->from_camera[3]));
-        Vectors normal = turned_into(map, surface->normal);
-        if (!plan->view.parallel && light->map_count > 1) { // a face of a cube
-            lanes &= most(magnitude(point.x), magnitude(point.y)) <= point.z * 1.0001F;
-        }
-        wanted &= ~lanes;
-        Probes probes = plan->view.parallel ? probe_sun(&plan->view, point, normal, footprint)
-                                            : probe_lamp(&plan->view, point, normal);
-        probes.widest = mix(splat(NARROWEST_FILTER), probes.widest,
-                            splat((float)lesser(light->source.softness, 1)));
-        reaching -= blocked_in_map(map, &probes, lanes);
+    Ints lanes = *wanted;
+    if (plan->view.parallel) {
+        lanes &= (footprint > plan->footprints[0]) & (footprint <= plan->footprints[1]);
     }
-    return reaching;
+    if (!any(lanes)) {
+        return splat(0);
+    }
+    Vectors point = plus(turned_into(map, surface->position), splat_vector(map->from_camera[3]));
+    if (plan->view.parallel) { // most of a wide ground lies outside the map
+        lanes &=
+            (least(point.x, point.y) > 0) & (point.x < map->extent[0]) & (point.y < map->extent[1]);
+    } else if (light->map_count > 1) { // a face of a cube
+        lanes &= most(magnitude(point.x), magnitude(point.y)) <= point.z * 1.0001F;
+    }
+    if (!any(lanes)) {
+        return splat(0);
+    }
+    *wanted &= ~lanes;
+    Vectors normal = turned_into(map, surface->normal);
+    Probes probes = plan->view.parallel ? probe_sun(map, point, normal, footprint)
+                                        : probe_lamp(map, point, normal);
+    probes.widest = mix(splat(NARROWEST_FILTER), probes.widest,
+                        splat((float)lesser(light->source.softness, 1)));
+    return blocked_in_map(map, &probes, lanes);
 }
 
 static void survey_tiles(const float *keys, int stride, int count, KeyRange *tiles) {

@@ -91,15 +91,22 @@ KERNEL Ints draw_triangle(SpanKind kind, const Scanlines *lines, const SamplePla
         right = int_min(right, lines->width);
         float line_key =
             key + key_per_line * (float)(line - key_line) + key_per_pixel * places->across[row];
+        int start = row * lines->stride;
+        Floats along = to_floats(x - key_column + lane_numbers());
+        for (; x + LANES < right && !(opacity < 1); x += LANES, along += LANES) {
+            written |= draw_samples(kind, lines, start + x, splat_int(-1),
+                                    line_key + key_per_pixel * along, id);
+        }
         do {
             Ints columns = x + lane_numbers();
             Ints inside = columns < right;
             if (opacity < 1) {
                 inside &= screen_door(columns, line, opacity);
             }
-            written |= draw_samples(kind, lines, row * lines->stride + x, inside,
-                                    line_key + key_per_pixel * to_floats(columns - key_column), id);
+            written |=
+                draw_samples(kind, lines, start + x, inside, line_key + key_per_pixel * along, id);
             x += LANES;
+            along += LANES;
         } while (x < right);
     }
     return written;
