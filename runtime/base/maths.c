@@ -1,5 +1,7 @@
 #include "runtime/base/maths.h"
 
+#include "runtime/base/heap.h"
+
 Bounds bounds_union(Bounds a, Bounds b) {
     return bounds_is_empty(b) ? a : bounds_with_point(bounds_with_point(a, b.min), b.max);
 }
@@ -7,6 +9,11 @@ Bounds bounds_union(Bounds a, Bounds b) {
 Vec3 vec3_perpendicular(Vec3 v) {
     Vec3 across = fabs(v.x) > fabs(v.z) ? vec3(-v.y, v.x, 0) : vec3(0, -v.z, v.y);
     return vec3_dot(across, across) > 0 ? vec3_unit(across) : vec3(1, 0, 0);
+}
+
+Vec3 level_across(Vec3 heading) {
+    Vec3 across = vec3_cross(vec3(0, 1, 0), heading);
+    return vec3_length(across) < 1e-9 ? vec3(1, 0, 0) : vec3_unit(across);
 }
 
 Quat quat_from_axis(Vec3 axis, double angle) {
@@ -73,10 +80,36 @@ Vec3 quat_rotate(Quat q, Vec3 v) {
     return vec3_add(vec3_add_scaled(v, twice, q.w), vec3_cross(axis, twice));
 }
 
-Affine affine_from_parts(Vec3 position, Quat rotation, Vec3 scale) {
+Quat quat_between(Vec3 from, Vec3 to) {
+    Vec3 axis = vec3_cross(from, to);
+    double sine = vec3_length(axis);
+    return quat_from_axis(sine > 1e-12 ? vec3_scale(axis, 1 / sine) : vec3_perpendicular(from),
+                          atan2(sine, vec3_dot(from, to)));
+}
+
+Vec3 quat_to_turn(Quat q) {
+    Vec3 axis = vec3(q.x, q.y, q.z);
+    double sine = vec3_length(axis);
+    return sine < 1e-14 ? vec3(0, 0, 0)
+                        : vec3_scale(axis, copysign(2 * atan2(sine, fabs(q.w)), q.w) / sine);
+}
+
+Quat quat_from_turn(Vec3 turn) {
+    return quat_from_axis(turn, vec3_length(turn));
+}
+
+Vec3 turn_between(Quat from, Quat to) {
+    return quat_to_turn(quat_mul(to, quat_inverse(from)));
+}
+
+INLINE_CALLS Affine affine_from_parts(Vec3 position, Quat rotation, Vec3 scale) {
     return (Affine){quat_rotate(rotation, vec3(scale.x, 0, 0)),
                     quat_rotate(rotation, vec3(0, scale.y, 0)),
                     quat_rotate(rotation, vec3(0, 0, scale.z)), position};
+}
+
+Vec3 affine_scale(const Affine *map) {
+    return vec3(vec3_length(map->x), vec3_length(map->y), vec3_length(map->z));
 }
 
 Affine affine_mul(const Affine *outer, const Affine *inner) {

@@ -48,6 +48,11 @@ static inline double lerp(double a, double b, double share) {
     return a + (b - a) * share;
 }
 
+// From 0 to 1 as the share goes from 0 to 1, with no slope at either end.
+static inline double smooth_share(double share) {
+    return share * share * (3 - 2 * share);
+}
+
 static inline Vec3 vec3(double x, double y, double z) {
     return (Vec3){x, y, z};
 }
@@ -91,6 +96,27 @@ static inline Vec3 vec3_unit(Vec3 a) {
     return length > 0 ? vec3_scale(a, 1 / length) : a;
 }
 
+static inline bool vec3_same(Vec3 a, Vec3 b) {
+    return a.x == b.x && a.y == b.y && a.z == b.z;
+}
+static inline bool vec3_is_zero(Vec3 a) {
+    return a.x == 0 && a.y == 0 && a.z == 0;
+}
+// What is left of `v` at right angles to a unit vector.
+static inline Vec3 vec3_across(Vec3 v, Vec3 unit) {
+    return vec3_add_scaled(v, unit, -vec3_dot(v, unit));
+}
+static inline Vec3 vec3_at_most(Vec3 v, double limit) {
+    double square = vec3_dot(v, v);
+    return square > limit * limit ? vec3_scale(v, limit / sqrt(square)) : v;
+}
+static inline double vec3_along(Vec3 v, int axis) {
+    return axis == 0 ? v.x : axis == 1 ? v.y : v.z;
+}
+static inline int vec3_greatest_axis(Vec3 v) {
+    return v.x >= v.y && v.x >= v.z ? 0 : v.y >= v.z ? 1 : 2;
+}
+
 static inline Vec3 affine_direction(const Affine *map, Vec3 v) {
     return vec3_add_scaled(vec3_add_scaled(vec3_scale(map->x, v.x), map->y, v.y), map->z, v.z);
 }
@@ -109,6 +135,23 @@ static inline Bounds bounds_with_point(Bounds bounds, Vec3 p) {
         {greater(bounds.max.x, p.x), greater(bounds.max.y, p.y), greater(bounds.max.z, p.z)}};
 }
 
+static inline Bounds bounds_grown(Bounds bounds, double margin) {
+    Vec3 all = vec3(margin, margin, margin);
+    return (Bounds){vec3_sub(bounds.min, all), vec3_add(bounds.max, all)};
+}
+static inline Bounds bounds_of_path(Vec3 from, Vec3 to, double radius) {
+    return bounds_grown(bounds_with_point((Bounds){from, from}, to), radius);
+}
+static inline bool bounds_meet(const Bounds *a, const Bounds *b) {
+    return a->min.y <= b->max.y && b->min.y <= a->max.y && a->min.x <= b->max.x &&
+           b->min.x <= a->max.x && a->min.z <= b->max.z && b->min.z <= a->max.z;
+}
+static inline Vec3 bounds_size(Bounds bounds) {
+    return vec3_sub(bounds.max, bounds.min);
+}
+static inline Vec3 bounds_centre(Bounds bounds) {
+    return vec3_lerp(bounds.min, bounds.max, 0.5);
+}
 // The corner whose x, y and z are the maxima where bits 0, 1 and 2 of `which` are set.
 static inline Vec3 bounds_corner(Bounds bounds, int which) {
     return vec3(which & 1 ? bounds.max.x : bounds.min.x, which & 2 ? bounds.max.y : bounds.min.y,
@@ -119,6 +162,8 @@ Bounds bounds_union(Bounds a, Bounds b);
 
 // Some unit vector at right angles to v.
 Vec3 vec3_perpendicular(Vec3 v);
+// The level x axis of something whose z points along `heading`. Straight up or down, x stays x.
+Vec3 level_across(Vec3 heading);
 
 Quat quat_from_axis(Vec3 axis, double angle);
 // The `rotation` attribute: degrees about the fixed x, then y, then z.
@@ -130,12 +175,20 @@ Quat quat_inverse(Quat q);
 Quat quat_unit(Quat q);
 Quat quat_slerp(Quat a, Quat b, double share);
 Vec3 quat_rotate(Quat q, Vec3 v);
+// The shortest rotation from one unit vector to another.
+Quat quat_between(Vec3 from, Vec3 to);
+// A turn is a rotation's axis times its angle, the short way round.
+Vec3 quat_to_turn(Quat q);
+Quat quat_from_turn(Vec3 turn);
+Vec3 turn_between(Quat from, Quat to);
 
 // Scales, then turns, then moves.
 Affine affine_from_parts(Vec3 position, Quat rotation, Vec3 scale);
 // Applies inner, then outer.
 Affine affine_mul(const Affine *outer, const Affine *inner);
 double affine_determinant(const Affine *map);
+// The lengths that it gives the unit axes.
+Vec3 affine_scale(const Affine *map);
 // False for a map that flattens space.
 bool affine_invert(const Affine *map, Affine *inverse);
 // The rotation that is left when scale and shear are taken out.

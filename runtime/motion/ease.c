@@ -14,10 +14,6 @@ static double out(double s) {
     return s * (2 - s);
 }
 
-static double smooth(double s) {
-    return s * s * (3 - 2 * s);
-}
-
 // The least-jerk path, which starts and ends with no acceleration.
 static double smoother(double s) {
     return s * s * s * (s * (6 * s - 15) + 10);
@@ -61,7 +57,7 @@ static const struct {
     const char *name;
     Ease *ease;
 } eases[] = {
-    {"linear", linear},     {"in", in},         {"out", out},   {"smooth", smooth},
+    {"linear", linear},     {"in", in},         {"out", out},   {"smooth", smooth_share},
     {"smoother", smoother}, {"sine", sine},     {"step", step}, {"back", back},
     {"elastic", elastic},   {"bounce", bounce},
 };

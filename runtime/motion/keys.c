@@ -45,7 +45,7 @@ static double spline(Keys keys, int key, int part, double s, bool loops) {
     double to = value_of(keys, key + 1)[part].number;
     double bulge =
         (1 - s) * slope_at(keys, key, part, loops) - s * slope_at(keys, key + 1, part, loops);
-    return lerp(from, to, s * s * (3 - 2 * s)) + s * (1 - s) * span * bulge;
+    return lerp(from, to, smooth_share(s)) + s * (1 - s) * span * bulge;
 }
 
 // The last key that is not after `now`, or -1.

@@ -79,6 +79,10 @@ bool actor_is_a(const Actor *actor, const Actor *model) {
     return actor != NULL;
 }
 
+bool actor_is_made_by(const Actor *actor, const char *constructor) {
+    return actor->constructor && strcmp(actor->constructor->name, constructor) == 0;
+}
+
 void actor_inherit(World *world, Actor *actor, Actor *prototype) {
     int depth = 0;
     for (const Actor *above = prototype; above; above = above->prototype) {

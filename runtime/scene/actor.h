@@ -113,6 +113,8 @@ size_t actor_slot(const Actor *actor);
 static inline const Kind *actor_kind(const Actor *actor) {
     return actor->constructor ? actor->constructor->kind : NULL;
 }
+// Whether its constructor has that name, such as "BOX".
+bool actor_is_made_by(const Actor *actor, const char *constructor);
 // Whether it is `model` or an instance of it.
 bool actor_is_a(const Actor *actor, const Actor *model);
 
@@ -167,6 +169,10 @@ bool actor_is_shown(World *world, Actor *actor);
 Affine actor_local(World *world, Actor *actor);
 // look_at turns the actor's -z to the target, with y up; `rotation` then turns it further.
 Affine actor_to_world(World *world, Actor *actor);
+// From the space of the actor's `position` to the world.
+Affine actor_parent_to_world(World *world, Actor *actor);
+// The inverse of one of its maps. Fails, naming the actor, if the map flattens space.
+Affine actor_invert(World *world, const Actor *actor, const Affine *map);
 
 // Shapes. NULL for an actor that has none. It lasts until the shape changes; block_retain keeps it.
 const Mesh *actor_mesh(World *world, Actor *actor);

@@ -98,11 +98,10 @@ Affine actor_local(World *world, Actor *actor) {
     return local;
 }
 
-// The rotation that points -z along `forward` with y up. Straight up or down, x stays x.
+// The rotation that points -z along `forward` with y up.
 static Affine facing(Vec3 forward) {
     Vec3 back = vec3_scale(vec3_unit(forward), -1);
-    Vec3 right = vec3_cross(vec3(0, 1, 0), back);
-    right = vec3_length(right) < 1e-9 ? vec3(1, 0, 0) : vec3_unit(right);
+    Vec3 right = level_across(back);
     return (Affine){right, vec3_cross(back, right), back, vec3(0, 0, 0)};
 }
 
@@ -124,7 +123,7 @@ static Affine aimed(World *world, Actor *actor, const Affine *outer, const Affin
     return placed;
 }
 
-static Affine parent_to_world(World *world, Actor *actor) {
+Affine actor_parent_to_world(World *world, Actor *actor) {
     Actor *parent = actor_parent(world, actor);
     return parent ? actor_to_world(world, parent) : AFFINE_IDENTITY;
 }
@@ -141,7 +140,7 @@ Affine actor_to_world(World *world, Actor *actor) {
     }
     actor->placing = true;
     scene_descend(world, actor);
-    Affine outer = parent_to_world(world, actor);
+    Affine outer = actor_parent_to_world(world, actor);
     Affine local = actor_local(world, actor);
     Value target[3];
     actor_read(world, actor, ATTRIBUTE_LOOK_AT, target);
@@ -160,9 +159,17 @@ Affine actor_to_world(World *world, Actor *actor) {
     return placed;
 }
 
+Affine actor_invert(World *world, const Actor *actor, const Affine *map) {
+    Affine inverse;
+    if (!affine_invert(map, &inverse)) {
+        world_fail(world, "'%s' or an actor above it has a scale of zero", actor->name);
+    }
+    return inverse;
+}
+
 // It does without the actor's own look_at, so two actors can face each other.
 static void read_world_position(World *world, Actor *actor, Value *out) {
-    Affine outer = parent_to_world(world, actor);
+    Affine outer = actor_parent_to_world(world, actor);
     slots_set_vec(out, affine_point(&outer, actor_local(world, actor).origin));
 }
 
@@ -183,10 +190,7 @@ static void point_to_world(Call *call) {
 static void point_to_local(Call *call) {
     Actor *actor = take_actor(call);
     Affine to_world = actor_to_world(call->world, actor);
-    Affine to_local;
-    if (!affine_invert(&to_world, &to_local)) {
-        world_fail(call->world, "'%s' is scaled to nothing", actor->name);
-    }
+    Affine to_local = actor_invert(call->world, actor, &to_world);
     give_vec(call, affine_point(&to_local, take_vec(call)));
 }
 

@@ -2,8 +2,8 @@
 // their number and not how far they stray. The surface is a net with one vertex to a cell.
 #include "runtime/shapes/blobby.h"
 
+#include "runtime/base/index_map.h"
 #include "runtime/shapes/builder.h"
-#include "runtime/shapes/index_map.h"
 
 enum { BRICK = 4, MAX_BRICKS = 400000, MAX_SAMPLES = 1000000000, KEY_BITS = 21 };
 

@@ -50,9 +50,9 @@ uint32_t builder_vertex(Builder *builder, Vertex vertex) {
 
 void builder_triangle(Builder *builder, uint32_t a, uint32_t b, uint32_t c) {
     const Vertex *vertices = builder->vertices.items;
-    if (same_point(vertices[a].position, vertices[b].position) ||
-        same_point(vertices[b].position, vertices[c].position) ||
-        same_point(vertices[c].position, vertices[a].position)) {
+    if (vec3_same(vertices[a].position, vertices[b].position) ||
+        vec3_same(vertices[b].position, vertices[c].position) ||
+        vec3_same(vertices[c].position, vertices[a].position)) {
         return;
     }
     require_room(builder, builder->triangles.count);

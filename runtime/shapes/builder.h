@@ -52,7 +52,3 @@ Vec3 turn_point(double share);
 // These fail with a message that names the parameter.
 void require_not_negative(Heap *heap, const char *name, double value);
 void require_between(Heap *heap, const char *name, double value, double low, double high);
-
-static inline bool same_point(Vec3 a, Vec3 b) {
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}

@@ -3,8 +3,8 @@
 // surface does not touch stay whole.
 #include "runtime/shapes/csg.h"
 
-#include "runtime/shapes/box_tree.h"
-#include "runtime/shapes/index_map.h"
+#include "runtime/base/box_tree.h"
+#include "runtime/base/index_map.h"
 #include "runtime/shapes/seam.h"
 
 // Faces nearer than this share of the greatest coordinate lie on each other: a few steps of a
@@ -159,11 +159,10 @@ static void cut_pieces(Cutter *cutter, const Vec3 ends[2], Vec3 normal) {
                .along = vec3_unit(vec3_sub(ends[1], ends[0])),
                .length = vec3_distance(ends[0], ends[1])};
     cut.across = vec3_unit(vec3_cross(normal, cut.along));
-    Bounds box =
-        bounds_grown(bounds_with_point((Bounds){ends[0], ends[0]}, ends[1]), cutter->tolerance);
+    Bounds box = bounds_of_path(ends[0], ends[1], cutter->tolerance);
     for (size_t i = cutter->pieces.count; i-- > 0;) {
         Piece piece = cutter->pieces.items[i];
-        if (bounds_meet(piece.box, box) && cut_divides(cutter, &cut, piece)) {
+        if (bounds_meet(&piece.box, &box) && cut_divides(cutter, &cut, piece)) {
             cutter->pieces.items[i] = part_beside(cutter, &cut, piece, 1);
             ARRAY_PUSH(cutter->heap, cutter->pieces, part_beside(cutter, &cut, piece, -1));
         }
@@ -212,7 +211,7 @@ static bool pierces(const Face *face, Vec3 point, Vec3 direction, double slack) 
 // may overlap. No modelled edge is likely to line up with the ray's direction.
 static bool solid_holds(Cutter *cutter, const Solid *solid, Vec3 point) {
     static const Vec3 ray = {0.6123724356957945, 0.7390851332151607, 0.2806267457312211};
-    if (!solid->tree.count || !bounds_meet(solid->tree.items[0].box, (Bounds){point, point})) {
+    if (!solid->tree.count || !bounds_meet(&solid->tree.items[0].box, &(Bounds){point, point})) {
         return false;
     }
     Bounds box = solid->tree.items[0].box;

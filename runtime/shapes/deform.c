@@ -1,7 +1,7 @@
 #include "runtime/shapes/deform.h"
 
+#include "runtime/base/index_map.h"
 #include "runtime/shapes/builder.h"
-#include "runtime/shapes/index_map.h"
 
 enum { MAX_LATTICE_SIDE = 16, MAX_SPLIT_DEPTH = 40 };
 
@@ -90,7 +90,7 @@ static void refine(Refiner *refiner, const uint32_t corners[3], int depth) {
 static Vec3 warped_normal(const Refiner *refiner, const Vertex *vertex) {
     const Warp *warp = refiner->warp;
     double step = 1e-6 * vec3_distance(warp->box.min, warp->box.max);
-    Vec3 at = vec3_lerp(vertex->position, vec3_lerp(warp->box.min, warp->box.max, 0.5), 1e-4);
+    Vec3 at = vec3_lerp(vertex->position, bounds_centre(warp->box), 1e-4);
     Vec3 normal = vec3_unit(vertex->normal);
     Vec3 first = vec3_perpendicular(normal);
     Vec3 second = vec3_cross(normal, first);
@@ -180,7 +180,7 @@ static Vec3 bent(const Warp *warp, Vec3 point) {
 Mesh *mesh_bend(Heap *heap, const Mesh *mesh, Vec3 axis, double angle, Vec3 towards) {
     Warp warp = turning_warp(heap, mesh, axis, angle);
     warp.map = bent;
-    warp.vector = vec3_add_scaled(towards, warp.axis, -vec3_dot(towards, warp.axis));
+    warp.vector = vec3_across(towards, warp.axis);
     if (!(vec3_length(warp.vector) > 1e-9)) {
         heap_fail(heap, "'towards' must point away from the axis");
     }
@@ -207,7 +207,7 @@ static Vec3 sheared(const Warp *warp, Vec3 point) {
 Mesh *mesh_shear(Heap *heap, const Mesh *mesh, Vec3 axis, Vec3 by) {
     Warp warp = warp_along(heap, mesh, axis, 0);
     warp.map = sheared;
-    warp.vector = vec3_add_scaled(by, warp.axis, -vec3_dot(by, warp.axis));
+    warp.vector = vec3_across(by, warp.axis);
     return apply(heap, mesh, &warp);
 }
 
@@ -225,7 +225,7 @@ Mesh *mesh_wave(Heap *heap, const Mesh *mesh, Vec3 axis, Vec3 amplitude, double 
     warp.map = waved;
     warp.vector = amplitude;
     warp.swing = 2 * vec3_length(amplitude);
-    warp.phase = radians(phase);
+    warp.phase = radians(fmod(phase, 360));
     warp.longest = wavelength / 8;
     return apply(heap, mesh, &warp);
 }

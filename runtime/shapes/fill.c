@@ -137,8 +137,8 @@ static bool is_ear(Filler *filler, const Corner *corner) {
         const Corner *other = filler->blockers[i];
         Vec3 at = other->at;
         if (other->next && turning(c, a, at) >= -slack && turning(a, b, at) >= -slack &&
-            turning(b, c, at) >= -slack && !same_point(at, a) && !same_point(at, b) &&
-            !same_point(at, c)) {
+            turning(b, c, at) >= -slack && !vec3_same(at, a) && !vec3_same(at, b) &&
+            !vec3_same(at, c)) {
             return false;
         }
     }
@@ -158,8 +158,8 @@ static Corner *clip(Filler *filler, Corner *corner) {
 }
 
 static bool is_spike(const Corner *corner) {
-    return same_point(corner->at, corner->next->at) ||
-           same_point(corner->previous->at, corner->next->at);
+    return vec3_same(corner->at, corner->next->at) ||
+           vec3_same(corner->previous->at, corner->next->at);
 }
 
 // A ring with no ear is flat or crosses itself. Giving up its flattest corner loses the least.

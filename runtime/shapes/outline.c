@@ -14,7 +14,7 @@ void outline_add_point(Heap *heap, Outline *outline, Vec3 point) {
         heap_fail(heap, "an outline may have at most %d points", MAX_OUTLINE_POINTS);
     }
     if (count == first_loose_point(outline) ||
-        !same_point(outline->points.items[count - 1], point)) {
+        !vec3_same(outline->points.items[count - 1], point)) {
         ARRAY_PUSH(heap, outline->points, point);
     }
 }
@@ -23,7 +23,7 @@ bool outline_close(Heap *heap, Outline *outline) {
     size_t first = first_loose_point(outline);
     size_t count = outline->points.count - first;
     const Vec3 *points = outline->points.items;
-    if (count > 1 && same_point(points[first], points[first + count - 1])) {
+    if (count > 1 && vec3_same(points[first], points[first + count - 1])) {
         count--;
     }
     if (count < 3) {

@@ -60,11 +60,6 @@ static Span make_span(const Path *path, const Vec3 *points, size_t count, size_t
     return (Span){start, leaving, vec3_sub(vec3_sub(chord, leaving), cube), .cube = cube};
 }
 
-Vec3 level_across(Vec3 heading) {
-    Vec3 across = vec3_cross(vec3(0, 1, 0), heading);
-    return vec3_length(across) < 1e-9 ? vec3(1, 0, 0) : vec3_unit(across);
-}
-
 Vec3 carried(Vec3 v, Vec3 from, Vec3 to) {
     Vec3 between = vec3_unit(vec3_add(from, to));
     return vec3_add_scaled(v, between, -2 * vec3_dot(v, between));

@@ -33,8 +33,6 @@ PathPlace span_place(const Span *span, double t);
 // `share` of the length. It wraps round a closed path, and is held to the ends of an open one.
 PathPlace path_place(const Path *path, double share);
 
-// To the left of a heading, and level: the x axis of something whose z points along it.
-Vec3 level_across(Vec3 heading);
 // Turns v by the least rotation that takes one unit vector to another; v is square to the first.
 Vec3 carried(Vec3 v, Vec3 from, Vec3 to);
 // What is level_across at the start, and rolls as little as it can from there on.

@@ -1,6 +1,6 @@
 #include "runtime/shapes/seam.h"
 
-#include "runtime/shapes/box_tree.h"
+#include "runtime/base/box_tree.h"
 
 #include <stdlib.h>
 
@@ -70,7 +70,7 @@ static void follow_edge(Sewer *sewer, uint32_t start, uint32_t end) {
     Builder *builder = sewer->builder;
     Vertex from = builder->vertices.items[start];
     Vertex to = builder->vertices.items[end];
-    if (same_point(from.position, to.position)) {
+    if (vec3_same(from.position, to.position)) {
         return;
     }
     ARRAY_PUSH(builder->scratch, sewer->ring, start);

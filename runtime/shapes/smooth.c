@@ -36,7 +36,7 @@ static uint32_t *weld(Heap *heap, const Mesh *mesh) {
         Vec3 position = rounded_position(mesh, i, fineness);
         size_t slot = hash_position(position) & (size - 1);
         while (table[slot] &&
-               !same_point(rounded_position(mesh, table[slot] - 1, fineness), position)) {
+               !vec3_same(rounded_position(mesh, table[slot] - 1, fineness), position)) {
             slot = (slot + 1) & (size - 1);
         }
         table[slot] = table[slot] ? table[slot] : i + 1;

@@ -30,7 +30,8 @@ static int freedoms_of(const Joint *joint) {
     return joint->kind == JOINT_BALL ? 3 : 1;
 }
 
-double chain_length(const Chain *chain) {
+// The sum of the links' lengths, or 1 where that is zero.
+static double chain_length(const Chain *chain) {
     double length = 0;
     Affine space = chain->links[0].offset;
     for (int i = 1; i <= chain->count; i++) {
@@ -88,8 +89,8 @@ static Vec3 pole_error(const Placement *placed, const ChainGoal *goal) {
     Vec3 line = vec3_unit(vec3_sub(goal->position, root));
     Vec3 middle = vec3_sub(placed->before[placed->middle].origin, root);
     Vec3 pole = vec3_sub(goal->pole, root);
-    middle = vec3_add_scaled(middle, line, -vec3_dot(middle, line));
-    pole = vec3_add_scaled(pole, line, -vec3_dot(pole, line));
+    middle = vec3_across(middle, line);
+    pole = vec3_across(pole, line);
     if (vec3_length(pole) < 1e-12) {
         return vec3(0, 0, 0);
     }
@@ -103,8 +104,8 @@ static double measure(const Chain *chain, const ChainPose *pose, const ChainGoal
     memset(placed->errors, 0, sizeof placed->errors);
     placed->errors[0] = vec3_scale(vec3_sub(goal->position, placed->tip.origin), 1 / length);
     if (goal->has_rotation) {
-        Quat left = quat_mul(goal->rotation, quat_inverse(affine_rotation(&placed->tip)));
-        placed->errors[1] = vec3_scale(quat_to_turn(left), SIDE_GOAL_WEIGHT);
+        Vec3 left = turn_between(affine_rotation(&placed->tip), goal->rotation);
+        placed->errors[1] = vec3_scale(left, SIDE_GOAL_WEIGHT);
     }
     if (goal->has_pole) {
         placed->errors[2] = vec3_scale(pole_error(placed, goal), SIDE_GOAL_WEIGHT / length);
@@ -345,9 +346,8 @@ double chain_pose_distance(const Chain *chain, const ChainPose *a, const ChainPo
         JointValue from = a->joints[i];
         JointValue to = b->joints[i];
         JointKind kind = chain->links[i].joint.kind;
-        double change = kind == JOINT_BALL
-                            ? vec3_length(quat_to_turn(quat_mul(to.turn, quat_inverse(from.turn))))
-                            : fabs(to.amount - from.amount);
+        double change = kind == JOINT_BALL ? vec3_length(turn_between(from.turn, to.turn))
+                                           : fabs(to.amount - from.amount);
         largest = greater(largest, kind == JOINT_SLIDER ? change / chain_length(chain) : change);
     }
     return largest;

@@ -31,8 +31,7 @@ typedef struct {
 Affine chain_tip(const Chain *chain, const ChainPose *pose);
 // The joint that a pole pulls, in the world.
 Vec3 chain_middle(const Chain *chain, const ChainPose *pose);
-// The sum of the links' lengths, or 1 where that is zero.
-double chain_length(const Chain *chain);
+
 // How far the tip is from the goal in chain lengths, with a little for the rotation and the pole.
 double chain_miss(const Chain *chain, const ChainPose *pose, const ChainGoal *goal);
 

@@ -20,15 +20,6 @@ JointValue joint_within_limits(const Joint *joint, JointValue value) {
     return value;
 }
 
-Vec3 quat_to_turn(Quat q) {
-    Vec3 axis = vec3_scale(vec3(q.x, q.y, q.z), q.w < 0 ? -1 : 1);
-    return vec3_scale(vec3_unit(axis), 2 * atan2(vec3_length(axis), fabs(q.w)));
-}
-
-Quat quat_from_turn(Vec3 turn) {
-    return quat_from_axis(turn, vec3_length(turn));
-}
-
 Affine joint_dh_link(double d, double a, double alpha) {
     return affine_from_parts(vec3(a, 0, d), quat_from_axis(vec3(1, 0, 0), alpha), vec3(1, 1, 1));
 }
@@ -36,7 +27,7 @@ Affine joint_dh_link(double d, double a, double alpha) {
 Vec3 two_link_middle(Vec3 root, Vec3 tip, double upper, double lower, Vec3 bend) {
     Vec3 line = vec3_sub(tip, root);
     Vec3 along = vec3_length(line) > 0 ? vec3_unit(line) : vec3_perpendicular(bend);
-    Vec3 across = vec3_add_scaled(bend, along, -vec3_dot(bend, along));
+    Vec3 across = vec3_across(bend, along);
     across = vec3_length(across) > 1e-12 * vec3_length(bend) ? vec3_unit(across)
                                                              : vec3_perpendicular(along);
     double span = clamp(vec3_length(line), fabs(upper - lower), upper + lower);

@@ -22,10 +22,6 @@ typedef struct {
 Affine joint_map(const Joint *joint, JointValue value);
 JointValue joint_within_limits(const Joint *joint, JointValue value);
 
-// The axis times the angle, the short way round, and back.
-Vec3 quat_to_turn(Quat q);
-Quat quat_from_turn(Vec3 turn);
-
 // The fixed part of a link in the Denavit-Hartenberg convention: d along z, a along x, and then
 // alpha about x. The joint's own turn about z comes before it.
 Affine joint_dh_link(double d, double a, double alpha);

@@ -103,24 +103,11 @@ Vec3 joint_attribute_value(const Joint *joint, JointValue value) {
     return vec3(joint->kind == JOINT_HINGE ? degrees(value.amount) : value.amount, 0, 0);
 }
 
-Affine actor_parent_to_world(World *world, Actor *actor) {
-    Actor *parent = actor_parent(world, actor);
-    return parent ? actor_to_world(world, parent) : AFFINE_IDENTITY;
-}
-
-Affine inverse_for(World *world, const Actor *actor, const Affine *map) {
-    Affine inverse;
-    if (!affine_invert(map, &inverse)) {
-        world_fail(world, "'%s' or an actor above it has a scale of zero", actor->name);
-    }
-    return inverse;
-}
-
 // The dynamics place a rigid body themselves, and report its angle.
 static bool is_simulated(World *world, Actor *actor) {
     Actor *body =
         attribute_find(world, NULL, "body") < 0 ? NULL : actor_actor(world, actor, "body");
-    return body && body->constructor && strcmp(body->constructor->name, "RIGID") == 0;
+    return body && actor_is_made_by(body, "RIGID");
 }
 
 static void apply_joint(World *world, void *state, Actor *actor, Affine *local) {
@@ -146,7 +133,7 @@ static void middle_joint(Call *call) {
     give_vec(call, two_link_middle(root, tip, upper, lower, take_vec(call)));
 }
 
-static void rotation_along(Call *call) {
+static void rotation_towards(Call *call) {
     Vec3 way = take_vec(call);
     // The shortest turn, which is continuous everywhere but straight down.
     Vec3 axis = way.x == 0 && way.z == 0 ? vec3(1, 0, 0) : vec3(way.z, 0, -way.x);
@@ -185,8 +172,8 @@ static const Builtin limb_entries[] = {
     {"vec middle_joint(point root, point tip, number upper, number lower, vec bend)",
      "Where the elbow of two links from root to tip lies, on the side that bend points to.",
      .call = middle_joint},
-    {"vec rotation_along(vec direction)",
-     "The rotation that lays a shape's axis along a direction.", .call = rotation_along},
+    {"vec rotation_towards(vec direction)",
+     "The rotation that lays a shape's y axis along a direction.", .call = rotation_towards},
     {"vec rotation_of(vec x_axis, vec y_axis)",
      "The rotation that lays x along the first direction, with y towards the second.",
      .call = rotation_of},

@@ -21,8 +21,3 @@ Affine joint_mount(World *world, Actor *actor, const ActorJoint *joint);
 JointValue joint_read(World *world, Actor *actor, const ActorJoint *joint);
 // What the joint's attribute holds for that value; a number is in x.
 Vec3 joint_attribute_value(const Joint *joint, JointValue value);
-
-// From the space of the actor's `position` to the world.
-Affine actor_parent_to_world(World *world, Actor *actor);
-// Fails, naming the actor, if the map flattens space.
-Affine inverse_for(World *world, const Actor *actor, const Affine *map);

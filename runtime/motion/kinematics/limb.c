@@ -45,7 +45,7 @@ void limb_read(World *world, Actor *tip, Actor *base, Limb *limb) {
         limb->pose.joints[i] = joint_read(world, actor, &joint);
         Affine moved = joint_map(&joint.joint, limb->pose.joints[i]);
         moved = affine_mul(&mount, &moved);
-        from_world = inverse_for(world, actor, &moved);
+        from_world = actor_invert(world, actor, &moved);
     }
     limb->chain.tip = affine_mul(&from_world, &tip_to_world);
 }

@@ -85,7 +85,7 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
     Actor *top = actor_find(world, reach->top);
     Actor *target = actor_find(world, reach->target);
     Affine mount = top ? limb_mount(world, top) : reach->chain.links[0].offset;
-    Affine from_world = inverse_for(world, top, &mount);
+    Affine from_world = actor_invert(world, top, &mount);
     Affine to_start = affine_mul(&reach->chain.links[0].offset, &from_world);
     Vec3 aim = affine_point(&to_start,
                             target ? actor_to_world(world, target).origin : reach->goal.position);

@@ -25,11 +25,11 @@ static Vec3 node_offset(const struct aiNode *node) {
     return vec3(node->mTransformation.a4, node->mTransformation.b4, node->mTransformation.c4);
 }
 
-static BonePose keyed_pose(const struct aiNodeAnim *keys, unsigned frame) {
+static Pose keyed_pose(const struct aiNodeAnim *keys, unsigned frame) {
     struct aiVector3D at = keys->mPositionKeys[frame < keys->mNumPositionKeys ? frame : 0].mValue;
     struct aiQuaternion turn =
         keys->mRotationKeys[frame < keys->mNumRotationKeys ? frame : 0].mValue;
-    return (BonePose){{at.x, at.y, at.z}, quat_unit((Quat){turn.w, turn.x, turn.y, turn.z})};
+    return (Pose){{at.x, at.y, at.z}, quat_unit((Quat){turn.w, turn.x, turn.y, turn.z})};
 }
 
 static void extract_clip(Extraction *extraction, const struct aiScene *scene) {
@@ -59,8 +59,8 @@ static void extract_clip(Extraction *extraction, const struct aiScene *scene) {
         bool keyed = channel < animation->mNumChannels &&
                      strcmp(animation->mChannels[channel]->mNodeName.data, node->mName.data) == 0;
         for (int frame = 0; frame < clip.frame_count; frame++) {
-            BonePose pose = keyed ? keyed_pose(animation->mChannels[channel], frame)
-                                  : (BonePose){node_offset(node), QUAT_IDENTITY};
+            Pose pose = keyed ? keyed_pose(animation->mChannels[channel], frame)
+                              : (Pose){node_offset(node), QUAT_IDENTITY};
             if (!vec3_is_finite(pose.position) || !isfinite(pose.rotation.w)) {
                 heap_fail(extraction->heap, "frame %d of '%s' is not finite", frame,
                           node->mName.data);
@@ -81,12 +81,12 @@ Clip *clip_read(Heap *heap, const char *path) {
     extract_read(&extract, clip, sizeof *clip);
     clip->path = heap_format(heap, "%s", path);
     clip->bones = HEAP_ARRAY(heap, Bone, clip->bone_count);
-    clip->poses = HEAP_ARRAY(heap, BonePose, (size_t)clip->bone_count * clip->frame_count);
+    clip->poses = HEAP_ARRAY(heap, Pose, (size_t)clip->bone_count * clip->frame_count);
     for (int i = 0; i < clip->bone_count; i++) {
         extract_read(&extract, &clip->bones[i], sizeof(Bone));
         clip->bones[i].name = heap_format(heap, "%s", extract_text(&extract));
         extract_read(&extract, clip->poses + (size_t)i * clip->frame_count,
-                     sizeof(BonePose) * clip->frame_count);
+                     sizeof(Pose) * clip->frame_count);
     }
     heap_free(heap, bytes.items);
     return clip;
@@ -101,44 +101,35 @@ int clip_bone_named(const Clip *clip, const char *name) {
     return -1;
 }
 
-BonePose bone_pose_blend(BonePose a, BonePose b, double share) {
-    return (BonePose){vec3_lerp(a.position, b.position, share),
-                      quat_slerp(a.rotation, b.rotation, share)};
-}
-
-BonePose bone_pose_mul(BonePose outer, BonePose inner) {
-    return (BonePose){vec3_add(outer.position, quat_rotate(outer.rotation, inner.position)),
-                      quat_mul(outer.rotation, inner.rotation)};
-}
-
-BonePose clip_pose(const Clip *clip, int bone, double seconds) {
+// Holds the first and the last frame.
+static Pose clip_pose(const Clip *clip, int bone, double seconds) {
     double place = clamp(seconds / clip->frame_time, 0, clip->frame_count - 1);
     int frame = (int)place;
-    const BonePose *pose = clip->poses + (size_t)bone * clip->frame_count + frame;
-    return place > frame ? bone_pose_blend(pose[0], pose[1], place - frame) : pose[0];
+    const Pose *pose = clip->poses + (size_t)bone * clip->frame_count + frame;
+    return place > frame ? pose_between(pose[0], pose[1], place - frame) : pose[0];
 }
 
-static BonePose level_shift(Quat turn, BonePose from, BonePose to) {
+static Pose level_shift(Quat turn, Pose from, Pose to) {
     Vec3 shift = vec3_sub(to.position, quat_rotate(turn, from.position));
-    return (BonePose){{shift.x, 0, shift.z}, turn};
+    return (Pose){{shift.x, 0, shift.z}, turn};
 }
 
-BonePose ground_alignment(BonePose from, BonePose to) {
+Pose ground_alignment(Pose from, Pose to) {
     Quat between = quat_mul(to.rotation, quat_inverse(from.rotation));
     return level_shift(quat_unit((Quat){between.w, 0, between.y, 0}), from, to);
 }
 
-static BonePose repeated(BonePose stride, uint64_t times) {
-    BonePose total = {{0, 0, 0}, QUAT_IDENTITY};
+static Pose repeated(Pose stride, uint64_t times) {
+    Pose total = POSE_IDENTITY;
     for (; times; times /= 2) {
-        total = times % 2 ? bone_pose_mul(total, stride) : total;
-        stride = bone_pose_mul(stride, stride);
+        total = times % 2 ? pose_mul(total, stride) : total;
+        stride = pose_mul(stride, stride);
         stride.rotation = quat_unit(stride.rotation);
     }
     return total;
 }
 
-BonePose passage_pose(const Passage *passage, int bone, double seconds) {
+Pose passage_pose(const Passage *passage, int bone, double seconds) {
     const Clip *clip = passage->clip;
     double length = passage->to - passage->from;
     if (!passage->loops || length <= 0) {
@@ -146,19 +137,19 @@ BonePose passage_pose(const Passage *passage, int bone, double seconds) {
     }
     double rounds = floor(lesser(seconds / length, 1e15));
     double share = lesser(seconds / length - rounds, 1);
-    BonePose first = clip_pose(clip, bone, passage->from);
-    BonePose last = clip_pose(clip, bone, passage->to);
-    BonePose stride = {{0, 0, 0}, QUAT_IDENTITY};
+    Pose first = clip_pose(clip, bone, passage->from);
+    Pose last = clip_pose(clip, bone, passage->to);
+    Pose stride = POSE_IDENTITY;
     if (bone == 0) {
         stride = ground_alignment(first, last);
         if (fabs(stride.rotation.y) < sin(LEAST_TURN / 2)) {
             stride = level_shift(QUAT_IDENTITY, first, last);
         }
     }
-    BonePose next = bone_pose_mul(stride, first);
-    BonePose pose = clip_pose(clip, bone, passage->from + share * length);
+    Pose next = pose_mul(stride, first);
+    Pose pose = clip_pose(clip, bone, passage->from + share * length);
     Quat lacking = quat_mul(next.rotation, quat_inverse(last.rotation));
     pose.rotation = quat_mul(quat_slerp(QUAT_IDENTITY, lacking, share), pose.rotation);
     pose.position = vec3_add_scaled(pose.position, vec3_sub(next.position, last.position), share);
-    return bone == 0 ? bone_pose_mul(repeated(stride, (uint64_t)rounds), pose) : pose;
+    return bone == 0 ? pose_mul(repeated(stride, (uint64_t)rounds), pose) : pose;
 }

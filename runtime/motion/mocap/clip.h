@@ -2,15 +2,9 @@
 #pragma once
 
 #include "runtime/base/array.h"
-#include "runtime/base/maths.h"
+#include "runtime/motion/pose.h"
 
 enum { CLIP_MAX_BONES = 1024 };
-
-// Against the parent.
-typedef struct {
-    Vec3 position;
-    Quat rotation;
-} BonePose;
 
 typedef struct {
     const char *name;
@@ -23,7 +17,7 @@ typedef struct {
     int bone_count, frame_count;
     double frame_time;
     Bone *bones;
-    BonePose *poses; // all frames of one bone after all frames of another
+    Pose *poses; // against the parent; all frames of one bone, then all of the next
 } Clip;
 
 // Reads a BVH file. An end site is a bone too, named "EndSite_" and its parent's name.
@@ -35,9 +29,6 @@ static inline double clip_duration(const Clip *clip) {
 
 // The bone of that name, or -1.
 int clip_bone_named(const Clip *clip, const char *name);
-// Holds the first and the last frame.
-BonePose clip_pose(const Clip *clip, int bone, double seconds);
-BonePose bone_pose_blend(BonePose a, BonePose b, double share);
 
 // A stretch of a clip.
 typedef struct {
@@ -48,8 +39,7 @@ typedef struct {
 
 // `seconds` count from the passage's start. In a loop the root walks on from where each round
 // ends, and what the last pose lacks of the first is made up over the round.
-BonePose passage_pose(const Passage *passage, int bone, double seconds);
+Pose passage_pose(const Passage *passage, int bone, double seconds);
 
 // The turn about y and the level shift that bring one pose of a root nearest to another.
-BonePose ground_alignment(BonePose from, BonePose to);
-BonePose bone_pose_mul(BonePose outer, BonePose inner);
+Pose ground_alignment(Pose from, Pose to);

@@ -13,7 +13,7 @@ typedef struct {
     Passage passage;
     Tick began; // on the player's clock
     double speed, blend, weight;
-    BonePose alignment; // of the root
+    Pose alignment; // of the root
 } Layer;
 
 // A task's wait for a clip.
@@ -72,13 +72,13 @@ static Tick player_clock(const World *world, const Player *player) {
 static double layer_share(const Layer *layer, Tick clock) {
     double seconds = tick_to_seconds(clock - layer->began);
     double s = seconds < layer->blend ? greater(seconds, 0) / layer->blend : 1;
-    return layer->weight * s * s * (3 - 2 * s);
+    return layer->weight * smooth_share(s);
 }
 
-static BonePose player_pose(const World *world, const Player *player, int bone) {
+static Pose player_pose(const World *world, const Player *player, int bone) {
     Tick clock = player_clock(world, player);
     const Bone *own = &player->rig->bones[bone];
-    BonePose pose = {own->offset, QUAT_IDENTITY};
+    Pose pose = {own->offset, QUAT_IDENTITY};
     for (int i = 0; i < player->layer_count; i++) {
         const Layer *layer = &player->layers[i];
         const Clip *clip = layer->passage.clip;
@@ -87,14 +87,14 @@ static BonePose player_pose(const World *world, const Player *player, int bone) 
             continue;
         }
         double seconds = greater(tick_to_seconds(clock - layer->began), 0) * layer->speed;
-        BonePose played = passage_pose(&layer->passage, match, seconds);
+        Pose played = passage_pose(&layer->passage, match, seconds);
         if (bone == 0) {
-            played = bone_pose_mul(layer->alignment, played);
+            played = pose_mul(layer->alignment, played);
         } else { // the skeleton keeps its own proportions
             played.position =
                 vec3_add(played.position, vec3_sub(own->offset, clip->bones[match].offset));
         }
-        pose = i == 0 ? played : bone_pose_blend(pose, played, layer_share(layer, clock));
+        pose = i == 0 ? played : pose_between(pose, played, layer_share(layer, clock));
     }
     return pose;
 }
@@ -115,8 +115,7 @@ static void place_joint(World *world, void *library, Actor *actor, Affine *local
         return;
     }
     world_depend_on_time(world);
-    BonePose pose = player_pose(world, skeleton->data, bone);
-    Affine captured = affine_from_parts(pose.position, pose.rotation, vec3(1, 1, 1));
+    Affine captured = pose_map(player_pose(world, skeleton->data, bone));
     *local = affine_mul(&captured, local);
 }
 
@@ -173,16 +172,7 @@ static void add_bone(void *context, Vec3 from, Vec3 to) {
     Vec3 across = vec3_perpendicular(along);
     Affine map = {across, along, vec3_cross(across, along), vec3_lerp(from, to, 0.5)};
     Mesh *capsule = mesh_capsule(builder->scratch, bones->radius, length + 2 * bones->radius, 16);
-    uint32_t first = (uint32_t)builder->vertices.count;
-    for (uint32_t i = 0; i < capsule->vertex_count; i++) {
-        builder_vertex(builder,
-                       (Vertex){.position = affine_point(&map, mesh_position(capsule, i)),
-                                .normal = affine_direction(&map, vec3_load(capsule->normals[i]))});
-    }
-    for (uint32_t i = 0; i < capsule->triangle_count; i++) {
-        const uint32_t *corners = capsule->triangles[i];
-        builder_triangle(builder, first + corners[0], first + corners[1], first + corners[2]);
-    }
+    builder_add_mesh(builder, capsule, &map);
 }
 
 // The longest way from the root to an end.

@@ -1,21 +1,7 @@
 #include "runtime/motion/physics/collider.h"
 
-#include <stdlib.h>
-
-// A tree of boxes in depth-first order, with one triangle in each leaf.
-typedef struct ColliderNode {
-    Bounds bounds;
-    uint32_t after; // the node that follows this one's descendants
-    uint32_t triangle;
-} ColliderNode;
-
-typedef struct {
-    double key;
-    uint32_t triangle;
-} Leaf;
-
 static Collider collider_within(ColliderKind kind, Bounds bounds) {
-    Vec3 size = vec3_sub(bounds.max, bounds.min);
+    Vec3 size = bounds_size(bounds);
     Vec3 far = vec3(greater(-bounds.min.x, bounds.max.x), greater(-bounds.min.y, bounds.max.y),
                     greater(-bounds.min.z, bounds.max.z));
     return (Collider){.kind = kind,
@@ -35,31 +21,6 @@ static Bounds triangle_bounds(const Collider *collider, uint32_t triangle) {
                              vertices[corners[2]]);
 }
 
-static int compare_leaves(const void *first, const void *second) {
-    const Leaf *a = first, *b = second;
-    return a->key != b->key ? (a->key < b->key ? -1 : 1) : (a->triangle < b->triangle ? -1 : 1);
-}
-
-static void build_tree(Collider *collider, uint32_t at, Leaf *leaves, uint32_t count) {
-    Bounds all = BOUNDS_EMPTY;
-    for (uint32_t i = 0; i < count; i++) {
-        all = bounds_union(all, triangle_bounds(collider, leaves[i].triangle));
-    }
-    collider->nodes[at] = (ColliderNode){all, at + 2 * count - 1, leaves[0].triangle};
-    if (count == 1) {
-        return;
-    }
-    int axis = vec3_greatest_axis(vec3_sub(all.max, all.min));
-    for (uint32_t i = 0; i < count; i++) {
-        Bounds bounds = triangle_bounds(collider, leaves[i].triangle);
-        leaves[i].key = vec3_along(vec3_add(bounds.min, bounds.max), axis);
-    }
-    qsort(leaves, count, sizeof *leaves, compare_leaves);
-    uint32_t half = count / 2;
-    build_tree(collider, at + 1, leaves, half);
-    build_tree(collider, at + 2 * half, leaves + half, count - half);
-}
-
 Collider collider_of_mesh(Heap *heap, const Mesh *mesh, Vec3 scale) {
     Affine map = affine_from_parts(vec3(0, 0, 0), QUAT_IDENTITY, scale);
     Collider collider = collider_within(COLLIDER_MESH, mesh_bounds(mesh, &map));
@@ -70,17 +31,16 @@ Collider collider_of_mesh(Heap *heap, const Mesh *mesh, Vec3 scale) {
         collider.vertices[i] = vec3_mul(mesh_position(mesh, i), scale);
     }
     collider.triangles = heap_copy(heap, mesh->triangles, count, sizeof *mesh->triangles);
-    collider.nodes = HEAP_ARRAY(heap, ColliderNode, 2 * (size_t)count);
-    Leaf *leaves = HEAP_ARRAY(heap, Leaf, count);
+    Bounds *boxes = HEAP_ARRAY(heap, Bounds, count);
     for (uint32_t i = 0; i < count; i++) {
-        leaves[i].triangle = i;
+        boxes[i] = triangle_bounds(&collider, i);
         if (affine_determinant(&map) < 0) { // a mirror turns faces inside out
             collider.triangles[i][0] = mesh->triangles[i][1];
             collider.triangles[i][1] = mesh->triangles[i][0];
         }
     }
-    build_tree(&collider, 0, leaves, count);
-    heap_free(heap, leaves);
+    collider.tree = box_tree_build(heap, boxes, count);
+    heap_free(heap, boxes);
     return collider;
 }
 
@@ -88,8 +48,8 @@ Bounds collider_bounds(const Collider *collider, const Affine *map) {
     if (collider->kind == COLLIDER_SPHERE) {
         return bounds_of_path(map->origin, map->origin, collider->reach);
     }
-    Vec3 centre = affine_point(map, vec3_lerp(collider->bounds.min, collider->bounds.max, 0.5));
-    Vec3 half = vec3_scale(vec3_sub(collider->bounds.max, collider->bounds.min), 0.5);
+    Vec3 centre = affine_point(map, bounds_centre(collider->bounds));
+    Vec3 half = vec3_scale(bounds_size(collider->bounds), 0.5);
     Vec3 x = vec3_scale(map->x, half.x), y = vec3_scale(map->y, half.y);
     Vec3 z = vec3_scale(map->z, half.z);
     Vec3 spread = vec3(fabs(x.x) + fabs(y.x) + fabs(z.x), fabs(x.y) + fabs(y.y) + fabs(z.y),
@@ -99,19 +59,10 @@ Bounds collider_bounds(const Collider *collider, const Affine *map) {
 
 void collider_pieces(const Collider *collider, const Bounds *region,
                      void (*visit)(void *context, uint32_t piece), void *context) {
-    if (collider->kind != COLLIDER_MESH) {
-        if (bounds_meet(&collider->bounds, region)) {
-            visit(context, 0);
-        }
-        return;
-    }
-    for (uint32_t at = 0; at < collider->nodes[0].after;) {
-        const ColliderNode *node = &collider->nodes[at];
-        if (!bounds_meet(&node->bounds, region)) {
-            at = node->after;
-        } else if (node->after == ++at) {
-            visit(context, node->triangle);
-        }
+    if (collider->kind == COLLIDER_MESH) {
+        box_tree_visit(&collider->tree, region, visit, context);
+    } else if (bounds_meet(&collider->bounds, region)) {
+        visit(context, 0);
     }
 }
 
@@ -121,7 +72,7 @@ static double length_and_direction(Vec3 offset, Vec3 *direction) {
     return length;
 }
 
-static double box_distance(Vec3 half, Vec3 p, Vec3 *normal) {
+double box_distance(Vec3 half, Vec3 p, Vec3 *normal) {
     Vec3 over = vec3(fabs(p.x) - half.x, fabs(p.y) - half.y, fabs(p.z) - half.z);
     Vec3 side = vec3(p.x < 0 ? -1 : 1, p.y < 0 ? -1 : 1, p.z < 0 ? -1 : 1);
     if ((over.x > 0) + (over.y > 0) + (over.z > 0) > 1) {

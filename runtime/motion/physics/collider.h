@@ -2,8 +2,9 @@
 // pieces: one for a simple shape, and one for each triangle of a mesh.
 #pragma once
 
+#include "runtime/base/box_tree.h"
 #include "runtime/base/mesh.h"
-#include "runtime/motion/physics/pose.h"
+#include "runtime/motion/pose.h"
 
 // Surfaces this close, in metres, touch.
 #define TOUCH_GAP 1e-6
@@ -25,7 +26,7 @@ typedef struct {
     uint32_t vertex_count, triangle_count;
     Vec3 *vertices;
     uint32_t (*triangles)[3];
-    struct ColliderNode *nodes;
+    BoxTree tree; // of the triangles
 } Collider;
 
 // A simple shape that fills the box from -half to half, with its axis along y.
@@ -38,6 +39,8 @@ Bounds collider_bounds(const Collider *collider, const Affine *map);
 void collider_pieces(const Collider *collider, const Bounds *region,
                      void (*visit)(void *context, uint32_t piece), void *context);
 
+// As collider_distance, for the box from -half to half.
+double box_distance(Vec3 half, Vec3 p, Vec3 *normal);
 // The distance from a piece, negative inside it, and the direction in which it grows.
 double collider_distance(const Collider *collider, uint32_t piece, Vec3 point, Vec3 *normal);
 

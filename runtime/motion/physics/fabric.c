@@ -67,7 +67,9 @@ Fabric fabric_make(Heap *heap, uint32_t columns, uint32_t rows, double across, d
     return fabric;
 }
 
-Vec3 fabric_tangent(const Fabric *fabric, const Phase *knots, uint32_t column, uint32_t row) {
+// The way that a row runs at a knot, not of unit length.
+static Vec3 fabric_tangent(const Fabric *fabric, const Phase *knots, uint32_t column,
+                           uint32_t row) {
     const Phase *knot = &knots[row * fabric->columns + column];
     return vec3_sub(knot[column + 1 < fabric->columns].position, (knot - (column > 0))->position);
 }
@@ -77,7 +79,7 @@ Vec3 fabric_normal(const Fabric *fabric, const Phase *knots, uint32_t column, ui
     Vec3 up = vec3_sub(knot[row + 1 < fabric->rows ? fabric->columns : 0].position,
                        (knot - (row > 0 ? fabric->columns : 0))->position);
     Vec3 normal = vec3_cross(fabric_tangent(fabric, knots, column, row), up);
-    return vec3_is_nothing(normal) ? vec3(0, 0, 1) : vec3_unit(normal);
+    return vec3_is_zero(normal) ? vec3(0, 0, 1) : vec3_unit(normal);
 }
 
 // Drag grows with the square of the speed, and never more than matches the air in one step.
@@ -96,14 +98,27 @@ static Vec3 air_acceleration(const Fabric *fabric, const Surroundings *around, u
     return vec3_scale(vec3_lerp(facing, flow, SKIN_DRAG), rate / (1 + rate * around->span));
 }
 
-static void find_contacts(Fabric *fabric, const Surroundings *around, const Obstacle *obstacle) {
+// Threads may jerk a knot well past its present speed.
+static double knot_reach(const Fabric *fabric, const Phase *knot, double span) {
+    return fabric->stuff.thickness + (2 * vec3_length(knot->velocity) + 5) * span;
+}
+
+typedef struct {
+    Fabric *fabric;
+    const Surroundings *around;
+} Search;
+
+static void find_contacts(void *context, const Obstacle *obstacle) {
+    Fabric *fabric = ((const Search *)context)->fabric;
+    const Surroundings *around = ((const Search *)context)->around;
+    if (obstacle->owner == fabric->holders[0] || obstacle->owner == fabric->holders[1]) {
+        return;
+    }
     double sweep =
         vec3_length(obstacle->velocity) + vec3_length(obstacle->spin) * obstacle->collider->reach;
     for (uint32_t i = 0; i < fabric->columns * fabric->rows; i++) {
         const Phase *knot = &fabric->knots[i];
-        // Threads may jerk a knot well past its present speed.
-        double reach =
-            fabric->stuff.thickness + (2 * vec3_length(knot->velocity) + 5) * around->span;
+        double reach = knot_reach(fabric, knot, around->span);
         Bounds bounds = bounds_of_path(knot->position, knot->position, reach);
         if (fabric->work[i].freedom == 0 || !bounds_meet(&bounds, &obstacle->bounds)) {
             continue;
@@ -172,23 +187,25 @@ static void begin_step(Fabric *fabric, const Surroundings *around, double small)
         fabric->work[pin->knot].freedom = 0;
     }
     fabric->contacts.count = 0;
-    ARRAY_EACH (const Obstacle, obstacle, around->obstacles) {
-        if (obstacle->owner != fabric->holders[0] && obstacle->owner != fabric->holders[1]) {
-            find_contacts(fabric, around, obstacle);
-        }
+    Bounds region = BOUNDS_EMPTY;
+    for (uint32_t i = 0; around->obstacles.count && i < fabric->columns * fabric->rows; i++) {
+        const Phase *knot = &fabric->knots[i];
+        region = bounds_union(region, bounds_of_path(knot->position, knot->position,
+                                                     knot_reach(fabric, knot, around->span)));
     }
+    obstacles_visit(&around->obstacles, &region, find_contacts, &(Search){fabric, around});
 }
 
 bool fabric_advance(Fabric *fabric, const Surroundings *around, Phase *after) {
     uint32_t count = fabric->columns * fabric->rows;
     double side = clamp(greater(fabric->columns, fabric->rows), 32, 128);
-    int steps = (int)ceil(around->span * STEP_RATE * side * (1 - 1e-9));
+    double steps = ceil(around->span * STEP_RATE * side * (1 - 1e-9));
     double small = around->span / steps;
     // Each is 1 over the square of the angle that the thread's own vibration covers in a step.
     double shear = 10 * side * small, bend = 30 * side * small * fabric->stuff.stiffness;
     double softness[THREAD_ROLES] = {0, 1 / (shear * shear), 1 / (bend * bend + 1e-30)};
     begin_step(fabric, around, small);
-    for (int step = 1; step <= steps; step++) {
+    for (int64_t step = 1; step <= (int64_t)steps; step++) {
         for (uint32_t i = 0; i < count; i++) {
             Knot *knot = &fabric->work[i];
             KnotDrift *drift = &fabric->drifts[i];
@@ -202,7 +219,7 @@ bool fabric_advance(Fabric *fabric, const Surroundings *around, Phase *after) {
                 vec3_lerp(fabric->knots[pin->knot].position, pin->to, (double)step / steps);
         }
         pull_threads(fabric, softness);
-        keep_out(fabric, step * small, small);
+        keep_out(fabric, (double)step * small, small);
     }
     bool calm = true;
     for (uint32_t i = 0; i < count; i++) {

@@ -39,5 +39,3 @@ Fabric fabric_make(Heap *heap, uint32_t columns, uint32_t rows, double across, d
 bool fabric_advance(Fabric *fabric, const Surroundings *around, Phase *after);
 // Of a cloth: the unit normal at a knot.
 Vec3 fabric_normal(const Fabric *fabric, const Phase *knots, uint32_t column, uint32_t row);
-// The way that a row runs at a knot, not of unit length.
-Vec3 fabric_tangent(const Fabric *fabric, const Phase *knots, uint32_t column, uint32_t row);

@@ -60,3 +60,44 @@ void obstacle_cast(const Obstacle *obstacle, Vec3 from, Vec3 to, double radius, 
     Bounds region = bounds_of_path(cast.from, cast.to, radius);
     collider_pieces(obstacle->collider, &region, cast_at_piece, &cast);
 }
+
+// Up to so many, trying each is quicker than building a tree in every step.
+enum { FEW_OBSTACLES = 24 };
+
+void obstacles_index(Heap *heap, Obstacles *obstacles) {
+    heap_free(heap, obstacles->tree.items);
+    obstacles->tree = (BoxTree){0};
+    if (obstacles->count > FEW_OBSTACLES) {
+        Bounds *boxes = HEAP_ARRAY(heap, Bounds, obstacles->count);
+        for (size_t i = 0; i < obstacles->count; i++) {
+            boxes[i] = obstacles->items[i].bounds;
+        }
+        obstacles->tree = box_tree_build(heap, boxes, obstacles->count);
+        heap_free(heap, boxes);
+    }
+}
+
+typedef struct {
+    const Obstacle *items;
+    VisitObstacle *visit;
+    void *context;
+} Visitor;
+
+static void visit_item(void *context, uint32_t item) {
+    const Visitor *visitor = context;
+    visitor->visit(visitor->context, &visitor->items[item]);
+}
+
+void obstacles_visit(const Obstacles *obstacles, const Bounds *region, VisitObstacle *visit,
+                     void *context) {
+    if (obstacles->tree.count) {
+        box_tree_visit(&obstacles->tree, region, visit_item,
+                       &(Visitor){obstacles->items, visit, context});
+        return;
+    }
+    ARRAY_EACH (const Obstacle, obstacle, *obstacles) {
+        if (bounds_meet(region, &obstacle->bounds)) {
+            visit(context, obstacle);
+        }
+    }
+}

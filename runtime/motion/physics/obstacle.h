@@ -1,6 +1,7 @@
 // A collider that moves at a steady rate through one step.
 #pragma once
 
+#include "runtime/base/box_tree.h"
 #include "runtime/motion/physics/collider.h"
 
 // How a rigid body gives way to the particles that push it.
@@ -46,3 +47,18 @@ typedef struct {
 
 // Casts a ball along a straight path through the whole step, and keeps the earlier hit in `hit`.
 void obstacle_cast(const Obstacle *obstacle, Vec3 from, Vec3 to, double radius, ObstacleHit *hit);
+
+// An ARRAY of obstacles, with a tree over them where they are many.
+typedef struct {
+    Obstacle *items;
+    size_t count, capacity;
+    BoxTree tree;
+} Obstacles;
+
+typedef void VisitObstacle(void *context, const Obstacle *obstacle);
+
+// Call it when the list is complete, before any search.
+void obstacles_index(Heap *heap, Obstacles *obstacles);
+// Visits those whose bounds meet the region.
+void obstacles_visit(const Obstacles *obstacles, const Bounds *region, VisitObstacle *visit,
+                     void *context);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/base/array.h"
-#include "runtime/motion/physics/pose.h"
+#include "runtime/motion/pose.h"
 
 #include <stdint.h>
 

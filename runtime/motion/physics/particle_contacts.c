@@ -175,22 +175,28 @@ static void add_ball(Particles *particles, uint32_t index, Bounds bounds) {
     }
 }
 
+static double touch_reach(const Particles *particles, uint32_t index) {
+    return radius_of(particles, index) + 100 * TOUCH_GAP;
+}
+
+static void note_touching_obstacle(void *context, const Obstacle *obstacle) {
+    Search *search = context;
+    uint32_t index = search->contact.a;
+    Vec3 local = rigid_unmap(&obstacle->start, search->particles->start.items[index].position);
+    Bounds region = bounds_of_path(local, local, touch_reach(search->particles, index));
+    search->contact.obstacle = obstacle;
+    collider_pieces(obstacle->collider, &region, note_touching_piece, search);
+}
+
 static void find_touches(Particles *particles) {
     Search search = {.particles = particles};
     particles->contacts.count = particles->boxes.count = 0;
     for (uint32_t i = 0; i < particles->bodies.count; i++) {
         Vec3 centre = particles->start.items[i].position;
-        double reach = radius_of(particles, i) + 100 * TOUCH_GAP;
-        Bounds bounds = bounds_of_path(centre, centre, reach);
+        Bounds bounds = bounds_of_path(centre, centre, touch_reach(particles, i));
         add_ball(particles, i, bounds);
-        ARRAY_EACH (const Obstacle, obstacle, particles->around->obstacles) {
-            if (bounds_meet(&bounds, &obstacle->bounds)) {
-                Vec3 local = rigid_unmap(&obstacle->start, centre);
-                Bounds region = bounds_of_path(local, local, reach);
-                search.contact = (Contact){.a = i, .b = i, .obstacle = obstacle};
-                collider_pieces(obstacle->collider, &region, note_touching_piece, &search);
-            }
-        }
+        search.contact = (Contact){.a = i, .b = i};
+        obstacles_visit(&particles->around->obstacles, &bounds, note_touching_obstacle, &search);
     }
     overlaps_visit(&particles->boxes, note_touching_pair, &search);
 }
@@ -242,7 +248,7 @@ static double support(Particles *particles, Contact *contact) {
     double impulse = greater(contact->impulse - vec3_dot(relative, contact->normal) * inertia, 0);
     Vec3 change = vec3_scale(contact->normal, impulse - contact->impulse);
     double limit = friction_of(particles, contact) * impulse;
-    if (limit > 0 || !vec3_is_nothing(contact->friction_impulse)) {
+    if (limit > 0 || !vec3_is_zero(contact->friction_impulse)) {
         Vec3 friction = vec3_at_most(
             vec3_add(contact->friction_impulse, grip(particles, contact, relative)), limit);
         change = vec3_add(change, vec3_sub(friction, contact->friction_impulse));
@@ -364,10 +370,12 @@ static void sweep_piece(void *context, uint32_t piece) {
 }
 
 // Seen from a turning obstacle the path is an arc, so it is followed in several chords.
-static void sweep_obstacle(Search *search, uint32_t index, const Obstacle *obstacle) {
+static void sweep_obstacle(void *context, const Obstacle *obstacle) {
+    Search *search = context;
+    uint32_t index = search->contact.a;
     const Particles *particles = search->particles;
     int chords = 1 + (int)lesser(vec3_length(obstacle->spin) * particles->span * 20, MAX_CHORDS);
-    search->contact = (Contact){.a = index, .b = index, .obstacle = obstacle};
+    search->contact.obstacle = obstacle;
     search->to = rigid_unmap(&obstacle->start, particles->start.items[index].position);
     search->late = 0;
     for (int chord = 1; chord <= chords; chord++) {
@@ -388,13 +396,10 @@ static Bounds path_bounds(const Particles *particles, uint32_t index) {
 
 // A particle whose contact does not end the step waits on the spot for the next one.
 static double sweep_obstacles(Particles *particles, uint32_t index, bool exact) {
-    Search search = {.particles = particles, .first = INFINITY};
+    Search search = {
+        .particles = particles, .contact = {.a = index, .b = index}, .first = INFINITY};
     Bounds bounds = path_bounds(particles, index);
-    ARRAY_EACH (const Obstacle, obstacle, particles->around->obstacles) {
-        if (bounds_meet(&bounds, &obstacle->bounds)) {
-            sweep_obstacle(&search, index, obstacle);
-        }
-    }
+    obstacles_visit(&particles->around->obstacles, &bounds, sweep_obstacle, &search);
     if (exact || !search.earliest.obstacle) {
         return search.first;
     }

@@ -1,3 +1,4 @@
+#include "runtime/motion/physics/ode_workspace.h"
 #include "runtime/motion/physics/rigid_stages.h"
 
 // An island falls asleep when no point of it has strayed by this share of its body's size for
@@ -17,28 +18,21 @@ static void finalize_world(void *memory) {
     if (world->id) {
         dWorldDestroy(world->id);
     }
-    // A failure within a step leaves a job there, and ODE aborts if that is freed.
-    if (world->threading && !world->is_in_ode_step) {
-        dThreadingFreeImplementation(world->threading);
-    }
     ode_unlock();
+    heap_close(&world->workspace->storage);
 }
 
-// The world has its own job queue, so that a failure within a step spoils no other world.
 static void open_world(void *context) {
     RigidWorld *world = context;
     world->id = dWorldCreate();
     world->contact_group = dJointGroupCreate(0);
-    world->threading = dThreadingAllocateSelfThreadedImplementation();
-    if (!world->threading) {
-        heap_fail(world->heap, "out of memory");
-    }
-    dWorldSetStepThreadingImplementation(
-        world->id, dThreadingImplementationGetFunctions(world->threading), world->threading);
+    ode_workspace_open(world->heap, world->workspace, world->id);
 }
 
 RigidWorld *rigid_world_new(Heap *heap) {
-    RigidWorld *world = heap_alloc_finalized(heap, sizeof *world, finalize_world);
+    RigidWorld *world =
+        heap_alloc_finalized(heap, sizeof *world + sizeof(OdeWorkspace), finalize_world);
+    world->workspace = (OdeWorkspace *)(world + 1);
     world->heap = heap;
     ode_run(heap, open_world, world);
     return world;
@@ -176,6 +170,22 @@ static void find_accelerations(RigidWorld *world) {
     }
 }
 
+// ODE factorises the inertia twice over to take it, so it is given only when it has changed.
+static void load_mass(const RigidBody *body) {
+    dMass mass;
+    dBodyGetMass(body->id, &mass);
+    if (mass.mass == body->mass && vec3_same(vec3_from_ode(mass.I), body->inertia.x) &&
+        vec3_same(vec3_from_ode(mass.I + 4), body->inertia.y) &&
+        vec3_same(vec3_from_ode(mass.I + 8), body->inertia.z)) {
+        return;
+    }
+    mass.mass = body->mass;
+    vec3_to_ode(mass.I, body->inertia.x);
+    vec3_to_ode(mass.I + 4, body->inertia.y);
+    vec3_to_ode(mass.I + 8, body->inertia.z);
+    dBodySetMass(body->id, &mass);
+}
+
 static void load_body(const RigidWorld *world, RigidBody *body) {
     if (!body->id) {
         body->id = dBodyCreate(world->id);
@@ -192,11 +202,7 @@ static void load_body(const RigidWorld *world, RigidBody *body) {
         !(vec3_length(body->torque) * world->span <= SPEED_LIMIT * least)) {
         heap_fail(world->heap, "a rigid body's size or torque is too extreme to solve");
     }
-    dMass mass = {.mass = body->mass};
-    vec3_to_ode(mass.I, body->inertia.x);
-    vec3_to_ode(mass.I + 4, body->inertia.y);
-    vec3_to_ode(mass.I + 8, body->inertia.z);
-    dBodySetMass(body->id, &mass);
+    load_mass(body);
     dBodyEnable(body->id);
     Vec3 force = vec3_scale(body->acceleration, body->mass);
     dBodySetForce(body->id, force.x, force.y, force.z);
@@ -229,16 +235,10 @@ static void solve(void *context) {
         rigid_link_prepare(world, *link);
     }
     rigid_join_contacts(world);
-    rigid_press_contacts(world);
-    size_t joints = world->contacts.count - world->rows.count + world->links.count;
+    size_t joints = world->contacts.count - rigid_press_contacts(world) + world->links.count;
     double passes = PASS_BUDGET / (double)(1 + joints);
     dWorldSetQuickStepNumIterations(world->id, (int)clamp(passes, LEAST_PASSES, MOST_PASSES));
-    world->is_in_ode_step = true;
-    bool stepped = dWorldQuickStep(world->id, world->span);
-    world->is_in_ode_step = false;
-    if (!stepped) {
-        heap_fail(world->heap, "out of memory");
-    }
+    ode_workspace_step(world->workspace, world->id, world->span);
     ARRAY_EACH (RigidBody *, body, world->bodies) {
         read_body(world, *body);
     }

@@ -34,6 +34,7 @@ typedef struct RigidBody {
     bool supported;   // likewise, by something that is not a rigid body
     bool jointed;     // something in its island has a joint
     struct RigidBody *island;
+    struct RigidLink *links; // of which it is the `body`, in this step
     ARRAY(struct ContactMemory) memories;
     double quiet_time; // for how long it has stayed near `quiet_pose`
     double island_quiet_time;
@@ -57,6 +58,7 @@ typedef struct RigidLink {
     double strength; // the force that breaks it
 
     bool broken;
+    struct RigidLink *next; // of the same body
     struct dxJoint *id, *limiter;
     struct dxBody *frame;
     struct dJointFeedback *feedback;
@@ -75,13 +77,13 @@ typedef struct RigidWorld {
     double span, clear_span; // as solved, and up to the first impact
     ARRAY(struct RigidShape) shapes;
     ARRAY(struct RigidContact) contacts;
-    ARRAY(struct ContactRows) rows;
+    ARRAY(struct ContactRows) rows; // one for each contact
+    ARRAY(struct ContactPatch) patches;
     ARRAY(struct Mover) movers;
     OverlapBoxes boxes;
     struct dxWorld *id;
     struct dxJointGroup *contact_group;
-    struct dxThreadingImplementation *threading;
-    bool is_in_ode_step;
+    struct OdeWorkspace *workspace;
 } RigidWorld;
 
 // The world and each link is a heap block that heap_free ends. Links end before their bodies, and

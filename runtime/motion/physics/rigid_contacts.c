@@ -8,33 +8,41 @@
 
 enum { MAX_PROBES = 4096 };
 
-static Bounds shape_bounds(const RigidShape *shape, Pose pose) {
-    Affine map = pose_map(pose);
-    return bounds_grown(collider_bounds(&shape->solid->collider, &map), 2 * TOUCH_GAP);
+static Bounds shape_bounds(const RigidShape *shape, const Affine *map) {
+    return bounds_grown(collider_bounds(&shape->solid->collider, map), 2 * TOUCH_GAP);
 }
 
 static bool is_still(const RigidShape *shape) {
     return shape->body ? shape->body->asleep
-                       : !shape->obstacle->moves && vec3_is_nothing(shape->obstacle->belt);
+                       : !shape->obstacle->moves && vec3_is_zero(shape->obstacle->belt);
 }
 
 static const void *owner_of(const RigidShape *shape) {
     return shape->body ? shape->body->owner : shape->obstacle->owner;
 }
 
-// Bodies are listed first, so if either shape is a body's, the first is.
-static bool may_collide(const RigidWorld *world, const RigidShape *a, const RigidShape *b) {
-    if (!a->body || a->body == b->body) {
-        return false;
-    }
-    ARRAY_EACH (RigidLink *const, link, world->links) {
-        if (!(*link)->broken && (*link)->base_owner &&
-            (((*link)->body == a->body && (*link)->base_owner == owner_of(b)) ||
-             ((*link)->body == b->body && (*link)->base_owner == owner_of(a)))) {
-            return false;
+static bool hangs_from(const RigidShape *shape, const RigidShape *base) {
+    for (const RigidLink *link = shape->body ? shape->body->links : NULL; link; link = link->next) {
+        if (!link->broken && link->base_owner && link->base_owner == owner_of(base)) {
+            return true;
         }
     }
-    return true;
+    return false;
+}
+
+// Bodies are listed first, so if either shape is a body's, the first is.
+static bool may_collide(const RigidShape *a, const RigidShape *b) {
+    return a->body && a->body != b->body && !hangs_from(a, b) && !hangs_from(b, a);
+}
+
+static void list_links(RigidWorld *world) {
+    ARRAY_EACH (RigidBody *, body, world->bodies) {
+        (*body)->links = NULL;
+    }
+    ARRAY_EACH (RigidLink *, link, world->links) {
+        (*link)->next = (*link)->body->links;
+        (*link)->body->links = *link;
+    }
 }
 
 static void list_shapes(RigidWorld *world) {
@@ -56,7 +64,8 @@ static void list_shapes(RigidWorld *world) {
         }
     }
     ARRAY_EACH (RigidShape, shape, world->shapes) {
-        shape->bounds = shape_bounds(shape, shape->pose);
+        shape->map = pose_map(shape->pose);
+        shape->bounds = shape_bounds(shape, &shape->map);
     }
 }
 
@@ -70,7 +79,7 @@ static void collide(void *context, uint32_t first, uint32_t second) {
     Search *search = context;
     RigidWorld *world = search->world;
     const RigidShape *a = &world->shapes.items[first], *b = &world->shapes.items[second];
-    if (!may_collide(world, a, b)) {
+    if (!may_collide(a, b)) {
         return;
     }
     SolidContact points[MAX_SOLID_CONTACTS];
@@ -89,6 +98,7 @@ static void collide(void *context, uint32_t first, uint32_t second) {
 }
 
 void rigid_find_contacts(RigidWorld *world) {
+    list_links(world);
     list_shapes(world);
     Search search = {.world = world};
     do {
@@ -206,7 +216,7 @@ static void sweep(void *context, uint32_t first, uint32_t second) {
                     swing_of(world, b);
     double stride = greater(a->solid->collider.thickness + b->solid->collider.thickness, 1e-3) / 2;
     double slop = slop_between(a, b);
-    if (travel < (world->exact ? 4 * slop : stride) || !may_collide(world, a, b)) {
+    if (travel < (world->exact ? 4 * slop : stride) || !may_collide(a, b)) {
         return;
     }
     // Shapes that touch may still swing into each other elsewhere.
@@ -241,7 +251,8 @@ double rigid_first_impact(RigidWorld *world) {
         const RigidShape *shape = &world->shapes.items[i];
         Bounds bounds = shape->obstacle ? shape->obstacle->bounds : shape->bounds;
         if (shape->body && !shape->body->asleep) {
-            bounds = bounds_union(bounds, shape_bounds(shape, pose_at(world, shape, 1)));
+            Affine end = pose_map(pose_at(world, shape, 1));
+            bounds = bounds_union(bounds, shape_bounds(shape, &end));
             double turn = vec3_length(shape->body->end.spin) * world->span;
             bounds = turn > 0.1 ? bounds_grown(bounds, swing_of(world, shape) / greater(turn, 1))
                                 : bounds;

@@ -66,7 +66,7 @@ static void make_joint(const RigidWorld *world, RigidLink *link) {
 static void limit_ball(RigidLink *link, double recovery) {
     Vec3 turn =
         turn_between(quat_mul(base_rotation(link), link->rest), link->body->start.pose.rotation);
-    Vec3 axis = vec3_is_nothing(turn) ? vec3(0, 1, 0) : vec3_unit(turn);
+    Vec3 axis = vec3_is_zero(turn) ? vec3(0, 1, 0) : vec3_unit(turn);
     dJointSetAMotorAxis(link->limiter, 0, 0, axis.x, axis.y, axis.z);
     dJointSetAMotorAngle(link->limiter, 0, vec3_length(turn));
     dJointSetAMotorParam(link->limiter, dParamHiStop, link->max);

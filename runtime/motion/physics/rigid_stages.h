@@ -13,6 +13,7 @@ typedef struct RigidShape {
     RigidBody *body;
     const Obstacle *obstacle;
     Pose offset, pose;
+    Affine map;    // of the pose
     Bounds bounds; // at the start of the step
 } RigidShape;
 
@@ -30,8 +31,9 @@ typedef struct RigidContact {
 void rigid_find_contacts(RigidWorld *world);
 // Gives ODE the contacts of islands with joints.
 void rigid_join_contacts(RigidWorld *world);
-// Solves the other contacts, and hands ODE the velocities that they leave.
-void rigid_press_contacts(RigidWorld *world);
+// Solves the other contacts, and hands ODE the velocities that they leave. Returns how
+// many those are.
+size_t rigid_press_contacts(RigidWorld *world);
 // Moves the end of a body's step out of its overlaps.
 void rigid_nudge(const RigidWorld *world, RigidBody *body);
 // Keeps the forces as the first guess for the next step.

@@ -224,7 +224,7 @@ void moments_add(Moments *sum, const Collider *collider, Pose pose) {
         return;
     }
     Bounds bounds = bounds_grown(collider->bounds, SKIN);
-    Vec3 half = vec3_scale(vec3_sub(bounds.max, bounds.min), 0.5);
+    Vec3 half = vec3_scale(bounds_size(bounds), 0.5);
     double volume = 8 * half.x * half.y * half.z, r = half.x;
     Vec3 spread = vec3_scale(vec3_mul(half, half), 1. / 3); // the means of x², y² and z²
     if (collider->kind == COLLIDER_CYLINDER) {
@@ -236,7 +236,7 @@ void moments_add(Moments *sum, const Collider *collider, Pose pose) {
         spread.x = spread.z = r * r * (tube / 4 + caps / 5) / volume;
         spread.y = (tube * h * h / 3 + caps * (h * h + 0.75 * h * r + r * r / 5)) / volume;
     }
-    Vec3 centre = affine_point(&map, vec3_lerp(bounds.min, bounds.max, 0.5));
+    Vec3 centre = affine_point(&map, bounds_centre(bounds));
     sum->volume += volume;
     sum->first = vec3_add_scaled(sum->first, centre, volume);
     add_outer_product(sum, centre, volume);
@@ -251,6 +251,7 @@ Affine moments_inertia(const Moments *moments, double mass) {
     add_outer_product(&central, centre, -moments->volume);
     double density = mass / moments->volume;
     double trace = density * (central.second[0].x + central.second[1].y + central.second[2].z);
+    trace *= 1 + 1e-10; // or rounding would leave a needle none about its own axis
     return (Affine){vec3_add_scaled(vec3(trace, 0, 0), central.second[0], -density),
                     vec3_add_scaled(vec3(0, trace, 0), central.second[1], -density),
                     vec3_add_scaled(vec3(0, 0, trace), central.second[2], -density), centre};

@@ -27,7 +27,7 @@ typedef struct {
     ARRAY(Wind) winds;
     ARRAY(Attractor) attractors;
     ARRAY(Field) fields;
-    ARRAY(Obstacle) obstacles;
+    Obstacles obstacles;
 } Surroundings;
 
 // The velocity of the air.

@@ -30,17 +30,24 @@ static void set_span(Flight *flight, double span) {
     flight->gain = drag > 0 ? -expm1(-drag * span) / drag : span;
 }
 
+typedef struct {
+    Vec3 from, to;
+    ObstacleHit hit;
+} Shot;
+
+static void shoot_at(void *context, const Obstacle *obstacle) {
+    Shot *shot = context;
+    obstacle_cast(obstacle, shot->from, shot->to, POINT_RADIUS, &shot->hit);
+}
+
 // Each bounce moves the goal, and the whole path is cast again.
 static void bounce(const Flight *flight, Vec3 from, Drop *drop) {
     const Emission *emission = flight->emission;
     for (int bounces = 1; bounces <= MAX_BOUNCES; bounces++) {
         Bounds path = bounds_of_path(from, drop->position, 0);
-        ObstacleHit hit = {0};
-        ARRAY_EACH (const Obstacle, obstacle, flight->around->obstacles) {
-            if (bounds_meet(&path, &obstacle->bounds)) {
-                obstacle_cast(obstacle, from, drop->position, POINT_RADIUS, &hit);
-            }
-        }
+        Shot shot = {.from = from, .to = drop->position};
+        obstacles_visit(&flight->around->obstacles, &path, shoot_at, &shot);
+        ObstacleHit hit = shot.hit;
         if (!hit.obstacle) {
             return;
         }
@@ -73,6 +80,10 @@ static inline void fly(const Flight *flight, const Drop *old, Drop *drop) {
     velocity = vec3_add_scaled(vec3_scale(velocity, flight->kept), acceleration, flight->gain);
     Vec3 to = vec3_add_scaled(middle, velocity, span / 2);
     *drop = (Drop){to, velocity, old->age + span, old->lifetime};
+    if (flight->obstacle_count && flight->around->obstacles.tree.count) {
+        bounce(flight, from, drop);
+        return;
+    }
     for (size_t i = 0; i < flight->obstacle_count; i++) {
         const Bounds *bounds = &flight->around->obstacles.items[i].bounds;
         if (may_cross(from.y, to.y, bounds->min.y, bounds->max.y) &

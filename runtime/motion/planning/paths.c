@@ -6,14 +6,23 @@
 enum { FUEL_A_PAIR = 2000 };
 
 static void trace_footprint(World *world, Actor *actor, Footprint *footprint) {
-    Affine to_world = actor_to_world(world, actor);
-    const Mesh *mesh = actor_mesh(world, actor);
-    for (uint32_t i = 0; mesh && i < mesh->vertex_count; i++) {
-        world->fuel -= FOOTPRINT_SIDES;
-        footprint_add(footprint, affine_point(&to_world, mesh_position(mesh, i)));
+    for (Actor *part = actor; part; part = actor_next_below(actor, part)) {
+        const Mesh *mesh = actor_mesh(world, part);
+        if (!mesh) {
+            continue;
+        }
+        Affine to_world = actor_to_world(world, part);
+        Vec3 *points = HEAP_ARRAY(world->heap, Vec3, mesh->vertex_count);
+        for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+            points[i] = affine_point(&to_world, mesh_position(mesh, i));
+        }
+        world->fuel -= FOOTPRINT_SIDES * (int64_t)mesh->vertex_count;
+        footprint_add(footprint, points, mesh->vertex_count);
+        heap_free(world->heap, points);
     }
-    for (Actor *child = actor->first_child; child; child = child->next_sibling) {
-        trace_footprint(world, child, footprint);
+    if (!footprint->filled) {
+        Vec3 origin = actor_to_world(world, actor).origin;
+        footprint_add(footprint, &origin, 1);
     }
 }
 
@@ -36,12 +45,10 @@ static void plan_path(Call *call) {
         Actor *actor = actor_of(world, actors->slots[i]);
         obstacles[i].name = actor->name;
         trace_footprint(world, actor, &obstacles[i]);
-        if (!obstacles[i].filled) {
-            footprint_add(&obstacles[i], actor_to_world(world, actor).origin);
-        }
     }
     world->fuel -= FUEL_A_PAIR * (int64_t)((actors->count + 1) * (actors->count + 1));
-    Route route = route_plan(scratch, from, to, obstacles, (int)actors->count, clearance);
+    Route route =
+        route_plan(scratch, from, to, obstacles, (int)actors->count, clearance, take_bool(call));
     Value path = list_new(world, route.count, 3);
     for (size_t i = 0; i < route.count; i++) {
         slots_set_vec(list_of(world, path)->slots + 3 * i, route.items[i]);
@@ -54,7 +61,7 @@ static Vec3 leg_of(const List *path, size_t end) {
     return vec3_sub(slots_vec(path->slots + 3 * end), slots_vec(path->slots + 3 * (end - 1)));
 }
 
-static void path_length(Call *call) {
+static void polyline_length(Call *call) {
     const List *path = take_list(call);
     call->world->fuel -= (int64_t)path->count;
     double length = 0;
@@ -64,7 +71,7 @@ static void path_length(Call *call) {
     give_number(call, length);
 }
 
-static void path_point(Call *call) {
+static void polyline_point(Call *call) {
     const List *path = take_list(call);
     double left = take_number(call);
     if (path->count == 0) {
@@ -88,12 +95,14 @@ static void path_point(Call *call) {
 }
 
 static const Builtin entries[] = {
-    {"vec[] plan_path(point from, point to, actor[] avoid, number clearance = 0.5)",
+    {"vec[] plan_path(point from, point to, actor[] avoid, number clearance = 0.5, "
+     "bool strict = TRUE)",
      "The shortest way over the ground that keeps clear of the actors.", .call = plan_path,
      .effects = EFFECT_SCENE},
-    {"number path_length(vec[] path)", "The length of the line through the points.",
-     .call = path_length},
-    {"vec path_point(vec[] path, number distance)",
-     "The place that far along the line; past either end it runs straight on.", .call = path_point},
+    {"number polyline_length(vec[] points)", "The length of the straight lines through the points.",
+     .call = polyline_length},
+    {"vec polyline_point(vec[] points, number distance)",
+     "The place that far along them; past either end they run straight on.",
+     .call = polyline_point},
 };
 const BuiltinTable path_builtins = {"Paths", entries, COUNT_OF(entries), NULL};

@@ -32,14 +32,17 @@ static Vec3 flat(Vec3 point) {
     return vec3(point.x, 0, point.z);
 }
 
-void footprint_add(Footprint *footprint, Vec3 point) {
-    for (int i = 0; i < FOOTPRINT_SIDES; i++) {
-        if (!footprint->filled ||
-            vec3_dot(vec3_sub(point, footprint->farthest[i]), ring_direction(i)) > 0) {
-            footprint->farthest[i] = flat(point);
+void footprint_add(Footprint *footprint, const Vec3 *points, size_t count) {
+    for (int i = 0; count && i < FOOTPRINT_SIDES; i++) {
+        Vec3 direction = ring_direction(i),
+             farthest = footprint->filled ? footprint->farthest[i] : points[0];
+        for (size_t k = 0; k < count; k++) {
+            farthest =
+                vec3_dot(vec3_sub(points[k], farthest), direction) > 0 ? points[k] : farthest;
         }
+        footprint->farthest[i] = flat(farthest);
     }
-    footprint->filled = true;
+    footprint->filled |= count > 0;
 }
 
 static Outline outline_of(const Footprint *footprint, double clearance) {
@@ -131,23 +134,29 @@ static bool search(Graph *graph) {
     return current == goal;
 }
 
-static Outline outline_clear_of(Heap *heap, const Footprint *obstacle, double clearance,
-                                Vec3 start) {
+// With as much of the clearance as leaves both places outside. False if even none does.
+static bool outline_clear_of(const Footprint *obstacle, double clearance, Vec3 a, Vec3 b,
+                             Outline *outline) {
     for (int tenths = 10; tenths >= 0; tenths--) {
-        Outline outline = outline_of(obstacle, clearance * tenths / 10);
-        if (!crosses(&outline, start, start)) {
-            return outline;
+        *outline = outline_of(obstacle, clearance * tenths / 10);
+        if (!crosses(outline, a, a) && !crosses(outline, b, b)) {
+            return true;
         }
     }
-    heap_fail(heap, "the start lies in the obstacle '%s'", obstacle->name);
+    return false;
 }
 
 Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int count,
-                 double clearance) {
+                 double clearance, bool strict) {
     Heap *scratch = heap_scratch(heap);
-    Graph graph = {.outlines = HEAP_ARRAY(scratch, Outline, count), .outline_count = count};
+    Graph graph = {.outlines = HEAP_ARRAY(scratch, Outline, count)};
     for (int i = 0; i < count; i++) {
-        graph.outlines[i] = outline_clear_of(heap, &obstacles[i], clearance, flat(from));
+        if (outline_clear_of(&obstacles[i], clearance, flat(from), flat(strict ? from : to),
+                             &graph.outlines[graph.outline_count])) {
+            graph.outline_count++;
+        } else if (strict) {
+            heap_fail(heap, "the start lies in the obstacle '%s'", obstacles[i].name);
+        }
     }
     int holder = blocker(&graph, flat(to), flat(to));
     if (holder >= 0) {
@@ -156,7 +165,7 @@ Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int
     }
     ARRAY_PUSH(scratch, graph.nodes, (Node){.at = flat(from)});
     ARRAY_PUSH(scratch, graph.nodes, (Node){.at = flat(to), .distance = INFINITY});
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < graph.outline_count; i++) {
         for (int k = 0; k < FOOTPRINT_SIDES; k++) {
             Vec3 corner = graph.outlines[i].corners[k];
             if (blocker(&graph, corner, corner) < 0) {
@@ -165,7 +174,8 @@ Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int
             }
         }
     }
-    if (!search(&graph)) {
+    // Where the search fails, the goal keeps the start as the node before it.
+    if (!search(&graph) && strict) {
         holder = blocker(&graph, flat(from), flat(to));
         if (holder < 0) {
             heap_fail(heap, "the start and the goal are too far apart to measure");

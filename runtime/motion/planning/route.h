@@ -13,11 +13,12 @@ typedef struct {
     Vec3 farthest[FOOTPRINT_SIDES];
 } Footprint;
 
-void footprint_add(Footprint *footprint, Vec3 point);
+void footprint_add(Footprint *footprint, const Vec3 *points, size_t count);
 
 typedef ARRAY(Vec3) Route;
 
 // Keeps `clearance` from the convex outline of each obstacle, or as much of it as the start has.
-// The height changes evenly along the way. Fails through the heap when there is no way.
+// The height changes evenly along the way. If `strict`, it fails through the heap when there is no
+// way. Otherwise it leaves out an obstacle that holds an end, and goes straight if it must.
 Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int count,
-                 double clearance);
+                 double clearance, bool strict);

@@ -6,9 +6,8 @@ enum { FUEL_A_TRIANGLE = 2 };
 #define EDGE_SLACK 1e-9
 
 static bool may_cover(const Mesh *mesh, const Affine *to_world, Vec3 spot) {
-    Vec3 half = vec3_scale(vec3_sub(mesh->bounds.max, mesh->bounds.min), 0.5 + 1e-6);
-    Vec3 off =
-        vec3_sub(affine_point(to_world, vec3_lerp(mesh->bounds.min, mesh->bounds.max, 0.5)), spot);
+    Vec3 half = vec3_scale(bounds_size(mesh->bounds), 0.5 + 1e-6);
+    Vec3 off = vec3_sub(affine_point(to_world, bounds_centre(mesh->bounds)), spot);
     Vec3 x = vec3_scale(to_world->x, half.x);
     Vec3 y = vec3_scale(to_world->y, half.y);
     Vec3 z = vec3_scale(to_world->z, half.z);

@@ -31,7 +31,7 @@ static Affine rigid_part(const Affine *map) {
 static Affine link_from_world(World *world, const Acrobat *acrobat, Actor *actor, int link) {
     Affine spaces[FIGURE_MAX_LINKS];
     figure_place(&acrobat->figure, acrobat->task.start, spaces);
-    return inverse_for(world, actor, &spaces[link]);
+    return actor_invert(world, actor, &spaces[link]);
 }
 
 static void set_amounts(const Member *member, JointValue value, double *amounts) {
@@ -83,7 +83,7 @@ static void add_solid(World *world, Acrobat *acrobat, Actor *actor, int link) {
     const Mesh *mesh = actor_mesh(world, actor);
     bool shaped = mesh && !bounds_is_empty(mesh->bounds);
     Bounds box = shaped ? mesh->bounds : (Bounds){0};
-    Vec3 size = vec3_sub(box.max, box.min);
+    Vec3 size = bounds_size(box);
     Value given = actor_value(world, actor, "link_mass");
     double mass = value_is_none(given) ? DEFAULT_DENSITY * size.x * size.y * size.z *
                                              fabs(affine_determinant(&to_world))
@@ -186,7 +186,7 @@ static void jump(Call *call) {
     Tick duration = duration_from_seconds(world, take_number(call));
     Heap *storage = heap_scratch(world->heap);
     Acrobat *acrobat = acrobat_new(world, storage, &place, base->name, duration);
-    acrobat->from_world = inverse_for(world, base, &above);
+    acrobat->from_world = actor_invert(world, base, &above);
     ManoeuvreTask *task = &acrobat->task;
     task->flight = skip_none(call, 1) ? 0.3 * task->duration : take_number(call);
     if (task->flight < 0.1 * task->duration || task->flight > 0.8 * task->duration) {

@@ -32,7 +32,7 @@ static void add_point_inertia(Affine *inertia, Vec3 r, double mass) {
 
 void figure_add_solid(Figure *figure, int link, const Affine *map, Bounds box, double mass) {
     FigureLink *to = &figure->links[link];
-    Vec3 centre = affine_point(map, vec3_lerp(box.min, box.max, 0.5));
+    Vec3 centre = affine_point(map, bounds_centre(box));
     to->mass += mass;
     to->mass_moment = vec3_add_scaled(to->mass_moment, centre, mass);
     for (int i = 0; i < 8; i++) {

@@ -15,11 +15,11 @@ static Obstacle obstacle_of(World *world, Actor *actor, const Mesh *mesh,
                             const Affine *from_world) {
     Affine to_world = actor_to_world(world, actor);
     Affine map = affine_mul(from_world, &to_world);
-    Vec3 scale = vec3(vec3_length(map.x), vec3_length(map.y), vec3_length(map.z));
-    Vec3 half = vec3_mul(vec3_scale(vec3_sub(mesh->bounds.max, mesh->bounds.min), 0.5), scale);
-    Obstacle obstacle = {affine_point(&map, vec3_lerp(mesh->bounds.min, mesh->bounds.max, 0.5)),
-                         affine_rotation(&map), half, 0, actor->name};
-    if (strcmp(actor->constructor->name, "SPHERE") == 0) {
+    Vec3 scale = affine_scale(&map);
+    Vec3 half = vec3_mul(vec3_scale(bounds_size(mesh->bounds), 0.5), scale);
+    Obstacle obstacle = {affine_point(&map, bounds_centre(mesh->bounds)), affine_rotation(&map),
+                         half, 0, actor->name};
+    if (actor_is_made_by(actor, "SPHERE")) {
         obstacle.rounding = lesser(half.x, lesser(half.y, half.z));
         obstacle.half_size = vec3_add_scaled(half, vec3(1, 1, 1), -obstacle.rounding);
     }
@@ -111,7 +111,7 @@ static void spacetime(Call *call) {
     World *world = call->world;
     Actor *actor = take_actor(call);
     Affine to_world = actor_parent_to_world(world, actor);
-    Affine from_world = inverse_for(world, actor, &to_world);
+    Affine from_world = actor_invert(world, actor, &to_world);
     ParticleTask task = {
         .mass = body_number(world, actor, "mass", 1),
         .drag = body_number(world, actor, "drag", 0),

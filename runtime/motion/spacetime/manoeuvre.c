@@ -64,7 +64,7 @@ static void guess(const Plan *plan, double *variables, bool *fixed) {
             int from = base ? plan->takeoff : 1;
             int to = base ? plan->landing : MANOEUVRE_STEPS - 1;
             double s = knot <= from ? 0 : knot >= to ? 1 : (double)(knot - from) / (to - from);
-            double amount = lerp(task->start[j], task->end[j], base ? s : s * s * (3 - 2 * s));
+            double amount = lerp(task->start[j], task->end[j], base ? s : smooth_share(s));
             if (j == 1) {
                 amount -= task->gravity.y * task->flight * task->flight * s * (1 - s) / 2;
             }
@@ -156,7 +156,6 @@ void manoeuvre_at(const Manoeuvre *manoeuvre, double time, double *amounts) {
     for (int j = 0; j < manoeuvre->count; j++) {
         const double *from = &manoeuvre->knots[knot * manoeuvre->count + j];
         double bulge = (1 - s) * tangent(manoeuvre, knot, j) - s * tangent(manoeuvre, knot + 1, j);
-        amounts[j] =
-            lerp(from[0], from[manoeuvre->count], s * s * (3 - 2 * s)) + s * (1 - s) * bulge;
+        amounts[j] = lerp(from[0], from[manoeuvre->count], smooth_share(s)) + s * (1 - s) * bulge;
     }
 }

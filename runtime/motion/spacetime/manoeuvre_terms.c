@@ -172,7 +172,7 @@ static void add_joint(const Window *window, int link) {
     const Plan *plan = window->plan;
     const FigureLink *joined = &plan->figure->links[link];
     double share = (double)window->knot / MANOEUVRE_STEPS;
-    share = share * share * (3 - 2 * share);
+    share = smooth_share(share);
     double unit = plan->units[link];
     double root = sqrt(1.0 / MANOEUVRE_STEPS);
 

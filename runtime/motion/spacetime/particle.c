@@ -1,5 +1,6 @@
 #include "runtime/motion/spacetime/particle.h"
 
+#include "runtime/motion/physics/collider.h"
 #include "runtime/motion/spacetime/optimiser.h"
 
 #include <string.h>
@@ -123,16 +124,8 @@ static void add_force_limit(const Flight *flight, const double *variables, int s
 // Negative inside. `away` is the direction in which it grows.
 static double obstacle_distance(const Obstacle *obstacle, Vec3 point, Vec3 *away) {
     Vec3 local = quat_rotate(quat_inverse(obstacle->rotation), vec3_sub(point, obstacle->centre));
-    Vec3 past = vec3_sub(vec3(fabs(local.x), fabs(local.y), fabs(local.z)), obstacle->half_size);
-    Vec3 outside = vec3(greater(past.x, 0), greater(past.y, 0), greater(past.z, 0));
-    double distance = vec3_length(outside);
-    if (distance == 0) {
-        distance = greater(past.x, greater(past.y, past.z));
-        outside =
-            past.y == distance ? vec3(0, 1, 0) : vec3(past.x == distance, 0, past.x != distance);
-    }
-    Vec3 signs = vec3(local.x < 0 ? -1 : 1, local.y < 0 ? -1 : 1, local.z < 0 ? -1 : 1);
-    *away = quat_rotate(obstacle->rotation, vec3_mul(vec3_unit(outside), signs));
+    double distance = box_distance(obstacle->half_size, local, away);
+    *away = quat_rotate(obstacle->rotation, *away);
     return distance - obstacle->rounding;
 }
 

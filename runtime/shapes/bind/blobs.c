@@ -25,7 +25,7 @@ static double radius_of(const Gathering *gathering, Actor *actor, const Affine *
     if (!mesh) {
         return DEFAULT_RADIUS * scale;
     }
-    Vec3 size = vec3_sub(mesh->bounds.max, mesh->bounds.min);
+    Vec3 size = bounds_size(mesh->bounds);
     return mesh->vertex_count ? scale * (size.x + size.y + size.z) / 6 : 0;
 }
 

@@ -52,7 +52,7 @@ static Fitting fitting_of(World *world, Actor *actor) {
     static const char *const ups[] = {"y", "z", NULL};
     Fitting fitting = {.model = model_of(world, actor)};
     Bounds bounds = fitting.model->bounds;
-    Vec3 size = vec3_sub(bounds.max, bounds.min);
+    Vec3 size = bounds_size(bounds);
     double longest = greater(size.x, greater(size.y, size.z));
     double scale = 1;
     Value fit = actor_value(world, actor, "fit");
@@ -64,7 +64,7 @@ static Fitting fitting_of(World *world, Actor *actor) {
                          ? (Affine){{scale, 0, 0}, {0, 0, -scale}, {0, scale, 0}, {0, 0, 0}}
                          : (Affine){{scale, 0, 0}, {0, scale, 0}, {0, 0, scale}, {0, 0, 0}};
     if (actor_bool(world, actor, "center")) {
-        Vec3 middle = affine_direction(&fitting.adjust, vec3_lerp(bounds.min, bounds.max, 0.5));
+        Vec3 middle = affine_direction(&fitting.adjust, bounds_centre(bounds));
         fitting.shift = vec3_scale(middle, -1);
     }
     return fitting;
@@ -130,7 +130,7 @@ static void place_node(World *world, Actor *actor, const Fitting *fitting, const
     affine_invert(&fitting->adjust, &undo);
     Affine map = affine_mul(&node->to_parent, &undo);
     map = affine_mul(&fitting->adjust, &map);
-    Vec3 scale = vec3(vec3_length(map.x), vec3_length(map.y), vec3_length(map.z));
+    Vec3 scale = affine_scale(&map);
     if (affine_determinant(&map) < 0) {
         scale.x = -scale.x;
         map.x = vec3_scale(map.x, -1);

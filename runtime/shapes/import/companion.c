@@ -6,22 +6,13 @@
 #include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 static bool is_plain_file(const char *path) {
     struct stat status;
     return !stat(path, &status) && S_ISREG(status.st_mode);
-}
-
-static int folded(char letter) {
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
-
-static bool same_but_for_case(const char *a, const char *b) {
-    for (; *a && folded(*a) == folded(*b); a++, b++) {
-    }
-    return *a == *b;
 }
 
 // Respells `part`, which ends `path`, as its folder has it. Of several, the first in byte order.
@@ -35,7 +26,7 @@ static void mend_case(char *path, char *part) {
     }
     bool found = false;
     for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
-        if (same_but_for_case(entry->d_name, part) && (!found || strcmp(entry->d_name, part) < 0)) {
+        if (!strcasecmp(entry->d_name, part) && (!found || strcmp(entry->d_name, part) < 0)) {
             memcpy(part, entry->d_name, strlen(part) + 1);
             found = true;
         }

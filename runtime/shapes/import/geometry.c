@@ -106,7 +106,7 @@ static VertexKey key_of(const Streams *streams, uint32_t vertex) {
     return key;
 }
 
-// Assimp gives each corner of an OBJ or STL file a vertex of its own, which is six times too many.
+// Assimp gives each corner of an STL file a vertex of its own, which is six times too many.
 // Returns the distinct vertices that triangles use, and renumbers the corners to match.
 static Indices merge_vertices(Heap *heap, const Streams *streams, size_t count,
                               Triangles *triangles) {
@@ -114,10 +114,15 @@ static Indices merge_vertices(Heap *heap, const Streams *streams, size_t count,
     while (size < count + count / 4 + 1) {
         size *= 2;
     }
-    uint32_t *table = HEAP_ARRAY(heap, uint32_t, size); // an index of `kept`, plus 1
+    uint32_t *table = HEAP_ARRAY(heap, uint32_t, size);   // an index of `kept`, plus 1
+    uint32_t *merged = HEAP_ARRAY(heap, uint32_t, count); // likewise, for each vertex that was seen
     Indices kept = {0};
     for (size_t i = 0; i < 3 * triangles->count; i++) {
         uint32_t *corner = &triangles->items[i / 3].corners[i % 3];
+        if (merged[*corner]) {
+            *corner = merged[*corner] - 1;
+            continue;
+        }
         VertexKey key = key_of(streams, *corner);
         uint64_t hash = 0;
         for (size_t k = 0; k < COUNT_OF(key.words); k++) {
@@ -132,6 +137,7 @@ static Indices merge_vertices(Heap *heap, const Streams *streams, size_t count,
             ARRAY_PUSH(heap, kept, *corner);
             table[slot] = (uint32_t)kept.count;
         }
+        merged[*corner] = table[slot];
         *corner = table[slot] - 1;
     }
     return kept;

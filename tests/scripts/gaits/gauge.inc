@@ -6,9 +6,9 @@ VAR(fewest = 99)
 VAR(number[] lifted)
 VAR(number[] landed)
 VAR(number[] duties)
-AT_START { for (foot in W.feet) { lifted += [0]; landed += [0]; duties += [0]; } }
+AT_START { for (foot in W.foot) { lifted += [0]; landed += [0]; duties += [0]; } }
 
-DEF_ESM(GAUGE[len(W.feet)], "down")
+DEF_ESM(GAUGE[len(W.foot)], "down")
 BEGIN_ESM(GAUGE)
 VAR(spot = (0, 0, 0))
 VAR(steps = 0)
@@ -17,15 +17,15 @@ ACTION(GAUGE, "down", W.LEG[index] == "transfer", {
     lifted[index] = time;
     steps += 1;
 }, "up")
-ACTION(GAUGE, "up", W.LEG[index] == "support", { landed[index] = time; spot = W.feet[index].world_position; }, "down")
+ACTION(GAUGE, "up", W.LEG[index] == "support", { landed[index] = time; spot = W.foot[index].world_position; }, "down")
 END_ESM
 
 AT_START {
     wait(0.0013);
     while (TRUE) {
         var down = 0;
-        for (i in 0..len(W.feet)) {
-            var p = W.feet[i].world_position;
+        for (i in 0..len(W.foot)) {
+            var p = W.foot[i].world_position;
             overreach = max(overreach, abs(length(p - W.knee[i].world_position) - shin));
             if (GAUGE[i] == "down") {
                 down += 1;

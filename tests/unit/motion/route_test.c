@@ -5,8 +5,8 @@
 static Footprint disc(const char *name, double x, double z, double radius) {
     Footprint footprint = {.name = name};
     for (int i = 0; i < 64; i++) {
-        footprint_add(&footprint,
-                      vec3(x + radius * cos(i * PI / 32), 1, z + radius * sin(i * PI / 32)));
+        Vec3 point = vec3(x + radius * cos(i * PI / 32), 1, z + radius * sin(i * PI / 32));
+        footprint_add(&footprint, &point, 1);
     }
     return footprint;
 }
@@ -22,9 +22,10 @@ static double length_of(Route route) {
 START_TEST(the_way_round_a_disc_is_two_tangents_and_an_arc) {
     Heap heap = heap_open(&system_allocator);
     Footprint post = disc("post", 0, 0, 0.8);
-    Route route = route_plan(&heap, vec3(-2, 0, 0), vec3(2, 0, 0), &post, 1, 0.2);
+    Route route = route_plan(&heap, vec3(-2, 0, 0), vec3(2, 0, 0), &post, 1, 0.2, true);
     assert_near(length_of(route), 2 * sqrt(3) + PI / 3, 0.005);
-    ck_assert_int_eq(route_plan(&heap, vec3(-2, 0, 2), vec3(2, 0, 2), &post, 1, 0.2).count, 2);
+    ck_assert_int_eq(route_plan(&heap, vec3(-2, 0, 2), vec3(2, 0, 2), &post, 1, 0.2, true).count,
+                     2);
     heap_close(&heap);
 }
 
@@ -40,7 +41,7 @@ START_TEST(routes_keep_their_clearance) {
             centres[i].y = 0;
             posts[i] = disc("post", centres[i].x, centres[i].z, 0.5);
         }
-        Route route = route_plan(&heap, vec3(-6, 0, 0), vec3(6, 0, 0), posts, 15, 0.3);
+        Route route = route_plan(&heap, vec3(-6, 0, 0), vec3(6, 0, 0), posts, 15, 0.3, true);
         double nearest = INFINITY;
         for (size_t k = 1; k < route.count; k++) {
             for (int probe = 0; probe < 50 * 15; probe++) {
@@ -60,7 +61,7 @@ static void plan_into_a_ring(void *heap) {
     for (int i = 0; i < 8; i++) {
         posts[i] = disc("fence", 2 * cos(i * PI / 4), 2 * sin(i * PI / 4), 0.6);
     }
-    route_plan(heap, vec3(-6, 0, 0), vec3(0, 0, 0), posts, 8, 0.3);
+    route_plan(heap, vec3(-6, 0, 0), vec3(0, 0, 0), posts, 8, 0.3, true);
 }
 
 START_TEST(a_fenced_goal_is_an_error) {

@@ -2,10 +2,26 @@
 #include "runtime/motion/kinematics/jointed.h"
 #include "runtime/motion/physics/bind/state.h"
 
+// A joint acts on top of `position` and `rotation`, so these must leave its share out.
+static void discount_joint(World *world, Actor *actor, Pose wanted) {
+    ActorJoint joint;
+    if (!actor_joint(world, actor, &joint)) {
+        return;
+    }
+    Affine local = actor_local(world, actor);
+    if (joint.joint.kind == JOINT_HINGE && value_is_none(actor_value(world, actor, "look_at"))) {
+        Quat undo = quat_mul(quat_inverse(affine_rotation(&local)), wanted.rotation);
+        actor_set_vec(world, actor, ATTRIBUTE_ROTATION,
+                      quat_to_degrees(quat_mul(wanted.rotation, undo)));
+        local = actor_local(world, actor);
+    }
+    actor_set_vec(world, actor, ATTRIBUTE_POSITION, vec3_lerp(local.origin, wanted.position, 2));
+}
+
 static void reparent(World *world, Actor *actor, Actor *parent) {
     Affine place = actor_to_world(world, actor);
     if (parent) {
-        Affine outer = actor_to_world(world, parent), inverse = inverse_for(world, parent, &outer);
+        Affine outer = actor_to_world(world, parent), inverse = actor_invert(world, parent, &outer);
         place = affine_mul(&inverse, &place);
     }
     Pose pose = pose_of_map(&place);
@@ -23,6 +39,7 @@ static void reparent(World *world, Actor *actor, Actor *parent) {
     if (vec3_distance(scale, actor_read_vec(world, actor, ATTRIBUTE_SCALE)) > 1e-12) {
         actor_set_vec(world, actor, ATTRIBUTE_SCALE, scale);
     }
+    discount_joint(world, actor, pose);
     actor_set(world, actor, attribute_named(world, NULL, "held"),
               &(Value){.number = parent != NULL});
 }

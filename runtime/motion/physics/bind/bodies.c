@@ -306,7 +306,7 @@ void body_show(Physics *physics, Body *body, RigidState state, bool moving) {
     }
     if (actor->parent) {
         Affine outer = actor_parent_to_world(world, actor);
-        Affine inverse = inverse_for(world, actor, &outer);
+        Affine inverse = actor_invert(world, actor, &outer);
         pose = (Pose){affine_point(&inverse, pose.position),
                       quat_mul(quat_inverse(affine_rotation(&outer)), pose.rotation)};
     }

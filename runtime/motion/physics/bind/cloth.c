@@ -3,6 +3,7 @@
 #include "runtime/motion/physics/bind/state.h"
 #include "runtime/motion/physics/bind/tube.h"
 #include "runtime/motion/physics/fabric.h"
+#include "runtime/shapes/bind/parameters.h"
 #include "runtime/shapes/builder.h"
 
 #include <string.h>
@@ -14,6 +15,7 @@ typedef struct {
     Heap storage;
     Fabric fabric;
     Phase *preview;
+    ARRAY(Value) pins;    // the PIN actors that have taken hold of it
     double width, height; // a strand's length is its width
 } Weave;
 
@@ -23,7 +25,7 @@ typedef struct {
     Vec3 offset;
 } Grip;
 
-static const Controller cloth_controller, strand_controller, pin_controller;
+static const Controller cloth_controller, strand_controller;
 
 static void finalize(void *memory) {
     heap_close(&((Weave *)memory)->storage);
@@ -141,7 +143,9 @@ static void take_hold(Physics *physics, Actor *actor) {
         world_fail_at(world, actor->place, "'%s' is not a CLOTH or a STRAND", held->name);
     }
     start_weave(physics, held);
-    const Fabric *fabric = &((const Weave *)held->data)->fabric;
+    Weave *weave = held->data;
+    const Fabric *fabric = &weave->fabric;
+    ARRAY_PUSH(&weave->storage, weave->pins, actor->handle);
     Grip *grip = actor->data = HEAP_NEW(world->heap, Grip);
     Vec3 at = actor_vec(world, actor, "to");
     for (uint32_t i = 0; i < fabric->columns * fabric->rows; i++) {
@@ -153,18 +157,9 @@ static void take_hold(Physics *physics, Actor *actor) {
 }
 
 static void pin_edge(World *world, Actor *actor, Weave *weave) {
-    static const char *const names[] = {"none",   "left",        "right",  "top",
-                                        "bottom", "top corners", "corners"};
-    const char *name = actor_text(world, actor, "pinned");
-    size_t choice = 0;
-    while (strcmp(names[choice], name) != 0) {
-        if (++choice == COUNT_OF(names)) {
-            world_fail_at(world, actor->place,
-                          "cloth cannot be pinned \"%s\"; it can be \"left\", \"right\", \"top\", "
-                          "\"bottom\", \"top corners\", \"corners\" or \"none\"",
-                          name);
-        }
-    }
+    static const char *const names[] = {"none",   "left",        "right",   "top",
+                                        "bottom", "top corners", "corners", NULL};
+    int choice = actor_choice(world, actor, "pinned", names);
     Fabric *fabric = &weave->fabric;
     Affine map = actor_to_world(world, actor);
     for (uint32_t row = 0, i = 0; choice && row < fabric->rows; row++) {
@@ -196,16 +191,21 @@ static void list_pins(Physics *physics, Actor *actor, Weave *weave) {
                        (FabricPin){i * (fabric->columns - 1), actor_to_world(world, end).origin});
         }
     }
-    ARRAY_EACH (Actor *, pin, physics->controllers) {
-        const Grip *grip = (*pin)->data;
-        if (controller_of(*pin) == &pin_controller && grip &&
-            grip->knot < fabric->columns * fabric->rows &&
-            actor_actor(world, *pin, "cloth") == actor) {
+    size_t kept = 0;
+    ARRAY_EACH (const Value, handle, weave->pins) {
+        Actor *pin = actor_find(world, *handle);
+        if (!pin) {
+            continue;
+        }
+        weave->pins.items[kept++] = *handle;
+        const Grip *grip = pin->data;
+        if (actor_actor(world, pin, "cloth") == actor) {
             ARRAY_PUSH(
                 fabric->heap, fabric->pins,
-                (FabricPin){grip->knot, vec3_add(actor_vec(world, *pin, "to"), grip->offset)});
+                (FabricPin){grip->knot, vec3_add(actor_vec(world, pin, "to"), grip->offset)});
         }
     }
+    weave->pins.count = kept;
 }
 
 static void advance(Physics *physics, Actor *actor, const Surroundings *around, Phase *after) {
@@ -218,7 +218,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
     physics->following = true;
     list_pins(physics, actor, weave);
     Surroundings met = *around;
-    met.obstacles.count = actor_bool(world, actor, "solid") ? met.obstacles.count : 0;
+    met.obstacles = actor_bool(world, actor, "solid") ? met.obstacles : (Obstacles){0};
     if (!fabric_advance(&weave->fabric, &met, after)) {
         world_fail_at(world, actor->place,
                       "the motion of '%s' has blown up; use weaker forces or a smaller step",
@@ -270,7 +270,7 @@ static Mesh *build_cloth(World *world, Actor *actor) {
     const Phase *knots;
     Weave *weave = present_weave(world, actor, &knots);
     const Fabric *fabric = &weave->fabric;
-    Affine to_world = actor_to_world(world, actor), to_own = inverse_for(world, actor, &to_world);
+    Affine to_world = actor_to_world(world, actor), to_own = actor_invert(world, actor, &to_world);
     Builder builder = builder_open(world->heap);
     for (uint32_t row = 0, i = 0; row < fabric->rows; row++) {
         for (uint32_t column = 0; column < fabric->columns; column++, i++) {

@@ -17,39 +17,58 @@ typedef struct {
 } ConstraintKind;
 
 typedef struct {
-    Actor *actor;
-    Value subject;
+    Actor *actor;    // its data is the handle of its subject
     Reading reading; // of the last run
     Affine result;
 } Constraint;
 
 typedef ARRAY(Constraint) Constraints;
+// Those on each actor, by its slot.
+typedef ARRAY(Constraints) Subjects;
 
 static const Module constraints_module;
 
-static void constraint_appear(World *world, Actor *actor) {
-    Constraints *constraints = world_module(world, &constraints_module);
-    if (actor_in_scene(world, actor)) {
-        Actor *subject = actor_of(world, actor_value(world, actor, "subject"));
-        ARRAY_PUSH(world->heap, *constraints,
-                   (Constraint){.actor = actor, .subject = subject->handle});
-        signal_notify(&subject->changed);
-        world->epoch++;
-    }
+// NULL for an actor that has none.
+static Constraints *constraints_on(const Subjects *subjects, const Actor *actor) {
+    size_t slot = actor_slot(actor);
+    return slot < subjects->count && subjects->items[slot].count ? &subjects->items[slot] : NULL;
 }
 
-static void actor_removed(World *world, void *state, Actor *actor) {
-    Constraints *constraints = state;
+static void constraint_appear(World *world, Actor *actor) {
+    if (!actor_in_scene(world, actor)) {
+        return;
+    }
+    Subjects *subjects = world_module(world, &constraints_module);
+    Actor *subject = actor_of(world, actor_value(world, actor, "subject"));
+    while (subjects->count <= actor_slot(subject)) {
+        ARRAY_PUSH(world->heap, *subjects, (Constraints){0});
+    }
+    actor->data = heap_copy(world->heap, &subject->handle, 1, sizeof(Value));
+    ARRAY_PUSH(world->heap, subjects->items[actor_slot(subject)], (Constraint){.actor = actor});
+    signal_notify(&subject->changed);
+    world->epoch++;
+}
+
+static void actor_removed(World *world, void *subjects, Actor *actor) {
+    Constraints *constraints = constraints_on(subjects, actor);
+    if (constraints) {
+        constraints->count = 0;
+    }
+    bool constrains =
+        actor->data && actor_kind(actor) && actor_kind(actor)->appear == constraint_appear;
+    Actor *subject = constrains ? actor_find(world, *(const Value *)actor->data) : NULL;
+    constraints = subject ? constraints_on(subjects, subject) : NULL;
+    if (!constraints) {
+        return;
+    }
     size_t kept = 0;
     ARRAY_EACH (const Constraint, constraint, *constraints) {
-        Actor *subject = actor_find(world, constraint->subject);
         if (constraint->actor != actor) {
             constraints->items[kept++] = *constraint;
-        } else if (subject) {
-            signal_notify(&subject->changed);
         }
     }
     constraints->count = kept;
+    signal_notify(&subject->changed);
 }
 
 bool any_constraints(World *world) {
@@ -57,13 +76,7 @@ bool any_constraints(World *world) {
 }
 
 bool actor_is_constrained(World *world, const Actor *actor) {
-    const Constraints *constraints = world_module(world, &constraints_module);
-    ARRAY_EACH (const Constraint, constraint, *constraints) {
-        if (constraint->subject.bits == actor->handle.bits) {
-            return true;
-        }
-    }
-    return false;
+    return constraints_on(world_module(world, &constraints_module), actor) != NULL;
 }
 
 static bool same_reading(const Reading *a, const Reading *b) {
@@ -74,11 +87,11 @@ static bool same_reading(const Reading *a, const Reading *b) {
 }
 
 static void adjust_local(World *world, void *state, Actor *actor, Affine *local) {
-    const Constraints *constraints = state;
+    const Constraints *constraints = constraints_on(state, actor);
+    if (!constraints) {
+        return;
+    }
     ARRAY_EACH (Constraint, constraint, *constraints) {
-        if (constraint->subject.bits != actor->handle.bits) {
-            continue;
-        }
         const ConstraintKind *kind = (const ConstraintKind *)actor_kind(constraint->actor);
         Affine outer = actor_parent_to_world(world, actor);
         Reading reading = {.place = affine_mul(&outer, local),
@@ -91,7 +104,7 @@ static void adjust_local(World *world, void *state, Actor *actor, Affine *local)
             constraint->reading = reading;
             constraint->result = kind->correct(&reading);
         }
-        Affine inverse = inverse_for(world, actor, &outer);
+        Affine inverse = actor_invert(world, actor, &outer);
         *local = affine_mul(&inverse, &constraint->result);
     }
 }
@@ -105,7 +118,7 @@ static Affine moved_to(const Reading *reading, Vec3 goal) {
 // Turns the place about its origin, so that one of its own directions points along `way`.
 static Affine turned(Affine place, Vec3 own, Vec3 way, double weight) {
     Vec3 present = affine_direction(&place, own);
-    if (vec3_is_nothing(present) || vec3_is_nothing(way)) {
+    if (vec3_is_zero(present) || vec3_is_zero(way)) {
         return place;
     }
     Quat turn = quat_slerp(QUAT_IDENTITY, quat_between(vec3_unit(present), vec3_unit(way)), weight);
@@ -179,9 +192,8 @@ static Affine correct_inside(const Reading *reading) {
                                   clamp(p.z, low.z, high.z)));
 }
 
-static const Module constraints_module = {.state_size = sizeof(Constraints),
-                                          .actor_removed = actor_removed,
-                                          .adjust_local = adjust_local};
+static const Module constraints_module = {
+    .state_size = sizeof(Subjects), .actor_removed = actor_removed, .adjust_local = adjust_local};
 
 static const ConstraintKind link_kind = {{.appear = constraint_appear}, read_link, correct_link};
 static const ConstraintKind aim_kind = {{.appear = constraint_appear}, read_aim, correct_aim};

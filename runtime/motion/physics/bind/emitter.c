@@ -133,7 +133,7 @@ static void draw_copies(World *world, Actor *actor, Actor *shape, const Swarm *s
     Affine own = actor_local(world, shape);
     ARRAY_EACH (const Drop, drop, swarm->drops) {
         const FrameSprite *look = &looks[(int)(drop->age / drop->lifetime * (AGES - 1))];
-        Vec3 way = vec3_is_nothing(drop->velocity) ? vec3(0, 1, 0) : vec3_unit(drop->velocity);
+        Vec3 way = vec3_is_zero(drop->velocity) ? vec3(0, 1, 0) : vec3_unit(drop->velocity);
         double size = 2 * look->radius;
         Affine place = affine_from_parts(drop->position, quat_between(vec3(0, 1, 0), way),
                                          vec3(size, size, size));

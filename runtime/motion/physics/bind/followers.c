@@ -24,6 +24,7 @@ const Surroundings *followers_surroundings(Physics *physics) {
             }
         }
     }
+    obstacles_index(world->heap, &around->obstacles);
     return around;
 }
 

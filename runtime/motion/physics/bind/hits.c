@@ -12,13 +12,12 @@ typedef struct Touch {
     bool seen;   // in the tried step
 } Touch;
 
+static uint64_t pair_key(Value a, Value b) {
+    return a.bits < b.bits ? hash_combine(a.bits, b.bits) : hash_combine(b.bits, a.bits);
+}
+
 static bool was_awaited(const Physics *physics, ActorPair pair) {
-    ARRAY_EACH (const ActorPair, old, physics->awaited) {
-        if (old->a.bits == pair.a.bits && old->b.bits == pair.b.bits) {
-            return true;
-        }
-    }
-    return false;
+    return index_map_get(&physics->awaited, pair_key(pair.a, pair.b)) != NO_INDEX;
 }
 
 bool hits_await_more(const Physics *physics) {
@@ -61,9 +60,12 @@ static void dismiss_parties(Physics *physics) {
 
 void hits_prepare(Physics *physics) {
     size_t kept = 0;
+    index_map_clear(&physics->touch_index);
     ARRAY_EACH (Touch, touch, physics->touches) { // an earlier try of this step leaves no trace
         touch->seen = false;
         if (touch->begins == TICK_NEVER) {
+            index_map_add(physics->world->heap, &physics->touch_index, pair_key(touch->a, touch->b),
+                          (uint32_t)kept);
             physics->touches.items[kept++] = *touch;
         }
     }
@@ -168,31 +170,24 @@ static Tick meeting_time(Physics *physics, const Body *a, const Body *b, Tick to
     return first;
 }
 
-static Touch *find_touch(const Physics *physics, Value a, Value b) {
-    ARRAY_EACH (Touch, touch, physics->touches) {
-        if ((touch->a.bits == a.bits && touch->b.bits == b.bits) ||
-            (touch->a.bits == b.bits && touch->b.bits == a.bits)) {
-            return touch;
-        }
-    }
-    return NULL;
-}
-
 // Bodies that touch from the start have only just met if they were known to be apart before.
 static void test_pair(Physics *physics, const Body *a, const Body *b, bool known, Tick to) {
     Tick time = meeting_time(physics, a, b, to);
     if (time == TICK_NEVER) {
         return;
     }
-    Touch *touch = find_touch(physics, a->actor->handle, b->actor->handle);
-    if (!touch) {
+    uint64_t key = pair_key(a->actor->handle, b->actor->handle);
+    uint32_t index = index_map_get(&physics->touch_index, key);
+    if (index == NO_INDEX) {
+        index = (uint32_t)physics->touches.count;
+        index_map_add(physics->world->heap, &physics->touch_index, key, index);
         known &=
             a->actor->serial < physics->known_actors && b->actor->serial < physics->known_actors;
         Tick begins = time > physics->from ? time : known ? time + 1 : TICK_NEVER;
         ARRAY_PUSH(physics->world->heap, physics->touches,
                    (Touch){.a = a->actor->handle, .b = b->actor->handle, .begins = begins});
-        touch = &physics->touches.items[physics->touches.count - 1];
     }
+    Touch *touch = &physics->touches.items[index];
     touch->seen = true;
     // A body that settles leaves the surface for a step or two, and that is no new blow.
     touch->grace = collide(a, b) ? 2 * physics->world->solver_step : 0;
@@ -268,9 +263,11 @@ void hits_commit(Physics *physics) {
         }
     }
     physics->touches.count = kept;
-    physics->awaited.count = 0;
+    index_map_clear(&physics->awaited);
     ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
-        ARRAY_PUSH(world->heap, physics->awaited, *pair);
+        if (!was_awaited(physics, *pair)) {
+            index_map_add(world->heap, &physics->awaited, pair_key(pair->a, pair->b), 0);
+        }
     }
     physics->known_actors = world->scene.made;
 }

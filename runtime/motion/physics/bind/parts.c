@@ -3,10 +3,6 @@
 
 #include <string.h>
 
-static bool is_shape(const Actor *actor, const char *name) {
-    return actor->constructor && strcmp(actor->constructor->name, name) == 0;
-}
-
 static bool nearly(double a, double b) {
     return fabs(a - b) <= 1e-9 * fabs(a);
 }
@@ -14,19 +10,19 @@ static bool nearly(double a, double b) {
 // Half the extents, from the parameters: a mesh has them only in floats.
 static ColliderKind simple_kind(World *world, Actor *actor, Vec3 scale, Vec3 *half) {
     bool round = nearly(scale.x, scale.z), even = round && nearly(scale.x, scale.y);
-    if (is_shape(actor, "BOX")) {
+    if (actor_is_made_by(actor, "BOX")) {
         *half = vec3_scale(actor_vec(world, actor, "size"), 0.5);
         return COLLIDER_BOX;
     }
-    if (is_shape(actor, "PLANE")) {
+    if (actor_is_made_by(actor, "PLANE")) {
         *half = vec3(actor_number(world, actor, "width") / 2, 0,
                      actor_number(world, actor, "depth") / 2);
         return COLLIDER_PLANE;
     }
-    ColliderKind kind = even && is_shape(actor, "SPHERE")      ? COLLIDER_SPHERE
-                        : even && is_shape(actor, "CAPSULE")   ? COLLIDER_CAPSULE
-                        : round && is_shape(actor, "CYLINDER") ? COLLIDER_CYLINDER
-                                                               : COLLIDER_MESH;
+    ColliderKind kind = even && actor_is_made_by(actor, "SPHERE")      ? COLLIDER_SPHERE
+                        : even && actor_is_made_by(actor, "CAPSULE")   ? COLLIDER_CAPSULE
+                        : round && actor_is_made_by(actor, "CYLINDER") ? COLLIDER_CYLINDER
+                                                                       : COLLIDER_MESH;
     if (kind != COLLIDER_MESH) {
         double radius = actor_number(world, actor, "radius");
         double rise = kind == COLLIDER_SPHERE ? radius : actor_number(world, actor, "height") / 2;
@@ -92,7 +88,7 @@ static void add_shape(Walk *walk, Actor *actor) {
     if (!mesh || !mesh->triangle_count || affine_determinant(&map) == 0) {
         return;
     }
-    Vec3 scale = vec3(vec3_length(map.x), vec3_length(map.y), vec3_length(map.z)), half = {0};
+    Vec3 scale = affine_scale(&map), half = {0};
     ColliderKind kind = simple_kind(world, actor, scale, &half);
     Pose pose = pose_of_map(&map);
     Affine turn = pose_map(pose); // shows which axis a mirror has flipped

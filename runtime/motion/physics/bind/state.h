@@ -1,6 +1,7 @@
 // The physics of one world: what ties actors to the kernels in the folder above.
 #pragma once
 
+#include "runtime/base/index_map.h"
 #include "runtime/motion/physics/bind/inputs.h"
 #include "runtime/motion/physics/particles.h"
 #include "runtime/motion/physics/rigid.h"
@@ -70,6 +71,11 @@ typedef struct {
     Value closure;
 } ScriptForce;
 
+typedef struct {
+    Value actor;
+    AttributeId attribute;
+} Bodiless;
+
 struct Physics {
     World *world;
     struct {
@@ -82,6 +88,8 @@ struct Physics {
     bool wake_all; // before the next step, since something that bore weight may have gone
     uint64_t solids_made;
     int deepest;
+    ARRAY(Bodiless) bodiless; // noted since the last step
+    bool has_warned_of_bodiless;
 
     // The tried step.
     Tick from, to;
@@ -99,9 +107,10 @@ struct Physics {
     size_t early_ends;
 
     ARRAY(struct Touch) touches;
-    ARRAY(ActorPair) awaited; // in the last step
-    uint64_t known_actors;    // how many had been made by then
-    ARRAY(Body *) parties;    // to one awaited pair
+    IndexMap touch_index;  // by the pair
+    IndexMap awaited;      // the pairs of the last step
+    uint64_t known_actors; // how many had been made by then
+    ARRAY(Body *) parties; // to one awaited pair
     OverlapBoxes party_boxes;
 
     Tick trailing_time;     // the followers'
@@ -146,6 +155,10 @@ Pose body_pose(Physics *physics, const Body *body);
 // Gives the actor the velocity that took it from `before` to `after`.
 void actor_show_velocity(Physics *physics, Actor *actor, Pose before, Pose after, Tick span);
 void wake_rigid_bodies(Physics *physics);
+
+// bodiless.c. The first hears of an attribute that has been given.
+void bodiless_note(Physics *physics, Actor *actor, AttributeId attribute);
+void bodiless_warn(Physics *physics);
 
 // parts.c. True if the shapes differ from before.
 bool parts_refresh(Physics *physics, Body *body);

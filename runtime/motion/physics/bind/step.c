@@ -169,6 +169,7 @@ static void prepare(Physics *physics) {
     physics->stirred = false;
     physics->around.time = tick_to_seconds(physics->from);
     physics->around.span = elapsed_at(physics, physics->to);
+    bodiless_warn(physics);
     hits_prepare(physics);
     ARRAY_EACH (Body *, body, physics->bodies) {
         body_refresh(physics, *body);
@@ -225,6 +226,13 @@ static Tick step_rigid_bodies(Physics *physics) {
         return physics->to;
     }
     rigids->usual_span = tick_to_seconds(physics->world->solver_step);
+    ARRAY_EACH (RigidBody *, each, rigids->bodies) { // ODE could not say which is to blame
+        const RigidBody *body = *each;
+        Vec3 pull = vec3_add_scaled(physics->around.gravity, body->force, 1 / body->mass);
+        if (is_runaway(vec3_scale(pull, physics->around.span))) {
+            fail_runaway(physics, body->owner);
+        }
+    }
     // A rigid body costs far more than a particle.
     rigids->exact = may_end_early(physics, 32 * rigids->bodies.count);
     double elapsed = rigid_step(rigids, &physics->around);
@@ -264,6 +272,7 @@ static void list_crowd(Physics *physics, Tick to) {
             ARRAY_PUSH(physics->world->heap, crowd->obstacles, obstacle);
         }
     }
+    obstacles_index(physics->world->heap, &crowd->obstacles);
 }
 
 static Tick step_particles(Physics *physics, Tick to) {
@@ -432,6 +441,11 @@ static void actor_appeared(World *world, void *state, Actor *actor) {
     if (actor_cell(actor, physics->ids.body) && actor_in_scene(world, actor)) {
         body_ensure(physics, actor);
     }
+    for (const Actor *holder = actor; holder; holder = holder->prototype) {
+        for (size_t i = 0; i < holder->cells.count; i++) {
+            bodiless_note(physics, actor, holder->cells.items[i].attribute);
+        }
+    }
     physics->stirred |= physics->awaited.count > 0;
 }
 
@@ -452,6 +466,7 @@ static void actor_removed(World *world, void *state, Actor *actor) {
 static void attribute_set(World *world, void *state, Actor *actor, AttributeId attribute) {
     (void)world;
     body_note_change(state, actor, attribute);
+    bodiless_note(state, actor, attribute);
 }
 
 const Module physics_module = {.state_size = sizeof(Physics),

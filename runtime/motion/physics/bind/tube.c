@@ -1,13 +1,13 @@
 #include "runtime/motion/physics/bind/tube.h"
 
 #include "runtime/motion/kinematics/jointed.h"
-#include "runtime/motion/physics/pose.h"
+#include "runtime/motion/pose.h"
 #include "runtime/shapes/builder.h"
 
 enum { SIDES = 10 };
 
 Mesh *tube_mesh(World *world, Actor *actor, const Vec3 *points, size_t count, double radius) {
-    Affine to_world = actor_to_world(world, actor), to_own = inverse_for(world, actor, &to_world);
+    Affine to_world = actor_to_world(world, actor), to_own = actor_invert(world, actor, &to_world);
     Builder builder = builder_open(world->heap);
     // Each ring is the last one turned as little as may be, so the tube does not twist.
     Quat turn = QUAT_IDENTITY;
@@ -15,7 +15,7 @@ Mesh *tube_mesh(World *world, Actor *actor, const Vec3 *points, size_t count, do
     for (size_t ring = 0; ring < count + 2; ring++) {
         size_t at = ring == 0 ? 0 : ring > count ? count - 1 : ring - 1;
         Vec3 way = vec3_sub(points[at + (at + 1 < count)], points[at - (at > 0)]);
-        way = vec3_is_nothing(way) ? along : vec3_unit(way);
+        way = vec3_is_zero(way) ? along : vec3_unit(way);
         turn = quat_mul(quat_between(along, way), turn);
         along = way;
         double end = ring == 0 ? -1 : ring > count;

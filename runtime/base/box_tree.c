@@ -1,26 +1,19 @@
-#include "runtime/shapes/box_tree.h"
+#include "runtime/base/box_tree.h"
 
 enum { MAX_UNEVEN_DEPTH = 48 };
-
-static Vec3 centre_of(Bounds box) {
-    return vec3_lerp(box.min, box.max, 0.5);
-}
 
 // Moves to the front the items that lie before the middle of the longest side, and counts them.
 static size_t partition(const Bounds *boxes, uint32_t *items, size_t count) {
     Bounds centres = BOUNDS_EMPTY;
     for (size_t i = 0; i < count; i++) {
-        centres = bounds_with_point(centres, centre_of(boxes[items[i]]));
+        centres = bounds_with_point(centres, bounds_centre(boxes[items[i]]));
     }
-    Vec3 size = vec3_sub(centres.max, centres.min);
-    Vec3 axis = size.x >= greater(size.y, size.z) ? vec3(1, 0, 0)
-                : size.y >= size.z                ? vec3(0, 1, 0)
-                                                  : vec3(0, 0, 1);
-    double middle = vec3_dot(centre_of(centres), axis);
+    int axis = vec3_greatest_axis(bounds_size(centres));
+    double middle = vec3_along(bounds_centre(centres), axis);
     size_t front = 0;
     for (size_t i = 0; i < count; i++) {
         uint32_t item = items[i];
-        if (vec3_dot(centre_of(boxes[item]), axis) < middle) {
+        if (vec3_along(bounds_centre(boxes[item]), axis) < middle) {
             items[i] = items[front];
             items[front++] = item;
         }
@@ -63,23 +56,42 @@ typedef struct {
 
 // Given that the line's own box meets this one, only a plane along the line can part them.
 static bool line_meets(const Line *line, Bounds box) {
-    Vec3 size = vec3_sub(bounds_grown(box, line->margin).max, centre_of(box));
-    Vec3 gap = vec3_cross(line->half, vec3_sub(line->middle, centre_of(box)));
+    Vec3 size = vec3_sub(bounds_grown(box, line->margin).max, bounds_centre(box));
+    Vec3 gap = vec3_cross(line->half, vec3_sub(line->middle, bounds_centre(box)));
     Vec3 run = vec3(fabs(line->half.x), fabs(line->half.y), fabs(line->half.z));
     return fabs(gap.x) <= size.y * run.z + size.z * run.y &&
            fabs(gap.y) <= size.x * run.z + size.z * run.x &&
            fabs(gap.z) <= size.x * run.y + size.y * run.x;
 }
 
+// The next item from node `*at` on whose box meets the box, and the line if there is one.
+static inline bool next_item(const BoxTree *tree, const Bounds *box, const Line *line, size_t *at,
+                             uint32_t *item) {
+    while (*at < tree->count) {
+        const BoxNode *node = &tree->items[*at];
+        if (!bounds_meet(&node->box, box) || (line && !line_meets(line, node->box))) {
+            *at = node->after;
+        } else if (node->after == ++*at) {
+            *item = node->item;
+            return true;
+        }
+    }
+    return false;
+}
+
+void box_tree_visit(const BoxTree *tree, const Bounds *box,
+                    void (*visit)(void *context, uint32_t item), void *context) {
+    size_t at = 0;
+    for (uint32_t item; next_item(tree, box, NULL, &at, &item);) {
+        visit(context, item);
+    }
+}
+
 static void search(Heap *heap, const BoxTree *tree, Bounds box, const Line *line, Found *found) {
     found->count = 0;
-    for (size_t i = 0; i < tree->count;) {
-        const BoxNode *node = &tree->items[i];
-        if (!bounds_meet(node->box, box) || (line && !line_meets(line, node->box))) {
-            i = node->after;
-        } else if (node->after == ++i) {
-            ARRAY_PUSH(heap, *found, node->item);
-        }
+    size_t at = 0;
+    for (uint32_t item; next_item(tree, &box, line, &at, &item);) {
+        ARRAY_PUSH(heap, *found, item);
     }
 }
 
@@ -90,6 +102,5 @@ void box_tree_find(Heap *heap, const BoxTree *tree, Bounds box, Found *found) {
 void box_tree_find_along(Heap *heap, const BoxTree *tree, Vec3 from, Vec3 to, double margin,
                          Found *found) {
     Line line = {vec3_lerp(from, to, 0.5), vec3_scale(vec3_sub(to, from), 0.5), margin};
-    search(heap, tree, bounds_grown(bounds_with_point((Bounds){from, from}, to), margin), &line,
-           found);
+    search(heap, tree, bounds_of_path(from, to, margin), &line, found);
 }

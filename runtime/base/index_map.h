@@ -15,3 +15,5 @@ typedef struct {
 uint32_t index_map_get(const IndexMap *map, uint64_t key);
 // The key must be new.
 void index_map_add(Heap *heap, IndexMap *map, uint64_t key, uint32_t index);
+// Empties it, and keeps its memory.
+void index_map_clear(IndexMap *map);

@@ -1,4 +1,4 @@
-#include "runtime/shapes/index_map.h"
+#include "runtime/base/index_map.h"
 
 #include "runtime/base/random.h"
 
@@ -23,7 +23,7 @@ uint32_t index_map_get(const IndexMap *map, uint64_t key) {
 
 void index_map_add(Heap *heap, IndexMap *map, uint64_t key, uint32_t index) {
     if (2 * map->count >= map->capacity) {
-        IndexMap larger = {.count = map->count, .capacity = map->count ? 2 * map->capacity : 64};
+        IndexMap larger = {.count = map->count, .capacity = map->capacity ? 2 * map->capacity : 64};
         larger.slots = HEAP_ARRAY(heap, IndexSlot, larger.capacity);
         for (size_t i = 0; i < map->capacity; i++) {
             if (map->slots[i].used) {
@@ -35,4 +35,11 @@ void index_map_add(Heap *heap, IndexMap *map, uint64_t key, uint32_t index) {
     }
     *slot_for(map, key) = (IndexSlot){key, index, true};
     map->count++;
+}
+
+void index_map_clear(IndexMap *map) {
+    for (size_t i = 0; map->count && i < map->capacity; i++) {
+        map->slots[i].used = false;
+    }
+    map->count = 0;
 }

@@ -18,17 +18,9 @@ typedef ARRAY(uint32_t) Found;
 // Items are indices of `boxes`.
 BoxTree box_tree_build(Heap *heap, const Bounds *boxes, size_t count);
 
+void box_tree_visit(const BoxTree *tree, const Bounds *box,
+                    void (*visit)(void *context, uint32_t item), void *context);
 // These replace `found` with the items whose boxes meet a box, or come within `margin` of a line.
 void box_tree_find(Heap *heap, const BoxTree *tree, Bounds box, Found *found);
 void box_tree_find_along(Heap *heap, const BoxTree *tree, Vec3 from, Vec3 to, double margin,
                          Found *found);
-
-static inline bool bounds_meet(Bounds a, Bounds b) {
-    return a.min.x <= b.max.x && b.min.x <= a.max.x && a.min.y <= b.max.y && b.min.y <= a.max.y &&
-           a.min.z <= b.max.z && b.min.z <= a.max.z;
-}
-
-static inline Bounds bounds_grown(Bounds bounds, double margin) {
-    Vec3 step = {margin, margin, margin};
-    return (Bounds){vec3_sub(bounds.min, step), vec3_add(bounds.max, step)};
-}
