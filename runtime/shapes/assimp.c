@@ -208,6 +208,7 @@ static void import_and_extract(void *context) {
     }
     setvbuf(extraction->stream, heap_alloc(extraction->heap, 1, CHUNK), _IOFBF, CHUNK);
     job->vetted = vet_file(extraction->heap, extraction->path);
+    extraction->obj = job->vetted.obj;
     job->attach_log(&(struct aiLogStream){read_log, (char *)extraction});
     struct aiFileIO system = {source_open, source_close, (char *)job};
     const struct aiScene *scene =

@@ -2,6 +2,7 @@
 
 #include "runtime/base/file.h"
 #include "runtime/shapes/import/model.h"
+#include "runtime/shapes/import/obj.h"
 
 #include <string.h>
 #include <strings.h>
@@ -106,7 +107,11 @@ void extract_model(Extraction *extraction, const struct aiScene *scene) {
         extract_material(extraction, scene, i, format);
     }
     for (unsigned i = 0; i < scene->mNumMeshes; i++) {
-        extract_mesh(extraction, scene, scene->mMeshes[i], format);
+        Heap *scratch = heap_scratch(extraction->heap);
+        struct aiMesh mesh = extraction->obj ? obj_mesh(scratch, extraction->obj, scene->mMeshes[i])
+                                             : *scene->mMeshes[i];
+        extract_mesh(extraction, scene, &mesh, format);
+        heap_free(extraction->heap, scratch);
     }
     ARRAY_EACH (const Listed, listed, nodes) {
         extract_node(extraction, scene, *listed, format);

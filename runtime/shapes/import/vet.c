@@ -1,6 +1,7 @@
 #include "runtime/shapes/import/vet.h"
 
 #include "runtime/base/file.h"
+#include "runtime/shapes/import/obj.h"
 
 #include <errno.h>
 #include <stdint.h>
@@ -63,26 +64,6 @@ static const char *skip_numbers(const Reader *reader, const char *text, size_t c
         text = next_word(text);
     }
     return text;
-}
-
-// Assimp passes over an indented line or a spoilt vertex, and trips on a comment after a face.
-// Returns whether any line needs tidying; with `tidy`, writes all of them there.
-static bool scan_obj(Reader *reader, Buffer *tidy) {
-    bool is_untidy = false;
-    for (char *line = next_line(reader); line; line = next_line(reader)) {
-        char *start = line + strspn(line, " \t");
-        char *comment = *start == 'v' || *start == 'f' ? strchr(start, '#') : NULL;
-        if (start[0] == 'v' && is_space(start[1]) && !strchr(start, '\\')) {
-            skip_numbers(reader, next_word(start), 3);
-        }
-        is_untidy |= comment || (start > line && !is_space(*start));
-        if (tidy) {
-            buffer_append(reader->heap, tidy, start,
-                          comment ? (size_t)(comment - start) : strlen(start));
-            buffer_add(reader->heap, tidy, comment ? "\n" : "");
-        }
-    }
-    return is_untidy;
 }
 
 // The next line that holds more than a comment, without its indent.
@@ -290,12 +271,10 @@ Vetted vet_file(Heap *heap, const char *path) {
         heap_fail(heap, "%s", strerror(errno));
     }
     Format format = format_of(path);
-    if (format == FORMAT_OBJ && scan_obj(&reader, NULL)) {
-        rewind(reader.stream);
-        reader.line_number = 0;
-        scan_obj(&reader, &vetted.text);
+    if (format == FORMAT_OBJ) {
+        vetted.obj = obj_read(heap, reader.stream, &vetted.text);
     } else if (format == FORMAT_OFF) {
-        vetted = (Vetted){heap_format(heap, "%s.ply", path), off_as_ply(&reader)};
+        vetted = (Vetted){.name = heap_format(heap, "%s.ply", path), .text = off_as_ply(&reader)};
     } else if (format == FORMAT_PLY) {
         vet_ply(&reader, &vetted);
     } else if (format == FORMAT_STL) {

@@ -10,8 +10,9 @@ Format format_of(const char *path);
 
 // What assimp is to read.
 typedef struct {
-    const char *name; // whose extension picks the reader
-    Buffer text;      // in place of the file's own bytes, unless it is empty
+    const char *name;    // whose extension picks the reader
+    Buffer text;         // in place of the file's own bytes, unless it is empty
+    struct ObjFile *obj; // what the text leaves out, for an OBJ file
 } Vetted;
 
 // Fails on damage. It leaves files open when it does, so it is for the child process alone.

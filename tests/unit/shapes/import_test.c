@@ -53,6 +53,8 @@ START_TEST(sound_files_are_read_however_they_were_saved) {
     static const char *const files[][2] = {
         {"mark.obj", "\xef\xbb\xbf" TRIANGLE "f 1 2 3"},
         {"untidy.OBJ", "  v 0 0 0 # first\r\n\tv 1 0 0\r\nv 0 1 0\r\nf -3 -2 -1 # all\r\n"},
+        {"classic.obj", "v 0 0 0\rv 1,0 0 0\rv 0 2e0 0 2\rf 1 \\\r2 3\r"},
+        {"forward.obj", "f 1/7/1 2//1 3/7\nl 1 2\n" TRIANGLE "vn 0 0 1\n"},
         {"text.ply", PLY_HEADER("ascii", "3") "0 0 0\n1 0 0\n0 1 0\n3 0 1 2"},
         {"text.stl", "solid a\nfacet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 0 0\n"
                      "vertex 0 1 0\nendloop\nendfacet\nendsolid a\n"},
@@ -134,6 +136,8 @@ START_TEST(broken_files_are_errors_that_name_the_file_and_the_cause) {
         {"points.obj", TRIANGLE, "no faces"},
         {"word.obj", TRIANGLE "v 1 one 1\nf 1 2 3\n", "line 4 lacks a number"},
         {"range.obj", TRIANGLE "f 1 2 9\n", "out of range"},
+        {"zero.obj", TRIANGLE "f 0 1 2\n", "out of range"},
+        {"corner.obj", TRIANGLE "f 1 2 x\n", "line 4 has a corner"},
         {"vast.obj", TRIANGLE "v 1e99 0 0\nf 1 2 4\n", "not finite"},
         {"short.ply", PLY_HEADER("ascii", "2000000000") "0 0 0\n", "ends too soon"},
         {"cut.ply", PLY_HEADER("ascii", "3") "0 0 0\n1 0 0\n0 1 0\n3 0 1", "ends too soon"},
