@@ -13,3 +13,14 @@ AT_END { for (b in ball) { if (b.parent != NONE) { print(text(hypot(b.position.x
 SCRIPT
 runs "$ROOT/examples/juggler.tk" later.tk --no-frames
 prints 0.080
+
+# The film of the bare line shows a breakdown that blocks the drill and starves the painter.
+cat >jam.tk <<'SCRIPT'
+DEF_ESM(WATCH, "well") BEGIN_ESM(WATCH)
+ACTION(WATCH, "well", PRESS == "broken" && DRILL == "blocked" && PAINT == "starved", NO_TASK, "jam")
+ACTION(WATCH, "jam", PRESS != "broken", NO_TASK, "well")
+ACTION(WATCH, "jam", AFTER(2), print("jammed"), "seen")
+END_ESM
+SCRIPT
+runs "$ROOT/examples/assembly_line_bare.tk" jam.tk --no-frames
+shows jammed

@@ -50,3 +50,24 @@ runs own.tk --no-frames
 prints ""
 runs own.tk --fps 1 --size 48x27 --aa 1
 prints "7 0 7 0.8"
+
+# An operator walks round a machine that stands in the way, and arrives on time.
+cat >round.tk <<'SCRIPT'
+INCLUDE("line.tk")
+TIME_INTERVAL(0, 7)
+DEF_CHANNEL(C[2]) DEF_CHANNEL(CREW, shared = TRUE)
+DEF_ESM(IN, source(C[0], at = (-4, 0, 0)))
+DEF_ESM(DRILL, station(C[0], C[1], work = 9, operators = CREW, at = (0, 0, 0)))
+DEF_ESM(OUT, sink(C[1], at = (0.75, 0, 4)))
+VAR(actor person)
+VAR(nearest = 9)
+FUNCTION(find(actor body, actor part, number seconds)) { person = body; _walk(body, part, seconds, FALSE); }
+DEF_ESM(HAND, operator(CREW, speed = 1, at = (0.75, 0, 6.95), motion = find))
+AT_START {
+    for (k in 0..60) { wait(0.1); nearest = min(nearest, hypot(person.position.x - 0.75, person.position.z - 4)); }
+    wait(0.01);
+    print(nearest > 0.9, text(person.position.z, 2));
+}
+SCRIPT
+runs round.tk --fps 0.2 --size 48x27 --aa 1 -o walk
+prints "TRUE 0.95"
