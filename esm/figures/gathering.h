@@ -49,6 +49,11 @@ static inline Heap *figures_heap(const Figures *figures) {
     return figures->simulation->world.heap;
 }
 
+// Twice its state, plus 1 while it is blocked.
+static inline int machine_phase(const Machine *machine) {
+    return 2 * machine->state + (machine->blocked >= 0);
+}
+
 // esm/figures/machines.c
 void machines_open(Figures *figures);
 void machines_note(Figures *figures, const Machine *machine);

@@ -71,7 +71,7 @@ static Lane *add_lane(Logbook *logbook, const char *name, const Machine *machine
     Lane *lane = HEAP_NEW(world->heap, Lane);
     *lane = (Lane){.name = name,
                    .machine = machine,
-                   .present = {world->settings.start, 0},
+                   .present = {world->settings.start, machine ? machine_phase(machine) : 0},
                    .width = width,
                    .slices = HEAP_ARRAY(world->heap, double, width *LOGBOOK_SLICES)};
     ARRAY_PUSH(world->heap, lane->changes, lane->present);
@@ -85,8 +85,7 @@ Lane *logbook_add_length(Logbook *logbook, const char *name) {
 
 static void hear_blocked(Monitor *monitor, const Machine *machine) {
     Logbook *logbook = logbook_behind(monitor);
-    logbook_note(logbook, logbook->machine_lanes[machine->number],
-                 2 * machine->state + (machine->blocked >= 0));
+    logbook_note(logbook, logbook->machine_lanes[machine->number], machine_phase(machine));
 }
 
 static void hear_acted(Monitor *monitor, const Machine *machine, const Action *action) {

@@ -18,7 +18,8 @@ void machines_open(Figures *figures) {
     Tick *spent = HEAP_ARRAY(heap, Tick, slots);
     figures->machines = HEAP_ARRAY(heap, MachineClock, simulation->machines.count);
     ARRAY_EACH (const Machine, machine, simulation->machines) {
-        figures->machines[machine->number] = (MachineClock){.since = figures->from, .spent = spent};
+        figures->machines[machine->number] =
+            (MachineClock){figures->from, machine_phase(machine), spent};
         spent += 2 * machine->class->states.count;
     }
 }
@@ -30,7 +31,7 @@ void machines_note(Figures *figures, const Machine *machine) {
         clock->spent[clock->present] += now - clock->since;
         clock->since = now;
     }
-    clock->present = 2 * machine->state + (machine->blocked >= 0);
+    clock->present = machine_phase(machine);
 }
 
 static bool takes_message(const Action *action) {
@@ -47,12 +48,17 @@ static bool serves(const MachineClass *class) {
     return receives;
 }
 
-// Where a machine names no places to rest, a state is work only if time or a task ends it.
-static bool is_work(const Machine *machine, const State *state) {
-    bool names_rests = false, is_timed = false;
-    ARRAY_EACH (const State, other, machine->class->states) {
-        names_rests |= other->is_rest;
+static bool has_rests(const MachineClass *class) {
+    bool rests = false;
+    ARRAY_EACH (const State, state, class->states) {
+        rests |= state->is_rest;
     }
+    return rests;
+}
+
+// Where a machine names no places to rest, a state is work only if time or a task ends it.
+static bool is_work(const State *state, bool names_rests) {
+    bool is_timed = false;
     STATE_EACH_ACTION (action, state) {
         is_timed |= action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_DONE;
     }
@@ -62,7 +68,7 @@ static bool is_work(const Machine *machine, const State *state) {
 
 static bool can_block(const State *state) {
     bool commits = false;
-    for (const Action *action = state->actions; action < state->actions_end; action++) {
+    STATE_EACH_ACTION (action, state) {
         commits |= action->trigger != TRIGGER_NONE && action->operation == OPERATION_SEND;
     }
     return commits;
@@ -99,6 +105,7 @@ static Tick list_states(Figures *figures, const Machine *machine) {
     Heap *heap = figures_heap(figures);
     const Tick *spent = figures->machines[machine->number].spent;
     bool *has_row = states_with_rows(heap, machine);
+    bool names_rests = has_rests(machine->class);
     Tick worked = 0;
     for (size_t at = 0; at < machine->class->states.count; at++) {
         const State *state = &machine->class->states.items[at];
@@ -110,7 +117,7 @@ static Tick list_states(Figures *figures, const Machine *machine) {
             add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
                     share_of(figures, spent[2 * at + 1]));
         }
-        worked += spent[2 * at] && is_work(machine, state) ? spent[2 * at] : 0;
+        worked += is_work(state, names_rests) ? spent[2 * at] : 0;
     }
     heap_free(heap, has_row);
     return worked;

@@ -103,3 +103,13 @@ cmp cold.csv filmed.csv
 echo 'TIME_INTERVAL(0, 3000000)' >long.tk
 (ulimit -d 60000 && runs a.tk long.tk --no-frames --stats s.csv)
 has parts throughput 0.5 1e-5
+
+# A machine whose initial state is worked out spends its first seconds there.
+cat >initial.tk <<'SCRIPT'
+DEF_ESM(M[2], index == 0 ? "a" : "b")
+BEGIN_ESM(M) ACTION(M, "a", AFTER(4), NO_TASK, "c") ACTION(M, "b", AFTER(3), NO_TASK, "c") END_ESM
+SCRIPT
+runs initial.tk --no-frames --stats s.csv
+has 'M[0]' share:a 0.4
+has 'M[1]' share:a 0
+has 'M[1]' share:b 0.3
