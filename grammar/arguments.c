@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#define MAX_DEFAULT_DEPTH 100
+
 const char *argument_name(const Node *argument) {
     bool is_named = argument->kind == NODE_ASSIGN && argument->op == OPERATOR_NONE &&
                     argument->a->kind == NODE_NAME;
@@ -249,8 +251,7 @@ Term *check_callback(const Context *outer, const Signature *signature, const Nod
     context.is_declaring = context.is_branch = false;
     context.task_depth++;
     ARRAY_EACH (const Parameter, parameter, signature->parameters) {
-        Local *local = local_add(&context, parameter->name, type_stored(parameter->type));
-        local->signature = parameter->callback;
+        Local *local = local_for_parameter(&context, parameter);
         ARRAY_PUSH(context.checker->scratch, *parameters, local);
     }
     bool is_parameter = node->kind == NODE_NAME && parameter_number(signature, node->name) >= 0;
@@ -297,33 +298,111 @@ static Term *check_given(Context *context, const Parameter *parameter, Argument 
                                                    : convert(context, term, parameter->type, what);
 }
 
+static const char *parameter_text(Checker *checker, const Signature *signature, size_t number) {
+    return heap_format(checker->scratch, "'%s' of %s", signature->parameters.items[number].name,
+                       signature->name);
+}
+
+// `declared` is where the default stands.
+static Term *check_default(Context *declared, const Signature *signature, size_t number) {
+    Checker *checker = declared->checker;
+    const Parameter *parameter = &signature->parameters.items[number];
+    if (checker->depth == MAX_DEFAULT_DEPTH) {
+        return check_error(declared, parameter->place, "the default of '%s' depends on itself",
+                           parameter->name);
+    }
+    checker->depth++;
+    Term *value = check_given(declared, parameter, (Argument){parameter->fallback, NULL},
+                              parameter_text(checker, signature, number), !signature->scope);
+    checker->depth--;
+    return value;
+}
+
 Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments,
                      size_t number) {
     const Parameter *parameter = &signature->parameters.items[number];
     if (parameter->type == type_list_of(TYPE_ANY)) {
         return collect_rest(context, arguments);
     }
-    Checker *checker = context->checker;
-    const char *what =
-        heap_format(checker->scratch, "'%s' of %s", parameter->name, signature->name);
     if (arguments->bound[number].node) {
-        return check_given(context, parameter, arguments->bound[number], what, !signature->scope);
+        return check_given(context, parameter, arguments->bound[number],
+                           parameter_text(context->checker, signature, number), !signature->scope);
     }
-    // A default stands where it was declared, but sees no machine's own names.
-    Context declared = {.checker = checker, .scope = signature->scope, .owner = context->owner};
-    while (declared.scope && declared.scope->owner != 0) {
-        declared.scope = declared.scope->outer;
-    }
-    if (checker->depth == MAX_NESTING / 10) {
-        return check_error(context, parameter->place, "the default of '%s' depends on itself",
-                           parameter->name);
-    }
-    checker->depth++;
-    Term *value = check_given(&declared, parameter, (Argument){parameter->fallback, NULL}, what,
-                              !signature->scope);
-    checker->depth--;
+    Context declared = {
+        .checker = context->checker, .scope = signature->scope, .owner = context->owner};
+    Term *value = check_default(&declared, signature, number);
     if (!signature->scope) {
         term_relocate(value, arguments->call->place);
     }
     return value;
+}
+
+// The first name in the code that is one of the first `count` parameters or is declared in a
+// machine's block round the signature, as `wanted` says; or NULL.
+typedef enum { EARLIER_PARAMETER, MACHINES_OWN } NameSought;
+
+static const Node *find_name(const Node *node, const Signature *signature, size_t count,
+                             NameSought wanted) {
+    if (node->kind == NODE_NAME) {
+        const Symbol *symbol = symbol_find(signature->scope, node->name);
+        bool is_earlier = (size_t)parameter_number(signature, node->name) < count;
+        bool is_own = !is_earlier && symbol && symbol->scope->owner != 0;
+        return (wanted == EARLIER_PARAMETER ? is_earlier : is_own) ? node : NULL;
+    }
+    const Node *found = NULL;
+    const Node *parts[] = {argument_name(node) ? NULL : node->a, node->b, node->c};
+    for (size_t at = 0; at < COUNT_OF(parts) && !found; at++) {
+        found = parts[at] ? find_name(parts[at], signature, count, wanted) : NULL;
+    }
+    NODE_EACH (item, node) {
+        found = found ? found : find_name(item, signature, count, wanted);
+    }
+    return found;
+}
+
+static const Node *default_naming(const Signature *signature, const Arguments *arguments,
+                                  NameSought wanted) {
+    const Node *found = NULL;
+    for (size_t at = 0; at < signature->parameters.count && !found; at++) {
+        if (!arguments->bound[at].node) {
+            found = find_name(signature->parameters.items[at].fallback, signature, at, wanted);
+        }
+    }
+    return found;
+}
+
+Term *add_arguments(Context *context, const Node *node, const Signature *signature, Term *call) {
+    Arguments arguments = {.call = node, .first = node->first};
+    if (!bind_arguments(context, signature, &arguments)) {
+        return term_invalid(context, node->place);
+    }
+    // A default is worked out by the caller, and cannot reach into another machine.
+    const Node *unseen =
+        node->a->kind == NODE_MEMBER ? default_naming(signature, &arguments, MACHINES_OWN) : NULL;
+    if (unseen) {
+        return check_error(context, node->place,
+                           "a default of %s uses the machine's own '%s', so a call from outside "
+                           "must give that argument",
+                           signature->name, unseen->name);
+    }
+    // Where a default uses an earlier parameter, each argument is first held in a local.
+    Term *steps = default_naming(signature, &arguments, EARLIER_PARAMETER)
+                      ? term_new(context, TERM_SEQUENCE, call->type, node->place)
+                      : NULL;
+    Context declared = {
+        .checker = context->checker, .scope = signature->scope, .owner = context->owner};
+    for (size_t at = 0; at < signature->parameters.count; at++) {
+        Term *value = kept(context, arguments.bound[at].node
+                                        ? check_argument(context, signature, &arguments, at)
+                                        : check_default(&declared, signature, at));
+        if (steps) {
+            Term *declaration =
+                term_of(context, TERM_DECLARE, TYPE_VOID, value->place, value, NULL);
+            declaration->local = local_for_parameter(&declared, &signature->parameters.items[at]);
+            term_add(context, steps, declaration);
+            value = term_local(context, declaration->local, value->place);
+        }
+        term_add(context, call, value);
+    }
+    return steps ? term_add(context, steps, call) : call;
 }

@@ -134,15 +134,37 @@ static Term *hold_change(const Holder *holder, Term *change) {
     return change;
 }
 
+// What a value for the target is converted to.
+static Type type_assigned(const Term *target) {
+    switch (target->kind) {
+    case TERM_NATIVE:
+        return target->declared;
+    case TERM_VARIABLE:
+        return target->symbol->declared;
+    case TERM_LOCAL:
+        return target->local->declared;
+    case TERM_ELEMENT:
+        return type_base(target->type) == TYPE_VEC ? type_element(type_assigned(target->a))
+                                                   : target->type;
+    default:
+        return target->type;
+    }
+}
+
 Term *check_assignment(Context *context, const Node *node, Term *target, Term *prepare,
                        bool outlasts) {
     Holder holder = {context, prepare, outlasts};
+    // Constants fold `TRUE ? a : b` to a variable, which is still no place to store.
+    if ((node->a->kind == NODE_CHOICE || node->a->kind == NODE_BINARY) && !is_invalid(target) &&
+        !type_is(target->type, TYPE_CHANNEL)) {
+        return check_error(context, node->a->place, "this cannot be assigned");
+    }
     if (!pin_down(&holder, target)) {
         return check_value(context, without_live(context, node->b), TYPE_VOID);
     }
     bool is_attribute = target->kind == TERM_NATIVE;
     const Symbol *symbol = target->symbol;
-    Type type = is_attribute ? target->declared : symbol ? symbol->declared : target->type;
+    Type type = type_assigned(target);
     // One local alone is safe from other tasks, and needs nothing held.
     bool is_direct = !prepare;
     if (node->op != OPERATOR_NONE) {

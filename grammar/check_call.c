@@ -57,7 +57,7 @@ static Term *call_builtin(Context *context, const Node *node, CatalogueEntry *fi
     Arguments arguments = {.call = node, .first = node->first};
     CatalogueEntry *entry = choose_overload(context, first, &arguments);
     if (!entry) {
-        return term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
+        return term_invalid(context, node->place);
     }
     if ((entry->builtin->effects & EFFECT_DECLARES) && node->kind != NODE_DECLARATION) {
         return check_error(context, node->place,
@@ -89,19 +89,7 @@ static Term *call_builtin(Context *context, const Node *node, CatalogueEntry *fi
     return call;
 }
 
-static Term *add_arguments(Context *context, const Node *node, const Signature *signature,
-                           Term *call) {
-    Arguments arguments = {.call = node, .first = node->first};
-    if (!bind_arguments(context, signature, &arguments)) {
-        return term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
-    }
-    for (size_t at = 0; at < signature->parameters.count; at++) {
-        term_add(context, call, kept(context, check_argument(context, signature, &arguments, at)));
-    }
-    return call;
-}
-
-static Term *stand_in(const Context *context, Term *call) {
+static void become_stand_in(const Context *context, Term *call) {
     const CatalogueEntry *wait = map_get(&context->checker->catalogue.names, "wait");
     Place place = call->place;
     call->kind = TERM_SEQUENCE;
@@ -109,9 +97,9 @@ static Term *stand_in(const Context *context, Term *call) {
              term_native(context, wait->builtin, TYPE_VOID, place,
                          term_number(context, place, STAND_IN_SECONDS), NULL));
     term_add(context, call, term_native(context, &form_raise_listed, TYPE_VOID, place, NULL, NULL));
-    return call->type == TYPE_VOID
-               ? call
-               : term_add(context, call, default_value(context, call->type, place));
+    if (call->type != TYPE_VOID) {
+        term_add(context, call, default_value(context, call->type, place));
+    }
 }
 
 const Builtin *find_native_body(Checker *checker, Symbol *function, const Term *call) {
@@ -138,9 +126,8 @@ static Term *call_external(Context *context, const Node *node, Symbol *function)
     const Signature *signature = function->signature;
     Term *call = term_new(context, TERM_NATIVE,
                           signature ? type_held(signature->result) : TYPE_VOID, node->place);
-    if (signature) {
-        call = add_arguments(context, node, signature, call);
-    } else {
+    Term *whole = signature ? add_arguments(context, node, signature, call) : call;
+    if (!signature) {
         NODE_EACH (argument, node) {
             term_add(
                 context, call,
@@ -148,11 +135,14 @@ static Term *call_external(Context *context, const Node *node, Symbol *function)
         }
     }
     context->checker->classes.items[context->owner]->calls_external = true;
-    if (is_invalid(call)) {
-        return call;
+    if (is_invalid(whole)) {
+        return whole;
     }
     call->builtin = find_native_body(context->checker, function, call);
-    return call->builtin ? call : stand_in(context, call);
+    if (!call->builtin) {
+        become_stand_in(context, call);
+    }
+    return whole;
 }
 
 static Term *call_function(Context *context, const Node *node, Symbol *function, Term *block) {
@@ -231,7 +221,7 @@ Term *check_call(Context *context, const Node *node, Type hint) {
         Term *block = NULL;
         Symbol *member = check_machine_member(context, callee, &block);
         return member ? call_function(context, node, member, block)
-                      : term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
+                      : term_invalid(context, node->place);
     }
     if (callee->kind != NODE_NAME) {
         return check_error(context, callee->place,

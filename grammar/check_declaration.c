@@ -43,7 +43,6 @@ static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
                                 (Variable){.name = symbol->name,
                                            .type = symbol->type,
                                            .is_constant = symbol->kind != SYMBOL_VARIABLE,
-
                                            .place = symbol->place});
     setup.owner = symbol->scope->owner;
     setup.name = symbol->name;

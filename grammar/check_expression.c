@@ -92,6 +92,9 @@ Term *misplaced_form(const Context *context, const Node *name) {
 
 Term *unknown_name(const Context *context, const Node *name) {
     Checker *checker = context->checker;
+    if (context->doubts) { // nobody hears the message, and its hint is costly
+        return check_error(context, name->place, "'%s' is not declared", name->name);
+    }
     if (is_word(name, "index")) {
         return check_error(context, name->place,
                            "'index' stands only inside a family's declaration or block");
@@ -291,7 +294,7 @@ static Term *check_member(Context *context, const Node *node) {
     if (type_is(whole->type, TYPE_MACHINE)) {
         Symbol *member = member_of(context, whole, node);
         return member ? term_variable(context, member, whole, node->place)
-                      : term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
+                      : term_invalid(context, node->place);
     }
     if (whole->type == TYPE_ACTOR) {
         return check_attribute(context, whole, node);

@@ -39,7 +39,7 @@ Term *check_move(Context *context, const Node *node) {
     }
     Arguments arguments = {.call = node, .first = node->first};
     if (!bind_arguments(context, checker->move_signature, &arguments)) {
-        return term_new(context, TERM_CONSTANT, TYPE_INVALID, node->place);
+        return term_invalid(context, node->place);
     }
     const Node *to = arguments.bound[TO].node;
     const Node *by = arguments.bound[BY].node;

@@ -45,6 +45,9 @@ static Term *check_local(Context *context, const Node *node, const Local *block_
     Term *value = check_initial_value(context, node->b, declared, node->name, node->place);
     Term *declaration = term_of(context, TERM_DECLARE, TYPE_VOID, node->place, value, NULL);
     declaration->local = local_add(context, node->name, value->type);
+    if (type_held(declared) != declared) {
+        declaration->local->declared = declared;
+    }
     return declaration;
 }
 
@@ -255,8 +258,7 @@ void check_function(Checker *checker, Symbol *symbol) {
     }
     context.result = symbol->signature->result;
     ARRAY_EACH (const Parameter, parameter, symbol->signature->parameters) {
-        Local *local = local_add(&context, parameter->name, type_stored(parameter->type));
-        local->signature = parameter->callback;
+        Local *local = local_for_parameter(&context, parameter);
         ARRAY_PUSH(checker->scratch, routine->parameters, local);
     }
     routine->body = check_body(&context, symbol->value, symbol->name, symbol->place);

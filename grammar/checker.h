@@ -212,6 +212,8 @@ bool cargo_join(Checker *checker, Type a, Type b);
 
 // grammar/term.c
 Term *term_new(const Context *context, TermKind kind, Type type, Place place);
+// Stands for code whose error has been told.
+Term *term_invalid(const Context *context, Place place);
 Term *term_of(const Context *context, TermKind kind, Type type, Place place, Term *a, Term *b);
 Term *term_add(const Context *context, Term *term, Term *item);
 Term *term_constant(const Context *context, Type type, Place place, Value value);
@@ -230,6 +232,7 @@ Term *term_block_of(const Context *context, int owner, Place place);
 // NULL unless it is a constant text.
 const char *term_literal_text(const Context *context, const Term *term);
 Local *local_add(Context *context, const char *name, Type type);
+Local *local_for_parameter(Context *context, const Parameter *parameter);
 Local *local_find(const Context *context, const char *name);
 // Adds a local that holds the value to the sequence, and gives the local.
 Term *term_hold(const Context *context, Term *sequence, Term *value);
@@ -307,6 +310,8 @@ bool bind_arguments(Context *context, const Signature *signature, Arguments *arg
 CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Arguments *arguments);
 Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments,
                      size_t number);
+// Adds the arguments to the call of a script's function, and gives the term that makes the call.
+Term *add_arguments(Context *context, const Node *node, const Signature *signature, Term *call);
 // The body of a function that is given as an argument; its parameters are added to `parameters`.
 Term *check_callback(const Context *outer, const Signature *signature, const Node *node,
                      LocalList *parameters);

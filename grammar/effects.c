@@ -136,6 +136,41 @@ static void settle_closures(Term *term, void *context) {
     }
 }
 
+// The place of a list that others can change in place, if that is the value of `*part`; or NULL.
+static Term **exposed_list(Term **part) {
+    Term *term = *part;
+    if (term->kind == TERM_PACK && term->items.count) { // as `any` or `item` holds it
+        return exposed_list(&term->items.items[term->items.count - 1]);
+    }
+    bool is_exposed = (term->kind == TERM_VARIABLE && !term->is_fixed) ||
+                      term->kind == TERM_CHOICE || term->builtin == &form_get;
+    return is_exposed && type_depth(term->type) ? part : NULL;
+}
+
+static void keep_operands(Checker *checker, Term **operands, size_t count) {
+    size_t first = 0;
+    while (first + 1 < count && !exposed_list(&operands[first])) {
+        first++;
+    }
+    bool is_at_risk = false;
+    for (size_t at = count; at > first + 1; at--) {
+        is_at_risk = is_at_risk || (term_effects(operands[at - 1]) & EFFECTS_OF_ACTING);
+        Term **list = is_at_risk ? exposed_list(&operands[at - 2]) : NULL;
+        if (list) {
+            Context context = context_in(checker, NULL);
+            *list = kept(&context, *list);
+        }
+    }
+}
+
+// In `list + [f()]` the list is read first, so it must not show what f then does to its variable.
+static void keep_lists_as_read(Term *term, void *checker) {
+    term_each_part(term, keep_lists_as_read, checker);
+    if (term->kind == TERM_NATIVE || term->kind == TERM_LIST) {
+        keep_operands(checker, term->items.items, term->items.count);
+    }
+}
+
 static void check_address(Checker *checker, Address *address, bool is_event) {
     if (address->chosen.form == THUNK_ABSENT ||
         !checker->routines.items[address->candidates.entry - 1]->effects) {
@@ -161,6 +196,7 @@ void check_effects(Checker *checker) {
     settle_effects(checker);
     ARRAY_EACH (Routine *, routine, checker->routines) {
         forbid(checker, (*routine)->body, (*routine)->forbidden, (*routine)->purpose);
+        keep_lists_as_read((*routine)->body, checker);
     }
     ARRAY_EACH (MachineClass, class, checker->program->classes) {
         ARRAY_EACH (Action, action, class->actions) {

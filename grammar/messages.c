@@ -29,7 +29,7 @@ Term *check_error(const Context *context, Place place, const char *format, ...) 
     if (context->doubts) {
         ++*context->doubts;
         checker->note_is_wanted = false;
-        return term_new(context, TERM_CONSTANT, TYPE_INVALID, place);
+        return term_invalid(context, place);
     }
     if (checker->errors >= MAX_ERRORS) {
         heap_fail(checker->heap, "too many errors; the rest is not checked");
@@ -44,7 +44,7 @@ Term *check_error(const Context *context, Place place, const char *format, ...) 
                        scope->machine->name);
         }
     }
-    return term_new(context, TERM_CONSTANT, TYPE_INVALID, place);
+    return term_invalid(context, place);
 }
 
 void check_give_up(Checker *checker, Place place, const char *format, ...) {

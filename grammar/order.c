@@ -2,7 +2,7 @@
 #include "grammar/checker.h"
 #include "runtime/vm/forms.h"
 
-// Each declaration is followed through all the functions that it may call.
+// Each declaration is followed through the functions that it may call, until those are settled.
 #define MAX_TERMS_FOLLOWED 30000000
 
 typedef struct {
@@ -10,8 +10,14 @@ typedef struct {
     bool is_firm; // otherwise it is only better done first, and may close a cycle
 } Need;
 
+// A routine is settled once all that it needs has its place. A job that reads the scene needs the
+// actors' parts too; any other must still learn that it rests on a late one.
+enum { SETTLED_WITH_PARTS = 1, SETTLED_EARLY = 2 };
+
 typedef struct {
     ARRAY(Need) needs;
+    RoutineList routines; // that it was followed through
+    unsigned settles;
     size_t needs_met;
     enum { UNSEEN, OPEN, PLACED } progress;
     bool is_late; // it reads the scene, or rests on one that does
@@ -22,7 +28,6 @@ typedef struct {
     Checker *checker;
     Job *jobs, *job;
     size_t visit, terms_followed;
-    RoutineList unread;
     bool in_formula, wants_parts;
 } Ordering;
 
@@ -33,9 +38,10 @@ static void add_need(Ordering *ordering, int setup, bool is_firm) {
 }
 
 static void add_routine(Ordering *ordering, Routine *routine) {
-    if (routine->visit != ordering->visit) {
+    Job *job = ordering->job;
+    if (routine->visit != ordering->visit && !(routine->settled & job->settles)) {
         routine->visit = ordering->visit;
-        ARRAY_PUSH(ordering->checker->scratch, ordering->unread, routine);
+        ARRAY_PUSH(ordering->checker->scratch, job->routines, routine);
     }
 }
 
@@ -57,11 +63,12 @@ static void find_needs(Term *term, void *context) {
     ordering->wants_parts = wanted_parts;
 }
 
-static void describe_job(Ordering *ordering, size_t number) {
+static void open_job(Ordering *ordering, int number) {
     Checker *checker = ordering->checker;
     Setup *setup = &checker->program->setups.items[number];
-    ordering->job = &ordering->jobs[number];
-    ordering->visit = number + 2;
+    Job *job = ordering->job = &ordering->jobs[number];
+    job->progress = OPEN;
+    ordering->visit = (size_t)number + 2;
     add_need(ordering, setup->owner ? checker->classes.items[setup->owner]->symbol->setup : 0,
              true);
     Entry entries[] = {setup->count, setup->entry};
@@ -72,20 +79,36 @@ static void describe_job(Ordering *ordering, size_t number) {
             add_routine(ordering, routine);
         }
     }
-    ordering->wants_parts = ordering->job->is_late = setup->reads_scene;
-    // What a function reads may lie in a branch that is not taken, so only direct needs are firm.
-    size_t direct = ordering->unread.count;
-    for (size_t at = 0; at < ordering->unread.count; at++) {
+    ordering->wants_parts = job->is_late = setup->reads_scene;
+    job->settles = setup->reads_scene ? SETTLED_WITH_PARTS : SETTLED_EARLY;
+    // An actor's attribute may read a function's needs later, so only its direct ones are firm.
+    size_t direct = job->routines.count;
+    for (size_t at = 0; at < job->routines.count; at++) {
         ordering->in_formula = at >= direct && setup->kind == SETUP_ACTOR_PARTS;
-        find_needs(ordering->unread.items[at]->body, ordering);
+        find_needs(job->routines.items[at]->body, ordering);
     }
-    ordering->unread.count = 0;
     if (ordering->terms_followed > MAX_TERMS_FOLLOWED) {
         check_give_up(
             checker, setup->place,
             "the declarations call on over %d parts of functions in all, which is the limit",
             MAX_TERMS_FOLLOWED);
     }
+}
+
+static void close_job(Ordering *ordering, Job *job) {
+    bool are_placed = true;
+    job->progress = PLACED;
+    ARRAY_EACH (const Need, need, job->needs) {
+        job->is_late |= ordering->jobs[need->setup].is_late;
+        are_placed &= ordering->jobs[need->setup].progress == PLACED;
+    }
+    if (are_placed && !(job->settles == SETTLED_EARLY && job->is_late)) {
+        ARRAY_EACH (Routine *, routine, job->routines) {
+            (*routine)->settled |= job->settles;
+        }
+    }
+    heap_free(ordering->checker->scratch, job->routines.items);
+    heap_free(ordering->checker->scratch, job->needs.items);
 }
 
 typedef ARRAY(int) Numbers;
@@ -104,16 +127,13 @@ static void report_cycle(const Ordering *ordering, const Numbers *path, int clos
 // Depth first, with a path of its own, since a chain of declarations may be long.
 static void place_job(Ordering *ordering, int first, Numbers *path, Numbers *order) {
     Heap *scratch = ordering->checker->scratch;
-    ordering->jobs[first].progress = OPEN;
+    open_job(ordering, first);
     ARRAY_PUSH(scratch, *path, first);
     while (path->count) {
         int number = path->items[path->count - 1];
         Job *job = &ordering->jobs[number];
         if (job->needs_met == job->needs.count) {
-            ARRAY_EACH (const Need, need, job->needs) {
-                job->is_late |= ordering->jobs[need->setup].is_late;
-            }
-            job->progress = PLACED;
+            close_job(ordering, job);
             path->count--;
             ARRAY_PUSH(scratch, *order, number);
             continue;
@@ -121,7 +141,7 @@ static void place_job(Ordering *ordering, int first, Numbers *path, Numbers *ord
         Need need = job->needs.items[job->needs_met++];
         Job *needed = &ordering->jobs[need.setup];
         if (needed->progress == UNSEEN) {
-            needed->progress = OPEN;
+            open_job(ordering, need.setup);
             needed->is_firmly_needed = need.is_firm;
             ARRAY_PUSH(scratch, *path, need.setup);
         } else if (needed->progress == OPEN && need.is_firm) {
@@ -134,9 +154,6 @@ void order_setups(Checker *checker) {
     Program *program = checker->program;
     size_t count = program->setups.count;
     Ordering ordering = {.checker = checker, .jobs = HEAP_ARRAY(checker->scratch, Job, count)};
-    for (size_t number = 0; number < count; number++) {
-        describe_job(&ordering, number);
-    }
     Numbers path = {0};
     Numbers order = {0};
     place_job(&ordering, 0, &path, &order);

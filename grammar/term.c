@@ -10,6 +10,10 @@ Term *term_new(const Context *context, TermKind kind, Type type, Place place) {
     return term;
 }
 
+Term *term_invalid(const Context *context, Place place) {
+    return term_new(context, TERM_CONSTANT, TYPE_INVALID, place);
+}
+
 Term *term_of(const Context *context, TermKind kind, Type type, Place place, Term *a, Term *b) {
     Term *term = term_new(context, kind, type, place);
     term->a = a;
@@ -100,9 +104,19 @@ Term *term_block_of(const Context *context, int owner, Place place) {
 
 Local *local_add(Context *context, const char *name, Type type) {
     Local *local = HEAP_NEW(context->checker->scratch, Local);
-    *local = (Local){
-        .name = name, .type = type, .task_depth = context->task_depth, .outer = context->locals};
+    *local = (Local){.name = name,
+                     .type = type,
+                     .declared = type,
+                     .task_depth = context->task_depth,
+                     .outer = context->locals};
     context->locals = local;
+    return local;
+}
+
+Local *local_for_parameter(Context *context, const Parameter *parameter) {
+    Local *local = local_add(context, parameter->name, type_stored(parameter->type));
+    local->declared = parameter->type;
+    local->signature = parameter->callback;
     return local;
 }
 

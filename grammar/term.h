@@ -12,6 +12,7 @@ typedef struct Term Term;
 typedef struct Local {
     const char *name; // NULL for the compiler's own
     Type type;
+    Type declared;              // what an assignment converts to
     const Signature *signature; // of a function parameter
     bool is_fixed;
     int task_depth; // how many `together` or `start` it lies in
@@ -31,7 +32,8 @@ typedef struct Routine {
     const char *purpose; // because it is this: "a guard"
     Entry entry;
     ARRAY(struct Routine *) callers;
-    size_t visit; // for walks of the call graph
+    size_t visit;     // for walks of the call graph
+    unsigned settled; // see grammar/order.c
 } Routine;
 
 typedef enum {

@@ -71,6 +71,22 @@ static void check_states(Checker *checker, int number) {
     }
 }
 
+static void check_done(Checker *checker, const MachineClass *class) {
+    const Action *waiting = NULL;
+    ARRAY_EACH (const Action, action, class->actions) {
+        if (action->operation == OPERATION_TASK) {
+            return;
+        }
+        waiting = !waiting && action->trigger == TRIGGER_DONE ? action : waiting;
+    }
+    if (waiting) {
+        check_warning(
+            checker, waiting->guard_place,
+            "DONE never comes, since no action of %s starts a task with a call or a block",
+            class->template_name ? class->template_name : class->name);
+    }
+}
+
 static bool mentions(const Mentions *list, const Symbol *symbol) {
     ARRAY_EACH (const Mention, mention, *list) {
         if (mention->symbol == symbol) {
@@ -178,11 +194,14 @@ void check_for_slips(Checker *checker) {
         }
     }
     for (int number = 1; number < (int)checker->classes.count; number++) {
-        if (!checker->classes.items[number]->has_dropped_actions &&
-            !checker->classes.items[number]->initial) {
+        ClassNotes *notes = checker->classes.items[number];
+        if (!notes->has_dropped_actions) {
+            check_done(checker, class_at(checker, number));
+        }
+        if (!notes->has_dropped_actions && !notes->initial) {
             check_states(checker, number);
         }
-        check_listings(checker, checker->classes.items[number]);
+        check_listings(checker, notes);
     }
     check_labels(checker);
 }
