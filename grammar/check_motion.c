@@ -1,6 +1,7 @@
 // move and KEYS.
 #include "grammar/checker.h"
 #include "runtime/motion/ease.h"
+#include "runtime/motion/keys.h"
 #include "runtime/motion/motion.h"
 #include "runtime/vm/forms.h"
 
@@ -73,16 +74,51 @@ Term *check_move(Context *context, const Node *node) {
     return move;
 }
 
+// The items of the term for KEYS. Each key is its time and then its value.
+enum { KEYS_EASE, KEYS_LOOP, FIRST_KEY };
+
 static void check_keys_option(Context *context, const Node *item, Term *keys) {
     const char *name = argument_name(item);
     if (name && strcmp(name, "ease") == 0) {
-        keys->items.items[0] =
+        keys->items.items[KEYS_EASE] =
             checked_ease(context, check_as(context, item->b, TYPE_TEXT, "'ease'"), true);
     } else if (name && strcmp(name, "loop") == 0) {
-        keys->items.items[1] = check_as(context, item->b, TYPE_BOOL, "'loop'");
+        keys->items.items[KEYS_LOOP] = check_as(context, item->b, TYPE_BOOL, "'loop'");
     } else {
         check_error(context, item->place, "KEYS takes 'time: value' pairs, 'ease =' and 'loop ='");
     }
+}
+
+typedef ARRAY(Value) Values;
+
+// False unless the term is written out in numbers or texts.
+static bool add_literal(Heap *heap, Values *slots, const Term *term) {
+    if (term->kind == TERM_CONSTANT) {
+        ARRAY_PUSH(heap, *slots, term->value);
+        return !is_invalid(term);
+    }
+    bool is_literal = term->kind == TERM_PACK && term->items.count == 3;
+    ARRAY_EACH (Term *const, part, term->items) {
+        is_literal = is_literal && add_literal(heap, slots, *part);
+    }
+    return is_literal;
+}
+
+static void tabulate_keys(Checker *checker, Term *keys) {
+    Values slots = {0};
+    bool are_literal = true;
+    for (size_t at = FIRST_KEY; at < keys->items.count && are_literal; at++) {
+        are_literal = add_literal(checker->scratch, &slots, keys->items.items[at]);
+    }
+    int count = (int)(keys->items.count - FIRST_KEY) / 2;
+    const Builtin *table =
+        are_literal ? keys_table_new(checker->heap, slots.items, count, type_width(keys->type))
+                    : NULL;
+    if (table) {
+        keys->builtin = table;
+        keys->items.count = FIRST_KEY;
+    }
+    heap_free(checker->scratch, slots.items);
 }
 
 Term *check_keys(Context *context, const Node *node, Type hint) {
@@ -104,11 +140,12 @@ Term *check_keys(Context *context, const Node *node, Type hint) {
         return check_error(context, node->place, "KEYS needs at least one 'time: value'");
     }
     Type type = type_of_parts(context, values.items, values.count, hint);
-    for (size_t at = 3; at < keys->items.count; at += 2) {
+    for (size_t at = FIRST_KEY + 1; at < keys->items.count; at += 2) {
         keys->items.items[at] = convert(context, keys->items.items[at], type, "a key's value");
     }
     keys->type = type_stored(type);
     bool blends = keys->type == TYPE_NUMBER || keys->type == TYPE_VEC;
     keys->detail = type_width(type) | (blends ? 0 : KEYS_ARE_STEPS);
+    tabulate_keys(context->checker, keys);
     return keys;
 }

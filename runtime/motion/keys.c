@@ -1,4 +1,6 @@
 // KEYS: a value as a function of time.
+#include "runtime/motion/keys.h"
+
 #include "runtime/motion/ease.h"
 #include "runtime/vm/forms.h"
 
@@ -48,26 +50,35 @@ static double spline(Keys keys, int key, int part, double s, bool loops) {
     return lerp(from, to, smooth_share(s)) + s * (1 - s) * span * bulge;
 }
 
-// The last key that is not after `now`, or -1.
-static int key_before(World *world, Keys keys, Tick now) {
-    int found = -1;
-    for (int key = 0; key < keys.count; key++) {
-        if (key > 0 && time_of(keys, key) < time_of(keys, key - 1)) {
-            world_fail(world, "the times of KEYS must not fall, but %.10g follows %.10g",
-                       tick_to_seconds(time_of(keys, key)),
-                       tick_to_seconds(time_of(keys, key - 1)));
+// The first key that comes before the one in front of it, or 0.
+static int first_fall(Keys keys) {
+    for (int key = 1; key < keys.count; key++) {
+        if (time_of(keys, key) < time_of(keys, key - 1)) {
+            return key;
         }
-        found = time_of(keys, key) <= now ? key : found;
     }
-    return found;
+    return 0;
 }
 
-static void evaluate_keys(Call *call) {
+// The last key that is not after `now`, or -1.
+static int key_before(Keys keys, Tick now) {
+    int low = 0, high = keys.count;
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+        if (time_of(keys, middle) <= now) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low - 1;
+}
+
+static void evaluate(Call *call, Keys keys) {
     World *world = call->world;
     const char *ease_name = take_text(call);
     bool loops = take_bool(call);
-    int width = call->detail & ~KEYS_ARE_STEPS;
-    Keys keys = {call->next, (call->count - 2) / (width + 1), width};
+    int width = keys.width;
     Ease *ease = strcmp(ease_name, "spline") == 0 ? NULL : ease_named(world, ease_name);
 
     Tick now = world->now;
@@ -76,7 +87,7 @@ static void evaluate_keys(Call *call) {
     if (loops && period > 0 && now > first) {
         now = first + (now - first) % period;
     }
-    int key = key_before(world, keys, now);
+    int key = key_before(keys, now);
     if (key < 0 || key == keys.count - 1 || call->detail & KEYS_ARE_STEPS) {
         if (key < keys.count - 1) {
             world_depend_until(world, world->now + (time_of(keys, key + 1) - now));
@@ -96,5 +107,37 @@ static void evaluate_keys(Call *call) {
     give_vec(call, slots_vec(result));
 }
 
+static void evaluate_keys(Call *call) {
+    int width = call->detail & ~KEYS_ARE_STEPS;
+    Keys keys = {call->slots + 2, (call->count - 2) / (width + 1), width};
+    int key = first_fall(keys);
+    if (key) {
+        world_fail(call->world, "the times of KEYS must not fall, but %.10g follows %.10g",
+                   tick_to_seconds(time_of(keys, key)), tick_to_seconds(time_of(keys, key - 1)));
+    }
+    evaluate(call, keys);
+}
+
 const Builtin form_keys = {"(ease, loop, time, value, ...)", .call = evaluate_keys,
                            .effects = EFFECT_READS};
+
+typedef struct {
+    Builtin builtin;
+    Keys keys;
+} KeyTable;
+
+static void evaluate_table(Call *call) {
+    evaluate(call, ((const KeyTable *)call->builtin)->keys);
+}
+
+const Builtin *keys_table_new(Heap *heap, const Value *slots, int count, int width) {
+    Keys keys = {slots, count, width};
+    if (first_fall(keys)) {
+        return NULL;
+    }
+    keys.slots = heap_copy(heap, slots, (size_t)count * (size_t)(width + 1), sizeof *slots);
+    KeyTable *table = HEAP_NEW(heap, KeyTable);
+    *table =
+        (KeyTable){{"(ease, loop)", .call = evaluate_table, .effects = form_keys.effects}, keys};
+    return &table->builtin;
+}
