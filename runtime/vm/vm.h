@@ -3,7 +3,9 @@
 
 #include "runtime/vm/task.h"
 
+#ifndef STACK_SLOTS
 #define STACK_SLOTS (1 << 20)
+#endif
 #define MAX_NESTED_RUNS 3000
 // Loop turns and calls in one instant. A built-in counts as several. Fuzzing sets it lower.
 #ifndef FUEL_PER_INSTANT
