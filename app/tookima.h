@@ -3,6 +3,9 @@
 // The library never prints or exits, and keeps no state outside its handles. Any number of worlds
 // on any threads may share a program; one world belongs to one thread at a time. Every call, with
 // the callbacks that it makes, runs under the "C" locale. Texts are UTF-8 and times are seconds.
+//
+// Later versions keep every struct's size and layout, and may add values to an enum. New members
+// take the place of `reserved`, with zero for the earlier behaviour, so start from a zeroed struct.
 #ifndef TOOKIMA_H
 #define TOOKIMA_H
 
@@ -26,6 +29,11 @@ typedef struct tk_program tk_program;
 typedef struct tk_world tk_world;
 typedef struct tk_call tk_call;
 
+// Room for later members. A call that finds it not zero is TK_BAD_CALL.
+typedef struct {
+    uint64_t words[8];
+} tk_room;
+
 // Anything but TK_OK comes with a message to the host.
 typedef enum {
     TK_OK,
@@ -37,6 +45,7 @@ typedef enum {
 
 typedef enum { TK_NOTE, TK_WARNING, TK_ERROR } tk_severity;
 
+// Only the library makes these, so later versions may add members at the end.
 typedef struct {
     tk_severity severity;
     const char *text;
@@ -55,6 +64,7 @@ typedef struct {
     // Acts as realloc, and as free when size is 0. Any thread may call it.
     void *(*resize)(void *context, void *memory, size_t size);
     void *context;
+    tk_room reserved;
 } tk_host;
 
 // ---- Values
@@ -70,7 +80,7 @@ typedef struct {
 
 typedef struct {
     size_t length;
-    uint64_t id;
+    uint64_t id; // this and the next are the library's own
     uint32_t item_type;
 } tk_list;
 
@@ -87,13 +97,13 @@ typedef struct {
     tk_list list;
 } tk_value;
 
-TK_API tk_value tk_number(double number);
-TK_API tk_value tk_bool(bool truth);
-TK_API tk_value tk_text(const char *text);
-TK_API tk_value tk_vector(double x, double y, double z);
+TK_API tk_value tk_number_value(double number);
+TK_API tk_value tk_bool_value(bool truth);
+TK_API tk_value tk_text_value(const char *text);
+TK_API tk_value tk_vec_value(double x, double y, double z);
 TK_API tk_value tk_actor_value(tk_actor actor);
 // TK_NONE past the end.
-TK_API tk_value tk_item(tk_world *world, tk_list list, size_t index);
+TK_API tk_value tk_list_item(tk_world *world, tk_list list, size_t index);
 
 // ---- Programs
 
@@ -122,6 +132,7 @@ typedef struct {
     tk_host host;
     // A file that `tookima verify` wrote, or NULL. Every world of the program then takes its steps.
     const char *replay;
+    tk_room reserved;
 } tk_program_options;
 
 // Nothing in the options needs to outlast the call, except the host's `resize` and context.
@@ -130,8 +141,6 @@ TK_API tk_status tk_compile(const tk_program_options *options, tk_program **prog
 TK_API void tk_program_free(tk_program *program);
 // The program's files in turn, includes too, with their text as UTF-8. False past the last.
 TK_API bool tk_program_script(const tk_program *program, size_t index, tk_script *script);
-// Whether its runs yield nothing but pictures: it has no print, invariant or function in C.
-TK_API bool tk_program_is_silent(const tk_program *program);
 
 // ---- Worlds
 
@@ -151,6 +160,7 @@ typedef struct {
     bool endless;      // time goes on past the end of TIME_INTERVAL
     bool check_wiring; // warn of channels with one end and the like
     tk_host host;
+    tk_room reserved;
 } tk_world_options;
 
 // Seed 1, filming, and the wiring checked.
@@ -166,6 +176,7 @@ typedef struct {
     double fps;
     int64_t frame_count;
     int width, height;
+    tk_room reserved;
 } tk_settings;
 
 TK_API tk_settings tk_world_settings(const tk_world *world);
@@ -183,7 +194,7 @@ TK_API bool tk_has_failed(const tk_world *world);
 // Raises an event now. The machines answer in the next step, before time moves on.
 TK_API tk_status tk_raise(tk_world *world, const char *event);
 // Raises the events of a file of "time event" lines, each when its time comes.
-TK_API tk_status tk_read_events(tk_world *world, const char *path);
+TK_API tk_status tk_load_events(tk_world *world, const char *path);
 // Writes a line of JSON to the stream for each action from now on. NULL ends the last line and the
 // trace. The stream stays the caller's, to flush and close. A write error ends the run.
 TK_API tk_status tk_trace(tk_world *world, FILE *stream);
@@ -201,6 +212,7 @@ TK_API tk_status tk_read(tk_world *world, const char *name, tk_value *value);
 typedef struct {
     int samples_per_pixel; // 0 for 4
     int threads;           // 0 for one a core
+    tk_room reserved;
 } tk_quality;
 
 // Draws the scene as it stands: the settings' width by height pixels of red, green, blue (sRGB) and
@@ -216,6 +228,7 @@ typedef struct {
     // NULL.
     void (*wrote)(void *context, int64_t number, const void *png, size_t size);
     void *context;
+    tk_room reserved;
 } tk_film_options;
 
 // A world has one film at a time, which threads draw while the world runs ahead.

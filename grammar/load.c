@@ -161,4 +161,8 @@ void load_scripts(Checker *checker) {
         const ScriptFile *file = &checker->options->files[at];
         load_file(checker, file->path, file->text, (Place){0});
     }
+    if (!checker->is_unreadable && !checker->errors && !checker->declarations.count &&
+        !checker->script.names.count) {
+        check_warning(checker, (Place){0}, "the script declares nothing");
+    }
 }

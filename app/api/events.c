@@ -3,6 +3,7 @@
 #include "app/api/events.h"
 
 #include "app/api/handles.h"
+#include "runtime/base/file.h"
 #include "runtime/base/spelling.h"
 #include "runtime/base/unicode.h"
 
@@ -11,6 +12,7 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <uninorm.h>
 
 enum { MAX_FILE_SIZE = 256 << 20, MAX_ERRORS = 20, WORD_ROOM = 256 };
 
@@ -28,7 +30,7 @@ typedef struct {
     ARRAY(Cue) cues;
     Tick end;
     int errors;
-    bool warned_of_end, has_gestures;
+    bool warned_of_end, warned_of_comma, has_gestures, has_content;
 } Reader;
 
 typedef struct {
@@ -222,19 +224,77 @@ static void read_heading(Reader *reader, const Word *heading) {
     }
 }
 
+// Editors and file systems store an accented letter whole or in parts.
+static const Event *find_event(const Reader *reader, const char *name) {
+    const uninorm_t forms[] = {UNINORM_NFC, UNINORM_NFD};
+    const Event *event = event_named(reader->world->simulation, name);
+    for (size_t at = 0; at < COUNT_OF(forms) && !event; at++) {
+        uint8_t other[4 * WORD_ROOM]; // a form is at most three times as long
+        size_t size = sizeof other;
+        if (u8_normalize(forms[at], (const uint8_t *)name, strlen(name) + 1, other, &size)) {
+            event = event_named(reader->world->simulation, (const char *)other);
+        }
+    }
+    return event;
+}
+
+static bool begins_with(const char *text, const char *start) {
+    return !strncasecmp(text, start, strlen(start));
+}
+
+// "time,event", "Time (s);Event name", or a spreadsheet's "sep=;".
+static bool is_header(Reader *reader, const Word *first, Word word) {
+    while (begins_with(first->text, "time") && *word.text && !begins_with(word.text, "event")) {
+        word = next_word(reader);
+    }
+    return begins_with(first->text, "sep=") ||
+           (begins_with(first->text, "time") && begins_with(word.text, "event"));
+}
+
+// What a spreadsheet writes for a broken formula would otherwise pass for a comment.
+static void check_comment(Reader *reader, Word empty) {
+    static const char *const errors[] = {"#N/A",  "#REF!",  "#VALUE!", "#DIV/0!",
+                                         "#NUM!", "#NAME?", "#NULL!"};
+    for (size_t at = 0; at < COUNT_OF(errors); at++) {
+        if (begins_with(reader->at, errors[at])) {
+            empty.place.length = (uint32_t)strlen(errors[at]);
+            complain(reader, SEVERITY_ERROR, &empty, "expected a time in seconds, not '%s'",
+                     errors[at]);
+        }
+    }
+}
+
+// As in 1,250. Between semicolons a comma is surely decimal.
+static void check_comma(Reader *reader, const Word *when, double seconds) {
+    const char *comma = strchr(when->text, ',');
+    const char *after = reader->source->text + when->place.offset + when->place.length;
+    bool may_group = comma && comma - when->text <= 3 && *when->text != '0' &&
+                     strlen(comma + 1) == 3 && after[*after == '"'] != ';';
+    if (may_group && !reader->warned_of_comma) {
+        reader->warned_of_comma = true;
+        complain(reader, SEVERITY_WARNING, when,
+                 "this is read as %.10g; write times with no mark between thousands", seconds);
+    }
+}
+
 static void read_line(Reader *reader) {
     Word when = next_word(reader);
+    if (!*when.text) {
+        check_comment(reader, when);
+        return;
+    }
     if (*when.text == '@') {
+        reader->has_content = true;
         read_heading(reader, &when);
         return;
     }
     Word name = next_word(reader);
-    bool is_header = !strcasecmp(when.text, "time") && !strcasecmp(name.text, "event");
-    if (!*when.text || is_header) {
+    if (is_header(reader, &when, name)) {
         return;
     }
+    reader->has_content = true;
     double seconds = 0;
-    const Event *event = event_named(reader->world->simulation, name.text);
+    const Event *event = find_event(reader, name.text);
     if (!parse_number(when, &seconds)) {
         complain(reader, SEVERITY_ERROR, &when, "expected a time in seconds, not '%s'", when.text);
     } else if (!*name.text) {
@@ -246,6 +306,7 @@ static void read_line(Reader *reader) {
         describe_unknown_event(&error, reader->world->simulation, name.text);
         complain(reader, SEVERITY_ERROR, &name, "%s", error.message);
     } else if (expect_line_end(reader, "a line holds one time and one event")) {
+        check_comma(reader, &when, seconds);
         add_cue(reader, &when, (OutsideEvent){tick_from_seconds(seconds), event->number, NULL});
     }
 }
@@ -281,6 +342,9 @@ static void read_file(void *context) {
     if (reader->errors) {
         return;
     }
+    if (!reader->has_content) {
+        complain(reader, SEVERITY_WARNING, &(Word){0}, "'%s' holds no events", reader->path);
+    }
     Settings *settings = &simulation->world.settings;
     if (settings->end != reader->end) {
         settings->fps = sample_rate(settings);
@@ -295,10 +359,14 @@ static void read_file(void *context) {
     }
 }
 
-void events_read_options(Heap *heap, const char *path, bool takes_seed, tk_world_options *options) {
+bool events_come_once(const char *path) {
     struct stat file;
-    if (stat(path, &file) || !S_ISREG(file.st_mode)) {
-        return; // a pipe can be read only once
+    return !stat(path, &file) && !S_ISREG(file.st_mode);
+}
+
+void events_read_options(Heap *heap, const char *path, bool takes_seed, tk_world_options *options) {
+    if (!file_exists(path) || events_come_once(path)) {
+        return;
     }
     ARRAY(tk_definition) definitions = {0};
     Reader reader = {.path = path};
@@ -323,7 +391,7 @@ void events_read_options(Heap *heap, const char *path, bool takes_seed, tk_world
     options->definition_count = definitions.count;
 }
 
-tk_status tk_read_events(tk_world *world, const char *path) {
+tk_status tk_load_events(tk_world *world, const char *path) {
     tk_status status = world_may_step(world);
     if (status != TK_OK) {
         return status;

@@ -6,6 +6,10 @@ const char *tk_version(void) {
     return TK_VERSION;
 }
 
+bool room_is_empty(const tk_room *room) {
+    return !memcmp(room, &(tk_room){0}, sizeof *room);
+}
+
 static void tell_host(const tk_host *host, Severity severity, Place place, const char *text) {
     if (!host->message) {
         return;

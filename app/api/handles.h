@@ -9,6 +9,8 @@
 
 #include <locale.h>
 
+enum { DEFAULT_SAMPLES = 4, MAX_SAMPLES = 16 }; // a pixel
+
 // The start of every handle: its memory, and who hears of its faults.
 typedef struct {
     Heap heap; // first, so that a heap's callback finds the rest
@@ -36,6 +38,10 @@ struct tk_world {
     bool busy, failed;
 };
 
+// Anything else was meant for a later version of the library.
+bool room_is_empty(const tk_room *room);
+#define ROOM_IN_USE "`reserved` must be zero; is the library older than the tookima.h in use?"
+
 // `size` bytes that are zeroed past the Handle. NULL, with a message, when memory has run out.
 void *handle_new(const tk_host *host, size_t size);
 void handle_free(Handle *handle);
@@ -48,6 +54,9 @@ tk_status handle_try(Handle *handle, void (*body)(void *context), void *context)
 // As tk_compile, with a rewrite that may be NULL.
 tk_status program_compile(const tk_program_options *options, Rewrite *rewrite,
                           tk_program **program);
+
+// Whether its runs yield nothing but pictures: it has no print, invariant or function in C.
+bool program_is_silent(const tk_program *program);
 
 static inline World *world_runtime(const tk_world *world) {
     return &world->simulation->world;

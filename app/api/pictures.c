@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-enum { DEFAULT_SAMPLES = 4, MAX_SAMPLES = 16 };
-
 // The film opens with its first frame, which says whether it is transparent.
 typedef struct Reel {
     FilmOptions options;
@@ -24,6 +22,9 @@ typedef struct {
 } Job;
 
 static tk_status settle_quality(tk_world *world, tk_quality *quality) {
+    if (!room_is_empty(&quality->reserved)) {
+        return world_refuse(world, ROOM_IN_USE);
+    }
     if (!quality->samples_per_pixel) {
         quality->samples_per_pixel = DEFAULT_SAMPLES;
     }
@@ -89,7 +90,7 @@ tk_status tk_render(tk_world *world, tk_quality quality, uint8_t *rgba, size_t s
         return world_refuse(world, "the picture needs %zu bytes, not %zu", needed, size);
     }
     Job job = {.world = world, .quality = quality};
-    job.rgba = rgba;
+    job.rgba = rgba; // apart, or clang-tidy takes it for read-only
     return with_frame(&job, capture_now, draw_to_memory);
 }
 
@@ -114,6 +115,9 @@ static void load_reel(void *context) {
 }
 
 tk_status tk_film_open(tk_world *world, const tk_film_options *options) {
+    if (!room_is_empty(&options->reserved)) {
+        return world_refuse(world, ROOM_IN_USE);
+    }
     Job job = {.world = world, .quality = options->quality, .film = options};
     tk_status status = world->reel ? world_refuse(world, "the world has a film open already")
                                    : settle_quality(world, &job.quality);

@@ -66,11 +66,18 @@ tk_status program_compile(const tk_program_options *options, Rewrite *rewrite,
     if (!*program) {
         return TK_FAILED;
     }
-    handle_try(&(*program)->handle, compile_scripts, &(Compilation){options, *program, rewrite});
+    Handle *handle = &(*program)->handle;
+    bool is_sound = room_is_empty(&options->reserved) && room_is_empty(&options->host.reserved);
+    if (is_sound) {
+        handle_try(handle, compile_scripts, &(Compilation){options, *program, rewrite});
+    } else {
+        Reporter reporter = handle_reporter(handle);
+        report(&reporter, SEVERITY_ERROR, (Place){0}, ROOM_IN_USE);
+    }
     if (!(*program)->compiled) {
         tk_program_free(*program);
         *program = NULL;
-        return TK_FAILED;
+        return is_sound ? TK_FAILED : TK_BAD_CALL;
     }
     return TK_OK;
 }
@@ -98,7 +105,7 @@ bool tk_program_script(const tk_program *program, size_t index, tk_script *scrip
     return true;
 }
 
-bool tk_program_is_silent(const tk_program *program) {
+bool program_is_silent(const tk_program *program) {
     ARRAY_EACH (const Instruction, instruction, program->compiled->bytecode.code) {
         if (instruction->op == OP_NATIVE &&
             !strncmp(instruction->builtin->signature, "print(", strlen("print("))) {

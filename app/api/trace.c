@@ -1,6 +1,7 @@
 // The trace: a line of JSON for each action. A line stays open until the next one begins, so that
 // it can list the events that were dropped meanwhile, and they need no lines of their own.
 #include "app/api/handles.h"
+#include "app/api/json_text.h"
 
 #include <errno.h>
 #include <string.h>
@@ -23,17 +24,8 @@ static Heap *heap_of(const Trace *trace) {
 
 static void add_quoted(Heap *heap, Buffer *out, const char *text) {
     buffer_add(heap, out, "\"");
-    while (*text) {
-        size_t plain = 0;
-        while ((unsigned char)text[plain] >= ' ' && text[plain] != '"' && text[plain] != '\\') {
-            plain++;
-        }
-        buffer_append(heap, out, text, plain);
-        text += plain;
-        if (*text) {
-            buffer_printf(heap, out, *text >= ' ' ? "\\%c" : "\\u%04x", *text);
-            text++;
-        }
+    for (JsonPiece piece = {.rest = text}; json_next_piece(&piece);) {
+        buffer_append(heap, out, piece.bytes, piece.size);
     }
     buffer_add(heap, out, "\"");
 }

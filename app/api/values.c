@@ -5,19 +5,19 @@
 
 #include <string.h>
 
-tk_value tk_number(double number) {
+tk_value tk_number_value(double number) {
     return (tk_value){.type = TK_NUMBER, .number = number};
 }
 
-tk_value tk_bool(bool truth) {
+tk_value tk_bool_value(bool truth) {
     return (tk_value){.type = TK_BOOL, .truth = truth};
 }
 
-tk_value tk_text(const char *text) {
+tk_value tk_text_value(const char *text) {
     return (tk_value){.type = TK_TEXT, .text = text};
 }
 
-tk_value tk_vector(double x, double y, double z) {
+tk_value tk_vec_value(double x, double y, double z) {
     return (tk_value){.type = TK_VEC, .vec = {x, y, z}};
 }
 
@@ -36,14 +36,14 @@ tk_value value_from_slots(World *runtime, Type type, const Value *slots) {
     }
     switch (type_base(type_held(type))) {
     case TYPE_NUMBER:
-        return tk_number(slots->number);
+        return tk_number_value(slots->number);
     case TYPE_BOOL:
-        return tk_bool(slots->number != 0);
+        return tk_bool_value(slots->number != 0);
     case TYPE_TEXT:
     case TYPE_EVENT:
-        return tk_text(text_bytes(runtime, *slots));
+        return tk_text_value(text_bytes(runtime, *slots));
     case TYPE_VEC:
-        return tk_vector(slots[0].number, slots[1].number, slots[2].number);
+        return tk_vec_value(slots[0].number, slots[1].number, slots[2].number);
     case TYPE_ACTOR:
         return tk_actor_value((tk_actor){slots->bits});
     default:
@@ -51,7 +51,7 @@ tk_value value_from_slots(World *runtime, Type type, const Value *slots) {
     }
 }
 
-tk_value tk_item(tk_world *world, tk_list list, size_t index) {
+tk_value tk_list_item(tk_world *world, tk_list list, size_t index) {
     if (index >= list.length) {
         return (tk_value){.type = TK_NONE};
     }

@@ -133,6 +133,9 @@ static void build(void *context) {
 static tk_status set_up(Opening *opening) {
     tk_world *world = opening->world;
     const tk_world_options *options = opening->options;
+    if (!room_is_empty(&options->reserved) || !room_is_empty(&options->host.reserved)) {
+        return world_refuse(world, ROOM_IN_USE);
+    }
     if (options->width > RENDER_MAX_SIDE || options->height > RENDER_MAX_SIDE ||
         (int64_t)options->width * options->height > RENDER_MAX_PIXELS) {
         return world_refuse(world, "%dx%d is past the limit of %d pixels a side and %d in all",

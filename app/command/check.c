@@ -32,7 +32,7 @@ static int check(Command *command) {
         return 0;
     }
     size_t count = 0;
-    printf("{\"version\": %d, \"messages\": [", JSON_VERSION);
+    printf("{\"format\": \"tookima messages\", \"version\": %d, \"messages\": [", JSON_VERSION);
     console_divert(command->console, write_message, &count);
     bool passed = heap_try(command->heap, check_scripts, command);
     if (!passed && *command->heap->error.message) {

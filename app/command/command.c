@@ -43,6 +43,18 @@ void command_wrote(Command *command, const char *format, ...) {
                   phrase.message);
 }
 
+OutputFile *command_open(Command *command, const char *path) {
+    return path && !path_is_standard_output(path) ? output_open(command->heap, path) : NULL;
+}
+
+void command_commit(Command *command, OutputFile *file, const char *what) {
+    if (file) {
+        const char *path = heap_format(command->heap, "%s", file->path);
+        output_commit(command->heap, file);
+        command_wrote(command, "%s to %s", what, path);
+    }
+}
+
 static void take_message(void *context, const tk_message *message) {
     const Command *command = context;
     // After a signal, messages are its echoes: Ctrl-C has ended ffmpeg too.
@@ -55,8 +67,8 @@ static void take_print(void *context, const char *line, size_t size) {
     const Command *command = context;
     console_print(command->console, line, size);
     if (console_output_error(command->console) == EPIPE) {
-        kill(getpid(),
-             SIGPIPE); // reaches the watcher, where the write's own stays with this thread
+        // This one reaches the watcher, where the write's own stays with this thread.
+        kill(getpid(), SIGPIPE);
     }
 }
 

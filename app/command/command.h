@@ -65,6 +65,13 @@ _Noreturn void command_refuse(Command *command, const char *format, ...) PRINTF_
 void command_need(Command *command, tk_status status);
 // Adds to the closing line, which reads "wrote ... and ...".
 void command_wrote(Command *command, const char *format, ...) PRINTF_LIKE(2, 3);
+// Opens an output. NULL, for standard output, if the path names that or is NULL.
+OutputFile *command_open(Command *command, const char *path);
+// Puts the file in place, unless it is NULL, and adds "`what` to PATH" to the closing line.
+void command_commit(Command *command, OutputFile *file, const char *what);
+static inline FILE *stream_of(const OutputFile *file) {
+    return file ? file->stream : stdout;
+}
 // Sends messages and `print` to the console, and guards the inputs. Any thread may use it.
 tk_host command_host(Command *command);
 

@@ -8,6 +8,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -36,6 +37,10 @@ Files *files_new(Heap *heap) {
 
 bool path_is_standard_output(const char *path) {
     return !strcmp(path, "-") || !strcmp(path, "/dev/stdout");
+}
+
+bool path_has_extension(const char *path, const char *extension) {
+    return !strcasecmp(path_extension(path), extension);
 }
 
 const char *path_last_part(const char *path) {

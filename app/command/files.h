@@ -19,5 +19,7 @@ void files_sweep(Files *files);
 
 // "-" or another name for standard output.
 bool path_is_standard_output(const char *path);
+// In any letter case.
+bool path_has_extension(const char *path, const char *extension);
 // What follows the last slash.
 const char *path_last_part(const char *path);

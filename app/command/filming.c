@@ -1,4 +1,5 @@
 // Which frames the plain call draws, and the loop that draws them.
+#include "app/api/handles.h"
 #include "app/command/console.h"
 #include "app/command/journal.h"
 #include "app/command/signals.h"
@@ -6,7 +7,7 @@
 
 #include <string.h>
 
-static FrameRange choose_frames(const Run *run, int64_t count) {
+static Range choose_frames(const Run *run, int64_t count) {
     Command *command = run->command;
     int64_t first = 0,
             last = (run->page_frames && run->page_frames < count ? run->page_frames : count) - 1;
@@ -24,11 +25,11 @@ static FrameRange choose_frames(const Run *run, int64_t count) {
             console_say(command->console, TK_NOTE, "the last frame is %jd", (intmax_t)last);
         }
     }
-    return range_share((FrameRange){first, last + 1}, run->shard, run->shards);
+    return range_share((Range){first, last + 1}, run->shard, run->shards);
 }
 
 // NULL where no ledger is kept: outside a folder, and for a quick look at a few frames.
-static Journal *open_journal(Run *run, FrameRange range) {
+static Journal *open_journal(Run *run, Range range) {
     Command *command = run->command;
     bool resumes = option_text(command, "--resume"), is_part = option_text(command, "--frames");
     if (!film_is_folder(run->output)) {
@@ -65,7 +66,7 @@ void report_film(Command *command, const char *path, const tk_settings *settings
 tk_status run_film(Run *run) {
     Command *command = run->command;
     tk_settings settings = tk_world_settings(run->world);
-    FrameRange range = choose_frames(run, settings.frame_count);
+    Range range = choose_frames(run, settings.frame_count);
     Journal *journal = open_journal(run, range);
     int64_t kept = option_text(command, "--resume") ? journal_resume(journal, range) : 0;
     tk_film_options options = {.path = run->output,
@@ -89,7 +90,7 @@ tk_status run_film(Run *run) {
         }
     }
     bool rest_matters =
-        range.end == settings.frame_count || run->is_watched || !tk_program_is_silent(run->program);
+        range.end == settings.frame_count || run->is_watched || !program_is_silent(run->program);
     if (status != TK_OK || (rest_matters && (status = tk_finish(run->world)) != TK_OK)) {
         return status;
     }

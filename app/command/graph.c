@@ -32,8 +32,8 @@ static const char *layout_format(Command *command, const char *path) {
 
 static int graph(Command *command) {
     const char *path = option_text(command, "-o");
-    path = path && !path_is_standard_output(path) ? path : NULL;
-    const char *format = path ? layout_format(command, path) : NULL;
+    const char *format =
+        path && !path_is_standard_output(path) ? layout_format(command, path) : NULL;
     Run *run = run_prepare(command);
     Buffer picture = {0};
     graph_write(command->heap, &picture, run->world->simulation);
@@ -41,12 +41,9 @@ static int graph(Command *command) {
         picture = process_run(command->heap, (const char *const[]){"dot", format, NULL},
                               picture.items, picture.count);
     }
-    OutputFile *file = path ? output_open(command->heap, path) : NULL;
-    fwrite(buffer_text(&picture), 1, picture.count, file ? file->stream : stdout);
-    if (file) {
-        output_commit(command->heap, file);
-        command_wrote(command, "the graph to %s", path);
-    }
+    OutputFile *file = command_open(command, path);
+    fwrite(buffer_text(&picture), 1, picture.count, stream_of(file));
+    command_commit(command, file, "the graph");
     return 0;
 }
 

@@ -4,6 +4,7 @@
 #include "app/command/files.h"
 #include "app/command/plugins.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,12 +18,6 @@ struct Journal {
     size_t kept_passed;
     LedgerFrame newest;
 };
-
-FrameRange range_share(FrameRange range, int64_t shard, int64_t shards) {
-    int64_t each = (range.end - range.first) / shards, spare = (range.end - range.first) % shards;
-    int64_t first = range.first + (shard - 1) * each + (shard - 1 < spare ? shard - 1 : spare);
-    return (FrameRange){first, first + each + (shard <= spare)};
-}
 
 static void discard(void *memory) {
     Journal *journal = memory;
@@ -76,7 +71,7 @@ static const char *portable_path(Journal *journal, const char *path) {
     if (!strncmp(path, script, folder)) {
         return path + folder;
     }
-    char resolved[4096];
+    char resolved[PATH_MAX];
     return heap_format(&journal->storage, "%s", realpath(path, resolved) ? resolved : path);
 }
 
@@ -103,7 +98,7 @@ static const char *find_change(Journal *journal, const Ledger *ledger) {
     return difference;
 }
 
-static void keep_frames(Journal *journal, const Ledger *ledger, FrameRange range) {
+static void keep_frames(Journal *journal, const Ledger *ledger, Range range) {
     ARRAY_EACH (const LedgerInput, input, ledger->inputs) {
         add_input(journal, *input);
     }
@@ -119,7 +114,7 @@ static void keep_frames(Journal *journal, const Ledger *ledger, FrameRange range
     }
 }
 
-int64_t journal_resume(Journal *journal, FrameRange range) {
+int64_t journal_resume(Journal *journal, Range range) {
     Heap *heap = &journal->storage;
     Ledgers ledgers = {0};
     ledgers_read(heap, journal->ledger.folder, &ledgers);

@@ -5,18 +5,10 @@
 
 typedef struct Journal Journal;
 
-// The frames from `first` up to, but without, `end`.
-typedef struct {
-    int64_t first, end;
-} FrameRange;
-
-// Share `shard`, from 1, of `shards` runs that differ by one frame at most.
-FrameRange range_share(FrameRange range, int64_t shard, int64_t shards);
-
 // `name` is the ledger's. Nothing is written before the first frame.
 Journal *journal_open(Run *run, const char *name);
 // Keeps the frames in the range that the folder holds from the same inputs, and gives their number.
-int64_t journal_resume(Journal *journal, FrameRange range);
+int64_t journal_resume(Journal *journal, Range range);
 // Whether the frame was kept. Numbers must rise from call to call.
 bool journal_has_kept(Journal *journal, int64_t number);
 // For tk_film_options.wrote.

@@ -48,7 +48,7 @@ static void claim_files(Command *command) {
             standard_output = option->name;
             console_give_up_output(command->console);
         } else if (option->kind == OPTION_OUTPUT) {
-            if (!strcmp(path_extension(path), "tk")) {
+            if (path_has_extension(path, "tk")) {
                 command_refuse(command, "%s would write over '%s', which is a script's name",
                                option->name, path);
             }

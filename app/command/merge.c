@@ -1,7 +1,7 @@
 // tookima merge: joins the shards' frames into the film of a single run.
 #include "app/command/console.h"
 #include "app/command/files.h"
-#include "app/command/journal.h"
+#include "app/command/ledger.h"
 #include "app/command/signals.h"
 #include "app/command/study/study.h"
 #include "render/film.h"
@@ -119,9 +119,9 @@ static void report_strangers(Merge *merge, const Ledger *chosen) {
 }
 
 static void report_gaps(Merge *merge, int64_t shards) {
-    FrameRange all = {0, merge->whole.settings.frame_count};
+    Range all = {0, merge->whole.settings.frame_count};
     for (int64_t shard = 1; shard <= shards; shard++) {
-        FrameRange range = range_share(all, shard, shards);
+        Range range = range_share(all, shard, shards);
         int64_t lacking = 0, first = 0;
         for (int64_t number = range.end; number-- > range.first;) {
             if (!merge->pieces[number].path) {
@@ -165,7 +165,7 @@ static void write_film(Merge *merge, const char *output) {
     Film *film = NULL;
     for (int64_t number = 0; number < settings->frame_count; number++) {
         const Piece *piece = &merge->pieces[number];
-        if (!is_folder && !strcmp(path_extension(output), "png")) {
+        if (!is_folder && path_has_extension(output, "png")) {
             files_add_input(command->files, piece->path);
         }
         command_need(command, TK_OK);

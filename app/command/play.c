@@ -4,15 +4,12 @@
 #include "app/command/files.h"
 #include "app/command/study/study.h"
 
-#include <string.h>
-
 enum { PROGRESS_STEPS = 1000 };
 
 static const Option play_options[] = {
     {"-o", "PATH",
      "Writes to this folder, to a .mp4, .webm or .gif film, to a .png contact sheet, to an .html "
-     "page with the figures, or with - as "
-     "raw RGB to standard output.",
+     "page with the figures, or with - as raw RGB to standard output.",
      .kind = OPTION_OUTPUT, .alias = "--output", .neutral = true},
     {"--no-frames", NULL, "Only simulates.", .kind = OPTION_FLAG},
     {"--frames", "A:B", "Draws only frames A to B, both included, from 0; one number is one frame.",
@@ -39,7 +36,7 @@ static bool take_recorded_options(Run *run) {
 static void *schedule_events(Run *run) {
     const char *path = option_text(run->command, "--events");
     if (path) {
-        command_need(run->command, tk_read_events(run->world, path));
+        command_need(run->command, tk_load_events(run->world, path));
     }
     return NULL;
 }
@@ -62,15 +59,10 @@ static const char *choose_output(const Run *run) {
     if (option_text(command, "--no-frames")) {
         return NULL;
     }
-    if (output) {
-        return path_is_standard_output(output) ? "-" : output;
+    if (!output) {
+        return run_default_output(run, "_frames");
     }
-    const char *name = path_last_part(run->first_script);
-    size_t extension = strlen(path_extension(name));
-    output = heap_format(command->heap, "%.*s_frames",
-                         (int)(strlen(name) - (extension ? extension + 1 : 0)), name);
-    files_add_output(command->files, output);
-    return output;
+    return path_is_standard_output(output) ? "-" : output;
 }
 
 static tk_status simulate(const Run *run) {
@@ -93,21 +85,17 @@ static tk_status simulate(const Run *run) {
 static void play_with_trace(Run *run) {
     Command *command = run->command;
     const char *path = option_text(command, "--trace");
-    OutputFile *file =
-        path && !path_is_standard_output(path) ? output_open(command->heap, path) : NULL;
+    OutputFile *file = command_open(command, path);
     if (path) {
         run->is_watched = true;
-        command_need(command, tk_trace(run->world, file ? file->stream : stdout));
+        command_need(command, tk_trace(run->world, stream_of(file)));
     }
     tk_status status = run->output ? run_film(run) : simulate(run);
     bool script_ended =
         status == TK_OK || (tk_has_failed(run->world) && !(file && ferror(file->stream)));
     if (path && script_ended && !files_objection(command->files)) {
         command_need(command, tk_trace(run->world, NULL));
-        if (file) {
-            output_commit(command->heap, file);
-            command_wrote(command, "the trace to %s", path);
-        }
+        command_commit(command, file, "the trace");
     }
     command_need(command, status);
 }

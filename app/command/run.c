@@ -1,7 +1,9 @@
 // From the command line to a program and a world.
 #include "app/command/run.h"
 
+#include "app/api/handles.h"
 #include "app/command/console.h"
+#include "app/command/files.h"
 #include "app/command/plugins.h"
 #include "render/renderer.h"
 
@@ -17,12 +19,18 @@ const Option world_options[] = {
     {"--seed", "N", "Seeds the random draws; 1 by default.", .kind = OPTION_WHOLE, 0, 0x1p64},
     {"--size", "WxH", "Replaces RESOLUTION.", .kind = OPTION_PAIR, 1, RENDER_MAX_SIDE},
     {"--fps", "R", "Replaces FPS and SAMPLES.", .kind = OPTION_NUMBER, 1e-6, 1e6},
-    {"--aa", "N", "Samples a pixel; 4 by default.", .kind = OPTION_WHOLE, 1, 16},
+    {"--aa", "N", "Samples a pixel; 4 by default.", .kind = OPTION_WHOLE, 1, MAX_SAMPLES},
     {"--timeline", NULL, "Lays the machines' states over the pictures.", .kind = OPTION_FLAG},
     {"--threads", "N", "Threads to work on; one a core by default.", .kind = OPTION_WHOLE, 1,
      RENDER_MAX_THREADS, .neutral = true},
     {0},
 };
+
+Range range_share(Range range, int64_t shard, int64_t shards) {
+    int64_t each = (range.end - range.first) / shards, spare = (range.end - range.first) % shards;
+    int64_t first = range.first + (shard - 1) * each + (shard - 1 < spare ? shard - 1 : spare);
+    return (Range){first, first + each + (shard <= spare)};
+}
 
 static void close_run(void *memory) {
     Run *run = memory;
@@ -65,7 +73,7 @@ static void read_options(Run *run) {
     read_definitions(run);
 
     run->quality.threads = render_threads((int)option_whole(command, "--threads", 0));
-    run->quality.samples_per_pixel = (int)option_whole(command, "--aa", 4);
+    run->quality.samples_per_pixel = (int)option_whole(command, "--aa", DEFAULT_SAMPLES);
     run->shard = run->shards = 1;
     if (option_pair(command, "--shard", &run->shard, &run->shards) && run->shard > run->shards) {
         command_refuse(command, "there is no shard %jd of %jd", (intmax_t)run->shard,
@@ -76,7 +84,7 @@ static void read_options(Run *run) {
 static bool names_pictures(const char *path) {
     static const char *const extensions[] = {"mp4", "webm", "gif", "png"};
     for (size_t index = 0; index < COUNT_OF(extensions); index++) {
-        if (!strcmp(path_extension(path), extensions[index])) {
+        if (path_has_extension(path, extensions[index])) {
             return true;
         }
     }
@@ -109,6 +117,15 @@ Run *run_new(Command *command) {
         }
     }
     return run;
+}
+
+const char *run_default_output(const Run *run, const char *ending) {
+    const char *name = path_last_part(run->first_script);
+    size_t extension = strlen(path_extension(name));
+    int stem = (int)(strlen(name) - (extension ? extension + 1 : 0));
+    const char *path = heap_format(run->command->heap, "%.*s%s", stem, name, ending);
+    files_add_output(run->command->files, path);
+    return path;
 }
 
 tk_program_options run_program_options(const Run *run) {

@@ -9,6 +9,14 @@ extern const Option program_options[], world_options[];
 #define MAX_SHARDS 1e6
 #define MAX_FRAME_NUMBER 1e15
 
+// The frames or runs from `first` up to, but without, `end`.
+typedef struct {
+    int64_t first, end;
+} Range;
+
+// Share `shard`, from 1, of `shards` stretches whose lengths differ by one at most.
+Range range_share(Range range, int64_t shard, int64_t shards);
+
 typedef struct {
     Command *command;
     Heap *lasting; // closes after the world, for what its threads and callbacks use
@@ -29,6 +37,8 @@ typedef struct {
 // Reads the operands and the options above, and loads the .c and .so files. The command's heap
 // frees the run with its program and world.
 Run *run_new(Command *command);
+// The first script's name with this in place of its extension, claimed in the current folder.
+const char *run_default_output(const Run *run, const char *ending);
 tk_program_options run_program_options(const Run *run);
 // Compiles the scripts, in place of any program and world that the run had.
 tk_status run_compile(Run *run);

@@ -1,10 +1,14 @@
 #include "app/figures/export.h"
 
-#include "runtime/base/unicode.h"
+#include "app/api/json_text.h"
 #include "runtime/data/csv.h"
 
 #include <inttypes.h>
 #include <string.h>
+
+enum { JSON_VERSION = 1 };
+
+const char *const figure_kind_names[FIGURE_KINDS] = {"machine", "channel", "flow", "series"};
 
 static void write_estimate(FILE *stream, Estimate estimate) {
     const double numbers[] = {estimate.mean, estimate.half_width};
@@ -81,16 +85,8 @@ void results_write_csv(FILE *stream, const Results *results) {
 
 void json_write_text(FILE *stream, const char *text) {
     fputc('"', stream);
-    while (*text) {
-        const char *start = text;
-        uint32_t character = utf8_next(&text);
-        if (character == '"' || character == '\\') {
-            fprintf(stream, "\\%c", (int)character);
-        } else if (character < ' ' || character == '<' || character == UNICODE_REPLACEMENT) {
-            fprintf(stream, "\\u%04x", character);
-        } else {
-            fwrite(start, 1, (size_t)(text - start), stream);
-        }
+    for (JsonPiece piece = {.rest = text}; json_next_piece(&piece);) {
+        fwrite(piece.bytes, 1, piece.size, stream);
     }
     fputc('"', stream);
 }
@@ -114,8 +110,7 @@ static void write_figure(FILE *stream, const Results *results, const ResultRow *
     json_write_text(stream, row->subject);
     fputs(", \"measure\": ", stream);
     json_write_text(stream, row->measure);
-    static const char *const kinds[FIGURE_KINDS] = {"machine", "channel", "flow", "series"};
-    fprintf(stream, ", \"kind\": \"%s\"", kinds[row->kind]);
+    fprintf(stream, ", \"kind\": \"%s\"", figure_kind_names[row->kind]);
     Estimate estimate = row_estimate(results, row, design);
     write_field(stream, "mean", estimate.mean);
     write_field(stream, "half_width", estimate.half_width);
@@ -157,7 +152,8 @@ static void write_design(FILE *stream, const Results *results, size_t design, bo
 }
 
 void results_write_json(FILE *stream, const Results *results, bool with_values) {
-    fputs("{\"script\": ", stream);
+    fprintf(stream,
+            "{\"format\": \"tookima figures\", \"version\": %d, \"script\": ", JSON_VERSION);
     json_write_text(stream, results->title);
     fprintf(stream, ", \"seed\": %" PRIu64, results->seed);
     write_field(stream, "first_replication", (double)results->first_replication);

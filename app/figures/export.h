@@ -5,6 +5,8 @@
 
 #include <stdio.h>
 
+extern const char *const figure_kind_names[FIGURE_KINDS];
+
 void results_write_csv(FILE *stream, const Results *results);
 // `with_values` adds each replication's own value to every figure.
 void results_write_json(FILE *stream, const Results *results, bool with_values);

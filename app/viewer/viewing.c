@@ -105,7 +105,7 @@ static tk_status take_command_line(Edition *edition) {
         return status;
     }
     Tick end = world_runtime(run->world)->settings.end;
-    if (events && (status = tk_read_events(run->world, events)) != TK_OK) {
+    if (events && (status = tk_load_events(run->world, events)) != TK_OK) {
         return status;
     }
     viewing->is_told_endless |= world_runtime(run->world)->settings.end != end;

@@ -16,8 +16,8 @@ static tk_value swing_at(const void *data, double seconds) {
     const Swing *swing = data;
     double share = fmax(seconds / swing->seconds - PUSH_OFF, 0) / (1 - PUSH_OFF);
     double ahead = share - sin(TURN * share) / TURN;
-    return tk_vector(swing->from.x + (swing->to.x - swing->from.x) * ahead,
-                     HEIGHT * share * sin(TURN * share / 2) * 2, swing->to.z);
+    return tk_vec_value(swing->from.x + (swing->to.x - swing->from.x) * ahead,
+                        HEIGHT * share * sin(TURN * share / 2) * 2, swing->to.z);
 }
 
 TK_FUNCTION(fly_foot) {

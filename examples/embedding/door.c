@@ -61,7 +61,7 @@ static bool ring_and_watch(tk_world *world) {
         }
         printf("%d s: %s, x = %g\n", second, state.text, position.vec.x);
     }
-    return tk_set(world, door, "color", tk_text("seagreen")) == TK_OK &&
+    return tk_set(world, door, "color", tk_text_value("seagreen")) == TK_OK &&
            save_picture(world, "door.ppm");
 }
 

@@ -18,7 +18,7 @@ cat >"my hop.c" <<'CODE'
 #include <tookima.h>
 
 static tk_value arc(const void *height, double seconds) {
-    return tk_vector(0, *(const double *)height * (1 - pow(seconds - 1, 2)), 0);
+    return tk_vec_value(0, *(const double *)height * (1 - pow(seconds - 1, 2)), 0);
 }
 
 TK_FUNCTION(hop) {
@@ -31,7 +31,7 @@ TK_FUNCTION(hop) {
 }
 
 TK_FUNCTION(scaled) {
-    tk_return(call, tk_number(FACTOR * tk_argument(call, 0).number));
+    tk_return(call, tk_number_value(FACTOR * tk_argument(call, 0).number));
 }
 CODE
 cat >counting-cc <<'SH'

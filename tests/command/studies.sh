@@ -71,7 +71,7 @@ runs talk.tk --replications 5 --threads 4
 cmp "$OUT" talk
 
 study=(a.tk --sweep "room=0,3" --replications 5 --warmup 10)
-for shards in 3 12; do
+for shards in 1 3 12; do
     rm -f part*
     for shard in $(seq "$shards"); do
         runs "${study[@]}" --shard "$shard/$shards" --stats "part$shard.json"
@@ -90,6 +90,9 @@ says "shard 7/12 is missing"
 head -c 300 part1.json >cut.json
 ends 1 merge cut.json -o late.csv
 says "is not a whole shard"
+sed 's/"version": 1,/"version": 2,/' part1.json >later.json
+ends 1 merge later.json -o late.csv
+says "is of version 2"
 [ ! -e late.csv ]
 ends 2 merge part1.json -o part1.json
 ends 2 "${study[@]}" --shard 1/2 --stats part.csv

@@ -30,7 +30,8 @@ iconv -t UTF-16 plain >wide
 printf '# caf\xe9\n\n  3\tGO  // last\n.5\xa0GO\n1e0    GO' >legacy
 printf 'time,event\n0.5,GO\n1,"GO"\n3, GO,\n' >commas
 printf 'Time;Event\n0,5;GO\n1;GO\n;\n3;GO\n' >semicolons
-for events in windows mac wide legacy commas semicolons; do
+printf 'sep=;\n"Time (s)";"Event name"\n0,500;GO\n1,000;GO\n3,000;GO\n' >excel
+for events in windows mac wide legacy commas semicolons excel; do
     runs gate.tk --no-frames --events $events --trace -
     cmp "$OUT" plain.jsonl
 done
@@ -49,6 +50,24 @@ echo "9 GO" >late
 runs gate.tk --no-frames --events late
 says "late:1:1: warning: the run ends at 5"
 ends 1 gate.tk --no-frames --events absent
+echo "time,event" >bare
+runs gate.tk --no-frames --events bare
+says "warning: 'bare' holds no events"
+printf '#N/A,GO\n"1,250",GO\n' >sheet
+ends 1 gate.tk --no-frames --events sheet
+says "sheet:1:1: error: expected a time in seconds, not '#N/A'"
+says "sheet:2:2: warning: this is read as 1.25"
+sed 's/GO/Stöp/g' gate.tk >accent.tk
+printf '2 Sto\xcc\x88p\n' >decomposed
+runs accent.tk --no-frames --events decomposed
+prints 2
+
+# Every run of a study needs the events, and measures up to their end.
+ends 2 gate.tk --replications 2 --events <(cat plain)
+says "must be a file"
+printf '@end 20\n12 GO\n' >longer
+runs gate.tk --replications 2 --warmup 10 --events longer --stats s.csv
+grep -q '^GATE,share:open,0.1,' s.csv
 
 # Drops show before the first action, and with no action at all.
 cat >deaf.tk <<'SCRIPT'

@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (!world) {
         abort();
     }
-    if (tk_read_events(world, sandbox_write("fuzzed.txt", bytes, size)) == TK_OK &&
+    if (tk_load_events(world, sandbox_write("fuzzed.txt", bytes, size)) == TK_OK &&
         !sandbox_run(world)) {
         abort();
     }

@@ -140,7 +140,7 @@ class Routes(ViewerTest):
         self.assertEqual(viewer.get("moment", time=1)["actions"], 1000)
 
     def test_starts_on_a_broken_script_and_reloads_c(self):
-        body = '#include <tookima.h>\nTK_FUNCTION(f) { tk_return(call, tk_number(%s)); }'
+        body = '#include <tookima.h>\nTK_FUNCTION(f) { tk_return(call, tk_number_value(%s)); }'
         Path("f.c").write_text(body % 1)
         viewer = self.view("VAR(x = )", "f.c")
         self.assertEqual(viewer.get("state")["messages"][0]["line"], 1)

@@ -1,6 +1,7 @@
 // -o page.html: the film goes to a hidden video beside the page, which then takes it in.
 #include "app/api/handles.h"
 #include "app/command/console.h"
+#include "app/command/files.h"
 #include "app/command/study/study.h"
 #include "app/figures/page.h"
 
@@ -27,7 +28,7 @@ static void remove_video(void *path) {
 
 Page *page_plan(Run *run) {
     Command *command = run->command;
-    if (run->shards > 1 || option_text(command, "--resume")) {
+    if (option_text(command, "--shard") || option_text(command, "--resume")) {
         command_refuse(command, "a page is made in one go, without --shard and --resume");
     }
     const char *path = option_text(command, "-o");
@@ -78,5 +79,5 @@ void page_finish(Study *study) {
     }
     logbook_close(page->logbook);
     page_write(page->file->stream, &study->results, page->logbook, &page->film);
-    put_in_place(command, page->file, "the page");
+    command_commit(command, page->file, "the page");
 }

@@ -1,31 +1,18 @@
 // The figures' part in the plain call. Where a film, a trace or a page is asked for, the command's
 // own world is the study's first run, and the others follow it.
+#include "app/api/events.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
-#include "app/command/journal.h"
 #include "app/command/study/study.h"
 #include "app/figures/export.h"
 #include "app/figures/table.h"
 
 #include <string.h>
-#include <strings.h>
-
-bool path_has_extension(const char *path, const char *extension) {
-    return !strcasecmp(path_extension(path), extension);
-}
 
 void figures_check_path(Command *command, const char *path) {
     if (*path_extension(path) && !path_has_extension(path, "csv") &&
         !path_has_extension(path, "json") && !path_has_extension(path, "txt")) {
         command_refuse(command, "figures are written as .csv, .json or .txt, not as '%s'", path);
-    }
-}
-
-void put_in_place(Command *command, OutputFile *file, const char *what) {
-    if (file) {
-        const char *path = heap_format(command->heap, "%s", file->path);
-        output_commit(command->heap, file);
-        command_wrote(command, "%s to %s", what, path);
     }
 }
 
@@ -35,24 +22,23 @@ void figures_write(Command *command, const Results *results, OutputFile *file) {
     } else if (file && path_has_extension(file->path, "txt")) {
         results_write_table(file->stream, results);
     } else {
-        results_write_csv(file ? file->stream : stdout, results);
+        results_write_csv(stream_of(file), results);
     }
-    put_in_place(command, file, "the figures");
+    command_commit(command, file, "the figures");
 }
 
 static void finish_shard(Study *study) {
     Run *run = study->run;
-    FrameRange all = {0, (int64_t)results_runs(&study->results)};
-    FrameRange share = range_share(all, run->shard, run->shards);
+    Range all = {0, (int64_t)results_runs(&study->results)};
+    Range share = range_share(all, run->shard, run->shards);
     study_perform(study, (size_t)share.first, (size_t)share.end);
-    study_write_shard(study, study->file ? study->file->stream : stdout, (size_t)share.first,
-                      (size_t)share.end);
-    put_in_place(run->command, study->file, "a shard of the figures");
+    study_write_shard(study, stream_of(study->file), (size_t)share.first, (size_t)share.end);
+    command_commit(run->command, study->file, "a shard of the figures");
 }
 
 static void finish(Study *study) {
     Command *command = study->run->command;
-    if (study->run->shards > 1) {
+    if (study->is_shard) {
         finish_shard(study);
         return;
     }
@@ -83,14 +69,14 @@ static void check_outputs(Study *study) {
             command_refuse(command, "%s and --table cannot share standard output", option->name);
         }
     }
-    if (run->shards > 1 && (!path || option_text(command, "--table") ||
+    if (study->is_shard && (!path || option_text(command, "--table") ||
                             (*path_extension(path) && !path_has_extension(path, "json")))) {
         command_refuse(command, "a shard's figures go to --stats FILE.json; 'tookima merge' then "
                                 "joins those files into .csv, .json or .txt");
     }
-    if (path && !path_is_standard_output(path)) {
+    if (path) {
         figures_check_path(command, path);
-        study->file = output_open(command->heap, path);
+        study->file = command_open(command, path);
     }
 }
 
@@ -116,7 +102,12 @@ static bool plan(Run *run) {
     }
     study->page = page_is_wanted(command) ? page_plan(run) : NULL;
     check_outputs(study);
-    bool is_alone = results_runs(&study->results) == 1 && run->shards == 1;
+    bool is_alone = results_runs(&study->results) == 1 && !study->is_shard;
+    const char *events = option_text(command, "--events");
+    if (!is_alone && events && events_come_once(events)) {
+        command_refuse(command, "each run of a study reads the events, so '%s' must be a file",
+                       events);
+    }
     if (is_alone || run->output || study->page || option_text(command, "--trace")) {
         run->study = study;
         return false;
@@ -127,7 +118,7 @@ static bool plan(Run *run) {
 
 static void *watch(Run *run) {
     Study *study = run->study;
-    if (study && run->shards == 1) {
+    if (study && !study->is_shard) {
         command_need(run->command, study_measure(study, run->world, &study->watched));
     }
     if (study && study->page) {

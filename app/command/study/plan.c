@@ -95,7 +95,11 @@ Study *study_plan(Run *run) {
         .warmup = option_number(command, "--warmup", 0),
         .options = run->options,
     };
-    if (run->shards > 1) {
+    // One share of one is a shard too, so that a recipe for N workers holds for N = 1.
+    const char *path = option_text(command, "--stats");
+    study->is_shard = run->shards > 1 ||
+                      (option_text(command, "--shard") && path && path_has_extension(path, "json"));
+    if (study->is_shard) {
         study->identity = identity_of(run);
     }
     Results *results = &study->results;

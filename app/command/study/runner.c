@@ -138,12 +138,13 @@ static tk_status simulate(Trial *trial) {
     options.host = (tk_host){
         .message = hold_message, .print = hold_print, .check_file = check_file, .context = trial};
     Figures *figures = NULL;
+    const char *events = option_text(study->run->command, "--events");
     tk_status status = tk_open(study->run->program, &options, &trial->world);
-    if (status != TK_OK || (status = study_measure(study, trial->world, &figures)) != TK_OK) {
+    // The events come first, since their file may move the end.
+    if (status != TK_OK || (events && (status = tk_load_events(trial->world, events)) != TK_OK) ||
+        (status = study_measure(study, trial->world, &figures)) != TK_OK) {
         return status;
     }
-    const char *events = option_text(study->run->command, "--events");
-    status = events ? tk_read_events(trial->world, events) : TK_OK;
     const tk_settings *settings = &trial->settings;
     trial->settings = tk_world_settings(trial->world);
     for (int step = 1; step < STEPS && status == TK_OK; step++) {

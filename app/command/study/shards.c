@@ -3,7 +3,6 @@
 // was nothing to measure, or false where the run had no such figure.
 #include "app/command/console.h"
 #include "app/command/files.h"
-#include "app/command/journal.h"
 #include "app/command/study/study.h"
 #include "app/figures/export.h"
 
@@ -12,7 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_SHARD_SIZE = 1 << 30, MOST_NAMED = 20 };
+#define FORMAT_NAME "tookima shard"
+enum { FORMAT_VERSION = 1, MAX_SHARD_SIZE = 1 << 30, MOST_NAMED = 20 };
 
 static void write_study(const Study *study, FILE *stream) {
     const Results *results = &study->results;
@@ -53,13 +53,16 @@ static void write_value(FILE *stream, double value) {
 
 void study_write_shard(const Study *study, FILE *stream, size_t first, size_t end) {
     const Results *results = &study->results;
-    fprintf(stream, "{\"tookima_shard\": %jd, \"title\": ", (intmax_t)study->run->shard);
+    fprintf(stream,
+            "{\"format\": \"" FORMAT_NAME "\", \"version\": %d, \"shard\": %jd, \"script\": ",
+            FORMAT_VERSION, (intmax_t)study->run->shard);
     json_write_text(stream, results->title);
-    fputs(", \"identity\": [", stream);
+    fputs(", \"identity\": {", stream);
     for (int part = 0; part < IDENTITY_PARTS; part++) {
-        fprintf(stream, "%s\"%" PRIx64 "\"", part ? ", " : "", study->identity.parts[part]);
+        fprintf(stream, "%s\"%s\": \"%" PRIx64 "\"", part ? ", " : "", identity_part_names[part],
+                study->identity.parts[part]);
     }
-    fputs("],\n\"study\": ", stream);
+    fputs("},\n\"study\": ", stream);
     write_study(study, stream);
     fputs(",\n\"inputs\": {", stream);
     write_inputs(study->run->command, stream);
@@ -70,7 +73,8 @@ void study_write_shard(const Study *study, FILE *stream, size_t first, size_t en
         json_write_text(stream, (*row)->subject);
         fputs(", ", stream);
         json_write_text(stream, (*row)->measure);
-        fprintf(stream, ", %d, %s, [", (*row)->kind, isnan((*row)->unmet) ? "false" : "true");
+        fprintf(stream, ", \"%s\", %s, [", figure_kind_names[(*row)->kind],
+                isnan((*row)->unmet) ? "false" : "true");
         for (size_t run = first; run < end; run++) {
             fputs(run > first ? ", " : "", stream);
             write_value(stream, (*row)->values[run]);
@@ -105,15 +109,26 @@ static Shard *read_shard(Command *command, const char *path) {
     Shard *shard = heap_alloc_finalized(heap, sizeof *shard, release_shard);
     *shard = (Shard){.path = path, .root = json_loadb(buffer_text(&text), text.count, 0, NULL)};
     heap_free(heap, text.items);
+    const char *format = "";
+    int version = 0;
+    json_unpack(shard->root, "{ss si}", "format", &format, "version", &version);
+    if (strcmp(format, FORMAT_NAME) != 0) {
+        fail_damaged(heap, shard);
+    }
+    if (version != FORMAT_VERSION) {
+        heap_fail(heap, "the shard '%s' is of version %d, and this tookima reads version %d", path,
+                  version, FORMAT_VERSION);
+    }
     json_t *identity = NULL;
-    if (json_unpack(shard->root, "{sI ss so so so sF sF so}", "tookima_shard", &shard->number,
-                    "title", &shard->title, "identity", &identity, "study", &shard->study, "inputs",
+    if (json_unpack(shard->root, "{sI ss so so so sF sF so}", "shard", &shard->number, "script",
+                    &shard->title, "identity", &identity, "study", &shard->study, "inputs",
                     &shard->inputs, "from", &shard->from, "to", &shard->to, "figures",
                     &shard->figures)) {
         fail_damaged(heap, shard);
     }
     for (size_t part = 0; part < IDENTITY_PARTS; part++) {
-        const char *digits = json_string_value(json_array_get(identity, part));
+        const char *digits =
+            json_string_value(json_object_get(identity, identity_part_names[part]));
         if (!digits) {
             fail_damaged(heap, shard);
         }
@@ -167,18 +182,21 @@ static int64_t read_study(const Shard *shard, Results *results) {
     return shards;
 }
 
-static void add_figures(Results *results, const Shard *shard, FrameRange runs) {
+static void add_figures(Results *results, const Shard *shard, Range runs) {
     for (size_t at = 0; at < json_array_size(shard->figures); at++) {
         Figure figure = {0};
-        int kind = 0, counts_from_zero = 0;
+        const char *kind = "";
+        int counts_from_zero = 0;
         json_t *values = NULL;
-        if (json_unpack(json_array_get(shard->figures, at), "[ssibo]", &figure.subject,
-                        &figure.measure, &kind, &counts_from_zero, &values) ||
-            kind < 0 || kind >= FIGURE_KINDS ||
+        bool is_whole = !json_unpack(json_array_get(shard->figures, at), "[sssbo]", &figure.subject,
+                                     &figure.measure, &kind, &counts_from_zero, &values);
+        while (figure.kind < FIGURE_KINDS && strcmp(figure_kind_names[figure.kind], kind) != 0) {
+            figure.kind++;
+        }
+        if (!is_whole || figure.kind == FIGURE_KINDS ||
             (int64_t)json_array_size(values) != runs.end - runs.first) {
             fail_damaged(results->heap, shard);
         }
-        figure.kind = (FigureKind)kind;
         figure.unmet = counts_from_zero ? 0 : NAN;
         double *into = results_row(results, &figure)->values + runs.first;
         for (size_t run = 0; run < json_array_size(values); run++) {
@@ -205,7 +223,6 @@ static const Shard *choose_study(Heap *heap, Shard *const *given, size_t count) 
 
 int merge_figures(Command *command, const char *output) {
     Heap *heap = command->heap;
-    bool has_file = !path_is_standard_output(output);
     figures_check_path(command, output);
     size_t count = command->operands.count;
     Shard **given = HEAP_ARRAY(heap, Shard *, count);
@@ -242,10 +259,10 @@ int merge_figures(Command *command, const char *output) {
     results.title = ordered[0]->title;
     results.from = ordered[0]->from;
     results.to = ordered[0]->to;
-    FrameRange all = {0, (int64_t)results_runs(&results)};
+    Range all = {0, (int64_t)results_runs(&results)};
     for (int64_t at = 0; at < shards; at++) {
         add_figures(&results, ordered[at], range_share(all, at + 1, shards));
     }
-    figures_write(command, &results, has_file ? output_open(heap, output) : NULL);
+    figures_write(command, &results, command_open(command, output));
     return 0;
 }

@@ -9,7 +9,8 @@ typedef struct Study {
     Results results;
     double warmup;
     tk_world_options options; // as the command line gave them, before any run's own
-    Identity identity;        // likewise; only under --shard
+    bool is_shard;            // it writes a shard's file, for `tookima merge`
+    Identity identity;        // of a shard
     OutputFile *file;         // of --stats, unless that is standard output
     Figures *watched;         // of run->world, where that is the study's first run
     struct Page *page;
@@ -42,10 +43,6 @@ struct Page *page_plan(Run *run);
 void page_watch(Study *study);
 void page_finish(Study *study);
 
-// In any letter case.
-bool path_has_extension(const char *path, const char *extension);
-// Commits the file, unless it is NULL, and adds it to the closing line.
-void put_in_place(Command *command, OutputFile *file, const char *what);
 // Refuses a path whose extension is not one of the formats. "-" is CSV.
 void figures_check_path(Command *command, const char *path);
 // Writes to `file`, and puts it in place; NULL is standard output.

@@ -97,12 +97,12 @@ START_TEST(a_host_steps_raises_reads_and_sets) {
     assert_ok(tk_advance(world, 1.25));
     ck_assert_str_eq(read_name(world, "M").text, "watching");
     assert_near(read_name(world, "M.when").number, 1.25, 0);
-    assert_near(tk_item(world, read_name(world, "path").list, 0).vec.z, 3, 0);
-    ck_assert(tk_item(world, read_name(world, "path").list, 1).type == TK_NONE);
+    assert_near(tk_list_item(world, read_name(world, "path").list, 0).vec.z, 3, 0);
+    ck_assert(tk_list_item(world, read_name(world, "path").list, 1).type == TK_NONE);
 
     assert_ok(tk_advance(world, 2.5));
-    assert_ok(tk_set(world, second, "position", tk_vector(0, 6, 0)));
-    assert_ok(tk_set(world, second, "scale", tk_number(2)));
+    assert_ok(tk_set(world, second, "position", tk_vec_value(0, 6, 0)));
+    assert_ok(tk_set(world, second, "scale", tk_number_value(2)));
     assert_ok(tk_advance(world, 99));
     ck_assert_str_eq(client.heard, "2.5\n");
     assert_near(tk_time(world), 10, 0);
@@ -111,9 +111,9 @@ START_TEST(a_host_steps_raises_reads_and_sets) {
     tk_value value;
     assert_refused(tk_get(world, first, "position", &value), "removed");
     assert_refused(tk_get(world, second, "radios", &value), "did you mean 'radius'");
-    assert_refused(tk_set(world, second, "radius", tk_number(NAN)), "finite");
-    assert_refused(tk_set(world, second, "color", tk_text("blurple")), "a colour");
-    assert_refused(tk_set(world, second, "world_position", tk_vector(0, 0, 0)), "read-only");
+    assert_refused(tk_set(world, second, "radius", tk_number_value(NAN)), "finite");
+    assert_refused(tk_set(world, second, "color", tk_text_value("blurple")), "a colour");
+    assert_refused(tk_set(world, second, "world_position", tk_vec_value(0, 0, 0)), "read-only");
     assert_refused(tk_read(world, "M.wen", &value), "did you mean 'when'");
     assert_refused(tk_raise(world, "G0"), "no event");
     assert_refused(tk_advance(world, 3), "cannot go from time 10 to 3");
@@ -126,9 +126,9 @@ START_TEST(a_picture_shows_what_was_set) {
     Client client = {0};
     tk_world *world = start(&client, watcher, NULL);
     tk_actor ball = actor_named(world, "ball[0]");
-    assert_ok(tk_set(world, ball, "radius", tk_number(2)));
-    assert_ok(tk_set(world, ball, "unlit", tk_bool(true)));
-    assert_ok(tk_set(world, ball, "color", tk_text("#ff8000")));
+    assert_ok(tk_set(world, ball, "radius", tk_number_value(2)));
+    assert_ok(tk_set(world, ball, "unlit", tk_bool_value(true)));
+    assert_ok(tk_set(world, ball, "color", tk_text_value("#ff8000")));
     uint8_t rgba[16][16][4];
     assert_ok(tk_render(world, (tk_quality){0}, &rgba[0][0][0], sizeof rgba));
     ck_assert_mem_eq(rgba[8][8], ((uint8_t[]){255, 128, 0, 255}), 4);
@@ -139,10 +139,10 @@ START_TEST(a_picture_shows_what_was_set) {
 static void count_and_rise(tk_call *call) {
     double *sum = tk_memory(call, sizeof *sum);
     tk_list heights = tk_argument(call, 2).list;
-    tk_value height = tk_item(tk_call_world(call), heights, (size_t)tk_stage(call));
+    tk_value height = tk_list_item(tk_call_world(call), heights, (size_t)tk_stage(call));
     if (height.type == TK_NUMBER) {
         *sum += height.number;
-        tk_move(call, tk_argument(call, 1).actor, "position", tk_vector(0, *sum, 0),
+        tk_move(call, tk_argument(call, 1).actor, "position", tk_vec_value(0, *sum, 0),
                 tk_argument(call, 0).vec.y, NULL);
     }
 }
@@ -166,7 +166,7 @@ START_TEST(a_function_in_c_pauses_resumes_and_stops) {
 }
 
 static void twice_the_level(tk_call *call) {
-    tk_return(call, tk_number(2 * read_name(tk_call_world(call), "level").number));
+    tk_return(call, tk_number_value(2 * read_name(tk_call_world(call), "level").number));
 }
 
 START_TEST(a_guard_follows_what_its_function_in_c_reads) {
@@ -184,7 +184,7 @@ START_TEST(a_guard_follows_what_its_function_in_c_reads) {
 
 static tk_value endless_curve(const void *data, double seconds) {
     (void)data, (void)seconds;
-    return tk_vector(INFINITY, 0, 0);
+    return tk_vec_value(INFINITY, 0, 0);
 }
 
 static void misbehave(tk_call *call) {
@@ -200,10 +200,10 @@ static void misbehave(tk_call *call) {
         tk_advance(world, 5);
         break;
     case 3:
-        tk_return(call, tk_text("x"));
+        tk_return(call, tk_text_value("x"));
         break;
     case 4:
-        tk_move(call, actor_named(world, "a"), "visible", tk_bool(false), 1, NULL);
+        tk_move(call, actor_named(world, "a"), "visible", tk_bool_value(false), 1, NULL);
         break;
     case 5:
         tk_follow(call, actor_named(world, "a"), "position", 1, endless_curve, NULL, 0);
@@ -363,6 +363,24 @@ START_TEST(any_allocation_may_fail) {
     }
 }
 
+START_TEST(options_for_a_later_version_are_refused) {
+    Client client = {0};
+    tk_world *world = start(&client, "BOX()", NULL);
+    const tk_room used = {{[7] = 1}};
+    tk_program *program = NULL;
+    tk_world *other = NULL;
+    uint8_t rgba[16 * 16 * 4];
+    tk_host host = host_of(&client);
+    assert_refused(tk_compile(&(tk_program_options){.host = host, .reserved = used}, &program),
+                   "`reserved` must be zero");
+    host.reserved = used;
+    assert_refused(tk_open(client.program, &(tk_world_options){.host = host}, &other), "reserved");
+    assert_refused(tk_render(world, (tk_quality){.reserved = used}, rgba, sizeof rgba), "reserved");
+    assert_refused(tk_film_open(world, &(tk_film_options){.reserved = used}), "reserved");
+    ck_assert(!program && !other);
+    stop(&client);
+}
+
 Suite *library_suite(void) {
     TCase *tests;
     Suite *suite = suite_with_case("library", &tests);
@@ -373,6 +391,7 @@ Suite *library_suite(void) {
     tcase_add_loop_test(tests, a_fault_in_c_is_an_error_at_the_scripts_line, 0, COUNT_OF(faults));
     tcase_add_test(tests, worlds_on_threads_share_a_program);
     tcase_add_test(tests, the_hosts_locale_changes_nothing);
+    tcase_add_test(tests, options_for_a_later_version_are_refused);
     tcase_add_test(tests, any_allocation_may_fail);
     return suite;
 }

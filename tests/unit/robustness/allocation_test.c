@@ -83,7 +83,7 @@ static bool run_and_draw(Ledger *ledger, const char *path, const char *events, F
     tk_program *program = NULL;
     tk_world *world = NULL;
     bool worked = !tk_compile(&compiling, &program) && !tk_open(program, &opening, &world) &&
-                  !tk_read_events(world, events) && !tk_trace(world, trace) && !tk_finish(world) &&
+                  !tk_load_events(world, events) && !tk_trace(world, trace) && !tk_finish(world) &&
                   !tk_render(world, (tk_quality){1, 1}, rgba, sizeof rgba);
     tk_close(world);
     tk_program_free(program);
