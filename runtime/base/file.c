@@ -132,7 +132,7 @@ static FILE *create_hidden(const char *path, char *name) {
 
 OutputFile *output_open(Heap *heap, const char *path) {
     struct stat status;
-    bool in_place = stat(path, &status) == 0 && !S_ISREG(status.st_mode);
+    bool exists = stat(path, &status) == 0, in_place = exists && !S_ISREG(status.st_mode);
     char resolved[4096]; // a link keeps pointing at the file that it names
     const char *target = !in_place && realpath(path, resolved) ? resolved : path;
 
@@ -147,6 +147,9 @@ OutputFile *output_open(Heap *heap, const char *path) {
     }
     if (!file->stream) {
         heap_fail(heap, "cannot write '%s': %s", path, strerror(errno));
+    }
+    if (exists && !in_place) { // a private file stays private; some file systems keep no modes
+        fchmod(fileno(file->stream), (status.st_mode & 0777) | S_IRUSR | S_IWUSR);
     }
     file->temporary_path = in_place ? NULL : name;
     return file;

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { KEPT_LISTS = 256 };
+enum { KEPT_LISTS = 256, TRIES = 16 };
 
 typedef struct {
     Value data[KEPT_LISTS], sorted[KEPT_LISTS];
@@ -22,9 +22,20 @@ static int compare_numbers(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
+// Lists whose handles clash take neighbouring places, or each would drive the other out.
+static size_t place_for(const SortedLists *kept, Value data) {
+    for (size_t step = 0; step < TRIES; step++) {
+        size_t at = (data.bits + step) % KEPT_LISTS;
+        if (kept->data[at].bits == data.bits || !kept->data[at].bits) {
+            return at;
+        }
+    }
+    return data.bits % KEPT_LISTS;
+}
+
 static const List *sorted_copy(World *world, Value data) {
     SortedLists *kept = world_module(world, &sorted_lists);
-    size_t at = data.bits % KEPT_LISTS;
+    size_t at = place_for(kept, data);
     if (kept->data[at].bits != data.bits) {
         // A shared list is copied before any change, so its handle stands for its content.
         value_share(world, data);

@@ -24,3 +24,8 @@ END_ESM
 SCRIPT
 runs "$ROOT/examples/assembly_line_bare.tk" jam.tk --no-frames
 shows jammed
+
+# The capper jams within the film.
+echo 'AT_END { print(CAPPER.failures > 0); }' >count.tk
+runs "$ROOT/examples/bottling.tk" count.tk --no-frames
+prints TRUE

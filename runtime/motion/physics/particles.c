@@ -16,7 +16,8 @@ Vec3 spring_force(const Spring *spring, Phase first, Phase second) {
 
 static Phase end_phase(const SpringEnd *end, const Phase *state, double elapsed) {
     if (end->particle != NO_PARTICLE) {
-        return state[end->particle];
+        return (Phase){vec3_add(state[end->particle].position, end->offset),
+                       state[end->particle].velocity};
     }
     return (Phase){vec3_add_scaled(end->anchor.position, end->anchor.velocity, elapsed),
                    end->anchor.velocity};

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     uint32_t particle;
     Phase anchor; // at the start of the step, where there is no particle
+    Vec3 offset;  // from the particle, where there is one
 } SpringEnd;
 
 typedef struct {

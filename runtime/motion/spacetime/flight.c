@@ -85,12 +85,12 @@ static double body_number(World *world, Actor *actor, const char *name, double a
 }
 
 // An actor with no body has a velocity only while something moves it, or as a flight leaves it.
-static Vec3 present_velocity(World *world, Actor *actor) {
+static Vec3 present_velocity(World *world, Actor *actor, const Affine *from_world) {
     Tick now = world->now;
     Value flown = actor_value(world, actor, "last_flown");
     if (actor_actor(world, actor, "body") ||
         (!value_is_none(flown) && flown.number == tick_to_seconds(now))) {
-        return actor_vec(world, actor, "velocity");
+        return affine_direction(from_world, actor_vec(world, actor, "velocity"));
     }
     const Tick glance = TICKS_PER_SECOND / 100000;
     world_show_time(world, tick_max(now - glance, world->settings.start));
@@ -100,16 +100,22 @@ static Vec3 present_velocity(World *world, Actor *actor) {
                       1 / tick_to_seconds(glance));
 }
 
+typedef struct {
+    const ParticlePath *path;
+    Affine
+        to_world; // the path is in the space of `position`, but `velocity` is in the world's axes
+} Flight;
+
 static void perform_flight(World *world, Ensemble *ensemble, double seconds) {
-    ParticleState state = particle_path_at(ensemble->data, seconds);
+    const Flight *flight = ensemble->data;
+    ParticleState state = particle_path_at(flight->path, seconds);
     ensemble->parts[0] = state.position;
-    ensemble->parts[1] = state.velocity;
+    ensemble->parts[1] = affine_direction(&flight->to_world, state.velocity);
     ensemble->parts[2].x = tick_to_seconds(world->now);
 }
 
-static void spacetime(Call *call) {
+static void fly(Call *call, Actor *actor, Vec3 goal, bool goal_is_in_world) {
     World *world = call->world;
-    Actor *actor = take_actor(call);
     Affine to_world = actor_parent_to_world(world, actor);
     Affine from_world = actor_invert(world, actor, &to_world);
     ParticleTask task = {
@@ -117,8 +123,8 @@ static void spacetime(Call *call) {
         .drag = body_number(world, actor, "drag", 0),
         .gravity = affine_direction(&from_world, physics_gravity(world)),
         .position = actor_read_vec(world, actor, ATTRIBUTE_POSITION),
-        .velocity = present_velocity(world, actor),
-        .goal = take_vec(call),
+        .velocity = present_velocity(world, actor, &from_world),
+        .goal = goal_is_in_world ? affine_point(&from_world, goal) : goal,
     };
     Tick duration = duration_from_seconds(world, take_number(call));
     if (duration == 0) {
@@ -134,19 +140,37 @@ static void spacetime(Call *call) {
     if (!(task.max_force > 0)) {
         world_fail(world, "max_force is %g, but must be more than 0", task.max_force);
     }
-    ParticlePath *path = particle_path_plan(storage, &task);
+    Flight *flight = heap_copy(storage, &(Flight){particle_path_plan(storage, &task), to_world}, 1,
+                               sizeof *flight);
     Ensemble *ensemble =
-        ensemble_begin(task_wait(world, duration), duration, perform_flight, storage, path, 3);
+        ensemble_begin(task_wait(world, duration), duration, perform_flight, storage, flight, 3);
     ensemble_join(world, ensemble, actor, ATTRIBUTE_POSITION);
     ensemble_join(world, ensemble, actor, attribute_named(world, NULL, "velocity"));
     ensemble_join(world, ensemble, actor, attribute_named(world, NULL, "last_flown"));
 }
 
+static void fly_to_place(Call *call) {
+    Actor *actor = take_actor(call);
+    fly(call, actor, take_vec(call), false);
+}
+
+static void fly_to_actor(Call *call) {
+    Actor *actor = take_actor(call);
+    fly(call, actor, actor_to_world(call->world, take_actor(call)).origin, true);
+}
+
+#define FLIGHT_PARAMETERS                                                            \
+    "number over = 1, vec arrive = NONE, vec[] through = NONE, number[] at = NONE, " \
+    "actor[] avoid = NONE, number max_force = NONE)"
+#define FLIGHT_EFFECTS (EFFECT_SCENE | EFFECT_CHANGES | EFFECT_WAITS)
+
 static const Builtin entries[] = {
-    {"spacetime(actor a, point to, number over = 1, vec arrive = NONE, vec[] through = NONE, "
-     "number[] at = NONE, actor[] avoid = NONE, number max_force = NONE)",
+    {"spacetime(actor a, vec to, " FLIGHT_PARAMETERS,
      "Flies the actor to a place by Newton's law, with the least force of its own.",
-     .call = spacetime, .effects = EFFECT_SCENE | EFFECT_CHANGES | EFFECT_WAITS},
+     .call = fly_to_place, .effects = FLIGHT_EFFECTS},
+    {"spacetime(actor a, actor to, " FLIGHT_PARAMETERS,
+     "The same, to where another actor is at the start.", .call = fly_to_actor,
+     .effects = FLIGHT_EFFECTS},
     {"number last_flown = NONE", NULL, .call = NULL},
 };
 const BuiltinTable flight_builtins = {"Space-time flights", entries, COUNT_OF(entries), NULL};

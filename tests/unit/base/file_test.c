@@ -67,6 +67,7 @@ START_TEST(paths_are_taken_apart) {
 
 START_TEST(an_output_replaces_the_old_file_only_when_it_is_committed) {
     const char *path = write_file(&heap, folder, "out", "old");
+    ck_assert_int_eq(chmod(path, 0600), 0);
     OutputFile *dropped = output_open(&heap, path);
     OutputFile *kept = output_open(&heap, path);
     fputs("dropped", dropped->stream);
@@ -76,6 +77,9 @@ START_TEST(an_output_replaces_the_old_file_only_when_it_is_committed) {
     output_commit(&heap, kept);
     ck_assert_str_eq(file_read(&heap, path, MEGABYTE).items, "new");
     ck_assert_int_eq(file_count(), 1);
+    struct stat status;
+    ck_assert_int_eq(stat(path, &status), 0);
+    ck_assert_int_eq(status.st_mode & 0777, 0600);
 }
 
 static void write_a_megabyte(void *path) {

@@ -255,6 +255,12 @@ static void load_state(Physics *physics, Body *body) {
         body->rigid->start = state;
         rigid_wake(physics->rigids, body->rigid);
     }
+    // From here on the body turns itself, so look_at says only how it starts.
+    if (body->rigid && actor_cell(actor, ATTRIBUTE_LOOK_AT)) {
+        actor_drive(world, actor, ATTRIBUTE_LOOK_AT, world->scene.defaults[ATTRIBUTE_LOOK_AT],
+                    false);
+        body_show(physics, body, state, true);
+    }
 }
 
 // What the simulation last wrote no longer changes by itself.
@@ -304,15 +310,16 @@ void body_show(Physics *physics, Body *body, RigidState state, bool moving) {
     if (body->rigid) {
         pose.position = pose_point(pose, vec3_scale(body->centre, -1));
     }
+    Affine local = pose_map(pose);
     if (actor->parent) {
         Affine outer = actor_parent_to_world(world, actor);
         Affine inverse = actor_invert(world, actor, &outer);
-        pose = (Pose){affine_point(&inverse, pose.position),
-                      quat_mul(quat_inverse(affine_rotation(&outer)), pose.rotation)};
+        local = affine_mul(&inverse, &local);
     }
-    drive_vec(world, actor, ATTRIBUTE_POSITION, pose.position, moving);
+    drive_vec(world, actor, ATTRIBUTE_POSITION, local.origin, moving);
     if (body->rigid) {
-        drive_vec(world, actor, ATTRIBUTE_ROTATION, quat_to_degrees(pose.rotation), moving);
+        drive_vec(world, actor, ATTRIBUTE_ROTATION, actor_rotation_for(world, actor, local),
+                  moving);
     }
     drive_velocities(physics, actor, state.velocity, body->rigid ? &state.spin : NULL, moving);
     body->shown_moving = moving;

@@ -149,10 +149,16 @@ void script_forces_add(void *context, double elapsed, const Phase *state, Vec3 *
 // An end that is not a particle moves at a steady rate through the step.
 static SpringEnd spring_end(Physics *physics, Actor *actor, const Body *carrier) {
     World *world = physics->world;
-    if (body_is_free(carrier, ROLE_PARTICLE) && carrier->actor == actor) {
-        return (SpringEnd){carrier->index, carrier->phase};
+    bool is_particle = body_is_free(carrier, ROLE_PARTICLE);
+    if (is_particle && carrier->actor == actor) {
+        return (SpringEnd){.particle = carrier->index, .anchor = carrier->phase};
     }
     Phase anchor = {.position = actor_to_world(world, actor).origin};
+    if (is_particle) {
+        anchor.velocity = carrier->phase.velocity;
+        return (SpringEnd){carrier->index, anchor,
+                           vec3_sub(anchor.position, carrier->phase.position)};
+    }
     if (body_is_free(carrier, ROLE_RIGID)) {
         anchor.velocity = rigid_midway(physics, carrier->rigid, anchor.position).velocity;
     } else {
@@ -161,7 +167,7 @@ static SpringEnd spring_end(Physics *physics, Actor *actor, const Body *carrier)
         world_show_time(world, physics->from);
         anchor.velocity = vec3_scale(vec3_sub(later, anchor.position), 1 / physics->around.span);
     }
-    return (SpringEnd){NO_PARTICLE, anchor};
+    return (SpringEnd){.particle = NO_PARTICLE, .anchor = anchor};
 }
 
 void spring_add(Physics *physics, Actor *a, Actor *b, Spring spring) {

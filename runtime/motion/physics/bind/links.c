@@ -84,7 +84,7 @@ void link_note_joint(Physics *physics, Body *body) {
     Value slots[3];
     slots_set_vec(slots, local.origin);
     actor_drive(world, actor, ATTRIBUTE_POSITION, slots, false);
-    slots_set_vec(slots, quat_to_degrees(affine_rotation(&local)));
+    slots_set_vec(slots, actor_rotation_for(world, actor, local));
     actor_drive(world, actor, ATTRIBUTE_ROTATION, slots, false);
     Affine outer = actor_parent_to_world(world, actor), frame = affine_mul(&outer, &mount);
     Link *link = add_link(physics, actor, actor, actor_parent(world, actor));

@@ -19,6 +19,13 @@ Pose actor_pose(World *world, Actor *actor) {
     return pose_of_map(&map);
 }
 
+Vec3 actor_rotation_for(World *world, Actor *actor, Affine axes) {
+    Vec3 scale = actor_read_vec(world, actor, ATTRIBUTE_SCALE);
+    axes.x = vec3_scale(axes.x, scale.x < 0 ? -1 : 1);
+    axes.y = vec3_scale(axes.y, scale.y < 0 ? -1 : 1);
+    return quat_to_degrees(affine_rotation(&axes));
+}
+
 double number_within(World *world, Actor *actor, const char *name, double low, double high) {
     double value = actor_number(world, actor, name);
     if (value < low || value > high) {
