@@ -1,8 +1,7 @@
 #include "app/api/external.h"
 
 #include "app/api/values.h"
-#include "runtime/motion/ease.h"
-#include "runtime/motion/motion.h"
+#include "runtime/motion/move.h"
 
 #include <stdalign.h>
 #include <string.h>
@@ -215,52 +214,38 @@ void *tk_memory(tk_call *call, size_t size) {
                : NULL;
 }
 
-static Motion *begin_motion(const Request *request, MotionCurve *curve, size_t data_size) {
-    const Attribute *attribute = &request->attribute;
+static void require_movable(const Attribute *attribute) {
     Type held = type_held(attribute->info->type);
     if (held != TYPE_NUMBER && held != TYPE_VEC) {
         world_fail(attribute->runtime, "'%s' is no number or vec, and cannot move",
                    attribute->info->name);
     }
+}
+
+static Motion *begin_motion(const Request *request, MotionCurve *curve, size_t data_size) {
+    const Attribute *attribute = &request->attribute;
     Tick duration = lengthen_wait(request);
     return motion_begin(attribute->runtime, request->call->task, attribute->actor, attribute->id,
-                        held == TYPE_VEC ? ALL_COMPONENTS : 1, duration, curve, data_size);
+                        type_width(attribute->info->type) == 3 ? ALL_COMPONENTS : 1, duration,
+                        curve, data_size);
 }
 
-typedef struct {
-    Value from[3], to[3];
-    int width;
-    Ease *ease;
-} Glide;
-
-static void glide_at(World *runtime, const Motion *motion, double seconds, Value *out) {
-    (void)runtime;
-    const Glide *glide = motion->data;
-    double whole = tick_to_seconds(motion->duration);
-    double share = seconds < whole ? glide->ease(seconds / whole) : 1;
-    for (int part = 0; part < glide->width; part++) {
-        out[part].number = glide->from[part].number * (1 - share) + glide->to[part].number * share;
-    }
-}
-
-static void begin_glide(void *context) {
+static void begin_move(void *context) {
     const Request *request = context;
     const Attribute *attribute = &request->attribute;
-    Glide glide = {.width = type_width(attribute->info->type),
-                   .ease = ease_named(attribute->runtime, request->ease)};
-    actor_read(attribute->runtime, attribute->actor, attribute->id, glide.from);
-    value_to_slots(attribute->runtime, attribute->info->type, request->value, glide.to);
-    if (value_is_none(glide.from[0])) {
-        world_fail(attribute->runtime, "'%s' has no value to move from", attribute->info->name);
-    }
-    *(Glide *)begin_motion(request, glide_at, sizeof glide)->data = glide;
+    require_movable(attribute);
+    Value goal[3] = {{0}};
+    value_to_slots(attribute->runtime, attribute->info->type, request->value, goal);
+    Move move = move_plan(attribute->runtime, attribute->actor, attribute->id, slots_vec(goal),
+                          false, ease_named(attribute->runtime, request->ease));
+    *(Move *)begin_motion(request, move_curve, sizeof move)->data = move;
 }
 
 void tk_move(tk_call *call, tk_actor actor, const char *attribute, tk_value to, double seconds,
              const char *ease) {
     Request request = {call, to, seconds, .ease = ease ? ease : "linear"};
     if (attribute_to_write(call->world, actor, attribute, &to, &request.attribute) == TK_OK) {
-        world_run(call->world, begin_glide, &request);
+        world_run(call->world, begin_move, &request);
     }
 }
 
@@ -284,6 +269,7 @@ static void course_at(World *runtime, const Motion *motion, double seconds, Valu
 
 static void begin_course(void *context) {
     const Request *request = context;
+    require_movable(&request->attribute);
     Course *course = begin_motion(request, course_at, sizeof *course + request->size)->data;
     *course = (Course){request->curve, request->attribute.info, request->attribute.runtime->place};
     if (request->size) {

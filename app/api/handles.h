@@ -23,7 +23,8 @@ struct tk_program {
     Handle handle;
     const Program *compiled;
     bool calls_c;
-    Playback *playback; // NULL unless it plays a replay
+    bool never_rehearse; // see DirectorOptions
+    Playback *playback;  // NULL unless it plays a replay
 };
 
 struct tk_world {

@@ -23,7 +23,9 @@ static const Builtin *find_external(void *context, const char *name, const Type 
     if (!found.body && options->find_body) {
         found.body = options->find_body(options->find_context, name);
     }
-    compilation->program->calls_c |= found.body != NULL;
+    if (found.body) {
+        compilation->program->calls_c = compilation->program->never_rehearse = true;
+    }
     return found.body ? external_new(&compilation->program->handle.heap, &found, parameters,
                                      parameter_count, result)
                       : NULL;

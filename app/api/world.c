@@ -119,11 +119,11 @@ static void build(void *context) {
     tk_world *world = opening->world;
     simulation_build(world->simulation);
     if (opening->options->filming) {
-        DirectorOptions options = {.never_rehearse = opening->program->calls_c,
+        DirectorOptions options = {.never_rehearse = opening->program->never_rehearse,
                                    .timeline = opening->options->timeline};
         world->director = director_open(world->simulation, &options);
         World *runtime = world_runtime(world);
-        if (options.never_rehearse && runtime->scene.first && !camera_filming(runtime)) {
+        if (opening->program->calls_c && runtime->scene.first && !camera_filming(runtime)) {
             report(&runtime->reporter, SEVERITY_NOTE, (Place){0},
                    "with functions in C and no CAMERA, only the opening scene is framed");
         }

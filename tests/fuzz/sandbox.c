@@ -87,7 +87,7 @@ static void add_counter(void *context) {
 }
 
 tk_world *sandbox_open(tk_program *program) {
-    program->calls_c = true; // rules out a rehearsal, which would be a whole run with no bound
+    program->never_rehearse = true; // a rehearsal would be a whole run with no bound
     tk_world_options options = tk_world_defaults();
     options.width = 32;
     options.height = 24;
