@@ -8,7 +8,12 @@
 
 #include <string.h>
 
-enum { STATUS_UNKNOWN = 3, DEFAULT_STATES = 10000000, DEFAULT_MEGABYTES = 1024 };
+enum {
+    STATUS_UNKNOWN = 3,
+    DEFAULT_STATES = 10000000,
+    DEFAULT_MEGABYTES = 1024,
+    DEFAULT_TRIALS = 20
+};
 
 static const Option verify_options[] = {
     {"-o", "FILE", "Saves a counterexample here, in place of SCRIPT.replay.", .kind = OPTION_OUTPUT,
@@ -19,6 +24,10 @@ static const Option verify_options[] = {
      .kind = OPTION_WHOLE, 1, MAX_SEARCHED_STATES},
     {"--max-memory", "MB", "Gives up when the states take so much; 1024 by default.",
      .kind = OPTION_WHOLE, 1, 1e7},
+    {"--trials", "N", "Also makes up to so many real runs; 20 by default.", .kind = OPTION_WHOLE, 0,
+     1e6},
+    {"--control-only", NULL, "Takes a run-time error that is not ruled out as a note.",
+     .kind = OPTION_FLAG},
     {"--promela", "FILE", "Writes the machines for SPIN, in place of searching.",
      .kind = OPTION_OUTPUT},
     {0},
@@ -48,7 +57,7 @@ static void show_progress(void *context, size_t states, size_t depth) {
     if (depth) {
         console_progress(command->console, -1, "%zu states, %zu steps deep", states, depth);
     } else {
-        console_progress(command->console, -1, "%zu states; looking for loops", states);
+        console_progress(command->console, -1, "%zu states; looking for loops and errors", states);
     }
 }
 
@@ -106,6 +115,8 @@ static VerifyOptions read_options(const Run *run) {
                            .max_states = option_whole(command, "--max-states", DEFAULT_STATES),
                            .max_bytes = option_whole(command, "--max-memory", DEFAULT_MEGABYTES)
                                         << 20,
+                           .trials = option_whole(command, "--trials", DEFAULT_TRIALS),
+                           .control_only = option_text(command, "--control-only"),
                            .progress = show_progress,
                            .context = command};
 }
@@ -113,25 +124,16 @@ static VerifyOptions read_options(const Run *run) {
 static void save_replay(const Run *run, const Replay *replay) {
     Command *command = run->command;
     const char *path = option_text(command, "-o");
-    if (!path) {
-        const char *name = path_last_part(run->first_script);
-        size_t extension = strlen(path_extension(name));
-        path = heap_format(command->heap, "%.*s.replay",
-                           (int)(strlen(name) - (extension ? extension + 1 : 0)), name);
-        files_add_output(command->files, path);
-    }
+    path = path ? path : run_default_output(run, ".replay");
     command_need(command, TK_OK);
     replay_write(command->heap, replay, path);
     command_wrote(command, "the counterexample, for --replay, to %s", path);
 }
 
 static void save_promela(Command *command, const char *path, Buffer text) {
-    OutputFile *file = path_is_standard_output(path) ? NULL : output_open(command->heap, path);
-    fputs(buffer_text(&text), file ? file->stream : stdout);
-    if (file) {
-        output_commit(command->heap, file);
-        command_wrote(command, "Promela to %s", path);
-    }
+    OutputFile *file = command_open(command, path);
+    fputs(buffer_text(&text), stream_of(file));
+    command_commit(command, file, "Promela");
 }
 
 static int verify(Command *command) {
@@ -152,8 +154,10 @@ static int verify(Command *command) {
     describe_findings(command->heap, &report, findings);
     buffer_printf(command->heap, &report, "result: %s\n", verdict_name(findings->verdict));
     console_print(command->console, report.items, report.count);
-    if (findings->verdict == VERDICT_BROKEN) {
+    if (findings->replay.steps.count) {
         save_replay(run, &findings->replay);
+    }
+    if (findings->verdict == VERDICT_BROKEN) {
         return STATUS_FAULT;
     }
     return findings->verdict == VERDICT_HOLDS ? 0 : STATUS_UNKNOWN;

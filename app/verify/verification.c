@@ -1,41 +1,13 @@
 #include "app/verify/verification.h"
 
+#include "app/verify/compiling.h"
+#include "app/verify/errors.h"
 #include "grammar/abstract/promela/promela.h"
 
 #include <string.h>
 
-// The search for errors keeps counters too, so it seldom ends by itself.
-#define ERROR_SEARCH_STATES 100000
-#define ERROR_SEARCH_MOVES 500000
-#define ERROR_SEARCH_BYTES ((size_t)128 << 20)
 // Of a longer story, only so many steps at each end are shown.
 #define SHOWN_STEPS 100
-
-typedef struct {
-    tk_program *program;
-    Error error;
-} Compiled;
-
-static void free_compiled(void *memory) {
-    tk_program_free(((Compiled *)memory)->program);
-}
-
-static void keep_error(void *context, const tk_message *message) {
-    if (message->severity == TK_ERROR) {
-        error_set(&((Compiled *)context)->error, "%s", message->text);
-    }
-}
-
-static Compiled *compile_model(Heap *heap, const tk_program_options *scripts,
-                               Abstraction *abstraction) {
-    Compiled *compiled = heap_alloc_finalized(heap, sizeof *compiled, free_compiled);
-    tk_program_options options = *scripts;
-    options.host = (tk_host){.message = keep_error, .context = compiled};
-    if (program_compile(&options, &abstraction->rewrite, &compiled->program) != TK_OK) {
-        heap_fail(heap, "%s", compiled->error.message);
-    }
-    return compiled;
-}
 
 typedef struct {
     const Abstraction *abstraction;
@@ -52,7 +24,7 @@ static void write_export(void *context) {
 Buffer export_promela(Heap *heap, const tk_program_options *scripts, const VerifyOptions *options) {
     Abstraction abstraction = abstraction_new(false);
     abstraction.keeps_terms = true;
-    Heap *own = &compile_model(heap, scripts, &abstraction)->program->handle.heap;
+    Heap *own = &compile_again(heap, scripts, &abstraction.rewrite)->handle.heap;
     own->failures_to = heap;
     RunOptions run = {.definitions = options->definitions,
                       .definition_count = options->definition_count};
@@ -68,51 +40,10 @@ Buffer export_promela(Heap *heap, const tk_program_options *scripts, const Verif
     return export.text;
 }
 
-static void add_note(Heap *heap, Findings *findings, Place place, const char *text) {
-    ARRAY_PUSH(heap, findings->notes, (Remark){place, text});
-}
-
-static Findings *look_for_errors(Heap *heap, const tk_program_options *scripts,
-                                 VerifyOptions options, Findings *first) {
-    Abstraction thorough = abstraction_new(true);
-    compile_model(heap, scripts, &thorough);
-    if (!thorough.model.added_checks) {
-        return first;
-    }
-    options.errors_only = true;
-    options.visit = NULL;
-    options.max_states =
-        options.max_states < ERROR_SEARCH_STATES ? options.max_states : ERROR_SEARCH_STATES;
-    options.max_bytes =
-        options.max_bytes < ERROR_SEARCH_BYTES ? options.max_bytes : ERROR_SEARCH_BYTES;
-    options.max_moves = ERROR_SEARCH_MOVES;
-    Findings *second = verify_model(heap, &thorough.model, &options);
-    if (second->verdict == VERDICT_BROKEN) {
-        second->replay.is_thorough = true;
-        return second;
-    }
-    ARRAY_EACH (const Remark, doubt, second->doubts) {
-        if (doubt->place.source && !doubt->place.source->built_in &&
-            first->verdict == VERDICT_HOLDS) {
-            add_note(
-                heap, first, doubt->place,
-                "a run-time error is not ruled out here, since this rests on motion or a draw");
-        }
-    }
-    if (!second->is_whole && first->verdict == VERDICT_HOLDS) {
-        add_note(heap, first, (Place){0},
-                 heap_format(heap,
-                             "the code that global control does not depend on was searched for "
-                             "run-time errors in the first %zu of its states only",
-                             second->states));
-    }
-    return first;
-}
-
 Findings *verify_scripts(Heap *heap, const tk_program_options *scripts,
                          const VerifyOptions *options) {
     Abstraction abstraction = abstraction_new(false);
-    compile_model(heap, scripts, &abstraction);
+    compile_again(heap, scripts, &abstraction.rewrite);
     Findings *findings = verify_model(heap, &abstraction.model, options);
     if (findings->verdict != VERDICT_BROKEN) {
         findings = look_for_errors(heap, scripts, *options, findings);
@@ -175,9 +106,13 @@ void describe_findings(Heap *heap, Buffer *out, const Findings *findings) {
         describe_all(heap, out, "     ", "", &findings->waits);
         if (findings->story.count) {
             describe_story(heap, out, findings);
+        } else if (findings->trials) {
+            buffer_printf(heap, out, "counterexample: a plain run with --seed %zu\n",
+                          findings->trials);
         }
         return;
     }
+    buffer_printf(heap, out, "trial runs: %zu\n", findings->trials);
     describe_all(heap, out, "", "never reached: ", &findings->unreached);
     describe_all(heap, out, "", "note: ", &findings->notes);
     describe_all(heap, out, "", "unknown: ", &findings->doubts);

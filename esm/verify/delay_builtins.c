@@ -16,6 +16,9 @@ static Vec3 span_of(World *world, Value seconds) {
     if (range.high < 0) {
         duration_from_seconds(world, range.high);
     }
+    if (range.low < 0) {
+        note_unsure(world);
+    }
     return vec3(clamp(range.low, 0, SPAN_ENDLESS), clamp(range.high, 0, SPAN_ENDLESS), 1);
 }
 

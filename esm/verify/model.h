@@ -18,14 +18,16 @@ typedef struct {
 } Remark;
 
 typedef ARRAY(Remark) Remarks;
+typedef ARRAY(Place) Places;
 
 typedef struct {
     const Program *program;
     ARRAY(Tracked) tracked;
-    Remarks gaps;        // what the model does not cover
-    size_t added_checks; // operations that are kept only because they may fail
-    bool is_network;     // its machines are the library's, and share nothing but channels
-    uint64_t digest;     // of the sources
+    Remarks gaps;     // what the model does not cover
+    Places checked;   // of what a thorough model keeps because it may fail,
+    Places unchecked; // and of such operations that it leaves to motion
+    bool is_network;  // its machines are the library's, and share nothing but channels
+    uint64_t digest;  // of the sources
 } Model;
 
 // Comes first among a model's modules. Its state is the Oracle.

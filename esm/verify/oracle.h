@@ -65,6 +65,8 @@ typedef struct {
     Heap *milestone_heap;
     bool found_milestone;
 
+    bool *is_unsure; // for each instruction: it has met a vague value. May be NULL
+
     struct Snapshot *snapshot;
     ARRAY(Begun) begun;
     bool is_tracing, next_is_open;
@@ -101,6 +103,14 @@ int oracle_choose(Oracle *oracle, int count);
 int oracle_guess(Oracle *oracle, int count, unsigned traits);
 _Noreturn void oracle_give_up(Oracle *oracle, const char *reason);
 void oracle_note(Oracle *oracle, double site, double value, bool is_open);
+
+// The running code may fail with some of the values for which a vague one stands.
+static inline void note_unsure(const World *world) {
+    bool *is_unsure = oracle_of(world)->is_unsure;
+    if (is_unsure && world->place) {
+        is_unsure[world->place - world->bytecode->places.items] = true;
+    }
+}
 
 static inline bool is_vague(Value value) {
     return value_has_tag(value, TAG_VAGUE);

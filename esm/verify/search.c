@@ -145,6 +145,16 @@ static void find_fault(Search *search, int fault, Place place, const char *text)
     search->findings->finding = (Remark){place, heap_format(search->lasting, "%s", text)};
 }
 
+static void add_unsure(Search *search, Place place) {
+    ARRAY_EACH (const Place, known, search->findings->unsure) {
+        if (known->source == place.source && known->offset == place.offset &&
+            known->length == place.length) {
+            return;
+        }
+    }
+    ARRAY_PUSH(search->lasting, search->findings->unsure, place);
+}
+
 static void hear_failure(MoveListener *listener, Explorer *explorer) {
     Search *search = CONTAINER_OF(listener, Search, listener);
     const char *message = search->heap->error.message;
@@ -154,7 +164,7 @@ static void hear_failure(MoveListener *listener, Explorer *explorer) {
         remark(search, &search->findings->doubts, place, "%s", message);
     } else if (search->options->errors_only && !explorer->always_fails &&
                (explorer->oracle->guessed & (GUESS_MOTION | GUESS_LOOSE))) {
-        remark(search, &search->findings->doubts, place, "this may fail");
+        add_unsure(search, place);
     } else if (!search->fault) {
         find_fault(search, FAULT_ERROR, place,
                    heap_format(search->heap, "run-time error: %s", message));
@@ -396,6 +406,10 @@ bool search_open(Search *search, Milestones *milestones) {
     }
     oracle_of(&simulation->world)->milestones = milestones;
     oracle_of(&simulation->world)->milestone_heap = search->lasting;
+    if (options->errors_only) {
+        oracle_of(&simulation->world)->is_unsure =
+            HEAP_ARRAY(search->heap, bool, program->bytecode.code.count);
+    }
     if (search->is_focused && !focus_drop_queues(simulation)) {
         return false;
     }
@@ -436,7 +450,14 @@ static bool run_search(Search *search, Milestones *milestones) {
     }
     findings->states = search->states.parents.count;
     findings->bytes = bytes_in_use(search);
-    findings->is_whole = !search->limit;
+    findings->moves = search->moves;
+    findings->is_whole = !search->limit && !findings->doubts.count;
+    const Bytecode *bytecode = &search->model->program->bytecode;
+    for (size_t at = 0; search->options->errors_only && at < bytecode->code.count; at++) {
+        if (search->snapshot->oracle->is_unsure[at]) {
+            add_unsure(search, bytecode->places.items[at]);
+        }
+    }
     if (!search->fault && search->limit) {
         name_what_grows(search);
     } else if (!search->fault && !search->options->errors_only) {

@@ -340,12 +340,14 @@ static bool is_under_way(Teller *teller, Pending *pending) {
 
 static void note_decisions(Teller *teller, ReplayStep *step) {
     const Oracle *oracle = teller->search->snapshot->oracle;
+    Words open_sites = {0};
     ARRAY_EACH (const NotedDecision, noted, oracle->decisions) {
-        bool is_open = false;
-        ARRAY_EACH (const NotedDecision, other, oracle->decisions) {
-            is_open |= other->is_open && other->decision.site == noted->decision.site;
+        if (noted->is_open && !words_contain(&open_sites, noted->decision.site)) {
+            ARRAY_PUSH(teller->heap, open_sites, noted->decision.site);
         }
-        if (is_open) {
+    }
+    ARRAY_EACH (const NotedDecision, noted, oracle->decisions) {
+        if (words_contain(&open_sites, noted->decision.site)) {
             ARRAY_PUSH(teller->search->lasting, step->decisions, noted->decision);
         }
     }

@@ -30,6 +30,7 @@ static void make_spawned(Call *call) {
 }
 
 static void make_like(Call *call) {
+    note_unsure(call->world);
     unsigned traits = 0;
     for (int at = 0; at < call->count; at++) {
         traits |= range_of(oracle_of(call->world), call->slots[at]).traits;
@@ -121,6 +122,9 @@ static void arithmetic(Call *call) {
     if ((operation == QUOTIENT || operation == REMAINDER) && b.low == 0 && b.high == 0) {
         world_fail(call->world, "division by zero");
     }
+    if (b.low <= 0 && b.high >= 0) {
+        note_unsure(call->world);
+    }
     Range range = range_of_result(operation, a, b);
     Value vague = call->slots[is_vague(call->slots[0]) ? 0 : 1];
     bool is_fresh = vague_identity(vague) >= FIRST_FRESH_IDENTITY;
@@ -156,6 +160,9 @@ static void index_within(Call *call) {
         return;
     }
     double last = (double)take_list(call)->count - 1;
+    if (range.low < 0 || range.high > last || !(range.traits & VAGUE_WHOLE)) {
+        note_unsure(call->world);
+    }
     Range within = {greater(0, ceil(range.low)), lesser(last, floor(range.high)),
                     range.traits | VAGUE_WHOLE};
     if (within.low > within.high) {

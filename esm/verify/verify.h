@@ -14,8 +14,10 @@ typedef struct {
     const char *const *outside; // events that may be raised whenever time passes
     size_t outside_count;
     size_t max_states, max_bytes;
-    size_t max_moves; // 0 for no limit
-    bool errors_only; // properties and deadlocks are passed over
+    size_t max_moves;  // 0 for no limit
+    size_t trials;     // real runs, at most
+    bool control_only; // run-time errors that are not ruled out are notes
+    bool errors_only;  // properties and deadlocks are passed over
     // Is called now and then, and may fail through a heap of its own. May be NULL.
     void (*progress)(void *context, size_t states, size_t depth);
     // Hears of each state, with the model's world in it. May be NULL.
@@ -25,8 +27,10 @@ typedef struct {
 
 typedef struct {
     Verdict verdict;
-    size_t states, bytes;
-    bool is_whole; // no limit cut the search short
+    size_t states, moves, bytes;
+    bool is_whole; // nothing cut the search short
+    size_t trials; // that were run to their end, or to their failure
+    Places unsure; // where a search for errors met values that it does not follow
 
     // When it is broken. Notes are for any verdict, and doubts make it unknown.
     Remark finding;

@@ -132,30 +132,45 @@ Term *delay_of(const Slicer *slicer, const Term *term) {
     return NULL;
 }
 
-bool may_fail(Slicer *slicer, Term *term) {
-    static const char *const choosy[] = {"without", "inserted", "repeat", "range",
-                                         "sqrt",    "log",      "log2",   "log10",
-                                         "asin",    "acos",     "pow",    "number"};
-    if (term->kind == TERM_ARITHMETIC) {
-        return (term->op == OPERATOR_DIVIDE || term->op == OPERATOR_MODULO) &&
-               !is_blurred(slicer, term->b) &&
-               (term->b->kind != TERM_CONSTANT || term->b->value.number == 0);
+static bool is_choosy(const Slicer *slicer, const Term *term) {
+    static const char *const names[] = {"without", "inserted", "repeat", "range", "sqrt", "log",
+                                        "log2",    "log10",    "asin",   "acos",  "pow",  "number"};
+    for (size_t at = 0; at < COUNT_OF(names); at++) {
+        if (is_call_of(slicer, term, names[at])) {
+            return true;
+        }
     }
-    if (term->kind == TERM_ELEMENT) {
-        return !is_blurred(slicer, term->b);
+    return false;
+}
+
+// The divisor, the index or the delay; NULL if it has none, or one that is a good constant.
+static Term *critical_part(const Slicer *slicer, const Term *term) {
+    if (term->kind == TERM_ARITHMETIC) {
+        bool divides = term->op == OPERATOR_DIVIDE || term->op == OPERATOR_MODULO;
+        return divides && (term->b->kind != TERM_CONSTANT || term->b->value.number == 0) ? term->b
+                                                                                         : NULL;
+    }
+    if (term->kind == TERM_NATIVE && (term->builtin->effects & EFFECT_WAITS)) {
+        Term *delay = delay_of(slicer, term);
+        return delay && (delay->kind != TERM_CONSTANT || delay->value.number < 0) ? delay : NULL;
+    }
+    return term->kind == TERM_ELEMENT ? term->b : NULL;
+}
+
+bool is_left_to_motion(Slicer *slicer, Term *term) {
+    Term *part = critical_part(slicer, term);
+    return part ? is_blurred(slicer, part) : is_choosy(slicer, term) && any_blurred(slicer, term);
+}
+
+bool may_fail(Slicer *slicer, Term *term) {
+    if (critical_part(slicer, term) || is_choosy(slicer, term)) {
+        return !is_left_to_motion(slicer, term);
+    }
+    if (term->kind == TERM_CALL) {
+        return fact_of(slicer, term->routine)->is_recursive;
     }
     if (term->kind != TERM_NATIVE) {
         return term->kind == TERM_WHILE && !waits(term);
-    }
-    if (term->builtin->effects & EFFECT_WAITS) {
-        Term *delay = delay_of(slicer, term);
-        return delay && !is_blurred(slicer, delay) &&
-               (delay->kind != TERM_CONSTANT || delay->value.number < 0);
-    }
-    for (size_t at = 0; at < COUNT_OF(choosy); at++) {
-        if (is_call_of(slicer, term, choosy[at])) {
-            return !any_blurred(slicer, term);
-        }
     }
     bool is_extreme = is_call_of(slicer, term, "min") || is_call_of(slicer, term, "max");
     return term->builtin == &form_list_with || is_call_of(slicer, term, "fail") ||
@@ -292,6 +307,19 @@ static void find_scenery(Slicer *slicer) {
     }
 }
 
+// Marks at least one routine of each cycle of calls.
+static void find_recursion(Term *term, void *context) {
+    Fact *callee = term->kind == TERM_CALL ? fact_of(context, term->routine) : NULL;
+    if (callee && !callee->is_surveyed) {
+        callee->is_surveyed = callee->is_busy = true;
+        find_recursion(term->routine->body, context);
+        callee->is_busy = false;
+    } else if (callee) {
+        callee->is_recursive |= callee->is_busy;
+    }
+    term_each_part(term, find_recursion, context);
+}
+
 void survey(Slicer *slicer) {
     const Program *program = slicer->checker->program;
     bool *is_declaration = HEAP_ARRAY(slicer->heap, bool, slicer->originals.count + 1);
@@ -307,6 +335,9 @@ void survey(Slicer *slicer) {
         }
     }
     find_scenery(slicer);
+    for (size_t at = 0; slicer->is_thorough && at < slicer->originals.count; at++) {
+        find_recursion(slicer->originals.items[at]->body, slicer);
+    }
     do {
         slicer->has_changed = false;
         for (size_t at = 0; at < slicer->originals.count; at++) {

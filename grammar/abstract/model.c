@@ -53,7 +53,7 @@ static void keep_address(Slicer *slicer, const Address *address) {
 static void keep_delay(Slicer *slicer, const Action *action, int number) {
     Term *delay = begin_root(slicer, action->first.entry)->a;
     bool is_checked = slicer->is_thorough && term_effects(delay) && !is_blurred(slicer, delay);
-    slicer->model->added_checks += is_checked;
+
     Term *seconds = is_checked ? value_of(slicer, delay, MODE_EXACT) : estimate_of(slicer, delay);
     Term *made = make_native(slicer, &model_delay, 0, TYPE_NUMBER, delay, seconds,
                              make_number(slicer, delay, number));
@@ -183,7 +183,7 @@ static void translate_all(void *context) {
     ARRAY_EACH (const Setup, setup, program->setups) {
         keep_setup(slicer, setup);
     }
-    slicer->model->added_checks = 0;
+
     for (int class = 1; class < (int)program->classes.count; class ++) {
         if (!slicer->is_scenery[class]) {
             keep_class(slicer, class);
@@ -314,11 +314,34 @@ static void list_tracked(Slicer *slicer, int owner) {
     }
 }
 
+static void list_checked(Slicer *slicer) {
+    Model *model = slicer->model;
+    Heap *heap = slicer->checker->heap;
+    for (size_t number = 0; number < slicer->facts.count; number++) {
+        Term *term = slicer->facts.items[number]->term;
+        if (term && may_fail(slicer, term)) {
+            ARRAY_PUSH(heap, model->checked, term->place);
+        } else if (term && is_left_to_motion(slicer, term)) {
+            ARRAY_PUSH(heap, model->unchecked, term->place);
+        }
+    }
+    ARRAY_EACH (const MachineClass, class, slicer->checker->program->classes) {
+        ARRAY_EACH (const Action, action, class->actions) {
+            if (action->trigger == TRIGGER_AFTER) {
+                ARRAY_PUSH(heap, model->checked, action->guard_place);
+            }
+        }
+    }
+}
+
 static void make_model(Rewrite *rewrite, Checker *checker) {
     Abstraction *abstraction = (Abstraction *)rewrite;
     Slicer slicer;
     slice(&slicer, checker, abstraction->is_thorough, &abstraction->model);
     abstraction->model.is_network = is_network(&slicer);
+    if (abstraction->is_thorough) {
+        list_checked(&slicer);
+    }
     ARRAY_EACH (MachineClass, class, checker->program->classes) {
         list_tracked(&slicer, (int)(class - checker->program->classes.items));
         ARRAY_EACH (Action, action, class->actions) {

@@ -26,7 +26,8 @@ typedef struct {
     bool is_blurred; // it follows time or the scene; a cargo's messages may be vague
     unsigned deeds;
     Routine *versions[VERSION_COUNT];
-    bool is_busy, is_walked;
+    bool is_recursive;
+    bool is_busy, is_walked, is_surveyed;
     Term *term;
 } Fact;
 
@@ -78,6 +79,8 @@ bool is_in_c(const Term *term);
 bool is_blurred(Slicer *slicer, Term *term);
 // The argument of a waiting built-in that says for how long, or NULL.
 Term *delay_of(const Slicer *slicer, const Term *term);
+// Of an operation that can fail, one of these holds: its operands follow time or the scene, or not.
+bool is_left_to_motion(Slicer *slicer, Term *term);
 bool may_fail(Slicer *slicer, Term *term);
 unsigned deeds_of(Slicer *slicer, Term *term);
 // Finds what is mutable, what is blurred and what is scenery.

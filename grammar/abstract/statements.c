@@ -229,7 +229,7 @@ Term *effects_of(Slicer *slicer, Term *term) {
         return waits(term) ? linger(slicer, span_of(slicer, term, MODE_FRESH), term, term) : NULL;
     }
     bool is_checked = slicer->is_thorough && may_fail(slicer, term);
-    slicer->model->added_checks += is_checked;
+
     Term *made = make_copy(slicer, term);
     switch (term->kind) {
     case TERM_SEQUENCE:

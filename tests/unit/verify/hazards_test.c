@@ -1,0 +1,220 @@
+// The search for hazards against real runs of random scripts. SYSTEMS=n tries more.
+#include "app/verify/compiling.h"
+#include "grammar/hazards/hazards.h"
+#include "tests/support/support.h"
+
+#include <stdlib.h>
+
+enum { MAX_DEPTH = 3, SEEDS_A_SCRIPT = 3, MAX_ACTIONS = 400 };
+
+// Scripts grow from patterns, in which "$" and a letter stand for a pattern of that kind. The first
+// few of each kind hold no others of it.
+typedef struct {
+    char letter;
+    int plain;
+    const char *patterns[40];
+} Rule;
+
+static const Rule number_rules[] = {
+    {'S',
+     1,
+     {"VAR(g = 1) VAR(k = 2) VAR(items = [1, 2]) FIELD(mass = 1) ACTOR(box, GROUP())\n"
+      "DEF_ESM(A, \"s\") DEF_ESM(B[2], \"s\") DEF_CHANNEL(C, capacity = 1, shared = TRUE)\n"
+      "VAR(v = 1) VAR(x = 0) FUNCTION(number half(number x)) { return x * 0.5; }\n"
+      "FUNCTION(f(number x)) {\n$s}\nAT_START { var x = 1;\n$s}\n"
+      "BEGIN_ESM(A) VAR(v = 2)\n$a$a$a END_ESM BEGIN_ESM(B) VAR(v = 1)\n$a$a END_ESM\n"}},
+    {'a',
+     4,
+     {"ACTION(@, $q, AFTER($d) && $c,\n$o, $q)\n", "ACTION(@, $q, AFTER(0.7),\n$o, $q)\n",
+      "ACTION(@, $q, DONE,\n$o, $q)\n", "ACTION(@, $q, RECEIVE(C, v) && $c,\n{ $t }, $q)\n"}},
+    {'q', 3, {"\"s\"", "\"s\"", "\"t\""}},
+    {'o',
+     6,
+     {"{\n$s$s}", "{\n$s}", "f($e)", "[C = $e, $v = $e]", "stop()", "{ $t\nstart f($e); }"}},
+    {'s',
+     3,
+     {"$t\n", "$t\n", "wait($d);\n", "if ($c) {\n$s$s} else {\n$s}\n", "if ($c) {\n$s$s}\n",
+      "for (x in 0..$n) {\n$s}\n", "together { {\n$s$s} {\n$s} }\n",
+      "while ($c) { wait(0.4);\n$s}\n", "for (x in 0..len(items)) {\n$s print(items[x]); }\n",
+      "if (len(items) > 0) {\n$s items = without(items, 0); }\n"}},
+    {'t',
+     9,
+     {"$v = $e;", "$v += 1;", "$v -= 1;", "$v = ($v + 1) % 3;", "print($r);", "print($r);",
+      "if (len(items) < 6) { items += [$e]; }", "box.mass = $e;", "print($r);"}},
+    {'v', 4, {"g", "k", "v", "v"}},
+    {'n', 3, {"2", "3", "min(k, 4)"}},
+    {'d', 4, {"0.3", "uniform(0.1, 1)", "1", "0.1 + abs($e)", "$e"}},
+    {'e',
+     12,
+     {"0",
+      "1",
+      "2",
+      "g",
+      "k",
+      "v",
+      "v",
+      "x",
+      "A.v",
+      "box.mass",
+      "len(items)",
+      "uniform_whole(-1, 2)",
+      "($e + $e)",
+      "($e - $e)",
+      "($e * $e)",
+      "min($e, $e)",
+      "max($e, $e)",
+      "floor(half($e))",
+      "($c ? $e : $e)",
+      "clamp($e, 0, 1)",
+      "abs($e)"}},
+    {'r',
+     7,
+     {"1 / $e", "items[$e]", "sqrt($e)", "[1, 2, 3][$e]", "1 / ($v - $v)", "1 / $v", "log($v)"}},
+    {'c',
+     9,
+     {"$v > 0", "$v != 0", "$v < $v", "$v >= 2", "$v < len(items)", "$e == $e", "TRUE",
+      "bernoulli(0.6)", "box.mass > 0", "($c && $c)", "($c || $c)", "!($c)"}},
+    {0},
+};
+
+static const Rule actor_rules[] = {
+    {'S',
+     1,
+     {"PROTOTYPE(part, GROUP()) ACTOR(box, GROUP()) VAR(held = spare) ACTOR(spare, GROUP())\n"
+      "DEF_ESM(A, \"s\") DEF_ESM(B, \"s\") DEF_CHANNEL(C, capacity = 1)\n"
+      "FUNCTION(f(actor job)) {\n$s}\nFUNCTION(h(actor job)) {\n$s$s}\n$b"
+      "BEGIN_ESM(A) VAR(actor job)\n"
+      "ACTION(A, \"s\", AFTER($d), { job = spawn(part);\n$p}, \"t\")\n"
+      "ACTION(A, \"t\", $g,\n$o, \"u\")\nACTION(A, \"u\", $g,\nC = $x, \"s\")\nEND_ESM\n"
+      "BEGIN_ESM(B) VAR(actor job)\nACTION(B, \"s\", RECEIVE(C, job),\n$o, \"t\")\n"
+      "ACTION(B, \"t\", $g,\n$o, \"u\")\nACTION(B, \"u\", $g,\n$o, \"s\")\nEND_ESM\n"}},
+    {'b', 3, {"", "", "AT_START { var job = spawn(part);\n$p$p}\n"}},
+    {'g', 4, {"DONE", "AFTER($d)", "AFTER($d)", "TRUE"}},
+    {'d', 3, {"0.2", "1", "exponential(1)"}},
+    {'o',
+     6,
+     {"NO_TASK", "{\n$p}", "{\n$p$p}", "{ wait(0.1);\n$p}", "stop()", "{\n$p wait(0.1); }"}},
+    {'p',
+     8,
+     {"$s", "$s", "$s", "f($x);\n", "start f($x);\n", "start h($x);\n", "job = spawn(part);\n",
+      "$s"}},
+    {'s',
+     7,
+     {"print($x.position);\n", "print($x.position);\n", "print(job.position);\n", "wait($d);\n",
+      "wait($d);\n", "remove($x);\n", "move(job.position.x, to = 1, over = $d);\n",
+      "if (exists(job)) {\n$s$s}\n", "if (bernoulli(0.5)) {\n$s}\n",
+      "together { {\n$s$s} {\n$s} }\n", "for (turn in 0..2) {\n$s}\n", "held = job;\n",
+      "{ var lid = spawn(part, parent = job);\n$s print(lid.position); }\n"}},
+    {'x', 9, {"job", "job", "job", "job", "job", "job", "job", "held", "box"}},
+    {0},
+};
+
+typedef struct {
+    Heap *heap;
+    const Rule *rules;
+    Random random;
+    Buffer text;
+} Writer;
+
+static void expand(Writer *writer, char letter, int depth) {
+    const Rule *rule = writer->rules;
+    while (rule->letter != letter) {
+        rule++;
+    }
+    int count = rule->plain;
+    while (depth < 2 * MAX_DEPTH && rule->patterns[count]) {
+        count++;
+    }
+    for (const char *at = rule->patterns[random_bits(&writer->random) % (unsigned)count]; *at;
+         at++) {
+        if (*at == '$') {
+            expand(writer, *++at, depth + 1);
+        } else if (*at == '@') {
+            buffer_add(writer->heap, &writer->text,
+                       strstr(writer->text.items, "BEGIN_ESM(B)") ? "B" : "A");
+        } else {
+            buffer_append(writer->heap, &writer->text, at, 1);
+        }
+    }
+}
+
+typedef struct {
+    Monitor monitor;
+    int actions, line;
+    Error error;
+} Outcome;
+
+static void keep_failure(void *context, const tk_message *message) {
+    Outcome *outcome = context;
+    if (message->severity == TK_ERROR) {
+        outcome->line = message->line;
+        error_set(&outcome->error, "%s", message->text);
+    }
+}
+
+static void count_action(Monitor *monitor, const Machine *machine, const Action *action) {
+    (void)action;
+    if (++((Outcome *)monitor)->actions == MAX_ACTIONS) {
+        world_fail(&machine->simulation->world, "enough");
+    }
+}
+
+// A task that is robbed of its actor fails on another line than the one that robs it.
+static bool is_foreseen(const Hazards *hazards, const Outcome *outcome) {
+    ARRAY_EACH (const Hazard, hazard, *hazards) {
+        if (place_line(hazard->place) == outcome->line || strstr(hazard->text, "task may") ||
+            strstr(hazard->text, "one part")) {
+            return true;
+        }
+    }
+    return false;
+}
+
+typedef struct {
+    int failing, proved;
+} Tally;
+
+static void try_script(Heap *heap, const char *text, Tally *tally) {
+    tk_script script = {"random.tk", text};
+    TermKeeper keeper = term_keeper_new();
+    tk_program *program = compile_again(
+        heap, &(tk_program_options){.scripts = &script, .script_count = 1}, &keeper.rewrite);
+    bool has_failed = false;
+    for (uint64_t seed = 1; seed <= SEEDS_A_SCRIPT && !has_failed; seed++) {
+        Outcome outcome = {.monitor.acted = count_action};
+        tk_world_options options = {.seed = seed, .host = {keep_failure, .context = &outcome}};
+        tk_world *world;
+        ck_assert_msg(tk_open(program, &options, &world) == TK_OK, "%s", outcome.error.message);
+        Hazards hazards = find_hazards(&keeper, world->simulation);
+        tally->proved += seed == 1 && !hazards.count;
+        simulation_add_monitor(world->simulation, &outcome.monitor);
+        has_failed = tk_finish(world) != TK_OK && outcome.actions < MAX_ACTIONS;
+        ck_assert_msg(!has_failed || is_foreseen(&hazards, &outcome), "line %d: %s in\n%.3000s",
+                      outcome.line, outcome.error.message, text);
+        tk_close(world);
+    }
+    tally->failing += has_failed;
+}
+
+START_TEST(every_failure_of_a_run_is_a_hazard) {
+    const char *wanted = getenv("SYSTEMS");
+    int count = wanted ? (int)strtol(wanted, NULL, 10) : 150;
+    Tally tally = {0};
+    for (int seed = 1; seed <= count; seed++) {
+        Heap heap = heap_open(&system_allocator);
+        Writer writer = {&heap, _i ? actor_rules : number_rules, {hash_mix((uint64_t)seed)}, {0}};
+        expand(&writer, 'S', 0);
+        try_script(&heap, writer.text.items, &tally);
+        heap_close(&heap);
+    }
+    // Doubting everything would pass too, but for this.
+    ck_assert_int_gt(tally.failing, count / 10);
+    ck_assert_int_gt(tally.proved, count / 30);
+}
+
+Suite *hazards_suite(void) {
+    TCase *tests;
+    Suite *suite = suite_with_case("hazards", &tests);
+    tcase_add_loop_test(tests, every_failure_of_a_run_is_a_hazard, 0, 2);
+    return suite;
+}
