@@ -40,17 +40,22 @@ void snapshot_widen(Snapshot *snapshot, Field *field, int width) {
     }
 }
 
+static bool is_kept(const Snapshot *snapshot, uint32_t list) {
+    return list < snapshot->is_kept.count && snapshot->is_kept.items[list];
+}
+
 static uint64_t word_for_list(Snapshot *snapshot, Value handle) {
     World *world = &snapshot->simulation->world;
-    uint32_t index = (uint32_t)handle.bits;
-    if (index < snapshot->is_kept.count && snapshot->is_kept.items[index]) {
+    if (is_kept(snapshot, (uint32_t)handle.bits)) {
         return handle.bits;
     }
     const List *list = list_of(world, handle);
     size_t first = snapshot->words.count;
     snapshot_put(snapshot, (uint64_t)list->width);
     for (size_t at = 0; at < list->count * list->width; at++) {
-        snapshot_put(snapshot, snapshot_word_for(snapshot, list->slots[at]));
+        Value slot = list->slots[at];
+        uint64_t word = isnan(slot.number) ? snapshot_word_for(snapshot, slot) : slot.bits;
+        snapshot_put(snapshot, word);
     }
     uint32_t number = table_number(snapshot->heap, &snapshot->lists, snapshot->words.items + first,
                                    snapshot->words.count - first);
@@ -263,6 +268,17 @@ void snapshot_pack(Snapshot *snapshot) {
     }
 }
 
+// A state holds only kept lists, so the others that a step has made end with it.
+static void free_young_lists(Snapshot *snapshot) {
+    World *world = &snapshot->simulation->world;
+    ARRAY_EACH (const uint32_t, list, world->store.young_lists) {
+        if (world->store.lists.items[*list] && !is_kept(snapshot, *list)) {
+            list_free(world, *list);
+        }
+    }
+    world->store.young_lists.count = 0;
+}
+
 void snapshot_undo(Snapshot *snapshot) {
     for (size_t at = 0; at < snapshot->touched_count; at++) {
         Field *field = snapshot->touched[at];
@@ -275,6 +291,9 @@ void snapshot_undo(Snapshot *snapshot) {
         }
     }
     snapshot->touched_count = 0;
+    if (snapshot->simulation->world.store.young_lists.count) {
+        free_young_lists(snapshot);
+    }
 }
 
 void snapshot_load(Snapshot *snapshot, const uint64_t *state, size_t word_count) {

@@ -162,6 +162,7 @@ Snapshot *snapshot_new(Simulation *simulation, const Model *model) {
     add_fields(snapshot, model);
     snapshot->oracle->snapshot = snapshot;
     world->mark_above = mark_states;
+    world->store.notes_young = true;
     snapshot_touch_all(snapshot);
     snapshot_pack(snapshot);
     snapshot_undo(snapshot);

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #define LEAST_THRESHOLD ((size_t)2 << 20)
+// Short lists all have this much room, so that a dead one's memory can serve the next.
+#define SHORT_LIST_SLOTS 16
 
 static size_t text_cost(const Text *text) {
     return sizeof *text + text->size;
@@ -124,18 +126,56 @@ static void check_length(World *world, size_t count) {
     }
 }
 
+static bool is_short(const List *list) {
+    return list->slots == list->room;
+}
+
+static List *list_with_room(World *world, size_t count, int width) {
+    Store *store = &world->store;
+    if (count * width > SHORT_LIST_SLOTS) {
+        List *list = HEAP_NEW(world->heap, List);
+        *list = (List){.count = count, .capacity = count, .width = width};
+        list->slots = HEAP_ARRAY(world->heap, Value, count * width);
+        return list;
+    }
+    List *list = store->spare_lists.count
+                     ? store->spare_lists.items[--store->spare_lists.count]
+                     : heap_alloc(world->heap, 1, sizeof(List) + SHORT_LIST_SLOTS * sizeof(Value));
+    *list = (List){.slots = list->room,
+                   .count = count,
+                   .capacity = width > 1 ? SHORT_LIST_SLOTS / (size_t)width : SHORT_LIST_SLOTS,
+                   .width = width};
+    memset(list->room, 0, SHORT_LIST_SLOTS * sizeof(Value));
+    return list;
+}
+
+void list_free(World *world, uint32_t index) {
+    Store *store = &world->store;
+    List *list = store->lists.items[index];
+    ARRAY_PUSH(world->heap, store->free_lists, index);
+    store->lists.items[index] = NULL;
+    store->bytes -= list_cost(list);
+    if (is_short(list)) {
+        ARRAY_PUSH(world->heap, store->spare_lists, list);
+    } else {
+        heap_free(world->heap, list->slots);
+        heap_free(world->heap, list);
+    }
+}
+
 Value list_new(World *world, size_t count, int width) {
     Store *store = &world->store;
     check_length(world, count);
-    List *list = HEAP_NEW(world->heap, List);
-    *list = (List){.count = count, .capacity = count, .width = width};
-    list->slots = HEAP_ARRAY(world->heap, Value, count * width);
+    List *list = list_with_room(world, count, width);
     uint32_t index = (uint32_t)store->lists.count;
     if (store->free_lists.count) {
         index = store->free_lists.items[--store->free_lists.count];
         store->lists.items[index] = list;
     } else {
         ARRAY_PUSH(world->heap, store->lists, list);
+    }
+    if (store->notes_young) {
+        ARRAY_PUSH(world->heap, store->young_lists, index);
     }
     store_charge(world, list_cost(list));
     world->fuel -= (int64_t)(count * width / 2 + 16);
@@ -156,8 +196,8 @@ Value list_to_change(World *world, Value list) {
     }
     Value copy = list_new(world, old->count, old->width);
     Value *slots = list_of(world, copy)->slots;
+    memcpy(slots, old->slots, old->count * old->width * sizeof *slots);
     for (size_t at = 0; at < old->count * old->width; at++) {
-        slots[at] = old->slots[at];
         value_share(world, slots[at]);
     }
     return copy;
@@ -170,7 +210,12 @@ void list_append(World *world, Value list, const Value *element) {
         size_t added = to->capacity + 4;
         added = to->capacity + added > MAX_LIST_LENGTH ? MAX_LIST_LENGTH - to->capacity : added;
         size_t element_size = to->width * sizeof(Value);
-        to->slots = heap_resize(world->heap, to->slots, to->capacity + added, element_size);
+        Value *slots = heap_resize(world->heap, is_short(to) ? NULL : to->slots,
+                                   to->capacity + added, element_size);
+        if (is_short(to)) {
+            memcpy(slots, to->room, to->count * element_size);
+        }
+        to->slots = slots;
         to->capacity += added;
         store_charge(world, added * element_size);
     }
@@ -251,10 +296,7 @@ static size_t sweep_values(World *world) {
             list->marked = false;
             kept += list_cost(list);
         } else if (list) {
-            ARRAY_PUSH(world->heap, store->free_lists, at);
-            store->lists.items[at] = NULL;
-            heap_free(world->heap, list->slots);
-            heap_free(world->heap, list);
+            list_free(world, at);
         }
     }
     rebuild_buckets(world);

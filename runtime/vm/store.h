@@ -22,6 +22,7 @@ typedef struct {
     size_t count, capacity; // in elements
     int width;              // slots an element
     bool shared, marked;
+    Value room[]; // for the slots of a short one
 } List;
 
 #define MAX_LIST_LENGTH 50000000
@@ -33,7 +34,10 @@ typedef struct {
     ARRAY(List *) lists;
     ARRAY(uint32_t) free_texts, free_lists;
     ARRAY(uint32_t) buckets;
-    ARRAY(List *) unscanned;
+    ARRAY(List *) unscanned, spare_lists;
+    ARRAY(uint32_t)
+    young_lists; // the new ones, if `notes_young` is set; whoever set it empties this
+    bool notes_young;
     size_t constant_texts;
     size_t bytes, threshold; // a collection is due when the first passes the second
 } Store;
@@ -56,6 +60,8 @@ List *list_of(World *world, Value list);
 // The list itself if nothing else holds it, or else a copy.
 Value list_to_change(World *world, Value list);
 void list_append(World *world, Value list, const Value *element);
+// For one who knows that nothing will read it again. The index is its handle's.
+void list_free(World *world, uint32_t index);
 // Notes that one more slot holds the value, if it is a list.
 void value_share(World *world, Value value);
 
