@@ -1,6 +1,7 @@
 #include "esm/channel.h"
 
 #define MAX_BUFFERED 50000000
+#define LEAST_INDEXED 8
 
 static bool goes_before(const Port *a, const Port *b) {
     if (a->since != b->since) {
@@ -26,6 +27,40 @@ void port_unlink(PortList *list, Port *port) {
     *(port->previous ? &port->previous->next : &list->first) = port->next;
     *(port->next ? &port->next->previous : &list->last) = port->previous;
     port->linked = false;
+}
+
+// A machine's actions lie in order of their states, and so do its ports in a list.
+typedef struct PortIndex {
+    size_t count;
+    Port *ports[];
+} PortIndex;
+
+void ports_index(Heap *heap, PortList *list) {
+    size_t count = 0;
+    for (const Port *port = list->first; port; port = port->next) {
+        count++;
+    }
+    if (count < LEAST_INDEXED || list->first->machine != list->last->machine) {
+        return;
+    }
+    list->index = heap_alloc(heap, 1, sizeof(PortIndex) + count * sizeof(Port *));
+    for (Port *port = list->first; port; port = port->next) {
+        list->index->ports[list->index->count++] = port;
+    }
+}
+
+Port *ports_look_up(const PortIndex *index) {
+    int state = index->ports[0]->machine->state;
+    size_t low = 0, high = index->count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (index->ports[middle]->action->from < state) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < index->count ? index->ports[low] : NULL;
 }
 
 void channel_grow(Heap *heap, Channel *channel) {

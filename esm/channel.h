@@ -6,6 +6,10 @@
 // Keeps the list in order of `since`, then of declaration.
 void port_link(PortList *list, Port *port);
 void port_unlink(PortList *list, Port *port);
+// Indexes the list by state if that pays. It must be complete, and not a shared channel's.
+void ports_index(Heap *heap, PortList *list);
+// The first port of the state in which the list's machine stands, or NULL.
+Port *ports_look_up(const struct PortIndex *index);
 void channel_grow(Heap *heap, Channel *channel);
 // A built-in's argument. Fails on NONE.
 Channel *take_channel(Call *call);
@@ -13,6 +17,12 @@ Channel *take_channel(Call *call);
 static inline PortList *port_list(const Port *port) {
     return port->sends ? &port->channel->senders : &port->channel->receivers;
 }
+
+// Goes through those of a list's ports that may be open.
+#define PORTS_EACH_CANDIDATE(port, list)                                            \
+    for (Port *port = (list)->index ? ports_look_up((list)->index) : (list)->first; \
+         port && (!(list)->index || port->action->from == port->machine->state);    \
+         port = port->next)
 
 // The message that stands `position` behind the head.
 static inline Value *channel_message(const Channel *channel, size_t position) {
@@ -67,7 +77,7 @@ static inline bool port_holds_up_line(const Port *port) {
 }
 
 static inline void ports_wake(const Channel *channel, const PortList *list) {
-    for (const Port *port = list->first; port; port = port->next) {
+    PORTS_EACH_CANDIDATE (port, list) {
         if (port_is_open(port)) {
             machine_wake(port->machine);
             if (channel->queued && port_holds_up_line(port)) {

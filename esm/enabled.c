@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#define EFFECTS_OF_PREPARING (EFFECT_RANDOM | EFFECT_CHANGES | EFFECT_BUILDS)
+
 // A draw in a guard is made once for each step of its machine, and for a trigger once an instant,
 // however often the guard is looked at. It takes nothing from the machine's stream.
 static const Value *guard_value(Machine *machine, const Action *action, const Thunk *thunk) {
@@ -86,7 +88,7 @@ static bool report_is_due(const Port *sender) {
     if (delivered == TICK_NEVER) {
         return true;
     }
-    for (Port *receiver = sender->channel->receivers.first; receiver; receiver = receiver->next) {
+    PORTS_EACH_CANDIDATE (receiver, &sender->channel->receivers) {
         if (receiver->machine->listening_since > delivered && is_listening(receiver)) {
             return true;
         }
@@ -118,7 +120,7 @@ static const Value *offered_message(const Port *sender) {
     }
     Observer *observer = world->observer;
     TaskGroup *group = world->group;
-    state->prepared = action->message.effects & (EFFECT_RANDOM | EFFECT_CHANGES | EFFECT_BUILDS);
+    state->prepared = action->message.effects & EFFECTS_OF_PREPARING;
     if (state->prepared) {
         world->observer = NULL;
         machine_take_charge(machine);
@@ -156,15 +158,20 @@ static inline bool takes_any_message(const Action *action) {
     return action->trigger == TRIGGER_RECEIVE && action->condition.form == THUNK_ABSENT;
 }
 
+static bool matches(const Port *receiver, const Value *message) {
+    Machine *machine = receiver->machine;
+    return slots_equal(&machine->simulation->world, message,
+                       guard_value(machine, receiver->action, &receiver->action->first),
+                       receiver->channel->width);
+}
+
 static bool accepts(const Port *receiver, const Value *message) {
     Machine *machine = receiver->machine;
     const Action *action = receiver->action;
     if (action->trigger == TRIGGER_RECEIVE) {
         return condition_accepts(machine, action, message);
     }
-    return slots_equal(&machine->simulation->world, message,
-                       guard_value(machine, action, &action->first), receiver->channel->width) &&
-           condition_holds(machine, action);
+    return matches(receiver, message) && condition_holds(machine, action);
 }
 
 static inline bool can_meet(const Port *sender, const Port *receiver) {
@@ -173,7 +180,7 @@ static inline bool can_meet(const Port *sender, const Port *receiver) {
 }
 
 static Port *first_receiver_for(const Port *sender) {
-    for (Port *receiver = sender->channel->receivers.first; receiver; receiver = receiver->next) {
+    PORTS_EACH_CANDIDATE (receiver, &sender->channel->receivers) {
         if (is_listening(receiver) && can_meet(sender, receiver)) {
             return receiver;
         }
@@ -220,14 +227,27 @@ static inline bool takes_head(const Port *receiver) {
            accepts(receiver, channel_message(receiver->channel, 0));
 }
 
+// Spares each of many receivers the search for the one whose message it is.
+static bool is_meant_for_another(const Port *receiver) {
+    const PortList *senders = &receiver->channel->senders;
+    Port *sender = senders->first;
+    if (receiver->action->trigger != TRIGGER_MATCH || !sender || sender != senders->last ||
+        sender->machine == receiver->machine) {
+        return false;
+    }
+    bool is_known = action_state(sender->machine, sender->action)->prepared ||
+                    !(sender->action->message.effects & EFFECTS_OF_PREPARING);
+    return is_known && port_is_offering(sender) && !matches(receiver, offered_message(sender));
+}
+
 static bool can_meet_sender(Port *receiver, Step *step) {
     const Channel *channel = receiver->channel;
     if (channel->queued) {
         Port *front = NULL;
-        step->partner = front_sender(channel, &front);
+        step->partner = is_meant_for_another(receiver) ? NULL : front_sender(channel, &front);
         return step->partner && front == receiver;
     }
-    for (Port *sender = channel->senders.first; sender; sender = sender->next) {
+    PORTS_EACH_CANDIDATE (sender, &channel->senders) {
         if (port_is_offering(sender) && can_meet(sender, receiver)) {
             step->partner = sender;
             return true;

@@ -57,6 +57,7 @@ struct Machine {
 
 typedef struct {
     Port *first, *last;
+    struct PortIndex *index; // for a long list of one machine's ports; usually NULL
 } PortList;
 
 struct Channel {

@@ -219,6 +219,9 @@ void wiring_connect(Simulation *simulation) {
         if (channel->queued) {
             empty_list(&channel->senders);
             empty_list(&channel->receivers);
+        } else {
+            ports_index(heap, &channel->senders);
+            ports_index(heap, &channel->receivers);
         }
     }
 }
