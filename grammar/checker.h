@@ -169,6 +169,8 @@ const char *type_text(Checker *checker, Type type);
 
 // grammar/load.c
 void load_scripts(Checker *checker);
+// The file that a text in the script names. Backslashes part folders, even in "old\new\top.obj".
+const char *path_as_written(Checker *checker, const Source *script, const char *written);
 
 // grammar/declare.c
 Context context_in(Checker *checker, Scope *scope);

@@ -1,6 +1,5 @@
 // Types: reading them, and converting between them.
 #include "grammar/checker.h"
-#include "runtime/base/file.h"
 #include "runtime/scene/actor.h"
 #include "runtime/scene/color.h"
 #include "runtime/vm/forms.h"
@@ -176,8 +175,7 @@ static Term *to_path(const Context *context, Term *text) {
         return term_retyped(context, text, TYPE_PATH);
     }
     if (written) {
-        path = term_text(context, text->place,
-                         path_beside(context->checker->scratch, script->path, written));
+        path = term_text(context, text->place, path_as_written(context->checker, script, written));
         if (options->note_file) {
             options->note_file(options->context, term_literal_text(context, path));
         }

@@ -74,6 +74,16 @@ static bool load_library_file(Checker *checker, const char *name, Speller *spell
     return false;
 }
 
+const char *path_as_written(Checker *checker, const Source *script, const char *written) {
+    Buffer path = {0};
+    for (const char *at = written; *at; at++) {
+        const char *slashed = *at == '\\' ? "/" : *at == '\n' ? "/n" : *at == '\t' ? "/t" : NULL;
+        buffer_append(checker->scratch, &path, slashed ? slashed : at,
+                      slashed ? strlen(slashed) : 1);
+    }
+    return path_beside(checker->scratch, script->path, buffer_text(&path));
+}
+
 static void include(Checker *checker, const Node *node) {
     Context context = context_in(checker, NULL);
     if (node->count != 1 || node->first->kind != NODE_TEXT || node->a) {
@@ -87,7 +97,7 @@ static void include(Checker *checker, const Node *node) {
     }
     const char *name = node->first->name;
     const Source *from = node->place.source;
-    const char *path = path_beside(checker->scratch, from->path, name);
+    const char *path = path_as_written(checker, from, name);
     Speller speller = speller_for(name);
     // A script may have the name of the library file that it includes.
     bool is_itself = strcmp(path, from->path) == 0;

@@ -35,3 +35,11 @@ printf 'DEF_EVENT(E%d)\n' {1..300} >wide.tk
 runs check wide.tk
 same "$(grep -c warning: "$ERR")" 200
 says "warnings past the limit of 200 are left out"
+
+# Paths as they are written on Windows.
+mkdir -p parts/new
+echo 'CONST(times = read_numbers("new\times.csv", "t"))' >parts/top.tk
+printf 't\n4\n' >parts/new/times.csv
+echo 'INCLUDE(".\parts\top.tk") AT_END { print(times); }' >windows.tk
+runs windows.tk --no-frames
+prints "[4]"
