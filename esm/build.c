@@ -19,15 +19,20 @@ static Value *variable(const Builder *builder, uint32_t slot) {
     return &builder->world->variables.items[builder->block.self + slot];
 }
 
+static void check_room_for_blocks(const Builder *builder, int class_number, size_t count) {
+    size_t size = builder->simulation->program->classes.items[class_number].block_size;
+    if (builder->world->variables.count + count * size > MAX_VARIABLE_SLOTS) {
+        world_fail(builder->world, "the machines have over %d variables, which is the limit",
+                   MAX_VARIABLE_SLOTS);
+    }
+}
+
 static uint32_t add_block(Builder *builder, int class_number, const char *name, int index) {
     World *world = builder->world;
     const MachineClass *class = &builder->simulation->program->classes.items[class_number];
     size_t self = world->variables.count;
     size_t capacity = world->variables.capacity;
-    if (self + class->block_size > MAX_VARIABLE_SLOTS) {
-        world_fail(world, "the machines have over %d variables, which is the limit",
-                   MAX_VARIABLE_SLOTS);
-    }
+    check_room_for_blocks(builder, class_number, 1);
     ARRAY_RESERVE(world->heap, world->variables, self + class->block_size);
     if (world->variables.capacity != capacity) {
         // Nothing watches yet, so the signals may still move.
@@ -130,6 +135,9 @@ static void make_members(Builder *builder) {
         world_fail(world,
                    "the size of %s must be a whole number from 0 to the limit of %d, not %.10g",
                    builder->name, MAX_FAMILY, count);
+    }
+    if (setup->kind == SETUP_MACHINES) {
+        check_room_for_blocks(builder, setup->detail, (size_t)count);
     }
     Value family = list_new(world, 0, 1);
     *variable(builder, setup->slot) = family;

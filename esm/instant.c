@@ -170,7 +170,9 @@ OUT_OF_LINE static void fail_if_endless(Simulation *simulation) {
     }
     simulation_take_charge(simulation);
     world_fail_at(&simulation->world, &simulation->looping.items[0],
-                  "this instant never ends: the steps go round without letting time pass");
+                  "this instant never ends: the steps go round without letting time pass, up to "
+                  "the limit of about %d",
+                  MAX_STEPS);
 }
 
 static void end_instant(Simulation *simulation) {

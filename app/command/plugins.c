@@ -16,8 +16,6 @@
 
 extern const EmbeddedFile embedded_headers[]; // tookima.h
 
-enum { MAX_PLUGINS = 64 };
-
 struct Plugins {
     void *libraries[MAX_PLUGINS];
     int count;
@@ -166,10 +164,6 @@ static const char *compile_plugin(Command *command, Plugins *plugins, const char
 }
 
 void plugins_load(Command *command, Plugins *plugins, const char *path) {
-    if (plugins->count == MAX_PLUGINS) {
-        command_refuse(command, "there are more .c and .so files than the limit of %d",
-                       MAX_PLUGINS);
-    }
     files_add_input(command->files, path);
     command_need(command, TK_OK);
     if (access(path, R_OK)) {

@@ -4,12 +4,14 @@
 #include "app/command/command.h"
 #include "app/command/digest.h"
 
+enum { MAX_PLUGINS = 64 };
+
 typedef struct Plugins Plugins;
 
 bool path_is_plugin(const char *path);
 
 Plugins *plugins_new(Heap *heap);
-// A .c file is compiled first, unless the cache holds the result.
+// A .c file is compiled first, unless the cache holds the result. Load MAX_PLUGINS at most.
 void plugins_load(Command *command, Plugins *plugins, const char *path);
 // The body that TK_FUNCTION gave that name, or NULL.
 tk_body *plugins_find(void *plugins, const char *name);

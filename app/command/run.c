@@ -110,6 +110,10 @@ Run *run_new(Command *command) {
                        command->verb->name, *command->verb->name ? " " : "",
                        command->verb->operands);
     }
+    if (command->operands.count - run->scripts.count > MAX_PLUGINS) {
+        command_refuse(command, "there are more .c and .so files than the limit of %d",
+                       MAX_PLUGINS);
+    }
     run->first_script = run->scripts.items[0].path;
     ARRAY_EACH (const char *, path, command->operands) {
         if (path_is_plugin(*path)) {

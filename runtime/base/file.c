@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -30,7 +31,11 @@ Buffer file_read(Heap *heap, const char *path, size_t max_size) {
     FILE **stream = heap_alloc_finalized(heap, sizeof(FILE *), close_stream);
     *stream = fopen(path, "rbe");
     Buffer content = {0};
-    while (*stream && !feof(*stream) && !ferror(*stream) && content.count <= max_size) {
+    struct stat status;
+    bool is_too_large = *stream && !fstat(fileno(*stream), &status) && S_ISREG(status.st_mode) &&
+                        (uintmax_t)status.st_size > max_size;
+    while (*stream && !is_too_large && !feof(*stream) && !ferror(*stream) &&
+           content.count <= max_size) {
         ARRAY_RESERVE(heap, content, content.count + READ_CHUNK + 1);
         content.count += fread(content.items + content.count, 1, READ_CHUNK, *stream);
         content.items[content.count] = '\0';
@@ -40,7 +45,7 @@ Buffer file_read(Heap *heap, const char *path, size_t max_size) {
     if (cause) {
         heap_fail(heap, "cannot read '%s': %s", path, strerror(cause));
     }
-    if (content.count > max_size) {
+    if (is_too_large || content.count > max_size) {
         heap_fail(heap, "'%s' is larger than the limit of %zu MB", path, max_size >> 20);
     }
     return content;
