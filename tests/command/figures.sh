@@ -98,12 +98,6 @@ cmp cold.jsonl warm.jsonl
 runs line.tk --fps 0.01 --size 64x36 --stats filmed.csv
 cmp cold.csv filmed.csv
 
-# Memory is flat in the length of a run.
-(ulimit -d 60000 && "$TOOKIMA" --version) >/dev/null 2>&1 || exit 0 # sanitizers need more
-echo 'TIME_INTERVAL(0, 3000000)' >long.tk
-(ulimit -d 60000 && runs a.tk long.tk --no-frames --stats s.csv)
-has parts throughput 0.5 1e-5
-
 # A machine whose initial state is worked out spends its first seconds there.
 cat >initial.tk <<'SCRIPT'
 DEF_ESM(M[2], index == 0 ? "a" : "b")
@@ -113,3 +107,9 @@ runs initial.tk --no-frames --stats s.csv
 has 'M[0]' share:a 0.4
 has 'M[1]' share:a 0
 has 'M[1]' share:b 0.3
+
+# Memory is flat in the length of a run.
+(ulimit -d 60000 && "$TOOKIMA" --version) >/dev/null 2>&1 || exit 0 # sanitizers need more
+echo 'TIME_INTERVAL(0, 3000000)' >long.tk
+(ulimit -d 60000 && runs a.tk long.tk --no-frames --stats s.csv)
+has parts throughput 0.5 1e-5

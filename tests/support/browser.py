@@ -25,8 +25,9 @@ class Browser:
             for place, end in enumerate([fcntl.fcntl(end, fcntl.F_DUPFD, 5) for end in (its_input, its_output)], 3):
                 os.dup2(end, place)
 
+        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []  # it refuses to start otherwise
         self.process = subprocess.Popen(
-            ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--remote-debugging-pipe",
+            ["chromium", "--headless", *as_root, "--disable-gpu", "--remote-debugging-pipe",
              "--no-first-run", "--no-proxy-server", "--disable-background-networking",
              "--disable-component-update", "--disable-dev-shm-usage",
              "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
