@@ -15,7 +15,7 @@ $(filter-out $(READERS:%=$(BUILD)/%.o),$(LIBRARY_OBJECTS)): CFLAGS += -fno-sanit
 .SECONDARY:
 $(BUILD)/%_fuzz: $(BUILD)/tests/fuzz/%_fuzz.o $(BUILD)/tests/fuzz/sandbox.o $(LIBRARY_OBJECTS)
 	$(CC) $(SANITIZERS) -fsanitize=fuzzer -o $@ $^ $(LIBRARIES)
-$(BUILD)/script_fuzz: $(BUILD)/tests/fuzz/mutator.o
+$(BUILD)/script_fuzz $(BUILD)/verify_fuzz: $(BUILD)/tests/fuzz/mutator.o
 $(BUILD)/request_fuzz: $(BUILD)/app/viewer/request.o
 
 -include $(wildcard $(BUILD)/tests/fuzz/*.d)
