@@ -215,9 +215,9 @@ const Replay *replay_read(Heap *heap, const char *path) {
 
 void replay_find_end(tk_program *program) {
     tk_host host = program->handle.host;
-    tk_world_options options = {.seed = 1,
-                                .endless = true,
-                                .host = {NULL, NULL, host.check_file, host.resize, host.context}};
+    host.message = NULL;
+    host.print = NULL;
+    tk_world_options options = {.seed = 1, .endless = true, .host = host};
     tk_world *world = NULL;
     if (program->calls_c || tk_open(program, &options, &world) != TK_OK) {
         return;
