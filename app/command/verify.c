@@ -136,12 +136,23 @@ static void save_promela(Command *command, const char *path, Buffer text) {
     command_commit(command, file, "Promela");
 }
 
+// The search compiles the scripts again, and a pipe would be empty by then.
+static void keep_texts(Run *run) {
+    tk_script source;
+    for (size_t index = 0; tk_program_script(run->program, index, &source); index++) {
+        ARRAY_EACH (tk_script, script, run->scripts) {
+            script->text = strcmp(script->path, source.path) ? script->text : source.text;
+        }
+    }
+}
+
 static int verify(Command *command) {
     const char *output = option_text(command, "-o");
     if (output && path_is_standard_output(output)) {
         command_refuse(command, "standard output takes the report, so -o needs a file");
     }
     Run *run = run_prepare(command);
+    keep_texts(run);
     tk_program_options scripts = run_program_options(run);
     VerifyOptions options = read_options(run);
     const char *promela = option_text(command, "--promela");

@@ -66,6 +66,10 @@ ends 1 verify full.tk
 ends 1 full.tk --replay full.replay --size 64x36 --fps 1 -o full
 says "the invariant is broken"
 
+# A script from a pipe can be read only once.
+ends 1 verify <(cat full.tk) -o piped.replay
+shows "result: broken"
+
 ends 3 verify "$examples/biped_c.tk" "$examples/biped/swing.c" --max-states 2000
 shows "this function is in C"
 
