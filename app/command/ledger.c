@@ -106,6 +106,8 @@ static void parse_entries(Heap *heap, Cursor *cursor, Ledger *ledger) {
             end_field(cursor, end);
             *end = '\0';
             ARRAY_PUSH(heap, ledger->inputs, input);
+        } else if (strchr(cursor->at, '\n')) { // a later version's kind of line
+            cursor->at = strchr(cursor->at, '\n') + 1;
         } else {
             return;
         }

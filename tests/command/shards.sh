@@ -45,6 +45,7 @@ runs ball.tk --resume -o again
 says "wrote 2 frames"
 prints "done 1"
 diff -r whole again
+sed -i '/^frame 4 /i later kind of line' again/.tookima-frames
 runs ball.tk --resume -o again
 says "wrote 0 frames"
 runs ball.tk --resume --seed 2 -o again
