@@ -77,7 +77,13 @@ ResultRow *results_row(Results *results, const Figure *figure) {
 
 void results_add_run(Results *results, size_t run, const FigureList *figures) {
     ARRAY_EACH (const Figure, figure, *figures) {
-        results_row(results, figure)->values[run] = figure->value;
+        double *value = &results_row(results, figure)->values[run];
+        if (*value != VALUE_UNMET) {
+            heap_fail(results->heap,
+                      "two figures are both the '%s' of '%s'; rename the channel, tally or level",
+                      figure->measure, figure->subject);
+        }
+        *value = figure->value;
     }
 }
 

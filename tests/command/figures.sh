@@ -108,6 +108,11 @@ has 'M[0]' share:a 0.4
 has 'M[1]' share:a 0
 has 'M[1]' share:b 0.3
 
+# One figure never silently takes the place of another.
+sed s/BELT/parts/g a.tk >clash.tk
+ends 1 clash.tk --no-frames --table
+says "two figures are both the 'throughput' of 'parts'"
+
 # Memory is flat in the length of a run.
 (ulimit -d 60000 && "$TOOKIMA" --version) >/dev/null 2>&1 || exit 0 # sanitizers need more
 echo 'TIME_INTERVAL(0, 3000000)' >long.tk
