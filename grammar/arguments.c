@@ -308,8 +308,10 @@ static Term *check_default(Context *declared, const Signature *signature, size_t
     Checker *checker = declared->checker;
     const Parameter *parameter = &signature->parameters.items[number];
     if (checker->depth == MAX_DEFAULT_DEPTH) {
-        return check_error(declared, parameter->place, "the default of '%s' depends on itself",
-                           parameter->name);
+        return check_error(declared, parameter->place,
+                           "the default of '%s' depends on itself, or defaults nest over %d deep, "
+                           "which is the limit",
+                           parameter->name, MAX_DEFAULT_DEPTH);
     }
     checker->depth++;
     Term *value = check_given(declared, parameter, (Argument){parameter->fallback, NULL},

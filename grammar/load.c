@@ -113,10 +113,6 @@ static void include(Checker *checker, const Node *node) {
     checker->depth--;
 }
 
-static bool is_declaration(const Node *node, const char *name) {
-    return strcmp(node->name, name) == 0;
-}
-
 // Moves the declarations up to the matching END_ESM into the block of `opener`, and returns the
 // rest.
 static Node *gather_block(Parser *parser, Node *opener, int depth) {
@@ -131,9 +127,8 @@ static Node *gather_block(Parser *parser, Node *opener, int depth) {
                      MAX_BLOCK_DEPTH);
         return NULL;
     }
-    while (at && !is_declaration(at, "END_ESM")) {
-        Node *next =
-            is_declaration(at, "BEGIN_ESM") ? gather_block(parser, at, depth + 1) : at->next;
+    while (at && !is_word(at, "END_ESM")) {
+        Node *next = is_word(at, "BEGIN_ESM") ? gather_block(parser, at, depth + 1) : at->next;
         at->next = NULL;
         node_append(parser, opener->a, at);
         at = next;
@@ -153,10 +148,10 @@ static void load_source(Checker *checker, const Source *source) {
     const Node *script = parse_script(&parser);
     Scope *scope = source->built_in ? &checker->library : &checker->script;
     for (Node *node = script ? script->first : NULL; node && !parser.errors; node = node->next) {
-        if (is_declaration(node, "BEGIN_ESM")) {
+        if (is_word(node, "BEGIN_ESM")) {
             node->next = gather_block(&parser, node, 0);
         }
-        if (is_declaration(node, "INCLUDE")) {
+        if (is_word(node, "INCLUDE")) {
             include(checker, node);
         } else if (!parser.errors) {
             declare(checker, scope, node);

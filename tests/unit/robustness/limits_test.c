@@ -62,6 +62,10 @@ static const Case refused[] = {
      "`FUNCTION(number f@(number a = f#(), number b = f#())) { return a; }\n`",
      "3000000 parts, which is the limit"},
     {16000, "VAR(v = (0, 0, 0)) AT_END { print(KEYS(`#: v, `)); }", "60000 values at once"},
+    {101,
+     "FUNCTION(number f0()) { return 1; } VAR(x = f101())\n"
+     "`FUNCTION(number f@(number a = f#())) { return a; }\n`",
+     "100 deep, which is the limit"},
     {7, "VAR(x = `[`1`]`)", "lists nest 6 deep at most"},
     {40, "`VAR(v# = w#)\n`", "too many errors"},
     {40, MACHINE("M[1000000]", "`VAR(vec v#) `"), "100000000 variables, which is the limit"},
