@@ -19,14 +19,18 @@ runs help "${names[@]}"
 runs help --markdown
 cmp -s "$OUT" "$ROOT/docs/builtins.md" || fail "docs/builtins.md is stale: run 'make reference'"
 
-# Every option of a run is in the manual page and in the docs.
+# Every option of every verb is in the manual page, the completions and the docs.
 runs help --man
 groff -man -Tascii -ww -P-cbou "$OUT" >page 2>"$ERR"
 same "$(cat "$ERR")" ""
-runs --help
-for option in $(grep -oE '^  --?[a-zA-Z-]+' "$OUT" | grep -v help); do
-    grep -qF -- "$option" page || fail "the manual page lacks $option"
-    grep -qF -- "\`$option" "$ROOT"/docs/*.md || fail "the docs lack $option"
+for shell in bash zsh fish; do "$TOOKIMA" completion $shell >$shell; done
+for verb in "" view check verify graph merge new; do
+    runs $verb --help
+    for option in $(grep -oE '^  --[a-zA-Z-]+' "$OUT" | grep -v help); do
+        for file in page bash zsh; do grep -qF -- "$option" $file || fail "$file lacks $option"; done
+        grep -qF -- "-l ${option#--} " fish || fail "fish lacks $option"
+        grep -qE -- "[\` ]$option" "$ROOT"/docs/*.md || fail "the docs lack $option"
+    done
 done
 
 runs completion bash
