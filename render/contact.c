@@ -11,16 +11,37 @@ typedef struct {
     ContactPass *pass;
 } Sweep;
 
-static void *bordered(Heap *heap, const ContactMap *map, float filling) {
-    int count = map->stride * (map->view.height + 2 * CONTACT_BORDER);
-    float *array = heap_resize(heap, NULL, (size_t)count, sizeof(float));
-    for (int i = 0; i < count; i++) {
+enum { DEPTHS, OPENNESS, SMOOTHED, PACKED, PACKED_BEFORE, LAYERS };
+
+typedef struct {
+    float *arrays;
+    int size; // of each
+} Layers;
+
+static void fill_layer(void *context, Worker *worker, int layer) {
+    (void)worker;
+    const Layers *layers = context;
+    float *array = layers->arrays + layer * layers->size;
+    float filling = layer == OPENNESS || layer == SMOOTHED ? 1 : DEPTH_EMPTY;
+    for (int i = 0; i < layers->size; i++) {
         array[i] = filling;
     }
-    return array + CONTACT_BORDER * map->stride + CONTACT_BORDER;
 }
 
-ContactMap *contact_map_new(Heap *heap, int width, int height) {
+// The crew fills them, because touching new memory is a good part of a first frame's time.
+static void add_layers(Heap *heap, Crew *crew, ContactMap *map) {
+    Layers layers = {.size = map->stride * (map->view.height + 2 * CONTACT_BORDER)};
+    layers.arrays = heap_resize(heap, NULL, (size_t)layers.size * LAYERS, sizeof(float));
+    crew_run(heap, crew, LAYERS, fill_layer, &layers);
+    float *inside = layers.arrays + CONTACT_BORDER * map->stride + CONTACT_BORDER;
+    map->depths = inside + DEPTHS * layers.size;
+    map->openness = inside + OPENNESS * layers.size;
+    map->smoothed = inside + SMOOTHED * layers.size;
+    map->packed = (int32_t *)(inside + PACKED * layers.size);
+    map->packed_before = (int32_t *)(inside + PACKED_BEFORE * layers.size);
+}
+
+ContactMap *contact_map_new(Heap *heap, Crew *crew, int width, int height) {
     ContactMap *map = HEAP_NEW(heap, ContactMap);
     double diagonal = hypot(width, height);
     map->scale = (float)lesser(TEXELS_A_DIAGONAL / diagonal, 1);
@@ -40,11 +61,7 @@ ContactMap *contact_map_new(Heap *heap, int width, int height) {
     }
     uint64_t *bends = HEAP_ARRAY(heap, uint64_t, (size_t)map->view.height + 2 * CONTACT_BORDER);
     map->bends = bends + CONTACT_BORDER;
-    map->depths = bordered(heap, map, DEPTH_EMPTY);
-    map->openness = bordered(heap, map, 1);
-    map->smoothed = bordered(heap, map, 1);
-    map->packed = bordered(heap, map, DEPTH_EMPTY);
-    map->packed_before = bordered(heap, map, DEPTH_EMPTY);
+    add_layers(heap, crew, map);
     return map;
 }
 

@@ -31,6 +31,6 @@ struct ContactMap {
 };
 
 // For pictures of one size.
-ContactMap *contact_map_new(Heap *heap, int width, int height);
+ContactMap *contact_map_new(Heap *heap, Crew *crew, int width, int height);
 void contact_map_draw(Heap *heap, ContactMap *map, const DepthTools *tools, const View *camera,
                       const PropList *props, float strength);

@@ -10,7 +10,7 @@ typedef struct {
 } Drawing;
 
 DepthTools depth_tools_open(Heap *heap, Crew *crew, const Kernels *kernels) {
-    DepthTools tools = {crew, kernels, geometry_new(heap), NULL};
+    DepthTools tools = {crew, kernels, geometry_new(heap, kernels), NULL};
     tools.lists = HEAP_ARRAY(heap, TriangleList, (size_t)crew_size(crew));
     return tools;
 }

@@ -3,8 +3,6 @@
 
 #include "render/geometry.h"
 
-typedef struct Kernels Kernels;
-
 // What drawing a depth map takes. All the maps of a renderer share one.
 typedef struct {
     Crew *crew;

@@ -1,26 +1,21 @@
 #include "render/geometry.h"
 
+#include "render/kernels/kernels.h"
+
 #include <string.h>
 
 enum {
     GUARD_PIXELS = 1024, // triangles that reach no further out than this need no clipping
     PIECE_TRIANGLES = 4096,
-    OUT_LEFT = 1,
-    OUT_RIGHT = 2,
-    OUT_ABOVE = 4,
-    OUT_BELOW = 8,
-    OUT_NEAR = 16,
-    OUT_ANY = 31,
-    NEEDS_CLIP = 32,
 };
 
 // One prop on its way into a batch.
 typedef struct {
+    const Kernels *kernels;
     const View *view;
     const Prop *prop;
     Affine to_view;
     int lines;
-    int columns;     // of samples in a pixel, where they are evenly spaced; otherwise SUBPIXELS
     int hidden_turn; // the sign of the area of faces that cannot show, or 0
     Batch *batch;
 } Projection;
@@ -32,8 +27,9 @@ static void close_batches(void *memory) {
     }
 }
 
-Geometry *geometry_new(Heap *heap) {
+Geometry *geometry_new(Heap *heap, const Kernels *kernels) {
     Geometry *geometry = heap_alloc_finalized(heap, sizeof *geometry, close_batches);
+    geometry->kernels = kernels;
     for (int i = 0; i < MAX_BATCHES; i++) {
         geometry->batches[i].storage = heap_open(heap->allocator);
     }
@@ -84,6 +80,10 @@ static inline void order_pair(int64_t *low, int64_t *high) {
 
 static void add_facing(const Projection *projection, const ScreenVertex *a, const ScreenVertex *b,
                        const ScreenVertex *c, uint32_t index) {
+    int64_t turn = double_area(a, b, c);
+    if (!turn || turn * projection->hidden_turn > 0) {
+        return;
+    }
     // Heights are sorted with their corners' numbers, because a branch here is a coin toss.
     const ScreenVertex *corners[] = {a, b, c};
     int64_t top = 4LL * a->y;
@@ -117,22 +117,6 @@ static void add_facing(const Projection *projection, const ScreenVertex *a, cons
                           .prop = projection->prop});
 }
 
-// Whether three places lie between the same two multiples of SUBPIXELS.
-static inline bool share_a_gap(int64_t a, int64_t b, int64_t c) {
-    return (uint64_t)((a ^ b) | (b ^ c)) < SUBPIXELS;
-}
-
-// False for a triangle that faces away, or falls between scanlines or columns of samples.
-static inline bool may_show(const Projection *projection, const ScreenVertex *a,
-                            const ScreenVertex *b, const ScreenVertex *c) {
-    int64_t area = double_area(a, b, c);
-    int64_t columns = projection->columns;
-    const int shift = SUBPIXELS / 2 - 1;
-    return (area != 0) & (area * projection->hidden_turn <= 0) &
-           !share_a_gap(a->y - 1, b->y - 1, c->y - 1) &
-           !share_a_gap(a->x * columns + shift, b->x * columns + shift, c->x * columns + shift);
-}
-
 static inline bool needs_clip(const ScreenVertex *a, const ScreenVertex *b, const ScreenVertex *c) {
     return (a->outside | b->outside | c->outside) & NEEDS_CLIP;
 }
@@ -152,20 +136,10 @@ static void add_clipped(const Projection *projection, uint32_t index) {
     ScreenVertex fan[MAX_CLIPPED_CORNERS];
     for (int i = 0; i < polygon.count; i++) {
         fan[i] = project(view, polygon.corners[i], -INFINITY, 2 * GUARD_PIXELS);
-        if (i >= 2 && !needs_clip(&fan[0], &fan[i - 1], &fan[i]) &&
-            may_show(projection, &fan[0], &fan[i - 1], &fan[i])) {
+        if (i >= 2 && !needs_clip(&fan[0], &fan[i - 1], &fan[i])) {
             add_facing(projection, &fan[0], &fan[i - 1], &fan[i], index);
         }
     }
-}
-
-static inline bool is_worth_adding(const Projection *projection, const ScreenVertex *a,
-                                   const ScreenVertex *b, const ScreenVertex *c) {
-    if (!(a->outside | b->outside | c->outside)) {
-        return may_show(projection, a, b, c);
-    }
-    return !(a->outside & b->outside & c->outside & OUT_ANY) &&
-           (needs_clip(a, b, c) || may_show(projection, a, b, c));
 }
 
 static inline void add_triangle(const Projection *projection, const ScreenVertex *a,
@@ -183,9 +157,16 @@ static void add_scattered(const Projection *projection, uint32_t first, uint32_t
         ScreenVertex a = project_vertex(projection, mesh->triangles[i][0]);
         ScreenVertex b = project_vertex(projection, mesh->triangles[i][1]);
         ScreenVertex c = project_vertex(projection, mesh->triangles[i][2]);
-        if (is_worth_adding(projection, &a, &b, &c)) {
+        if (!(a.outside & b.outside & c.outside & OUT_ANY)) {
             add_triangle(projection, &a, &b, &c, i);
         }
+    }
+}
+
+static void project_vertices(const Projection *projection, uint32_t lowest, uint32_t highest,
+                             ScreenVertex *restrict vertices) {
+    for (uint32_t vertex = lowest; vertex <= highest; vertex++) {
+        *vertices++ = project_vertex(projection, vertex);
     }
 }
 
@@ -213,33 +194,27 @@ static void add_piece(const Projection *projection, uint32_t first, uint32_t end
     Batch *batch = projection->batch;
     ARRAY_RESERVE(&batch->storage, batch->vertices, highest - lowest + 1);
     ScreenVertex *vertices = batch->vertices.items;
-    for (uint32_t vertex = lowest; vertex <= highest; vertex++) {
-        vertices[vertex - lowest] = project_vertex(projection, vertex);
-    }
-    // About half are dropped, in no pattern that a branch could learn, so they are sifted first.
-    uint32_t kept[PIECE_TRIANGLES];
-    size_t count = 0;
-    for (uint32_t i = first; i < end; i++) {
-        const uint32_t *corners = mesh->triangles[i];
-        kept[count] = i;
-        count += is_worth_adding(projection, &vertices[corners[0] - lowest],
-                                 &vertices[corners[1] - lowest], &vertices[corners[2] - lowest]);
-    }
-    for (size_t i = 0; i < count; i++) {
+    project_vertices(projection, lowest, highest, vertices);
+    Sieve sieve = {(const uint32_t(*)[3])mesh->triangles, vertices, lowest,
+                   projection->view->samples, projection->hidden_turn};
+    int32_t kept[PIECE_TRIANGLES + MAX_LANES];
+    int count = projection->kernels->sift_triangles(sieve, first, end, kept);
+    for (int i = 0; i < count; i++) {
         const uint32_t *corners = mesh->triangles[kept[i]];
         add_triangle(projection, &vertices[corners[0] - lowest], &vertices[corners[1] - lowest],
-                     &vertices[corners[2] - lowest], kept[i]);
+                     &vertices[corners[2] - lowest], (uint32_t)kept[i]);
     }
 }
 
-static void add_prop(const View *view, Batch *batch, const Prop *prop, uint32_t first,
+static void add_prop(const Geometry *geometry, Batch *batch, const Prop *prop, uint32_t first,
                      uint32_t end) {
+    const View *view = &geometry->view;
     Projection projection = {
+        .kernels = geometry->kernels,
         .view = view,
         .prop = prop,
         .to_view = affine_mul(&view->from_world, &prop->item->to_world),
         .lines = view->height * view->samples,
-        .columns = SUBPIXELS / 2 % view->samples ? SUBPIXELS : view->samples,
         .hidden_turn = prop->item->mesh->closed * (prop->mirrored ? -1 : 1),
         .batch = batch,
     };
@@ -292,7 +267,7 @@ static void build_batch(void *context, Worker *worker, int index) {
         const Prop *prop = geometry->seen.items[i];
         uint64_t count = prop->item->mesh->triangle_count;
         if (passed + count > first) {
-            add_prop(&geometry->view, batch, prop, (uint32_t)(first > passed ? first - passed : 0),
+            add_prop(geometry, batch, prop, (uint32_t)(first > passed ? first - passed : 0),
                      (uint32_t)(end - passed < count ? end - passed : count));
         }
         passed += count;

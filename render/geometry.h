@@ -15,10 +15,20 @@ typedef struct {
     const Prop *prop;
 } Triangle;
 
+enum {
+    OUT_LEFT = 1,
+    OUT_RIGHT = 2,
+    OUT_ABOVE = 4,
+    OUT_BELOW = 8,
+    OUT_NEAR = 16,
+    OUT_ANY = 31,
+    NEEDS_CLIP = 32, // then the place is not set
+};
+
 typedef struct {
     int32_t x, y;
     float key;
-    uint32_t outside; // a bit for each reason to clip or drop
+    uint32_t outside; // a set of the reasons above
 } ScreenVertex;
 
 // A run of the triangles, which one thread prepares.
@@ -32,7 +42,10 @@ typedef struct {
 
 enum { MAX_BATCHES = 32 };
 
+typedef struct Kernels Kernels;
+
 typedef struct {
+    const Kernels *kernels;
     View view;
     int band_lines, bands;
     PropList seen;
@@ -43,7 +56,7 @@ typedef struct {
 
 typedef ARRAY(const Triangle *) TriangleList;
 
-Geometry *geometry_new(Heap *heap);
+Geometry *geometry_new(Heap *heap, const Kernels *kernels);
 // `heap` is the one that made the geometry. A band is `band_lines` scanlines.
 void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const View *view,
                     const PropList *props, int band_lines);

@@ -74,8 +74,8 @@ Renderer *renderer_open(Heap *heap, const RenderOptions *options) {
     stage->kernels = options->kernels ? options->kernels : sets[0];
     stage->band_rows = MAX_BAND_LINES / int_max(options->samples_per_pixel, 2);
     stage->damage = damage_new(storage, options->width, options->height, stage->band_rows);
-    stage->solid = geometry_new(storage);
-    stage->clear = geometry_new(storage);
+    stage->solid = geometry_new(storage, stage->kernels);
+    stage->clear = geometry_new(storage, stage->kernels);
     int threads =
         int_min(render_threads(options->threads), divide_up(options->height, stage->band_rows));
     renderer->crew = crew_open(storage, threads);
@@ -171,7 +171,8 @@ static bool draw_shade(Renderer *renderer) {
                                   &renderer->props, lighting);
     if (lighting->contact_strength > 0) {
         if (!renderer->contact) {
-            renderer->contact = contact_map_new(heap, camera->width, camera->height);
+            renderer->contact =
+                contact_map_new(heap, renderer->crew, camera->width, camera->height);
         }
         contact_map_draw(heap, renderer->contact, &renderer->depth_tools, camera,
                          &renderer->touching, lighting->contact_strength);

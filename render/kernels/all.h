@@ -4,10 +4,12 @@
 #include "render/kernels/discs.h"
 #include "render/kernels/encode.h"
 #include "render/kernels/resolve.h"
+#include "render/kernels/sift.h"
 #include "render/kernels/spans.h"
 
 const Kernels KERNELS_NAME = {
     .fill = fill,
+    .sift_triangles = sift_triangles,
     .draw_depths = draw_depths,
     .draw_solid = draw_solid,
     .draw_layer = draw_layer,

@@ -12,6 +12,15 @@
 #define DEPTH_EMPTY 1e15F
 #define FAINTEST_VEIL 1e-4F // behind a thicker one, nothing shows
 
+// A piece of a mesh, with its vertices projected from the lowest on.
+typedef struct {
+    const uint32_t (*triangles)[3];
+    const ScreenVertex *vertices;
+    uint32_t lowest;
+    int samples;
+    int hidden_turn; // the sign of the area of faces that cannot show, or 0
+} Sieve;
+
 // A band's share of a view's samples. An id is a triangle's place in the band's list; 0 is none.
 typedef struct {
     int first, count; // scanlines
@@ -55,6 +64,9 @@ enum { CONTACT_PASSES = 4 };
 struct Kernels {
     // `count` is a multiple of MAX_LANES.
     void (*fill)(float *values, int count, float value);
+    // Lists the triangles from `first` to before `end` that may show, and returns their number.
+    // `kept` needs room for MAX_LANES more.
+    int (*sift_triangles)(Sieve sieve, uint32_t first, uint32_t end, int32_t *kept);
     void (*draw_depths)(const Scanlines *lines, const TriangleList *triangles);
     // These draw the triangles with ids from `first` to before `end`. The second keeps the nearest
     // that lies behind the front layer, and tells whether there was any.

@@ -22,8 +22,10 @@
 
 typedef float Floats __attribute__((vector_size(4 * LANES)));
 typedef int32_t Ints __attribute__((vector_size(4 * LANES)));
-
 typedef uint32_t Bits __attribute__((vector_size(4 * LANES)));
+// These have half as many lanes.
+typedef double Doubles __attribute__((vector_size(4 * LANES)));
+typedef uint64_t Longs __attribute__((vector_size(4 * LANES)));
 
 typedef struct {
     Floats x, y, z;
@@ -65,6 +67,14 @@ KERNEL Floats to_floats(Ints value) {
 // Rounds towards zero. The value must be in range.
 KERNEL Ints to_ints(Floats value) {
     return __builtin_convertvector(value, Ints);
+}
+// The nearest whole numbers, from the two in turn. Values out of range give any number.
+KERNEL Ints round_in_turn(Doubles even, Doubles odd) {
+    const double coarse = 0x1.8p52; // a double of this size has a whole number as its low bits
+    Longs low = (Longs)(even + coarse);
+    Longs high = (Longs)(odd + coarse);
+    return (Ints)(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? (low & UINT32_MAX) | high << 32
+                                                            : (high & UINT32_MAX) | low << 32);
 }
 KERNEL Floats only(Ints mask, Floats value) {
     return (Floats)(mask & (Ints)value);

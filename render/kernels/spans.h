@@ -5,30 +5,40 @@
 #include "render/kernels/kernels.h"
 #include "render/kernels/lanes.h"
 
-// Edges are followed in integers, in 1 / 2^EDGE_BITS of a pixel. Two triangles that share an edge
-// get the same numbers for it, so each sample falls in exactly one of them.
-enum { EDGE_BITS = 36, SUBPIXEL_SHIFT = EDGE_BITS - 8 };
-
 typedef enum { SPAN_DEPTH, SPAN_SOLID, SPAN_LAYER } SpanKind;
 
+// In SUBPIXELS, from the upper corner. Two triangles that share an edge get the same numbers for
+// it, so each sample falls in exactly one of them.
 typedef struct {
-    int64_t x, step;
+    double x, y, slope;
 } Edge;
 
-// The edge between two corners, at a scanline that it crosses.
-KERNEL Edge edge_at(const Triangle *triangle, int top, int bottom, int line) {
+KERNEL Edge edge_between(const Triangle *triangle, int top, int bottom) {
     int32_t height = triangle->y[bottom] - triangle->y[top];
-    double slope = (double)(triangle->x[bottom] - triangle->x[top]) / (height + !height);
-    // It errs to the left, so that a sample exactly on a left edge is in, and on a right edge out.
-    int64_t step = (int64_t)(slope * (double)(1LL << SUBPIXEL_SHIFT)) - 1;
-    int32_t down = int_min(line * SUBPIXELS - triangle->y[top], height);
-    return (Edge){triangle->x[top] * (1LL << SUBPIXEL_SHIFT) + step * down, step * SUBPIXELS};
+    // So that rounding to the nearest rounds up, but not from a whole number: a sample exactly on
+    // a left edge is in, and on a right edge out. No other crossing comes that close to one.
+    const double nearly_half = 0.5 - 0x1p-28;
+    return (Edge){triangle->x[top] + nearly_half, triangle->y[top],
+                  (double)(triangle->x[bottom] - triangle->x[top]) / (height + !height)};
 }
 
-// Which texels a caster of this opacity covers, by a pattern of two by two.
-KERNEL Ints screen_door(Ints columns, int line, float opacity) {
-    Ints rank = ((columns ^ line) & 1) * 2 + (line & 1);
-    return to_floats(rank) + 0.5F < 4 * opacity;
+// Where an edge crosses LANES scanlines, rounded up. `heights` has every second one of them.
+KERNEL Ints crossings(Edge edge, Doubles heights) {
+    Doubles down = heights - edge.y;
+    return round_in_turn(edge.x + edge.slope * down, edge.x + edge.slope * (down + SUBPIXELS));
+}
+
+// How many texels in four a caster covers.
+KERNEL int quarters_of(const Triangle *triangle) {
+    float opacity = triangle->prop->item->material.opacity;
+    return opacity < 1 ? (int)ceilf(4 * opacity - 0.5F) : 4;
+}
+
+// Which those are from `at` on, by a pattern of two by two.
+KERNEL Ints screen_door(const Scanlines *lines, int at, int quarters) {
+    int line = lines->first + at / lines->stride;
+    Ints columns = at % lines->stride + lane_numbers();
+    return ((columns ^ line) & 1) * 2 + (line & 1) < quarters;
 }
 
 // Returns the lanes that it wrote.
@@ -54,60 +64,71 @@ KERNEL Ints draw_samples(SpanKind kind, const Scanlines *lines, int at, Ints ins
     return wins;
 }
 
-// By scanline of a band: what takes an edge to its first sample, and where in its pixel that is.
+// By scanline of a band: what takes a crossing to its first sample, and where in a pixel that is.
 typedef struct {
-    int64_t to_sample[MAX_BAND_LINES];
-    float across[MAX_BAND_LINES];
+    int32_t to_sample[MAX_BAND_LINES + LANES];
+    float across[MAX_BAND_LINES + LANES];
 } SamplePlaces;
 
-KERNEL Ints draw_triangle(SpanKind kind, const Scanlines *lines, const SamplePlaces *places,
-                          const Triangle *triangle, int id) {
-    int first = int_max(line_from(triangle->y[0]), lines->first);
-    int end = int_min(line_from(triangle->y[2]), lines->first + lines->count);
-    int middle = int_max(line_from(triangle->y[1]), first);
-    Edge tall = edge_at(triangle, 0, 2, first);
-    Edge upper = edge_at(triangle, 0, 1, first);
-    Edge lower = edge_at(triangle, 1, 2, middle);
-    int64_t swap = -(int64_t)triangle->bends_right;
-    int key_column = triangle->x[0] >> 8;
-    int key_line = triangle->y[0] >> 8;
-    float key = triangle->key;
-    float key_per_line = triangle->key_per_line;
-    float key_per_pixel = triangle->key_per_pixel;
-    float opacity = kind == SPAN_DEPTH ? triangle->prop->item->material.opacity : 1;
+enum { SPAN_ROOM = 256 };
+
+// Spans are found for many triangles before any is drawn. Both loops then run without waiting for
+// each other's branches, which small triangles make hard to predict.
+typedef struct {
+    int32_t starts[SPAN_ROOM]; // in the band's arrays
+    int32_t lengths[SPAN_ROOM];
+    float alongs[SPAN_ROOM]; // the first sample's column, counted from that of the key
+    float keys[SPAN_ROOM], keys_per_pixel[SPAN_ROOM];
+    int32_t ids[SPAN_ROOM];
+    int32_t filled[SPAN_ROOM]; // the places of those that have a sample
+} Spans;
+
+// Puts a triangle's spans on LANES scanlines at `place`, and returns which have a sample.
+KERNEL Ints find_spans(Spans *spans, int place, const Scanlines *lines, const SamplePlaces *places,
+                       const Triangle *triangle, const Edge edges[3], int line, int end) {
+    static const double steps[] = {0, 2, 4, 6, 8, 10, 12, 14};
+    Doubles heights;
+    memcpy(&heights, steps, sizeof heights);
+    heights = heights * SUBPIXELS + (double)(line * SUBPIXELS);
+    Ints numbers = line + lane_numbers();
+    Ints tall = crossings(edges[0], heights);
+    Ints bent = choose_ints(numbers < line_from(triangle->y[1]), crossings(edges[1], heights),
+                            crossings(edges[2], heights));
+    Ints exchange = (tall ^ bent) & -(int32_t)triangle->bends_right;
+    int row = line - lines->first;
+    Ints to_sample = load_ints(places->to_sample + row);
+    Ints wanted = numbers < end;
+    Ints left = ((wanted & (bent ^ exchange)) + to_sample) >> 8;
+    Ints right = ((wanted & (tall ^ exchange)) + to_sample) >> 8;
+    left &= left > 0;
+    right = choose_ints(right < lines->width, right, splat_int(lines->width));
+    store_ints(spans->starts + place, (numbers - lines->first) * lines->stride + left);
+    store_ints(spans->lengths + place, right - left);
+    store(spans->alongs + place, to_floats(left - (triangle->x[0] >> 8)));
+    store(spans->keys + place,
+          triangle->key + triangle->key_per_line * to_floats(numbers - (triangle->y[0] >> 8)) +
+              triangle->key_per_pixel * load(places->across + row));
+    store(spans->keys_per_pixel + place, splat(triangle->key_per_pixel));
+    return right > left;
+}
+
+// In a depth map, a span's id is how many texels in four it covers.
+KERNEL Ints draw_spans(SpanKind kind, const Scanlines *lines, const Spans *spans, int count) {
     Ints written = {0};
-    for (int line = first; line < end; line++) {
-        // Chosen by masks: with small triangles, branches here would be mispredicted.
-        int64_t turned = -(int64_t)(line == middle);
-        upper.x ^= (upper.x ^ lower.x) & turned;
-        upper.step ^= (upper.step ^ lower.step) & turned;
-        int64_t exchange = (tall.x ^ upper.x) & swap;
-        int row = line - lines->first;
-        int left = (int)(((upper.x ^ exchange) + places->to_sample[row]) >> EDGE_BITS);
-        int right = (int)(((tall.x ^ exchange) + places->to_sample[row]) >> EDGE_BITS);
-        tall.x += tall.step;
-        upper.x += upper.step;
-        int x = int_min(int_max(left, 0), lines->width);
-        right = int_min(right, lines->width);
-        float line_key =
-            key + key_per_line * (float)(line - key_line) + key_per_pixel * places->across[row];
-        int start = row * lines->stride;
-        Floats along = to_floats(x - key_column + lane_numbers());
-        for (; x + LANES < right && !(opacity < 1); x += LANES, along += LANES) {
-            written |= draw_samples(kind, lines, start + x, splat_int(-1),
-                                    line_key + key_per_pixel * along, id);
+    for (int i = 0; i < count; i++) {
+        size_t place = (uint32_t)spans->filled[i];
+        int at = spans->starts[place];
+        int length = spans->lengths[place];
+        int id = spans->ids[place];
+        Floats key = splat(spans->keys[place]);
+        Floats per_pixel = splat(spans->keys_per_pixel[place]);
+        Floats along = spans->alongs[place] + to_floats(lane_numbers());
+        Ints door = kind == SPAN_DEPTH && id < 4 ? screen_door(lines, at, id) : splat_int(-1);
+        for (; length > LANES; length -= LANES, at += LANES, along += LANES) {
+            written |= draw_samples(kind, lines, at, door, key + per_pixel * along, id);
         }
-        do {
-            Ints columns = x + lane_numbers();
-            Ints inside = columns < right;
-            if (opacity < 1) {
-                inside &= screen_door(columns, line, opacity);
-            }
-            written |=
-                draw_samples(kind, lines, start + x, inside, line_key + key_per_pixel * along, id);
-            x += LANES;
-            along += LANES;
-        } while (x < right);
+        written |= draw_samples(kind, lines, at, door & (lane_numbers() < length),
+                                key + per_pixel * along, id);
     }
     return written;
 }
@@ -115,16 +136,34 @@ KERNEL Ints draw_triangle(SpanKind kind, const Scanlines *lines, const SamplePla
 KERNEL bool draw_triangles(SpanKind kind, const Scanlines *shared, const TriangleList *triangles,
                            int first, int end) {
     const Scanlines lines = *shared; // a copy, which the stores cannot be taken to change
-    SamplePlaces places;
+    SamplePlaces places = {0};
     for (int row = 0; row < lines.count; row++) {
         int32_t offset = lines.offsets[(lines.first + row) % lines.samples];
-        places.to_sample[row] = (1LL << EDGE_BITS) - 1 - ((int64_t)offset << SUBPIXEL_SHIFT);
+        places.to_sample[row] = SUBPIXELS - 1 - offset;
         places.across[row] = (float)offset / SUBPIXELS;
     }
+    const Triangle *const *items = triangles->items;
+    Spans spans;
+    int used = 0;
+    int filled = 0;
     Ints written = {0};
     for (int id = first; id < end; id++) {
-        __builtin_prefetch(triangles->items[int_min(id + 6, end - 1)]);
-        written |= draw_triangle(kind, &lines, &places, triangles->items[id], id);
+        __builtin_prefetch(items[int_min(id + 6, end - 1)]);
+        const Triangle *triangle = items[id];
+        const Edge edges[] = {edge_between(triangle, 0, 2), edge_between(triangle, 0, 1),
+                              edge_between(triangle, 1, 2)};
+        int line = int_max(line_from(triangle->y[0]), lines.first);
+        int bottom = int_min(line_from(triangle->y[2]), lines.first + lines.count);
+        for (; line < bottom; line += LANES, used += LANES) {
+            Ints found = find_spans(&spans, used, &lines, &places, triangle, edges, line, bottom);
+            store_ints(spans.ids + used,
+                       splat_int(kind == SPAN_DEPTH ? quarters_of(triangle) : id));
+            filled += store_chosen(spans.filled + filled, found, used + lane_numbers());
+        }
+        if (used + MAX_BAND_LINES > SPAN_ROOM || id + 1 == end) {
+            written |= draw_spans(kind, &lines, &spans, filled);
+            used = filled = 0;
+        }
     }
     return any(written);
 }
