@@ -60,6 +60,22 @@ MarkPainter *mark_painter_new(Heap *heap) {
     return painter;
 }
 
+static void close_font(MarkPainter *painter, Font **place) {
+    for (int i = 0; *place && i < GLYPH_SLOTS; i++) {
+        painter->glyphs[i].font = NULL;
+    }
+    heap_free(painter->heap, *place);
+    *place = NULL;
+}
+
+void mark_painter_forget(MarkPainter *painter) {
+    for (Font **font = painter->fonts; font < painter->fonts + MAX_FONTS; font++) {
+        if (*font && (*font)->file) {
+            close_font(painter, font);
+        }
+    }
+}
+
 static Font *font_for(MarkPainter *painter, const FontFile *file) {
     for (int i = 0; i < MAX_FONTS; i++) {
         if (painter->fonts[i] && painter->fonts[i]->file == file) {
@@ -69,10 +85,7 @@ static Font *font_for(MarkPainter *painter, const FontFile *file) {
     Font *font = font_open(painter->heap, file);
     Font **place = &painter->fonts[painter->next_font];
     painter->next_font = (painter->next_font + 1) % MAX_FONTS;
-    for (int i = 0; *place && i < GLYPH_SLOTS; i++) {
-        painter->glyphs[i].font = NULL;
-    }
-    heap_free(painter->heap, *place);
+    close_font(painter, place);
     *place = font;
     return font;
 }

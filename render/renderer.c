@@ -232,6 +232,17 @@ static void draw_marks(Renderer *renderer, const Frame *frame) {
     marks_paint(renderer->marks, frame, &renderer->marked);
 }
 
+void renderer_forget(Renderer *renderer) {
+    block_release(renderer->shown);
+    block_release(renderer->before);
+    renderer->shown = renderer->before = NULL;
+    renderer->whole = false;
+    shadows_forget(renderer->shadows);
+    if (renderer->marks) {
+        mark_painter_forget(renderer->marks);
+    }
+}
+
 bool renderer_shows(const Renderer *renderer, const Frame *frame) {
     return renderer->whole && frame_scenes_equal(renderer->shown, frame) &&
            frame_marks_equal(renderer->shown, frame);

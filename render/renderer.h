@@ -24,6 +24,8 @@ Renderer *renderer_open(Heap *heap, const RenderOptions *options);
 // so that what has not changed is not drawn again; it must not be altered meanwhile.
 const Image *renderer_draw(Heap *heap, Renderer *renderer, const Frame *frame);
 
+// Lets go of all that it has retained of earlier frames, as it must before their allocator goes.
+void renderer_forget(Renderer *renderer);
 // Whether the next renderer_draw of this frame would give the image that it gave last.
 bool renderer_shows(const Renderer *renderer, const Frame *frame);
 // Fails through the heap on a size or a number of samples past the limits.

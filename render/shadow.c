@@ -26,16 +26,17 @@ typedef struct {
     ShadowMap *map;
 } Tiling;
 
-static void forget_casters(Shadows *shadows) {
+void shadows_forget(Shadows *shadows) {
     ARRAY_EACH (Caster, caster, shadows->last_casters) {
         block_release(caster->mesh);
     }
     shadows->last_casters.count = 0;
+    shadows->cast++;
 }
 
 static void close_shadows(void *memory) {
     Shadows *shadows = memory;
-    forget_casters(shadows);
+    shadows_forget(shadows);
     heap_close(&shadows->storage);
 }
 
@@ -58,8 +59,7 @@ static void note_casters(Shadows *shadows) {
     if (same) {
         return;
     }
-    shadows->cast++;
-    forget_casters(shadows);
+    shadows_forget(shadows);
     for (size_t i = 0; i < shadows->casters.count; i++) {
         const FrameItem *item = shadows->casters.items[i]->item;
         ARRAY_PUSH(&shadows->storage, shadows->last_casters,

@@ -28,6 +28,8 @@ struct ShadowMap {
 typedef struct Shadows Shadows;
 
 Shadows *shadows_new(Heap *heap);
+// Releases the meshes that it holds to know its casters by.
+void shadows_forget(Shadows *shadows);
 // Gives each light that casts shadows its maps. `heap` is the one that made the shadows.
 // Returns whether the maps lie where they did the last time, and leave out the same ground.
 bool shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,

@@ -26,10 +26,16 @@ void exchange_await(Exchange *exchange, Seek seek);
 // Both refuse one that is missing or does not fit.
 const char *exchange_text(Exchange *exchange, const char *name);
 double exchange_number(Exchange *exchange, const char *name, double least, double most);
+double exchange_number_or(Exchange *exchange, const char *name, double least, double most,
+                          double otherwise);
 // Runs a body that may run the script, and refuses if it fails.
 void exchange_run(Exchange *exchange, void (*body)(void *context), void *context);
 // Takes the actor that the argument `actor` names. The world must be at the playhead.
 Actor *exchange_actor(Exchange *exchange);
+// Moves the playhead to the argument `time` or `frame`, if there is one.
+void exchange_place_playhead(Exchange *exchange);
+// That of the playhead.
+const Cached *exchange_moment(Exchange *exchange);
 
 // picture_routes.c
 // Brings the world to the playhead, and takes exchange->frame through the lens.
@@ -38,6 +44,8 @@ void exchange_capture(Exchange *exchange);
 void exchange_drop_frame(Exchange *exchange);
 // Through the arguments x and y, in that frame.
 Sight exchange_sight(Exchange *exchange);
+// That of the playhead.
+const Cached *exchange_preview(Exchange *exchange);
 void route_picture(Exchange *exchange);
 void route_preview(Exchange *exchange);
 void route_camera(Exchange *exchange);
@@ -50,7 +58,7 @@ void route_gesture(Exchange *exchange);
 void route_parameter(Exchange *exchange);
 void route_forget(Exchange *exchange);
 
-// routes.c. Moves the playhead to the argument `time` or `frame`, if there is one.
-void exchange_place_playhead(Exchange *exchange);
-// Replaces the content of viewing->scratch with the event file. It needs a world.
-void viewing_write_take(Viewing *viewing);
+// play_route.c
+void route_play(Exchange *exchange);
+// The seconds until play has its next frame to send; INFINITY while nothing plays.
+double viewing_may_rest(const Viewing *viewing);

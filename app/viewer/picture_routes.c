@@ -80,44 +80,46 @@ void route_picture(Exchange *exchange) {
     if (request_argument(exchange->request, "quick") && !viewing_is_near(exchange->viewing)) {
         exchange_refuse(exchange, HTTP_CONFLICT, "the run would take a while to get there");
     }
-    exchange->width = request_argument(exchange->request, "width")
-                          ? (int)exchange_number(exchange, "width", 1, RENDER_MAX_SIDE)
-                          : RENDER_MAX_SIDE;
+    exchange->width =
+        (int)exchange_number_or(exchange, "width", 1, RENDER_MAX_SIDE, RENDER_MAX_SIDE);
     exchange_capture(exchange);
     exchange_run(exchange, draw_picture, exchange);
     const Buffer *png = &exchange->viewing->edition->encoded;
-    exchange->reply = (Reply){HTTP_OK, "image/png", png->items, png->count};
+    exchange->reply = (Reply){HTTP_OK, "image/png", png->items, .size = png->count};
 }
 
-// Its renderer stays, as that draws again only what has changed.
 static void draw_preview(void *context) {
     const Exchange *exchange = context;
     Edition *edition = exchange->viewing->edition;
     Heap *heap = &viewing_world(exchange->viewing)->handle.heap;
-    if (!edition->renderer) {
-        edition->renderer = open_renderer(heap, exchange);
-    }
     jpeg_encode(heap, renderer_draw(heap, edition->renderer, exchange->frame), &edition->encoded);
 }
 
-void route_preview(Exchange *exchange) {
+const Cached *exchange_preview(Exchange *exchange) {
     Viewing *viewing = exchange->viewing;
-    exchange_place_playhead(exchange);
     const Cached *preview = cache_find(&viewing->cache, CACHED_PICTURE, viewing->playhead);
-    if (!preview) {
-        exchange_capture(exchange);
-        exchange_run(exchange, draw_preview, exchange);
-        const Buffer *jpeg = &viewing->edition->encoded;
-        preview = cache_add(&viewing->cache,
-                            (Cached){CACHED_PICTURE, viewing->playhead, viewing->playhead,
-                                     jpeg->items, .size = jpeg->count});
+    if (preview) {
+        return preview;
     }
-    exchange->reply = (Reply){HTTP_OK, "image/jpeg", preview->bytes, preview->size};
+    exchange_capture(exchange);
+    Edition *edition = viewing->edition;
+    if (!edition->renderer) { // it stays, as it draws again only what has changed
+        edition->renderer = open_renderer(edition->command.heap, exchange);
+    }
+    exchange_run(exchange, draw_preview, exchange);
+    return cache_add(&viewing->cache,
+                     (Cached){CACHED_PICTURE, viewing->playhead, viewing->playhead,
+                              edition->encoded.items, .size = edition->encoded.count});
+}
+
+void route_preview(Exchange *exchange) {
+    exchange_place_playhead(exchange);
+    const Cached *preview = exchange_preview(exchange);
+    exchange->reply = (Reply){HTTP_OK, "image/jpeg", preview->bytes, .size = preview->size};
 }
 
 static double amount(Exchange *exchange, const char *name, double most) {
-    return request_argument(exchange->request, name) ? exchange_number(exchange, name, -most, most)
-                                                     : 0;
+    return exchange_number_or(exchange, name, -most, most, 0);
 }
 
 typedef struct {
@@ -141,13 +143,11 @@ void route_camera(Exchange *exchange) {
                  {amount(exchange, "yaw", 1e4), amount(exchange, "pitch", 1e4),
                   amount(exchange, "zoom", 100), amount(exchange, "right", 100),
                   amount(exchange, "up", 100)}};
-    int width = request_argument(exchange->request, "width")
-                    ? (int)exchange_number(exchange, "width", 0, RENDER_MAX_SIDE)
-                    : viewing->width;
+    int width = (int)exchange_number_or(exchange, "width", 0, RENDER_MAX_SIDE, viewing->width);
     exchange_await(exchange, viewing_seek(viewing));
     if (width != viewing->width) {
         viewing->width = width;
-        heap_free(&viewing_world(viewing)->handle.heap, viewing->edition->renderer);
+        heap_free(viewing->edition->command.heap, viewing->edition->renderer);
         viewing->edition->renderer = NULL;
     }
     if (request_argument(exchange->request, "reset")) {

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 enum { TOKEN_LENGTH = 32, MAX_TARGET_SIZE = 8192, MAX_ARGUMENTS = 16 };
 
@@ -40,6 +41,7 @@ typedef struct {
         const char *name, *value;
     } arguments[MAX_ARGUMENTS];
     size_t argument_count;
+    int64_t bookmark; // 0 at first, and then that of the reply so far
     char storage[MAX_TARGET_SIZE + 1];
 } Request;
 

@@ -10,8 +10,8 @@
 extern const EmbeddedFile embedded_viewer[];
 
 #define JSON_TYPE "application/json"
-#define TEXT_TYPE "text/plain; charset=utf-8"
 #define MAX_WHOLE 1e15
+#define MAX_WAIT_SECONDS 10
 
 void exchange_refuse(Exchange *exchange, HttpStatus status, const char *format, ...) {
     exchange->reply.status = status;
@@ -59,6 +59,12 @@ double exchange_number(Exchange *exchange, const char *name, double least, doubl
     return number;
 }
 
+double exchange_number_or(Exchange *exchange, const char *name, double least, double most,
+                          double otherwise) {
+    return request_argument(exchange->request, name) ? exchange_number(exchange, name, least, most)
+                                                     : otherwise;
+}
+
 static Tick take_time(Exchange *exchange, const char *name) {
     return tick_from_seconds(exchange_number(exchange, name, -MAX_SECONDS, MAX_SECONDS));
 }
@@ -84,11 +90,28 @@ void exchange_place_playhead(Exchange *exchange) {
     }
 }
 
+// Puts the reply off, for up to `wait` seconds. The bookmark is the millisecond at which that ends.
+static bool keeps_waiting(Exchange *exchange) {
+    int64_t now = llround(1000 * viewing_clock(exchange->viewing));
+    int64_t end = exchange->request->bookmark;
+    if (!end) {
+        end = now + llround(1000 * exchange_number_or(exchange, "wait", 0, MAX_WAIT_SECONDS, 0));
+    }
+    if (now < end) {
+        exchange->reply = (Reply){HTTP_OK, JSON_TYPE, "", .bookmark = end};
+    }
+    return now < end;
+}
+
 static void route_state(Exchange *exchange) {
     const Viewing *viewing = exchange->viewing;
+    bool is_known =
+        exchange_number_or(exchange, "known", 0, MAX_WHOLE, 0) == (double)viewing->revision;
+    if (is_known && keeps_waiting(exchange)) {
+        return;
+    }
     exchange->json = json_pack("{sI}", "revision", (json_int_t)viewing->revision);
-    if (request_argument(exchange->request, "known") &&
-        exchange_number(exchange, "known", 0, MAX_WHOLE) == (double)viewing->revision) {
+    if (is_known) {
         return;
     }
     json_object_update_new(
@@ -112,9 +135,8 @@ static const Cached *moment_after_action(Exchange *exchange) {
     return moment;
 }
 
-static const Cached *moment_at_playhead(Exchange *exchange) {
+const Cached *exchange_moment(Exchange *exchange) {
     Viewing *viewing = exchange->viewing;
-    exchange_place_playhead(exchange);
     const Cached *moment = cache_find(&viewing->cache, CACHED_MOMENT, viewing->playhead);
     if (moment) {
         return moment;
@@ -124,10 +146,11 @@ static const Cached *moment_at_playhead(Exchange *exchange) {
 }
 
 static void route_moment(Exchange *exchange) {
+    exchange_place_playhead(exchange);
     const Cached *moment = request_argument(exchange->request, "action")
                                ? moment_after_action(exchange)
-                               : moment_at_playhead(exchange);
-    exchange->reply = (Reply){HTTP_OK, JSON_TYPE, moment->bytes, moment->size};
+                               : exchange_moment(exchange);
+    exchange->reply = (Reply){HTTP_OK, JSON_TYPE, moment->bytes, .size = moment->size};
 }
 
 static void route_timeline(Exchange *exchange) {
@@ -135,21 +158,10 @@ static void route_timeline(Exchange *exchange) {
     exchange->json = describe_timeline(exchange->viewing, from, tick_max(from, to));
 }
 
-void viewing_write_take(Viewing *viewing) {
-    const Take *take = &viewing->take;
-    Tick last =
-        tick_max(viewing->chronicle.reached,
-                 take->cues.count ? take->cues.items[take->cues.count - 1].time : -TICK_NEVER);
-    Tick end = viewing_frame_time(viewing, viewing_frame_at(viewing, last) + 1);
-    viewing->scratch.count = 0;
-    take_write(take, viewing_world(viewing)->simulation, viewing->is_endless ? end : TICK_NEVER,
-               &viewing->scratch);
-}
-
 static void route_events(Exchange *exchange) {
     const Buffer *text = &exchange->viewing->scratch;
     viewing_write_take(exchange->viewing);
-    exchange->reply = (Reply){HTTP_OK, TEXT_TYPE, text->items, text->count};
+    exchange->reply = reply_of_text(HTTP_OK, text->items);
 }
 
 static void route_quit(Exchange *exchange) {
@@ -167,6 +179,7 @@ static const Route routes[] = {
     {"moment", .serve = route_moment},
     {"picture", .serve = route_picture},
     {"preview", .serve = route_preview},
+    {"play", .serve = route_play},
     {"timeline", .serve = route_timeline},
     {"pick", .serve = route_pick},
     {"actor", .serve = route_actor},
@@ -188,7 +201,7 @@ static void serve_page(Exchange *exchange) {
     for (const EmbeddedFile *file = embedded_viewer; file->name; file++) {
         for (size_t at = 0; at < COUNT_OF(types) && !strcmp(file->name, name); at++) {
             if (!strcmp(path_extension(name), types[at][0])) {
-                exchange->reply = (Reply){HTTP_OK, types[at][1], file->bytes, file->size};
+                exchange->reply = (Reply){HTTP_OK, types[at][1], file->bytes, .size = file->size};
                 return;
             }
         }
@@ -215,7 +228,7 @@ static void dispatch(void *context) {
             Buffer *text = &exchange->viewing->scratch;
             json_write(exchange->viewing->heap, text,
                        exchange->json ? json_incref(exchange->json) : json_object());
-            exchange->reply = (Reply){HTTP_OK, JSON_TYPE, text->items, text->count};
+            exchange->reply = (Reply){HTTP_OK, JSON_TYPE, text->items, .size = text->count};
         }
         return;
     }
@@ -226,8 +239,7 @@ bool exchange_answer(Exchange *exchange) {
     Heap *heap = exchange->viewing->heap;
     exchange->reply = (Reply){.status = HTTP_FAULT};
     if (!heap_try(heap, dispatch, exchange)) {
-        exchange->reply = (Reply){exchange->reply.status, TEXT_TYPE, heap->error.message,
-                                  strlen(heap->error.message)};
+        exchange->reply = reply_of_text(exchange->reply.status, heap->error.message);
     }
     json_decref(exchange->json);
     exchange_drop_frame(exchange);

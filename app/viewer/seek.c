@@ -39,6 +39,7 @@ void viewing_set_playhead(Viewing *viewing, Tick time) {
         time = viewing_frame_time(viewing, viewing_frame_at(viewing, viewing->fails_at - 1));
     }
     viewing->playhead = time;
+    viewing->play.frames_left = 0;
 }
 
 bool viewing_run(Viewing *viewing, void (*body)(void *context), void *context) {
@@ -71,14 +72,14 @@ static void take_stride(void *context) {
     }
 }
 
-static double clock_of(const Viewing *viewing) {
+double viewing_clock(const Viewing *viewing) {
     return console_seconds(viewing->command->console);
 }
 
 static bool advance(Viewing *viewing, Tick until) {
-    double began = clock_of(viewing);
+    double began = viewing_clock(viewing);
     bool is_well = viewing_run(viewing, take_stride, &(Stride){viewing, until});
-    viewing->run_seconds += clock_of(viewing) - began;
+    viewing->run_seconds += viewing_clock(viewing) - began;
     return is_well;
 }
 
@@ -89,7 +90,7 @@ bool viewing_is_near(const Viewing *viewing) {
 }
 
 Seek viewing_seek(Viewing *viewing) {
-    double began = clock_of(viewing);
+    double began = viewing_clock(viewing);
     Tick stride = TICKS_PER_SECOND / 30;
     while (viewing->fails_at > viewing->settings.start) {
         const tk_world *world = viewing_world(viewing);
@@ -101,12 +102,13 @@ Seek viewing_seek(Viewing *viewing) {
         if (now == viewing->playhead && world->simulation->started) {
             return SEEK_DONE;
         }
-        double before = clock_of(viewing);
+        double before = viewing_clock(viewing);
         if (advance(viewing, now + tick_min(stride, viewing->playhead - now)) &&
-            world_runtime(world)->now < viewing->playhead && clock_of(viewing) - began > SLICE) {
+            world_runtime(world)->now < viewing->playhead &&
+            viewing_clock(viewing) - began > SLICE) {
             return SEEK_PENDING;
         }
-        if (clock_of(viewing) - before < CHEAP_STRIDE && stride < TICK_NEVER / 2) {
+        if (viewing_clock(viewing) - before < CHEAP_STRIDE && stride < TICK_NEVER / 2) {
             stride *= 2;
         }
     }
@@ -125,7 +127,7 @@ void viewing_note_action(void *context) {
 
 // Goes from instant to instant, so that it never passes the one that it looks for.
 static Seek find_action(Viewing *viewing, int64_t number) {
-    double began = clock_of(viewing);
+    double began = viewing_clock(viewing);
     const tk_world *world = viewing_world(viewing);
     if ((!world || world->failed || viewing->chronicle.stops >= number) &&
         !viewing_rewind(viewing)) {
@@ -137,7 +139,7 @@ static Seek find_action(Viewing *viewing, int64_t number) {
         if (next > last_time(viewing) || simulation->finished || !advance(viewing, next)) {
             break;
         }
-        if (viewing->chronicle.stops < number && clock_of(viewing) - began > SLICE) {
+        if (viewing->chronicle.stops < number && viewing_clock(viewing) - began > SLICE) {
             return SEEK_PENDING;
         }
     }

@@ -11,18 +11,37 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-enum { MAX_CONNECTIONS = 128, IDLE_SECONDS = 60 };
+enum {
+    MAX_CONNECTIONS = 128,
+    IDLE_SECONDS = 60,
+    BUFFER_SIZE = 1 << 18, // of a connection; a preview goes out in one piece
+};
 
 // The library is loaded here alone, as it brings TLS libraries that would slow every other run.
-#define HTTP_FUNCTIONS(X)          \
-    X(start_daemon)                \
-    X(stop_daemon)                 \
-    X(run_wait)                    \
-    X(lookup_connection_value)     \
-    X(create_response_from_buffer) \
-    X(add_response_header)         \
-    X(queue_response)              \
+#define HTTP_FUNCTIONS(X)            \
+    X(start_daemon)                  \
+    X(stop_daemon)                   \
+    X(run_wait)                      \
+    X(lookup_connection_value)       \
+    X(create_response_from_buffer)   \
+    X(create_response_from_callback) \
+    X(suspend_connection)            \
+    X(resume_connection)             \
+    X(add_response_header)           \
+    X(queue_response)                \
     X(destroy_response)
+
+// One request, from its first line to the end of its reply.
+typedef struct Arrival {
+    Server *server;
+    struct MHD_Connection *connection;
+    bool has_head;
+    Request request;
+    char *piece; // of a reply that goes on
+    size_t piece_size, sent;
+    struct Arrival *next_waiting;
+    char target[];
+} Arrival;
 
 struct Server {
 #define DECLARE(name) __typeof__(MHD_##name) *name;
@@ -33,12 +52,12 @@ struct Server {
     Door door;
     Responder *respond;
     void *context;
+    Arrival *waiting; // for their next pieces, with their connections suspended
 };
 
-typedef struct {
-    bool has_head;
-    char target[];
-} Arrival;
+Reply reply_of_text(HttpStatus status, const char *text) {
+    return (Reply){status, "text/plain; charset=utf-8", text, .size = strlen(text)};
+}
 
 static void find_function(Heap *heap, void *library, const char *name, void *function) {
     void *symbol = dlsym(library, name);
@@ -63,25 +82,60 @@ static void load_library(Heap *heap, Server *server) {
 #undef FIND
 }
 
-static void *note_target(void *context, const char *target, struct MHD_Connection *connection) {
-    (void)context, (void)connection;
+static void *begin_arrival(void *server, const char *target, struct MHD_Connection *connection) {
     size_t size = strlen(target) + 1;
     Arrival *arrival = calloc(1, sizeof *arrival + size);
     if (arrival) {
+        arrival->server = server;
+        arrival->connection = connection;
         memcpy(arrival->target, target, size);
     }
     return arrival;
 }
 
-static void forget_target(void *context, struct MHD_Connection *connection, void **arrival,
-                          enum MHD_RequestTerminationCode reason) {
+static void end_arrival(void *context, struct MHD_Connection *connection, void **state,
+                        enum MHD_RequestTerminationCode reason) {
     (void)context, (void)connection, (void)reason;
-    free(*arrival);
-    *arrival = NULL;
+    Arrival *arrival = *state;
+    if (arrival) {
+        free(arrival->piece);
+    }
+    free(arrival);
+    *state = NULL;
 }
 
-static enum MHD_Result send_reply(const Server *server, struct MHD_Connection *connection,
-                                  Reply reply) {
+static void keep_piece(Arrival *arrival, Reply reply) {
+    free(arrival->piece);
+    arrival->piece = reply.status == HTTP_OK ? malloc(reply.size + 1) : NULL;
+    arrival->sent = arrival->piece_size = 0;
+    arrival->request.bookmark = arrival->piece ? reply.bookmark : 0;
+    if (arrival->piece) {
+        arrival->piece_size = reply.size;
+        memcpy(arrival->piece, reply.body, reply.size);
+    }
+}
+
+static ssize_t give_piece(void *context, uint64_t position, char *to, size_t room) {
+    (void)position;
+    Arrival *arrival = context;
+    size_t left = arrival->piece_size - arrival->sent;
+    if (left) {
+        size_t size = left < room ? left : room;
+        memcpy(to, arrival->piece + arrival->sent, size);
+        arrival->sent += size;
+        return (ssize_t)size;
+    }
+    if (!arrival->request.bookmark) {
+        return MHD_CONTENT_READER_END_OF_STREAM;
+    }
+    Server *server = arrival->server;
+    server->suspend_connection(arrival->connection);
+    arrival->next_waiting = server->waiting;
+    server->waiting = arrival;
+    return 0;
+}
+
+static enum MHD_Result send_reply(Arrival *arrival, Reply reply) {
     static const char *const headers[][2] = {
         {"Cache-Control", "no-store"},
         {"Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'; base-uri 'none'"},
@@ -89,8 +143,16 @@ static enum MHD_Result send_reply(const Server *server, struct MHD_Connection *c
         {"Referrer-Policy", "same-origin"},
         {"X-Content-Type-Options", "nosniff"},
     };
-    struct MHD_Response *response =
-        server->create_response_from_buffer(reply.size, (void *)reply.body, MHD_RESPMEM_MUST_COPY);
+    const Server *server = arrival->server;
+    struct MHD_Response *response = NULL;
+    if (reply.bookmark) {
+        keep_piece(arrival, reply);
+        response = server->create_response_from_callback(MHD_SIZE_UNKNOWN, BUFFER_SIZE, give_piece,
+                                                         arrival, NULL);
+    } else {
+        response = server->create_response_from_buffer(reply.size, (void *)reply.body,
+                                                       MHD_RESPMEM_MUST_COPY);
+    }
     if (!response) {
         return MHD_NO;
     }
@@ -98,7 +160,7 @@ static enum MHD_Result send_reply(const Server *server, struct MHD_Connection *c
     for (size_t at = 0; at < COUNT_OF(headers); at++) {
         server->add_response_header(response, headers[at][0], headers[at][1]);
     }
-    enum MHD_Result result = server->queue_response(connection, reply.status, response);
+    enum MHD_Result result = server->queue_response(arrival->connection, reply.status, response);
     server->destroy_response(response);
     return result;
 }
@@ -121,13 +183,11 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
     RequestHead head = {method, arrival->target, strlen(arrival->target),
                         server->lookup_connection_value(connection, MHD_HEADER_KIND, "Host"),
                         server->lookup_connection_value(connection, MHD_HEADER_KIND, "Origin")};
-    Request request;
-    request_parse(&server->door, &head, &request);
-    return send_reply(
-        server, connection,
-        request.status == HTTP_OK
-            ? server->respond(server->context, &request)
-            : (Reply){request.status, "text/plain", request.problem, strlen(request.problem)});
+    Request *request = &arrival->request;
+    request_parse(&server->door, &head, request);
+    return send_reply(arrival, request->status == HTTP_OK
+                                   ? server->respond(server->context, request)
+                                   : reply_of_text(request->status, request->problem));
 }
 
 static void make_token(Heap *heap, Door *door) {
@@ -158,6 +218,9 @@ static void listen_on_loopback(Heap *heap, Server *server, int port) {
 static void stop(void *memory) {
     Server *server = memory;
     if (server->daemon) {
+        for (Arrival *arrival = server->waiting; arrival; arrival = arrival->next_waiting) {
+            server->resume_connection(arrival->connection); // or the library would abort
+        }
         server->stop_daemon(server->daemon);
     } else if (server->listener >= 0) {
         close(server->listener);
@@ -171,10 +234,11 @@ Server *server_start(Heap *heap, int port, Responder *respond, void *context) {
     make_token(heap, &server->door);
     listen_on_loopback(heap, server, port);
     server->daemon = server->start_daemon(
-        MHD_NO_FLAG, 0, NULL, NULL, answer, server, MHD_OPTION_LISTEN_SOCKET, server->listener,
-        MHD_OPTION_URI_LOG_CALLBACK, note_target, NULL, MHD_OPTION_NOTIFY_COMPLETED, forget_target,
-        NULL, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT,
-        (unsigned)IDLE_SECONDS, MHD_OPTION_END);
+        MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, answer, server, MHD_OPTION_LISTEN_SOCKET,
+        server->listener, MHD_OPTION_URI_LOG_CALLBACK, begin_arrival, server,
+        MHD_OPTION_NOTIFY_COMPLETED, end_arrival, NULL, MHD_OPTION_CONNECTION_LIMIT,
+        (unsigned)MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)BUFFER_SIZE, MHD_OPTION_END);
     if (!server->daemon) {
         heap_fail(heap, "cannot start the viewer's server");
     }
@@ -187,4 +251,14 @@ const Door *server_door(const Server *server) {
 
 void server_work(Server *server, int milliseconds) {
     server->run_wait(server->daemon, milliseconds);
+    for (Arrival **link = &server->waiting; *link;) {
+        Arrival *arrival = *link;
+        keep_piece(arrival, server->respond(server->context, &arrival->request));
+        if (arrival->piece_size || !arrival->request.bookmark) {
+            *link = arrival->next_waiting;
+            server->resume_connection(arrival->connection);
+        } else {
+            link = &arrival->next_waiting;
+        }
+    }
 }

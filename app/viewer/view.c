@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-enum { WAIT_MILLISECONDS = 25 };
 // In seconds.
 #define WATCH_PERIOD 0.02
 #define SAVE_PERIOD 1.0
@@ -114,7 +113,7 @@ static Reply respond(void *context, const Request *request) {
         viewer->failure = viewer->command->heap->error;
     }
     viewer->quits |= exchange.quits;
-    return viewer->has_failed ? (Reply){HTTP_FAULT, "text/plain", "", 0} : exchange.reply;
+    return viewer->has_failed ? reply_of_text(HTTP_FAULT, "") : exchange.reply;
 }
 
 typedef struct {
@@ -170,7 +169,8 @@ static int view(Command *command) {
         open_browser(command, address);
     }
     while (!viewer->quits && !viewer->has_failed && !signals_caught(command->signals)) {
-        server_work(server, WAIT_MILLISECONDS);
+        double wait = clamp(viewing_may_rest(viewer->viewing), 1e-3, WATCH_PERIOD);
+        server_work(server, (int)ceil(1000 * wait));
         watch_inputs(viewer);
         fflush(stdout);
         if (viewer->viewing->take.is_unsaved &&

@@ -172,7 +172,9 @@ static bool prepare_world(Viewing *viewing) {
 
 bool viewing_rewind(Viewing *viewing) {
     Edition *edition = viewing->edition;
-    edition->renderer = NULL;
+    if (edition->renderer) {
+        renderer_forget(edition->renderer);
+    }
     edition->encoded = (Buffer){0};
     edition->item_actors = (ActorHandles){0};
     heap_free(edition->command.heap, edition->trace);
@@ -224,6 +226,17 @@ tk_status viewing_reload(Viewing *viewing) {
     }
     heap_free(viewing->heap, heap);
     return making.status == TK_OK ? TK_FAILED : making.status;
+}
+
+void viewing_write_take(Viewing *viewing) {
+    const Take *take = &viewing->take;
+    Tick last =
+        tick_max(viewing->chronicle.reached,
+                 take->cues.count ? take->cues.items[take->cues.count - 1].time : -TICK_NEVER);
+    Tick end = viewing_frame_time(viewing, viewing_frame_at(viewing, last) + 1);
+    viewing->scratch.count = 0;
+    take_write(take, viewing_world(viewing)->simulation, viewing->is_endless ? end : TICK_NEVER,
+               &viewing->scratch);
 }
 
 static void close_viewing(void *memory) {

@@ -18,10 +18,19 @@ typedef struct {
     Viewing *viewing;
     Run *run;
     OutputFile *trace;
-    Renderer *renderer;       // on the world's heap
-    ActorHandles item_actors; // likewise
+    Renderer *renderer;       // of the previews
+    ActorHandles item_actors; // on the world's heap
     Buffer encoded;           // likewise
 } Edition;
+
+// Frames that are being sent on the beat.
+typedef struct {
+    int64_t number;      // only the latest play goes on
+    int64_t frames_left; // any other move of the playhead makes it 0
+    int64_t frame;       // the last that was sent
+    double due, period;  // of that frame, by viewing_clock, and from one frame to the next
+    Buffer bytes;
+} Play;
 
 struct Viewing {
     Command *command;
@@ -43,6 +52,7 @@ struct Viewing {
     Buffer scratch;
 
     Tick playhead;
+    Play play;
     double run_seconds;    // of work, to bring the world to where it stands
     Tick fails_at;         // TICK_NEVER unless the run is known to end in an error
     int64_t wanted_action; // while seeking one
@@ -61,6 +71,8 @@ bool viewing_rewind(Viewing *viewing);
 // The text of the first error, or NULL.
 const char *viewing_error(const Viewing *viewing);
 void viewing_forget_failure(Viewing *viewing);
+// Replaces the content of viewing->scratch with the event file. It needs a world.
+void viewing_write_take(Viewing *viewing);
 
 // NULL while there is no world.
 static inline tk_world *viewing_world(const Viewing *viewing) {
@@ -75,6 +87,8 @@ typedef enum {
     SEEK_FAILED,  // the run fails at once, or has no such action
 } Seek;
 
+// In seconds of real time.
+double viewing_clock(const Viewing *viewing);
 Tick viewing_frame_time(const Viewing *viewing, int64_t frame);
 // The last frame at or before that time.
 int64_t viewing_frame_at(const Viewing *viewing, Tick time);

@@ -104,6 +104,36 @@ class Page(ViewerTest):
         self.wait_for_color(-1, 1.25, "r > 2 * b")
         self.assertEqual(viewer.get("timeline", **{"from": 0, "to": 4})["cue_count"], 0)
 
+    def test_two_fingers_zoom_and_pan(self):
+        page = self.page
+        viewer = self.open(YARD)
+        box = page.evaluate("document.querySelector('#picture').getBoundingClientRect().toJSON()")
+
+        def touch(kind, *columns):
+            spots = [spot(x, 2) for x in columns]
+            page.call("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=[
+                {"id": finger, "x": box["x"] + at["x"] * box["width"], "y": box["y"] + at["y"] * box["height"]}
+                for finger, at in enumerate(spots)])
+
+        touch("Start", -2, 2)
+        for half in 1.75, 1.5, 1.25, 1:
+            touch("Move", -half, half)
+        self.wait_for_color(-1, 1.25, "r > 2 * b")  # half the span shows all at half the size
+        for shift in 0.5, 1, 1.5, 2:
+            touch("Move", shift - 1, shift + 1)
+        self.wait_for_color(1, 1.25, "r > 2 * b")
+        touch("End")
+        self.assertEqual(viewer.get("timeline", **{"from": 0, "to": 4})["cue_count"], 0)
+        self.assertTrue(page.evaluate("document.querySelector('#actor-panel').hidden"))
+
+    def test_previews_keep_their_colours_with_either_decoder(self):
+        self.open('BACKGROUND("#c83214") GROUP() RESOLUTION(33, 21) TIME_INTERVAL(0, 1000)')
+        self.page.key(" ")
+        for change in "", "delete window.ImageDecoder":
+            self.page.evaluate(change)
+            self.play_for(0.2)
+            self.wait_for_color(0, 2, "Math.hypot(r - 200, g - 50, b - 20) < 4")
+
     def test_a_recorded_drag_renders_to_the_same_trace(self):
         page = self.page
         viewer = self.open(YARD.replace("(0, 4)", "(0, 60)"), "--record", "a.events", "--trace", "live.jsonl")

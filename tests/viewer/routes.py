@@ -1,7 +1,9 @@
 """The routes, as another program would use them."""
 
+import json
 import os
 import signal
+import time
 import unittest
 from pathlib import Path
 
@@ -10,6 +12,13 @@ from viewer import YARD, Viewer, ViewerTest, spot
 
 def vec(text):
     return [float(part) for part in text.strip("()").split(",")]
+
+
+def sightings(reply):
+    """The previews and moments of a reply of `play`."""
+    while size := reply.readline():
+        preview = reply.read(int(size))
+        yield preview, json.loads(reply.read(int(reply.readline())))
 
 
 class Routes(ViewerTest):
@@ -60,6 +69,41 @@ class Routes(ViewerTest):
         self.assertNotEqual(viewer.get("preview", frame=10), first)
         viewer.post("camera", reset=1)
         self.assertEqual(viewer.get("preview", frame=10), first)
+
+    def test_plays_on_the_beat_until_something_else_moves_the_playhead(self):
+        viewer = self.view(YARD)
+        began = time.monotonic()
+        played = list(sightings(viewer.start("play", frame=10, count=6)))
+        frames = [moment["frame"] for _, moment in played]
+        self.assertGreaterEqual(time.monotonic() - began, (frames[-1] - 10) / 20 - 0.01)
+        self.assertEqual((len(frames), frames[0], frames), (6, 10, sorted(set(frames))))
+        self.assertEqual(played[-1], (viewer.get("preview", frame=frames[-1]), viewer.get("moment")))
+        fast = [moment["frame"] for _, moment in sightings(viewer.start("play", frame=0, speed=30))]
+        self.assertEqual(fast[-1], 80)
+        self.assertLessEqual(len(fast), 9)  # 4 s at 30 times the speed, and 60 a second
+        for route in "moment", "play":
+            slow = sightings(viewer.start("play", frame=0, speed=0.001))
+            next(slow)
+            viewer.get(route, frame=80)
+            self.assertEqual(list(slow), [])
+        viewer.get("play", status=400, speed=0)
+        next(sightings(unfinished := viewer.start("play", frame=0, speed=0.001)))
+        viewer.quit()
+        unfinished.close()
+
+    def test_play_stops_short_of_a_failure(self):
+        viewer = self.view(YARD + "AT_START { wait(0.22); print([1][9]); }")
+        self.assertEqual([moment["frame"] for _, moment in sightings(viewer.start("play", frame=2))][-1], 4)
+
+    def test_the_state_waits_for_a_change(self):
+        viewer = self.view(YARD)
+        known = viewer.get("state")["revision"]
+        began = time.monotonic()
+        self.assertEqual(viewer.get("state", known=known, wait=0.1), {"revision": known})
+        self.assertGreaterEqual(time.monotonic() - began, 0.09)
+        waiting = viewer.start("state", known=known, wait=10)
+        viewer.post("param", name="delay", value=2)
+        self.assertEqual(json.load(waiting)["run"]["parameters"][1]["value"], "2")
 
     def test_steps_through_the_actions_of_one_instant(self):
         viewer = self.view("""DEF_ESM(M, "a") BEGIN_ESM(M) VAR(n = 0)

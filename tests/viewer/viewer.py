@@ -71,6 +71,12 @@ class Viewer:
         connection.close()
         return reply.status, json.loads(body) if reply.getheader("Content-Type") == "application/json" else body
 
+    def start(self, route, **query):
+        """Gives the reply, for its body to be read as it comes."""
+        connection = http.client.HTTPConnection(self.parts.netloc, timeout=PATIENCE)
+        connection.request("GET", f"{self.parts.path}{route}?{urlencode(query)}", headers={"Connection": "close"})
+        return connection.getresponse()
+
     def ask(self, method, route, status=200, **query):
         while (reply := self.send(method, f"{self.parts.path}{route}?{urlencode(query)}"))[0] == 202 != status:
             pass

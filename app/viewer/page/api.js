@@ -26,10 +26,12 @@
  * @typedef {{actor: number | null, movable: boolean}} Picked
  * @typedef {{name: string, kind: string, file: string | null, line: number, box?: number[],
  *   attributes: Record<string, string>}} Actor
+ * @typedef {{moment: Moment, picture: ArrayBuffer | null}} Sighting
  * @typedef {Record<string, string | number>} Query
  */
 
 const PENDING = 202;
+const LINE_FEED = 10;
 
 /** The viewer has answered, and said no. */
 export class Refusal extends Error {}
@@ -67,6 +69,43 @@ export async function request(method, route, query, onPending) {
  */
 export async function get(route, query = {}) {
   return (await request("GET", route, query)).json();
+}
+
+/**
+ * The frames in a reply of `play`, as many at a time as have arrived.
+ * @param {Response} response
+ * @returns {AsyncGenerator<Sighting[]>}
+ */
+export async function* sightingsIn(response) {
+  const reader = /** @type {ReadableStream<Uint8Array>} */ (response.body).getReader();
+  const decoder = new TextDecoder();
+  let unread = new Uint8Array();
+  /** @type {ArrayBuffer[]} a picture and its moment in turn */
+  const parts = [];
+  try {
+    for (let piece; (piece = (await reader.read().catch(() => Promise.reject(new Silence()))).value); ) {
+      const joined = new Uint8Array(unread.length + piece.length);
+      joined.set(unread);
+      joined.set(piece, unread.length);
+      unread = joined;
+      for (let start; (start = unread.indexOf(LINE_FEED) + 1); ) {
+        const end = start + Number(decoder.decode(unread.subarray(0, start)));
+        if (end > unread.length) {
+          break;
+        }
+        parts.push(unread.slice(start, end).buffer);
+        unread = unread.subarray(end);
+      }
+      const sightings = [];
+      while (parts.length >= 2) {
+        const [picture, moment] = parts.splice(0, 2);
+        sightings.push({ picture, moment: JSON.parse(decoder.decode(moment)) });
+      }
+      yield sightings;
+    }
+  } finally {
+    reader.cancel().catch(() => {});
+  }
 }
 
 /** @type {Promise<unknown>} */

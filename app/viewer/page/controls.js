@@ -25,19 +25,14 @@ function fitSlider(slider, value) {
 
 /**
  * @param {Parameter} first
- * @param {() => Promise<void>} reread fetches the state at once
  * @returns {Control}
  */
-function makeControl({ name, type, value: firstValue }, reread) {
+function makeControl({ name, type, value: firstValue }) {
   /** @type {string | null} */
   let wanted = null;
   let current = firstValue;
   const send = coalesced(async () => {
-    try {
-      await post("param", wanted === null ? { name } : { name, value: wanted });
-    } finally {
-      await reread();
-    }
+    await post("param", wanted === null ? { name } : { name, value: wanted });
   });
   const choose = (/** @type {string | null} */ value) => {
     wanted = value;
@@ -80,11 +75,8 @@ function makeEventButton(player, run, event) {
   return make("button", { name: event, onclick: () => player.act("raise", { event }) }, event, ...keys);
 }
 
-/**
- * @param {Player} player
- * @param {() => Promise<void>} reread
- */
-export function setUpControls(player, reread) {
+/** @param {Player} player */
+export function setUpControls(player) {
   /** @type {Control[]} */
   let controls = [];
   let layout = "";
@@ -94,7 +86,7 @@ export function setUpControls(player, reread) {
     const newLayout = run.parameters.map(({ name, type }) => `${name} ${type}`).join();
     if (newLayout !== layout) {
       layout = newLayout;
-      controls = run.parameters.map((parameter) => makeControl(parameter, reread));
+      controls = run.parameters.map(makeControl);
       byId("parameters").replaceChildren(...controls.flatMap(({ elements }) => elements));
     }
     controls.forEach((control, at) => control.update(run.parameters[at]));

@@ -1,6 +1,6 @@
 // @ts-check
 // Joins the parts of the page, and follows the viewer's state as the script is edited.
-import { Refusal, Silence, coalesced, get, sleep } from "./api.js";
+import { Refusal, Silence, get, sleep } from "./api.js";
 import { setUpControls } from "./controls.js";
 import { byId, setText, toast } from "./dom.js";
 import { setUpInspector } from "./inspector.js";
@@ -14,15 +14,15 @@ import { setUpTransport } from "./transport.js";
 
 /** @import {State} from "./api.js" */
 
-const POLL_MILLISECONDS = { paused: 50, playing: 150 };
+const WAIT_SECONDS = 2; // for a change, in each request
 const RETRY_MILLISECONDS = 1000;
 
 export const player = new Player();
 let revision = 0;
 
-const readState = coalesced(async () => {
+async function readState() {
   /** @type {State} */
-  const state = await get("state", { known: revision });
+  const state = await get("state", { known: revision, wait: WAIT_SECONDS });
   revision = state.revision;
   if (!state.messages) {
     return;
@@ -35,7 +35,7 @@ const readState = coalesced(async () => {
   if (state.run && state.run.edition !== player.run?.edition) {
     player.load(state.run, state.playhead ?? state.run.start);
   }
-});
+}
 
 addEventListener("unhandledrejection", (event) => {
   if (event.reason instanceof Silence) {
@@ -51,14 +51,13 @@ setUpTransport(player);
 setUpTimeline(player);
 setUpMachines(player);
 setUpStory(player);
-setUpControls(player, readState);
+setUpControls(player);
 new Stage(player, setUpInspector(player));
 
 async function follow() {
   for (;;) {
     try {
       await readState();
-      await sleep(POLL_MILLISECONDS[player.playing ? "playing" : "paused"]);
     } catch {
       revision = 0;
       showHealth("error", "the viewer has stopped");

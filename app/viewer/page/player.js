@@ -1,16 +1,18 @@
 // @ts-check
 // Where the page stands in the run: it fetches moments and pictures, and keeps time while playing.
-import { Refusal, coalesced, post, request, sleep } from "./api.js";
+import { Refusal, coalesced, post, request, sightingsIn, sleep } from "./api.js";
 import { byId, toast } from "./dom.js";
+import { decode, paint } from "./screen.js";
 
 /**
- * @import {Moment, Query, Run} from "./api.js"
+ * @import {Moment, Query, Run, Sighting} from "./api.js"
  * @typedef {{frame: number} | {time: number} | {action: number}} Position
- * @typedef {{moment: Moment, picture: Blob | null}} Sighting
  */
 
-// A run that cannot keep up skips frames, up to this many seconds of play, and then slows down.
-const LONGEST_SKIP = 0.1;
+// Play asks for this many frames at a time, so that no more can pile up on a slow connection.
+const FRAMES_A_REQUEST = 30;
+// A page that falls further behind than this drops frames.
+const LONGEST_BACKLOG = 3;
 // After this long at rest, the preview gives way to an exact picture, as fine as the screen.
 const SHARPEN_MILLISECONDS = 400;
 const WIDEST_PICTURE = 2560;
@@ -143,7 +145,7 @@ export class Player extends EventTarget {
       return;
     }
     const picture = await request("GET", "picture", { width, quick: 1 })
-      .then((reply) => reply.blob())
+      .then((reply) => reply.arrayBuffer())
       .catch(() => null); // the preview will do
     if (picture && requests === this.#requests) {
       await this.#show({ moment, picture });
@@ -167,28 +169,68 @@ export class Player extends EventTarget {
   async #play(isOver) {
     const run = /** @type {Run} */ (this.run);
     const last = run.endless ? Infinity : run.last_frame;
-    const period = 1000 / (run.fps * this.speed);
-    const longestSkip = Math.max(Math.round((1000 * LONGEST_SKIP) / period), 1);
-    let frame = Math.min(this.frame, last);
-    let due = performance.now();
-    while (!isOver()) {
-      this.position = { frame };
-      const sighting = await this.#fetch(this.position, isOver);
-      await this.#painted;
-      if (isOver()) {
-        return;
-      }
-      this.#show(sighting); // it is decoded while the next is drawn
-      const hasFailed = sighting.moment.frame < frame;
-      if (hasFailed || (frame === last && !this.loops)) {
+    for (let frame = Math.min(this.frame, last); ; ) {
+      const reached = await this.#playFrom(frame, isOver);
+      const hasFailed = reached !== null && reached < frame;
+      if (hasFailed || (reached === last && !this.loops)) {
         this.setPlaying(false);
         return;
       }
-      await sleep(due + period - performance.now());
-      const late = Math.max(Math.floor((performance.now() - due) / period), 1);
-      due = late > longestSkip ? performance.now() : due + late * period;
-      frame = frame === last ? 0 : Math.min(frame + Math.min(late, longestSkip), last);
+      if (reached === last) {
+        await sleep(1000 / (run.fps * this.speed));
+      }
+      frame = reached === null ? frame : reached === last ? 0 : reached + 1;
     }
+  }
+
+  /**
+   * @param {number} frame
+   * @param {() => boolean} isOver
+   * @returns {Promise<number | null>} the last frame that came
+   */
+  async #playFrom(frame, isOver) {
+    const giveWay = () => {
+      if (isOver()) {
+        throw new Superseded();
+      }
+    };
+    giveWay();
+    const reply = await this.#ask("play", { frame, speed: this.speed, count: FRAMES_A_REQUEST }, isOver);
+    let reached = null;
+    for await (const sightings of sightingsIn(reply)) {
+      for (const sighting of sightings.slice(-LONGEST_BACKLOG)) {
+        await this.#painted;
+        giveWay();
+        reached = sighting.moment.frame;
+        this.position = { frame: reached };
+        this.#show(sighting);
+      }
+    }
+    giveWay();
+    return reached;
+  }
+
+  /**
+   * Tells of a wait while the run gets there.
+   * @param {string} route
+   * @param {Query} query
+   * @param {() => boolean} isStale
+   */
+  async #ask(route, query, isStale) {
+    this.#requests++;
+    clearTimeout(this.#sharpening);
+    let hasWaited = false;
+    const reply = await request("GET", route, query, (reached) => {
+      if (isStale()) {
+        throw new Superseded();
+      }
+      hasWaited = true;
+      toast(`Simulating: ${reached.toFixed(1)} s`);
+    });
+    if (hasWaited) {
+      toast("");
+    }
+    return reply;
   }
 
   /**
@@ -197,39 +239,29 @@ export class Player extends EventTarget {
    * @returns {Promise<Sighting>}
    */
   async #fetch(position, isStale) {
-    this.#requests++;
-    clearTimeout(this.#sharpening);
-    let hasWaited = false;
-    const onPending = (/** @type {number} */ reached) => {
-      if (isStale()) {
-        throw new Superseded();
+    if ("frame" in position) {
+      // One request is quicker than two.
+      const sightings = [];
+      for await (const arrived of sightingsIn(await this.#ask("play", { ...position, count: 1 }, isStale))) {
+        sightings.push(...arrived);
       }
-      hasWaited = true;
-      toast(`Simulating: ${reached.toFixed(1)} s`);
-    };
+      return sightings[0];
+    }
     /** @type {Promise<Moment>} */
-    const moment = request("GET", "moment", position, onPending).then((reply) => reply.json());
+    const moment = this.#ask("moment", position, isStale).then((reply) => reply.json());
     // A run that fails in its first instant has actions to show, but no picture.
     const picture = Promise.resolve("action" in position ? moment.then(({ time }) => ({ time })) : position)
-      .then((at) => request("GET", "preview", at, onPending))
-      .then((reply) => reply.blob())
+      .then((at) => this.#ask("preview", at, isStale))
+      .then((reply) => reply.arrayBuffer())
       .catch(() => null);
-    const sighting = { moment: await moment, picture: await picture };
-    if (hasWaited) {
-      toast("");
-    }
-    return sighting;
+    return { moment: await moment, picture: await picture };
   }
 
   /** @param {Sighting} sighting */
   #show({ moment, picture }) {
-    const decoded = picture && createImageBitmap(picture, { colorSpaceConversion: "none" });
-    this.#painted = Promise.all([decoded, this.#painted]).then(([bitmap]) => {
-      if (bitmap) {
-        if (this.#canvas.width !== bitmap.width || this.#canvas.height !== bitmap.height) {
-          Object.assign(this.#canvas, { width: bitmap.width, height: bitmap.height });
-        }
-        this.#canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(bitmap);
+    this.#painted = Promise.all([picture && decode(picture), this.#painted]).then(([image]) => {
+      if (image) {
+        paint(this.#canvas, image);
       }
       if (moment.edition === this.run?.edition) {
         this.moment = moment;

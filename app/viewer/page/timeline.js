@@ -12,7 +12,7 @@ import { byId, make, setText, stateColor } from "./dom.js";
 const LANE_HEIGHT = 22;
 const RULER_HEIGHT = 28;
 const LEAST_LABEL_GAP = 64;
-const REFRESH_MILLISECONDS = 150;
+const REFRESH_MILLISECONDS = 250;
 
 /**
  * Clears the canvas, and scales it to the screen's pixels.
