@@ -3,13 +3,16 @@
 #include "runtime/base/unicode.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unictype.h>
 #include <uniname.h>
+#include <uninorm.h>
 
 // A whole character less than the scanner takes at once.
 #define MAX_NAME_SIZE 250
+#define NAME_ROOM 260
 
 size_t scan_name_size(const char *bytes, size_t size) {
     const char *at = bytes;
@@ -56,21 +59,32 @@ size_t scan_stray_character(Parser *parser, const char *bytes, Place place) {
     return place.length;
 }
 
+// An accented letter may be stored whole or in parts. Both make one name, spelt as it was first
+// met.
+static const char *intern(Parser *parser, Place place) {
+    char written[NAME_ROOM], composed[3 * NAME_ROOM]; // a form is at most three times as long
+    snprintf(written, sizeof written, "%.*s", (int)place.length, place.source->text + place.offset);
+    size_t size = sizeof composed;
+    bool is_composed = utf8_length(written, strlen(written)) < strlen(written) &&
+                       u8_normalize(UNINORM_NFC, (const uint8_t *)written, strlen(written) + 1,
+                                    (uint8_t *)composed, &size);
+    const char *key = is_composed ? composed : written;
+    char *name = map_get(parser->words, key);
+    if (!name) {
+        name = heap_format(parser->heap, "%s", written);
+        map_put(parser->heap, parser->words,
+                is_composed ? heap_format(parser->heap, "%s", key) : name, name);
+    }
+    return name;
+}
+
 Node *scan_name(Parser *parser, Place place) {
     if (place.length > MAX_NAME_SIZE) {
         parser_error(parser, place, "this name has over %d bytes, which is the limit",
                      MAX_NAME_SIZE);
     }
-    char *name =
-        heap_format(parser->heap, "%.*s", (int)place.length, place.source->text + place.offset);
     Node *node = node_new(parser, NODE_NAME, place, NULL, NULL, NULL);
-    node->name = map_get(parser->words, name);
-    if (node->name) {
-        heap_free(parser->heap, name);
-    } else {
-        map_put(parser->heap, parser->words, name, name);
-        node->name = name;
-    }
+    node->name = intern(parser, place);
     return node;
 }
 
