@@ -44,10 +44,6 @@ static Thunk guard_thunk(Context *context, Term *term) {
     return thunk_of(context, term, EFFECTS_OF_ACTING, "a guard");
 }
 
-static const Symbol *root_symbol(const Term *address) {
-    return (address->kind == TERM_ELEMENT ? address->a : address)->symbol;
-}
-
 // A list of all that the address could come to be.
 static Term *candidates_of(const Context *context, Term *address) {
     Type list = type_list_of(address->type);

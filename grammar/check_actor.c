@@ -97,8 +97,7 @@ static CatalogueEntry *constructor_called(const Context *context, const Node *sh
 }
 
 // The constructor of a declared actor, through its prototypes; NULL where only the run can tell.
-static CatalogueEntry *known_constructor(Checker *checker, const Term *actor) {
-    const Symbol *symbol = (actor->kind == TERM_ELEMENT ? actor->a : actor)->symbol;
+static CatalogueEntry *known_constructor(Checker *checker, const Symbol *symbol) {
     for (int depth = 0; depth < MAX_NESTING && symbol && symbol->kind == SYMBOL_ACTOR; depth++) {
         const Node *shape = symbol->declaration->first->next;
         Context context = context_in(checker, symbol->scope);
@@ -193,8 +192,24 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
     return (Found){-1, TYPE_INVALID};
 }
 
+const char *own_attribute_hint(const Context *context, const char *name) {
+    Checker *checker = context->checker;
+    const Symbol *actor = context->actor;
+    if (!actor || strchr(actor->name, '#')) { // a script cannot write that name
+        return NULL;
+    }
+    Speller unused = speller_for(name);
+    bool has_it = find_field(context, name, &unused) ||
+                  map_get(&checker->catalogue.attributes, name) ||
+                  parameter_of(checker, known_constructor(checker, actor), name, &unused);
+    return has_it ? heap_format(checker->scratch, "; the actor's own is '%s%s.%s'", actor->name,
+                                actor->count ? "[index]" : "", name)
+                  : NULL;
+}
+
 Term *check_attribute(Context *context, Term *actor, const Node *member) {
-    Found found = find_attribute(context, known_constructor(context->checker, actor), member);
+    Found found =
+        find_attribute(context, known_constructor(context->checker, root_symbol(actor)), member);
     Term *get =
         term_native(context, &form_get, type_stored(found.type), member->place, actor, NULL);
     get->detail = found.id;
@@ -330,7 +345,7 @@ static Term *make_actor(Context *context, Making *making, const Node *shape) {
         construct(context, making, shape, making->actor ? &form_construct : &form_spawn);
     } else {
         Term *prototype = check_as(context, shape, TYPE_ACTOR, "the shape");
-        making->constructor = known_constructor(context->checker, prototype);
+        making->constructor = known_constructor(context->checker, root_symbol(prototype));
         if (making->actor) {
             term_add(context, making->steps,
                      term_native(context, &form_inherit, TYPE_VOID, shape->place, making->actor,
@@ -367,6 +382,7 @@ void check_actor_parts(Checker *checker, Symbol *symbol) {
     }
     Entry entry = begin_routine(&context, EFFECT_WAITS, "an actor's declaration");
     context.is_declaring = true;
+    context.actor = symbol;
     Term *index = declare_index(&context, symbol);
     Making making = {.steps = term_new(&context, TERM_SEQUENCE, TYPE_VOID, node->place)};
     Term *actor = term_variable(&context, symbol, NULL, symbol->place);

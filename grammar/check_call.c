@@ -46,10 +46,9 @@ static Term *settle_item(const Context *context, Term *argument, Type declared, 
 }
 
 static void note_raise(const Term *call) {
-    const Term *event = call->items.items[0];
-    event = event->kind == TERM_ELEMENT ? event->a : event;
-    if (event->symbol) {
-        event->symbol->uses--;
+    Symbol *event = root_symbol(call->items.items[0]);
+    if (event) {
+        event->uses--;
     }
 }
 

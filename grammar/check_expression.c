@@ -110,7 +110,8 @@ Term *unknown_name(const Context *context, const Node *name) {
     }
     Speller speller = speller_for(name->name);
     suggest_names(context, &speller);
-    const char *habit = habit_of_name(name->name);
+    const char *own = own_attribute_hint(context, name->name);
+    const char *habit = own ? own : habit_of_name(name->name);
     const char *after = name->place.source->text + name->place.offset + name->place.length;
     after += strspn(after, " ");
     if (!speller.best && after[0] == '=' && after[1] != '=') {

@@ -144,7 +144,8 @@ typedef struct {
     Type result;
     Local *locals;
     int loops, task_depth;
-    bool is_declaring; // attributes are live here
+    bool is_declaring;   // attributes are live here
+    const Symbol *actor; // whose declaration this is, or NULL
     bool is_in_action;
     int *doubts;    // while this is set, errors are only counted here
     bool is_branch; // of `together` or `start`
@@ -248,6 +249,10 @@ static inline Type type_stored(Type type) {
 static inline bool is_invalid(const Term *term) {
     return type_base(term->type) == TYPE_INVALID;
 }
+// That of `C` in `C` and in `C[i]`; may be NULL.
+static inline Symbol *root_symbol(const Term *term) {
+    return (term->kind == TERM_ELEMENT ? term->a : term)->symbol;
+}
 static inline MachineClass *class_at(const Checker *checker, int number) {
     return &checker->program->classes.items[number];
 }
@@ -331,6 +336,8 @@ void declare_attributes(Checker *checker);
 int add_attribute(const Context *context, AttributeInfo info, Place place);
 void check_actor_parts(Checker *checker, Symbol *symbol);
 Term *check_construction(Context *context, const Node *node, CatalogueEntry *entry);
+// For a name that is not declared: "; ..." if the actor in declaration has that attribute, or NULL.
+const char *own_attribute_hint(const Context *context, const char *name);
 Term *check_spawn(Context *context, const Node *node);
 Term *check_attribute(Context *context, Term *actor, const Node *member);
 void check_writable(const Context *context, int attribute, Place place);
