@@ -136,6 +136,19 @@ static bool takes_function(Checker *checker, CatalogueEntry *entry) {
     return false;
 }
 
+static bool names_function(const Context *context, const Node *node) {
+    if (node->kind != NODE_NAME) {
+        return false;
+    }
+    const Local *local = local_find(context, node->name);
+    const Symbol *symbol = symbol_find(context->scope, node->name);
+    const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
+    if (local) {
+        return local->signature != NULL;
+    }
+    return symbol ? symbol->kind == SYMBOL_FUNCTION : entry && entry->role == ROLE_FUNCTION;
+}
+
 // Each argument is checked once, however many overloads are tried.
 static bool types_fit(Context *context, const Signature *signature, Arguments *arguments,
                       bool may_be_function) {
@@ -198,19 +211,6 @@ CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Argumen
     check_error(context, arguments->call->place, "these arguments fit no form of %s: %s",
                 first->name, buffer_text(&forms));
     return NULL;
-}
-
-bool names_function(const Context *context, const Node *node) {
-    if (node->kind != NODE_NAME) {
-        return false;
-    }
-    const Local *local = local_find(context, node->name);
-    const Symbol *symbol = symbol_find(context->scope, node->name);
-    const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
-    if (local) {
-        return local->signature != NULL;
-    }
-    return symbol ? symbol->kind == SYMBOL_FUNCTION : entry && entry->role == ROLE_FUNCTION;
 }
 
 // A named function is called with as many of the parameters as it takes.

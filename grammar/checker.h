@@ -178,7 +178,6 @@ Context context_in(Checker *checker, Scope *scope);
 void declare_outer_level(Checker *checker);
 void declare(Checker *checker, Scope *scope, const Node *node);
 void declare_machine_blocks(Checker *checker);
-Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const Node *name);
 Symbol *symbol_find(const Scope *scope, const char *name);
 // Offers all names that could stand here.
 void suggest_names(const Context *context, Speller *speller);
@@ -311,7 +310,6 @@ const Signature *signature_from_text(Checker *checker, const char *text);
 const char *argument_name(const Node *argument);
 // -1 for an unknown name.
 int parameter_number(const Signature *signature, const char *name);
-bool names_function(const Context *context, const Node *node);
 bool bind_arguments(Context *context, const Signature *signature, Arguments *arguments);
 // Picks the first overload that fits, and binds the arguments; NULL after an error.
 CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Arguments *arguments);

@@ -43,7 +43,7 @@ void suggest_names(const Context *context, Speller *speller) {
     suggest_keys(&context->checker->catalogue.names, speller);
 }
 
-Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const Node *name) {
+static Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const Node *name) {
     Symbol *symbol = HEAP_NEW(checker->scratch, Symbol);
     *symbol = (Symbol){.kind = kind,
                        .name = heap_format(checker->heap, "%s", name->name),

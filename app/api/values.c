@@ -134,7 +134,8 @@ tk_status tk_find_actor(tk_world *world, const char *name, tk_actor *actor) {
     return world_refuse(world, "there is no actor '%s'%s", name, speller_hint(&speller));
 }
 
-tk_status attribute_to_read(tk_world *world, tk_actor actor, const char *name, Attribute *found) {
+static tk_status attribute_to_read(tk_world *world, tk_actor actor, const char *name,
+                                   Attribute *found) {
     World *runtime = world_runtime(world);
     *found = (Attribute){.runtime = runtime, .actor = find_actor(runtime, actor)};
     if (!found->actor) {

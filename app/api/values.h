@@ -17,8 +17,7 @@ typedef struct {
     const AttributeInfo *info;
 } Attribute;
 
-// Both refuse a removed actor and an unknown name. The second refuses a read-only attribute too,
-// a value that does not fit unless it is NULL, and a world that may not change.
-tk_status attribute_to_read(tk_world *world, tk_actor actor, const char *name, Attribute *found);
+// Refuses a removed actor, an unknown or read-only attribute, a value that does not fit unless it
+// is NULL, and a world that may not change.
 tk_status attribute_to_write(tk_world *world, tk_actor actor, const char *name,
                              const tk_value *value, Attribute *found);

@@ -91,7 +91,7 @@ static void print_roff_options(const Verb *verb) {
     }
 }
 
-void help_print_manual(void) {
+static void print_manual(void) {
     printf(".TH TOOKIMA 1 \"\" \"tookima %s\" \"User Commands\"\n.nh\n.ad l\n", tk_version());
     puts(".SH NAME\ntookima \\- " SUMMARY "\n.SH SYNOPSIS");
     for (const Verb *const *verb = verbs; *verb; verb++) {
@@ -123,7 +123,7 @@ static const Option help_options[] = {
 
 static int help(Command *command) {
     if (option_text(command, "--man")) {
-        help_print_manual();
+        print_manual();
     } else if (option_text(command, "--markdown")) {
         reference_print_markdown(command->heap);
     } else if (option_text(command, "--names")) {

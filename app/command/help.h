@@ -7,7 +7,6 @@
 void help_print_usage(const char *name);
 // Prints words from the cursor, which stands at `column`, with further lines indented that far.
 void help_print_wrapped(const char *text, int column);
-void help_print_manual(void);
 
 // False if no built-in, library definition or topic has that name.
 bool reference_print_entry(Heap *heap, const char *name);

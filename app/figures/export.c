@@ -91,7 +91,7 @@ void json_write_text(FILE *stream, const char *text) {
     fputc('"', stream);
 }
 
-void json_write_number(FILE *stream, double number) {
+static void json_write_number(FILE *stream, double number) {
     if (isfinite(number)) {
         fprintf(stream, "%.10g", number);
     } else {

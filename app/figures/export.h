@@ -13,5 +13,3 @@ void results_write_json(FILE *stream, const Results *results, bool with_values);
 
 // A JSON string that is also safe inside a page's script element.
 void json_write_text(FILE *stream, const char *text);
-// Ten digits, or null where the number is not finite.
-void json_write_number(FILE *stream, double number);
