@@ -75,6 +75,17 @@ fi
 interrupt HUP ball.tk -D end=1e5 -o film.mp4
 interrupt INT ball.tk -D end=1e5 -o film.mp4
 
+# A page's film lies on no disk while the other runs of its study go on.
+mkdir study
+cat ball.tk - >study/long.tk <<<'PARAM(endless = 0) AT_START { while (endless > 0) { wait(1e-8); } } AT_START { if (endless > 0) for (i in 0..1e5) print(i); }'
+"$TOOKIMA" study/long.tk --sweep endless=0,1 -o study/a.html >"$OUT" 2>"$ERR" &
+await "grep -qx 50000 '$OUT'"
+left=$(find study -name '*.mp4')
+kill $!
+wait $! 2>/dev/null || true
+same "$left" ""
+same "$(ls -A study)" long.tk
+
 # A closed pipe ends it quietly.
 { "$TOOKIMA" busy.tk --no-frames --trace trace 2>"$ERR" || echo $? >status; } | head -1 >"$OUT"
 prints 1

@@ -35,7 +35,7 @@ Page *page_plan(Run *run) {
     Page *page = HEAP_NEW(command->heap, Page);
     page->file = output_open(command->heap, path);
     if (run->output) {
-        const char *name = heap_format(command->heap, ".tookima-%ld-page.mp4", (long)getpid());
+        const char *name = heap_format(command->heap, ".tookima-%ld-page.part.mp4", (long)getpid());
         const char *video = path_beside(command->heap, path, name);
         size_t size = strlen(video) + 1;
         run->output = page->video =
@@ -71,12 +71,17 @@ void page_watch(Study *study) {
     }
 }
 
+void page_take_film(Study *study) {
+    Page *page = study->page;
+    if (page->video) {
+        page->film.mp4 = file_read(study->run->command->heap, page->video, MAX_FILM_SIZE);
+        unlink(page->video);
+    }
+}
+
 void page_finish(Study *study) {
     Command *command = study->run->command;
     Page *page = study->page;
-    if (page->video) {
-        page->film.mp4 = file_read(command->heap, page->video, MAX_FILM_SIZE);
-    }
     logbook_close(page->logbook);
     page_write(page->file->stream, &study->results, page->logbook, &page->film);
     command_commit(command, page->file, "the page");

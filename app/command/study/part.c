@@ -129,6 +129,9 @@ static void *watch(Run *run) {
 
 static void conclude(Run *run, void *state) {
     Study *study = state;
+    if (study && study->page) {
+        page_take_film(study);
+    }
     if (study && study->watched) {
         FigureList list;
         tk_settings settings = tk_world_settings(run->world);

@@ -39,8 +39,10 @@ int merge_figures(Command *command, const char *output);
 bool page_is_wanted(const Command *command);
 // Opens the page's file, and points run->output at its film.
 struct Page *page_plan(Run *run);
-// Call the first once study->watched is open, and the second when the results are complete.
+// In turn: once study->watched is open; before the other runs, so that a kill during those leaves
+// no video behind; and when the results are complete.
 void page_watch(Study *study);
+void page_take_film(Study *study);
 void page_finish(Study *study);
 
 // Refuses a path whose extension is not one of the formats. "-" is CSV.
