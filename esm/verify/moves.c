@@ -188,13 +188,16 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
     bool is_enabled = step_is_enabled(lead->machine, lead->action, step);
     move->is_certain = oracle->made == 0;
     explorer->has_guessed |= !move->is_certain;
-    if (!is_enabled || (explorer->decided == lead->machine && !step->partner)) {
+    const Lead *preferred = explorer->preferred;
+    bool is_outranked = preferred && preferred != lead && preferred->machine == lead->machine;
+    if (!is_enabled || (is_outranked && !step->partner)) {
         return;
     }
     const Port *port = step->target ? step->target : step->source;
     // The library's machines count on the order of their actions, as a run keeps to it.
-    if (move->is_certain && lead->action->place.source->built_in && !(explorer->focus && port)) {
-        explorer->decided = lead->machine;
+    if (move->is_certain && !is_outranked && lead->action->place.source->built_in &&
+        !(explorer->focus && port)) {
+        explorer->preferred = lead;
     }
     explorer->has_certain |= move->is_certain;
     move->is_on_motion = oracle->guessed & GUESS_MOTION;
@@ -358,7 +361,7 @@ static inline bool is_in_focus(const Explorer *explorer, const Machine *machine)
 }
 
 static void follow_actions(Explorer *explorer) {
-    explorer->decided = NULL;
+    explorer->preferred = NULL;
     explorer->leads.count = 0;
     ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
         const State *state = machine_state(machine);

@@ -59,7 +59,7 @@ struct Explorer {
     size_t lead, outcomes, failures;
     bool has_certain, has_guessed, is_done;
     const Place *hope;
-    const Machine *decided; // an earlier action of its own goes first
+    const Lead *preferred; // it outranks the later actions of its machine
     Possibility possibility;
     struct {
         Entry entry;

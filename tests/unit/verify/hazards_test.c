@@ -2,8 +2,7 @@
 #include "app/verify/compiling.h"
 #include "grammar/hazards/hazards.h"
 #include "tests/support/support.h"
-
-#include <stdlib.h>
+#include "tests/unit/verify/watcher.h"
 
 enum { MAX_DEPTH = 3, SEEDS_A_SCRIPT = 3, MAX_ACTIONS = 400 };
 
@@ -197,8 +196,7 @@ static void try_script(Heap *heap, const char *text, Tally *tally) {
 }
 
 START_TEST(every_failure_of_a_run_is_a_hazard) {
-    const char *wanted = getenv("SYSTEMS");
-    int count = wanted ? (int)strtol(wanted, NULL, 10) : 150;
+    int count = system_count(150);
     Tally tally = {0};
     for (int seed = 1; seed <= count; seed++) {
         Heap heap = heap_open(&system_allocator);

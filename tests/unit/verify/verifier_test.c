@@ -1,14 +1,11 @@
 // The verifier against SPIN and against real runs, on random systems. SYSTEMS=n tries more.
-#include "app/verify/replay_file.h"
 #include "app/verify/verification.h"
-#include "esm/verify/table.h"
 #include "grammar/abstract/abstract.h"
 #include "runtime/base/process.h"
 #include "tests/support/support.h"
+#include "tests/unit/verify/watcher.h"
 
-#include <stdlib.h>
-
-enum { VARIABLES = 2, CHANNELS = 2, STATES = 3, MAX_MACHINES = 3, MAX_RUN_STEPS = 1500 };
+enum { VARIABLES = 2, CHANNELS = 2, STATES = 3 };
 
 typedef struct {
     Heap *heap;
@@ -135,11 +132,6 @@ static const char *random_system(Heap *heap, uint64_t seed, bool is_rich) {
     return buffer_text(&maker->text);
 }
 
-static int system_count(int usual) {
-    const char *asked = getenv("SYSTEMS");
-    return asked ? (int)strtol(asked, NULL, 10) : usual;
-}
-
 static const VerifyOptions usual_limits = {.max_states = 300000, .max_bytes = 1 << 28};
 
 static const char *run_spin(Heap *heap, Buffer promela) {
@@ -178,96 +170,20 @@ START_TEST(verdicts_and_counts_agree_with_spin) {
     }
 }
 
-typedef struct {
-    Monitor monitor;
-    Heap *heap;
-    Table found;
-    Simulation *run;
-    const char *script;
-    size_t steps;
-    bool awaits_receiver;
-} Watcher;
-
-// What a model and a run both show.
-static uint32_t number_of_state(Watcher *watcher, const Simulation *simulation) {
-    uint64_t words[2 * MAX_MACHINES + CHANNELS + VARIABLES + 1] = {0};
-    size_t count = 0;
-    ARRAY_EACH (const Machine, machine, simulation->machines) {
-        words[count++] = (uint64_t)machine->state;
-        words[count++] = (uint64_t)machine->blocked;
-    }
-    ARRAY_EACH (const Channel, channel, simulation->channels) {
-        words[count++] = channel->count;
-    }
-    ARRAY_EACH (const Variable, variable, simulation->program->classes.items[0].variables) {
-        if (variable->name[0] == 'v') {
-            words[count++] = (uint64_t)simulation->world.variables.items[variable->slot].number;
-        }
-    }
-    return table_number(watcher->heap, &watcher->found, words, count);
-}
-
-static void note_found(void *watcher, Simulation *model) {
-    number_of_state(watcher, model);
-}
-
-static void expect_found(Monitor *monitor, const Machine *machine) {
-    Watcher *watcher = (Watcher *)monitor;
-    size_t known = watcher->found.ends.count;
-    if (watcher->awaits_receiver) {
-        watcher->awaits_receiver = false;
-    } else if (number_of_state(watcher, watcher->run) == known) {
-        ck_abort_msg("the search missed the state after step %zu, of %s, in\n%.3000s",
-                     watcher->steps, machine_name(machine), watcher->script);
-    }
-    if (++watcher->steps % MAX_RUN_STEPS == 0) {
-        world_fail(&watcher->run->world, "enough");
-    }
-}
-
-static void expect_after_action(Monitor *monitor, const Machine *machine, const Action *action) {
-    (void)action;
-    expect_found(monitor, machine);
-}
-
-static void note_send(Monitor *monitor, const Port *sender, const Value *message) {
-    (void)message;
-    ((Watcher *)monitor)->awaits_receiver = sender->channel->capacity == 0;
-}
-
-static void watch_runs(Watcher *watcher, const tk_program_options *scripts) {
-    tk_program *program;
-    ck_assert_int_eq(tk_compile(scripts, &program), TK_OK);
-    for (uint64_t seed = 1; seed <= 4; seed++) {
-        tk_world *world;
-        ck_assert_int_eq(tk_open(program, &(tk_world_options){.seed = seed, .fps = seed}, &world),
-                         TK_OK);
-        watcher->run = world->simulation;
-        watcher->awaits_receiver = false;
-        simulation_add_monitor(watcher->run, &watcher->monitor);
-        tk_finish(world);
-        tk_close(world);
-    }
-    tk_program_free(program);
-}
-
 START_TEST(every_state_of_a_run_is_found) {
     size_t steps = 0;
     for (int seed = 1, searched = 0; searched < system_count(40); seed++) {
         Heap heap = heap_open(&system_allocator);
         tk_script script = {"random.tk", random_system(&heap, (uint64_t)seed, true)};
         tk_program_options scripts = {.scripts = &script, .script_count = 1};
-        Watcher watcher = {
-            {.acted = expect_after_action, .blocked = expect_found, .sent = note_send},
-            .heap = &heap,
-            .script = script.text};
-        VerifyOptions options = {
-            .max_states = 20000, .max_bytes = 1 << 28, .visit = note_found, .context = &watcher};
-        const Findings *findings = verify_scripts(&heap, &scripts, &options);
+        Watcher watcher = watcher_new(&heap, &scripts);
+        const Findings *findings = watcher_search(&watcher, 20000);
         ck_assert_msg(findings->verdict != VERDICT_BROKEN, "%s in\n%.3000s", findings->finding.text,
                       script.text);
         if (findings->verdict == VERDICT_HOLDS) {
-            watch_runs(&watcher, &scripts);
+            for (uint64_t run = 1; run <= 4; run++) {
+                watcher_run(&watcher, run);
+            }
             steps += watcher.steps;
             searched++;
         }
@@ -276,24 +192,9 @@ START_TEST(every_state_of_a_run_is_found) {
     ck_assert_uint_gt(steps, 1000);
 }
 
-static void keep_message(void *context, const tk_message *message) {
-    if (message->severity == TK_ERROR) {
-        error_set(context, "%s", message->text);
-    }
-}
-
-static void stop_after_replay(Monitor *monitor, const Machine *machine, const Action *action) {
-    (void)monitor;
-    (void)action;
-    if (!machine->simulation->pilot) {
-        world_fail(&machine->simulation->world, "enough");
-    }
-}
-
 START_TEST(a_replay_breaks_the_invariant) {
     for (int seed = 1, played = 0; played < system_count(40); seed++) {
         Heap heap = heap_open(&system_allocator);
-        Error told = {""};
         tk_script script = {"random.tk",
                             heap_format(&heap,
                                         "%sINVARIANT(v0 + v1 < 3 || M0 != \"s2\" || M1 == \"s0\")",
@@ -302,24 +203,7 @@ START_TEST(a_replay_breaks_the_invariant) {
         const Findings *findings = verify_scripts(
             &heap, &scripts, &(VerifyOptions){.max_states = 5000, .max_bytes = 1 << 28});
         if (findings->verdict == VERDICT_BROKEN) {
-            const char *path = write_file(&heap, temporary_folder(&heap), "a.replay", "");
-            replay_write(&heap, &findings->replay, path);
-            Steering steering = steering_new(replay_read(&heap, path));
-            tk_program *program;
-            tk_world *world;
-            tk_world_options options = {
-                .seed = 1, .endless = true, .host = {keep_message, .context = &told}};
-            ck_assert_int_eq(program_compile(&scripts, &steering.rewrite, &program), TK_OK);
-            ck_assert_int_eq(tk_open(program, &options, &world), TK_OK);
-            // Steps without end may follow, and need not be waited for.
-            simulation_add_monitor(world->simulation, &(Monitor){.acted = stop_after_replay});
-            tk_advance(world, 1000);
-            Buffer story = {0};
-            describe_findings(&heap, &story, findings);
-            ck_assert_msg(replay_progress(world->simulation)->broke_invariant,
-                          "%s\n%.1900s\n%.1700s", told.message, script.text, buffer_text(&story));
-            tk_close(world);
-            tk_program_free(program);
+            expect_replay_to_break(&heap, &scripts, findings);
             played++;
         }
         heap_close(&heap);
