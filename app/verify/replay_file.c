@@ -39,11 +39,15 @@ static void append(Heap *heap, json_t *object, const char *key, json_t *item) {
     }
 }
 
+static json_t *pack_action(ActionName name) {
+    return json_pack("{ss ss ss si}", "machine", name.machine, "from", name.from, "to", name.to,
+                     "rank", name.rank);
+}
+
 static void put_step(Heap *heap, json_t *object, const ReplayStep *step) {
     if (step->kind == REPLAY_ACTION) {
-        json_object_update_new(object,
-                               json_pack("{s[ii] sb}", "action", step->action.machine,
-                                         step->action.action, "on_motion", step->is_on_motion));
+        json_object_update_new(object, json_pack("{so sb}", "action", pack_action(step->action),
+                                                 "on_motion", step->is_on_motion));
     } else if (step->kind == REPLAY_TIME) {
         json_object_update_new(object, json_pack("{sf sf}", "least_delay", step->least_delay,
                                                  "least_time", step->least_time));
@@ -52,17 +56,17 @@ static void put_step(Heap *heap, json_t *object, const ReplayStep *step) {
         append(heap, object, "waits", json_integer(*number));
     }
     ARRAY_EACH (const ActionName, timer, step->timers) {
-        append(heap, object, "timers", json_pack("[ii]", timer->machine, timer->action));
+        append(heap, object, "timers", pack_action(*timer));
     }
-    ARRAY_EACH (const int, number, step->events) {
-        append(heap, object, "events", json_integer(*number));
+    ARRAY_EACH (const char *const, event, step->events) {
+        append(heap, object, "events", json_string(*event));
     }
     ARRAY_EACH (const Stretch, stretch, step->begun) {
         append(heap, object, "begun", json_string(stretch_names[*stretch]));
     }
     ARRAY_EACH (const Decision, decision, step->decisions) {
         append(heap, object, "decisions",
-               json_pack("[Io?]", (json_int_t)decision->site, json_real(decision->value)));
+               json_pack("[so?]", decision->site, json_real(decision->value)));
     }
 }
 
@@ -117,9 +121,16 @@ static int read_number(const Reader *reader, const json_t *number) {
     return (int)json_integer_value(number);
 }
 
-static ActionName read_action(const Reader *reader, const json_t *pair) {
-    return (ActionName){read_number(reader, json_array_get(pair, 0)),
-                        read_number(reader, json_array_get(pair, 1))};
+static const char *read_name(const Reader *reader, const json_t *name) {
+    require(reader, json_is_string(name), "names");
+    return heap_format(reader->heap, "%s", json_string_value(name));
+}
+
+static ActionName read_action(const Reader *reader, const json_t *object) {
+    return (ActionName){read_name(reader, json_object_get(object, "machine")),
+                        read_name(reader, json_object_get(object, "from")),
+                        read_name(reader, json_object_get(object, "to")),
+                        read_number(reader, json_object_get(object, "rank"))};
 }
 
 static double read_seconds(const json_t *object, const char *key) {
@@ -150,7 +161,7 @@ static ReplayStep read_step(const Reader *reader, const json_t *object) {
         ARRAY_PUSH(heap, step.timers, read_action(reader, item));
     }
     EACH_ITEM(item, object, "events") {
-        ARRAY_PUSH(heap, step.events, read_number(reader, item));
+        ARRAY_PUSH(heap, step.events, read_name(reader, item));
     }
     EACH_ITEM(item, object, "begun") {
         ARRAY_PUSH(heap, step.begun,
@@ -159,7 +170,7 @@ static ReplayStep read_step(const Reader *reader, const json_t *object) {
     EACH_ITEM(item, object, "decisions") {
         const json_t *value = json_array_get(item, 1);
         ARRAY_PUSH(heap, step.decisions,
-                   (Decision){(uint32_t)read_number(reader, json_array_get(item, 0)),
+                   (Decision){read_name(reader, json_array_get(item, 0)),
                               json_is_number(value) ? json_number_value(value) : NAN});
     }
     return step;

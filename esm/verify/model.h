@@ -23,11 +23,12 @@ typedef ARRAY(Place) Places;
 typedef struct {
     const Program *program;
     ARRAY(Tracked) tracked;
-    Remarks gaps;     // what the model does not cover
-    Places checked;   // of what a thorough model keeps because it may fail,
-    Places unchecked; // and of such operations that it leaves to motion
-    bool is_network;  // its machines are the library's, and share nothing but channels
-    uint64_t digest;  // of the sources
+    Remarks gaps;            // what the model does not cover
+    Places checked;          // of what a thorough model keeps because it may fail,
+    Places unchecked;        // and of such operations that it leaves to motion
+    bool is_network;         // its machines are the library's, and share nothing but channels
+    uint64_t digest;         // of the scripts, without the library
+    const char **site_names; // NULL for a site that no replay can decide
 } Model;
 
 // Comes first among a model's modules. Its state is the Oracle.

@@ -41,7 +41,7 @@ int oracle_guess(Oracle *oracle, int count, unsigned traits) {
 void oracle_note(Oracle *oracle, double site, double value, bool is_open) {
     if (oracle->is_tracing && site > 0) {
         ARRAY_PUSH(oracle->world->heap, oracle->decisions,
-                   (NotedDecision){{(uint32_t)site, value}, is_open || oracle->next_is_open});
+                   (NotedDecision){(uint32_t)site, value, is_open || oracle->next_is_open});
     }
     oracle->next_is_open &= site == 0;
 }

@@ -34,7 +34,8 @@ typedef struct {
 } Narrowing;
 
 typedef struct {
-    Decision decision;
+    uint32_t site;
+    double value;
     bool is_open; // a run might decide otherwise
 } NotedDecision;
 

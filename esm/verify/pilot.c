@@ -4,6 +4,8 @@
 #include "esm/scheduler.h"
 #include "esm/verify/replay.h"
 
+#include <string.h>
+
 // Seconds past its least delay after which a step no longer waits for what should come due.
 #define PATIENCE_WITH_TIMERS 3
 #define PATIENCE_WITH_MOTION 10
@@ -24,8 +26,8 @@ typedef struct {
     size_t begun;           // of its stretches
     ARRAY(bool) is_decided; // for each of its decisions
     ARRAY(Ticket) tickets;
-    ARRAY(Machine *) cast, scenery; // those that the replay numbers, and the others
-    Tick instant;                   // when time last passed
+    ARRAY(Machine *) scenery; // those that the replay does not know
+    Tick instant;             // when time last passed
 } Driver;
 
 static Driver *driver_of(const World *world) {
@@ -54,16 +56,17 @@ static Ticket *ticket_at(const Driver *driver, int number) {
     return &driver->tickets.items[number];
 }
 
-static Machine *machine_at(const Driver *driver, ActionName name) {
-    if (name.machine < 0 || (size_t)name.machine >= driver->cast.count) {
-        fail_to_fit(driver);
+// The action must leave the state in which its machine stands.
+static Step step_named(const Driver *driver, ActionName name) {
+    Machine *machine = machine_named(driver->simulation, name.machine);
+    if (machine && strcmp(machine_state(machine)->name, name.from) == 0) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
+            if (strcmp(machine->states[action->to].name, name.to) == 0 && name.rank-- == 0) {
+                return (Step){.machine = machine, .action = action};
+            }
+        }
     }
-    Machine *machine = driver->cast.items[name.machine];
-    if (name.action < 0 || (size_t)name.action >= machine->class->actions.count ||
-        machine->class->actions.items[name.action].from != machine->state) {
-        fail_to_fit(driver);
-    }
-    return machine;
+    fail_to_fit(driver);
 }
 
 // One of its own waits, or of those that it forked, that is under way.
@@ -122,7 +125,8 @@ static bool pass_time(Driver *driver, const ReplayStep *step) {
     Tick least = driver->instant + tick_from_seconds(step->least_delay);
     Tick due = tick_max(driver->instant + 1, tick_from_seconds(step->least_time));
     ARRAY_EACH (const ActionName, timer, step->timers) {
-        due = tick_max(due, tick_min(machine_at(driver, *timer)->actions[timer->action].due,
+        Step named = step_named(driver, *timer);
+        due = tick_max(due, tick_min(action_state(named.machine, named.action)->due,
                                      least + tick_from_seconds(PATIENCE_WITH_TIMERS)));
     }
     ARRAY_EACH (const int, number, step->stretches) {
@@ -135,11 +139,12 @@ static bool pass_time(Driver *driver, const ReplayStep *step) {
         return come_back_at(driver, due);
     }
     driver->instant = world->now;
-    ARRAY_EACH (const int, event, step->events) {
-        if (*event < 0 || (size_t)*event >= simulation->events.count) {
+    ARRAY_EACH (const char *const, name, step->events) {
+        const Event *event = event_named(simulation, *name);
+        if (!event) {
             fail_to_fit(driver);
         }
-        instant_raise(world, *event);
+        instant_raise(world, event->number);
     }
     return true;
 }
@@ -176,9 +181,9 @@ static bool force_step(Machine *machine, const Action *action, Step *found) {
 
 static bool take_action(Driver *driver, const ReplayStep *step) {
     World *world = &driver->simulation->world;
-    Machine *machine = machine_at(driver, step->action);
-    const Action *action = &machine->class->actions.items[step->action.action];
-    Step found = {0};
+    Step found = step_named(driver, step->action);
+    Machine *machine = found.machine;
+    const Action *action = found.action;
     if (step->is_on_motion) {
         driver->step = NULL;
         Tick latest = driver->progress.last_step + tick_from_seconds(PATIENCE_WITH_MOTION);
@@ -216,13 +221,11 @@ static void hand_over(Driver *driver) {
     simulation->pilot = NULL;
 }
 
-static void sort_machines(Driver *driver) {
+static void list_scenery(Driver *driver) {
     Simulation *simulation = driver->simulation;
     ARRAY_EACH (Machine, machine, simulation->machines) {
         if (driver->playback->is_scenery[machine->class - simulation->program->classes.items]) {
             ARRAY_PUSH(simulation->world.heap, driver->scenery, machine);
-        } else {
-            ARRAY_PUSH(simulation->world.heap, driver->cast, machine);
         }
     }
 }
@@ -244,7 +247,7 @@ static bool take_step(Pilot *pilot) {
     bool is_taken = true;
     if (step->kind == REPLAY_START) {
         driver->instant = driver->simulation->world.now;
-        sort_machines(driver);
+        list_scenery(driver);
     } else if (move_scenery(driver)) {
         return true;
     } else {
@@ -268,9 +271,10 @@ static bool take_step(Pilot *pilot) {
 
 static void decide(Call *call) {
     Driver *driver = driver_of(call->world);
+    const char *site = driver->playback->site_names[(size_t)call->slots[1].number];
     for (size_t at = 0; driver->step && at < driver->step->decisions.count; at++) {
         Decision decision = driver->step->decisions.items[at];
-        if (decision.site == call->slots[1].number && !driver->is_decided.items[at]) {
+        if (!driver->is_decided.items[at] && strcmp(decision.site, site) == 0) {
             driver->is_decided.items[at] = true;
             call->slots[0] = isnan(decision.value) ? call->slots[0] : value_number(decision.value);
             return;
@@ -330,10 +334,12 @@ static void open_driver(World *world, void *state) {
     begin_step(driver, driver->playback->replay->steps.items);
 }
 
-void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery) {
+void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery,
+                   const char *const *site_names) {
     *playback = (Playback){.module = {.state_size = sizeof(Driver), .open = open_driver},
                            .replay = replay,
-                           .is_scenery = is_scenery};
+                           .is_scenery = is_scenery,
+                           .site_names = site_names};
 }
 
 const ReplayProgress *replay_progress(const Simulation *simulation) {

@@ -1,11 +1,12 @@
-// A counterexample as steps that a real run can be made to take.
+// A counterexample as steps that a real run can be made to take. Users store these, so machines,
+// actions, events and sites go by name.
 #pragma once
 
 #include "esm/simulation.h"
 
 // A comparison or a whole draw must come out so. NaN leaves it as it comes.
 typedef struct {
-    uint32_t site;
+    const char *site;
     double value;
 } Decision;
 
@@ -17,7 +18,8 @@ typedef enum {
 } Stretch;
 
 typedef struct {
-    int machine, action;
+    const char *machine, *from, *to;
+    int rank; // among the actions between those two states, as written
 } ActionName;
 
 typedef enum { REPLAY_START, REPLAY_ACTION, REPLAY_TASK, REPLAY_TIME, REPLAY_END } ReplayKind;
@@ -29,14 +31,14 @@ typedef struct {
     bool is_on_motion;              // the action waits for a condition on motion
     ARRAY(int) stretches;           // that end: a task's own, or those that come due as time passes
     ARRAY(ActionName) timers;       // that come due
-    ARRAY(int) events;              // that are raised from outside
+    ARRAY(const char *) events;     // that are raised from outside
     double least_delay, least_time; // in seconds: since the last instant, and on the clock
     ARRAY(Stretch) begun;
     ARRAY(Decision) decisions;
 } ReplayStep;
 
 typedef struct {
-    uint64_t digest;  // of the sources
+    uint64_t digest;  // the model's
     bool is_thorough; // of the model in which it was found
     const char *finding;
     ARRAY(Definition) definitions;
@@ -47,11 +49,13 @@ typedef struct {
 typedef struct {
     Module module;
     const Replay *replay;
-    const bool *is_scenery; // for each class: the search did not know its machines
-    Tick end;               // the run lasts at least until then
+    const bool *is_scenery;        // for each class: the search did not know its machines
+    const char *const *site_names; // the model's
+    Tick end;                      // the run lasts at least until then
 } Playback;
 
-void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery);
+void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery,
+                   const char *const *site_names);
 
 typedef struct {
     const Replay *replay;

@@ -1,11 +1,9 @@
 // Goes along a counterexample once more, and writes it down: for the reader, for a replay, and as
 // bounds on the times of its instants.
-#include "esm/verify/search.h"
+#include "esm/verify/sentence.h"
 #include "esm/verify/timing.h"
 
 #include <string.h>
-
-#define MAX_QUOTED 60
 
 // A timer or a wait that is under way.
 typedef struct {
@@ -28,8 +26,7 @@ typedef struct {
     int stretches;
     size_t instant;
     Gaps bounds;
-    Buffer line;
-    Place place;
+    Sentence sentence;
 } Teller;
 
 void hops_to(Search *search, uint32_t state, Hops *hops) {
@@ -43,96 +40,19 @@ void hops_to(Search *search, uint32_t state, Hops *hops) {
     }
 }
 
-const char *field_name(Search *search, const Field *field) {
-    const char *machine = field->machine ? machine_name(field->machine) : NULL;
-    switch (field->kind) {
-    case FIELD_VARIABLE:
-        return heap_format(search->heap, "%s%s%s", machine ? machine : "", machine ? "." : "",
-                           field->variable->name);
-    case FIELD_BUFFER:
-        return heap_format(search->heap, "the buffer of %s", field->channel->name);
-    case FIELD_EVENTS:
-        return "the set of raised events";
-    case FIELD_LONE_TASKS:
-        return "the set of started tasks";
-    case FIELD_CLOCK:
-        return "the order of waiting on channels";
-    default:
-        return heap_format(search->heap, "%s, with its timers and tasks,", machine);
-    }
+static const char *lasting_text(const Teller *teller, const char *text) {
+    return heap_format(teller->search->lasting, "%s", text);
 }
 
-static void quote(Teller *teller, Place place) {
-    const char *text = place.source->text + place.offset;
-    size_t written = 0;
-    for (uint32_t at = 0; at < place.length; at++) {
-        bool is_space = strchr(" \t\n", text[at]);
-        if (written >= MAX_QUOTED && (text[at] & 0xc0) != 0x80) {
-            buffer_add(teller->heap, &teller->line, "...");
-            return;
-        }
-        if (!is_space || (at && !strchr(" \t\n", text[at - 1]))) {
-            buffer_append(teller->heap, &teller->line, is_space ? " " : text + at, 1);
-            written++;
-        }
+static ActionName name_action(const Teller *teller, const Machine *machine, const Action *action) {
+    ActionName name = {.machine = lasting_text(teller, machine_name(machine)),
+                       .from = lasting_text(teller, machine->states[action->from].name),
+                       .to = lasting_text(teller, machine->states[action->to].name)};
+    for (const Action *earlier = machine->states[action->from].actions; earlier < action;
+         earlier++) {
+        name.rank += earlier->to == action->to;
     }
-}
-
-static void tell_action(Teller *teller, const Machine *machine, const Action *action,
-                        bool was_blocked, bool has_failed) {
-    const State *states = machine->class->states.items;
-    bool is_blocked = !has_failed && machine->blocked >= 0;
-    buffer_printf(teller->heap, &teller->line, "%s ", machine_name(machine));
-    if (is_blocked || action->to == action->from) {
-        buffer_printf(teller->heap, &teller->line, "in \"%s\"", states[action->from].name);
-    } else {
-        buffer_printf(teller->heap, &teller->line, "\"%s\" -> \"%s\"", states[action->from].name,
-                      states[action->to].name);
-    }
-    if (!was_blocked &&
-        (action->trigger != TRIGGER_NONE || action->condition.form != THUNK_ABSENT)) {
-        buffer_add(teller->heap, &teller->line, " on ");
-        quote(teller, action->guard_place);
-    }
-    if (action->operation != OPERATION_NONE) {
-        buffer_add(teller->heap, &teller->line, is_blocked ? ", waiting to do " : ", doing ");
-        quote(teller, action->operation_place);
-    }
-}
-
-static void tell_step(Teller *teller, const Step *step, bool has_failed) {
-    const Port *sender = step->target ? step->target : step->partner;
-    const Port *receiver = step->target ? step->partner : step->source;
-    const Action *first = sender ? sender->action : step->action;
-    teller->place = first->place;
-    tell_action(teller, sender ? sender->machine : step->machine, first,
-                sender && first->trigger != TRIGGER_NONE, has_failed);
-    if (step->partner) {
-        buffer_add(teller->heap, &teller->line, "; ");
-        tell_action(teller, receiver->machine, receiver->action, false, has_failed);
-        buffer_printf(teller->heap, &teller->line, " (line %d)",
-                      place_line(receiver->action->place));
-    }
-}
-
-static void tell_changes(Teller *teller) {
-    Search *search = teller->search;
-    World *world = &search->simulation->world;
-    bool any = false;
-    for (size_t at = 0; at < search->snapshot->touched_count; at++) {
-        const Field *field = search->snapshot->touched[at];
-        const Value *value = &world->variables.items[field->slot];
-        if (field->kind != FIELD_VARIABLE || holds_vague(world, *value) ||
-            type_base(field->variable->type) >= TYPE_VEC || field->variable->is_hidden ||
-            slots_equal(world, value, field->loaded, 1)) {
-            continue;
-        }
-        buffer_printf(teller->heap, &teller->line, "%s%s = ", any ? ", " : " [",
-                      field_name(search, field));
-        slots_format(world, &teller->line, field->variable->type, value);
-        any = true;
-    }
-    buffer_add(teller->heap, &teller->line, any ? "]" : "");
+    return name;
 }
 
 static void add_bound(Teller *teller, size_t earlier, size_t later, Tick gap, Remark cause) {
@@ -204,30 +124,19 @@ static void come_due(Teller *teller, ReplayStep *step, Pending *pending) {
     pending->is_due = true;
     bound_by(teller, pending, true);
     step->least_delay = greater(step->least_delay, pending->begun.least);
-    buffer_add(teller->heap, &teller->line, teller->place.source ? " and " : " until ");
-    teller->place = teller->place.source ? teller->place : pending->begun.place;
-    if (pending->begun.action >= 0) {
-        quote(teller, pending->begun.place);
-        buffer_printf(teller->heap, &teller->line, " of %s is due",
-                      machine_name(timer_machine(pending)));
-    } else {
-        buffer_printf(teller->heap, &teller->line, "the wait%s%s on line %d ends",
-                      pending->owner ? " of " : "",
-                      pending->owner ? machine_name(pending->owner) : "",
-                      place_line(pending->begun.place));
-    }
+    tell_due(&teller->sentence,
+             pending->begun.action >= 0 ? timer_machine(pending) : pending->owner, &pending->begun);
 }
 
 static void tell_time(Teller *teller, ReplayStep *step, const Move *move) {
     Heap *lasting = teller->search->lasting;
     const Simulation *simulation = teller->search->simulation;
     teller->instant++;
-    buffer_add(teller->heap, &teller->line, "time passes");
+    buffer_add(teller->heap, &teller->sentence.text, "time passes");
     bound_by_clock(teller, move);
     ARRAY_EACH (const MachineAction, timer, move->timers) {
-        int action = timer->action->number;
-        ARRAY_PUSH(lasting, step->timers, (ActionName){timer->machine->number, action});
-        come_due(teller, step, find_timer(teller, &timer->machine->tasks, action));
+        ARRAY_PUSH(lasting, step->timers, name_action(teller, timer->machine, timer->action));
+        come_due(teller, step, find_timer(teller, &timer->machine->tasks, timer->action->number));
     }
     ARRAY_EACH (const uint64_t, key, move->tasks) {
         Pending *pending = find_wait(teller, *key, false);
@@ -242,13 +151,14 @@ static void tell_time(Teller *teller, ReplayStep *step, const Move *move) {
         }
     }
     ARRAY_EACH (const int, event, move->events) {
-        ARRAY_PUSH(lasting, step->events, *event);
-        buffer_printf(teller->heap, &teller->line, "; %s is raised from outside",
-                      simulation->events.items[*event].name);
+        const char *name = simulation->events.items[*event].name;
+        ARRAY_PUSH(lasting, step->events, lasting_text(teller, name));
+        buffer_printf(teller->heap, &teller->sentence.text, "; %s is raised from outside", name);
     }
     step->least_time = tick_to_seconds(simulation->world.now);
     if (move->reaches_milestone) {
-        buffer_printf(teller->heap, &teller->line, "; the time is %.10g", step->least_time);
+        buffer_printf(teller->heap, &teller->sentence.text, "; the time is %.10g",
+                      step->least_time);
     }
 }
 
@@ -259,11 +169,11 @@ static void drop_pending(Teller *teller, Pending *pending) {
 
 static void tell_task(Teller *teller, ReplayStep *step, const Move *move) {
     Pending *pending = find_wait(teller, move->tasks.items[0], true);
-    buffer_printf(teller->heap, &teller->line, "a task%s%s goes on",
+    buffer_printf(teller->heap, &teller->sentence.text, "a task%s%s goes on",
                   move->step.machine ? " of " : "",
                   move->step.machine ? machine_name(move->step.machine) : "");
     if (pending) {
-        teller->place = pending->begun.place;
+        teller->sentence.place = place_for_reader(move->step.machine, pending->begun.place);
         ARRAY_PUSH(teller->search->lasting, step->stretches, pending->stretch);
         drop_pending(teller, pending);
     }
@@ -342,13 +252,15 @@ static void note_decisions(Teller *teller, ReplayStep *step) {
     const Oracle *oracle = teller->search->snapshot->oracle;
     Words open_sites = {0};
     ARRAY_EACH (const NotedDecision, noted, oracle->decisions) {
-        if (noted->is_open && !words_contain(&open_sites, noted->decision.site)) {
-            ARRAY_PUSH(teller->heap, open_sites, noted->decision.site);
+        if (noted->is_open && !words_contain(&open_sites, noted->site)) {
+            ARRAY_PUSH(teller->heap, open_sites, noted->site);
         }
     }
     ARRAY_EACH (const NotedDecision, noted, oracle->decisions) {
-        if (words_contain(&open_sites, noted->decision.site)) {
-            ARRAY_PUSH(teller->search->lasting, step->decisions, noted->decision);
+        const char *site = teller->search->model->site_names[noted->site];
+        if (site && words_contain(&open_sites, noted->site)) {
+            ARRAY_PUSH(teller->search->lasting, step->decisions,
+                       (Decision){lasting_text(teller, site), noted->value});
         }
     }
 }
@@ -360,27 +272,27 @@ static void tell_move(Teller *teller, const Move *move, bool has_failed) {
                                        [MOVE_TIME] = REPLAY_TIME};
     Search *search = teller->search;
     ReplayStep step = {.kind = kinds[move->kind]};
-    teller->line.count = 0;
-    teller->place = (Place){0};
+    teller->sentence.text.count = 0;
+    teller->sentence.place = (Place){0};
     if (move->kind == MOVE_START) {
-        buffer_add(teller->heap, &teller->line, "the run starts");
+        buffer_add(teller->heap, &teller->sentence.text, "the run starts");
     } else if (move->kind == MOVE_TASK) {
         tell_task(teller, &step, move);
     } else if (move->kind == MOVE_TIME) {
         tell_time(teller, &step, move);
     } else {
-        const Machine *machine = move->step.machine;
-        step.action = (ActionName){machine->number, move->step.action->number};
+        step.action = name_action(teller, move->step.machine, move->step.action);
         step.is_on_motion = move->is_on_motion;
-        tell_step(teller, &move->step, has_failed);
+        tell_step(&teller->sentence, &move->step, has_failed);
     }
     if (!has_failed) {
-        tell_changes(teller);
+        tell_changes(&teller->sentence, search);
     }
     note_begun(teller, &step, has_failed);
     note_decisions(teller, &step);
-    step.text = heap_format(search->lasting, "%s", buffer_text(&teller->line));
-    ARRAY_PUSH(search->lasting, search->findings->story, (Remark){teller->place, step.text});
+    step.text = lasting_text(teller, buffer_text(&teller->sentence.text));
+    ARRAY_PUSH(search->lasting, search->findings->story,
+               (Remark){teller->sentence.place, step.text});
     ARRAY_PUSH(search->lasting, search->findings->replay.steps, step);
     teller->is_told = search->explorer->stop = true;
 }
@@ -426,7 +338,10 @@ static void tell_hop(Teller *teller, Hop hop) {
 
 void tell_story(Search *search, const Hops *hops) {
     Findings *findings = search->findings;
-    Teller teller = {.listener = {hear_move, hear_failure}, .search = search, .heap = search->heap};
+    Teller teller = {.listener = {hear_move, hear_failure},
+                     .search = search,
+                     .heap = search->heap,
+                     .sentence.heap = search->heap};
     search->snapshot->oracle->is_tracing = true;
     ARRAY_EACH (const Hop, hop, *hops) {
         tell_hop(&teller, *hop);

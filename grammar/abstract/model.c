@@ -269,7 +269,10 @@ void slice(Slicer *slicer, Checker *checker, bool is_thorough, Model *model) {
                        .model = model};
     *model = (Model){.program = checker->program};
     ARRAY_EACH (const Source *, source, checker->program->sources) {
-        model->digest = hash_combine(model->digest, hash_bytes((*source)->text, (*source)->size));
+        if (!(*source)->built_in) {
+            model->digest =
+                hash_combine(model->digest, hash_bytes((*source)->text, (*source)->size));
+        }
     }
     slicer->failure_text = term_text(&slicer->context, (Place){0}, "the script calls fail()");
     spell_out_matches(slicer);
@@ -285,6 +288,7 @@ void slice(Slicer *slicer, Checker *checker, bool is_thorough, Model *model) {
             heap_fail_again(checker->heap);
         }
     }
+    name_sites(slicer);
 }
 
 static const Action *holding_action(const Slicer *slicer, const MachineClass *class,

@@ -16,6 +16,7 @@ enum {
 };
 
 typedef enum { VERSION_WHOLE, VERSION_SPAN, VERSION_ESTIMATE, VERSION_COUNT } Version;
+typedef enum { SITE_VALUE, SITE_INDEX, SITE_PART_COUNT } SitePart;
 
 // About a variable, a local, a routine and its result, a channel's cargo, or a term.
 typedef struct {
@@ -27,6 +28,7 @@ typedef struct {
     unsigned deeds;
     Routine *versions[VERSION_COUNT];
     bool is_recursive;
+    bool is_site[SITE_PART_COUNT];
     bool is_busy, is_walked, is_surveyed;
     Term *term;
 } Fact;
@@ -93,10 +95,13 @@ static inline bool waits(Term *term) {
 static inline Routine *original_at(const Slicer *slicer, Entry entry) {
     return slicer->originals.items[entry - 1];
 }
-// A term has two sites: its value, and its index.
-static inline uint32_t site_of(Slicer *slicer, const Term *term, bool is_index) {
-    return 2 * fact_of(slicer, term)->number + 1 + is_index;
-}
+
+// grammar/abstract/sites.c
+uint32_t site_number(const Fact *fact, SitePart part);
+// Makes it a site.
+uint32_t site_of(Slicer *slicer, const Term *term, SitePart part);
+// Fills the model's `site_names`.
+void name_sites(Slicer *slicer);
 
 // grammar/abstract/making.c
 // The operands may be NULL.

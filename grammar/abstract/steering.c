@@ -1,6 +1,7 @@
 // Makes a script play a replay: the same slicing finds the same sites and stretches, and the
 // script's own terms get calls to the pilot around them.
 #include "grammar/abstract/slicer.h"
+#include "runtime/base/map.h"
 
 static Term *marker(Slicer *slicer, const Builtin *builtin, const Term *at) {
     return builtin ? make_native(slicer, builtin, 0, TYPE_VOID, at, NULL, NULL) : NULL;
@@ -23,16 +24,25 @@ static Term *decided(Slicer *slicer, Term *value, uint32_t site) {
                        make_number(slicer, value, site));
 }
 
+// 0 unless the replay decides it.
+static uint32_t decided_site(const Slicer *slicer, const Fact *fact, SitePart part,
+                             const Map *decided_names) {
+    uint32_t site = site_number(fact, part);
+    const char *name = fact->term && fact->is_site[part] ? slicer->model->site_names[site] : NULL;
+    return name && map_get(decided_names, name) ? site : 0;
+}
+
 // An index is steered before its term is, which then moves.
-static void steer_sites(Slicer *slicer, const bool *is_used) {
-    for (size_t number = 0; number < slicer->facts.count; number++) {
-        Term *term = slicer->facts.items[number]->term;
-        uint32_t site = term ? site_of(slicer, term, false) : 0;
-        if (term && is_used[site + 1] && (term->kind == TERM_ELEMENT || term->items.count > 1)) {
+static void steer_sites(Slicer *slicer, const Map *decided_names) {
+    ARRAY_EACH (Fact *const, fact, slicer->facts) {
+        Term *term = (*fact)->term;
+        uint32_t site = decided_site(slicer, *fact, SITE_INDEX, decided_names);
+        if (site && (term->kind == TERM_ELEMENT || term->items.count > 1)) {
             Term **index = term->kind == TERM_ELEMENT ? &term->b : &term->items.items[1];
-            *index = decided(slicer, *index, site + 1);
+            *index = decided(slicer, *index, site);
         }
-        if (term && is_used[site] && (term->type == TYPE_BOOL || term->type == TYPE_NUMBER) &&
+        site = decided_site(slicer, *fact, SITE_VALUE, decided_names);
+        if (site && (term->type == TYPE_BOOL || term->type == TYPE_NUMBER) &&
             term->kind != TERM_LOCAL && term->kind != TERM_VARIABLE &&
             term->kind != TERM_COMPONENT) {
             *term = *decided(slicer, term_retyped(&slicer->context, term, term->type), site);
@@ -57,14 +67,13 @@ static void steer(Rewrite *rewrite, Checker *checker) {
         heap_fail(checker->heap, "the replay was made from other scripts, or they have changed "
                                  "since; run 'tookima verify' again");
     }
-    size_t site_count = 2 * slicer.facts.count + 1;
-    bool *is_used = HEAP_ARRAY(checker->scratch, bool, site_count);
+    Map decided_names = {0};
     ARRAY_EACH (const ReplayStep, step, replay->steps) {
         ARRAY_EACH (const Decision, decision, step->decisions) {
-            is_used[decision->site < site_count ? decision->site : 0] = true;
+            map_put(checker->scratch, &decided_names, decision->site, steering);
         }
     }
-    steer_sites(&slicer, is_used);
+    steer_sites(&slicer, &decided_names);
     ARRAY_EACH (const Lull, lull, slicer.lulls) {
         Fact *fact = fact_of(&slicer, lull->first);
         if (!fact->is_busy) {
@@ -82,7 +91,7 @@ static void steer(Rewrite *rewrite, Checker *checker) {
     }
     add_lengthening(&slicer);
     steering->playback = HEAP_NEW(checker->heap, Playback);
-    playback_init(steering->playback, replay, slicer.is_scenery);
+    playback_init(steering->playback, replay, slicer.is_scenery, model.site_names);
     use_module_first(checker, &steering->playback->module);
 }
 

@@ -3,17 +3,17 @@
 #include "runtime/vm/forms.h"
 
 // A truth, or a whole number of few values, becomes each of them in turn.
-static Term *settled(Slicer *slicer, Term *value, const Term *original, bool is_index, Mode mode) {
+static Term *settled(Slicer *slicer, Term *value, const Term *original, SitePart part, Mode mode) {
     if (mode != MODE_EXACT) {
         return value;
     }
     return make_native(slicer, &model_settle, value->type == TYPE_BOOL ? SETTLE_TRUTH : 0,
                        value->type, original, value,
-                       make_number(slicer, original, site_of(slicer, original, is_index)));
+                       make_number(slicer, original, site_of(slicer, original, part)));
 }
 
 static Term *settled_if_truth(Slicer *slicer, Term *value, const Term *original, Mode mode) {
-    return value->type == TYPE_BOOL ? settled(slicer, value, original, false, mode) : value;
+    return value->type == TYPE_BOOL ? settled(slicer, value, original, SITE_VALUE, mode) : value;
 }
 
 static Term *instead_of(Slicer *slicer, Term *term, Term *value, Mode mode) {
@@ -90,7 +90,7 @@ static Term *comparison(Slicer *slicer, Term *term, Mode mode) {
     }
     return add_item(
         slicer, compare,
-        make_number(slicer, term, mode == MODE_EXACT ? site_of(slicer, term, false) : 0));
+        make_number(slicer, term, mode == MODE_EXACT ? site_of(slicer, term, SITE_VALUE) : 0));
 }
 
 // Also for && and || and !.
@@ -116,7 +116,7 @@ static Term *index_in(Slicer *slicer, const Term *term, Term *list, Term *index,
         return index;
     }
     return settled(slicer, make_native(slicer, &model_index, 0, TYPE_NUMBER, term, list, index),
-                   term, true, mode);
+                   term, SITE_INDEX, mode);
 }
 
 static Term *element(Slicer *slicer, Term *term, Mode mode) {
@@ -153,7 +153,7 @@ static Term *vague_result(Slicer *slicer, Term *term, const Term *plain, Mode mo
         if (is_call_of(slicer, term, roundings[at])) {
             return settled(slicer,
                            make_native(slicer, &model_round, at, TYPE_NUMBER, term, items[0], NULL),
-                           term, false, mode);
+                           term, SITE_VALUE, mode);
         }
     }
     bool is_least = is_call_of(slicer, term, "min");
@@ -184,7 +184,7 @@ static Term *pure_call(Slicer *slicer, Term *term, Mode mode) {
     Term *vague = vague_result(slicer, term, plain, mode);
     // A replay counts on a decision each time that its site is passed.
     if (vague && vague->builtin == &model_settle) {
-        plain = settled(slicer, plain, term, false, mode);
+        plain = settled(slicer, plain, term, SITE_VALUE, mode);
     }
     return settled_if_truth(slicer, lift_end(slicer, &lift, plain, vague), term, mode);
 }
@@ -197,7 +197,7 @@ static Term *draw_from_list(Slicer *slicer, Term *term, Mode mode) {
     Term *pick = make_native(slicer, &model_pick, mode == MODE_EXACT, term->type, term, list, NULL);
     Term *value = lift_end(slicer, &lift, pick, NULL);
     return term->type == TYPE_NUMBER || term->type == TYPE_BOOL
-               ? settled(slicer, value, term, false, mode)
+               ? settled(slicer, value, term, SITE_VALUE, mode)
                : value;
 }
 
@@ -225,7 +225,7 @@ static Term *draw(Slicer *slicer, Term *term, Mode mode) {
         return settled(
             slicer,
             make_native(slicer, &model_draw, (int)draws[at].kind, term->type, term, first, second),
-            term, false, mode);
+            term, SITE_VALUE, mode);
     }
     Term *any = make_anything(slicer, term, 0);
     any->effects = EFFECT_RANDOM;

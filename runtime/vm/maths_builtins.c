@@ -46,11 +46,11 @@ UNARY(exp, exp) UNARY(log, log) UNARY(log2, log2) UNARY(log10, log10) UNARY(abs,
 UNARY(floor, floor) UNARY(ceil, ceil) UNARY(round, round) UNARY(trunc, trunc) UNARY(sign, sign)
 UNARY(fract, fract) UNARY(radians, radians) UNARY(degrees, degrees) UNARY(noise, noise)
 BINARY(atan2, atan2) BINARY(pow, pow) BINARY(hypot, hypot) BINARY(min, lesser) BINARY(max, greater)
-    // clang-format on
 
-    static void call_pi(Call *call) {
+static void call_pi(Call *call) {
     give_number(call, PI);
 }
+// clang-format on
 
 static void least_of_three(Call *call) {
     Vec3 three = take_vec(call);

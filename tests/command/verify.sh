@@ -46,9 +46,9 @@ says "is of version 2"
 echo "[]" >other.replay
 ends 1 late.tk --replay other.replay --no-frames
 says "is not a replay"
-sed -z 's/"action": \[[^]]*\]/"action": [40, 0]/' stuck.replay >bent.replay
+sed '0,/"on_motion"/s/"rank": 0/"rank": 40/' stuck.replay >bent.replay
 ends 1 "$examples/robot_cell.tk" --replay bent.replay --no-frames
-says "cannot take step 2 of the replay"
+says "cannot take step 1 of the replay"
 ends 2 verify late.tk --outside NOTHING
 
 # The machines that only a filmed line has go their own way.

@@ -114,16 +114,19 @@ static Expression variable(Writer *writer, Term *term) {
 static double work_out(Operator op, Value left, Value right) {
     double a = left.number, b = right.number;
     bool is_same = left.bits == right.bits || a == b;
+    // clang-format off
     double results[] = {[OPERATOR_ADD] = a + b,
                         [OPERATOR_SUBTRACT] = a - b,
                         [OPERATOR_MULTIPLY] = a * b,
                         [OPERATOR_DIVIDE] = b != 0 ? a / b : NAN,
                         [OPERATOR_MODULO] = b != 0 ? a - b * floor(a / b) : NAN,
-                        [OPERATOR_LESS] =
-                            a<b, [OPERATOR_LESS_OR_EQUAL] = a <= b, [OPERATOR_MORE] = a> b,
+                        [OPERATOR_LESS] = a < b,
+                        [OPERATOR_LESS_OR_EQUAL] = a <= b,
+                        [OPERATOR_MORE] = a > b,
                         [OPERATOR_MORE_OR_EQUAL] = a >= b,
                         [OPERATOR_EQUAL] = is_same,
                         [OPERATOR_NOT_EQUAL] = !is_same};
+    // clang-format on
     return results[op];
 }
 
