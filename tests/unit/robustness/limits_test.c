@@ -1,5 +1,6 @@
 // Past each limit the command refuses and names it, and within them large scripts get through.
 // All of it runs under caps on memory and processor time that work of the wrong order would break.
+#include "runtime/base/mesh.h"
 #include "tests/support/script.h"
 
 #include <stdlib.h>
@@ -317,6 +318,18 @@ START_TEST(a_model_past_a_limit_is_refused) {
     }
 }
 
+static void make_huge_mesh(void *heap) {
+    mesh_new(heap, 3, 50000001, 0);
+}
+
+// Every import comes this way, but a file that large would take a gigabyte.
+START_TEST(a_mesh_past_the_limit_is_refused) {
+    Heap heap = heap_open(&system_allocator);
+    ck_assert(!heap_try(&heap, make_huge_mesh, &heap));
+    assert_contains(heap.error.message, "at most 50000000 vertices");
+    heap_close(&heap);
+}
+
 START_TEST(too_many_files_of_code_are_refused) {
     enum { FILES = 65 };
     Heap heap = heap_open(&system_allocator);
@@ -357,6 +370,7 @@ Suite *limits_suite(void) {
     tcase_add_loop_test(tests, a_large_script_costs_in_proportion, 0, COUNT_OF(large));
     tcase_add_loop_test(tests, a_file_or_option_past_a_limit_is_refused, 0, COUNT_OF(with_input));
     tcase_add_test(tests, a_model_past_a_limit_is_refused);
+    tcase_add_test(tests, a_mesh_past_the_limit_is_refused);
     tcase_add_test(tests, too_many_files_of_code_are_refused);
     if (getenv("SLOW")) {
         tcase_add_loop_test(tests, a_script_past_a_far_limit_is_refused, 0, COUNT_OF(far_off));
