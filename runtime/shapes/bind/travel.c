@@ -6,17 +6,62 @@
 
 #include <string.h>
 
-enum { FUEL_A_SPAN = 30 };
+enum { FUEL_A_SPAN = 30, KEPT_PATHS = 64 };
 
-// The two parameters that come last in each function here.
-static Path *take_path(Call *call, const List *list) {
-    Heap *heap = call->world->heap;
-    bool smooth = take_bool(call);
-    Points points = points_from(heap, list);
-    Path *path = path_new(heap, points, take_bool(call), smooth);
-    heap_free(heap, (void *)points.items);
-    call->world->fuel -= FUEL_A_SPAN * (int64_t)path->span_count;
+typedef struct {
+    Value points;
+    bool smooth, closed;
+    Path *path;
+} KeptPath;
+
+// Live attributes ask for places on the same few paths in every frame, and measuring a path costs
+// far more than finding a place on it. The one that was used last comes first.
+typedef struct {
+    KeptPath items[KEPT_PATHS];
+    size_t count;
+} KeptPaths;
+
+static void mark_points(World *world, void *state) {
+    const KeptPaths *kept = state;
+    ARRAY_EACH (const KeptPath, each, *kept) {
+        store_mark(world, &each->points, 1);
+    }
+}
+
+static const Module paths_module = {.state_size = sizeof(KeptPaths), .mark = mark_points};
+
+static Path *measure_path(World *world, const KeptPath *wanted) {
+    Points points = points_from(world->heap, list_of(world, wanted->points));
+    Path *path = path_new(world->heap, points, wanted->closed, wanted->smooth);
+    heap_free(world->heap, (void *)points.items);
+    world->fuel -= FUEL_A_SPAN * (int64_t)path->span_count;
     return path;
+}
+
+// Takes the two parameters that come last in each function here. The path lasts until the next
+// call.
+static const Path *take_path(Call *call, Value points) {
+    World *world = call->world;
+    KeptPaths *kept = world_module(world, &paths_module);
+    KeptPath wanted = {.points = points, .smooth = take_bool(call)};
+    wanted.closed = take_bool(call);
+    size_t at = 0;
+    while (at < kept->count &&
+           (kept->items[at].points.bits != points.bits || kept->items[at].smooth != wanted.smooth ||
+            kept->items[at].closed != wanted.closed)) {
+        at++;
+    }
+    wanted.path = at < kept->count ? kept->items[at].path : measure_path(world, &wanted);
+    if (at == KEPT_PATHS) {
+        heap_free(world->heap, kept->items[--at].path);
+    }
+    // A shared list is copied before any change, so its handle stands for its content.
+    value_share(world, points);
+    kept->count += at == kept->count;
+    memmove(kept->items + 1, kept->items, at * sizeof wanted);
+    kept->items[0] = wanted;
+    world->fuel -= FUEL_A_SPAN;
+    return wanted.path;
 }
 
 typedef struct {
@@ -53,28 +98,20 @@ static Vec3 rotation_on(const Path *path, double share, Bearing bearing) {
 }
 
 static void along(Call *call) {
-    const List *points = take_list(call);
+    Value points = take_value(call);
     double share = take_number(call);
-    Path *path = take_path(call, points);
-    Vec3 position = path_place(path, share).position;
-    heap_free(call->world->heap, path);
-    give_vec(call, position);
+    give_vec(call, path_place(take_path(call, points), share).position);
 }
 
 static void rotation_along(Call *call) {
-    const List *points = take_list(call);
+    Value points = take_value(call);
     double share = take_number(call);
     Bearing bearing = take_bearing(call);
-    Path *path = take_path(call, points);
-    Vec3 rotation = rotation_on(path, share, bearing);
-    heap_free(call->world->heap, path);
-    give_vec(call, rotation);
+    give_vec(call, rotation_on(take_path(call, points), share, bearing));
 }
 
 static void path_length(Call *call) {
-    Path *path = take_path(call, take_list(call));
-    give_number(call, path->length);
-    heap_free(call->world->heap, path);
+    give_number(call, take_path(call, take_value(call))->length);
 }
 
 // A motion's data: this, and then the Path.
@@ -95,9 +132,13 @@ static void journey_curve(World *world, const Motion *motion, double seconds, Va
                            : rotation_on(path, share, journey->bearing));
 }
 
+static size_t path_bytes(const Path *path) {
+    return sizeof *path + path->span_count * sizeof(Span);
+}
+
 static void begin_journey(World *world, Task *task, Actor *actor, AttributeId attribute,
                           const Journey *journey, const Path *path) {
-    size_t path_size = sizeof *path + path->span_count * sizeof(Span);
+    size_t path_size = path_bytes(path);
     Journey *data = motion_begin(world, task, actor, attribute, ALL_COMPONENTS,
                                  duration_from_seconds(world, journey->duration), journey_curve,
                                  sizeof *journey + path_size)
@@ -109,7 +150,7 @@ static void begin_journey(World *world, Task *task, Actor *actor, AttributeId at
 static void travel(Call *call) {
     World *world = call->world;
     Actor *actor = take_actor(call);
-    const List *points = take_list(call);
+    Value points = take_value(call);
     Value over = take_value(call);
     Value speed = take_value(call);
     if (value_is_none(over) == value_is_none(speed)) {
@@ -121,7 +162,9 @@ static void travel(Call *call) {
     Journey journey = {.ease = ease_named(world, take_text(call))};
     bool faces = take_bool(call);
     journey.bearing = take_bearing(call);
-    Path *path = take_path(call, points);
+    const Path *kept = take_path(call, points);
+    // A copy, since beginning a motion reads the attribute, whose formula may ask for other paths.
+    Path *path = heap_copy(world->heap, kept, 1, path_bytes(kept));
     Tick duration = duration_from_seconds(world, value_is_none(over) ? path->length / speed.number
                                                                      : over.number);
     journey.duration = tick_to_seconds(duration);
@@ -148,4 +191,4 @@ static const Builtin entries[] = {
     {"number path_length(vec[] points, " PATH_FORM, "The length of the path through the points.",
      .call = path_length},
 };
-const BuiltinTable travel_builtins = {"Paths", entries, COUNT_OF(entries), NULL};
+const BuiltinTable travel_builtins = {"Paths", entries, COUNT_OF(entries), &paths_module};
