@@ -26,8 +26,11 @@ static Obstacle obstacle_of(World *world, Actor *actor, const Mesh *mesh,
     return obstacle;
 }
 
-static void gather_obstacles(World *world, Heap *heap, Actor *actor, const Affine *from_world,
-                             Obstacles *obstacles) {
+static void gather_obstacles(World *world, Heap *heap, Actor *actor, const Actor *flier,
+                             const Affine *from_world, Obstacles *obstacles) {
+    if (actor == flier) {
+        return;
+    }
     const Mesh *mesh = actor_mesh(world, actor);
     if (mesh && !bounds_is_empty(mesh->bounds)) {
         if (obstacles->count == MAX_OBSTACLES) {
@@ -36,8 +39,23 @@ static void gather_obstacles(World *world, Heap *heap, Actor *actor, const Affin
         ARRAY_PUSH(heap, *obstacles, obstacle_of(world, actor, mesh, from_world));
     }
     for (Actor *child = actor->first_child; child; child = child->next_sibling) {
-        gather_obstacles(world, heap, child, from_world, obstacles);
+        gather_obstacles(world, heap, child, flier, from_world, obstacles);
     }
+}
+
+// Of the ball about `centre` that holds the actor and its children.
+static double radius_of(World *world, Actor *actor, Vec3 centre, const Affine *from_world) {
+    double radius = 0;
+    for (Actor *part = actor; part; part = actor_next_below(actor, part)) {
+        const Mesh *mesh = actor_mesh(world, part);
+        if (mesh && !bounds_is_empty(mesh->bounds)) {
+            Obstacle own = obstacle_of(world, part, mesh, from_world);
+            Vec3 off = quat_rotate(quat_inverse(own.rotation), vec3_sub(own.centre, centre));
+            Vec3 corner = vec3_add(own.half_size, vec3(fabs(off.x), fabs(off.y), fabs(off.z)));
+            radius = greater(radius, own.rounding + vec3_length(corner));
+        }
+    }
+    return radius;
 }
 
 static void take_waypoints(Call *call, Heap *heap, ParticleTask *task) {
@@ -63,18 +81,12 @@ static void take_obstacles(Call *call, Heap *heap, Actor *flier, const Affine *f
     const List *actors = skip_none(call, 1) ? NULL : take_list(call);
     Obstacles obstacles = {0};
     for (size_t i = 0; actors && i < actors->count; i++) {
-        Actor *actor = actor_of(world, actors->slots[i]);
-        if (actor != flier) {
-            gather_obstacles(world, heap, actor, from_world, &obstacles);
-        }
+        gather_obstacles(world, heap, actor_of(world, actors->slots[i]), flier, from_world,
+                         &obstacles);
     }
     task->obstacles = obstacles.items;
     task->obstacle_count = (int)obstacles.count;
-    const Mesh *mesh = actor_mesh(world, flier);
-    if (mesh && !bounds_is_empty(mesh->bounds)) {
-        Obstacle own = obstacle_of(world, flier, mesh, from_world);
-        task->radius = own.rounding + vec3_length(own.half_size);
-    }
+    task->radius = obstacles.count ? radius_of(world, flier, task->position, from_world) : 0;
 }
 
 static double body_number(World *world, Actor *actor, const char *name, double absent) {
