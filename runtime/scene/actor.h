@@ -60,6 +60,7 @@ struct Actor {
     Actor *prototype;
     bool is_prototype; // hidden: declared with PROTOTYPE, or made by a constructor in an expression
     bool anonymous, complete, appeared, has_built_parts, marked, placing;
+    bool joint_is_simulated; // so `position` and `rotation` hold the joint's share too
     uint64_t seed;
     uint64_t serial; // rises in the order of making
     ARRAY(Cell) cells;

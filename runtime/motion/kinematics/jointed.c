@@ -103,21 +103,18 @@ Vec3 joint_attribute_value(const Joint *joint, JointValue value) {
     return vec3(joint->kind == JOINT_HINGE ? degrees(value.amount) : value.amount, 0, 0);
 }
 
-// The dynamics place a rigid body themselves, and report its angle.
-static bool is_simulated(World *world, Actor *actor) {
-    Actor *body =
-        attribute_find(world, NULL, "body") < 0 ? NULL : actor_actor(world, actor, "body");
-    return body && actor_is_made_by(body, "RIGID");
+Affine joint_place(World *world, Actor *actor, const ActorJoint *joint) {
+    Affine mount = joint_mount(world, actor, joint);
+    Affine moved = joint_map(&joint->joint, joint_read(world, actor, joint));
+    moved = affine_mul(&mount, &moved);
+    return affine_mul(&moved, &joint->carried);
 }
 
 static void apply_joint(World *world, void *state, Actor *actor, Affine *local) {
     (void)state;
     ActorJoint joint;
-    if (actor_joint(world, actor, &joint) && !is_simulated(world, actor)) {
-        Affine mount = joint_mount(world, actor, &joint);
-        Affine moved = joint_map(&joint.joint, joint_read(world, actor, &joint));
-        moved = affine_mul(&mount, &moved);
-        *local = affine_mul(&moved, &joint.carried);
+    if (!actor->joint_is_simulated && actor_joint(world, actor, &joint)) {
+        *local = joint_place(world, actor, &joint);
     }
 }
 

@@ -19,5 +19,7 @@ bool actor_joint(World *world, Actor *actor, ActorJoint *out);
 Affine joint_mount(World *world, Actor *actor, const ActorJoint *joint);
 // Within the limits.
 JointValue joint_read(World *world, Actor *actor, const ActorJoint *joint);
+// Where that puts the actor, against its parent.
+Affine joint_place(World *world, Actor *actor, const ActorJoint *joint);
 // What the joint's attribute holds for that value; a number is in x.
 Vec3 joint_attribute_value(const Joint *joint, JointValue value);

@@ -192,6 +192,9 @@ static void find_touches(Particles *particles) {
     Search search = {.particles = particles};
     particles->contacts.count = particles->boxes.count = 0;
     for (uint32_t i = 0; i < particles->bodies.count; i++) {
+        if (particles->bodies.items[i].intangible) {
+            continue;
+        }
         Vec3 centre = particles->start.items[i].position;
         Bounds bounds = bounds_of_path(centre, centre, touch_reach(particles, i));
         add_ball(particles, i, bounds);
@@ -422,7 +425,8 @@ static double sweep(Particles *particles, bool exact) {
     }
     overlaps_visit(&particles->boxes, sweep_pair, &search);
     for (uint32_t i = 0; i < particles->bodies.count; i++) {
-        if (exact == (particles->exact || particles->bodies.items[i].watched)) {
+        const Particle *body = &particles->bodies.items[i];
+        if (!body->intangible && exact == (particles->exact || body->watched)) {
             search.first = lesser(search.first, sweep_obstacles(particles, i, exact));
         }
     }

@@ -10,8 +10,9 @@ typedef struct {
     double mass, drag, restitution, friction;
     double radius; // 0 for a point, which passes through other particles
     Vec3 force;
-    bool watched;  // its contacts end the step even in a crowd
-    bool straight; // set by the step: a contact was folded into it, so the cubic does not hold
+    bool intangible; // a point that passes through obstacles too
+    bool watched;    // its contacts end the step even in a crowd
+    bool straight;   // set by the step: a contact was folded into it, so the cubic does not hold
 } Particle;
 
 #define NO_PARTICLE UINT32_MAX

@@ -5,6 +5,14 @@
 // QUIET_TIME seconds.
 #define QUIET_SHARE 0.004
 #define QUIET_TIME 0.5
+// A body that has kept above this pace for STEADY_TIME seconds, and hardly slowed, is gliding or
+// gathering speed. It stays awake however slow it is.
+#define LEAST_PACE 1e-4
+#define STEADY_TIME 0.2
+// Each step of a swing opens a gap in its joint. The later that is closed, the more energy is lost.
+#define SWING_RECOVERY 0.8
+// In radians a step.
+#define WIDE_TURN 0.1
 
 // ODE's passes over its contacts and joints: more where there are few.
 enum { PASS_BUDGET = 8000, LEAST_PASSES = 24, MOST_PASSES = 200 };
@@ -171,10 +179,11 @@ static void find_accelerations(RigidWorld *world) {
 }
 
 // ODE factorises the inertia twice over to take it, so it is given only when it has changed.
-static void load_mass(const RigidBody *body) {
+static void load_mass(RigidBody *body) {
     dMass mass;
     dBodyGetMass(body->id, &mass);
-    if (mass.mass == body->mass && vec3_same(vec3_from_ode(mass.I), body->inertia.x) &&
+    if (body->principal.middle > 0 && mass.mass == body->mass &&
+        vec3_same(vec3_from_ode(mass.I), body->inertia.x) &&
         vec3_same(vec3_from_ode(mass.I + 4), body->inertia.y) &&
         vec3_same(vec3_from_ode(mass.I + 8), body->inertia.z)) {
         return;
@@ -184,12 +193,13 @@ static void load_mass(const RigidBody *body) {
     vec3_to_ode(mass.I + 4, body->inertia.y);
     vec3_to_ode(mass.I + 8, body->inertia.z);
     dBodySetMass(body->id, &mass);
+    body->principal = inertia_analyse(&body->inertia);
 }
 
 static void load_body(const RigidWorld *world, RigidBody *body) {
     if (!body->id) {
         body->id = dBodyCreate(world->id);
-        dBodySetFiniteRotationMode(body->id, 1);
+        dBodySetGyroscopicMode(body->id, 0);
     }
     rigid_load_state(body->id, &body->start);
     if (body->asleep) {
@@ -209,15 +219,21 @@ static void load_body(const RigidWorld *world, RigidBody *body) {
     dBodySetTorque(body->id, body->torque.x, body->torque.y, body->torque.z);
 }
 
+static Turning turning_after(const RigidBody *body, double elapsed) {
+    return tumble_for(&body->principal, (Turning){body->start.pose.rotation, body->solved_spin},
+                      elapsed);
+}
+
 static void read_body(const RigidWorld *world, RigidBody *body) {
     if (body->asleep) {
         body->end = body->start;
         return;
     }
-    const dReal *q = dBodyGetQuaternion(body->id);
-    body->end = (RigidState){{vec3_from_ode(dBodyGetPosition(body->id)), {q[0], q[1], q[2], q[3]}},
+    body->solved_spin = vec3_from_ode(dBodyGetAngularVel(body->id));
+    Turning turning = turning_after(body, world->span);
+    body->end = (RigidState){{vec3_from_ode(dBodyGetPosition(body->id)), turning.rotation},
                              vec3_from_ode(dBodyGetLinearVel(body->id)),
-                             vec3_from_ode(dBodyGetAngularVel(body->id))};
+                             turning.spin};
     rigid_nudge(world, body);
     if (!body->constrained) { // ODE moves a body at its last velocity; the mean makes flight exact
         body->end.pose.position = vec3_add_scaled(body->end.pose.position, body->acceleration,
@@ -225,9 +241,19 @@ static void read_body(const RigidWorld *world, RigidBody *body) {
     }
 }
 
+// Among contacts the solver leaves errors of its own, and closing those fast makes a heap creep.
+static double joint_recovery(const RigidWorld *world) {
+    ARRAY_EACH (const RigidContact, contact, world->contacts) {
+        if (world->shapes.items[contact->a].body->jointed) {
+            return RECOVERY;
+        }
+    }
+    return SWING_RECOVERY;
+}
+
 static void solve(void *context) {
     RigidWorld *world = context;
-    dWorldSetERP(world->id, RECOVERY * world->span / world->usual_span);
+    dWorldSetERP(world->id, joint_recovery(world) * world->span / world->usual_span);
     ARRAY_EACH (RigidBody *, body, world->bodies) {
         load_body(world, *body);
     }
@@ -270,10 +296,9 @@ RigidState rigid_at(const RigidWorld *world, const RigidBody *body, double elaps
     RigidState state = {pose_between(body->start.pose, body->end.pose, share),
                         vec3_lerp(body->start.velocity, body->end.velocity, share),
                         vec3_lerp(body->start.spin, body->end.spin, share)};
-    double angle = vec3_length(body->end.spin) * elapsed;
-    if (angle > share) { // over a radian in the step, so the short way round may be the wrong one
-        state.pose.rotation =
-            quat_mul(quat_from_axis(vec3_unit(body->end.spin), angle), body->start.pose.rotation);
+    // The shortest way between the ends of a wide turn is not the way that it took.
+    if (vec3_length(body->solved_spin) * world->span > WIDE_TURN) {
+        state.pose.rotation = turning_after(body, elapsed).rotation;
     }
     if (!body->constrained) {
         state.pose.position = vec3_add_scaled(state.pose.position, body->acceleration,
@@ -283,15 +308,19 @@ RigidState rigid_at(const RigidWorld *world, const RigidBody *body, double elaps
 }
 
 static void note_quiet(RigidBody *body, double elapsed) {
-    double size = 0;
+    double size = 0.01;
     ARRAY_EACH (const RigidPart, part, body->parts) {
         size = greater(size, part->solid->collider.reach);
     }
     Pose pose = body->start.pose;
-    double stray = vec3_distance(pose.position, body->quiet_pose.position) / greater(size, 0.01) +
+    double stray = vec3_distance(pose.position, body->quiet_pose.position) / size +
                    vec3_length(turn_between(body->quiet_pose.rotation, pose.rotation));
+    double pace = vec3_length(body->start.velocity) / size + vec3_length(body->start.spin);
+    bool is_steady = pace > greater(LEAST_PACE, body->pace * (1 - elapsed));
+    body->steady_time = is_steady ? body->steady_time + elapsed : 0;
+    body->pace = pace;
     body->quiet_time += elapsed;
-    if (stray > QUIET_SHARE) {
+    if (stray > QUIET_SHARE || body->steady_time > STEADY_TIME) {
         body->quiet_time = 0;
         body->quiet_pose = pose;
     }

@@ -5,6 +5,7 @@
 #include "runtime/motion/physics/overlaps.h"
 #include "runtime/motion/physics/solid.h"
 #include "runtime/motion/physics/surroundings.h"
+#include "runtime/motion/physics/tumbling.h"
 
 // Of the centre of mass.
 typedef struct {
@@ -27,6 +28,8 @@ typedef struct RigidBody {
     const void *owner;
 
     RigidState end;
+    Inertia principal; // of `inertia`
+    Vec3 solved_spin;  // with which it sets out from the start of the step
     Pose shown_pose;
     Vec3 acceleration, last_torque; // a sleeping body keeps those that it fell asleep under
     bool asleep;
@@ -39,6 +42,8 @@ typedef struct RigidBody {
     double quiet_time; // for how long it has stayed near `quiet_pose`
     double island_quiet_time;
     Pose quiet_pose;
+    double pace;        // in its own sizes and radians a second
+    double steady_time; // for how long that has hardly fallen
     uint32_t mover;
     struct dxBody *id;
 } RigidBody;

@@ -100,17 +100,17 @@ void rigid_link_prepare(const RigidWorld *world, RigidLink *link) {
     if (!link->id) {
         make_joint(world, link);
     }
-    double recovery = dWorldGetERP(world->id);
+    double recovery = RECOVERY * world->span / world->usual_span;
     if (link->broken) {
         dJointDisable(link->id);
         if (link->limiter) {
             dJointDisable(link->limiter);
         }
     } else if (link->kind == LINK_BALL) {
-        dJointSetBallParam(link->id, dParamERP, recovery);
+        dJointSetBallParam(link->id, dParamERP, dWorldGetERP(world->id));
         limit_ball(link, recovery);
     } else if (link->kind == LINK_WELD) {
-        dJointSetFixedParam(link->id, dParamERP, recovery);
+        dJointSetFixedParam(link->id, dParamERP, dWorldGetERP(world->id));
     } else {
         drive_axis(link, recovery);
     }

@@ -2,15 +2,15 @@
 #include "runtime/motion/kinematics/jointed.h"
 #include "runtime/motion/physics/bind/state.h"
 
-// A joint acts on top of `position` and `rotation`, so these must leave its share out.
-static void discount_joint(World *world, Actor *actor, Pose wanted) {
+void discount_joint(World *world, Actor *actor, Pose wanted) {
     ActorJoint joint;
     if (!actor_joint(world, actor, &joint)) {
         return;
     }
     Affine local = actor_local(world, actor);
     if (joint.joint.kind == JOINT_HINGE && value_is_none(actor_value(world, actor, "look_at"))) {
-        Quat undo = quat_mul(quat_inverse(affine_rotation(&local)), wanted.rotation);
+        Quat undo = quat_mul(quat_inverse(affine_rotation(&local)),
+                             quat_from_degrees(actor_read_vec(world, actor, ATTRIBUTE_ROTATION)));
         actor_set_vec(world, actor, ATTRIBUTE_ROTATION,
                       quat_to_degrees(quat_mul(wanted.rotation, undo)));
         local = actor_local(world, actor);

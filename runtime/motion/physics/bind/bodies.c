@@ -62,6 +62,7 @@ void wake_rigid_bodies(Physics *physics) {
 
 static void drop_rigid(Physics *physics, Body *body) {
     if (body->rigid) {
+        link_return_joint(physics, body->actor);
         links_release(physics, body->actor, false);
         rigid_body_free(physics->rigids, body->rigid);
         physics->rigids->bodies.count = 0;
@@ -123,6 +124,15 @@ static void take_keyframed_velocity(Physics *physics, Actor *actor) {
     }
 }
 
+// What hangs on joints below an actor goes with it when it is put somewhere else.
+static void carry_jointed(Physics *physics, Actor *actor) {
+    for (Actor *part = actor; physics->links.count && part; part = actor_next_below(actor, part)) {
+        if (part->joint_is_simulated) {
+            body_find(physics, part)->reload = true;
+        }
+    }
+}
+
 void body_note_change(Physics *physics, Actor *actor, AttributeId attribute) {
     Body *body = body_find(physics, actor);
     if (attribute == physics->ids.body && actor_in_scene(physics->world, actor)) {
@@ -132,17 +142,26 @@ void body_note_change(Physics *physics, Actor *actor, AttributeId attribute) {
     if (!body) {
         return;
     }
+    bool moves = attribute <= ATTRIBUTE_PARENT;
     if (attribute == ATTRIBUTE_POSITION) {
         body->follows_formula = attribute_is_scripted(actor, attribute);
     } else if (attribute == physics->ids.held || attribute == physics->ids.body) {
         body->follows_formula = false;
     } else if (attribute == physics->ids.joint || attribute == ATTRIBUTE_PARENT) {
+        if (attribute == ATTRIBUTE_PARENT) {
+            link_return_joint(physics, actor);
+        }
         links_release(physics, actor, true);
-    } else if (attribute > ATTRIBUTE_PARENT && attribute != physics->ids.velocity &&
-               attribute != physics->ids.spin) {
-        return;
+    } else if (!moves && attribute != physics->ids.velocity && attribute != physics->ids.spin) {
+        moves = link_note_amount(physics, actor, attribute);
+        if (!moves) {
+            return;
+        }
     }
     body->reload = physics->stirred = true;
+    if (moves) {
+        carry_jointed(physics, actor);
+    }
 }
 
 static Role role_of(World *world, const Actor *actor, const Actor *settings) {
@@ -198,12 +217,13 @@ static void read_settings(Physics *physics, Body *body) {
     bool reshaped = parts_refresh(physics, body) || role != old_role;
     Particle old = body->particle;
     if (role >= ROLE_PARTICLE) {
-        body->particle =
-            (Particle){.mass = number_above_zero(world, settings, "mass"),
-                       .drag = number_within(world, settings, "drag", 0, 1e30),
-                       .restitution = number_within(world, settings, "restitution", 0, 10),
-                       .friction = number_within(world, settings, "friction", 0, 1e6),
-                       .radius = role == ROLE_PARTICLE ? body->parts.items[0].size.x : 0};
+        body->particle = (Particle){
+            .mass = number_above_zero(world, settings, "mass"),
+            .drag = number_within(world, settings, "drag", 0, 1e30),
+            .restitution = number_within(world, settings, "restitution", 0, 10),
+            .friction = number_within(world, settings, "friction", 0, 1e6),
+            .radius = role == ROLE_PARTICLE && body->parts.count ? body->parts.items[0].size.x : 0,
+            .intangible = !body->parts.count};
         body->force = actor_read_vec(world, actor, physics->ids.force);
         body->torque = actor_read_vec(world, actor, physics->ids.torque);
     }
@@ -364,7 +384,8 @@ static const Builtin entries[] = {
     {"vec torque = (0, 0, 0)", "Acts on a rigid body, in newton metres.", .call = NULL},
     {"bool held = FALSE", "TRUE leaves a body to its keyframes and its parent.", .call = NULL},
     {"vec belt = (0, 0, 0)", "How fast an obstacle's surface runs, in its own axes.", .call = NULL},
-    {"bool solid = TRUE", "FALSE leaves it and its children out of all collisions.", .call = NULL},
+    {"bool solid = TRUE",
+     "FALSE leaves it, and its children that have no body, out of all collisions.", .call = NULL},
     {"PARTICLE(number mass = 1, number drag = 0, number restitution = 0, number friction = 0)",
      "A point mass; a ball, where the shape is a sphere.", .kind = &particle_kind},
     {"RIGID(number mass = 1, number restitution = 0, number friction = 0.5, number drag = 0)",

@@ -68,27 +68,62 @@ static Link *link_held_by(const Physics *physics, const Actor *holder) {
     return NULL;
 }
 
-// The joint's first angle goes into the actor's position and rotation, which the body then drives.
-void link_note_joint(Physics *physics, Body *body) {
-    World *world = physics->world;
-    Actor *actor = body->actor;
-    ActorJoint joint;
-    if (!actor_joint(world, actor, &joint) || link_held_by(physics, actor) ||
-        actor_bool(world, actor, "broken")) {
-        return;
-    }
-    Affine mount = joint_mount(world, actor, &joint);
-    Affine local = joint_map(&joint.joint, joint_read(world, actor, &joint));
-    local = affine_mul(&mount, &local);
-    local = affine_mul(&local, &joint.carried);
+static void drive_place(World *world, Actor *actor, Affine local) {
     Value slots[3];
     slots_set_vec(slots, local.origin);
     actor_drive(world, actor, ATTRIBUTE_POSITION, slots, false);
     slots_set_vec(slots, actor_rotation_for(world, actor, local));
     actor_drive(world, actor, ATTRIBUTE_ROTATION, slots, false);
-    Affine outer = actor_parent_to_world(world, actor), frame = affine_mul(&outer, &mount);
+}
+
+// The joint's first angle goes into the actor's position and rotation, which the body then drives.
+void link_note_joint(Physics *physics, Body *body) {
+    World *world = physics->world;
+    Actor *actor = body->actor;
+    ActorJoint joint;
+    if (actor->joint_is_simulated || !actor_joint(world, actor, &joint)) {
+        return;
+    }
+    Affine outer = actor_parent_to_world(world, actor), mount = joint_mount(world, actor, &joint);
+    Affine frame = affine_mul(&outer, &mount);
+    drive_place(world, actor, joint_place(world, actor, &joint));
+    actor->joint_is_simulated = true;
     Link *link = add_link(physics, actor, actor, actor_parent(world, actor));
     describe(world, link, &joint, &frame);
+}
+
+// Moves the actor as its joint would, by an amount in radians or metres.
+static void move_on_joint(World *world, Actor *actor, const ActorJoint *joint, double amount) {
+    Affine local = actor_local(world, actor), uncarry = actor_invert(world, actor, &joint->carried);
+    Affine moved = joint_map(&joint->joint, (JointValue){amount, QUAT_IDENTITY});
+    moved = affine_mul(&moved, &joint->carried);
+    moved = affine_mul(&uncarry, &moved);
+    drive_place(world, actor, affine_mul(&local, &moved));
+}
+
+bool link_note_amount(Physics *physics, Actor *actor, AttributeId attribute) {
+    World *world = physics->world;
+    ActorJoint joint;
+    if (!actor->joint_is_simulated || attribute_is_scripted(actor, attribute) ||
+        !actor_joint(world, actor, &joint) || joint.attribute != attribute) {
+        return false;
+    }
+    Link *link = link_held_by(physics, actor);
+    double amount = joint_read(world, actor, &joint).amount;
+    if (link->broken || link->attribute != attribute || fabs(amount - link->amount) < 1e-9) {
+        return false;
+    }
+    move_on_joint(world, actor, &joint, amount - link->amount);
+    link->amount = amount;
+    return true;
+}
+
+void link_return_joint(Physics *physics, Actor *actor) {
+    if (actor->joint_is_simulated) {
+        Affine local = actor_local(physics->world, actor);
+        links_release(physics, actor, true);
+        discount_joint(physics->world, actor, pose_of_map(&local));
+    }
 }
 
 static void note_join(Physics *physics, Actor *actor) {
@@ -131,6 +166,7 @@ void links_release(Physics *physics, const Actor *actor, bool removed) {
             unsolve(physics, link);
         }
         if (ends) {
+            link->holder->joint_is_simulated = false;
             heap_free(physics->world->heap, link);
         } else {
             physics->links.items[kept++] = link;

@@ -140,7 +140,8 @@ bool parts_refresh(Physics *physics, Body *body) {
         actor_read_vec(world, above, ATTRIBUTE_SCALE);
     }
     add_below(&walk, body->actor);
-    if (!walk.count && (body->role == ROLE_PARTICLE || body->role == ROLE_GHOST)) {
+    if (!walk.count && (body->role == ROLE_PARTICLE || body->role == ROLE_GHOST) &&
+        actor_bool(world, body->actor, "solid")) {
         put_part(&walk, body->actor, COLLIDER_SPHERE, NULL, vec3(0, 0, 0));
     }
     while (body->parts.count > walk.count) {

@@ -159,6 +159,10 @@ Pose body_pose(Physics *physics, const Body *body);
 void actor_show_velocity(Physics *physics, Actor *actor, Pose before, Pose after, Tick span);
 void wake_rigid_bodies(Physics *physics);
 
+// attach.c. A joint acts on top of `position` and `rotation`. Where these hold all of the `wanted`
+// pose, it takes the joint's share out of them.
+void discount_joint(World *world, Actor *actor, Pose wanted);
+
 // bodiless.c. The first hears of an attribute that has been given.
 void bodiless_note(Physics *physics, Actor *actor, AttributeId attribute);
 void bodiless_warn(Physics *physics);
@@ -181,6 +185,11 @@ void script_forces_add(void *context, double elapsed, const Phase *state, Vec3 *
 
 // links.c
 void link_note_joint(Physics *physics, Body *body);
+// Moves a simulated joint to an angle or a slide that it has been given. False if that is no
+// change.
+bool link_note_amount(Physics *physics, Actor *actor, AttributeId attribute);
+// Ends the simulation of the actor's own joint, and leaves the actor where it stands.
+void link_return_joint(Physics *physics, Actor *actor);
 void links_prepare(Physics *physics);
 void links_show(Physics *physics, bool committed);
 // Drops what the actor holds, and the solver's joints on its body.
