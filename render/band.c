@@ -84,7 +84,7 @@ void band_draw(Heap *heap, Easel *easel, const Stage *stage, int number) {
     }
     band->camera = &stage->camera;
     band->lighting = &stage->lighting;
-    band->damaged = stage->damage.cells[number];
+    band->damaged = stage->damage.cells.items[number];
     band->cell_shift = stage->damage.cell_shift;
     band->veil = NULL;
     int solid_end = 0;

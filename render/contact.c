@@ -11,7 +11,7 @@ typedef struct {
     ContactPass *pass;
 } Sweep;
 
-enum { DEPTHS, OPENNESS, SMOOTHED, PACKED, PACKED_BEFORE, LAYERS };
+enum { KEYS, DEPTHS, OPENNESS, SMOOTHED, PACKED, PACKED_BEFORE, LAYERS };
 
 typedef struct {
     float *arrays;
@@ -22,7 +22,8 @@ static void fill_layer(void *context, Worker *worker, int layer) {
     (void)worker;
     const Layers *layers = context;
     float *array = layers->arrays + layer * layers->size;
-    float filling = layer == OPENNESS || layer == SMOOTHED ? 1 : DEPTH_EMPTY;
+    static const float fillings[LAYERS] = {KEY_EMPTY, DEPTH_EMPTY, 1, 1, DEPTH_EMPTY, DEPTH_EMPTY};
+    float filling = fillings[layer];
     for (int i = 0; i < layers->size; i++) {
         array[i] = filling;
     }
@@ -34,6 +35,7 @@ static void add_layers(Heap *heap, Crew *crew, ContactMap *map) {
     layers.arrays = heap_resize(heap, NULL, (size_t)layers.size * LAYERS, sizeof(float));
     crew_run(heap, crew, LAYERS, fill_layer, &layers);
     float *inside = layers.arrays + CONTACT_BORDER * map->stride + CONTACT_BORDER;
+    map->keys = inside + KEYS * layers.size;
     map->depths = inside + DEPTHS * layers.size;
     map->openness = inside + OPENNESS * layers.size;
     map->smoothed = inside + SMOOTHED * layers.size;
@@ -59,8 +61,9 @@ ContactMap *contact_map_new(Heap *heap, Crew *crew, int width, int height) {
         place[0] = tap;
         place[1] = (ContactTap){-tap.x, -tap.y};
     }
-    uint64_t *bends = HEAP_ARRAY(heap, uint64_t, (size_t)map->view.height + 2 * CONTACT_BORDER);
-    map->bends = bends + CONTACT_BORDER;
+    size_t rows = (size_t)map->view.height + 2 * CONTACT_BORDER;
+    map->bends = HEAP_ARRAY(heap, uint64_t, 2 * rows) + CONTACT_BORDER;
+    map->news = map->bends + rows;
     add_layers(heap, crew, map);
     return map;
 }
@@ -74,8 +77,8 @@ static void sweep_rows(void *context, Worker *worker, int job) {
     }
 }
 
-void contact_map_draw(Heap *heap, ContactMap *map, const DepthTools *tools, const View *camera,
-                      const PropList *props, float strength) {
+void contact_map_draw(Heap *heap, ContactMap *map, DepthTools *tools, const View *camera,
+                      const PropList *props, const Changes *changes, float strength) {
     View view = *camera;
     view.focal *= map->scale;
     view.centre_x *= map->scale;
@@ -83,13 +86,14 @@ void contact_map_draw(Heap *heap, ContactMap *map, const DepthTools *tools, cons
     view.width = map->view.width;
     view.height = map->view.height;
     view.samples = 1;
+    map->is_fresh = !changes || !view_equal(&view, &map->view) || strength != map->strength;
     map->view = view;
     map->strength = strength;
     int32_t *spare = map->packed_before;
     map->packed_before = map->packed;
     map->packed = spare;
-    // The keys borrow an array that the later passes overwrite.
-    depth_map_draw(heap, tools, &view, props, map->smoothed, map->stride, true);
+    depth_map_draw(heap, tools, &view, props, map->keys, map->stride,
+                   map->is_fresh ? NULL : changes);
     for (int pass = 0; pass < CONTACT_PASSES; pass++) {
         crew_run(heap, tools->crew, divide_up(view.height, ROWS_A_JOB), sweep_rows,
                  &(Sweep){map, tools->kernels->contact_passes[pass]});

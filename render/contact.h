@@ -23,8 +23,11 @@ struct ContactMap {
     float reach; // of the taps, in texels
     float strength;
     ContactTap taps[CONTACT_TURNS][CONTACT_TAPS];
-    float *depths;
-    uint64_t *bends; // for each row, a bit for each CONTACT_BORDER texels that are not in one plane
+    float *keys, *depths;
+    // For each row, a bit for each CONTACT_BORDER texels: those that are not in one plane, and
+    // those that differ from the last drawing.
+    uint64_t *bends, *news;
+    bool is_fresh; // nothing of the last drawing holds
     float *openness, *smoothed;
     int32_t *packed;        // the depth's float, with the openness in its low byte
     int32_t *packed_before; // as it was drawn the time before
@@ -32,5 +35,6 @@ struct ContactMap {
 
 // For pictures of one size.
 ContactMap *contact_map_new(Heap *heap, Crew *crew, int width, int height);
-void contact_map_draw(Heap *heap, ContactMap *map, const DepthTools *tools, const View *camera,
-                      const PropList *props, float strength);
+// `changes` are those since the last call, or NULL if they are not known.
+void contact_map_draw(Heap *heap, ContactMap *map, DepthTools *tools, const View *camera,
+                      const PropList *props, const Changes *changes, float strength);

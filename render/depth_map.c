@@ -6,11 +6,10 @@ typedef struct {
     const DepthTools *tools;
     float *keys;
     int stride;
-    bool afresh;
 } Drawing;
 
 DepthTools depth_tools_open(Heap *heap, Crew *crew, const Kernels *kernels) {
-    DepthTools tools = {crew, kernels, geometry_new(heap, kernels), NULL};
+    DepthTools tools = {crew, kernels, .geometry = geometry_new(heap, kernels)};
     tools.lists = HEAP_ARRAY(heap, TriangleList, (size_t)crew_size(crew));
     return tools;
 }
@@ -18,23 +17,42 @@ DepthTools depth_tools_open(Heap *heap, Crew *crew, const Kernels *kernels) {
 static void draw_band(void *context, Worker *worker, int band) {
     const Drawing *drawing = context;
     const DepthTools *tools = drawing->tools;
-    const View *view = &tools->geometry->view;
+    const View *view = &tools->damage.view;
+    if (!tools->damage.cells.items[band]) {
+        return;
+    }
     TriangleList *list = &tools->lists[worker->number];
     list->count = 0;
     geometry_list_band(&worker->heap, tools->geometry, band, list);
     Scanlines lines = scanlines_of(view, band * MAX_BAND_LINES, MAX_BAND_LINES);
     lines.stride = drawing->stride;
     lines.keys = drawing->keys + lines.first * lines.stride;
-    if (drawing->afresh) {
-        tools->kernels->fill(lines.keys, lines.count * lines.stride, KEY_EMPTY);
+    for (Extent run = {0}; damage_next_run(&tools->damage, band, &run);) {
+        int count = divide_up(run.right - run.left, MAX_LANES) * MAX_LANES;
+        for (int row = 0; row < lines.count; row++) {
+            tools->kernels->fill(lines.keys + row * lines.stride + run.left, count, KEY_EMPTY);
+        }
     }
+    // Outside those runs, the triangles only meet their own keys again.
     tools->kernels->draw_depths(&lines, list);
 }
 
-void depth_map_draw(Heap *heap, const DepthTools *tools, const View *view, const PropList *props,
-                    float *keys, int stride, bool afresh) {
-    geometry_build(heap, tools->crew, tools->geometry, view, props, MAX_BAND_LINES);
-    Drawing drawing = {tools, NULL, stride, afresh};
+bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const PropList *props,
+                    float *keys, int stride, const Changes *changes) {
+    Damage *damage = &tools->damage;
+    damage_clear(heap, damage, view, MAX_BAND_LINES);
+    if (!changes) {
+        damage_all(damage);
+    }
+    for (size_t i = 0; changes && i < changes->count; i++) {
+        damage_add_sphere(damage, changes->items[i].centre, changes->items[i].radius);
+    }
+    if (damage_is_empty(damage)) {
+        return false;
+    }
+    geometry_build(heap, tools->crew, tools->geometry, damage, props);
+    Drawing drawing = {tools, NULL, stride};
     drawing.keys = keys;
-    crew_run(heap, tools->crew, tools->geometry->bands, draw_band, &drawing);
+    crew_run(heap, tools->crew, damage->bands, draw_band, &drawing);
+    return true;
 }

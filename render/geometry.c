@@ -275,18 +275,20 @@ static void build_batch(void *context, Worker *worker, int index) {
     file_triangles(geometry, batch);
 }
 
-void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const View *view,
-                    const PropList *props, int band_lines) {
+void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const Damage *damage,
+                    const PropList *props) {
+    const View *view = &damage->view;
     geometry->view = *view;
-    geometry->band_lines = band_lines;
-    geometry->bands = divide_up(view->height * view->samples, band_lines);
+    geometry->band_lines = damage->band_rows * view->samples;
+    geometry->bands = damage->bands;
     geometry->seen.count = 0;
     geometry->total = 0;
     HalfSpace sides[VIEW_SIDES];
     view_sides(view, 0, sides);
     for (size_t i = 0; i < props->count; i++) {
         const Prop *prop = props->items[i];
-        if (view_sides_reach(sides, affine_point(&view->from_world, prop->centre), prop->radius)) {
+        if (view_sides_reach(sides, affine_point(&view->from_world, prop->centre), prop->radius) &&
+            damage_meets_sphere(damage, prop->centre, prop->radius)) {
             ARRAY_PUSH(heap, geometry->seen, prop);
             geometry->total += prop->item->mesh->triangle_count;
         }

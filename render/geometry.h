@@ -2,8 +2,8 @@
 #pragma once
 
 #include "render/crew.h"
+#include "render/damage.h"
 #include "render/prop.h"
-#include "render/view.h"
 
 typedef struct {
     // The corners from the top down, in SUBPIXELS. Scanline n runs along y = n * SUBPIXELS.
@@ -57,9 +57,10 @@ typedef struct {
 typedef ARRAY(const Triangle *) TriangleList;
 
 Geometry *geometry_new(Heap *heap, const Kernels *kernels);
-// `heap` is the one that made the geometry. A band is `band_lines` scanlines.
-void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const View *view,
-                    const PropList *props, int band_lines);
+// Takes the damage's view and bands, and leaves out the props that lie clear of it. `heap` is the
+// one that made the geometry.
+void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const Damage *damage,
+                    const PropList *props);
 // Appends a band's triangles in the order of their props and meshes, whatever the crew's size.
 void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list);
 

@@ -30,29 +30,41 @@ static double bounding_radius(const FrameItem *item, Vec3 middle) {
     return sqrt(longest);
 }
 
-bool prop_place(Prop *prop, const FrameItem *item, const Affine *world_to_camera) {
-    const Material *material = &item->material;
-    if (!item->mesh || !item->mesh->triangle_count || !(material->opacity > 0)) {
+bool item_sphere(const FrameItem *item, Vec3 *centre, double *radius) {
+    if (!item->mesh || !item->mesh->triangle_count || !(item->material.opacity > 0)) {
         return false;
     }
     Vec3 middle = vec3_lerp(item->mesh->bounds.min, item->mesh->bounds.max, 0.5);
+    *centre = affine_point(&item->to_world, middle);
+    *radius = bounding_radius(item, middle);
+    return vec3_is_finite(*centre) && isfinite(*radius) && *radius > 0;
+}
+
+// False for an item that cannot show.
+static bool place_prop(Prop *prop, const FrameItem *item, const Affine *world_to_camera) {
+    const Material *material = &item->material;
+    Vec3 centre;
+    double radius = 0;
+    if (!item_sphere(item, &centre, &radius)) {
+        return false;
+    }
     *prop = (Prop){
         .item = item,
         .to_camera = affine_mul(world_to_camera, &item->to_world),
-        .centre = affine_point(&item->to_world, middle),
-        .radius = bounding_radius(item, middle),
+        .centre = centre,
+        .radius = radius,
         .mirrored = affine_determinant(&item->to_world) < 0,
         .clear = material->opacity < 1 || has_clear_vertex(item->mesh) ||
                  (material->texture && material->texture->has_opacity),
     };
     prop->normals_to_camera = normal_map(&prop->to_camera, prop->mirrored);
-    return vec3_is_finite(prop->centre) && isfinite(prop->radius) && prop->radius > 0;
+    return true;
 }
 
 void props_place(Heap *heap, Props *props, const Frame *frame, const Affine *world_to_camera) {
     props->count = 0;
     ARRAY_RESERVE(heap, *props, frame->items.count);
     ARRAY_EACH (const FrameItem, item, frame->items) {
-        props->count += prop_place(&props->items[props->count], item, world_to_camera);
+        props->count += place_prop(&props->items[props->count], item, world_to_camera);
     }
 }

@@ -16,7 +16,7 @@ typedef struct {
 typedef ARRAY(Prop) Props;
 typedef ARRAY(const Prop *) PropList;
 
-// False for an item that cannot show.
-bool prop_place(Prop *prop, const FrameItem *item, const Affine *world_to_camera);
+// A sphere around it, in the world. False for an item that cannot show.
+bool item_sphere(const FrameItem *item, Vec3 *centre, double *radius);
 // Replaces `props` with those of the frame's items that can show.
 void props_place(Heap *heap, Props *props, const Frame *frame, const Affine *world_to_camera);

@@ -15,6 +15,7 @@ struct Renderer {
     Easel *easels; // one for each worker
     Props props;
     PropList solid, clear, touching;
+    Changes changes; // since the last exposure
     DepthTools depth_tools;
     Shadows *shadows;
     ContactMap *contact;
@@ -23,7 +24,7 @@ struct Renderer {
     const Frame *before; // retained while its successor is drawn
     const Frame *shown;  // the last frame, which the images hold if `whole`
     bool whole;
-    bool lit; // some prop of the last exposure is
+    bool lit, has_contact; // the last exposure: some prop is lit, and it has a contact map
     int exposure, exposures;
     float *exposed; // the light of the exposures so far: for each row, its four channels in turn
 };
@@ -73,7 +74,6 @@ Renderer *renderer_open(Heap *heap, const RenderOptions *options) {
     Stage *stage = &renderer->stage;
     stage->kernels = options->kernels ? options->kernels : sets[0];
     stage->band_rows = MAX_BAND_LINES / int_max(options->samples_per_pixel, 2);
-    stage->damage = damage_new(storage, options->width, options->height, stage->band_rows);
     stage->solid = geometry_new(storage, stage->kernels);
     stage->clear = geometry_new(storage, stage->kernels);
     int threads =
@@ -102,20 +102,14 @@ static void add_exposure(const Renderer *renderer, int y, float *light[4]) {
     }
 }
 
-static void encode_damage(const Renderer *renderer, const Band *band, int y,
-                          float *const light[4]) {
+static void encode_damage(const Renderer *renderer, int band, int y, float *const light[4]) {
     const Image *image = &renderer->scene;
-    float scale = 1 / (float)(band->camera->samples * renderer->exposures);
-    int cell = 1 << band->cell_shift;
-    for (int left = 0, right = 0; left < image->width; left = right + cell) {
-        for (right = left;
-             right < image->width && damage_at(band->damaged, band->cell_shift, right);) {
-            right += cell;
-        }
+    float scale = 1 / (float)(renderer->options.samples_per_pixel * renderer->exposures);
+    for (Extent run = {0}; damage_next_run(&renderer->stage.damage, band, &run);) {
+        int left = run.left;
         float *const from[4] = {light[0] + left, light[1] + left, light[2] + left, light[3] + left};
         size_t first = (size_t)y * (size_t)image->width + (size_t)left;
-        renderer->stage.kernels->encode_row(from, int_min(right, image->width) - left, scale,
-                                            image->channels,
+        renderer->stage.kernels->encode_row(from, run.right - left, scale, image->channels,
                                             image->pixels + first * (size_t)image->channels);
     }
 }
@@ -123,7 +117,7 @@ static void encode_damage(const Renderer *renderer, const Band *band, int y,
 static void draw_band(void *context, Worker *worker, int number) {
     const Renderer *renderer = context;
     const Stage *stage = &renderer->stage;
-    if (!stage->damage.cells[number]) {
+    if (!stage->damage.cells.items[number]) {
         return;
     }
     Easel *easel = &renderer->easels[worker->number];
@@ -139,7 +133,7 @@ static void draw_band(void *context, Worker *worker, int number) {
             add_exposure(renderer, y, light);
         }
         if (renderer->exposure == renderer->exposures - 1) {
-            encode_damage(renderer, &easel->band, y, light);
+            encode_damage(renderer, number, y, light);
         }
     }
 }
@@ -163,26 +157,27 @@ static bool sort_props(Renderer *renderer) {
 }
 
 // Returns whether the shadow maps lie as they did the last time.
-static bool draw_shade(Renderer *renderer) {
+static bool draw_shade(Renderer *renderer, const Changes *changes) {
     Heap *heap = &renderer->storage;
     const View *camera = &renderer->stage.camera;
     Lighting *lighting = &renderer->stage.lighting;
     bool as_before = shadows_draw(heap, renderer->shadows, &renderer->depth_tools, camera,
-                                  &renderer->props, lighting);
+                                  &renderer->props, changes, lighting);
     if (lighting->contact_strength > 0) {
         if (!renderer->contact) {
             renderer->contact =
                 contact_map_new(heap, renderer->crew, camera->width, camera->height);
         }
         contact_map_draw(heap, renderer->contact, &renderer->depth_tools, camera,
-                         &renderer->touching, lighting->contact_strength);
+                         &renderer->touching, renderer->has_contact ? changes : NULL,
+                         lighting->contact_strength);
         lighting->contact = renderer->contact;
     }
     return as_before;
 }
 
-// `before` is the frame that the scene's image holds, or NULL.
-static void draw_exposure(Renderer *renderer, const Frame *frame, const Frame *before) {
+// `before` is the exposure that was drawn last, or NULL. With `keeps`, the image holds just that.
+static void draw_exposure(Renderer *renderer, const Frame *frame, const Frame *before, bool keeps) {
     Heap *heap = &renderer->storage;
     const RenderOptions *options = &renderer->options;
     Stage *stage = &renderer->stage;
@@ -195,15 +190,21 @@ static void draw_exposure(Renderer *renderer, const Frame *frame, const Frame *b
     stage->lighting.backdrop_opacity = transparent ? 0 : 1;
     bool was_lit = renderer->lit;
     renderer->lit = sort_props(renderer);
-    bool as_before = !renderer->lit || draw_shade(renderer);
-    if (before && as_before && renderer->lit == was_lit) {
-        damage_find(&stage->damage, before, frame, camera, &renderer->props, &stage->lighting);
+    const Changes *changes = before && renderer->lit == was_lit ? &renderer->changes : NULL;
+    if (changes) {
+        changes_find(heap, &renderer->changes, before, frame);
+    }
+    bool as_before = !renderer->lit || draw_shade(renderer, changes);
+    renderer->has_contact = stage->lighting.contact != NULL;
+    damage_clear(heap, &stage->damage, camera, stage->band_rows);
+    if (keeps && changes && as_before && frame_views_equal(before, frame)) {
+        changes_mark_items(&stage->damage, changes, &renderer->props, &stage->lighting);
+        changes_mark_sprites(&stage->damage, before, frame);
     } else {
         damage_all(&stage->damage);
     }
-    int band_lines = stage->band_rows * camera->samples;
-    geometry_build(heap, renderer->crew, stage->solid, camera, &renderer->solid, band_lines);
-    geometry_build(heap, renderer->crew, stage->clear, camera, &renderer->clear, band_lines);
+    geometry_build(heap, renderer->crew, stage->solid, &stage->damage, &renderer->solid);
+    geometry_build(heap, renderer->crew, stage->clear, &stage->damage, &renderer->clear);
     sprites_place(heap, &stage->sprites, frame, camera, &stage->lighting, stage->band_rows);
     crew_run(heap, renderer->crew, stage->solid->bands, draw_band, renderer);
 }
@@ -218,8 +219,14 @@ static void draw_scene(Renderer *renderer, const Frame *frame, const Frame *befo
         renderer->exposed =
             heap_resize(&renderer->storage, NULL, (size_t)renderer->scene.height, row_size);
     }
-    for (renderer->exposure = 0; frame; frame = frame->next_exposure, renderer->exposure++) {
-        draw_exposure(renderer, frame, renderer->exposure ? NULL : before);
+    bool keeps = before && !before->next_exposure && renderer->exposures == 1;
+    while (before && before->next_exposure) {
+        before = before->next_exposure;
+    }
+    for (renderer->exposure = 0; frame; renderer->exposure++) {
+        draw_exposure(renderer, frame, before, keeps);
+        before = frame;
+        frame = frame->next_exposure;
     }
 }
 
@@ -237,7 +244,6 @@ void renderer_forget(Renderer *renderer) {
     block_release(renderer->before);
     renderer->shown = renderer->before = NULL;
     renderer->whole = false;
-    shadows_forget(renderer->shadows);
     if (renderer->marks) {
         mark_painter_forget(renderer->marks);
     }

@@ -5,20 +5,11 @@
 
 enum { MAX_MAPS = 96 }; // lights past these cast no shadow
 
-// All that a prop's shadow depends on.
-typedef struct {
-    const Mesh *mesh; // retained, so that no new mesh can take its address
-    Affine to_world;
-    float opacity;
-} Caster;
-
 struct Shadows {
     ShadowMap maps[MAX_MAPS];
     PropList receivers, casters, casters_of_light;
-    ARRAY(Caster) last_casters;
-    uint64_t cast;
+    uint64_t round;
     uint64_t layout; // a hash of where the maps lay
-    Heap storage;    // for last_casters, which the finalizer reads
 };
 
 typedef struct {
@@ -26,46 +17,8 @@ typedef struct {
     ShadowMap *map;
 } Tiling;
 
-void shadows_forget(Shadows *shadows) {
-    ARRAY_EACH (Caster, caster, shadows->last_casters) {
-        block_release(caster->mesh);
-    }
-    shadows->last_casters.count = 0;
-    shadows->cast++;
-}
-
-static void close_shadows(void *memory) {
-    Shadows *shadows = memory;
-    shadows_forget(shadows);
-    heap_close(&shadows->storage);
-}
-
 Shadows *shadows_new(Heap *heap) {
-    Shadows *shadows = heap_alloc_finalized(heap, sizeof *shadows, close_shadows);
-    shadows->storage = heap_open(heap->allocator);
-    shadows->storage.failures_to = heap;
-    shadows->cast = 1;
-    return shadows;
-}
-
-static void note_casters(Shadows *shadows) {
-    bool same = shadows->casters.count == shadows->last_casters.count;
-    for (size_t i = 0; same && i < shadows->casters.count; i++) {
-        const FrameItem *item = shadows->casters.items[i]->item;
-        const Caster *last = &shadows->last_casters.items[i];
-        same = item->mesh == last->mesh && item->material.opacity == last->opacity &&
-               frame_places_equal(&item->to_world, &last->to_world);
-    }
-    if (same) {
-        return;
-    }
-    shadows_forget(shadows);
-    for (size_t i = 0; i < shadows->casters.count; i++) {
-        const FrameItem *item = shadows->casters.items[i]->item;
-        ARRAY_PUSH(&shadows->storage, shadows->last_casters,
-                   (Caster){item->mesh, item->to_world, item->material.opacity});
-        block_retain(item->mesh);
-    }
+    return HEAP_NEW(heap, Shadows);
 }
 
 // A level sheet or box: convex, so it cannot shade itself. Gives the height of its top.
@@ -111,14 +64,17 @@ static void survey_row(void *context, Worker *worker, int row) {
                                   columns, map->tiles.items + row * columns);
 }
 
-static void draw_map(Heap *heap, ShadowMap *map, const DepthTools *tools, const PropList *casters) {
+static void draw_map(Heap *heap, ShadowMap *map, DepthTools *tools, const PropList *casters,
+                     const Changes *changes) {
     const View *view = &map->plan.view;
     int columns = view->width / SHADOW_TILE;
     int rows = view->height / SHADOW_TILE;
     map->stride = padded_width(view->width);
     ARRAY_RESERVE(heap, map->keys, map->stride * view->height);
     ARRAY_RESERVE(heap, map->tiles, columns * rows);
-    depth_map_draw(heap, tools, view, casters, map->keys.items, map->stride, true);
+    if (!depth_map_draw(heap, tools, view, casters, map->keys.items, map->stride, changes)) {
+        return;
+    }
     crew_run(heap, tools->crew, rows, survey_row, &(Tiling){tools->kernels, map});
     KeyRange *tiles = map->tiles.items;
     for (int i = 0; i + columns + 1 < columns * rows; i++) {
@@ -128,9 +84,6 @@ static void draw_map(Heap *heap, ShadowMap *map, const DepthTools *tools, const 
 }
 
 static void aim_map(ShadowMap *map, const ShadowPlan *plan, const Affine *camera_to_world) {
-    if (!view_equal(&map->plan.view, &plan->view)) {
-        map->cast = 0;
-    }
     map->plan = *plan;
     map->focal = (float)plan->view.focal;
     map->texel = (float)(1 / plan->view.focal);
@@ -163,19 +116,20 @@ static void sort_props(Heap *heap, Shadows *shadows, const Props *props) {
     }
 }
 
-bool shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
-                  const Props *props, Lighting *lighting) {
+bool shadows_draw(Heap *heap, Shadows *shadows, DepthTools *tools, const View *camera,
+                  const Props *props, const Changes *changes, Lighting *lighting) {
+    shadows->round++;
     Affine camera_to_world;
     if (!affine_invert(&camera->from_world, &camera_to_world)) {
         return false;
     }
     sort_props(heap, shadows, props);
-    note_casters(shadows);
     double ground_top = 0;
     const Prop *ground = find_ground(shadows, &ground_top);
-    uint64_t layout =
+    uint64_t ground_hash =
         ground ? hash_bytes(&ground->item->to_world, sizeof(Affine)) ^ (uintptr_t)ground->item->mesh
                : 0;
+    uint64_t layout = ground_hash;
     ShadowMap *map = shadows->maps;
     ARRAY_EACH (Light, light, lighting->lights) {
         const FrameLight *source = &light->source;
@@ -198,15 +152,15 @@ bool shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const V
         light->footprint[1] = (float)footprint.per_metre;
         light->maps = map;
         light->map_count = shadow_plan(source, camera, casters, &shadows->receivers, plans);
-        uint64_t cast = 2 * shadows->cast + (left_out != NULL);
+        uint64_t without = left_out ? ground_hash : 0;
         for (int i = 0; i < light->map_count; i++, map++) {
+            bool is_kept = map->round + 1 == shadows->round && map->ground == without &&
+                           view_equal(&map->plan.view, &plans[i].view);
             aim_map(map, &plans[i], &camera_to_world);
             layout = hash_combine(layout + (uint64_t)i, hash_of_plan(&plans[i]));
-            if (map->cast != cast) {
-                map->cast = 0; // in case drawing fails halfway
-                draw_map(heap, map, tools, casters);
-                map->cast = cast;
-            }
+            draw_map(heap, map, tools, casters, is_kept ? changes : NULL);
+            map->round = shadows->round;
+            map->ground = without;
         }
     }
     bool same = layout == shadows->layout;

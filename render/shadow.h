@@ -1,4 +1,4 @@
-// Shadow maps. A map is drawn again only when its view or what casts has changed.
+// Shadow maps. While a map keeps its view, it is drawn again only where something has changed.
 #pragma once
 
 #include "render/depth_map.h"
@@ -22,15 +22,15 @@ struct ShadowMap {
     int stride;
     ARRAY(float) keys;
     ARRAY(KeyRange) tiles; // of each tile with its neighbours right and below
-    uint64_t cast;         // which set of casters it shows; 0 for none
+    uint64_t round;        // the call of shadows_draw that last brought it up to date
+    uint64_t ground;       // a hash of the ground that it leaves out, or 0
 };
 
 typedef struct Shadows Shadows;
 
 Shadows *shadows_new(Heap *heap);
-// Releases the meshes that it holds to know its casters by.
-void shadows_forget(Shadows *shadows);
-// Gives each light that casts shadows its maps. `heap` is the one that made the shadows.
+// Gives each light that casts shadows its maps. `heap` is the one that made the shadows, and
+// `changes` are those since the last call, or NULL if they are not known.
 // Returns whether the maps lie where they did the last time, and leave out the same ground.
-bool shadows_draw(Heap *heap, Shadows *shadows, const DepthTools *tools, const View *camera,
-                  const Props *props, Lighting *lighting);
+bool shadows_draw(Heap *heap, Shadows *shadows, DepthTools *tools, const View *camera,
+                  const Props *props, const Changes *changes, Lighting *lighting);

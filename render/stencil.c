@@ -1,7 +1,5 @@
 #include "render/stencil.h"
 
-#include "render/view.h"
-
 #include <string.h>
 
 Stencil stencil_new(Heap *heap, int width, int height) {

@@ -3,11 +3,7 @@
 #pragma once
 
 #include "render/image.h"
-#include "runtime/scene/frame.h"
-
-typedef struct {
-    int left, right;
-} Extent;
+#include "render/view.h"
 
 // All of it is zero between shapes.
 typedef struct {

@@ -34,6 +34,11 @@ typedef struct {
 
 enum { VIEW_SIDES = 5 };
 
+// The columns from `left` to before `right`.
+typedef struct {
+    int left, right;
+} Extent;
+
 typedef struct {
     int count;
     Vec3 corners[MAX_CLIPPED_CORNERS];

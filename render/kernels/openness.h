@@ -23,26 +23,30 @@ KERNEL Ints is_bent(const ContactMap *map, const float *keys) {
 
 static void survey_keys(const ContactMap *map, int y) {
     uint64_t bends = 0;
+    uint64_t news = map->is_fresh ? UINT64_MAX : 0;
     for (int x = 0; x < map->view.width; x += LANES) {
         int at = y * map->stride + x;
-        Floats key = load(map->smoothed + at);
+        Floats key = load(map->keys + at);
         Floats depth = map->view.parallel ? -key : 1 / key;
-        store(map->depths + at,
-              choose(key > KEY_EMPTY, within(depth, 1e-9F, DEPTH_EMPTY), splat(DEPTH_EMPTY)));
+        depth = choose(key > KEY_EMPTY, within(depth, 1e-9F, DEPTH_EMPTY), splat(DEPTH_EMPTY));
+        news |= (uint64_t)any(depth != load(map->depths + at)) << x / CONTACT_BORDER;
+        store(map->depths + at, depth);
         Ints columns = x + lane_numbers();
         Ints inner = (columns > 0) & (columns < map->view.width - 1);
-        bends |= (uint64_t)any(inner & is_bent(map, map->smoothed + at)) << x / CONTACT_BORDER;
+        bends |= (uint64_t)any(inner & is_bent(map, map->keys + at)) << x / CONTACT_BORDER;
     }
-    map->bends[y] = y > 0 && y < map->view.height - 1 ? bends : 0;
+    bends = y > 0 && y < map->view.height - 1 ? bends : 0;
+    map->news[y] = news | (bends ^ map->bends[y]);
+    map->bends[y] = bends;
 }
 
-// The stretches of a row from which some tap can reach a bend. Nothing hides the sky elsewhere.
-KERNEL uint64_t bends_near(const ContactMap *map, int y) {
-    uint64_t bends = 0;
+// The stretches of a row from which some tap can reach one that is marked.
+KERNEL uint64_t within_reach(const uint64_t *marks, int y) {
+    uint64_t near = 0;
     for (int row = y - CONTACT_BORDER; row <= y + CONTACT_BORDER; row++) {
-        bends |= map->bends[row];
+        near |= marks[row];
     }
-    return bends | bends << 1 | bends >> 1;
+    return near | near << 1 | near >> 1;
 }
 
 // Each texel's width in metres at a depth.
@@ -66,8 +70,12 @@ static void measure_openness(const ContactMap *map, int y) {
     float slant = map->view.parallel ? 0 : (float)(1 / map->view.focal);
     Floats ray_y = splat(((float)y + 0.5F - (float)map->view.centre_y) * slant);
     float fading = 1 / (4 * map->reach * map->reach);
-    uint64_t bends = bends_near(map, y);
+    uint64_t bends = within_reach(map->bends, y); // nothing hides the sky elsewhere
+    uint64_t news = within_reach(map->news, y);
     for (int x = 0; x < map->view.width; x += LANES) {
+        if (!(news >> x / CONTACT_BORDER & 1)) {
+            continue;
+        }
         const float *depths = map->depths + y * map->stride + x;
         Floats depth = load(depths);
         Ints present = depth < DEPTH_EMPTY;

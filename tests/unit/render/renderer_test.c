@@ -86,6 +86,11 @@ START_TEST(redrawing_what_changed_gives_the_whole_picture) {
         test_heap, frame,
         &(FrameLight){
             .direction = direction, .color = WHITE, .softness = 1 + _i % 4, .shadows = true});
+    if (_i >= 6) {
+        frame->lights.items[0].kind = _i % 2 ? LIGHT_LAMP : LIGHT_SPOT;
+        frame->lights.items[0].position = vec3(1, 3, 0);
+        frame->lights.items[0].angle = 1;
+    }
     const Mesh *meshes[] = {mesh_sphere(test_heap, 0.3, 12),
                             mesh_box(test_heap, vec3(0.5, 0.4, 0.3))};
     add_mesh(frame, mesh_box(test_heap, vec3(14, 0.2, 14)), vec3(0, _i % 2 ? -0.1 : 0.8, 0),
@@ -101,6 +106,12 @@ START_TEST(redrawing_what_changed_gives_the_whole_picture) {
         FrameItem *item = &frame->items.items[1 + random_bits(&random) % 20];
         item->to_world.origin.x += 0.3 * random_normal(&random);
         item->material.opacity = step % 4 == 3 ? 0.5F : 1;
+        frame->camera.to_world.origin.x += step == 6 ? 0.01 : 0; // the sun's maps stay
+        if (step == 9) {
+            frame->next_exposure = copy_of(frame);
+            block_retain(frame->next_exposure);
+            frame->next_exposure->items.items[5].to_world.origin.z += 0.5;
+        }
         if (step % 3 == 1) {
             FrameItem moved = item[0];
             *item = frame->items.items[20];
@@ -113,6 +124,47 @@ START_TEST(redrawing_what_changed_gives_the_whole_picture) {
         ck_assert_msg(images_equal(*renderer_draw(test_heap, renderer, frame), draw(frame, 4)),
                       "step %d", step);
     }
+}
+
+static size_t triangles_drawn;
+
+static void count_depths(const Scanlines *lines, const TriangleList *triangles) {
+    triangles_drawn += triangles->count;
+    portable_kernels.draw_depths(lines, triangles);
+}
+
+static void count_solid(const Scanlines *lines, const TriangleList *triangles, int first, int end) {
+    triangles_drawn += (size_t)(end - first);
+    portable_kernels.draw_solid(lines, triangles, first, end);
+}
+
+START_TEST(one_ball_that_moves_among_a_hundred_costs_a_fraction_of_them) {
+    Frame *frame = frame_new(test_heap, 640, 360);
+    aim_camera(frame, vec3(0, 14, 14), vec3(0, 0, 0));
+    const Mesh *ball = mesh_sphere(test_heap, 0.3, 12);
+    add_mesh(frame, mesh_box(test_heap, vec3(30, 0.2, 30)), vec3(0, -0.1, 0), vec3(0, 0, 0),
+             matte(WHITE));
+    for (int i = 0; i < 100; i++) {
+        add_mesh(frame, ball, vec3(1.5 * (i % 10) - 7, 0.3, 1.5 * floor(i / 10.0) - 7),
+                 vec3(0, 0, 0), matte(RED));
+    }
+    Kernels counting = portable_kernels;
+    if (_i) {
+        counting.draw_depths = count_depths;
+    } else {
+        counting.draw_solid = count_solid;
+    }
+    Renderer *renderer =
+        renderer_open(test_heap, &(RenderOptions){640, 360, 1, 1, .kernels = &counting});
+    triangles_drawn = 0;
+    renderer_draw(test_heap, renderer, frame);
+    size_t whole = triangles_drawn;
+    frame = copy_of(frame);
+    frame->items.items[45].to_world.origin.x += 0.1;
+    triangles_drawn = 0;
+    renderer_draw(test_heap, renderer, frame);
+    ck_assert_uint_gt(triangles_drawn, 0);
+    ck_assert_uint_lt(triangles_drawn, whole / 3);
 }
 
 static void draw_on(Heap *heap, void *frame) {
@@ -145,7 +197,8 @@ Suite *renderer_suite(void) {
     Suite *suite = picture_suite("renderer", &tests);
     tcase_add_loop_test(tests, every_kernel_set_and_thread_count_gives_the_same_bytes, 0, 4);
     tcase_add_test(tests, earlier_frames_leave_no_trace);
-    tcase_add_loop_test(tests, redrawing_what_changed_gives_the_whole_picture, 0, 6);
+    tcase_add_loop_test(tests, redrawing_what_changed_gives_the_whole_picture, 0, 8);
+    tcase_add_loop_test(tests, one_ball_that_moves_among_a_hundred_costs_a_fraction_of_them, 0, 2);
     tcase_add_test(tests, running_out_of_memory_is_an_error);
     tcase_add_test(tests, options_past_the_limits_are_refused);
     return suite;
