@@ -52,7 +52,7 @@ static void peel_layers(Heap *heap, Easel *easel, const Stage *stage, const Scan
     }
     int size = solid->count * solid->stride;
     int end = (int)band->triangles.count;
-    const uint32_t *starts = stage->sprites.starts.items + number;
+    const uint32_t *starts = stage->sprites.filing.starts.items + number;
     band->veil = easel->veil;
     kernels->fill(band->veil, size, 1);
     kernels->fill(easel->layer_keys[1], size, INFINITY);
@@ -69,7 +69,7 @@ static void peel_layers(Heap *heap, Easel *easel, const Stage *stage, const Scan
             found = kernels->draw_layer(&layer, &band->triangles, first_clear, end);
         }
         kernels->draw_discs(band, &layer, stage->sprites.discs.items,
-                            stage->sprites.filed.items + starts[0], starts[1] - starts[0]);
+                            stage->sprites.filing.numbers.items + starts[0], starts[1] - starts[0]);
         if (found) {
             kernels->shade_lines(band, &layer, true);
         }
@@ -99,7 +99,7 @@ void band_draw(Heap *heap, Easel *easel, const Stage *stage, int number) {
         kernels->fill(band->light[channel], stage->band_rows * lines.stride, 0);
     }
     kernels->draw_solid(&lines, &band->triangles, 1, solid_end);
-    const uint32_t *sprites = stage->sprites.starts.items + number;
+    const uint32_t *sprites = stage->sprites.filing.starts.items + number;
     if (solid_end < (int)band->triangles.count || sprites[0] < sprites[1]) {
         peel_layers(heap, easel, stage, &lines, solid_end, number);
     }

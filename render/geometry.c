@@ -2,8 +2,6 @@
 
 #include "render/kernels/kernels.h"
 
-#include <string.h>
-
 enum {
     GUARD_PIXELS = 1024, // triangles that reach no further out than this need no clipping
     PIECE_TRIANGLES = 4096,
@@ -224,35 +222,18 @@ static void add_prop(const Geometry *geometry, Batch *batch, const Prop *prop, u
     }
 }
 
-static inline void bands_crossed(const Geometry *geometry, const Triangle *triangle,
-                                 uint32_t *first, uint32_t *last) {
-    int lines = geometry->view.height * geometry->view.samples;
-    *first = (uint32_t)int_max(line_from(triangle->y[0]), 0) / (uint32_t)geometry->band_lines;
-    *last =
-        (uint32_t)(int_min(line_from(triangle->y[2]), lines) - 1) / (uint32_t)geometry->band_lines;
-}
+typedef struct {
+    const Triangle *triangles;
+    int lines;
+    uint32_t band_lines;
+} Banding;
 
-// A counting sort, which keeps the triangles' order within each band.
-static void file_triangles(const Geometry *geometry, Batch *batch) {
-    ARRAY_RESERVE(&batch->storage, batch->starts, geometry->bands + 2);
-    uint32_t *starts = memset(batch->starts.items, 0, (geometry->bands + 2) * sizeof *starts);
-    uint32_t band = 0;
-    uint32_t last = 0;
-    ARRAY_EACH (const Triangle, triangle, batch->triangles) {
-        for (bands_crossed(geometry, triangle, &band, &last); band <= last; band++) {
-            starts[band + 2]++;
-        }
-    }
-    for (int i = 2; i < geometry->bands + 2; i++) {
-        starts[i] += starts[i - 1];
-    }
-    ARRAY_RESERVE(&batch->storage, batch->filed, starts[geometry->bands + 1]);
-    for (uint32_t i = 0; i < batch->triangles.count; i++) {
-        for (bands_crossed(geometry, &batch->triangles.items[i], &band, &last); band <= last;
-             band++) {
-            batch->filed.items[starts[band + 1]++] = i;
-        }
-    }
+static inline BandRange bands_crossed(const void *context, uint32_t number) {
+    const Banding *banding = context;
+    const Triangle *triangle = &banding->triangles[number];
+    return (BandRange){(uint32_t)int_max(line_from(triangle->y[0]), 0) / banding->band_lines,
+                       (uint32_t)(int_min(line_from(triangle->y[2]), banding->lines) - 1) /
+                           banding->band_lines};
 }
 
 static void build_batch(void *context, Worker *worker, int index) {
@@ -272,7 +253,10 @@ static void build_batch(void *context, Worker *worker, int index) {
         }
         passed += count;
     }
-    file_triangles(geometry, batch);
+    Banding banding = {batch->triangles.items, geometry->view.height * geometry->view.samples,
+                       (uint32_t)geometry->band_lines};
+    filing_sort(&batch->storage, &batch->filing, geometry->bands, batch->triangles.count,
+                bands_crossed, &banding);
 }
 
 void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const Damage *damage,
@@ -302,12 +286,12 @@ void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const Damage *da
 void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list) {
     for (int i = 0; i < geometry->batch_count; i++) {
         const Batch *batch = &geometry->batches[i];
-        uint32_t first = batch->starts.items[band];
-        uint32_t end = batch->starts.items[band + 1];
+        uint32_t first = batch->filing.starts.items[band];
+        uint32_t end = batch->filing.starts.items[band + 1];
         ARRAY_RESERVE(heap, *list, list->count + end - first);
         size_t count = list->count;
         for (uint32_t place = first; place < end; place++) {
-            list->items[count++] = &batch->triangles.items[batch->filed.items[place]];
+            list->items[count++] = &batch->triangles.items[batch->filing.numbers.items[place]];
         }
         list->count = count;
     }

@@ -3,6 +3,7 @@
 
 #include "render/crew.h"
 #include "render/damage.h"
+#include "render/filing.h"
 #include "render/prop.h"
 
 typedef struct {
@@ -34,8 +35,7 @@ typedef struct {
 // A run of the triangles, which one thread prepares.
 typedef struct {
     ARRAY(Triangle) triangles;
-    ARRAY(uint32_t) filed;  // indices of triangles, band after band
-    ARRAY(uint32_t) starts; // each band's place in `filed`, and then the end
+    Filing filing; // of the triangles
     ARRAY(ScreenVertex) vertices;
     Heap storage;
 } Batch;

@@ -66,8 +66,18 @@ static void sort_nearest_first(Heap *heap, Sprites *sprites) {
     }
 }
 
-static int band_at(float y, const View *camera, int band_rows) {
-    return (int)clamp(y, 0, camera->height - 1) / band_rows;
+typedef struct {
+    const Disc *discs;
+    int height;
+    uint32_t band_rows;
+} Banding;
+
+static inline BandRange bands_crossed(const void *context, uint32_t number) {
+    const Banding *banding = context;
+    const Disc *disc = &banding->discs[number];
+    return (BandRange){
+        (uint32_t)clamp(disc->y - disc->radius, 0, banding->height - 1) / banding->band_rows,
+        (uint32_t)clamp(disc->y + disc->radius, 0, banding->height - 1) / banding->band_rows};
 }
 
 void sprites_place(Heap *heap, Sprites *sprites, const Frame *frame, const View *camera,
@@ -80,25 +90,7 @@ void sprites_place(Heap *heap, Sprites *sprites, const Frame *frame, const View 
         }
     }
     sort_nearest_first(heap, sprites);
-
-    int bands = divide_up(camera->height, band_rows);
-    ARRAY_RESERVE(heap, sprites->starts, bands + 2);
-    uint32_t *starts = memset(sprites->starts.items, 0, (bands + 2) * sizeof *starts);
-    ARRAY_EACH (const Disc, disc, sprites->discs) {
-        int last = band_at(disc->y + disc->radius, camera, band_rows);
-        for (int band = band_at(disc->y - disc->radius, camera, band_rows); band <= last; band++) {
-            starts[band + 2]++;
-        }
-    }
-    for (int i = 2; i < bands + 2; i++) {
-        starts[i] += starts[i - 1];
-    }
-    ARRAY_RESERVE(heap, sprites->filed, starts[bands + 1] + 1);
-    for (uint32_t i = 0; i < sprites->discs.count; i++) {
-        const Disc *disc = &sprites->discs.items[i];
-        int last = band_at(disc->y + disc->radius, camera, band_rows);
-        for (int band = band_at(disc->y - disc->radius, camera, band_rows); band <= last; band++) {
-            sprites->filed.items[starts[band + 1]++] = i;
-        }
-    }
+    filing_sort(heap, &sprites->filing, divide_up(camera->height, band_rows), sprites->discs.count,
+                bands_crossed,
+                &(Banding){sprites->discs.items, camera->height, (uint32_t)band_rows});
 }

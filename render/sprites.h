@@ -1,6 +1,7 @@
 // A frame's sprites as the camera sees them, filed by band from the nearest to the farthest.
 #pragma once
 
+#include "render/filing.h"
 #include "render/lighting.h"
 
 typedef struct {
@@ -14,8 +15,7 @@ typedef ARRAY(Disc) Discs;
 
 typedef struct {
     Discs discs, spare;
-    ARRAY(uint32_t) filed;  // indices of discs, band after band
-    ARRAY(uint32_t) starts; // each band's place in `filed`, and then the end
+    Filing filing; // of the discs
 } Sprites;
 
 // A band is `band_rows` rows of pixels.
