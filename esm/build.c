@@ -303,7 +303,7 @@ static void add_machines(Simulation *simulation, size_t count) {
     size_t *placed = HEAP_ARRAY(heap, size_t, simulation->program->classes.count);
     place_machines(simulation, 0, NULL, placed);
     heap_free(heap, placed);
-    simulation->ready.summary_size = count / 4096 + 1;
+    simulation->ready.summary_size = count > 64 ? count / 4096 + 1 : 0;
     simulation->ready.summary = HEAP_ARRAY(heap, uint64_t, simulation->ready.summary_size);
     simulation->ready.bits = HEAP_ARRAY(heap, uint64_t, count / 64 + 1);
 }

@@ -55,8 +55,8 @@ OUT_OF_LINE void invariants_check(Simulation *simulation) {
 
 static inline Machine *first_ready(const Simulation *simulation) {
     const MachineSet *ready = &simulation->ready;
-    if (ready->bits[0]) {
-        return &simulation->machines.items[(unsigned)__builtin_ctzll(ready->bits[0])];
+    if (ready->first_bits) {
+        return &simulation->machines.items[(unsigned)__builtin_ctzll(ready->first_bits)];
     }
     for (size_t group = 0; group < ready->summary_size; group++) {
         if (ready->summary[group]) {
@@ -75,8 +75,12 @@ bool instant_is_pending(const Simulation *simulation) {
 // A machine with nothing enabled sleeps until its horizon, or until something that it read changes.
 static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
     unsigned number = (unsigned)machine->number;
-    uint64_t left = simulation->ready.bits[number / 64] &= ~((uint64_t)1 << number % 64);
-    simulation->ready.summary[number / 4096] &= ~((uint64_t)(left == 0) << number / 64 % 64);
+    if (number < 64) {
+        simulation->ready.first_bits &= ~((uint64_t)1 << number);
+    } else {
+        uint64_t left = simulation->ready.bits[number / 64] &= ~((uint64_t)1 << number % 64);
+        simulation->ready.summary[number / 4096] &= ~((uint64_t)(left == 0) << number / 64 % 64);
+    }
 
     Tick horizon = machine->observer.horizon;
     if (horizon != agenda_due(&simulation->timers, &machine->appointment)) {

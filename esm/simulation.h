@@ -147,6 +147,7 @@ typedef struct {
 
 // A set of machines that gives the first in declaration order quickly.
 typedef struct {
+    uint64_t first_bits; // the first 64, which are all that most scripts have
     uint64_t *bits, *summary;
     size_t summary_size;
 } MachineSet;

@@ -79,6 +79,10 @@ static inline void machine_take_charge(Machine *machine) {
 static inline void machine_wake(const Machine *machine) {
     MachineSet *ready = &machine->simulation->ready;
     unsigned number = (unsigned)machine->number;
+    if (number < 64) {
+        ready->first_bits |= (uint64_t)1 << number;
+        return;
+    }
     ready->bits[number / 64] |= (uint64_t)1 << number % 64;
     ready->summary[number / 4096] |= (uint64_t)1 << number / 64 % 64;
 }
