@@ -1,6 +1,7 @@
 #include "app/viewer/describe.h"
 
 #include "esm/channel.h"
+#include "esm/overlay/state_colors.h"
 #include "runtime/input/controls.h"
 
 #include <stdlib.h>
@@ -80,11 +81,19 @@ static json_t *list_parameters(const Viewing *viewing, Simulation *simulation) {
     return list;
 }
 
-static json_t *describe_class(const MachineClass *class) {
-    json_t *states = json_array(), *actions = json_array();
-    ARRAY_EACH (const State, state, class->states) {
-        json_array_append_new(states, json_text(state->name));
+static json_t *json_color(Srgba color) {
+    return json_sprintf("#%02lx%02lx%02lx", lroundf(255 * color.r), lroundf(255 * color.g),
+                        lroundf(255 * color.b));
+}
+
+static json_t *describe_class(Heap *heap, const MachineClass *class) {
+    Srgba *chosen = colors_of_states(heap, class);
+    json_t *states = json_array(), *colors = json_array(), *actions = json_array();
+    for (size_t state = 0; state < class->states.count; state++) {
+        json_array_append_new(states, json_text(class->states.items[state].name));
+        json_array_append_new(colors, json_color(chosen[state]));
     }
+    heap_free(heap, chosen);
     ARRAY_EACH (const Action, action, class->actions) {
         json_array_append_new(actions,
                               json_pack("{si si so so si}", "from", action->from, "to", action->to,
@@ -92,7 +101,7 @@ static json_t *describe_class(const MachineClass *class) {
                                         json_excerpt(action->operation_place), "line",
                                         place_line(action->place)));
     }
-    return json_pack("{so so}", "states", states, "actions", actions);
+    return json_pack("{so so so}", "states", states, "colors", colors, "actions", actions);
 }
 
 // NULL unless it plays a counterexample.
@@ -135,7 +144,7 @@ json_t *describe_outline(const Viewing *viewing) {
                                               binding->press, "release", binding->release));
     }
     ARRAY_EACH (const MachineClass, class, program->classes) {
-        json_array_append_new(classes, describe_class(class));
+        json_array_append_new(classes, describe_class(viewing->heap, class));
     }
     for (int lane = 0; lane < viewing->chronicle.shown_count; lane++) {
         const Machine *machine = viewing->chronicle.shown[lane];

@@ -1,6 +1,7 @@
 #include "esm/overlay/rehearsal.h"
 
 #include "runtime/stage/capture.h"
+#include "runtime/stage/overlay.h"
 
 #include <string.h>
 
@@ -27,8 +28,14 @@ static int look(Framing *framing, World *world) {
     return (int)lesser(1 + floor((double)weight / HEAVY_SCENE), MAX_STRIDE);
 }
 
-static void open_framing(Framing *framing, const World *world) {
-    framing_open(framing, (double)world->settings.width / world->settings.height);
+static void open_framing(Framing *framing, const World *world, const Boxes *panels) {
+    framing_open(framing, (double)world->settings.width / world->settings.height, panels);
+}
+
+static void open_clear_of_panels(Framing *framing, World *world) {
+    Boxes panels = overlays_panels(world);
+    open_framing(framing, world, &panels);
+    heap_free(world->heap, panels.items);
 }
 
 // The inner looks are staggered by the golden ratio, so they cannot keep in step with a cycle.
@@ -49,6 +56,9 @@ static void run_copy(void *context) {
     }
     for (int number = 0, stride = 1; number - stride < LOOKS; number += stride) {
         simulation_advance(copy, look_time(&copy->world.settings, number));
+        if (number == 0) {
+            open_clear_of_panels(&rehearsal->framing, &copy->world);
+        }
         stride = look(&rehearsal->framing, &copy->world);
     }
 }
@@ -65,7 +75,7 @@ FramedView rehearse(Simulation *simulation) {
     options.reporter = (Reporter){ignore, NULL};
     options.printer = (Printer){0};
     Rehearsal rehearsal = {simulation, .copy = simulation_new(heap, simulation->program, &options)};
-    open_framing(&rehearsal.framing, &simulation->world);
+    open_framing(&rehearsal.framing, &simulation->world, &(Boxes){0});
     // The script's own faults wait for the real run, which may not meet them at all.
     if (!simulation_try(rehearsal.copy, run_copy, &rehearsal) &&
         strstr(heap->error.message, "out of memory")) {
@@ -77,7 +87,7 @@ FramedView rehearse(Simulation *simulation) {
 
 FramedView frame_present(Simulation *simulation) {
     Framing framing;
-    open_framing(&framing, &simulation->world);
+    open_clear_of_panels(&framing, &simulation->world);
     look(&framing, &simulation->world);
     return framing_view(&framing);
 }
@@ -103,7 +113,9 @@ bool scene_is_still(Simulation *simulation) {
     observer->wake = stay_asleep;
     observer_reset(world, observer);
     world->observer = observer;
-    frame_present(simulation);
+    Frame *frame = frame_new(world->heap, 1, 1);
+    stage_capture(world, frame, NULL);
+    heap_free(world->heap, frame);
     world->observer = NULL;
     bool still = !observer->continuous && observer->horizon == TICK_NEVER;
     observer_reset(world, observer);

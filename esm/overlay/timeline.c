@@ -1,5 +1,6 @@
 #include "esm/overlay/timeline.h"
 
+#include "esm/overlay/state_colors.h"
 #include "runtime/base/spelling.h"
 #include "runtime/stage/overlay.h"
 #include "runtime/stage/surface.h"
@@ -18,7 +19,7 @@ typedef struct {
     Canvas *canvas;
     History *history;
     const List *states; // the labels of those to show; NULL for all
-    const List *colors; // for those states; may be NULL, or shorter
+    Srgba *colors;      // for those states, or else for those of the track in hand
     Window window;
     int64_t first, last; // moments
     double text_size;
@@ -40,16 +41,17 @@ History *timeline_panel_history(Simulation *simulation) {
 
 // False for a state that is not shown.
 static bool state_color(const Chart *chart, const Track *track, size_t state, Srgba *color) {
-    *color = palette_color(state);
-    for (size_t index = 0; chart->states && index < chart->states->count; index++) {
+    if (!chart->states) {
+        *color = chart->colors[state];
+        return true;
+    }
+    for (size_t index = 0; index < chart->states->count; index++) {
         if (chart->states->slots[index].bits == track->class->states.items[state].label.bits) {
-            *color = chart->colors && index < chart->colors->count
-                         ? srgba_from(slots_vec(chart->colors->slots + 3 * index))
-                         : palette_color(index);
+            *color = chart->colors[index];
             return true;
         }
     }
-    return !chart->states;
+    return false;
 }
 
 static double moment_x(const Chart *chart, Box box, int64_t moment) {
@@ -198,6 +200,9 @@ static void paint_chart(Chart *chart, Box box) {
         Box row = {bars.x, y + pitch * 0.1, bars.width, pitch * (track_weight(track) - 0.2)};
         canvas_text(canvas, canvas_shorten(canvas, track->name, size, left),
                     point(box.x, row.y + row.height / 2), ALIGN_LEFT, size, INK);
+        if (!chart->states) {
+            chart->colors = colors_of_states(canvas->heap, track->class);
+        }
         if (track->members > 1) {
             paint_family(chart, track, row);
         } else {
@@ -302,13 +307,29 @@ static void open_timeline(World *world, Actor *actor) {
     }
 }
 
+// `given` may be NULL, or shorter.
+static Srgba *choose_colors(World *world, Heap *heap, const List *states, const List *given) {
+    const char **names = HEAP_ARRAY(heap, const char *, states->count);
+    for (size_t index = 0; index < states->count; index++) {
+        names[index] = text_bytes(world, states->slots[index]);
+    }
+    Srgba *colors = colors_of_names(heap, names, states->count);
+    for (size_t index = 0; given && index < given->count && index < states->count; index++) {
+        colors[index] = srgba_from(slots_vec(given->slots + 3 * index));
+    }
+    return colors;
+}
+
 static void paint_timeline(World *world, Actor *actor, Canvas *canvas) {
     const char *title = heap_format(canvas->heap, "%s", actor_text(world, actor, "title"));
     Spot spot = overlay_spot(world, actor);
     double width = overlay_length(world, actor, "width", spot.column == 1 ? INFINITY : 480);
     Chart chart = chart_for(canvas, actor->data, PANEL_TEXT_SIZE);
     chart.states = optional_list(world, actor, "states");
-    chart.colors = optional_list(world, actor, "colors");
+    if (chart.states) {
+        chart.colors =
+            choose_colors(world, canvas->heap, chart.states, optional_list(world, actor, "colors"));
+    }
     paint_titled(&chart, title, spot, width);
 }
 

@@ -111,7 +111,7 @@ static bool boxes_crowd(Box a, Box b) {
 static Box clear_of_panels(const Canvas *canvas, Box box, bool upwards) {
     for (bool moved = true; moved;) {
         moved = false;
-        ARRAY_EACH (const Box, other, canvas->taken) {
+        ARRAY_EACH (const Box, other, canvas->panels) {
             if (boxes_crowd(box, *other)) {
                 box.y = upwards ? other->y - GAP - box.height : other->y + other->height + GAP;
                 moved = true;
@@ -133,19 +133,20 @@ Box canvas_panel(Canvas *canvas, Spot spot, double width, double height, Srgba g
     Box clear = clear_of_panels(canvas, box, spot.row == 2);
     if (clear.y >= 0 && clear.y + clear.height <= canvas->height) {
         box = clear;
-        ARRAY_PUSH(canvas->heap, canvas->taken, box);
+        ARRAY_PUSH(canvas->heap, canvas->panels, box);
     }
     canvas_box(canvas, box, 10, ground);
     return (Box){box.x + PANEL_PADDING, box.y + PANEL_PADDING, width, height};
 }
 
-Srgba palette_color(size_t number) {
-    static const Srgba colors[] = {
+Srgba hue_color(Hue hue) {
+    static const Srgba colors[HUES] = {
         {0.36F, 0.66F, 0.96F, 1}, {1, 0.72F, 0.3F, 1},      {0.4F, 0.82F, 0.6F, 1},
         {0.78F, 0.6F, 0.96F, 1},  {0.96F, 0.56F, 0.68F, 1}, {0.42F, 0.85F, 0.88F, 1},
         {0.85F, 0.86F, 0.42F, 1}, {0.78F, 0.64F, 0.52F, 1}, {0.68F, 0.73F, 0.8F, 1},
+        {0.97F, 0.42F, 0.38F, 1},
     };
-    return colors[number % COUNT_OF(colors)];
+    return colors[hue];
 }
 
 double round_step(double span, double parts) {

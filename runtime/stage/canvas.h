@@ -15,6 +15,8 @@ typedef struct {
     double x, y, width, height;
 } Box;
 
+typedef ARRAY(Box) Boxes;
+
 // From 0 to 2: left to right, and top to bottom.
 typedef struct {
     int column, row;
@@ -26,8 +28,9 @@ typedef struct {
     double unit;          // in pixels
     double width, height; // in units
     Font *font;
-    double opacity;   // of all that is drawn
-    ARRAY(Box) taken; // by the panels so far
+    double opacity; // of all that is drawn
+    Boxes panels;   // so far
+    Boxes labels;   // likewise, from the lowest up
     TextLayout layout;
 } Canvas;
 
@@ -55,8 +58,22 @@ Box canvas_panel(Canvas *canvas, Spot spot, double width, double height, Srgba g
 // The most that a panel's inside can take of the canvas's width or height.
 double panel_room(double side);
 
-// Colours that stay apart from each other and from the panel.
-Srgba palette_color(size_t number);
+// Colours that stay apart from each other and from the panel. Red is kept for trouble.
+typedef enum {
+    HUE_BLUE,
+    HUE_AMBER,
+    HUE_GREEN,
+    HUE_VIOLET,
+    HUE_PINK,
+    HUE_CYAN,
+    HUE_LIME,
+    HUE_TAN,
+    HUE_GREY,
+    HUE_RED,
+    HUES
+} Hue;
+
+Srgba hue_color(Hue hue);
 // The step between round numbers that cuts the span into at most `parts`.
 double round_step(double span, double parts);
 

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define MAX_FONT_SIZE 100000000
+#define MAX_TEXT_HEIGHT 2000
 // Samples are taken 120 times a second, and less often where a run would have more than this.
 #define MAX_SAMPLING_STOPS 100000
 
@@ -127,32 +128,57 @@ Font *overlays_font(World *world) {
     return font;
 }
 
-void overlays_paint(World *world, Frame *frame) {
-    Overlays *overlays = overlays_of(world);
-    if (!overlays) {
-        return;
-    }
+static Canvas open_canvas(World *world, Frame *frame) {
+    Font *chosen = overlays_font(world);
+    chosen = chosen ? chosen : font_at(world, "");
+    return canvas_open(heap_scratch(world->heap), frame, chosen);
+}
+
+static void paint_layer(World *world, Canvas *canvas, bool panels) {
     const Place *blamed = world->place;
-    Font *common = overlays_font(world);
-    common = common ? common : font_at(world, "");
-    Canvas canvas = canvas_open(heap_scratch(world->heap), frame, common);
-    for (int panels = 0; panels < 2; panels++) {
-        ARRAY_EACH (Value, handle, overlays->actors) {
-            Actor *actor = actor_of(world, *handle);
-            const Overlay *overlay = overlay_of(actor);
-            if (overlay->paint && overlay->is_panel == panels && actor_is_shown(world, actor)) {
-                world->place = actor->place;
-                Font *own = own_font(world, actor);
-                canvas.font = own ? own : common;
-                canvas.opacity = actor_opacity(world, actor);
-                if (canvas.opacity > 0) {
-                    overlay->paint(world, actor, &canvas);
-                }
+    Font *common = canvas->font;
+    ARRAY_EACH (Value, handle, overlays_of(world)->actors) {
+        Actor *actor = actor_of(world, *handle);
+        const Overlay *overlay = overlay_of(actor);
+        if (overlay->paint && overlay->is_panel == panels && actor_is_shown(world, actor)) {
+            world->place = actor->place;
+            Font *own = own_font(world, actor);
+            canvas->font = own ? own : common;
+            canvas->opacity = actor_opacity(world, actor);
+            if (canvas->opacity > 0) {
+                overlay->paint(world, actor, canvas);
             }
         }
     }
+    canvas->font = common;
     world->place = blamed;
+}
+
+void overlays_paint(World *world, Frame *frame) {
+    if (overlays_of(world)) {
+        Canvas canvas = open_canvas(world, frame);
+        paint_layer(world, &canvas, false);
+        paint_layer(world, &canvas, true);
+        heap_free(world->heap, canvas.heap);
+    }
+}
+
+Boxes overlays_panels(World *world) {
+    Boxes panels = {0};
+    if (!overlays_of(world)) {
+        return panels;
+    }
+    Canvas canvas =
+        open_canvas(world, frame_new(world->heap, world->settings.width, world->settings.height));
+    paint_layer(world, &canvas, true);
+    ARRAY_EACH (const Box, box, canvas.panels) {
+        ARRAY_PUSH(world->heap, panels,
+                   (Box){box->x / canvas.width, box->y / canvas.height, box->width / canvas.width,
+                         box->height / canvas.height});
+    }
+    heap_free(world->heap, canvas.frame);
     heap_free(world->heap, canvas.heap);
+    return panels;
 }
 
 Spot overlay_spot(World *world, Actor *actor) {
@@ -187,6 +213,13 @@ Tick overlay_span(World *world, Actor *actor) {
     Tick run = world->settings.end - world->settings.start;
     double seconds = overlay_length(world, actor, "seconds", run > 0 ? tick_to_seconds(run) : 1);
     return tick_max(tick_from_seconds(seconds), 1);
+}
+
+Lettering overlay_lettering(World *world, Actor *actor) {
+    Srgba ink = srgba_from(actor_color_or(world, actor, srgba_vec(INK)));
+    bool is_dark = 0.3 * ink.r + 0.55 * ink.g + 0.15 * ink.b < 0.29;
+    return (Lettering){lesser(overlay_length(world, actor, "font_size", 0), MAX_TEXT_HEIGHT), ink,
+                       is_dark ? INK : PANEL};
 }
 
 Window window_now(const World *world, Tick span) {

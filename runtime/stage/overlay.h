@@ -28,6 +28,8 @@ Tick sampling_period(World *world);
 void overlays_sample(World *world);
 // The frame has its camera.
 void overlays_paint(World *world, Frame *frame);
+// Where the panels stand now, in shares of the picture. The array is on the world's heap.
+Boxes overlays_panels(World *world);
 
 // Reads the `place` parameter: "top left", "bottom", "center" and so on.
 Spot overlay_spot(World *world, Actor *actor);
@@ -35,6 +37,14 @@ Spot overlay_spot(World *world, Actor *actor);
 double overlay_length(World *world, Actor *actor, const char *name, double otherwise);
 // How much of the past it shows: its `seconds`, or else the whole run.
 Tick overlay_span(World *world, Actor *actor);
+
+// From the `font_size` and `color` of a caption or a label.
+typedef struct {
+    double size;
+    Srgba ink, ground;
+} Lettering;
+
+Lettering overlay_lettering(World *world, Actor *actor);
 
 // The stretch of time that a chart shows: from the start of the run, until it has to scroll.
 typedef struct {

@@ -98,7 +98,7 @@ static void paint_value_axis(Canvas *canvas, const Plot *plot, Box *box) {
 }
 
 static Srgba curve_color(World *world, Actor *actor, size_t curve) {
-    Srgba color = palette_color(curve);
+    Srgba color = hue_color((Hue)curve);
     return curve ? color : srgba_from(actor_color_or(world, actor, srgba_vec(color)));
 }
 

@@ -7,7 +7,7 @@
  * @typedef {{name: string, type: "number" | "bool" | "text", value: string, given: boolean}} Parameter
  * @typedef {{key: string, press: string, release: string | null}} KeyBinding
  * @typedef {{from: number, to: number, guard: string, operation: string, line: number}} Action
- * @typedef {{states: string[], actions: Action[]}} MachineClass
+ * @typedef {{states: string[], colors: string[], actions: Action[]}} MachineClass
  * @typedef {{finding: string, steps: string[]}} Story
  * @typedef {{edition: number, start: number, end: number, endless: boolean, fps: number,
  *   last_frame: number, width: number, height: number, parameters: Parameter[], events: string[],

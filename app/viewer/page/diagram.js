@@ -1,6 +1,5 @@
 // @ts-check
 // One machine's states in a ring, joined by its actions.
-import { stateColor } from "./dom.js";
 
 /**
  * @import {MachineClass} from "./api.js"
@@ -90,7 +89,7 @@ function route(from, to, hasReturn) {
  * @param {MachineClass} machine
  * @returns {{element: Element, light: (state: number, action: number | undefined) => void}}
  */
-export function makeDiagram({ states, actions }) {
+export function makeDiagram({ states, colors, actions }) {
   const nodes = layOut(states.length > MOST_STATES ? [] : states);
   /** @type {Map<string, Element>} */
   const arrows = new Map();
@@ -105,7 +104,7 @@ export function makeDiagram({ states, actions }) {
     const box = { x: x - halfWidth, y: y - HALF_HEIGHT, width: 2 * halfWidth, height: 2 * HALF_HEIGHT };
     const title = shape("title", {}, states[at]);
     const pill = shape("g", {}, title, shape("rect", { ...box, rx: HALF_HEIGHT }), shape("text", { x, y }, label));
-    pill.style.setProperty("--tone", stateColor(at));
+    pill.style.setProperty("--tone", colors[at]);
     return pill;
   });
   const height = Math.max(1, ...nodes.map(({ y }) => y + HALF_HEIGHT + 3));

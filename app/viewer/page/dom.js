@@ -60,11 +60,6 @@ export function valueRows(values) {
   ]);
 }
 
-const STATE_COLORS = ["#8fa3bf", "#5fcf8f", "#f2c14e", "#ef8a7a", "#b79cf2", "#5cc8d7", "#ee93c6", "#b5cf62"];
-
-/** @type {(state: number) => string} */
-export const stateColor = (state) => STATE_COLORS[state % STATE_COLORS.length];
-
 /** @type {(path: string) => string} */
 export const fileName = (path) => path.slice(path.lastIndexOf("/") + 1);
 

@@ -1,7 +1,7 @@
 // @ts-check
 // The panels that show global control: machines, channels, variables, and what has just happened.
 import { makeDiagram } from "./diagram.js";
-import { byId, make, setRows, setText, stateColor, valueRows } from "./dom.js";
+import { byId, make, setRows, setText, valueRows } from "./dom.js";
 
 /**
  * @import {Channel, Deed, MachineClass, Moment, Run} from "./api.js"
@@ -29,7 +29,7 @@ function makeCard(name, number, machineClass) {
     update(moment) {
       const now = moment.machines[number];
       setText(state, machineClass.states[now.state]);
-      state.style.setProperty("--tone", stateColor(now.state));
+      state.style.setProperty("--tone", machineClass.colors[now.state]);
       element.classList.toggle("blocked", now.blocked);
       if (!element.open) {
         return;

@@ -1,7 +1,7 @@
 // @ts-check
 // The scrubber, and each machine's states over as much of the run as has been seen.
 import { coalesced, get, sleep } from "./api.js";
-import { byId, make, setText, stateColor } from "./dom.js";
+import { byId, make, setText } from "./dom.js";
 
 /**
  * @import {Run, Timeline} from "./api.js"
@@ -64,14 +64,14 @@ function drawLanes(run, span, timeline) {
   run.machines.forEach((machine, row) => {
     const top = row * LANE_HEIGHT;
     const lane = timeline.lanes[row] ?? [];
-    const { states } = run.classes[machine.class];
+    const { states, colors } = run.classes[machine.class];
     pen.fillStyle = "#20242c";
     pen.fillRect(0, top, width, LANE_HEIGHT - 3);
     for (let at = 0; at < lane.length; at += 2) {
       const left = width * shareOf(span, lane[at]);
       const size = width * shareOf(span, lane[at + 2] ?? timeline.reached) - left;
       const name = states[lane[at + 1]] ?? "";
-      pen.fillStyle = stateColor(lane[at + 1]);
+      pen.fillStyle = colors[lane[at + 1]];
       pen.fillRect(left, top, size, LANE_HEIGHT - 3);
       if (size > 16 && pen.measureText(name).width < size - 8) {
         pen.fillStyle = "#101216";

@@ -1,3 +1,4 @@
+#include "esm/overlay/state_colors.h"
 #include "runtime/base/embedded.h"
 #include "runtime/base/file.h"
 #include "runtime/stage/canvas.h"
@@ -36,6 +37,64 @@ START_TEST(labels_follow_and_go) {
     assert_near(text->points[0].y, 360.0 - 72 - 25, 10);
     ck_assert_int_eq(filming_at(filming, 4)->marks.count, 0);
     filming_close(filming);
+}
+
+static bool marks_overlap(const FrameMark *a, const FrameMark *b) {
+    return a->points[0].x < b->points[1].x && b->points[0].x < a->points[1].x &&
+           a->points[0].y < b->points[1].y && b->points[0].y < a->points[1].y;
+}
+
+START_TEST(labels_that_cross_stay_apart) {
+    Filming *filming = filming_open(
+        FRONT_VIEW "ACTOR(b[5], GROUP(), position = (sin(time * index), sin(3 * index) / 4, 0))\n"
+                   "ACTOR(tag[5], LABEL(\"number \" + index, b[index]))",
+        0);
+    for (int step = 0; step < 60; step++) {
+        Frame *frame = filming_at(filming, step / 10.0);
+        int overlaps = 0;
+        ARRAY_EACH (const FrameMark, a, frame->marks) {
+            ARRAY_EACH (const FrameMark, b, frame->marks) {
+                overlaps += a->kind == MARK_BOX && b->kind == MARK_BOX && marks_overlap(a, b);
+            }
+        }
+        ck_assert_int_eq(overlaps, 5); // each with itself
+    }
+    filming_close(filming);
+}
+
+START_TEST(the_default_view_keeps_clear_of_panels) {
+    const char *scripts[] = {"BOX((6, 2, 1)) PLOT(time)",
+                             "BOX((1, 2, 1), rotation = (0, time, 0)) PLOT(time, width = 800)",
+                             "BOX((4, 2, 1)) PLOT(time, place = \"left\")",
+                             "BOX() PLOT(time, place = \"bottom\")"};
+    Filming *filming = filming_open(scripts[_i], 0);
+    Frame *frame = filming_at(filming, 1);
+    const FrameItem *box = frame->items.items;
+    Bounds seen = BOUNDS_EMPTY;
+    for (int corner = 0; corner < 8; corner++) {
+        Point pixel;
+        Vec3 at = affine_point(&box->to_world, bounds_corner(box->mesh->bounds, corner));
+        ck_assert(frame_project(frame, at, &pixel));
+        seen = bounds_with_point(seen, vec3(pixel.x, pixel.y, 0));
+    }
+    ck_assert(seen.min.x > 0 && seen.min.y > 0 && seen.max.x < 1280 && seen.max.y < 720);
+    ck_assert(seen.max.y - seen.min.y > 300);
+    Point corners[] = {point(seen.min.x, seen.min.y), point(seen.max.x, seen.max.y)};
+    ck_assert(!marks_overlap(frame->marks.items, &(FrameMark){.points = corners}));
+    filming_close(filming);
+}
+
+START_TEST(states_have_their_usual_colours_and_differ) {
+    const char *names[] = {"a", "b", "busy", "moving", "broken", "c", "blocked", "d", "e", "f"};
+    Heap heap = heap_open(&system_allocator);
+    const Srgba *colors = colors_of_names(&heap, names, COUNT_OF(names));
+    ck_assert(colors[4].r > 2 * colors[4].g && colors[2].g > 2 * colors[2].r);
+    for (size_t a = 0; a < COUNT_OF(names); a++) {
+        for (size_t b = 0; b < a; b++) {
+            ck_assert(!same_color(colors[a], colors[b]));
+        }
+    }
+    heap_close(&heap);
 }
 
 START_TEST(captions_wrap_and_stack_inside_the_picture) {
@@ -156,7 +215,8 @@ START_TEST(a_script_without_actors_shows_its_states) {
     Frame *frame = filming_at(filming, 8);
     ck_assert(mark_with_text(frame, "M") && !mark_with_text(frame, "_aside") &&
               mark_with_text(frame, "on"));
-    assert_near(width_in(frame, palette_color(0)) / width_in(frame, palette_color(1)), 3, 0.03);
+    assert_near(width_in(frame, hue_color(HUE_TAN)) / width_in(frame, hue_color(HUE_GREEN)), 3,
+                0.03);
     filming_close(filming);
 }
 
@@ -167,10 +227,10 @@ START_TEST(a_timeline_keeps_to_chosen_machines_and_states) {
                      0);
     Frame *frame = filming_at(filming, 9);
     ck_assert(mark_with_text(frame, "LEG[1]") && !mark_with_text(frame, "LEGEND"));
-    ck_assert(width_in(frame, palette_color(1)) == 0);
+    ck_assert(width_in(frame, hue_color(HUE_TAN)) == 0);
     double second =
         mark_with_text(frame, "7 s")->points[0].x - mark_with_text(frame, "6 s")->points[0].x;
-    assert_near(width_in(frame, palette_color(0)), 2 * second, 3);
+    assert_near(width_in(frame, hue_color(HUE_GREEN)), 2 * second, 3);
     filming_close(filming);
 }
 
@@ -222,6 +282,9 @@ Suite *overlay_suite(void) {
     TCase *tests;
     Suite *suite = suite_with_case("overlay", &tests);
     tcase_add_test(tests, labels_follow_and_go);
+    tcase_add_test(tests, labels_that_cross_stay_apart);
+    tcase_add_loop_test(tests, the_default_view_keeps_clear_of_panels, 0, 4);
+    tcase_add_test(tests, states_have_their_usual_colours_and_differ);
     tcase_add_test(tests, captions_wrap_and_stack_inside_the_picture);
     tcase_add_test(tests, a_font_of_the_users_reaches_the_marks);
     tcase_add_test(tests, strokes_span_their_points);
