@@ -24,14 +24,12 @@ int state_number(Checker *checker, int class, const Node *name) {
 static int check_state(Context *context, const Node *node) {
     Term *term = node->kind == NODE_TEXT ? NULL : check_value(context, node, TYPE_TEXT);
     const char *name = term ? term_literal_text(context, term) : node->name;
-    if (!name) {
-        if (!is_invalid(term)) {
-            check_error(context, node->place, "a state is a text in quotes, such as \"idle\"");
-        }
-        return 0;
+    if (!name && !is_invalid(term)) {
+        check_error(context, node->place, "a state is a text in quotes, such as \"idle\"");
     }
+    // A faulty one gets a state too, since the machine may have no other.
     return state_number(context->checker, context->owner,
-                        &(Node){.name = name, .place = node->place});
+                        &(Node){.name = name ? name : "", .place = node->place});
 }
 
 static Thunk thunk_of(Context *context, Term *term, unsigned forbidden, const char *purpose) {
