@@ -76,12 +76,13 @@ bool actor_joint(World *world, Actor *actor, ActorJoint *out) {
 }
 
 Affine joint_mount(World *world, Actor *actor, const ActorJoint *joint) {
-    Quat rotation = joint->joint.kind == JOINT_BALL
+    bool is_ball = joint->joint.kind == JOINT_BALL;
+    Quat rotation = is_ball && !actor->joint_is_simulated
                         ? QUAT_IDENTITY
                         : quat_from_degrees(actor_read_vec(world, actor, ATTRIBUTE_ROTATION));
     Vec3 position = actor_read_vec(world, actor, ATTRIBUTE_POSITION);
-    return affine_from_parts(vec3_add(position, quat_rotate(rotation, joint->pivot)), rotation,
-                             unscaled);
+    return affine_from_parts(vec3_add(position, quat_rotate(rotation, joint->pivot)),
+                             is_ball ? QUAT_IDENTITY : rotation, unscaled);
 }
 
 JointValue joint_read(World *world, Actor *actor, const ActorJoint *joint) {

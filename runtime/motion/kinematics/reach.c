@@ -16,6 +16,7 @@ enum { WAY_STEPS = 64 };
 typedef struct {
     Chain chain; // as it stood at the start
     ChainGoal goal;
+    Affine top_mount;  // against its parent, at the start
     Value top, target; // the target is NONE for a fixed point
     Ease *ease;
     double duration;
@@ -68,6 +69,15 @@ static void plan_way(Reach *reach, const ChainPose *start) {
     }
 }
 
+// The `position` and `rotation` of a simulated link turn with its joint, and so no longer tell.
+static Affine present_mount(World *world, const Reach *reach, Actor *top) {
+    if (top && top->joint_is_simulated) {
+        Affine above = actor_parent_to_world(world, top);
+        return affine_mul(&above, &reach->top_mount);
+    }
+    return top ? limb_mount(world, top) : reach->chain.links[0].offset;
+}
+
 static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
     const Reach *reach = ensemble->data;
     double share =
@@ -84,7 +94,7 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
     // Whatever the limb's root and the target have moved since the start is made up on the spot.
     Actor *top = actor_find(world, reach->top);
     Actor *target = actor_find(world, reach->target);
-    Affine mount = top ? limb_mount(world, top) : reach->chain.links[0].offset;
+    Affine mount = present_mount(world, reach, top);
     Affine from_world = actor_invert(world, top, &mount);
     Affine to_start = affine_mul(&reach->chain.links[0].offset, &from_world);
     Vec3 aim = affine_point(&to_start,
@@ -127,6 +137,9 @@ static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach
     Reach *reach = heap_copy(storage, &wanted, 1, sizeof wanted);
     reach->chain = limb.chain;
     reach->top = limb.actors[0]->handle;
+    Affine above = actor_parent_to_world(world, limb.actors[0]);
+    above = actor_invert(world, limb.actors[0], &above);
+    reach->top_mount = affine_mul(&above, &limb.chain.links[0].offset);
     reach->duration = tick_to_seconds(duration);
     reach->way = HEAP_ARRAY(storage, JointValue, (reach->steps + 1) * limb.chain.count);
     keep_step(reach, 0, &limb.pose);

@@ -158,7 +158,8 @@ static void find_accelerations(RigidWorld *world) {
     ARRAY_EACH (RigidBody *, each, world->bodies) {
         RigidBody *body = *each;
         const RigidState *state = &body->start;
-        Vec3 middle = vec3_add_scaled(state->pose.position, state->velocity, around->span / 2);
+        Vec3 middle =
+            vec3_add_scaled(state->pose.position, state->velocity, rigid_lead(body, around->span));
         Vec3 force = body->force;
         if (body->drag > 0) { // taken halfway through the step, which is stable at any strength
             Vec3 flow = vec3_sub(surroundings_air(around, 0, middle), state->velocity);

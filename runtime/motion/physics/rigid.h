@@ -57,6 +57,7 @@ typedef struct RigidLink {
     const void *base_owner; // obstacles with this owner let the body through
     Vec3 anchor, axis;      // in the world
     double min, max;        // from where it stands at first
+    Quat first_turn;        // of a ball from the middle of its limit, in the world
     // The caller's, to set before each step.
     Pose base_from, base_to;
     double motor_speed, motor_force;
@@ -67,7 +68,7 @@ typedef struct RigidLink {
     struct dxJoint *id, *limiter;
     struct dxBody *frame;
     struct dJointFeedback *feedback;
-    Quat rest; // the body's rotation against the base at first
+    Quat rest; // the body's rotation against the base, in the middle of a ball's limit
 } RigidLink;
 
 typedef struct RigidWorld {
@@ -101,6 +102,13 @@ RigidLink *rigid_link_new(RigidWorld *world);
 // From a moment to the change of spin that it makes, in the world. The origin is the centre of
 // mass.
 Affine rigid_inverse_inertia(const RigidBody *body);
+
+// The time into a step at which a force that depends on the body's place must be taken, if it is
+// neither to feed energy in nor to drain it. A free body moves at its mean velocity, and any other
+// at its last.
+static inline double rigid_lead(const RigidBody *body, double span) {
+    return body->constrained ? 0 : span / 2;
+}
 
 // Wakes the body and all that fell asleep with it.
 void rigid_wake(RigidWorld *world, RigidBody *body);

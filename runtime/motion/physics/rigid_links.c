@@ -22,6 +22,7 @@ RigidLink *rigid_link_new(RigidWorld *world) {
     RigidLink *link =
         heap_alloc_finalized(world->heap, sizeof(RigidLink) + sizeof(dJointFeedback), finalize);
     link->feedback = (dJointFeedback *)(link + 1);
+    link->first_turn = QUAT_IDENTITY;
     link->min = -INFINITY;
     link->max = link->strength = INFINITY;
     link->base_from = link->base_to = POSE_IDENTITY;
@@ -46,7 +47,9 @@ static void make_joint(const RigidWorld *world, RigidLink *link) {
     Vec3 anchor = link->anchor, axis = link->axis;
     dJointAttach(id, link->body->id, base_id(link));
     dJointSetFeedback(id, link->feedback);
-    link->rest = quat_mul(quat_inverse(base_rotation(link)), link->body->start.pose.rotation);
+    link->rest =
+        quat_mul(quat_inverse(base_rotation(link)),
+                 quat_mul(quat_inverse(link->first_turn), link->body->start.pose.rotation));
     if (link->kind == LINK_HINGE) {
         dJointSetHingeAnchor(id, anchor.x, anchor.y, anchor.z);
         dJointSetHingeAxis(id, axis.x, axis.y, axis.z);

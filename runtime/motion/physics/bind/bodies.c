@@ -311,6 +311,7 @@ void body_refresh(Physics *physics, Body *body) {
     if (!body_is_simulated(body)) {
         if (was_simulated) {
             leave_still(physics, body);
+            link_note_hold(physics, body->actor);
             body->measured = true;
         }
         body->reload = false;

@@ -111,12 +111,16 @@ void forces_gather(Physics *physics) {
         inputs_changed(&physics->forces, TICK_NEVER - 1) || !surroundings_are_even(around);
 }
 
-// Where a point of a rigid body is halfway through the step. A force taken there neither feeds
-// energy in nor drains it.
-static Phase rigid_midway(const Physics *physics, const RigidBody *rigid, Vec3 point) {
+static Phase rigid_point(const RigidBody *rigid, Vec3 point) {
     Vec3 arm = vec3_sub(point, rigid->start.pose.position);
-    Vec3 velocity = vec3_add(rigid->start.velocity, vec3_cross(rigid->start.spin, arm));
-    return (Phase){vec3_add_scaled(point, velocity, physics->around.span / 2), velocity};
+    return (Phase){point, vec3_add(rigid->start.velocity, vec3_cross(rigid->start.spin, arm))};
+}
+
+// Where a point of a rigid body is when forces on it are taken. It turns at its last spin, so that
+// gives it no lead.
+static Phase led(const Physics *physics, const RigidBody *rigid, Phase point) {
+    double lead = rigid_lead(rigid, physics->around.span);
+    return (Phase){vec3_add_scaled(point.position, rigid->start.velocity, lead), point.velocity};
 }
 
 static void apply_force(Physics *physics, Actor *actor) {
@@ -127,7 +131,8 @@ static void apply_force(Physics *physics, Actor *actor) {
     if (body_is_free(body, ROLE_PARTICLE)) {
         ARRAY_PUSH(world->heap, physics->script_forces, (ScriptForce){body, closure});
     } else if (body_is_free(body, ROLE_RIGID)) {
-        Phase at = rigid_midway(physics, body->rigid, body->rigid->start.pose.position);
+        Phase at =
+            led(physics, body->rigid, rigid_point(body->rigid, body->rigid->start.pose.position));
         body->rigid->force =
             vec3_add(body->rigid->force, call_at(world, closure, (physics->from + physics->to) / 2,
                                                  at.position, at.velocity));
@@ -160,7 +165,7 @@ static SpringEnd spring_end(Physics *physics, Actor *actor, const Body *carrier)
                            vec3_sub(anchor.position, carrier->phase.position)};
     }
     if (body_is_free(carrier, ROLE_RIGID)) {
-        anchor.velocity = rigid_midway(physics, carrier->rigid, anchor.position).velocity;
+        anchor = rigid_point(carrier->rigid, anchor.position);
     } else {
         world_show_time(world, physics->to);
         Vec3 later = actor_to_world(world, actor).origin;
@@ -172,18 +177,22 @@ static SpringEnd spring_end(Physics *physics, Actor *actor, const Body *carrier)
 
 void spring_add(Physics *physics, Actor *a, Actor *b, Spring spring) {
     Body *carriers[2] = {body_carrying(physics, a), body_carrying(physics, b)};
-    Phase midway[2];
+    Phase taken[2];
     for (int i = 0; i < 2; i++) {
         spring.ends[i] = spring_end(physics, i ? b : a, carriers[i]);
-        midway[i] = spring.ends[i].anchor;
-        midway[i].position =
-            vec3_add_scaled(midway[i].position, midway[i].velocity, physics->around.span / 2);
+        taken[i] = spring.ends[i].anchor;
+        if (body_is_free(carriers[i], ROLE_RIGID)) {
+            taken[i] = led(physics, carriers[i]->rigid, taken[i]);
+        } else if (body_is_free(carriers[!i], ROLE_RIGID)) {
+            double lead = rigid_lead(carriers[!i]->rigid, physics->around.span);
+            taken[i].position = vec3_add_scaled(taken[i].position, taken[i].velocity, lead);
+        }
     }
     ARRAY_PUSH(physics->world->heap, physics->particles.springs, spring);
     for (int i = 0; i < 2; i++) {
         if (body_is_free(carriers[i], ROLE_RIGID)) {
             RigidBody *rigid = carriers[i]->rigid;
-            Vec3 force = vec3_scale(spring_force(&spring, midway[0], midway[1]), i ? -1 : 1);
+            Vec3 force = vec3_scale(spring_force(&spring, taken[0], taken[1]), i ? -1 : 1);
             Vec3 arm = vec3_sub(spring.ends[i].anchor.position, rigid->start.pose.position);
             rigid->force = vec3_add(rigid->force, force);
             rigid->torque = vec3_add(rigid->torque, vec3_cross(arm, force));

@@ -2,7 +2,6 @@
 #include "runtime/motion/physics/bind/state.h"
 
 enum { MAX_PROBES = 4096 };
-enum { FIRST_SIDE = 1, SECOND_SIDE = 2 };
 
 // Two actors that touch, or did a moment ago.
 typedef struct Touch {
@@ -16,45 +15,58 @@ static uint64_t pair_key(Value a, Value b) {
     return a.bits < b.bits ? hash_combine(a.bits, b.bits) : hash_combine(b.bits, a.bits);
 }
 
-static bool was_awaited(const Physics *physics, ActorPair pair) {
-    return index_map_get(&physics->awaited, pair_key(pair.a, pair.b)) != NO_INDEX;
+static bool holds(const IndexMap *set, uint64_t key) {
+    return index_map_get(set, key) != NO_INDEX;
+}
+
+static void include(Heap *heap, IndexMap *set, uint64_t key) {
+    if (!holds(set, key)) {
+        index_map_add(heap, set, key, 0);
+    }
 }
 
 bool hits_await_more(const Physics *physics) {
     ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
-        if (!was_awaited(physics, *pair)) {
+        if (!holds(&physics->awaited, pair_key(pair->a, pair->b))) {
             return true;
         }
     }
     return false;
 }
 
-// A prototype stands for its instances.
-static void enlist(Physics *physics, unsigned side, Value handle) {
+// Lists the pairs that are awaited now, and the side that each actor takes in them. True if one of
+// them has instances.
+static bool list_awaited(Physics *physics) {
     World *world = physics->world;
-    Actor *named = actor_of(world, handle);
-    for (Actor *actor = named->instances ? world->scene.first : named; actor;
-         actor = named->instances ? actor->next : NULL) {
-        if (actor_is_a(actor, named) && actor_in_scene(world, actor)) {
-            Body *body = body_ensure(physics, actor);
-            if (!body->sides) {
-                ARRAY_PUSH(world->heap, physics->parties, body);
-            }
-            body->watched = true;
-            body->sides |= side;
+    bool has_instances = false;
+    index_map_clear(&physics->awaiting);
+    index_map_clear(&physics->sides[0]);
+    index_map_clear(&physics->sides[1]);
+    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+        include(world->heap, &physics->awaiting, pair_key(pair->a, pair->b));
+        for (int side = 0; side < 2; side++) {
+            const Actor *named = actor_of(world, side ? pair->b : pair->a);
+            include(world->heap, &physics->sides[side], named->handle.bits);
+            has_instances |= named->instances > 0;
         }
     }
+    return has_instances;
 }
 
-static void list_parties(Physics *physics, ActorPair pair) {
-    physics->parties.count = 0;
-    enlist(physics, FIRST_SIDE, pair.a);
-    enlist(physics, SECOND_SIDE, pair.b);
+// A prototype stands for its instances.
+static bool takes_side(const Physics *physics, const Actor *actor, int side) {
+    while (actor && !holds(&physics->sides[side], actor->handle.bits)) {
+        actor = actor->prototype;
+    }
+    return actor != NULL;
 }
 
-static void dismiss_parties(Physics *physics) {
-    ARRAY_EACH (Body *, body, physics->parties) {
-        (*body)->sides = 0;
+static void enlist(Physics *physics, Actor *actor) {
+    bool is_second = takes_side(physics, actor, 1);
+    if ((is_second || takes_side(physics, actor, 0)) && actor_in_scene(physics->world, actor)) {
+        Body *body = body_ensure(physics, actor);
+        body->watched = true;
+        body->is_second = is_second;
     }
 }
 
@@ -73,9 +85,16 @@ void hits_prepare(Physics *physics) {
     ARRAY_EACH (Body *, body, physics->bodies) {
         (*body)->watched = false;
     }
-    ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
-        list_parties(physics, *pair);
-        dismiss_parties(physics);
+    World *world = physics->world;
+    if (list_awaited(physics)) {
+        for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+            enlist(physics, actor);
+        }
+        return;
+    }
+    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+        enlist(physics, actor_of(world, pair->a));
+        enlist(physics, actor_of(world, pair->b));
     }
 }
 
@@ -195,52 +214,51 @@ static void test_pair(Physics *physics, const Body *a, const Body *b, bool known
 
 typedef struct {
     Physics *physics;
-    bool known;
     Tick to;
 } Search;
 
-static void test_parties(void *context, uint32_t first, uint32_t second) {
+static void test_if_awaited(void *context, uint32_t first, uint32_t second) {
     const Search *search = context;
-    const Body *a = search->physics->parties.items[first],
-               *b = search->physics->parties.items[second];
-    if ((a->sides | b->sides) == (FIRST_SIDE | SECOND_SIDE)) {
-        test_pair(search->physics, a, b, search->known, search->to);
+    Physics *physics = search->physics;
+    const Body *a = physics->bodies.items[first], *b = physics->bodies.items[second];
+    bool is_awaited = false, known = false;
+    for (const Actor *one = a->actor; one; one = one->prototype) {
+        for (const Actor *other = b->actor; other; other = other->prototype) {
+            uint64_t key = pair_key(one->handle, other->handle);
+            if (holds(&physics->awaiting, key)) {
+                is_awaited = true;
+                known |= holds(&physics->awaited, key);
+            }
+        }
+    }
+    if (is_awaited) {
+        test_pair(physics, a, b, known, search->to);
     }
 }
 
-static void sweep_parties(Physics *physics, Tick to) {
-    ARRAY_EACH (Body *, body, physics->bodies) {
-        for (size_t i = 0; (*body)->watched && i < (*body)->parts.count; i++) {
-            Part *part = &(*body)->parts.items[i];
-            Meeting alone = {physics, {*body, NULL}, {part, NULL}, 0};
-            part->swept = bounds_grown(sweep_of(&alone, 0, to).bounds, 100 * TOUCH_GAP);
-        }
+static Bounds sweep_body(Physics *physics, const Body *body, Tick to) {
+    Bounds bounds = BOUNDS_EMPTY;
+    ARRAY_EACH (Part, part, body->parts) {
+        Meeting alone = {physics, {body, NULL}, {part, NULL}, 0};
+        part->swept = bounds_grown(sweep_of(&alone, 0, to).bounds, 100 * TOUCH_GAP);
+        bounds = bounds_union(bounds, part->swept);
     }
+    return bounds;
 }
 
 Tick hits_find(Physics *physics, Tick to) {
     if (!physics->world->awaited_contacts.count) {
         return to;
     }
-    sweep_parties(physics, to);
-    ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
-        Search search = {physics, was_awaited(physics, *pair), to};
-        list_parties(physics, *pair);
-        physics->party_boxes.count = 0;
-        for (uint32_t i = 0; i < physics->parties.count; i++) {
-            const Body *body = physics->parties.items[i];
-            OverlapBox box = {
-                .bounds = BOUNDS_EMPTY, .id = i, .passive = body->sides == FIRST_SIDE};
-            ARRAY_EACH (const Part, part, body->parts) {
-                box.bounds = bounds_union(box.bounds, part->swept);
-            }
-            if (body->parts.count) {
-                ARRAY_PUSH(physics->world->heap, physics->party_boxes, box);
-            }
+    physics->watched_boxes.count = 0;
+    for (uint32_t i = 0; i < physics->bodies.count; i++) {
+        const Body *body = physics->bodies.items[i];
+        if (body->watched && body->parts.count) {
+            ARRAY_PUSH(physics->world->heap, physics->watched_boxes,
+                       (OverlapBox){sweep_body(physics, body, to), i, !body->is_second, 0});
         }
-        overlaps_visit(&physics->party_boxes, test_parties, &search);
-        dismiss_parties(physics);
     }
+    overlaps_visit(&physics->watched_boxes, test_if_awaited, &(Search){physics, to});
     Tick end = to;
     ARRAY_EACH (const Touch, touch, physics->touches) {
         end = tick_min(end, touch->begins);
@@ -265,9 +283,7 @@ void hits_commit(Physics *physics) {
     physics->touches.count = kept;
     index_map_clear(&physics->awaited);
     ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
-        if (!was_awaited(physics, *pair)) {
-            index_map_add(world->heap, &physics->awaited, pair_key(pair->a, pair->b), 0);
-        }
+        include(world->heap, &physics->awaited, pair_key(pair->a, pair->b));
     }
     physics->known_actors = world->scene.made;
 }

@@ -126,6 +126,15 @@ void link_return_joint(Physics *physics, Actor *actor) {
     }
 }
 
+// A motion that has begun from the simulated pose must keep the joint's share.
+void link_note_hold(Physics *physics, Actor *actor) {
+    if (actor->joint_is_simulated && !attribute_is_scripted(actor, ATTRIBUTE_POSITION) &&
+        (!attribute_is_scripted(actor, ATTRIBUTE_ROTATION) ||
+         link_held_by(physics, actor)->kind == LINK_BALL)) {
+        link_return_joint(physics, actor);
+    }
+}
+
 static void note_join(Physics *physics, Actor *actor) {
     World *world = physics->world;
     Actor *first = actor_actor(world, actor, "a"), *second = actor_actor(world, actor, "b");
@@ -175,6 +184,14 @@ void links_release(Physics *physics, const Actor *actor, bool removed) {
     physics->links.count = kept;
 }
 
+// The actor's `rotation`, as a turn about the world's axes.
+static Quat ball_turn(World *world, Actor *actor) {
+    Affine outer = actor_parent_to_world(world, actor);
+    Vec3 turn = quat_to_turn(quat_from_degrees(actor_read_vec(world, actor, ATTRIBUTE_ROTATION)));
+    return quat_from_axis(affine_direction(&outer, turn),
+                          copysign(vec3_length(turn), affine_determinant(&outer)));
+}
+
 static void solve_anew(Physics *physics, Link *link, RigidBody *body, RigidBody *base) {
     unsolve(physics, link);
     Pose pose = actor_pose(physics->world, actor_of(physics->world, link->first));
@@ -186,6 +203,9 @@ static void solve_anew(Physics *physics, Link *link, RigidBody *body, RigidBody 
     solved->axis = vec3_scale(quat_rotate(pose.rotation, link->axis), link->sense);
     solved->min = link->min - link->amount;
     solved->max = link->max - link->amount;
+    if (link->kind == LINK_BALL && link->holder->joint_is_simulated && link->sense > 0) {
+        solved->first_turn = ball_turn(physics->world, link->holder);
+    }
     rigid_wake(physics->rigids, body);
 }
 
@@ -206,11 +226,10 @@ static void set_motor(Physics *physics, const Link *link) {
         speed = unit * (later->number - present->number) / physics->around.span +
                 (unit * present->number - link->amount) / (4 * tick_to_seconds(world->solver_step));
     }
-    double force =
-        !value_is_none(limit) ? greater(limit.number, 0)
-        : steered || actor_cell(link->holder, attribute_named(world, NULL, "motor_speed"))
-            ? 1e6 * solved->body->mass
-            : 0;
+    double force = !value_is_none(limit) ? greater(limit.number, 0)
+                   : steered || actor_cell(link->holder, physics->ids.motor_speed)
+                       ? 1e6 * solved->body->mass
+                       : 0;
     if (force != solved->motor_force) {
         rigid_wake(physics->rigids, solved->body);
     }

@@ -35,7 +35,7 @@ typedef struct Body {
     bool follows_formula; // the script gave it a live position after it appeared
     bool reload;          // the attributes, and not the state here, say where it is
     bool watched, moves, shown_moving;
-    unsigned sides; // of the awaited pair that is being tested
+    bool is_second; // in some awaited pair
     int depth;      // in the hierarchy
     bool measured;  // it has been given a keyframed velocity
     Pose glimpse;   // just before the end of the step
@@ -74,12 +74,12 @@ typedef struct {
 typedef struct {
     Value actor;
     AttributeId attribute;
-} Bodiless;
+} Unheeded;
 
 struct Physics {
     World *world;
     struct {
-        AttributeId body, velocity, spin, held, force, torque, belt, solid, joint;
+        AttributeId body, velocity, spin, held, force, torque, belt, solid, joint, motor_speed;
     } ids;
     ARRAY(Body *) bodies;       // in the order of their actors
     ARRAY(Actor *) controllers; // likewise
@@ -88,8 +88,8 @@ struct Physics {
     bool wake_all; // before the next step, since something that bore weight may have gone
     uint64_t solids_made;
     int deepest;
-    ARRAY(Bodiless) bodiless; // noted since the last step
-    bool has_warned_of_bodiless;
+    ARRAY(Unheeded) unheeded; // noted since the last step
+    bool has_warned_of_unheeded;
 
     // The tried step.
     Tick from, to;
@@ -110,8 +110,9 @@ struct Physics {
     IndexMap touch_index;  // by the pair
     IndexMap awaited;      // the pairs of the last step
     uint64_t known_actors; // how many had been made by then
-    ARRAY(Body *) parties; // to one awaited pair
-    OverlapBoxes party_boxes;
+    IndexMap awaiting;     // the pairs of the tried step
+    IndexMap sides[2];     // the first and the second actors in those
+    OverlapBoxes watched_boxes;
 
     Tick trailing_time;     // the followers'
     bool trailing_is_known; // the parts have their poses for that time
@@ -163,9 +164,9 @@ void wake_rigid_bodies(Physics *physics);
 // pose, it takes the joint's share out of them.
 void discount_joint(World *world, Actor *actor, Pose wanted);
 
-// bodiless.c. The first hears of an attribute that has been given.
-void bodiless_note(Physics *physics, Actor *actor, AttributeId attribute);
-void bodiless_warn(Physics *physics);
+// unheeded.c. The first hears of an attribute that has been given.
+void unheeded_note(Physics *physics, Actor *actor, AttributeId attribute);
+void unheeded_warn(Physics *physics);
 
 // parts.c. True if the shapes differ from before.
 bool parts_refresh(Physics *physics, Body *body);
@@ -190,6 +191,7 @@ void link_note_joint(Physics *physics, Body *body);
 bool link_note_amount(Physics *physics, Actor *actor, AttributeId attribute);
 // Ends the simulation of the actor's own joint, and leaves the actor where it stands.
 void link_return_joint(Physics *physics, Actor *actor);
+void link_note_hold(Physics *physics, Actor *actor);
 void links_prepare(Physics *physics);
 void links_show(Physics *physics, bool committed);
 // Drops what the actor holds, and the solver's joints on its body.

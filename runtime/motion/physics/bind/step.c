@@ -169,7 +169,7 @@ static void prepare(Physics *physics) {
     physics->stirred = false;
     physics->around.time = tick_to_seconds(physics->from);
     physics->around.span = elapsed_at(physics, physics->to);
-    bodiless_warn(physics);
+    unheeded_warn(physics);
     hits_prepare(physics);
     ARRAY_EACH (Body *, body, physics->bodies) {
         body_refresh(physics, *body);
@@ -432,6 +432,7 @@ static void open_physics(World *world, void *state) {
     physics->ids.belt = attribute_named(world, NULL, "belt");
     physics->ids.solid = attribute_named(world, NULL, "solid");
     physics->ids.joint = attribute_named(world, NULL, "joint");
+    physics->ids.motor_speed = attribute_named(world, NULL, "motor_speed");
     physics->particles =
         (Particles){.heap = world->heap, .solver = {.method = SOLVER_RK4}, .context = physics};
 }
@@ -443,7 +444,7 @@ static void actor_appeared(World *world, void *state, Actor *actor) {
     }
     for (const Actor *holder = actor; holder; holder = holder->prototype) {
         for (size_t i = 0; i < holder->cells.count; i++) {
-            bodiless_note(physics, actor, holder->cells.items[i].attribute);
+            unheeded_note(physics, actor, holder->cells.items[i].attribute);
         }
     }
     physics->stirred |= physics->awaited.count > 0;
@@ -466,7 +467,7 @@ static void actor_removed(World *world, void *state, Actor *actor) {
 static void attribute_set(World *world, void *state, Actor *actor, AttributeId attribute) {
     (void)world;
     body_note_change(state, actor, attribute);
-    bodiless_note(state, actor, attribute);
+    unheeded_note(state, actor, attribute);
 }
 
 const Module physics_module = {.state_size = sizeof(Physics),
