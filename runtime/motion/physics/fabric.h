@@ -4,6 +4,7 @@
 
 #include "runtime/motion/physics/solver.h"
 #include "runtime/motion/physics/surroundings.h"
+#include "runtime/motion/physics/threads.h"
 
 #define MAX_FABRIC_SEGMENTS 512
 
@@ -26,11 +27,8 @@ typedef struct {
     Phase *knots; // row by row
     ARRAY(FabricPin) pins;
     const void *holders[2]; // it passes through obstacles with these owners
-    ARRAY(struct Thread) threads;
+    Threads threads;
     ARRAY(struct FabricContact) contacts;
-    ARRAY(struct ThreadRun) runs;
-    struct Knot *work;
-    struct KnotDrift *drifts;
 } Fabric;
 
 // The caller then places the knots and sets `stuff`. The spacings are the threads' rest lengths.
