@@ -86,6 +86,34 @@ class Page(ViewerTest):
         page.click("#forget")
         page.wait_for("document.querySelector('.lit text').textContent == 'shut'")
 
+    def test_has_a_control_for_each_kind_of_parameter(self):
+        page = self.page
+        self.open(YARD + "PARAM(shown = FALSE) BOX(1, position = (3, 3, 0), color = tint, visible = shown)")
+        page.enter("#parameter-tint", "blue")
+        self.wait_for_color(-2, 0.5, "b > 2 * r")
+        page.click("#parameter-shown")
+        self.wait_for_color(3, 3, "b > 2 * r")
+        page.click("#parameter-tint + button")
+        self.wait_for_color(3, 3, "r > 2 * b")
+        page.click("#parameters [type=range]", 0.99)
+        page.wait_for("fetch('events').then(reply => reply.text()).then(text => text.includes('@param delay 1.5'))")
+
+    def test_loops_and_plays_on_through_an_edit_and_an_orbit(self):
+        page = self.page
+        self.open(YARD)
+        page.enter("#time", "3.8")
+        self.wait_for_time(3.8)
+        page.key("l")
+        page.key(" ")
+        page.wait_for("document.querySelector('#time').value < 3")
+        Path("a.tk").write_text(YARD.replace("= tint", '= "blue"'))
+        self.wait_for_color(-2, 0.5, "b > 2 * r")
+        page.mouse("Pressed", "#picture", **spot(0, 3), button="right")
+        page.mouse("Moved", "#picture", **spot(-6.75, 3), button="right")
+        page.mouse("Released", "#picture", **spot(-6.75, 3), button="right")
+        self.wait_for_color(2, 0.5, "b > 2 * r")
+        self.assertEqual(page.evaluate("document.querySelector('#play').ariaPressed"), "true")
+
     def test_inspects_and_moves_the_camera(self):
         page = self.page
         viewer = self.open(YARD)

@@ -198,6 +198,18 @@ class Routes(ViewerTest):
         viewer.state_when(lambda state: not state["messages"])
         self.assertEqual(viewer.get("moment")["variables"], {"x": "22"})
 
+    def test_reloads_a_mesh_and_a_texture(self):
+        mesh = "v -1 -1 0\nv 1 -1 0\nv 0 %d 0\nf 1 2 3\n"
+        Path("a.obj").write_text(mesh % 1)
+        Path("paint.tk").write_text('PARAM(tint = "red") BACKGROUND(tint) SAMPLES(1) RESOLUTION(2, 2)')
+        self.tookima("paint.tk", "-o", "paint.png")
+        viewer = self.view('MESH("a.obj") BOX(texture = "paint.png") CAMERA(position = (0, 0, 5)) RESOLUTION(64, 64)')
+        for edit in lambda: Path("a.obj").write_text(mesh % 2), lambda: self.tookima("paint.tk", "-Dtint=blue", "-o", "paint.png"):
+            before, known = viewer.get("preview"), viewer.get("state")["revision"]
+            edit()
+            viewer.state_when(lambda state: state["revision"] > known)
+            self.assertNotEqual(viewer.get("preview"), before)
+
     def test_an_idle_visit_keeps_a_recording_and_opens_the_browser(self):
         Path("a.tk").write_text(YARD)
         Path("a.events").write_text("1 OPEN\n")

@@ -90,21 +90,24 @@ function route(from, to, hasReturn) {
  * @returns {{element: Element, light: (state: number, action: number | undefined) => void}}
  */
 export function makeDiagram({ states, colors, actions }) {
-  const nodes = layOut(states.length > MOST_STATES ? [] : states);
+  // A piece from a library has states that its arguments leave without any action.
+  const used = [...new Set([0, ...actions.flatMap(({ from, to }) => [from, to])])].sort((a, b) => a - b);
+  const nodes = layOut(used.length > MOST_STATES ? [] : used.map((state) => states[state]));
+  const nodeOf = (/** @type {number} */ state) => nodes[used.indexOf(state)];
   /** @type {Map<string, Element>} */
   const arrows = new Map();
   for (const { from, to, guard, operation, line } of nodes.length ? actions : []) {
     const hasReturn = actions.some((other) => other.from === to && other.to === from);
-    const arrow =
-      arrows.get(`${from} ${to}`) ?? shape("path", { d: route(nodes[from], nodes[to], hasReturn) }, shape("title", {}));
+    const d = route(nodeOf(from), nodeOf(to), hasReturn);
+    const arrow = arrows.get(`${from} ${to}`) ?? shape("path", { d }, shape("title", {}));
     arrow.firstElementChild?.append(`line ${line}: ${guard}, ${operation}\n`);
     arrows.set(`${from} ${to}`, arrow);
   }
   const pills = nodes.map(({ x, y, halfWidth, label }, at) => {
     const box = { x: x - halfWidth, y: y - HALF_HEIGHT, width: 2 * halfWidth, height: 2 * HALF_HEIGHT };
-    const title = shape("title", {}, states[at]);
+    const title = shape("title", {}, states[used[at]]);
     const pill = shape("g", {}, title, shape("rect", { ...box, rx: HALF_HEIGHT }), shape("text", { x, y }, label));
-    pill.style.setProperty("--tone", colors[at]);
+    pill.style.setProperty("--tone", colors[used[at]]);
     return pill;
   });
   const height = Math.max(1, ...nodes.map(({ y }) => y + HALF_HEIGHT + 3));
@@ -113,7 +116,7 @@ export function makeDiagram({ states, colors, actions }) {
     element,
     light(state, action) {
       const taken = action === undefined ? "" : `${actions[action].from} ${actions[action].to}`;
-      pills.forEach((pill, at) => pill.classList.toggle("lit", at === state));
+      pills.forEach((pill, at) => pill.classList.toggle("lit", used[at] === state));
       arrows.forEach((arrow, ends) => arrow.classList.toggle("taken", ends === taken));
     },
   };

@@ -1,5 +1,5 @@
 // @ts-check
-// Where the page stands in the run: it fetches moments and pictures, and keeps time while playing.
+// Where the page stands in the run: it fetches moments and pictures, and shows them.
 import { Refusal, coalesced, post, request, sightingsIn, sleep } from "./api.js";
 import { byId, toast } from "./dom.js";
 import { decode, paint } from "./screen.js";
@@ -170,13 +170,14 @@ export class Player extends EventTarget {
     const run = /** @type {Run} */ (this.run);
     const last = run.endless ? Infinity : run.last_frame;
     for (let frame = Math.min(this.frame, last); ; ) {
-      const reached = await this.#playFrom(frame, isOver);
+      const { reached, count } = await this.#playFrom(frame, isOver);
       const hasFailed = reached !== null && reached < frame;
       if (hasFailed || (reached === last && !this.loops)) {
         this.setPlaying(false);
         return;
       }
-      if (reached === last) {
+      // A reply that was cut short, as by a second page, must not hurry the next.
+      if (reached === last || count < FRAMES_A_REQUEST) {
         await sleep(1000 / (run.fps * this.speed));
       }
       frame = reached === null ? frame : reached === last ? 0 : reached + 1;
@@ -186,7 +187,7 @@ export class Player extends EventTarget {
   /**
    * @param {number} frame
    * @param {() => boolean} isOver
-   * @returns {Promise<number | null>} the last frame that came
+   * @returns {Promise<{reached: number | null, count: number}>} the last frame that came, and how many did
    */
   async #playFrom(frame, isOver) {
     const giveWay = () => {
@@ -197,7 +198,9 @@ export class Player extends EventTarget {
     giveWay();
     const reply = await this.#ask("play", { frame, speed: this.speed, count: FRAMES_A_REQUEST }, isOver);
     let reached = null;
+    let count = 0;
     for await (const sightings of sightingsIn(reply)) {
+      count += sightings.length;
       for (const sighting of sightings.slice(-LONGEST_BACKLOG)) {
         await this.#painted;
         giveWay();
@@ -207,7 +210,7 @@ export class Player extends EventTarget {
       }
     }
     giveWay();
-    return reached;
+    return { reached, count };
   }
 
   /**

@@ -109,7 +109,7 @@ export function setUpTransport(player) {
     if (document.activeElement !== time) {
       time.value = moment.time.toFixed(3);
     }
-    setText(byId("length"), run.endless ? "s, open-ended" : `/ ${Number(run.end.toFixed(3))} s`);
+    setText(byId("length"), run.endless ? "/ ∞ s" : `/ ${Number(run.end.toFixed(3))} s`);
     setText(byId("frame"), `frame ${moment.frame}`);
     setText(byId("action"), run.story ? `step ${moment.actions - 1}` : `action ${moment.actions}`);
     byId("by-action").hidden = !run.machine_count;
