@@ -241,10 +241,12 @@ static void check_assignments(Context *context, Action *action, const Node *firs
     bool sends = action->operation == OPERATION_SEND;
     Term *prepare = term_new(context, TERM_SEQUENCE, TYPE_VOID, action->operation_place);
     Term *land = term_new(context, TERM_SEQUENCE, TYPE_VOID, action->operation_place);
+    Landing landing = sends ? LANDS_WITH_SEND : count > 1 ? LANDS_WITH_OTHERS : LANDS_ALONE;
     node = first;
     for (int at = 0; at < count; at++, node = node->next) {
         term_add(context, land,
-                 targets[at] ? check_assignment(context, node, targets[at], prepare, sends) : NULL);
+                 targets[at] ? check_assignment(context, node, targets[at], prepare, landing)
+                             : NULL);
     }
     if (!sends) {
         action->perform = routine_of(context, term_add(context, prepare, land), EFFECT_WAITS);

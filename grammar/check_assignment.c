@@ -151,9 +151,21 @@ static Type type_assigned(const Term *target) {
     }
 }
 
+// `x = without(x, 0)` and its kin need no copy, as long as nothing reads x before it is set.
+static bool can_reuse_list(const Term *target, const Term *value) {
+    if (value->kind != TERM_NATIVE || !can_work_in_place(value->builtin)) {
+        return false;
+    }
+    const Term *list = value->items.items[0];
+    return list->kind == target->kind &&
+           (target->kind == TERM_LOCAL ? list->local == target->local
+                                       : target->kind == TERM_VARIABLE && !target->a && !list->a &&
+                                             list->symbol == target->symbol);
+}
+
 Term *check_assignment(Context *context, const Node *node, Term *target, Term *prepare,
-                       bool outlasts) {
-    Holder holder = {context, prepare, outlasts};
+                       Landing landing) {
+    Holder holder = {context, prepare, landing == LANDS_WITH_SEND};
     // Constants fold `TRUE ? a : b` to a variable, which is still no place to store.
     if ((node->a->kind == NODE_CHOICE || node->a->kind == NODE_BINARY) && !is_invalid(target) &&
         !type_is(target->type, TYPE_CHANNEL)) {
@@ -184,15 +196,20 @@ Term *check_assignment(Context *context, const Node *node, Term *target, Term *p
                        : target->kind == TERM_LOCAL ? target->local->name
                                                     : NULL;
     const char *what = name ? heap_format(context->checker->scratch, "'%s'", name) : "the value";
-    Term *value = kept(context, check_as(context, node->b, type, what));
+    Term *value = check_as(context, node->b, type, what);
+    if (landing == LANDS_ALONE && can_reuse_list(target, value)) {
+        value->detail = LIST_IN_PLACE;
+    } else {
+        value = kept(context, value);
+    }
     return store(context, target, is_direct ? value : hold(&holder, value), false);
 }
 
 Term *check_lone_assignment(Context *context, const Node *node, Term *target) {
     bool is_short = node->b->kind != NODE_LIST || node->b->count <= 8;
     if (target->kind == TERM_LOCAL && is_short) {
-        return check_assignment(context, node, target, NULL, false);
+        return check_assignment(context, node, target, NULL, LANDS_ALONE);
     }
     Term *steps = term_new(context, TERM_SEQUENCE, TYPE_VOID, node->place);
-    return term_add(context, steps, check_assignment(context, node, target, steps, false));
+    return term_add(context, steps, check_assignment(context, node, target, steps, LANDS_ALONE));
 }

@@ -352,10 +352,11 @@ Term *check_move(Context *context, const Node *node);
 Term *check_keys(Context *context, const Node *node, Type hint);
 
 // grammar/check_assignment.c
-// Right sides and indices go into `prepare`, to be worked out before anything lands. With
-// `outlasts` they are held in the machine's block, and otherwise in locals.
+typedef enum { LANDS_ALONE, LANDS_WITH_OTHERS, LANDS_WITH_SEND } Landing;
+// Right sides and indices go into `prepare`, to be worked out before anything lands. For a send
+// they are held in the machine's block, and otherwise in locals.
 Term *check_assignment(Context *context, const Node *node, Term *target, Term *prepare,
-                       bool outlasts);
+                       Landing landing);
 Term *check_lone_assignment(Context *context, const Node *node, Term *target);
 
 // grammar/check_statement.c

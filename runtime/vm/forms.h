@@ -7,6 +7,9 @@
 // runtime/vm/list_builtins.c
 extern const Builtin form_list, form_list_extend, form_list_join, form_list_add, form_list_with,
     form_share, form_element_or_none, form_equal, form_length;
+// With LIST_IN_PLACE as its detail, such a built-in may change its first argument into its result.
+bool can_work_in_place(const Builtin *builtin);
+enum { LIST_IN_PLACE = 4 }; // no width is that great
 // runtime/vm/maths_builtins.c; the detail is a BitOperation
 extern const Builtin form_bits;
 // runtime/vm/task.c

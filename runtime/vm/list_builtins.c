@@ -18,11 +18,10 @@ static size_t take_index(Call *call, const List *list, size_t spare) {
 }
 
 static void append_range(World *world, Value to, const List *from, size_t first, size_t end) {
-    world->fuel -= (int64_t)(end - first) * 2;
     for (size_t at = first; at < end; at++) {
         value_share(world, from->slots[at * from->width]);
-        list_append(world, to, from->slots + at * from->width);
     }
+    list_append_all(world, to, from->slots + first * from->width, end - first);
 }
 
 static Value copy_range(World *world, const List *from, size_t first, size_t end) {
@@ -135,29 +134,53 @@ static size_t held_index(double index, size_t count) {
     return (size_t)clamp(floor(index), 0, (double)count);
 }
 
+static bool may_reuse(const Call *call, const List *list) {
+    return call->detail == LIST_IN_PLACE && !list->shared;
+}
+
+// The first argument, or a copy of it.
+static Value take_list_to_change(Call *call) {
+    Value given = take_value(call);
+    const List *list = list_of(call->world, given);
+    return may_reuse(call, list) ? given : copy_range(call->world, list, 0, list->count);
+}
+
 static void slice(Call *call) {
-    const List *list = take_list(call);
+    List *list = list_of(call->world, take_value(call));
     size_t first = held_index(take_number(call), list->count);
     size_t end = skip_none(call, 1) ? list->count : held_index(take_number(call), list->count);
-    give_value(call, copy_range(call->world, list, first, end < first ? first : end));
+    end = end < first ? first : end;
+    if (may_reuse(call, list)) {
+        list_remove(call->world, list, end, list->count);
+        list_remove(call->world, list, 0, first);
+    } else {
+        give_value(call, copy_range(call->world, list, first, end));
+    }
 }
 
 static void without(Call *call) {
-    const List *list = take_list(call);
+    Value rest = take_list_to_change(call);
+    List *list = list_of(call->world, rest);
     size_t index = take_index(call, list, 0);
-    Value rest = copy_range(call->world, list, 0, index);
-    append_range(call->world, rest, list, index + 1, list->count);
+    list_remove(call->world, list, index, index + 1);
     give_value(call, rest);
 }
 
 static void inserted(Call *call) {
-    const List *list = take_list(call);
-    size_t index = take_index(call, list, 1);
-    Value longer = copy_range(call->world, list, 0, index);
-    value_share(call->world, *call->next);
+    share_arguments(call, 2);
+    Value longer = take_list_to_change(call);
+    List *list = list_of(call->world, longer);
+    size_t index = take_index(call, list, 1), after = list->count - index;
     list_append(call->world, longer, call->next);
-    append_range(call->world, longer, list, index, list->count);
+    Value *place = list->slots + index * list->width;
+    memmove(place + list->width, place, after * list->width * sizeof(Value));
+    slots_copy(place, call->next, list->width);
+    call->world->fuel -= (int64_t)after / 8;
     give_value(call, longer);
+}
+
+bool can_work_in_place(const Builtin *builtin) {
+    return builtin->call == slice || builtin->call == without || builtin->call == inserted;
 }
 
 static void reversed(Call *call) {

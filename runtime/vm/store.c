@@ -11,7 +11,7 @@ static size_t text_cost(const Text *text) {
 }
 
 static size_t list_cost(const List *list) {
-    return sizeof *list + list->capacity * list->width * sizeof(Value);
+    return sizeof *list + (list->dropped + list->capacity) * list->width * sizeof(Value);
 }
 
 void store_charge(World *world, size_t bytes) {
@@ -126,8 +126,12 @@ static void check_length(World *world, size_t count) {
     }
 }
 
+static Value *block_of(const List *list) {
+    return list->slots - list->dropped * list->width;
+}
+
 static bool is_short(const List *list) {
-    return list->slots == list->room;
+    return block_of(list) == list->room;
 }
 
 static List *list_with_room(World *world, size_t count, int width) {
@@ -158,7 +162,7 @@ void list_free(World *world, uint32_t index) {
     if (is_short(list)) {
         ARRAY_PUSH(world->heap, store->spare_lists, list);
     } else {
-        heap_free(world->heap, list->slots);
+        heap_free(world->heap, block_of(list));
         heap_free(world->heap, list);
     }
 }
@@ -203,23 +207,60 @@ Value list_to_change(World *world, Value list) {
     return copy;
 }
 
+// Leaves room for as many again as it holds, so that the moving is paid for by then.
+static void make_room(World *world, List *list, size_t count) {
+    check_length(world, count);
+    size_t element_size = list->width * sizeof(Value);
+    if (list->dropped) {
+        list->slots = memmove(block_of(list), list->slots, list->count * element_size);
+        list->capacity += list->dropped;
+        list->dropped = 0;
+    }
+    size_t wanted = count + list->count < MAX_LIST_LENGTH ? count + list->count : MAX_LIST_LENGTH;
+    if (wanted <= list->capacity) {
+        return;
+    }
+    Value *slots =
+        heap_resize(world->heap, is_short(list) ? NULL : list->slots, wanted, element_size);
+    if (is_short(list)) {
+        memcpy(slots, list->room, list->count * element_size);
+    }
+    store_charge(world, (wanted - list->capacity) * element_size);
+    list->slots = slots;
+    list->capacity = wanted;
+}
+
 void list_append(World *world, Value list, const Value *element) {
     List *to = list_of(world, list);
     if (to->count == to->capacity) {
-        check_length(world, to->count + 1);
-        size_t added = to->capacity + 4;
-        added = to->capacity + added > MAX_LIST_LENGTH ? MAX_LIST_LENGTH - to->capacity : added;
-        size_t element_size = to->width * sizeof(Value);
-        Value *slots = heap_resize(world->heap, is_short(to) ? NULL : to->slots,
-                                   to->capacity + added, element_size);
-        if (is_short(to)) {
-            memcpy(slots, to->room, to->count * element_size);
-        }
-        to->slots = slots;
-        to->capacity += added;
-        store_charge(world, added * element_size);
+        make_room(world, to, to->count + 1);
     }
     slots_copy(to->slots + to->count++ * to->width, element, to->width);
+}
+
+void list_append_all(World *world, Value list, const Value *elements, size_t count) {
+    List *to = list_of(world, list);
+    if (to->count + count > to->capacity) {
+        make_room(world, to, to->count + count);
+    }
+    memcpy(to->slots + to->count * to->width, elements, count * to->width * sizeof(Value));
+    to->count += count;
+    world->fuel -= (int64_t)count;
+}
+
+void list_remove(World *world, List *list, size_t first, size_t end) {
+    size_t width = (size_t)list->width, gone = end - first, after = list->count - end;
+    if (first < after) {
+        memmove(list->slots + gone * width, list->slots, first * width * sizeof(Value));
+        list->slots += gone * width;
+        list->dropped += gone;
+        list->capacity -= gone;
+    } else {
+        memmove(list->slots + first * width, list->slots + end * width,
+                after * width * sizeof(Value));
+    }
+    list->count -= gone;
+    world->fuel -= (int64_t)(first < after ? first : after) / 8;
 }
 
 void store_mark(World *world, const Value *slots, size_t count) {

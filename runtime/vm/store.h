@@ -19,7 +19,8 @@ typedef struct {
 // Lists are values: one that two slots may hold is `shared`, and is copied before a change.
 typedef struct {
     Value *slots;
-    size_t count, capacity; // in elements
+    size_t count, capacity; // in elements, from `slots` on
+    size_t dropped;         // elements before `slots` that are gone, while their memory is not
     int width;              // slots an element
     bool shared, marked;
     Value room[]; // for the slots of a short one
@@ -60,6 +61,10 @@ List *list_of(World *world, Value list);
 // The list itself if nothing else holds it, or else a copy.
 Value list_to_change(World *world, Value list);
 void list_append(World *world, Value list, const Value *element);
+// Appends so many elements, which must not be the list's own.
+void list_append_all(World *world, Value list, const Value *elements, size_t count);
+// Takes out the elements from `first` up to `end`, at the cost of the shorter rest.
+void list_remove(World *world, List *list, size_t first, size_t end);
 // For one who knows that nothing will read it again. The index is its handle's.
 void list_free(World *world, uint32_t index);
 // Notes that one more slot holds the value, if it is a list.
