@@ -36,7 +36,11 @@ Vec3 quat_to_degrees(Quat q) {
     if (cos_y < 1e-9) { // x and z then turn about the same line, so x takes it all
         return vec3(degrees(atan2(-m.z.y, m.y.y)), y, 0);
     }
-    return vec3(degrees(atan2(m.y.z, m.z.z)), y, degrees(atan2(m.x.y, m.x.x)));
+    double x = degrees(atan2(m.y.z, m.z.z)), z = degrees(atan2(m.x.y, m.x.x));
+    if (fabs(x) + fabs(y) + fabs(z) > 270 + 1e-6) {
+        return vec3(x - copysign(180, x), copysign(180, y) - y, z - copysign(180, z));
+    }
+    return vec3(x, y, z);
 }
 
 Quat quat_mul(Quat a, Quat b) {

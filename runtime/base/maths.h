@@ -168,6 +168,7 @@ Vec3 level_across(Vec3 heading);
 Quat quat_from_axis(Vec3 axis, double angle);
 // The `rotation` attribute: degrees about the fixed x, then y, then z.
 Quat quat_from_degrees(Vec3 rotation);
+// Of the two ways to write it, the one with the smaller angles: a turn about y shows as just that.
 Vec3 quat_to_degrees(Quat q);
 // Turns by b, then by a.
 Quat quat_mul(Quat a, Quat b);

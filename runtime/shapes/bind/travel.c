@@ -89,11 +89,6 @@ static Vec3 rotation_on(const Path *path, double share, Bearing bearing) {
         frame_rotation(is_level ? level_across(heading) : path_across(path, share), heading);
     Quat own = frame_rotation(level_across(bearing.forward), bearing.forward);
     Vec3 angles = quat_to_degrees(quat_mul(on_path, quat_inverse(own)));
-    // Of the two ways to write a rotation, the one that shows a turn about y as just that.
-    if (fabs(angles.x) + fabs(angles.z) > 180) {
-        angles = vec3(remainder(angles.x + 180, 360), remainder(180 - angles.y, 360),
-                      remainder(angles.z + 180, 360));
-    }
     return vec3_add(angles, vec3(0, 0, 0)); // no -0
 }
 
