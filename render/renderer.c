@@ -5,7 +5,6 @@
 #include "render/shadow.h"
 
 #include <string.h>
-#include <unistd.h>
 
 struct Renderer {
     RenderOptions options;
@@ -30,8 +29,7 @@ struct Renderer {
 };
 
 int render_threads(int wanted) {
-    long threads = wanted > 0 ? wanted : sysconf(_SC_NPROCESSORS_ONLN);
-    return (int)clamp((double)threads, 1, RENDER_MAX_THREADS);
+    return int_min(wanted > 0 ? wanted : cores_allowed(), RENDER_MAX_THREADS);
 }
 
 void render_check_options(Heap *heap, const RenderOptions *options) {

@@ -1,5 +1,8 @@
+#define _GNU_SOURCE // sched_setaffinity
 #include "render/kernels/kernels.h"
 #include "tests/unit/render/pictures.h"
+
+#include <sched.h>
 
 START_TEST(every_kernel_set_and_thread_count_gives_the_same_bytes) {
     const int samples[] = {4, 1, 7, 16};
@@ -180,6 +183,19 @@ START_TEST(running_out_of_memory_is_an_error) {
     fail_each_allocation(draw_on, frame);
 }
 
+#ifdef CPU_SET
+START_TEST(threads_keep_to_the_cores_that_are_allowed) {
+    cpu_set_t before;
+    cpu_set_t one = {0};
+    CPU_SET(sched_getcpu(), &one);
+    ck_assert(!sched_getaffinity(0, sizeof before, &before) &&
+              !sched_setaffinity(0, sizeof one, &one));
+    int threads = render_threads(0);
+    sched_setaffinity(0, sizeof before, &before);
+    ck_assert_int_eq(threads, 1);
+}
+#endif
+
 static void open_with(void *options) {
     renderer_open(test_heap, options);
 }
@@ -201,5 +217,8 @@ Suite *renderer_suite(void) {
     tcase_add_loop_test(tests, one_ball_that_moves_among_a_hundred_costs_a_fraction_of_them, 0, 2);
     tcase_add_test(tests, running_out_of_memory_is_an_error);
     tcase_add_test(tests, options_past_the_limits_are_refused);
+#ifdef CPU_SET
+    tcase_add_test(tests, threads_keep_to_the_cores_that_are_allowed);
+#endif
     return suite;
 }
