@@ -34,13 +34,18 @@ class Run:
 def once(*command: object, keep: bool = True) -> Run:
     # GNU time starts it, since a child of this process would inherit its peak of memory.
     began = time.perf_counter()
-    done = subprocess.run(["time", "-f", "%M", "-o", "peak", *map(str, command)], check=True, text=True,
-                          stdout=subprocess.PIPE if keep else subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    done = subprocess.run(["time", "-f", "%M", "-o", "peak", *map(str, command)], text=True,
+                          stdout=subprocess.PIPE if keep else subprocess.DEVNULL, stderr=subprocess.PIPE)
+    require(done.returncode == 0, f"{command[0]} failed:\n{done.stderr}")
     return Run(time.perf_counter() - began, int(Path("peak").read_text()) / 1024, done.stdout or "")
 
 
 def best(*command: object, keep: bool = True) -> Run:
-    return min(once(*command, keep=keep) for _ in range(REPEATS))
+    """The quickest of up to 20 runs. It stops at 8 s in all, or at 1 s once it has three."""
+    runs: list[Run] = []
+    while len(runs) < 20 and sum(run.seconds for run in runs) < (8 if len(runs) < REPEATS else 1):
+        runs.append(once(*command, keep=keep))
+    return min(runs)
 
 
 def simulate(script: str, *options: object) -> Run:
@@ -119,25 +124,36 @@ def films() -> None:
     for name in "biped", "assembly_line":
         run = best(TOOKIMA, EXAMPLES / f"{name}.tk", "-o", name)
         length = len(list(Path(name).glob("*.png"))) / 30
-        tell(f"{name}.tk to 720p PNG files", f"{run.seconds:.1f} s for {length:.0f} s of film; {length / run.seconds:.1f} times real time")
+        tell(f"{name}.tk to 720p PNG files", f"{run.seconds:.1f} s for {length:.0f} s of film; {length / run.seconds:.1f} times real time; {run.megabytes:.0f} MB")
     tell("start-up and first frame of first.tk", f"{best(TOOKIMA, EXAMPLES / 'first.tk', '-o', 'first', '--frames', '0:0').seconds * 1000:.0f} ms")
     one, two = (best(TOOKIMA, EXAMPLES / "biped.tk", "-o", "biped", "--frames", "0:89", "--threads", count) for count in (1, 2))
     tell("two threads against one", f"{one.seconds / two.seconds:.2f} times")
 
 
-def scale() -> None:
-    def balls(*options: object) -> Run:
-        return once(TOOKIMA, HERE / "balls.tk", "-o", "-", "--size", "1920x1080", *options, keep=False)
+def tell_growth(what: str, small: Run, large: Run) -> None:
+    tell(f"ten times the {what}", f"{small.seconds:.2f} to {large.seconds:.2f} s, {large.seconds / small.seconds:.1f} times; "
+                                  f"{small.megabytes:.0f} to {large.megabytes:.0f} MB, {large.megabytes / small.megabytes:.1f} times")
 
-    base = balls()
-    tell("60 frames at 1080p", f"{base.seconds:.2f} s, {base.megabytes:.0f} MB")
-    for what, option in ("the frames", "seconds=20"), ("the actors and triangles", "side=32"):
-        run = balls("-D", option)
-        tell(f"ten times {what}", f"{run.seconds:.2f} s, {run.megabytes:.0f} MB")
-    for count in 5000, 50000:
-        Path("long.tk").write_text("".join(f"VAR(v{n} = {n}) FUNCTION(number f{n}()) {{ return v{n} * 2; }}\n" for n in range(count)))
-        run = best(TOOKIMA, "long.tk", "--no-frames")
-        tell(f"a script of {count:,} lines", f"{run.seconds:.2f} s, {run.megabytes:.0f} MB")
+
+def scale() -> None:
+    def full_hd(script: Path, *options: object) -> Run:
+        return once(TOOKIMA, script, "-o", "-", "--size", "1920x1080", *options, keep=False)
+
+    def balls(*definitions: str) -> Run:
+        return full_hd(HERE / "balls.tk", "-Dseconds=1", *(f"-D{each}" for each in definitions))
+
+    def long_script(lines: int) -> Run:
+        Path("long.tk").write_text("".join(f"VAR(v{n} = {n}) FUNCTION(number f{n}()) {{ return v{n} * 2; }}\n" for n in range(lines)))
+        return best(TOOKIMA, "long.tk", "--no-frames")
+
+    base = min(balls() for _ in range(REPEATS))
+    tell("30 frames of 100 balls at 1080p", f"{base.seconds:.2f} s, {base.megabytes:.0f} MB")
+    tell_growth("actors", base, balls("side=32"))
+    tell_growth("triangles", base, balls("segments=102"))
+    tell_growth("frames", base, balls("seconds=10"))
+    tell_growth("script, from 5,000 lines", long_script(5000), long_script(50000))
+    for name in "biped", "assembly_line":
+        tell(f"memory for {name}.tk at 1080p", f"{full_hd(EXAMPLES / f'{name}.tk', '--frames', '0:119').megabytes:.0f} MB")
 
 
 def motion() -> None:
