@@ -1,6 +1,8 @@
 // Says what machines wait for.
 #include "esm/scheduler.h"
 
+#include <string.h>
+
 #define MAX_MACHINES_TOLD 12
 
 static const char *port_name(const Port *ports, int count) {
@@ -24,16 +26,19 @@ static void describe_action(Heap *heap, Buffer *out, const Machine *machine, con
     } else if (action->trigger == TRIGGER_RECEIVE && !has_condition) {
         buffer_printf(heap, out, "for a message on %s",
                       port_name(state->sources, state->source_count));
-    } else if (action->trigger == TRIGGER_MATCH) {
-        buffer_printf(heap, out, "for a matching message on %s",
-                      port_name(state->sources, state->source_count));
     } else if (action->trigger == TRIGGER_EVENT && !has_condition) {
         buffer_printf(heap, out, "for the event %s",
                       port_name(state->sources, state->source_count));
     } else if (action->trigger == TRIGGER_DONE && !has_condition) {
         buffer_add(heap, out, "for its tasks to end");
     } else {
+        size_t start = out->count;
         buffer_printf(heap, out, "for %.*s", (int)guard.length, guard.source->text + guard.offset);
+        // The guard may know its channel by a parameter or an index.
+        const Channel *channel = state->source_count == 1 ? state->sources->channel : NULL;
+        if (channel && !strstr(buffer_text(out) + start, channel->name)) {
+            buffer_printf(heap, out, " on %s", channel->name);
+        }
     }
 }
 
