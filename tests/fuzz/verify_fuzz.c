@@ -2,6 +2,9 @@
 #include "app/verify/verification.h"
 #include "tests/fuzz/sandbox.h"
 
+// A state has a move for each machine, and each move costs as much as the state is large.
+enum { MOST_MACHINES = 50 };
+
 typedef struct {
     Heap heap;
     tk_script script;
@@ -21,7 +24,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     // As in the command, only a script whose declarations work is searched.
     tk_program *program = sandbox_compile("fuzzed.tk", NULL);
     tk_world *world = program ? sandbox_open(program) : NULL;
-    if (world) {
+    if (world && world->simulation->machines.count <= MOST_MACHINES) {
         Check check = {heap_open(&system_allocator), {path, NULL}};
         heap_try(&check.heap, verify, &check);
         heap_close(&check.heap);
