@@ -6,6 +6,8 @@
 
 // Of one action or task. The passing of time has no such limit, since its outcomes all differ.
 #define MAX_OUTCOMES 100000
+// Each doubles the ways in which time can pass, and states are numbered in 32 bits.
+#define MAX_PENDING 30
 #define CLEARED_SLOTS 128
 
 static bool is_mirrored(const Machine *machine, const Action *action) {
@@ -291,6 +293,12 @@ static void attempt_time(Explorer *explorer, const Lead *lead) {
     Snapshot *snapshot = explorer->snapshot;
     World *world = &explorer->simulation->world;
     Move *move = &explorer->move;
+    explorer_list_tasks(explorer, DUE_LATER);
+    if (explorer->running_timers.count + explorer->tasks.count + explorer->outside.count >
+        MAX_PENDING) {
+        world->place = NULL;
+        oracle_give_up(explorer->oracle, "too many timers and waits run at once for the search");
+    }
     move_clock(explorer);
     move->renews_reports = has_spent_report(snapshot) && !oracle_choose(explorer->oracle, 2);
     ARRAY_EACH (const MachineAction, report, snapshot->reports) {
@@ -307,7 +315,6 @@ static void attempt_time(Explorer *explorer, const Lead *lead) {
             snapshot_touch(snapshot, field_of(explorer, timer->machine));
         }
     }
-    explorer_list_tasks(explorer, DUE_LATER);
     ARRAY_EACH (Task *, task, explorer->tasks) {
         if (oracle_choose(explorer->oracle, 2)) {
             Machine *machine = task_machine(*task);

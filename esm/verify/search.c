@@ -98,6 +98,13 @@ static void check_limits(Search *search) {
     }
 }
 
+static inline void count_move(Search *search) {
+    if (++search->moves % MOVES_BETWEEN_CHECKS == 0) {
+        check_limits(search);
+    }
+    search->explorer->stop |= search->limit != LIMIT_NONE;
+}
+
 static inline void note_taken(Search *search, const Machine *machine, const Action *action) {
     const MachineClass *class = machine->class;
     if (machine->blocked < 0 || machine->blocked_on->action != action) {
@@ -133,10 +140,7 @@ static void reach(MoveListener *listener, Explorer *explorer) {
     if (search->arrivals.count == MAX_WAITING_ARRIVALS * (ARRIVAL_HEADER + word_count)) {
         add_arrivals(search);
     }
-    if (++search->moves % MOVES_BETWEEN_CHECKS == 0) {
-        check_limits(search);
-    }
-    explorer->stop |= search->limit != LIMIT_NONE;
+    count_move(search);
 }
 
 static void find_fault(Search *search, int fault, Place place, const char *text) {
@@ -169,6 +173,7 @@ static void hear_failure(MoveListener *listener, Explorer *explorer) {
         find_fault(search, FAULT_ERROR, place,
                    heap_format(search->heap, "run-time error: %s", message));
     }
+    count_move(search);
 }
 
 void search_load(Search *search, uint32_t state) {
