@@ -110,14 +110,15 @@ def draw() -> None:
 
 
 def verify() -> None:
-    shutil.copy(HERE / "peers/diners.pml", ".")
-    once("spin", "-a", "diners.pml")
-    once("cc", "-O2", "-DSAFETY", "-DNOREDUCE", "pan.c", "-o", "pan")
-    ours, spin = best(TOOKIMA, "verify", HERE / "diners.tk"), best("./pan", "-m1000000", "-w22")
-    require(f"states: {3 ** 12}" in ours.out and f"{3 ** 12} states, stored" in spin.out, "the counts of states differ")
-    tell_race("531,441 states", ours.seconds, "SPIN", spin.seconds)
-    empty = once(TOOKIMA, "check", HERE / "diners.tk")
-    tell("memory for each state", f"{(ours.megabytes - empty.megabytes) * 2 ** 20 / 3 ** 12:.0f} bytes")
+    for name in "pipeline", "diners":
+        shutil.copy(HERE / f"peers/{name}.pml", ".")
+        once("spin", "-a", f"{name}.pml")
+        once("cc", "-O2", "-DSAFETY", "-DNOREDUCE", "pan.c", "-o", "pan")
+        ours, spin = best(TOOKIMA, "verify", HERE / f"{name}.tk"), best("./pan", "-m1000000", "-w22")
+        require(f"states: {3 ** 12}" in ours.out and f"{3 ** 12} states, stored" in spin.out, "the counts of states differ")
+        tell_race(f"531,441 states of {name}.tk", ours.seconds, "SPIN", spin.seconds)
+        empty = once(TOOKIMA, "check", HERE / f"{name}.tk")
+        tell("memory for each state", f"{(ours.megabytes - empty.megabytes) * 2 ** 20 / 3 ** 12:.0f} bytes")
 
 
 def films() -> None:
