@@ -1,5 +1,6 @@
 #include "tests/support/support.h"
 
+#include <dirent.h>
 #include <ftw.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -35,6 +36,16 @@ const char *temporary_folder(Heap *heap) {
     snprintf(path, PATH_ROOM, "%s/tookima-test-XXXXXX", parent ? parent : "/tmp");
     ck_assert_ptr_nonnull(mkdtemp(path));
     return path;
+}
+
+int count_files(const char *folder) {
+    DIR *listing = opendir(folder);
+    int count = -2;
+    while (readdir(listing)) {
+        count++;
+    }
+    closedir(listing);
+    return count;
 }
 
 const char *write_file(Heap *heap, const char *folder, const char *name, const char *content) {

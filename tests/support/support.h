@@ -22,6 +22,7 @@ void assert_vec3_near_at(Vec3 got, Vec3 want, double within, const char *file, i
 
 // A new empty folder that is removed, with its content, when the heap closes.
 const char *temporary_folder(Heap *heap);
+int count_files(const char *folder);
 // Writes a file into `folder` and returns its path.
 const char *write_file(Heap *heap, const char *folder, const char *name, const char *content);
 

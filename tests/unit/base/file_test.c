@@ -1,7 +1,6 @@
 #include "runtime/base/file.h"
 #include "tests/support/support.h"
 
-#include <dirent.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -19,16 +18,6 @@ static void set_up(void) {
 
 static void tear_down(void) {
     heap_close(&heap);
-}
-
-static int file_count(void) {
-    DIR *listing = opendir(folder);
-    int count = -2;
-    while (readdir(listing)) {
-        count++;
-    }
-    closedir(listing);
-    return count;
 }
 
 static void read_a_megabyte(void *path) {
@@ -76,7 +65,7 @@ START_TEST(an_output_replaces_the_old_file_only_when_it_is_committed) {
     ck_assert_str_eq(file_read(&heap, path, MEGABYTE).items, "old");
     output_commit(&heap, kept);
     ck_assert_str_eq(file_read(&heap, path, MEGABYTE).items, "new");
-    ck_assert_int_eq(file_count(), 1);
+    ck_assert_int_eq(count_files(folder), 1);
     struct stat status;
     ck_assert_int_eq(stat(path, &status), 0);
     ck_assert_int_eq(status.st_mode & 0777, 0600);

@@ -4,7 +4,6 @@
 #include "runtime/base/process.h"
 #include "tests/unit/render/pictures.h"
 
-#include <dirent.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -59,16 +58,6 @@ static void assert_refused(FilmOptions options, const char *message) {
     ck_assert(!heap_try(&attempt.heap, attempt_film, &attempt));
     heap_close(&attempt.heap);
     assert_contains(attempt.heap.error.message, message);
-}
-
-static int count_files(const char *folder) {
-    DIR *listing = opendir(folder);
-    int count = -2;
-    while (readdir(listing)) {
-        count++;
-    }
-    closedir(listing);
-    return count;
 }
 
 static Image read_png(const char *path) {
