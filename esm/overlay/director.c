@@ -47,8 +47,8 @@ Director *director_open(Simulation *simulation, const DirectorOptions *options) 
     director->sampling_period = sampling_period(world);
     director->next_sample = world->settings.start;
     director->content = content_of(world->bytecode);
-    if (simulation->machines.count &&
-        (director->content == CONTENT_NONE || director->options.timeline)) {
+    bool adds_panel = director->options.timeline && !script_has_timeline(world->bytecode);
+    if (simulation->machines.count && (director->content == CONTENT_NONE || adds_panel)) {
         director->history = director->content != CONTENT_NONE ? timeline_panel_history(simulation)
                                                               : timeline_page_history(simulation);
         director->font = font_open(world->heap, NULL);

@@ -337,6 +337,15 @@ static const Kind timeline = {
     .appear = overlay_appear,
     .detail = &(const Overlay){paint_timeline, .is_panel = true, .open = open_timeline}};
 
+bool script_has_timeline(const Bytecode *bytecode) {
+    ARRAY_EACH (const Constructor, constructor, bytecode->constructors) {
+        if (constructor->kind == &timeline) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static const Builtin entries[] = {
     {"TIMELINE(text[] machines = NONE, text[] states = NONE, text title = \"\", "
      "number seconds = NONE, text place = \"bottom\", number width = NONE, color[] colors = NONE)",

@@ -12,3 +12,5 @@ History *timeline_panel_history(Simulation *simulation);
 void timeline_paint_page(Canvas *canvas, History *history);
 // Along the bottom of a scene.
 void timeline_paint_panel(Canvas *canvas, History *history);
+
+bool script_has_timeline(const Bytecode *bytecode);

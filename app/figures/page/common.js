@@ -51,7 +51,7 @@ const stateColors = new Map([
   ["#3aaf73", "working", "busy", "on", "moving", "placing", "carrying", "holding", "filling"],
   ["#c3ccd8", "idle", "empty", "starved", "open"],
   ["#f2a922", "blocked", "full"],
-  ["#e2493f", "broken", "jammed", "down"],
+  ["#e2493f", "broken", "jammed", "failed"],
   ["#9c2f4e", "awaiting repair"],
   ["#4a8fe0", "setup", "walking", "returning"],
   ["#a9c9ee", "waiting"],
