@@ -8,6 +8,8 @@
 
 // Bounds the work at the hub of a huge fan.
 enum { MAX_NEIGHBOURS = 64 };
+// Each takes a pass over the mesh.
+enum { MAX_CAVITIES = 32 };
 
 // Programs write one corner as 0 in one face and as 1e-17 in the next. A float tells no such
 // differences apart at the mesh's far side, so they are rounded away near the axes too.
@@ -66,6 +68,25 @@ static uint32_t piece_of(uint32_t *pieces, uint32_t vertex) {
     return vertex;
 }
 
+// Whether the other pieces wind round it, by the solid angles of Van Oosterom and Strackee.
+static bool is_enclosed(const Mesh *mesh, uint32_t *pieces, uint32_t piece) {
+    double half_angle = 0;
+    for (uint32_t i = 0; i < mesh->triangle_count; i++) {
+        if (piece_of(pieces, mesh->triangles[i][0]) == piece) {
+            continue;
+        }
+        Vec3 rays[3];
+        for (int k = 0; k < 3; k++) {
+            rays[k] = vec3_unit(
+                vec3_sub(mesh_position(mesh, mesh->triangles[i][k]), mesh_position(mesh, piece)));
+        }
+        half_angle += atan2(vec3_dot(rays[0], vec3_cross(rays[1], rays[2])),
+                            1 + vec3_dot(rays[0], rays[1]) + vec3_dot(rays[1], rays[2]) +
+                                vec3_dot(rays[2], rays[0]));
+    }
+    return half_angle > 1.9 * PI;
+}
+
 static bool is_solid(Heap *heap, const Mesh *mesh, const uint32_t *places) {
     if (!edges_pair_up(mesh, places)) {
         return false;
@@ -83,8 +104,9 @@ static bool is_solid(Heap *heap, const Mesh *mesh, const uint32_t *places) {
         volumes[piece] += vec3_dot(arm, mesh_facing(mesh, i));
     }
     bool solid = true;
-    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
-        solid &= volumes[i] >= 0;
+    int cavities = 0;
+    for (uint32_t i = 0; solid && i < mesh->vertex_count; i++) {
+        solid = volumes[i] >= 0 || (++cavities <= MAX_CAVITIES && is_enclosed(mesh, pieces, i));
     }
     heap_free(heap, volumes);
     heap_free(heap, pieces);

@@ -6,7 +6,8 @@
 // Faces that meet at a greater angle, in degrees, keep a sharp edge unless a script says otherwise.
 #define DEFAULT_CREASE 40
 
-// Whether the triangles bound solids: no edge is open and no piece is inside out.
+// Whether the triangles bound solids: no edge is open and no piece is inside out unless it is
+// a cavity in another.
 bool mesh_is_solid(Heap *heap, const Mesh *mesh);
 
 // Replaces a mesh with a finished one in which equal vertices are merged. Vertices whose normal is

@@ -93,6 +93,18 @@ START_TEST(running_out_of_memory_leaves_nothing_behind) {
                                                placed(cube, vec3(0.5, 0.5, 0), vec3(0, 30, 0))});
 }
 
+START_TEST(a_piece_that_is_inside_out_is_solid_only_as_a_cavity) {
+    CsgOperand block = placed(mesh_box(heap, vec3(3, 3, 3)), vec3(0, 0, 0), vec3(0, 0, 0));
+    CsgOperand cube = placed(mesh_box(heap, vec3(1, 1, 1)), vec3(0.2, 0, 0), vec3(10, 20, 30));
+    Mesh *hollow = mesh_csg(heap, CSG_DIFFERENCE, (CsgOperand[]){block, cube}, 2);
+    assert_solid(hollow, 26, 1e-5);
+    ck_assert(mesh_is_solid(heap, hollow));
+    for (uint32_t i = 0; i < hollow->vertex_count; i++) {
+        hollow->positions[i][0] += vec3_length(mesh_position(hollow, i)) < 1.4 ? 5 : 0;
+    }
+    ck_assert(!mesh_is_solid(heap, hollow));
+}
+
 Suite *csg_suite(void) {
     TCase *tests;
     Suite *suite = shape_suite("csg", &tests);
@@ -100,6 +112,7 @@ Suite *csg_suite(void) {
     tcase_add_test(tests, three_crossed_cylinders_make_steinmetzs_solid);
     tcase_add_test(tests, a_drilled_plate_has_sharp_edges_and_no_cracks);
     tcase_add_test(tests, volumes_add_up_for_solids_placed_at_random);
+    tcase_add_test(tests, a_piece_that_is_inside_out_is_solid_only_as_a_cavity);
     tcase_add_test(tests, running_out_of_memory_leaves_nothing_behind);
     return suite;
 }
