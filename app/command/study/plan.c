@@ -124,7 +124,9 @@ tk_world_options study_options(const Study *study, Heap *heap, size_t number) {
     options.check_wiring = number < designs;
     tk_definition *definitions =
         HEAP_ARRAY(heap, tk_definition, options.definition_count + results->sweeps.count);
-    memcpy(definitions, options.definitions, options.definition_count * sizeof *definitions);
+    for (size_t at = 0; at < options.definition_count; at++) {
+        definitions[at] = options.definitions[at];
+    }
     for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
         definitions[options.definition_count++] = (tk_definition){
             results->sweeps.items[sweep].name, design_value(results, number % designs, sweep)};
