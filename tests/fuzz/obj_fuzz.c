@@ -37,10 +37,11 @@ static void read_meshes(void *context) {
     struct aiVector3D mark = {0};
     struct aiFace face = {1, &(unsigned){0}};
     struct aiMesh marked = {.mNumFaces = 1, .mFaces = &face, .mVertices = &mark};
-    for (const char *run = skeleton.items; (run = strstr(run, "\nf ")); run++, mark.y++) {
+    for (const char *run = skeleton.items; (run = strstr(run, "\nf ")); run++) {
         struct aiMesh mesh = obj_mesh(&reading->heap, file, &marked);
         extract_mesh(&extraction, &(struct aiScene){0}, &mesh, FORMAT_OBJ);
         check_triangles(reading);
+        mark.y++;
     }
 }
 
