@@ -11,6 +11,9 @@
 #define NARROWEST_OPENING 0.3
 // A slab is this many times wider than thick.
 #define SLAB_RATIO 8
+// It covers at least this share of its box, which lettering does not. A finer mesh is not measured.
+#define SLAB_COVER 0.7
+#define MAX_MEASURED_TRIANGLES 20000
 // It is framed when it is no more than this many times the size of the rest.
 #define SLAB_ALLOWANCE 2
 
@@ -89,6 +92,15 @@ static Reach reach_union(const Reach *a, const Reach *b) {
     return (Reach){bounds_union(a->bounds, b->bounds), sides_joined(a->sides, b->sides)};
 }
 
+// `face` is the area of its box's largest face.
+static bool covers_its_box(const FrameItem *item, double face) {
+    const Mesh *mesh = item->mesh;
+    if (mesh->triangle_count > MAX_MEASURED_TRIANGLES) {
+        return true;
+    }
+    return mesh_area(mesh, &item->to_world) >= SLAB_COVER * face * (mesh->closed ? 2 : 1);
+}
+
 static Reach *reach_for(Opening *opening, const FrameItem *item) {
     Vec3 own = vec3_sub(item->mesh->bounds.max, item->mesh->bounds.min);
     double x = own.x * vec3_length(item->to_world.x);
@@ -97,7 +109,7 @@ static Reach *reach_for(Opening *opening, const FrameItem *item) {
     double least = lesser(x, lesser(y, z));
     double most = greater(x, greater(y, z));
     double middle = x + y + z - least - most;
-    if (!(middle > SLAB_RATIO * least)) {
+    if (!(middle > SLAB_RATIO * least) || !covers_its_box(item, middle * most)) {
         return &opening->solids;
     }
     return &opening->slabs[(int)clamp(log2(most) + 16, 0, FRAMING_SIZE_CLASSES - 1)];

@@ -144,6 +144,18 @@ START_TEST(the_default_view_waits_for_late_motion) {
     filming_close(filming);
 }
 
+START_TEST(the_default_view_holds_flat_lettering_and_not_a_wall) {
+    Filming *filming = filming_open(
+        "TEXT(\"Hello, world\") BOX(size = 0.3) BOX(size = (90, 40, 0.1), position = (0, 0, -5))",
+        0);
+    Frame *frame = filming_at(filming, 0);
+    Bounds text = frame->items.items[0].mesh->bounds;
+    Point left, right;
+    ck_assert(frame_project(frame, text.min, &left) && frame_project(frame, text.max, &right));
+    ck_assert(left.x > 0 && right.x < 1280 && right.x - left.x > 640);
+    filming_close(filming);
+}
+
 START_TEST(bad_settings_name_their_line) {
     assert_filming_fails("BOX()\nCAMERA(fov = 180)", 0, "2: a camera's fov is 180");
     assert_filming_fails("BOX()\nSUN((0, 0, 0))", 0, "2: the direction of SUN has no length");
@@ -163,6 +175,7 @@ Suite *stage_suite(void) {
     tcase_add_test(tests, lights_and_settings_reach_the_frame);
     tcase_add_test(tests, motion_blur_looks_back);
     tcase_add_test(tests, the_default_view_holds_the_action);
+    tcase_add_test(tests, the_default_view_holds_flat_lettering_and_not_a_wall);
     tcase_add_loop_test(tests, the_default_view_waits_for_late_motion, 0, 3);
     tcase_add_test(tests, bad_settings_name_their_line);
     return suite;
