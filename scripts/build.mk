@@ -103,7 +103,7 @@ $(GENERATED)/suites.inc: FORCE
 FORCE:
 
 # Suites run side by side, the long ones first. MAKEFLAGS is cleared for those that call make.
-LONG_SUITES := command limits docs scripts
+LONG_SUITES := command limits docs scripts pieces verifier
 SUITE ?= $(LONG_SUITES) $(filter-out $(LONG_SUITES),$(SUITES))
 suites: $(addprefix suite/,$(filter-out $(SKIP),$(SUITE)))
 suite/%: $(BUILD)/tookima $(BUILD)/run_tests
