@@ -1,6 +1,8 @@
 # Installs the build under test, and uses it as a stranger would.
 build=$(realpath --relative-to "$ROOT" "$(dirname "$TOOKIMA")")
-sanitizers=${SANITIZE:+-fsanitize=$SANITIZE}
+# An instrumented library needs the same of whoever links it.
+instruments=${SANITIZE:+-fsanitize=$SANITIZE}
+[[ ${CFLAGS:-} != *--coverage* ]] || instruments+=" --coverage"
 make_target() { make -s -C "$ROOT" -f scripts/build.mk "BUILD=$build" "$@" >"$OUT"; }
 prefix=$PWD/prefix
 make_target install "PREFIX=$prefix"
@@ -14,10 +16,10 @@ same "$(nm -g --defined-only "$prefix/lib/libtookima.a" | grep ' [A-Z] ' | grep 
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
 example=$prefix/share/doc/tookima/examples/embedding/door.c
 # shellcheck disable=SC2046,SC2086
-cc -std=c11 -Wall -Wextra -Wpedantic -Werror $sanitizers "$example" \
+cc -std=c11 -Wall -Wextra -Wpedantic -Werror $instruments "$example" \
     $(pkg-config --cflags --libs tookima) -o shared
 # shellcheck disable=SC2046,SC2086
-cc $sanitizers "$example" $(pkg-config --cflags --static --libs tookima |
+cc $instruments "$example" $(pkg-config --cflags --static --libs tookima |
     sed 's/-ltookima/-l:libtookima.a/') -o static
 want=$(printf '2 s: opening, x = 0.5\n3 s: open, x = 1')
 same "$(LD_LIBRARY_PATH=$prefix/lib ./shared)" "$want"
