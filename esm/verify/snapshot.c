@@ -268,11 +268,13 @@ void snapshot_pack(Snapshot *snapshot) {
     }
 }
 
-// A state holds only kept lists, so the others that a step has made end with it.
+// The lists that a step has made end with it. A shared one may have an owner that outlasts the
+// step, such as a state or a module's cache, so it is left to the collector.
 static void free_young_lists(Snapshot *snapshot) {
     World *world = &snapshot->simulation->world;
     ARRAY_EACH (const uint32_t, list, world->store.young_lists) {
-        if (world->store.lists.items[*list] && !is_kept(snapshot, *list)) {
+        const List *young = world->store.lists.items[*list];
+        if (young && !young->shared) {
             list_free(world, *list);
         }
     }
