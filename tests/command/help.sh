@@ -32,6 +32,12 @@ for verb in "" view check verify graph merge new; do
         grep -qE -- "[\` ]$option" "$ROOT"/docs/*.md || fail "the docs lack $option"
     done
 done
+# The options of a run, short ones too, also have an entry of their own in the docs.
+runs --help
+for option in $(grep -oE '^  --?[a-zA-Z-]+' "$OUT" | grep -v help); do
+    grep -qF -- "$option" page || fail "the manual page lacks $option"
+    grep -qF -- "\`$option" "$ROOT"/docs/*.md || fail "the docs lack an entry for $option"
+done
 
 runs completion bash
 # shellcheck disable=SC1090
