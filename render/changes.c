@@ -72,7 +72,7 @@ static void mark_sprites(Damage *damage, const Frame *frame) {
     Bounds bounds = BOUNDS_EMPTY;
     double largest = 0;
     ARRAY_EACH (const FrameSprite, sprite, frame->sprites) {
-        Vec3 position = vec3(sprite->position[0], sprite->position[1], sprite->position[2]);
+        Vec3 position = vec3_load(sprite->position);
         bounds = vec3_is_finite(position) ? bounds_with_point(bounds, position) : bounds;
         largest = greater(sprite->radius, largest);
     }

@@ -36,8 +36,8 @@ typedef struct {
     ARRAY(uint32_t) free_texts, free_lists;
     ARRAY(uint32_t) buckets;
     ARRAY(List *) unscanned, spare_lists;
-    ARRAY(uint32_t)
-    young_lists; // the new ones, if `notes_young` is set; whoever set it empties this
+    // The new ones, if `notes_young` is set; whoever set it empties this.
+    ARRAY(uint32_t) young_lists;
     bool notes_young;
     size_t constant_texts;
     size_t bytes, threshold; // a collection is due when the first passes the second
