@@ -121,6 +121,7 @@ typedef struct Checker {
     const CompileOptions *options;
     Program *program;
     Catalogue catalogue;
+    uint32_t local_count;
     Map words, texts, files, told, action_texts;
     Scope script, library;
     ARRAY(Declaration) declarations;

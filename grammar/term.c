@@ -102,13 +102,18 @@ Term *term_block_of(const Context *context, int owner, Place place) {
     return block;
 }
 
+static Local *local_new(Checker *checker, Type type) {
+    Local *local = HEAP_NEW(checker->scratch, Local);
+    *local = (Local){.type = type, .serial = checker->local_count++};
+    return local;
+}
+
 Local *local_add(Context *context, const char *name, Type type) {
-    Local *local = HEAP_NEW(context->checker->scratch, Local);
-    *local = (Local){.name = name,
-                     .type = type,
-                     .declared = type,
-                     .task_depth = context->task_depth,
-                     .outer = context->locals};
+    Local *local = local_new(context->checker, type);
+    local->name = name;
+    local->declared = type;
+    local->task_depth = context->task_depth;
+    local->outer = context->locals;
     context->locals = local;
     return local;
 }
@@ -130,8 +135,7 @@ Local *local_find(const Context *context, const char *name) {
 
 Term *term_hold(const Context *context, Term *sequence, Term *value) {
     Term *declaration = term_of(context, TERM_DECLARE, TYPE_VOID, value->place, value, NULL);
-    declaration->local = HEAP_NEW(context->checker->scratch, Local);
-    declaration->local->type = value->type;
+    declaration->local = local_new(context->checker, value->type);
     term_add(context, sequence, declaration);
     return term_local(context, declaration->local, value->place);
 }

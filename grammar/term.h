@@ -15,8 +15,9 @@ typedef struct Local {
     Type declared;              // what an assignment converts to
     const Signature *signature; // of a function parameter
     bool is_fixed;
-    int task_depth; // how many `together` or `start` it lies in
-    int position;   // its register
+    int task_depth;  // how many `together` or `start` it lies in
+    int position;    // its register
+    uint32_t serial; // counts the program's locals
     struct Local *outer;
 } Local;
 

@@ -10,10 +10,10 @@
 
 enum { OF_VARIABLE, OF_FIELD, OF_CARGO };
 
-static Key key_for(uint64_t thing, uint64_t reads) {
-    uint64_t hash = hash_mix(thing) | 1;
-    uint64_t bit = READS_FIRST_FREE_BIT + (hash >> 8) % (64 - READS_FIRST_FREE_BIT);
-    return (Key){hash, reads | (uint64_t)1 << bit};
+// A write to one thing forgets what is known of all that share its bit. The number must therefore
+// not rest on an address, or the verdict would differ from run to run.
+static uint64_t reads_bit(uint64_t number) {
+    return (uint64_t)1 << (READS_FIRST_FREE_BIT + number % (64 - READS_FIRST_FREE_BIT));
 }
 
 static Key key_with(Key key, Key part) {
@@ -26,11 +26,12 @@ static Key key_of_form(TermKind kind, uint64_t detail) {
 }
 
 Key key_of_local(const Local *local) {
-    return key_for((uintptr_t)local, 0);
+    return (Key){hash_mix((uintptr_t)local) | 1, reads_bit(local->serial)};
 }
 
 static Key key_of_slot(int owner, uint32_t slot) {
-    return key_for((uint64_t)owner << 32 | slot, READS_VARIABLE);
+    uint64_t hash = hash_mix((uint64_t)owner << 32 | slot) | 1;
+    return (Key){hash, READS_VARIABLE | reads_bit(hash >> 8)};
 }
 
 Key key_of_difference(Key a, Key b) {

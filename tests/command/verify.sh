@@ -85,3 +85,21 @@ spin -a biped.pml >/dev/null
 ends 1 verify late.tk --promela late.pml
 says "late.tk:7: this cannot be exported"
 no_parts
+
+# Whether an index is proved does not rest on where the compiler's data happen to lie.
+cat >walk.tk <<'SCRIPT'
+VAR(sizes = [1])
+DEF_ESM(M, "a")
+BEGIN_ESM(M)
+FUNCTION(walk()) {
+    sizes += [1];
+SCRIPT
+for _ in $(seq 100); do
+    echo "    { var all = sizes; for (k in 0..len(all)) { var size = all[k]; } }"
+done >>walk.tk
+cat >>walk.tk <<'SCRIPT'
+}
+ACTION(M, "a", AFTER(1), walk(), "a")
+END_ESM
+SCRIPT
+runs verify walk.tk
