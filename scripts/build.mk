@@ -110,14 +110,22 @@ suite/%: $(BUILD)/tookima $(BUILD)/run_tests
 	@report=$$(MAKEFLAGS= CK_RUN_SUITE=$* TOOKIMA=$(abspath $<) $(BUILD)/run_tests 2>&1); status=$$?; \
 		echo "$*: $$(echo "$$report" | grep -v '^Running suite')"; exit $$status
 
-FILES ?= $(call files_in,runtime esm grammar render app tests examples,*.[ch])
+FILES ?= $(call files_in,runtime esm grammar render app tests examples,*.[ch]) \
+	$(call files_in,tests,*.py)
+
+C_FILES = $(filter %.c %.h,$(FILES))
+# These are older than the check of Python.
+UNLINTED := tests/bench/run.py tests/bench/peers/line.py tests/command/page.py \
+	tests/support/browser.py $(addprefix tests/viewer/,measure.py page.py routes.py viewer.py)
+PYTHON_FILES = $(filter-out $(UNLINTED),$(filter %.py,$(FILES)))
 
 format:
-	clang-format -i $(FILES)
+	clang-format -i $(C_FILES)
 
 lint: $(addprefix tidy/,$(filter %.c,$(FILES)))
 	scripts/check-includes
-	clang-format --dry-run -Werror $(FILES)
+	$(if $(C_FILES),clang-format --dry-run -Werror $(C_FILES))
+	$(if $(PYTHON_FILES),flake8 --max-line-length 100 $(PYTHON_FILES))
 
 tidy/%: $(GENERATED_HEADERS) $(GENERATED)/suites.inc
 	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(call instruction_set,$*) 2>&1) \
