@@ -5,6 +5,17 @@
 
 #define EFFECTS_OF_PREPARING (EFFECT_RANDOM | EFFECT_CHANGES | EFFECT_BUILDS)
 
+// Each expression of each action has a random stream of its own. Seeded runs rest on these numbers,
+// so they must never change.
+static uint64_t guard_stream(const Action *action, const Thunk *thunk) {
+    uint64_t part = thunk == &action->source.chosen ? 24
+                    : thunk == &action->first       ? 264
+                    : thunk == &action->second      ? 376
+                    : thunk == &action->condition   ? 488
+                                                    : 616;
+    return (1040 * (uint64_t)action->number + part) / 112;
+}
+
 // A draw in a guard is made once for each step of its machine, and for a trigger once an instant,
 // however often the guard is looked at. It takes nothing from the machine's stream.
 static const Value *guard_value(Machine *machine, const Action *action, const Thunk *thunk) {
@@ -14,8 +25,8 @@ static const Value *guard_value(Machine *machine, const Action *action, const Th
     World *world = &machine->simulation->world;
     bool is_passing = action->trigger == TRIGGER_EVENT || action->trigger == TRIGGER_HIT;
     uint64_t occasion = hash_combine(machine->steps, is_passing ? (uint64_t)world->now : 0);
-    uint64_t which = (uint64_t)((const char *)thunk - (const char *)machine->class->actions.items);
-    Random draws = {hash_combine(hash_combine(machine->seed, occasion), which / sizeof(Thunk))};
+    Random draws = {
+        hash_combine(hash_combine(machine->seed, occasion), guard_stream(action, thunk))};
     Random *outer = world->random;
     world->random = &draws;
     const Value *value = thunk_value(machine, thunk);
