@@ -46,10 +46,9 @@ def read_figures(path):
 
 def read_steps(path):
     if not path.exists():
-        return ""
+        return []
     with open(path, encoding="utf-8") as file:
-        return "\n".join(json.dumps([step.get(key) for key in PINNED_KEYS], sort_keys=True)
-                         for step in map(json.loads, file))
+        return [[step.get(key) for key in PINNED_KEYS] for step in map(json.loads, file)]
 
 
 def story_pins(command, files, folder):
@@ -58,9 +57,12 @@ def story_pins(command, files, folder):
     traced = subprocess.run([*run, "--stats", stats, "--trace", trace], capture_output=True)
     # A run that nothing watches may take a faster way through the scheduler.
     plain = subprocess.run(run, capture_output=True)
+    steps = read_steps(trace)
+    by_machine = sorted(steps, key=lambda step: step[1] or "")
     return {"status": str(traced.returncode), "output": digest(traced.stdout),
             "plain": digest(plain.stdout), "figures": digest(read_figures(stats)),
-            "steps": digest(read_steps(trace))}
+            "steps": digest(json.dumps(by_machine, sort_keys=True)),
+            "order": digest(json.dumps(steps, sort_keys=True))}
 
 
 def frame_pins(command, files, _folder):
