@@ -148,6 +148,9 @@ static Term *check_name(Context *context, const Node *node) {
                            "'%s' is not declared as a value; the built-in is called as %s(...)",
                            node->name, node->name);
     }
+    if (entry->builtin->constant != 0) {
+        return term_number(context, node->place, entry->builtin->constant);
+    }
     use_entry(context->checker, entry);
     return term_native(context, entry->builtin,
                        type_held(entry_signature(context->checker, entry)->result), node->place,

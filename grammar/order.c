@@ -2,6 +2,8 @@
 #include "grammar/checker.h"
 #include "runtime/vm/forms.h"
 
+#include <string.h>
+
 // Each declaration is followed through the functions that it may call, until those are settled.
 #define MAX_TERMS_FOLLOWED 30000000
 
@@ -157,6 +159,13 @@ void order_setups(Checker *checker) {
     Numbers path = {0};
     Numbers order = {0};
     place_job(&ordering, 0, &path, &order);
+    // Any other declaration may read a date.
+    for (int number = 0; number < (int)count; number++) {
+        const char *name = program->setups.items[number].name;
+        if (name && !strcmp(name, "START_DATE 1") && ordering.jobs[number].progress == UNSEEN) {
+            place_job(&ordering, number, &path, &order);
+        }
+    }
     // Actors are made in the order written, whoever names them first: the first camera films.
     ARRAY_EACH (const Declaration, declaration, checker->declarations) {
         const Symbol *symbol = declaration->symbol;

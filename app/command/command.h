@@ -12,6 +12,7 @@ typedef enum {
     OPTION_TEXT,
     OPTION_WHOLE,  // from `least` to `most`
     OPTION_NUMBER, // likewise
+    OPTION_TIME,   // seconds likewise, which may have a unit; option_number gives them
     OPTION_PAIR,   // two whole numbers likewise, joined by the second character of `value`
     OPTION_RANGE,  // a pair, or one number that stands for both
     OPTION_INPUT,  // a file to read

@@ -133,8 +133,9 @@ Term *delay_of(const Slicer *slicer, const Term *term) {
 }
 
 static bool is_choosy(const Slicer *slicer, const Term *term) {
-    static const char *const names[] = {"without", "inserted", "repeat", "range", "sqrt", "log",
-                                        "log2",    "log10",    "asin",   "acos",  "pow",  "number"};
+    static const char *const names[] = {
+        "without", "inserted", "repeat", "range",  "sqrt", "log",         "log2",       "log10",
+        "asin",    "acos",     "pow",    "number", "date", "format_date", "read_matrix"};
     for (size_t at = 0; at < COUNT_OF(names); at++) {
         if (is_call_of(slicer, term, names[at])) {
             return true;

@@ -149,7 +149,8 @@ static void keep_setup(Slicer *slicer, const Setup *setup) {
         give(slicer, initial_value(slicer, setup, body->a));
     } else if (setup->kind == SETUP_CHANNELS) {
         give(slicer, with_sure_items(slicer, body->a));
-    } else if (is_call_of(slicer, body, "TIME_INTERVAL")) {
+    } else if (is_call_of(slicer, body, "TIME_INTERVAL") ||
+               is_call_of(slicer, body, "START_DATE")) {
         perform(slicer, with_sure_items(slicer, body));
     } else if (body->kind == TERM_ASSIGN) {
         Term *value = body->a->slot == SLOT_STATE

@@ -1,5 +1,6 @@
 // Calls of built-ins: what they ask of their arguments, and what they do to actors and time.
 #include "grammar/hazards/prover.h"
+#include "runtime/data/dates.h"
 #include "runtime/vm/forms.h"
 
 #include <stdio.h>
@@ -126,6 +127,29 @@ static Extent actor_form(Prover *prover, const Term *term, const Extent *argumen
     return extent_blank();
 }
 
+// NULL unless the text is written out.
+static const char *literal_text(const Prover *prover, const Term *term) {
+    return term->kind == TERM_CONSTANT
+               ? prover->checker->program->bytecode.texts.items[(uint32_t)term->value.bits]
+               : NULL;
+}
+
+static void check_texts(Prover *prover, const Term *term) {
+    if (is_native(term, "date")) {
+        const char *text = literal_text(prover, term->items.items[0]);
+        if (!text || !date_parse(text, ORDER_OPEN, &(Date){0})) {
+            add_hazard(prover, term->place, "the text may not be a date", NULL, true);
+        }
+    } else if (is_native(term, "format_date")) {
+        const char *pattern = literal_text(prover, term->items.items[1]);
+        if (!pattern || date_pattern_fault(pattern)) {
+            add_hazard(prover, term->place, "the pattern may have an unknown letter", NULL, true);
+        }
+    } else if (is_native(term, "read_matrix")) {
+        add_hazard(prover, term->place, "the file may not hold a matrix", NULL, true);
+    }
+}
+
 static Extent result_of(Prover *prover, const Term *term, const Extent *arguments) {
     Extent result = actor_form(prover, term, arguments);
     result = result.is_some ? result : number_result(prover, term, arguments);
@@ -168,6 +192,7 @@ Extent evaluate_native(Prover *prover, Term *term) {
     Extent result = {0};
     if (prover->now.is_reached) {
         check_parameters(prover, term, arguments);
+        check_texts(prover, term);
         result = result_of(prover, term, arguments);
     }
     heap_free(prover->moments, arguments);

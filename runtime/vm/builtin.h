@@ -48,6 +48,7 @@ typedef struct Builtin {
     unsigned effects;
     const Kind *kind;
     void (*read)(World *world, Actor *actor, Value *out);
+    double constant; // unless 0, a value that the compiler writes in its place
 } Builtin;
 
 typedef struct {

@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unicase.h>
 
 #define PRINT_FUEL 400
 #define MAX_FIELD 100
@@ -186,6 +187,80 @@ static void text_slice(Call *call) {
     give_value(call, text_new(call->world, start, (size_t)(end - start)));
 }
 
+static void text_find(Call *call) {
+    const char *text = take_text(call), *part = take_text(call), *start = text;
+    double from = take_number(call);
+    int64_t index = 0;
+    for (; *start && (double)index < from; index++) {
+        utf8_next(&start);
+    }
+    const char *found = (double)index < from ? NULL : strstr(start, part);
+    size_t passed = found ? (size_t)(found - text) : strlen(text);
+    call->world->fuel -= index + (int64_t)passed / 4;
+    give_number(call, found ? (double)utf8_length(text, passed) : -1);
+}
+
+static void text_split(Call *call) {
+    World *world = call->world;
+    const char *at = take_text(call), *separator = take_text(call);
+    size_t gap = strlen(separator);
+    Value list = list_new(world, 0, 1);
+    for (bool goes_on = gap || *at; goes_on;) {
+        const char *end = at;
+        if (gap) {
+            end = strstr(at, separator);
+            end = end ? end : at + strlen(at);
+        } else {
+            utf8_next(&end);
+        }
+        Value part = text_new(world, at, (size_t)(end - at));
+        list_append(world, list, &part);
+        world->fuel -= 4 + (end - at) / 4;
+        goes_on = *end;
+        at = goes_on ? end + gap : end;
+    }
+    give_value(call, list);
+}
+
+static void text_replace(Call *call) {
+    World *world = call->world;
+    const char *at = take_text(call), *part = take_text(call), *with = take_text(call);
+    size_t size = strlen(part);
+    world->fuel -= (int64_t)strlen(at) / 4;
+    Buffer *text = empty_scratch(world);
+    // Past the limit, making the text fails and names it.
+    for (const char *found; size && text->count <= MAX_TEXT_SIZE && (found = strstr(at, part));
+         at = found + size) {
+        buffer_append(world->heap, text, at, (size_t)(found - at));
+        buffer_add(world->heap, text, with);
+    }
+    buffer_add(world->heap, text, at);
+    give_buffer(call, text);
+}
+
+typedef uint8_t *CaseMapping(const uint8_t *text, size_t size, const char *language, uninorm_t form,
+                             uint8_t *result, size_t *result_size);
+
+static void change_case(Call *call, CaseMapping *map) {
+    World *world = call->world;
+    const Text *text = text_of(world, take_value(call));
+    Buffer *changed = empty_scratch(world);
+    // No character grows more than threefold, so the library needs no memory of its own.
+    size_t size = 3 * (size_t)text->size + 8;
+    ARRAY_RESERVE(world->heap, *changed, size);
+    map((const uint8_t *)text->bytes, text->size, NULL, NULL, (uint8_t *)changed->items, &size);
+    world->fuel -= text->size;
+    give_value(call, text_new(world, changed->items, size));
+}
+
+static void text_upper(Call *call) {
+    change_case(call, u8_toupper);
+}
+
+static void text_lower(Call *call) {
+    change_case(call, u8_tolower);
+}
+
 static void to_number(Call *call) {
     const char *text = take_text(call);
     char *end = NULL;
@@ -215,6 +290,16 @@ static const Builtin entries[] = {
      .call = text_contains},
     {"text slice(text text, number from, number to = NONE)",
      "The characters from `from` up to, but without, `to`.", .call = text_slice},
+    {"number find(text text, text part, number from = 0)",
+     "Where the part first starts at or after `from`, in characters from 0; or -1.",
+     .call = text_find},
+    {"text[] split(text text, text separator)",
+     "The pieces between the separators, empty ones too; with \"\", the characters.",
+     .call = text_split},
+    {"text replace(text text, text part, text with)",
+     "The text with each `part` replaced; an empty part is nowhere.", .call = text_replace},
+    {"text upper(text text)", "In capitals, in any alphabet.", .call = text_upper},
+    {"text lower(text text)", "In small letters, in any alphabet.", .call = text_lower},
     {"fail(text message)", "Ends the run with an error.", .call = fail_run},
 };
 const BuiltinTable text_builtins = {"Text", entries, COUNT_OF(entries), NULL};

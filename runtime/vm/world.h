@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/base/ziggurat.h"
+#include "runtime/data/dates.h"
 #include "runtime/scene/actor.h"
 #include "runtime/vm/vm.h"
 
@@ -46,6 +47,8 @@ typedef struct {
     int64_t samples; // 0 when the frame rate decides
     double fps;
     int width, height;
+    Date start_date; // read it through world_start_date
+    bool has_start_date, start_date_is_used;
 } Settings;
 
 typedef struct {
