@@ -1,5 +1,4 @@
 // One instant: tasks resume, and machines act until nothing is enabled.
-#include "esm/relay.h"
 #include "esm/scheduler.h"
 
 // An instant with more steps is taken never to end.
@@ -107,25 +106,6 @@ static void note_looping_line(Simulation *simulation, Place place) {
     }
 }
 
-// Takes up to two steps, and is false if there was none.
-static inline bool run_relays(Simulation *simulation, Machine *machine) {
-    World *world = &simulation->world;
-    const Relay *relay = &machine->relays[machine->state];
-    int steps = 0;
-    while (relay_is_enabled(world, machine, relay)) {
-        if (steps == 2 || (steps++ && first_ready(simulation) != machine)) {
-            return true;
-        }
-        bool ran_code = relay->runs_code;
-        relay = relay_fire(world, machine, relay);
-        if (ran_code) {
-            return true;
-        }
-    }
-    put_to_sleep(simulation, machine);
-    return steps > 0;
-}
-
 // Takes one step; false when there is none.
 static inline bool take_step(Simulation *simulation, bool watched) {
     World *world = &simulation->world;
@@ -143,12 +123,6 @@ static inline bool take_step(Simulation *simulation, bool watched) {
         return simulation->pilot->step(simulation->pilot);
     }
     for (Machine *machine = first_ready(simulation); machine; machine = first_ready(simulation)) {
-        if (machine->relays && !watched && !simulation->monitors && !simulation->invariants.count) {
-            if (run_relays(simulation, machine)) {
-                return true;
-            }
-            continue;
-        }
         Step step;
         if (!step_find(machine, &step)) {
             put_to_sleep(simulation, machine);

@@ -9,7 +9,6 @@ typedef struct Simulation Simulation;
 typedef struct Machine Machine;
 typedef struct Channel Channel;
 typedef struct Event Event;
-typedef struct Relay Relay;
 
 // Joins one action of one machine to a channel or an event that it may use.
 typedef struct Port {
@@ -37,7 +36,6 @@ typedef struct {
 struct Machine {
     const MachineClass *class;
     const State *states; // the class's
-    const Relay *relays; // for each state, or NULL: see esm/relay.h
     ActionState *actions;
     uint32_t self; // its block of variables
     int state;

@@ -1,5 +1,5 @@
 // Joins actions to their channels and events, and checks that each channel has its two ends.
-#include "esm/relay.h"
+#include "esm/channel.h"
 #include "esm/scheduler.h"
 
 #define MAX_PORTS 20000000
@@ -208,7 +208,6 @@ void wiring_connect(Simulation *simulation) {
     heap_free(heap, wiring.counters);
     ARRAY_EACH (Machine, machine, simulation->machines) {
         note_private_buffers(machine);
-        relays_connect(machine);
     }
     check_channels(&wiring);
     if (wiring.failed) {
