@@ -330,11 +330,12 @@ static bool find_contact(Machine *machine, const Action *action, Step *step) {
 
 static bool time_is_at(Machine *machine, const Action *action) {
     World *world = &machine->simulation->world;
-    Tick time = tick_from_seconds(guard_value(machine, action, &action->first)->number);
+    Tick time = tick_seen_from(world->now, guard_value(machine, action, &action->first)->number);
     if (time > world->now) {
         world_depend_until(world, time);
     }
-    return time == world->now && action_state(machine, action)->taken_at != time;
+    Tick taken_at = action_state(machine, action)->taken_at;
+    return time == world->now && tick_to_seconds(taken_at) != tick_to_seconds(time);
 }
 
 static inline bool is_enabled(Machine *machine, const Action *action, Step *step) {

@@ -4,7 +4,10 @@
 Tick sample_time(const Settings *settings, int64_t number) {
     if (settings->samples == 0) {
         double offset = (double)number * TICKS_PER_SECOND / settings->fps;
-        return offset < (double)TICK_NEVER ? settings->start + llrint(offset) : TICK_NEVER;
+        return offset < (double)COARSE_TICKS
+                   ? settings->start + llrint(offset)
+                   : tick_after(settings->start, tick_from_seconds(seconds_without_error(
+                                                     (double)number / settings->fps)));
     }
     if (settings->samples == 1) {
         return number == 0 ? settings->start : TICK_NEVER;

@@ -67,7 +67,7 @@ static inline Tick timer_due(const Machine *machine, const Action *action) {
         return world->now + tick_from_seconds(seconds);
     }
     world->place = &action->guard_place;
-    return tick_min(world->now + duration_from_seconds(world, seconds), TICK_NEVER);
+    return tick_after(world->now, duration_from_seconds(world, seconds));
 }
 
 // The running code draws from the machine's stream, and errors name it.

@@ -215,11 +215,28 @@ static bool compute_fused(Emitter *emitter, const Term *term, int target) {
     return true;
 }
 
+static bool compute_time_sum(Emitter *emitter, const Term *term, int target) {
+    bool time_is_first = term->a->kind == TERM_TIME;
+    if ((term->op != OPERATOR_ADD && term->op != OPERATOR_SUBTRACT) ||
+        (!time_is_first && term->b->kind != TERM_TIME)) {
+        return false;
+    }
+    Term *other = time_is_first ? term->b : term->a;
+    // The clock would be read too late if the other side took time.
+    if (time_is_first && (term_effects(other) & EFFECT_WAITS)) {
+        return false;
+    }
+    TimeSum sum = term->op == OPERATOR_ADD ? TIME_PLUS : time_is_first ? TIME_MINUS : TIME_UNTIL;
+    emit_abc(emitter, term, OP_TIME_WITH, target, operand(emitter, other), sum);
+    return true;
+}
+
 static void compute_arithmetic(Emitter *emitter, const Term *term, int target) {
     static const Opcode on_numbers[] = {OP_ADD, OP_SUBTRACT, OP_MULTIPLY, OP_DIVIDE, OP_MODULO};
     static const Opcode on_vecs[] = {OP_VEC_ADD, OP_VEC_SUBTRACT, OP_VEC_MULTIPLY, OP_VEC_DIVIDE};
     bool is_vec = type_width(term->type) == 3;
-    if (!is_vec && compute_fused(emitter, term, target)) {
+    if (!is_vec &&
+        (compute_time_sum(emitter, term, target) || compute_fused(emitter, term, target))) {
         return;
     }
     Opcode op = (is_vec ? on_vecs : on_numbers)[term->op - OPERATOR_ADD];

@@ -205,11 +205,11 @@ tk_status tk_advance(tk_world *world, double time) {
         return status;
     }
     const World *runtime = world_runtime(world);
-    if (isnan(time) || tick_from_seconds(time) < runtime->now) {
+    if (isnan(time) || tick_seen_from(runtime->now, time) < runtime->now) {
         return world_refuse(world, "cannot go from time %.10g to %.10g", tk_time(world), time);
     }
     Tick last = world->simulation->options.endless ? TICK_NEVER - 1 : runtime->settings.end;
-    Step step = {world, tick_min(tick_from_seconds(time), last)};
+    Step step = {world, tick_min(tick_seen_from(runtime->now, time), last)};
     return world->simulation->finished ? TK_OK : world_run(world, advance, &step);
 }
 

@@ -14,6 +14,7 @@
     X(SELF)           /* a = self */                                         \
     X(TIME)           /* a = time */                                         \
     X(TIME_AGAINST)   /* a = time, only to be compared with b */             \
+    X(TIME_WITH)      /* a = the TimeSum c of time and b */                  \
     X(LOAD_OWN)       /* a = c slots; b says whether they may change */      \
     X(LOAD_GLOBAL)    /* likewise */                                         \
     X(LOAD_MEMBER)    /* a = c slots */                                      \
@@ -62,6 +63,8 @@ typedef enum {
     OPCODES(OPCODE_NAME)
 #undef OPCODE_NAME
 } Opcode;
+
+typedef enum { TIME_PLUS, TIME_MINUS, TIME_UNTIL } TimeSum;
 
 typedef struct {
     uint16_t op, a;

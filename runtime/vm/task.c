@@ -217,6 +217,10 @@ static void resume_tasks(Call *call) {
     }
 }
 
+static void exact_time(Call *call) {
+    give_number(call, seconds_without_error(take_number(call)));
+}
+
 static void wait_for(Call *call) {
     task_wait(call->world, duration_from_seconds(call->world, take_number(call)));
 }
@@ -247,6 +251,8 @@ static const Builtin entries[] = {
      .effects = EFFECT_CHANGES | EFFECT_STEERS},
     {"resume()", "Lets the machine's paused tasks go on.", .call = resume_tasks,
      .effects = EFFECT_CHANGES | EFFECT_STEERS},
+    {"number exact_time(number t)",
+     "The time without the error that sums leave in it: 0.3 for 0.1 + 0.2.", .call = exact_time},
     {"bool FILMING", "FALSE when no frames are drawn, so that mere decoration can be left out.",
      .call = is_filming},
 };

@@ -75,12 +75,19 @@ static void depend_on_slots(World *world, uint32_t slot, int width) {
     }
 }
 
-// A comparison of `time` with a bound can change only at the bound and just after it.
-static void depend_on_bound(World *world, double seconds) {
-    Tick bound = tick_from_seconds(seconds);
-    if (bound >= world->now) {
-        world_depend_until(world, bound > world->now ? bound : bound + 1);
+// Late in a long run, a sum of doubles would miss the tick that the same sum hits early on.
+static double time_with(const World *world, TimeSum sum, double seconds) {
+    Tick now = world->now;
+    if (!tick_is_coarse(now) || fabs(seconds) > MAX_SECONDS) {
+        double time = tick_to_seconds(now);
+        return sum == TIME_PLUS    ? time + seconds
+               : sum == TIME_MINUS ? time - seconds
+                                   : seconds - time;
     }
+    Tick other = tick_seen_from(now, seconds);
+    return tick_to_seconds(sum == TIME_PLUS    ? now + other
+                           : sum == TIME_MINUS ? now - other
+                                               : other - now);
 }
 
 static Value make_closure(World *world, const Instruction *pc, uint32_t self,
@@ -168,10 +175,13 @@ op_TIME:
     NEXT();
 op_TIME_AGAINST:
     if (world->observer) {
-        depend_on_bound(world, B.number);
+        world_depend_until(world, tick_of_next_comparison(world->now, B.number));
     }
     A.number = tick_to_seconds(world->now);
     NEXT();
+op_TIME_WITH:
+    world_depend_on_time(world);
+    ARITHMETIC(time_with(world, pc->c, B.number))
 
 op_LOAD_OWN:
     slot = self + pc->slot;

@@ -1,0 +1,2 @@
+# Time is exact over its whole range.
+python3 -B "$ROOT/tests/command/shifted_time.py"
