@@ -1,5 +1,6 @@
 // Takes a real run through a replay's steps, and then hands it back to the scheduler. Timers and
 // tasks take their own time where they can: one that is ready too early is held until its step.
+// That goes too for a wait that the search, which could not work out its length, took for none.
 #include "esm/channel.h"
 #include "esm/scheduler.h"
 #include "esm/verify/replay.h"
@@ -10,11 +11,14 @@
 #define PATIENCE_WITH_TIMERS 3
 #define PATIENCE_WITH_MOTION 10
 #define MAX_HURRIED_WAITS 1000000
+#define MAX_MACHINES_TOLD 12
 
 typedef struct {
     Stretch kind;
     Task *task; // NULL once it has gone on
     bool has_arrived;
+    bool has_had_time; // a step has waited for it
+    Tick since;
 } Ticket;
 
 typedef struct {
@@ -23,6 +27,7 @@ typedef struct {
     const Playback *playback;
     ReplayProgress progress;
     const ReplayStep *step; // that is being taken
+    bool is_unfinished;     // the next step has been begun, and waits for a skipped stretch
     size_t begun;           // of its stretches
     ARRAY(bool) is_decided; // for each of its decisions
     ARRAY(Ticket) tickets;
@@ -82,11 +87,6 @@ static Task *waiting_part(const World *world, const Task *whole) {
     return NULL;
 }
 
-static void go_on(World *world, Task *task) {
-    agenda_cancel(&world->waits, &task->appointment);
-    task_resume(world, task);
-}
-
 // Cuts short what is left of the stretch, and lets its task go on.
 static void release(Driver *driver, int number) {
     World *world = &driver->simulation->world;
@@ -97,26 +97,44 @@ static void release(Driver *driver, int number) {
             fail_to_fit(driver);
         }
         ticket->task = ticket->has_arrived ? NULL : ticket->task;
-        go_on(world, task);
+        task_hurry(world, task);
     }
-}
-
-static void end_step(Driver *driver) {
-    size_t first = driver->tickets.count - driver->begun;
-    for (size_t at = first; at < driver->tickets.count; at++) {
-        if (driver->tickets.items[at].kind == STRETCH_SKIPPED) {
-            release(driver, (int)at);
-        }
-    }
-    driver->step = NULL;
-    driver->progress.steps_taken++;
-    driver->progress.last_step = driver->simulation->world.now;
 }
 
 static bool come_back_at(Driver *driver, Tick time) {
     driver->simulation->forced = tick_min(driver->simulation->forced, time);
     driver->step = NULL;
     return false;
+}
+
+// Releases a stretch once it has had its time. False until then.
+static bool see_through(Driver *driver, int number) {
+    const Ticket *ticket = ticket_at(driver, number);
+    Tick latest = ticket->since + tick_from_seconds(PATIENCE_WITH_MOTION);
+    Tick now = driver->simulation->world.now;
+    if (!ticket->has_had_time) {
+        if (ticket->task && !ticket->has_arrived && now < latest) {
+            return come_back_at(driver, latest);
+        }
+        driver->instant = now;
+    }
+    release(driver, number);
+    return true;
+}
+
+static bool end_step(Driver *driver) {
+    size_t first = driver->tickets.count - driver->begun;
+    for (size_t at = first; at < driver->tickets.count; at++) {
+        if (driver->tickets.items[at].kind == STRETCH_SKIPPED && !see_through(driver, (int)at)) {
+            driver->is_unfinished = true;
+            return false;
+        }
+    }
+    driver->is_unfinished = false;
+    driver->step = NULL;
+    driver->progress.steps_taken++;
+    driver->progress.last_step = driver->simulation->world.now;
+    return true;
 }
 
 static bool pass_time(Driver *driver, const ReplayStep *step) {
@@ -139,6 +157,9 @@ static bool pass_time(Driver *driver, const ReplayStep *step) {
         return come_back_at(driver, due);
     }
     driver->instant = world->now;
+    ARRAY_EACH (const int, number, step->stretches) {
+        ticket_at(driver, *number)->has_had_time = true;
+    }
     ARRAY_EACH (const char *const, name, step->events) {
         const Event *event = event_named(simulation, *name);
         if (!event) {
@@ -200,9 +221,33 @@ static bool take_action(Driver *driver, const ReplayStep *step) {
     return true;
 }
 
+// The other findings show themselves, as errors of the run.
+static void tell_deadlock(const Driver *driver) {
+    Simulation *simulation = driver->simulation;
+    World *world = &simulation->world;
+    report(&world->reporter, SEVERITY_NOTE, (Place){0},
+           "the replay reaches its deadlock at time %.10g", tick_to_seconds(world->now));
+    int told = 0;
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        const State *state = machine_state(machine);
+        if (!driver->playback->is_scenery[machine->class - simulation->program->classes.items] &&
+            state->action_count && told++ < MAX_MACHINES_TOLD) {
+            world->scratch_text.count = 0;
+            machine_describe_wait(world->heap, &world->scratch_text, machine);
+            report(&world->reporter, SEVERITY_NOTE,
+                   machine->class->actions.items[state->first_action].place,
+                   "%s waits in \"%s\" %s", machine_name(machine), state->name,
+                   buffer_text(&world->scratch_text));
+        }
+    }
+}
+
 static void hand_over(Driver *driver) {
     Simulation *simulation = driver->simulation;
     World *world = &simulation->world;
+    if (strcmp(driver->step->text, FINDING_DEADLOCK) == 0) {
+        tell_deadlock(driver);
+    }
     ARRAY_EACH (const Invariant, invariant, simulation->invariants) {
         simulation_take_charge(simulation);
         vm_run(world, invariant->clause->entry, invariant->self);
@@ -245,6 +290,10 @@ static bool take_step(Pilot *pilot) {
     Driver *driver = CONTAINER_OF(pilot, Driver, pilot);
     const ReplayStep *step = &driver->playback->replay->steps.items[driver->progress.steps_taken];
     bool is_taken = true;
+    if (driver->is_unfinished) {
+        driver->step = step;
+        return end_step(driver) || move_scenery(driver);
+    }
     if (step->kind == REPLAY_START) {
         driver->instant = driver->simulation->world.now;
         list_scenery(driver);
@@ -261,7 +310,7 @@ static bool take_step(Pilot *pilot) {
         hand_over(driver);
     }
     for (size_t at = 0; step->kind == REPLAY_TASK && at < step->stretches.count; at++) {
-        release(driver, step->stretches.items[at]);
+        is_taken = is_taken && see_through(driver, step->stretches.items[at]);
     }
     if (is_taken) {
         end_step(driver);
@@ -291,13 +340,19 @@ static void enter(Call *call) {
     }
     if (driver->step && driver->begun < driver->step->begun.count) {
         ARRAY_PUSH(call->world->heap, driver->tickets,
-                   (Ticket){.kind = driver->step->begun.items[driver->begun++], .task = task});
+                   (Ticket){.kind = driver->step->begun.items[driver->begun++],
+                            .task = task,
+                            .since = call->world->now});
     }
 }
 
 static void leave(Call *call) {
-    ARRAY_EACH (Ticket, ticket, driver_of(call->world)->tickets) {
-        if (ticket->task == call->world->task && ticket->kind == STRETCH_HELD) {
+    Driver *driver = driver_of(call->world);
+    ARRAY_EACH (Ticket, ticket, driver->tickets) {
+        // What follows a skipped stretch belongs to its step, which must be taken up again first.
+        bool is_held =
+            ticket->kind == STRETCH_HELD || (ticket->kind == STRETCH_SKIPPED && !driver->step);
+        if (ticket->task == call->world->task && is_held) {
             ticket->has_arrived = true;
             task_wait(call->world, TICK_NEVER);
         } else if (ticket->task == call->world->task) {

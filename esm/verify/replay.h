@@ -22,6 +22,9 @@ typedef struct {
     int rank; // among the actions between those two states, as written
 } ActionName;
 
+// The text of the last step, which is how a stored replay tells of one.
+#define FINDING_DEADLOCK "deadlock"
+
 typedef enum { REPLAY_START, REPLAY_ACTION, REPLAY_TASK, REPLAY_TIME, REPLAY_END } ReplayKind;
 
 typedef struct {

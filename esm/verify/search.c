@@ -229,7 +229,7 @@ static void check_standstill(Search *search) {
         remark(search, &search->findings->doubts, place_or_nowhere(explorer->doubted),
                "whether there is a deadlock rests on this, which the search cannot work out");
     } else {
-        find_fault(search, FAULT_DEADLOCK, (Place){0}, "deadlock");
+        find_fault(search, FAULT_DEADLOCK, (Place){0}, FINDING_DEADLOCK);
     }
 }
 

@@ -35,6 +35,8 @@ static void hear(World *world, Activity *activity, ActivityNews news) {
     } else if (news == ACTIVITY_RESUMED) {
         motion->began += world->now - motion->paused_at;
         motion->paused_at = TICK_NEVER;
+    } else if (news == ACTIVITY_HURRIED) {
+        motion->began = world->now - motion->duration;
     } else {
         if (actor) {
             settle(world, motion, actor);

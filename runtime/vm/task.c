@@ -93,6 +93,12 @@ void task_resume(World *world, Task *task) {
     }
 }
 
+void task_hurry(World *world, Task *task) {
+    agenda_cancel(&world->waits, &task->appointment);
+    tell_activities(world, task, ACTIVITY_HURRIED);
+    task_resume(world, task);
+}
+
 static void launch(World *world, Task *task, const Instruction *pc, uint32_t self,
                    const Value *registers, int count) {
     ARRAY_RESERVE(world->heap, task->stack, FRAME_HEADER + count);

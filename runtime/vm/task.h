@@ -18,7 +18,13 @@ typedef struct TaskGroup {
     void (*on_done)(struct TaskGroup *group); // its last task came to its end
 } TaskGroup;
 
-typedef enum { ACTIVITY_PAUSED, ACTIVITY_RESUMED, ACTIVITY_STOPPED, ACTIVITY_ENDED } ActivityNews;
+typedef enum {
+    ACTIVITY_PAUSED,
+    ACTIVITY_RESUMED,
+    ACTIVITY_STOPPED,
+    ACTIVITY_HURRIED, // it is to jump to its end, and ENDED follows
+    ACTIVITY_ENDED,
+} ActivityNews;
 
 // Something that goes on while a task waits, such as a motion. After STOPPED or ENDED the task
 // forgets it.
@@ -60,6 +66,8 @@ void task_begin(World *world, TaskGroup *group, Entry entry, uint32_t self);
 void task_fork(World *world, bool by_itself, const Instruction *pc, uint32_t self,
                const Value *registers, int count);
 void task_resume(World *world, Task *task);
+// Resumes a task at once, with its motions where they would have ended.
+void task_hurry(World *world, Task *task);
 // For the verifier, which takes tasks apart and puts them back. Neither runs or tells anything.
 Task *task_new(World *world, TaskGroup *group);
 void task_free(World *world, Task *task);

@@ -204,12 +204,23 @@ static void run_clock(World *world, Player *player, bool runs) {
     world->epoch++;
 }
 
+static void skip_to_end(const World *world, Player *player) {
+    const Layer *layer = &player->layers[player->layer_count - 1];
+    Tick length = tick_from_seconds((layer->passage.to - layer->passage.from) / layer->speed);
+    if (!layer->passage.loops) {
+        player->lost -= tick_max(0, layer->began + length - player_clock(world, player));
+    }
+}
+
 static void tell_playing(World *world, Activity *activity, ActivityNews news) {
     Playing *playing = (Playing *)activity;
     Actor *skeleton = actor_find(world, playing->skeleton);
     Player *player = skeleton ? skeleton->data : NULL;
     bool over = news == ACTIVITY_STOPPED || news == ACTIVITY_ENDED;
     if (player && player->playing == playing) {
+        if (news == ACTIVITY_HURRIED) {
+            skip_to_end(world, player);
+        }
         run_clock(world, player, news == ACTIVITY_RESUMED || news == ACTIVITY_ENDED);
         player->playing = over ? NULL : playing;
     }
