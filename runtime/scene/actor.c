@@ -153,19 +153,6 @@ void actor_appear(World *world, Actor *actor) {
     world->place = outer_place;
 }
 
-void scene_start(World *world) {
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
-        if (actor->complete) {
-            actor_parent(world, actor);
-        }
-    }
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
-        if (actor->complete) {
-            actor_appear(world, actor);
-        }
-    }
-}
-
 static void remove_children(World *world, Actor *actor) {
     scene_descend(world, actor);
     while (actor->last_child) {

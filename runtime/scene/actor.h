@@ -60,7 +60,8 @@ struct Actor {
     Actor *prototype;
     bool is_prototype; // hidden: declared with PROTOTYPE, or made by a constructor in an expression
     bool anonymous, complete, appeared, has_built_parts, marked, placing;
-    bool joint_is_simulated; // so `position` and `rotation` hold the joint's share too
+    bool lacks_parent, lacks_part; // as the scene starts: see scene_start
+    bool joint_is_simulated;       // so `position` and `rotation` hold the joint's share too
     uint64_t seed;
     uint64_t serial; // rises in the order of making
     ARRAY(Cell) cells;
@@ -91,6 +92,8 @@ typedef struct {
     Value (*defaults)[3]; // for each attribute
     ARRAY(SharedMesh *) mesh_buckets;
     size_t mesh_count;
+    bool is_linking;          // scene_start is finding parents, so parts may be yet to come
+    size_t parts_missed;      // by child(), while it does
     bool started;             // until then actors appear late, when all declarations have run
     int depth;                // of the present walk through parents or operands
     const Observer *observed; // for whom the present epoch's caches were filled
@@ -103,6 +106,9 @@ void actor_inherit(World *world, Actor *actor, Actor *prototype);
 void actor_appear(World *world, Actor *actor);
 // Removes its children too.
 void actor_remove(World *world, Actor *actor);
+// As actor_child, for a part that may be yet to come. While parents are being found, the actor
+// stands in for a missing part, and whatever rests on that is worked out again later.
+Actor *actor_await_child(World *world, Actor *actor, const char *name);
 // Lets the declared actors appear, as far as they are complete.
 void scene_start(World *world);
 

@@ -111,7 +111,7 @@ static void is_a(Call *call) {
 static void child(Call *call) {
     Actor *actor = take_actor(call);
     const char *name = take_text(call);
-    const Actor *found = actor_child(actor, name);
+    const Actor *found = actor_await_child(call->world, actor, name);
     if (!found) {
         Speller speller = speller_for(name);
         for (Actor *part = actor->first_child; part; part = actor_next_below(actor, part)) {

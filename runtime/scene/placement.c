@@ -24,7 +24,13 @@ void actor_set_parent_link(Actor *actor, Actor *parent) {
 
 Actor *actor_parent(World *world, Actor *actor) {
     Value value[3];
+    size_t missed = world->scene.parts_missed;
     actor_read(world, actor, ATTRIBUTE_PARENT, value);
+    actor->lacks_parent = world->scene.parts_missed != missed;
+    if (actor->lacks_parent) {
+        world->epoch++; // no formula may keep the stand-in
+        return actor->parent;
+    }
     Actor *parent = actor_find(world, value[0]);
     if (parent == actor->parent) {
         return parent;
