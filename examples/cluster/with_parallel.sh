@@ -10,6 +10,12 @@ shards=$1 result=$2
 shift 2
 tookima=${TOOKIMA:-tookima}
 
-seq "$shards" | parallel --quote --retries 3 \
-    "$tookima" "$@" --threads 1 --shard "{}/$shards" --resume -o "$result.shards"
+# Whole commands go in as input, since parallel would expand {} and its kin in a command of its own.
+command='' quote="'\\''"
+for word in "$tookima" "$@" --threads 1 --resume -o "$result.shards"; do
+    command+="'${word//\'/"$quote"}' "
+done
+for shard in $(seq "$shards"); do
+    printf '%s--shard %s\0' "$command" "$shard/$shards"
+done | parallel --null --retries 3
 "$tookima" merge "$result.shards" -o "$result"

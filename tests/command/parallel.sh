@@ -33,3 +33,10 @@ TOOKIMA=./worker "$ROOT/examples/cluster/with_parallel.sh" 2 film "my ball.tk" t
 [ ! -e armed ]
 says "finished frames were kept"
 diff -r whole film
+
+# What parallel or a shell would expand reaches tookima as written.
+echo 'PARAM(label = "") SAMPLES(2) RESOLUTION(16, 16) AT_END { print(label); }' >"{.}.tk"
+label="{} {#} {/.} {= 1 =} it's \$HOME & ::: *"
+"$ROOT/examples/cluster/with_parallel.sh" 2 "{}" "{.}.tk" -D "label=$label" >"$OUT" 2>"$ERR"
+prints "$label"$'\n'"$label"
+same "$(count ./{})" 2
