@@ -169,6 +169,7 @@ void plugins_load(Command *command, Plugins *plugins, const char *path) {
     if (access(path, R_OK)) {
         heap_fail(command->heap, "cannot read '%s': %s", path, strerror(errno));
     }
+    file_refuse_lfs_pointer(command->heap, path);
     plugins->digest = digest_file(plugins->digest, path);
     // dlopen would search for a bare name, and a compiler would take "-a.c" for an option.
     bool is_source = !strcmp(path_extension(path), "c");

@@ -11,6 +11,8 @@
 
 enum { READ_CHUNK = 1 << 16, NAME_TRIES = 1000, TEMPORARY_NAME_ROOM = 48 };
 
+#define LFS_POINTER "version https://git-lfs.github.com/spec/"
+
 static void close_stream(void *holder) {
     FILE *stream = *(FILE **)holder;
     if (stream) {
@@ -23,6 +25,27 @@ void file_note(Heap *heap, const char *path) {
         if (heap->note_file) {
             heap->note_file(heap, path);
         }
+    }
+}
+
+static bool starts_as_lfs_pointer(const char *text) {
+    return strncmp(text, LFS_POINTER, strlen(LFS_POINTER)) == 0;
+}
+
+bool file_is_lfs_pointer(const char *path) {
+    struct stat status;
+    FILE *stream = !stat(path, &status) && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    char start[sizeof LFS_POINTER] = "";
+    if (stream) {
+        start[fread(start, 1, sizeof start - 1, stream)] = '\0';
+        fclose(stream);
+    }
+    return starts_as_lfs_pointer(start);
+}
+
+void file_refuse_lfs_pointer(Heap *heap, const char *path) {
+    if (file_is_lfs_pointer(path)) {
+        heap_fail(heap, LFS_POINTER_MESSAGE, path);
     }
 }
 
@@ -47,6 +70,9 @@ Buffer file_read(Heap *heap, const char *path, size_t max_size) {
     }
     if (is_too_large || content.count > max_size) {
         heap_fail(heap, "'%s' is larger than the limit of %zu MB", path, max_size >> 20);
+    }
+    if (starts_as_lfs_pointer(buffer_text(&content))) {
+        heap_fail(heap, LFS_POINTER_MESSAGE, path);
     }
     return content;
 }

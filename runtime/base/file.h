@@ -9,6 +9,12 @@
 void file_note(Heap *heap, const char *path);
 // Fails through the heap, naming the path and the cause, and for a file of over max_size bytes.
 Buffer file_read(Heap *heap, const char *path, size_t max_size);
+// Whether Git LFS has left a pointer in place of the file.
+bool file_is_lfs_pointer(const char *path);
+#define LFS_POINTER_MESSAGE \
+    "'%s' is a Git LFS pointer, not the file itself; 'git lfs pull' fetches it"
+// Fails if so. file_read does that by itself.
+void file_refuse_lfs_pointer(Heap *heap, const char *path);
 bool file_exists(const char *path);
 // `path` as seen from the folder that holds the file `beside`. An absolute path stays as it is.
 char *path_beside(Heap *heap, const char *beside, const char *path);

@@ -13,6 +13,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -143,7 +144,7 @@ static FILE *open_stream(Job *job, const char *name) {
     if (path && strcmp(path, job->extraction.path) != 0) {
         report_opened(job->verdict, path);
     }
-    return path ? fopen(path, "rb") : NULL;
+    return path && !file_is_lfs_pointer(path) ? fopen(path, "rb") : NULL;
 }
 
 static struct aiFile *source_open(struct aiFileIO *system, const char *name, const char *mode) {
@@ -302,6 +303,7 @@ static off_t require_file(Heap *heap, const char *path) {
 Buffer assimp_extract(Heap *heap, const char *path, Extractor *extract) {
     file_note(heap, path);
     off_t size = require_file(heap, path);
+    file_refuse_lfs_pointer(heap, path);
     Job *job = heap_alloc_finalized(heap, sizeof *job, end_job);
     *job = (Job){.extract = extract,
                  .extraction.path = path,
@@ -314,6 +316,9 @@ Buffer assimp_extract(Heap *heap, const char *path, Extractor *extract) {
     const Verdict *verdict = job->verdict;
     for (const char *opened = verdict->opened; *opened; opened += strlen(opened) + 1) {
         file_note(heap, opened);
+        if (strcasecmp(path_extension(opened), "mtl") != 0) { // materials get only a warning
+            file_refuse_lfs_pointer(heap, opened);
+        }
     }
     bool finished = verdict->finished;
     Error error = verdict->error;

@@ -72,7 +72,9 @@ static Warnings gather_warnings(Extraction *extraction) {
     Warnings warnings = {0};
     for (size_t i = 0; i < extraction->missing_files.count && !warnings.count; i++) {
         const char *file = extraction->missing_files.items[i];
-        if (!strcasecmp(path_extension(file), "mtl")) {
+        if (file_is_lfs_pointer(file)) {
+            ARRAY_PUSH(heap, warnings, heap_format(heap, LFS_POINTER_MESSAGE, file));
+        } else if (!strcasecmp(path_extension(file), "mtl")) {
             ARRAY_PUSH(heap, warnings,
                        heap_format(heap, "cannot find the materials '%s' that '%s' names",
                                    strrchr(file, '/') ? strrchr(file, '/') + 1 : file,
