@@ -4,6 +4,12 @@
 
 #include "runtime/scene/frame.h"
 
+// The part of a film that one run writes into a folder, which other runs may share.
+typedef struct {
+    int64_t first, end; // frames
+    uint64_t film;      // a checksum of what decides the pictures; 0 if that is not known
+} FilmShare;
+
 typedef struct {
     // A folder for PNG frames, "-" for raw RGB on standard output, a video (.mp4, .webm, .gif), or
     // a contact sheet (.png).
@@ -22,6 +28,11 @@ typedef struct {
     // Called from any thread, one call at a time, once a folder's frame is in place. May be NULL.
     void (*wrote)(void *context, int64_t number, const void *png, size_t size);
     void *context;
+    // Left empty, it is the whole run if all frames are wanted, or else each frame as it comes.
+    FilmShare share;
+    // Hears from film_open of a stand-in for the usual encoder. May be NULL.
+    void (*note)(void *listener, const char *text);
+    void *listener;
 } FilmOptions;
 
 typedef struct Film Film;
@@ -37,5 +48,7 @@ void film_add_png(Heap *heap, Film *film, const void *png, size_t size, int64_t 
 void film_finish(Heap *heap, Film *film);
 
 bool film_is_folder(const char *path);
+// NULL, or why the name asks for a format that is not written.
+const char *film_objection(Heap *heap, const char *path);
 // The path of a frame in a folder. All the frames of a run have as many digits, so they sort.
 char *film_frame_path(Heap *heap, const char *folder, int64_t number, int64_t total_frames);

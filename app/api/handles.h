@@ -75,5 +75,9 @@ tk_status world_refuse(tk_world *world, const char *format, ...) PRINTF_LIKE(2, 
 tk_status world_may_step(tk_world *world);
 tk_status world_may_change(tk_world *world);
 
+// Claims these frames of the open film's folder for `film`, as a FilmShare does. Call it before
+// the first frame is added.
+void world_share_film(tk_world *world, int64_t first, int64_t end, uint64_t film);
+
 // Tells of an unknown event, with the name that was probably meant.
 void describe_unknown_event(Error *error, const Simulation *simulation, const char *name);

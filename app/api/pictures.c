@@ -94,6 +94,10 @@ tk_status tk_render(tk_world *world, tk_quality quality, uint8_t *rgba, size_t s
     return with_frame(&job, capture_now, draw_to_memory);
 }
 
+static void pass_note(void *world, const char *text) {
+    report(&world_runtime(world)->reporter, SEVERITY_NOTE, (Place){0}, "%s", text);
+}
+
 static void load_reel(void *context) {
     const Job *job = context;
     Heap *heap = &job->world->handle.heap;
@@ -109,7 +113,9 @@ static void load_reel(void *context) {
                            .wanted_frames = job->film->frame_count,
                            .completes_run = job->film->completes_run,
                            .wrote = job->film->wrote,
-                           .context = job->film->context};
+                           .context = job->film->context,
+                           .note = pass_note,
+                           .listener = job->world};
     job->world->reel = HEAP_NEW(heap, Reel);
     job->world->reel->options = options;
 }
@@ -122,6 +128,10 @@ tk_status tk_film_open(tk_world *world, const tk_film_options *options) {
     tk_status status = world->reel ? world_refuse(world, "the world has a film open already")
                                    : settle_quality(world, &job.quality);
     return status == TK_OK ? world_try(world, load_reel, &job) : status;
+}
+
+void world_share_film(tk_world *world, int64_t first, int64_t end, uint64_t film) {
+    world->reel->options.share = (FilmShare){first, end, film};
 }
 
 static void capture_sample(void *context) {

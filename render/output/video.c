@@ -1,10 +1,14 @@
 // Videos, which the ffmpeg program encodes from frames on its standard input. It writes to a hidden
 // name, so an earlier film stays until the new one is whole.
+#include "render/output/container.h"
 #include "render/output/outlet.h"
+#include "render/view.h"
 #include "runtime/base/file.h"
 #include "runtime/base/process.h"
 
+#include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum {
     MAX_WORDS = 96,
@@ -18,9 +22,28 @@ enum {
 #define TO_BT709 "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd"
 #define BT709_TAGS \
     "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv"
-#define H264 "-c:v libx264 -preset veryfast -crf 17 -movflags +faststart -f mp4"
-#define VP9 "-c:v libvpx-vp9 -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1 -f webm"
+// From version 7.1, ffmpeg takes the tags from the frames and drops those of the options.
+#define BT709_FRAMES \
+    "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv"
+#define MP4 " -movflags +faststart -f mp4"
+#define VP9 "-c:v libvpx-vp9 -crf 24 -b:v 0 -deadline realtime -cpu-used 6 -row-mt 1"
 #define PNG_STREAM "-f image2pipe -c:v png"
+
+typedef struct {
+    const char *words;
+    const char *note;            // NULL for H.264
+    int least_side, most_blocks; // of 16 by 16 pixels; 0 for no limit
+} Encoder;
+
+// The best comes first. Some systems leave H.264 out of their ffmpeg, and the last is built in.
+static const Encoder mp4_encoders[] = {
+    {.words = "-c:v libx264 -preset veryfast -crf 17"},
+    {.words = "-c:v libopenh264 -b:v 100M -qmin 16 -qmax 20",
+     .least_side = 16,
+     .most_blocks = 36864},
+    {.words = VP9, .note = "VP9, which browsers play and some other players do not"},
+    {.words = "-c:v mpeg4 -q:v 2", .note = "MPEG-4 Part 2, which most browsers do not play"},
+};
 
 typedef struct {
     Outlet outlet;
@@ -28,6 +51,7 @@ typedef struct {
     OutputFile *file;
     Process *ffmpeg; // started at the first picture, whose channels it must know
     const char *encoding;
+    bool (*is_whole)(FILE *file, uint64_t size);
     ARRAY(Buffer) kept;
     size_t kept_size;
 } Video;
@@ -72,8 +96,8 @@ static const char *conversion(Heap *heap, const Image *image) {
     const char *padding = heap_format(
         heap, "format=%s,pad=%d:%d,fillborders=right=%d:bottom=%d:mode=smear,",
         alpha ? "gbrap" : "gbrp", image->width + right, image->height + bottom, right, bottom);
-    return heap_format(heap, "-vf %s" TO_BT709 ",format=%s", right || bottom ? padding : "",
-                       alpha ? "yuva420p" : "yuv420p");
+    return heap_format(heap, "-vf %s" TO_BT709 ",format=%s," BT709_FRAMES,
+                       right || bottom ? padding : "", alpha ? "yuva420p" : "yuv420p");
 }
 
 static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
@@ -94,16 +118,53 @@ static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
     process_write(heap, video->ffmpeg, image->pixels, image_size(image));
 }
 
+// Other words prove nothing, since some encoders and loaders chatter when all is well.
+static const char *find_write_error(const char *said) {
+    static const char *const signs[] = {"No space left on device", "Disk quota exceeded",
+                                        "File too large",          "Input/output error",
+                                        "Error writing trailer",   "Error closing file"};
+    for (size_t i = 0; i < COUNT_OF(signs); i++) {
+        if (strstr(said, signs[i])) {
+            return signs[i];
+        }
+    }
+    return NULL;
+}
+
 static Buffer end_ffmpeg(Heap *heap, Video *video) {
     if (!video->ffmpeg) {
         heap_fail(heap, "cannot write '%s': there are no frames", video->options->path);
     }
-    return process_finish(heap, video->ffmpeg);
+    Buffer said = {0};
+    Buffer output = process_finish_hearing(heap, video->ffmpeg, &said);
+    const char *error = find_write_error(buffer_text(&said));
+    if (error) {
+        heap_fail(heap, "cannot write '%s': ffmpeg says \"%s\"", video->options->path, error);
+    }
+    return output;
+}
+
+static void check_whole(Heap *heap, const Video *video) {
+    FILE *file = fopen(video->file->temporary_path, "rbe");
+    if (!file) {
+        heap_fail(heap, "cannot read '%s' back: %s", video->options->path, strerror(errno));
+    }
+    struct stat status;
+    bool is_whole =
+        fstat(fileno(file), &status) == 0 && video->is_whole(file, (uint64_t)status.st_size);
+    fclose(file);
+    if (!is_whole) {
+        heap_fail(heap, "cannot write '%s': ffmpeg left it cut short; is the disk full?",
+                  video->options->path);
+    }
 }
 
 static void finish_video(Heap *heap, Outlet *outlet) {
     Video *video = (Video *)outlet;
     end_ffmpeg(heap, video);
+    if (video->file->temporary_path) { // a pipe or a device cannot be read back
+        check_whole(heap, video);
+    }
     output_commit(heap, video->file);
 }
 
@@ -133,7 +194,9 @@ static void finish_gif(Heap *heap, Outlet *outlet) {
     // It is never committed, so it lasts only as long as the outlet.
     OutputFile *palette = output_open(heap, heap_format(heap, "%s.palette", video->file->path));
     fwrite(buffer_text(&colors), 1, colors.count, palette->stream);
-    fflush(palette->stream);
+    if (fflush(palette->stream) != 0 || ferror(palette->stream)) {
+        heap_fail(heap, "cannot write '%s': %s", video->options->path, strerror(errno));
+    }
 
     double rate = lesser(frame_rate(video), FASTEST_GIF);
     double seconds = (double)video->kept.count / frame_rate(video);
@@ -165,17 +228,65 @@ static Outlet *video_open(Heap *storage, const FilmOptions *options, Video kind)
     return &video->outlet;
 }
 
+typedef struct {
+    Heap *heap;
+    const Encoder *encoder;
+} Trial;
+
+static void encode_a_frame(void *context) {
+    const Trial *trial = context;
+    static const uint8_t frame[32 * 32 * 3 / 2] = {0};
+    Command command = {0};
+    add_words(trial->heap, &command,
+              "ffmpeg -nostdin -loglevel error -f rawvideo -video_size 32x32 -i pipe:0");
+    add_words(trial->heap, &command, trial->encoder->words);
+    add_words(trial->heap, &command, "-f null /dev/null");
+    process_run(trial->heap, command.words, frame, sizeof frame);
+}
+
+static bool takes_size(const Encoder *encoder, const FilmOptions *options) {
+    int blocks = divide_up(options->width, 16) * divide_up(options->height, 16);
+    return int_min(options->width, options->height) >= encoder->least_side &&
+           (!encoder->most_blocks || blocks <= encoder->most_blocks);
+}
+
+// Each is tried, because ffmpeg also lists an encoder whose library is only a stub. If none works,
+// the first is left to say why.
+static const Encoder *choose_mp4_encoder(const Heap *storage, const FilmOptions *options) {
+    for (size_t i = 0; i < COUNT_OF(mp4_encoders); i++) {
+        Heap heap = heap_open(storage->allocator);
+        bool works = takes_size(&mp4_encoders[i], options) &&
+                     heap_try(&heap, encode_a_frame, &(Trial){&heap, &mp4_encoders[i]});
+        heap_close(&heap);
+        if (works) {
+            return &mp4_encoders[i];
+        }
+    }
+    return mp4_encoders;
+}
+
 Outlet *mp4_open(Heap *storage, const FilmOptions *options) {
+    const Encoder *encoder = choose_mp4_encoder(storage, options);
+    if (encoder->note && options->note) {
+        options->note(options->listener,
+                      heap_format(storage, "ffmpeg has no H.264 encoder for this film, so it is %s",
+                                  encoder->note));
+    }
     Outlet outlet = {.put = put_raw, .finish = finish_video};
-    return video_open(storage, options, (Video){.outlet = outlet, .encoding = H264});
+    return video_open(storage, options,
+                      (Video){.outlet = outlet,
+                              .encoding = heap_format(storage, "%s" MP4, encoder->words),
+                              .is_whole = mp4_is_whole});
 }
 
 Outlet *webm_open(Heap *storage, const FilmOptions *options) {
     Outlet outlet = {.takes_alpha = true, .put = put_raw, .finish = finish_video};
-    return video_open(storage, options, (Video){.outlet = outlet, .encoding = VP9});
+    return video_open(
+        storage, options,
+        (Video){.outlet = outlet, .encoding = VP9 " -f webm", .is_whole = webm_is_whole});
 }
 
 Outlet *gif_open(Heap *storage, const FilmOptions *options) {
     Outlet outlet = {.takes_png = true, .takes_alpha = true, .put = put_gif, .finish = finish_gif};
-    return video_open(storage, options, (Video){.outlet = outlet});
+    return video_open(storage, options, (Video){.outlet = outlet, .is_whole = gif_is_whole});
 }

@@ -193,15 +193,22 @@ void process_write(Heap *heap, Process *process, const void *bytes, size_t size)
     }
 }
 
-Buffer process_finish(Heap *heap, Process *process) {
+Buffer process_finish_hearing(Heap *heap, Process *process, Buffer *errors) {
     int status = wait_for_end(heap, process);
     if (status) {
         fail_with_status(heap, process, status);
     }
     Buffer output = {0};
     buffer_append(heap, &output, buffer_text(&process->said[OUTPUT]), process->said[OUTPUT].count);
+    if (errors) {
+        buffer_add(heap, errors, buffer_text(&process->said[ERRORS]));
+    }
     heap_free(heap, process);
     return output;
+}
+
+Buffer process_finish(Heap *heap, Process *process) {
+    return process_finish_hearing(heap, process, NULL);
 }
 
 Buffer process_run(Heap *heap, const char *const *arguments, const void *input, size_t size) {

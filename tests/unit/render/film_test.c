@@ -1,4 +1,5 @@
 #include "render/film.h"
+#include "render/output/container.h"
 #include "render/png_file.h"
 #include "runtime/base/file.h"
 #include "runtime/base/process.h"
@@ -168,6 +169,22 @@ START_TEST(videos_keep_frames_and_colours_at_an_odd_size) {
     assert_vec3_near(vec3(corner[0], corner[1], corner[2]), vec3(255, 128, 0), 4);
 }
 
+START_TEST(a_video_is_whole_only_at_its_full_length) {
+    const char *names[] = {"a.mp4", "a.webm", "a.gif"};
+    bool (*const checks[])(FILE *, uint64_t) = {mp4_is_whole, webm_is_whole, gif_is_whole};
+    FilmOptions options = film_of(temporary_folder(test_heap), names[_i], 5);
+    shoot(options);
+    size_t size = file_read(test_heap, options.path, FILE_LIMIT).count, passed = 0;
+    FILE *file = fopen(options.path, "rb");
+    ck_assert(checks[_i](file, size));
+    for (size_t cut = 0; cut < size; cut++) {
+        fseek(file, 0, SEEK_SET);
+        passed += checks[_i](file, cut);
+    }
+    fclose(file);
+    ck_assert_uint_eq(passed, 0);
+}
+
 START_TEST(gifs_keep_their_speed) {
     const int rates[] = {30, 60, 24};
     FilmOptions options = film_of(temporary_folder(test_heap), "a.gif", 3 * rates[_i]);
@@ -260,6 +277,7 @@ Suite *film_suite(void) {
     tcase_add_test(tests, a_full_disk_leaves_earlier_frames_whole);
     tcase_add_test(tests, raw_frames_come_in_order_and_a_closed_pipe_is_an_error);
     tcase_add_loop_test(tests, videos_keep_frames_and_colours_at_an_odd_size, 0, 3);
+    tcase_add_loop_test(tests, a_video_is_whole_only_at_its_full_length, 0, 3);
     tcase_add_loop_test(tests, gifs_keep_their_speed, 0, 3);
     tcase_add_loop_test(tests, a_missing_or_dying_ffmpeg_leaves_the_earlier_film, 0, 2);
     tcase_add_test(tests, a_sheet_runs_from_the_first_frame_to_the_last);
