@@ -1,6 +1,7 @@
 // Which frames the plain call draws, and the loop that draws them.
 #include "app/api/handles.h"
 #include "app/command/console.h"
+#include "app/command/files.h"
 #include "app/command/journal.h"
 #include "app/command/signals.h"
 #include "render/film.h"
@@ -56,6 +57,16 @@ static Journal *open_journal(Run *run, Range range) {
     return journal_open(run, name.items);
 }
 
+const char *film_destination(Command *command, const char *path) {
+    const char *objection = film_objection(command->heap, path);
+    if (objection) {
+        bool is_table = path_has_extension(path, "csv") || path_has_extension(path, "json") ||
+                        path_has_extension(path, "txt");
+        command_refuse(command, "%s%s", objection, is_table ? "; --stats writes figures" : "");
+    }
+    return path_is_standard_output(path) ? "-" : path;
+}
+
 void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count) {
     bool needs_slash = film_is_folder(path) && path[strlen(path) - 1] != '/';
     command_wrote(command, "%jd frame%s (%dx%d, %.6g a second) to %s%s", (intmax_t)count,
@@ -78,6 +89,11 @@ tk_status run_film(Run *run) {
                                .context = journal};
     signals_be_patient(command->signals);
     tk_status status = tk_film_open(run->world, &options);
+    if (status == TK_OK && film_is_folder(run->output)) {
+        Identity identity = identity_of(run);
+        world_share_film(run->world, range.first, range.end,
+                         digest_bytes(DIGEST_EMPTY, identity.parts, sizeof identity.parts));
+    }
     int64_t added = 0;
     for (int64_t number = range.first; number < range.end && status == TK_OK; number++) {
         if (!kept || !journal_has_kept(journal, number)) {

@@ -99,6 +99,21 @@ static void gather(Merge *merge, const Ledger *ledger) {
     }
 }
 
+// A frame that was never fetched is no fault of its shard.
+static void refuse_lfs_pointers(const Merge *merge) {
+    Heap *heap = merge->command->heap;
+    int64_t count = merge->whole.settings.frame_count;
+    ARRAY_EACH (const Ledger, ledger, merge->ledgers) {
+        ARRAY_EACH (const LedgerFrame, frame, ledger->frames) {
+            if (frame->number < count && !merge->pieces[frame->number].path) {
+                char *path = film_frame_path(heap, ledger->folder, frame->number, count);
+                file_refuse_lfs_pointer(heap, path);
+                heap_free(heap, path);
+            }
+        }
+    }
+}
+
 // A ledger beside one of the chosen run is only a left-over, if nothing is missing.
 static void report_strangers(Merge *merge, const Ledger *chosen) {
     ARRAY_EACH (const Ledger, ledger, merge->ledgers) {
@@ -148,6 +163,10 @@ static bool has_opacity(const Buffer *png) {
     return png->count > 25 && png->items[25] == 6;
 }
 
+static void pass_note(void *console, const char *text) {
+    console_say(console, TK_NOTE, "%s", text);
+}
+
 static void write_film(Merge *merge, const char *output) {
     Command *command = merge->command;
     Heap *heap = command->heap;
@@ -159,7 +178,9 @@ static void write_film(Merge *merge, const char *output) {
                            .frames_per_second = settings->fps,
                            .start_time = settings->start,
                            .total_frames = settings->frame_count,
-                           .wanted_frames = settings->frame_count};
+                           .wanted_frames = settings->frame_count,
+                           .note = pass_note,
+                           .listener = command->console};
     bool is_folder = film_is_folder(output);
     signals_be_patient(command->signals);
     Film *film = NULL;
@@ -192,6 +213,7 @@ static void write_film(Merge *merge, const char *output) {
 
 static int merge_frames(Command *command, const char *output) {
     Merge merge = {.command = command};
+    output = film_destination(command, output);
     read_shards(&merge);
     if (!merge.ledgers.count) {
         return STATUS_FAULT;
@@ -215,12 +237,13 @@ static int merge_frames(Command *command, const char *output) {
         }
     }
     merge.complete = (int64_t)merge.whole.frames.count == count;
+    refuse_lfs_pointers(&merge);
     report_strangers(&merge, chosen);
     report_gaps(&merge, chosen->shards);
     if (merge.faulty || !merge.complete) {
         return STATUS_FAULT;
     }
-    write_film(&merge, path_is_standard_output(output) ? "-" : output);
+    write_film(&merge, output);
     return 0;
 }
 

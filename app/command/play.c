@@ -62,7 +62,7 @@ static const char *choose_output(const Run *run) {
     if (!output) {
         return run_default_output(run, "_frames");
     }
-    return path_is_standard_output(output) ? "-" : output;
+    return page_is_wanted(command) ? output : film_destination(command, output);
 }
 
 static tk_status simulate(const Run *run) {

@@ -66,5 +66,7 @@ extern const RunPart replay_part;
 // Draws the frames that the options ask for into run->output, and finishes the world if the
 // rest of the run can matter.
 tk_status run_film(Run *run);
+// The path of -o as a film takes it. It refuses a format that is not written.
+const char *film_destination(Command *command, const char *path);
 // Adds the film to the closing line.
 void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count);

@@ -1,4 +1,5 @@
 // A folder of numbered PNG frames.
+#include "render/output/claim.h"
 #include "render/output/outlet.h"
 #include "render/png_file.h"
 #include "runtime/base/file.h"
@@ -16,7 +17,9 @@
 typedef struct {
     Outlet outlet;
     const FilmOptions *options;
-    DIR *listing; // open while old frames are removed
+    Claim *claim;
+    FilmShare share; // that has been claimed
+    DIR *listing;    // open while old frames are removed
 } Folder;
 
 static int digits_for(int64_t total_frames) {
@@ -33,7 +36,11 @@ char *film_frame_path(Heap *heap, const char *folder, int64_t number, int64_t to
 }
 
 static void put_frame(Heap *heap, Outlet *outlet, const Picture *picture) {
-    const FilmOptions *options = ((Folder *)outlet)->options;
+    const Folder *folder = (Folder *)outlet;
+    const FilmOptions *options = folder->options;
+    if (picture->number < folder->share.first || picture->number >= folder->share.end) {
+        claim_frames(heap, folder->claim, picture->number, picture->number + 1);
+    }
     char *path = film_frame_path(heap, options->path, picture->number, options->total_frames);
     OutputFile *file = output_open(heap, path);
     fwrite(picture->png->items, 1, picture->png->count, file->stream);
@@ -118,5 +125,14 @@ Outlet *folder_open(Heap *storage, const FilmOptions *options) {
                               .put = put_frame,
                               .finish = remove_old_frames};
     folder->options = options;
+    folder->share = options->share;
+    if (!folder->share.end && options->wanted_frames >= options->total_frames) {
+        folder->share.end = options->total_frames;
+    }
+    folder->claim = claim_open(storage, options->path);
+    if (folder->share.film) {
+        claim_for_film(storage, folder->claim, folder->share.film);
+    }
+    claim_frames(storage, folder->claim, folder->share.first, folder->share.end);
     return &folder->outlet;
 }

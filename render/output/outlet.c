@@ -6,6 +6,7 @@
 #include <poll.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 typedef struct {
@@ -13,12 +14,17 @@ typedef struct {
     Outlet *(*open)(Heap *storage, const FilmOptions *options);
 } Format;
 
-// Those with no way to open them are surely not meant as names of folders.
 static const Format formats[] = {
-    {"mp4", mp4_open}, {"webm", webm_open}, {"gif", gif_open}, {"png", sheet_open},
-    {"avi", NULL},     {"mov", NULL},       {"mkv", NULL},     {"mpg", NULL},
-    {"jpg", NULL},     {"jpeg", NULL},      {"webp", NULL},    {"svg", NULL},
-};
+    {"mp4", mp4_open}, {"webm", webm_open}, {"gif", gif_open}, {"png", sheet_open}};
+
+// Names that end in these are surely not meant for folders. Each stands between spaces.
+static const char other_extensions[] =
+    " 3gp avi flv h264 hevc m2ts m4v mkv mov mpeg mpg mts mxf ogg ogv ts wmv y4m yuv"
+    " apng avif bmp dpx eps exr hdr heic ico jp2 jpeg jpg jxl pam pgm ppm psd svg tga tif tiff webp"
+    " 3ds 3mf abc blend bvh dae dxf fbx glb gltf obj ply stl usd usda usdc usdz vtk wrl x3d"
+    " doc docx htm html md odp odt pdf ppt pptx ps rtf tex"
+    " csv dot json jsonl log ods parquet tk tsv txt xls xlsx xml yaml yml"
+    " aac flac m4a mp3 wav 7z bz2 gz rar tar tgz xz zip zst ";
 
 static const Format *format_of(const char *path) {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
@@ -31,6 +37,28 @@ static const Format *format_of(const char *path) {
 
 bool film_is_folder(const char *path) {
     return strcmp(path, "-") != 0 && !format_of(path);
+}
+
+static bool is_other_extension(const char *extension) {
+    size_t length = strlen(extension);
+    for (const char *word = other_extensions + 1; *word; word = strchr(word, ' ') + 1) {
+        if (strcspn(word, " ") == length && strncasecmp(word, extension, length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *film_objection(Heap *heap, const char *path) {
+    struct stat status;
+    if (!is_other_extension(path_extension(path)) ||
+        (stat(path, &status) == 0 && S_ISDIR(status.st_mode))) {
+        return NULL;
+    }
+    return heap_format(heap,
+                       "cannot write '%s': the formats are .mp4, .webm, .gif, .png (a contact "
+                       "sheet) and a folder of frames; for a folder of that name, write '%s/'",
+                       path, path);
 }
 
 static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
@@ -60,14 +88,12 @@ static Outlet *raw_open(Heap *storage) {
 
 Outlet *outlet_open(Heap *storage, const FilmOptions *options) {
     const Format *format = format_of(options->path);
-    if (!format) {
-        return film_is_folder(options->path) ? folder_open(storage, options) : raw_open(storage);
+    if (format) {
+        return format->open(storage, options);
     }
-    if (!format->open) {
-        heap_fail(storage,
-                  "cannot write '%s': the formats are .mp4, .webm, .gif, .png (a contact sheet) "
-                  "and a folder of frames",
-                  options->path);
+    const char *objection = film_objection(storage, options->path);
+    if (objection) {
+        heap_fail(storage, "%s", objection);
     }
-    return format->open(storage, options);
+    return film_is_folder(options->path) ? folder_open(storage, options) : raw_open(storage);
 }
