@@ -164,6 +164,7 @@ static void end_instant(Simulation *simulation) {
     simulation->used_contacts.count = 0;
     simulation->instant++;
     simulation_take_charge(simulation);
+    MONITORS_TELL(simulation, settled, simulation->world.now);
 }
 
 // Steps that do much use up the fuel first, and their lines should still be named.
@@ -214,6 +215,7 @@ INLINE_CALLS void instants_run(Simulation *simulation, Tick before) {
     World *world = &simulation->world;
     for (;;) {
         refill_fuel(world);
+        MONITORS_TELL(simulation, arrived, world->now);
         wake_timers(simulation);
         run_steps(simulation);
         Tick next = tick_min(agenda_next(&simulation->timers), agenda_next(&world->waits));

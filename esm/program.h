@@ -77,6 +77,7 @@ typedef struct {
     Value label;
     int first_action, action_count; // a class's actions are in order of their source state
     bool is_rest;                   // marked with REST: standing still here is no deadlock
+    bool is_closed;                 // marked with CLOSED: its time is not open time
     bool has_channels, has_hits;
     bool is_simple; // each action waits for a timer or for any message, with no condition, on
                     // channels that are constant
@@ -104,7 +105,8 @@ typedef struct {
     ARRAY(State) states;      // the initial one first, unless an expression picks it
     ARRAY(Action) actions;
     ARRAY(Variable) variables;
-    Entry raise_listed; // raises the events of its EVENT lines, for a stand-in
+    ARRAY(Entry) closings; // the conditions of CLOSED
+    Entry raise_listed;    // raises the events of its EVENT lines, for a stand-in
     Place place;
 } MachineClass;
 

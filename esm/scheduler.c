@@ -342,9 +342,7 @@ void simulation_finish(Simulation *simulation) {
     }
     simulation_advance(simulation, tick_max(simulation->world.settings.end, simulation->world.now));
     simulation->finished = true;
+    standstill_note(simulation, is_at_standstill(simulation));
     run_clauses(simulation, CLAUSE_AT_END);
-    if (is_at_standstill(simulation)) {
-        standstill_note(simulation);
-    }
     simulation_take_charge(simulation);
 }

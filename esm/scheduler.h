@@ -21,8 +21,13 @@ void wiring_connect(Simulation *simulation);
 bool definition_apply(Simulation *simulation, const Setup *parameter, Value *value);
 void definitions_check_names(Simulation *simulation);
 
-// esm/standstill.c: says who waits for what, if a machine still waits to send.
-void standstill_note(Simulation *simulation);
+// esm/standstill.c: says who waits for what, if the run has locked up.
+void standstill_note(Simulation *simulation, bool is_at_standstill);
+// The action on which it waits to send, or NULL. An offer in a state of rest is no wait.
+const Action *machine_waiting_send(const Machine *machine);
+
+// esm/lockup.c: for each machine, whether it has locked up. NULL if none has.
+const bool *lockup_find(Simulation *simulation, Heap *heap, bool is_at_standstill);
 
 // Whether anything but timers and waits may decide when the next instant is.
 static inline bool may_need_planning(const Simulation *simulation) {

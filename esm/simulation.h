@@ -97,6 +97,9 @@ typedef struct Monitor {
     // The instant ended, and no machine had used the event.
     void (*dropped)(struct Monitor *monitor, const Event *event);
     void (*removed)(struct Monitor *monitor, const Actor *actor);
+    // Before the first step of an instant, and after its last.
+    void (*arrived)(struct Monitor *monitor, Tick now);
+    void (*settled)(struct Monitor *monitor, Tick now);
     struct Monitor *next;
 } Monitor;
 
@@ -183,6 +186,7 @@ struct Simulation {
     Tick settled;     // the time of the last instant or solver step
     Tick planned;     // the next, if `has_plan`
     bool started, has_plan, is_stepping, finished;
+    bool locked_up;       // simulation_finish found machines that wait for ever
     Tick forced;          // an instant that simulation_interrupt asks for
     Tick last_step;       // when a machine or a task last did something
     ARRAY(Place) looping; // the lines of an instant that never ends
@@ -212,7 +216,7 @@ void simulation_schedule_outside(Simulation *simulation, OutsideEvent outside);
 void simulation_advance(Simulation *simulation, Tick until);
 // Makes the time that is shown an instant, so that the caller may then change the world.
 void simulation_interrupt(Simulation *simulation);
-// Advances to the end, runs AT_END, and notes a standstill.
+// Advances to the end, notes a lock-up, and runs AT_END.
 void simulation_finish(Simulation *simulation);
 
 int64_t sample_count(const Settings *settings);

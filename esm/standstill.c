@@ -56,7 +56,7 @@ void machine_describe_wait(Heap *heap, Buffer *out, const Machine *machine) {
     buffer_add(heap, out, *before ? "" : "for nothing: the state has no actions");
 }
 
-static const Action *waiting_send(Machine *machine) {
+const Action *machine_waiting_send(const Machine *machine) {
     if (machine->blocked >= 0) {
         return machine->blocked_on->action;
     }
@@ -79,32 +79,48 @@ static void tell(Simulation *simulation, const Machine *machine, Place place) {
            machine_state(machine)->name, buffer_text(&world->scratch_text));
 }
 
-void standstill_note(Simulation *simulation) {
-    const Reporter *reporter = &simulation->world.reporter;
-    bool any_sender = false;
-    ARRAY_EACH (Machine, machine, simulation->machines) {
-        any_sender |= waiting_send(machine) != NULL;
-    }
-    if (!any_sender) {
-        return;
-    }
-    report(reporter, SEVERITY_NOTE, (Place){0},
-           "nothing can happen after time %.10g, while a machine still waits to send",
-           tick_to_seconds(simulation->last_step));
+// `chosen` picks the machines; NULL is all that have actions left. Senders come first.
+static void tell_all(Simulation *simulation, const bool *chosen) {
     size_t waiting = 0;
     for (int senders = 1; senders >= 0; senders--) {
-        ARRAY_EACH (Machine, machine, simulation->machines) {
+        ARRAY_EACH (const Machine, machine, simulation->machines) {
             const State *state = machine_state(machine);
-            const Action *send = waiting_send(machine);
-            if ((send != NULL) == senders && state->action_count &&
-                ++waiting <= MAX_MACHINES_TOLD) {
-                tell(simulation, machine,
-                     (send ? send : &machine->class->actions.items[state->first_action])->place);
+            if (!state->action_count || (chosen && !chosen[machine->number])) {
+                continue;
+            }
+            const Action *send = machine_waiting_send(machine);
+            if ((send != NULL) == senders && ++waiting <= MAX_MACHINES_TOLD) {
+                tell(simulation, machine, (send ? send : state->actions)->place);
             }
         }
     }
     if (waiting > MAX_MACHINES_TOLD) {
-        report(reporter, SEVERITY_NOTE, (Place){0}, "%zu more machines wait",
+        report(&simulation->world.reporter, SEVERITY_NOTE, (Place){0}, "%zu more machines wait",
                waiting - MAX_MACHINES_TOLD);
     }
+}
+
+void standstill_note(Simulation *simulation, bool is_at_standstill) {
+    const Reporter *reporter = &simulation->world.reporter;
+    bool any_sender = false;
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        any_sender |= is_at_standstill && machine_waiting_send(machine);
+    }
+    Heap *heap = heap_scratch(simulation->world.heap);
+    const bool *locked = any_sender ? NULL : lockup_find(simulation, heap, is_at_standstill);
+    simulation->locked_up = any_sender || locked;
+    if (simulation->locked_up) {
+        if (is_at_standstill) {
+            report(reporter, SEVERITY_NOTE, (Place){0},
+                   "nothing can happen after time %.10g, while %s",
+                   tick_to_seconds(simulation->last_step),
+                   any_sender ? "a machine still waits to send" : "machines wait for one another");
+        } else {
+            report(reporter, SEVERITY_NOTE, (Place){0},
+                   "the run has locked up: some machines wait for one another and can never go "
+                   "on, though others still run");
+        }
+        tell_all(simulation, locked);
+    }
+    heap_free(simulation->world.heap, heap);
 }

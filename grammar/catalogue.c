@@ -28,6 +28,8 @@ static const Builtin forms[] = {
     {"CHANNEL(name)", "Lists a channel that the machine uses.", .call = NULL},
     {"EVENT(name)", "Lists an event that the machine uses.", .call = NULL},
     {"REST(\"state\", ...)", "Marks states in which standing still is no deadlock.", .call = NULL},
+    {"CLOSED(\"state\" or condition, ...)",
+     "Marks the time that does not count as open for the machine's utilisation.", .call = NULL},
     {"INVARIANT(condition)", "Must hold after every step.", .call = NULL},
     {"LEADS_TO(condition, consequence)",
      "For verify: whenever the first holds, the second follows.", .call = NULL},

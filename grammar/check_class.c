@@ -77,19 +77,32 @@ static void check_initial_state(Checker *checker, int number) {
                                .place = place});
 }
 
-static void mark_rests(Checker *checker, int number) {
+// It may draw, as a guard may, so that a machine can give the condition of its guards.
+static void check_closing(Context context, const Node *condition) {
+    const char *purpose = "a condition of CLOSED";
+    Entry entry = begin_routine(&context, EFFECTS_OF_ACTING, purpose);
+    context.routine->body =
+        term_return(&context, check_as(&context, condition, TYPE_BOOL, purpose));
+    ARRAY_PUSH(context.checker->heap, class_at(context.checker, context.owner)->closings, entry);
+}
+
+static void mark_states(Checker *checker, int number) {
     const ClassNotes *notes = checker->classes.items[number];
     Context context = context_in(checker, notes->scope);
     ARRAY_EACH (const Node *const, rest, notes->rests) {
+        bool closes = is_word(*rest, "CLOSED");
         NODE_EACH (item, *rest) {
             const int *state = item->kind == NODE_TEXT ? map_get(&notes->states, item->name) : NULL;
             if (state) {
-                class_at(checker, number)->states.items[*state].is_rest = true;
+                State *marked = &class_at(checker, number)->states.items[*state];
+                *(closes ? &marked->is_closed : &marked->is_rest) = true;
             } else if (item->kind == NODE_TEXT) {
                 Speller speller = speller_for(item->name);
                 suggest_keys(&notes->states, &speller);
                 check_error(&context, item->place, "%s has no state \"%s\"%s", notes->symbol->name,
                             item->name, speller_hint(&speller));
+            } else if (closes) {
+                check_closing(context, item);
             } else {
                 check_error(&context, item->place, "write REST(\"state\", ...)");
             }
@@ -129,7 +142,7 @@ void finish_classes(Checker *checker) {
             check_initial_state(checker, number);
         }
         if (!checker->classes.items[number]->is_broken) {
-            mark_rests(checker, number);
+            mark_states(checker, number);
             sort_actions(checker->heap, class_at(checker, number));
         }
     }

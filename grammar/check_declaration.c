@@ -234,7 +234,8 @@ static void check_builtin_declaration(Context *context, const Node *node) {
 
 static bool check_machine_line(Context *context, const Node *node) {
     bool is_listing = is_word(node, "CHANNEL") || is_word(node, "EVENT");
-    if (!is_listing && !is_word(node, "ACTION") && !is_word(node, "REST")) {
+    if (!is_listing && !is_word(node, "ACTION") && !is_word(node, "REST") &&
+        !is_word(node, "CLOSED")) {
         return false;
     }
     if (context->owner == 0 || node->a) {

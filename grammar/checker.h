@@ -84,8 +84,8 @@ typedef struct {
     Map states;                     // to their numbers
     ARRAY(Place) state_places;      // where each is first named
     Mentions listed, ported, named; // in CHANNEL and EVENT lines; as addresses; anywhere in actions
-    ARRAY(const Node *) rests;
-    const Node *initial; // where the initial state is not a plain text
+    ARRAY(const Node *) rests;      // its REST and CLOSED lines
+    const Node *initial;            // where the initial state is not a plain text
     Term *raise_listed;
     bool has_listing[2]; // CHANNEL lines, EVENT lines
     bool calls_external;

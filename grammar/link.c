@@ -99,6 +99,9 @@ void link_program(Checker *checker) {
                   &checker->options->reporter);
     ARRAY_EACH (MachineClass, class, program->classes) {
         link_entry(checker, &class->raise_listed);
+        ARRAY_EACH (Entry, closing, class->closings) {
+            link_entry(checker, closing);
+        }
         ARRAY_EACH (Action, action, class->actions) {
             action->number = (int)(action - class->actions.items);
             link_action(checker, action);

@@ -8,7 +8,7 @@
 
 enum { JSON_VERSION = 1 };
 
-const char *const figure_kind_names[FIGURE_KINDS] = {"machine", "channel", "flow", "series"};
+const char *const figure_kind_names[FIGURE_KINDS] = {"machine", "channel", "flow", "series", "run"};
 
 static void write_estimate(FILE *stream, Estimate estimate) {
     const double numbers[] = {estimate.mean, estimate.half_width};

@@ -32,6 +32,7 @@ static void write_base64(FILE *stream, const Buffer *bytes) {
 static void write_lane(FILE *stream, const Lane *lane, bool with_slices) {
     fputs("{\"name\": ", stream);
     json_write_text(stream, lane->name);
+    fprintf(stream, ", \"senders\": %s", lane->is_of_senders ? "true" : "false");
     fprintf(stream, ", \"machine\": %d, \"states\": [", lane->machine ? lane->machine->number : -1);
     for (size_t state = 0; lane->machine && state < lane->machine->class->states.count; state++) {
         fputs(state ? "," : "", stream);

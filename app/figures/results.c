@@ -135,6 +135,18 @@ const ResultRow *results_bottleneck(const Results *results, size_t design) {
     return best;
 }
 
+LockUps results_lock_ups(const Results *results, size_t design) {
+    const ResultRow *row = find_row(results, LOCK_UP_SUBJECT, LOCK_UP_MEASURE);
+    size_t designs = results_designs(results), runs = results_runs(results);
+    LockUps found = {0};
+    for (size_t run = design; row && run < runs; run += designs) {
+        if (row->values[run] == 1 && !found.count++) {
+            found.first_run = run;
+        }
+    }
+    return found;
+}
+
 uint64_t replication_seed(uint64_t seed, int64_t replication) {
     return replication == 1 ? seed : hash_combine(seed, (uint64_t)replication);
 }

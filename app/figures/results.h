@@ -63,5 +63,12 @@ Estimate row_difference(const Results *results, const ResultRow *row, size_t des
 // The machine that is the bottleneck most often, or NULL.
 const ResultRow *results_bottleneck(const Results *results, size_t design);
 
+// The replications of a design that locked up.
+typedef struct {
+    size_t count, first_run;
+} LockUps;
+
+LockUps results_lock_ups(const Results *results, size_t design);
+
 // The first replication has the seed itself, so it is the plain run.
 uint64_t replication_seed(uint64_t seed, int64_t replication);

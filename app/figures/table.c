@@ -163,20 +163,35 @@ static void write_machines(Printout *out) {
     end_grid(out, 1);
 }
 
-static void write_channels(Printout *out) {
-    static const char *const measures[] = {"throughput", "mean_length", "max_length", "mean_wait",
-                                           "max_wait"};
-    add_header(out, "channel", measures, COUNT_OF(measures));
+// A line for each channel that has the first measure. One with no buffer has no figures of a
+// buffer.
+static void write_channel_grid(Printout *out, const char *const *measures, size_t count) {
+    add_header(out, "channel", measures, count);
     ARRAY_EACH (ResultRow *const, row, out->results->rows) {
-        if ((*row)->kind == FIGURE_CHANNEL && !strcmp((*row)->measure, measures[0])) {
-            begin_line(out);
-            add_cell(out, (*row)->subject);
-            for (size_t at = 0; at < COUNT_OF(measures); at++) {
-                add_figure(out, (*row)->subject, measures[at], true);
-            }
+        if ((*row)->kind != FIGURE_CHANNEL || strcmp((*row)->measure, measures[0]) != 0) {
+            continue;
+        }
+        bool is_bare = !strcmp(measures[0], "throughput") &&
+                       results_find(out->results, (*row)->subject, "mean_senders_waiting");
+        begin_line(out);
+        add_cell(out, (*row)->subject);
+        for (size_t at = 0; at < (is_bare ? 1 : count); at++) {
+            add_figure(out, (*row)->subject, measures[at], true);
+        }
+        while (out->lines.items[out->lines.count - 1].count <= count) {
+            add_cell(out, "-");
         }
     }
     end_grid(out, 1);
+}
+
+static void write_channels(Printout *out) {
+    static const char *const of_buffers[] = {"throughput", "mean_length", "max_length", "mean_wait",
+                                             "max_wait"};
+    static const char *const of_senders[] = {"mean_senders_waiting", "max_senders_waiting",
+                                             "mean_sender_wait", "max_sender_wait"};
+    write_channel_grid(out, of_buffers, COUNT_OF(of_buffers));
+    write_channel_grid(out, of_senders, COUNT_OF(of_senders));
 }
 
 // The rows that stand for the line as a whole, or for a tally or a level.
@@ -216,12 +231,27 @@ typedef struct {
 
 typedef ARRAY(Column) Columns;
 
-static bool is_ever_positive(const Results *results, const ResultRow *row) {
-    bool positive = false;
-    for (size_t design = 0; design < results_designs(results); design++) {
-        positive |= row_estimate(results, row, design).mean > 0;
+static bool is_ever_over(const Results *results, const ResultRow *row, double bound) {
+    bool is_over = false;
+    for (size_t design = 0; row && design < results_designs(results); design++) {
+        is_over |= row_estimate(results, row, design).mean > bound;
     }
-    return positive;
+    return is_over;
+}
+
+// Nearly every channel of a line holds up its one sender at times, which would crowd the table.
+static bool is_wait_in_queue(const Results *results, const ResultRow *row) {
+    if (!strcmp(row->measure, "mean_sender_wait")) {
+        return is_ever_over(results, results_find(results, row->subject, "max_senders_waiting"), 1);
+    }
+    return !strcmp(row->measure, "mean_wait") && is_ever_over(results, row, 0);
+}
+
+static const char *lock_up_text(const Printout *out, size_t design) {
+    size_t count = results_lock_ups(out->results, design).count;
+    return count ? heap_format(out->heap, "locked up in %zu of %jd", count,
+                               (intmax_t)out->results->replications)
+                 : "";
 }
 
 static Columns choose_columns(const Printout *out) {
@@ -235,7 +265,7 @@ static Columns choose_columns(const Printout *out) {
             name = NULL;
         } else if (row->kind == FIGURE_CHANNEL &&
                    ((!has_parts && !strcmp(row->measure, "throughput")) ||
-                    (!strcmp(row->measure, "mean_wait") && is_ever_positive(out->results, row)))) {
+                    is_wait_in_queue(out->results, row))) {
             name = heap_format(out->heap, "%s %s", row->subject, spaced(out->heap, row->measure));
         }
         if (name) {
@@ -258,6 +288,11 @@ static void write_designs(Printout *out, const Columns *columns, bool as_differe
     ARRAY_EACH (const Sweep, sweep, results->sweeps) {
         add_cell(out, sweep->name);
     }
+    // The mark stays beside the design's name in each part of a wide table.
+    bool has_marks = results_find(results, LOCK_UP_SUBJECT, LOCK_UP_MEASURE);
+    if (has_marks) {
+        add_cell(out, "");
+    }
     ARRAY_EACH (const Column, column, *columns) {
         add_cell(out, column->name);
     }
@@ -269,6 +304,9 @@ static void write_designs(Printout *out, const Columns *columns, bool as_differe
         for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
             add_cell(out, design_value(results, design, sweep));
         }
+        if (has_marks) {
+            add_cell(out, lock_up_text(out, design));
+        }
         ARRAY_EACH (const Column, column, *columns) {
             Estimate estimate =
                 (as_differences ? row_difference : row_estimate)(results, column->row, design);
@@ -279,7 +317,7 @@ static void write_designs(Printout *out, const Columns *columns, bool as_differe
         const ResultRow *bottleneck = results_bottleneck(results, design);
         add_cell(out, bottleneck ? bottleneck->subject : "");
     }
-    end_grid(out, results->sweeps.count);
+    end_grid(out, results->sweeps.count + has_marks);
 }
 
 void results_write_table(FILE *stream, const Results *results) {
@@ -299,6 +337,10 @@ void results_write_table(FILE *stream, const Results *results) {
                 design_name(out.heap, results, 0));
         write_designs(&out, &columns, true);
     } else {
+        if (results_lock_ups(results, 0).count) {
+            fprintf(stream, "The run %s, and the figures include the time that it stood still.\n",
+                    results->replications > 1 ? lock_up_text(&out, 0) : "locked up");
+        }
         write_machines(&out);
         write_channels(&out);
         write_series(&out);

@@ -15,13 +15,23 @@ static Figures *figures_behind(Monitor *monitor) {
     return CONTAINER_OF(monitor, Figures, monitor);
 }
 
-static void hear_acted(Monitor *monitor, const Machine *machine, const Action *action) {
-    (void)action;
-    machines_note(figures_behind(monitor), machine);
-}
-
 static void hear_blocked(Monitor *monitor, const Machine *machine) {
     machines_note(figures_behind(monitor), machine);
+    lookouts_note_step(figures_behind(monitor), machine);
+}
+
+static void hear_acted(Monitor *monitor, const Machine *machine, const Action *action) {
+    (void)action;
+    hear_blocked(monitor, machine);
+}
+
+static void hear_arrived(Monitor *monitor, Tick now) {
+    lookouts_catch_up(figures_behind(monitor), now);
+}
+
+static void hear_settled(Monitor *monitor, Tick now) {
+    (void)now;
+    lookouts_look(figures_behind(monitor));
 }
 
 static void grow_ring(Heap *heap, ChannelGauge *gauge) {
@@ -42,6 +52,8 @@ static void hear_sent(Monitor *monitor, const Port *sender, const Value *message
         gauge->sent_at[(gauge->head + channel->count - 1) & (gauge->room - 1)] =
             figures_now(figures);
         level_set(&gauge->length, figures_now(figures), (double)channel->count);
+    } else {
+        lookouts_note_sent(figures, sender);
     }
     if (channel->type == TYPE_ACTOR) {
         parts_note_sent(figures, *message);
@@ -78,7 +90,9 @@ Figures *figures_open(Simulation *simulation, Tick warmup) {
                     .blocked = hear_blocked,
                     .sent = hear_sent,
                     .received = hear_received,
-                    .removed = hear_removed},
+                    .removed = hear_removed,
+                    .arrived = hear_arrived,
+                    .settled = hear_settled},
         .simulation = simulation,
         .from = world->settings.start + warmup,
         .first_counted = world->settings.start + warmup + (warmup > 0),
@@ -89,6 +103,8 @@ Figures *figures_open(Simulation *simulation, Tick warmup) {
         figures->channels[at].length = level_from(figures->from);
     }
     machines_open(figures);
+    senders_open(figures);
+    lookouts_open(figures);
     simulation_add_monitor(simulation, &figures->monitor);
     return figures;
 }
@@ -114,6 +130,11 @@ void figures_add(Figures *figures, Figure figure) {
     ARRAY_PUSH(figures_heap(figures), figures->list, figure);
 }
 
+void figures_add_of_channel(Figures *figures, const Channel *channel, const char *measure,
+                            double value) {
+    figures_add(figures, (Figure){channel->name, measure, FIGURE_CHANNEL, value, NAN});
+}
+
 static void list_channel(Figures *figures, const Channel *channel) {
     const ChannelGauge *gauge = &figures->channels[channel->number];
     Level length = level_closed(gauge->length, figures_now(figures));
@@ -129,8 +150,10 @@ static void list_channel(Figures *figures, const Channel *channel) {
         {"max_wait", gauge->received > 0 ? gauge->longest_wait / TICKS_PER_SECOND : NAN},
     };
     for (size_t at = 0; at < COUNT_OF(rows); at++) {
-        figures_add(figures,
-                    (Figure){channel->name, rows[at].measure, FIGURE_CHANNEL, rows[at].value, NAN});
+        figures_add_of_channel(figures, channel, rows[at].measure, rows[at].value);
+    }
+    if (!channel->capacity) {
+        senders_list(figures, channel);
     }
 }
 
@@ -144,5 +167,8 @@ FigureList figures_list(Figures *figures) {
     }
     parts_list(figures);
     series_list(figures);
+    if (figures->simulation->locked_up) {
+        figures_add(figures, (Figure){LOCK_UP_SUBJECT, LOCK_UP_MEASURE, FIGURE_RUN, 1, 0});
+    }
     return figures->list;
 }

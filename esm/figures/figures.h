@@ -11,6 +11,7 @@ typedef enum {
     FIGURE_CHANNEL,
     FIGURE_FLOW,   // the throughput of parts
     FIGURE_SERIES, // of a tally or a level; its measure is "mean", or "mean_NAME", and so on
+    FIGURE_RUN,    // that it locked up
     FIGURE_KINDS,
 } FigureKind;
 
@@ -20,6 +21,10 @@ typedef struct {
     double value; // NAN where there was nothing to measure
     double unmet; // its value in a run that never came to name it: 0 or NAN
 } Figure;
+
+// Only a run that locked up has this figure, which is 1.
+#define LOCK_UP_SUBJECT "run"
+#define LOCK_UP_MEASURE "locked_up"
 
 typedef ARRAY(Figure) FigureList;
 

@@ -14,6 +14,14 @@ typedef struct {
     struct Lane *lane; // of a level, in the logbook
 } Series;
 
+// A machine's place in the queue of a channel's senders.
+typedef struct {
+    const Channel *channel;
+    Tick since;
+} Wait;
+
+typedef ARRAY(Wait) Waits;
+
 struct Figures {
     Monitor monitor;
     Simulation *simulation;
@@ -21,6 +29,12 @@ struct Figures {
     Tick first_counted; // the first time whose events count
     struct MachineClock *machines;
     struct ChannelGauge *channels;
+    struct SenderQueue *sender_queues; // by channel
+    uint64_t looks;                    // at a machine's offers
+
+    struct Lookout *lookouts; // by machine
+    struct Lookout **listed;  // those to consider when the instant ends
+    size_t listed_count;
 
     Map subjects; // each a Map of Series
     ARRAY(Series *) series;
@@ -36,6 +50,8 @@ struct Figures {
 // NULL unless figures are being gathered.
 Figures *figures_of(const World *world);
 void figures_add(Figures *figures, Figure figure);
+void figures_add_of_channel(Figures *figures, const Channel *channel, const char *measure,
+                            double value);
 // Seconds measured so far.
 double figures_span(const Figures *figures);
 
@@ -57,7 +73,25 @@ static inline int machine_phase(const Machine *machine) {
 // esm/figures/machines.c
 void machines_open(Figures *figures);
 void machines_note(Figures *figures, const Machine *machine);
+// Whether a condition of its CLOSED holds from now on.
+void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed);
 void machines_list(Figures *figures);
+
+// esm/figures/lookouts.c
+void lookouts_open(Figures *figures);
+void lookouts_note_step(Figures *figures, const Machine *machine);
+void lookouts_note_sent(Figures *figures, const Port *sender);
+// When an instant begins, and when it ends.
+void lookouts_catch_up(Figures *figures, Tick now);
+void lookouts_look(Figures *figures);
+
+// esm/figures/senders.c
+void senders_open(Figures *figures);
+bool senders_may_include(const Machine *machine);
+// Puts the machine in the queues of the channels on which it offers, and in no others.
+void senders_look_at(Figures *figures, const Machine *machine, Waits *waits);
+void senders_note_sent(Figures *figures, const Port *sender, Waits *waits);
+void senders_list(Figures *figures, const Channel *channel);
 
 // esm/figures/series.c
 Series *series_named(Figures *figures, const char *subject, const char *name, bool is_level);

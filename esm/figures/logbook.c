@@ -57,10 +57,9 @@ void logbook_note(Logbook *logbook, Lane *lane, double value) {
     }
 }
 
-static Lane *add_lane(Logbook *logbook, const char *name, const Machine *machine) {
+static Lane *add_lane(Logbook *logbook, const char *name, const Machine *machine, size_t *count) {
     const World *world = &logbook->simulation->world;
     size_t width = machine ? 2 * machine->class->states.count : 2;
-    size_t *count = machine ? &logbook->machine_count : &logbook->length_count;
     if (*count == (machine ? MAX_MACHINES : MAX_LENGTHS) ||
         (machine && logbook->slice_width + width > MAX_SLICE_WIDTH)) {
         logbook->left_out++;
@@ -80,7 +79,15 @@ static Lane *add_lane(Logbook *logbook, const char *name, const Machine *machine
 }
 
 Lane *logbook_add_length(Logbook *logbook, const char *name) {
-    return add_lane(logbook, name, NULL);
+    return add_lane(logbook, name, NULL, &logbook->length_count);
+}
+
+Lane *logbook_add_senders(Logbook *logbook, const char *channel) {
+    Lane *lane = add_lane(logbook, channel, NULL, &logbook->senders_count);
+    if (lane) {
+        lane->is_of_senders = true;
+    }
+    return lane;
 }
 
 static void hear_blocked(Monitor *monitor, const Machine *machine) {
@@ -134,7 +141,7 @@ Logbook *logbook_open(Figures *figures) {
     ARRAY_EACH (const Machine, machine, simulation->machines) {
         if (!name_is_private(machine_name(machine))) {
             logbook->machine_lanes[machine->number] =
-                add_lane(logbook, machine_name(machine), machine);
+                add_lane(logbook, machine_name(machine), machine, &logbook->machine_count);
         }
     }
     ARRAY_EACH (const Channel, channel, simulation->channels) {

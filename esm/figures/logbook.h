@@ -15,6 +15,7 @@ typedef struct {
 typedef struct Lane {
     const char *name;
     const Machine *machine; // NULL for a length
+    bool is_of_senders;     // the length is that of the senders who wait on a channel
     ARRAY(Change) changes;  // a machine's value is twice its state, plus 1 while it is blocked
     Change present;
     // For each slice: a machine's share of it at each value, or else the mean and the maximum.
@@ -38,7 +39,7 @@ typedef struct Logbook {
     Tick full_at; // changes and passages stop here; TICK_NEVER if they are all there
 
     Lane **machine_lanes, **channel_lanes;
-    size_t machine_count, length_count, slice_width;
+    size_t machine_count, length_count, senders_count, slice_width;
 } Logbook;
 
 // Call it straight after figures_open, whose levels it follows too.
@@ -48,5 +49,7 @@ void logbook_close(Logbook *logbook);
 
 // A lane for a length, or NULL when there are too many.
 Lane *logbook_add_length(Logbook *logbook, const char *name);
+// Likewise, for the senders who wait on a channel.
+Lane *logbook_add_senders(Logbook *logbook, const char *channel);
 // `lane` may be NULL.
 void logbook_note(Logbook *logbook, Lane *lane, double value);

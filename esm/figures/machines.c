@@ -4,8 +4,10 @@
 
 typedef struct MachineClock {
     Tick since;
-    int present; // an index into `spent`
-    Tick *spent; // for each state, the time in it and then the time blocked in it
+    int present;    // an index into `spent`
+    Tick *spent;    // for each state, the time in it and then the time blocked in it
+    bool is_closed; // by a condition of CLOSED
+    Tick *closed;   // the part of each of `spent` for which that was so
 } MachineClock;
 
 void machines_open(Figures *figures) {
@@ -15,23 +17,33 @@ void machines_open(Figures *figures) {
     ARRAY_EACH (const Machine, machine, simulation->machines) {
         slots += 2 * machine->class->states.count;
     }
-    Tick *spent = HEAP_ARRAY(heap, Tick, slots);
+    Tick *spent = HEAP_ARRAY(heap, Tick, 2 * slots);
     figures->machines = HEAP_ARRAY(heap, MachineClock, simulation->machines.count);
     ARRAY_EACH (const Machine, machine, simulation->machines) {
         figures->machines[machine->number] =
-            (MachineClock){figures->from, machine_phase(machine), spent};
+            (MachineClock){figures->from, machine_phase(machine), spent, false, spent + slots};
         spent += 2 * machine->class->states.count;
+    }
+}
+
+static void run_clock(MachineClock *clock, Tick until) {
+    if (until > clock->since) {
+        clock->spent[clock->present] += until - clock->since;
+        clock->closed[clock->present] += clock->is_closed ? until - clock->since : 0;
+        clock->since = until;
     }
 }
 
 void machines_note(Figures *figures, const Machine *machine) {
     MachineClock *clock = &figures->machines[machine->number];
-    Tick now = figures_now(figures);
-    if (now > clock->since) {
-        clock->spent[clock->present] += now - clock->since;
-        clock->since = now;
-    }
+    run_clock(clock, figures_now(figures));
     clock->present = machine_phase(machine);
+}
+
+void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed) {
+    MachineClock *clock = &figures->machines[machine->number];
+    run_clock(clock, figures_now(figures));
+    clock->is_closed = is_closed;
 }
 
 static bool takes_message(const Action *action) {
@@ -62,7 +74,7 @@ static bool is_work(const State *state, bool names_rests) {
     STATE_EACH_ACTION (action, state) {
         is_timed |= action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_DONE;
     }
-    return !state->has_channels && !state->is_rest &&
+    return !state->has_channels && !state->is_rest && !state->is_closed &&
            (is_timed || (names_rests && state->action_count));
 }
 
@@ -100,13 +112,10 @@ static void add_row(Figures *figures, const char *subject, const char *measure, 
     figures_add(figures, (Figure){subject, measure, FIGURE_MACHINE, value, NAN});
 }
 
-// Gives the ticks that it worked.
-static Tick list_states(Figures *figures, const Machine *machine) {
+static void list_states(Figures *figures, const Machine *machine) {
     Heap *heap = figures_heap(figures);
     const Tick *spent = figures->machines[machine->number].spent;
     bool *has_row = states_with_rows(heap, machine);
-    bool names_rests = has_rests(machine->class);
-    Tick worked = 0;
     for (size_t at = 0; at < machine->class->states.count; at++) {
         const State *state = &machine->class->states.items[at];
         if (has_row[at]) {
@@ -117,29 +126,48 @@ static Tick list_states(Figures *figures, const Machine *machine) {
             add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
                     share_of(figures, spent[2 * at + 1]));
         }
-        worked += is_work(state, names_rests) ? spent[2 * at] : 0;
     }
     heap_free(heap, has_row);
-    return worked;
+}
+
+// Work after closing time counts as open time too, so the share is never over 1. It is NAN for a
+// machine that never opened.
+static double utilisation_of(const Figures *figures, const Machine *machine) {
+    const MachineClock *clock = &figures->machines[machine->number];
+    bool names_rests = has_rests(machine->class);
+    Tick worked = 0, open = 0;
+    for (size_t phase = 0; phase < 2 * machine->class->states.count; phase++) {
+        const State *state = &machine->states[phase / 2];
+        if (phase % 2 == 0 && is_work(state, names_rests)) {
+            worked += clock->spent[phase];
+            open += clock->spent[phase];
+        } else if (!state->is_closed) {
+            open += clock->spent[phase] - clock->closed[phase];
+        }
+    }
+    return tick_to_seconds(worked) / tick_to_seconds(open);
 }
 
 void machines_list(Figures *figures) {
-    Tick most = 0;
+    double most = 0;
     size_t bottleneck = 0;
     ARRAY_EACH (const Machine, machine, figures->simulation->machines) {
         if (name_is_private(machine_name(machine))) {
             continue;
         }
         machines_note(figures, machine);
-        Tick worked = list_states(figures, machine);
+        list_states(figures, machine);
         if (serves(machine->class)) {
-            add_row(figures, machine_name(machine), "utilisation", share_of(figures, worked));
-            bottleneck = worked > most ? figures->list.count : bottleneck;
-            most = tick_max(most, worked);
+            double utilisation = utilisation_of(figures, machine);
+            add_row(figures, machine_name(machine), "utilisation", utilisation);
+            if (utilisation > most) {
+                most = utilisation;
+                bottleneck = figures->list.count;
+            }
             add_row(figures, machine_name(machine), "bottleneck", 0);
         }
     }
-    if (most) {
+    if (most > 0) {
         figures->list.items[bottleneck].value = 1;
     }
 }

@@ -5,6 +5,7 @@ typedef struct Watch {
     struct Watch **link; // what points at it in the signal's list; NULL once it has fired
     struct Watch *next_of_observer;
     Observer *observer;
+    const Signal *signal;
 } Watch;
 
 void observer_watch(World *world, Signal *signal) {
@@ -19,7 +20,7 @@ void observer_watch(World *world, Signal *signal) {
     } else {
         watch = HEAP_NEW(world->heap, Watch);
     }
-    *watch = (Watch){signal->first, &signal->first, observer->watches, observer};
+    *watch = (Watch){signal->first, &signal->first, observer->watches, observer, signal};
     if (watch->next) {
         watch->next->link = &watch->next;
     }
@@ -39,6 +40,12 @@ void observer_drop_watches(World *world, Observer *observer) {
         watch->next_of_observer = world->spare_watches;
         world->spare_watches = watch;
     }
+}
+
+const Signal *watch_next(const Watch **watch) {
+    const Watch *present = *watch;
+    *watch = present ? present->next_of_observer : NULL;
+    return present ? present->signal : NULL;
 }
 
 void signal_wake_watchers(Signal *signal) {

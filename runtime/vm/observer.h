@@ -21,6 +21,8 @@ typedef struct Observer {
 // Makes world->observer, which is not NULL, watch the signal.
 void observer_watch(World *world, Signal *signal);
 void observer_drop_watches(World *world, Observer *observer);
+// Goes through an observer's `watches`, and gives the signal of each. NULL after the last.
+const Signal *watch_next(const struct Watch **watch);
 // Wakes the watchers, once: they watch again when they read again.
 void signal_wake_watchers(Signal *signal);
 

@@ -66,7 +66,18 @@ def check_long_sweep(browser):
     browser.wait_for("scrubber.value > 100")
 
 
+def check_lock_up(browser):
+    visit(browser, "loop.html")
+    assert browser.text("#lock-up").startswith("parts = 2 locked up.")
+    assert browser.text("#sweep").count("locked up") == 1
+    scrub(browser, 20)
+    assert browser.text("#sender-names").split() == ["OUT", "1", "BACK", "1"]
+    assert browser.evaluate("senders.getContext('2d').getImageData(senders.width - 9, 50, 1, 1).data[3] > 100")
+    browser.evaluate("design.selectedIndex = 1; design.dispatchEvent(new Event('change'))")
+    assert not browser.evaluate("byId('lock-up').checkVisibility()")
+
+
 with Browser() as chromium:
-    for check in check_film, check_part_of_a_film, check_long_sweep:
+    for check in check_film, check_part_of_a_film, check_long_sweep, check_lock_up:
         check(chromium)
     assert not chromium.errors, chromium.errors

@@ -21,6 +21,15 @@ runs a.tk -o long.html --no-frames -D end=200000 --sweep pace=1,4
 [ "$(wc -c <long.html)" -lt 5000000 ]
 ends 2 a.tk -o part.html --shard 1/2
 
+# With two parts, each station waits to send to the other.
+cat >loop.tk <<'SCRIPT'
+INCLUDE("line.tk") PARAM(parts = 1) TIME_INTERVAL(0, 30)
+DEF_CHANNEL(OUT, shared = TRUE) DEF_CHANNEL(BACK)
+DEF_ESM(FEED, source(OUT, times = [0, 0.5], limit = parts))
+DEF_ESM(FAST, station(OUT, BACK, work = 1)) DEF_ESM(SLOW, station(BACK, OUT, work = 2))
+SCRIPT
+runs loop.tk -o loop.html --no-frames --sweep parts=2,1
+
 # A run that fails leaves the old page, and nothing else.
 echo 'AT_END { fail("no"); }' >bad.tk
 ends 1 a.tk bad.tk -o film.html

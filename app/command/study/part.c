@@ -32,6 +32,7 @@ static void finish_shard(Study *study) {
     Range all = {0, (int64_t)results_runs(&study->results)};
     Range share = range_share(all, run->shard, run->shards);
     study_perform(study, (size_t)share.first, (size_t)share.end);
+    study_close_messages(study);
     study_write_shard(study, stream_of(study->file), (size_t)share.first, (size_t)share.end);
     command_commit(run->command, study->file, "a shard of the figures");
 }
@@ -44,6 +45,7 @@ static void finish(Study *study) {
     }
     study_perform(study, study->watched ? 1 : 0, results_runs(&study->results));
     command_need(command, TK_OK);
+    study_close_messages(study);
     bool has_file = option_text(command, "--stats"), has_table = option_text(command, "--table");
     if (has_file) {
         figures_write(command, &study->results, study->file);
@@ -96,6 +98,7 @@ static bool plan(Run *run) {
         run->output = NULL;
     }
     run->options = study_options(study, command->heap, 0);
+    run->options.host = study_open_messages(study);
     run->options.filming = run->output != NULL;
     if (!is_measured) {
         return false;

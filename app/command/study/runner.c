@@ -1,4 +1,5 @@
 // Many runs at once, which show themselves as if they came one after another.
+#include "app/api/handles.h"
 #include "app/command/console.h"
 #include "app/command/signals.h"
 #include "app/command/study/study.h"
@@ -8,7 +9,7 @@
 #include <string.h>
 
 // A run that has said more than MOST_HELD bytes waits for its turn, so memory stays flat.
-enum { RUNS_A_THREAD = 32, MOST_HELD = 1 << 18, TALKATIVE_RUNS = 3, STEPS = 64 };
+enum { RUNS_A_THREAD = 32, MOST_HELD = 1 << 18, STEPS = 64 };
 
 typedef struct Batch Batch;
 
@@ -17,6 +18,7 @@ typedef struct {
     tk_message message;
     const char *line;
     size_t size;
+    bool is_of_lock_up;
 } Remark;
 
 typedef struct {
@@ -30,7 +32,7 @@ typedef struct {
     tk_settings settings;
     FigureList figures;
     tk_status status;
-    bool is_over, has_messages;
+    bool is_over;
 } Trial;
 
 struct Batch {
@@ -40,7 +42,7 @@ struct Batch {
     Trial *trials;
     size_t count, turn;
     size_t first, end;   // of all the runs, for the progress bar
-    size_t talkative;    // runs that had warnings or notes
+    size_t locked_run;   // the one whose lock-up is told in full, or SIZE_MAX
     atomic_bool stopped; // a run has failed in its turn, and the later ones do not matter
 };
 
@@ -51,10 +53,11 @@ static void say(Trial *trial, const Remark *remark) {
         host->print(host->context, remark->line, remark->size);
         return;
     }
-    batch->talkative += !trial->has_messages;
-    trial->has_messages = true;
-    if (batch->talkative <= TALKATIVE_RUNS || trial->status != TK_OK) {
-        host->message(host->context, &remark->message);
+    if (remark->is_of_lock_up && batch->locked_run == SIZE_MAX) {
+        batch->locked_run = trial->number;
+    }
+    if (!remark->is_of_lock_up || batch->locked_run == trial->number || trial->status != TK_OK) {
+        study_tell(batch->study, trial->number, &remark->message);
     }
 }
 
@@ -115,7 +118,11 @@ static void hold_message(void *context, const tk_message *message) {
     if (message->severity == TK_ERROR) {
         trial->status = TK_FAILED;
     }
-    hold(trial, (Remark){.message = *message, .size = strlen(message->formatted)});
+    bool is_of_lock_up =
+        message->severity == TK_NOTE && trial->world && trial->world->simulation->locked_up;
+    hold(trial, (Remark){.message = *message,
+                         .size = strlen(message->formatted),
+                         .is_of_lock_up = is_of_lock_up});
 }
 
 static void hold_print(void *context, const char *line, size_t size) {
@@ -216,20 +223,12 @@ static void end_batch(void *memory) {
 
 static void tell_how_to_rerun(const Study *study, const Trial *trial) {
     Command *command = study->run->command;
-    const Results *results = &study->results;
     if (*trial->heap.error.message) {
         heap_fail(command->heap, "%s", trial->heap.error.message);
     }
-    size_t designs = results_designs(results);
-    Buffer options = {0};
-    buffer_printf(command->heap, &options, "--replication %jd",
-                  (intmax_t)results->first_replication + (intmax_t)(trial->number / designs));
-    for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
-        buffer_printf(command->heap, &options, " -D '%s=%s'", results->sweeps.items[sweep].name,
-                      design_value(results, trial->number % designs, sweep));
-    }
     if (trial->status == TK_FAILED && !signals_caught(command->signals)) {
-        console_say(command->console, TK_NOTE, "to repeat this run alone, give %s", options.items);
+        console_say(command->console, TK_NOTE, "to repeat this run alone, give %s",
+                    options_of_run(command->heap, &study->results, trial->number));
     }
 }
 
@@ -245,6 +244,7 @@ void study_perform(Study *study, size_t first, size_t end) {
     Trial *trials = HEAP_ARRAY(heap, Trial, room);
     Batch *batch = heap_alloc_finalized(heap, sizeof *batch, end_batch);
     *batch = (Batch){.study = study, .trials = trials, .first = first, .end = end};
+    batch->locked_run = results_lock_ups(&study->results, 0).count ? 0 : SIZE_MAX;
     pthread_mutex_init(&batch->lock, NULL);
     pthread_cond_init(&batch->turn_passed, NULL);
     Crew *crew = crew_open(heap, (int)threads);
@@ -263,10 +263,6 @@ void study_perform(Study *study, size_t first, size_t end) {
             command_need(command, trial->status);
             study_add(study, trial->number, &trial->settings, &trial->figures);
         }
-    }
-    if (batch->talkative > TALKATIVE_RUNS) {
-        console_say(command->console, TK_NOTE, "the messages of %zu more runs are left out",
-                    batch->talkative - TALKATIVE_RUNS);
     }
     heap_free(command->heap, heap);
 }

@@ -263,6 +263,7 @@ int merge_figures(Command *command, const char *output) {
     for (int64_t at = 0; at < shards; at++) {
         add_figures(&results, ordered[at], range_share(all, at + 1, shards));
     }
+    figures_tell_lock_ups(command, &results);
     figures_write(command, &results, command_open(command, output));
     return 0;
 }

@@ -14,6 +14,7 @@ typedef struct Study {
     OutputFile *file;         // of --stats, unless that is standard output
     Figures *watched;         // of run->world, where that is the study's first run
     struct Page *page;
+    struct Told *told; // the warnings so far
 } Study;
 
 extern const Option figure_options[];
@@ -30,6 +31,16 @@ tk_status study_list(tk_world *world, Figures *figures, FigureList *list);
 void study_add(Study *study, size_t number, const tk_settings *settings, const FigureList *list);
 // Does the runs from `first` up to `end` on all threads. Their prints and messages come in order.
 void study_perform(Study *study, size_t first, size_t end);
+
+// Gives the host for the command's own world, which is the first run.
+tk_host study_open_messages(Study *study);
+// Passes a run's message on, unless an earlier run has given that warning or note.
+void study_tell(Study *study, size_t run, const tk_message *message);
+void study_close_messages(const Study *study);
+// Names each design that locked up.
+void figures_tell_lock_ups(Command *command, const Results *results);
+// The options that repeat one run alone.
+const char *options_of_run(Heap *heap, const Results *results, size_t run);
 
 // A shard's file holds its runs' figures exactly, and says which study they are from.
 void study_write_shard(const Study *study, FILE *stream, size_t first, size_t end);

@@ -7,7 +7,7 @@
  * @typedef {{parameters: Record<string, string>, bottleneck: ?string, figures: Figure[]}} Design
  * @typedef {{script: string, seed: number, first_replication: number, replications: number,
  *     from: number, to: number, designs: Design[]}} Results
- * @typedef {{name: string, machine: number, states: string[], changes: [number, number][],
+ * @typedef {{name: string, machine: number, senders: boolean, states: string[], changes: [number, number][],
  *     slices: number[][]}} Lane
  * @typedef {{start: number, end: number, exactUntil: number, leftOut: number, lanes: Lane[],
  *     passages: [number, number, string, string?][]}} Logbook

@@ -9,6 +9,12 @@ const findFigure = (design, subject, measure) =>
 /** @type {(figure: Figure) => boolean} */
 const isShare = (figure) => figure.kind === "machine";
 
+/** @type {(design: Design, replications: number) => string} Empty if no replication locked up. */
+function lockUpText(design, replications) {
+  const count = Math.round((findFigure(design, "run", "locked_up")?.mean ?? 0) * replications);
+  return !count ? "" : replications > 1 ? `locked up in ${count} of ${replications} replications` : "locked up";
+}
+
 /** @type {(figure: Figure) => string} */
 function measureName(figure) {
   const [, kind, state] = (isShare(figure) && /^(share|blocked):(.*)$/s.exec(figure.measure)) || [];
@@ -37,7 +43,7 @@ function showHeadlines(design) {
     return figure ? [tile(title, digits(figure)[0], `${digits(figure)[1]} ${unit}`)] : [];
   });
   const use = design.bottleneck && findFigure(design, design.bottleneck, "utilisation");
-  if (use) tiles.push(tile("Bottleneck", use.subject, `busy ${digits(use, 100)[0]}% of the time`));
+  if (use) tiles.push(tile("Bottleneck", use.subject, `busy ${digits(use, 100)[0]}% of its open time`));
   byId("headlines").replaceChildren(...tiles);
 }
 
@@ -69,7 +75,12 @@ const tableRow = (tag, cells) => make("tr", "", ...cells.map((content) => make(t
 
 /** @type {(design: Design, hasIntervals: boolean) => void} */
 function showTables(design, hasIntervals) {
-  const told = design.figures.filter((figure) => figure.mean !== null && (figure.mean || !isShare(figure)));
+  const bare = new Set(design.figures.filter(({measure}) => measure === "mean_senders_waiting").map(({subject}) => subject));
+  /** @type {(figure: Figure) => boolean} A channel with no buffer has only zeros for one. */
+  const isOfNoBuffer = ({kind, subject, measure}) =>
+    kind === "channel" && bare.has(subject) && /^(mean|max)_(length|wait)$/.test(measure);
+  const told = design.figures.filter((figure) =>
+    figure.mean !== null && (figure.mean || !isShare(figure)) && figure.kind !== "run" && !isOfNoBuffer(figure));
   const subjects = bySubject(told);
   const columns = hasIntervals ? 3 : 2;
   byId("figures").replaceChildren(...subjects.slice(0, MOST_SUBJECTS).map(([subject, figures]) =>
@@ -90,12 +101,14 @@ function comparedFigures(designs) {
     kind === "flow" ||
     (kind === "series" && measure.startsWith("mean") && (measure !== "mean_flow_time" || subject === "parts")) ||
     (kind === "channel" && measure === "throughput" && !hasParts) ||
+    (kind === "channel" && measure === "mean_sender_wait" &&
+      designs.some((design) => (findFigure(design, subject, "max_senders_waiting")?.mean ?? 0) > 1)) ||
     (kind === "channel" && measure === "mean_wait" && designs.some((design) => findFigure(design, subject, measure)?.mean)));
   return (chosen.length ? chosen : figures).slice(0, 24);
 }
 
-/** @type {(designs: Design[]) => void} */
-function showSweep(designs) {
+/** @type {(designs: Design[], replications: number) => void} */
+function showSweep(designs, replications) {
   const columns = comparedFigures(designs);
   /** @type {(figure: Figure | undefined, isFirst: boolean) => (string | Node)[]} */
   const cell = (figure, isFirst) => {
@@ -108,7 +121,8 @@ function showSweep(designs) {
   };
   const titles = columns.map((figure) => [`${figure.subject} ${measureName(figure).replace(/^mean ?/, "")}`]);
   byId("sweep").append(make("table", "", tableRow("th", [["design"], ...titles, ["bottleneck"]]),
-    ...designs.map((design, at) => tableRow("td", [[designName(design)],
+    ...designs.map((design, at) => tableRow("td", [
+      [designName(design), make("small", "locked", lockUpText(design, replications))],
       ...columns.map(({subject, measure}) => cell(findFigure(design, subject, measure), at === 0)),
       [design.bottleneck ?? "–"]]))));
   byId("sweep-note").textContent = "Under each figure is its change from the first design, on the same random " +
@@ -124,6 +138,9 @@ function showResults(results) {
     (replications > 1 ? `over ${replications} replications; ± is the 95% interval.` : "of one run, so with no intervals.");
   const show = () => {
     const design = designs[Math.max(byId("design").selectedIndex, 0)];
+    const lockUp = lockUpText(design, replications);
+    byId("lock-up").hidden = !lockUp;
+    byId("lock-up").textContent = `${designName(design) || "The run"} ${lockUp}. The figures include the time that it stood still.`;
     showHeadlines(design);
     showUtilisation(design);
     showTables(design, replications > 1);
@@ -131,7 +148,7 @@ function showResults(results) {
   if (designs.length > 1) {
     for (const design of designs) byId("design").append(make("option", "", designName(design)));
     byId("design").onchange = show;
-    showSweep(designs);
+    showSweep(designs, replications);
   }
   if (designs.length > 1 || replications > 1 || results.first_replication > 1) {
     byId("run-name").textContent =

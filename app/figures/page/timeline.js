@@ -36,7 +36,8 @@ class Timeline {
     this.logbook = logbook;
     this.measuredFrom = measuredFrom;
     this.machines = logbook.lanes.filter((lane) => lane.machine >= 0);
-    this.queues = logbook.lanes.filter((lane) => lane.machine < 0);
+    this.queues = logbook.lanes.filter((lane) => lane.machine < 0 && !lane.senders);
+    this.senders = logbook.lanes.filter((lane) => lane.senders);
     this.rows = new Map(this.machines.map((lane, row) => [lane.machine, row]));
     this.messages = pairMessages(logbook);
     this.from = logbook.start;
@@ -44,7 +45,8 @@ class Timeline {
     /** @type {Map<string, HTMLCanvasElement>} The charts without their cursor. */
     this.backdrops = new Map();
     this.readouts = [...this.addNames("machine-names", this.machines, STATE_ROW),
-      ...this.addNames("queue-names", this.queues, QUEUE_ROW)];
+      ...this.addNames("queue-names", this.queues, QUEUE_ROW), ...this.addNames("sender-names", this.senders, QUEUE_ROW)];
+    byId("sender-title").hidden = byId("sender-lanes").hidden = !this.senders.length;
     byId("queue-title").hidden = byId("queue-lanes").hidden = !this.queues.length;
     byId("message-title").hidden = byId("messages").hidden = !this.messages.length;
     showKey("state-key", this.machines.flatMap((lane) => lane.changes.map(([, value]) => stateOf(lane, value))));
@@ -136,9 +138,9 @@ class Timeline {
     }
   }
 
-  /** @param {CanvasRenderingContext2D} pen @param {number} width */
-  drawQueues(pen, width) {
-    this.queues.forEach((lane, row) => {
+  /** @param {CanvasRenderingContext2D} pen @param {number} width @param {Lane[]} lanes */
+  drawQueues(pen, width, lanes) {
+    lanes.forEach((lane, row) => {
       let low = 0, high = 0;
       this.eachStretch(lane, width, (x, wide, value, slice) => {
         low = Math.min(low, slice?.[0] ?? value);
@@ -215,7 +217,9 @@ class Timeline {
   show(time) {
     if (time < this.from || time > this.from + this.span) this.look(time + 0.4 * this.span, this.span);
     this.paint("states", AXIS + this.machines.length * STATE_ROW, time, (pen, width) => this.drawStates(pen, width));
-    this.paint("queues", AXIS + this.queues.length * QUEUE_ROW, time, (pen, width) => this.drawQueues(pen, width));
+    for (const [id, lanes] of Object.entries({queues: this.queues, senders: this.senders})) {
+      this.paint(id, AXIS + lanes.length * QUEUE_ROW, time, (pen, width) => this.drawQueues(pen, width, lanes));
+    }
     const isKnown = time <= this.logbook.exactUntil;
     for (const {lane, readout} of this.readouts) {
       const [, value] = lane.changes[Math.max(lastUpTo(lane.changes, ([since]) => since, time), 0)];

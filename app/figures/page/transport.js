@@ -49,7 +49,7 @@ class Transport {
       timeline.backdrops.clear();
       this.show();
     };
-    for (const canvas of [byId("states"), byId("queues")]) {
+    for (const canvas of [byId("states"), byId("queues"), byId("senders")]) {
       canvas.onpointerdown = canvas.onpointermove = (/** @type {PointerEvent} */ event) => {
         const share = Math.min(Math.max(event.offsetX / canvas.clientWidth, 0), 1);
         if (event.buttons & 1) this.seek(timeline.from + share * timeline.span);
