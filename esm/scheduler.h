@@ -23,6 +23,8 @@ void definitions_check_names(Simulation *simulation);
 
 // esm/standstill.c: says who waits for what, if the run has locked up.
 void standstill_note(Simulation *simulation, bool is_at_standstill);
+// The same, as a replay reaches the deadlock that the search found.
+void standstill_note_replayed(Simulation *simulation);
 // The action on which it waits to send, or NULL. An offer in a state of rest is no wait.
 const Action *machine_waiting_send(const Machine *machine);
 

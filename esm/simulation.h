@@ -186,7 +186,7 @@ struct Simulation {
     Tick settled;     // the time of the last instant or solver step
     Tick planned;     // the next, if `has_plan`
     bool started, has_plan, is_stepping, finished;
-    bool locked_up;       // simulation_finish found machines that wait for ever
+    bool locked_up;       // machines have been found that wait for ever
     Tick forced;          // an instant that simulation_interrupt asks for
     Tick last_step;       // when a machine or a task last did something
     ARRAY(Place) looping; // the lines of an instant that never ends

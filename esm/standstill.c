@@ -100,7 +100,18 @@ static void tell_all(Simulation *simulation, const bool *chosen) {
     }
 }
 
+void standstill_note_replayed(Simulation *simulation) {
+    const World *world = &simulation->world;
+    report(&world->reporter, SEVERITY_NOTE, (Place){0},
+           "the replay reaches its deadlock at time %.10g", tick_to_seconds(world->now));
+    tell_all(simulation, NULL);
+    simulation->locked_up = true;
+}
+
 void standstill_note(Simulation *simulation, bool is_at_standstill) {
+    if (simulation->locked_up) { // a replay has told of it
+        return;
+    }
     const Reporter *reporter = &simulation->world.reporter;
     bool any_sender = false;
     ARRAY_EACH (const Machine, machine, simulation->machines) {

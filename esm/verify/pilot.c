@@ -11,7 +11,6 @@
 #define PATIENCE_WITH_TIMERS 3
 #define PATIENCE_WITH_MOTION 10
 #define MAX_HURRIED_WAITS 1000000
-#define MAX_MACHINES_TOLD 12
 
 typedef struct {
     Stretch kind;
@@ -221,32 +220,12 @@ static bool take_action(Driver *driver, const ReplayStep *step) {
     return true;
 }
 
-// The other findings show themselves, as errors of the run.
-static void tell_deadlock(const Driver *driver) {
-    Simulation *simulation = driver->simulation;
-    World *world = &simulation->world;
-    report(&world->reporter, SEVERITY_NOTE, (Place){0},
-           "the replay reaches its deadlock at time %.10g", tick_to_seconds(world->now));
-    int told = 0;
-    ARRAY_EACH (const Machine, machine, simulation->machines) {
-        const State *state = machine_state(machine);
-        if (!driver->playback->is_scenery[machine->class - simulation->program->classes.items] &&
-            state->action_count && told++ < MAX_MACHINES_TOLD) {
-            world->scratch_text.count = 0;
-            machine_describe_wait(world->heap, &world->scratch_text, machine);
-            report(&world->reporter, SEVERITY_NOTE,
-                   machine->class->actions.items[state->first_action].place,
-                   "%s waits in \"%s\" %s", machine_name(machine), state->name,
-                   buffer_text(&world->scratch_text));
-        }
-    }
-}
-
 static void hand_over(Driver *driver) {
     Simulation *simulation = driver->simulation;
     World *world = &simulation->world;
+    // The other findings show themselves, as errors of the run.
     if (strcmp(driver->step->text, FINDING_DEADLOCK) == 0) {
-        tell_deadlock(driver);
+        standstill_note_replayed(simulation);
     }
     ARRAY_EACH (const Invariant, invariant, simulation->invariants) {
         simulation_take_charge(simulation);

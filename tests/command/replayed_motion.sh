@@ -22,6 +22,11 @@ hoist "for (i in 0..floor(cab.scale.x)) { $rise }" "2 2 5 5"
 # One that is cut short, after 10 s, jumps to its end.
 hoist "${rise/over = /over = 60 * cab.scale.x + }" "10 2 20 5"
 
+# Where the run itself would tell of the deadlock too, it is told once.
+ends 1 verify "$ROOT/examples/robot_cell.tk" -D ordered=FALSE
+runs "$ROOT/examples/robot_cell.tk" --replay robot_cell.replay --no-frames
+same "$(grep -cF 'ROBOT[0] waits' "$ERR")" 1
+
 # The search had the event and the motion's end in one instant. The event still counts.
 cat >bell.tk <<'SCRIPT'
 ACTOR(cab, BOX()) DEF_EVENT(BELL) DEF_ESM(Hoist, "idle") DEF_ESM(Porter, "deaf")
