@@ -88,6 +88,7 @@ static inline void begin_stay(Machine *machine) {
         } else if (action->trigger == TRIGGER_NONE) {
             action_state(machine, action)->taken_at = TICK_NEVER;
             action_state(machine, action)->prepared = false;
+            action_state(machine, action)->has_reported = false;
         }
     }
     change_offers(machine, state, OFFERS_MAKE);
@@ -107,6 +108,11 @@ static inline void complete(Machine *machine, const Action *action, bool was_blo
     Simulation *simulation = machine->simulation;
     const State *source = machine_state(machine);
     machine->steps += !action->is_report;
+    if (machine->before_repeat.instant == simulation->instant &&
+        machine->before_repeat.state == action->to) {
+        machine->steps = machine->before_repeat.steps;
+        machine->before_repeat.instant = 0;
+    }
     if (action->to != action->from) {
         machine->state = action->to;
         if (!was_blocked) {
@@ -185,6 +191,7 @@ static inline void operate(Machine *machine, const Action *action) {
 static void note_report(Machine *machine, const Action *action) {
     Simulation *simulation = machine->simulation;
     action_state(machine, action)->taken_at = simulation->world.now;
+    action_state(machine, action)->has_reported = true;
     if (!machine->has_spent_report) {
         machine->has_spent_report = true;
         ARRAY_PUSH(simulation->world.heap, simulation->spent_reports, machine);
@@ -216,6 +223,7 @@ static inline const Value *send_message(Port *sender) {
         channel_note_change(world, channel);
     }
     MONITORS_TELL(simulation, sent, sender, message);
+    channel->ends_in_repeat = action_state(machine, action)->has_reported;
     if (action->is_report) {
         note_report(machine, action);
     }
@@ -226,10 +234,21 @@ static inline const Value *send_message(Port *sender) {
     return message;
 }
 
+static void note_repeat(Machine *machine) {
+    if (machine->before_repeat.instant != machine->simulation->instant) {
+        machine->before_repeat.instant = machine->simulation->instant;
+        machine->before_repeat.steps = machine->steps;
+        machine->before_repeat.state = machine->state;
+    }
+}
+
 static inline void receive_message(const Port *receiver, const Value *message) {
     Machine *machine = receiver->machine;
     const Action *action = receiver->action;
     machine_take_charge(machine);
+    if (receiver->channel->ends_in_repeat && receiver->channel->count == 0) {
+        note_repeat(machine);
+    }
     MONITORS_TELL(machine->simulation, received, receiver, message);
     if (action->trigger == TRIGGER_RECEIVE) {
         World *world = &machine->simulation->world;

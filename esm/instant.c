@@ -1,4 +1,5 @@
 // One instant: tasks resume, and machines act until nothing is enabled.
+#include "esm/ready.h"
 #include "esm/scheduler.h"
 
 // An instant with more steps is taken never to end.
@@ -52,47 +53,8 @@ OUT_OF_LINE void invariants_check(Simulation *simulation) {
     simulation->stale_invariants.count = kept;
 }
 
-static inline Machine *first_ready(const Simulation *simulation) {
-    const MachineSet *ready = &simulation->ready;
-    if (ready->first_bits) {
-        return &simulation->machines.items[(unsigned)__builtin_ctzll(ready->first_bits)];
-    }
-    for (size_t group = 0; group < ready->summary_size; group++) {
-        if (ready->summary[group]) {
-            size_t word = group * 64 + (size_t)__builtin_ctzll(ready->summary[group]);
-            return &simulation->machines
-                        .items[word * 64 + (size_t)__builtin_ctzll(ready->bits[word])];
-        }
-    }
-    return NULL;
-}
-
 bool instant_is_pending(const Simulation *simulation) {
     return first_ready(simulation) || simulation->raised.count;
-}
-
-// A machine with nothing enabled sleeps until its horizon, or until something that it read changes.
-static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
-    unsigned number = (unsigned)machine->number;
-    if (number < 64) {
-        simulation->ready.first_bits &= ~((uint64_t)1 << number);
-    } else {
-        uint64_t left = simulation->ready.bits[number / 64] &= ~((uint64_t)1 << number % 64);
-        simulation->ready.summary[number / 4096] &= ~((uint64_t)(left == 0) << number / 64 % 64);
-    }
-
-    Tick horizon = machine->observer.horizon;
-    if (horizon != agenda_due(&simulation->timers, &machine->appointment)) {
-        if (horizon < TICK_NEVER) {
-            agenda_set(simulation->world.heap, &simulation->timers, &machine->appointment, horizon);
-        } else {
-            agenda_cancel(&simulation->timers, &machine->appointment);
-        }
-    }
-    if (machine->observer.continuous && !machine->is_continuous) {
-        machine->is_continuous = true;
-        ARRAY_PUSH(simulation->world.heap, simulation->continuous, machine);
-    }
 }
 
 static void note_looping_line(Simulation *simulation, Place place) {
@@ -104,6 +66,19 @@ static void note_looping_line(Simulation *simulation, Place place) {
     if (simulation->looping.count < MAX_LOOPING_LINES) {
         ARRAY_PUSH(simulation->world.heap, simulation->looping, place);
     }
+}
+
+static inline bool find_step(Simulation *simulation, Step *step) {
+    if (simulation->has_phases) {
+        return phases_find_step(simulation, step);
+    }
+    for (Machine *machine = first_ready(simulation); machine; machine = first_ready(simulation)) {
+        if (step_find(machine, step)) {
+            return true;
+        }
+        put_to_sleep(simulation, machine);
+    }
+    return false;
 }
 
 // Takes one step; false when there is none.
@@ -122,21 +97,16 @@ static inline bool take_step(Simulation *simulation, bool watched) {
     if (simulation->pilot) {
         return simulation->pilot->step(simulation->pilot);
     }
-    for (Machine *machine = first_ready(simulation); machine; machine = first_ready(simulation)) {
-        Step step;
-        if (!step_find(machine, &step)) {
-            put_to_sleep(simulation, machine);
-            continue;
-        }
-        if (watched) {
-            note_looping_line(simulation, step.action->place);
-            note_looping_line(simulation,
-                              (step.partner ? step.partner->action : step.action)->place);
-        }
-        step_fire(&step);
-        return true;
+    Step step;
+    if (!find_step(simulation, &step)) {
+        return false;
     }
-    return false;
+    if (watched) {
+        note_looping_line(simulation, step.action->place);
+        note_looping_line(simulation, (step.partner ? step.partner->action : step.action)->place);
+    }
+    step_fire(&step);
+    return true;
 }
 
 OUT_OF_LINE static void fail_if_endless(Simulation *simulation) {

@@ -46,11 +46,15 @@ typedef enum {
     OPERATION_TASK,
 } Operation;
 
+#define MAX_PHASE 100
+#define PHASE_OF_SCHEDULES (-1)
+
 typedef struct {
     int number; // among its class's actions
     int from, to;
     Trigger trigger;
     Operation operation;
+    int phase; // orders it within an instant: early below 0, and late above
     bool is_report;
     Address source;      // the trigger's event or channel
     Thunk first, second; // the trigger's other arguments: value, delay, time or actors
@@ -78,7 +82,7 @@ typedef struct {
     int first_action, action_count; // a class's actions are in order of their source state
     bool is_rest;                   // marked with REST: standing still here is no deadlock
     bool is_closed;                 // marked with CLOSED: its time is not open time
-    bool has_channels, has_hits;
+    bool has_channels, has_hits, has_early_actions;
     bool is_simple; // each action waits for a timer or for any message, with no condition, on
                     // channels that are constant
     const Action *actions, *actions_end;

@@ -14,6 +14,10 @@ void instants_run(Simulation *simulation, Tick before);
 bool instant_is_pending(const Simulation *simulation);
 void invariants_check(Simulation *simulation);
 
+// esm/phases.c: the next step of the instant, where actions have phases. False if there is none.
+bool phases_find_step(Simulation *simulation, Step *step);
+void phases_connect(Simulation *simulation);
+
 // esm/wiring.c: joins the machines' actions to their channels and events.
 void wiring_connect(Simulation *simulation);
 

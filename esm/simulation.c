@@ -49,6 +49,28 @@ static Place instance_place(const Simulation *simulation, const char **name) {
     return class->place;
 }
 
+// What arises in the library is told at the script's call or declaration that led there.
+static Place blamed_place(const World *world, Place inner, Place instance) {
+    if (!inner.source || !inner.source->built_in) {
+        return inner;
+    }
+    Place caller = vm_calling_place(world);
+    return caller.source ? caller : instance.source ? instance : inner;
+}
+
+static void warn(Call *call) {
+    World *world = call->world;
+    const char *name;
+    Place place = blamed_place(world, *world->place, instance_place(world->simulation, &name));
+    report(&world->reporter, SEVERITY_WARNING, place, "%.1000s", take_text(call));
+}
+
+static const Builtin entries[] = {
+    {"warn(text message)", "Gives a warning with the line, and lets the run go on.", .call = warn,
+     .effects = EFFECT_CHANGES},
+};
+const BuiltinTable warning_builtins = {"Text", entries, COUNT_OF(entries), NULL};
+
 static void report_failure(const Simulation *simulation) {
     const World *world = &simulation->world;
     const Reporter *reporter = &world->reporter;
@@ -56,11 +78,7 @@ static void report_failure(const Simulation *simulation) {
     Place inner = world->place ? *world->place : (Place){0};
     const char *instance_name = NULL;
     Place instance = inner.source ? instance_place(simulation, &instance_name) : inner;
-    Place place = inner;
-    if (inner.source && inner.source->built_in) {
-        place = vm_calling_place(world);
-        place = place.source ? place : instance.source ? instance : inner;
-    }
+    Place place = blamed_place(world, inner, instance);
     if (simulation->started && place.source) {
         const char *name = world->group->name;
         report(reporter, SEVERITY_ERROR, place, "%s (%s%s%sat time %.10g, seed %llu)", message,

@@ -30,6 +30,7 @@ typedef struct {
     const Channel *buffer; // RECEIVE's source or AFTER's target, in one load for three
     Tick due;              // AFTER: when it is ready
     Tick taken_at;         // AT and reports: when it was last taken, or TICK_NEVER
+    bool has_reported;     // in this stay
     bool prepared;         // its message is worked out and must not be again
 } ActionState;
 
@@ -44,9 +45,16 @@ struct Machine {
     Port *blocked_on;
     bool has_private_buffers; // its channels are all buffered and not shared, and carry no reports
     bool done, is_continuous, awaits_hit, has_spent_report;
+    bool is_bystander; // it has no phases and no channels, so phases do not move its turn
     Tick listening_since;
     uint64_t steps, seed;
-    Appointment appointment;
+    // Where it stood when a repeated report came. Steps that lead back there within the instant do
+    // not count, since the frame rate decides how many there are.
+    struct {
+        uint64_t instant, steps;
+        int state;
+    } before_repeat;
+    Appointment appointment, turn; // in `timers` and in `phased`
     Observer observer;
     TaskGroup tasks; // its name is the machine's: "LEG[1]", "CELL.ARM"
     Simulation *simulation;
@@ -66,7 +74,8 @@ struct Channel {
     bool shared;
     bool crowded; // shared, or open to several machines at one end through addresses that vary
     bool has_reports;
-    bool queued; // its lists hold only the ports that wait, longest first
+    bool ends_in_repeat; // its latest message was a repeated report
+    bool queued;         // its lists hold only the ports that wait, longest first
     PortList senders, receivers;
     Signal count_changed;
     Type type;
@@ -174,6 +183,9 @@ struct Simulation {
 
     MachineSet ready; // those that may have an enabled action
     Agenda timers;
+    Agenda phased;              // the machines whose step is of an early or a late phase
+    uint64_t past_early_phases; // the last instant in which those were over
+    bool has_phases;
     ARRAY(Machine *) continuous, awaiting_hits, spent_reports;
     ARRAY(Invariant *) stale_invariants;
     ARRAY(Event *) raised;

@@ -209,6 +209,7 @@ void wiring_connect(Simulation *simulation) {
     ARRAY_EACH (Machine, machine, simulation->machines) {
         note_private_buffers(machine);
     }
+    phases_connect(simulation);
     check_channels(&wiring);
     if (wiring.failed) {
         simulation->already_reported = true;

@@ -304,8 +304,25 @@ static bool is_never(const Term *condition) {
     return condition && condition->kind == TERM_CONSTANT && condition->value.number == 0;
 }
 
+static int check_phase(Context *context, const Node *node) {
+    const Term *term = check_as(context, node, TYPE_NUMBER, "a phase");
+    double phase = term->kind == TERM_CONSTANT ? term->value.number : INFINITY;
+    if (fabs(phase) > MAX_PHASE || phase != floor(phase)) {
+        if (!is_invalid(term)) {
+            check_error(context, node->place,
+                        "a phase is a whole number from -%d to %d, written out or a CONST",
+                        MAX_PHASE, MAX_PHASE);
+        }
+        return 0;
+    }
+    context->checker->classes.items[context->owner]->has_phases = true;
+    return (int)phase;
+}
+
 void check_action(Context *context, const Node *node) {
-    if (node->count != 5) {
+    const char *option = node->count == 6 ? argument_name(node->last) : NULL;
+    bool has_phase = option && strcmp(option, "phase") == 0;
+    if (node->count != 5 + has_phase) {
         check_error(context, node->place,
                     "write ACTION(machine, \"from\", guard, operation, \"to\"); this has %d parts",
                     node->count);
@@ -317,7 +334,8 @@ void check_action(Context *context, const Node *node) {
         .place = node->place, .guard_place = guard->place, .operation_place = guard->next->place};
     check_machine_name(context, node->first);
     action.from = check_state(context, from);
-    action.to = check_state(context, node->last);
+    action.to = check_state(context, guard->next->next);
+    action.phase = has_phase ? check_phase(context, node->last->b) : 0;
     context->is_in_action = true;
     Term *condition = NULL;
     check_conjunct(context, &action, guard, &condition, true);

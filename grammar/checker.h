@@ -89,6 +89,7 @@ typedef struct {
     Term *raise_listed;
     bool has_listing[2]; // CHANNEL lines, EVENT lines
     bool calls_external;
+    bool has_phases;
     bool has_dropped_actions; // that its arguments rule out
     bool is_broken;           // its DEF_ESM drew an error
 } ClassNotes;
@@ -378,6 +379,8 @@ void check_effects(Checker *checker);
 void settle_effects(Checker *checker);
 // grammar/order.c
 void order_setups(Checker *checker);
+// grammar/schedules.c
+void find_schedules(Checker *checker);
 // grammar/warnings.c
 void check_for_slips(Checker *checker);
 // grammar/link.c: emits the bytecode and puts the entries into the program.

@@ -17,6 +17,7 @@ static void run_passes(void *context) {
     if (!checker->errors) {
         check_for_slips(checker);
         order_setups(checker);
+        find_schedules(checker);
     }
     if (!checker->errors && checker->options->rewrite) {
         checker->options->rewrite->apply(checker->options->rewrite, checker);

@@ -52,7 +52,8 @@ static void check_parameters(Prover *prover, const Term *term, const Extent *arg
         const Parameter *parameter = &signature->parameters.items[at];
         Extent argument = arguments[at];
         argument.may_be_none &= !parameter->fallback;
-        if (parameter->type == TYPE_ACTOR && !is_native(term, "exists")) {
+        if (parameter->type == TYPE_ACTOR && !is_native(term, "exists") &&
+            !is_native(term, "is_retired")) {
             use_actor(prover, term->items.items[at]->place, &argument);
         } else if (strcmp(parameter->name, "over") == 0 || is_native(term, "wait")) {
             demand_delay(prover, term->place, &argument);

@@ -61,6 +61,7 @@ struct Actor {
     bool is_prototype; // hidden: declared with PROTOTYPE, or made by a constructor in an expression
     bool anonymous, complete, appeared, has_built_parts, marked, placing;
     bool lacks_parent, lacks_part; // as the scene starts: see scene_start
+    bool is_retired;               // the story is done with it, and it is only still drawn
     bool joint_is_simulated;       // so `position` and `rotation` hold the joint's share too
     uint64_t seed;
     uint64_t serial; // rises in the order of making

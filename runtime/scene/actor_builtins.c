@@ -95,12 +95,35 @@ static void remove_actor(Call *call) {
     actor_remove(call->world, actor);
 }
 
-static void exists(Call *call) {
+static void retire(Call *call) {
+    Actor *root = take_actor(call);
+    for (Actor *actor = root; actor; actor = actor_next_below(root, actor)) {
+        call->world->fuel--;
+        actor->is_retired = true;
+        signal_notify(&actor->changed);
+    }
+    if (root->parent) {
+        signal_notify(&root->parent->changed);
+    }
+    call->world->epoch++;
+}
+
+static const Actor *take_if_present(Call *call) {
     Actor *actor = actor_find(call->world, take_value(call));
     if (actor) {
         world_depend_on(call->world, &actor->changed);
     }
-    give_bool(call, actor != NULL);
+    return actor;
+}
+
+static void exists(Call *call) {
+    const Actor *actor = take_if_present(call);
+    give_bool(call, actor && !actor->is_retired);
+}
+
+static void is_retired(Call *call) {
+    const Actor *actor = take_if_present(call);
+    give_bool(call, actor && actor->is_retired);
 }
 
 static void is_a(Call *call) {
@@ -129,7 +152,9 @@ static void children(Call *call) {
     Value list = list_new(call->world, 0, 1);
     for (const Actor *part = actor->first_child; part; part = part->next_sibling) {
         call->world->fuel -= 2;
-        list_append(call->world, list, &part->handle);
+        if (part->is_retired == actor->is_retired) {
+            list_append(call->world, list, &part->handle);
+        }
     }
     give_value(call, list);
 }
@@ -137,8 +162,13 @@ static void children(Call *call) {
 static const Builtin entries[] = {
     {"remove(actor actor)", "Ends the actor and its children.", .call = remove_actor,
      .effects = EFFECT_CHANGES},
-    {"bool exists(actor actor)", "FALSE for NONE and for a removed actor.", .call = exists,
-     .effects = EFFECT_SCENE},
+    {"retire(actor actor)",
+     "Ends the actor and its children for `exists`, but goes on drawing them until `remove`.",
+     .call = retire, .effects = EFFECT_CHANGES},
+    {"bool exists(actor actor)", "FALSE for NONE and for a removed or retired actor.",
+     .call = exists, .effects = EFFECT_SCENE},
+    {"bool is_retired(actor actor)", "Whether it has been retired and not yet removed.",
+     .call = is_retired, .effects = EFFECT_SCENE},
     {"bool is_a(actor actor, actor prototype)", "Whether it is an instance of the prototype.",
      .call = is_a, .effects = EFFECT_SCENE},
     {"actor child(actor actor, text name)", "The part of that name, at any depth.", .call = child,

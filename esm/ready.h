@@ -1,0 +1,39 @@
+// The machines that may have an enabled action, in declaration order.
+#pragma once
+
+#include "esm/step.h"
+
+// The first that is ready, from the machine of that number on; or NULL.
+Machine *ready_from(const Simulation *simulation, size_t number);
+
+static inline Machine *first_ready(const Simulation *simulation) {
+    const MachineSet *ready = &simulation->ready;
+    if (ready->first_bits) {
+        return &simulation->machines.items[(unsigned)__builtin_ctzll(ready->first_bits)];
+    }
+    return simulation->machines.count > 64 ? ready_from(simulation, 64) : NULL;
+}
+
+// A machine with nothing enabled sleeps until its horizon, or until something that it read changes.
+static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
+    unsigned number = (unsigned)machine->number;
+    if (number < 64) {
+        simulation->ready.first_bits &= ~((uint64_t)1 << number);
+    } else {
+        uint64_t left = simulation->ready.bits[number / 64] &= ~((uint64_t)1 << number % 64);
+        simulation->ready.summary[number / 4096] &= ~((uint64_t)(left == 0) << number / 64 % 64);
+    }
+
+    Tick horizon = machine->observer.horizon;
+    if (horizon != agenda_due(&simulation->timers, &machine->appointment)) {
+        if (horizon < TICK_NEVER) {
+            agenda_set(simulation->world.heap, &simulation->timers, &machine->appointment, horizon);
+        } else {
+            agenda_cancel(&simulation->timers, &machine->appointment);
+        }
+    }
+    if (machine->observer.continuous && !machine->is_continuous) {
+        machine->is_continuous = true;
+        ARRAY_PUSH(simulation->world.heap, simulation->continuous, machine);
+    }
+}

@@ -1,0 +1,108 @@
+// Finds a script's own schedules: the actions that change what the guards of machines with phases
+// read. They get the phase of schedules, so that a station and the clock that opens it may be
+// declared in either order.
+#include "grammar/checker.h"
+#include "runtime/base/index_map.h"
+
+typedef struct {
+    Checker *checker;
+    IndexMap watched; // the variables that those guards read
+    Routine *routine;
+    RoutineList pending;
+    size_t visit;
+} Search;
+
+static uint64_t variable_key(int owner, uint32_t slot) {
+    return (uint64_t)owner << 32 | slot;
+}
+
+static bool is_watched(const Search *search, int owner, uint32_t slot) {
+    return index_map_get(&search->watched, variable_key(owner, slot)) != NO_INDEX;
+}
+
+static void mark(Search *search, Routine *routine) {
+    if (routine->visit != search->visit) {
+        routine->visit = search->visit;
+        ARRAY_PUSH(search->checker->scratch, search->pending, routine);
+    }
+}
+
+static void note_reads(Term *term, void *context) {
+    Search *search = context;
+    if (term->kind == TERM_CALL) {
+        mark(search, term->routine);
+    } else if (term->kind == TERM_VARIABLE && !is_watched(search, term->owner, term->slot)) {
+        index_map_add(search->checker->scratch, &search->watched,
+                      variable_key(term->owner, term->slot), 0);
+    }
+    term_each_part(term, note_reads, search);
+}
+
+static void note_writes(Term *term, void *context) {
+    Search *search = context;
+    if (term->kind == TERM_ASSIGN) {
+        const Term *target = term->a->kind == TERM_COMPONENT ? term->a->a : term->a;
+        if (target->kind == TERM_VARIABLE && is_watched(search, target->owner, target->slot)) {
+            mark(search, search->routine);
+        }
+    }
+    term_each_part(term, note_writes, search);
+}
+
+static Routine *routine_at(const Search *search, Entry entry) {
+    return search->checker->routines.items[entry - 1];
+}
+
+static void find_watched(Search *search) {
+    Checker *checker = search->checker;
+    for (int class = 0; class < (int)checker->classes.count; class ++) {
+        ARRAY_EACH (const Action, action, class_at(checker, class)->actions) {
+            if (checker->classes.items[class]->has_phases && action->condition.entry) {
+                mark(search, routine_at(search, action->condition.entry));
+            }
+        }
+    }
+    while (search->pending.count) {
+        note_reads(search->pending.items[--search->pending.count]->body, search);
+    }
+}
+
+static void mark_writers(Search *search) {
+    ARRAY_EACH (Routine *, routine, search->checker->routines) {
+        search->routine = *routine;
+        note_writes((*routine)->body, search);
+    }
+    while (search->pending.count) {
+        const Routine *writer = search->pending.items[--search->pending.count];
+        ARRAY_EACH (Routine *, caller, writer->callers) {
+            mark(search, *caller);
+        }
+    }
+}
+
+static bool is_schedule(const Search *search, int class, const Action *action) {
+    if (action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
+        action->operation == OPERATION_SEND) {
+        return false;
+    }
+    return (action->from != action->to && is_watched(search, class, SLOT_STATE)) ||
+           (action->perform && routine_at(search, action->perform)->visit == search->visit);
+}
+
+void find_schedules(Checker *checker) {
+    // The other walks count their visits upwards from 0.
+    Search search = {.checker = checker, .visit = SIZE_MAX};
+    find_watched(&search);
+    if (!search.watched.count) {
+        return;
+    }
+    search.visit--;
+    mark_writers(&search);
+    for (int class = 0; class < (int)checker->classes.count; class ++) {
+        ARRAY_EACH (Action, action, class_at(checker, class)->actions) {
+            if (!checker->classes.items[class]->has_phases && is_schedule(&search, class, action)) {
+                action->phase = PHASE_OF_SCHEDULES;
+            }
+        }
+    }
+}
