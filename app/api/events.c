@@ -2,10 +2,12 @@
 // them.
 #include "app/api/events.h"
 
+#include "app/api/event_table.h"
 #include "app/api/handles.h"
 #include "runtime/base/file.h"
 #include "runtime/base/spelling.h"
 #include "runtime/base/unicode.h"
+#include "runtime/data/date_builtins.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -14,7 +16,13 @@
 #include <sys/stat.h>
 #include <uninorm.h>
 
-enum { MAX_FILE_SIZE = 256 << 20, MAX_ERRORS = 20, WORD_ROOM = 256 };
+enum {
+    MAX_FILE_SIZE = 256 << 20,
+    MAX_ERRORS = 20,
+    WORD_ROOM = 256,
+    TITLE_LINES = 100,
+    TIME_WORDS = 8
+};
 
 typedef struct {
     OutsideEvent outside;
@@ -31,6 +39,12 @@ typedef struct {
     Tick end;
     int errors;
     bool warned_of_end, warned_of_comma, has_gestures, has_content;
+
+    EventTable table;
+    const char *body; // where the titles end
+    CsvStyle style;
+    bool is_surveying; // only to learn the style from all the times
+    bool has_surveyed, has_dates, warned_of_doubt;
 } Reader;
 
 typedef struct {
@@ -82,6 +96,9 @@ static Word next_word(Reader *reader) {
 static void complain(Reader *reader, Severity severity, const Word *word, const char *format, ...)
     PRINTF_LIKE(4, 5);
 static void complain(Reader *reader, Severity severity, const Word *word, const char *format, ...) {
+    if (reader->is_surveying) {
+        return;
+    }
     Reporter reporter = handle_reporter(&reader->world->handle);
     va_list arguments;
     va_start(arguments, format);
@@ -215,8 +232,17 @@ static void read_heading(Reader *reader, const Word *heading) {
         read_parameter(reader);
     } else if (!strcmp(heading->text, "@end")) {
         read_end(reader);
+    } else if (!strcmp(heading->text, "@order")) {
+        if (!date_order_named(next_word(reader).text, &reader->style.order)) {
+            complain(reader, SEVERITY_ERROR, heading, "@order takes dmy, mdy or ymd");
+        }
+    } else if (!strcmp(heading->text, "@clock")) {
+        if (!clock_form_named(next_word(reader).text, &reader->style.clock)) {
+            complain(reader, SEVERITY_ERROR, heading, "@clock takes hm or ms");
+        }
     } else if (strcmp(heading->text, "@seed") != 0) {
-        complain(reader, SEVERITY_ERROR, heading, "expected a time, @param, @seed or @end");
+        complain(reader, SEVERITY_ERROR, heading,
+                 "expected a time, @param, @seed, @end, @order or @clock");
     } else if (!parse_seed(next_word(reader), &seed)) {
         complain(reader, SEVERITY_ERROR, heading, "@seed takes a whole number");
     } else if (seed != reader->world->simulation->options.seed) {
@@ -277,38 +303,265 @@ static void check_comma(Reader *reader, const Word *when, double seconds) {
     }
 }
 
-static void read_line(Reader *reader) {
-    Word when = next_word(reader);
-    if (!*when.text) {
-        check_comment(reader, when);
+static void pass_line(Reader *reader) {
+    reader->at += strcspn(reader->at, "\n");
+    reader->at += *reader->at == '\n';
+}
+
+static void read_line(Reader *reader);
+
+// Any time in the file may show how the others are written, so the first doubt looks at them all.
+static void survey(Reader *reader) {
+    if (reader->has_surveyed) {
         return;
     }
+    Reader scout = *reader;
+    scout.is_surveying = true;
+    scout.table = (EventTable){.heap = reader->scratch, .source = reader->source};
+    for (scout.at = scout.body; *scout.at; pass_line(&scout)) {
+        read_line(&scout);
+    }
+    reader->style = scout.style;
+    reader->has_surveyed = true;
+}
+
+static void doubt(Reader *reader, const Word *when, double seconds, const char *why) {
+    if (!reader->warned_of_doubt) {
+        reader->warned_of_doubt = true;
+        complain(reader, SEVERITY_WARNING, when, "this is read as %.10g seconds; %s", seconds, why);
+    }
+}
+
+// A spreadsheet whose cells have lost their format saves dates as days since 1899-12-30.
+static bool is_serial_near_start(const Reader *reader, double number) {
+    enum { SERIAL_OF_2001 = 36892, NEAR_DAYS = 730 };
+    double start = SERIAL_OF_2001 + (double)reader->style.start.seconds / SECONDS_A_DAY;
+    return reader->style.has_start && fabs(number - start) < NEAR_DAYS;
+}
+
+static void check_number(Reader *reader, const Word *when, double seconds) {
+    check_comma(reader, when, seconds);
+    const CsvStyle grouped = {.mark = ','};
+    char separator = reader->table.separator;
+    if ((separator == ';' || separator == '\t') && strchr(when->text, '.') &&
+        !isnan(csv_value(when->text, &grouped).number)) {
+        survey(reader);
+        if (reader->style.mark != '.') {
+            doubt(reader, when, seconds, "write times with no mark between thousands");
+        }
+    }
+    if (reader->table.has_other_unit) {
+        doubt(reader, when, seconds, "the header's unit does not count, so write it as in 15min");
+    } else if (separator && !reader->has_content && is_serial_near_start(reader, seconds)) {
+        doubt(reader, when, seconds, "if it is a spreadsheet's count of days, save it as a date");
+    }
+}
+
+static void refuse_time(Reader *reader, const Word *when, const CsvStyle *style) {
+    static const char *const reasons[] = {
+        [FAULT_OPEN_ORDER] = "may have the day or the month first; say which with a first line "
+                             "@order dmy or @order mdy",
+        [FAULT_OTHER_ORDER] = "does not fit the order of day and month in the other dates",
+        [FAULT_OPEN_CLOCK] = "may be hours and minutes, or minutes and seconds; say which with a "
+                             "first line @clock hm or @clock ms",
+        [FAULT_OTHER_MARK] = "does not fit the decimal mark of the other times",
+        [FAULT_FALSE_DATE] = "is how a spreadsheet shows a duration as a date; give it the format "
+                             "[h]:mm:ss",
+        [FAULT_NO_VALUE] = NULL};
+    const char *reason = reasons[csv_fault(when->text, style)];
+    if (reason) {
+        complain(reader, SEVERITY_ERROR, when, "'%s' %s", when->text, reason);
+    } else {
+        complain(reader, SEVERITY_ERROR, when, "expected a time in seconds, not '%s'", when->text);
+    }
+}
+
+// NAN after an error.
+static double read_time(Reader *reader, const Word *when) {
+    double seconds = 0;
+    if (parse_number(*when, &seconds)) {
+        check_number(reader, when, seconds);
+        return seconds;
+    }
+    survey(reader);
+    CsvStyle style = reader->style, other = style;
+    style.mark = (char)(style.mark ? style.mark : '.');
+    other.mark = ',';
+    CsvValue value = csv_value(when->text, &style);
+    if (isnan(value.number) || strpbrk(when->text, "%$")) {
+        refuse_time(reader, when, &style);
+        return NAN;
+    }
+    if (!reader->style.mark && fabs(csv_value(when->text, &other).number - value.number) > 0) {
+        doubt(reader, when, value.number, "write times with no mark between thousands");
+    }
+    if (value.kind == VALUE_DATE && !style.has_start && !reader->has_dates) {
+        complain(reader, SEVERITY_WARNING, when,
+                 "the script has no START_DATE, so this date counts from 2001-01-01");
+    } else if (value.kind != VALUE_DATE && style.start.seconds % SECONDS_A_DAY &&
+               strchr(when->text, ':') && value.number >= SECONDS_AN_HOUR) {
+        doubt(reader, when, value.number,
+              "time 0 is not midnight, so give a time of day with its date");
+    }
+    reader->has_dates |= value.kind == VALUE_DATE;
+    return value.number;
+}
+
+// A gesture, or else an event, with the rest of its line still to read if `has_rest`.
+static void take_line(Reader *reader, const Word *when, const Word *name, bool has_rest) {
+    if (reader->is_surveying) {
+        csv_learn_style(when->text, &reader->style);
+        return;
+    }
+    double seconds = read_time(reader, when);
+    reader->has_content = true;
+    const Event *event = find_event(reader, name->text);
+    if (isnan(seconds)) {
+        return;
+    }
+    if (!*name->text) {
+        complain(reader, SEVERITY_ERROR, name, "expected an event after the time");
+    } else if (*name->text == '@' && has_rest) {
+        read_gesture(reader, when, tick_from_seconds(seconds), name);
+    } else if (!event) {
+        Error error;
+        describe_unknown_event(&error, reader->world->simulation, name->text);
+        complain(reader, SEVERITY_ERROR, name, "%s", error.message);
+    } else if (!has_rest ||
+               expect_line_end(reader, "a line holds one time and one event; other "
+                                       "columns need a header such as time,event,note")) {
+        add_cue(reader, when, (OutsideEvent){tick_from_seconds(seconds), event->number, NULL});
+    }
+}
+
+static bool is_action(const Reader *reader, const Word *name) {
+    return *name->text == '@' || find_event(reader, name->text);
+}
+
+static bool is_time(const Word *when) {
+    return parse_number(*when, &(double){0}) || csv_is_value(when->text);
+}
+
+// A time such as 2 March 2026 6:30 PM has several words, and its event comes after them.
+static void extend_time(Reader *reader, Word *when, Word *name) {
+    Word longer = *when, last = *name;
+    const char *end = reader->at;
+    for (int words = 1; words < TIME_WORDS && *last.text; words++) {
+        if (is_action(reader, name) && is_time(when)) {
+            break;
+        }
+        longer.place = place_span(when->place, last.place);
+        snprintf(longer.text, sizeof longer.text, "%.*s", (int)longer.place.length,
+                 reader->source->text + longer.place.offset);
+        last = next_word(reader);
+        if (*last.text && is_time(&longer)) {
+            *when = longer;
+            *name = last;
+            end = reader->at;
+        }
+    }
+    reader->at = end;
+}
+
+// Whether the line is complete without any header: a time and an event, or a gesture.
+static bool stands_alone(Reader *reader) {
+    const char *start = reader->at;
+    Word when = next_word(reader), name = next_word(reader);
+    extend_time(reader, &when, &name);
+    bool is_whole = is_time(&when) && is_action(reader, &name) &&
+                    (*name.text == '@' || !*next_word(reader).text);
+    reader->at = start;
+    return is_whole;
+}
+
+static Word word_of(const Reader *reader, CsvCell cell) {
+    Word word = {.place = {reader->source, cell.offset, (uint32_t)strlen(cell.text)}};
+    snprintf(word.text, sizeof word.text, "%s", word.place.length < WORD_ROOM ? cell.text : "...");
+    word.place.offset += *cell.text && reader->source->text[cell.offset] == '"';
+    size_t room = strcspn(reader->source->text + word.place.offset, "\n");
+    word.place.length = word.place.length < room ? word.place.length : (uint32_t)room;
+    return word;
+}
+
+// Gives false for a line under a header that is not one of its rows.
+static bool read_row(Reader *reader) {
+    const char *start = reader->at + strspn(reader->at, " \t");
+    bool is_marked = *start == '#' || *start == '@';
+    if (at_line_end(start) && (*start != '#' || strchr(" #\n", start[1]))) {
+        return false;
+    }
+    EventRow row = event_table_row(&reader->table, reader->at);
+    Word when = word_of(reader, row.time), name = word_of(reader, row.event);
+    if (row.is_empty) {
+        return true;
+    }
+    if (row.fault || !is_time(&when) || !find_event(reader, name.text)) {
+        Reader ahead = *reader;
+        Word first = next_word(&ahead), second = next_word(&ahead);
+        if (is_marked || (reader->table.time == 0 && !*first.text) ||
+            (stands_alone(reader) && (reader->table.is_time_first || *second.text == '@')) ||
+            is_header(&ahead, &first, second) || event_table_adopt(&reader->table, reader->at)) {
+            return false;
+        }
+    }
+    reader->at = row.end;
+    if (row.fault) {
+        complain(reader, SEVERITY_ERROR, &when, "%s", row.fault);
+        return true;
+    }
+    if (*start == '#' && !reader->warned_of_doubt) {
+        reader->warned_of_doubt = true;
+        complain(reader, SEVERITY_WARNING, &name,
+                 "this row is read, though it begins with #; a comment has a space after that");
+    }
+    take_line(reader, &when, &name, false);
+    return true;
+}
+
+static void read_line(Reader *reader) {
+    if (csv_is_fence(reader->at) || (reader->table.separator && read_row(reader))) {
+        return;
+    }
+    const char *start = reader->at;
+    bool is_titles = reader->at < reader->body;
+    Word when = next_word(reader);
     if (*when.text == '@') {
         reader->has_content = true;
-        read_heading(reader, &when);
+        if (!reader->is_surveying) {
+            read_heading(reader, &when);
+        }
         return;
     }
     Word name = next_word(reader);
-    if (is_header(reader, &when, name)) {
+    // A title is passed over, but not a line that only has a slip in its time or in its event.
+    if (is_titles &&
+        !(*name.text && (parse_number(when, &(double){0}) || is_action(reader, &name)) &&
+          !*next_word(&(Reader){.source = reader->source, .at = reader->at}).text)) {
         return;
     }
-    reader->has_content = true;
-    double seconds = 0;
-    const Event *event = find_event(reader, name.text);
-    if (!parse_number(when, &seconds)) {
-        complain(reader, SEVERITY_ERROR, &when, "expected a time in seconds, not '%s'", when.text);
-    } else if (!*name.text) {
-        complain(reader, SEVERITY_ERROR, &name, "expected an event after the time");
-    } else if (*name.text == '@') {
-        read_gesture(reader, &when, tick_from_seconds(seconds), &name);
-    } else if (!event) {
-        Error error;
-        describe_unknown_event(&error, reader->world->simulation, name.text);
-        complain(reader, SEVERITY_ERROR, &name, "%s", error.message);
-    } else if (expect_line_end(reader, "a line holds one time and one event")) {
-        check_comma(reader, &when, seconds);
-        add_cue(reader, &when, (OutsideEvent){tick_from_seconds(seconds), event->number, NULL});
+    if (!parse_number(when, &(double){0}) && event_table_adopt(&reader->table, start)) {
+        reader->at = reader->table.header_end;
+        if (reader->table.fault) {
+            complain(reader, SEVERITY_ERROR, &when, "%s", reader->table.fault);
+        }
+    } else if (!*when.text) {
+        check_comment(reader, when);
+    } else if (!is_header(&(Reader){.source = reader->source, .at = reader->at}, &when, name)) {
+        extend_time(reader, &when, &name);
+        take_line(reader, &when, &name, true);
     }
+}
+
+// Titles stand above a header, and above any event.
+static const char *find_body(Reader reader) {
+    const char *start = reader.at;
+    for (int line = 0; line < TITLE_LINES && *reader.at && !stands_alone(&reader); line++) {
+        if (event_table_adopt(&reader.table, reader.at)) {
+            return reader.at;
+        }
+        pass_line(&reader);
+    }
+    return start;
 }
 
 static int compare_cues(const void *first, const void *second) {
@@ -326,17 +579,16 @@ static void load(Reader *reader, Heap *parent) {
     reader->at = reader->source->text;
 }
 
-static void pass_line(Reader *reader) {
-    reader->at += strcspn(reader->at, "\n");
-    reader->at += *reader->at == '\n';
-}
-
 static void read_file(void *context) {
     Reader *reader = context;
     Simulation *simulation = reader->world->simulation;
     reader->end = simulation->world.settings.end;
-    for (load(reader, &reader->world->handle.heap); *reader->at && reader->errors < MAX_ERRORS;
-         pass_line(reader)) {
+    reader->style = (CsvStyle){.start = world_start_date(&simulation->world),
+                               .has_start = simulation->world.settings.has_start_date};
+    load(reader, &reader->world->handle.heap);
+    reader->table = (EventTable){.heap = reader->scratch, .source = reader->source};
+    reader->body = find_body(*reader);
+    for (; *reader->at && reader->errors < MAX_ERRORS; pass_line(reader)) {
         read_line(reader);
     }
     if (reader->errors) {

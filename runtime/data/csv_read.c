@@ -1,121 +1,50 @@
-// From a file to rows and cells.
+// From a file to a table: its separator, its header and the rows that are data.
 #include "runtime/base/spelling.h"
 #include "runtime/base/unicode.h"
 #include "runtime/data/csv.h"
 
 #include <string.h>
 #include <strings.h>
-#include <unicase.h>
-#include <unictype.h>
 
-enum { MAX_FILE_SIZE = 64 << 20, MAX_CELLS = 20000000, HEADER_SEARCH = 100 };
-
-typedef struct {
-    Heap *heap;
-    const char *path;
-    const char *at;
-    int line;
-    char separator; // '\n' in a table of one column
-    char *store;    // where the next cell's text goes
-    size_t cells;
-    int open_quote; // the line of one that is never closed
-} Reader;
-
-static bool is_blank(uint32_t character) {
-    return character == 0x200b || character == 0xfeff || uc_is_property_white_space(character);
-}
-
-static const char *trim(char *text) {
-    const char *start = NULL;
-    char *end = text;
-    for (const char *at = text; *at;) {
-        const char *before = at;
-        if (!is_blank(utf8_next(&at))) {
-            start = start ? start : before;
-            end = text + (at - text);
-        }
-    }
-    *end = '\0';
-    return start ? start : end;
-}
-
-static void read_quoted(Reader *reader) {
-    int line = reader->line;
-    for (reader->at++; *reader->at != '"' || reader->at[1] == '"'; reader->at++) {
-        if (!*reader->at) {
-            reader->open_quote = line;
-            return;
-        }
-        reader->at += *reader->at == '"';
-        reader->line += *reader->at == '\n';
-        *reader->store++ = *reader->at;
-    }
-    reader->at++;
-}
-
-static CsvCell read_cell(Reader *reader) {
-    char *text = reader->store;
-    int line = reader->line;
-    reader->at += strspn(reader->at, " ");
-    // ="007" is how programs keep a text from becoming a number.
-    reader->at += reader->at[0] == '=' && reader->at[1] == '"';
-    if (*reader->at == '"') {
-        read_quoted(reader);
-    }
-    while (*reader->at && *reader->at != '\n' && *reader->at != reader->separator) {
-        *reader->store++ = *reader->at++;
-    }
-    *reader->store++ = '\0';
-    if (++reader->cells > MAX_CELLS) {
-        heap_fail(reader->heap, "'%s' has over %d cells, which is the limit", reader->path,
-                  MAX_CELLS);
-    }
-    return (CsvCell){trim(text), line};
-}
-
-static size_t filled_width(const CsvRow *row) {
-    size_t width = row->count;
-    while (width && !*row->items[width - 1].text) {
-        width--;
-    }
-    return width;
-}
+enum { MAX_FILE_SIZE = 64 << 20, HEADER_SEARCH = 100 };
 
 // The next row that is not empty; one with no cells at the end of the file.
-static CsvRow read_row(Reader *reader) {
+static CsvRow read_row(CsvScanner *scanner) {
     CsvRow row = {0};
-    while (*reader->at && !filled_width(&row)) {
-        row.count = 0;
-        for (bool goes_on = true; goes_on; reader->at += *reader->at != '\0') {
-            ARRAY_PUSH(reader->heap, row, read_cell(reader));
-            goes_on = *reader->at && *reader->at != '\n';
-        }
-        reader->line++;
+    while (*scanner->at && !csv_filled_width(&row)) {
+        csv_scan_row(scanner, &row);
     }
-    row.count = filled_width(&row) ? row.count : 0;
+    row.count = csv_filled_width(&row) ? row.count : 0;
     return row;
 }
 
-static const char *name_key(Heap *heap, const char *name) {
-    Buffer plain = {0};
-    while (*name) {
-        uint32_t character = utf8_next(&name);
-        if (!is_blank(character) && character != '_' && character != '-') {
-            utf8_append(heap, &plain, character);
-        }
+// As opposed to #1042 or #N/A.
+static bool is_comment(const CsvScanner *scanner, const CsvRow *row) {
+    const char *start = scanner->text + row->items[0].offset;
+    return *start == '#' && strchr(" #\n", start[1]);
+}
+
+static size_t first_filled(const CsvRow *row) {
+    size_t at = 0;
+    while (at < row->count && !*row->items[at].text) {
+        at++;
     }
-    // Folding and decomposing make a text under twelve times as long.
-    size_t size = 12 * plain.count + 1;
-    uint8_t *key = heap_alloc(heap, size + 1, 1);
-    u8_casefold((const uint8_t *)buffer_text(&plain), plain.count, NULL, UNINORM_NFD, key, &size);
-    return (const char *)key;
+    return at;
+}
+
+static size_t count_values(const CsvRow *row, size_t from) {
+    size_t count = 0;
+    for (; from < row->count; from++) {
+        count += csv_is_value(row->items[from].text);
+    }
+    return count;
 }
 
 // The first column of that name from `from` on, or the row's count.
 static size_t find_column(Heap *heap, const CsvRow *row, const char *key, size_t from) {
     Heap *scratch = heap_scratch(heap);
     while (from < row->count && (strlen(row->items[from].text) > 1000 ||
-                                 strcmp(name_key(scratch, row->items[from].text), key) != 0)) {
+                                 strcmp(csv_name_key(scratch, row->items[from].text), key) != 0)) {
         from++;
     }
     heap_free(heap, scratch);
@@ -124,20 +53,37 @@ static size_t find_column(Heap *heap, const CsvRow *row, const char *key, size_t
 
 typedef struct {
     CsvRow row;
-    Reader after;
+    CsvScanner after;
+    size_t column;
 } Header;
 
-// A title may be the column's name too, so a wider row, or the very next one, takes its place.
-static Header find_header(Reader reader, const char *key, CsvRow *widest) {
+// A title may be the column's name too, so a wider row, or the very next one, takes its place. The
+// rows of a from-to matrix have the columns' names as well, and must not.
+static bool replaces(const Header *later, const Header *earlier, bool is_next) {
+    size_t width = csv_filled_width(&later->row), known = csv_filled_width(&earlier->row);
+    bool is_label = later->column == first_filled(&later->row);
+    bool has_values = count_values(&later->row, 0);
+    if (width > known) {
+        return known < 2 || width > known + 1 || !is_label || !has_values;
+    }
+    bool is_data = has_values || (is_label && earlier->column > later->column && width > 1 &&
+                                  *earlier->row.items[1].text);
+    return is_next && width == known && (known < 2 || !is_data);
+}
+
+// NumPy and gnuplot put a # before the header.
+static Header find_header(CsvScanner scanner, const char *key, bool in_comment, CsvRow *widest) {
     Header header = {0};
-    bool follows_header = false;
-    for (int tried = 0; tried < HEADER_SEARCH && *reader.at; tried++) {
-        CsvRow row = read_row(&reader);
-        size_t width = filled_width(&row), known = filled_width(&header.row);
-        *widest = width > filled_width(widest) ? row : *widest;
-        follows_header = (width > known || (follows_header && width == known)) &&
-                         find_column(reader.heap, &row, key, 0) < row.count;
-        header = follows_header ? (Header){row, reader} : header;
+    bool is_next = false;
+    for (int tried = 0; tried < HEADER_SEARCH && *scanner.at; tried++) {
+        CsvRow row = read_row(&scanner);
+        if (in_comment && row.count) {
+            row.items[0].text += strspn(row.items[0].text, "# ");
+        }
+        *widest = csv_filled_width(&row) > csv_filled_width(widest) ? row : *widest;
+        Header found = {row, scanner, find_column(scanner.heap, &row, key, 0)};
+        is_next = found.column < row.count && replaces(&found, &header, is_next);
+        header = is_next ? found : header;
     }
     return header;
 }
@@ -149,7 +95,7 @@ static _Noreturn void fail_no_column(Heap *heap, const char *path, const char *c
     }
     Speller speller = speller_for(column);
     Buffer names = {0};
-    for (size_t at = 0; at < filled_width(widest); at++) {
+    for (size_t at = 0; at < csv_filled_width(widest); at++) {
         speller_try(&speller, widest->items[at].text);
         if (names.count < 300) {
             buffer_printf(heap, &names, "%s'%.60s'", at ? ", " : "", widest->items[at].text);
@@ -159,24 +105,43 @@ static _Noreturn void fail_no_column(Heap *heap, const char *path, const char *c
               widest->items[0].line, names.items, speller_hint(&speller));
 }
 
-static Header choose_header(Heap *heap, const char *path, const char *column) {
+typedef struct {
+    CsvScanner start;
+    size_t size;
+    char separators[8]; // that it may have
+} File;
+
+static File open_file(Heap *heap, const char *path) {
     Buffer text = unicode_read_file(heap, path, MAX_FILE_SIZE);
-    Reader reader = {.heap = heap, .path = path, .at = text.items, .line = 1};
-    char separators[] = "\n\t;,|";
+    File file = {{.heap = heap, .path = path, .text = text.items, .at = text.items, .line = 1},
+                 text.count,
+                 "\n\t;,|"};
     const char *declared = text.items + (*text.items == '"');
     if (!strncasecmp(declared, "sep=", 4) && declared[4]) {
-        separators[0] = declared[4];
-        separators[1] = '\0';
-        reader.at += strcspn(reader.at, "\n");
+        file.separators[0] = declared[4];
+        file.separators[1] = '\0';
+        file.start.at += strcspn(file.start.at, "\n");
     }
-    const char *key = name_key(heap, column);
+    return file;
+}
+
+static CsvScanner scanner_for(const File *file, char separator) {
+    CsvScanner scanner = file->start;
+    scanner.separator = separator;
+    scanner.store = heap_alloc(scanner.heap, file->size + 2, 1);
+    return scanner;
+}
+
+static Header choose_header(Heap *heap, const char *path, const char *column) {
+    File file = open_file(heap, path);
+    const char *key = csv_name_key(heap, column);
     Header best = {0};
     CsvRow widest = {0};
-    for (const char *separator = separators; *separator; separator++) {
-        reader.separator = *separator;
-        reader.store = heap_alloc(heap, text.count + 2, 1);
-        Header header = find_header(reader, key, &widest);
-        best = header.row.count > best.row.count ? header : best;
+    for (int in_comment = 0; in_comment < 2 && !best.row.count; in_comment++) {
+        for (const char *separator = file.separators; *separator; separator++) {
+            Header header = find_header(scanner_for(&file, *separator), key, in_comment, &widest);
+            best = header.row.count > best.row.count ? header : best;
+        }
     }
     if (!best.row.count) {
         fail_no_column(heap, path, column, &widest);
@@ -185,47 +150,192 @@ static Header choose_header(Heap *heap, const char *path, const char *column) {
 }
 
 static bool rows_are_equal(const CsvRow *a, const CsvRow *b) {
-    bool equal = filled_width(a) == filled_width(b);
-    for (size_t at = 0; equal && at < filled_width(a); at++) {
+    bool equal = csv_filled_width(a) == csv_filled_width(b);
+    for (size_t at = 0; equal && at < csv_filled_width(a); at++) {
         equal = !strcmp(a->items[at].text, b->items[at].text);
     }
     return equal;
 }
 
-CsvTable csv_read(Heap *heap, const char *path, const char *column) {
-    Header header = choose_header(heap, path, column);
-    Reader *reader = &header.after;
-    const char *key = name_key(heap, column);
-    CsvTable table = {.path = path,
-                      .separator = reader->separator,
-                      .header = header.row,
-                      .column = find_column(heap, &header.row, key, 0)};
-    size_t twin = find_column(heap, &header.row, key, table.column + 1);
-    if (twin < header.row.count) {
-        heap_fail(heap, "'%s' line %d: columns %zu and %zu are both named '%.100s'; rename one",
-                  path, header.row.items[0].line, table.column + 1, twin + 1, column);
+void csv_warn(const CsvTable *table, int line, const char *format, ...) {
+    char message[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (table->reporter) {
+        report(table->reporter, SEVERITY_WARNING, (Place){0}, "'%s' line %d: %s", table->path, line,
+               message);
     }
-    for (CsvRow row = read_row(reader); row.count; row = read_row(reader)) {
-        if (reader->open_quote) {
-            heap_fail(heap, "'%s' line %d: a quote is never closed", path, reader->open_quote);
+}
+
+// Where every row begins with #, that is how they are numbered, and none is a comment.
+static void drop_comments(const CsvScanner *scanner, CsvTable *table) {
+    size_t marked = 0, kept = 0;
+    ARRAY_EACH (const CsvRow, row, table->rows) {
+        marked += scanner->text[row->items[0].offset] == '#';
+    }
+    bool are_numbered = marked == table->rows.count, has_warned = are_numbered;
+    ARRAY_EACH (const CsvRow, row, table->rows) {
+        const char *first = row->items[0].text;
+        bool is_dropped = is_comment(scanner, row) && (!are_numbered || row->count == 1);
+        bool is_marked = scanner->text[row->items[0].offset] == '#';
+        bool may_be_data = row->count == table->header.count && (is_dropped || row->count > 1);
+        if (is_marked && may_be_data && !has_warned) {
+            has_warned = true;
+            csv_warn(table, row->items[0].line,
+                     is_dropped ? "'%.60s' begins a comment, so its row is left out; delete the "
+                                  "row, or quote the cell to keep it"
+                                : "'%.60s' is read as data; delete the row if it is a comment, or "
+                                  "else quote the cell",
+                     first);
         }
-        if (filled_width(&row) > header.row.count) {
+        if (!is_dropped) {
+            table->rows.items[kept++] = *row;
+        }
+    }
+    table->rows.count = kept;
+}
+
+static void read_body(CsvScanner *scanner, CsvTable *table) {
+    Heap *heap = scanner->heap;
+    for (CsvRow row = read_row(scanner); row.count; row = read_row(scanner)) {
+        if (scanner->open_quote) {
+            heap_fail(heap, "'%s' line %d: a quote is never closed", table->path,
+                      scanner->open_quote);
+        }
+        if (csv_is_fence(scanner->text + row.items[0].offset)) {
+            if (read_row(scanner).count) {
+                csv_warn(table, row.items[0].line, "the table ends here, and the rest is left out");
+            }
+            break;
+        }
+        // Joined files and printed pages repeat the header.
+        if (!rows_are_equal(&row, &table->header) &&
+            !(scanner->separator == '|' && csv_is_rule(&row))) {
+            ARRAY_PUSH(heap, table->rows, row);
+        }
+    }
+    drop_comments(scanner, table);
+    ARRAY_EACH (const CsvRow, row, table->rows) {
+        if (csv_filled_width(row) > table->header.count) {
             heap_fail(heap,
                       "'%s' line %d has %zu cells, and the header has %zu; a cell with a '%c' in "
                       "it needs quotes",
-                      path, row.items[0].line, filled_width(&row), header.row.count,
-                      table.separator);
-        }
-        // Joined files and printed pages repeat the header.
-        if (!rows_are_equal(&row, &header.row)) {
-            ARRAY_PUSH(heap, table.rows, row);
+                      table->path, row->items[0].line, csv_filled_width(row), table->header.count,
+                      table->separator);
         }
     }
+}
+
+static CsvTable table_under(const Header *header, const Reporter *reporter) {
+    return (CsvTable){.path = header->after.path,
+                      .separator = header->after.separator,
+                      .header = header->row,
+                      .column = header->column,
+                      .reporter = reporter};
+}
+
+CsvTable csv_read(Heap *heap, const char *path, const char *column, const Reporter *reporter) {
+    Header header = choose_header(heap, path, column);
+    size_t twin = find_column(heap, &header.row, csv_name_key(heap, column), header.column + 1);
+    if (twin < header.row.count) {
+        heap_fail(heap, "'%s' line %d: columns %zu and %zu are both named '%.100s'; rename one",
+                  path, header.row.items[0].line, header.column + 1, twin + 1, column);
+    }
+    CsvTable table = table_under(&header, reporter);
+    read_body(&header.after, &table);
+    return table;
+}
+
+typedef ARRAY(Header) Rows;
+
+// The first rows that have a separator in them, each as if it were the header.
+static Rows divided_rows(CsvScanner scanner) {
+    Rows rows = {0};
+    for (int tried = 0; tried < HEADER_SEARCH && *scanner.at; tried++) {
+        CsvRow row = read_row(&scanner);
+        if (csv_filled_width(&row) > 1 && !csv_is_rule(&row) && !is_comment(&scanner, &row)) {
+            ARRAY_PUSH(scanner.heap, rows, (Header){row, scanner, 0});
+        }
+    }
+    return rows;
+}
+
+// Commas come last, since they also stand within numbers and titles.
+static Rows choose_rows(const File *file) {
+    Rows best = {0}, by_commas = {0};
+    for (const char *separator = file->separators; *separator; separator++) {
+        Rows rows = divided_rows(scanner_for(file, *separator));
+        by_commas = *separator == ',' ? rows : by_commas;
+        best = *separator != ',' && rows.count > best.count ? rows : best;
+    }
+    return best.count > 1 && 2 * best.count >= by_commas.count ? best : by_commas;
+}
+
+// R writes no cell above the rows' labels.
+static Header with_corner(Header header) {
+    CsvRow row = {0};
+    ARRAY_PUSH(header.after.heap, row, (CsvCell){"", header.row.items[0].line, 0});
+    ARRAY_EACH (const CsvCell, cell, header.row) {
+        ARRAY_PUSH(header.after.heap, row, *cell);
+    }
+    return (Header){row, header.after, 0};
+}
+
+static bool is_filled(const CsvRow *row, size_t from, size_t to) {
+    while (from < to && from < row->count && *row->items[from].text) {
+        from++;
+    }
+    return from >= to;
+}
+
+// The header is the first row with a label for each column.
+static Header labelled_header(const Rows *rows) {
+    size_t width = 0, corner = 1, at = 0;
+    ARRAY_EACH (const Header, row, *rows) {
+        width = csv_filled_width(&row->row) > width ? csv_filled_width(&row->row) : width;
+        // A Markdown table has a bar before its first column.
+        corner &= row->after.separator == '|' && !*row->row.items[0].text;
+    }
+    for (; at + 1 < rows->count && !is_filled(&rows->items[at].row, corner + 1, width); at++) {
+        const CsvRow *row = &rows->items[at].row, *next = &rows->items[at + 1].row;
+        bool lacks_corner = row->count + 1 == width && is_filled(row, 0, row->count) &&
+                            *next->items[0].text && count_values(next, 1);
+        if (lacks_corner &&
+            (find_column(rows->items[at].after.heap, row,
+                         csv_name_key(rows->items[at].after.heap, next->items[0].text), 0) == 0 ||
+             !count_values(row, 0))) {
+            return with_corner(rows->items[at]);
+        }
+        // Labels with a gap among them, above numbers, are a header still.
+        if (csv_filled_width(row) > corner + 2 && !count_values(row, 0) && count_values(next, 1) &&
+            *next->items[corner].text) {
+            break;
+        }
+    }
+    Header header = rows->items[at];
+    header.column = corner;
+    return header;
+}
+
+CsvTable csv_read_labelled(Heap *heap, const char *path, const Reporter *reporter) {
+    File file = open_file(heap, path);
+    Rows rows = choose_rows(&file);
+    if (rows.count < 2) {
+        heap_fail(heap,
+                  "'%s' holds no matrix: that is a row of labels, and then rows that each have a "
+                  "label and numbers",
+                  path);
+    }
+    Header header = labelled_header(&rows);
+    CsvTable table = table_under(&header, reporter);
+    read_body(&header.after, &table);
     return table;
 }
 
 CsvCell csv_cell(const CsvTable *table, size_t row) {
     const CsvRow *cells = &table->rows.items[row];
     return table->column < cells->count ? cells->items[table->column]
-                                        : (CsvCell){"", cells->items[0].line};
+                                        : (CsvCell){"", cells->items[0].line, 0};
 }

@@ -13,8 +13,9 @@ typedef struct {
 
 static void read_column(void *context) {
     Reading *reading = context;
-    CsvTable table = csv_read(&reading->heap, reading->path, "cycle_time");
-    reading->count = csv_numbers(&reading->heap, &table, reading->mark, reading->numbers);
+    CsvTable table = csv_read(&reading->heap, reading->path, "cycle_time", NULL);
+    reading->count =
+        csv_numbers(&reading->heap, &table, (CsvStyle){.mark = reading->mark}, reading->numbers);
 }
 
 static void expect_numbers(Reading *reading) {
@@ -41,6 +42,14 @@ static const char *const savings[] = {
     "Cycle time\ncycle_time\n1,5\n-1200\n",
     "cycle_time,longer\n0:00:01.5,1\n-0:20:00,2\n,3\n",
     "id,cycle_time\n1,$1.50\nid,cycle_time\n2,-$1200\n",
+    "Here:\n```csv\nid,cycle_time\n1,1.5\n2,-1200\n```\n",
+    "| id | cycle_time |\n|:--|--:|\n| 1 | 1.5 |\n| 2 | -1200 |\n",
+    "# id,cycle_time\n1,1.5\n# slow, after lunch, again\n2,-1200\n",
+    "id,cycle_time\n#1,1.5\n#2,-1200\n",
+    "from,cycle_time,b\ncycle_time,1.5,0\nb,-1200,0\n",
+    "id;cycle_time\n1;1,5 s\n2;-20 min\n",
+    "id,cycle_time\n1,00:01.5\n2,-20:00\n",
+    "id,cycle_time\n1,2001-01-01T01:00:01.5+01:00\n2,31 Dec 2000 11:40 PM\n",
     "cycle_time;other\n1.500;0.25\n-1200;1\n",
 };
 
@@ -81,7 +90,15 @@ static const char *const faults[][2] = {
     {"id,cycle_time\n1,#N/A\n", "'#N/A' is not a number"},
     {"id,cycle_time\n1,0x10\n", "is not a number"},
     {"id,cycle_time\n1,1e999\n", "is not a number"},
-    {"id,cycle_time\n1,01.02.2024\n", "is not a number"},
+    {"id,cycle_time\n1,01.02.2024\n", "order = \"dmy\""},
+    {"id,cycle_time\n1,13/2/2024\n2,2/13/2024\n", "does not fit the column's order"},
+    {"id,cycle_time\n1,2024-02-30\n", "is not a number, a date or a duration"},
+    {"id,cycle_time\n1,2024-02-01\n2,45324\n", "is not of the same kind as '2024-02-01' on line 2"},
+    {"id,cycle_time\n1,5\n2,7 min\n", "is not of the same kind"},
+    {"id,cycle_time\n1,5 m\n", "is not a number"},
+    {"id;cycle_time\n1;1.200 s\n", "may have a decimal mark or a thousands mark"},
+    {"id,cycle_time\n1,1900-01-01 02:00:00\n", "shows a duration as a date"},
+    {"id,cycle_time\n1,2\n2,3\nSubtotal,5\n3,4\n", "line 4: the row 'Subtotal' sums up"},
     {"id,cycle_time\n1,1:30\n", "write h:mm:ss"},
     {"id,cycle_time\n1,2\n\"2,3\n", "line 3: a quote is never closed"},
     {"id,cycle_time\n1,2\n2,3\nTotal,5\n", "line 4: the last row"},
@@ -116,7 +133,8 @@ START_TEST(written_text_stays_text) {
     ck_assert_str_eq(written, writings[_i][1]);
 
     Heap heap = heap_open(&system_allocator);
-    CsvTable table = csv_read(&heap, saved(&heap, heap_format(&heap, "a,b\n%s,1", written)), "a");
+    CsvTable table =
+        csv_read(&heap, saved(&heap, heap_format(&heap, "a,b\n%s,1", written)), "a", NULL);
     const char *cell = csv_cell(&table, 0).text;
     ck_assert_str_eq(cell + csv_is_guarded(cell), writings[_i][0]);
     heap_close(&heap);
