@@ -153,9 +153,11 @@ static bool take_compact(const char **at, Written *written) {
 }
 
 static bool take_time(const char **at, Written *written) {
-    if (!take_clock(at, &written->clock)) {
+    Clock clock;
+    if (!take_clock(at, &clock)) {
         return false;
     }
+    written->clock = clock;
     take_zone(at, written);
     return true;
 }

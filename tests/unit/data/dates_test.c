@@ -2,6 +2,7 @@
 #include "runtime/data/dates.h"
 #include "tests/support/support.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
