@@ -115,7 +115,7 @@ static bool adopt_with(EventTable *table, const char *line, char separator) {
     table->width = row->count;
     table->is_time_first = true;
     for (size_t at = 0; at < time.column; at++) {
-        table->is_time_first &= !*row->items[at].text;
+        table->is_time_first &= !row->items[at].text[strspn(row->items[at].text, "#")];
     }
     table->has_other_unit = names_other_unit(row->items[time.column].text);
     table->header_end = end;

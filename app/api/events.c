@@ -477,6 +477,11 @@ static bool stands_alone(Reader *reader) {
 static Word word_of(const Reader *reader, CsvCell cell) {
     Word word = {.place = {reader->source, cell.offset, (uint32_t)strlen(cell.text)}};
     snprintf(word.text, sizeof word.text, "%s", word.place.length < WORD_ROOM ? cell.text : "...");
+    // Single quotes are ignored, as they are between words.
+    size_t quotes = strspn(word.text, "'"), size = strlen(word.text + quotes);
+    size -= size && word.text[quotes + size - 1] == '\'';
+    memmove(word.text, word.text + quotes, size);
+    word.text[size] = '\0';
     word.place.offset += *cell.text && reader->source->text[cell.offset] == '"';
     size_t room = strcspn(reader->source->text + word.place.offset, "\n");
     word.place.length = word.place.length < room ? word.place.length : (uint32_t)room;
