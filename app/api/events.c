@@ -2,8 +2,7 @@
 // them.
 #include "app/api/events.h"
 
-#include "app/api/event_table.h"
-#include "app/api/handles.h"
+#include "app/api/event_reader.h"
 #include "runtime/base/file.h"
 #include "runtime/base/spelling.h"
 #include "runtime/base/unicode.h"
@@ -19,38 +18,10 @@
 enum {
     MAX_FILE_SIZE = 256 << 20,
     MAX_ERRORS = 20,
-    WORD_ROOM = 256,
+
     TITLE_LINES = 100,
     TIME_WORDS = 8
 };
-
-typedef struct {
-    OutsideEvent outside;
-    size_t order;
-} Cue;
-
-typedef struct {
-    tk_world *world;
-    const char *path;
-    Heap *scratch;
-    const Source *source;
-    const char *at;
-    ARRAY(Cue) cues;
-    Tick end;
-    int errors;
-    bool warned_of_end, warned_of_comma, has_gestures, has_content;
-
-    EventTable table;
-    const char *body; // where the titles end
-    CsvStyle style;
-    bool is_surveying; // only to learn the style from all the times
-    bool has_surveyed, has_dates, warned_of_doubt;
-} Reader;
-
-typedef struct {
-    char text[WORD_ROOM];
-    Place place;
-} Word;
 
 static bool is_digit(uint32_t character) {
     return character >= '0' && character <= '9';
@@ -93,9 +64,7 @@ static Word next_word(Reader *reader) {
     return word;
 }
 
-static void complain(Reader *reader, Severity severity, const Word *word, const char *format, ...)
-    PRINTF_LIKE(4, 5);
-static void complain(Reader *reader, Severity severity, const Word *word, const char *format, ...) {
+void events_complain(Reader *reader, Severity severity, const Word *word, const char *format, ...) {
     if (reader->is_surveying) {
         return;
     }
@@ -107,7 +76,7 @@ static void complain(Reader *reader, Severity severity, const Word *word, const 
     reader->errors += severity == SEVERITY_ERROR;
 }
 
-static bool parse_number(Word word, double *number) {
+bool events_parse_number(Word word, double *number) {
     char *comma = strchr(word.text, ',');
     if (comma) {
         *comma = '.';
@@ -122,21 +91,21 @@ static void add_cue(Reader *reader, const Word *when, OutsideEvent outside) {
     Tick time = outside.time;
     const Simulation *simulation = reader->world->simulation;
     if (time < simulation->world.now) {
-        complain(reader, SEVERITY_ERROR, when, "this is before %.10g, where the run %s",
-                 tk_time(reader->world), simulation->started ? "stands" : "starts");
+        events_complain(reader, SEVERITY_ERROR, when, "this is before %.10g, where the run %s",
+                        tk_time(reader->world), simulation->started ? "stands" : "starts");
     } else if (time <= reader->end || simulation->options.endless) {
         ARRAY_PUSH(reader->scratch, reader->cues, (Cue){outside, reader->cues.count});
     } else if (!reader->warned_of_end) {
         reader->warned_of_end = true;
-        complain(reader, SEVERITY_WARNING, when, "the run ends at %.10g, before this event",
-                 tick_to_seconds(reader->end));
+        events_complain(reader, SEVERITY_WARNING, when, "the run ends at %.10g, before this event",
+                        tick_to_seconds(reader->end));
     }
 }
 
 static bool expect_line_end(Reader *reader, const char *complaint) {
     Word more = next_word(reader);
     if (*more.text) {
-        complain(reader, SEVERITY_ERROR, &more, "%s", complaint);
+        events_complain(reader, SEVERITY_ERROR, &more, "%s", complaint);
     }
     return !*more.text;
 }
@@ -147,7 +116,8 @@ static bool read_actor(Reader *reader, Gesture *gesture) {
     char *colon = strchr(name.text, ':'), *end = NULL;
     long rank = colon ? strtol(colon + 1, &end, 10) : 1;
     if (!*name.text || rank < 1 || (end && *end)) {
-        complain(reader, SEVERITY_ERROR, &name, "expected an actor, such as ball or crate:2");
+        events_complain(reader, SEVERITY_ERROR, &name,
+                        "expected an actor, such as ball or crate:2");
         return false;
     }
     gesture->actor =
@@ -158,10 +128,10 @@ static bool read_actor(Reader *reader, Gesture *gesture) {
 
 static bool read_coordinate(Reader *reader, double *coordinate) {
     Word word = next_word(reader);
-    bool fits = parse_number(word, coordinate) && fabs(*coordinate) <= MAX_GESTURE_REACH;
+    bool fits = events_parse_number(word, coordinate) && fabs(*coordinate) <= MAX_GESTURE_REACH;
     if (!fits) {
-        complain(reader, SEVERITY_ERROR, &word, "expected x, y and z, each within %g of 0",
-                 MAX_GESTURE_REACH);
+        events_complain(reader, SEVERITY_ERROR, &word, "expected x, y and z, each within %g of 0",
+                        MAX_GESTURE_REACH);
     }
     return fits;
 }
@@ -174,8 +144,8 @@ static void read_gesture(Reader *reader, const Word *when, Tick time, const Word
         speller_try(&speller, gesture_forms[gesture.kind++].word);
     }
     if (gesture.kind == GESTURE_KINDS) {
-        complain(reader, SEVERITY_ERROR, name, "there is no gesture '%s'%s", name->text,
-                 speller_hint(&speller));
+        events_complain(reader, SEVERITY_ERROR, name, "there is no gesture '%s'%s", name->text,
+                        speller_hint(&speller));
         return;
     }
     const GestureForm *form = &gesture_forms[gesture.kind];
@@ -206,21 +176,22 @@ static void read_parameter(Reader *reader) {
             return;
         }
     }
-    complain(reader, *name.text ? SEVERITY_WARNING : SEVERITY_ERROR, &name, "%s",
-             *name.text ? "the run was opened without this value; give it with -D"
-                        : "expected the name of a PARAM, and its value");
+    events_complain(reader, *name.text ? SEVERITY_WARNING : SEVERITY_ERROR, &name, "%s",
+                    *name.text ? "the run was opened without this value; give it with -D"
+                               : "expected the name of a PARAM, and its value");
 }
 
 static void read_end(Reader *reader) {
     const Simulation *simulation = reader->world->simulation;
     Word word = next_word(reader);
     double seconds = 0;
-    if (!parse_number(word, &seconds) || tick_from_seconds(seconds) < simulation->world.now ||
-        seconds > MAX_SECONDS / 2) {
-        complain(reader, SEVERITY_ERROR, &word, "expected a time from %.10g to %g",
-                 tk_time(reader->world), MAX_SECONDS / 2);
+    if (!events_parse_number(word, &seconds) ||
+        tick_from_seconds(seconds) < simulation->world.now || seconds > MAX_SECONDS / 2) {
+        events_complain(reader, SEVERITY_ERROR, &word, "expected a time from %.10g to %g",
+                        tk_time(reader->world), MAX_SECONDS / 2);
     } else if (reader->cues.count || simulation->started) {
-        complain(reader, SEVERITY_ERROR, &word, "@end must come before any event, and any step");
+        events_complain(reader, SEVERITY_ERROR, &word,
+                        "@end must come before any event, and any step");
     } else {
         reader->end = tick_from_seconds(seconds);
     }
@@ -234,19 +205,19 @@ static void read_heading(Reader *reader, const Word *heading) {
         read_end(reader);
     } else if (!strcmp(heading->text, "@order")) {
         if (!date_order_named(next_word(reader).text, &reader->style.order)) {
-            complain(reader, SEVERITY_ERROR, heading, "@order takes dmy, mdy or ymd");
+            events_complain(reader, SEVERITY_ERROR, heading, "@order takes dmy, mdy or ymd");
         }
     } else if (!strcmp(heading->text, "@clock")) {
         if (!clock_form_named(next_word(reader).text, &reader->style.clock)) {
-            complain(reader, SEVERITY_ERROR, heading, "@clock takes hm or ms");
+            events_complain(reader, SEVERITY_ERROR, heading, "@clock takes hm or ms");
         }
     } else if (strcmp(heading->text, "@seed") != 0) {
-        complain(reader, SEVERITY_ERROR, heading,
-                 "expected a time, @param, @seed, @end, @order or @clock");
+        events_complain(reader, SEVERITY_ERROR, heading,
+                        "expected a time, @param, @seed, @end, @order or @clock");
     } else if (!parse_seed(next_word(reader), &seed)) {
-        complain(reader, SEVERITY_ERROR, heading, "@seed takes a whole number");
+        events_complain(reader, SEVERITY_ERROR, heading, "@seed takes a whole number");
     } else if (seed != reader->world->simulation->options.seed) {
-        complain(reader, SEVERITY_WARNING, heading, "the run has another seed than this");
+        events_complain(reader, SEVERITY_WARNING, heading, "the run has another seed than this");
     }
 }
 
@@ -284,22 +255,9 @@ static void check_comment(Reader *reader, Word empty) {
     for (size_t at = 0; at < COUNT_OF(errors); at++) {
         if (begins_with(reader->at, errors[at])) {
             empty.place.length = (uint32_t)strlen(errors[at]);
-            complain(reader, SEVERITY_ERROR, &empty, "expected a time in seconds, not '%s'",
-                     errors[at]);
+            events_complain(reader, SEVERITY_ERROR, &empty, "expected a time in seconds, not '%s'",
+                            errors[at]);
         }
-    }
-}
-
-// As in 1,250. Between semicolons a comma is surely decimal.
-static void check_comma(Reader *reader, const Word *when, double seconds) {
-    const char *comma = strchr(when->text, ',');
-    const char *after = reader->source->text + when->place.offset + when->place.length;
-    bool may_group = comma && comma - when->text <= 3 && *when->text != '0' &&
-                     strlen(comma + 1) == 3 && after[*after == '"'] != ';';
-    if (may_group && !reader->warned_of_comma) {
-        reader->warned_of_comma = true;
-        complain(reader, SEVERITY_WARNING, when,
-                 "this is read as %.10g; write times with no mark between thousands", seconds);
     }
 }
 
@@ -308,125 +266,26 @@ static void pass_line(Reader *reader) {
     reader->at += *reader->at == '\n';
 }
 
-static void read_line(Reader *reader);
-
-// Any time in the file may show how the others are written, so the first doubt looks at them all.
-static void survey(Reader *reader) {
-    if (reader->has_surveyed) {
-        return;
-    }
-    Reader scout = *reader;
-    scout.is_surveying = true;
-    scout.table = (EventTable){.heap = reader->scratch, .source = reader->source};
-    for (scout.at = scout.body; *scout.at; pass_line(&scout)) {
-        read_line(&scout);
-    }
-    reader->style = scout.style;
-    reader->has_surveyed = true;
-}
-
-static void doubt(Reader *reader, const Word *when, double seconds, const char *why) {
-    if (!reader->warned_of_doubt) {
-        reader->warned_of_doubt = true;
-        complain(reader, SEVERITY_WARNING, when, "this is read as %.10g seconds; %s", seconds, why);
-    }
-}
-
-// A spreadsheet whose cells have lost their format saves dates as days since 1899-12-30.
-static bool is_serial_near_start(const Reader *reader, double number) {
-    enum { SERIAL_OF_2001 = 36892, NEAR_DAYS = 730 };
-    double start = SERIAL_OF_2001 + (double)reader->style.start.seconds / SECONDS_A_DAY;
-    return reader->style.has_start && fabs(number - start) < NEAR_DAYS;
-}
-
-static void check_number(Reader *reader, const Word *when, double seconds) {
-    check_comma(reader, when, seconds);
-    const CsvStyle grouped = {.mark = ','};
-    char separator = reader->table.separator;
-    if ((separator == ';' || separator == '\t') && strchr(when->text, '.') &&
-        !isnan(csv_value(when->text, &grouped).number)) {
-        survey(reader);
-        if (reader->style.mark != '.') {
-            doubt(reader, when, seconds, "write times with no mark between thousands");
-        }
-    }
-    if (reader->table.has_other_unit) {
-        doubt(reader, when, seconds, "the header's unit does not count, so write it as in 15min");
-    } else if (separator && !reader->has_content && is_serial_near_start(reader, seconds)) {
-        doubt(reader, when, seconds, "if it is a spreadsheet's count of days, save it as a date");
-    }
-}
-
-static void refuse_time(Reader *reader, const Word *when, const CsvStyle *style) {
-    static const char *const reasons[] = {
-        [FAULT_OPEN_ORDER] = "may have the day or the month first; say which with a first line "
-                             "@order dmy or @order mdy",
-        [FAULT_OTHER_ORDER] = "does not fit the order of day and month in the other dates",
-        [FAULT_OPEN_CLOCK] = "may be hours and minutes, or minutes and seconds; say which with a "
-                             "first line @clock hm or @clock ms",
-        [FAULT_OTHER_MARK] = "does not fit the decimal mark of the other times",
-        [FAULT_FALSE_DATE] = "is how a spreadsheet shows a duration as a date; give it the format "
-                             "[h]:mm:ss",
-        [FAULT_NO_VALUE] = NULL};
-    const char *reason = reasons[csv_fault(when->text, style)];
-    if (reason) {
-        complain(reader, SEVERITY_ERROR, when, "'%s' %s", when->text, reason);
-    } else {
-        complain(reader, SEVERITY_ERROR, when, "expected a time in seconds, not '%s'", when->text);
-    }
-}
-
-// NAN after an error.
-static double read_time(Reader *reader, const Word *when) {
-    double seconds = 0;
-    if (parse_number(*when, &seconds)) {
-        check_number(reader, when, seconds);
-        return seconds;
-    }
-    survey(reader);
-    CsvStyle style = reader->style, other = style;
-    style.mark = (char)(style.mark ? style.mark : '.');
-    other.mark = ',';
-    CsvValue value = csv_value(when->text, &style);
-    if (isnan(value.number) || strpbrk(when->text, "%$")) {
-        refuse_time(reader, when, &style);
-        return NAN;
-    }
-    if (!reader->style.mark && fabs(csv_value(when->text, &other).number - value.number) > 0) {
-        doubt(reader, when, value.number, "write times with no mark between thousands");
-    }
-    if (value.kind == VALUE_DATE && !style.has_start && !reader->has_dates) {
-        complain(reader, SEVERITY_WARNING, when,
-                 "the script has no START_DATE, so this date counts from 2001-01-01");
-    } else if (value.kind != VALUE_DATE && style.start.seconds % SECONDS_A_DAY &&
-               strchr(when->text, ':') && value.number >= SECONDS_AN_HOUR) {
-        doubt(reader, when, value.number,
-              "time 0 is not midnight, so give a time of day with its date");
-    }
-    reader->has_dates |= value.kind == VALUE_DATE;
-    return value.number;
-}
-
 // A gesture, or else an event, with the rest of its line still to read if `has_rest`.
 static void take_line(Reader *reader, const Word *when, const Word *name, bool has_rest) {
     if (reader->is_surveying) {
         csv_learn_style(when->text, &reader->style);
         return;
     }
-    double seconds = read_time(reader, when);
+    double seconds = events_read_time(reader, when);
     reader->has_content = true;
     const Event *event = find_event(reader, name->text);
     if (isnan(seconds)) {
         return;
     }
     if (!*name->text) {
-        complain(reader, SEVERITY_ERROR, name, "expected an event after the time");
+        events_complain(reader, SEVERITY_ERROR, name, "expected an event after the time");
     } else if (*name->text == '@' && has_rest) {
         read_gesture(reader, when, tick_from_seconds(seconds), name);
     } else if (!event) {
         Error error;
         describe_unknown_event(&error, reader->world->simulation, name->text);
-        complain(reader, SEVERITY_ERROR, name, "%s", error.message);
+        events_complain(reader, SEVERITY_ERROR, name, "%s", error.message);
     } else if (!has_rest ||
                expect_line_end(reader, "a line holds one time and one event; other "
                                        "columns need a header such as time,event,note")) {
@@ -439,7 +298,7 @@ static bool is_action(const Reader *reader, const Word *name) {
 }
 
 static bool is_time(const Word *when) {
-    return parse_number(*when, &(double){0}) || csv_is_value(when->text);
+    return events_parse_number(*when, &(double){0}) || csv_is_value(when->text);
 }
 
 // A time such as 2 March 2026 6:30 PM has several words, and its event comes after them.
@@ -511,13 +370,14 @@ static bool read_row(Reader *reader) {
     }
     reader->at = row.end;
     if (row.fault) {
-        complain(reader, SEVERITY_ERROR, &when, "%s", row.fault);
+        events_complain(reader, SEVERITY_ERROR, &when, "%s", row.fault);
         return true;
     }
     if (*start == '#' && !reader->warned_of_doubt) {
         reader->warned_of_doubt = true;
-        complain(reader, SEVERITY_WARNING, &name,
-                 "this row is read, though it begins with #; a comment has a space after that");
+        events_complain(
+            reader, SEVERITY_WARNING, &name,
+            "this row is read, though it begins with #; a comment has a space after that");
     }
     take_line(reader, &when, &name, false);
     return true;
@@ -540,14 +400,14 @@ static void read_line(Reader *reader) {
     Word name = next_word(reader);
     // A title is passed over, but not a line that only has a slip in its time or in its event.
     if (is_titles &&
-        !(*name.text && (parse_number(when, &(double){0}) || is_action(reader, &name)) &&
+        !(*name.text && (events_parse_number(when, &(double){0}) || is_action(reader, &name)) &&
           !*next_word(&(Reader){.source = reader->source, .at = reader->at}).text)) {
         return;
     }
-    if (!parse_number(when, &(double){0}) && event_table_adopt(&reader->table, start)) {
+    if (!events_parse_number(when, &(double){0}) && event_table_adopt(&reader->table, start)) {
         reader->at = reader->table.header_end;
         if (reader->table.fault) {
-            complain(reader, SEVERITY_ERROR, &when, "%s", reader->table.fault);
+            events_complain(reader, SEVERITY_ERROR, &when, "%s", reader->table.fault);
         }
     } else if (!*when.text) {
         check_comment(reader, when);
@@ -555,6 +415,20 @@ static void read_line(Reader *reader) {
         extend_time(reader, &when, &name);
         take_line(reader, &when, &name, true);
     }
+}
+
+void events_survey(Reader *reader) {
+    if (reader->has_surveyed) {
+        return;
+    }
+    Reader scout = *reader;
+    scout.is_surveying = true;
+    scout.table = (EventTable){.heap = reader->scratch, .source = reader->source};
+    for (scout.at = scout.body; *scout.at; pass_line(&scout)) {
+        read_line(&scout);
+    }
+    reader->style = scout.style;
+    reader->has_surveyed = true;
 }
 
 // Titles stand above a header, and above any event.
@@ -600,7 +474,7 @@ static void read_file(void *context) {
         return;
     }
     if (!reader->has_content) {
-        complain(reader, SEVERITY_WARNING, &(Word){0}, "'%s' holds no events", reader->path);
+        events_complain(reader, SEVERITY_WARNING, &(Word){0}, "'%s' holds no events", reader->path);
     }
     Settings *settings = &simulation->world.settings;
     if (settings->end != reader->end) {

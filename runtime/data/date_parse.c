@@ -60,8 +60,7 @@ static int take_name(const char **at, const char *const *entries, int count) {
 static bool take_field(const char **at, Field *field) {
     // In English, German, French, Spanish, Italian, Portuguese and Dutch.
     static const char *const months[] = {"january januar janvier enero gennaio janeiro januari",
-                                         "february februar fevrier febrero febbraio fevereiro "
-                                         "februari",
+                                         "february februari fevrier febrero febbraio fevereiro",
                                          "march marz mrz mars marzo marco maart mrt",
                                          "april avril abril aprile",
                                          "may mai mayo maggio maio mei",
