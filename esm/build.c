@@ -86,7 +86,7 @@ static Value make_channel(Builder *builder, const char *name, int index) {
                          .width = type_width(setup->type),
                          .number = number,
                          .name = name,
-                         .place = &setup->place});
+                         .span = &setup->span});
     return value_number(number);
 }
 
@@ -96,7 +96,7 @@ static Value make_event(Builder *builder, const char *name) {
     Event event = {.name = name,
                    .label = text_from(builder->world, name),
                    .number = (int)simulation->events.count,
-                   .place = &builder->setup->place};
+                   .span = &builder->setup->span};
     Text *label = text_of(builder->world, event.label);
     if (label->event < 0) {
         label->event = event.number;
@@ -175,7 +175,7 @@ static void carry_out(Builder *builder) {
     builder->name = *builder->block.name
                         ? heap_format(world->heap, "%s.%s", builder->block.name, setup->name)
                         : setup->name;
-    world->place = &setup->place;
+    world->span = &setup->span;
     world->own_group.random.state =
         hash_combine(random_stream(world->seed, builder->name).state, setup->kind);
     world->own_group.started = 0;
@@ -211,7 +211,7 @@ static int initial_state(World *world, const MachineClass *class, Block block) {
             return (int)(state - class->states.items);
         }
     }
-    world_fail_at(world, &class->place, "%s has no state \"%.200s\" to start in", block.name,
+    world_fail_at(world, &class->span, "%s has no state \"%.200s\" to start in", block.name,
                   text_bytes(world, label));
 }
 

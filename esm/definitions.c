@@ -1,6 +1,6 @@
 // -D name=value
 #include "esm/scheduler.h"
-#include "runtime/scene/color.h"
+#include "runtime/frame/color.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -72,7 +72,7 @@ static inline Port *chosen_port(Machine *machine, const Action *action, bool sen
 static inline Port *existing_target(Machine *machine, const Action *action, Port *port) {
     if (!port) {
         world_fail_at(
-            &machine->simulation->world, &action->target.place,
+            &machine->simulation->world, &action->target.span,
             "there is no channel here to send on: it is NONE, or its index is out of range");
     }
     return port;

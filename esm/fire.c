@@ -181,7 +181,7 @@ static inline void operate(Machine *machine, const Action *action) {
         break;
     case OPERATION_TASK:
         machine->done = false;
-        world->place = &action->operation_place;
+        world->span = &action->operation_span;
         task_begin(world, &machine->tasks, action->perform, machine->self);
         break;
     }
@@ -218,7 +218,7 @@ static inline const Value *send_message(Port *sender) {
     }
     const Value *message = &world->variables.items[machine->self + action->message_slot];
     if (channel->capacity) {
-        world->place = &action->operation_place;
+        world->span = &action->operation_span;
         channel_push(world->heap, channel, message, channel->width);
         channel_note_change(world, channel);
     }

@@ -42,7 +42,7 @@ OUT_OF_LINE void invariants_check(Simulation *simulation) {
         bool holds = vm_run(world, invariant->clause->entry, invariant->self)->number != 0;
         world->observer = NULL;
         if (!holds) {
-            world_fail_at(world, &invariant->clause->place, "the invariant is broken");
+            world_fail_at(world, &invariant->clause->span, "the invariant is broken");
         }
         invariant->stale =
             invariant->observer.continuous || invariant->observer.horizon < TICK_NEVER;
@@ -57,14 +57,14 @@ bool instant_is_pending(const Simulation *simulation) {
     return first_ready(simulation) || simulation->raised.count;
 }
 
-static void note_looping_line(Simulation *simulation, Place place) {
-    ARRAY_EACH (Place, known, simulation->looping) {
-        if (known->source == place.source && known->offset == place.offset) {
+static void note_looping_line(Simulation *simulation, SourceSpan span) {
+    ARRAY_EACH (SourceSpan, known, simulation->looping) {
+        if (known->source == span.source && known->offset == span.offset) {
             return;
         }
     }
     if (simulation->looping.count < MAX_LOOPING_LINES) {
-        ARRAY_PUSH(simulation->world.heap, simulation->looping, place);
+        ARRAY_PUSH(simulation->world.heap, simulation->looping, span);
     }
 }
 
@@ -84,26 +84,26 @@ static inline bool find_step(Simulation *simulation, Step *step) {
 // Takes one step; false when there is none.
 static inline bool take_step(Simulation *simulation, bool watched) {
     World *world = &simulation->world;
-    if (agenda_next(&world->waits) <= world->now) {
-        Task *task = CONTAINER_OF(agenda_pop(&world->waits), Task, appointment);
+    if (event_queue_next(&world->waits) <= world->now) {
+        Task *task = CONTAINER_OF(event_queue_pop(&world->waits), Task, event_handle);
         if (watched) {
             note_looping_line(
                 simulation,
-                world->bytecode->places.items[task->pc - 1 - world->bytecode->code.items]);
+                world->bytecode->spans.items[task->pc - 1 - world->bytecode->code.items]);
         }
         task_resume(world, task);
         return true;
     }
-    if (simulation->pilot) {
-        return simulation->pilot->step(simulation->pilot);
+    if (simulation->replay_driver) {
+        return simulation->replay_driver->step(simulation->replay_driver);
     }
     Step step;
     if (!find_step(simulation, &step)) {
         return false;
     }
     if (watched) {
-        note_looping_line(simulation, step.action->place);
-        note_looping_line(simulation, (step.partner ? step.partner->action : step.action)->place);
+        note_looping_line(simulation, step.action->span);
+        note_looping_line(simulation, (step.partner ? step.partner->action : step.action)->span);
     }
     step_fire(&step);
     return true;
@@ -168,16 +168,17 @@ static inline void run_steps(Simulation *simulation) {
     end_instant(simulation);
 }
 
-// A lone timer stays at the top of the agenda: its machine soon sets the next, in one move for two.
+// A lone timer stays at the top of the event queue: its machine soon sets the next, in one move for
+// two.
 static inline void wake_timers(Simulation *simulation) {
-    Agenda *timers = &simulation->timers;
+    EventQueue *timers = &simulation->timers;
     Tick now = simulation->world.now;
-    while (agenda_next(timers) <= now) {
-        machine_wake(CONTAINER_OF(timers->entries.items[0].appointment, Machine, appointment));
-        if (agenda_second(timers) > now && !simulation->pilot) {
+    while (event_queue_next(timers) <= now) {
+        machine_wake(CONTAINER_OF(timers->entries.items[0].event_handle, Machine, event_handle));
+        if (event_queue_second(timers) > now && !simulation->replay_driver) {
             return;
         }
-        agenda_pop(timers);
+        event_queue_pop(timers);
     }
 }
 
@@ -188,7 +189,8 @@ INLINE_CALLS void instants_run(Simulation *simulation, Tick before) {
         MONITORS_TELL(simulation, arrived, world->now);
         wake_timers(simulation);
         run_steps(simulation);
-        Tick next = tick_min(agenda_next(&simulation->timers), agenda_next(&world->waits));
+        Tick next =
+            tick_min(event_queue_next(&simulation->timers), event_queue_next(&world->waits));
         if (next >= before || may_need_planning(simulation)) {
             return;
         }

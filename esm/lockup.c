@@ -123,7 +123,7 @@ static bool may_go_on(const Search *search, const Machine *machine) {
     Reading reading = reading_of(search, machine);
     bool is_exposed =
         reading.flag || reading.other ||
-        (reading.own && search->has_foreign_stores && !machine->class->place.source->built_in);
+        (reading.own && search->has_foreign_stores && !machine->class->span.source->built_in);
     return reading.member || (is_exposed && !search->is_quiet) ||
            awaits_member_on_channel(search, machine);
 }
@@ -172,7 +172,7 @@ static void note_variables(Search *search) {
     }
     for (size_t at = 0; at < world->bytecode->code.count; at++) {
         Opcode op = world->bytecode->code.items[at].op;
-        const Source *source = world->bytecode->places.items[at].source;
+        const Source *source = world->bytecode->spans.items[at].source;
         search->has_foreign_stores |=
             (op == OP_STORE_MEMBER || op == OP_CALL_MEMBER) && source && !source->built_in;
     }
@@ -210,6 +210,6 @@ const bool *lockup_find(Simulation *simulation, Heap *heap, bool is_at_standstil
     Search search = {.simulation = simulation,
                      .heap = heap,
                      .is_quiet = is_at_standstill && !simulation->spent_reports.count};
-    // Under a pilot the machines do not keep track of what they wait for.
-    return !simulation->pilot && find(&search) ? search.is_member : NULL;
+    // Under a replay driver the machines do not keep track of what they wait for.
+    return !simulation->replay_driver && find(&search) ? search.is_member : NULL;
 }

@@ -22,18 +22,19 @@ static Tick key_of(const Step *step) {
 }
 
 static void enqueue(Simulation *simulation, const Step *step) {
-    agenda_set(simulation->world.heap, &simulation->phased, &step->machine->turn, key_of(step));
+    event_queue_set(simulation->world.heap, &simulation->phased, &step->machine->turn,
+                    key_of(step));
 }
 
 static Machine *first_queued(const Simulation *simulation) {
-    return CONTAINER_OF(simulation->phased.entries.items[0].appointment, Machine, turn);
+    return CONTAINER_OF(simulation->phased.entries.items[0].event_handle, Machine, turn);
 }
 
 // False if the machine has since come to have another step, or none. It is then looked at afresh.
 static bool dequeue(Simulation *simulation, Step *step) {
-    Tick key = agenda_next(&simulation->phased);
+    Tick key = event_queue_next(&simulation->phased);
     Machine *machine = first_queued(simulation);
-    agenda_pop(&simulation->phased);
+    event_queue_pop(&simulation->phased);
     machine_wake(machine);
     return step_find(machine, step) && key_of(step) <= key;
 }
@@ -68,7 +69,8 @@ static inline Machine *next_in_order(const Simulation *simulation) {
 
 bool phases_find_step(Simulation *simulation, Step *step) {
     for (;;) {
-        Machine *machine = agenda_next(&simulation->phased) < 0 ? NULL : next_in_order(simulation);
+        Machine *machine =
+            event_queue_next(&simulation->phased) < 0 ? NULL : next_in_order(simulation);
         if (!machine) {
             if (!simulation->phased.entries.count) {
                 return false;

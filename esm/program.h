@@ -16,7 +16,7 @@ typedef struct {
         uint32_t slot; // 0 for a constant
         Value constant;
     } arguments[3];
-    Place place;
+    SourceSpan span;
     unsigned effects;
 } Thunk;
 
@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     Thunk chosen;
     Thunk candidates; // a list, where `chosen` is not constant; absent for all events
-    Place place;
+    SourceSpan span;
 } Address;
 
 typedef enum {
@@ -73,7 +73,7 @@ typedef struct {
     Entry prepare; // works out the other right sides of a send; may be 0
     Entry perform; // the operation, or the assignments that land with a send; may be 0
 
-    Place place, guard_place, operation_place;
+    SourceSpan span, guard_span, operation_span;
 } Action;
 
 typedef struct {
@@ -94,7 +94,7 @@ typedef struct {
     uint32_t slot; // in the block
     bool is_constant;
     bool is_hidden; // the compiler's own
-    Place place;
+    SourceSpan span;
 } Variable;
 
 // The machines of one DEF_ESM, which share their code. Class 0 is the script's outer level: it has
@@ -111,7 +111,7 @@ typedef struct {
     ARRAY(Variable) variables;
     ARRAY(Entry) closings; // the conditions of CLOSED
     Entry raise_listed;    // raises the events of its EVENT lines, for a stand-in
-    Place place;
+    SourceSpan span;
 } MachineClass;
 
 typedef enum {
@@ -135,7 +135,7 @@ typedef struct {
     bool reads_scene;
     Entry count; // 0 unless a family
     Entry entry;
-    Place place;
+    SourceSpan span;
 } Setup;
 
 typedef enum { CLAUSE_INVARIANT, CLAUSE_AT_START, CLAUSE_AT_END, CLAUSE_LEADS_TO } ClauseKind;
@@ -146,7 +146,7 @@ typedef struct {
     int owner;
     Entry entry;
     Entry consequence; // LEADS_TO's second condition
-    Place place;
+    SourceSpan span;
 } Clause;
 
 typedef struct {

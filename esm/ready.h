@@ -25,11 +25,12 @@ static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
     }
 
     Tick horizon = machine->observer.horizon;
-    if (horizon != agenda_due(&simulation->timers, &machine->appointment)) {
+    if (horizon != event_queue_due(&simulation->timers, &machine->event_handle)) {
         if (horizon < TICK_NEVER) {
-            agenda_set(simulation->world.heap, &simulation->timers, &machine->appointment, horizon);
+            event_queue_set(simulation->world.heap, &simulation->timers, &machine->event_handle,
+                            horizon);
         } else {
-            agenda_cancel(&simulation->timers, &machine->appointment);
+            event_queue_cancel(&simulation->timers, &machine->event_handle);
         }
     }
     if (machine->observer.continuous && !machine->is_continuous) {

@@ -110,9 +110,9 @@ static inline Tick next_outside_event(const Simulation *simulation) {
                : simulation->hand.due;
 }
 
-static inline Tick next_appointment(const Simulation *simulation) {
+static inline Tick next_event_time(const Simulation *simulation) {
     return tick_min(
-        tick_min(agenda_next(&simulation->timers), agenda_next(&simulation->world.waits)),
+        tick_min(event_queue_next(&simulation->timers), event_queue_next(&simulation->world.waits)),
         next_outside_event(simulation));
 }
 
@@ -139,7 +139,7 @@ static Tick plan_motion(Simulation *simulation, Tick next) {
 
 static inline void plan(Simulation *simulation) {
     const World *world = &simulation->world;
-    Tick next = tick_min(next_appointment(simulation), simulation->forced);
+    Tick next = tick_min(next_event_time(simulation), simulation->forced);
     simulation->has_plan = true;
     simulation->is_stepping = false;
     simulation->next_report = TICK_NEVER;
@@ -225,7 +225,7 @@ static inline void arrive(Simulation *simulation, Tick until) {
     }
     wake_what_is_due(simulation);
     Tick before = tick_min(tick_min(until, simulation->forced), next_outside_event(simulation));
-    instants_run(simulation, simulation->pilot ? world->now : before);
+    instants_run(simulation, simulation->replay_driver ? world->now : before);
 }
 
 static void run_clauses(Simulation *simulation, ClauseKind kind) {
@@ -238,10 +238,10 @@ static void run_clauses(Simulation *simulation, ClauseKind kind) {
         number += clause->owner == 0;
         ARRAY_EACH (const Block, block, simulation->blocks[clause->owner]) {
             simulation_take_charge(simulation);
-            world->place = &clause->place;
+            world->span = &clause->span;
             world->own_group.started = kind;
             world->random->state = hash_combine(random_stream(world->seed, block->name).state,
-                                                clause->owner ? clause->place.offset : number);
+                                                clause->owner ? clause->span.offset : number);
             if (kind == CLAUSE_AT_START) {
                 task_begin(world, NULL, clause->entry, block->self);
             } else {
@@ -332,7 +332,7 @@ void simulation_interrupt(Simulation *simulation) {
 
 static bool is_at_standstill(Simulation *simulation) {
     drop_settled_conditions(simulation);
-    return next_appointment(simulation) == TICK_NEVER && !simulation->continuous.count &&
+    return next_event_time(simulation) == TICK_NEVER && !simulation->continuous.count &&
            !(simulation->awaiting_hits.count && find_moving_modules(simulation));
 }
 

@@ -49,5 +49,5 @@ static inline void refill_fuel(World *world) {
 static inline void simulation_take_charge(Simulation *simulation) {
     simulation->world.group = &simulation->world.own_group;
     simulation->world.random = &simulation->world.own_group.random;
-    simulation->world.place = NULL;
+    simulation->world.span = NULL;
 }

@@ -34,7 +34,7 @@ void simulation_add_monitor(Simulation *simulation, Monitor *monitor) {
 }
 
 // The declaration in the script that the running library code belongs to, or nowhere.
-static Place instance_place(const Simulation *simulation, const char **name) {
+static SourceSpan instance_span(const Simulation *simulation, const char **name) {
     const TaskGroup *group = simulation->world.group;
     const MachineClass *classes = simulation->program->classes.items;
     const MachineClass *class =
@@ -42,27 +42,27 @@ static Place instance_place(const Simulation *simulation, const char **name) {
     if (group && group->on_done) {
         class = CONTAINER_OF(group, Machine, tasks)->class;
     }
-    while (class != classes && (class->place.source->built_in || !class->template_name)) {
+    while (class != classes && (class->span.source->built_in || !class->template_name)) {
         class = &classes[class->parent];
     }
     *name = class->name;
-    return class->place;
+    return class->span;
 }
 
 // What arises in the library is told at the script's call or declaration that led there.
-static Place blamed_place(const World *world, Place inner, Place instance) {
+static SourceSpan blamed_span(const World *world, SourceSpan inner, SourceSpan instance) {
     if (!inner.source || !inner.source->built_in) {
         return inner;
     }
-    Place caller = vm_calling_place(world);
+    SourceSpan caller = vm_calling_span(world);
     return caller.source ? caller : instance.source ? instance : inner;
 }
 
 static void warn(Call *call) {
     World *world = call->world;
     const char *name;
-    Place place = blamed_place(world, *world->place, instance_place(world->simulation, &name));
-    report(&world->reporter, SEVERITY_WARNING, place, "%.1000s", take_text(call));
+    SourceSpan span = blamed_span(world, *world->span, instance_span(world->simulation, &name));
+    report(&world->reporter, SEVERITY_WARNING, span, "%.1000s", take_text(call));
 }
 
 static const Builtin entries[] = {
@@ -75,19 +75,19 @@ static void report_failure(const Simulation *simulation) {
     const World *world = &simulation->world;
     const Reporter *reporter = &world->reporter;
     const char *message = world->heap->error.message;
-    Place inner = world->place ? *world->place : (Place){0};
+    SourceSpan inner = world->span ? *world->span : (SourceSpan){0};
     const char *instance_name = NULL;
-    Place instance = inner.source ? instance_place(simulation, &instance_name) : inner;
-    Place place = blamed_place(world, inner, instance);
-    if (simulation->started && place.source) {
+    SourceSpan instance = inner.source ? instance_span(simulation, &instance_name) : inner;
+    SourceSpan span = blamed_span(world, inner, instance);
+    if (simulation->started && span.source) {
         const char *name = world->group->name;
-        report(reporter, SEVERITY_ERROR, place, "%s (%s%s%sat time %.10g, seed %llu)", message,
+        report(reporter, SEVERITY_ERROR, span, "%s (%s%s%sat time %.10g, seed %llu)", message,
                name ? "in " : "", name ? name : "", name ? ", " : "", tick_to_seconds(world->now),
                (unsigned long long)world->seed);
     } else {
-        report(reporter, SEVERITY_ERROR, place, "%s", message);
+        report(reporter, SEVERITY_ERROR, span, "%s", message);
     }
-    if (place.source != inner.source) {
+    if (span.source != inner.source) {
         report(reporter, SEVERITY_NOTE, inner, "it arose here, in the library");
     } else if (instance.source) {
         report(reporter, SEVERITY_NOTE, instance, "%s is declared here", instance_name);

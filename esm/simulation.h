@@ -3,7 +3,7 @@
 #pragma once
 
 #include "esm/program.h"
-#include "runtime/input/gesture.h"
+#include "runtime/builtins/input/gesture.h"
 
 typedef struct Simulation Simulation;
 typedef struct Machine Machine;
@@ -54,7 +54,7 @@ struct Machine {
         uint64_t instant, steps;
         int state;
     } before_repeat;
-    Appointment appointment, turn; // in `timers` and in `phased`
+    EventHandle event_handle, turn; // in `timers` and in `phased`
     Observer observer;
     TaskGroup tasks; // its name is the machine's: "LEG[1]", "CELL.ARM"
     Simulation *simulation;
@@ -80,7 +80,7 @@ struct Channel {
     Signal count_changed;
     Type type;
     const char *name;
-    const Place *place;
+    const SourceSpan *span;
 };
 
 struct Event {
@@ -90,7 +90,7 @@ struct Event {
     uint64_t raised, instant; // how often, and in which instant
     uint64_t used_instant;
     PortList listeners;
-    const Place *place;
+    const SourceSpan *span;
 };
 
 // Hears what happens, as traces, statistics and timelines need to. Any function may be NULL.
@@ -114,9 +114,9 @@ typedef struct Monitor {
 
 // Chooses the steps in the scheduler's place, as a replay does. `step` takes one, or gives false to
 // end the instant; it asks for later instants through Simulation.forced.
-typedef struct Pilot {
-    bool (*step)(struct Pilot *pilot);
-} Pilot;
+typedef struct ReplayDriver {
+    bool (*step)(struct ReplayDriver *replay_driver);
+} ReplayDriver;
 
 // -D name=value
 typedef struct {
@@ -179,11 +179,11 @@ struct Simulation {
     ARRAY(Invariant) invariants;
     BlockList *blocks; // for each class
     Monitor *monitors;
-    Pilot *pilot; // usually NULL
+    ReplayDriver *replay_driver; // usually NULL
 
     MachineSet ready; // those that may have an enabled action
-    Agenda timers;
-    Agenda phased;              // the machines whose step is of an early or a late phase
+    EventQueue timers;
+    EventQueue phased;          // the machines whose step is of an early or a late phase
     uint64_t past_early_phases; // the last instant in which those were over
     bool has_phases;
     ARRAY(Machine *) continuous, awaiting_hits, spent_reports;
@@ -198,11 +198,11 @@ struct Simulation {
     Tick settled;     // the time of the last instant or solver step
     Tick planned;     // the next, if `has_plan`
     bool started, has_plan, is_stepping, finished;
-    bool locked_up;       // machines have been found that wait for ever
-    Tick forced;          // an instant that simulation_interrupt asks for
-    Tick last_step;       // when a machine or a task last did something
-    ARRAY(Place) looping; // the lines of an instant that never ends
-    Tick next_report;     // the sample at which spent reports are due again
+    bool locked_up;            // machines have been found that wait for ever
+    Tick forced;               // an instant that simulation_interrupt asks for
+    Tick last_step;            // when a machine or a task last did something
+    ARRAY(SourceSpan) looping; // the lines of an instant that never ends
+    Tick next_report;          // the sample at which spent reports are due again
     bool *stepping_modules;
     bool has_motion_modules; // some module may come to move
     const Setup *building;   // while declarations are carried out

@@ -14,7 +14,7 @@ static const char *port_name(const Port *ports, int count) {
 
 static void describe_action(Heap *heap, Buffer *out, const Machine *machine, const Action *action) {
     const ActionState *state = action_state(machine, action);
-    Place guard = action->guard_place;
+    SourceSpan guard = action->guard_span;
     bool has_condition = action->condition.form != THUNK_ABSENT;
     if (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND) {
         buffer_printf(heap, out, "to %s on %s", action->is_report ? "report" : "send",
@@ -71,11 +71,11 @@ const Action *machine_waiting_send(const Machine *machine) {
     return NULL;
 }
 
-static void tell(Simulation *simulation, const Machine *machine, Place place) {
+static void tell(Simulation *simulation, const Machine *machine, SourceSpan span) {
     World *world = &simulation->world;
     world->scratch_text.count = 0;
     machine_describe_wait(world->heap, &world->scratch_text, machine);
-    report(&world->reporter, SEVERITY_NOTE, place, "%s waits in \"%s\" %s", machine_name(machine),
+    report(&world->reporter, SEVERITY_NOTE, span, "%s waits in \"%s\" %s", machine_name(machine),
            machine_state(machine)->name, buffer_text(&world->scratch_text));
 }
 
@@ -90,19 +90,19 @@ static void tell_all(Simulation *simulation, const bool *chosen) {
             }
             const Action *send = machine_waiting_send(machine);
             if ((send != NULL) == senders && ++waiting <= MAX_MACHINES_TOLD) {
-                tell(simulation, machine, (send ? send : state->actions)->place);
+                tell(simulation, machine, (send ? send : state->actions)->span);
             }
         }
     }
     if (waiting > MAX_MACHINES_TOLD) {
-        report(&simulation->world.reporter, SEVERITY_NOTE, (Place){0}, "%zu more machines wait",
-               waiting - MAX_MACHINES_TOLD);
+        report(&simulation->world.reporter, SEVERITY_NOTE, (SourceSpan){0},
+               "%zu more machines wait", waiting - MAX_MACHINES_TOLD);
     }
 }
 
 void standstill_note_replayed(Simulation *simulation) {
     const World *world = &simulation->world;
-    report(&world->reporter, SEVERITY_NOTE, (Place){0},
+    report(&world->reporter, SEVERITY_NOTE, (SourceSpan){0},
            "the replay reaches its deadlock at time %.10g", tick_to_seconds(world->now));
     tell_all(simulation, NULL);
     simulation->locked_up = true;
@@ -122,12 +122,12 @@ void standstill_note(Simulation *simulation, bool is_at_standstill) {
     simulation->locked_up = any_sender || locked;
     if (simulation->locked_up) {
         if (is_at_standstill) {
-            report(reporter, SEVERITY_NOTE, (Place){0},
+            report(reporter, SEVERITY_NOTE, (SourceSpan){0},
                    "nothing can happen after time %.10g, while %s",
                    tick_to_seconds(simulation->last_step),
                    any_sender ? "a machine still waits to send" : "machines wait for one another");
         } else {
-            report(reporter, SEVERITY_NOTE, (Place){0},
+            report(reporter, SEVERITY_NOTE, (SourceSpan){0},
                    "the run has locked up: some machines wait for one another and can never go "
                    "on, though others still run");
         }

@@ -38,7 +38,7 @@ static inline const Value *thunk_draw(World *world, const Thunk *thunk) {
         uint32_t slot = thunk->arguments[at].slot;
         slots[at] = slot ? world->variables.items[slot] : thunk->arguments[at].constant;
     }
-    world->place = &thunk->place;
+    world->span = &thunk->span;
     thunk->distribution->call(&(Call){.world = world,
                                       .slots = slots,
                                       .next = slots,
@@ -66,7 +66,7 @@ static inline Tick timer_due(const Machine *machine, const Action *action) {
     if (__builtin_expect(seconds >= 0 && seconds < MAX_SECONDS / 2, 1)) {
         return world->now + tick_from_seconds(seconds);
     }
-    world->place = &action->guard_place;
+    world->span = &action->guard_span;
     return tick_after(world->now, duration_from_seconds(world, seconds));
 }
 

@@ -40,7 +40,7 @@ static Port *make_ports(Wiring *wiring, Machine *machine, const Action *action, 
     Simulation *simulation = wiring->simulation;
     World *world = &simulation->world;
     const Address *address = sends ? &action->target : &action->source;
-    world->place = &address->place;
+    world->span = &address->span;
     Value only;
     const Value *named = NULL;
     if (!address->chosen.effects) {
@@ -95,9 +95,9 @@ static const Address *address_of(const Port *port) {
 }
 
 // The script's channel, where the action stands in the library.
-static Place blamed_place(const Port *port) {
-    Place place = address_of(port)->place;
-    return place.source->built_in ? *port->channel->place : place;
+static SourceSpan blamed_span(const Port *port) {
+    SourceSpan span = address_of(port)->span;
+    return span.source->built_in ? *port->channel->span : span;
 }
 
 // The first port from `port` on that surely uses the channel, and is not `other`'s. One whose
@@ -112,7 +112,7 @@ static const Port *next_sure_port(const Port *port, const Machine *other) {
 static bool check_single_end(const Reporter *reporter, const Channel *channel, const Port *first) {
     const Port *second = first ? next_sure_port(first, first->machine) : NULL;
     if (second) {
-        report(reporter, SEVERITY_ERROR, blamed_place(second),
+        report(reporter, SEVERITY_ERROR, blamed_span(second),
                "both %s and %s %s on %s; declare it with shared = TRUE",
                machine_name(first->machine), machine_name(second->machine),
                first->sends ? "send" : "receive", channel->name);
@@ -128,7 +128,7 @@ static bool check_unshared(const Reporter *reporter, const Channel *channel) {
         return false;
     }
     if (sender && receiver && sender->machine == receiver->machine) {
-        report(reporter, SEVERITY_ERROR, blamed_place(receiver),
+        report(reporter, SEVERITY_ERROR, blamed_span(receiver),
                "%s both sends and receives on %s; a channel leads to another machine",
                machine_name(sender->machine), channel->name);
         return false;
@@ -137,11 +137,11 @@ static bool check_unshared(const Reporter *reporter, const Channel *channel) {
 }
 
 static bool check_ends(const Simulation *simulation, const Channel *channel) {
-    if ((channel->senders.first && channel->receivers.first) || channel->place->source->built_in) {
+    if ((channel->senders.first && channel->receivers.first) || channel->span->source->built_in) {
         return true;
     }
     if (simulation->options.check_wiring) {
-        report(&simulation->world.reporter, SEVERITY_WARNING, *channel->place,
+        report(&simulation->world.reporter, SEVERITY_WARNING, *channel->span,
                "no machine %s on the channel %s",
                channel->senders.first     ? "receives"
                : channel->receivers.first ? "sends"
@@ -154,16 +154,16 @@ static bool check_ends(const Simulation *simulation, const Channel *channel) {
 // A family draws one error and one warning at most.
 static void check_channels(Wiring *wiring) {
     const Simulation *simulation = wiring->simulation;
-    const Place *refused = NULL;
-    const Place *warned = NULL;
+    const SourceSpan *refused = NULL;
+    const SourceSpan *warned = NULL;
     ARRAY_EACH (const Channel, channel, simulation->channels) {
-        if (!channel->shared && channel->place != refused &&
+        if (!channel->shared && channel->span != refused &&
             !check_unshared(&simulation->world.reporter, channel)) {
-            refused = channel->place;
+            refused = channel->span;
             wiring->failed = true;
         }
-        if (channel->place != warned && !check_ends(simulation, channel)) {
-            warned = channel->place;
+        if (channel->span != warned && !check_ends(simulation, channel)) {
+            warned = channel->span;
         }
     }
 }

@@ -47,7 +47,7 @@ static void unknown_parameter(const Context *context, const Signature *signature
         buffer_printf(context->checker->scratch, &names, "%s%s", names.count ? ", " : "; it has ",
                       parameter->name);
     }
-    check_error(context, argument->a->place, "%s has no parameter '%s'%s", signature->name,
+    check_error(context, argument->a->span, "%s has no parameter '%s'%s", signature->name,
                 argument->a->name, speller.best ? speller_hint(&speller) : buffer_text(&names));
 }
 
@@ -71,7 +71,7 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
     } else if (context && name && (number < 0 || (size_t)number >= count)) {
         unknown_parameter(context, signature, node);
     } else if (context && (size_t)number < count) {
-        check_error(context, node->place, "'%s' is given twice",
+        check_error(context, node->span, "'%s' is given twice",
                     signature->parameters.items[number].name);
     } else if (context) {
         Buffer names = {0};
@@ -79,7 +79,7 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
             buffer_printf(context->checker->scratch, &names, "%s%s", at ? ", " : ": ",
                           signature->parameters.items[at].name);
         }
-        check_error(context, node->place, "%s takes %zu argument%s at most%s", signature->name,
+        check_error(context, node->span, "%s takes %zu argument%s at most%s", signature->name,
                     count, count == 1 ? "" : "s", buffer_text(&names));
     }
     return fits;
@@ -88,7 +88,7 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
 static bool bind_all(Checker *checker, const Context *context, const Signature *signature,
                      Arguments *arguments) {
     if (!arguments->checked) {
-        arguments->checked = HEAP_ARRAY(checker->scratch, Term *, (size_t)arguments->call->count);
+        arguments->checked = HEAP_ARRAY(checker->scratch, IrNode *, (size_t)arguments->call->count);
     }
     arguments->bound = HEAP_ARRAY(checker->scratch, Argument, signature->parameters.count);
     arguments->rest = NULL;
@@ -102,7 +102,7 @@ static bool bind_all(Checker *checker, const Context *context, const Signature *
         const Parameter *parameter = &signature->parameters.items[at];
         if (!arguments->bound[at].node && !parameter->fallback) {
             if (context) {
-                check_error(context, arguments->call->place, "%s needs '%s', which is %s",
+                check_error(context, arguments->call->span, "%s needs '%s', which is %s",
                             signature->name, parameter->name, type_text(checker, parameter->type));
             }
             return false;
@@ -116,12 +116,12 @@ bool bind_arguments(Context *context, const Signature *signature, Arguments *arg
 }
 
 // Where another overload takes a function, an expression may use names that only that one declares.
-static bool try_argument(Context *context, const Node *node, bool may_be_function, Term **term) {
+static bool try_argument(Context *context, const Node *node, bool may_be_function, IrNode **ir) {
     int doubts = 0;
     Context trial = *context;
     trial.doubts = may_be_function ? &doubts : context->doubts;
-    Term *checked = check_expression(&trial, node, TYPE_VOID);
-    *term = doubts ? NULL : checked;
+    IrNode *checked = check_expression(&trial, node, TYPE_VOID);
+    *ir = doubts ? NULL : checked;
     return !doubts;
 }
 
@@ -168,13 +168,13 @@ static bool types_fit(Context *context, const Signature *signature, Arguments *a
         if (names_function(context, value)) {
             return false;
         }
-        Term **term = &arguments->checked[position];
-        if (!*term && !try_argument(context, without_live(context, value), may_be_function, term)) {
+        IrNode **ir = &arguments->checked[position];
+        if (!*ir && !try_argument(context, without_live(context, value), may_be_function, ir)) {
             return false;
         }
-        arguments->bound[number].term = *term;
-        if ((*term)->type == TYPE_NONE ? !parameter->fallback && parameter->type != TYPE_ACTOR
-                                       : !is_convertible(context, *term, parameter->type)) {
+        arguments->bound[number].ir = *ir;
+        if ((*ir)->type == TYPE_NONE ? !parameter->fallback && parameter->type != TYPE_ACTOR
+                                     : !is_convertible(context, *ir, parameter->type)) {
             return false;
         }
     }
@@ -208,7 +208,7 @@ CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Argumen
         buffer_printf(checker->scratch, &forms, "%s%s", forms.count ? ", or " : "",
                       entry->builtin->signature);
     }
-    check_error(context, arguments->call->place, "these arguments fit no form of %s: %s",
+    check_error(context, arguments->call->span, "these arguments fit no form of %s: %s",
                 first->name, buffer_text(&forms));
     return NULL;
 }
@@ -228,7 +228,7 @@ static const Node *call_with_parameters(const Context *context, const Node *name
     Node *nodes = HEAP_ARRAY(checker->scratch, Node, count + 2);
     nodes[1] = *name;
     nodes[0] = (Node){.kind = NODE_CALL,
-                      .place = name->place,
+                      .span = name->span,
                       .a = &nodes[1],
                       .count = (int)count,
                       .first = count ? &nodes[2] : NULL};
@@ -236,15 +236,15 @@ static const Node *call_with_parameters(const Context *context, const Node *name
         // Under names that no script can write, the parameters hide nothing.
         parameters->items[at]->name = heap_format(checker->scratch, "argument %zu", at + 1);
         nodes[2 + at] = (Node){.kind = NODE_NAME,
-                               .place = name->place,
+                               .span = name->span,
                                .name = parameters->items[at]->name,
                                .next = at + 1 < count ? &nodes[3 + at] : NULL};
     }
     return nodes;
 }
 
-Term *check_callback(const Context *outer, const Signature *signature, const Node *node,
-                     LocalList *parameters) {
+IrNode *check_callback(const Context *outer, const Signature *signature, const Node *node,
+                       LocalList *parameters) {
     Context context = *outer;
     context.result = signature->result;
     context.loops = 0;
@@ -262,40 +262,39 @@ Term *check_callback(const Context *outer, const Signature *signature, const Nod
         node = call_with_parameters(outer, node, parameters);
     }
     if (signature->result == TYPE_VOID && form_named(&context, node) && is_word(node, "NO_TASK")) {
-        return term_new(&context, TERM_SEQUENCE, TYPE_VOID, node->place);
+        return ir_new(&context, IR_SEQUENCE, TYPE_VOID, node->span);
     }
     if (signature->result == TYPE_VOID || node->kind == NODE_BLOCK) {
-        return check_body(&context, node, signature->name, node->place);
+        return check_body(&context, node, signature->name, node->span);
     }
     const char *what = heap_format(context.checker->scratch, "'%s'", signature->name);
-    return term_return(&context, kept(&context, check_as(&context, node, signature->result, what)));
+    return ir_return(&context, kept(&context, check_as(&context, node, signature->result, what)));
 }
 
-static Term *collect_rest(Context *context, const Arguments *arguments) {
-    Term *list = term_new(context, TERM_LIST, type_list_of(TYPE_ANY), arguments->call->place);
+static IrNode *collect_rest(Context *context, const Arguments *arguments) {
+    IrNode *list = ir_new(context, IR_LIST, type_list_of(TYPE_ANY), arguments->call->span);
     for (const Node *node = arguments->rest; node; node = node->next) {
-        term_add(context, list, check_as(context, node, TYPE_ANY, "the argument"));
+        ir_add(context, list, check_as(context, node, TYPE_ANY, "the argument"));
     }
     return list;
 }
 
-static Term *check_given(Context *context, const Parameter *parameter, Argument argument,
-                         const char *what, bool is_built_in) {
+static IrNode *check_given(Context *context, const Parameter *parameter, Argument argument,
+                           const char *what, bool is_built_in) {
     bool may_be_none = is_built_in && parameter->fallback && is_word(parameter->fallback, "NONE");
     bool is_none = is_word(argument.node, "NONE") && form_named(context, argument.node);
     if (may_be_none && is_none) {
         return check_optional(context, argument.node, parameter->type);
     }
     if (parameter->callback) {
-        Term *closure = term_new(context, TERM_CLOSURE, TYPE_FUNCTION, argument.node->place);
+        IrNode *closure = ir_new(context, IR_CLOSURE, TYPE_FUNCTION, argument.node->span);
         closure->a =
             check_callback(context, parameter->callback, argument.node, &closure->parameters);
         return closure;
     }
-    Term *term =
-        argument.term ? argument.term : check_value(context, argument.node, parameter->type);
-    return type_base(parameter->type) == TYPE_ITEM ? term
-                                                   : convert(context, term, parameter->type, what);
+    IrNode *ir = argument.ir ? argument.ir : check_value(context, argument.node, parameter->type);
+    return type_base(parameter->type) == TYPE_ITEM ? ir
+                                                   : convert(context, ir, parameter->type, what);
 }
 
 static const char *parameter_text(Checker *checker, const Signature *signature, size_t number) {
@@ -304,24 +303,24 @@ static const char *parameter_text(Checker *checker, const Signature *signature, 
 }
 
 // `declared` is where the default stands.
-static Term *check_default(Context *declared, const Signature *signature, size_t number) {
+static IrNode *check_default(Context *declared, const Signature *signature, size_t number) {
     Checker *checker = declared->checker;
     const Parameter *parameter = &signature->parameters.items[number];
     if (checker->depth == MAX_DEFAULT_DEPTH) {
-        return check_error(declared, parameter->place,
+        return check_error(declared, parameter->span,
                            "the default of '%s' depends on itself, or defaults nest over %d deep, "
                            "which is the limit",
                            parameter->name, MAX_DEFAULT_DEPTH);
     }
     checker->depth++;
-    Term *value = check_given(declared, parameter, (Argument){parameter->fallback, NULL},
-                              parameter_text(checker, signature, number), !signature->scope);
+    IrNode *value = check_given(declared, parameter, (Argument){parameter->fallback, NULL},
+                                parameter_text(checker, signature, number), !signature->scope);
     checker->depth--;
     return value;
 }
 
-Term *check_argument(Context *context, const Signature *signature, const Arguments *arguments,
-                     size_t number) {
+IrNode *check_argument(Context *context, const Signature *signature, const Arguments *arguments,
+                       size_t number) {
     const Parameter *parameter = &signature->parameters.items[number];
     if (parameter->type == type_list_of(TYPE_ANY)) {
         return collect_rest(context, arguments);
@@ -332,9 +331,9 @@ Term *check_argument(Context *context, const Signature *signature, const Argumen
     }
     Context declared = {
         .checker = context->checker, .scope = signature->scope, .owner = context->owner};
-    Term *value = check_default(&declared, signature, number);
+    IrNode *value = check_default(&declared, signature, number);
     if (!signature->scope) {
-        term_relocate(value, arguments->call->place);
+        ir_relocate(value, arguments->call->span);
     }
     return value;
 }
@@ -373,38 +372,38 @@ static const Node *default_naming(const Signature *signature, const Arguments *a
     return found;
 }
 
-Term *add_arguments(Context *context, const Node *node, const Signature *signature, Term *call) {
+IrNode *add_arguments(Context *context, const Node *node, const Signature *signature,
+                      IrNode *call) {
     Arguments arguments = {.call = node, .first = node->first};
     if (!bind_arguments(context, signature, &arguments)) {
-        return term_invalid(context, node->place);
+        return ir_invalid(context, node->span);
     }
     // A default is worked out by the caller, and cannot reach into another machine.
     const Node *unseen =
         node->a->kind == NODE_MEMBER ? default_naming(signature, &arguments, MACHINES_OWN) : NULL;
     if (unseen) {
-        return check_error(context, node->place,
+        return check_error(context, node->span,
                            "a default of %s uses the machine's own '%s', so a call from outside "
                            "must give that argument",
                            signature->name, unseen->name);
     }
     // Where a default uses an earlier parameter, each argument is first held in a local.
-    Term *steps = default_naming(signature, &arguments, EARLIER_PARAMETER)
-                      ? term_new(context, TERM_SEQUENCE, call->type, node->place)
-                      : NULL;
+    IrNode *steps = default_naming(signature, &arguments, EARLIER_PARAMETER)
+                        ? ir_new(context, IR_SEQUENCE, call->type, node->span)
+                        : NULL;
     Context declared = {
         .checker = context->checker, .scope = signature->scope, .owner = context->owner};
     for (size_t at = 0; at < signature->parameters.count; at++) {
-        Term *value = kept(context, arguments.bound[at].node
-                                        ? check_argument(context, signature, &arguments, at)
-                                        : check_default(&declared, signature, at));
+        IrNode *value = kept(context, arguments.bound[at].node
+                                          ? check_argument(context, signature, &arguments, at)
+                                          : check_default(&declared, signature, at));
         if (steps) {
-            Term *declaration =
-                term_of(context, TERM_DECLARE, TYPE_VOID, value->place, value, NULL);
+            IrNode *declaration = ir_of(context, IR_DECLARE, TYPE_VOID, value->span, value, NULL);
             declaration->local = local_for_parameter(&declared, &signature->parameters.items[at]);
-            term_add(context, steps, declaration);
-            value = term_local(context, declaration->local, value->place);
+            ir_add(context, steps, declaration);
+            value = ir_local(context, declaration->local, value->span);
         }
-        term_add(context, call, value);
+        ir_add(context, call, value);
     }
-    return steps ? term_add(context, steps, call) : call;
+    return steps ? ir_add(context, steps, call) : call;
 }

@@ -126,9 +126,9 @@ void catalogue_open(Heap *heap, Catalogue *catalogue) {
     }
 }
 
-static void fail_on_signature(void *heap, Severity severity, Place place, const char *message) {
+static void fail_on_signature(void *heap, Severity severity, SourceSpan span, const char *message) {
     (void)severity;
-    heap_fail(heap, "the built-in \"%s\" is wrongly declared: %s", place.source->text, message);
+    heap_fail(heap, "the built-in \"%s\" is wrongly declared: %s", span.source->text, message);
 }
 
 const Node *catalogue_syntax(Heap *heap, CatalogueEntry *entry) {

@@ -1,7 +1,7 @@
 // The built-in tables, by name.
 #pragma once
 
-#include "grammar/term.h"
+#include "grammar/ir.h"
 
 typedef enum {
     ROLE_FUNCTION,

@@ -10,98 +10,98 @@ int state_number(Checker *checker, int class, const Node *name) {
     int *number = map_get(&notes->states, name->name);
     if (!number) {
         Context context = context_in(checker, NULL);
-        const Term *label = term_text(&context, name->place, name->name);
+        const IrNode *label = ir_text(&context, name->span, name->name);
         number = HEAP_NEW(checker->scratch, int);
-        *number = (int)notes->state_places.count;
+        *number = (int)notes->state_spans.count;
         map_put(checker->scratch, &notes->states, name->name, number);
-        ARRAY_PUSH(checker->scratch, notes->state_places, name->place);
+        ARRAY_PUSH(checker->scratch, notes->state_spans, name->span);
         ARRAY_PUSH(checker->heap, class_at(checker, class)->states,
-                   (State){.name = term_literal_text(&context, label), .label = label->value});
+                   (State){.name = ir_literal_text(&context, label), .label = label->value});
     }
     return *number;
 }
 
 static int check_state(Context *context, const Node *node) {
-    Term *term = node->kind == NODE_TEXT ? NULL : check_value(context, node, TYPE_TEXT);
-    const char *name = term ? term_literal_text(context, term) : node->name;
-    if (!name && !is_invalid(term)) {
-        check_error(context, node->place, "a state is a text in quotes, such as \"idle\"");
+    IrNode *ir = node->kind == NODE_TEXT ? NULL : check_value(context, node, TYPE_TEXT);
+    const char *name = ir ? ir_literal_text(context, ir) : node->name;
+    if (!name && !is_invalid(ir)) {
+        check_error(context, node->span, "a state is a text in quotes, such as \"idle\"");
     }
     // A faulty one gets a state too, since the machine may have no other.
     return state_number(context->checker, context->owner,
-                        &(Node){.name = name ? name : "", .place = node->place});
+                        &(Node){.name = name ? name : "", .span = node->span});
 }
 
-static Thunk thunk_of(Context *context, Term *term, unsigned forbidden, const char *purpose) {
+static Thunk thunk_of(Context *context, IrNode *ir, unsigned forbidden, const char *purpose) {
     Thunk thunk = {.form = THUNK_CODE, .entry = begin_routine(context, forbidden, purpose)};
-    context->routine->body = term_return(context, term);
+    context->routine->body = ir_return(context, ir);
     return thunk;
 }
 
-static Thunk guard_thunk(Context *context, Term *term) {
-    return thunk_of(context, term, EFFECTS_OF_ACTING, "a guard");
+static Thunk guard_thunk(Context *context, IrNode *ir) {
+    return thunk_of(context, ir, EFFECTS_OF_ACTING, "a guard");
 }
 
 // A list of all that the address could come to be.
-static Term *candidates_of(const Context *context, Term *address) {
+static IrNode *candidates_of(const Context *context, IrNode *address) {
     Type list = type_list_of(address->type);
-    if (address->kind == TERM_ELEMENT) {
+    if (address->kind == IR_ELEMENT) {
         return address->a;
     }
-    if (address->kind == TERM_CHOICE) {
-        return term_native(context, &form_list_join, list, address->place,
-                           candidates_of(context, address->b), candidates_of(context, address->c));
+    if (address->kind == IR_CHOICE) {
+        return ir_native(context, &form_list_join, list, address->span,
+                         candidates_of(context, address->b), candidates_of(context, address->c));
     }
-    return term_add(context, term_new(context, TERM_LIST, list, address->place), address);
+    return ir_add(context, ir_new(context, IR_LIST, list, address->span), address);
 }
 
-static Address address_of(Context *context, Term *term, bool may_be_missing) {
-    Address address = {.place = term->place};
-    const Symbol *symbol = root_symbol(term);
+static Address address_of(Context *context, IrNode *ir, bool may_be_missing) {
+    Address address = {.span = ir->span};
+    const Symbol *symbol = root_symbol(ir);
     if (symbol) {
         ARRAY_PUSH(context->checker->scratch,
                    context->checker->classes.items[context->owner]->ported,
-                   (Mention){symbol, term->place});
+                   (Mention){symbol, ir->span});
     }
-    address.candidates = guard_thunk(context, candidates_of(context, term));
+    address.candidates = guard_thunk(context, candidates_of(context, ir));
     // A condition such as `index > 0` may keep a family's first member from BELT[index - 1].
-    if (may_be_missing && term->kind == TERM_ELEMENT && !term_effects(term)) {
-        term =
-            term_native(context, &form_element_or_none, term->type, term->place, term->a, term->b);
+    if (may_be_missing && ir->kind == IR_ELEMENT && !ir_effects(ir)) {
+        ir = ir_native(context, &form_element_or_none, ir->type, ir->span, ir->a, ir->b);
     }
-    address.chosen = guard_thunk(context, term);
+    address.chosen = guard_thunk(context, ir);
     return address;
 }
 
-static void note_label(const Context *context, int use, const Term *channel, const Term *message) {
+static void note_label(const Context *context, int use, const IrNode *channel,
+                       const IrNode *message) {
     const Symbol *event =
         message->symbol && message->symbol->kind == SYMBOL_EVENT ? message->symbol : NULL;
-    bool is_state = message->kind == TERM_VARIABLE && message->slot == SLOT_STATE;
+    bool is_state = message->kind == IR_VARIABLE && message->slot == SLOT_STATE;
     LabelUse label = {.use = use,
                       .subject = (int)type_detail(channel->type),
-                      .place = message->place,
+                      .span = message->span,
                       .label = event && event->scope->owner == 0
                                    ? event->name
-                                   : term_literal_text(context, message),
+                                   : ir_literal_text(context, message),
                       .state_of = is_state ? message->owner : 0};
     ARRAY_PUSH(context->checker->scratch, context->checker->labels, label);
 }
 
-static void check_received(Context *context, Action *action, const Term *channel,
+static void check_received(Context *context, Action *action, const IrNode *channel,
                            const Node *node) {
-    Term *variable = check_expression(context, node, TYPE_VOID);
+    IrNode *variable = check_expression(context, node, TYPE_VOID);
     if (is_invalid(variable)) {
         return;
     }
-    if (node->kind != NODE_NAME || variable->kind != TERM_VARIABLE || variable->is_fixed ||
+    if (node->kind != NODE_NAME || variable->kind != IR_VARIABLE || variable->is_fixed ||
         !variable->symbol) {
-        check_error(context, node->place, "RECEIVE puts the message into a VAR, given by its name");
+        check_error(context, node->span, "RECEIVE puts the message into a VAR, given by its name");
         return;
     }
-    cargo_carry(context, channel, variable);
+    message_type_check(context, channel, variable);
     action->received.slot = variable->slot;
     action->received.levels_up = variable->owner == 0 ? -1 : 0;
-    for (const Term *block = variable->a; block; block = block->a) {
+    for (const IrNode *block = variable->a; block; block = block->a) {
         action->received.levels_up++;
     }
     action->received_width = type_width(variable->type);
@@ -137,7 +137,7 @@ static void check_trigger(Context *context, Action *action, const Node *node, bo
     if (node->count != wanted) {
         const CatalogueEntry *entry = map_get(&context->checker->catalogue.names,
                                               (node->kind == NODE_CALL ? node->a : node)->name);
-        check_error(context, node->place, "write %s", entry->builtin->signature);
+        check_error(context, node->span, "write %s", entry->builtin->signature);
     } else if (trigger == TRIGGER_AFTER) {
         action->first = thunk_of(context, check_as(context, node->first, TYPE_NUMBER, "a delay"),
                                  EFFECT_WAITS, "a delay");
@@ -150,19 +150,20 @@ static void check_trigger(Context *context, Action *action, const Node *node, bo
             guard_thunk(context, check_as(context, node->last, TYPE_ACTOR, "what is hit"));
         use_contact_modules(context->checker);
     } else if (trigger != TRIGGER_DONE) {
-        Term *channel = check_as(context, node->first, TYPE_CHANNEL, "the first argument");
+        IrNode *channel = check_as(context, node->first, TYPE_CHANNEL, "the first argument");
         action->source = address_of(context, channel, has_condition);
         if (trigger == TRIGGER_RECEIVE) {
             check_received(context, action, channel, node->last);
             return;
         }
-        Term *value = cargo_carry(context, channel, check_value(context, node->last, TYPE_VOID));
+        IrNode *value =
+            message_type_check(context, channel, check_value(context, node->last, TYPE_VOID));
         note_label(context, LABEL_MATCHED, channel, value);
         action->first = guard_thunk(context, value);
     }
 }
 
-static void check_conjunct(Context *context, Action *action, const Node *node, Term **condition,
+static void check_conjunct(Context *context, Action *action, const Node *node, IrNode **condition,
                            bool is_alone) {
     if (node->kind == NODE_BINARY && node->op == OPERATOR_AND) {
         check_conjunct(context, action, node->a, condition, false);
@@ -170,31 +171,32 @@ static void check_conjunct(Context *context, Action *action, const Node *node, T
         return;
     }
     Trigger trigger = trigger_named(context, node);
-    Term *term = trigger == TRIGGER_NONE ? check_value(context, node, TYPE_VOID) : NULL;
-    if (term && term->type != TYPE_EVENT) {
-        term = convert(context, term, TYPE_BOOL, "a guard");
-        if (term->kind != TERM_CONSTANT || term->value.number == 0) {
-            *condition = *condition ? apply_operator(context, OPERATOR_AND, *condition, term,
-                                                     action->guard_place)
-                                    : term;
+    IrNode *ir = trigger == TRIGGER_NONE ? check_value(context, node, TYPE_VOID) : NULL;
+    if (ir && ir->type != TYPE_EVENT) {
+        ir = convert(context, ir, TYPE_BOOL, "a guard");
+        if (ir->kind != IR_CONSTANT || ir->value.number == 0) {
+            *condition = *condition ? apply_operator(context, OPERATOR_AND, *condition, ir,
+                                                     action->guard_span)
+                                    : ir;
         }
     } else if (action->trigger != TRIGGER_NONE) {
-        check_error(context, node->place,
+        check_error(context, node->span,
                     "a guard has one trigger at most; wait for this one in a state of its own");
-    } else if (term) {
+    } else if (ir) {
         action->trigger = TRIGGER_EVENT;
-        action->source = address_of(context, term, !is_alone);
+        action->source = address_of(context, ir, !is_alone);
     } else {
         action->trigger = trigger;
         check_trigger(context, action, node, !is_alone);
     }
 }
 
-static void check_send(Context *context, Action *action, const Node *node, Term *channel) {
+static void check_send(Context *context, Action *action, const Node *node, IrNode *channel) {
     if (node->op != OPERATOR_NONE) {
-        check_error(context, node->place, "a send is written with a plain '='");
+        check_error(context, node->span, "a send is written with a plain '='");
     }
-    Term *message = cargo_carry(context, channel, check_value(context, node->b, TYPE_VOID));
+    IrNode *message =
+        message_type_check(context, channel, check_value(context, node->b, TYPE_VOID));
     note_label(context, LABEL_SENT, channel, message);
     action->operation = OPERATION_SEND;
     action->target = address_of(context, channel, action->condition.form != THUNK_ABSENT);
@@ -203,13 +205,13 @@ static void check_send(Context *context, Action *action, const Node *node, Term 
     action->message = thunk_of(context, kept(context, message), EFFECT_WAITS, "a message");
     action->message_slot = add_variable(
         context->checker, context->owner,
-        (Variable){.name = "", .type = message->type, .is_hidden = true, .place = message->place});
+        (Variable){.name = "", .type = message->type, .is_hidden = true, .span = message->span});
     action->is_report = action->trigger == TRIGGER_NONE && action->from == action->to &&
-                        message->kind == TERM_VARIABLE && !message->a &&
+                        message->kind == IR_VARIABLE && !message->a &&
                         message->owner == context->owner && message->slot == SLOT_STATE;
 }
 
-static Entry routine_of(Context *context, Term *body, unsigned forbidden) {
+static Entry routine_of(Context *context, IrNode *body, unsigned forbidden) {
     Entry entry = begin_routine(context, forbidden,
                                 "an assignment in an ACTION (a call or a block can wait)");
     context->routine->body = body;
@@ -217,13 +219,13 @@ static Entry routine_of(Context *context, Term *body, unsigned forbidden) {
 }
 
 static void check_assignments(Context *context, Action *action, const Node *first, int count) {
-    Term **targets = HEAP_ARRAY(context->checker->scratch, Term *, (size_t)count);
+    IrNode **targets = HEAP_ARRAY(context->checker->scratch, IrNode *, (size_t)count);
     const Node *node = first;
     action->operation = OPERATION_PLAIN;
     for (int at = 0; at < count; at++, node = node->next) {
         if (node->kind != NODE_ASSIGN) {
             check_error(
-                context, node->place,
+                context, node->span,
                 "a list holds assignments and one send at most; calls go in a block { ... }");
             continue;
         }
@@ -232,40 +234,39 @@ static void check_assignments(Context *context, Action *action, const Node *firs
             continue;
         }
         if (action->operation == OPERATION_SEND) {
-            check_error(context, node->place, "an action sends one message at most");
+            check_error(context, node->span, "an action sends one message at most");
         }
         check_send(context, action, node,
                    convert(context, targets[at], TYPE_CHANNEL, "what is sent on"));
         targets[at] = NULL;
     }
     bool sends = action->operation == OPERATION_SEND;
-    Term *prepare = term_new(context, TERM_SEQUENCE, TYPE_VOID, action->operation_place);
-    Term *land = term_new(context, TERM_SEQUENCE, TYPE_VOID, action->operation_place);
+    IrNode *prepare = ir_new(context, IR_SEQUENCE, TYPE_VOID, action->operation_span);
+    IrNode *land = ir_new(context, IR_SEQUENCE, TYPE_VOID, action->operation_span);
     Landing landing = sends ? LANDS_WITH_SEND : count > 1 ? LANDS_WITH_OTHERS : LANDS_ALONE;
     node = first;
     for (int at = 0; at < count; at++, node = node->next) {
-        term_add(context, land,
-                 targets[at] ? check_assignment(context, node, targets[at], prepare, landing)
-                             : NULL);
+        ir_add(context, land,
+               targets[at] ? check_assignment(context, node, targets[at], prepare, landing) : NULL);
     }
     if (!sends) {
-        action->perform = routine_of(context, term_add(context, prepare, land), EFFECT_WAITS);
+        action->perform = routine_of(context, ir_add(context, prepare, land), EFFECT_WAITS);
         return;
     }
     action->prepare = prepare->items.count ? routine_of(context, prepare, EFFECT_WAITS) : 0;
     action->perform = land->items.count ? routine_of(context, land, EFFECT_WAITS) : 0;
 }
 
-static bool only_steers(const Term *term) {
-    if (term->kind != TERM_SEQUENCE) {
-        return term->builtin && (term->builtin->effects & EFFECT_STEERS);
+static bool only_steers(const IrNode *ir) {
+    if (ir->kind != IR_SEQUENCE) {
+        return ir->builtin && (ir->builtin->effects & EFFECT_STEERS);
     }
-    ARRAY_EACH (Term *const, item, term->items) {
+    ARRAY_EACH (IrNode *const, item, ir->items) {
         if (!only_steers(*item)) {
             return false;
         }
     }
-    return term->items.count > 0;
+    return ir->items.count > 0;
 }
 
 static void check_operation(Context *context, Action *action, const Node *node) {
@@ -277,12 +278,12 @@ static void check_operation(Context *context, Action *action, const Node *node) 
     } else if (node->kind == NODE_LIST) {
         check_assignments(context, action, node->first, node->count);
     } else if (node->kind == NODE_CALL || node->kind >= NODE_BLOCK) {
-        Term *body = check_statement(context, node);
+        IrNode *body = check_statement(context, node);
         action->perform = routine_of(context, body, 0);
         action->operation = only_steers(body) ? OPERATION_PLAIN : OPERATION_TASK;
     } else if (!is_invalid(check_expression(context, node, TYPE_VOID))) {
         check_error(
-            context, node->place,
+            context, node->span,
             "an operation is NO_TASK, an assignment, a send, a list of those, a call or a block%s",
             node->op == OPERATOR_EQUAL ? "; did you mean '='?" : "");
     }
@@ -292,24 +293,24 @@ static void check_machine_name(const Context *context, const Node *node) {
     const MachineClass *class = class_at(context->checker, context->owner);
     const char *own = class->template_name ? class->template_name : class->name;
     if (!is_word(node->kind == NODE_INDEX && is_word(node->b, "index") ? node->a : node, own)) {
-        check_error(context, node->place, "this action stands in the block of %s, and must name it",
+        check_error(context, node->span, "this action stands in the block of %s, and must name it",
                     own);
     }
 }
 
-static bool is_never(const Term *condition) {
-    if (condition && condition->kind == TERM_LOGIC && condition->op == OPERATOR_AND) {
+static bool is_never(const IrNode *condition) {
+    if (condition && condition->kind == IR_LOGIC && condition->op == OPERATOR_AND) {
         return is_never(condition->a) || is_never(condition->b);
     }
-    return condition && condition->kind == TERM_CONSTANT && condition->value.number == 0;
+    return condition && condition->kind == IR_CONSTANT && condition->value.number == 0;
 }
 
 static int check_phase(Context *context, const Node *node) {
-    const Term *term = check_as(context, node, TYPE_NUMBER, "a phase");
-    double phase = term->kind == TERM_CONSTANT ? term->value.number : INFINITY;
+    const IrNode *ir = check_as(context, node, TYPE_NUMBER, "a phase");
+    double phase = ir->kind == IR_CONSTANT ? ir->value.number : INFINITY;
     if (fabs(phase) > MAX_PHASE || phase != floor(phase)) {
-        if (!is_invalid(term)) {
-            check_error(context, node->place,
+        if (!is_invalid(ir)) {
+            check_error(context, node->span,
                         "a phase is a whole number from -%d to %d, written out or a CONST",
                         MAX_PHASE, MAX_PHASE);
         }
@@ -323,7 +324,7 @@ void check_action(Context *context, const Node *node) {
     const char *option = node->count == 6 ? argument_name(node->last) : NULL;
     bool has_phase = option && strcmp(option, "phase") == 0;
     if (node->count != 5 + has_phase) {
-        check_error(context, node->place,
+        check_error(context, node->span,
                     "write ACTION(machine, \"from\", guard, operation, \"to\"); this has %d parts",
                     node->count);
         return;
@@ -331,13 +332,13 @@ void check_action(Context *context, const Node *node) {
     const Node *from = node->first->next;
     const Node *guard = from->next;
     Action action = {
-        .place = node->place, .guard_place = guard->place, .operation_place = guard->next->place};
+        .span = node->span, .guard_span = guard->span, .operation_span = guard->next->span};
     check_machine_name(context, node->first);
     action.from = check_state(context, from);
     action.to = check_state(context, guard->next->next);
     action.phase = has_phase ? check_phase(context, node->last->b) : 0;
     context->is_in_action = true;
-    Term *condition = NULL;
+    IrNode *condition = NULL;
     check_conjunct(context, &action, guard, &condition, true);
     if (condition) {
         action.condition = guard_thunk(context, condition);

@@ -13,10 +13,10 @@ typedef struct {
     Type type;
 } Found;
 
-int add_attribute(const Context *context, AttributeInfo info, Place place) {
+int add_attribute(const Context *context, AttributeInfo info, SourceSpan span) {
     Bytecode *bytecode = &context->checker->program->bytecode;
     if (bytecode->attributes.count == MAX_ATTRIBUTES) {
-        check_error(context, place, "there are over %d attributes, which is the limit",
+        check_error(context, span, "there are over %d attributes, which is the limit",
                     MAX_ATTRIBUTES);
         return 0;
     }
@@ -25,8 +25,8 @@ int add_attribute(const Context *context, AttributeInfo info, Place place) {
     return (int)bytecode->attributes.count - 1;
 }
 
-Term *term_set_default(const Context *context, int attribute, Term *value) {
-    Term *set = term_native(context, &form_default, TYPE_VOID, value->place, value, NULL);
+IrNode *ir_set_default(const Context *context, int attribute, IrNode *value) {
+    IrNode *set = ir_native(context, &form_default, TYPE_VOID, value->span, value, NULL);
     set->detail = attribute;
     return set;
 }
@@ -34,7 +34,8 @@ Term *term_set_default(const Context *context, int attribute, Term *value) {
 void declare_attributes(Checker *checker) {
     Context context = context_in(checker, NULL);
     Entry routine = begin_routine(&context, 0, "");
-    Term *body = context.routine->body = term_new(&context, TERM_SEQUENCE, TYPE_VOID, (Place){0});
+    IrNode *body = context.routine->body =
+        ir_new(&context, IR_SEQUENCE, TYPE_VOID, (SourceSpan){0});
     ARRAY_EACH (CatalogueEntry *, at, checker->catalogue.entries) {
         CatalogueEntry *entry = *at;
         if (entry->role != ROLE_ATTRIBUTE) {
@@ -43,15 +44,15 @@ void declare_attributes(Checker *checker) {
         const Node *syntax = catalogue_syntax(checker->scratch, entry);
         Type type = check_type(&context, syntax->a);
         int id = add_attribute(&context, (AttributeInfo){entry->name, type, true, entry->builtin},
-                               syntax->place);
+                               syntax->span);
         entry->number = id + 1;
         if (syntax->b) {
-            Term *value =
+            IrNode *value =
                 convert(&context, check_optional(&context, syntax->b, type), type, "the default");
-            term_add(&context, body, term_set_default(&context, id, value));
+            ir_add(&context, body, ir_set_default(&context, id, value));
         }
     }
-    term_relocate(body, (Place){0});
+    ir_relocate(body, (SourceSpan){0});
     add_setup(checker, (Setup){.kind = SETUP_RUN, .name = "", .entry = routine});
 }
 
@@ -67,7 +68,7 @@ static int parameter_attribute(const Context *context, const Parameter *paramete
         }
     }
     return add_attribute(context, (AttributeInfo){.name = parameter->name, .type = parameter->type},
-                         (Place){0});
+                         (SourceSpan){0});
 }
 
 static int constructor_number(const Context *context, CatalogueEntry *entry) {
@@ -157,7 +158,7 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
     if (field) {
         symbol_resolve(checker, field);
         if (field->progress != RESOLVED) {
-            check_error(context, name->name_place, "the value of '%s' depends on itself",
+            check_error(context, name->name_span, "the value of '%s' depends on itself",
                         field->name);
             return (Found){-1, TYPE_INVALID};
         }
@@ -177,14 +178,14 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
     }
     suggest_keys(&checker->catalogue.attributes, &speller);
     if (parameter) {
-        check_error(context, name->name_place,
+        check_error(context, name->name_span,
                     "'%s' is a function, which only its constructor takes", name->name);
     } else if (strchr("xyz", name->name[0]) && !name->name[1]) {
-        check_error(context, name->name_place,
+        check_error(context, name->name_span,
                     "%s has no attribute '%s'; did you mean 'position.%s'?",
                     constructor ? constructor->name : "an actor", name->name, name->name);
     } else {
-        check_error(context, name->name_place, "%s has no attribute '%s'%s",
+        check_error(context, name->name_span, "%s has no attribute '%s'%s",
                     constructor ? constructor->name : "an actor", name->name,
                     speller.best ? speller_hint(&speller)
                                  : "; FIELD(name = value) declares one of your own");
@@ -207,20 +208,19 @@ const char *own_attribute_hint(const Context *context, const char *name) {
                   : NULL;
 }
 
-Term *check_attribute(Context *context, Term *actor, const Node *member) {
+IrNode *check_attribute(Context *context, IrNode *actor, const Node *member) {
     Found found =
         find_attribute(context, known_constructor(context->checker, root_symbol(actor)), member);
-    Term *get =
-        term_native(context, &form_get, type_stored(found.type), member->place, actor, NULL);
+    IrNode *get = ir_native(context, &form_get, type_stored(found.type), member->span, actor, NULL);
     get->detail = found.id;
     get->declared = found.type;
     return get;
 }
 
-void check_writable(const Context *context, int attribute, Place place) {
+void check_writable(const Context *context, int attribute, SourceSpan span) {
     const AttributeInfo *info = &context->checker->program->bytecode.attributes.items[attribute];
     if (info->builtin && info->builtin->read) {
-        check_error(context, place, "'%s' can only be read", info->name);
+        check_error(context, span, "'%s' can only be read", info->name);
     }
 }
 
@@ -232,38 +232,38 @@ const Node *without_live(const Context *context, const Node *node) {
     return calls_form(context, node, "live") && node->count == 1 ? node->first : node;
 }
 
-bool is_live_value(const Context *context, const Node *node, const Term *value, Type type) {
+bool is_live_value(const Context *context, const Node *node, const IrNode *value, Type type) {
     // An actor that is given for a point is followed.
     bool follows =
         type == TYPE_POINT && value->builtin == &form_get && value->declared == TYPE_VOID;
     return follows || calls_form(context, node, "live") || calls_form(context, node, "KEYS");
 }
 
-Term *check_attribute_value(Context *context, const Node *node, Type type, const char *name) {
+IrNode *check_attribute_value(Context *context, const Node *node, Type type, const char *name) {
     node = without_live(context, node);
-    Term *value =
+    IrNode *value =
         type == TYPE_POINT ? check_optional(context, node, type) : check_value(context, node, type);
     return convert(context, value, type, heap_format(context->checker->scratch, "'%s'", name));
 }
 
-Term *term_set_attribute(const Context *context, Term *actor, int attribute, Term *value,
+IrNode *ir_set_attribute(const Context *context, IrNode *actor, int attribute, IrNode *value,
                          bool is_live) {
-    bool binds = (is_live || context->is_declaring) && value->kind != TERM_CLOSURE;
+    bool binds = (is_live || context->is_declaring) && value->kind != IR_CLOSURE;
     if (binds) {
-        value = term_of(context, TERM_CLOSURE, TYPE_FUNCTION, value->place,
-                        term_return(context, value), NULL);
+        value =
+            ir_of(context, IR_CLOSURE, TYPE_FUNCTION, value->span, ir_return(context, value), NULL);
         value->is_formula = true;
         value->may_be_plain = !is_live;
     }
-    Term *set =
-        term_native(context, binds ? &form_bind : &form_set, TYPE_VOID, value->place, actor, value);
+    IrNode *set =
+        ir_native(context, binds ? &form_bind : &form_set, TYPE_VOID, value->span, actor, value);
     set->detail = attribute;
     return set;
 }
 
-// An actor that is being made: its terms so far, and the attributes that have been given.
+// An actor that is being made: its IR nodes so far, and the attributes that have been given.
 typedef struct {
-    Term *steps, *actor;
+    IrNode *steps, *actor;
     CatalogueEntry *constructor;
     Map given;
 } Making;
@@ -276,20 +276,20 @@ static void give_attributes(Context *context, Making *making, const Node *first,
             continue;
         }
         if (!name) {
-            check_error(context, node->place, "attributes go by name, as in position = (0, 1, 0)");
+            check_error(context, node->span, "attributes go by name, as in position = (0, 1, 0)");
             continue;
         }
         if (map_get(&making->given, name)) {
-            check_error(context, node->a->place, "'%s' is given twice", name);
+            check_error(context, node->a->span, "'%s' is given twice", name);
         }
         map_put(context->checker->scratch, &making->given, name, making);
         Found found = find_attribute(context, making->constructor, node->a);
         if (found.id >= 0) {
-            check_writable(context, found.id, node->a->place);
-            Term *value = check_attribute_value(context, node->b, found.type, name);
-            term_add(context, making->steps,
-                     term_set_attribute(context, making->actor, found.id, value,
-                                        is_live_value(context, node->b, value, found.type)));
+            check_writable(context, found.id, node->a->span);
+            IrNode *value = check_attribute_value(context, node->b, found.type, name);
+            ir_add(context, making->steps,
+                   ir_set_attribute(context, making->actor, found.id, value,
+                                    is_live_value(context, node->b, value, found.type)));
         }
     }
 }
@@ -298,12 +298,12 @@ static void give_attributes(Context *context, Making *making, const Node *first,
 static void construct(Context *context, Making *making, const Node *call, const Builtin *maker) {
     Arguments arguments = {.call = call, .first = call->first, .takes_attributes = true};
     CatalogueEntry *entry = choose_overload(context, making->constructor, &arguments);
-    Term *make = term_native(context, maker, making->actor ? TYPE_VOID : TYPE_ACTOR, call->place,
+    IrNode *make = ir_native(context, maker, making->actor ? TYPE_VOID : TYPE_ACTOR, call->span,
                              making->actor, NULL);
     if (making->actor) {
-        term_add(context, making->steps, make);
+        ir_add(context, making->steps, make);
     } else {
-        making->actor = term_hold(context, making->steps, make);
+        making->actor = ir_hold(context, making->steps, make);
     }
     if (!entry) {
         return;
@@ -312,61 +312,61 @@ static void construct(Context *context, Making *making, const Node *call, const 
     for (size_t at = 0; at < entry->signature->parameters.count; at++) {
         const Node *written = arguments.bound[at].node;
         arguments.bound[at].node = written ? without_live(context, written) : NULL;
-        Term *value = check_argument(context, entry->signature, &arguments, at);
+        IrNode *value = check_argument(context, entry->signature, &arguments, at);
         bool is_live = written && is_live_value(context, written, value,
                                                 entry->signature->parameters.items[at].type);
         int attribute = context->checker->program->bytecode.constructors.items[make->detail]
                             .parameters.items[at];
-        term_add(context, making->steps,
-                 term_set_attribute(context, making->actor, attribute, value, is_live));
+        ir_add(context, making->steps,
+               ir_set_attribute(context, making->actor, attribute, value, is_live));
     }
     give_attributes(context, making, call->first, entry->signature);
 }
 
-static Term *finish(const Context *context, const Making *making) {
-    Place place = making->steps->place;
-    term_add(context, making->steps,
-             term_native(context, &form_appear, TYPE_VOID, place, making->actor, NULL));
+static IrNode *finish(const Context *context, const Making *making) {
+    SourceSpan span = making->steps->span;
+    ir_add(context, making->steps,
+           ir_native(context, &form_appear, TYPE_VOID, span, making->actor, NULL));
     return making->steps->type == TYPE_VOID ? making->steps
-                                            : term_add(context, making->steps, making->actor);
+                                            : ir_add(context, making->steps, making->actor);
 }
 
-Term *check_construction(Context *context, const Node *node, CatalogueEntry *entry) {
-    Making making = {.steps = term_new(context, TERM_SEQUENCE, TYPE_ACTOR, node->place),
+IrNode *check_construction(Context *context, const Node *node, CatalogueEntry *entry) {
+    Making making = {.steps = ir_new(context, IR_SEQUENCE, TYPE_ACTOR, node->span),
                      .constructor = entry};
     construct(context, &making, node, &form_hidden_actor);
     return finish(context, &making);
 }
 
 // `shape` is a constructor or a prototype, and the attributes follow it.
-static Term *make_actor(Context *context, Making *making, const Node *shape) {
+static IrNode *make_actor(Context *context, Making *making, const Node *shape) {
     making->constructor = constructor_called(context, shape);
     if (making->constructor) {
         construct(context, making, shape, making->actor ? &form_construct : &form_spawn);
     } else {
-        Term *prototype = check_as(context, shape, TYPE_ACTOR, "the shape");
+        IrNode *prototype = check_as(context, shape, TYPE_ACTOR, "the shape");
         making->constructor = known_constructor(context->checker, root_symbol(prototype));
         if (making->actor) {
-            term_add(context, making->steps,
-                     term_native(context, &form_inherit, TYPE_VOID, shape->place, making->actor,
-                                 prototype));
+            ir_add(context, making->steps,
+                   ir_native(context, &form_inherit, TYPE_VOID, shape->span, making->actor,
+                             prototype));
         } else {
-            making->actor = term_hold(context, making->steps,
-                                      term_native(context, &form_spawn, TYPE_ACTOR,
-                                                  making->steps->place, prototype, NULL));
+            making->actor = ir_hold(
+                context, making->steps,
+                ir_native(context, &form_spawn, TYPE_ACTOR, making->steps->span, prototype, NULL));
         }
     }
     give_attributes(context, making, shape->next, NULL);
     return finish(context, making);
 }
 
-Term *check_spawn(Context *context, const Node *node) {
+IrNode *check_spawn(Context *context, const Node *node) {
     if (!node->first || argument_name(node->first)) {
-        return check_error(context, node->place, "write spawn(prototype, attribute = value, ...)");
+        return check_error(context, node->span, "write spawn(prototype, attribute = value, ...)");
     }
     Context inside = *context;
     inside.is_declaring = false;
-    Making making = {.steps = term_new(context, TERM_SEQUENCE, TYPE_ACTOR, node->place)};
+    Making making = {.steps = ir_new(context, IR_SEQUENCE, TYPE_ACTOR, node->span)};
     return make_actor(&inside, &making, node->first);
 }
 
@@ -375,7 +375,7 @@ void check_actor_parts(Checker *checker, Symbol *symbol) {
     const Node *shape = node->first->next;
     Context context = context_in(checker, symbol->scope);
     if (!shape || argument_name(shape)) {
-        check_error(&context, node->place,
+        check_error(&context, node->span,
                     "write %s(name, shape, attribute = value, ...); GROUP() is no shape at all",
                     node->name);
         return;
@@ -383,11 +383,11 @@ void check_actor_parts(Checker *checker, Symbol *symbol) {
     Entry entry = begin_routine(&context, EFFECT_WAITS, "an actor's declaration");
     context.is_declaring = true;
     context.actor = symbol;
-    Term *index = declare_index(&context, symbol);
-    Making making = {.steps = term_new(&context, TERM_SEQUENCE, TYPE_VOID, node->place)};
-    Term *actor = term_variable(&context, symbol, NULL, symbol->place);
+    IrNode *index = declare_index(&context, symbol);
+    Making making = {.steps = ir_new(&context, IR_SEQUENCE, TYPE_VOID, node->span)};
+    IrNode *actor = ir_variable(&context, symbol, NULL, symbol->span);
     if (symbol->count) {
-        actor = term_of(&context, TERM_ELEMENT, TYPE_ACTOR, symbol->place, actor, index);
+        actor = ir_of(&context, IR_ELEMENT, TYPE_ACTOR, symbol->span, actor, index);
     }
     making.actor = actor;
     context.routine->body = make_actor(&context, &making, shape);

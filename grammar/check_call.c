@@ -22,7 +22,7 @@ void use_entry(Checker *checker, const CatalogueEntry *entry) {
 }
 
 // The first argument of type `item` or `item[]` settles what `item` is.
-static Term *settle_item(const Context *context, Term *argument, Type declared, Type *item) {
+static IrNode *settle_item(const Context *context, IrNode *argument, Type declared, Type *item) {
     if (is_invalid(argument)) {
         *item = TYPE_INVALID;
         return argument;
@@ -30,7 +30,7 @@ static Term *settle_item(const Context *context, Term *argument, Type declared, 
     if (!is_convertible(context, argument, declared) ||
         (type_depth(declared) && type_base(argument->type) == TYPE_VOID)) {
         *item = TYPE_INVALID;
-        return check_error(context, argument->place,
+        return check_error(context, argument->span,
                            "this must be a list with elements of some type, not %s",
                            type_text(context->checker, argument->type));
     }
@@ -41,44 +41,43 @@ static Term *settle_item(const Context *context, Term *argument, Type declared, 
     }
     argument = convert(context, argument, *item + depth, "the argument");
     return depth ? argument
-                 : term_add(context, term_new(context, TERM_PACK, TYPE_ITEM, argument->place),
-                            argument);
+                 : ir_add(context, ir_new(context, IR_PACK, TYPE_ITEM, argument->span), argument);
 }
 
-static void note_raise(const Term *call) {
+static void note_raise(const IrNode *call) {
     Symbol *event = root_symbol(call->items.items[0]);
     if (event) {
         event->uses--;
     }
 }
 
-static Term *call_builtin(Context *context, const Node *node, CatalogueEntry *first) {
+static IrNode *call_builtin(Context *context, const Node *node, CatalogueEntry *first) {
     Arguments arguments = {.call = node, .first = node->first};
     CatalogueEntry *entry = choose_overload(context, first, &arguments);
     if (!entry) {
-        return term_invalid(context, node->place);
+        return ir_invalid(context, node->span);
     }
     if ((entry->builtin->effects & EFFECT_DECLARES) && node->kind != NODE_DECLARATION) {
-        return check_error(context, node->place,
+        return check_error(context, node->span,
                            "%s is a declaration, and stands outside any function", entry->name);
     }
     use_entry(context->checker, entry);
     const Signature *signature = entry->signature;
-    Term *call =
-        term_native(context, entry->builtin, type_held(signature->result), node->place, NULL, NULL);
+    IrNode *call =
+        ir_native(context, entry->builtin, type_held(signature->result), node->span, NULL, NULL);
     Type item = TYPE_VOID;
     for (size_t at = 0; at < signature->parameters.count; at++) {
-        Term *argument = check_argument(context, signature, &arguments, at);
+        IrNode *argument = check_argument(context, signature, &arguments, at);
         Type declared = signature->parameters.items[at].type;
-        term_add(context, call,
-                 type_base(declared) == TYPE_ITEM ? settle_item(context, argument, declared, &item)
-                                                  : argument);
+        ir_add(context, call,
+               type_base(declared) == TYPE_ITEM ? settle_item(context, argument, declared, &item)
+                                                : argument);
     }
     call->detail = type_width(item);
     if (type_base(call->type) == TYPE_ITEM) {
         bool fits = type_depth(item) + type_depth(call->type) < TYPE_MAX_DEPTH;
         call->type = fits ? call->type - TYPE_ITEM + item
-                          : check_error(context, node->place, "lists nest %d deep at most",
+                          : check_error(context, node->span, "lists nest %d deep at most",
                                         TYPE_MAX_DEPTH - 1)
                                 ->type;
     }
@@ -88,20 +87,20 @@ static Term *call_builtin(Context *context, const Node *node, CatalogueEntry *fi
     return call;
 }
 
-static void become_stand_in(const Context *context, Term *call) {
+static void become_stand_in(const Context *context, IrNode *call) {
     const CatalogueEntry *wait = map_get(&context->checker->catalogue.names, "wait");
-    Place place = call->place;
-    call->kind = TERM_SEQUENCE;
-    term_add(context, call,
-             term_native(context, wait->builtin, TYPE_VOID, place,
-                         term_number(context, place, STAND_IN_SECONDS), NULL));
-    term_add(context, call, term_native(context, &form_raise_listed, TYPE_VOID, place, NULL, NULL));
+    SourceSpan span = call->span;
+    call->kind = IR_SEQUENCE;
+    ir_add(context, call,
+           ir_native(context, wait->builtin, TYPE_VOID, span,
+                     ir_number(context, span, STAND_IN_SECONDS), NULL));
+    ir_add(context, call, ir_native(context, &form_raise_listed, TYPE_VOID, span, NULL, NULL));
     if (call->type != TYPE_VOID) {
-        term_add(context, call, default_value(context, call->type, place));
+        ir_add(context, call, default_value(context, call->type, span));
     }
 }
 
-const Builtin *find_native_body(Checker *checker, Symbol *function, const Term *call) {
+const Builtin *find_native_body(Checker *checker, Symbol *function, const IrNode *call) {
     const CompileOptions *options = checker->options;
     if (!options->find_external) {
         return NULL;
@@ -121,14 +120,14 @@ const Builtin *find_native_body(Checker *checker, Symbol *function, const Term *
 }
 
 // One that is declared by its name alone takes any arguments.
-static Term *call_external(Context *context, const Node *node, Symbol *function) {
+static IrNode *call_external(Context *context, const Node *node, Symbol *function) {
     const Signature *signature = function->signature;
-    Term *call = term_new(context, TERM_NATIVE,
-                          signature ? type_held(signature->result) : TYPE_VOID, node->place);
-    Term *whole = signature ? add_arguments(context, node, signature, call) : call;
+    IrNode *call = ir_new(context, IR_NATIVE, signature ? type_held(signature->result) : TYPE_VOID,
+                          node->span);
+    IrNode *whole = signature ? add_arguments(context, node, signature, call) : call;
     if (!signature) {
         NODE_EACH (argument, node) {
-            term_add(
+            ir_add(
                 context, call,
                 check_value(context, argument_name(argument) ? argument->b : argument, TYPE_VOID));
         }
@@ -144,13 +143,13 @@ static Term *call_external(Context *context, const Node *node, Symbol *function)
     return whole;
 }
 
-static Term *call_function(Context *context, const Node *node, Symbol *function, Term *block) {
+static IrNode *call_function(Context *context, const Node *node, Symbol *function, IrNode *block) {
     if (function->kind != SYMBOL_FUNCTION) {
         bool hides = map_get(&context->checker->catalogue.names, function->name) && !block;
-        Term *error =
-            check_error(context, node->a->place, "'%s' is not a function%s", function->name,
+        IrNode *error =
+            check_error(context, node->a->span, "'%s' is not a function%s", function->name,
                         hides ? ": the script's own name hides the built-in one" : "");
-        check_note(context->checker, function->place, "it is declared here");
+        check_note(context->checker, function->span, "it is declared here");
         return error;
     }
     function = function_with_body(function);
@@ -158,38 +157,37 @@ static Term *call_function(Context *context, const Node *node, Symbol *function,
     if (!function->value) {
         return call_external(context, node, function);
     }
-    Term *call =
-        term_new(context, TERM_CALL, type_stored(function->signature->result), node->place);
+    IrNode *call = ir_new(context, IR_CALL, type_stored(function->signature->result), node->span);
     call->routine = function_routine(context->checker, function);
     call->symbol = function;
-    call->a = block ? block : term_block_of(context, function->scope->owner, node->place);
+    call->a = block ? block : ir_block_of(context, function->scope->owner, node->span);
     return add_arguments(context, node, function->signature, call);
 }
 
-static Term *call_local(Context *context, const Node *node, Local *local) {
+static IrNode *call_local(Context *context, const Node *node, Local *local) {
     if (!local->signature) {
-        return check_error(context, node->a->place, "'%s' is %s here, not a function", local->name,
+        return check_error(context, node->a->span, "'%s' is %s here, not a function", local->name,
                            type_text(context->checker, local->type));
     }
-    Term *call = term_native(context, &form_call_closure, type_held(local->signature->result),
-                             node->place, term_local(context, local, node->place), NULL);
+    IrNode *call = ir_native(context, &form_call_closure, type_held(local->signature->result),
+                             node->span, ir_local(context, local, node->span), NULL);
     call->detail = type_width(call->type);
     return add_arguments(context, node, local->signature, call);
 }
 
-static Term *check_given(const Context *context, const Node *node) {
+static IrNode *check_given(const Context *context, const Node *node) {
     const Symbol *symbol = node->count == 1 && node->first->kind == NODE_NAME
                                ? symbol_find(context->scope, node->first->name)
                                : NULL;
     if (!symbol || !symbol->is_argument) {
-        return check_error(context, node->place,
+        return check_error(context, node->span,
                            "GIVEN takes the name of a reusable machine's parameter");
     }
-    return term_constant(context, TYPE_BOOL, node->place,
-                         value_number(symbol->value_scope != symbol->scope));
+    return ir_constant(context, TYPE_BOOL, node->span,
+                       value_number(symbol->value_scope != symbol->scope));
 }
 
-static Term *call_form(Context *context, const Node *node, Type hint) {
+static IrNode *call_form(Context *context, const Node *node, Type hint) {
     if (is_word(node->a, "move")) {
         return check_move(context, node);
     }
@@ -203,27 +201,27 @@ static Term *call_form(Context *context, const Node *node, Type hint) {
         return check_given(context, node);
     }
     if (is_word(node->a, "live")) {
-        return check_error(context, node->a->place,
+        return check_error(context, node->a->span,
                            "live(...) stands only round the whole value of an attribute");
     }
     return misplaced_form(context, node->a);
 }
 
-Term *check_builtin_call(Context *context, const Node *node, CatalogueEntry *entry) {
+IrNode *check_builtin_call(Context *context, const Node *node, CatalogueEntry *entry) {
     return entry->role == ROLE_CONSTRUCTOR ? check_construction(context, node, entry)
                                            : call_builtin(context, node, entry);
 }
 
-Term *check_call(Context *context, const Node *node, Type hint) {
+IrNode *check_call(Context *context, const Node *node, Type hint) {
     const Node *callee = node->a;
     if (callee->kind == NODE_MEMBER) {
-        Term *block = NULL;
+        IrNode *block = NULL;
         Symbol *member = check_machine_member(context, callee, &block);
         return member ? call_function(context, node, member, block)
-                      : term_invalid(context, node->place);
+                      : ir_invalid(context, node->span);
     }
     if (callee->kind != NODE_NAME) {
-        return check_error(context, callee->place,
+        return check_error(context, callee->span,
                            "this is not a function; is an operator or a comma missing?");
     }
     Local *local = local_find(context, callee->name);
@@ -241,7 +239,7 @@ Term *check_call(Context *context, const Node *node, Type hint) {
         return unknown_name(context, callee);
     }
     if (entry->role == ROLE_VALUE) {
-        return check_error(context, callee->place, "%s is a value, and takes no brackets",
+        return check_error(context, callee->span, "%s is a value, and takes no brackets",
                            entry->name);
     }
     return entry->role == ROLE_FORM ? call_form(context, node, hint)

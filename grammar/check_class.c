@@ -4,15 +4,15 @@
 static void raise_with_stand_in(Context *context, const Node *item) {
     ClassNotes *notes = context->checker->classes.items[context->owner];
     const CatalogueEntry *raise = map_get(&context->checker->catalogue.names, "raise");
-    Term *event = check_expression(context, item, TYPE_VOID);
+    IrNode *event = check_expression(context, item, TYPE_VOID);
     if (!notes->raise_listed) {
         Entry entry = begin_routine(context, 0, "");
         class_at(context->checker, context->owner)->raise_listed = entry;
         notes->raise_listed = context->routine->body;
     }
     if (event->type == TYPE_EVENT) {
-        term_add(context, notes->raise_listed,
-                 term_native(context, raise->builtin, TYPE_VOID, item->place, event, NULL));
+        ir_add(context, notes->raise_listed,
+               ir_native(context, raise->builtin, TYPE_VOID, item->span, event, NULL));
     }
 }
 
@@ -22,7 +22,7 @@ void check_listing(Context *context, const Node *node) {
     NODE_EACH (item, node) {
         const Node *name = item->kind == NODE_INDEX ? item->a : item;
         if (name->kind != NODE_NAME) {
-            check_error(context, item->place, "write %s(name)", node->name);
+            check_error(context, item->span, "write %s(name)", node->name);
             continue;
         }
         Symbol *symbol = symbol_find(context->scope, name->name);
@@ -31,14 +31,14 @@ void check_listing(Context *context, const Node *node) {
             if (!has_warned_enough(checker)) {
                 suggest_names(context, &speller);
             }
-            check_warning(checker, name->place, "'%s' is not a declared %s%s", name->name,
+            check_warning(checker, name->span, "'%s' is not a declared %s%s", name->name,
                           is_event ? "event" : "channel", speller_hint(&speller));
             checker->classes.items[context->owner]->has_listing[is_event] = true;
             continue;
         }
         checker->classes.items[context->owner]->has_listing[is_event] = true;
         ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->listed,
-                   (Mention){symbol, item->place});
+                   (Mention){symbol, item->span});
         if (is_event) {
             int uses = symbol->uses;
             raise_with_stand_in(context, item);
@@ -47,42 +47,41 @@ void check_listing(Context *context, const Node *node) {
     }
 }
 
-static void enter_named_states(Term *term, void *context) {
+static void enter_named_states(IrNode *ir, void *context) {
     const Context *inside = context;
-    const char *name = term_literal_text(inside, term);
+    const char *name = ir_literal_text(inside, ir);
     if (name) {
-        state_number(inside->checker, inside->owner, &(Node){.name = name, .place = term->place});
-    } else if (term->kind == TERM_CHOICE) {
-        enter_named_states(term->b, context);
-        enter_named_states(term->c, context);
-    } else if (term->kind == TERM_ELEMENT || term->kind == TERM_LIST) {
-        term_each_part(term, enter_named_states, context);
+        state_number(inside->checker, inside->owner, &(Node){.name = name, .span = ir->span});
+    } else if (ir->kind == IR_CHOICE) {
+        enter_named_states(ir->b, context);
+        enter_named_states(ir->c, context);
+    } else if (ir->kind == IR_ELEMENT || ir->kind == IR_LIST) {
+        ir_each_part(ir, enter_named_states, context);
     }
 }
 
 static void check_initial_state(Checker *checker, int number) {
     const ClassNotes *notes = checker->classes.items[number];
-    Place place = notes->initial->place;
+    SourceSpan span = notes->initial->span;
     Context context = context_in(checker, notes->scope);
     Entry entry = begin_routine(&context, EFFECT_WAITS, "an initial state");
-    Term *state = check_as(&context, notes->initial, TYPE_TEXT, "the initial state");
+    IrNode *state = check_as(&context, notes->initial, TYPE_TEXT, "the initial state");
     enter_named_states(state, &context);
     context.routine->body =
-        term_of(&context, TERM_ASSIGN, TYPE_VOID, place,
-                term_slot(&context, NULL, number, SLOT_STATE, TYPE_TEXT, place), state);
+        ir_of(&context, IR_ASSIGN, TYPE_VOID, span,
+              ir_slot(&context, NULL, number, SLOT_STATE, TYPE_TEXT, span), state);
     add_setup(checker, (Setup){.kind = SETUP_RUN,
                                .owner = number,
                                .name = "initial state",
                                .entry = entry,
-                               .place = place});
+                               .span = span});
 }
 
 // It may draw, as a guard may, so that a machine can give the condition of its guards.
 static void check_closing(Context context, const Node *condition) {
     const char *purpose = "a condition of CLOSED";
     Entry entry = begin_routine(&context, EFFECTS_OF_ACTING, purpose);
-    context.routine->body =
-        term_return(&context, check_as(&context, condition, TYPE_BOOL, purpose));
+    context.routine->body = ir_return(&context, check_as(&context, condition, TYPE_BOOL, purpose));
     ARRAY_PUSH(context.checker->heap, class_at(context.checker, context.owner)->closings, entry);
 }
 
@@ -99,12 +98,12 @@ static void mark_states(Checker *checker, int number) {
             } else if (item->kind == NODE_TEXT) {
                 Speller speller = speller_for(item->name);
                 suggest_keys(&notes->states, &speller);
-                check_error(&context, item->place, "%s has no state \"%s\"%s", notes->symbol->name,
+                check_error(&context, item->span, "%s has no state \"%s\"%s", notes->symbol->name,
                             item->name, speller_hint(&speller));
             } else if (closes) {
                 check_closing(context, item);
             } else {
-                check_error(&context, item->place, "write REST(\"state\", ...)");
+                check_error(&context, item->span, "write REST(\"state\", ...)");
             }
         }
     }

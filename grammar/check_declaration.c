@@ -12,7 +12,7 @@ Entry begin_routine(Context *context, unsigned forbidden, const char *purpose) {
     *context->routine = (Routine){.owner = context->owner,
                                   .forbidden = forbidden,
                                   .purpose = purpose,
-                                  .body = term_new(context, TERM_SEQUENCE, TYPE_VOID, (Place){0})};
+                                  .body = ir_new(context, IR_SEQUENCE, TYPE_VOID, (SourceSpan){0})};
     context->locals = NULL;
     ARRAY_PUSH(checker->scratch, checker->routines, context->routine);
     return (Entry)checker->routines.count;
@@ -31,11 +31,11 @@ int add_setup(Checker *checker, Setup setup) {
     return (int)checker->program->setups.count;
 }
 
-Term *declare_index(Context *context, const Symbol *symbol) {
+IrNode *declare_index(Context *context, const Symbol *symbol) {
     Local *index = local_add(context, symbol->count ? "index" : "", TYPE_NUMBER);
     index->is_fixed = true;
     ARRAY_PUSH(context->checker->scratch, context->routine->parameters, index);
-    return term_local(context, index, symbol->place);
+    return ir_local(context, index, symbol->span);
 }
 
 static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
@@ -43,7 +43,7 @@ static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
                                 (Variable){.name = symbol->name,
                                            .type = symbol->type,
                                            .is_constant = symbol->kind != SYMBOL_VARIABLE,
-                                           .place = symbol->place});
+                                           .span = symbol->span});
     setup.owner = symbol->scope->owner;
     setup.name = symbol->name;
     setup.slot = symbol->slot;
@@ -51,14 +51,14 @@ static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
     symbol->progress = RESOLVED;
 }
 
-static void resolve_field(Context *context, Symbol *symbol, Term *value, Entry entry) {
+static void resolve_field(Context *context, Symbol *symbol, IrNode *value, Entry entry) {
     symbol->detail = add_attribute(
         context, (AttributeInfo){.name = symbol->name, .type = symbol->declared, .general = true},
-        symbol->place);
-    context->routine->body = term_set_default(context, symbol->detail, value);
+        symbol->span);
+    context->routine->body = ir_set_default(context, symbol->detail, value);
     add_setup(
         context->checker,
-        (Setup){.kind = SETUP_RUN, .name = symbol->name, .entry = entry, .place = symbol->place});
+        (Setup){.kind = SETUP_RUN, .name = symbol->name, .entry = entry, .span = symbol->span});
     symbol->progress = RESOLVED;
 }
 
@@ -67,18 +67,18 @@ static void resolve_value(Checker *checker, Symbol *symbol) {
     Entry entry = begin_routine(&context, EFFECT_WAITS, "a declaration");
     context.is_declaring = true;
     Type declared = symbol->type;
-    Term *value =
-        check_initial_value(&context, symbol->value, declared, symbol->name, symbol->place);
+    IrNode *value =
+        check_initial_value(&context, symbol->value, declared, symbol->name, symbol->span);
     symbol->type = declared == TYPE_VOID || type_base(declared) == TYPE_CHANNEL
                        ? value->type
                        : type_stored(declared);
     symbol->declared = declared == TYPE_VOID ? symbol->type : declared;
     if (type_base(symbol->type) == TYPE_CHANNEL && symbol->kind != SYMBOL_CONSTANT) {
-        check_error(&context, symbol->place,
+        check_error(&context, symbol->span,
                     "only a CONST can hold a channel; keep an index in the variable instead");
     }
     if (type_base(symbol->type) == TYPE_CHANNEL && type_detail(symbol->type) == 0) {
-        symbol->type |= new_cargo(checker);
+        symbol->type |= new_message_type(checker);
     }
     if (symbol->kind == SYMBOL_FIELD) {
         resolve_field(&context, symbol, value, entry);
@@ -89,26 +89,26 @@ static void resolve_value(Checker *checker, Symbol *symbol) {
               (Setup){.kind = is_parameter ? SETUP_PARAMETER : SETUP_RUN,
                       .type = symbol->declared,
                       .entry = entry,
-                      .place = symbol->place});
-    Term *slot =
-        term_slot(&context, NULL, symbol->scope->owner, symbol->slot, symbol->type, symbol->place);
-    context.routine->body =
-        is_parameter ? term_return(&context, value)
-                     : term_of(&context, TERM_ASSIGN, TYPE_VOID, symbol->place, slot, value);
-    if (symbol->kind == SYMBOL_CONSTANT && value->kind == TERM_CONSTANT) {
-        symbol->literal = term_retyped(&context, value, symbol->type);
+                      .span = symbol->span});
+    IrNode *slot =
+        ir_slot(&context, NULL, symbol->scope->owner, symbol->slot, symbol->type, symbol->span);
+    context.routine->body = is_parameter
+                                ? ir_return(&context, value)
+                                : ir_of(&context, IR_ASSIGN, TYPE_VOID, symbol->span, slot, value);
+    if (symbol->kind == SYMBOL_CONSTANT && value->kind == IR_CONSTANT) {
+        symbol->literal = ir_retyped(&context, value, symbol->type);
     }
 }
 
 static void resolve_thing(Checker *checker, Symbol *symbol) {
-    Setup setup = {.place = symbol->declaration->place};
+    Setup setup = {.span = symbol->declaration->span};
     if (symbol->kind == SYMBOL_MACHINE) {
         setup.kind = SETUP_MACHINES;
         setup.detail = symbol->detail;
         symbol->type = TYPE_MACHINE | (Type)symbol->detail << TYPE_DETAIL_SHIFT;
     } else if (symbol->kind == SYMBOL_CHANNEL) {
         setup.kind = SETUP_CHANNELS;
-        setup.type = symbol->type = TYPE_CHANNEL | new_cargo(checker);
+        setup.type = symbol->type = TYPE_CHANNEL | new_message_type(checker);
     } else {
         setup.kind = symbol->kind == SYMBOL_EVENT ? SETUP_EVENTS : SETUP_ACTORS;
         setup.detail = is_word(symbol->declaration, "PROTOTYPE");
@@ -117,8 +117,8 @@ static void resolve_thing(Checker *checker, Symbol *symbol) {
     if (symbol->count) {
         Context context = context_in(checker, symbol->scope);
         setup.count = begin_routine(&context, EFFECTS_OF_ACTING, "a family's size");
-        context.routine->body = term_return(
-            &context, check_as(&context, symbol->count, TYPE_NUMBER, "a family's size"));
+        context.routine->body =
+            ir_return(&context, check_as(&context, symbol->count, TYPE_NUMBER, "a family's size"));
         symbol->type = type_list_of(symbol->type);
     }
     give_slot(checker, symbol, setup);
@@ -131,7 +131,7 @@ void symbol_resolve(Checker *checker, Symbol *symbol) {
     const Node *checked = symbol->count ? symbol->count : symbol->value;
     int height = (checked ? checked->height : 0) + 2;
     if (checker->forward_height + height > MAX_FORWARD_HEIGHT) {
-        check_give_up(checker, symbol->place,
+        check_give_up(checker, symbol->span,
                       "too many declarations in a row rest on later ones (the limit is about %d); "
                       "move '%s' up",
                       MAX_FORWARD_HEIGHT / 3, symbol->name);
@@ -156,29 +156,29 @@ static void check_channel(Checker *checker, const Symbol *symbol) {
     Entry entry = begin_routine(&context, EFFECTS_OF_ACTING, "a channel's declaration");
     declare_index(&context, symbol);
     Arguments arguments = {.call = symbol->declaration, .first = symbol->declaration->first->next};
-    Term *both = term_new(&context, TERM_PACK, TYPE_VEC, symbol->place);
+    IrNode *both = ir_new(&context, IR_PACK, TYPE_VEC, symbol->span);
     if (bind_arguments(&context, signature, &arguments)) {
-        term_add(&context, both, check_argument(&context, signature, &arguments, 0));
-        term_add(&context, both, check_argument(&context, signature, &arguments, 1));
+        ir_add(&context, both, check_argument(&context, signature, &arguments, 0));
+        ir_add(&context, both, check_argument(&context, signature, &arguments, 1));
     }
-    context.routine->body = term_return(&context, both);
+    context.routine->body = ir_return(&context, both);
     checker->program->setups.items[symbol->setup - 1].entry = entry;
 }
 
 static Entry check_property(Context *context, const Node *condition, const char *purpose) {
     Entry entry = begin_routine(context, EFFECTS_OF_ACTING | EFFECT_RANDOM, purpose);
-    context->routine->body = term_return(context, check_as(context, condition, TYPE_BOOL, purpose));
+    context->routine->body = ir_return(context, check_as(context, condition, TYPE_BOOL, purpose));
     return entry;
 }
 
 static void check_clause(Context *context, const Node *node, ClauseKind kind) {
-    Clause clause = {.kind = kind, .owner = context->owner, .place = node->place};
+    Clause clause = {.kind = kind, .owner = context->owner, .span = node->span};
     bool is_block = kind == CLAUSE_AT_START || kind == CLAUSE_AT_END;
     if (is_block != (node->a != NULL) || node->count != (is_block                  ? 0
                                                          : kind == CLAUSE_LEADS_TO ? 2
                                                                                    : 1)) {
         const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
-        check_error(context, node->place, "write %s", entry->builtin->signature);
+        check_error(context, node->span, "write %s", entry->builtin->signature);
         return;
     }
     if (is_block) {
@@ -206,7 +206,7 @@ static void unknown_declaration(const Context *context, const Node *node) {
     }
     bool is_statement = symbol_find(context->scope, node->name) ||
                         map_get(&context->checker->catalogue.names, node->name);
-    check_error(context, node->name_place, "'%s' is not a declaration%s", node->name,
+    check_error(context, node->name_span, "'%s' is not a declaration%s", node->name,
                 is_statement ? "; statements stand in a FUNCTION or in AT_START { ... }"
                              : speller_hint(&speller));
 }
@@ -219,7 +219,7 @@ static void check_builtin_declaration(Context *context, const Node *node) {
         return;
     }
     if (node->a) {
-        check_error(context, node->a->place, "%s takes no block", node->name);
+        check_error(context, node->a->span, "%s takes no block", node->name);
     }
     Entry routine = begin_routine(context, EFFECT_WAITS, "a declaration");
     context->is_declaring = true;
@@ -227,7 +227,7 @@ static void check_builtin_declaration(Context *context, const Node *node) {
     add_setup(checker, (Setup){.kind = SETUP_RUN,
                                .owner = context->owner,
                                .entry = routine,
-                               .place = node->place,
+                               .span = node->span,
                                .name = heap_format(checker->heap, "%s %d", node->name,
                                                    ++entry->declarations)});
 }
@@ -239,7 +239,7 @@ static bool check_machine_line(Context *context, const Node *node) {
         return false;
     }
     if (context->owner == 0 || node->a) {
-        check_error(context, node->place,
+        check_error(context, node->span,
                     "%s(...) stands between BEGIN_ESM and END_ESM, with no block after it",
                     node->name);
     } else if (is_listing) {
@@ -267,9 +267,9 @@ static void check_nameless(Checker *checker, Declaration declaration) {
         }
     }
     if (is_word(node, "END_ESM")) {
-        check_error(&context, node->place, "there is no BEGIN_ESM for this END_ESM");
+        check_error(&context, node->span, "there is no BEGIN_ESM for this END_ESM");
     } else if (is_word(node, "INCLUDE")) {
-        check_error(&context, node->place, "INCLUDE stands outside any machine's block");
+        check_error(&context, node->span, "INCLUDE stands outside any machine's block");
     } else if (!is_word(node, "BEGIN_ESM") && !is_word(node, "START_SIMULATION") &&
                !is_word(node, "END_SIMULATION") && !check_machine_line(&context, node)) {
         check_builtin_declaration(&context, node);

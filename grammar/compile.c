@@ -15,7 +15,7 @@ static void run_passes(void *context) {
     check_declarations(checker);
     check_effects(checker);
     if (!checker->errors) {
-        check_for_slips(checker);
+        run_lints(checker);
         order_setups(checker);
         find_schedules(checker);
     }
@@ -31,7 +31,7 @@ const Program *compile(Heap *heap, const CompileOptions *options) {
     Checker checker = {.heap = heap, .options = options};
     bool finished = heap_try(heap, run_passes, &checker);
     if (!finished && *heap->error.message) {
-        report(&options->reporter, SEVERITY_ERROR, (Place){0}, "%s", heap->error.message);
+        report(&options->reporter, SEVERITY_ERROR, (SourceSpan){0}, "%s", heap->error.message);
     }
     heap_free(heap, checker.scratch);
     return finished && !checker.errors ? checker.program : NULL;

@@ -10,7 +10,7 @@ typedef struct {
 
 struct Checker;
 
-// A pass that changes the terms of a faultless script before they become bytecode.
+// A pass that changes the IR nodes of a faultless script before they become bytecode.
 typedef struct Rewrite {
     void (*apply)(struct Rewrite *rewrite, struct Checker *checker);
 } Rewrite;

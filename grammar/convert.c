@@ -1,7 +1,7 @@
 // Types: reading them, and converting between them.
 #include "grammar/checker.h"
+#include "runtime/frame/color.h"
 #include "runtime/scene/actor.h"
-#include "runtime/scene/color.h"
 #include "runtime/vm/forms.h"
 
 #include <string.h>
@@ -15,7 +15,7 @@ Type check_type(const Context *context, const Node *type) {
         [TYPE_ITEM] = "item",
     };
     if (type->number >= TYPE_MAX_DEPTH) {
-        return check_error(context, type->place, "lists nest %d deep at most", TYPE_MAX_DEPTH - 1)
+        return check_error(context, type->span, "lists nest %d deep at most", TYPE_MAX_DEPTH - 1)
             ->type;
     }
     Speller speller = speller_for(type->name);
@@ -26,7 +26,7 @@ Type check_type(const Context *context, const Node *type) {
         speller_try(&speller, names[base] ? names[base] : "");
     }
     return check_error(
-               context, type->place, "'%s' is not a type%s", type->name,
+               context, type->span, "'%s' is not a type%s", type->name,
                speller.best
                    ? speller_hint(&speller)
                    : "; there are number, bool, text, vec, actor, event and lists such as vec[]")
@@ -38,7 +38,7 @@ static Parameter check_parameter(const Context *context, const Node *item) {
     const Node *name = head->kind == NODE_CALL ? head->a : head;
     Parameter parameter = {.name = "",
                            .type = TYPE_INVALID,
-                           .place = name->name_place,
+                           .span = name->name_span,
                            .fallback = head == item && item->kind != NODE_TYPED ? NULL : item->b};
     if (name->kind == NODE_TYPED || (name->kind == NODE_NAME && head->has_items)) {
         parameter.name = name->name;
@@ -46,7 +46,7 @@ static Parameter check_parameter(const Context *context, const Node *item) {
         parameter.type = head->has_items ? TYPE_FUNCTION : check_type(context, head->a);
     } else {
         parameter.name = name->kind == NODE_NAME ? name->name : "";
-        check_error(context, item->place, "a parameter has a type and a name, as in 'number %s'",
+        check_error(context, item->span, "a parameter has a type and a name, as in 'number %s'",
                     *parameter.name ? parameter.name : "x");
     }
     return parameter;
@@ -59,14 +59,14 @@ const Signature *check_signature(const Context *context, const Node *node) {
                     .result = node->kind == NODE_TYPED ? check_type(context, node->a) : TYPE_VOID,
                     .scope = context->scope};
     if (node->count > MAX_PARAMETERS) {
-        check_error(context, node->place, "the limit is %d parameters", MAX_PARAMETERS);
+        check_error(context, node->span, "the limit is %d parameters", MAX_PARAMETERS);
         return signature;
     }
     NODE_EACH (item, node) {
         Parameter parameter = check_parameter(context, item);
         ARRAY_EACH (const Parameter, earlier, signature->parameters) {
             if (*parameter.name && strcmp(earlier->name, parameter.name) == 0) {
-                check_error(context, parameter.place, "two parameters are named '%s'",
+                check_error(context, parameter.span, "two parameters are named '%s'",
                             parameter.name);
             }
         }
@@ -75,23 +75,23 @@ const Signature *check_signature(const Context *context, const Node *node) {
     return signature;
 }
 
-Term *as_value(const Context *context, Term *term) {
-    if (type_base(term->type) != TYPE_MACHINE) {
-        return term;
+IrNode *as_value(const Context *context, IrNode *ir) {
+    if (type_base(ir->type) != TYPE_MACHINE) {
+        return ir;
     }
-    int class = (int)type_detail(term->type);
-    if (type_depth(term->type) == 0) {
-        return term_slot(context, term, class, SLOT_STATE, TYPE_TEXT, term->place);
+    int class = (int)type_detail(ir->type);
+    if (type_depth(ir->type) == 0) {
+        return ir_slot(context, ir, class, SLOT_STATE, TYPE_TEXT, ir->span);
     }
     // Inside its own block, a family's name stands for the member.
-    for (int at = context->owner; at != 0 && term->symbol;
+    for (int at = context->owner; at != 0 && ir->symbol;
          at = class_at(context->checker, at)->parent) {
         if (at == class) {
-            return term_slot(context, term_block_of(context, class, term->place), class, SLOT_STATE,
-                             TYPE_TEXT, term->place);
+            return ir_slot(context, ir_block_of(context, class, ir->span), class, SLOT_STATE,
+                           TYPE_TEXT, ir->span);
         }
     }
-    return term;
+    return ir;
 }
 
 static bool is_empty_list(Type type) {
@@ -116,164 +116,163 @@ static bool is_held_alike(Type from, Type to) {
            (a == TYPE_NONE && (b == TYPE_ACTOR || b == TYPE_CHANNEL));
 }
 
-bool is_convertible(const Context *context, Term *term, Type to) {
-    if (is_invalid(term) || type_base(to) == TYPE_INVALID) {
+bool is_convertible(const Context *context, IrNode *ir, Type to) {
+    if (is_invalid(ir) || type_base(to) == TYPE_INVALID) {
         return true;
     }
     if (type_base(to) == TYPE_ITEM) {
-        return term->type != TYPE_VOID && type_depth(term->type) >= type_depth(to);
+        return ir->type != TYPE_VOID && type_depth(ir->type) >= type_depth(to);
     }
-    if (term->kind == TERM_LIST && type_depth(to)) {
-        ARRAY_EACH (Term *, item, term->items) {
+    if (ir->kind == IR_LIST && type_depth(to)) {
+        ARRAY_EACH (IrNode *, item, ir->items) {
             if (!is_convertible(context, *item, type_element(to))) {
                 return false;
             }
         }
         return true;
     }
-    Type from = type_held((term->type == to ? term : as_value(context, term))->type);
+    Type from = type_held((ir->type == to ? ir : as_value(context, ir))->type);
     return is_held_alike(from, to) || (to == TYPE_ANY && from != TYPE_VOID) ||
            (to == TYPE_COLOR && from == TYPE_TEXT) || (to == TYPE_SIZE && from == TYPE_NUMBER) ||
            (to == TYPE_POINT && from == TYPE_ACTOR);
 }
 
-static Term *vec_of(const Context *context, Place place, Term *x, Term *y, Term *z) {
-    Term *vec = term_new(context, TERM_PACK, TYPE_VEC, place);
-    return term_add(context, term_add(context, term_add(context, vec, x), y), z);
+static IrNode *vec_of(const Context *context, SourceSpan span, IrNode *x, IrNode *y, IrNode *z) {
+    IrNode *vec = ir_new(context, IR_PACK, TYPE_VEC, span);
+    return ir_add(context, ir_add(context, ir_add(context, vec, x), y), z);
 }
 
-static Term *to_color(const Context *context, Term *text) {
-    const char *name = term_literal_text(context, text);
-    Place place = text->place;
+static IrNode *to_color(const Context *context, IrNode *text) {
+    const char *name = ir_literal_text(context, text);
+    SourceSpan span = text->span;
     Vec3 color;
     if (!name) {
-        return term_native(context, &form_color, TYPE_VEC, place, text, NULL);
+        return ir_native(context, &form_color, TYPE_VEC, span, text, NULL);
     }
     if (!color_parse(name, &color)) {
         Speller speller = speller_for(name);
         color_suggest(&speller);
-        return check_error(context, place, "\"%.200s\" is not a colour%s", name,
+        return check_error(context, span, "\"%.200s\" is not a colour%s", name,
                            speller.best ? speller_hint(&speller)
                                         : "; write a CSS name or \"#rrggbb\"");
     }
-    return vec_of(context, place, term_number(context, place, color.x),
-                  term_number(context, place, color.y), term_number(context, place, color.z));
+    return vec_of(context, span, ir_number(context, span, color.x),
+                  ir_number(context, span, color.y), ir_number(context, span, color.z));
 }
 
-static Term *to_size(const Context *context, Term *number) {
-    Term *sequence = term_new(context, TERM_SEQUENCE, TYPE_VEC, number->place);
-    Term *held = term_hold(context, sequence, number);
-    return term_add(context, sequence, vec_of(context, number->place, held, held, held));
+static IrNode *to_size(const Context *context, IrNode *number) {
+    IrNode *sequence = ir_new(context, IR_SEQUENCE, TYPE_VEC, number->span);
+    IrNode *held = ir_hold(context, sequence, number);
+    return ir_add(context, sequence, vec_of(context, number->span, held, held, held));
 }
 
-static Term *to_path(const Context *context, Term *text) {
-    const Source *script = text->place.source;
-    const char *written = term_literal_text(context, text);
+static IrNode *to_path(const Context *context, IrNode *text) {
+    const Source *script = text->span.source;
+    const char *written = ir_literal_text(context, text);
     const CompileOptions *options = context->checker->options;
-    Term *path = text;
+    IrNode *path = text;
     if (script->built_in || (written && !*written)) {
-        return term_retyped(context, text, TYPE_PATH);
+        return ir_retyped(context, text, TYPE_PATH);
     }
     if (written) {
-        path = term_text(context, text->place, path_as_written(context->checker, script, written));
+        path = ir_text(context, text->span, path_as_written(context->checker, script, written));
         if (options->note_file) {
-            options->note_file(options->context, term_literal_text(context, path));
+            options->note_file(options->context, ir_literal_text(context, path));
         }
     } else {
-        path = term_native(context, &form_path, TYPE_TEXT, text->place,
-                           term_text(context, text->place, script->path), text);
+        path = ir_native(context, &form_path, TYPE_TEXT, text->span,
+                         ir_text(context, text->span, script->path), text);
     }
     path->type = TYPE_PATH;
     return path;
 }
 
-static Term *to_event(const Context *context, Term *text) {
-    const char *label = term_literal_text(context, text);
+static IrNode *to_event(const Context *context, IrNode *text) {
+    const char *label = ir_literal_text(context, text);
     if (label && !strpbrk(label, "[.")) {
         const Symbol *event = symbol_find(&context->checker->script, label);
         if (!event || event->kind != SYMBOL_EVENT) {
             Speller speller = speller_for(label);
             suggest_keys(&context->checker->script.names, &speller);
-            return check_error(context, text->place, "there is no event \"%.200s\"%s", label,
+            return check_error(context, text->span, "there is no event \"%.200s\"%s", label,
                                speller_hint(&speller));
         }
     }
-    return term_retyped(context, text, TYPE_EVENT);
+    return ir_retyped(context, text, TYPE_EVENT);
 }
 
-static Term *convert_single(const Context *context, Term *term, Type to) {
-    Type from = type_held(term->type);
+static IrNode *convert_single(const Context *context, IrNode *ir, Type to) {
+    Type from = type_held(ir->type);
     if (to == TYPE_ANY) {
-        Term *any = term_new(context, TERM_PACK, TYPE_ANY, term->place);
-        return term_add(context, term_add(context, any, term_number(context, term->place, from)),
-                        term);
+        IrNode *any = ir_new(context, IR_PACK, TYPE_ANY, ir->span);
+        return ir_add(context, ir_add(context, any, ir_number(context, ir->span, from)), ir);
     }
     if (to == TYPE_COLOR && from == TYPE_TEXT) {
-        return to_color(context, term);
+        return to_color(context, ir);
     }
     if (to == TYPE_SIZE && from == TYPE_NUMBER) {
-        return to_size(context, term);
+        return to_size(context, ir);
     }
     if (to == TYPE_POINT && from == TYPE_ACTOR) {
-        Term *point = term_native(context, &form_get, TYPE_VEC, term->place, term, NULL);
+        IrNode *point = ir_native(context, &form_get, TYPE_VEC, ir->span, ir, NULL);
         point->detail = ATTRIBUTE_WORLD_POSITION;
         return point;
     }
-    if (to == TYPE_PATH && term->type != TYPE_PATH) {
-        return to_path(context, term);
+    if (to == TYPE_PATH && ir->type != TYPE_PATH) {
+        return to_path(context, ir);
     }
     if (to == TYPE_EVENT && from == TYPE_TEXT) {
-        return to_event(context, term);
+        return to_event(context, ir);
     }
     // A channel keeps the knowledge of what it carries.
     bool stays = (type_base(to) == TYPE_CHANNEL && without_detail(from) == to) ||
-                 term->type == type_held(to) || to == TYPE_PATH;
-    return stays ? term : term_retyped(context, term, type_held(to));
+                 ir->type == type_held(to) || to == TYPE_PATH;
+    return stays ? ir : ir_retyped(context, ir, type_held(to));
 }
 
-static void warn_of_byte_color(const Context *context, const Term *vec) {
-    ARRAY_EACH (Term *const, part, vec->items) {
-        if ((*part)->kind == TERM_CONSTANT && (*part)->value.number >= 16) {
-            check_warning(context->checker, vec->place,
+static void warn_of_byte_color(const Context *context, const IrNode *vec) {
+    ARRAY_EACH (IrNode *const, part, vec->items) {
+        if ((*part)->kind == IR_CONSTANT && (*part)->value.number >= 16) {
+            check_warning(context->checker, vec->span,
                           "a colour's parts run from 0 to 1; divide these by 255");
             return;
         }
     }
 }
 
-Term *convert(const Context *context, Term *term, Type to, const char *what) {
-    if (is_invalid(term) || type_base(to) == TYPE_INVALID) {
-        return term_retyped(context, term, TYPE_INVALID);
+IrNode *convert(const Context *context, IrNode *ir, Type to, const char *what) {
+    if (is_invalid(ir) || type_base(to) == TYPE_INVALID) {
+        return ir_retyped(context, ir, TYPE_INVALID);
     }
-    if (term->is_none) {
-        return term;
+    if (ir->is_none) {
+        return ir;
     }
-    if (term->kind == TERM_LIST && type_depth(to) && type_base(to) != TYPE_CHANNEL) {
-        Term *list = term_new(context, TERM_LIST, type_held(to), term->place);
-        ARRAY_EACH (Term *, item, term->items) {
-            term_add(context, list, convert(context, *item, type_element(to), "the element"));
+    if (ir->kind == IR_LIST && type_depth(to) && type_base(to) != TYPE_CHANNEL) {
+        IrNode *list = ir_new(context, IR_LIST, type_held(to), ir->span);
+        ARRAY_EACH (IrNode *, item, ir->items) {
+            ir_add(context, list, convert(context, *item, type_element(to), "the element"));
         }
         return list;
     }
-    term = term->type == to ? term : as_value(context, term);
-    if (to == TYPE_COLOR && term->kind == TERM_PACK) {
-        warn_of_byte_color(context, term);
+    ir = ir->type == to ? ir : as_value(context, ir);
+    if (to == TYPE_COLOR && ir->kind == IR_PACK) {
+        warn_of_byte_color(context, ir);
     }
-    if (is_convertible(context, term, to)) {
-        return convert_single(context, term, to);
+    if (is_convertible(context, ir, to)) {
+        return convert_single(context, ir, to);
     }
     const char *hint = "";
-    if (type_depth(term->type) == 1 && type_depth(to) == 0 && term->symbol && term->symbol->count) {
+    if (type_depth(ir->type) == 1 && type_depth(to) == 0 && ir->symbol && ir->symbol->count) {
         hint = "; pick one of the family with [i]";
-    } else if (to == TYPE_BOOL && term->type == TYPE_NUMBER) {
+    } else if (to == TYPE_BOOL && ir->type == TYPE_NUMBER) {
         hint = "; compare it with 0";
-    } else if (type_held(to) == TYPE_VEC && term->kind == TERM_LIST && term->items.count == 3) {
+    } else if (type_held(to) == TYPE_VEC && ir->kind == IR_LIST && ir->items.count == 3) {
         hint = "; a vec stands in round brackets";
-    } else if (to == TYPE_VEC && term->type == TYPE_ACTOR) {
+    } else if (to == TYPE_VEC && ir->type == TYPE_ACTOR) {
         hint = "; did you mean its position?";
     }
-    return check_error(context, term->place, "%s must be %s, not %s%s", what,
-                       type_text(context->checker, to), type_text(context->checker, term->type),
+    return check_error(context, ir->span, "%s must be %s, not %s%s", what,
+                       type_text(context->checker, to), type_text(context->checker, ir->type),
                        hint);
 }
 
@@ -281,7 +280,7 @@ Type common_type(const Context *context, Type a, Type b) {
     a = type_held(a);
     b = type_held(b);
     if (type_base(a) == TYPE_CHANNEL && without_detail(a) == without_detail(b)) {
-        return cargo_join(context->checker, a, b) ? (type_detail(a) ? a : b) : TYPE_INVALID;
+        return message_type_join(context->checker, a, b) ? (type_detail(a) ? a : b) : TYPE_INVALID;
     }
     if ((a == TYPE_TEXT && b == TYPE_VEC) || (a == TYPE_VEC && b == TYPE_TEXT)) {
         return TYPE_COLOR;
@@ -292,21 +291,21 @@ Type common_type(const Context *context, Type a, Type b) {
     return is_held_alike(b, a) ? a : TYPE_INVALID;
 }
 
-Term *kept(const Context *context, Term *term) {
-    if (type_depth(term->type) == 0 || term->kind == TERM_LIST) {
-        return term;
+IrNode *kept(const Context *context, IrNode *ir) {
+    if (type_depth(ir->type) == 0 || ir->kind == IR_LIST) {
+        return ir;
     }
-    return term_native(context, &form_share, term->type, term->place, term, NULL);
+    return ir_native(context, &form_share, ir->type, ir->span, ir, NULL);
 }
 
-Term *default_value(const Context *context, Type type, Place place) {
+IrNode *default_value(const Context *context, Type type, SourceSpan span) {
     Type held = type_held(type);
     if (type_depth(type) || held == TYPE_VEC) {
-        return term_new(context, type_depth(type) ? TERM_LIST : TERM_PACK, held, place);
+        return ir_new(context, type_depth(type) ? IR_LIST : IR_PACK, held, span);
     }
     if (held == TYPE_TEXT || held == TYPE_EVENT) {
-        return term_retyped(context, term_text(context, place, ""), held);
+        return ir_retyped(context, ir_text(context, span, ""), held);
     }
     bool is_handle = held == TYPE_ACTOR || type_base(held) == TYPE_CHANNEL;
-    return term_constant(context, held, place, is_handle ? VALUE_NONE : value_number(0));
+    return ir_constant(context, held, span, is_handle ? VALUE_NONE : value_number(0));
 }

@@ -47,15 +47,15 @@ static Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const
     Symbol *symbol = HEAP_NEW(checker->scratch, Symbol);
     *symbol = (Symbol){.kind = kind,
                        .name = heap_format(checker->heap, "%s", name->name),
-                       .place = name->name_place,
+                       .span = name->name_span,
                        .scope = scope,
                        .value_scope = scope};
     Map *map = kind == SYMBOL_FIELD ? &scope->fields : &scope->names;
     const Symbol *earlier = map_get(map, name->name);
     if (earlier) {
         Context context = context_in(checker, scope);
-        check_error(&context, symbol->place, "'%s' is declared twice", name->name);
-        check_note(checker, earlier->place, "the other declaration is here");
+        check_error(&context, symbol->span, "'%s' is declared twice", name->name);
+        check_note(checker, earlier->span, "the other declaration is here");
     } else {
         map_put(checker->scratch, map, symbol->name, symbol);
     }
@@ -63,7 +63,7 @@ static Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const
 }
 
 static void add_declaration(Checker *checker, Scope *scope, const Node *node, Symbol *symbol) {
-    count_part(checker, node->place);
+    count_part(checker, node->span);
     if (symbol) {
         symbol->declaration = node;
     }
@@ -75,7 +75,7 @@ static void declare_value(const Context *context, const Node *node, const Node *
     bool is_typed = item->kind == NODE_TYPED && !item->has_items;
     if (!(argument_name(item) ||
           (is_typed && (item->b || kind == SYMBOL_VARIABLE || kind == SYMBOL_FIELD)))) {
-        check_error(context, item->place, "write %s(name = value) or %s(type name = value)",
+        check_error(context, item->span, "write %s(name = value) or %s(type name = value)",
                     node->name, node->name);
         return;
     }
@@ -90,7 +90,7 @@ static void declare_thing(const Context *context, const Node *node, const Node *
                           SymbolKind kind) {
     const Node *name = item->kind == NODE_INDEX ? item->a : item;
     if (name->kind != NODE_NAME) {
-        check_error(context, item->place, "expected a name, or name[count] for a family");
+        check_error(context, item->span, "expected a name, or name[count] for a family");
         return;
     }
     Symbol *symbol = symbol_add(context->checker, context->scope, kind, name);
@@ -109,7 +109,7 @@ static void declare_function(const Context *context, const Node *node) {
     Checker *checker = context->checker;
     const Node *name = node->count == 1 ? signature_name(node->first) : NULL;
     if (!name) {
-        check_error(context, node->place, "write FUNCTION(type name(type parameter, ...)) { ... }");
+        check_error(context, node->span, "write FUNCTION(type name(type parameter, ...)) { ... }");
         return;
     }
     // An external declaration and a body make one function.
@@ -121,7 +121,7 @@ static void declare_function(const Context *context, const Node *node) {
     if (node->a || (!symbol->value && node->first->kind != NODE_NAME)) {
         symbol->signature = check_signature(context, node->first);
         symbol->value = node->a;
-        symbol->place = name->name_place;
+        symbol->span = name->name_span;
     }
 }
 
@@ -130,7 +130,7 @@ static void declare_block(const Context *context, const Node *node) {
     if (first && first->kind == NODE_CALL && first->a->kind == NODE_NAME && node->count == 2 &&
         node->last->kind == NODE_TEXT) {
         if (context->owner != 0) {
-            check_error(context, node->place, "a reusable machine stands outside any other block");
+            check_error(context, node->span, "a reusable machine stands outside any other block");
         }
         Symbol *symbol = symbol_add(context->checker, context->scope, SYMBOL_TEMPLATE, first->a);
         symbol->declaration = node;
@@ -139,7 +139,7 @@ static void declare_block(const Context *context, const Node *node) {
                (first->kind == NODE_INDEX ? first->a : first)->kind == NODE_NAME) {
         add_declaration(context->checker, context->scope, node, NULL);
     } else {
-        check_error(context, node->place,
+        check_error(context, node->span,
                     "write BEGIN_ESM(name), or BEGIN_ESM(name(parameters), \"initial state\")");
     }
 }
@@ -156,8 +156,8 @@ static bool declare_nameless_actor(Checker *checker, Scope *scope, const Node *n
     nodes[WHOLE] = nodes[CALL] = *node;
     nodes[CALLEE] = (Node){.kind = NODE_NAME,
                            .name = node->name,
-                           .place = node->name_place,
-                           .name_place = node->name_place};
+                           .span = node->name_span,
+                           .name_span = node->name_span};
     nodes[NAME] = nodes[CALLEE];
     nodes[NAME].name = heap_format(checker->scratch, "%s #%d", node->name, ++entry->declarations);
     nodes[NAME].next = &nodes[CALL];
@@ -191,10 +191,10 @@ void declare(Checker *checker, Scope *scope, const Node *node) {
             continue;
         }
         if (!node->first || node->a) {
-            check_error(&context, node->place, "write %s(name ...), with no block after it",
+            check_error(&context, node->span, "write %s(name ...), with no block after it",
                         node->name);
         } else if (words[at].is_outer && scope->owner != 0) {
-            check_error(&context, node->place, "%s stands outside any machine's block", node->name);
+            check_error(&context, node->span, "%s stands outside any machine's block", node->name);
         }
         for (const Node *item = node->first; item;
              item = words[at].takes_several ? item->next : NULL) {
@@ -225,12 +225,13 @@ void declare_outer_level(Checker *checker) {
     add_class(checker, (MachineClass){.name = ""}, NULL, &checker->script);
 }
 
-static Scope *scope_new(Checker *checker, Scope *outer, int owner, bool has_index, Place place) {
+static Scope *scope_new(Checker *checker, Scope *outer, int owner, bool has_index,
+                        SourceSpan span) {
     Scope *scope = HEAP_NEW(checker->scratch, Scope);
     *scope = (Scope){.outer = outer, .owner = owner};
     if (has_index) {
         Symbol *index = symbol_add(checker, scope, SYMBOL_CONSTANT,
-                                   &(Node){.name = "index", .name_place = place});
+                                   &(Node){.name = "index", .name_span = span});
         index->progress = RESOLVED;
         index->type = TYPE_NUMBER;
         index->slot = SLOT_INDEX;
@@ -246,13 +247,13 @@ static void declare_arguments(Checker *checker, Symbol *machine, const Symbol *m
     Arguments arguments = {.call = call, .first = call->first};
     bool is_bound = bind_arguments(&context, model->signature, &arguments);
     Scope *header =
-        scope_new(checker, machine->scope, inside->owner, machine->count, machine->place);
+        scope_new(checker, machine->scope, inside->owner, machine->count, machine->span);
     for (size_t at = 0; at < model->signature->parameters.count; at++) {
         const Parameter *parameter = &model->signature->parameters.items[at];
         const Node *given = is_bound ? arguments.bound[at].node : NULL;
         Symbol *symbol =
             symbol_add(checker, inside, parameter->callback ? SYMBOL_FUNCTION : SYMBOL_CONSTANT,
-                       &(Node){.name = parameter->name, .name_place = parameter->place});
+                       &(Node){.name = parameter->name, .name_span = parameter->span});
         symbol->value = given ? given : parameter->fallback;
         symbol->value_scope = given ? header : inside;
         symbol->type = symbol->value ? parameter->type : TYPE_INVALID;
@@ -266,17 +267,17 @@ static const Symbol *find_model(const Context *context, const Node *use) {
     const Node *name = use->kind == NODE_CALL ? use->a : use;
     const Symbol *model = name->kind == NODE_NAME ? symbol_find(context->scope, name->name) : NULL;
     if (model && model->kind == SYMBOL_OWN_STATE) {
-        check_error(context, name->place, "'%s' cannot contain itself", name->name);
+        check_error(context, name->span, "'%s' cannot contain itself", name->name);
     } else if (model && model->kind == SYMBOL_TEMPLATE) {
         return model;
     } else if (use->kind == NODE_CALL && name->kind == NODE_NAME) {
         Speller speller = speller_for(name->name);
         suggest_keys(&context->checker->script.names, &speller);
         suggest_keys(&context->checker->library.names, &speller);
-        check_error(context, name->place, "there is no reusable machine '%s'%s", name->name,
+        check_error(context, name->span, "there is no reusable machine '%s'%s", name->name,
                     speller.best ? speller_hint(&speller) : "; is an INCLUDE missing?");
     } else {
-        check_error(context, use->place,
+        check_error(context, use->span,
                     "write DEF_ESM(name, \"initial state\"), with the state in quotes");
     }
     return NULL;
@@ -302,7 +303,7 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
     Context context = context_in(checker, machine->scope);
     const Node *node = machine->declaration;
     if (checker->classes.count == MAX_CLASSES || depth == MAX_MACHINE_DEPTH) {
-        check_give_up(checker, node->place, "the limit is %d DEF_ESM, %d deep", MAX_CLASSES,
+        check_give_up(checker, node->span, "the limit is %d DEF_ESM, %d deep", MAX_CLASSES,
                       MAX_MACHINE_DEPTH);
     }
     bool is_plain = node->count == 2 && !names_model(&context, node->last);
@@ -310,14 +311,14 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
         is_plain ? NULL : find_model(&context, node->count == 2 ? node->last : node);
     int number = (int)checker->classes.count;
     Scope *scope = scope_new(checker, model ? model->scope : machine->scope, number,
-                             model || machine->count, machine->place);
+                             model || machine->count, machine->span);
     scope->machine = machine;
     machine->detail = add_class(checker,
                                 (MachineClass){.name = machine->name,
                                                .template_name = model ? model->name : NULL,
                                                .parent = machine->scope->owner,
                                                .is_family = machine->count != NULL,
-                                               .place = node->place},
+                                               .span = node->span},
                                 machine, scope);
     ARRAY_PUSH(checker->heap, class_at(checker, machine->scope->owner)->inner_classes, number);
     checker->classes.items[number]->is_broken = !is_plain && !model;
@@ -337,7 +338,7 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
     }
     ARRAY_EACH (const Node *, block, machine->blocks) {
         if (model) {
-            check_error(&context, (*block)->place,
+            check_error(&context, (*block)->span,
                         "%s has its actions from '%s', and no block of its own", machine->name,
                         model->name);
         } else {
@@ -358,7 +359,7 @@ static void attach_block(Checker *checker, Declaration block) {
     Context context = context_in(checker, block.scope);
     Speller speller = speller_for(name->name);
     suggest_keys(&block.scope->names, &speller);
-    check_error(&context, name->place, "no DEF_ESM declares the machine '%s'%s%s", name->name,
+    check_error(&context, name->span, "no DEF_ESM declares the machine '%s'%s%s", name->name,
                 block.scope->machine ? " in this block" : "", speller_hint(&speller));
 }
 

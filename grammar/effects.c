@@ -4,27 +4,26 @@
 
 #define EFFECTS_OF_LOOKING (EFFECT_READS | EFFECT_SCENE | EFFECT_RANDOM)
 
-static void add_effects(Term *term, void *effects) {
-    *(unsigned *)effects |= term_effects(term);
+static void add_effects(IrNode *ir, void *effects) {
+    *(unsigned *)effects |= ir_effects(ir);
 }
 
-static unsigned own_effects(const Term *term) {
-    switch (term->kind) {
-    case TERM_VARIABLE:
-        return term->is_fixed ? 0 : EFFECT_READS;
-    case TERM_TIME:
+static unsigned own_effects(const IrNode *ir) {
+    switch (ir->kind) {
+    case IR_VARIABLE:
+        return ir->is_fixed ? 0 : EFFECT_READS;
+    case IR_TIME:
         return EFFECT_READS;
-    case TERM_CALL:
-        return term->routine->effects;
-    case TERM_NATIVE:
-        return term->builtin ? term->builtin->effects | term->effects : 0;
-    case TERM_ASSIGN:
-        return (term->a->kind == TERM_COMPONENT ? term->a->a : term->a)->kind == TERM_LOCAL
-                   ? 0
-                   : EFFECT_CHANGES;
-    case TERM_START:
+    case IR_CALL:
+        return ir->routine->effects;
+    case IR_NATIVE:
+        return ir->builtin ? ir->builtin->effects | ir->effects : 0;
+    case IR_ASSIGN:
+        return (ir->a->kind == IR_COMPONENT ? ir->a->a : ir->a)->kind == IR_LOCAL ? 0
+                                                                                  : EFFECT_CHANGES;
+    case IR_START:
         return EFFECT_CHANGES;
-    case TERM_TOGETHER:
+    case IR_TOGETHER:
         return EFFECT_WAITS;
     default:
         return 0;
@@ -32,19 +31,19 @@ static unsigned own_effects(const Term *term) {
 }
 
 // Those of its parts that it passes on. A formula runs later, and for somebody else.
-static unsigned passed_effects(const Term *term) {
-    if (term->kind == TERM_CLOSURE) {
-        return !term->is_formula    ? EFFECTS_OF_LOOKING
-               : term->may_be_plain ? EFFECT_BUILDS | EFFECT_CHANGES
-                                    : 0;
+static unsigned passed_effects(const IrNode *ir) {
+    if (ir->kind == IR_CLOSURE) {
+        return !ir->is_formula    ? EFFECTS_OF_LOOKING
+               : ir->may_be_plain ? EFFECT_BUILDS | EFFECT_CHANGES
+                                  : 0;
     }
-    return term->kind == TERM_START ? ~(unsigned)EFFECT_WAITS : ~0U;
+    return ir->kind == IR_START ? ~(unsigned)EFFECT_WAITS : ~0U;
 }
 
-unsigned term_effects(Term *term) {
+unsigned ir_effects(IrNode *ir) {
     unsigned of_parts = 0;
-    term_each_part(term, add_effects, &of_parts);
-    return own_effects(term) | (of_parts & passed_effects(term));
+    ir_each_part(ir, add_effects, &of_parts);
+    return own_effects(ir) | (of_parts & passed_effects(ir));
 }
 
 typedef struct {
@@ -52,12 +51,12 @@ typedef struct {
     Routine *routine;
 } Walk;
 
-static void note_calls(Term *term, void *context) {
+static void note_calls(IrNode *ir, void *context) {
     Walk *walk = context;
-    if (term->kind == TERM_CALL) {
-        ARRAY_PUSH(walk->checker->scratch, term->routine->callers, walk->routine);
+    if (ir->kind == IR_CALL) {
+        ARRAY_PUSH(walk->checker->scratch, ir->routine->callers, walk->routine);
     }
-    term_each_part(term, note_calls, walk);
+    ir_each_part(ir, note_calls, walk);
 }
 
 void settle_effects(Checker *checker) {
@@ -69,7 +68,7 @@ void settle_effects(Checker *checker) {
     }
     for (size_t at = 0; at < stale.count; at++) {
         Routine *routine = stale.items[at];
-        unsigned effects = term_effects(routine->body);
+        unsigned effects = ir_effects(routine->body);
         routine->visit = 0;
         if (effects == routine->effects) {
             continue;
@@ -86,19 +85,19 @@ void settle_effects(Checker *checker) {
 
 typedef struct {
     unsigned effect;
-    const Term *found;
+    const IrNode *found;
 } Search;
 
-static void find_effect(Term *term, void *context) {
+static void find_effect(IrNode *ir, void *context) {
     Search *search = context;
-    if (!search->found && (own_effects(term) & search->effect)) {
-        search->found = term;
-    } else if (!search->found && (passed_effects(term) & search->effect)) {
-        term_each_part(term, find_effect, search);
+    if (!search->found && (own_effects(ir) & search->effect)) {
+        search->found = ir;
+    } else if (!search->found && (passed_effects(ir) & search->effect)) {
+        ir_each_part(ir, find_effect, search);
     }
 }
 
-static void forbid(Checker *checker, Term *term, unsigned forbidden, const char *purpose) {
+static void forbid(Checker *checker, IrNode *ir, unsigned forbidden, const char *purpose) {
     static const struct {
         unsigned effect;
         const char *doing;
@@ -106,13 +105,13 @@ static void forbid(Checker *checker, Term *term, unsigned forbidden, const char 
                  {EFFECT_CHANGES, "changes something or prints"},
                  {EFFECT_BUILDS, "makes a new object"},
                  {EFFECT_RANDOM, "draws at random"}};
-    unsigned effects = forbidden ? term_effects(term) & forbidden : 0;
+    unsigned effects = forbidden ? ir_effects(ir) & forbidden : 0;
     for (size_t at = 0; at < COUNT_OF(deeds); at++) {
         if (effects & deeds[at].effect) {
             Search search = {deeds[at].effect, NULL};
-            find_effect(term, &search);
+            find_effect(ir, &search);
             Context context = context_in(checker, NULL);
-            check_error(&context, search.found->place, "this %s, which %s must not do",
+            check_error(&context, search.found->span, "this %s, which %s must not do",
                         deeds[at].doing, purpose);
             return;
         }
@@ -120,42 +119,42 @@ static void forbid(Checker *checker, Term *term, unsigned forbidden, const char 
 }
 
 // A declared attribute that can never change, or that makes an object, is worked out once.
-static void settle_closures(Term *term, void *context) {
-    term_each_part(term, settle_closures, context);
-    if (term->kind == TERM_CLOSURE && !term->may_be_plain) {
-        forbid(context, term->a, EFFECTS_OF_ACTING,
-               term->is_formula ? "a live attribute" : "a function that is given as an argument");
+static void settle_closures(IrNode *ir, void *context) {
+    ir_each_part(ir, settle_closures, context);
+    if (ir->kind == IR_CLOSURE && !ir->may_be_plain) {
+        forbid(context, ir->a, EFFECTS_OF_ACTING,
+               ir->is_formula ? "a live attribute" : "a function that is given as an argument");
     }
-    Term *formula = term->builtin == &form_bind ? term->items.items[1] : NULL;
+    IrNode *formula = ir->builtin == &form_bind ? ir->items.items[1] : NULL;
     if (formula && formula->may_be_plain) {
-        unsigned effects = term_effects(formula->a);
+        unsigned effects = ir_effects(formula->a);
         if (!(effects & (EFFECT_READS | EFFECT_SCENE)) || (effects & EFFECTS_OF_ACTING)) {
-            term->builtin = &form_set;
-            term->items.items[1] = formula->a->a;
+            ir->builtin = &form_set;
+            ir->items.items[1] = formula->a->a;
         }
     }
 }
 
 // The place of a list that others can change in place, if that is the value of `*part`; or NULL.
-static Term **exposed_list(Term **part) {
-    Term *term = *part;
-    if (term->kind == TERM_PACK && term->items.count) { // as `any` or `item` holds it
-        return exposed_list(&term->items.items[term->items.count - 1]);
+static IrNode **exposed_list(IrNode **part) {
+    IrNode *ir = *part;
+    if (ir->kind == IR_PACK && ir->items.count) { // as `any` or `item` holds it
+        return exposed_list(&ir->items.items[ir->items.count - 1]);
     }
-    bool is_exposed = (term->kind == TERM_VARIABLE && !term->is_fixed) ||
-                      term->kind == TERM_CHOICE || term->builtin == &form_get;
-    return is_exposed && type_depth(term->type) ? part : NULL;
+    bool is_exposed = (ir->kind == IR_VARIABLE && !ir->is_fixed) || ir->kind == IR_CHOICE ||
+                      ir->builtin == &form_get;
+    return is_exposed && type_depth(ir->type) ? part : NULL;
 }
 
-static void keep_operands(Checker *checker, Term **operands, size_t count) {
+static void keep_operands(Checker *checker, IrNode **operands, size_t count) {
     size_t first = 0;
     while (first + 1 < count && !exposed_list(&operands[first])) {
         first++;
     }
     bool is_at_risk = false;
     for (size_t at = count; at > first + 1; at--) {
-        is_at_risk = is_at_risk || (term_effects(operands[at - 1]) & EFFECTS_OF_ACTING);
-        Term **list = is_at_risk ? exposed_list(&operands[at - 2]) : NULL;
+        is_at_risk = is_at_risk || (ir_effects(operands[at - 1]) & EFFECTS_OF_ACTING);
+        IrNode **list = is_at_risk ? exposed_list(&operands[at - 2]) : NULL;
         if (list) {
             Context context = context_in(checker, NULL);
             *list = kept(&context, *list);
@@ -164,10 +163,10 @@ static void keep_operands(Checker *checker, Term **operands, size_t count) {
 }
 
 // In `list + [f()]` the list is read first, so it must not show what f then does to its variable.
-static void keep_lists_as_read(Term *term, void *checker) {
-    term_each_part(term, keep_lists_as_read, checker);
-    if (term->kind == TERM_NATIVE || term->kind == TERM_LIST) {
-        keep_operands(checker, term->items.items, term->items.count);
+static void keep_lists_as_read(IrNode *ir, void *checker) {
+    ir_each_part(ir, keep_lists_as_read, checker);
+    if (ir->kind == IR_NATIVE || ir->kind == IR_LIST) {
+        keep_operands(checker, ir->items.items, ir->items.count);
     }
 }
 
@@ -179,7 +178,7 @@ static void check_address(Checker *checker, Address *address, bool is_event) {
     address->candidates = (Thunk){0};
     if (!is_event) {
         Context context = context_in(checker, NULL);
-        check_error(&context, address->place,
+        check_error(&context, address->span,
                     "a channel that is chosen while running must be picked from a family or "
                     "a constant list, as in C[i], or with ?:");
     }

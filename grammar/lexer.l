@@ -11,7 +11,7 @@
 #define YYLTYPE SCRIPT_LTYPE
 #define YY_DECL static int scan(YYSTYPE *yylval_param, YYLTYPE *yylloc_param, yyscan_t yyscanner)
 #define YY_USER_ACTION                                                     \
-    *yylloc = (Place){yyextra->source, yyextra->offset, (uint32_t)yyleng}; \
+    *yylloc = (SourceSpan){yyextra->source, yyextra->offset, (uint32_t)yyleng}; \
     yyextra->offset += (uint32_t)yyleng;
 // Gives back all but the first bytes of the token.
 #define KEEP(size)                                  \
@@ -151,24 +151,24 @@ static bool is_start_keyword(const Parser *parser, const char *name) {
             before == ',');
 }
 
-int script_lex(YYSTYPE *value, Place *place, Parser *parser, void *scanner) {
+int script_lex(YYSTYPE *value, SourceSpan *span, Parser *parser, void *scanner) {
     int token = parser->first_token;
     if (token) {
         parser->first_token = 0;
-        *place = (Place){parser->source, 0, 0};
+        *span = (SourceSpan){parser->source, 0, 0};
         return token;
     }
-    parser->previous_place = parser->token_place;
-    token = parser->errors > MAX_SYNTAX_ERRORS ? 0 : scan(value, place, scanner);
+    parser->previous_span = parser->token_span;
+    token = parser->errors > MAX_SYNTAX_ERRORS ? 0 : scan(value, span, scanner);
     if (token == 0) {
-        *place = (Place){parser->source, (uint32_t)parser->source->size, 0};
-    } else if (token == NAME && scan_begins_declaration(parser, value->node->name, *place)) {
+        *span = (SourceSpan){parser->source, (uint32_t)parser->source->size, 0};
+    } else if (token == NAME && scan_begins_declaration(parser, value->node->name, *span)) {
         parser->depth = 0;
         token = HEAD;
     } else if (token == NAME && is_start_keyword(parser, value->node->name)) {
         token = START;
     }
-    parser->token_place = *place;
+    parser->token_span = *span;
     parser->previous_token = token;
     return token;
 }

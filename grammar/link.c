@@ -7,38 +7,37 @@ static void link_entry(const Checker *checker, Entry *entry) {
     }
 }
 
-static const Term *routine_result(const Routine *routine) {
-    return routine->body->kind == TERM_RETURN ? routine->body->a : routine->body;
+static const IrNode *routine_result(const Routine *routine) {
+    return routine->body->kind == IR_RETURN ? routine->body->a : routine->body;
 }
 
 // A reusable machine's `work(part)` that was given as `exponential(1)` is that draw.
-static const Term *behind_parameter(const Term *term) {
-    bool is_plain = term->kind == TERM_CALL && term->symbol && term->symbol->is_argument;
-    for (size_t at = 0; is_plain && at < term->items.count; at++) {
-        is_plain = term->items.items[at]->kind == TERM_VARIABLE && !term->items.items[at]->a;
+static const IrNode *behind_parameter(const IrNode *ir) {
+    bool is_plain = ir->kind == IR_CALL && ir->symbol && ir->symbol->is_argument;
+    for (size_t at = 0; is_plain && at < ir->items.count; at++) {
+        is_plain = ir->items.items[at]->kind == IR_VARIABLE && !ir->items.items[at]->a;
     }
-    return is_plain ? routine_result(term->routine) : term;
+    return is_plain ? routine_result(ir->routine) : ir;
 }
 
-static bool link_draw(Thunk *thunk, const Term *term) {
-    if (term->kind != TERM_NATIVE || term->builtin->effects != EFFECT_RANDOM ||
-        term->type != TYPE_NUMBER || term->items.count > COUNT_OF(thunk->arguments) ||
-        term->detail) {
+static bool link_draw(Thunk *thunk, const IrNode *ir) {
+    if (ir->kind != IR_NATIVE || ir->builtin->effects != EFFECT_RANDOM || ir->type != TYPE_NUMBER ||
+        ir->items.count > COUNT_OF(thunk->arguments) || ir->detail) {
         return false;
     }
-    for (size_t at = 0; at < term->items.count; at++) {
-        const Term *argument = term->items.items[at];
+    for (size_t at = 0; at < ir->items.count; at++) {
+        const IrNode *argument = ir->items.items[at];
         bool is_global =
-            argument->kind == TERM_VARIABLE && argument->owner == 0 && argument->is_fixed;
-        if (argument->type != TYPE_NUMBER || (argument->kind != TERM_CONSTANT && !is_global)) {
+            argument->kind == IR_VARIABLE && argument->owner == 0 && argument->is_fixed;
+        if (argument->type != TYPE_NUMBER || (argument->kind != IR_CONSTANT && !is_global)) {
             return false;
         }
         thunk->arguments[at].slot = is_global ? argument->slot : 0;
         thunk->arguments[at].constant = argument->value;
     }
-    thunk->distribution = term->builtin;
-    thunk->argument_count = (int)term->items.count;
-    thunk->place = term->place;
+    thunk->distribution = ir->builtin;
+    thunk->argument_count = (int)ir->items.count;
+    thunk->span = ir->span;
     return true;
 }
 
@@ -47,16 +46,16 @@ static void link_thunk(const Checker *checker, Thunk *thunk) {
         return;
     }
     const Routine *routine = checker->routines.items[thunk->entry - 1];
-    const Term *term = routine_result(routine);
+    const IrNode *ir = routine_result(routine);
     thunk->entry = routine->entry;
     thunk->effects = routine->effects;
-    if (term->kind == TERM_CONSTANT) {
+    if (ir->kind == IR_CONSTANT) {
         thunk->form = THUNK_CONSTANT;
-        thunk->constant = term->value;
-    } else if (term->kind == TERM_VARIABLE && !term->a && term->owner == routine->owner) {
+        thunk->constant = ir->value;
+    } else if (ir->kind == IR_VARIABLE && !ir->a && ir->owner == routine->owner) {
         thunk->form = THUNK_OWN;
-        thunk->slot = term->slot;
-    } else if (link_draw(thunk, behind_parameter(term))) {
+        thunk->slot = ir->slot;
+    } else if (link_draw(thunk, behind_parameter(ir))) {
         thunk->form = THUNK_DRAW;
     }
 }
@@ -115,7 +114,8 @@ void link_program(Checker *checker) {
         link_entry(checker, &setup->count);
         link_entry(checker, &setup->entry);
         if (setup->kind == SETUP_CHANNELS) {
-            Type carried = checker->cargoes.items[cargo_root(checker, setup->type)].type;
+            Type carried =
+                checker->message_types.items[message_type_root(checker, setup->type)].type;
             setup->type = carried == TYPE_VOID ? TYPE_NUMBER : carried;
         }
     }

@@ -34,7 +34,7 @@ static bool is_first_reading(Checker *checker, const char *identity) {
     return true;
 }
 
-static void load_file(Checker *checker, const char *path, const char *text, Place asked_at) {
+static void load_file(Checker *checker, const char *path, const char *text, SourceSpan asked_at) {
     char real[PATH_MAX];
     if (!is_first_reading(checker, realpath(path, real) ? real : path)) {
         return;
@@ -87,27 +87,26 @@ const char *path_as_written(Checker *checker, const Source *script, const char *
 static void include(Checker *checker, const Node *node) {
     Context context = context_in(checker, NULL);
     if (node->count != 1 || node->first->kind != NODE_TEXT || node->a) {
-        check_error(&context, node->place, "write INCLUDE(\"file.tk\")");
+        check_error(&context, node->span, "write INCLUDE(\"file.tk\")");
         return;
     }
     if (checker->depth == MAX_INCLUDE_DEPTH) {
-        check_error(&context, node->place, "includes nest over %d deep, which is the limit",
+        check_error(&context, node->span, "includes nest over %d deep, which is the limit",
                     MAX_INCLUDE_DEPTH);
         return;
     }
     const char *name = node->first->name;
-    const Source *from = node->place.source;
+    const Source *from = node->span.source;
     const char *path = path_as_written(checker, from, name);
     Speller speller = speller_for(name);
     // A script may have the name of the library file that it includes.
     bool is_itself = strcmp(path, from->path) == 0;
     checker->depth++;
     if (!from->built_in && !is_itself && file_exists(path)) {
-        load_file(checker, path, NULL, node->first->place);
+        load_file(checker, path, NULL, node->first->span);
     } else if (!load_library_file(checker, name, &speller) && !is_itself) {
-        check_error(&context, node->first->place,
-                    "there is no file %s, nor \"%s\" in the library%s", path, name,
-                    speller_hint(&speller));
+        check_error(&context, node->first->span, "there is no file %s, nor \"%s\" in the library%s",
+                    path, name, speller_hint(&speller));
         checker->is_unreadable = true;
     }
     checker->depth--;
@@ -118,12 +117,12 @@ static void include(Checker *checker, const Node *node) {
 static Node *gather_block(Parser *parser, Node *opener, int depth) {
     Node *at = opener->next;
     if (opener->a) {
-        parser_error(parser, opener->a->place,
+        parser_error(parser, opener->a->span,
                      "a machine's block has no braces; it ends at END_ESM");
     }
     opener->a = node_append(parser, NULL, NULL);
     if (depth == MAX_BLOCK_DEPTH) {
-        parser_error(parser, opener->place, "blocks nest over %d deep, which is the limit",
+        parser_error(parser, opener->span, "blocks nest over %d deep, which is the limit",
                      MAX_BLOCK_DEPTH);
         return NULL;
     }
@@ -134,7 +133,7 @@ static Node *gather_block(Parser *parser, Node *opener, int depth) {
         at = next;
     }
     if (!at) {
-        parser_error(parser, opener->place, "this block has no END_ESM");
+        parser_error(parser, opener->span, "this block has no END_ESM");
     }
     return at ? at->next : NULL;
 }
@@ -164,10 +163,10 @@ static void load_source(Checker *checker, const Source *source) {
 void load_scripts(Checker *checker) {
     for (size_t at = 0; at < checker->options->file_count; at++) {
         const ScriptFile *file = &checker->options->files[at];
-        load_file(checker, file->path, file->text, (Place){0});
+        load_file(checker, file->path, file->text, (SourceSpan){0});
     }
     if (!checker->is_unreadable && !checker->errors && !checker->declarations.count &&
         !checker->script.names.count) {
-        check_warning(checker, (Place){0}, "the script declares nothing");
+        check_warning(checker, (SourceSpan){0}, "the script declares nothing");
     }
 }

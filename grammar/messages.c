@@ -8,56 +8,56 @@
 #define MAX_PARTS 3000000
 
 // A reusable machine is checked once for each use, and would say the same each time.
-static bool tell(Checker *checker, Severity severity, Place place, const char *format,
+static bool tell(Checker *checker, Severity severity, SourceSpan span, const char *format,
                  va_list arguments) PRINTF_LIKE(4, 0);
-static bool tell(Checker *checker, Severity severity, Place place, const char *format,
+static bool tell(Checker *checker, Severity severity, SourceSpan span, const char *format,
                  va_list arguments) {
     char message[2048];
     vsnprintf(message, sizeof message, format, arguments);
-    char *key = heap_format(checker->scratch, "%p %u %s", (const void *)place.source, place.offset,
-                            message);
+    char *key =
+        heap_format(checker->scratch, "%p %u %s", (const void *)span.source, span.offset, message);
     checker->note_is_wanted = !map_get(&checker->told, key);
     if (checker->note_is_wanted) {
         map_put(checker->scratch, &checker->told, key, key);
-        report(&checker->options->reporter, severity, place, "%s", message);
+        report(&checker->options->reporter, severity, span, "%s", message);
     }
     return checker->note_is_wanted;
 }
 
-Term *check_error(const Context *context, Place place, const char *format, ...) {
+IrNode *check_error(const Context *context, SourceSpan span, const char *format, ...) {
     Checker *checker = context->checker;
     if (context->doubts) {
         ++*context->doubts;
         checker->note_is_wanted = false;
-        return term_invalid(context, place);
+        return ir_invalid(context, span);
     }
     if (checker->errors >= MAX_ERRORS) {
         heap_fail(checker->heap, "too many errors; the rest is not checked");
     }
     va_list arguments;
     va_start(arguments, format);
-    checker->errors += tell(checker, SEVERITY_ERROR, place, format, arguments);
+    checker->errors += tell(checker, SEVERITY_ERROR, span, format, arguments);
     va_end(arguments);
     for (const Scope *scope = context->scope; scope; scope = scope->outer) {
         if (scope->machine && class_at(checker, scope->owner)->template_name) {
-            check_note(checker, scope->machine->place, "in %s, which is declared here",
+            check_note(checker, scope->machine->span, "in %s, which is declared here",
                        scope->machine->name);
         }
     }
-    return term_invalid(context, place);
+    return ir_invalid(context, span);
 }
 
-void check_give_up(Checker *checker, Place place, const char *format, ...) {
+void check_give_up(Checker *checker, SourceSpan span, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    tell(checker, SEVERITY_ERROR, place, format, arguments);
+    tell(checker, SEVERITY_ERROR, span, format, arguments);
     va_end(arguments);
     heap_fail(checker->heap, "%s", "");
 }
 
-void count_part(Checker *checker, Place place) {
+void count_part(Checker *checker, SourceSpan span) {
     if (++checker->parts > MAX_PARTS) {
-        check_give_up(checker, place,
+        check_give_up(checker, span,
                       "with its reusable machines and defaults written out, the script has over "
                       "%d parts, which is the limit; a family counts only once",
                       MAX_PARTS);
@@ -68,25 +68,26 @@ bool has_warned_enough(const Checker *checker) {
     return checker->warnings >= MAX_WARNINGS;
 }
 
-void check_warning(Checker *checker, Place place, const char *format, ...) {
-    if ((place.source && place.source->built_in) || has_warned_enough(checker)) {
+void check_warning(Checker *checker, SourceSpan span, const char *format, ...) {
+    if ((span.source && span.source->built_in) || has_warned_enough(checker)) {
         checker->note_is_wanted = false;
         return;
     }
     va_list arguments;
     va_start(arguments, format);
-    checker->warnings += tell(checker, SEVERITY_WARNING, place, format, arguments);
+    checker->warnings += tell(checker, SEVERITY_WARNING, span, format, arguments);
     va_end(arguments);
     if (has_warned_enough(checker)) {
-        check_note(checker, (Place){0}, "warnings past the limit of %d are left out", MAX_WARNINGS);
+        check_note(checker, (SourceSpan){0}, "warnings past the limit of %d are left out",
+                   MAX_WARNINGS);
     }
 }
 
-void check_note(Checker *checker, Place place, const char *format, ...) {
+void check_note(Checker *checker, SourceSpan span, const char *format, ...) {
     if (checker->note_is_wanted) {
         va_list arguments;
         va_start(arguments, format);
-        report_list(&checker->options->reporter, SEVERITY_NOTE, place, format, arguments);
+        report_list(&checker->options->reporter, SEVERITY_NOTE, span, format, arguments);
         va_end(arguments);
     }
 }

@@ -5,7 +5,7 @@
 #include <string.h>
 
 // Each declaration is followed through the functions that it may call, until those are settled.
-#define MAX_TERMS_FOLLOWED 30000000
+#define MAX_NODES_FOLLOWED 30000000
 
 typedef struct {
     int setup;
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     Checker *checker;
     Job *jobs, *job;
-    size_t visit, terms_followed;
+    size_t visit, ir_followed;
     bool in_formula, wants_parts;
 } Ordering;
 
@@ -47,20 +47,20 @@ static void add_routine(Ordering *ordering, Routine *routine) {
     }
 }
 
-static void find_needs(Term *term, void *context) {
+static void find_needs(IrNode *ir, void *context) {
     Ordering *ordering = context;
-    ordering->terms_followed++;
+    ordering->ir_followed++;
     bool was_in_formula = ordering->in_formula;
     bool wanted_parts = ordering->wants_parts;
-    if (term->kind == TERM_CALL) {
-        add_routine(ordering, term->routine);
-    } else if (term->kind == TERM_VARIABLE && term->symbol) {
-        add_need(ordering, term->symbol->setup, !ordering->in_formula);
-        add_need(ordering, ordering->wants_parts ? term->symbol->parts_setup : 0, false);
+    if (ir->kind == IR_CALL) {
+        add_routine(ordering, ir->routine);
+    } else if (ir->kind == IR_VARIABLE && ir->symbol) {
+        add_need(ordering, ir->symbol->setup, !ordering->in_formula);
+        add_need(ordering, ordering->wants_parts ? ir->symbol->parts_setup : 0, false);
     }
-    ordering->in_formula |= term->kind == TERM_CLOSURE;
-    ordering->wants_parts |= term->builtin == &form_inherit;
-    term_each_part(term, find_needs, ordering);
+    ordering->in_formula |= ir->kind == IR_CLOSURE;
+    ordering->wants_parts |= ir->builtin == &form_inherit;
+    ir_each_part(ir, find_needs, ordering);
     ordering->in_formula = was_in_formula;
     ordering->wants_parts = wanted_parts;
 }
@@ -89,11 +89,11 @@ static void open_job(Ordering *ordering, int number) {
         ordering->in_formula = at >= direct && setup->kind == SETUP_ACTOR_PARTS;
         find_needs(job->routines.items[at]->body, ordering);
     }
-    if (ordering->terms_followed > MAX_TERMS_FOLLOWED) {
+    if (ordering->ir_followed > MAX_NODES_FOLLOWED) {
         check_give_up(
-            checker, setup->place,
+            checker, setup->span,
             "the declarations call on over %d parts of functions in all, which is the limit",
-            MAX_TERMS_FOLLOWED);
+            MAX_NODES_FOLLOWED);
     }
 }
 
@@ -123,7 +123,7 @@ static void report_cycle(const Ordering *ordering, const Numbers *path, int clos
     }
     const Setup *setup = &ordering->checker->program->setups.items[closing];
     Context context = context_in(ordering->checker, NULL);
-    check_error(&context, setup->place, "the value of '%s' depends on itself", setup->name);
+    check_error(&context, setup->span, "the value of '%s' depends on itself", setup->name);
 }
 
 // Depth first, with a path of its own, since a chain of declarations may be long.

@@ -1,7 +1,7 @@
 %require "3.6"
 %define api.pure full
 %define api.prefix {script_}
-%define api.location.type {Place}
+%define api.location.type {SourceSpan}
 %define parse.error custom
 %define parse.lac full
 %locations
@@ -13,7 +13,7 @@
 }
 
 %code provides {
-int script_lex(SCRIPT_STYPE *value, Place *place, Parser *parser, void *scanner);
+int script_lex(SCRIPT_STYPE *value, SourceSpan *span, Parser *parser, void *scanner);
 }
 
 %code {
@@ -23,20 +23,20 @@ int script_lex(SCRIPT_STYPE *value, Place *place, Parser *parser, void *scanner)
 // A failing heap leaves the parser by longjmp, which would leak a stack from malloc.
 #define YYSTACK_USE_ALLOCA 1
 #define YYLLOC_DEFAULT(here, parts, count) \
-    ((here) = (count) ? place_span(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) : YYRHSLOC(parts, 0))
+    ((here) = (count) ? span_join(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) : YYRHSLOC(parts, 0))
 
-#define NEW(kind, place, a, b, c) node_new(parser, NODE_##kind, place, a, b, c)
-#define UNARY(op, place, a) node_operation(parser, NODE_UNARY, place, OPERATOR_##op, a, NULL)
-#define BINARY(op, place, a, b) node_operation(parser, NODE_BINARY, place, OPERATOR_##op, a, b)
+#define NEW(kind, span, a, b, c) node_new(parser, NODE_##kind, span, a, b, c)
+#define UNARY(op, span, a) node_operation(parser, NODE_UNARY, span, OPERATOR_##op, a, NULL)
+#define BINARY(op, span, a, b) node_operation(parser, NODE_BINARY, span, OPERATOR_##op, a, b)
 
 // Bison calls it only when its stack is full.
-static void script_error(const Place *place, Parser *parser, void *scanner, const char *message) {
-    parser_error(parser, *place, "this nests over %d deep, which is the limit", MAX_NESTING);
+static void script_error(const SourceSpan *span, Parser *parser, void *scanner, const char *message) {
+    parser_error(parser, *span, "this nests over %d deep, which is the limit", MAX_NESTING);
 }
 
 static void expect_word(Parser *parser, const Node *name, const char *word) {
     if (strcmp(name->name, word) != 0) {
-        parser_error(parser, name->place, "expected '%s', not '%s'", word, name->name);
+        parser_error(parser, name->span, "expected '%s', not '%s'", word, name->name);
     }
 }
 }
@@ -126,7 +126,7 @@ assignment
 
 type
     : NAME          { $$ = node_named(NEW(TYPE, @$, NULL, NULL, NULL), $1); }
-    | type BRACKETS { $$ = $1; $$->number++; $$->place = @$; }
+    | type BRACKETS { $$ = $1; $$->number++; $$->span = @$; }
     ;
 
 typed_name
@@ -138,11 +138,11 @@ typed_name
 
 typed
     : typed_name
-    | typed_name '=' expression { $$ = $1; $$->b = $3; $$->place = @$; $$->height += $3->height + 1; }
+    | typed_name '=' expression { $$ = $1; $$->b = $3; $$->span = @$; $$->height += $3->height + 1; }
     ;
 
 block
-    : '{' statements '}'       { $$ = $2; $$->place = @$; }
+    : '{' statements '}'       { $$ = $2; $$->span = @$; }
     | '{' statements error '}' { $$ = $2; }
     ;
 
@@ -162,14 +162,14 @@ statement
     | VAR NAME '=' expression ';' { $$ = node_named(NEW(TYPED, @$, NULL, $4, NULL), $2); }
     | IF '(' expression ')' statement %prec THEN     { $$ = NEW(IF, @1, $3, $5, NULL); }
     | IF '(' expression ')' statement ELSE statement { $$ = NEW(IF, @1, $3, $5, $7); }
-    | WHILE '(' expression ')' statement { $$ = NEW(WHILE, place_span(@1, @4), $3, NULL, $5); }
+    | WHILE '(' expression ')' statement { $$ = NEW(WHILE, span_join(@1, @4), $3, NULL, $5); }
     | FOR '(' NAME NAME expression ')' statement {
         expect_word(parser, $4, "in");
-        $$ = node_named(NEW(FOR, place_span(@1, @6), $5, NULL, $7), $3);
+        $$ = node_named(NEW(FOR, span_join(@1, @6), $5, NULL, $7), $3);
     }
     | FOR '(' NAME NAME expression RANGE expression ')' statement {
         expect_word(parser, $4, "in");
-        $$ = node_named(NEW(FOR, place_span(@1, @8), $5, $7, $9), $3);
+        $$ = node_named(NEW(FOR, span_join(@1, @8), $5, $7, $9), $3);
     }
     | BREAK ';'             { $$ = NEW(BREAK, @1, NULL, NULL, NULL); }
     | CONTINUE ';'          { $$ = NEW(CONTINUE, @1, NULL, NULL, NULL); }
@@ -222,7 +222,7 @@ primary
     | '[' arguments ']'  { $$ = node_with_items(NEW(LIST, @$, NULL, NULL, NULL), $2); }
     | '(' some_arguments ')' {
         $$ = $2->count == 1 ? $2->first : node_with_items(NEW(VEC, @$, NULL, NULL, NULL), $2);
-        $$->place = @$;
+        $$->span = @$;
     }
     ;
 

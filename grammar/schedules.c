@@ -27,26 +27,26 @@ static void mark(Search *search, Routine *routine) {
     }
 }
 
-static void note_reads(Term *term, void *context) {
+static void note_reads(IrNode *ir, void *context) {
     Search *search = context;
-    if (term->kind == TERM_CALL) {
-        mark(search, term->routine);
-    } else if (term->kind == TERM_VARIABLE && !is_watched(search, term->owner, term->slot)) {
-        index_map_add(search->checker->scratch, &search->watched,
-                      variable_key(term->owner, term->slot), 0);
+    if (ir->kind == IR_CALL) {
+        mark(search, ir->routine);
+    } else if (ir->kind == IR_VARIABLE && !is_watched(search, ir->owner, ir->slot)) {
+        index_map_add(search->checker->scratch, &search->watched, variable_key(ir->owner, ir->slot),
+                      0);
     }
-    term_each_part(term, note_reads, search);
+    ir_each_part(ir, note_reads, search);
 }
 
-static void note_writes(Term *term, void *context) {
+static void note_writes(IrNode *ir, void *context) {
     Search *search = context;
-    if (term->kind == TERM_ASSIGN) {
-        const Term *target = term->a->kind == TERM_COMPONENT ? term->a->a : term->a;
-        if (target->kind == TERM_VARIABLE && is_watched(search, target->owner, target->slot)) {
+    if (ir->kind == IR_ASSIGN) {
+        const IrNode *target = ir->a->kind == IR_COMPONENT ? ir->a->a : ir->a;
+        if (target->kind == IR_VARIABLE && is_watched(search, target->owner, target->slot)) {
             mark(search, search->routine);
         }
     }
-    term_each_part(term, note_writes, search);
+    ir_each_part(ir, note_writes, search);
 }
 
 static Routine *routine_at(const Search *search, Entry entry) {

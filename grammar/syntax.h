@@ -63,8 +63,8 @@ typedef enum {
 typedef struct Node {
     NodeKind kind;
     Operator op;
-    Place place;
-    Place name_place;
+    SourceSpan span;
+    SourceSpan name_span;
     const char *name;
     double number;
     struct Node *a, *b, *c;
@@ -88,7 +88,7 @@ typedef struct {
     uint32_t offset;
     int depth; // of brackets
     int previous_token;
-    Place previous_place, token_place;
+    SourceSpan previous_span, token_span;
 } Parser;
 
 // Both give NULL after errors. A script is a NODE_BLOCK of declarations.
@@ -98,14 +98,14 @@ Node *parse_signature(Parser *parser);
 const char *operator_text(Operator op);
 
 // For the grammar's actions.
-Node *node_new(Parser *parser, NodeKind kind, Place place, Node *a, Node *b, Node *c);
-Node *node_operation(Parser *parser, NodeKind kind, Place place, Operator op, Node *a, Node *b);
-Node *node_number(Parser *parser, Place place, double number);
+Node *node_new(Parser *parser, NodeKind kind, SourceSpan span, Node *a, Node *b, Node *c);
+Node *node_operation(Parser *parser, NodeKind kind, SourceSpan span, Operator op, Node *a, Node *b);
+Node *node_number(Parser *parser, SourceSpan span, double number);
 Node *node_named(Node *node, const Node *name);
 Node *node_append(Parser *parser, Node *holder, Node *item);
 // Moves the items of `holder` to the node.
 Node *node_with_items(Node *node, const Node *holder);
-void parser_error(Parser *parser, Place place, const char *format, ...) PRINTF_LIKE(3, 4);
+void parser_error(Parser *parser, SourceSpan span, const char *format, ...) PRINTF_LIKE(3, 4);
 // Tells of a token that is none of those expected, which are given by their names.
 void parser_unexpected(Parser *parser, const char *const *expected, int count);
 
@@ -113,8 +113,8 @@ void parser_unexpected(Parser *parser, const char *const *expected, int count);
 // How many of the bytes form a name.
 size_t scan_name_size(const char *bytes, size_t size);
 // How many bytes the first character takes. Unless it is a space, this is an error.
-size_t scan_stray_character(Parser *parser, const char *bytes, Place place);
-Node *scan_name(Parser *parser, Place place);
-Node *scan_number(Parser *parser, const char *text, Place place);
-Node *scan_text(Parser *parser, Place place);
-bool scan_begins_declaration(const Parser *parser, const char *name, Place place);
+size_t scan_stray_character(Parser *parser, const char *bytes, SourceSpan span);
+Node *scan_name(Parser *parser, SourceSpan span);
+Node *scan_number(Parser *parser, const char *text, SourceSpan span);
+Node *scan_text(Parser *parser, SourceSpan span);
+bool scan_begins_declaration(const Parser *parser, const char *name, SourceSpan span);

@@ -39,22 +39,22 @@ static const char *likeliest(const char *const *expected, int count) {
 }
 
 void parser_unexpected(Parser *parser, const char *const *expected, int count) {
-    Place found = parser->token_place;
-    Place before = parser->previous_place;
+    SourceSpan found = parser->token_span;
+    SourceSpan before = parser->previous_span;
     const char *wanted = likeliest(expected, count);
     const char *text = found.source->text + found.offset;
     // What is missing at the end of a line is shown there, and not at the next line's start.
-    bool is_missing =
-        before.source &&
-        (found.length == 0 || (*wanted == '\'' && place_line(before) < place_line(found)));
-    Place place = is_missing ? (Place){before.source, before.offset + before.length, 1} : found;
+    bool is_missing = before.source && (found.length == 0 ||
+                                        (*wanted == '\'' && span_line(before) < span_line(found)));
+    SourceSpan span =
+        is_missing ? (SourceSpan){before.source, before.offset + before.length, 1} : found;
     if (found.length == 0) {
-        parser_error(parser, place, "expected %s before the end of the file", wanted);
+        parser_error(parser, span, "expected %s before the end of the file", wanted);
         return;
     }
     bool meant_equal = found.length == 1 && *text == '=' && is_among(expected, count, "'=='");
     const char *habit = habit_of_syntax(found.source->text, text);
-    parser_error(parser, place, "expected %s before '%.*s'%s", wanted,
+    parser_error(parser, span, "expected %s before '%.*s'%s", wanted,
                  found.length > 60 ? 1 : (int)found.length, text,
                  habit         ? habit
                  : meant_equal ? "; did you mean '=='?"

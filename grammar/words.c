@@ -43,27 +43,27 @@ static const char *plain_form(uint32_t character) {
     return character == '#' ? "; comments start with //" : "";
 }
 
-size_t scan_stray_character(Parser *parser, const char *bytes, Place place) {
+size_t scan_stray_character(Parser *parser, const char *bytes, SourceSpan span) {
     const char *end = bytes;
     uint32_t character = utf8_next(&end);
-    place.length = end > bytes ? (uint32_t)(end - bytes) : 1;
+    span.length = end > bytes ? (uint32_t)(end - bytes) : 1;
     if (uc_is_property_white_space(character) || character == 0xfeff || character == 0x200b) {
-        return place.length;
+        return span.length;
     }
     char name[UNINAME_MAX];
     bool has_name = unicode_character_name(character, name) != NULL;
     bool is_visible = uc_is_general_category_withtable(character, ~(uint32_t)UC_CATEGORY_MASK_C);
-    parser_error(parser, place, "the character %.*s (U+%04X%s%s) cannot stand here%s",
-                 is_visible ? (int)place.length : 0, bytes, character, has_name ? " " : "",
+    parser_error(parser, span, "the character %.*s (U+%04X%s%s) cannot stand here%s",
+                 is_visible ? (int)span.length : 0, bytes, character, has_name ? " " : "",
                  has_name ? name : "", plain_form(character));
-    return place.length;
+    return span.length;
 }
 
 // An accented letter may be stored whole or in parts. Both make one name, spelt as it was first
 // met.
-static const char *intern(Parser *parser, Place place) {
+static const char *intern(Parser *parser, SourceSpan span) {
     char written[NAME_ROOM], composed[3 * NAME_ROOM]; // a form is at most three times as long
-    snprintf(written, sizeof written, "%.*s", (int)place.length, place.source->text + place.offset);
+    snprintf(written, sizeof written, "%.*s", (int)span.length, span.source->text + span.offset);
     size_t size = sizeof composed;
     bool is_composed = utf8_length(written, strlen(written)) < strlen(written) &&
                        u8_normalize(UNINORM_NFC, (const uint8_t *)written, strlen(written) + 1,
@@ -78,29 +78,29 @@ static const char *intern(Parser *parser, Place place) {
     return name;
 }
 
-Node *scan_name(Parser *parser, Place place) {
-    if (place.length > MAX_NAME_SIZE) {
-        parser_error(parser, place, "this name has over %d bytes, which is the limit",
+Node *scan_name(Parser *parser, SourceSpan span) {
+    if (span.length > MAX_NAME_SIZE) {
+        parser_error(parser, span, "this name has over %d bytes, which is the limit",
                      MAX_NAME_SIZE);
     }
-    Node *node = node_new(parser, NODE_NAME, place, NULL, NULL, NULL);
-    node->name = intern(parser, place);
+    Node *node = node_new(parser, NODE_NAME, span, NULL, NULL, NULL);
+    node->name = intern(parser, span);
     return node;
 }
 
-Node *scan_number(Parser *parser, const char *text, Place place) {
+Node *scan_number(Parser *parser, const char *text, SourceSpan span) {
     double number = strtod(text, NULL);
     if (!isfinite(number)) {
-        parser_error(parser, place, "this number is too large");
+        parser_error(parser, span, "this number is too large");
     }
-    return node_number(parser, place, number);
+    return node_number(parser, span, number);
 }
 
 // A backslash before any other character stands for itself, as in a path from Windows.
-Node *scan_text(Parser *parser, Place place) {
-    const char *at = place.source->text + place.offset + 1;
-    const char *end = at + place.length - 2;
-    char *text = heap_alloc(parser->heap, place.length, 1);
+Node *scan_text(Parser *parser, SourceSpan span) {
+    const char *at = span.source->text + span.offset + 1;
+    const char *end = at + span.length - 2;
+    char *text = heap_alloc(parser->heap, span.length, 1);
     for (char *out = text; at < end; at++) {
         const char *escapes = "\"\"\\\\n\nt\t";
         while (*escapes && (*at != '\\' || at[1] != *escapes)) {
@@ -109,23 +109,23 @@ Node *scan_text(Parser *parser, Place place) {
         *out++ = *escapes ? escapes[1] : *at;
         at += *escapes != '\0';
     }
-    Node *node = node_new(parser, NODE_TEXT, place, NULL, NULL, NULL);
+    Node *node = node_new(parser, NODE_TEXT, span, NULL, NULL, NULL);
     node->name = text;
     return node;
 }
 
 // After an unclosed bracket, one of these words at the start of a line gets the parser back in
 // step.
-bool scan_begins_declaration(const Parser *parser, const char *name, Place place) {
+bool scan_begins_declaration(const Parser *parser, const char *name, SourceSpan span) {
     static const char *const words[] = {"ACTION",    "ACTOR",    "PROTOTYPE", "FUNCTION",
                                         "BEGIN_ESM", "END_ESM",  "DEF_ESM",   "DEF_CHANNEL",
                                         "DEF_EVENT", "AT_START", "AT_END",    "INVARIANT"};
-    if (parser->depth == 0 || !parser->previous_place.source) {
+    if (parser->depth == 0 || !parser->previous_span.source) {
         return parser->depth == 0;
     }
     for (size_t at = 0; at < COUNT_OF(words); at++) {
         if (strcmp(name, words[at]) == 0) {
-            return place_line(place) > place_line(parser->previous_place);
+            return span_line(span) > span_line(parser->previous_span);
         }
     }
     return false;

@@ -29,11 +29,11 @@ static void fill_layer(void *context, Worker *worker, int layer) {
     }
 }
 
-// The crew fills them, because touching new memory is a good part of a first frame's time.
-static void add_layers(Heap *heap, Crew *crew, ContactMap *map) {
+// The thread pool fills them, because touching new memory is a good part of a first frame's time.
+static void add_layers(Heap *heap, ThreadPool *pool, ContactMap *map) {
     Layers layers = {.size = map->stride * (map->view.height + 2 * CONTACT_BORDER)};
     layers.arrays = heap_resize(heap, NULL, (size_t)layers.size * LAYERS, sizeof(float));
-    crew_run(heap, crew, LAYERS, fill_layer, &layers);
+    thread_pool_run(heap, pool, LAYERS, fill_layer, &layers);
     float *inside = layers.arrays + CONTACT_BORDER * map->stride + CONTACT_BORDER;
     map->keys = inside + KEYS * layers.size;
     map->depths = inside + DEPTHS * layers.size;
@@ -43,7 +43,7 @@ static void add_layers(Heap *heap, Crew *crew, ContactMap *map) {
     map->packed_before = (int32_t *)(inside + PACKED_BEFORE * layers.size);
 }
 
-ContactMap *contact_map_new(Heap *heap, Crew *crew, int width, int height) {
+ContactMap *contact_map_new(Heap *heap, ThreadPool *pool, int width, int height) {
     ContactMap *map = HEAP_NEW(heap, ContactMap);
     double diagonal = hypot(width, height);
     map->scale = (float)lesser(TEXELS_A_DIAGONAL / diagonal, 1);
@@ -64,7 +64,7 @@ ContactMap *contact_map_new(Heap *heap, Crew *crew, int width, int height) {
     size_t rows = (size_t)map->view.height + 2 * CONTACT_BORDER;
     map->bends = HEAP_ARRAY(heap, uint64_t, 2 * rows) + CONTACT_BORDER;
     map->news = map->bends + rows;
-    add_layers(heap, crew, map);
+    add_layers(heap, pool, map);
     return map;
 }
 
@@ -95,7 +95,7 @@ void contact_map_draw(Heap *heap, ContactMap *map, DepthTools *tools, const View
     depth_map_draw(heap, tools, &view, props, map->keys, map->stride,
                    map->is_fresh ? NULL : changes);
     for (int pass = 0; pass < CONTACT_PASSES; pass++) {
-        crew_run(heap, tools->crew, divide_up(view.height, ROWS_A_JOB), sweep_rows,
-                 &(Sweep){map, tools->kernels->contact_passes[pass]});
+        thread_pool_run(heap, tools->pool, divide_up(view.height, ROWS_A_JOB), sweep_rows,
+                        &(Sweep){map, tools->kernels->contact_passes[pass]});
     }
 }

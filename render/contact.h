@@ -34,7 +34,7 @@ struct ContactMap {
 };
 
 // For pictures of one size.
-ContactMap *contact_map_new(Heap *heap, Crew *crew, int width, int height);
+ContactMap *contact_map_new(Heap *heap, ThreadPool *pool, int width, int height);
 // `changes` are those since the last call, or NULL if they are not known.
 void contact_map_draw(Heap *heap, ContactMap *map, DepthTools *tools, const View *camera,
                       const PropList *props, const Changes *changes, float strength);

@@ -8,9 +8,9 @@ typedef struct {
     int stride;
 } Drawing;
 
-DepthTools depth_tools_open(Heap *heap, Crew *crew, const Kernels *kernels) {
-    DepthTools tools = {crew, kernels, .geometry = geometry_new(heap, kernels)};
-    tools.lists = HEAP_ARRAY(heap, TriangleList, (size_t)crew_size(crew));
+DepthTools depth_tools_open(Heap *heap, ThreadPool *pool, const Kernels *kernels) {
+    DepthTools tools = {pool, kernels, .geometry = geometry_new(heap, kernels)};
+    tools.lists = HEAP_ARRAY(heap, TriangleList, (size_t)thread_pool_size(pool));
     return tools;
 }
 
@@ -50,9 +50,9 @@ bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const PropL
     if (damage_is_empty(damage)) {
         return false;
     }
-    geometry_build(heap, tools->crew, tools->geometry, damage, props);
+    geometry_build(heap, tools->pool, tools->geometry, damage, props);
     Drawing drawing = {tools, NULL, stride};
     drawing.keys = keys;
-    crew_run(heap, tools->crew, damage->bands, draw_band, &drawing);
+    thread_pool_run(heap, tools->pool, damage->bands, draw_band, &drawing);
     return true;
 }

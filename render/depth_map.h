@@ -6,14 +6,14 @@
 
 // What drawing a depth map takes. All the maps of a renderer share one.
 typedef struct {
-    Crew *crew;
+    ThreadPool *pool;
     const Kernels *kernels;
     Geometry *geometry;
     TriangleList *lists; // one for each worker
     Damage damage;
 } DepthTools;
 
-DepthTools depth_tools_open(Heap *heap, Crew *crew, const Kernels *kernels);
+DepthTools depth_tools_open(Heap *heap, ThreadPool *pool, const Kernels *kernels);
 // Rows of `keys` are `stride` apart. With `changes`, they hold this view as it was before those,
 // and only what differs is drawn. A prop that lets light through covers a share of the pixels.
 // Returns whether any key may have changed.

@@ -2,10 +2,10 @@
 // outlet. Threads beyond the painters help them with bands.
 #include "render/film.h"
 
-#include "render/crew.h"
 #include "render/output/outlet.h"
 #include "render/png_file.h"
 #include "render/renderer.h"
+#include "runtime/base/thread_pool.h"
 #include "runtime/base/tick.h"
 
 enum {

@@ -2,7 +2,7 @@
 // simulation runs ahead of the drawing.
 #pragma once
 
-#include "runtime/scene/frame.h"
+#include "runtime/frame/frame.h"
 
 // The part of a film that one run writes into a folder, which other runs may share.
 typedef struct {

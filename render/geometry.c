@@ -259,7 +259,7 @@ static void build_batch(void *context, Worker *worker, int index) {
                 bands_crossed, &banding);
 }
 
-void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const Damage *damage,
+void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Damage *damage,
                     const PropList *props) {
     const View *view = &damage->view;
     geometry->view = *view;
@@ -278,9 +278,9 @@ void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const Damage *da
         }
     }
     uint64_t pieces = (geometry->total + PIECE_TRIANGLES - 1) / PIECE_TRIANGLES;
-    int most = int_min(4 * crew_size(crew) - 3, MAX_BATCHES);
+    int most = int_min(4 * thread_pool_size(pool) - 3, MAX_BATCHES);
     geometry->batch_count = pieces < (uint64_t)most ? (int)pieces : most;
-    crew_run(heap, crew, geometry->batch_count, build_batch, geometry);
+    thread_pool_run(heap, pool, geometry->batch_count, build_batch, geometry);
 }
 
 void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list) {

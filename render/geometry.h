@@ -1,10 +1,10 @@
 // The triangles that a view sees: projected, clipped, and filed under the bands that they cross.
 #pragma once
 
-#include "render/crew.h"
 #include "render/damage.h"
 #include "render/filing.h"
 #include "render/prop.h"
+#include "runtime/base/thread_pool.h"
 
 typedef struct {
     // The corners from the top down, in SUBPIXELS. Scanline n runs along y = n * SUBPIXELS.
@@ -59,9 +59,10 @@ typedef ARRAY(const Triangle *) TriangleList;
 Geometry *geometry_new(Heap *heap, const Kernels *kernels);
 // Takes the damage's view and bands, and leaves out the props that lie clear of it. `heap` is the
 // one that made the geometry.
-void geometry_build(Heap *heap, Crew *crew, Geometry *geometry, const Damage *damage,
+void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Damage *damage,
                     const PropList *props);
-// Appends a band's triangles in the order of their props and meshes, whatever the crew's size.
+// Appends a band's triangles in the order of their props and meshes, whatever the thread pool's
+// size.
 void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list);
 
 // The first scanline at or below y. The top edge of a triangle is inside it, and the bottom is not.

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "render/image.h"
-#include "runtime/scene/frame.h"
+#include "runtime/frame/frame.h"
 
 typedef struct MarkPainter MarkPainter;
 

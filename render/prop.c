@@ -1,6 +1,6 @@
 #include "render/prop.h"
 
-#include "runtime/scene/texture.h"
+#include "runtime/frame/texture.h"
 
 static bool has_clear_vertex(const Mesh *mesh) {
     for (uint32_t vertex = 0; mesh->colors && vertex < mesh->vertex_count; vertex++) {

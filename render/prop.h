@@ -1,7 +1,7 @@
 // A frame's item, with what every view of it needs worked out once.
 #pragma once
 
-#include "runtime/scene/frame.h"
+#include "runtime/frame/frame.h"
 
 typedef struct {
     const FrameItem *item;

@@ -9,7 +9,7 @@
 struct Renderer {
     RenderOptions options;
     Heap storage;
-    Crew *crew;
+    ThreadPool *pool;
     Stage stage;
     Easel *easels; // one for each worker
     Props props;
@@ -76,9 +76,9 @@ Renderer *renderer_open(Heap *heap, const RenderOptions *options) {
     stage->clear = geometry_new(storage, stage->kernels);
     int threads =
         int_min(render_threads(options->threads), divide_up(options->height, stage->band_rows));
-    renderer->crew = crew_open(storage, threads);
+    renderer->pool = thread_pool_open(storage, threads);
     renderer->easels = HEAP_ARRAY(storage, Easel, (size_t)threads);
-    renderer->depth_tools = depth_tools_open(storage, renderer->crew, stage->kernels);
+    renderer->depth_tools = depth_tools_open(storage, renderer->pool, stage->kernels);
     renderer->shadows = shadows_new(storage);
     renderer->scene = new_image(renderer);
     return renderer;
@@ -164,7 +164,7 @@ static bool draw_shade(Renderer *renderer, const Changes *changes) {
     if (lighting->contact_strength > 0) {
         if (!renderer->contact) {
             renderer->contact =
-                contact_map_new(heap, renderer->crew, camera->width, camera->height);
+                contact_map_new(heap, renderer->pool, camera->width, camera->height);
         }
         contact_map_draw(heap, renderer->contact, &renderer->depth_tools, camera,
                          &renderer->touching, renderer->has_contact ? changes : NULL,
@@ -201,10 +201,10 @@ static void draw_exposure(Renderer *renderer, const Frame *frame, const Frame *b
     } else {
         damage_all(&stage->damage);
     }
-    geometry_build(heap, renderer->crew, stage->solid, &stage->damage, &renderer->solid);
-    geometry_build(heap, renderer->crew, stage->clear, &stage->damage, &renderer->clear);
+    geometry_build(heap, renderer->pool, stage->solid, &stage->damage, &renderer->solid);
+    geometry_build(heap, renderer->pool, stage->clear, &stage->damage, &renderer->clear);
     sprites_place(heap, &stage->sprites, frame, camera, &stage->lighting, stage->band_rows);
-    crew_run(heap, renderer->crew, stage->solid->bands, draw_band, renderer);
+    thread_pool_run(heap, renderer->pool, stage->solid->bands, draw_band, renderer);
 }
 
 static void draw_scene(Renderer *renderer, const Frame *frame, const Frame *before) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "render/image.h"
-#include "runtime/scene/frame.h"
+#include "runtime/frame/frame.h"
 
 enum { RENDER_MAX_SIDE = 16384, RENDER_MAX_PIXELS = 8192 * 8192, RENDER_MAX_THREADS = 256 };
 

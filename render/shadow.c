@@ -75,7 +75,7 @@ static void draw_map(Heap *heap, ShadowMap *map, DepthTools *tools, const PropLi
     if (!depth_map_draw(heap, tools, view, casters, map->keys.items, map->stride, changes)) {
         return;
     }
-    crew_run(heap, tools->crew, rows, survey_row, &(Tiling){tools->kernels, map});
+    thread_pool_run(heap, tools->pool, rows, survey_row, &(Tiling){tools->kernels, map});
     KeyRange *tiles = map->tiles.items;
     for (int i = 0; i + columns + 1 < columns * rows; i++) {
         tiles[i] = key_ranges_joined(key_ranges_joined(tiles[i], tiles[i + 1]),

@@ -6,7 +6,7 @@
 // parallel view.
 #pragma once
 
-#include "runtime/scene/frame.h"
+#include "runtime/frame/frame.h"
 
 enum {
     MAX_SAMPLES = 16,

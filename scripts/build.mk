@@ -32,7 +32,7 @@ endif
 
 files_in = $(sort $(shell find $1 -name '$2'))
 COMMAND_SOURCES := $(call files_in,app/command app/viewer,*.c)
-LIBRARY_SOURCES := $(filter-out $(COMMAND_SOURCES),$(call files_in,runtime esm grammar render app,*.c))
+LIBRARY_SOURCES := $(filter-out $(COMMAND_SOURCES),$(call files_in,runtime render esm grammar verify stats film app,*.c))
 SUITE_SOURCES := $(call files_in,tests/unit,*_test.c)
 SUITES := $(patsubst %_test.c,%,$(notdir $(SUITE_SOURCES)))
 TEST_SOURCES := $(call files_in,tests/unit tests/support,*.c)
@@ -67,9 +67,9 @@ $(GENERATED)/font_files.c: scripts/embed
 	@mkdir -p $(@D)
 	scripts/embed embedded_fonts "$$(scripts/dependencies font)" >$@
 
-$(GENERATED)/page_files.c: $(wildcard app/figures/page/*) app/figures/page scripts/embed
+$(GENERATED)/page_files.c: $(wildcard stats/report/page/*) stats/report/page scripts/embed
 	@mkdir -p $(@D)
-	scripts/embed embedded_page $(sort $(wildcard app/figures/page/*)) >$@
+	scripts/embed embedded_page $(sort $(wildcard stats/report/page/*)) >$@
 
 $(GENERATED)/lexer.c: grammar/lexer.l
 	@mkdir -p $(@D)
@@ -110,7 +110,7 @@ suite/%: $(BUILD)/tookima $(BUILD)/run_tests
 	@report=$$(MAKEFLAGS= CK_RUN_SUITE=$* TOOKIMA=$(abspath $<) $(BUILD)/run_tests 2>&1); status=$$?; \
 		echo "$*: $$(echo "$$report" | grep -v '^Running suite')"; exit $$status
 
-FILES ?= $(call files_in,runtime esm grammar render app tests examples,*.[ch]) \
+FILES ?= $(call files_in,runtime render esm grammar verify stats film app tests examples,*.[ch]) \
 	$(call files_in,tests,*.py)
 
 C_FILES = $(filter %.c %.h,$(FILES))

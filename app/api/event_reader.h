@@ -31,7 +31,7 @@ typedef struct {
 
 typedef struct {
     char text[WORD_ROOM];
-    Place place;
+    SourceSpan span;
 } Word;
 
 void events_complain(Reader *reader, Severity severity, const Word *word, const char *format, ...)

@@ -7,7 +7,7 @@
 // As in 1,250. Between semicolons a comma is surely decimal.
 static void check_comma(Reader *reader, const Word *when, double seconds) {
     const char *comma = strchr(when->text, ',');
-    const char *after = reader->source->text + when->place.offset + when->place.length;
+    const char *after = reader->source->text + when->span.offset + when->span.length;
     bool may_group = comma && comma - when->text <= 3 && *when->text != '0' &&
                      strlen(comma + 1) == 3 && after[*after == '"'] != ';';
     if (may_group && !reader->warned_of_comma) {

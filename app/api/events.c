@@ -6,7 +6,7 @@
 #include "runtime/base/file.h"
 #include "runtime/base/spelling.h"
 #include "runtime/base/unicode.h"
-#include "runtime/data/date_builtins.h"
+#include "runtime/builtins/data/date_builtins.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -55,7 +55,7 @@ static Word next_word(Reader *reader) {
     }
     size_t size = (size_t)(reader->at - start);
     Word word = {
-        .place = {reader->source, (uint32_t)(start - reader->source->text), (uint32_t)size}};
+        .span = {reader->source, (uint32_t)(start - reader->source->text), (uint32_t)size}};
     size_t kept = size < WORD_ROOM ? size : WORD_ROOM - 1;
     while (kept < size && (start[kept] & 0xc0) == 0x80) {
         kept--;
@@ -71,7 +71,7 @@ void events_complain(Reader *reader, Severity severity, const Word *word, const 
     Reporter reporter = handle_reporter(&reader->world->handle);
     va_list arguments;
     va_start(arguments, format);
-    report_list(&reporter, severity, word->place, format, arguments);
+    report_list(&reporter, severity, word->span, format, arguments);
     va_end(arguments);
     reader->errors += severity == SEVERITY_ERROR;
 }
@@ -83,7 +83,7 @@ bool events_parse_number(Word word, double *number) {
     }
     char *end = NULL;
     *number = strtod(word.text, &end);
-    return *word.text && !*end && word.place.length < WORD_ROOM && !strpbrk(word.text, "xX") &&
+    return *word.text && !*end && word.span.length < WORD_ROOM && !strpbrk(word.text, "xX") &&
            isfinite(*number);
 }
 
@@ -137,7 +137,7 @@ static bool read_coordinate(Reader *reader, double *coordinate) {
 }
 
 static void read_gesture(Reader *reader, const Word *when, Tick time, const Word *name) {
-    Gesture gesture = {.place = name->place};
+    Gesture gesture = {.span = name->span};
     Speller speller = speller_for(name->text);
     while (gesture.kind < GESTURE_KINDS &&
            strcmp(gesture_forms[gesture.kind].word, name->text) != 0) {
@@ -254,7 +254,7 @@ static void check_comment(Reader *reader, Word empty) {
                                          "#NUM!", "#NAME?", "#NULL!"};
     for (size_t at = 0; at < COUNT_OF(errors); at++) {
         if (begins_with(reader->at, errors[at])) {
-            empty.place.length = (uint32_t)strlen(errors[at]);
+            empty.span.length = (uint32_t)strlen(errors[at]);
             events_complain(reader, SEVERITY_ERROR, &empty, "expected a time in seconds, not '%s'",
                             errors[at]);
         }
@@ -309,9 +309,9 @@ static void extend_time(Reader *reader, Word *when, Word *name) {
         if (is_action(reader, name) && is_time(when)) {
             break;
         }
-        longer.place = place_span(when->place, last.place);
-        snprintf(longer.text, sizeof longer.text, "%.*s", (int)longer.place.length,
-                 reader->source->text + longer.place.offset);
+        longer.span = span_join(when->span, last.span);
+        snprintf(longer.text, sizeof longer.text, "%.*s", (int)longer.span.length,
+                 reader->source->text + longer.span.offset);
         last = next_word(reader);
         if (*last.text && is_time(&longer)) {
             *when = longer;
@@ -334,16 +334,16 @@ static bool stands_alone(Reader *reader) {
 }
 
 static Word word_of(const Reader *reader, CsvCell cell) {
-    Word word = {.place = {reader->source, cell.offset, (uint32_t)strlen(cell.text)}};
-    snprintf(word.text, sizeof word.text, "%s", word.place.length < WORD_ROOM ? cell.text : "...");
+    Word word = {.span = {reader->source, cell.offset, (uint32_t)strlen(cell.text)}};
+    snprintf(word.text, sizeof word.text, "%s", word.span.length < WORD_ROOM ? cell.text : "...");
     // Single quotes are ignored, as they are between words.
     size_t quotes = strspn(word.text, "'"), size = strlen(word.text + quotes);
     size -= size && word.text[quotes + size - 1] == '\'';
     memmove(word.text, word.text + quotes, size);
     word.text[size] = '\0';
-    word.place.offset += *cell.text && reader->source->text[cell.offset] == '"';
-    size_t room = strcspn(reader->source->text + word.place.offset, "\n");
-    word.place.length = word.place.length < room ? word.place.length : (uint32_t)room;
+    word.span.offset += *cell.text && reader->source->text[cell.offset] == '"';
+    size_t room = strcspn(reader->source->text + word.span.offset, "\n");
+    word.span.length = word.span.length < room ? word.span.length : (uint32_t)room;
     return word;
 }
 

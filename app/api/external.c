@@ -1,7 +1,7 @@
 #include "app/api/external.h"
 
 #include "app/api/values.h"
-#include "runtime/motion/move.h"
+#include "runtime/builtins/motion/move.h"
 
 #include <stdalign.h>
 #include <string.h>
@@ -252,7 +252,7 @@ void tk_move(tk_call *call, tk_actor actor, const char *attribute, tk_value to, 
 typedef struct {
     tk_curve *curve;
     const AttributeInfo *info;
-    const Place *place;
+    const SourceSpan *span;
     double data[];
 } Course;
 
@@ -261,7 +261,7 @@ static void course_at(World *runtime, const Motion *motion, double seconds, Valu
     tk_value value = course->curve(course->data, seconds);
     const char *wanted = value_misfit(runtime, course->info->type, value);
     if (wanted) {
-        world_fail_at(runtime, course->place, "the curve for '%s' must give %s", course->info->name,
+        world_fail_at(runtime, course->span, "the curve for '%s' must give %s", course->info->name,
                       wanted);
     }
     value_to_slots(runtime, course->info->type, value, out);
@@ -271,7 +271,7 @@ static void begin_course(void *context) {
     const Request *request = context;
     require_movable(&request->attribute);
     Course *course = begin_motion(request, course_at, sizeof *course + request->size)->data;
-    *course = (Course){request->curve, request->attribute.info, request->attribute.runtime->place};
+    *course = (Course){request->curve, request->attribute.info, request->attribute.runtime->span};
     if (request->size) {
         memcpy(course->data, request->data, request->size);
     }

@@ -10,30 +10,30 @@ bool room_is_empty(const tk_room *room) {
     return !memcmp(room, &(tk_room){0}, sizeof *room);
 }
 
-static void tell_host(const tk_host *host, Severity severity, Place place, const char *text) {
+static void tell_host(const tk_host *host, Severity severity, SourceSpan span, const char *text) {
     if (!host->message) {
         return;
     }
     char formatted[MESSAGE_SIZE];
-    message_format(formatted, sizeof formatted, severity, place, text);
-    Place end = {place.source, place.offset + place.length, 0};
+    message_format(formatted, sizeof formatted, severity, span, text);
+    SourceSpan end = {span.source, span.offset + span.length, 0};
     tk_message message = {
         .severity = severity == SEVERITY_ERROR     ? TK_ERROR
                     : severity == SEVERITY_WARNING ? TK_WARNING
                                                    : TK_NOTE,
         .text = text,
-        .file = place.source ? place.source->path : NULL,
-        .line = place_line(place),
-        .column = place_column(place),
-        .end_line = place_line(end),
-        .end_column = place_column(end),
+        .file = span.source ? span.source->path : NULL,
+        .line = span_line(span),
+        .column = span_column(span),
+        .end_line = span_line(end),
+        .end_column = span_column(end),
         .formatted = formatted,
     };
     host->message(host->context, &message);
 }
 
-static void forward_report(void *context, Severity severity, Place place, const char *text) {
-    tell_host(&((Handle *)context)->host, severity, place, text);
+static void forward_report(void *context, Severity severity, SourceSpan span, const char *text) {
+    tell_host(&((Handle *)context)->host, severity, span, text);
 }
 
 Reporter handle_reporter(Handle *handle) {
@@ -57,7 +57,7 @@ void *handle_new(const tk_host *host, size_t size) {
         if (c_locale) {
             freelocale(c_locale);
         }
-        tell_host(host, SEVERITY_ERROR, (Place){0}, "out of memory");
+        tell_host(host, SEVERITY_ERROR, (SourceSpan){0}, "out of memory");
         return NULL;
     }
     memset(handle, 0, size);
@@ -77,7 +77,7 @@ tk_status handle_try(Handle *handle, void (*body)(void *context), void *context)
     locale_t outer = uselocale(handle->c_locale);
     bool finished = heap_try(&handle->heap, body, context);
     if (!finished) {
-        tell_host(&handle->host, SEVERITY_ERROR, (Place){0}, handle->heap.error.message);
+        tell_host(&handle->host, SEVERITY_ERROR, (SourceSpan){0}, handle->heap.error.message);
     }
     uselocale(outer);
     return finished ? TK_OK : TK_FAILED;

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "app/tookima.h"
-#include "esm/overlay/director.h"
-#include "esm/verify/replay.h"
+#include "film/director.h"
 #include "grammar/compile.h"
+#include "verify/search/replay.h"
 
 #include <locale.h>
 

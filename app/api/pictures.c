@@ -95,7 +95,7 @@ tk_status tk_render(tk_world *world, tk_quality quality, uint8_t *rgba, size_t s
 }
 
 static void pass_note(void *world, const char *text) {
-    report(&world_runtime(world)->reporter, SEVERITY_NOTE, (Place){0}, "%s", text);
+    report(&world_runtime(world)->reporter, SEVERITY_NOTE, (SourceSpan){0}, "%s", text);
 }
 
 static void load_reel(void *context) {

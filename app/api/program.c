@@ -1,6 +1,6 @@
 #include "app/api/external.h"
-#include "app/verify/replay_file.h"
-#include "grammar/abstract/abstract.h"
+#include "verify/replay_file.h"
+#include "verify/slice/abstract.h"
 
 #include <string.h>
 
@@ -74,7 +74,7 @@ tk_status program_compile(const tk_program_options *options, Rewrite *rewrite,
         handle_try(handle, compile_scripts, &(Compilation){options, *program, rewrite});
     } else {
         Reporter reporter = handle_reporter(handle);
-        report(&reporter, SEVERITY_ERROR, (Place){0}, ROOM_IN_USE);
+        report(&reporter, SEVERITY_ERROR, (SourceSpan){0}, ROOM_IN_USE);
     }
     if (!(*program)->compiled) {
         tk_program_free(*program);

@@ -1,7 +1,7 @@
 // The trace: a line of JSON for each action. A line stays open until the next one begins, so that
 // it can list the events that were dropped meanwhile, and they need no lines of their own.
 #include "app/api/handles.h"
-#include "app/api/json_text.h"
+#include "runtime/base/json_text.h"
 
 #include <errno.h>
 #include <string.h>
@@ -87,7 +87,7 @@ static void begin_line(Trace *trace) {
     }
     trace->has_line = true;
     if (ferror(trace->stream)) {
-        trace->simulation->world.place = NULL; // no line of the script is to blame
+        trace->simulation->world.span = NULL; // no line of the script is to blame
         heap_fail(heap_of(trace), "cannot write the trace: %s", strerror(errno));
     }
 }
@@ -104,8 +104,8 @@ static void note_action(Monitor *monitor, const Machine *machine, const Action *
     add_key(heap, line, "esm", machine_name(machine));
     add_key(heap, line, "from", machine->class->states.items[action->from].name);
     add_key(heap, line, "to", machine->class->states.items[action->to].name);
-    buffer_printf(heap, line, ",\"line\":%d", place_line(action->place));
-    const Source *source = action->place.source;
+    buffer_printf(heap, line, ",\"line\":%d", span_line(action->span));
+    const Source *source = action->span.source;
     if (source != trace->simulation->program->sources.items[0]) {
         const char *slash = strrchr(source->path, '/');
         add_key(heap, line, "file", slash ? slash + 1 : source->path);

@@ -1,7 +1,7 @@
 #include "app/api/values.h"
 
 #include "runtime/base/spelling.h"
-#include "runtime/scene/color.h"
+#include "runtime/frame/color.h"
 
 #include <string.h>
 

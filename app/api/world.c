@@ -2,7 +2,7 @@
 #include "app/api/external.h"
 #include "render/renderer.h"
 #include "runtime/base/spelling.h"
-#include "runtime/stage/camera.h"
+#include "runtime/builtins/stage/camera.h"
 
 tk_status world_try(tk_world *world, void (*body)(void *context), void *context) {
     if (!world->call) {
@@ -41,7 +41,7 @@ tk_status world_refuse(tk_world *world, const char *format, ...) {
         tk_fail(world->call, error.message);
     } else {
         Reporter reporter = handle_reporter(&world->handle);
-        report(&reporter, SEVERITY_ERROR, (Place){0}, "%s", error.message);
+        report(&reporter, SEVERITY_ERROR, (SourceSpan){0}, "%s", error.message);
     }
     uselocale(outer);
     return TK_BAD_CALL;
@@ -124,7 +124,7 @@ static void build(void *context) {
         world->director = director_open(world->simulation, &options);
         World *runtime = world_runtime(world);
         if (opening->program->calls_c && runtime->scene.first && !camera_filming(runtime)) {
-            report(&runtime->reporter, SEVERITY_NOTE, (Place){0},
+            report(&runtime->reporter, SEVERITY_NOTE, (SourceSpan){0},
                    "with functions in C and no CAMERA, only the opening scene is framed");
         }
     }

@@ -153,7 +153,8 @@ void console_say(Console *console, tk_severity severity, const char *format, ...
     static const Severity severities[] = {
         [TK_NOTE] = SEVERITY_NOTE, [TK_WARNING] = SEVERITY_WARNING, [TK_ERROR] = SEVERITY_ERROR};
     char formatted[MESSAGE_SIZE];
-    message_format(formatted, sizeof formatted, severities[severity], (Place){0}, text.message);
+    message_format(formatted, sizeof formatted, severities[severity], (SourceSpan){0},
+                   text.message);
     console_message(console, &(tk_message){severity, text.message, .formatted = formatted});
 }
 

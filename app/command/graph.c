@@ -1,5 +1,5 @@
 // tookima graph: draws the machines and their channels.
-#include "app/verify/graph.h"
+#include "verify/graph.h"
 
 #include "app/api/handles.h"
 #include "app/command/files.h"

@@ -2,9 +2,9 @@
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/run.h"
-#include "app/verify/replay_file.h"
-#include "app/verify/verification.h"
-#include "runtime/input/controls.h"
+#include "runtime/builtins/input/controls.h"
+#include "verify/replay_file.h"
+#include "verify/verification.h"
 
 #include <string.h>
 

@@ -38,14 +38,14 @@ static void note_action(Monitor *monitor, const Machine *machine, const Action *
         ARRAY_PUSH(chronicle->heap, chronicle->deeds,
                    (Deed){machine->simulation->world.now, action, machine->number, lane});
     }
-    if (!chronicle->simulation->pilot) {
+    if (!chronicle->simulation->replay_driver) {
         chronicle->stops++;
         chronicle->on_stop(chronicle->context);
     }
 }
 
-static bool take_replay_step(Pilot *pilot) {
-    Chronicle *chronicle = CONTAINER_OF(pilot, Chronicle, pilot);
+static bool take_replay_step(ReplayDriver *replay_driver) {
+    Chronicle *chronicle = CONTAINER_OF(replay_driver, Chronicle, replay_driver);
     if (!chronicle->replay_pilot->step(chronicle->replay_pilot)) {
         return false;
     }
@@ -70,10 +70,10 @@ void chronicle_follow(Chronicle *chronicle, Simulation *simulation) {
     }
     chronicle->monitor = (Monitor){.acted = note_action};
     simulation_add_monitor(simulation, &chronicle->monitor);
-    if (simulation->pilot) {
-        chronicle->replay_pilot = simulation->pilot;
-        chronicle->pilot.step = take_replay_step;
-        simulation->pilot = &chronicle->pilot;
+    if (simulation->replay_driver) {
+        chronicle->replay_pilot = simulation->replay_driver;
+        chronicle->replay_driver.step = take_replay_step;
+        simulation->replay_driver = &chronicle->replay_driver;
     }
 }
 

@@ -2,7 +2,7 @@
 // from the start does the same things, so they are known by their numbers and noted once.
 #pragma once
 
-#include "esm/figures/figures.h"
+#include "stats/figures.h"
 
 enum { MAX_MACHINES_SHOWN = 200 };
 
@@ -27,7 +27,7 @@ typedef struct {
     // Of the present world. Its stops are the places that stepping goes through: its actions, or
     // while a replay steers it, the replay's steps.
     Simulation *simulation;
-    Pilot pilot, *replay_pilot;
+    ReplayDriver replay_driver, *replay_pilot;
     int64_t stops, actions, lines; // so far
     int *lanes;                    // for each machine
     const Machine *shown[MAX_MACHINES_SHOWN];

@@ -1,8 +1,8 @@
 #include "app/viewer/describe.h"
 
 #include "esm/channel.h"
-#include "esm/overlay/state_colors.h"
-#include "runtime/input/controls.h"
+#include "film/state_colors.h"
+#include "runtime/builtins/input/controls.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -30,9 +30,9 @@ static json_t *json_clipped(const char *text, size_t size) {
     return json_text(clipped);
 }
 
-static json_t *json_excerpt(Place place) {
-    return place.source ? json_clipped(place.source->text + place.offset, place.length)
-                        : json_string("");
+static json_t *json_excerpt(SourceSpan span) {
+    return span.source ? json_clipped(span.source->text + span.offset, span.length)
+                       : json_string("");
 }
 
 static json_t *json_value(World *world, Type type, const Value *slots) {
@@ -97,9 +97,9 @@ static json_t *describe_class(Heap *heap, const MachineClass *class) {
     ARRAY_EACH (const Action, action, class->actions) {
         json_array_append_new(actions,
                               json_pack("{si si so so si}", "from", action->from, "to", action->to,
-                                        "guard", json_excerpt(action->guard_place), "operation",
-                                        json_excerpt(action->operation_place), "line",
-                                        place_line(action->place)));
+                                        "guard", json_excerpt(action->guard_span), "operation",
+                                        json_excerpt(action->operation_span), "line",
+                                        span_line(action->span)));
     }
     return json_pack("{so so so}", "states", states, "colors", colors, "actions", actions);
 }
@@ -321,13 +321,13 @@ static json_t *describe_box(const Frame *frame, Bounds bounds) {
 }
 
 void describe_actor(World *world, Actor *actor, const Frame *frame, json_t *out) {
-    const Source *source = actor->place ? actor->place->source : NULL;
+    const Source *source = actor->span ? actor->span->source : NULL;
     json_t *attributes = json_object();
     json_object_update_new(
         out, json_pack("{so ss so? si so}", "name", json_text(actor->name), "kind",
                        actor->constructor ? actor->constructor->name : "part", "file",
                        json_text(source ? source->path : NULL), "line",
-                       source ? place_line(*actor->place) : 0, "attributes", attributes));
+                       source ? span_line(*actor->span) : 0, "attributes", attributes));
     json_object_set_new(out, "box", describe_box(frame, actor_bounds(world, actor)));
     for (AttributeId id = 0; id < (AttributeId)world->bytecode->attributes.count; id++) {
         if (is_worth_showing(world, actor, id)) {

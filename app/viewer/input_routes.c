@@ -1,7 +1,7 @@
 // The routes through which the animator changes the run.
 #include "app/viewer/describe.h"
 #include "app/viewer/exchange.h"
-#include "runtime/input/controls.h"
+#include "runtime/builtins/input/controls.h"
 
 #include <string.h>
 

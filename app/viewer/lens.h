@@ -1,7 +1,7 @@
 // The animator's own way of looking, and what lies under a point of the picture.
 #pragma once
 
-#include "runtime/scene/frame.h"
+#include "runtime/frame/frame.h"
 
 // It counts from the script's camera, and so goes along with that. A zeroed one changes nothing.
 typedef struct {

@@ -9,7 +9,7 @@ static const char *copy_text(Heap *heap, const char *text) {
 void take_add(Take *take, Cue cue) {
     cue.event = copy_text(take->heap, cue.event);
     cue.gesture.actor = copy_text(take->heap, cue.gesture.actor);
-    cue.gesture.place = (Place){0};
+    cue.gesture.span = (SourceSpan){0};
     ARRAY_PUSH(take->heap, take->cues, cue);
     take->is_unsaved = true;
 }

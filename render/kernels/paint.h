@@ -2,7 +2,7 @@
 #pragma once
 
 #include "render/kernels/fragments.h"
-#include "runtime/scene/texture.h"
+#include "runtime/frame/texture.h"
 
 enum { MAX_TEXTURE_TAPS = 4 };
 

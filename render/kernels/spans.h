@@ -83,7 +83,7 @@ typedef struct {
     int32_t filled[SPAN_ROOM]; // the places of those that have a sample
 } Spans;
 
-// Puts a triangle's spans on LANES scanlines at `place`, and returns which have a sample.
+// Puts a triangle's spans on LANES scanlines at `span`, and returns which have a sample.
 KERNEL Ints find_spans(Spans *spans, int place, const Scanlines *lines, const SamplePlaces *places,
                        const Triangle *triangle, const Edge edges[3], int line, int end) {
     static const double steps[] = {0, 2, 4, 6, 8, 10, 12, 14};

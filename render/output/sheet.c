@@ -5,7 +5,7 @@
 #include "render/png_file.h"
 #include "render/view.h"
 #include "runtime/base/file.h"
-#include "runtime/scene/srgb.h"
+#include "runtime/frame/srgb.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -20,15 +20,15 @@ Source *source_new(Heap *heap, const char *path, const char *text, size_t size) 
     return source;
 }
 
-int place_line(Place place) {
-    if (!place.source) {
+int span_line(SourceSpan span) {
+    if (!span.source) {
         return 0;
     }
     size_t low = 0;
-    size_t high = place.source->line_starts.count;
+    size_t high = span.source->line_starts.count;
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
-        if (place.source->line_starts.items[middle] <= place.offset) {
+        if (span.source->line_starts.items[middle] <= span.offset) {
             low = middle;
         } else {
             high = middle;
@@ -37,38 +37,38 @@ int place_line(Place place) {
     return (int)low + 1;
 }
 
-static size_t line_start(Place place) {
-    return place.source->line_starts.items[place_line(place) - 1];
+static size_t line_start(SourceSpan span) {
+    return span.source->line_starts.items[span_line(span) - 1];
 }
 
-int place_column(Place place) {
-    if (!place.source) {
+int span_column(SourceSpan span) {
+    if (!span.source) {
         return 0;
     }
-    size_t start = line_start(place);
-    return (int)utf8_length(place.source->text + start, place.offset - start) + 1;
+    size_t start = line_start(span);
+    return (int)utf8_length(span.source->text + start, span.offset - start) + 1;
 }
 
-Place place_span(Place first, Place last) {
+SourceSpan span_join(SourceSpan first, SourceSpan last) {
     if (first.source == last.source && last.offset + last.length > first.offset) {
         first.length = last.offset + last.length - first.offset;
     }
     return first;
 }
 
-void report_list(const Reporter *reporter, Severity severity, Place place, const char *format,
+void report_list(const Reporter *reporter, Severity severity, SourceSpan span, const char *format,
                  va_list arguments) {
     char message[2048];
     vsnprintf(message, sizeof message, format, arguments);
     if (reporter->report) {
-        reporter->report(reporter->context, severity, place, message);
+        reporter->report(reporter->context, severity, span, message);
     }
 }
 
-void report(const Reporter *reporter, Severity severity, Place place, const char *format, ...) {
+void report(const Reporter *reporter, Severity severity, SourceSpan span, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    report_list(reporter, severity, place, format, arguments);
+    report_list(reporter, severity, span, format, arguments);
     va_end(arguments);
 }
 
@@ -77,22 +77,22 @@ static bool continues_character(char byte) {
 }
 
 // The line, or the part of it round the place, and the marks to stand under it.
-static void excerpt(Place place, char *line, char *marks) {
-    const char *text = place.source->text;
-    size_t from = line_start(place);
-    if (place.offset - from > EXCERPT_REACH) {
-        from = place.offset - EXCERPT_REACH;
+static void excerpt(SourceSpan span, char *line, char *marks) {
+    const char *text = span.source->text;
+    size_t from = line_start(span);
+    if (span.offset - from > EXCERPT_REACH) {
+        from = span.offset - EXCERPT_REACH;
     }
     while (continues_character(text[from])) {
         from++;
     }
     for (size_t at = from;; at++) {
-        bool far = at > place.offset + EXCERPT_REACH && !continues_character(text[at]);
-        bool ended = at >= place.source->size || text[at] == '\n' || far;
-        if (at == place.offset) {
+        bool far = at > span.offset + EXCERPT_REACH && !continues_character(text[at]);
+        bool ended = at >= span.source->size || text[at] == '\n' || far;
+        if (at == span.offset) {
             *marks++ = '^';
-        } else if (!ended && !continues_character(text[at]) && at < place.offset + place.length) {
-            *marks++ = at < place.offset ? ' ' : '~';
+        } else if (!ended && !continues_character(text[at]) && at < span.offset + span.length) {
+            *marks++ = at < span.offset ? ' ' : '~';
         }
         if (ended) {
             break;
@@ -103,16 +103,17 @@ static void excerpt(Place place, char *line, char *marks) {
     *line = *marks = '\0';
 }
 
-void message_format(char *out, size_t size, Severity severity, Place place, const char *message) {
+void message_format(char *out, size_t size, Severity severity, SourceSpan span,
+                    const char *message) {
     static const char *const names[] = {"note", "warning", "error"};
-    if (!place.source) {
+    if (!span.source) {
         snprintf(out, size, "tookima: %s: %s\n", names[severity], message);
         return;
     }
     char line[2 * EXCERPT_REACH + 16];
     char marks[sizeof line];
-    excerpt(place, line, marks);
-    int number = place_line(place);
-    snprintf(out, size, "%s:%d:%d: %s: %s\n%5d | %s\n      | %s\n", place.source->path, number,
-             place_column(place), names[severity], message, number, line, marks);
+    excerpt(span, line, marks);
+    int number = span_line(span);
+    snprintf(out, size, "%s:%d:%d: %s: %s\n%5d | %s\n      | %s\n", span.source->path, number,
+             span_column(span), names[severity], message, number, line, marks);
 }

@@ -17,13 +17,13 @@ typedef struct {
 typedef struct {
     const Source *source;
     uint32_t offset, length;
-} Place;
+} SourceSpan;
 
 typedef enum { SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_ERROR } Severity;
 
 // Takes messages. A note that follows a warning or an error belongs to it.
 typedef struct {
-    void (*report)(void *context, Severity severity, Place place, const char *message);
+    void (*report)(void *context, Severity severity, SourceSpan span, const char *message);
     void *context;
 } Reporter;
 
@@ -31,17 +31,18 @@ typedef struct {
 Source *source_new(Heap *heap, const char *path, const char *text, size_t size);
 
 // Both count from 1, and a column is a character. Nowhere is 0.
-int place_line(Place place);
-int place_column(Place place);
+int span_line(SourceSpan span);
+int span_column(SourceSpan span);
 // From the start of one place to the end of another.
-Place place_span(Place first, Place last);
+SourceSpan span_join(SourceSpan first, SourceSpan last);
 
-void report(const Reporter *reporter, Severity severity, Place place, const char *format, ...)
+void report(const Reporter *reporter, Severity severity, SourceSpan span, const char *format, ...)
     PRINTF_LIKE(4, 5);
-void report_list(const Reporter *reporter, Severity severity, Place place, const char *format,
+void report_list(const Reporter *reporter, Severity severity, SourceSpan span, const char *format,
                  va_list arguments) PRINTF_LIKE(4, 0);
 
 // Writes "file:line:column: error: message", the line and a caret, as snprintf would. It takes no
 // memory, so it can tell of a lack of it; MESSAGE_SIZE is always enough.
 #define MESSAGE_SIZE 8192
-void message_format(char *out, size_t size, Severity severity, Place place, const char *message);
+void message_format(char *out, size_t size, Severity severity, SourceSpan span,
+                    const char *message);

@@ -164,8 +164,8 @@ void csv_warn(const CsvTable *table, int line, const char *format, ...) {
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
     if (table->reporter) {
-        report(table->reporter, SEVERITY_WARNING, (Place){0}, "'%s' line %d: %s", table->path, line,
-               message);
+        report(table->reporter, SEVERITY_WARNING, (SourceSpan){0}, "'%s' line %d: %s", table->path,
+               line, message);
     }
 }
 

@@ -33,7 +33,7 @@ Actor *actor_new(World *world, const char *name) {
     slot->actor = actor;
     actor->handle = value_handle(TAG_ACTOR, (uint64_t)slot->generation << INDEX_BITS | index);
     actor->name = memcpy(actor + 1, name, name_size);
-    actor->place = world->place;
+    actor->span = world->span;
     actor->serial = scene->made++;
     actor->seed = hash_combine(world->seed, actor->serial);
     actor->previous = scene->last;
@@ -101,7 +101,7 @@ void actor_inherit(World *world, Actor *actor, Actor *prototype) {
 
 void scene_descend(World *world, const Actor *actor) {
     if (++world->scene.depth > MAX_HIERARCHY_DEPTH) {
-        world_fail_at(world, actor->place,
+        world_fail_at(world, actor->span,
                       "'%s' is part of itself, or lies over %d deep, which is the limit",
                       actor->name, MAX_HIERARCHY_DEPTH);
     }
@@ -119,7 +119,7 @@ static void copy_parts(World *world, Actor *actor) {
             continue;
         }
         Actor *copy = actor_new(world, part->name);
-        copy->place = part->place;
+        copy->span = part->span;
         actor_inherit(world, copy, part);
         actor_set(world, copy, ATTRIBUTE_PARENT, &actor->handle);
         actor_appear(world, copy);
@@ -132,8 +132,8 @@ void actor_appear(World *world, Actor *actor) {
         return;
     }
     actor->appeared = true;
-    const Place *outer_place = world->place;
-    world->place = actor->place;
+    const SourceSpan *outer_span = world->span;
+    world->span = actor->span;
     scene_descend(world, actor);
     if (actor->prototype) {
         actor_appear(world, actor->prototype);
@@ -150,7 +150,7 @@ void actor_appear(World *world, Actor *actor) {
     }
     MODULES_TELL(world, actor_appeared, , actor);
     scene_ascend(world);
-    world->place = outer_place;
+    world->span = outer_span;
 }
 
 static void remove_children(World *world, Actor *actor) {

@@ -4,7 +4,7 @@
 // one, which lasts as long as something refers to it.
 #pragma once
 
-#include "runtime/base/mesh.h"
+#include "runtime/frame/mesh.h"
 #include "runtime/vm/bytecode.h"
 #include "runtime/vm/observer.h"
 
@@ -44,10 +44,10 @@ typedef struct {
     bool evaluating;
     bool moving; // a module drives it, and it changes between instants
     Value value[3];
-    Value formula;      // a closure, or NONE
-    uint64_t epoch;     // in which `value` was worked out from the formula
-    Motion *motions[3]; // for each component
-    const Place *place; // where it was last set
+    Value formula;          // a closure, or NONE
+    uint64_t epoch;         // in which `value` was worked out from the formula
+    Motion *motions[3];     // for each component
+    const SourceSpan *span; // where it was last set
 } Cell;
 
 typedef struct SharedMesh SharedMesh;
@@ -55,7 +55,7 @@ typedef struct SharedMesh SharedMesh;
 struct Actor {
     Value handle;
     const char *name; // "ball[3]"; a spawned actor has its prototype's
-    const Place *place;
+    const SourceSpan *span;
     const Constructor *constructor;
     Actor *prototype;
     bool is_prototype; // hidden: declared with PROTOTYPE, or made by a constructor in an expression

@@ -1,5 +1,5 @@
 // Reading and writing attributes: plain values, live formulas and motions.
-#include "runtime/motion/motion.h"
+#include "runtime/scene/motion.h"
 
 #include <string.h>
 
@@ -60,7 +60,7 @@ void scene_prepare_caches(World *world) {
 static void evaluate_formula(World *world, const Actor *actor, Cell *cell) {
     const AttributeInfo *info = &world->bytecode->attributes.items[cell->attribute];
     if (cell->evaluating) {
-        world_fail_at(world, cell->place, "%s.%s depends on itself: live attributes form a cycle",
+        world_fail_at(world, cell->span, "%s.%s depends on itself: live attributes form a cycle",
                       actor->name, info->name);
     }
     // The same stream every time makes the draws once.
@@ -157,7 +157,7 @@ Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute) {
             actor->cells.capacity = capacity;
         }
         cell = &actor->cells.items[actor->cells.count++];
-        *cell = (Cell){.attribute = attribute, .place = actor->place};
+        *cell = (Cell){.attribute = attribute, .span = actor->span};
     }
     cell->formula = VALUE_NONE;
     cell->moving = false;
@@ -184,7 +184,7 @@ static Cell *overwrite(World *world, Actor *actor, AttributeId attribute, const 
 }
 
 void actor_set(World *world, Actor *actor, AttributeId attribute, const Value *value) {
-    overwrite(world, actor, attribute, value)->place = world->place;
+    overwrite(world, actor, attribute, value)->span = world->span;
     actor_announce(world, actor, attribute);
 }
 
@@ -192,7 +192,7 @@ void actor_bind(World *world, Actor *actor, AttributeId attribute, Value formula
     Cell *cell = overwrite(world, actor, attribute, world->scene.defaults[attribute]);
     cell->formula = formula;
     cell->epoch = 0;
-    cell->place = world->place;
+    cell->span = world->span;
     actor_announce(world, actor, attribute);
 }
 

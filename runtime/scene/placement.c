@@ -39,11 +39,11 @@ Actor *actor_parent(World *world, Actor *actor) {
     int depth = 0;
     for (const Actor *above = parent; above; above = above->parent) {
         if (above == actor) {
-            world_fail_at(world, cell->place, "'%s' is its own ancestor: parents form a cycle",
+            world_fail_at(world, cell->span, "'%s' is its own ancestor: parents form a cycle",
                           actor->name);
         }
         if (++depth == MAX_HIERARCHY_DEPTH) {
-            world_fail_at(world, cell->place, "parents nest over %d deep, which is the limit",
+            world_fail_at(world, cell->span, "parents nest over %d deep, which is the limit",
                           MAX_HIERARCHY_DEPTH);
         }
     }
@@ -116,7 +116,7 @@ static Affine aimed(World *world, Actor *actor, const Affine *outer, const Affin
     Vec3 origin = affine_point(outer, local->origin);
     Vec3 forward = vec3_sub(target, origin);
     if (vec3_length(forward) < 1e-12) {
-        world_fail_at(world, actor_cell(actor, ATTRIBUTE_LOOK_AT)->place,
+        world_fail_at(world, actor_cell(actor, ATTRIBUTE_LOOK_AT)->span,
                       "'%s' looks at its own position: look_at must lie somewhere else",
                       actor->name);
     }
@@ -140,7 +140,7 @@ Affine actor_to_world(World *world, Actor *actor) {
         return actor->to_world;
     }
     if (actor->placing) {
-        world_fail_at(world, actor->place,
+        world_fail_at(world, actor->span,
                       "where '%s' stands depends on itself: live attributes form a cycle",
                       actor->name);
     }
@@ -155,7 +155,7 @@ Affine actor_to_world(World *world, Actor *actor) {
                         : aimed(world, actor, &outer, &local, slots_vec(target));
     if (!vec3_is_finite(
             vec3_add(vec3_add(placed.x, placed.y), vec3_add(placed.z, placed.origin)))) {
-        world_fail_at(world, actor->place, "the place or size of '%s' is not a finite number",
+        world_fail_at(world, actor->span, "the place or size of '%s' is not a finite number",
                       actor->name);
     }
     scene_ascend(world);

@@ -121,8 +121,8 @@ const Mesh *actor_mesh(World *world, Actor *actor) {
     if (!kind || !kind->build) {
         return NULL;
     }
-    const Place *outer_place = world->place;
-    world->place = actor->place;
+    const SourceSpan *outer_span = world->span;
+    world->span = actor->span;
     uint64_t key = actor_shape_key(world, actor);
     if (!actor->mesh || actor->mesh->key != key) {
         SharedMesh *entry = find_or_build(world, actor, key);
@@ -130,7 +130,7 @@ const Mesh *actor_mesh(World *world, Actor *actor) {
         actor_drop_mesh(world, actor);
         actor->mesh = entry;
     }
-    world->place = outer_place;
+    world->span = outer_span;
     return actor->mesh->mesh;
 }
 

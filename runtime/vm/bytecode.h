@@ -108,7 +108,7 @@ typedef struct {
 
 typedef struct {
     ARRAY(Instruction) code;
-    ARRAY(Place) places; // one for each instruction
+    ARRAY(SourceSpan) spans; // one for each instruction
     ARRAY(const char *) texts;
     ARRAY(AttributeInfo) attributes;
     ARRAY(Constructor) constructors;

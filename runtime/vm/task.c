@@ -94,7 +94,7 @@ void task_resume(World *world, Task *task) {
 }
 
 void task_hurry(World *world, Task *task) {
-    agenda_cancel(&world->waits, &task->appointment);
+    event_queue_cancel(&world->waits, &task->event_handle);
     tell_activities(world, task, ACTIVITY_HURRIED);
     task_resume(world, task);
 }
@@ -132,7 +132,7 @@ void task_fork(World *world, bool by_itself, const Instruction *pc, uint32_t sel
 Task *task_wait(World *world, Tick duration) {
     Task *task = world->task;
     if (duration < TICK_NEVER) {
-        agenda_set(world->heap, &world->waits, &task->appointment, world->now + duration);
+        event_queue_set(world->heap, &world->waits, &task->event_handle, world->now + duration);
     }
     world->suspend = SUSPEND_AFTER;
     return task;
@@ -148,7 +148,7 @@ void task_wake(World *world, Task *task) {
     if (task->paused) {
         task->remaining = 0;
     } else {
-        agenda_set(world->heap, &world->waits, &task->appointment, world->now);
+        event_queue_set(world->heap, &world->waits, &task->event_handle, world->now);
     }
 }
 
@@ -181,7 +181,7 @@ static void stop_tasks(Call *call) {
     for (Task *task = world->group->first, *next; task; task = next) {
         next = task->next;
         if (!is_calling(world, task)) {
-            agenda_cancel(&world->waits, &task->appointment);
+            event_queue_cancel(&world->waits, &task->event_handle);
             tell_activities(world, task, ACTIVITY_STOPPED);
             if (task->parent) {
                 task->parent->children--;
@@ -195,10 +195,10 @@ static void pause_tasks(Call *call) {
     World *world = call->world;
     for (Task *task = world->group->first; task; task = task->next) {
         if (!task->paused && !is_calling(world, task)) {
-            Tick due = agenda_due(&world->waits, &task->appointment);
+            Tick due = event_queue_due(&world->waits, &task->event_handle);
             task->remaining = due == TICK_NEVER ? TICK_NEVER : due - world->now;
             task->paused = true;
-            agenda_cancel(&world->waits, &task->appointment);
+            event_queue_cancel(&world->waits, &task->event_handle);
             tell_activities(world, task, ACTIVITY_PAUSED);
         }
     }
@@ -216,8 +216,8 @@ static void resume_tasks(Call *call) {
         }
         task->paused = false;
         if (task->remaining < TICK_NEVER) {
-            agenda_restore(world->heap, &world->waits, &task->appointment,
-                           world->now + task->remaining);
+            event_queue_restore(world->heap, &world->waits, &task->event_handle,
+                                world->now + task->remaining);
         }
         tell_activities(world, task, ACTIVITY_RESUMED);
     }

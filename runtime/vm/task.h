@@ -1,7 +1,7 @@
 // Tasks: routines that can wait. A waiting task is a copy of its few stack slots.
 #pragma once
 
-#include "runtime/base/agenda.h"
+#include "runtime/base/event_queue.h"
 #include "runtime/base/random.h"
 #include "runtime/vm/bytecode.h"
 
@@ -34,7 +34,7 @@ typedef struct Activity {
 } Activity;
 
 struct Task {
-    Appointment appointment;
+    EventHandle event_handle;
     TaskGroup *group;
     Task *previous, *next; // in the group
     Task *parent;          // waits for it at the end of a `together`

@@ -20,8 +20,8 @@ typedef union {
     const Instruction *instruction;
 } ReturnSlot;
 
-static const Place *place_at(const World *world, const Instruction *pc) {
-    return &world->bytecode->places.items[pc - world->bytecode->code.items];
+static const SourceSpan *place_at(const World *world, const Instruction *pc) {
+    return &world->bytecode->spans.items[pc - world->bytecode->code.items];
 }
 
 static _Noreturn void fail_at(World *world, const Instruction *pc, const char *message) {
@@ -29,19 +29,19 @@ static _Noreturn void fail_at(World *world, const Instruction *pc, const char *m
 }
 
 static _Noreturn void fail_index(World *world, const Instruction *pc, double index, size_t count) {
-    const Place *place = place_at(world, pc);
+    const SourceSpan *span = place_at(world, pc);
     if (index != floor(index)) {
-        world_fail_at(world, place, "the index %.10g is not a whole number", index);
+        world_fail_at(world, span, "the index %.10g is not a whole number", index);
     }
     if (count == 0) {
-        world_fail_at(world, place, "the index %.10g is out of range: the list is empty", index);
+        world_fail_at(world, span, "the index %.10g is out of range: the list is empty", index);
     }
-    world_fail_at(world, place, "the index %.10g is out of range: it must be from 0 to %zu", index,
+    world_fail_at(world, span, "the index %.10g is out of range: it must be from 0 to %zu", index,
                   count - 1);
 }
 
 static void refuel(World *world, const Instruction *pc, Value *registers, bool may_collect) {
-    world->place = place_at(world, pc);
+    world->span = place_at(world, pc);
     world->frame = registers;
     world->fuel += world->spare_fuel;
     world->spare_fuel = 0;
@@ -326,7 +326,7 @@ op_NATIVE : {
                  .detail = pc->c,
                  .builtin = pc->builtin};
     world->top = &A + pc->b + 3;
-    world->place = place_at(world, pc);
+    world->span = place_at(world, pc);
     world->frame = registers;
     world->fuel -= NATIVE_FUEL;
     pc->builtin->call(&call);
@@ -346,7 +346,7 @@ op_CLOSURE:
 op_FORK:
 op_START:
     world->top = &A;
-    world->place = place_at(world, pc);
+    world->span = place_at(world, pc);
     world->frame = registers;
     task_fork(world, pc->op == OP_START, pc + 1, self, registers, pc->a);
     pc += pc->jump;
@@ -376,7 +376,7 @@ not_finite:
 
 static inline bool run(World *world, Context *context) {
     Value *top = world->top;
-    const Place *place = world->place;
+    const SourceSpan *span = world->span;
     const Value *frame = world->frame;
     context->may_collect &= world->nested_runs == 0 && !world->observer;
     if (++world->nested_runs > MAX_NESTED_RUNS) {
@@ -390,7 +390,7 @@ static inline bool run(World *world, Context *context) {
     world->suspend = suspend;
     world->nested_runs--;
     world->top = top;
-    world->place = place;
+    world->span = span;
     world->frame = frame;
     return returned;
 }
@@ -439,7 +439,7 @@ const Value *vm_call(World *world, Value closure, const Value *arguments, int sl
     return world->top;
 }
 
-Place vm_calling_place(const World *world) {
+SourceSpan vm_calling_span(const World *world) {
     for (const Value *frame = world->frame; frame;) {
         const Instruction *caller = (ReturnSlot){.value = frame[-FRAME_HEADER]}.instruction;
         if (caller == world->bytecode->code.items) {
@@ -450,7 +450,7 @@ Place vm_calling_place(const World *world) {
         }
         frame -= caller->a + FRAME_HEADER;
     }
-    return (Place){0};
+    return (SourceSpan){0};
 }
 
 bool vm_continue(World *world, Task *task) {

@@ -17,7 +17,7 @@ const Value *vm_run(World *world, Entry entry, uint32_t self);
 const Value *vm_run_with(World *world, Entry entry, uint32_t self, Value argument);
 const Value *vm_call(World *world, Value closure, const Value *arguments, int slot_count);
 // After a failure in a function of the library: the script's call that led there, or nowhere.
-Place vm_calling_place(const World *world);
+SourceSpan vm_calling_span(const World *world);
 
 // What the header of a task's first frame starts with.
 Value vm_outermost_return(const World *world);

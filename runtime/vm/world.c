@@ -41,9 +41,9 @@ void world_fail(World *world, const char *format, ...) {
     heap_fail_list(world->heap, format, arguments);
 }
 
-void world_fail_at(World *world, const Place *place, const char *format, ...) {
-    if (place) {
-        world->place = place;
+void world_fail_at(World *world, const SourceSpan *span, const char *format, ...) {
+    if (span) {
+        world->span = span;
     }
     va_list arguments;
     va_start(arguments, format);
@@ -57,7 +57,7 @@ void fail_not_finite(World *world) {
 void world_warn(World *world, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    report_list(&world->reporter, SEVERITY_WARNING, world->place ? *world->place : (Place){0},
+    report_list(&world->reporter, SEVERITY_WARNING, world->span ? *world->span : (SourceSpan){0},
                 format, arguments);
     va_end(arguments);
 }

@@ -65,8 +65,8 @@ struct World {
     Signal *variable_signals;
 
     // The code that is running.
-    const Place *place; // takes the blame for a failure
-    const Value *frame; // of the code at `place`, or NULL
+    const SourceSpan *span; // takes the blame for a failure
+    const Value *frame;     // of the code at `span`, or NULL
     Observer *observer;
     Random *random;
     TaskGroup *group;
@@ -76,7 +76,7 @@ struct World {
     int nested_runs;
     enum { SUSPEND_NOT, SUSPEND_AFTER, SUSPEND_BEFORE } suspend;
 
-    Agenda waits;
+    EventQueue waits;
     Task *tasks, *spare_tasks;
     size_t task_count;
     TaskGroup own_group; // for code outside any machine
@@ -117,10 +117,10 @@ void *world_module(World *world, const Module *module);
         }                                                                                         \
     }
 
-// A run-time error at world->place. heap_fail on the world's heap does the same.
+// A run-time error at world->span. heap_fail on the world's heap does the same.
 _Noreturn void world_fail(World *world, const char *format, ...) PRINTF_LIKE(2, 3);
-// `place` must outlive the failure, as those of actors and of the bytecode do.
-_Noreturn void world_fail_at(World *world, const Place *place, const char *format, ...)
+// `span` must outlive the failure, as those of actors and of the bytecode do.
+_Noreturn void world_fail_at(World *world, const SourceSpan *span, const char *format, ...)
     PRINTF_LIKE(3, 4);
 void world_warn(World *world, const char *format, ...) PRINTF_LIKE(2, 3);
 

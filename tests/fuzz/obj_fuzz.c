@@ -1,7 +1,7 @@
 // An OBJ file, from its bytes to triangles. Assimp, which would group the runs of faces, is left
 // out: each run is one mesh.
-#include "runtime/shapes/import/extract.h"
-#include "runtime/shapes/import/obj.h"
+#include "runtime/geometry/import/extract.h"
+#include "runtime/geometry/import/obj.h"
 #include "tests/fuzz/sandbox.h"
 
 #include <stdlib.h>

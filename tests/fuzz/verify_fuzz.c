@@ -1,6 +1,6 @@
 // A script, through a short search of its model and the bounds on its values.
-#include "app/verify/verification.h"
 #include "tests/fuzz/sandbox.h"
+#include "verify/verification.h"
 
 // A state has a move for each machine, and each move costs as much as the state is large.
 enum { MOST_MACHINES = 50 };

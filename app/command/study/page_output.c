@@ -3,7 +3,7 @@
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/study/study.h"
-#include "app/figures/page.h"
+#include "stats/report/page.h"
 
 #include <string.h>
 #include <unistd.h>

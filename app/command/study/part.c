@@ -4,8 +4,8 @@
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/study/study.h"
-#include "app/figures/export.h"
-#include "app/figures/table.h"
+#include "stats/report/export.h"
+#include "stats/report/table.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #include "app/command/console.h"
 #include "app/command/signals.h"
 #include "app/command/study/study.h"
-#include "render/crew.h"
+#include "runtime/base/thread_pool.h"
 
 #include <stdatomic.h>
 #include <string.h>
@@ -247,7 +247,7 @@ void study_perform(Study *study, size_t first, size_t end) {
     batch->locked_run = results_lock_ups(&study->results, 0).count ? 0 : SIZE_MAX;
     pthread_mutex_init(&batch->lock, NULL);
     pthread_cond_init(&batch->turn_passed, NULL);
-    Crew *crew = crew_open(heap, (int)threads);
+    ThreadPool *pool = thread_pool_open(heap, (int)threads);
     for (size_t next = first; next < end; end_trials(batch)) {
         while (batch->count < room && next < end) {
             trials[batch->count++] = (Trial){.batch = batch,
@@ -255,7 +255,7 @@ void study_perform(Study *study, size_t first, size_t end) {
                                              .heap = heap_open(&system_allocator),
                                              .spoken = heap_open(&system_allocator)};
         }
-        crew_run(heap, crew, (int)batch->count, do_run, batch);
+        thread_pool_run(heap, pool, (int)batch->count, do_run, batch);
         for (const Trial *trial = trials; trial < trials + batch->count; trial++) {
             if (trial->status != TK_OK) {
                 tell_how_to_rerun(study, trial);

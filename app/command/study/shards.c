@@ -4,7 +4,7 @@
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/study/study.h"
-#include "app/figures/export.h"
+#include "stats/report/export.h"
 
 #include <inttypes.h>
 #include <jansson.h>

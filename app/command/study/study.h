@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/command/identity.h"
-#include "app/figures/results.h"
+#include "stats/report/results.h"
 
 typedef struct Study {
     Run *run;

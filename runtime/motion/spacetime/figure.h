@@ -1,7 +1,7 @@
 // A tree of rigid links with one freedom each, and the forces that a motion of it takes.
 #pragma once
 
-#include "runtime/motion/kinematics/joint.h"
+#include "runtime/motion/joint.h"
 
 enum {
     FIGURE_BASE_FREEDOMS = 6, // along x, y and z of the world; about z, y and x of the base
@@ -28,7 +28,7 @@ typedef struct {
     FigureLink links[FIGURE_MAX_LINKS];
 } Figure;
 
-// A figure that is only its base, link FIGURE_BASE, which stands at `place` when all is zero.
+// A figure that is only its base, link FIGURE_BASE, which stands at `span` when all is zero.
 void figure_start(Figure *figure, Vec3 place, Quat rotation, const char *name);
 // There must be room for it. Returns its number.
 int figure_add_link(Figure *figure, int parent, const Affine *offset, const Joint *joint,

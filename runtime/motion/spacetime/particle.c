@@ -1,7 +1,7 @@
 #include "runtime/motion/spacetime/particle.h"
 
-#include "runtime/motion/physics/collider.h"
 #include "runtime/motion/spacetime/optimiser.h"
+#include "runtime/physics/collider.h"
 
 #include <string.h>
 

@@ -3,9 +3,9 @@
 
 #include <unistr.h>
 
-static Place place_of(Heap *heap, const char *text, const char *part) {
-    return (Place){source_new(heap, "a.tk", text, strlen(text)),
-                   (uint32_t)(strstr(text, part) - text), (uint32_t)strlen(part)};
+static SourceSpan place_of(Heap *heap, const char *text, const char *part) {
+    return (SourceSpan){source_new(heap, "a.tk", text, strlen(text)),
+                        (uint32_t)(strstr(text, part) - text), (uint32_t)strlen(part)};
 }
 
 START_TEST(a_message_marks_its_place_by_characters) {
@@ -16,19 +16,19 @@ START_TEST(a_message_marks_its_place_by_characters) {
     ck_assert_str_eq(out, "a.tk:3:6: warning: odd\n"
                           "    3 |  é = größe ;\n"
                           "      |      ^~~~~\n");
-    message_format(out, sizeof out, SEVERITY_ERROR, (Place){0}, "lost");
+    message_format(out, sizeof out, SEVERITY_ERROR, (SourceSpan){0}, "lost");
     ck_assert_str_eq(out, "tookima: error: lost\n");
     heap_close(&heap);
 }
 
 START_TEST(the_end_of_the_text_is_a_place) {
     Heap heap = heap_open(&system_allocator);
-    Place first = place_of(&heap, "ab\ncd\n", "b");
-    Place end = {first.source, 6, 0};
-    ck_assert_int_eq(place_line(end), 3);
-    ck_assert_int_eq(place_column(end), 1);
-    ck_assert_uint_eq(place_span(first, end).length, 5);
-    ck_assert_uint_eq(place_span(first, (Place){0}).length, 1);
+    SourceSpan first = place_of(&heap, "ab\ncd\n", "b");
+    SourceSpan end = {first.source, 6, 0};
+    ck_assert_int_eq(span_line(end), 3);
+    ck_assert_int_eq(span_column(end), 1);
+    ck_assert_uint_eq(span_join(first, end).length, 5);
+    ck_assert_uint_eq(span_join(first, (SourceSpan){0}).length, 1);
     heap_close(&heap);
 }
 

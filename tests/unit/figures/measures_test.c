@@ -1,5 +1,5 @@
-#include "esm/figures/measures.h"
 #include "runtime/base/random.h"
+#include "stats/measures.h"
 #include "tests/support/support.h"
 
 #include <stdlib.h>

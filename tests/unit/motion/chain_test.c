@@ -1,5 +1,5 @@
 #include "runtime/base/random.h"
-#include "runtime/motion/kinematics/chain.h"
+#include "runtime/motion/chain.h"
 #include "tests/support/support.h"
 
 static const Joint free_hinge = {JOINT_HINGE, {0, 0, 1}, -INFINITY, INFINITY};

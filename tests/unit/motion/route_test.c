@@ -1,5 +1,5 @@
 #include "runtime/base/random.h"
-#include "runtime/motion/planning/route.h"
+#include "runtime/motion/route.h"
 #include "tests/support/support.h"
 
 static Footprint disc(const char *name, double x, double z, double radius) {

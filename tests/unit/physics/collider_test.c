@@ -1,7 +1,7 @@
 #include "runtime/base/random.h"
-#include "runtime/motion/physics/overlaps.h"
-#include "runtime/motion/physics/solid.h"
-#include "runtime/shapes/basic.h"
+#include "runtime/geometry/basic.h"
+#include "runtime/physics/overlaps.h"
+#include "runtime/physics/solid.h"
 #include "tests/support/support.h"
 
 static Vec3 random_point(Random *random, double reach) {

@@ -1,6 +1,6 @@
 #include "runtime/base/random.h"
-#include "runtime/motion/physics/rigid.h"
-#include "runtime/shapes/basic.h"
+#include "runtime/geometry/basic.h"
+#include "runtime/physics/rigid.h"
 #include "tests/support/support.h"
 
 #include <pthread.h>

@@ -1,4 +1,4 @@
-#include "runtime/motion/physics/solver.h"
+#include "runtime/physics/solver.h"
 #include "tests/support/support.h"
 
 // x'' = -x + cos 2t from x = 1 at rest has the answer (4 cos t - cos 2t) / 3.

@@ -1,4 +1,4 @@
-#include "runtime/scene/texture.h"
+#include "runtime/frame/texture.h"
 #include "tests/unit/render/pictures.h"
 
 #define ORIGIN vec3(0, 0, 0)

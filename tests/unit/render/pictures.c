@@ -1,6 +1,6 @@
 #include "tests/unit/render/pictures.h"
 
-#include "runtime/scene/texture.h"
+#include "runtime/frame/texture.h"
 
 static Heap heap;
 Heap *test_heap = &heap;

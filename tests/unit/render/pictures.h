@@ -3,8 +3,8 @@
 
 #include "render/renderer.h"
 #include "runtime/base/random.h"
-#include "runtime/scene/srgb.h"
-#include "runtime/shapes/basic.h"
+#include "runtime/frame/srgb.h"
+#include "runtime/geometry/basic.h"
 #include "tests/support/support.h"
 
 #define BLACK ((Rgb){0, 0, 0})

@@ -1,6 +1,6 @@
 #include "render/png_file.h"
 #include "runtime/base/process.h"
-#include "runtime/scene/texture.h"
+#include "runtime/frame/texture.h"
 #include "tests/unit/render/pictures.h"
 
 enum { SIDE = 16 };

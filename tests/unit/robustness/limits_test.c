@@ -1,6 +1,6 @@
 // Past each limit the command refuses and names it, and within them large scripts get through.
 // All of it runs under caps on memory and processor time that work of the wrong order would break.
-#include "runtime/base/mesh.h"
+#include "runtime/frame/mesh.h"
 #include "tests/support/script.h"
 
 #include <stdlib.h>

@@ -18,7 +18,7 @@ static void note_action(Monitor *monitor, const Machine *machine, const Action *
     Listener *listener = (Listener *)monitor;
     World *world = &machine->simulation->world;
     buffer_printf(listener->heap, &listener->story, "%g %d\n", tick_to_seconds(world->now),
-                  place_line(action->place));
+                  span_line(action->span));
     if (listener->story.count > LONGEST_STORY) {
         world_fail(world, "the story goes on and on");
     }

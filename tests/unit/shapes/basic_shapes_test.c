@@ -1,4 +1,4 @@
-#include "runtime/shapes/basic.h"
+#include "runtime/geometry/basic.h"
 #include "tests/unit/shapes/solid.h"
 
 static Heap *const heap = &shape_heap;

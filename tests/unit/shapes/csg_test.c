@@ -1,7 +1,7 @@
 #include "runtime/base/random.h"
-#include "runtime/shapes/basic.h"
-#include "runtime/shapes/csg.h"
-#include "runtime/shapes/smooth.h"
+#include "runtime/geometry/basic.h"
+#include "runtime/geometry/csg.h"
+#include "runtime/geometry/smooth.h"
 #include "tests/unit/shapes/solid.h"
 
 static Heap *const heap = &shape_heap;

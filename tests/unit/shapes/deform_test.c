@@ -1,6 +1,6 @@
-#include "runtime/shapes/basic.h"
-#include "runtime/shapes/deform.h"
-#include "runtime/shapes/smooth.h"
+#include "runtime/geometry/basic.h"
+#include "runtime/geometry/deform.h"
+#include "runtime/geometry/smooth.h"
 #include "tests/unit/shapes/solid.h"
 
 static Heap *const heap = &shape_heap;

@@ -1,6 +1,6 @@
-#include "runtime/scene/texture.h"
-#include "runtime/shapes/assimp.h"
-#include "runtime/shapes/import/model.h"
+#include "runtime/frame/texture.h"
+#include "runtime/geometry/assimp.h"
+#include "runtime/geometry/import/model.h"
 #include "tests/unit/shapes/solid.h"
 
 #include <signal.h>

@@ -1,6 +1,6 @@
 #include "runtime/base/random.h"
 #include "runtime/base/unicode.h"
-#include "runtime/shapes/prism.h"
+#include "runtime/geometry/prism.h"
 #include "tests/unit/shapes/solid.h"
 
 static Heap *const heap = &shape_heap;

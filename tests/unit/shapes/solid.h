@@ -1,7 +1,7 @@
 // Measures of meshes that the shape suites share.
 #pragma once
 
-#include "runtime/base/mesh.h"
+#include "runtime/frame/mesh.h"
 #include "tests/support/support.h"
 
 extern Heap shape_heap; // open during each test of a shape_suite

@@ -1,7 +1,7 @@
-#include "runtime/shapes/blobby.h"
-#include "runtime/shapes/smooth.h"
-#include "runtime/shapes/surface.h"
-#include "runtime/shapes/sweep.h"
+#include "runtime/geometry/blobby.h"
+#include "runtime/geometry/smooth.h"
+#include "runtime/geometry/surface.h"
+#include "runtime/geometry/sweep.h"
 #include "tests/unit/shapes/solid.h"
 
 static Heap *const heap = &shape_heap;

@@ -10,10 +10,10 @@ typedef struct {
     Frame *frame;
 } Take;
 
-static void keep_message(void *context, Severity severity, Place place, const char *message) {
+static void keep_message(void *context, Severity severity, SourceSpan span, const char *message) {
     (void)severity;
     Filming *filming = context;
-    buffer_printf(&filming->heap, &filming->messages, "%d: %s\n", place_line(place), message);
+    buffer_printf(&filming->heap, &filming->messages, "%d: %s\n", span_line(span), message);
 }
 
 static void keep_line(void *context, const char *line, size_t size) {

@@ -1,7 +1,7 @@
 // Runs a script under a director, for the suites that look at its frames.
 #pragma once
 
-#include "esm/overlay/director.h"
+#include "film/director.h"
 #include "tests/support/support.h"
 
 typedef struct {

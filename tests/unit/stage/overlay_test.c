@@ -1,7 +1,7 @@
-#include "esm/overlay/state_colors.h"
+#include "film/state_colors.h"
 #include "runtime/base/embedded.h"
 #include "runtime/base/file.h"
-#include "runtime/stage/canvas.h"
+#include "runtime/builtins/stage/canvas.h"
 #include "tests/unit/stage/filming.h"
 
 // 72 pixels a metre, with the origin in the middle.

@@ -1,4 +1,4 @@
-#include "runtime/scene/color.h"
+#include "runtime/frame/color.h"
 #include "tests/unit/stage/filming.h"
 
 // sRGB 0.5 in linear light.

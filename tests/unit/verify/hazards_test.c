@@ -1,8 +1,8 @@
 // The search for hazards against real runs of random scripts. SYSTEMS=n tries more.
-#include "app/verify/compiling.h"
-#include "grammar/hazards/hazards.h"
 #include "tests/support/support.h"
 #include "tests/unit/verify/watcher.h"
+#include "verify/bounds/hazards.h"
+#include "verify/compiling.h"
 
 enum { MAX_DEPTH = 3, SEEDS_A_SCRIPT = 3, MAX_ACTIONS = 400 };
 
@@ -161,7 +161,7 @@ static void count_action(Monitor *monitor, const Machine *machine, const Action 
 // A task that is robbed of its actor fails on another line than the one that robs it.
 static bool is_foreseen(const Hazards *hazards, const Outcome *outcome) {
     ARRAY_EACH (const Hazard, hazard, *hazards) {
-        if (place_line(hazard->place) == outcome->line || strstr(hazard->text, "task may") ||
+        if (span_line(hazard->span) == outcome->line || strstr(hazard->text, "task may") ||
             strstr(hazard->text, "one part")) {
             return true;
         }

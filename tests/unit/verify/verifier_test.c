@@ -1,9 +1,9 @@
 // The verifier against SPIN and against real runs, on random systems. SYSTEMS=n tries more.
-#include "app/verify/verification.h"
-#include "grammar/abstract/abstract.h"
 #include "runtime/base/process.h"
 #include "tests/support/support.h"
 #include "tests/unit/verify/watcher.h"
+#include "verify/slice/abstract.h"
+#include "verify/verification.h"
 
 enum { VARIABLES = 2, CHANNELS = 2, STATES = 3 };
 

@@ -1,8 +1,8 @@
 #include "tests/unit/verify/watcher.h"
 
-#include "app/verify/replay_file.h"
-#include "grammar/abstract/abstract.h"
 #include "tests/support/support.h"
+#include "verify/replay_file.h"
+#include "verify/slice/abstract.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -25,7 +25,7 @@ static uint32_t number_of_state(Watcher *watcher, const Simulation *simulation) 
                        (uint64_t)simulation->world.variables.items[variable->slot].number);
         }
     }
-    return table_number(heap, &watcher->found, watcher->words.items, watcher->words.count);
+    return intern_table_number(heap, &watcher->found, watcher->words.items, watcher->words.count);
 }
 
 static void note_found(void *watcher, Simulation *model) {
@@ -93,7 +93,7 @@ static void keep_message(void *context, const tk_message *message) {
 static void stop_after_replay(Monitor *monitor, const Machine *machine, const Action *action) {
     (void)monitor;
     (void)action;
-    if (!machine->simulation->pilot) {
+    if (!machine->simulation->replay_driver) {
         world_fail(&machine->simulation->world, "enough");
     }
 }

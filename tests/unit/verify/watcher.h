@@ -1,14 +1,14 @@
 // Checks real runs against what a search has found.
 #pragma once
 
-#include "app/verify/verification.h"
-#include "esm/verify/table.h"
+#include "runtime/base/intern_table.h"
+#include "verify/verification.h"
 
 typedef struct {
     Monitor monitor;
     Heap *heap;
     const tk_program_options *scripts;
-    Table found;
+    InternTable found;
     Words words;
     Simulation *run;
     size_t steps; // that were checked

@@ -2,7 +2,7 @@
 #include "app/viewer/lens.h"
 #include "app/viewer/request.h"
 #include "runtime/base/random.h"
-#include "runtime/shapes/basic.h"
+#include "runtime/geometry/basic.h"
 #include "tests/support/support.h"
 
 #define TOKEN "0123456789abcdef0123456789abcdef"

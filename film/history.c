@@ -1,0 +1,210 @@
+#include "film/history.h"
+
+#include "runtime/base/spelling.h"
+
+#include <string.h>
+
+bool machine_answers_to(const Machine *machine, const char *name) {
+    size_t length = strlen(name);
+    const char *own = machine_name(machine);
+    return strncmp(own, name, length) == 0 && strchr("[.", own[length]);
+}
+
+const Machine *machine_answering_to(Simulation *simulation, const char *name) {
+    Speller speller = speller_for(name);
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        if (machine_answers_to(machine, name)) {
+            return machine;
+        }
+        speller_try(&speller, machine->parent ? machine_name(machine) : machine->class->name);
+    }
+    world_fail(&simulation->world, "there is no machine '%s'%s", name, speller_hint(&speller));
+}
+
+void monitor_detach(Simulation *simulation, const Monitor *monitor) {
+    for (Monitor **link = &simulation->monitors; *link; link = &(*link)->next) {
+        if (*link == monitor) {
+            *link = monitor->next;
+            return;
+        }
+    }
+}
+
+Tick history_time(const History *history, int64_t moment) {
+    return history->simulation->world.settings.start + moment * history->spacing;
+}
+
+// A moment is read at its middle.
+static int64_t moments_past(const History *history) {
+    const World *world = &history->simulation->world;
+    return (world->now - world->settings.start + history->spacing / 2) / history->spacing;
+}
+
+const uint32_t *track_at(const Track *track, int64_t moment) {
+    return moment < track->filled ? track->ring + moment % HISTORY_MOMENTS * track->width
+                                  : track->present;
+}
+
+static void fill(Track *track, int64_t until) {
+    if (track->filled < until - HISTORY_MOMENTS) {
+        track->filled = until - HISTORY_MOMENTS;
+    }
+    for (; track->filled < until; track->filled++) {
+        memcpy(track->ring + track->filled % HISTORY_MOMENTS * track->width, track->present,
+               track->width * sizeof *track->ring);
+    }
+}
+
+void history_catch_up(History *history) {
+    ARRAY_EACH (Track, track, history->tracks) {
+        fill(track, moments_past(history));
+    }
+}
+
+static void note_action(Monitor *monitor, const Machine *machine, const Action *action) {
+    History *history = (History *)monitor;
+    Track *track = history->track_of[machine->number];
+    if (!track) {
+        return;
+    }
+    fill(track, moments_past(history));
+    if (track->members > 1) {
+        track->present[action->from]--;
+        track->present[action->to]++;
+    } else {
+        track->present[TRACK_STATE] = (uint32_t)action->to;
+        track->present[TRACK_BLOCKED] = false;
+    }
+}
+
+static void note_blocking(Monitor *monitor, const Machine *machine) {
+    History *history = (History *)monitor;
+    Track *track = history->track_of[machine->number];
+    if (track && track->members == 1) {
+        fill(track, moments_past(history));
+        track->present[TRACK_BLOCKED] = true;
+    }
+}
+
+static void close_history(void *memory) {
+    History *history = memory;
+    monitor_detach(history->simulation, &history->monitor);
+    heap_close(&history->storage);
+}
+
+// What is known of a class while the tracks are laid out.
+typedef struct {
+    uint32_t chosen;
+    bool merged;
+    Track *track;
+} ClassPlan;
+
+static ClassPlan *plan_of(ClassPlan *plans, const Machine *machine) {
+    return &plans[machine->class - machine->simulation->program->classes.items];
+}
+
+// Merges the largest families until the tracks fit.
+static void merge_families(ClassPlan *plans, size_t count, size_t tracks, size_t most_tracks) {
+    while (tracks > most_tracks) {
+        ClassPlan *largest = NULL;
+        for (ClassPlan *plan = plans; plan < plans + count; plan++) {
+            if (!plan->merged && plan->chosen > (largest ? largest->chosen : 1)) {
+                largest = plan;
+            }
+        }
+        if (!largest) {
+            return;
+        }
+        largest->merged = true;
+        tracks -= largest->chosen - 1;
+    }
+}
+
+static Track *add_track(History *history, const Machine *machine, const ClassPlan *plan) {
+    Heap *heap = &history->storage;
+    Track track = {machine_name(machine), machine->class, 1, 2, .filled = history->first};
+    if (plan->merged) {
+        track.name = heap_format(heap, "%s × %u", machine->class->name, plan->chosen);
+        track.members = plan->chosen;
+        track.width = machine->class->states.count;
+    }
+    track.present = HEAP_ARRAY(heap, uint32_t, track.width);
+    track.ring = HEAP_ARRAY(heap, uint32_t, track.width * HISTORY_MOMENTS);
+    ARRAY_PUSH(heap, history->tracks, track);
+    return &history->tracks.items[history->tracks.count - 1];
+}
+
+static void follow(History *history, const Machine *machine, ClassPlan *plan, size_t most_tracks) {
+    if (!plan->merged || !plan->track) {
+        if (history->tracks.count == most_tracks) {
+            history->left_out++;
+            return;
+        }
+        plan->track = add_track(history, machine, plan);
+    }
+    history->track_of[machine->number] = plan->track;
+    if (plan->merged) {
+        plan->track->present[machine->state]++;
+    } else {
+        plan->track->present[TRACK_STATE] = (uint32_t)machine->state;
+        plan->track->present[TRACK_BLOCKED] = machine->blocked >= 0;
+    }
+}
+
+typedef ARRAY(const Machine *) MachineList;
+
+// Such a machine only serves the picture, and is shown when it is asked for by its full name.
+static bool is_backstage(const Machine *machine, const char *asked_for) {
+    return machine->class->name[0] == '_' &&
+           !(asked_for && strstr(asked_for, machine->class->name));
+}
+
+// In the order of the names, each machine once.
+static MachineList choose_machines(Heap *heap, Simulation *simulation, const List *names) {
+    MachineList chosen = {0};
+    bool *taken = HEAP_ARRAY(heap, bool, simulation->machines.count + 1);
+    for (size_t index = 0; index < (names ? names->count : 1); index++) {
+        const char *name = names ? text_bytes(&simulation->world, names->slots[index]) : NULL;
+        if (name) {
+            machine_answering_to(simulation, name);
+        }
+        ARRAY_EACH (const Machine, machine, simulation->machines) {
+            if (!taken[machine->number] && !is_backstage(machine, name) &&
+                (!name || machine_answers_to(machine, name))) {
+                taken[machine->number] = true;
+                ARRAY_PUSH(heap, chosen, machine);
+            }
+        }
+    }
+    return chosen;
+}
+
+History *history_open(Simulation *simulation, const List *names, Tick span, size_t most_tracks) {
+    Heap *owner = simulation->world.heap;
+    History *history = heap_alloc_finalized(owner, sizeof *history, close_history);
+    history->monitor = (Monitor){.acted = note_action, .blocked = note_blocking};
+    history->simulation = simulation;
+    history->span = span;
+    // The ring reaches a little further back than the span, whose ends fall within moments.
+    history->spacing = span / (HISTORY_MOMENTS - 4) + 1;
+    history->first = moments_past(history);
+    history->storage = heap_open(owner->allocator);
+    history->storage.failures_to = owner;
+    history->track_of = HEAP_ARRAY(&history->storage, Track *, simulation->machines.count + 1);
+    ARRAY_RESERVE(&history->storage, history->tracks, most_tracks);
+
+    Heap *scratch = heap_scratch(owner);
+    MachineList chosen = choose_machines(scratch, simulation, names);
+    size_t class_count = simulation->program->classes.count;
+    ClassPlan *plans = HEAP_ARRAY(scratch, ClassPlan, class_count);
+    ARRAY_EACH (const Machine *, machine, chosen) {
+        plan_of(plans, *machine)->chosen++;
+    }
+    merge_families(plans, class_count, chosen.count, most_tracks);
+    ARRAY_EACH (const Machine *, machine, chosen) {
+        follow(history, *machine, plan_of(plans, *machine), most_tracks);
+    }
+    heap_free(owner, scratch);
+    simulation_add_monitor(simulation, &history->monitor);
+    return history;
+}

@@ -1,0 +1,158 @@
+#define _GNU_SOURCE // sched_getaffinity
+#include "runtime/base/thread_pool.h"
+
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+    Worker worker;
+    ThreadPool *pool;
+    pthread_t thread;
+    bool failed;
+} Member;
+
+struct ThreadPool {
+    pthread_mutex_t lock;
+    pthread_cond_t work_posted, work_done;
+    unsigned round; // counts the calls of thread_pool_run
+    int busy;       // helpers inside the round
+    bool open, closing;
+    Job *job;
+    void *context;
+    int count;
+    atomic_int next;
+    int size; // the members that have started; the first is the caller
+    Member members[];
+};
+
+int cores_allowed(void) {
+#ifdef CPU_COUNT
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+        return CPU_COUNT(&allowed);
+    }
+#endif
+    long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return online > 1 ? (int)online : 1;
+}
+
+void thread_start(Heap *heap, pthread_t *thread, void *(*body)(void *), void *context) {
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int cause = pthread_create(thread, NULL, body, context);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (cause) {
+        heap_fail(heap, "cannot start a thread: %s", strerror(cause));
+    }
+}
+
+static void take_jobs(void *context) {
+    Member *member = context;
+    ThreadPool *pool = member->pool;
+    for (int index; (index = atomic_fetch_add(&pool->next, 1)) < pool->count;) {
+        pool->job(pool->context, &member->worker, index);
+    }
+}
+
+static void work(Member *member) {
+    if (!heap_try(&member->worker.heap, take_jobs, member)) {
+        member->failed = true;
+        atomic_store(&member->pool->next, member->pool->count);
+    }
+}
+
+static void *help(void *context) {
+    Member *member = context;
+    ThreadPool *pool = member->pool;
+    unsigned last_round = 0;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->closing) {
+        if (!pool->open || pool->round == last_round) {
+            pthread_cond_wait(&pool->work_posted, &pool->lock);
+            continue;
+        }
+        last_round = pool->round;
+        pool->busy++;
+        pthread_mutex_unlock(&pool->lock);
+        work(member);
+        pthread_mutex_lock(&pool->lock);
+        pool->busy--;
+        pthread_cond_signal(&pool->work_done);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return NULL;
+}
+
+static void disband(void *memory) {
+    ThreadPool *pool = memory;
+    pthread_mutex_lock(&pool->lock);
+    pool->closing = true;
+    pthread_cond_broadcast(&pool->work_posted);
+    pthread_mutex_unlock(&pool->lock);
+    for (int i = 0; i < pool->size; i++) {
+        if (i > 0) {
+            pthread_join(pool->members[i].thread, NULL);
+        }
+        heap_close(&pool->members[i].worker.heap);
+    }
+    pthread_cond_destroy(&pool->work_done);
+    pthread_cond_destroy(&pool->work_posted);
+    pthread_mutex_destroy(&pool->lock);
+}
+
+ThreadPool *thread_pool_open(Heap *heap, int size) {
+    ThreadPool *pool =
+        heap_alloc_finalized(heap, sizeof *pool + (size_t)size * sizeof(Member), disband);
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->work_posted, NULL);
+    pthread_cond_init(&pool->work_done, NULL);
+    for (; pool->size < size; pool->size++) {
+        Member *member = &pool->members[pool->size];
+        *member = (Member){.worker = {heap_open(heap->allocator), pool->size}, .pool = pool};
+        if (pool->size > 0) {
+            thread_start(heap, &member->thread, help, member);
+        }
+    }
+    return pool;
+}
+
+int thread_pool_size(const ThreadPool *pool) {
+    return pool->size;
+}
+
+void thread_pool_run(Heap *heap, ThreadPool *pool, int count, Job *job, void *context) {
+    pthread_mutex_lock(&pool->lock);
+    pool->job = job;
+    pool->context = context;
+    pool->count = count;
+    atomic_store(&pool->next, 0);
+    pool->round++;
+    pool->open = count > 1;
+    if (pool->open) {
+        pthread_cond_broadcast(&pool->work_posted);
+    }
+    pthread_mutex_unlock(&pool->lock);
+
+    work(&pool->members[0]);
+
+    pthread_mutex_lock(&pool->lock);
+    pool->open = false; // a helper that wakes late has nothing to join
+    while (pool->busy) {
+        pthread_cond_wait(&pool->work_done, &pool->lock);
+    }
+    pthread_mutex_unlock(&pool->lock);
+
+    const Error *error = NULL;
+    for (Member *member = pool->members; member < pool->members + pool->size; member++) {
+        error = member->failed ? &member->worker.heap.error : error;
+        member->failed = false;
+    }
+    if (error) {
+        heap_fail(heap, "%s", error->message);
+    }
+}

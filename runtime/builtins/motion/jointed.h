@@ -1,0 +1,25 @@
+// The joints of actors.
+#pragma once
+
+#include "runtime/motion/joint.h"
+#include "runtime/vm/world.h"
+
+// An actor stands against its parent by joint_mount, then joint_map, and then `carried`.
+typedef struct {
+    Joint joint;
+    Vec3 pivot; // in the actor's own space, after its scale
+    Affine carried;
+    double strength;       // infinite where none is given
+    AttributeId attribute; // that says where the joint stands: angle, slide or rotation
+} ActorJoint;
+
+// False for an actor that has none. Fails on a joint that makes no sense.
+bool actor_joint(World *world, Actor *actor, ActorJoint *out);
+// The space in which the joint moves, against the actor's parent.
+Affine joint_mount(World *world, Actor *actor, const ActorJoint *joint);
+// Within the limits.
+JointValue joint_read(World *world, Actor *actor, const ActorJoint *joint);
+// Where that puts the actor, against its parent.
+Affine joint_place(World *world, Actor *actor, const ActorJoint *joint);
+// What the joint's attribute holds for that value; a number is in x.
+Vec3 joint_attribute_value(const Joint *joint, JointValue value);

@@ -1,0 +1,289 @@
+// HIT: only the pairs that machines wait for are tested.
+#include "runtime/builtins/physics/state.h"
+
+enum { MAX_PROBES = 4096 };
+
+// Two actors that touch, or did a moment ago.
+typedef struct Touch {
+    Value a, b;
+    Tick begins; // within the tried step; TICK_NEVER once it is old news
+    Tick grace;  // how much longer they may be apart and still count as touching
+    bool seen;   // in the tried step
+} Touch;
+
+static uint64_t pair_key(Value a, Value b) {
+    return a.bits < b.bits ? hash_combine(a.bits, b.bits) : hash_combine(b.bits, a.bits);
+}
+
+static bool holds(const IndexMap *set, uint64_t key) {
+    return index_map_get(set, key) != NO_INDEX;
+}
+
+static void include(Heap *heap, IndexMap *set, uint64_t key) {
+    if (!holds(set, key)) {
+        index_map_add(heap, set, key, 0);
+    }
+}
+
+bool hits_await_more(const Physics *physics) {
+    ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
+        if (!holds(&physics->awaited, pair_key(pair->a, pair->b))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// Lists the pairs that are awaited now, and the side that each actor takes in them. True if one of
+// them has instances.
+static bool list_awaited(Physics *physics) {
+    World *world = physics->world;
+    bool has_instances = false;
+    index_map_clear(&physics->awaiting);
+    index_map_clear(&physics->sides[0]);
+    index_map_clear(&physics->sides[1]);
+    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+        include(world->heap, &physics->awaiting, pair_key(pair->a, pair->b));
+        for (int side = 0; side < 2; side++) {
+            const Actor *named = actor_of(world, side ? pair->b : pair->a);
+            include(world->heap, &physics->sides[side], named->handle.bits);
+            has_instances |= named->instances > 0;
+        }
+    }
+    return has_instances;
+}
+
+// A prototype stands for its instances.
+static bool takes_side(const Physics *physics, const Actor *actor, int side) {
+    while (actor && !holds(&physics->sides[side], actor->handle.bits)) {
+        actor = actor->prototype;
+    }
+    return actor != NULL;
+}
+
+static void enlist(Physics *physics, Actor *actor) {
+    bool is_second = takes_side(physics, actor, 1);
+    if ((is_second || takes_side(physics, actor, 0)) && actor_in_scene(physics->world, actor)) {
+        Body *body = body_ensure(physics, actor);
+        body->watched = true;
+        body->is_second = is_second;
+    }
+}
+
+void hits_prepare(Physics *physics) {
+    size_t kept = 0;
+    index_map_clear(&physics->touch_index);
+    ARRAY_EACH (Touch, touch, physics->touches) { // an earlier try of this step leaves no trace
+        touch->seen = false;
+        if (touch->begins == TICK_NEVER) {
+            index_map_add(physics->world->heap, &physics->touch_index, pair_key(touch->a, touch->b),
+                          (uint32_t)kept);
+            physics->touches.items[kept++] = *touch;
+        }
+    }
+    physics->touches.count = kept;
+    ARRAY_EACH (Body *, body, physics->bodies) {
+        (*body)->watched = false;
+    }
+    World *world = physics->world;
+    if (list_awaited(physics)) {
+        for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+            enlist(physics, actor);
+        }
+        return;
+    }
+    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+        enlist(physics, actor_of(world, pair->a));
+        enlist(physics, actor_of(world, pair->b));
+    }
+}
+
+typedef struct {
+    Physics *physics;
+    const Body *bodies[2];
+    const Part *parts[2];
+    double margin;
+} Meeting;
+
+static Pose pose_at(const Meeting *meeting, int side, Tick time) {
+    return part_pose_at(meeting->physics, meeting->bodies[side], meeting->parts[side], time);
+}
+
+static bool touches_at(const Meeting *meeting, Tick time) {
+    return solids_touch(meeting->physics->world->heap, meeting->parts[0]->solid,
+                        pose_at(meeting, 0, time), meeting->parts[1]->solid,
+                        pose_at(meeting, 1, time), meeting->margin);
+}
+
+static Obstacle sweep_of(const Meeting *meeting, int side, Tick to) {
+    Tick from = meeting->physics->from;
+    return obstacle_make(&meeting->parts[side]->solid->collider, pose_at(meeting, side, from),
+                         pose_at(meeting, side, to), tick_to_seconds(to - from), vec3(0, 0, 0));
+}
+
+// For parts that are apart at the start, and that nothing stops from passing through each other.
+static Tick first_touch(const Meeting *meeting, const Obstacle *sweeps, Tick to) {
+    Tick from = meeting->physics->from;
+    for (int side = 0; side < 2; side++) {
+        const Obstacle *ball = &sweeps[side];
+        if (ball->collider->kind == COLLIDER_SPHERE) {
+            ObstacleHit hit = {0};
+            obstacle_cast(&sweeps[!side], ball->from.position, ball->to.position,
+                          greater(ball->collider->reach, 1e-9), &hit);
+            return hit.obstacle              ? from + llrint(hit.share * (double)(to - from))
+                   : touches_at(meeting, to) ? to
+                                             : TICK_NEVER;
+        }
+    }
+    double speed = vec3_distance(sweeps[0].velocity, sweeps[1].velocity), stride = 0;
+    for (int side = 0; side < 2; side++) {
+        speed += vec3_length(sweeps[side].spin) * sweeps[side].collider->reach;
+        stride += sweeps[side].collider->thickness;
+    }
+    int probes = (int)clamp(ceil(speed * sweeps->span / greater(stride, 1e-3)), 1, MAX_PROBES);
+    Tick clear = from;
+    for (int probe = 1; probe <= probes; probe++) {
+        Tick met = from + (to - from) * probe / probes;
+        if (touches_at(meeting, met)) {
+            while (met - clear > 1) {
+                Tick middle = (clear + met) / 2;
+                *(touches_at(meeting, middle) ? &met : &clear) = middle;
+            }
+            return met;
+        }
+        clear = met;
+    }
+    return TICK_NEVER;
+}
+
+// Whether the simulation keeps them apart, and so ends its step where they meet.
+static bool collide(const Body *a, const Body *b) {
+    bool points = a->role == ROLE_PARTICLE && b->role == ROLE_PARTICLE &&
+                  a->particle.radius * b->particle.radius == 0;
+    return a->role != ROLE_GHOST && b->role != ROLE_GHOST && !points &&
+           (body_is_simulated(a) || body_is_simulated(b));
+}
+
+// The first time in the step at which the bodies touch, or TICK_NEVER.
+static Tick meeting_time(Physics *physics, const Body *a, const Body *b, Tick to) {
+    bool stopped = collide(a, b);
+    Meeting meeting = {physics, {a, b}, {NULL, NULL}, 0};
+    Tick first = TICK_NEVER;
+    for (size_t i = 0; i < a->parts.count * b->parts.count; i++) {
+        meeting.parts[0] = &a->parts.items[i / b->parts.count];
+        meeting.parts[1] = &b->parts.items[i % b->parts.count];
+        if (!bounds_meet(&meeting.parts[0]->swept, &meeting.parts[1]->swept)) {
+            continue;
+        }
+        Obstacle sweeps[2] = {sweep_of(&meeting, 0, to), sweep_of(&meeting, 1, to)};
+        if (stopped && (a->role == ROLE_PARTICLE || b->role == ROLE_PARTICLE)) {
+            meeting.margin =
+                2 * TOUCH_GAP + 4e-9 * vec3_distance(sweeps[0].velocity, sweeps[1].velocity);
+        }
+        first = tick_min(first, touches_at(&meeting, physics->from) ? physics->from
+                                : !stopped
+                                    ? tick_max(first_touch(&meeting, sweeps, to), physics->from + 1)
+                                : touches_at(&meeting, to) ? to
+                                                           : TICK_NEVER);
+    }
+    return first;
+}
+
+// Bodies that touch from the start have only just met if they were known to be apart before.
+static void test_pair(Physics *physics, const Body *a, const Body *b, bool known, Tick to) {
+    Tick time = meeting_time(physics, a, b, to);
+    if (time == TICK_NEVER) {
+        return;
+    }
+    uint64_t key = pair_key(a->actor->handle, b->actor->handle);
+    uint32_t index = index_map_get(&physics->touch_index, key);
+    if (index == NO_INDEX) {
+        index = (uint32_t)physics->touches.count;
+        index_map_add(physics->world->heap, &physics->touch_index, key, index);
+        known &=
+            a->actor->serial < physics->known_actors && b->actor->serial < physics->known_actors;
+        Tick begins = time > physics->from ? time : known ? time + 1 : TICK_NEVER;
+        ARRAY_PUSH(physics->world->heap, physics->touches,
+                   (Touch){.a = a->actor->handle, .b = b->actor->handle, .begins = begins});
+    }
+    Touch *touch = &physics->touches.items[index];
+    touch->seen = true;
+    // A body that settles leaves the surface for a step or two, and that is no new blow.
+    touch->grace = collide(a, b) ? 2 * physics->world->solver_step : 0;
+}
+
+typedef struct {
+    Physics *physics;
+    Tick to;
+} Search;
+
+static void test_if_awaited(void *context, uint32_t first, uint32_t second) {
+    const Search *search = context;
+    Physics *physics = search->physics;
+    const Body *a = physics->bodies.items[first], *b = physics->bodies.items[second];
+    bool is_awaited = false, known = false;
+    for (const Actor *one = a->actor; one; one = one->prototype) {
+        for (const Actor *other = b->actor; other; other = other->prototype) {
+            uint64_t key = pair_key(one->handle, other->handle);
+            if (holds(&physics->awaiting, key)) {
+                is_awaited = true;
+                known |= holds(&physics->awaited, key);
+            }
+        }
+    }
+    if (is_awaited) {
+        test_pair(physics, a, b, known, search->to);
+    }
+}
+
+static Bounds sweep_body(Physics *physics, const Body *body, Tick to) {
+    Bounds bounds = BOUNDS_EMPTY;
+    ARRAY_EACH (Part, part, body->parts) {
+        Meeting alone = {physics, {body, NULL}, {part, NULL}, 0};
+        part->swept = bounds_grown(sweep_of(&alone, 0, to).bounds, 100 * TOUCH_GAP);
+        bounds = bounds_union(bounds, part->swept);
+    }
+    return bounds;
+}
+
+Tick hits_find(Physics *physics, Tick to) {
+    if (!physics->world->awaited_contacts.count) {
+        return to;
+    }
+    physics->watched_boxes.count = 0;
+    for (uint32_t i = 0; i < physics->bodies.count; i++) {
+        const Body *body = physics->bodies.items[i];
+        if (body->watched && body->parts.count) {
+            ARRAY_PUSH(physics->world->heap, physics->watched_boxes,
+                       (OverlapBox){sweep_body(physics, body, to), i, !body->is_second, 0});
+        }
+    }
+    overlaps_visit(&physics->watched_boxes, test_if_awaited, &(Search){physics, to});
+    Tick end = to;
+    ARRAY_EACH (const Touch, touch, physics->touches) {
+        end = tick_min(end, touch->begins);
+    }
+    return end;
+}
+
+void hits_commit(Physics *physics) {
+    World *world = physics->world;
+    size_t kept = 0;
+    ARRAY_EACH (Touch, touch, physics->touches) {
+        if (touch->begins <= world->now) {
+            world_add_contact(world, actor_of(world, touch->a), actor_of(world, touch->b));
+            touch->begins = TICK_NEVER;
+        }
+        touch->grace -= touch->seen ? 0 : world->now - physics->from;
+        physics->stirred |= !touch->seen;
+        if (touch->begins == TICK_NEVER && touch->grace >= 0) {
+            physics->touches.items[kept++] = *touch;
+        }
+    }
+    physics->touches.count = kept;
+    index_map_clear(&physics->awaited);
+    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+        include(world->heap, &physics->awaited, pair_key(pair->a, pair->b));
+    }
+    physics->known_actors = world->scene.made;
+}

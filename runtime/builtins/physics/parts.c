@@ -1,0 +1,164 @@
+// The shapes that a body collides with.
+#include "runtime/builtins/physics/state.h"
+
+#include <string.h>
+
+static bool nearly(double a, double b) {
+    return fabs(a - b) <= 1e-9 * fabs(a);
+}
+
+// Half the extents, from the parameters: a mesh has them only in floats.
+static ColliderKind simple_kind(World *world, Actor *actor, Vec3 scale, Vec3 *half) {
+    bool round = nearly(scale.x, scale.z), even = round && nearly(scale.x, scale.y);
+    if (actor_is_made_by(actor, "BOX")) {
+        *half = vec3_scale(actor_vec(world, actor, "size"), 0.5);
+        return COLLIDER_BOX;
+    }
+    if (actor_is_made_by(actor, "PLANE")) {
+        *half = vec3(actor_number(world, actor, "width") / 2, 0,
+                     actor_number(world, actor, "depth") / 2);
+        return COLLIDER_PLANE;
+    }
+    ColliderKind kind = even && actor_is_made_by(actor, "SPHERE")      ? COLLIDER_SPHERE
+                        : even && actor_is_made_by(actor, "CAPSULE")   ? COLLIDER_CAPSULE
+                        : round && actor_is_made_by(actor, "CYLINDER") ? COLLIDER_CYLINDER
+                                                                       : COLLIDER_MESH;
+    if (kind != COLLIDER_MESH) {
+        double radius = actor_number(world, actor, "radius");
+        double rise = kind == COLLIDER_SPHERE ? radius : actor_number(world, actor, "height") / 2;
+        *half = vec3(radius, kind == COLLIDER_CAPSULE ? greater(rise, radius) : rise, radius);
+    }
+    return kind;
+}
+
+static void release_mesh(void *memory) {
+    block_release(*(const Mesh **)memory);
+}
+
+static void part_free(Physics *physics, Part *part) {
+    heap_free(physics->world->heap, part->solid);
+    heap_free(physics->world->heap, part->keeper);
+}
+
+typedef struct {
+    Physics *physics;
+    Body *body;
+    size_t count;
+    bool changed;
+} Walk;
+
+// Keeps the solid that stands at this place in the list, if it is still right.
+static Part *put_part(Walk *walk, Actor *actor, ColliderKind kind, const Mesh *mesh, Vec3 size) {
+    Heap *heap = walk->physics->world->heap;
+    if (walk->count == walk->body->parts.count) {
+        ARRAY_PUSH(heap, walk->body->parts, (Part){0});
+    }
+    Part *part = &walk->body->parts.items[walk->count++];
+    if (part->solid && part->solid->collider.kind == kind && part->mesh == mesh &&
+        vec3_distance(part->size, size) <= 1e-9 * vec3_length(size) &&
+        part->actor.bits == actor->handle.bits) {
+        return part;
+    }
+    part_free(walk->physics, part);
+    *part = (Part){.actor = actor->handle, .mesh = mesh, .size = size, .offset = POSE_IDENTITY};
+    part->solid = mesh ? solid_of_mesh(heap, mesh, size) : solid_simple(heap, kind, size);
+    part->solid->serial = ++walk->physics->solids_made;
+    if (mesh) {
+        part->keeper = heap_alloc_finalized(heap, sizeof mesh, release_mesh);
+        block_retain(*(const Mesh **)part->keeper = mesh);
+    }
+    walk->changed = true;
+    return part;
+}
+
+// Where a body stands is no input of its shape.
+static Affine unobserved_map(World *world, Actor *actor) {
+    Observer *observer = world->observer;
+    world->observer = NULL;
+    Affine map = actor_to_world(world, actor);
+    world->observer = observer;
+    world->epoch++;
+    return map;
+}
+
+static void add_shape(Walk *walk, Actor *actor) {
+    World *world = walk->physics->world;
+    Affine map = unobserved_map(world, actor);
+    const Mesh *mesh = actor_mesh(world, actor);
+    if (!mesh || !mesh->triangle_count || affine_determinant(&map) == 0) {
+        return;
+    }
+    Vec3 scale = affine_scale(&map), half = {0};
+    ColliderKind kind = simple_kind(world, actor, scale, &half);
+    Pose pose = pose_of_map(&map);
+    Affine turn = pose_map(pose); // shows which axis a mirror has flipped
+    Vec3 signed_scale =
+        vec3(vec3_dot(map.x, turn.x), vec3_dot(map.y, turn.y), vec3_dot(map.z, turn.z));
+    if (walk->body->role == ROLE_PARTICLE && kind != COLLIDER_SPHERE) {
+        return;
+    }
+    Part *part = kind == COLLIDER_MESH ? put_part(walk, actor, kind, mesh, signed_scale)
+                                       : put_part(walk, actor, kind, NULL, vec3_mul(half, scale));
+    part->belt = actor_read_vec(world, actor, walk->physics->ids.belt);
+    if (walk->body->role == ROLE_RIGID && actor != walk->body->actor) {
+        Affine root = unobserved_map(world, walk->body->actor);
+        Pose offset = pose_mul(pose_inverse(pose_of_map(&root)), pose);
+        if (vec3_distance(offset.position, part->offset.position) > 1e-9 ||
+            vec3_length(turn_between(offset.rotation, part->offset.rotation)) > 1e-9) {
+            part->offset = offset;
+            walk->changed = true;
+        }
+    }
+}
+
+static void add_below(Walk *walk, Actor *actor) {
+    World *world = walk->physics->world;
+    Value value[3];
+    actor_read(world, actor, walk->physics->ids.solid, value);
+    if (value->number == 0 || controller_of(actor)) {
+        return;
+    }
+    actor_read_vec(world, actor, ATTRIBUTE_SCALE);
+    add_shape(walk, actor);
+    for (Actor *child = actor->first_child; child && walk->body->role != ROLE_PARTICLE;
+         child = child->next_sibling) {
+        actor_read(world, child, walk->physics->ids.body, value);
+        if (value_is_none(*value) && !child->is_prototype) {
+            if (walk->body->role == ROLE_RIGID) {
+                actor_local(world, child); // read, so that a part that moves is noticed
+            }
+            add_below(walk, child);
+        }
+    }
+}
+
+bool parts_refresh(Physics *physics, Body *body) {
+    World *world = physics->world;
+    Walk walk = {physics, body, 0, false};
+    body->depth = 0;
+    for (Actor *above = body->actor; (above = actor_parent(world, above)); body->depth++) {
+        actor_read_vec(world, above, ATTRIBUTE_SCALE);
+    }
+    add_below(&walk, body->actor);
+    if (!walk.count && (body->role == ROLE_PARTICLE || body->role == ROLE_GHOST) &&
+        actor_bool(world, body->actor, "solid")) {
+        put_part(&walk, body->actor, COLLIDER_SPHERE, NULL, vec3(0, 0, 0));
+    }
+    while (body->parts.count > walk.count) {
+        part_free(physics, &body->parts.items[--body->parts.count]);
+        walk.changed = true;
+    }
+    for (size_t i = 0; walk.changed && i < body->parts.count; i++) {
+        Part *part = &body->parts.items[i];
+        Affine map = unobserved_map(world, actor_of(world, part->actor));
+        part->from = part->to = part->trailing = pose_of_map(&map);
+    }
+    return walk.changed;
+}
+
+void parts_free(Physics *physics, Body *body) {
+    ARRAY_EACH (Part, part, body->parts) {
+        part_free(physics, part);
+    }
+    heap_free(physics->world->heap, body->parts.items);
+}

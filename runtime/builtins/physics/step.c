@@ -1,0 +1,482 @@
+// The module: one step of all the physics, as the scheduler tries, shows and accepts it.
+#include "runtime/builtins/physics/state.h"
+
+#include <string.h>
+
+// Contacts end a step early, and so are exact, until they have cost this many body-steps within one
+// whole step. After that only those that a HIT waits for do.
+#define EARLY_END_BUDGET 2048
+#define MAX_EARLY_ENDS 64
+// Past this many none does, or something that is being crushed would bring time to a stop.
+#define HOPELESS_EARLY_ENDS 1024
+
+static double elapsed_at(const Physics *physics, Tick time) {
+    return tick_to_seconds(time - physics->from);
+}
+
+static RigidState state_at(const Physics *physics, const Body *body, Tick time) {
+    if (body->rigid) {
+        return rigid_at(physics->rigids, body->rigid, elapsed_at(physics, time));
+    }
+    Phase phase = particles_at(&physics->particles, body->index, elapsed_at(physics, time));
+    return (RigidState){.pose = {phase.position, QUAT_IDENTITY}, .velocity = phase.velocity};
+}
+
+Pose part_pose_at(const Physics *physics, const Body *body, const Part *part, Tick time) {
+    if (body_is_simulated(body)) {
+        Pose offset = {vec3_sub(part->offset.position, body->centre), part->offset.rotation};
+        return pose_mul(state_at(physics, body, time).pose, offset);
+    }
+    double share = (double)(time - physics->from) / (double)(physics->to - physics->from);
+    return body->moves ? pose_between(part->from, part->to, share) : part->from;
+}
+
+// Parents go first, since a child's position is written against theirs.
+static void show_states(Physics *physics, bool committed) {
+    for (int depth = 0; depth <= physics->deepest; depth++) {
+        ARRAY_EACH (Body *, each, physics->bodies) {
+            Body *body = *each;
+            if (body->depth != depth || !body_is_simulated(body)) {
+                continue;
+            }
+            bool moving = body->actor->parent || (body->rigid ? !body->rigid->asleep : body->moves);
+            if (!moving && !body->shown_moving) {
+                continue;
+            }
+            RigidState state = {.pose = {body->phase.position, QUAT_IDENTITY},
+                                .velocity = body->phase.velocity};
+            body_show(physics, body,
+                      !committed    ? state_at(physics, body, physics->world->now)
+                      : body->rigid ? body->rigid->start
+                                    : state,
+                      moving);
+        }
+    }
+    links_show(physics, committed);
+}
+
+static void seek(World *world, void *state) {
+    (void)world;
+    show_states(state, false);
+}
+
+static void show_time(Physics *physics, Tick time) {
+    world_show_time(physics->world, time);
+    show_states(physics, false);
+}
+
+static bool is_placed_by_script(const Body *body) {
+    return !body_is_simulated(body) && (body->role != ROLE_GHOST || body->watched);
+}
+
+static void place_at_start(Physics *physics, Body *body) {
+    World *world = physics->world;
+    bool jumped = !body->placing.fresh && !body->moves;
+    if (body->moves || inputs_changed(&body->placing, world->now)) {
+        inputs_begin(world, &body->placing, &physics->stirred);
+        ARRAY_EACH (Part, part, body->parts) {
+            Pose pose = actor_pose(world, actor_of(world, part->actor));
+            if (jumped && body->role != ROLE_GHOST && !pose_same(pose, part->from)) {
+                wake_rigid_bodies(physics);
+            }
+            part->from = part->to = pose;
+        }
+        inputs_end(world, &body->placing);
+    }
+    body->moves = inputs_changed(&body->placing, physics->to);
+    // What waits for a time must be stepped up to it.
+    physics->stirred |= body->moves || body->placing.observer.horizon != TICK_NEVER;
+}
+
+// A body at rest stays where it is in the world when its parent moves.
+static void watch_parent(Physics *physics, Body *body) {
+    if (inputs_changed(&body->placing, physics->to)) {
+        inputs_begin(physics->world, &body->placing, &physics->stirred);
+        actor_to_world(physics->world, body->actor->parent);
+        inputs_end(physics->world, &body->placing);
+    }
+    physics->stirred |= inputs_changed(&body->placing, TICK_NEVER - 1);
+}
+
+// A ghost may ride on a simulated body, so it is placed after those have stepped.
+static void place_at_end(Physics *physics, bool ghosts, Tick time) {
+    World *world = physics->world;
+    bool shown = false;
+    ARRAY_EACH (Body *, each, physics->bodies) {
+        Body *body = *each;
+        if (!is_placed_by_script(body) || !body->moves || ghosts != (body->role == ROLE_GHOST)) {
+            continue;
+        }
+        if (!shown) {
+            ghosts ? show_time(physics, time) : world_show_time(world, time);
+            shown = true;
+        }
+        ARRAY_EACH (Part, part, body->parts) {
+            double reach = (double)(physics->to - physics->from) / (double)(time - physics->from);
+            Pose pose = actor_pose(world, actor_of(world, part->actor));
+            part->to = time == physics->to ? pose : pose_between(part->from, pose, reach);
+        }
+    }
+    world_show_time(world, physics->from);
+}
+
+static void list_keyframed_obstacles(Physics *physics) {
+    Surroundings *around = &physics->around;
+    around->obstacles.count = 0;
+    ARRAY_EACH (Body *, each, physics->bodies) {
+        Body *body = *each;
+        if (body->role == ROLE_GHOST || body_is_simulated(body)) {
+            continue;
+        }
+        ARRAY_EACH (const Part, part, body->parts) {
+            Obstacle obstacle = obstacle_make(&part->solid->collider, part->from, part->to,
+                                              around->span, part->belt);
+            obstacle.solid = part->solid;
+            obstacle.owner = body;
+            if (part->solid->collider.reach > 0) {
+                ARRAY_PUSH(physics->world->heap, around->obstacles, obstacle);
+            }
+        }
+    }
+}
+
+static void list_simulated(Physics *physics) {
+    Heap *heap = physics->world->heap;
+    Particles *particles = &physics->particles;
+    particles->bodies.count = particles->start.count = particles->springs.count = 0;
+    physics->script_forces.count = 0;
+    if (physics->rigids) {
+        physics->rigids->bodies.count = 0;
+    }
+    ARRAY_EACH (Body *, each, physics->bodies) {
+        Body *body = *each;
+        if (body_is_free(body, ROLE_PARTICLE)) {
+            body->index = (uint32_t)particles->bodies.count;
+            body->particle.force = body->force;
+            body->particle.watched = body->watched && physics->early_ends < HOPELESS_EARLY_ENDS;
+            ARRAY_PUSH(heap, particles->bodies, body->particle);
+            ARRAY_PUSH(heap, particles->start, body->phase);
+        } else if (body_is_free(body, ROLE_RIGID)) {
+            body->rigid->force = vec3_add(body->force, body->borne.force);
+            body->rigid->torque = vec3_add(body->torque, body->borne.torque);
+            ARRAY_PUSH(heap, physics->rigids->bodies, body->rigid);
+        }
+    }
+}
+
+static void prepare(Physics *physics) {
+    World *world = physics->world;
+    physics->stirred = false;
+    physics->around.time = tick_to_seconds(physics->from);
+    physics->around.span = elapsed_at(physics, physics->to);
+    unheeded_warn(physics);
+    hits_prepare(physics);
+    ARRAY_EACH (Body *, body, physics->bodies) {
+        body_refresh(physics, *body);
+        physics->stirred |= inputs_changed(&(*body)->settings, TICK_NEVER - 1);
+    }
+    ARRAY_EACH (Body *, body, physics->bodies) {
+        if (is_placed_by_script(*body)) {
+            place_at_start(physics, *body);
+        } else if (body_is_simulated(*body) && (*body)->actor->parent) {
+            watch_parent(physics, *body);
+        }
+    }
+    place_at_end(physics, false, physics->to);
+    list_keyframed_obstacles(physics);
+    list_simulated(physics);
+    forces_gather(physics);
+    ARRAY_EACH (Actor *, actor, physics->controllers) {
+        const Controller *controller = controller_of(*actor);
+        if (controller->act && actor_in_scene(world, *actor)) {
+            controller->act(physics, *actor);
+        }
+        physics->stirred |= controller->follow != NULL;
+    }
+    links_prepare(physics);
+    if (physics->rigids && physics->wake_all) {
+        rigid_wake_all(physics->rigids);
+    }
+    physics->wake_all = false;
+}
+
+static _Noreturn void fail_runaway(Physics *physics, const Body *body) {
+    SolverMethod method = physics->particles.solver.method;
+    world_fail_at(physics->world, body->actor->span, "the motion of '%s' has blown up; %s",
+                  body->actor->name,
+                  body->rigid || method == SOLVER_IMPLICIT
+                      ? "use a smaller step in SOLVER, or weaker forces and springs"
+                      : "use SOLVER(\"implicit\"), a smaller step, or softer springs");
+}
+
+static Tick tick_within(const Physics *physics, double elapsed) {
+    double ticks = floor(elapsed * TICKS_PER_SECOND + 1e-3);
+    return tick_min(physics->from + tick_max((Tick)ticks, 1), physics->to);
+}
+
+static bool may_end_early(const Physics *physics, size_t count) {
+    return physics->early_ends < MAX_EARLY_ENDS &&
+           (physics->early_ends + 1) * count <= EARLY_END_BUDGET;
+}
+
+static Tick step_rigid_bodies(Physics *physics) {
+    RigidWorld *rigids = physics->rigids;
+    physics->rigids_stepped = rigids && rigids->bodies.count;
+    if (!physics->rigids_stepped) {
+        return physics->to;
+    }
+    rigids->usual_span = tick_to_seconds(physics->world->solver_step);
+    ARRAY_EACH (RigidBody *, each, rigids->bodies) { // ODE could not say which is to blame
+        const RigidBody *body = *each;
+        Vec3 pull = vec3_add_scaled(physics->around.gravity, body->force, 1 / body->mass);
+        if (is_runaway(vec3_scale(pull, physics->around.span))) {
+            fail_runaway(physics, body->owner);
+        }
+    }
+    // A rigid body costs far more than a particle.
+    rigids->exact = may_end_early(physics, 32 * rigids->bodies.count);
+    double elapsed = rigid_step(rigids, &physics->around);
+    ARRAY_EACH (RigidBody *, body, rigids->bodies) {
+        if (is_runaway((*body)->end.velocity) || is_runaway((*body)->end.spin)) {
+            fail_runaway(physics, (*body)->owner);
+        }
+    }
+    physics->ends_early = elapsed < physics->around.span;
+    return physics->early_ends < HOPELESS_EARLY_ENDS ? tick_within(physics, elapsed) : physics->to;
+}
+
+static void list_crowd(Physics *physics, Tick to) {
+    Surroundings *crowd = &physics->crowd, last = *crowd;
+    *crowd = physics->around;
+    crowd->span = elapsed_at(physics, to);
+    crowd->obstacles = last.obstacles;
+    crowd->obstacles.count = 0;
+    ARRAY_EACH (const Obstacle, obstacle, physics->around.obstacles) {
+        ARRAY_PUSH(physics->world->heap, crowd->obstacles, *obstacle);
+    }
+    ARRAY_EACH (Body *, each, physics->bodies) {
+        Body *body = *each;
+        if (!body_is_free(body, ROLE_RIGID)) {
+            continue;
+        }
+        body->recoil = (Recoil){.inverse_mass = 1 / body->rigid->mass,
+                                .inverse_inertia = rigid_inverse_inertia(body->rigid)};
+        if (body->rigid->constrained && !body->rigid->jointed) {
+            body->recoil.braced = vec3_unit(body->rigid->acceleration);
+        }
+        ARRAY_EACH (const Part, part, body->parts) {
+            Obstacle obstacle = obstacle_make(
+                &part->solid->collider, part_pose_at(physics, body, part, physics->from),
+                part_pose_at(physics, body, part, to), crowd->span, vec3(0, 0, 0));
+            obstacle.recoil = &body->recoil;
+            ARRAY_PUSH(physics->world->heap, crowd->obstacles, obstacle);
+        }
+    }
+    obstacles_index(physics->world->heap, &crowd->obstacles);
+}
+
+static Tick step_particles(Physics *physics, Tick to) {
+    Particles *particles = &physics->particles;
+    if (!particles->bodies.count) {
+        return to;
+    }
+    list_crowd(physics, to);
+    particles->exact = may_end_early(physics, particles->bodies.count);
+    particles->add_forces = physics->script_forces.count ? script_forces_add : NULL;
+    ParticleStep step = particles_step(particles, &physics->crowd);
+    ARRAY_EACH (Body *, each, physics->bodies) {
+        Body *body = *each;
+        if (!body_is_free(body, ROLE_PARTICLE)) {
+            continue;
+        }
+        if (body->index == step.runaway) {
+            fail_runaway(physics, body);
+        }
+        const Phase *end = &particles->end.items[body->index];
+        body->moves = vec3_length(body->phase.velocity) + vec3_length(end->velocity) > 1e-11 ||
+                      vec3_distance(body->phase.position, end->position) > 1e-13;
+    }
+    physics->ends_early |= step.at_contact;
+    return tick_min(tick_within(physics, step.elapsed), to);
+}
+
+static Tick step(World *world, void *state, Tick from, Tick to) {
+    Physics *physics = state;
+    physics->trying = true;
+    physics->ends_early = false;
+    physics->from = from;
+    physics->to = to;
+    Tick whole_step = (from - world->settings.start) / world->solver_step;
+    if (whole_step != physics->tally_step) {
+        physics->tally_step = whole_step;
+        physics->early_ends = 0;
+    }
+    prepare(physics);
+    Tick end = step_particles(physics, step_rigid_bodies(physics));
+
+    place_at_end(physics, true, end);
+    return hits_find(physics, end);
+}
+
+// So that a body keeps its velocity when it is let go. The last microsecond tells it better than
+// the whole step does.
+static void measure_keyframed(Physics *physics) {
+    Tick now = physics->world->now, span = tick_min(GLANCE, now - physics->from);
+    for (int late = 0, any = 0; late < 2; late++) {
+        if (late && any) {
+            show_time(physics, now);
+        }
+        ARRAY_EACH (Body *, each, physics->bodies) {
+            Body *body = *each;
+            if (body->role == ROLE_GHOST || body_is_simulated(body) ||
+                !(body->moves || body->measured)) {
+                continue;
+            }
+            if (!any++) {
+                show_time(physics, now - span);
+            }
+            if (late) {
+                actor_show_velocity(physics, body->actor, body->glimpse, body_pose(physics, body),
+                                    span);
+                body->measured = body->moves;
+            } else {
+                body->glimpse = body_pose(physics, body);
+            }
+        }
+    }
+}
+
+static void take_recoil(Physics *physics, Body *body) {
+    RigidBody *rigid = body->rigid;
+    if (vec3_length(body->recoil.velocity_change) > 1e-6) {
+        rigid_wake(physics->rigids, rigid);
+    }
+    if (!rigid->asleep) {
+        rigid->start.velocity = vec3_add(rigid->start.velocity, body->recoil.velocity_change);
+        rigid->start.spin = vec3_add(rigid->start.spin, body->recoil.spin_change);
+    }
+    body->borne = body->recoil;
+    body->recoil = (Recoil){0};
+}
+
+// Where constraints have moved the actor, the body goes too, and loses the speed that opposed them.
+static bool take_correction(Physics *physics, Body *body) {
+    Vec3 *position = body->rigid ? &body->rigid->start.pose.position : &body->phase.position;
+    Vec3 *velocity = body->rigid ? &body->rigid->start.velocity : &body->phase.velocity;
+    Vec3 shift = vec3_sub(body_pose(physics, body).position, *position);
+    if (vec3_length(shift) < 1e-12) {
+        return false;
+    }
+    *position = vec3_add(*position, shift);
+    if (vec3_dot(*velocity, shift) < 0) {
+        *velocity = vec3_across(*velocity, vec3_unit(shift));
+    }
+    if (body->rigid) {
+        rigid_wake(physics->rigids, body->rigid);
+    }
+    return physics->stirred = body->shown_moving = true;
+}
+
+static void commit(World *world, void *state) {
+    Physics *physics = state;
+    double elapsed = elapsed_at(physics, world->now);
+    physics->trying = false;
+    physics->early_ends += physics->ends_early;
+    measure_keyframed(physics);
+    hits_commit(physics);
+    if (physics->rigids_stepped) {
+        rigid_commit(physics->rigids, elapsed);
+    }
+    // A part of a step is too short to show that things are at rest.
+    physics->stirred |= world->now - physics->from < world->solver_step;
+    ARRAY_EACH (Body *, each, physics->bodies) {
+        Body *body = *each;
+        if (body_is_free(body, ROLE_PARTICLE)) {
+            body->phase = particles_at(&physics->particles, body->index, elapsed);
+            physics->stirred |= body->moves;
+        } else if (body_is_free(body, ROLE_RIGID)) {
+            take_recoil(physics, body);
+            physics->stirred |= !body->rigid->asleep;
+        }
+    }
+    show_states(physics, true);
+    bool corrected = false;
+    for (size_t i = 0; any_constraints(world) && i < physics->bodies.count; i++) {
+        Body *body = physics->bodies.items[i];
+        corrected |= body_is_simulated(body) && actor_is_constrained(world, body->actor) &&
+                     take_correction(physics, body);
+    }
+    if (corrected) {
+        show_states(physics, true);
+    }
+    if ((world->now - world->settings.start) % world->solver_step == 0) {
+        followers_catch_up(physics);
+    }
+}
+
+static bool is_moving(World *world, void *state) {
+    (void)world;
+    Physics *physics = state;
+    return physics->stirred || physics->trying || hits_await_more(physics);
+}
+
+static void open_physics(World *world, void *state) {
+    Physics *physics = state;
+    physics->world = world;
+    physics->ids.body = attribute_named(world, NULL, "body");
+    physics->ids.velocity = attribute_named(world, NULL, "velocity");
+    physics->ids.spin = attribute_named(world, NULL, "spin");
+    physics->ids.held = attribute_named(world, NULL, "held");
+    physics->ids.force = attribute_named(world, NULL, "force");
+    physics->ids.torque = attribute_named(world, NULL, "torque");
+    physics->ids.belt = attribute_named(world, NULL, "belt");
+    physics->ids.solid = attribute_named(world, NULL, "solid");
+    physics->ids.joint = attribute_named(world, NULL, "joint");
+    physics->ids.motor_speed = attribute_named(world, NULL, "motor_speed");
+    physics->particles =
+        (Particles){.heap = world->heap, .solver = {.method = SOLVER_RK4}, .context = physics};
+}
+
+static void actor_appeared(World *world, void *state, Actor *actor) {
+    Physics *physics = state;
+    if (actor_cell(actor, physics->ids.body) && actor_in_scene(world, actor)) {
+        body_ensure(physics, actor);
+    }
+    for (const Actor *holder = actor; holder; holder = holder->prototype) {
+        for (size_t i = 0; i < holder->cells.count; i++) {
+            unheeded_note(physics, actor, holder->cells.items[i].attribute);
+        }
+    }
+    physics->stirred |= physics->awaited.count > 0;
+}
+
+static void actor_removed(World *world, void *state, Actor *actor) {
+    Physics *physics = state;
+    links_release(physics, actor, true);
+    body_drop(physics, actor);
+    for (size_t i = 0; controller_of(actor) && i < physics->controllers.count; i++) {
+        Actor **items = physics->controllers.items;
+        if (items[i] == actor) {
+            memmove(items + i, items + i + 1, (--physics->controllers.count - i) * sizeof *items);
+            inputs_forget(world, &physics->forces);
+            wake_rigid_bodies(physics);
+        }
+    }
+}
+
+static void attribute_set(World *world, void *state, Actor *actor, AttributeId attribute) {
+    (void)world;
+    body_note_change(state, actor, attribute);
+    unheeded_note(state, actor, attribute);
+}
+
+const Module physics_module = {.state_size = sizeof(Physics),
+                               .finds_contacts = true,
+                               .open = open_physics,
+                               .actor_appeared = actor_appeared,
+                               .actor_removed = actor_removed,
+                               .attribute_set = attribute_set,
+                               .is_moving = is_moving,
+                               .step = step,
+                               .seek = seek,
+                               .commit = commit};

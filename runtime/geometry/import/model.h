@@ -1,0 +1,31 @@
+// A model from a user's file: a tree of named nodes that hold meshes with their materials.
+#pragma once
+
+#include "runtime/frame/frame.h"
+
+enum { MAX_MODEL_NODES = 200000, MAX_MODEL_DEPTH = 200 };
+
+// The crease with which a file's own normals are used, where it has them.
+#define CREASE_OF_FILE (-1.0)
+
+typedef struct {
+    const Mesh *mesh;
+    const Material *material; // NULL where the file gives none
+} ModelPart;
+
+typedef struct {
+    const char *name; // "" for none
+    Affine to_parent;
+    int32_t parent;          // -1 for the root
+    const ModelPart **parts; // which other nodes may hold too
+    uint32_t part_count;
+} ModelNode;
+
+typedef struct {
+    ARRAY(ModelNode) nodes; // the root first, and each before its children
+    Bounds bounds;
+    ARRAY(const char *) warnings;
+} Model;
+
+// `crease` is in radians. The model lasts as long as the heap.
+Model *model_load(Heap *heap, const char *path, double crease);

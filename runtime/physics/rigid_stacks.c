@@ -1,0 +1,369 @@
+// Contact forces in islands without joints. ODE's iterative solver starts each step from nothing,
+// so a tall stack shivers and never sleeps; this one starts from the last step's forces.
+#include "runtime/physics/rigid_stages.h"
+
+enum { PASS_BUDGET = 16000, LEAST_PASSES = 8, PARTING_PASSES = 4, MOST_PASSES = 100 };
+
+// A body as the solver sees it. The first stands for every obstacle.
+typedef struct Mover {
+    Vec3 velocity, spin;
+    double inverse_mass;
+    Affine inverse_inertia;
+} Mover;
+
+// One number for each of a contact's two bodies, which the processor works on together.
+typedef double Both __attribute__((vector_size(2 * sizeof(double))));
+
+typedef struct {
+    Both x, y, z;
+} BothVec;
+
+typedef struct {
+    Vec3 direction;
+    double goal, inertia, impulse;
+    BothVec moments, turns; // of a unit impulse along the direction, and the spins that it gives
+} Row;
+
+typedef struct ContactRows {
+    Row normal, tangents[2];
+    double couplings[2]; // the speed along each tangent that a unit impulse along the normal gives
+    double friction;
+    double pressure; // the solved impulse along the normal
+    Vec3 place;      // in the frame of the first shape
+    Vec3 guess;      // the force
+} ContactRows;
+
+// The contacts between two shapes.
+typedef struct ContactPatch {
+    Mover *movers[2];
+    size_t first, count; // among the contacts
+} ContactPatch;
+
+// The motion of a patch's bodies, the second's negated: an impulse then adds to both alike.
+typedef struct {
+    BothVec velocity, spin;
+    Both inverse_mass;
+} Pair;
+
+typedef struct ContactMemory {
+    uint64_t own, other; // the solids' serials
+    Vec3 place, force;
+} ContactMemory;
+
+Affine rigid_inverse_inertia(const RigidBody *body) {
+    Pose turn = {.rotation = body->start.pose.rotation};
+    Affine out = pose_map(turn), in = pose_map(pose_inverse(turn)), inverse = {0};
+    // Scaled to about one, since a tiny determinant would count as flat.
+    double scale = 1 / (body->inertia.x.x + body->inertia.y.y + body->inertia.z.z);
+    Affine shrink = affine_from_parts(vec3(0, 0, 0), QUAT_IDENTITY, vec3(scale, scale, scale));
+    Affine inertia = affine_mul(&shrink, &body->inertia);
+    affine_invert(&inertia, &inverse);
+    inverse = affine_mul(&shrink, &inverse);
+    inverse = affine_mul(&inverse, &in);
+    inverse = affine_mul(&out, &inverse);
+    inverse.origin = body->start.pose.position;
+    return inverse;
+}
+
+static bool is_pressed(const RigidBody *body) {
+    return !body->asleep && body->constrained && !body->jointed;
+}
+
+static void list_movers(RigidWorld *world) {
+    world->movers.count = 0;
+    ARRAY_PUSH(world->heap, world->movers, (Mover){0});
+    ARRAY_EACH (RigidBody *, each, world->bodies) {
+        RigidBody *body = *each;
+        if (is_pressed(body)) {
+            Affine inverse = rigid_inverse_inertia(body);
+            Vec3 spin = affine_direction(&inverse, vec3_scale(body->torque, world->span));
+            body->mover = (uint32_t)world->movers.count;
+            ARRAY_PUSH(
+                world->heap, world->movers,
+                (Mover){vec3_add_scaled(body->start.velocity, body->acceleration, world->span),
+                        vec3_add(body->start.spin, spin), 1 / body->mass, inverse});
+        }
+    }
+}
+
+static inline BothVec both_of(Vec3 a, Vec3 b) {
+    return (BothVec){{a.x, b.x}, {a.y, b.y}, {a.z, b.z}};
+}
+
+static inline Vec3 one_of(BothVec v, int side) {
+    return vec3(v.x[side], v.y[side], v.z[side]);
+}
+
+static inline Both both_dot(BothVec a, BothVec b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+static inline BothVec both_add_scaled(BothVec a, BothVec b, Both k) {
+    return (BothVec){a.x + b.x * k, a.y + b.y * k, a.z + b.z * k};
+}
+
+static inline Pair load_pair(const ContactPatch *patch) {
+    const Mover *a = patch->movers[0], *b = patch->movers[1];
+    return (Pair){both_of(a->velocity, vec3_scale(b->velocity, -1)),
+                  both_of(a->spin, vec3_scale(b->spin, -1)),
+                  {a->inverse_mass, b->inverse_mass}};
+}
+
+static inline void store_pair(const ContactPatch *patch, const Pair *pair) {
+    for (int side = 0; side < 2; side++) {
+        patch->movers[side]->velocity = vec3_scale(one_of(pair->velocity, side), 1 - 2 * side);
+        patch->movers[side]->spin = vec3_scale(one_of(pair->spin, side), 1 - 2 * side);
+    }
+}
+
+static inline void apply(Pair *pair, const Row *row, double impulse) {
+    pair->velocity = both_add_scaled(pair->velocity, both_of(row->direction, row->direction),
+                                     pair->inverse_mass * impulse);
+    pair->spin = both_add_scaled(pair->spin, row->turns, (Both){impulse, impulse});
+}
+
+// The speed that the row lacks of its goal.
+static inline double shortfall(const Pair *pair, const Row *row) {
+    Both speeds = both_dot(pair->velocity, both_of(row->direction, row->direction)) +
+                  both_dot(pair->spin, row->moments);
+    return row->goal - (speeds[0] + speeds[1]);
+}
+
+// Of a patch's bodies: the columns of their inverse inertias, and their centres of mass.
+typedef struct {
+    BothVec x, y, z, centre;
+} BothInertias;
+
+static inline void start_row(Pair *pair, const BothInertias *inverse, const RigidContact *contact,
+                             Vec3 direction, Vec3 impulse, Row *row) {
+    Vec3 point = contact->point.position;
+    BothVec arm = both_add_scaled(both_of(point, point), inverse->centre, (Both){-1, -1});
+    BothVec moments = {arm.y * direction.z - arm.z * direction.y,
+                       arm.z * direction.x - arm.x * direction.z,
+                       arm.x * direction.y - arm.y * direction.x};
+    // The matrices are symmetric, so their columns serve as rows.
+    BothVec turns = {both_dot(inverse->x, moments), both_dot(inverse->y, moments),
+                     both_dot(inverse->z, moments)};
+    Both give = pair->inverse_mass + both_dot(moments, turns);
+    *row = (Row){direction,
+                 vec3_dot(contact->goal, direction),
+                 1 / (give[0] + give[1]),
+                 vec3_dot(impulse, direction),
+                 moments,
+                 turns};
+    apply(pair, row, row->impulse);
+}
+
+// Each remembered force goes to the nearest of a pair's contacts, so that the sum is kept however
+// the points have shifted.
+static void recall(const RigidShape *a, const RigidShape *b, ContactRows *rows, size_t count) {
+    ARRAY_EACH (const ContactMemory, memory, a->body->memories) {
+        if (memory->own != a->solid->serial || memory->other != b->solid->serial) {
+            continue;
+        }
+        ContactRows *nearest = rows;
+        double least = INFINITY;
+        for (ContactRows *each = rows; each < rows + count; each++) {
+            Vec3 offset = vec3_sub(each->place, memory->place);
+            if (vec3_dot(offset, offset) < least) {
+                least = vec3_dot(offset, offset);
+                nearest = each;
+            }
+        }
+        nearest->guess = vec3_add(nearest->guess, memory->force);
+    }
+}
+
+static void start_patch(RigidWorld *world, const ContactPatch *patch) {
+    const Affine *a = &patch->movers[0]->inverse_inertia, *b = &patch->movers[1]->inverse_inertia;
+    BothInertias inverse = {both_of(a->x, b->x), both_of(a->y, b->y), both_of(a->z, b->z),
+                            both_of(a->origin, b->origin)};
+    Pair pair = load_pair(patch);
+    for (size_t i = patch->first; i < patch->first + patch->count; i++) {
+        const RigidContact *contact = &world->contacts.items[i];
+        ContactRows *rows = &world->rows.items[i];
+        Vec3 normal = contact->point.normal, impulse = vec3_scale(rows->guess, world->span);
+        start_row(&pair, &inverse, contact, normal, impulse, &rows->normal);
+        start_row(&pair, &inverse, contact, contact->along, impulse, &rows->tangents[0]);
+        start_row(&pair, &inverse, contact, vec3_cross(normal, contact->along), impulse,
+                  &rows->tangents[1]);
+        // With one inertia for both, sliding friction comes to oppose the sliding exactly.
+        double inertia = lesser(rows->tangents[0].inertia, rows->tangents[1].inertia);
+        for (int k = 0; k < 2; k++) {
+            Both coupling = both_dot(rows->normal.turns, rows->tangents[k].moments);
+            rows->couplings[k] = coupling[0] + coupling[1];
+            rows->tangents[k].inertia = inertia;
+        }
+        rows->friction = contact->friction;
+    }
+    store_pair(patch, &pair);
+}
+
+// Returns the number of contacts in them.
+static size_t list_patches(RigidWorld *world) {
+    world->patches.count = 0;
+    ARRAY_RESERVE(world->heap, world->rows, world->contacts.count);
+    const RigidContact *contacts = world->contacts.items;
+    size_t total = 0;
+    for (size_t first = 0, end = 0; first < world->contacts.count; first = end) {
+        while (end < world->contacts.count && contacts[end].a == contacts[first].a &&
+               contacts[end].b == contacts[first].b) {
+            end++;
+        }
+        const RigidShape *a = &world->shapes.items[contacts[first].a];
+        const RigidShape *b = &world->shapes.items[contacts[first].b];
+        if (a->body->jointed) {
+            continue;
+        }
+        for (size_t i = first; i < end; i++) {
+            world->rows.items[i].place = rigid_unmap(&a->map, contacts[i].point.position);
+            world->rows.items[i].guess = vec3(0, 0, 0);
+        }
+        recall(a, b, world->rows.items + first, end - first);
+        Mover *movers = world->movers.items;
+        ContactPatch patch = {
+            {&movers[a->body->mover], &movers[b->body ? b->body->mover : 0]}, first, end - first};
+        start_patch(world, &patch);
+        ARRAY_PUSH(world->heap, world->patches, patch);
+        total += patch.count;
+    }
+    return total;
+}
+
+// Returns the change of impulse that it made. All three speeds are measured before the first
+// impulse, so that the processor need not wait for it.
+static inline double relax(Pair *pair, ContactRows *rows) {
+    Row *normal = &rows->normal, *first = &rows->tangents[0], *second = &rows->tangents[1];
+    double impulse = greater(normal->impulse + shortfall(pair, normal) * normal->inertia, 0);
+    double change = impulse - normal->impulse;
+    if (impulse == 0 && change == 0 && first->impulse == 0 && second->impulse == 0) {
+        return 0;
+    }
+    double u =
+        first->impulse + (shortfall(pair, first) - change * rows->couplings[0]) * first->inertia;
+    double v =
+        second->impulse + (shortfall(pair, second) - change * rows->couplings[1]) * second->inertia;
+    double limit = rows->friction * impulse, square = u * u + v * v;
+    if (square > limit * limit) {
+        double scale = limit / sqrt(square);
+        u *= scale;
+        v *= scale;
+    }
+    apply(pair, normal, change);
+    apply(pair, first, u - first->impulse);
+    apply(pair, second, v - second->impulse);
+    change = fabs(change) + fabs(u - first->impulse) + fabs(v - second->impulse);
+    normal->impulse = impulse;
+    first->impulse = u;
+    second->impulse = v;
+    return change;
+}
+
+// Returns the greatest change of speed that it made.
+static double relax_all(const RigidWorld *world) {
+    double most = 0;
+    ARRAY_EACH (const ContactPatch, patch, world->patches) {
+        Pair pair = load_pair(patch);
+        ContactRows *rows = world->rows.items + patch->first;
+        for (size_t i = 0; i < patch->count; i++) {
+            most = greater(most, relax(&pair, &rows[i]) * pair.inverse_mass[0]);
+        }
+        store_pair(patch, &pair);
+    }
+    return most;
+}
+
+static void part_patch(const RigidWorld *world, const ContactPatch *patch) {
+    Pair pair = load_pair(patch);
+    for (size_t i = patch->first; i < patch->first + patch->count; i++) {
+        Row *normal = &world->rows.items[i].normal;
+        double impulse = greater(normal->impulse + shortfall(&pair, normal) * normal->inertia, 0);
+        apply(&pair, normal, impulse - normal->impulse);
+        normal->impulse = impulse;
+    }
+    store_pair(patch, &pair);
+}
+
+// Overlaps are undone by moving the bodies, and not by speeding them up, which would feed energy
+// in.
+static void part_overlaps(RigidWorld *world) {
+    ARRAY_EACH (Mover, mover, world->movers) {
+        mover->velocity = mover->spin = vec3(0, 0, 0);
+    }
+    bool overlaps = false;
+    ARRAY_EACH (const ContactPatch, patch, world->patches) {
+        for (size_t i = patch->first; i < patch->first + patch->count; i++) {
+            ContactRows *rows = &world->rows.items[i];
+            rows->pressure = rows->normal.impulse;
+            rows->normal.impulse = 0;
+            rows->normal.goal = world->contacts.items[i].recovery;
+            overlaps |= rows->normal.goal > 0;
+        }
+    }
+    for (int pass = 0; overlaps && pass < PARTING_PASSES; pass++) {
+        ARRAY_EACH (const ContactPatch, patch, world->patches) {
+            part_patch(world, patch);
+        }
+    }
+}
+
+void rigid_nudge(const RigidWorld *world, RigidBody *body) {
+    if (is_pressed(body)) {
+        const Mover *mover = &world->movers.items[body->mover];
+        Pose *pose = &body->end.pose;
+        double angle = vec3_length(mover->spin) * world->span;
+        pose->position = vec3_add_scaled(pose->position, mover->velocity, world->span);
+        if (angle > 0) {
+            pose->rotation =
+                quat_mul(quat_from_axis(vec3_unit(mover->spin), angle), pose->rotation);
+        }
+    }
+}
+
+size_t rigid_press_contacts(RigidWorld *world) {
+    list_movers(world);
+    size_t count = list_patches(world);
+    int passes = (int)clamp(PASS_BUDGET / (double)(count + 1), LEAST_PASSES, MOST_PASSES);
+    double change = INFINITY;
+    for (int pass = 0; pass < passes && change > 1e-7; pass++) {
+        change = relax_all(world);
+    }
+    ARRAY_EACH (RigidBody *, body, world->bodies) {
+        if (is_pressed(*body)) {
+            const Mover *mover = &world->movers.items[(*body)->mover];
+            rigid_load_state((*body)->id,
+                             &(RigidState){(*body)->start.pose, mover->velocity, mover->spin});
+            dBodySetForce((*body)->id, 0, 0, 0);
+            dBodySetTorque((*body)->id, 0, 0, 0);
+        }
+    }
+    part_overlaps(world);
+    return count;
+}
+
+// A blow is not a force that lasts, and a short step says little.
+static Vec3 lasting_force(const RigidWorld *world, const RigidContact *contact,
+                          const ContactRows *rows) {
+    Vec3 impulse = vec3_scale(rows->normal.direction, rows->pressure);
+    for (int i = 0; i < 2; i++) {
+        impulse = vec3_add_scaled(impulse, rows->tangents[i].direction, rows->tangents[i].impulse);
+    }
+    double trust = contact->strikes ? 0 : world->span / world->usual_span;
+    return vec3_lerp(rows->guess, vec3_scale(impulse, 1 / world->span), trust);
+}
+
+void rigid_remember_contacts(RigidWorld *world) {
+    ARRAY_EACH (RigidBody *, body, world->bodies) {
+        (*body)->memories.count = (*body)->asleep ? (*body)->memories.count : 0;
+    }
+    ARRAY_EACH (const ContactPatch, patch, world->patches) {
+        const RigidShape *a = &world->shapes.items[world->contacts.items[patch->first].a];
+        const RigidShape *b = &world->shapes.items[world->contacts.items[patch->first].b];
+        for (size_t i = patch->first; i < patch->first + patch->count; i++) {
+            const ContactRows *rows = &world->rows.items[i];
+            ARRAY_PUSH(world->heap, a->body->memories,
+                       (ContactMemory){a->solid->serial, b->solid->serial, rows->place,
+                                       lasting_force(world, &world->contacts.items[i], rows)});
+        }
+    }
+}

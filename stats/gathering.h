@@ -1,0 +1,104 @@
+// What the files that gather figures share.
+#pragma once
+
+#include "runtime/base/map.h"
+#include "stats/figures.h"
+#include "stats/measures.h"
+
+// A tally or a level, under its subject.
+typedef struct {
+    const char *subject, *name; // the name is "" where the subject is the series itself
+    bool is_level;
+    Level level;
+    Tally tally;
+    struct Lane *lane; // of a level, in the logbook
+} Series;
+
+// A machine's place in the queue of a channel's senders.
+typedef struct {
+    const Channel *channel;
+    Tick since;
+} Wait;
+
+typedef ARRAY(Wait) Waits;
+
+struct Figures {
+    Monitor monitor;
+    Simulation *simulation;
+    Tick from;          // where measuring starts
+    Tick first_counted; // the first time whose events count
+    struct MachineClock *machines;
+    struct ChannelGauge *channels;
+    struct SenderQueue *sender_queues; // by channel
+    uint64_t looks;                    // at a machine's offers
+
+    struct Lookout *lookouts; // by machine
+    struct Lookout **listed;  // those to consider when the instant ends
+    size_t listed_count;
+
+    Map subjects; // each a Map of Series
+    ARRAY(Series *) series;
+
+    uint64_t first_spawned;   // the serial of the first actor that was not declared
+    ARRAY(struct Part) parts; // by the actors' slots
+    Series *in_progress, *flow_time;
+
+    struct Logbook *logbook; // may be NULL
+    FigureList list;
+};
+
+// NULL unless figures are being gathered.
+Figures *figures_of(const World *world);
+void figures_add(Figures *figures, Figure figure);
+void figures_add_of_channel(Figures *figures, const Channel *channel, const char *measure,
+                            double value);
+// Seconds measured so far.
+double figures_span(const Figures *figures);
+
+static inline Tick figures_now(const Figures *figures) {
+    return figures->simulation->world.now;
+}
+static inline bool figures_are_counting(const Figures *figures) {
+    return figures_now(figures) >= figures->first_counted;
+}
+static inline Heap *figures_heap(const Figures *figures) {
+    return figures->simulation->world.heap;
+}
+
+// Twice its state, plus 1 while it is blocked.
+static inline int machine_phase(const Machine *machine) {
+    return 2 * machine->state + (machine->blocked >= 0);
+}
+
+// stats/machines.c
+void machines_open(Figures *figures);
+void machines_note(Figures *figures, const Machine *machine);
+// Whether a condition of its CLOSED holds from now on.
+void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed);
+void machines_list(Figures *figures);
+
+// stats/lookouts.c
+void lookouts_open(Figures *figures);
+void lookouts_note_step(Figures *figures, const Machine *machine);
+void lookouts_note_sent(Figures *figures, const Port *sender);
+// When an instant begins, and when it ends.
+void lookouts_catch_up(Figures *figures, Tick now);
+void lookouts_look(Figures *figures);
+
+// stats/senders.c
+void senders_open(Figures *figures);
+bool senders_may_include(const Machine *machine);
+// Puts the machine in the queues of the channels on which it offers, and in no others.
+void senders_look_at(Figures *figures, const Machine *machine, Waits *waits);
+void senders_note_sent(Figures *figures, const Port *sender, Waits *waits);
+void senders_list(Figures *figures, const Channel *channel);
+
+// stats/series.c
+Series *series_named(Figures *figures, const char *subject, const char *name, bool is_level);
+void series_observe(Figures *figures, Series *series, double value);
+void series_list(Figures *figures);
+
+// stats/parts.c
+void parts_note_sent(Figures *figures, Value message);
+void parts_note_removed(Figures *figures, const Actor *actor);
+void parts_list(Figures *figures);

@@ -1,0 +1,173 @@
+// How machines spend their time, and which of them is the bottleneck.
+#include "esm/step.h"
+#include "stats/gathering.h"
+
+typedef struct MachineClock {
+    Tick since;
+    int present;    // an index into `spent`
+    Tick *spent;    // for each state, the time in it and then the time blocked in it
+    bool is_closed; // by a condition of CLOSED
+    Tick *closed;   // the part of each of `spent` for which that was so
+} MachineClock;
+
+void machines_open(Figures *figures) {
+    const Simulation *simulation = figures->simulation;
+    Heap *heap = figures_heap(figures);
+    size_t slots = 0;
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        slots += 2 * machine->class->states.count;
+    }
+    Tick *spent = HEAP_ARRAY(heap, Tick, 2 * slots);
+    figures->machines = HEAP_ARRAY(heap, MachineClock, simulation->machines.count);
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        figures->machines[machine->number] =
+            (MachineClock){figures->from, machine_phase(machine), spent, false, spent + slots};
+        spent += 2 * machine->class->states.count;
+    }
+}
+
+static void run_clock(MachineClock *clock, Tick until) {
+    if (until > clock->since) {
+        clock->spent[clock->present] += until - clock->since;
+        clock->closed[clock->present] += clock->is_closed ? until - clock->since : 0;
+        clock->since = until;
+    }
+}
+
+void machines_note(Figures *figures, const Machine *machine) {
+    MachineClock *clock = &figures->machines[machine->number];
+    run_clock(clock, figures_now(figures));
+    clock->present = machine_phase(machine);
+}
+
+void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed) {
+    MachineClock *clock = &figures->machines[machine->number];
+    run_clock(clock, figures_now(figures));
+    clock->is_closed = is_closed;
+}
+
+static bool takes_message(const Action *action) {
+    return action->trigger == TRIGGER_RECEIVE || action->trigger == TRIGGER_MATCH;
+}
+
+// Only a machine that takes in work has a utilisation: one that merely makes arrivals or keeps the
+// time would always seem busy.
+static bool serves(const MachineClass *class) {
+    bool receives = false;
+    ARRAY_EACH (const Action, action, class->actions) {
+        receives |= takes_message(action);
+    }
+    return receives;
+}
+
+static bool has_rests(const MachineClass *class) {
+    bool rests = false;
+    ARRAY_EACH (const State, state, class->states) {
+        rests |= state->is_rest;
+    }
+    return rests;
+}
+
+// Where a machine names no places to rest, a state is work only if time or a task ends it.
+static bool is_work(const State *state, bool names_rests) {
+    bool is_timed = false;
+    STATE_EACH_ACTION (action, state) {
+        is_timed |= action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_DONE;
+    }
+    return !state->has_channels && !state->is_rest && !state->is_closed &&
+           (is_timed || (names_rests && state->action_count));
+}
+
+static bool can_block(const State *state) {
+    bool commits = false;
+    STATE_EACH_ACTION (action, state) {
+        commits |= action->trigger != TRIGGER_NONE && action->operation == OPERATION_SEND;
+    }
+    return commits;
+}
+
+// A library piece has states for options that its script does not use, and those get no row.
+static bool *states_with_rows(Heap *heap, const Machine *machine) {
+    const MachineClass *class = machine->class;
+    bool *reached = HEAP_ARRAY(heap, bool, class->states.count);
+    for (size_t state = 0; state < class->states.count; state++) {
+        reached[state] = state == 0 || !class->template_name;
+    }
+    for (bool grew = class->template_name; grew;) {
+        grew = false;
+        ARRAY_EACH (const Action, action, class->actions) {
+            if (reached[action->from] && !reached[action->to]) {
+                grew = reached[action->to] = true;
+            }
+        }
+    }
+    return reached;
+}
+
+static double share_of(const Figures *figures, Tick spent) {
+    return tick_to_seconds(spent) / figures_span(figures);
+}
+
+static void add_row(Figures *figures, const char *subject, const char *measure, double value) {
+    figures_add(figures, (Figure){subject, measure, FIGURE_MACHINE, value, NAN});
+}
+
+static void list_states(Figures *figures, const Machine *machine) {
+    Heap *heap = figures_heap(figures);
+    const Tick *spent = figures->machines[machine->number].spent;
+    bool *has_row = states_with_rows(heap, machine);
+    for (size_t at = 0; at < machine->class->states.count; at++) {
+        const State *state = &machine->class->states.items[at];
+        if (has_row[at]) {
+            add_row(figures, machine_name(machine), heap_format(heap, "share:%s", state->name),
+                    share_of(figures, spent[2 * at]));
+        }
+        if (has_row[at] && can_block(state)) {
+            add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
+                    share_of(figures, spent[2 * at + 1]));
+        }
+    }
+    heap_free(heap, has_row);
+}
+
+// Work after closing time counts as open time too, so the share is never over 1. It is NAN for a
+// machine that never opened.
+static double utilisation_of(const Figures *figures, const Machine *machine) {
+    const MachineClock *clock = &figures->machines[machine->number];
+    bool names_rests = has_rests(machine->class);
+    Tick worked = 0, open = 0;
+    for (size_t phase = 0; phase < 2 * machine->class->states.count; phase++) {
+        const State *state = &machine->states[phase / 2];
+        if (phase % 2 == 0 && is_work(state, names_rests)) {
+            worked += clock->spent[phase];
+            open += clock->spent[phase];
+        } else if (!state->is_closed) {
+            open += clock->spent[phase] - clock->closed[phase];
+        }
+    }
+    return tick_to_seconds(worked) / tick_to_seconds(open);
+}
+
+void machines_list(Figures *figures) {
+    double most = 0;
+    size_t bottleneck = 0;
+    ARRAY_EACH (const Machine, machine, figures->simulation->machines) {
+        if (name_is_private(machine_name(machine))) {
+            continue;
+        }
+        machines_note(figures, machine);
+        list_states(figures, machine);
+        if (serves(machine->class)) {
+            double utilisation = utilisation_of(figures, machine);
+            add_row(figures, machine_name(machine), "utilisation", utilisation);
+            if (utilisation > most) {
+                most = utilisation;
+                bottleneck = figures->list.count;
+            }
+            add_row(figures, machine_name(machine), "bottleneck", 0);
+        }
+    }
+    if (most > 0) {
+        figures->list.items[bottleneck].value = 1;
+    }
+}

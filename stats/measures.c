@@ -1,0 +1,110 @@
+#include "stats/measures.h"
+
+#include "runtime/base/maths.h"
+
+#include <string.h>
+
+Level level_closed(Level level, Tick end) {
+    level_set(&level, end, level.value);
+    level.least = lesser(level.least, level.value);
+    level.most = greater(level.most, level.value);
+    return level;
+}
+
+void spread_add(Spread *spread, double value) {
+    double distance = value - spread->mean;
+    spread->mean += distance / ++spread->count;
+    spread->squares += distance * (value - spread->mean);
+}
+
+double spread_deviation(const Spread *spread) {
+    return spread->count > 1 ? sqrt(spread->squares / (spread->count - 1)) : NAN;
+}
+
+// P(|T| < sqrt(freedom) tan(angle)), which is a finite series for whole degrees of freedom.
+static double student_coverage(double angle, int freedom) {
+    double cosine = cos(angle), term = freedom % 2 ? cosine : 1, sum = 0;
+    for (int power = freedom % 2; power < freedom; power += 2) {
+        sum += power < freedom - 1 ? term : 0;
+        term *= cosine * cosine * (power + 1) / (power + 2);
+    }
+    return freedom % 2 ? 2 / PI * (angle + sin(angle) * sum) : sin(angle) * sum;
+}
+
+static double student_95(double freedom) {
+    if (freedom > 200) {
+        // The series in 1/freedom about the normal quantile; what is left out is under 1e-9.
+        const double z = 1.959963984540054, s = z * z;
+        double third = (((3 * s + 19) * s + 17) * s - 15) / 384;
+        double second = ((5 * s + 16) * s + 3) / 96;
+        return z * (1 + ((s + 1) / 4 + (second + third / freedom) / freedom) / freedom);
+    }
+    double low = 0, high = PI / 2;
+    for (int halving = 0; halving < 52; halving++) {
+        double middle = (low + high) / 2;
+        *(student_coverage(middle, (int)freedom) < 0.95 ? &low : &high) = middle;
+    }
+    return sqrt(freedom) * tan(low);
+}
+
+double spread_half_width(const Spread *spread) {
+    return spread->count > 1
+               ? student_95(spread->count - 1) * spread_deviation(spread) / sqrt(spread->count)
+               : NAN;
+}
+
+enum { BIN_BITS = 8, BINS = 1 << BIN_BITS, FRACTION_BITS = 52 };
+
+// The values of one sign and exponent. A bin's mean stands for its values, so equal ones are exact.
+typedef struct Octave {
+    uint64_t key;
+    struct {
+        double count, mean;
+    } bins[BINS];
+} Octave;
+
+// Bits that sort as the numbers do.
+static uint64_t ordered_bits(double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits >> 63 ? ~bits : bits | (uint64_t)1 << 63;
+}
+
+static Octave *octave_for(Heap *heap, Tally *tally, uint64_t key) {
+    size_t at = tally->octaves.count;
+    while (at && tally->octaves.items[at - 1]->key > key) {
+        at--;
+    }
+    if (at && tally->octaves.items[at - 1]->key == key) {
+        return tally->octaves.items[at - 1];
+    }
+    Octave *octave = HEAP_NEW(heap, Octave);
+    octave->key = key;
+    ARRAY_PUSH(heap, tally->octaves, octave);
+    Octave **place = tally->octaves.items + at;
+    memmove(place + 1, place, (tally->octaves.count - 1 - at) * sizeof *place);
+    return *place = octave;
+}
+
+void tally_add(Heap *heap, Tally *tally, double value) {
+    uint64_t bits = ordered_bits(value);
+    Octave *octave = octave_for(heap, tally, bits >> FRACTION_BITS);
+    size_t bin = (bits >> (FRACTION_BITS - BIN_BITS)) % BINS;
+    octave->bins[bin].mean += (value - octave->bins[bin].mean) / ++octave->bins[bin].count;
+    tally->least = tally->spread.count > 0 ? lesser(tally->least, value) : value;
+    tally->most = tally->spread.count > 0 ? greater(tally->most, value) : value;
+    spread_add(&tally->spread, value);
+}
+
+double tally_percentile(const Tally *tally, int percent) {
+    double passed = 0;
+    ARRAY_EACH (Octave *const, octave, tally->octaves) {
+        for (int bin = 0; bin < BINS; bin++) {
+            passed += (*octave)->bins[bin].count;
+            if (passed > 0 && 100 * passed >= percent * tally->spread.count) {
+                return (*octave)->bins[bin].mean;
+            }
+        }
+    }
+    return NAN;
+}

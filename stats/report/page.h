@@ -1,0 +1,16 @@
+// One HTML file that holds a run's film, its timeline and a study's figures. Its own code is in
+// stats/report/page/.
+#pragma once
+
+#include "stats/logbook.h"
+#include "stats/report/results.h"
+
+#include <stdio.h>
+
+typedef struct {
+    Buffer mp4; // empty without frames
+    double start, seconds_a_frame;
+    int64_t frames;
+} PageFilm;
+
+void page_write(FILE *stream, const Results *results, const Logbook *logbook, const PageFilm *film);

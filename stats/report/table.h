@@ -1,0 +1,9 @@
+// Results for a person to read in a terminal.
+#pragma once
+
+#include "stats/report/results.h"
+
+#include <stdio.h>
+
+// A sweep gets a row for each design; anything else, a row for each machine, channel and series.
+void results_write_table(FILE *stream, const Results *results);

@@ -1,0 +1,111 @@
+// Tallies and levels, and the built-ins that feed them.
+#include "stats/gathering.h"
+#include "stats/logbook.h"
+
+enum { MAX_SERIES = 100000 };
+
+Series *series_named(Figures *figures, const char *subject, const char *name, bool is_level) {
+    Heap *heap = figures_heap(figures);
+    Map *names = map_get(&figures->subjects, subject);
+    if (!names) {
+        names = HEAP_NEW(heap, Map);
+        map_put(heap, &figures->subjects, heap_format(heap, "%s", subject), names);
+    }
+    Series *series = map_get(names, name);
+    if (!series) {
+        if (figures->series.count == MAX_SERIES) {
+            heap_fail(heap, "there are over %d tallies and levels, which is the limit", MAX_SERIES);
+        }
+        series = HEAP_NEW(heap, Series);
+        *series = (Series){.subject = heap_format(heap, "%s", subject),
+                           .name = heap_format(heap, "%s", name),
+                           .is_level = is_level,
+                           .level = level_from(figures->from)};
+        map_put(heap, names, series->name, series);
+        ARRAY_PUSH(heap, figures->series, series);
+        if (is_level && figures->logbook) {
+            series->lane = logbook_add_length(
+                figures->logbook, heap_format(heap, "%s%s%s", subject, *name ? " " : "", name));
+        }
+    }
+    if (series->is_level != is_level) {
+        heap_fail(heap, "\"%.200s\" is used both as a tally and as a level",
+                  *name ? name : subject);
+    }
+    return series;
+}
+
+void series_observe(Figures *figures, Series *series, double value) {
+    if (series->is_level) {
+        level_set(&series->level, figures_now(figures), value);
+        logbook_note(figures->logbook, series->lane, value);
+    } else if (figures_are_counting(figures)) {
+        tally_add(figures_heap(figures), &series->tally, value);
+    }
+}
+
+static void add_row(Figures *figures, const Series *series, const char *statistic, double value,
+                    double unmet) {
+    const char *measure = heap_format(figures_heap(figures), "%s%s%s", statistic,
+                                      *series->name ? "_" : "", series->name);
+    figures_add(figures, (Figure){series->subject, measure, FIGURE_SERIES, value, unmet});
+}
+
+static void list_level(Figures *figures, const Series *series) {
+    Level level = level_closed(series->level, figures_now(figures));
+    add_row(figures, series, "mean", level.area / TICKS_PER_SECOND / figures_span(figures), 0);
+    add_row(figures, series, "min", level.least, 0);
+    add_row(figures, series, "max", level.most, 0);
+}
+
+static void list_tally(Figures *figures, const Series *series) {
+    static const int percents[] = {50, 90, 95, 99};
+    const Tally *tally = &series->tally;
+    bool any = tally->spread.count > 0;
+    add_row(figures, series, "mean", any ? tally->spread.mean : NAN, NAN);
+    add_row(figures, series, "sd", spread_deviation(&tally->spread), NAN);
+    add_row(figures, series, "min", any ? tally->least : NAN, NAN);
+    for (size_t at = 0; at < COUNT_OF(percents); at++) {
+        add_row(figures, series, heap_format(figures_heap(figures), "p%d", percents[at]),
+                tally_percentile(tally, percents[at]), NAN);
+    }
+    add_row(figures, series, "max", any ? tally->most : NAN, NAN);
+    add_row(figures, series, "count", tally->spread.count, 0);
+}
+
+void series_list(Figures *figures) {
+    ARRAY_EACH (Series *, series, figures->series) {
+        ((*series)->is_level ? list_level : list_tally)(figures, *series);
+    }
+}
+
+static void record(Call *call, bool is_level) {
+    Figures *figures = figures_of(call->world);
+    if (figures) {
+        const char *name = take_text(call);
+        double value = take_number(call);
+        const char *subject = take_text(call);
+        series_observe(
+            figures,
+            series_named(figures, *subject ? subject : name, *subject ? name : "", is_level),
+            value);
+    }
+}
+
+static void record_tally(Call *call) {
+    record(call, false);
+}
+
+static void record_level(Call *call) {
+    record(call, true);
+}
+
+static const Builtin entries[] = {
+    {"tally(text name, number value, text of = \"\")",
+     "Adds an observation to the figures: its mean, spread, percentiles and count.",
+     .call = record_tally, .effects = EFFECT_CHANGES},
+    {"level(text name, number value, text of = \"\")",
+     "Sets a level, 0 at first, whose figures are weighted by time.", .call = record_level,
+     .effects = EFFECT_CHANGES},
+};
+const BuiltinTable series_builtins = {"Figures", entries, COUNT_OF(entries), NULL};

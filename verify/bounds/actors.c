@@ -1,0 +1,124 @@
+// Who may use and remove which actor. An actor that nothing removes is free for all. Any other has
+// one owner at a time, who may remove it or hand it on, by a message or to a task that it starts.
+#include "verify/bounds/prover.h"
+
+#define MAX_TOKENS (64 - HOLD_FIRST_TOKEN_BIT)
+
+Origins origin_at(Prover *prover, SourceSpan span, bool is_declared) {
+    if (is_library(span)) {
+        return (Origins){.spawned = !is_declared};
+    }
+    uint64_t words[] = {(uintptr_t)span.source, span.offset};
+    uint32_t number = intern_table_number(prover->heap, &prover->origins, words, COUNT_OF(words));
+    uint64_t bit = (uint64_t)2 << number % 63;
+    return is_declared ? (Origins){.declared = bit} : (Origins){.spawned = bit};
+}
+
+void mark_held(Moment *moment, uint64_t tokens, uint64_t flags) {
+    ARRAY_EACH (Known, known, moment->known) {
+        known->value.hold |= known->value.hold & tokens ? flags : 0;
+    }
+}
+
+void end_loans(Moment *moment) {
+    moment->is_busy = false;
+    ARRAY_EACH (Known, known, moment->known) {
+        known->value.hold &= ~(uint64_t)HOLD_LENT;
+    }
+}
+
+Extent as_owned(Prover *prover, const void *site, Extent actor) {
+    uint64_t name = hash_combine(prover->stance.path, (uintptr_t)site);
+    size_t number = 0;
+    while (number < prover->sites.count && prover->sites.items[number] != name) {
+        number++;
+    }
+    actor.may_be_none = false;
+    actor.is_present = true;
+    actor.hold = HOLD_SHARED;
+    if (number == MAX_TOKENS) {
+        return actor;
+    }
+    if (number == prover->sites.count) {
+        ARRAY_PUSH(prover->heap, prover->sites, name);
+    }
+    actor.hold = (uint64_t)1 << (HOLD_FIRST_TOKEN_BIT + number);
+    // A loop comes here again, and what it made before gives up the token.
+    mark_held(&prover->now, actor.hold, HOLD_SHARED);
+    ARRAY_EACH (Known, known, prover->now.known) {
+        known->value.hold &= ~actor.hold;
+    }
+    return actor;
+}
+
+void use_actor(Prover *prover, SourceSpan span, const Extent *actor) {
+    prover->handling.used |= tokens_of(actor);
+    prover->handling.used_late |= prover->now.has_waited ? tokens_of(actor) : 0;
+    if (actor->may_be_none) {
+        add_hazard(prover, span, "this actor may be NONE", NULL, false);
+    } else if (!actor->is_present && origins_meet(actor->origins, prover->removable) &&
+               ((actor->hold & (HOLD_SHARED | HOLD_GONE)) ||
+                origins_meet(actor->origins, prover->wild))) {
+        add_hazard(prover, span, "this actor may have been removed", NULL, false);
+    }
+}
+
+static void widen_origins(Prover *prover, Origins *set, Origins more) {
+    more = origins_join(*set, more);
+    prover->has_grown |= more.spawned != set->spawned || more.declared != set->declared;
+    *set = more;
+}
+
+static void give_up(Prover *prover, SourceSpan span, const Extent *actor) {
+    if ((actor->hold & (HOLD_LENT | HOLD_KEPT)) &&
+        origins_meet(actor->origins, prover->removable)) {
+        add_hazard(prover, span, "a task may still use this actor once it is removed", NULL, false);
+    }
+    prover->handling.given_up |= tokens_of(actor);
+    mark_held(&prover->now, tokens_of(actor), HOLD_GONE);
+}
+
+void remove_actor(Prover *prover, SourceSpan span, const Extent *actor) {
+    // The library removes only parts, and only those that it has been sent.
+    Origins origins =
+        is_library(span) ? (Origins){.spawned = actor->origins.spawned} : actor->origins;
+    widen_origins(prover, &prover->removable, origins);
+    if (!is_library(span) && (actor->hold & (HOLD_SHARED | HOLD_GONE))) {
+        claim(prover, actor->holder);
+        widen_origins(prover, &prover->wild, origins);
+    }
+    give_up(prover, span, actor);
+    // Its children are among the wild ones.
+    origins = origins_join(origins, prover->wild);
+    prover->removals++;
+    ARRAY_EACH (Known, known, prover->now.known) {
+        known->value.is_present &= !origins_meet(known->value.origins, origins);
+    }
+}
+
+// A child goes with its parent, whoever owns it.
+void adopt_actor(Prover *prover, SourceSpan span, const Extent *child, const Extent *parent) {
+    if (!is_library(span) && origins_meet(parent->origins, prover->removable)) {
+        widen_origins(prover, &prover->removable, child->origins);
+        widen_origins(prover, &prover->wild, child->origins);
+    }
+}
+
+Extent send_actor(Prover *prover, SourceSpan span, Extent actor, const Summary *message_type) {
+    if (message_type->is_heard_by_library) {
+        use_actor(prover, span, &actor);
+    }
+    give_up(prover, span, &actor);
+    Extent message = extent_stored(actor);
+    message.hold = is_library(span) ? 0 : actor.hold & (HOLD_SHARED | HOLD_GONE);
+    message.may_be_none &= !is_library(span);
+    return message;
+}
+
+Extent queued_actors(const Prover *prover, const Summary *message_type) {
+    const Extent *message = &message_type->all.extent;
+    Extent list = extent_list_of(extent_join(*message, extent_blank()), (Interval){0, VAST});
+    list.is_present = !(message->hold & (HOLD_SHARED | HOLD_GONE)) &&
+                      !origins_meet(message->origins, prover->wild);
+    return list;
+}

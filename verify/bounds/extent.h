@@ -1,0 +1,106 @@
+// All that a value may be.
+#pragma once
+
+#include "grammar/ir.h"
+
+#include <float.h>
+
+// Stands for the size of what has no known bound. Adding an ordinary number leaves it as it is, so
+// a counter settles here, while a value that keeps doubling goes on and overflows.
+#define VAST 1e30
+// Stands for a number that is only known to be over 0.
+#define SLIGHT 1e-30
+
+// Both ends are included. It is empty if they cross.
+typedef struct {
+    double low, high;
+} Interval;
+
+#define NO_NUMBER ((Interval){DBL_MAX, -DBL_MAX})
+#define ANY_NUMBER ((Interval){-VAST, VAST})
+
+// Names an expression, by its form. `reads` has a bit for each thing that its value rests on.
+typedef struct {
+    uint64_t hash, reads; // a hash of 0 is no key
+} Key;
+
+enum { READS_SCENE = 1, READS_VARIABLE = 2, READS_FIRST_FREE_BIT = 2 };
+
+// Where actors come from, a bit for each place. Places may share a bit.
+typedef struct {
+    uint64_t spawned, declared;
+} Origins;
+
+// One machine or task at a time owns an actor, and it alone may use and remove it freely. Values
+// that may be the same owned actor share a token.
+enum {
+    HOLD_SHARED = 1, // others may own it
+    HOLD_GONE = 2,   // it may have been removed or handed on
+    HOLD_LENT = 4,   // a task of this machine may still use it
+    HOLD_KEPT = 8,   // some other task may
+    HOLD_FLAGS = 15,
+    HOLD_FIRST_TOKEN_BIT = 4,
+};
+
+// A zeroed one is nothing: the value of code that is never reached.
+typedef struct {
+    bool is_some;
+    bool is_whole, is_nonzero;
+    Interval number;    // of a number or a truth, of a vec's parts, or of a list's elements
+    Interval length[2]; // of a list, and of the lists in it
+    Key list;           // the number is at most this list's length plus `margin`
+    double margin;
+
+    Origins origins;
+    uint64_t hold;
+    bool may_be_none;
+    bool is_present;        // it exists, until time passes or something is removed
+    struct Summary *holder; // the variable from which it was read, or NULL
+
+    const IrNode *given; // the script's expression from which the library took it, or NULL
+    bool was_given_negative;
+    bool is_as_given; // the library has done no arithmetic on it
+} Extent;
+
+static inline Interval interval_join(Interval a, Interval b) {
+    return (Interval){lesser(a.low, b.low), greater(a.high, b.high)};
+}
+static inline Interval interval_meet(Interval a, Interval b) {
+    return (Interval){greater(a.low, b.low), lesser(a.high, b.high)};
+}
+static inline bool interval_is_empty(Interval interval) {
+    return interval.low > interval.high;
+}
+static inline bool interval_within(Interval inner, double low, double high) {
+    return interval_is_empty(inner) || (inner.low >= low && inner.high <= high);
+}
+static inline double interval_size(Interval interval) {
+    return greater(greater(-interval.low, interval.high), 0);
+}
+static inline Origins origins_join(Origins a, Origins b) {
+    return (Origins){a.spawned | b.spawned, a.declared | b.declared};
+}
+static inline bool origins_meet(Origins a, Origins b) {
+    return (a.spawned & b.spawned) || (a.declared & b.declared);
+}
+static inline uint64_t tokens_of(const Extent *extent) {
+    return extent->hold & ~(uint64_t)HOLD_FLAGS;
+}
+
+// A value with no number, no list and no actor in it.
+Extent extent_blank(void);
+Extent extent_between(double low, double high, bool is_whole);
+Extent extent_exact(double number);
+Extent extent_of_type(Type type);
+bool extent_may_be_zero(const Extent *extent);
+Extent extent_join(Extent a, Extent b);
+// Joins, and says whether that changed anything. With `stops`, which may be empty, a bound that has
+// to move leaps to the next of them or to a round size, so that loops come to rest.
+typedef ARRAY(double) Stops;
+bool extent_absorb(Extent *into, Extent more, const Stops *stops);
+// What is left when it outlives the names and the owner of the code at hand.
+Extent extent_stored(Extent extent);
+Extent extent_element(Extent list);
+Extent extent_list_of(Extent element, Interval length);
+// Of the values for which it does not fail. Bounds past DBL_MAX tell of an overflow.
+Extent extent_arithmetic(Operator op, const Extent *a, const Extent *b);

@@ -1,0 +1,28 @@
+// Rules out run-time errors without running: it works out bounds for every value of a script, and
+// who may remove which actor. What it cannot rule out is a hazard. The library's code is trusted,
+// except with what the script gives it.
+#pragma once
+
+#include "esm/simulation.h"
+#include "grammar/compile.h"
+
+typedef struct {
+    SourceSpan span;
+    const char *text;     // "the divisor may be 0"
+    bool is_searched;     // a thorough model meets it in every way in which a run can
+    bool is_in_every_run; // it lies at the start, before any draw, so one run decides it
+} Hazard;
+
+typedef ARRAY(Hazard) Hazards;
+
+// For CompileOptions.rewrite. It changes nothing, and keeps the IR nodes on the program's heap.
+typedef struct {
+    Rewrite rewrite;
+    struct Checker *checker;
+} TermKeeper;
+
+TermKeeper ir_keeper_new(void);
+
+// The simulation, of the keeper's program, must be built and not started. The result lies on its
+// heap, in the order of the sources.
+Hazards find_hazards(const TermKeeper *keeper, Simulation *simulation);

@@ -1,0 +1,194 @@
+// Follows a machine's variables from state to state.
+#include "verify/bounds/prover.h"
+
+typedef struct {
+    bool is_reached;
+    bool is_busy; // a task may be running
+    Pool *now;    // for each of the variables
+    Pool *done;   // likewise, once the tasks have ended
+} Station;
+
+struct ClassFlow {
+    int class;
+    Station *states;
+    ARRAY(Summary *) variables;
+};
+
+// The variables of one party, each with a token of its own.
+static void add_variables(Prover *prover, ClassFlow *flow, int owner) {
+    ARRAY_EACH (const Variable, variable, class_at(prover->checker, owner)->variables) {
+        bool may_be_removed = variable->type == TYPE_ACTOR && owner == 0;
+        if (variable->is_hidden || (variable->is_constant && !may_be_removed)) {
+            continue;
+        }
+        Summary *summary = variable_summary(prover, owner, variable->slot, variable->type);
+        if (summary->party == flow->class) {
+            ARRAY_PUSH(prover->heap, flow->variables, summary);
+        }
+    }
+}
+
+ClassFlow *class_flow_new(Prover *prover, int class) {
+    ClassFlow *flow = HEAP_NEW(prover->heap, ClassFlow);
+    size_t count = class_at(prover->checker, class)->states.count;
+    *flow = (ClassFlow){.class = class, .states = HEAP_ARRAY(prover->heap, Station, count + 1)};
+    add_variables(prover, flow, class);
+    add_variables(prover, flow, 0);
+    for (size_t at = 0; at < count; at++) {
+        flow->states[at].now = HEAP_ARRAY(prover->heap, Pool, flow->variables.count + 1);
+        flow->states[at].done = HEAP_ARRAY(prover->heap, Pool, flow->variables.count + 1);
+    }
+    return flow;
+}
+
+static void load_state(Prover *prover, const ClassFlow *flow, const Station *state, bool is_done) {
+    begin_root(prover, (Stance){.party = flow->class, .is_searched = true});
+    prover->now.is_busy = state->is_busy;
+    for (size_t at = 0; at < flow->variables.count; at++) {
+        own_variable(prover, flow->variables.items[at],
+                     (is_done ? state->done : state->now)[at].extent);
+    }
+    if (is_done) {
+        end_loans(&prover->now);
+    }
+}
+
+// Between actions an actor keeps only its flags, so two variables that hold one both share it.
+static Extent at_rest(const Moment *moment, size_t variable, size_t count, uint64_t lent) {
+    Extent value = moment->known.items[variable].value;
+    uint64_t hold = (value.hold & HOLD_FLAGS) | (value.hold & lent ? HOLD_LENT : 0);
+    for (size_t other = 0; other < count; other++) {
+        if (other != variable && (tokens_of(&moment->known.items[other].value) & value.hold)) {
+            hold |= HOLD_SHARED;
+        }
+    }
+    value = extent_stored(value);
+    value.hold = hold;
+    return value;
+}
+
+static void reach_state(Prover *prover, Station *state, bool is_busy) {
+    prover->has_grown |= !state->is_reached || is_busy > state->is_busy;
+    state->is_reached = true;
+    state->is_busy |= is_busy;
+}
+
+// `waiting` holds at the waits of the action's task, and the present moment at its end.
+static void store_state(Prover *prover, const ClassFlow *flow, const Action *action,
+                        Moment *waiting) {
+    const Station *from = &flow->states[action->from];
+    Station *to = &flow->states[action->to];
+    size_t count = flow->variables.count;
+    bool starts_task = waiting->is_reached;
+    moment_absorb(prover, waiting, &prover->now, NULL);
+    if (!waiting->is_reached) {
+        return;
+    }
+    reach_state(prover, to, starts_task || waiting->is_busy);
+    for (size_t at = 0; at < count; at++) {
+        const Summary *summary = flow->variables.items[at];
+        Extent now = at_rest(waiting, at, count, prover->handling.used_late);
+        now = waiting->is_busy ? extent_join(now, summary->late.extent) : now;
+        pool_add(prover, &to->now[at], now);
+        if (!waiting->is_busy) {
+            now = prover->now.is_reached ? at_rest(&prover->now, at, count, 0) : (Extent){0};
+        } else if (!starts_task && !summary->overlapping.extent.is_some &&
+                   !prover->handling.given_up) {
+            now = from->done[at].extent;
+        }
+        pool_add(prover, &to->done[at], now);
+    }
+}
+
+static Extent evaluate_entry(Prover *prover, Entry entry) {
+    return entry ? evaluate_body(prover, ir_of_entry(prover, entry)) : extent_blank();
+}
+
+static Summary *message_type_at(Prover *prover, const Address *address) {
+    return message_type_summary(prover, ir_of_entry(prover, address->chosen.entry)->a->type);
+}
+
+static void receive(Prover *prover, const ClassFlow *flow, const Action *action) {
+    Summary *message_type = message_type_at(prover, &action->source);
+    prover->has_grown |= is_library(action->span) > message_type->is_heard_by_library;
+    message_type->is_heard_by_library |= is_library(action->span);
+    Extent message = message_type->all.extent;
+    if (!message.is_some) {
+        moment_free(prover, &prover->now);
+        return;
+    }
+    IrNode target = {.kind = IR_VARIABLE, .owner = flow->class, .slot = action->received.slot};
+    IrNode above = {.kind = IR_SELF};
+    for (int level = 0; level < action->received.levels_up; level++) {
+        target.owner = class_at(prover->checker, target.owner)->parent;
+    }
+    target.owner = action->received.levels_up < 0 ? 0 : target.owner;
+    target.a = target.owner && target.owner != flow->class ? &above : NULL;
+    target.type = action->received_width == 3 ? TYPE_VEC : TYPE_NUMBER;
+    message.hold |= as_owned(prover, action, message).hold;
+    write_holder(prover, &target, message, false);
+}
+
+static void send(Prover *prover, const Action *action) {
+    evaluate_entry(prover, action->target.chosen.entry);
+    evaluate_entry(prover, action->prepare);
+    Extent message = evaluate_entry(prover, action->message.entry);
+    if (!prover->now.is_reached) {
+        return;
+    }
+    Summary *message_type = message_type_at(prover, &action->target);
+    pool_add(prover, &message_type->all,
+             action->message_type == TYPE_ACTOR
+                 ? send_actor(prover, action->operation_span, message, message_type)
+                 : extent_stored(message));
+    // The assignments land when the send does, and others may act until then.
+    if (action->trigger != TRIGGER_NONE) {
+        catch_up(prover);
+    }
+}
+
+static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action *action) {
+    load_state(prover, flow, &flow->states[action->from], action->trigger == TRIGGER_DONE);
+    evaluate_entry(prover, action->source.chosen.entry);
+    Extent first = evaluate_entry(prover, action->first.entry);
+    evaluate_entry(prover, action->second.entry);
+    if (action->trigger == TRIGGER_AFTER) {
+        demand_delay(prover, action->guard_span, &first);
+    } else if (action->trigger == TRIGGER_RECEIVE && prover->now.is_reached) {
+        receive(prover, flow, action);
+    }
+    if (action->condition.entry) {
+        Moment refused = branch(prover, ir_of_entry(prover, action->condition.entry)->a, NULL);
+        moment_free(prover, &refused);
+    }
+    if (action->operation == OPERATION_SEND) {
+        send(prover, action);
+    }
+    Moment waiting = {0};
+    prover->stance.waiting = &waiting;
+    evaluate_entry(prover, action->perform);
+    store_state(prover, flow, action, &waiting);
+}
+
+static void enter_initial_state(Prover *prover, const ClassFlow *flow, Station *state) {
+    reach_state(prover, state, false);
+    for (size_t at = 0; at < flow->variables.count; at++) {
+        Extent first = first_value(flow->variables.items[at]);
+        pool_add(prover, &state->now[at], first);
+        pool_add(prover, &state->done[at], first);
+    }
+}
+
+void evaluate_class(Prover *prover, ClassFlow *flow) {
+    const MachineClass *class = class_at(prover->checker, flow->class);
+    // An expression may pick the initial state, and by a draw too.
+    bool starts_anywhere = prover->checker->classes.items[flow->class]->initial;
+    for (size_t at = 0; at < class->states.count && (at == 0 || starts_anywhere); at++) {
+        enter_initial_state(prover, flow, &flow->states[at]);
+    }
+    ARRAY_EACH (const Action, action, class->actions) {
+        if (flow->states[action->from].is_reached) {
+            evaluate_action(prover, flow, action);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+// Time in a model. A delay is none or some, and the clock knows only the milestones.
+#include "verify/search/oracle.h"
+
+#include <string.h>
+
+#define MAX_MILESTONES 10000
+// Later ones would be taken for running timers.
+#define LAST_MILESTONE (DELAY_LATER / 2)
+
+static Vec3 span_of(World *world, Value seconds) {
+    if (!is_vague(seconds)) {
+        double exact = tick_to_seconds(duration_from_seconds(world, seconds.number));
+        return vec3(exact, exact, 1);
+    }
+    Range range = range_of(oracle_of(world), seconds);
+    if (range.high < 0) {
+        duration_from_seconds(world, range.high);
+    }
+    if (range.low < 0) {
+        note_unsure(world);
+    }
+    return vec3(clamp(range.low, 0, SPAN_ENDLESS), clamp(range.high, 0, SPAN_ENDLESS), 1);
+}
+
+static void span(Call *call) {
+    give_vec(call, span_of(call->world, take_value(call)));
+}
+
+static void join_spans(Call *call) {
+    Vec3 a = take_vec(call);
+    Vec3 b = take_vec(call);
+    Vec3 joined[] = {
+        [SPANS_IN_TURN] = {a.x + b.x, a.y + b.y, greater(a.z, b.z)},
+        [SPANS_SIDE_BY_SIDE] = {greater(a.x, b.x), greater(a.y, b.y), greater(a.z, b.z)},
+        [SPANS_EITHER] = {lesser(a.x, b.x), greater(a.y, b.y), a.z == b.z ? a.z : 0}};
+    give_vec(call, joined[call->detail]);
+}
+
+static void repeat_span(Call *call) {
+    Vec3 once = take_vec(call);
+    Range first = range_of(oracle_of(call->world), take_value(call));
+    Range end = range_of(oracle_of(call->world), take_value(call));
+    double least = clamp(ceil(end.low - first.high), 0, 1e30);
+    double most = clamp(ceil(end.high - first.low), 0, 1e30);
+    give_vec(call, vec3(lesser(once.x * least, SPAN_ENDLESS), lesser(once.y * most, SPAN_ENDLESS),
+                        least > 0  ? once.z
+                        : most > 0 ? lesser(once.z, 0)
+                                   : -1));
+}
+
+// Gives -1 for no wait at all.
+static Tick choose_delay(Oracle *oracle, Vec3 span) {
+    Tick delays[3] = {0};
+    int count = 0;
+    if (span.y > 0) {
+        delays[count++] = span.x > MAX_SECONDS ? TICK_NEVER : DELAY_LATER;
+    }
+    if (span.x == 0 && span.z >= 0) {
+        delays[count++] = 0;
+    }
+    if (span.z <= 0) {
+        delays[count++] = -1;
+    }
+    int taken = oracle_choose(oracle, count);
+    oracle->guessed |= taken ? GUESS_DELAY : 0;
+    return delays[taken];
+}
+
+static void linger(Call *call) {
+    World *world = call->world;
+    Oracle *oracle = oracle_of(world);
+    Vec3 span = take_vec(call);
+    Tick delay = choose_delay(oracle, span);
+    ARRAY_PUSH(world->heap, oracle->begun,
+               (Begun){span.x, span.y, delay < 0 ? NULL : task_wait(world, delay), .action = -1,
+                       .span = *world->span});
+}
+
+static void delay(Call *call) {
+    World *world = call->world;
+    Oracle *oracle = oracle_of(world);
+    Vec3 span = span_of(world, take_value(call));
+    ARRAY_PUSH(world->heap, oracle->begun,
+               (Begun){span.x, span.y, NULL, world->group, (int)take_number(call), *world->span});
+    give_number(call, tick_to_seconds(choose_delay(oracle, span)));
+}
+
+static void note_milestone(Call *call) {
+    Oracle *oracle = oracle_of(call->world);
+    Milestones *known = oracle->milestones;
+    Tick time = tick_from_seconds(call->slots[0].number);
+    if (!known || time < call->world->settings.start || time > LAST_MILESTONE) {
+        return;
+    }
+    size_t at = 0;
+    while (at < known->count && known->items[at] < time) {
+        at++;
+    }
+    if (at < known->count && known->items[at] == time) {
+        return;
+    }
+    if (known->count == MAX_MILESTONES) {
+        oracle_give_up(oracle, "the script names more times than the search can follow");
+    }
+    ARRAY_PUSH(oracle->milestone_heap, *known, 0);
+    memmove(known->items + at + 1, known->items + at, (known->count - 1 - at) * sizeof time);
+    known->items[at] = time;
+    oracle->found_milestone = true;
+}
+
+static void clock_against(Call *call) {
+    Oracle *oracle = oracle_of(call->world);
+    if (is_vague(call->slots[0])) {
+        give_value(call,
+                   vague_value(oracle, (Range){-SPAN_ENDLESS, SPAN_ENDLESS, VAGUE_MOVING}, 0));
+        return;
+    }
+    note_milestone(call);
+    oracle->next_is_open = true;
+    give_number(call, tick_to_seconds(call->world->now));
+}
+
+static void moment(Call *call) {
+    bool is_now = oracle_guess(oracle_of(call->world), 2, VAGUE_MOVING);
+    give_number(call, is_now ? tick_to_seconds(call->world->now) : -SPAN_ENDLESS);
+}
+
+const Builtin model_span = {"(seconds)", .call = span};
+const Builtin model_spans = {"(span, span); detail: a SpanJoint", .call = join_spans};
+const Builtin model_repeated = {"(span, first, end)", .call = repeat_span};
+const Builtin model_linger = {"(span)", .call = linger, .effects = EFFECT_WAITS};
+const Builtin model_delay = {"(seconds, action)", .call = delay, .effects = EFFECT_READS};
+const Builtin model_milestone = {"(time): gives it back", .call = note_milestone};
+const Builtin model_clock = {"(bound): the time, only to be compared with it",
+                             .call = clock_against, .effects = EFFECT_READS};
+const Builtin model_moment = {"(): now, or another time", .call = moment,
+                              .effects = EFFECT_READS | EFFECT_RANDOM};

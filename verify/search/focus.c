@@ -1,0 +1,133 @@
+#include "verify/search/focus.h"
+
+#include "esm/channel.h"
+
+#include <float.h>
+#include <string.h>
+
+static void link_queued(Port *ports, int count) {
+    for (int at = 0; at < count; at++) {
+        if (ports[at].channel && ports[at].channel->queued && !ports[at].linked) {
+            port_link(port_list(&ports[at]), &ports[at]);
+        }
+    }
+}
+
+bool focus_drop_queues(Simulation *simulation) {
+    ARRAY_EACH (Machine, machine, simulation->machines) {
+        ARRAY_EACH (const Action, action, machine->class->actions) {
+            ActionState *state = action_state(machine, action);
+            link_queued(state->sources, state->source_count);
+            link_queued(state->targets, state->target_count);
+        }
+    }
+    ARRAY_EACH (Channel, channel, simulation->channels) {
+        // Each end of a rendezvous finds only its first partner.
+        if (channel->queued && !channel->capacity &&
+            channel->senders.first != channel->senders.last &&
+            channel->receivers.first != channel->receivers.last) {
+            return false;
+        }
+        channel->queued = false;
+    }
+    return true;
+}
+
+// A guess narrows such a constant for all who read it.
+static bool is_vague_constant(const Model *model, const Field *field) {
+    ARRAY_EACH (const Tracked, tracked, model->tracked) {
+        if (tracked->variable == field->variable && tracked->is_steady) {
+            return true;
+        }
+    }
+    return false;
+}
+
+Focus *focus_new(const Snapshot *snapshot, const Model *model, size_t centre) {
+    const Simulation *simulation = snapshot->simulation;
+    if (snapshot->events || snapshot->lone_tasks || snapshot->clock ||
+        centre >= simulation->machines.count) {
+        return NULL;
+    }
+    ARRAY_EACH (const Field, field, snapshot->fields) {
+        if (is_vague_constant(model, field)) {
+            return NULL;
+        }
+    }
+    Focus *focus = HEAP_NEW(snapshot->heap, Focus);
+    *focus = (Focus){.simulation = simulation,
+                     .centre = &simulation->machines.items[centre],
+                     .is_included = HEAP_ARRAY(snapshot->heap, bool, simulation->machines.count)};
+    ARRAY_RESERVE(snapshot->heap, focus->included, simulation->machines.count);
+    return focus;
+}
+
+static void include(Focus *focus, Machine *machine) {
+    if (!focus->is_included[machine->number]) {
+        focus->is_included[machine->number] = true;
+        focus->included.items[focus->included.count++] = machine;
+    }
+}
+
+// A port that has to wait rests on the far end. One whose buffer lets it go ahead rests only on
+// its rivals at the near end.
+static void include_for_port(Focus *focus, const Port *port) {
+    const Channel *channel = port->channel;
+    bool is_free = port->sends ? channel->count < channel->capacity : channel->count > 0;
+    const PortList *end = port->sends == is_free ? &channel->senders : &channel->receivers;
+    for (const Port *other = end->first; other; other = other->next) {
+        include(focus, other->machine);
+    }
+}
+
+void focus_reset(Focus *focus) {
+    memset(focus->is_included, 0, focus->simulation->machines.count * sizeof(bool));
+    focus->included.count = 0;
+    include(focus, focus->centre);
+}
+
+// Whether some message might meet the condition.
+static bool may_accept(Machine *machine, const Action *action) {
+    if (action->trigger != TRIGGER_RECEIVE || action->condition.form == THUNK_ABSENT) {
+        return true;
+    }
+    World *world = &machine->simulation->world;
+    Value *variable = &world->variables.items[step_received_slot(machine, action)];
+    Value any = vague_value(oracle_of(world), (Range){-DBL_MAX, DBL_MAX, 0}, 0);
+    Value kept[3];
+    slots_copy(kept, variable, action->received_width);
+    slots_copy(variable, (Value[]){any, any, any}, action->received_width);
+    bool holds = thunk_value(machine, &action->condition)->number != 0;
+    slots_copy(variable, kept, action->received_width);
+    return holds;
+}
+
+static bool is_chosen(const Port *source) {
+    const Thunk *chosen = &source->action->source.chosen;
+    return !chosen->effects ||
+           thunk_value(source->machine, chosen)->number == source->channel->number;
+}
+
+void focus_extend(Focus *focus, Machine *machine, const Action *action) {
+    const ActionState *state = action_state(machine, action);
+    machine_take_charge(machine);
+    for (int at = 0; at < state->target_count; at++) {
+        if (port_is_offering(&state->targets[at])) {
+            include_for_port(focus, &state->targets[at]);
+        }
+    }
+    for (int at = 0; at < state->source_count; at++) {
+        const Port *source = &state->sources[at];
+        if (port_is_open(source) && is_chosen(source) && may_accept(machine, action)) {
+            include_for_port(focus, source);
+        }
+    }
+}
+
+bool focus_widen(Focus *focus) {
+    size_t before = focus->included.count;
+    ARRAY_EACH (Machine, machine, focus->simulation->machines) {
+        include(focus, machine);
+    }
+    return focus->included.count > before;
+}

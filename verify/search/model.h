@@ -1,0 +1,72 @@
+// A model is a script with all that global control does not depend on left out, compiled to an
+// ordinary Program. grammar/abstract/ makes it, out of the built-ins that are declared here.
+#pragma once
+
+#include "esm/program.h"
+
+// A variable whose value is part of a state.
+typedef struct {
+    int owner;
+    const Variable *variable;
+    const Action *held_by; // it counts only while this action waits to send; or NULL
+    bool is_steady;        // it counts only if it is vague, since guesses narrow it
+} Tracked;
+
+typedef struct {
+    SourceSpan span;
+    const char *text;
+} Remark;
+
+typedef ARRAY(Remark) Remarks;
+typedef ARRAY(SourceSpan) Places;
+
+typedef struct {
+    const Program *program;
+    ARRAY(Tracked) tracked;
+    Remarks gaps;            // what the model does not cover
+    Places checked;          // of what a thorough model keeps because it may fail,
+    Places unchecked;        // and of such operations that it leaves to motion
+    bool is_network;         // its machines are the library's, and share nothing but channels
+    uint64_t digest;         // of the scripts, without the library
+    const char **site_names; // NULL for a site that no replay can decide
+} Model;
+
+// Comes first among a model's modules. Its state is the Oracle.
+extern const Module oracle_module;
+
+// What is known of a value that the model does not follow, besides its bounds.
+enum {
+    VAGUE_WHOLE = 1,
+    VAGUE_EXACT = 2,   // each value within the bounds can come
+    VAGUE_MOVING = 4,  // it rests on time or the scene
+    VAGUE_SPAWNED = 8, // an actor that is not NONE and not a declared one
+};
+
+// verify/search/vague_builtins.c. A site numbers an IR node of the script, for replays; 0 is none.
+extern const Builtin model_anything, model_spawned, model_draw, model_any_vague, model_like,
+    model_arithmetic, model_round, model_length, model_compare, model_index, model_pick,
+    model_settle;
+// verify/search/delay_builtins.c. A span is a vec: the least and the most seconds that some code
+// takes, and whether it waits: 1 surely, 0 perhaps, -1 not.
+extern const Builtin model_span, model_spans, model_repeated, model_linger, model_delay,
+    model_milestone, model_clock, model_moment;
+
+typedef enum { SUM, DIFFERENCE, PRODUCT, QUOTIENT, REMAINDER, LEAST, GREATEST } Arithmetic;
+typedef enum { ROUND_DOWN, ROUND_UP, ROUND_NEAREST, ROUND_INWARDS } Rounding;
+typedef enum { IS_LESS, IS_AT_MOST, IS_MORE, IS_AT_LEAST, IS_EQUAL, IS_UNEQUAL } Comparison;
+// Added to a Comparison: where it cannot tell, it gives a vague truth and makes no guess.
+enum { COMPARE_QUIETLY = 8 };
+typedef enum { SETTLE_TRUTH = 1, SETTLE_SURELY = 2 } Settling;
+// How a draw's range follows from two of its arguments.
+typedef enum {
+    DRAW_ANY,
+    DRAW_BETWEEN,
+    DRAW_WHOLE_BETWEEN,
+    DRAW_POSITIVE,
+    DRAW_COUNT,
+    DRAW_CHANCE
+} Draw;
+typedef enum { SPANS_IN_TURN, SPANS_SIDE_BY_SIDE, SPANS_EITHER } SpanJoint;
+
+// Seconds that stand for no bound.
+#define SPAN_ENDLESS (2 * MAX_SECONDS)

@@ -1,0 +1,483 @@
+#include "verify/search/moves.h"
+
+#include "esm/scheduler.h"
+
+#include <string.h>
+
+// Of one action or task. The passing of time has no such limit, since its outcomes all differ.
+#define MAX_OUTCOMES 100000
+// Each doubles the ways in which time can pass, and states are numbered in 32 bits.
+#define MAX_PENDING 30
+#define CLEARED_SLOTS 128
+
+static bool is_mirrored(const Machine *machine, const Action *action) {
+    const Port *port = action_state(machine, action)->sources;
+    if (!port || !port->channel || port->channel->capacity || action->source.chosen.effects) {
+        return false;
+    }
+    return port->channel->queued || port->channel->receivers.first == port->channel->receivers.last;
+}
+
+Explorer *explorer_new(Snapshot *snapshot) {
+    Heap *heap = snapshot->heap;
+    Simulation *simulation = snapshot->simulation;
+    Explorer *explorer = HEAP_NEW(heap, Explorer);
+    *explorer = (Explorer){.simulation = simulation,
+                           .snapshot = snapshot,
+                           .oracle = snapshot->oracle,
+                           .is_mirrored = HEAP_ARRAY(heap, bool *, simulation->machines.count)};
+    ARRAY_EACH (Machine, machine, simulation->machines) {
+        bool *mirrored = HEAP_ARRAY(heap, bool, machine->class->actions.count);
+        explorer->is_mirrored[machine->number] = mirrored;
+        ARRAY_EACH (const Action, action, machine->class->actions) {
+            *mirrored++ = is_mirrored(machine, action);
+            if (action->trigger == TRIGGER_NONE && (action->message.effects & ~EFFECT_READS)) {
+                ARRAY_PUSH(heap, explorer->drawn_offers, (MachineAction){machine, action});
+            }
+        }
+    }
+    return explorer;
+}
+
+static inline void rewind_world(Explorer *explorer) {
+    World *world = &explorer->simulation->world;
+    oracle_rewind(explorer->oracle);
+    explorer->fuel_used += (uint64_t)(FUEL_PER_INSTANT - world->fuel - world->spare_fuel);
+    explorer->stop |= explorer->max_fuel && explorer->fuel_used > explorer->max_fuel;
+    world->fuel = FUEL_PER_INSTANT;
+    world->spare_fuel = 0;
+    ARRAY_EACH (const MachineAction, offer, explorer->drawn_offers) {
+        action_state(offer->machine, offer->action)->prepared = false;
+    }
+    // A register that was set aside and not yet written becomes part of a waiting task.
+    if (explorer->snapshot->lone_tasks) {
+        size_t slots = explorer->snapshot->deepest_task + CLEARED_SLOTS;
+        memset(world->stack, 0, (slots < STACK_SLOTS ? slots : STACK_SLOTS) * sizeof(Value));
+    }
+}
+
+static void follow_leads(void *context) {
+    Explorer *explorer = context;
+    for (; explorer->lead < explorer->leads.count; explorer->lead++, explorer->outcomes = 0) {
+        do {
+            if (explorer->stop || explorer->is_done) {
+                return;
+            }
+            rewind_world(explorer);
+            explorer->failures = explorer->outcomes ? explorer->failures : 0;
+            if (++explorer->outcomes > MAX_OUTCOMES && explorer->move.kind != MOVE_TIME) {
+                explorer->simulation->world.span = explorer->oracle->guessed_at;
+                oracle_give_up(explorer->oracle, "one step has too many ways to go");
+            }
+            explorer->attempt(explorer, &explorer->leads.items[explorer->lead]);
+        } while (oracle_advance(explorer->oracle));
+    }
+}
+
+static void recover(Explorer *explorer) {
+    World *world = &explorer->simulation->world;
+    if (strstr(world->heap->error.message, "out of memory") == world->heap->error.message) {
+        heap_fail_again(world->heap);
+    }
+    if (explorer->listener->failed) {
+        explorer->listener->failed(explorer->listener, explorer);
+    }
+    explorer->oracle->gave_up = false;
+    world->top = world->stack;
+    world->nested_runs = 0;
+    world->task = NULL;
+    world->suspend = SUSPEND_NOT;
+    snapshot_touch_all(explorer->snapshot);
+    snapshot_undo(explorer->snapshot);
+}
+
+// Goes through every outcome of every lead. A failure ends only its own outcome.
+static void follow(Explorer *explorer, void (*attempt)(Explorer *explorer, const Lead *lead)) {
+    explorer->attempt = attempt;
+    explorer->lead = explorer->outcomes = explorer->oracle->choices.count = 0;
+    explorer->is_done = false;
+    while (!heap_try(explorer->snapshot->heap, follow_leads, explorer)) {
+        explorer->failures++;
+        bool has_more = oracle_advance(explorer->oracle);
+        explorer->always_fails = !has_more && explorer->failures == explorer->outcomes;
+        recover(explorer);
+        explorer->has_certain |= explorer->oracle->made == 0 && explorer->outcomes == 1;
+        explorer->has_guessed = true;
+        if (!has_more) {
+            explorer->lead++;
+            explorer->outcomes = 0;
+        }
+    }
+}
+
+static void follow_one(Explorer *explorer, void (*attempt)(Explorer *explorer, const Lead *lead)) {
+    explorer->leads.count = 0;
+    ARRAY_PUSH(explorer->snapshot->heap, explorer->leads, (Lead){0});
+    follow(explorer, attempt);
+}
+
+static inline void arrive(Explorer *explorer) {
+    Snapshot *snapshot = explorer->snapshot;
+    snapshot_touch(snapshot, snapshot->clock);
+    snapshot_pack(snapshot);
+    if (snapshot->crowded) {
+        World *world = &explorer->simulation->world;
+        world->span =
+            &world->bytecode->spans.items[snapshot->crowded->pc - 1 - world->bytecode->code.items];
+        snapshot->crowded = NULL;
+        oracle_give_up(explorer->oracle,
+                       "the tasks that wait here grow in number, since a new one may start before "
+                       "the last has ended");
+    }
+    explorer->listener->reached(explorer->listener, explorer);
+    snapshot_undo(snapshot);
+}
+
+static void attempt_start(Explorer *explorer, const Lead *lead) {
+    (void)lead;
+    Simulation *simulation = explorer->simulation;
+    ARRAY_EACH (const Clause, clause, simulation->program->clauses) {
+        ARRAY_EACH (const Block, block, simulation->blocks[clause->owner]) {
+            if (clause->kind == CLAUSE_AT_START) {
+                simulation_take_charge(simulation);
+                task_begin(&simulation->world, NULL, clause->entry, block->self);
+            }
+        }
+    }
+    ARRAY_EACH (Machine, machine, simulation->machines) {
+        machine_enter_initial_state(machine);
+    }
+    snapshot_touch_all(explorer->snapshot);
+    arrive(explorer);
+}
+
+void explore_start(Explorer *explorer, MoveListener *listener) {
+    explorer->listener = listener;
+    explorer->stop = false;
+    explorer->move.kind = MOVE_START;
+    follow_one(explorer, attempt_start);
+}
+
+static inline Field *field_of(const Explorer *explorer, const Machine *machine) {
+    return machine ? &explorer->snapshot->fields.items[machine->number] : NULL;
+}
+
+static void attempt_task(Explorer *explorer, const Lead *lead) {
+    Snapshot *snapshot = explorer->snapshot;
+    World *world = &explorer->simulation->world;
+    explorer_list_tasks(explorer, DUE_NOW);
+    Task *task = explorer->tasks.items[lead->task];
+    explorer->move.tasks.count = 0;
+    ARRAY_PUSH(snapshot->heap, explorer->move.tasks, task_key(snapshot, task));
+    explorer->move.step.machine = task_machine(task);
+    snapshot_touch(snapshot, field_of(explorer, task_machine(task)));
+    event_queue_cancel(&world->waits, &task->event_handle);
+    task_resume(world, task);
+    snapshot_touch_shared(snapshot);
+    arrive(explorer);
+}
+
+static inline bool may_change_shared(const Action *action) {
+    return action->perform || action->prepare || action->trigger == TRIGGER_RECEIVE ||
+           action->trigger == TRIGGER_EVENT || action->message.effects;
+}
+
+static void attempt_action(Explorer *explorer, const Lead *lead) {
+    Snapshot *snapshot = explorer->snapshot;
+    const Oracle *oracle = explorer->oracle;
+    Move *move = &explorer->move;
+    Step *step = &move->step;
+    bool is_enabled = step_is_enabled(lead->machine, lead->action, step);
+    move->is_certain = oracle->made == 0;
+    explorer->has_guessed |= !move->is_certain;
+    const Lead *preferred = explorer->preferred;
+    bool is_outranked = preferred && preferred != lead && preferred->machine == lead->machine;
+    if (!is_enabled || (is_outranked && !step->partner)) {
+        return;
+    }
+    const Port *port = step->target ? step->target : step->source;
+    // The library's machines count on the order of their actions, as a run keeps to it.
+    if (move->is_certain && !is_outranked && lead->action->span.source->built_in &&
+        !(explorer->focus && port)) {
+        explorer->preferred = lead;
+    }
+    explorer->has_certain |= move->is_certain;
+    move->is_on_motion = oracle->guessed & GUESS_MOTION;
+    if (move->is_on_motion) {
+        explorer->hope = &lead->action->guard_span;
+    }
+    step_fire(step);
+    snapshot_touch(snapshot, field_of(explorer, step->machine));
+    if (step->partner) {
+        snapshot_touch(snapshot, field_of(explorer, step->partner->machine));
+    } else if (port && port->channel) {
+        snapshot_touch(snapshot, snapshot->buffers[port->channel->number]);
+    }
+    // Entering a state works out its delays, which may do anything.
+    if (oracle->made || oracle->begun.count || may_change_shared(step->action) ||
+        (step->partner && may_change_shared(step->partner->action))) {
+        snapshot_touch_shared(snapshot);
+    }
+    arrive(explorer);
+}
+
+static inline bool is_lead(const Explorer *explorer, const Machine *machine, int action) {
+    return machine->blocked >= 0 ? action == machine->blocked
+                                 : !explorer->is_mirrored[machine->number][action];
+}
+
+static void attempt_lull(Explorer *explorer, const Lead *lead) {
+    (void)lead;
+    ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
+            Step step;
+            if (is_lead(explorer, machine, action->number) &&
+                step_is_enabled(machine, action, &step)) {
+                return;
+            }
+        }
+    }
+    bool is_loose = explorer->oracle->guessed & GUESS_LOOSE;
+    explorer->possibility = is_loose ? POSSIBLE_PERHAPS : POSSIBLE_SURELY;
+    explorer->doubted = explorer->oracle->guessed_at;
+    explorer->is_done = true;
+}
+
+static Tick next_milestone(const Explorer *explorer) {
+    ARRAY_EACH (const Tick, milestone, *explorer->oracle->milestones) {
+        if (*milestone > explorer->simulation->world.now) {
+            return *milestone;
+        }
+    }
+    return TICK_NEVER;
+}
+
+static void move_clock(Explorer *explorer) {
+    World *world = &explorer->simulation->world;
+    Tick next = next_milestone(explorer);
+    bool is_at_milestone = false;
+    ARRAY_EACH (const Tick, milestone, *explorer->oracle->milestones) {
+        is_at_milestone |= *milestone == world->now;
+    }
+    clock_age(explorer->snapshot);
+    explorer->move.reaches_milestone = next < TICK_NEVER && oracle_choose(explorer->oracle, 2);
+    world->now = explorer->move.reaches_milestone ? next : world->now + is_at_milestone;
+}
+
+static bool has_spent_report(const Snapshot *snapshot) {
+    ARRAY_EACH (const MachineAction, report, snapshot->reports) {
+        if (report_is_spent(report)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void turn_over_events(Explorer *explorer) {
+    Snapshot *snapshot = explorer->snapshot;
+    ARRAY_EACH (Port *, counter, snapshot->counters) {
+        (*counter)->used = (*counter)->event->raised;
+    }
+    explorer->move.events.count = 0;
+    ARRAY_EACH (const int, event, explorer->outside) {
+        if (oracle_choose(explorer->oracle, 2)) {
+            ARRAY_PUSH(snapshot->heap, explorer->move.events, *event);
+            instant_raise(&explorer->simulation->world, *event);
+        }
+    }
+    snapshot_touch(snapshot, snapshot->events);
+}
+
+static void attempt_time(Explorer *explorer, const Lead *lead) {
+    (void)lead;
+    Snapshot *snapshot = explorer->snapshot;
+    World *world = &explorer->simulation->world;
+    Move *move = &explorer->move;
+    explorer_list_tasks(explorer, DUE_LATER);
+    if (explorer->running_timers.count + explorer->tasks.count + explorer->outside.count >
+        MAX_PENDING) {
+        world->span = NULL;
+        oracle_give_up(explorer->oracle, "too many timers and waits run at once for the search");
+    }
+    move_clock(explorer);
+    move->renews_reports = has_spent_report(snapshot) && !oracle_choose(explorer->oracle, 2);
+    ARRAY_EACH (const MachineAction, report, snapshot->reports) {
+        if (move->renews_reports) {
+            action_state(report->machine, report->action)->taken_at = TICK_NEVER;
+        }
+    }
+    turn_over_events(explorer);
+    move->timers.count = move->tasks.count = 0;
+    ARRAY_EACH (const MachineAction, timer, explorer->running_timers) {
+        if (oracle_choose(explorer->oracle, 2)) {
+            ARRAY_PUSH(snapshot->heap, move->timers, *timer);
+            action_state(timer->machine, timer->action)->due = dueness_time(DUE_NOW);
+            snapshot_touch(snapshot, field_of(explorer, timer->machine));
+        }
+    }
+    ARRAY_EACH (Task *, task, explorer->tasks) {
+        if (oracle_choose(explorer->oracle, 2)) {
+            Machine *machine = task_machine(*task);
+            ARRAY_PUSH(snapshot->heap, move->tasks, task_key(snapshot, *task));
+            event_queue_set(world->heap, &world->waits, &(*task)->event_handle,
+                            dueness_time(DUE_NOW));
+            snapshot_touch(snapshot, machine ? field_of(explorer, machine) : snapshot->lone_tasks);
+        }
+    }
+    arrive(explorer);
+}
+
+static bool time_changes_something(Explorer *explorer) {
+    const Snapshot *snapshot = explorer->snapshot;
+    ARRAY_EACH (Port *const, counter, snapshot->counters) {
+        if ((*counter)->used < (*counter)->event->raised) {
+            return true;
+        }
+    }
+    ARRAY_EACH (const int, number, explorer->outside) {
+        const Event *event = &explorer->simulation->events.items[*number];
+        for (const Port *port = event->listeners.first; port; port = port->next) {
+            if (port->machine->state == port->action->from && port->machine->blocked < 0) {
+                return true;
+            }
+        }
+    }
+    explorer_list_tasks(explorer, DUE_LATER);
+    return explorer_has_milestones_left(explorer) || explorer->tasks.count ||
+           explorer->running_timers.count || has_spent_report(snapshot);
+}
+
+static void let_time_pass(Explorer *explorer) {
+    explorer->possibility = explorer->has_guessed ? POSSIBLE_NOT : POSSIBLE_SURELY;
+    if (explorer->has_guessed) {
+        follow_one(explorer, attempt_lull);
+    }
+    if (explorer->possibility == POSSIBLE_NOT) {
+        return;
+    }
+    explorer_list_timers(explorer);
+    if (!time_changes_something(explorer)) {
+        explorer->awaited = explorer->hope;
+        explorer->standstill = explorer->hope ? POSSIBLE_NOT : explorer->possibility;
+    }
+    explorer->move.kind = MOVE_TIME;
+    follow_one(explorer, attempt_time);
+}
+
+static inline bool is_in_focus(const Explorer *explorer, const Machine *machine) {
+    return !explorer->focus || explorer->focus->is_included[machine->number];
+}
+
+static void follow_actions(Explorer *explorer) {
+    explorer->preferred = NULL;
+    explorer->leads.count = 0;
+    ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
+        const State *state = machine_state(machine);
+        for (int at = state->first_action; at < state->first_action + state->action_count; at++) {
+            if (is_lead(explorer, machine, at) && is_in_focus(explorer, machine)) {
+                ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
+                           (Lead){machine, &machine->class->actions.items[at], 0});
+            }
+        }
+    }
+    explorer->move.kind = MOVE_ACTION;
+    follow(explorer, attempt_action);
+}
+
+static void attempt_timer(Explorer *explorer, const Lead *lead) {
+    action_state(lead->machine, lead->action)->due = dueness_time(DUE_NOW);
+    snapshot_touch(explorer->snapshot, field_of(explorer, lead->machine));
+    arrive(explorer);
+}
+
+// False if the machines in focus may stand still. The others then decide whether all do.
+static bool follow_focus(Explorer *explorer) {
+    follow_actions(explorer);
+    explorer_list_timers(explorer);
+    explorer->leads.count = 0;
+    ARRAY_EACH (const MachineAction, timer, explorer->running_timers) {
+        if (is_in_focus(explorer, timer->machine)) {
+            ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
+                       (Lead){timer->machine, timer->action, 0});
+        }
+    }
+    explorer->move.kind = MOVE_TIME;
+    follow(explorer, attempt_timer);
+    return explorer->has_certain || explorer->hope || explorer->leads.count;
+}
+
+static void attempt_extension(Explorer *explorer, const Lead *lead) {
+    focus_extend(explorer->focus, lead->machine, lead->action);
+}
+
+static void gather_focus(Explorer *explorer) {
+    Focus *focus = explorer->focus;
+    focus_reset(focus);
+    for (size_t at = 0; at < focus->included.count; at++) {
+        Machine *machine = focus->included.items[at];
+        explorer->leads.count = 0;
+        STATE_EACH_ACTION (action, machine_state(machine)) {
+            ARRAY_PUSH(explorer->snapshot->heap, explorer->leads, (Lead){machine, action, 0});
+        }
+        follow(explorer, attempt_extension);
+    }
+}
+
+static void explore_focus(Explorer *explorer) {
+    gather_focus(explorer);
+    if (!follow_focus(explorer) && !(focus_widen(explorer->focus) && follow_focus(explorer))) {
+        explorer->standstill = POSSIBLE_SURELY;
+    }
+}
+
+void explore_moves(Explorer *explorer, MoveListener *listener) {
+    Heap *heap = explorer->snapshot->heap;
+    explorer->listener = listener;
+    explorer->stop = explorer->has_certain = explorer->has_guessed = false;
+    explorer->standstill = POSSIBLE_NOT;
+    explorer->hope = explorer->awaited = NULL;
+    if (explorer->focus) {
+        explore_focus(explorer);
+        return;
+    }
+    explorer->leads.count = 0;
+    // As in a run, tasks whose waits have ended go before any machine.
+    explorer_list_tasks(explorer, DUE_NOW);
+    for (size_t task = 0; task < explorer->tasks.count; task++) {
+        ARRAY_PUSH(heap, explorer->leads, (Lead){.task = task});
+    }
+    if (explorer->leads.count) {
+        explorer->move.kind = MOVE_TASK;
+        follow(explorer, attempt_task);
+        return;
+    }
+    follow_actions(explorer);
+    if (!explorer->has_certain && !explorer->stop) {
+        let_time_pass(explorer);
+    }
+}
+
+static void attempt_condition(Explorer *explorer, const Lead *lead) {
+    (void)lead;
+    simulation_take_charge(explorer->simulation);
+    const Value *truth =
+        vm_run(&explorer->simulation->world, explorer->question.entry, explorer->question.self);
+    if ((truth->number != 0) == explorer->question.truth) {
+        explorer->is_done = !(explorer->oracle->guessed & (GUESS_MOTION | GUESS_LOOSE));
+        explorer->possibility = explorer->is_done ? POSSIBLE_SURELY : POSSIBLE_PERHAPS;
+        explorer->doubted = explorer->oracle->guessed_at;
+    }
+}
+
+Possibility explore_condition(Explorer *explorer, MoveListener *listener, Entry entry,
+                              uint32_t self, bool truth) {
+    explorer->listener = listener;
+    explorer->stop = false;
+    explorer->question.entry = entry;
+    explorer->question.self = self;
+    explorer->question.truth = truth;
+    explorer->possibility = POSSIBLE_NOT;
+    explorer->move.kind = MOVE_ACTION;
+    follow_one(explorer, attempt_condition);
+    return explorer->possibility;
+}

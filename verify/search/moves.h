@@ -1,0 +1,87 @@
+// Every way on from a state. Steps are the scheduler's own; only their order and time are open.
+#pragma once
+
+#include "esm/step.h"
+#include "verify/search/focus.h"
+
+typedef enum { MOVE_START, MOVE_TASK, MOVE_ACTION, MOVE_TIME } MoveKind;
+
+typedef struct {
+    MoveKind kind;
+    Step step;
+    bool is_certain;   // the action is enabled whatever the guesses
+    bool is_on_motion; // it is enabled by a guess about motion
+    Words tasks;       // the keys of the one that goes on, or of those that come due
+    MachineActions timers;
+    ARRAY(int) events;
+    bool renews_reports, reaches_milestone;
+} Move;
+
+typedef struct Explorer Explorer;
+
+// Hears of each move while the world shows its result.
+typedef struct MoveListener {
+    // The state is in snapshot->packed.
+    void (*reached)(struct MoveListener *listener, Explorer *explorer);
+    // The heap has the message and the world the place; see Oracle.gave_up. May be NULL.
+    void (*failed)(struct MoveListener *listener, Explorer *explorer);
+} MoveListener;
+
+// From the least to the most worrying.
+typedef enum { POSSIBLE_NOT, POSSIBLE_PERHAPS, POSSIBLE_SURELY } Possibility;
+
+typedef struct {
+    Machine *machine;
+    const Action *action;
+    size_t task;
+} Lead;
+
+struct Explorer {
+    Simulation *simulation;
+    Snapshot *snapshot;
+    Oracle *oracle;
+    ARRAY(int) outside; // events that may be raised whenever time passes
+    Focus *focus;       // NULL unless the search is a reduced one
+    bool stop;          // a listener sets it to hear no more of this state
+
+    uint64_t fuel_used; // by the script's code, in all
+    uint64_t max_fuel;  // past it nothing more is explored; 0 for no limit
+
+    Move move;
+    bool always_fails; // the failure at hand is the last outcome of its step, and all have failed
+    Possibility standstill;
+    const SourceSpan *awaited; // the state would stand still but for this condition on motion
+    const SourceSpan *doubted; // why the last answer was POSSIBLE_PERHAPS
+
+    MoveListener *listener;
+    void (*attempt)(Explorer *explorer, const Lead *lead);
+    ARRAY(Lead) leads;
+    size_t lead, outcomes, failures;
+    bool has_certain, has_guessed, is_done;
+    const SourceSpan *hope;
+    const Lead *preferred; // it outranks the later actions of its machine
+    Possibility possibility;
+    struct {
+        Entry entry;
+        uint32_t self;
+        bool truth;
+    } question;
+    bool **is_mirrored; // for each machine and action: its partner finds the same step
+    MachineActions drawn_offers, running_timers;
+    ARRAY(Task *) tasks;
+};
+
+Explorer *explorer_new(Snapshot *snapshot);
+// The world must be at the base, as it is again afterwards.
+void explore_start(Explorer *explorer, MoveListener *listener);
+void explore_moves(Explorer *explorer, MoveListener *listener);
+// Whether a condition can have that truth. If it surely can, the oracle holds the guesses.
+Possibility explore_condition(Explorer *explorer, MoveListener *listener, Entry entry,
+                              uint32_t self, bool truth);
+
+// verify/search/pending.c
+// Fill `tasks` and `running_timers`, in an order that rests on the state alone.
+void explorer_list_tasks(Explorer *explorer, Dueness dueness);
+void explorer_list_timers(Explorer *explorer);
+// The present one counts.
+bool explorer_has_milestones_left(const Explorer *explorer);

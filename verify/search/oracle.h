@@ -1,0 +1,137 @@
+// Answers a model's open questions, and goes through every sequence of answers in turn.
+#pragma once
+
+#include "esm/simulation.h"
+#include "runtime/base/intern_table.h"
+#include "verify/search/model.h"
+#include "verify/search/replay.h"
+
+// A vague value stands for any within a range. Its handle holds the range's number and an
+// identity, through which a guess about the value narrows every copy of it.
+#define TAG_VAGUE ((Tag)(TAG_NONE + 1))
+// Identities under this are those of variables.
+#define FIRST_FRESH_IDENTITY 0x8000U
+
+typedef struct {
+    double low, high; // both included
+    unsigned traits;  // VAGUE_WHOLE and its kin
+} Range;
+
+// On what a guess was made.
+enum { GUESS_DRAW = 1, GUESS_MOTION = 2, GUESS_LOOSE = 4, GUESS_DELAY = 8 };
+
+// A model's timers and waits end now, later or never.
+#define DELAY_LATER (TICK_NEVER / 2)
+typedef enum { DUE_NEVER, DUE_LATER, DUE_NOW } Dueness;
+
+typedef struct {
+    int taken, count;
+} Choice;
+
+typedef struct {
+    unsigned identity;
+    Range range;
+} Narrowing;
+
+typedef struct {
+    uint32_t site;
+    double value;
+    bool is_open; // a run might decide otherwise
+} NotedDecision;
+
+// A wait or a timer that began in this step.
+typedef struct {
+    double least, most;
+    const Task *task;       // NULL for a timer, and for a wait that was skipped
+    const TaskGroup *group; // a timer's machine
+    int action;             // a timer's, or -1
+    SourceSpan span;
+} Begun;
+
+typedef ARRAY(Tick) Milestones;
+
+typedef struct {
+    World *world;
+    InternTable ranges;
+    ARRAY(Narrowing) narrowings;
+    unsigned fresh;
+    ARRAY(Choice) choices;
+    size_t made;
+    unsigned guessed;
+    const SourceSpan *guessed_at; // the last guess that was not on a draw or a delay
+    bool gave_up;                 // the failure under way is the model's and not the script's
+
+    // The constant times that the script names, in order. They outlast the world.
+    Milestones *milestones;
+    Heap *milestone_heap;
+    bool found_milestone;
+
+    bool *is_unsure; // for each instruction: it has met a vague value. May be NULL
+
+    struct Snapshot *snapshot;
+    ARRAY(Begun) begun;
+    bool is_tracing, next_is_open;
+    ARRAY(NotedDecision) decisions;
+} Oracle;
+
+static inline Oracle *oracle_of(const World *world) {
+    return world->module_states[0];
+}
+
+// Before each run through a sequence of answers.
+static inline void oracle_rewind(Oracle *oracle) {
+    oracle->made = oracle->narrowings.count = oracle->begun.count = oracle->decisions.count = 0;
+    oracle->guessed = oracle->fresh = 0;
+}
+
+// Moves to the next sequence; false, and ready for a new question, after the last.
+static inline bool oracle_advance(Oracle *oracle) {
+    size_t count = oracle->made;
+    while (count &&
+           oracle->choices.items[count - 1].taken + 1 == oracle->choices.items[count - 1].count) {
+        count--;
+    }
+    oracle->choices.count = count;
+    if (count) {
+        oracle->choices.items[count - 1].taken++;
+    }
+    return count > 0;
+}
+
+// A number under `count`.
+int oracle_choose(Oracle *oracle, int count);
+// Likewise, about a value with these traits.
+int oracle_guess(Oracle *oracle, int count, unsigned traits);
+_Noreturn void oracle_give_up(Oracle *oracle, const char *reason);
+void oracle_note(Oracle *oracle, double site, double value, bool is_open);
+
+// The running code may fail with some of the values for which a vague one stands.
+static inline void note_unsure(const World *world) {
+    bool *is_unsure = oracle_of(world)->is_unsure;
+    if (is_unsure && world->span) {
+        is_unsure[world->span - world->bytecode->spans.items] = true;
+    }
+}
+
+static inline bool is_vague(Value value) {
+    return value_has_tag(value, TAG_VAGUE);
+}
+static inline unsigned vague_identity(Value value) {
+    return is_vague(value) ? (unsigned)(value.bits >> 32) & 0xffffU : 0;
+}
+// Looks into lists too.
+bool holds_vague(World *world, Value value);
+Range range_of(const Oracle *oracle, Value value);
+// A plain number if the range holds just one.
+Value vague_value(Oracle *oracle, Range range, unsigned identity);
+// With an identity of its own.
+Value vague_fresh(Oracle *oracle, Range range);
+void vague_narrow(Oracle *oracle, Value value, Range range);
+
+static inline Dueness dueness_of(Tick due, Tick now) {
+    return due <= now ? DUE_NOW : due < TICK_NEVER ? DUE_LATER : DUE_NEVER;
+}
+// A time that has that dueness at any milestone.
+static inline Tick dueness_time(Dueness dueness) {
+    return dueness == DUE_NOW ? -DELAY_LATER : dueness == DUE_LATER ? DELAY_LATER : TICK_NEVER;
+}

@@ -1,0 +1,88 @@
+// What the parts of the search share.
+#pragma once
+
+#include "verify/search/moves.h"
+#include "verify/search/states.h"
+#include "verify/search/verify.h"
+
+typedef ARRAY(uint32_t) Path;
+
+// One move from a state, told apart from the others by how many come before it.
+typedef struct {
+    uint32_t from, to;
+    size_t rank;
+} Hop;
+
+typedef ARRAY(Hop) Hops;
+
+#define ANY_RANK SIZE_MAX
+
+typedef struct {
+    MoveListener listener;
+    Heap *heap;    // the simulation's
+    Heap *lasting; // the findings'
+    const Model *model;
+    const VerifyOptions *options;
+    Findings *findings;
+    Simulation *simulation;
+    Snapshot *snapshot;
+    Explorer *explorer;
+    StateSet states;
+    bool is_focused; // on the machine numbered `centre`; see verify/search/focus.h
+    size_t centre;
+
+    uint32_t state; // that is being explored; NO_STATE before the start
+    Words arrivals; // not yet in the set: each a hash, a kind and a state
+    size_t moves, gave_up_at;
+    bool has_instant_return; // a move that takes no time led to an earlier state
+    bool **taken;            // for each class and action
+    enum {
+        LIMIT_NONE,
+        LIMIT_STATES,
+        LIMIT_VALUES,
+        LIMIT_MEMORY,
+        LIMIT_MOVES,
+        LIMIT_PATIENCE
+    } limit;
+
+    // The first fault. For a run-time error, a move from the state fails.
+    enum { FAULT_NONE, FAULT_ERROR, FAULT_INVARIANT, FAULT_DEADLOCK, FAULT_PROGRESS } fault;
+    uint32_t faulty_state;
+    const Invariant *broken_invariant;
+} Search;
+
+// verify/search/search.c
+// A search with nothing done yet. Its caller frees `heap`.
+Search search_new(Heap *lasting, const Model *model, const VerifyOptions *options,
+                  Findings *findings);
+// False if it cannot begin.
+bool search_open(Search *search, Milestones *milestones);
+// Goes through the states, until a fault or a limit.
+void search_sweep(Search *search);
+// NO_STATE is the world before the start.
+void search_load(Search *search, uint32_t state);
+void search_explore(Search *search, uint32_t state, MoveListener *listener);
+void search_note_progress(Search *search, size_t depth);
+// A remark that is there already is not added again.
+void remark(Search *search, Remarks *remarks, SourceSpan span, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+// verify/search/reduced.c
+// Tries a focused search for each machine. NULL unless they show that the model holds.
+Findings *prove_reduced(Heap *heap, const Model *model, const VerifyOptions *options);
+
+// verify/search/story.c
+// Appends the way from the start to the state.
+void hops_to(Search *search, uint32_t state, Hops *hops);
+// Fills in the story, the replay and the timing. It leaves the world in the last state.
+void tell_story(Search *search, const Hops *hops);
+// "LEG[2].count"
+const char *field_name(Search *search, const Field *field);
+
+// verify/search/cycles.c
+void note_instant_loop(Search *search);
+// False if the property is broken.
+bool check_progress(Search *search, const Clause *clause, uint32_t self);
+
+// verify/search/coverage.c
+void list_unreached(Search *search);

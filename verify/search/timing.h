@@ -1,0 +1,17 @@
+// Whether a story's instants can be given times that its delays allow.
+#pragma once
+
+#include "runtime/base/tick.h"
+#include "verify/search/model.h"
+
+// The instant `later` comes at least `gap` ticks after `earlier`. The gap may be negative.
+typedef struct {
+    size_t earlier, later;
+    Tick gap;
+    Remark cause; // with no text, it goes without saying
+} Gap;
+
+typedef ARRAY(Gap) Gaps;
+
+// Appends the causes of some bounds that contradict each other, if any do.
+void timing_find_conflict(Heap *heap, const Gaps *bounds, size_t instants, Remarks *causes);

@@ -1,0 +1,61 @@
+// Whether a model is a network: the library's machines, which share nothing but channels.
+#include "verify/slice/slicer.h"
+
+typedef struct {
+    Slicer *slicer;
+    bool shares;
+} Walk;
+
+static void walk_ir(IrNode *ir, void *context);
+
+static void walk_routine(Walk *walk, Routine *routine) {
+    Fact *fact = fact_of(walk->slicer, routine);
+    if (!fact->is_walked) {
+        fact->is_walked = true;
+        walk_ir(routine->body, walk);
+    }
+}
+
+static void walk_ir(IrNode *ir, void *context) {
+    Walk *walk = context;
+    if (ir->kind == IR_VARIABLE) {
+        walk->shares |= (ir->a || ir->owner == 0) && holder_fact(walk->slicer, ir)->is_mutable;
+    } else if (ir->kind == IR_NATIVE && ir->builtin != &model_delay) {
+        walk->shares |= (ir->builtin->effects & ~(unsigned)EFFECT_RANDOM) &&
+                        !is_call_of(walk->slicer, ir, "fail");
+    } else if (ir->kind == IR_CALL) {
+        walk->shares |= ir->a && ir->routine->owner != 0;
+        walk_routine(walk, ir->routine);
+    }
+    ir_each_part(ir, walk_ir, walk);
+}
+
+static void walk_action(Walk *walk, const Action *action) {
+    walk->shares |= !action->span.source->built_in || action->trigger == TRIGGER_EVENT ||
+                    (action->trigger == TRIGGER_RECEIVE && action->received.levels_up != 0);
+    Entry entries[] = {action->source.chosen.entry,
+                       action->first.entry,
+                       action->condition.entry,
+                       action->target.chosen.entry,
+                       action->message.entry,
+                       action->prepare,
+                       action->perform};
+    for (size_t at = 0; at < COUNT_OF(entries); at++) {
+        if (entries[at]) {
+            walk_routine(walk, walk->slicer->made.items[entries[at] - 1]);
+        }
+    }
+}
+
+bool is_network(Slicer *slicer) {
+    const Program *program = slicer->checker->program;
+    Walk walk = {slicer, false};
+    for (size_t class = 1; class < program->classes.count; class ++) {
+        ARRAY_EACH (const Action, action, program->classes.items[class].actions) {
+            if (!slicer->is_scenery[class]) {
+                walk_action(&walk, action);
+            }
+        }
+    }
+    return !walk.shares;
+}

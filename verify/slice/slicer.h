@@ -1,0 +1,160 @@
+// What the parts of the abstraction share. It translates all that global control uses, which marks
+// the variables that this reads as wanted, and starts again until no more are.
+#pragma once
+
+#include "grammar/checker.h"
+#include "runtime/base/intern_table.h"
+#include "verify/slice/abstract.h"
+
+// What code does that a model must keep.
+enum {
+    DEED_GLOBAL = 1, // machines can tell
+    DEED_LOOP = 2,   // it waits in a loop that may not end
+    DEED_LOCAL = 4,
+    DEED_RETURN = 8,
+    DEED_JUMP = 16,
+};
+
+typedef enum { VERSION_WHOLE, VERSION_SPAN, VERSION_ESTIMATE, VERSION_COUNT } Version;
+typedef enum { SITE_VALUE, SITE_INDEX, SITE_PART_COUNT } SitePart;
+
+// About a variable, a local, a routine and its result, a channel's message type, or an IR node.
+typedef struct {
+    uint32_t number;
+    bool is_wanted;
+    bool is_estimated; // a local that only a delay rests on
+    bool is_mutable;
+    bool is_blurred; // it follows time or the scene; a message type's messages may be vague
+    unsigned deeds;
+    Routine *versions[VERSION_COUNT];
+    bool is_recursive;
+    bool is_site[SITE_PART_COUNT];
+    bool is_busy, is_walked, is_surveyed;
+    IrNode *ir;
+} Fact;
+
+// Code that does nothing but wait, from the start of one IR node to the end of another.
+typedef struct {
+    IrNode *first, *last;
+} Lull;
+
+typedef struct {
+    Routine *original;
+    Routine *version;
+} Translation;
+
+typedef struct Slicer {
+    Checker *checker;
+    Heap *heap; // outlasts the rounds, whose IR nodes lie on the checker's scratch
+    Context context;
+    bool is_thorough, has_changed;
+    InternTable keys;
+    ARRAY(Fact *) facts;
+    RoutineList originals, made;
+    ARRAY(Translation) due;
+    ARRAY(Lull) lulls;
+    bool gives_result; // the routine at hand
+    Type estimated;    // its result, if it is an estimate
+    int depth;
+    IrNode *failure_text;
+    bool *is_scenery; // for each class: the library makes its machines only to be filmed
+    Model *model;
+} Slicer;
+
+// An exact value makes what it reads wanted, and may guess. An estimate, which is for a delay, does
+// neither; a stale one is worked out before its turn, and so reads only what never changes.
+typedef enum { MODE_EXACT, MODE_FRESH, MODE_STALE } Mode;
+
+// verify/slice/facts.c
+Fact *fact_of(Slicer *slicer, const void *thing);
+Fact *variable_fact(Slicer *slicer, int owner, uint32_t slot);
+Fact *message_type_fact(Slicer *slicer, Type channel);
+// Of the local or the variable.
+Fact *holder_fact(Slicer *slicer, const IrNode *ir);
+// Of the variable that a RECEIVE fills.
+Fact *received_fact(Slicer *slicer, int class, const Action *action);
+void establish(Slicer *slicer, bool *flag);
+bool is_call_of(const Slicer *slicer, const IrNode *ir, const char *name);
+// Whether it is a built-in whose result the model cannot work out.
+bool is_opaque(const Slicer *slicer, const IrNode *ir);
+bool is_in_c(const IrNode *ir);
+bool is_blurred(Slicer *slicer, IrNode *ir);
+// The argument of a waiting built-in that says for how long, or NULL.
+IrNode *delay_of(const Slicer *slicer, const IrNode *ir);
+// Of an operation that can fail, one of these holds: its operands follow time or the scene, or not.
+bool is_left_to_motion(Slicer *slicer, IrNode *ir);
+bool may_fail(Slicer *slicer, IrNode *ir);
+unsigned deeds_of(Slicer *slicer, IrNode *ir);
+// Finds what is mutable, what is blurred and what is scenery.
+void survey(Slicer *slicer);
+void settle_deeds(Slicer *slicer);
+
+static inline bool waits(IrNode *ir) {
+    return ir_effects(ir) & EFFECT_WAITS;
+}
+static inline Routine *original_at(const Slicer *slicer, Entry entry) {
+    return slicer->originals.items[entry - 1];
+}
+
+// verify/slice/sites.c
+uint32_t site_number(const Fact *fact, SitePart part);
+// Makes it a site.
+uint32_t site_of(Slicer *slicer, const IrNode *ir, SitePart part);
+// Fills the model's `site_names`.
+void name_sites(Slicer *slicer);
+
+// verify/slice/making.c
+// The operands may be NULL.
+IrNode *make_native(Slicer *slicer, const Builtin *builtin, int detail, Type type, const IrNode *at,
+                    IrNode *a, IrNode *b);
+IrNode *make_number(Slicer *slicer, const IrNode *at, double number);
+IrNode *make_anything(Slicer *slicer, const IrNode *like, unsigned traits);
+IrNode *make_sequence(Slicer *slicer, Type type, const IrNode *at);
+IrNode *make_choice(Slicer *slicer, IrNode *condition, IrNode *then, IrNode *otherwise);
+// Without its parts.
+IrNode *make_copy(Slicer *slicer, const IrNode *ir);
+// `first` may be NULL.
+IrNode *make_after(Slicer *slicer, IrNode *first, IrNode *value);
+// The search gives up here if the value is vague and it cannot try each that it may be.
+IrNode *make_sure(Slicer *slicer, IrNode *value);
+IrNode *add_item(Slicer *slicer, IrNode *ir, IrNode *item);
+
+// An operation that has a vague result if any of its operands is vague.
+typedef struct {
+    IrNode *steps, *test;
+} Lift;
+
+Lift lift_begin(Slicer *slicer, const IrNode *at, bool looks_into_lists);
+// Works the operand out, and gives what stands for it.
+IrNode *lift_hold(Slicer *slicer, Lift *lift, IrNode *operand, bool is_tested);
+// With no `vague`, the result is then anything.
+IrNode *lift_end(Slicer *slicer, Lift *lift, IrNode *plain, IrNode *vague);
+
+// verify/slice/values.c
+IrNode *value_of(Slicer *slicer, IrNode *ir, Mode mode);
+// With its deeds.
+IrNode *estimate_of(Slicer *slicer, IrNode *ir);
+IrNode *call_of(Slicer *slicer, IrNode *ir, Version version, Mode mode, Type type);
+
+// verify/slice/statements.c. These give NULL for nothing.
+IrNode *effects_of(Slicer *slicer, IrNode *ir);
+IrNode *effects_of_parts(Slicer *slicer, IrNode *ir);
+IrNode *declaration_of(Slicer *slicer, IrNode *ir, Mode mode);
+// NULL where a span or an estimate would rest on itself.
+Routine *version_of(Slicer *slicer, Routine *original, Version version);
+void translate_due(Slicer *slicer);
+
+// verify/slice/spans.c
+// How long the code takes, or NULL if it never waits.
+IrNode *span_of(Slicer *slicer, IrNode *ir, Mode mode);
+IrNode *any_span(Slicer *slicer, const IrNode *at);
+// Either may be NULL.
+IrNode *join_spans(Slicer *slicer, IrNode *a, IrNode *b, SpanJoint joint);
+
+// verify/slice/network.c. It looks at the routines in `made`.
+bool is_network(Slicer *slicer);
+
+// verify/slice/model.c
+// Leaves the model's routines in `made`, each root under its original's number.
+void slice(Slicer *slicer, Checker *checker, bool is_thorough, Model *model);
+void use_module_first(Checker *checker, const Module *module);

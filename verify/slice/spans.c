@@ -1,0 +1,135 @@
+// Code that does nothing but wait becomes one wait, for which these IR nodes give the bounds.
+#include "verify/slice/slicer.h"
+
+static IrNode *make_span(Slicer *slicer, const IrNode *at, double most, double surely) {
+    IrNode *span = ir_new(&slicer->context, IR_PACK, TYPE_VEC, at->span);
+    add_item(slicer, span, make_number(slicer, at, 0));
+    add_item(slicer, span, make_number(slicer, at, most));
+    return add_item(slicer, span, make_number(slicer, at, surely));
+}
+
+static IrNode *no_span(Slicer *slicer, const IrNode *at) {
+    return make_span(slicer, at, 0, -1);
+}
+
+IrNode *any_span(Slicer *slicer, const IrNode *at) {
+    return make_span(slicer, at, SPAN_ENDLESS, 0);
+}
+
+IrNode *join_spans(Slicer *slicer, IrNode *a, IrNode *b, SpanJoint joint) {
+    return !a ? b : !b ? a : make_native(slicer, &model_spans, (int)joint, TYPE_VEC, a, a, b);
+}
+
+// A branch is worked out only if it may be taken, since it might fail otherwise.
+static IrNode *span_of_branches(Slicer *slicer, const IrNode *at, IrNode *condition, IrNode *then,
+                                IrNode *otherwise) {
+    Lift lift = lift_begin(slicer, at, false);
+    IrNode *truth = lift_hold(slicer, &lift, condition, true);
+    IrNode *spans[] = {then, otherwise};
+    for (int side = 0; side < 2; side++) {
+        IrNode *is_other = ir_of(&slicer->context, IR_COMPARE, TYPE_BOOL, at->span, truth,
+                                 make_number(slicer, at, side));
+        is_other->op = OPERATOR_EQUAL;
+        IrNode *none = no_span(slicer, at);
+        spans[side] = spans[side] ? ir_hold(&slicer->context, lift.steps,
+                                            make_choice(slicer, is_other, none, spans[side]))
+                                  : none;
+    }
+    return lift_end(slicer, &lift, make_choice(slicer, truth, spans[0], spans[1]),
+                    join_spans(slicer, spans[0], spans[1], SPANS_EITHER));
+}
+
+static bool jumps(Slicer *slicer, IrNode *ir) {
+    return deeds_of(slicer, ir) & (DEED_RETURN | DEED_JUMP);
+}
+
+static IrNode *span_of_loop(Slicer *slicer, IrNode *ir) {
+    if (ir->kind == IR_WHILE || jumps(slicer, ir->c) || waits(ir->a) || waits(ir->b)) {
+        return any_span(slicer, ir);
+    }
+    Lift lift = lift_begin(slicer, ir, false);
+    IrNode *first = lift_hold(slicer, &lift, value_of(slicer, ir->a, MODE_STALE), false);
+    IrNode *end = lift_hold(slicer, &lift, value_of(slicer, ir->b, MODE_STALE), false);
+    IrNode *turns =
+        make_native(slicer, &model_compare, IS_LESS | COMPARE_QUIETLY, TYPE_BOOL, ir, first, end);
+    IrNode *all = make_native(slicer, &model_repeated, 0, TYPE_VEC, ir,
+                              span_of(slicer, ir->c, MODE_STALE), first);
+    add_item(slicer, turns, make_number(slicer, ir, 0));
+    add_item(slicer, all, end);
+    return lift_end(slicer, &lift, span_of_branches(slicer, ir, turns, all, NULL), NULL);
+}
+
+static IrNode *span_of_sequence(Slicer *slicer, IrNode *ir) {
+    IrNode *steps = make_sequence(slicer, TYPE_VEC, ir);
+    IrNode *span = NULL;
+    bool may_have_left = false;
+    ARRAY_EACH (IrNode *, item, ir->items) {
+        may_have_left |= jumps(slicer, *item);
+        if (may_have_left && waits(*item)) {
+            span = join_spans(slicer, span, any_span(slicer, *item), SPANS_IN_TURN);
+            break;
+        }
+        span = join_spans(slicer, span, span_of(slicer, *item, MODE_STALE), SPANS_IN_TURN);
+        if ((*item)->kind == IR_DECLARE && !may_have_left) {
+            add_item(slicer, steps, declaration_of(slicer, *item, MODE_STALE));
+        }
+    }
+    return add_item(slicer, steps, span);
+}
+
+typedef struct {
+    Slicer *slicer;
+    SpanJoint joint;
+    IrNode *span;
+} Joiner;
+
+static void join_part(IrNode *part, void *context) {
+    Joiner *joiner = context;
+    joiner->span = join_spans(joiner->slicer, joiner->span,
+                              span_of(joiner->slicer, part, MODE_STALE), joiner->joint);
+}
+
+static IrNode *own_span(Slicer *slicer, IrNode *ir, Mode mode) {
+    if (ir->kind == IR_CALL && (ir->routine->effects & EFFECT_WAITS)) {
+        IrNode *call = call_of(slicer, ir, VERSION_SPAN, mode, TYPE_VEC);
+        return call ? call : any_span(slicer, ir);
+    }
+    if (ir->kind != IR_NATIVE || !(ir->builtin->effects & EFFECT_WAITS)) {
+        return NULL;
+    }
+    IrNode *delay = delay_of(slicer, ir);
+    return delay ? make_native(slicer, &model_span, 0, TYPE_VEC, ir, value_of(slicer, delay, mode),
+                               NULL)
+                 : any_span(slicer, ir);
+}
+
+IrNode *span_of(Slicer *slicer, IrNode *ir, Mode mode) {
+    if (!waits(ir)) {
+        return NULL;
+    }
+    switch (ir->kind) {
+    case IR_SEQUENCE:
+        return span_of_sequence(slicer, ir);
+    case IR_CHOICE: {
+        IrNode *before = span_of(slicer, ir->a, MODE_STALE);
+        IrNode *condition = value_of(slicer, ir->a, before ? MODE_STALE : mode);
+        IrNode *then = span_of(slicer, ir->b, MODE_STALE);
+        IrNode *otherwise = ir->c ? span_of(slicer, ir->c, MODE_STALE) : NULL;
+        return join_spans(slicer, before, span_of_branches(slicer, ir, condition, then, otherwise),
+                          SPANS_IN_TURN);
+    }
+    case IR_LOGIC:
+        return any_span(slicer, ir);
+    case IR_WHILE:
+    case IR_FOR:
+        return span_of_loop(slicer, ir);
+    default: {
+        Joiner parts = {slicer, ir->kind == IR_TOGETHER ? SPANS_SIDE_BY_SIDE : SPANS_IN_TURN, NULL};
+        ir_each_part(ir, join_part, &parts);
+        IrNode *span =
+            join_spans(slicer, parts.span, own_span(slicer, ir, parts.span ? MODE_STALE : mode),
+                       SPANS_IN_TURN);
+        return span ? span : no_span(slicer, ir);
+    }
+    }
+}

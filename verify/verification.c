@@ -1,0 +1,122 @@
+#include "verify/verification.h"
+
+#include "verify/compiling.h"
+#include "verify/errors.h"
+#include "verify/promela/promela.h"
+
+#include <string.h>
+
+// Of a longer story, only so many steps at each end are shown.
+#define SHOWN_STEPS 100
+
+typedef struct {
+    const Abstraction *abstraction;
+    Simulation *simulation;
+    Buffer text;
+} Export;
+
+static void write_export(void *context) {
+    Export *export = context;
+    simulation_build(export->simulation);
+    promela_write(&export->text, export->abstraction, export->simulation);
+}
+
+Buffer export_promela(Heap *heap, const tk_program_options *scripts, const VerifyOptions *options) {
+    Abstraction abstraction = abstraction_new(false);
+    abstraction.keeps_ir = true;
+    Heap *own = &compile_again(heap, scripts, &abstraction.rewrite)->handle.heap;
+    own->failures_to = heap;
+    RunOptions run = {.definitions = options->definitions,
+                      .definition_count = options->definition_count};
+    Export export = {&abstraction, simulation_new(own, abstraction.model.program, &run), {0}};
+    if (!heap_try(own, write_export, &export)) {
+        const SourceSpan *span = export.simulation->world.span;
+        if (span && span->source) {
+            heap_fail(heap, "%s:%d: %s", span->source->path, span_line(*span), own->error.message);
+        }
+        heap_fail(heap, "%s", own->error.message);
+    }
+    return export.text;
+}
+
+Findings *verify_scripts(Heap *heap, const tk_program_options *scripts,
+                         const VerifyOptions *options) {
+    Abstraction abstraction = abstraction_new(false);
+    compile_again(heap, scripts, &abstraction.rewrite);
+    Findings *findings = verify_model(heap, &abstraction.model, options);
+    if (findings->verdict != VERDICT_BROKEN) {
+        findings = look_for_errors(heap, scripts, *options, findings);
+    }
+    for (size_t at = 0; at < options->definition_count; at++) {
+        ARRAY_PUSH(heap, findings->replay.definitions, options->definitions[at]);
+    }
+    return findings;
+}
+
+static void describe(Heap *heap, Buffer *out, const char *indent, const char *label,
+                     Remark remark) {
+    buffer_add(heap, out, indent);
+    if (remark.span.source) {
+        buffer_printf(heap, out, "%s:%d: ", remark.span.source->path, span_line(remark.span));
+    }
+    buffer_printf(heap, out, "%s%s\n", label, remark.text);
+}
+
+static void describe_all(Heap *heap, Buffer *out, const char *indent, const char *label,
+                         const Remarks *remarks) {
+    ARRAY_EACH (const Remark, remark, *remarks) {
+        describe(heap, out, indent, label, *remark);
+    }
+}
+
+static void describe_story(Heap *heap, Buffer *out, const Findings *findings) {
+    size_t steps = findings->story.count - 1;
+    buffer_printf(heap, out, "counterexample in %zu step%s:\n", steps, steps == 1 ? "" : "s");
+    for (size_t at = 0; at <= steps; at++) {
+        if (at > SHOWN_STEPS && at + SHOWN_STEPS <= steps) {
+            buffer_add(heap, out,
+                       at == SHOWN_STEPS + 1 ? "     ... (the replay holds them all)\n" : "");
+            continue;
+        }
+        buffer_add(heap, out, at && at == findings->loop_start ? "     and then, for ever:\n" : "");
+        char number[32];
+        snprintf(number, sizeof number, "%3zu. ", at);
+        describe(heap, out, number, "", findings->story.items[at]);
+    }
+    if (findings->timing.count) {
+        buffer_add(
+            heap, out,
+            "note: this counterexample needs timings that the script's delays do not allow:\n");
+        describe_all(heap, out, "     ", "", &findings->timing);
+    }
+}
+
+void describe_findings(Heap *heap, Buffer *out, const Findings *findings) {
+    buffer_printf(heap, out, "states: %zu\n", findings->states);
+    if (findings->verdict == VERDICT_BROKEN) {
+        SourceSpan span = findings->finding.span;
+        describe(heap, out, "", "", findings->finding);
+        if (span.source) {
+            const char *text = span.source->text + span.offset;
+            size_t length = strcspn(text, "\n");
+            buffer_printf(heap, out, "     %.*s\n",
+                          (int)(length < span.length ? length : span.length), text);
+        }
+        describe_all(heap, out, "     ", "", &findings->waits);
+        if (findings->story.count) {
+            describe_story(heap, out, findings);
+        } else if (findings->trials) {
+            buffer_printf(heap, out, "counterexample: a plain run with --seed %zu\n",
+                          findings->trials);
+        }
+        return;
+    }
+    buffer_printf(heap, out, "trial runs: %zu\n", findings->trials);
+    describe_all(heap, out, "", "never reached: ", &findings->unreached);
+    describe_all(heap, out, "", "note: ", &findings->notes);
+    describe_all(heap, out, "", "unknown: ", &findings->doubts);
+}
+
+const char *verdict_name(Verdict verdict) {
+    return verdict == VERDICT_HOLDS ? "holds" : verdict == VERDICT_BROKEN ? "broken" : "unknown";
+}
