@@ -80,7 +80,7 @@ static void tell_hazards(Heap *heap, Findings *findings, const Hazards *hazards,
 }
 
 typedef struct {
-    const TermKeeper *keeper;
+    const IrKeeper *keeper;
     Simulation *simulation;
     Hazards hazards;
 } Bounding;
@@ -95,7 +95,7 @@ static void close_world(void *world) {
 }
 
 // They last as long as the heap.
-static Hazards hazards_of(Heap *heap, tk_program *program, const TermKeeper *keeper,
+static Hazards hazards_of(Heap *heap, tk_program *program, const IrKeeper *keeper,
                           const VerifyOptions *options) {
     tk_world **world = heap_alloc_finalized(heap, sizeof(tk_world *), close_world);
     tk_world_options run = trial_options(heap, options);
@@ -114,7 +114,7 @@ static Hazards hazards_of(Heap *heap, tk_program *program, const TermKeeper *kee
 
 Findings *look_for_errors(Heap *heap, const tk_program_options *scripts, VerifyOptions options,
                           Findings *first) {
-    TermKeeper keeper = ir_keeper_new();
+    IrKeeper keeper = ir_keeper_new();
     tk_program *program = compile_again(heap, scripts, &keeper.rewrite);
     Hazards hazards = hazards_of(heap, program, &keeper, &options);
     bool may_help = false;

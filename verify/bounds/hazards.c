@@ -5,13 +5,13 @@
 #include <string.h>
 
 static void keep_ir(Rewrite *rewrite, Checker *checker) {
-    ((TermKeeper *)rewrite)->checker = heap_copy(checker->heap, checker, 1, sizeof *checker);
+    ((IrKeeper *)rewrite)->checker = heap_copy(checker->heap, checker, 1, sizeof *checker);
     // The compiler frees this one instead.
     checker->scratch = heap_scratch(checker->heap);
 }
 
-TermKeeper ir_keeper_new(void) {
-    return (TermKeeper){.rewrite.apply = keep_ir};
+IrKeeper ir_keeper_new(void) {
+    return (IrKeeper){.rewrite.apply = keep_ir};
 }
 
 IrNode *ir_of_entry(const Prover *prover, Entry entry) {
@@ -160,7 +160,7 @@ static int compare_hazards(const void *first, const void *second) {
     return by_file ? by_file : by_place ? by_place : strcmp(a->text, b->text);
 }
 
-Hazards find_hazards(const TermKeeper *keeper, Simulation *simulation) {
+Hazards find_hazards(const IrKeeper *keeper, Simulation *simulation) {
     Heap *heap = simulation->world.heap;
     Words claims = {0};
     Hazards hazards = {0};

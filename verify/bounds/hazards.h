@@ -19,10 +19,10 @@ typedef ARRAY(Hazard) Hazards;
 typedef struct {
     Rewrite rewrite;
     struct Checker *checker;
-} TermKeeper;
+} IrKeeper;
 
-TermKeeper ir_keeper_new(void);
+IrKeeper ir_keeper_new(void);
 
 // The simulation, of the keeper's program, must be built and not started. The result lies on its
 // heap, in the order of the sources.
-Hazards find_hazards(const TermKeeper *keeper, Simulation *simulation);
+Hazards find_hazards(const IrKeeper *keeper, Simulation *simulation);

@@ -175,7 +175,7 @@ typedef struct {
 
 static void try_script(Heap *heap, const char *text, Tally *tally) {
     tk_script script = {"random.tk", text};
-    TermKeeper keeper = term_keeper_new();
+    IrKeeper keeper = ir_keeper_new();
     tk_program *program = compile_again(
         heap, &(tk_program_options){.scripts = &script, .script_count = 1}, &keeper.rewrite);
     bool has_failed = false;
