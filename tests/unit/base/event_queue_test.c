@@ -60,7 +60,7 @@ START_TEST(usual_periods_are_whole_ticks) {
 
 Suite *event_queue_suite(void) {
     TCase *tests;
-    Suite *suite = suite_with_case("agenda", &tests);
+    Suite *suite = suite_with_case("event_queue", &tests);
     tcase_add_test(tests, it_agrees_with_a_search_under_random_changes);
     tcase_add_test(tests, usual_periods_are_whole_ticks);
     return suite;
