@@ -1,4 +1,5 @@
 // Carries out a program's declarations, and so makes its machines, channels, events and actors.
+#include "esm/ready.h"
 #include "esm/scheduler.h"
 
 #define MAX_FAMILY 1000000
@@ -247,35 +248,8 @@ static void place_machines(Simulation *simulation, int owner, Machine *parent, s
     }
 }
 
-static void wake_invariant(Observer *observer) {
-    Invariant *invariant = CONTAINER_OF(observer, Invariant, observer);
-    if (!invariant->stale) {
-        invariant->stale = true;
-        ARRAY_PUSH(invariant->simulation->world.heap, invariant->simulation->stale_invariants,
-                   invariant);
-    }
-}
-
-static void add_invariants(Simulation *simulation) {
-    ARRAY_EACH (const Clause, clause, simulation->program->clauses) {
-        if (clause->kind != CLAUSE_INVARIANT) {
-            continue;
-        }
-        ARRAY_EACH (const Block, block, simulation->blocks[clause->owner]) {
-            ARRAY_PUSH(simulation->world.heap, simulation->invariants,
-                       (Invariant){.observer.wake = wake_invariant,
-                                   .simulation = simulation,
-                                   .clause = clause,
-                                   .self = block->self});
-        }
-    }
-    ARRAY_EACH (Invariant, invariant, simulation->invariants) {
-        wake_invariant(&invariant->observer);
-    }
-}
-
-static size_t mark_messages(World *world) {
-    size_t marked = 0;
+static size_t mark_roots(World *world) {
+    size_t marked = scene_mark(world);
     ARRAY_EACH (const Channel, channel, world->simulation->channels) {
         store_mark(world, channel->messages, channel->room * channel->width);
         marked += channel->room * channel->width + 1;
@@ -303,23 +277,16 @@ static void add_machines(Simulation *simulation, size_t count) {
     size_t *placed = HEAP_ARRAY(heap, size_t, simulation->program->classes.count);
     place_machines(simulation, 0, NULL, placed);
     heap_free(heap, placed);
-    simulation->ready.summary_size = count > 64 ? count / 4096 + 1 : 0;
-    simulation->ready.summary = HEAP_ARRAY(heap, uint64_t, simulation->ready.summary_size);
-    simulation->ready.bits = HEAP_ARRAY(heap, uint64_t, count / 64 + 1);
+    ready_open(simulation);
 }
 
 void simulation_build(Simulation *simulation) {
     World *world = &simulation->world;
     const Program *program = simulation->program;
     world_open(world, world->heap, &program->bytecode, simulation->options.seed);
-    world->mark_above = mark_messages;
+    world->hooks.mark_roots = mark_roots;
     definitions_check_names(simulation);
     simulation->blocks = HEAP_ARRAY(world->heap, BlockList, program->classes.count);
-    simulation->stepping_modules = HEAP_ARRAY(world->heap, bool, program->bytecode.modules.count);
-
-    ARRAY_EACH (const Module *const, module, program->bytecode.modules) {
-        simulation->has_motion_modules |= (*module)->is_moving != NULL;
-    }
 
     Builder builder = {.simulation = simulation, .world = world};
     add_block(&builder, 0, "", 0);
@@ -337,9 +304,9 @@ void simulation_build(Simulation *simulation) {
     apply_options(simulation);
     add_machines(simulation, builder.machines);
     wiring_connect(simulation);
-    add_invariants(simulation);
+    invariants_open(simulation);
     simulation_take_charge(simulation);
-    world->scene.started = true;
+    world->scene->started = true;
     scene_start(world);
     simulation_take_charge(simulation);
     simulation->built = true;

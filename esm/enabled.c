@@ -285,11 +285,12 @@ static inline bool can_receive(Port *receiver, Step *step) {
 }
 
 static bool event_is_pending(const Simulation *simulation, const Port *listener) {
-    if (!listener || listener->event->instant != simulation->instant) {
+    if (!listener || listener->event->instant != simulation->instant.number) {
         return false;
     }
     const Port *counter = listener->use_counter;
-    return counter->used_instant != simulation->instant || counter->used < listener->event->raised;
+    return counter->used_instant != simulation->instant.number ||
+           counter->used < listener->event->raised;
 }
 
 static bool is_party(const World *world, Value touching, Value named) {
@@ -298,7 +299,7 @@ static bool is_party(const World *world, Value touching, Value named) {
 }
 
 static bool contact_is_used(const Machine *machine, size_t contact) {
-    ARRAY_EACH (UsedContact, used, machine->simulation->used_contacts) {
+    ARRAY_EACH (UsedContact, used, machine->simulation->instant.used_contacts) {
         if (used->machine == machine && used->contact == contact) {
             return true;
         }
@@ -313,12 +314,12 @@ ActorPair step_awaited_contact(Machine *machine, const Action *action) {
 
 static bool find_contact(Machine *machine, const Action *action, Step *step) {
     const World *world = &machine->simulation->world;
-    if (world->contacts.count == 0) {
+    if (world->scene->contacts.count == 0) {
         return false;
     }
     ActorPair named = step_awaited_contact(machine, action);
-    for (step->contact = 0; step->contact < world->contacts.count; step->contact++) {
-        ActorPair pair = world->contacts.items[step->contact];
+    for (step->contact = 0; step->contact < world->scene->contacts.count; step->contact++) {
+        ActorPair pair = world->scene->contacts.items[step->contact];
         bool fits = (is_party(world, pair.a, named.a) && is_party(world, pair.b, named.b)) ||
                     (is_party(world, pair.a, named.b) && is_party(world, pair.b, named.a));
         if (fits && !contact_is_used(machine, step->contact)) {
@@ -390,12 +391,11 @@ bool step_is_enabled(Machine *machine, const Action *action, Step *step) {
     return is_enabled(machine, action, step);
 }
 
-bool step_find_observing(Machine *machine, Step *step) {
+bool step_find(Machine *machine, Step *step) {
     World *world = &machine->simulation->world;
     observer_reset(world, &machine->observer);
     machine_take_charge(machine);
-    world->observer = &machine->observer;
-    world->scene.observed = NULL;
+    scene_observe(world, &machine->observer);
     bool found = false;
     if (machine->blocked >= 0) {
         found = can_unblock(machine, step);

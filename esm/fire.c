@@ -94,7 +94,7 @@ static inline void begin_stay(Machine *machine) {
     change_offers(machine, state, OFFERS_MAKE);
     if (state->has_hits && !machine->awaits_hit) {
         machine->awaits_hit = true;
-        ARRAY_PUSH(simulation->world.heap, simulation->awaiting_hits, machine);
+        ARRAY_PUSH(simulation->world.heap, simulation->listeners.awaiting_hits, machine);
     }
 }
 
@@ -108,7 +108,7 @@ static inline void complete(Machine *machine, const Action *action, bool was_blo
     Simulation *simulation = machine->simulation;
     const State *source = machine_state(machine);
     machine->steps += !action->is_report;
-    if (machine->before_repeat.instant == simulation->instant &&
+    if (machine->before_repeat.instant == simulation->instant.number &&
         machine->before_repeat.state == action->to) {
         machine->steps = machine->before_repeat.steps;
         machine->before_repeat.instant = 0;
@@ -194,7 +194,7 @@ static void note_report(Machine *machine, const Action *action) {
     action_state(machine, action)->has_reported = true;
     if (!machine->has_spent_report) {
         machine->has_spent_report = true;
-        ARRAY_PUSH(simulation->world.heap, simulation->spent_reports, machine);
+        ARRAY_PUSH(simulation->world.heap, simulation->listeners.spent_reports, machine);
     }
 }
 
@@ -235,8 +235,8 @@ static inline const Value *send_message(Port *sender) {
 }
 
 static void note_repeat(Machine *machine) {
-    if (machine->before_repeat.instant != machine->simulation->instant) {
-        machine->before_repeat.instant = machine->simulation->instant;
+    if (machine->before_repeat.instant != machine->simulation->instant.number) {
+        machine->before_repeat.instant = machine->simulation->instant.number;
         machine->before_repeat.steps = machine->steps;
         machine->before_repeat.state = machine->state;
     }
@@ -262,8 +262,8 @@ static inline void receive_message(const Port *receiver, const Value *message) {
 
 static void use_event(Simulation *simulation, const Port *listener) {
     Port *counter = listener->use_counter;
-    counter->used = counter->used_instant == simulation->instant ? counter->used + 1 : 1;
-    counter->used_instant = listener->event->used_instant = simulation->instant;
+    counter->used = counter->used_instant == simulation->instant.number ? counter->used + 1 : 1;
+    counter->used_instant = listener->event->used_instant = simulation->instant.number;
 }
 
 static inline void use_trigger(const Step *step) {
@@ -276,7 +276,7 @@ static inline void use_trigger(const Step *step) {
     } else if (step->action->trigger == TRIGGER_DONE) {
         machine->done = false;
     } else if (step->action->trigger == TRIGGER_HIT) {
-        ARRAY_PUSH(simulation->world.heap, simulation->used_contacts,
+        ARRAY_PUSH(simulation->world.heap, simulation->instant.used_contacts,
                    (UsedContact){machine, step->contact});
     }
 }

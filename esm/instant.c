@@ -15,10 +15,10 @@ void instant_raise(World *world, int number) {
         world_fail(world, "an event cannot be raised before the run starts; use AT_START");
     }
     Event *event = &simulation->events.items[number];
-    if (event->instant != simulation->instant) {
-        event->instant = simulation->instant;
+    if (event->instant != simulation->instant.number) {
+        event->instant = simulation->instant.number;
         event->raised = 0;
-        ARRAY_PUSH(world->heap, simulation->raised, event);
+        ARRAY_PUSH(world->heap, simulation->instant.raised, event);
     }
     event->raised++;
     for (const Port *listener = event->listeners.first; listener; listener = listener->next) {
@@ -30,46 +30,23 @@ void instant_raise(World *world, int number) {
     MONITORS_TELL(simulation, raised, event);
 }
 
-OUT_OF_LINE void invariants_check(Simulation *simulation) {
-    World *world = &simulation->world;
-    size_t kept = 0;
-    simulation_take_charge(simulation);
-    for (size_t at = 0; at < simulation->stale_invariants.count; at++) {
-        Invariant *invariant = simulation->stale_invariants.items[at];
-        observer_reset(world, &invariant->observer);
-        world->observer = &invariant->observer;
-        world->scene.observed = NULL;
-        bool holds = vm_run(world, invariant->clause->entry, invariant->self)->number != 0;
-        world->observer = NULL;
-        if (!holds) {
-            world_fail_at(world, &invariant->clause->span, "the invariant is broken");
-        }
-        invariant->stale =
-            invariant->observer.continuous || invariant->observer.horizon < TICK_NEVER;
-        if (invariant->stale) {
-            simulation->stale_invariants.items[kept++] = invariant;
-        }
-    }
-    simulation->stale_invariants.count = kept;
-}
-
 bool instant_is_pending(const Simulation *simulation) {
-    return first_ready(simulation) || simulation->raised.count;
+    return first_ready(simulation) || simulation->instant.raised.count;
 }
 
 static void note_looping_line(Simulation *simulation, SourceSpan span) {
-    ARRAY_EACH (SourceSpan, known, simulation->looping) {
+    ARRAY_EACH (SourceSpan, known, simulation->instant.looping) {
         if (known->source == span.source && known->offset == span.offset) {
             return;
         }
     }
-    if (simulation->looping.count < MAX_LOOPING_LINES) {
-        ARRAY_PUSH(simulation->world.heap, simulation->looping, span);
+    if (simulation->instant.looping.count < MAX_LOOPING_LINES) {
+        ARRAY_PUSH(simulation->world.heap, simulation->instant.looping, span);
     }
 }
 
 static inline bool find_step(Simulation *simulation, Step *step) {
-    if (simulation->has_phases) {
+    if (simulation->phases) {
         return phases_find_step(simulation, step);
     }
     for (Machine *machine = first_ready(simulation); machine; machine = first_ready(simulation)) {
@@ -84,8 +61,8 @@ static inline bool find_step(Simulation *simulation, Step *step) {
 // Takes one step; false when there is none.
 static inline bool take_step(Simulation *simulation, bool watched) {
     World *world = &simulation->world;
-    if (event_queue_next(&world->waits) <= world->now) {
-        Task *task = CONTAINER_OF(event_queue_pop(&world->waits), Task, event_handle);
+    if (event_queue_next(&world->tasks.waits) <= world->now) {
+        Task *task = CONTAINER_OF(event_queue_pop(&world->tasks.waits), Task, event_handle);
         if (watched) {
             note_looping_line(
                 simulation,
@@ -112,27 +89,27 @@ static inline bool take_step(Simulation *simulation, bool watched) {
 OUT_OF_LINE static void fail_if_endless(Simulation *simulation) {
     for (int watched = 0; watched < WATCHED_STEPS; watched++) {
         if (!take_step(simulation, true)) {
-            simulation->looping.count = 0;
+            simulation->instant.looping.count = 0;
             return;
         }
     }
     simulation_take_charge(simulation);
-    world_fail_at(&simulation->world, &simulation->looping.items[0],
+    world_fail_at(&simulation->world, &simulation->instant.looping.items[0],
                   "this instant never ends: the steps go round without letting time pass, up to "
                   "the limit of about %d",
                   MAX_STEPS);
 }
 
 static void end_instant(Simulation *simulation) {
-    ARRAY_EACH (Event *, event, simulation->raised) {
-        if ((*event)->used_instant != simulation->instant) {
+    ARRAY_EACH (Event *, event, simulation->instant.raised) {
+        if ((*event)->used_instant != simulation->instant.number) {
             MONITORS_TELL(simulation, dropped, *event);
         }
     }
-    simulation->raised.count = 0;
-    simulation->world.contacts.count = 0;
-    simulation->used_contacts.count = 0;
-    simulation->instant++;
+    simulation->instant.raised.count = 0;
+    simulation->world.scene->contacts.count = 0;
+    simulation->instant.used_contacts.count = 0;
+    simulation->instant.number++;
     simulation_take_charge(simulation);
     MONITORS_TELL(simulation, settled, simulation->world.now);
 }
@@ -140,7 +117,7 @@ static void end_instant(Simulation *simulation) {
 // Steps that do much use up the fuel first, and their lines should still be named.
 OUT_OF_LINE static void look_over(Simulation *simulation, uint64_t steps) {
     World *world = &simulation->world;
-    bool is_low = world->fuel + world->spare_fuel < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
+    bool is_low = world_fuel_left(world) < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
     if (is_low || steps > MAX_STEPS + MAX_STEPS_PER_MACHINE * simulation->machines.count) {
         fail_if_endless(simulation);
     }
@@ -153,7 +130,7 @@ static inline void run_steps(Simulation *simulation) {
     World *world = &simulation->world;
     uint64_t steps = 0;
     while (take_step(simulation, false)) {
-        if (simulation->stale_invariants.count) {
+        if (simulation->invariants.stale.count) {
             invariants_check(simulation);
         }
         // A collection that is due shows as a lack of fuel.
@@ -162,8 +139,7 @@ static inline void run_steps(Simulation *simulation) {
         }
     }
     if (steps) {
-        simulation->steps += steps;
-        simulation->last_step = world->now;
+        simulation->instant.last_step = world->now;
     }
     end_instant(simulation);
 }
@@ -171,7 +147,7 @@ static inline void run_steps(Simulation *simulation) {
 // A lone timer stays at the top of the event queue: its machine soon sets the next, in one move for
 // two.
 static inline void wake_timers(Simulation *simulation) {
-    EventQueue *timers = &simulation->timers;
+    EventQueue *timers = &simulation->ready.timers;
     Tick now = simulation->world.now;
     while (event_queue_next(timers) <= now) {
         machine_wake(CONTAINER_OF(timers->entries.items[0].event_handle, Machine, event_handle));
@@ -185,16 +161,15 @@ static inline void wake_timers(Simulation *simulation) {
 INLINE_CALLS void instants_run(Simulation *simulation, Tick before) {
     World *world = &simulation->world;
     for (;;) {
-        refill_fuel(world);
+        world_refuel(world);
         MONITORS_TELL(simulation, arrived, world->now);
         wake_timers(simulation);
         run_steps(simulation);
-        Tick next =
-            tick_min(event_queue_next(&simulation->timers), event_queue_next(&world->waits));
-        if (next >= before || may_need_planning(simulation)) {
+        Tick next = tick_min(event_queue_next(&simulation->ready.timers),
+                             event_queue_next(&world->tasks.waits));
+        if (next >= before || has_polled_machines(simulation)) {
             return;
         }
         world_show_time(world, next);
-        simulation->settled = next;
     }
 }

@@ -184,7 +184,7 @@ static bool find(Search *search) {
     search->is_member = HEAP_ARRAY(search->heap, bool, count);
     search->ends = heap_alloc(search->heap, simulation->channels.count, sizeof *search->ends);
     note_variables(search);
-    for (const Task *task = simulation->world.tasks; task; task = task->next_alive) {
+    for (const Task *task = simulation->world.tasks.first; task; task = task->next_alive) {
         const Machine *owner = search->owners[task->self];
         if (owner && owner->blocked < 0) {
             set_member(search, owner, true);
@@ -209,7 +209,7 @@ static bool find(Search *search) {
 const bool *lockup_find(Simulation *simulation, Heap *heap, bool is_at_standstill) {
     Search search = {.simulation = simulation,
                      .heap = heap,
-                     .is_quiet = is_at_standstill && !simulation->spent_reports.count};
+                     .is_quiet = is_at_standstill && !simulation->listeners.spent_reports.count};
     // Under a replay driver the machines do not keep track of what they wait for.
     return !simulation->replay_driver && find(&search) ? search.is_member : NULL;
 }

@@ -5,6 +5,11 @@
 
 #define KEYS_PER_PHASE ((Tick)1 << 32)
 
+typedef struct Phases {
+    EventQueue queue;
+    uint64_t past_early; // the last instant whose early phases are over
+} Phases;
+
 // The wait for a committed send is no part of its action's phase.
 static int side_phase(const Machine *machine, const Action *action) {
     return machine->blocked >= 0 ? 0 : action->phase;
@@ -22,19 +27,19 @@ static Tick key_of(const Step *step) {
 }
 
 static void enqueue(Simulation *simulation, const Step *step) {
-    event_queue_set(simulation->world.heap, &simulation->phased, &step->machine->turn,
+    event_queue_set(simulation->world.heap, &simulation->phases->queue, &step->machine->turn,
                     key_of(step));
 }
 
 static Machine *first_queued(const Simulation *simulation) {
-    return CONTAINER_OF(simulation->phased.entries.items[0].event_handle, Machine, turn);
+    return CONTAINER_OF(simulation->phases->queue.entries.items[0].event_handle, Machine, turn);
 }
 
 // False if the machine has since come to have another step, or none. It is then looked at afresh.
 static bool dequeue(Simulation *simulation, Step *step) {
-    Tick key = event_queue_next(&simulation->phased);
+    Tick key = event_queue_next(&simulation->phases->queue);
     Machine *machine = first_queued(simulation);
-    event_queue_pop(&simulation->phased);
+    event_queue_pop(&simulation->phases->queue);
     machine_wake(machine);
     return step_find(machine, step) && key_of(step) <= key;
 }
@@ -60,7 +65,7 @@ static bool enqueue_early_steps(Simulation *simulation, const Step *first) {
 // A bystander keeps its place in the declarations, so it waits for a late step that is ahead of it.
 static inline Machine *next_in_order(const Simulation *simulation) {
     Machine *machine = first_ready(simulation);
-    while (simulation->phased.entries.count && machine && machine->is_bystander &&
+    while (simulation->phases->queue.entries.count && machine && machine->is_bystander &&
            first_queued(simulation)->number < machine->number) {
         machine = ready_from(simulation, (size_t)machine->number + 1);
     }
@@ -70,9 +75,9 @@ static inline Machine *next_in_order(const Simulation *simulation) {
 bool phases_find_step(Simulation *simulation, Step *step) {
     for (;;) {
         Machine *machine =
-            event_queue_next(&simulation->phased) < 0 ? NULL : next_in_order(simulation);
+            event_queue_next(&simulation->phases->queue) < 0 ? NULL : next_in_order(simulation);
         if (!machine) {
-            if (!simulation->phased.entries.count) {
+            if (!simulation->phases->queue.entries.count) {
                 return false;
             }
             if (dequeue(simulation, step)) {
@@ -88,11 +93,11 @@ bool phases_find_step(Simulation *simulation, Step *step) {
             return true;
         }
         int phase = step_phase(step);
-        if (simulation->past_early_phases != simulation->instant) {
+        if (simulation->phases->past_early != simulation->instant.number) {
             if (enqueue_early_steps(simulation, step)) {
                 continue;
             }
-            simulation->past_early_phases = phase < 0 ? 0 : simulation->instant;
+            simulation->phases->past_early = phase < 0 ? 0 : simulation->instant.number;
         }
         if (phase <= 0) {
             return true;
@@ -110,7 +115,9 @@ void phases_connect(Simulation *simulation) {
                                 action->trigger == TRIGGER_RECEIVE ||
                                 action->operation == OPERATION_SEND;
             machine->is_bystander &= !action->phase && !uses_channel;
-            simulation->has_phases |= action->phase != 0;
+            if (action->phase && !simulation->phases) {
+                simulation->phases = HEAP_NEW(simulation->world.heap, Phases);
+            }
         }
     }
 }

@@ -83,8 +83,6 @@ typedef struct {
     bool is_rest;                   // marked with REST: standing still here is no deadlock
     bool is_closed;                 // marked with CLOSED: its time is not open time
     bool has_channels, has_hits, has_early_actions;
-    bool is_simple; // each action waits for a timer or for any message, with no condition, on
-                    // channels that are constant
     const Action *actions, *actions_end;
 } State;
 

@@ -1,11 +1,19 @@
 #include "esm/ready.h"
 
+void ready_open(Simulation *simulation) {
+    ReadySet *ready = &simulation->ready;
+    size_t count = simulation->machines.count;
+    ready->summary_size = count > 64 ? count / 4096 + 1 : 0;
+    ready->summary = HEAP_ARRAY(simulation->world.heap, uint64_t, ready->summary_size);
+    ready->bits = HEAP_ARRAY(simulation->world.heap, uint64_t, count / 64 + 1);
+}
+
 static uint64_t bits_from(uint64_t bits, size_t first) {
     return bits >> first % 64 << first % 64;
 }
 
 Machine *ready_from(const Simulation *simulation, size_t number) {
-    const MachineSet *ready = &simulation->ready;
+    const ReadySet *ready = &simulation->ready;
     if (number >= simulation->machines.count) {
         return NULL;
     }

@@ -3,11 +3,12 @@
 
 #include "esm/step.h"
 
+void ready_open(Simulation *simulation);
 // The first that is ready, from the machine of that number on; or NULL.
 Machine *ready_from(const Simulation *simulation, size_t number);
 
 static inline Machine *first_ready(const Simulation *simulation) {
-    const MachineSet *ready = &simulation->ready;
+    const ReadySet *ready = &simulation->ready;
     if (ready->first_bits) {
         return &simulation->machines.items[(unsigned)__builtin_ctzll(ready->first_bits)];
     }
@@ -25,16 +26,16 @@ static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
     }
 
     Tick horizon = machine->observer.horizon;
-    if (horizon != event_queue_due(&simulation->timers, &machine->event_handle)) {
+    if (horizon != event_queue_due(&simulation->ready.timers, &machine->event_handle)) {
         if (horizon < TICK_NEVER) {
-            event_queue_set(simulation->world.heap, &simulation->timers, &machine->event_handle,
-                            horizon);
+            event_queue_set(simulation->world.heap, &simulation->ready.timers,
+                            &machine->event_handle, horizon);
         } else {
-            event_queue_cancel(&simulation->timers, &machine->event_handle);
+            event_queue_cancel(&simulation->ready.timers, &machine->event_handle);
         }
     }
     if (machine->observer.continuous && !machine->is_continuous) {
         machine->is_continuous = true;
-        ARRAY_PUSH(simulation->world.heap, simulation->continuous, machine);
+        ARRAY_PUSH(simulation->world.heap, simulation->listeners.continuous, machine);
     }
 }

@@ -3,15 +3,21 @@
 
 #include "esm/step.h"
 
+// esm/scheduler.c
+void scheduler_open(Simulation *simulation);
+
 // esm/samples.c: the time of the next sample, or TICK_NEVER.
 Tick sample_after(const Settings *settings, Tick time, bool endless);
 
 // esm/instant.c
 void instant_raise(World *world, int number);
 // Runs tasks and machines until nothing is enabled at world->now. It then goes on to the next timer
-// or wait, as long as that comes before `before` and nothing calls for planning.
+// or wait, as long as that comes before `before` and no machine must be polled.
 void instants_run(Simulation *simulation, Tick before);
 bool instant_is_pending(const Simulation *simulation);
+
+// esm/invariants.c
+void invariants_open(Simulation *simulation);
 void invariants_check(Simulation *simulation);
 
 // esm/phases.c: the next step of the instant, where actions have phases. False if there is none.
@@ -35,15 +41,9 @@ const Action *machine_waiting_send(const Machine *machine);
 // esm/lockup.c: for each machine, whether it has locked up. NULL if none has.
 const bool *lockup_find(Simulation *simulation, Heap *heap, bool is_at_standstill);
 
-// Whether anything but timers and waits may decide when the next instant is.
-static inline bool may_need_planning(const Simulation *simulation) {
-    return simulation->continuous.count | simulation->spent_reports.count |
-           simulation->has_motion_modules;
-}
-
-static inline void refill_fuel(World *world) {
-    world->fuel = FUEL_PER_INSTANT;
-    world->spare_fuel = 0;
+// Whether a condition on motion or a repeated report may decide when the next instant is.
+static inline bool has_polled_machines(const Simulation *simulation) {
+    return simulation->listeners.continuous.count | simulation->listeners.spent_reports.count;
 }
 
 static inline void simulation_take_charge(Simulation *simulation) {

@@ -8,14 +8,15 @@ Simulation *simulation_new(Heap *heap, const Program *program, const RunOptions 
     Simulation *simulation = HEAP_NEW(heap, Simulation);
     simulation->program = program;
     simulation->options = *options;
-    simulation->instant = 1;
-    simulation->forced = simulation->hand.due = TICK_NEVER;
+    simulation->instant.number = 1;
     simulation->world = (World){.heap = heap,
                                 .simulation = simulation,
-                                .raise = instant_raise,
+                                .hooks.raise = instant_raise,
                                 .filming = options->filming,
                                 .reporter = options->reporter,
                                 .printer = options->printer};
+    scene_open(&simulation->world, &program->bytecode);
+    scheduler_open(simulation);
     return simulation;
 }
 
@@ -24,7 +25,7 @@ static void tell_removal(World *world, const Actor *actor) {
 }
 
 void simulation_add_monitor(Simulation *simulation, Monitor *monitor) {
-    simulation->world.tell_removal = tell_removal;
+    simulation->world.scene->tell_removal = tell_removal;
     Monitor **link = &simulation->monitors;
     while (*link) {
         link = &(*link)->next;
@@ -92,8 +93,9 @@ static void report_failure(const Simulation *simulation) {
     } else if (instance.source) {
         report(reporter, SEVERITY_NOTE, instance, "%s is declared here", instance_name);
     }
-    for (size_t at = 1; at < simulation->looping.count; at++) {
-        report(reporter, SEVERITY_NOTE, simulation->looping.items[at], "this is part of the loop");
+    for (size_t at = 1; at < simulation->instant.looping.count; at++) {
+        report(reporter, SEVERITY_NOTE, simulation->instant.looping.items[at],
+               "this is part of the loop");
     }
 }
 

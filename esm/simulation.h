@@ -27,11 +27,10 @@ typedef struct Port {
 typedef struct {
     Port *sources, *targets;
     int source_count, target_count;
-    const Channel *buffer; // RECEIVE's source or AFTER's target, in one load for three
-    Tick due;              // AFTER: when it is ready
-    Tick taken_at;         // AT and reports: when it was last taken, or TICK_NEVER
-    bool has_reported;     // in this stay
-    bool prepared;         // its message is worked out and must not be again
+    Tick due;          // AFTER: when it is ready
+    Tick taken_at;     // AT and reports: when it was last taken, or TICK_NEVER
+    bool has_reported; // in this stay
+    bool prepared;     // its message is worked out and must not be again
 } ActionState;
 
 struct Machine {
@@ -54,7 +53,8 @@ struct Machine {
         uint64_t instant, steps;
         int state;
     } before_repeat;
-    EventHandle event_handle, turn; // in `timers` and in `phased`
+    EventHandle event_handle,
+        turn; // among the timers, and among the steps that wait for their phase
     Observer observer;
     TaskGroup tasks; // its name is the machine's: "LEG[1]", "CELL.ARM"
     Simulation *simulation;
@@ -113,7 +113,7 @@ typedef struct Monitor {
 } Monitor;
 
 // Chooses the steps in the scheduler's place, as a replay does. `step` takes one, or gives false to
-// end the instant; it asks for later instants through Simulation.forced.
+// end the instant; it asks for later instants through simulation_request_instant.
 typedef struct ReplayDriver {
     bool (*step)(struct ReplayDriver *replay_driver);
 } ReplayDriver;
@@ -155,12 +155,33 @@ typedef struct {
     size_t contact;
 } UsedContact;
 
-// A set of machines that gives the first in declaration order quickly.
+// Which machines may have an enabled action, and when the others may come to: see esm/ready.h.
 typedef struct {
-    uint64_t first_bits; // the first 64, which are all that most scripts have
+    uint64_t first_bits; // the first 64 machines, which are all that most scripts have
     uint64_t *bits, *summary;
     size_t summary_size;
-} MachineSet;
+    EventQueue timers;
+} ReadySet;
+
+// The machines that the scheduler must wake for other reasons than a timer or a change.
+typedef struct {
+    ARRAY(Machine *) continuous; // a condition of theirs reads something that moves
+    ARRAY(Machine *) awaiting_hits, spent_reports;
+} Listeners;
+
+// What has happened at the present time: see esm/instant.c.
+typedef struct {
+    uint64_t number; // from 1
+    Tick last_step;  // when a machine or a task last did something
+    ARRAY(Event *) raised;
+    ARRAY(UsedContact) used_contacts;
+    ARRAY(SourceSpan) looping; // its lines, if it never ends
+} Instant;
+
+typedef struct {
+    ARRAY(Invariant) all;
+    ARRAY(Invariant *) stale; // those that must be checked after the next step
+} Invariants;
 
 typedef struct {
     uint32_t self;
@@ -176,36 +197,20 @@ struct Simulation {
     ARRAY(Machine) machines; // in declaration order
     ARRAY(Channel) channels;
     ARRAY(Event) events;
-    ARRAY(Invariant) invariants;
+    Invariants invariants;
     BlockList *blocks; // for each class
     Monitor *monitors;
     ReplayDriver *replay_driver; // usually NULL
 
-    MachineSet ready; // those that may have an enabled action
-    EventQueue timers;
-    EventQueue phased;          // the machines whose step is of an early or a late phase
-    uint64_t past_early_phases; // the last instant in which those were over
-    bool has_phases;
-    ARRAY(Machine *) continuous, awaiting_hits, spent_reports;
-    ARRAY(Invariant *) stale_invariants;
-    ARRAY(Event *) raised;
-    ARRAY(UsedContact) used_contacts;
-    ARRAY(OutsideEvent) outside; // in order of time
-    size_t outside_done;
-    Hand hand;
-    uint64_t instant; // counts them
-    uint64_t steps;   // in all
-    Tick settled;     // the time of the last instant or solver step
-    Tick planned;     // the next, if `has_plan`
-    bool started, has_plan, is_stepping, finished;
-    bool locked_up;            // machines have been found that wait for ever
-    Tick forced;               // an instant that simulation_interrupt asks for
-    Tick last_step;            // when a machine or a task last did something
-    ARRAY(SourceSpan) looping; // the lines of an instant that never ends
-    Tick next_report;          // the sample at which spent reports are due again
-    bool *stepping_modules;
-    bool has_motion_modules; // some module may come to move
-    const Setup *building;   // while declarations are carried out
+    ReadySet ready;
+    struct Phases *phases; // NULL if no action has a phase
+    struct Scheduler *scheduler;
+    Listeners listeners;
+    Instant instant;
+
+    bool started, finished;
+    bool locked_up;        // machines have been found that wait for ever
+    const Setup *building; // while declarations are carried out
     bool built, already_reported;
     bool bad_definition; // the failure was the caller's: a -D that does not fit
 };
@@ -228,6 +233,14 @@ void simulation_schedule_outside(Simulation *simulation, OutsideEvent outside);
 void simulation_advance(Simulation *simulation, Tick until);
 // Makes the time that is shown an instant, so that the caller may then change the world.
 void simulation_interrupt(Simulation *simulation);
+// When something next happens, as far as that is known.
+Tick simulation_next_instant(const Simulation *simulation);
+// Whether a solver is stepping through time.
+bool simulation_is_moving(const Simulation *simulation);
+// The events from outside, past ones too, in order of time. NULL after the last.
+const OutsideEvent *simulation_outside_event(const Simulation *simulation, size_t index);
+// Makes an instant at that time at the latest.
+void simulation_request_instant(Simulation *simulation, Tick time);
 // Advances to the end, notes a lock-up, and runs AT_END.
 void simulation_finish(Simulation *simulation);
 

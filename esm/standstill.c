@@ -124,7 +124,7 @@ void standstill_note(Simulation *simulation, bool is_at_standstill) {
         if (is_at_standstill) {
             report(reporter, SEVERITY_NOTE, (SourceSpan){0},
                    "nothing can happen after time %.10g, while %s",
-                   tick_to_seconds(simulation->last_step),
+                   tick_to_seconds(simulation->instant.last_step),
                    any_sender ? "a machine still waits to send" : "machines wait for one another");
         } else {
             report(reporter, SEVERITY_NOTE, (SourceSpan){0},

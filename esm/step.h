@@ -16,7 +16,7 @@ typedef struct {
 // It changes nothing that a script can see, and tells world->observer what the answer rests on.
 bool step_is_enabled(Machine *machine, const Action *action, Step *step);
 // The first enabled action as written, under the machine's own observer.
-bool step_find_observing(Machine *machine, Step *step);
+bool step_find(Machine *machine, Step *step);
 // The step's own machine is taken to be awake; any other that it may enable is woken.
 void step_fire(const Step *step);
 void machine_enter_initial_state(Machine *machine);
@@ -33,7 +33,7 @@ static inline ActionState *action_state(const Machine *machine, const Action *ac
          action < action##_end; action++)
 
 static inline const Value *thunk_draw(World *world, const Thunk *thunk) {
-    Value *slots = world->top;
+    Value *slots = world->vm.top;
     for (int at = 0; at < thunk->argument_count; at++) {
         uint32_t slot = thunk->arguments[at].slot;
         slots[at] = slot ? world->variables.items[slot] : thunk->arguments[at].constant;
@@ -77,7 +77,7 @@ static inline void machine_take_charge(Machine *machine) {
 }
 
 static inline void machine_wake(const Machine *machine) {
-    MachineSet *ready = &machine->simulation->ready;
+    ReadySet *ready = &machine->simulation->ready;
     unsigned number = (unsigned)machine->number;
     if (number < 64) {
         ready->first_bits |= (uint64_t)1 << number;
@@ -93,43 +93,6 @@ static inline void machine_wake(const Machine *machine) {
             monitor->hook(monitor, __VA_ARGS__);                                        \
         }                                                                               \
     }
-
-static inline bool has_room(const Channel *buffer) {
-    return buffer && buffer->count < buffer->capacity;
-}
-
-// As step_find_observing, which it leaves alone where nothing but timers and private buffers can
-// matter. There a timer's send that has room needs no step of its own to commit.
-static inline bool step_find(Machine *machine, Step *step) {
-    const State *state = machine_state(machine);
-    if (!state->is_simple || !machine->has_private_buffers) {
-        return step_find_observing(machine, step);
-    }
-    World *world = &machine->simulation->world;
-    observer_reset(world, &machine->observer);
-    if (machine->blocked >= 0) {
-        Port *sender = machine->blocked_on;
-        *step = (Step){.machine = machine, .action = sender->action, .target = sender};
-        return has_room(sender->channel);
-    }
-    const ActionState *kept = machine->actions + state->first_action;
-    for (const Action *action = state->actions; action < state->actions_end; action++, kept++) {
-        if (action->trigger == TRIGGER_RECEIVE) {
-            if (kept->buffer && kept->buffer->count) {
-                *step = (Step){.machine = machine, .action = action, .source = kept->sources};
-                return true;
-            }
-        } else if (kept->due <= world->now) {
-            *step = (Step){.machine = machine,
-                           .action = action,
-                           .target = has_room(kept->buffer) ? kept->targets : NULL};
-            return true;
-        } else {
-            machine->observer.horizon = tick_min(machine->observer.horizon, kept->due);
-        }
-    }
-    return false;
-}
 
 // Shared by the two halves of a step, esm/enabled.c and esm/fire.c.
 Port *step_chosen_target(Machine *machine, const Action *action);

@@ -182,11 +182,6 @@ static void note_private_buffers(Machine *machine) {
     machine->has_private_buffers = true;
     for (size_t at = 0; at < machine->class->actions.count; at++) {
         ActionState *state = &machine->actions[at];
-        const Port *port = state->sources ? state->sources
-                           : machine->class->actions.items[at].trigger == TRIGGER_AFTER
-                               ? state->targets
-                               : NULL;
-        state->buffer = port ? port->channel : NULL;
         machine->has_private_buffers &= are_private_buffers(state->sources, state->source_count) &&
                                         are_private_buffers(state->targets, state->target_count);
     }

@@ -51,7 +51,8 @@ static void run_copy(void *context) {
     Rehearsal *rehearsal = context;
     Simulation *copy = rehearsal->copy;
     simulation_build(copy);
-    ARRAY_EACH (const OutsideEvent, outside, rehearsal->real->outside) {
+    const OutsideEvent *outside;
+    for (size_t at = 0; (outside = simulation_outside_event(rehearsal->real, at)); at++) {
         simulation_schedule_outside(copy, *outside);
     }
     for (int number = 0, stride = 1; number - stride < LOOKS; number += stride) {

@@ -83,13 +83,8 @@ static void link_action(const Checker *checker, Action *action) {
 static void link_state(const MachineClass *class, State *state) {
     state->actions = class->actions.items + state->first_action;
     state->actions_end = state->actions + state->action_count;
-    state->is_simple = true;
     for (const Action *action = state->actions; action < state->actions_end; action++) {
         state->has_early_actions |= action->phase < 0;
-        state->is_simple &=
-            (action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_RECEIVE) &&
-            action->condition.form == THUNK_ABSENT && !action->source.chosen.effects &&
-            !action->target.chosen.effects;
     }
 }
 

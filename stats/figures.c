@@ -97,7 +97,7 @@ Figures *figures_open(Simulation *simulation, Tick warmup) {
         .from = world->settings.start + warmup,
         .first_counted = world->settings.start + warmup + (warmup > 0),
         .channels = HEAP_ARRAY(world->heap, ChannelGauge, simulation->channels.count),
-        .first_spawned = world->scene.made,
+        .first_spawned = world->scene->made,
     };
     for (size_t at = 0; at < simulation->channels.count; at++) {
         figures->channels[at].length = level_from(figures->from);

@@ -63,17 +63,16 @@ static void look(Lookout *lookout) {
     Figures *figures = lookout->figures;
     World *world = &figures->simulation->world;
     Random *random = world->random, draws = {lookout->machine->seed};
-    int64_t fuel = world->fuel, spare_fuel = world->spare_fuel;
+    int64_t fuel = world->fuel, spare_fuel = world->vm.spare_fuel;
     observer_reset(world, &lookout->observer);
-    world->observer = &lookout->observer;
-    world->scene.observed = NULL;
+    scene_observe(world, &lookout->observer);
     world->random = &draws;
     senders_look_at(figures, lookout->machine, &lookout->waits);
     machines_note_hours(figures, lookout->machine, is_closed(world, lookout->machine));
     world->observer = NULL;
     world->random = random;
     world->fuel = fuel;
-    world->spare_fuel = spare_fuel;
+    world->vm.spare_fuel = spare_fuel;
     lookout->is_stale = lookout->observer.continuous;
 }
 

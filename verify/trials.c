@@ -33,8 +33,8 @@ static void count_action(Monitor *monitor, const Machine *machine, const Action 
     (void)action;
     Trial *trial = CONTAINER_OF(monitor, Trial, monitor);
     Simulation *simulation = machine->simulation;
-    trial->actions = trial->instant == simulation->instant ? trial->actions + 1 : 0;
-    trial->instant = simulation->instant;
+    trial->actions = trial->instant == simulation->instant.number ? trial->actions + 1 : 0;
+    trial->instant = simulation->instant.number;
     trial->work_left = trial->actions == MAX_ACTIONS_AN_INSTANT ? 0 : trial->work_left - 1;
     if (trial->work_left <= 0) {
         world_fail(&simulation->world, "the trials are over");
@@ -53,15 +53,16 @@ static bool advance(Trial *trial, double until) {
     const Simulation *simulation = trial->world->simulation;
     for (double stride = FIRST_STRIDE; trial->work_left > 0;) {
         int64_t work_before = trial->work_left;
-        uint64_t instant = simulation->instant;
+        uint64_t instant = simulation->instant.number;
         double from = tk_time(trial->world), to = lesser(from + stride, until);
         if (tk_advance(trial->world, to) != TK_OK) {
             return false;
         }
-        trial->work_left -= (int64_t)(simulation->instant - instant);
-        if (simulation->is_stepping || simulation->continuous.count) {
+        trial->work_left -= (int64_t)(simulation->instant.number - instant);
+        if (simulation_is_moving(simulation) || simulation->listeners.continuous.count) {
             double steps = (to - from) / tick_to_seconds(simulation->world.solver_step);
-            trial->work_left -= (int64_t)(steps * (simulation->is_stepping ? SOLVER_STEP_WORK : 1));
+            trial->work_left -=
+                (int64_t)(steps * (simulation_is_moving(simulation) ? SOLVER_STEP_WORK : 1));
         }
         if (to == until) {
             return true;

@@ -61,8 +61,8 @@ static void call_external(Call *native) {
     if (!call.world) {
         world_fail(runtime, "'%s' is written in C, and cannot run here", name);
     }
-    if (!external->result && runtime->task) {
-        call.task = runtime->task;
+    if (!external->result && runtime->tasks.running) {
+        call.task = runtime->tasks.running;
         call.progress = call.task->resumption;
         call.task->resumption = NULL;
     }

@@ -118,7 +118,7 @@ void value_to_slots(World *runtime, Type type, tk_value value, Value slots[3]) {
 
 tk_status tk_find_actor(tk_world *world, const char *name, tk_actor *actor) {
     *actor = (tk_actor){0};
-    Actor *first = world_runtime(world)->scene.first;
+    Actor *first = world_runtime(world)->scene->first;
     for (const Actor *each = first; each; each = each->next) {
         if (each->name && !strcmp(each->name, name)) {
             actor->id = each->handle.bits;

@@ -123,7 +123,7 @@ static void build(void *context) {
                                    .timeline = opening->options->timeline};
         world->director = director_open(world->simulation, &options);
         World *runtime = world_runtime(world);
-        if (opening->program->calls_c && runtime->scene.first && !camera_filming(runtime)) {
+        if (opening->program->calls_c && runtime->scene->first && !camera_filming(runtime)) {
             report(&runtime->reporter, SEVERITY_NOTE, (SourceSpan){0},
                    "with functions in C and no CAMERA, only the opening scene is framed");
         }

@@ -82,7 +82,7 @@ static Names outside_events(Command *command, Simulation *simulation) {
         add_outside(command->heap, &names, key->press);
         add_outside(command->heap, &names, key->release);
     }
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
         for (int down = 0;
              down < 2 && actor->constructor && kind_is_pointer(actor->constructor->kind); down++) {
             Value event = actor_value(world, actor, down ? "press" : "release");

@@ -65,7 +65,7 @@ static void add_gesture(Mime *mime, GestureKind kind, Actor *actor, Vec3 point) 
 
 static void mime_pointers(Mime *mime) {
     World *world = mime->world;
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
         if (!kind_is_pointer(actor_kind(actor)) || !actor_in_scene(world, actor)) {
             continue;
         }

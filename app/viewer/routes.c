@@ -72,7 +72,7 @@ static Tick take_time(Exchange *exchange, const char *name) {
 Actor *exchange_actor(Exchange *exchange) {
     uint64_t serial = (uint64_t)exchange_number(exchange, "actor", 0, MAX_WHOLE);
     World *world = world_runtime(viewing_world(exchange->viewing));
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
         if (actor->serial == serial && !actor->is_prototype) {
             return actor;
         }

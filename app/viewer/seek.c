@@ -135,7 +135,7 @@ static Seek find_action(Viewing *viewing, int64_t number) {
     }
     const Simulation *simulation = viewing_world(viewing)->simulation;
     while (viewing->chronicle.stops < number) {
-        Tick next = simulation->has_plan ? simulation->planned : simulation->world.now;
+        Tick next = simulation_next_instant(simulation);
         if (next > last_time(viewing) || simulation->finished || !advance(viewing, next)) {
             break;
         }

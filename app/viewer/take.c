@@ -28,7 +28,8 @@ void take_cut_after(Take *take, Tick time) {
 }
 
 void take_adopt(Take *take, const Simulation *simulation) {
-    ARRAY_EACH (const OutsideEvent, outside, simulation->outside) {
+    const OutsideEvent *outside;
+    for (size_t at = 0; (outside = simulation_outside_event(simulation, at)); at++) {
         take_add(take, outside->gesture
                            ? (Cue){outside->time, .gesture = *outside->gesture}
                            : (Cue){outside->time,

@@ -1,5 +1,5 @@
 // Making, finding and ending actors.
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 #include <string.h>
 
@@ -10,7 +10,7 @@
 #define ACTOR_FUEL 100
 
 static uint32_t claim_slot(World *world) {
-    Scene *scene = &world->scene;
+    Scene *scene = world->scene;
     if (scene->free_slots.count) {
         return scene->free_slots.items[--scene->free_slots.count];
     }
@@ -25,7 +25,7 @@ static uint32_t claim_slot(World *world) {
 }
 
 Actor *actor_new(World *world, const char *name) {
-    Scene *scene = &world->scene;
+    Scene *scene = world->scene;
     size_t name_size = strlen(name) + 1;
     Actor *actor = heap_alloc(world->heap, 1, sizeof *actor + name_size);
     uint32_t index = claim_slot(world);
@@ -46,10 +46,10 @@ Actor *actor_new(World *world, const char *name) {
 
 Actor *actor_find(const World *world, Value handle) {
     uint32_t index = handle.bits & INDEX_MASK;
-    if (!value_has_tag(handle, TAG_ACTOR) || index >= world->scene.slots.count) {
+    if (!value_has_tag(handle, TAG_ACTOR) || index >= world->scene->slots.count) {
         return NULL;
     }
-    Actor *actor = world->scene.slots.items[index].actor;
+    Actor *actor = world->scene->slots.items[index].actor;
     return actor && actor->handle.bits == handle.bits ? actor : NULL;
 }
 
@@ -100,7 +100,7 @@ void actor_inherit(World *world, Actor *actor, Actor *prototype) {
 }
 
 void scene_descend(World *world, const Actor *actor) {
-    if (++world->scene.depth > MAX_HIERARCHY_DEPTH) {
+    if (++world->scene->depth > MAX_HIERARCHY_DEPTH) {
         world_fail_at(world, actor->span,
                       "'%s' is part of itself, or lies over %d deep, which is the limit",
                       actor->name, MAX_HIERARCHY_DEPTH);
@@ -108,12 +108,12 @@ void scene_descend(World *world, const Actor *actor) {
 }
 
 void scene_ascend(World *world) {
-    world->scene.depth--;
+    world->scene->depth--;
 }
 
 static void copy_parts(World *world, Actor *actor) {
     // An instance may be its prototype's child, so only the parts that were there before count.
-    uint64_t end = world->scene.made;
+    uint64_t end = world->scene->made;
     for (Actor *part = actor->prototype->first_child; part; part = part->next_sibling) {
         if (part->serial >= end || part == actor) {
             continue;
@@ -166,7 +166,7 @@ static void remove_children(World *world, Actor *actor) {
 }
 
 void actor_remove(World *world, Actor *actor) {
-    Scene *scene = &world->scene;
+    Scene *scene = world->scene;
     if (actor->instances) {
         world_fail(world, "'%s' cannot be removed while it has instances", actor->name);
     }
@@ -174,8 +174,8 @@ void actor_remove(World *world, Actor *actor) {
     if (actor->appeared) {
         MODULES_TELL(world, actor_removed, , actor);
     }
-    if (world->tell_removal) {
-        world->tell_removal(world, actor);
+    if (world->scene->tell_removal) {
+        world->scene->tell_removal(world, actor);
     }
     actor_set_parent_link(actor, NULL);
     actor_drop_mesh(world, actor);

@@ -5,10 +5,8 @@
 #pragma once
 
 #include "runtime/frame/mesh.h"
-#include "runtime/vm/bytecode.h"
-#include "runtime/vm/observer.h"
+#include "runtime/vm/world.h"
 
-typedef struct Frame Frame;
 typedef struct Motion Motion;
 
 // Any function may be NULL. While they run, failures point at the actor's line.
@@ -86,6 +84,10 @@ typedef struct {
 } ActorSlot;
 
 typedef struct {
+    Value a, b;
+} ActorPair;
+
+struct Scene {
     Actor *first, *last;
     ARRAY(ActorSlot) slots;
     ARRAY(uint32_t) free_slots;
@@ -93,12 +95,28 @@ typedef struct {
     Value (*defaults)[3]; // for each attribute
     ARRAY(SharedMesh *) mesh_buckets;
     size_t mesh_count;
-    bool is_linking;          // scene_start is finding parents, so parts may be yet to come
-    size_t parts_missed;      // by child(), while it does
-    bool started;             // until then actors appear late, when all declarations have run
-    int depth;                // of the present walk through parents or operands
-    const Observer *observed; // for whom the present epoch's caches were filled
-} Scene;
+    bool is_linking;           // scene_start is finding parents, so parts may be yet to come
+    size_t parts_missed;       // by child(), while it does
+    bool started;              // until then actors appear late, when all declarations have run
+    int depth;                 // of the present walk through parents or operands
+    const Observer *observed;  // for whom the present epoch's caches were filled
+    ARRAY(ActorPair) contacts; // begun in this instant
+    // What HIT triggers wait for during the next step. A prototype stands for its instances.
+    ARRAY(ActorPair) awaited_contacts;
+    void (*tell_removal)(World *world, const Actor *actor); // may be NULL
+};
+
+// Gives the world an empty scene, and the hooks by which the interpreter reaches actors.
+void scene_open(World *world, const Bytecode *bytecode);
+// Marks the values that attributes hold, and says how many there are.
+size_t scene_mark(World *world);
+void scene_add_contact(World *world, const Actor *a, const Actor *b);
+
+// From now on the observer hears of all that is read, also of what the caches already hold.
+static inline void scene_observe(World *world, Observer *observer) {
+    world->observer = observer;
+    world->scene->observed = NULL;
+}
 
 // Making and ending. Set a new actor's attributes, and then let it appear.
 Actor *actor_new(World *world, const char *name);

@@ -51,8 +51,8 @@ const Cell *actor_cell(const Actor *actor, AttributeId attribute) {
 
 // A cached value hides what it was made from, so a condition starts an epoch of its own.
 void scene_prepare_caches(World *world) {
-    if (world->observer && world->scene.observed != world->observer) {
-        world->scene.observed = world->observer;
+    if (world->observer && world->scene->observed != world->observer) {
+        world->scene->observed = world->observer;
         world->epoch++;
     }
 }
@@ -136,7 +136,7 @@ void actor_read(World *world, Actor *actor, AttributeId attribute, Value out[3])
     if (!info->general) {
         fail_missing(world, actor, attribute);
     }
-    slots_copy(out, world->scene.defaults[attribute], 3);
+    slots_copy(out, world->scene->defaults[attribute], 3);
     if (info->builtin && info->builtin->read) {
         info->builtin->read(world, actor, out);
     }
@@ -167,7 +167,7 @@ Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute) {
 void actor_announce(World *world, Actor *actor, AttributeId attribute) {
     world->epoch++;
     signal_notify(&actor->changed);
-    if (attribute == ATTRIBUTE_PARENT && (actor->appeared || world->scene.started)) {
+    if (attribute == ATTRIBUTE_PARENT && (actor->appeared || world->scene->started)) {
         actor_parent(world, actor);
     }
     if (actor->appeared) {
@@ -189,7 +189,7 @@ void actor_set(World *world, Actor *actor, AttributeId attribute, const Value *v
 }
 
 void actor_bind(World *world, Actor *actor, AttributeId attribute, Value formula) {
-    Cell *cell = overwrite(world, actor, attribute, world->scene.defaults[attribute]);
+    Cell *cell = overwrite(world, actor, attribute, world->scene->defaults[attribute]);
     cell->formula = formula;
     cell->epoch = 0;
     cell->span = world->span;

@@ -3,7 +3,7 @@
 // or an assignment takes the attribute over.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // Writes all of the attribute's slots. It may be asked for any time, in any order.
 typedef void MotionCurve(World *world, const Motion *motion, double seconds, Value *out);

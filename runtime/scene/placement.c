@@ -1,5 +1,5 @@
 // The hierarchy, and where actors stand.
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 #include <string.h>
 
@@ -24,9 +24,9 @@ void actor_set_parent_link(Actor *actor, Actor *parent) {
 
 Actor *actor_parent(World *world, Actor *actor) {
     Value value[3];
-    size_t missed = world->scene.parts_missed;
+    size_t missed = world->scene->parts_missed;
     actor_read(world, actor, ATTRIBUTE_PARENT, value);
-    actor->lacks_parent = world->scene.parts_missed != missed;
+    actor->lacks_parent = world->scene->parts_missed != missed;
     if (actor->lacks_parent) {
         world->epoch++; // no formula may keep the stand-in
         return actor->parent;

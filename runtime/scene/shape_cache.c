@@ -1,5 +1,5 @@
 // Meshes are built when their inputs change, and shared between actors whose inputs are equal.
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 struct SharedMesh {
     uint64_t key;
@@ -68,7 +68,7 @@ static SharedMesh **link_to(Scene *scene, uint64_t key) {
 }
 
 static void make_room(World *world) {
-    Scene *scene = &world->scene;
+    Scene *scene = world->scene;
     size_t old_count = scene->mesh_buckets.count;
     if (scene->mesh_count < old_count) {
         return;
@@ -91,8 +91,8 @@ void actor_drop_mesh(World *world, Actor *actor) {
     SharedMesh *entry = actor->mesh;
     actor->mesh = NULL;
     if (entry && --entry->users == 0) {
-        *link_to(&world->scene, entry->key) = entry->next;
-        world->scene.mesh_count--;
+        *link_to(world->scene, entry->key) = entry->next;
+        world->scene->mesh_count--;
         heap_free(world->heap, entry->mesh);
         heap_free(world->heap, entry);
     }
@@ -103,14 +103,14 @@ enum { FUEL_A_MESH = 500, FUEL_A_TRIANGLE = 10, FUEL_A_PART = 10 };
 
 static SharedMesh *find_or_build(World *world, Actor *actor, uint64_t key) {
     make_room(world);
-    SharedMesh *entry = *link_to(&world->scene, key);
+    SharedMesh *entry = *link_to(world->scene, key);
     if (!entry) {
         Mesh *mesh = actor_kind(actor)->build(world, actor);
         world->fuel -= FUEL_A_MESH + (mesh ? FUEL_A_TRIANGLE * (int64_t)mesh->triangle_count : 0);
         entry = HEAP_NEW(world->heap, SharedMesh);
         *entry = (SharedMesh){.key = key, .mesh = mesh};
-        *link_to(&world->scene, key) = entry;
-        world->scene.mesh_count++;
+        *link_to(world->scene, key) = entry;
+        world->scene->mesh_count++;
     }
     return entry;
 }

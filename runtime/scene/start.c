@@ -1,11 +1,11 @@
 // Starting the declared actors. An instance copies its prototype's parts as it appears, so parents
 // are found first. But a parent may be a part that only appearing makes, such as a captured joint.
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 Actor *actor_await_child(World *world, Actor *actor, const char *name) {
     Actor *found = actor_child(actor, name);
-    if (!found && world->scene.is_linking) {
-        world->scene.parts_missed++;
+    if (!found && world->scene->is_linking) {
+        world->scene->parts_missed++;
         actor->lacks_part = true;
         return actor;
     }
@@ -21,14 +21,14 @@ Actor *actor_await_child(World *world, Actor *actor, const char *name) {
 // Gives how many actors still lack their parents.
 static size_t link_parents(World *world) {
     size_t lacking = 0;
-    world->scene.is_linking = true;
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+    world->scene->is_linking = true;
+    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
         if (actor->complete) {
             actor_parent(world, actor);
             lacking += actor->lacks_parent;
         }
     }
-    world->scene.is_linking = false;
+    world->scene->is_linking = false;
     return lacking;
 }
 
@@ -43,7 +43,7 @@ static bool has_its_place(const Actor *actor) {
 // Says whether any actor appeared.
 static bool make_missed_parts(World *world) {
     ARRAY(Actor *) due = {0};
-    for (Actor *whole = world->scene.first; whole; whole = whole->next) {
+    for (Actor *whole = world->scene->first; whole; whole = whole->next) {
         for (Actor *at = whole; at && whole->lacks_part; at = actor_next_below(whole, at)) {
             Actor *first = at;
             while (first->prototype && !first->prototype->appeared) {
@@ -69,8 +69,8 @@ void scene_start(World *world) {
         }
     }
     // A later declaration may still bring a missing part. After the last, appearing reports it.
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
-        if (actor->complete && (world->scene.started || has_its_place(actor))) {
+    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
+        if (actor->complete && (world->scene->started || has_its_place(actor))) {
             actor_appear(world, actor);
         }
     }

@@ -18,7 +18,7 @@ void store_charge(World *world, size_t bytes) {
     world->store.bytes += bytes;
     if (world->store.bytes > world->store.threshold && world->fuel > 0) {
         // The interpreter stops for fuel at its next loop or call, and collects there.
-        world->spare_fuel += world->fuel;
+        world->vm.spare_fuel += world->fuel;
         world->fuel = 0;
     }
 }
@@ -268,53 +268,31 @@ void store_mark(World *world, const Value *slots, size_t count) {
     for (size_t at = 0; at < count; at++) {
         Text *text = find_text(store, slots[at]);
         List *list = find_list(store, slots[at]);
-        Actor *actor = actor_find(world, slots[at]);
         if (text) {
             text->marked = true;
         } else if (list && !list->marked) {
             list->marked = true;
             ARRAY_PUSH(world->heap, store->unscanned, list);
-        } else if (actor) {
-            actor->marked = true;
+        } else if (value_has_tag(slots[at], TAG_ACTOR)) {
+            world->hooks.mark_actor(world, slots[at]);
         }
     }
 }
 
 // Returns the size of the roots, which the next collection's cost is spread over.
 static size_t mark_roots(World *world) {
-    size_t slots = world->variables.count + (size_t)(world->top - world->stack);
+    size_t slots = world->variables.count + (size_t)(world->vm.top - world->vm.stack);
     store_mark(world, world->variables.items, world->variables.count);
-    store_mark(world, world->stack, (size_t)(world->top - world->stack));
-    for (size_t at = 0; at < world->bytecode->attributes.count; at++) {
-        store_mark(world, world->scene.defaults[at], 1);
-    }
-    for (Task *task = world->tasks; task; task = task->next_alive) {
+    store_mark(world, world->vm.stack, (size_t)(world->vm.top - world->vm.stack));
+    for (Task *task = world->tasks.first; task; task = task->next_alive) {
         store_mark(world, task->stack.items, task->stack.count);
         slots += task->stack.count;
     }
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
-        ARRAY_EACH (Cell, cell, actor->cells) {
-            store_mark(world, cell->value, 1);
-            store_mark(world, &cell->formula, 1);
-        }
-        slots += 8 * (actor->cells.count + 1);
-    }
-    if (world->mark_above) {
-        slots += world->mark_above(world);
+    if (world->hooks.mark_roots) {
+        slots += world->hooks.mark_roots(world);
     }
     MODULES_TELL(world, mark, );
     return slots * sizeof(Value);
-}
-
-static void sweep_actors(World *world) {
-    ARRAY_EACH (ActorSlot, slot, world->scene.slots) {
-        Actor *actor = slot->actor;
-        if (actor && actor->anonymous && !actor->marked && !actor->instances) {
-            actor_remove(world, actor);
-        } else if (actor) {
-            actor->marked = false;
-        }
-    }
 }
 
 static size_t sweep_values(World *world) {
@@ -351,7 +329,7 @@ void store_collect(World *world) {
         const List *list = store->unscanned.items[--store->unscanned.count];
         store_mark(world, list->slots, list->count * list->width);
     }
-    sweep_actors(world);
+    world->hooks.sweep_actors(world);
     store->bytes = sweep_values(world);
     store->threshold = 2 * store->bytes + root_bytes + LEAST_THRESHOLD;
     if (store->bytes > MAX_STORE_SIZE) {

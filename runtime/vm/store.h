@@ -76,5 +76,5 @@ bool slots_equal(World *world, const Value *a, const Value *b, int width);
 void slots_format(World *world, Buffer *out, Type type, const Value *slots);
 
 void store_mark(World *world, const Value *slots, size_t count);
-// Frees what is out of reach. `world->top` bounds the live part of the stack.
+// Frees what is out of reach. `world->vm.top` bounds the live part of the stack.
 void store_collect(World *world);

@@ -4,7 +4,7 @@
 #define TASK_FUEL 40
 
 Task *task_new(World *world, TaskGroup *group) {
-    if (world->task_count == MAX_TASKS) {
+    if (world->tasks.count == MAX_TASKS) {
         world_fail(world, "over %d tasks are running, which is the limit", MAX_TASKS);
     }
     world->fuel -= TASK_FUEL;
@@ -12,22 +12,24 @@ Task *task_new(World *world, TaskGroup *group) {
         group = HEAP_NEW(world->heap, TaskGroup);
         group->random.state = world_fresh_seed(world);
     }
-    Task *task = world->spare_tasks;
+    Task *task = world->tasks.spare;
     if (task) {
-        world->spare_tasks = task->next;
+        world->tasks.spare = task->next;
     } else {
         task = HEAP_NEW(world->heap, Task);
     }
-    *task = (Task){
-        .group = group, .next = group->first, .next_alive = world->tasks, .stack = task->stack};
+    *task = (Task){.group = group,
+                   .next = group->first,
+                   .next_alive = world->tasks.first,
+                   .stack = task->stack};
     if (task->next) {
         task->next->previous = task;
     }
     if (task->next_alive) {
         task->next_alive->previous_alive = task;
     }
-    group->first = world->tasks = task;
-    world->task_count++;
+    group->first = world->tasks.first = task;
+    world->tasks.count++;
     return task;
 }
 
@@ -36,13 +38,14 @@ void task_free(World *world, Task *task) {
     if (task->next) {
         task->next->previous = task->previous;
     }
-    *(task->previous_alive ? &task->previous_alive->next_alive : &world->tasks) = task->next_alive;
+    *(task->previous_alive ? &task->previous_alive->next_alive : &world->tasks.first) =
+        task->next_alive;
     if (task->next_alive) {
         task->next_alive->previous_alive = task->previous_alive;
     }
-    task->next = world->spare_tasks;
-    world->spare_tasks = task;
-    world->task_count--;
+    task->next = world->tasks.spare;
+    world->tasks.spare = task;
+    world->tasks.count--;
 }
 
 static void tell_activities(World *world, Task *task, ActivityNews news) {
@@ -75,10 +78,10 @@ static Task *task_end(World *world, Task *task) {
 
 void task_resume(World *world, Task *task) {
     while (task) {
-        Task *outer_task = world->task;
+        Task *outer_task = world->tasks.running;
         TaskGroup *outer_group = world->group;
         Random *outer_random = world->random;
-        world->task = task;
+        world->tasks.running = task;
         world->group = task->group;
         world->random = &task->group->random;
         task->joining = false;
@@ -86,7 +89,7 @@ void task_resume(World *world, Task *task) {
         tell_activities(world, task, ACTIVITY_ENDED);
         bool ended = vm_continue(world, task);
         task->running = false;
-        world->task = outer_task;
+        world->tasks.running = outer_task;
         world->group = outer_group;
         world->random = outer_random;
         task = ended ? task_end(world, task) : NULL;
@@ -94,7 +97,7 @@ void task_resume(World *world, Task *task) {
 }
 
 void task_hurry(World *world, Task *task) {
-    event_queue_cancel(&world->waits, &task->event_handle);
+    event_queue_cancel(&world->tasks.waits, &task->event_handle);
     tell_activities(world, task, ACTIVITY_HURRIED);
     task_resume(world, task);
 }
@@ -123,24 +126,25 @@ void task_fork(World *world, bool by_itself, const Instruction *pc, uint32_t sel
                const Value *registers, int count) {
     Task *task = task_new(world, by_itself ? NULL : world->group);
     if (!by_itself) {
-        task->parent = world->task;
+        task->parent = world->tasks.running;
         task->parent->children++;
     }
     launch(world, task, pc, self, registers, count);
 }
 
 Task *task_wait(World *world, Tick duration) {
-    Task *task = world->task;
+    Task *task = world->tasks.running;
     if (duration < TICK_NEVER) {
-        event_queue_set(world->heap, &world->waits, &task->event_handle, world->now + duration);
+        event_queue_set(world->heap, &world->tasks.waits, &task->event_handle,
+                        world->now + duration);
     }
-    world->suspend = SUSPEND_AFTER;
+    world->vm.suspend = SUSPEND_AFTER;
     return task;
 }
 
 Task *task_wait_and_repeat(World *world, Tick duration) {
     Task *task = task_wait(world, duration);
-    world->suspend = SUSPEND_BEFORE;
+    world->vm.suspend = SUSPEND_BEFORE;
     return task;
 }
 
@@ -148,7 +152,7 @@ void task_wake(World *world, Task *task) {
     if (task->paused) {
         task->remaining = 0;
     } else {
-        event_queue_set(world->heap, &world->waits, &task->event_handle, world->now);
+        event_queue_set(world->heap, &world->tasks.waits, &task->event_handle, world->now);
     }
 }
 
@@ -167,7 +171,7 @@ Tick duration_from_seconds(World *world, double seconds) {
 
 // stop, pause and resume spare the task that calls them, and those that wait for it.
 static bool is_calling(const World *world, const Task *task) {
-    for (const Task *caller = world->task; caller; caller = caller->parent) {
+    for (const Task *caller = world->tasks.running; caller; caller = caller->parent) {
         if (caller == task) {
             return true;
         }
@@ -181,7 +185,7 @@ static void stop_tasks(Call *call) {
     for (Task *task = world->group->first, *next; task; task = next) {
         next = task->next;
         if (!is_calling(world, task)) {
-            event_queue_cancel(&world->waits, &task->event_handle);
+            event_queue_cancel(&world->tasks.waits, &task->event_handle);
             tell_activities(world, task, ACTIVITY_STOPPED);
             if (task->parent) {
                 task->parent->children--;
@@ -195,10 +199,10 @@ static void pause_tasks(Call *call) {
     World *world = call->world;
     for (Task *task = world->group->first; task; task = task->next) {
         if (!task->paused && !is_calling(world, task)) {
-            Tick due = event_queue_due(&world->waits, &task->event_handle);
+            Tick due = event_queue_due(&world->tasks.waits, &task->event_handle);
             task->remaining = due == TICK_NEVER ? TICK_NEVER : due - world->now;
             task->paused = true;
-            event_queue_cancel(&world->waits, &task->event_handle);
+            event_queue_cancel(&world->tasks.waits, &task->event_handle);
             tell_activities(world, task, ACTIVITY_PAUSED);
         }
     }
@@ -216,7 +220,7 @@ static void resume_tasks(Call *call) {
         }
         task->paused = false;
         if (task->remaining < TICK_NEVER) {
-            event_queue_restore(world->heap, &world->waits, &task->event_handle,
+            event_queue_restore(world->heap, &world->tasks.waits, &task->event_handle,
                                 world->now + task->remaining);
         }
         tell_activities(world, task, ACTIVITY_RESUMED);

@@ -49,6 +49,13 @@ struct Task {
     Task *previous_alive, *next_alive;
 };
 
+// All the tasks of a world.
+typedef struct {
+    Task *first, *running, *spare; // `first` leads the list of `next_alive`
+    size_t count;
+    EventQueue waits;
+} TaskPool;
+
 // For built-ins with EFFECT_WAITS: the calling task waits once the built-in has returned. A wait of
 // TICK_NEVER lasts until task_wake.
 Task *task_wait(World *world, Tick duration);

@@ -65,11 +65,9 @@ void slots_format(World *world, Buffer *out, Type type, const Value *slots) {
         format_number(world, out, ", ", slots[2]);
         buffer_add(heap, out, ")");
         break;
-    case TYPE_ACTOR: {
-        const Actor *actor = actor_find(world, slots[0]);
-        buffer_add(heap, out, actor ? actor->name : "(removed)");
+    case TYPE_ACTOR:
+        buffer_add(heap, out, world->hooks.actor_name(world, slots[0]));
         break;
-    }
     case TYPE_FUNCTION:
         buffer_add(heap, out, "(function)");
         break;

@@ -42,9 +42,9 @@ static _Noreturn void fail_index(World *world, const Instruction *pc, double ind
 
 static void refuel(World *world, const Instruction *pc, Value *registers, bool may_collect) {
     world->span = place_at(world, pc);
-    world->frame = registers;
-    world->fuel += world->spare_fuel;
-    world->spare_fuel = 0;
+    world->vm.frame = registers;
+    world->fuel += world->vm.spare_fuel;
+    world->vm.spare_fuel = 0;
     if (world->fuel < 0) {
         world_fail(world, "this loop or recursion never ends: it has run for the limit of about "
                           "a billion operations while no time passed");
@@ -54,7 +54,7 @@ static void refuel(World *world, const Instruction *pc, Value *registers, bool m
                    MAX_STORE_SIZE >> 20);
     }
     if (may_collect && world->store.bytes > world->store.threshold) {
-        world->top = registers + world->bytecode->largest_frame;
+        world->vm.top = registers + world->bytecode->largest_frame;
         store_collect(world);
     }
 }
@@ -153,7 +153,7 @@ static bool interpret(World *world, Context *context) {
     const Instruction *pc = context->pc;
     Value *registers = context->registers;
     uint32_t self = context->self;
-    const Value *limit = world->stack + STACK_SLOTS - 2 * world->bytecode->largest_frame;
+    const Value *limit = world->vm.stack + STACK_SLOTS - 2 * world->bytecode->largest_frame;
     uint32_t slot;
     DISPATCH();
 
@@ -251,7 +251,7 @@ op_VEC_DIVIDE:
     }
     VEC_ARITHMETIC(vec3(B.number / C.number, (&B)[1].number / C.number, (&B)[2].number / C.number))
 op_ELEMENT : {
-    world->frame = registers;
+    world->vm.frame = registers;
     const List *list = list_of(world, B);
     double index = C.number;
     if (!(index >= 0 && index < (double)list->count) || index != (int32_t)index) {
@@ -299,7 +299,7 @@ call:
     BURN_FUEL()
     registers += pc->a + FRAME_HEADER;
     if (registers > limit) {
-        world->frame = NULL;
+        world->vm.frame = NULL;
         fail_at(world, pc, "calls nest too deeply: the stack's limit of 8 MB is reached");
     }
     registers[-2] = (ReturnSlot){.instruction = pc}.value;
@@ -325,37 +325,37 @@ op_NATIVE : {
                  .count = pc->b,
                  .detail = pc->c,
                  .builtin = pc->builtin};
-    world->top = &A + pc->b + 3;
+    world->vm.top = &A + pc->b + 3;
     world->span = place_at(world, pc);
-    world->frame = registers;
+    world->vm.frame = registers;
     world->fuel -= NATIVE_FUEL;
     pc->builtin->call(&call);
-    if (world->suspend == SUSPEND_NOT) {
+    if (world->vm.suspend == SUSPEND_NOT) {
         NEXT();
     }
     context->top = &A + pc->b + 3;
-    pc += world->suspend == SUSPEND_AFTER;
-    world->suspend = SUSPEND_NOT;
+    pc += world->vm.suspend == SUSPEND_AFTER;
+    world->vm.suspend = SUSPEND_NOT;
     goto wait;
 }
 op_CLOSURE:
-    world->frame = registers;
+    world->vm.frame = registers;
     A = make_closure(world, pc, self, registers);
     pc += pc->jump;
     DISPATCH();
 op_FORK:
 op_START:
-    world->top = &A;
+    world->vm.top = &A;
     world->span = place_at(world, pc);
-    world->frame = registers;
+    world->vm.frame = registers;
     task_fork(world, pc->op == OP_START, pc + 1, self, registers, pc->a);
     pc += pc->jump;
     DISPATCH();
 op_JOIN:
-    if (world->task->children == 0) {
+    if (world->tasks.running->children == 0) {
         NEXT();
     }
-    world->task->joining = true;
+    world->tasks.running->joining = true;
     context->top = &A;
     pc++;
 wait:
@@ -367,40 +367,46 @@ op_HALT:
     return true;
 
 division_by_zero:
-    world->frame = registers;
+    world->vm.frame = registers;
     fail_at(world, pc, "division by zero");
 not_finite:
-    world->frame = registers;
+    world->vm.frame = registers;
     fail_at(world, pc, "the result is not a finite number");
 }
 
 static inline bool run(World *world, Context *context) {
-    Value *top = world->top;
+    Value *top = world->vm.top;
     const SourceSpan *span = world->span;
-    const Value *frame = world->frame;
-    context->may_collect &= world->nested_runs == 0 && !world->observer;
-    if (++world->nested_runs > MAX_NESTED_RUNS) {
+    const Value *frame = world->vm.frame;
+    context->may_collect &= world->vm.nested_runs == 0 && !world->observer;
+    if (++world->vm.nested_runs > MAX_NESTED_RUNS) {
         world_fail(world, "tasks or live attributes nest over %d deep, which is the limit",
                    MAX_NESTED_RUNS);
     }
     // A built-in that has asked to wait may go on to read live attributes.
-    int suspend = world->suspend;
-    world->suspend = SUSPEND_NOT;
+    int suspend = world->vm.suspend;
+    world->vm.suspend = SUSPEND_NOT;
     bool returned = interpret(world, context);
-    world->suspend = suspend;
-    world->nested_runs--;
-    world->top = top;
+    world->vm.suspend = suspend;
+    world->vm.nested_runs--;
+    world->vm.top = top;
     world->span = span;
-    world->frame = frame;
+    world->vm.frame = frame;
     return returned;
 }
 
 static inline Value *claim_stack(World *world, size_t count) {
-    size_t used = (size_t)(world->top - world->stack);
+    size_t used = (size_t)(world->vm.top - world->vm.stack);
     if (used + count + 2 * (size_t)world->bytecode->largest_frame > STACK_SLOTS) {
         world_fail(world, "calls nest too deeply: the stack's limit of 8 MB is reached");
     }
-    return world->top;
+    return world->vm.top;
+}
+
+void vm_recover(World *world) {
+    Interpreter *vm = &world->vm;
+    *vm = (Interpreter){.stack = vm->stack, .top = vm->stack, .spare_fuel = vm->spare_fuel};
+    world->tasks.running = NULL;
 }
 
 Value vm_outermost_return(const World *world) {
@@ -417,14 +423,14 @@ static inline Context outermost_frame(World *world, Entry entry, uint32_t self) 
 const Value *vm_run(World *world, Entry entry, uint32_t self) {
     Context context = outermost_frame(world, entry, self);
     run(world, &context);
-    return world->top;
+    return world->vm.top;
 }
 
 const Value *vm_run_with(World *world, Entry entry, uint32_t self, Value argument) {
     Context context = outermost_frame(world, entry, self);
     context.registers[0] = argument;
     run(world, &context);
-    return world->top;
+    return world->vm.top;
 }
 
 const Value *vm_call(World *world, Value closure, const Value *arguments, int slot_count) {
@@ -436,11 +442,11 @@ const Value *vm_call(World *world, Value closure, const Value *arguments, int sl
     slots_copy(context.registers, list->slots + CLOSURE_HEADER, captured);
     slots_copy(context.registers + captured, arguments, slot_count);
     run(world, &context);
-    return world->top;
+    return world->vm.top;
 }
 
 SourceSpan vm_calling_span(const World *world) {
-    for (const Value *frame = world->frame; frame;) {
+    for (const Value *frame = world->vm.frame; frame;) {
         const Instruction *caller = (ReturnSlot){.value = frame[-FRAME_HEADER]}.instruction;
         if (caller == world->bytecode->code.items) {
             break;

@@ -12,6 +12,18 @@
 #define FUEL_PER_INSTANT 1000000000
 #endif
 
+// The interpreter's own state.
+typedef struct {
+    Value *stack, *top;
+    const Value *frame; // of the code at world->span, or NULL
+    int64_t spare_fuel; // set aside to make the running loop stop for a collection
+    int nested_runs;
+    enum { SUSPEND_NOT, SUSPEND_AFTER, SUSPEND_BEFORE } suspend;
+} Interpreter;
+
+// Forgets the code that was running when it failed, so that other code can run.
+void vm_recover(World *world);
+
 // These run code that does not wait, and return its result, which lasts until the next run.
 const Value *vm_run(World *world, Entry entry, uint32_t self);
 const Value *vm_run_with(World *world, Entry entry, uint32_t self, Value argument);

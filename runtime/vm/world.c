@@ -14,8 +14,7 @@ void world_open(World *world, Heap *heap, const Bytecode *bytecode, uint64_t see
     world->group = &world->own_group;
     world->random = &world->own_group.random;
     // Not zeroed, so that the pages which are never used cost nothing.
-    world->top = world->stack = heap_resize(heap, NULL, STACK_SLOTS, sizeof(Value));
-    world->scene.defaults = heap_alloc(heap, bytecode->attributes.count, sizeof(Value[3]));
+    world->vm.top = world->vm.stack = heap_resize(heap, NULL, STACK_SLOTS, sizeof(Value));
     store_open(world);
     ziggurat_build(&world->ziggurat);
 
@@ -71,9 +70,5 @@ void world_raise(World *world, Value label) {
     if (text->event < 0) {
         world_fail(world, "\"%s\" is not the label of an event", text->bytes);
     }
-    world->raise(world, text->event);
-}
-
-void world_add_contact(World *world, const Actor *a, const Actor *b) {
-    ARRAY_PUSH(world->heap, world->contacts, (ActorPair){a->handle, b->handle});
+    world->hooks.raise(world, text->event);
 }

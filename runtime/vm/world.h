@@ -3,10 +3,11 @@
 
 #include "runtime/base/ziggurat.h"
 #include "runtime/data/dates.h"
-#include "runtime/scene/actor.h"
+#include "runtime/vm/observer.h"
 #include "runtime/vm/vm.h"
 
 typedef struct Frame Frame;
+typedef struct Scene Scene;
 
 // A technique with state of its own in each world, such as physics. Any function may be NULL.
 struct Module {
@@ -30,13 +31,9 @@ struct Module {
     Tick (*step)(World *world, void *state, Tick from, Tick to);
     // Shows the state at world->now, anywhere in the tried step, without changing the step.
     void (*seek)(World *world, void *state);
-    // Accepts the tried step up to world->now, shows that state and calls world_add_contact.
+    // Accepts the tried step up to world->now, shows that state and calls scene_add_contact.
     void (*commit)(World *world, void *state);
 };
-
-typedef struct {
-    Value a, b;
-} ActorPair;
 
 #define MAX_FPS 1000000
 #define MAX_PICTURE_SIDE 16384
@@ -56,6 +53,16 @@ typedef struct {
     void *context;
 } Printer;
 
+// What the interpreter needs from the layers above it, which own the events, channels and actors.
+typedef struct {
+    void (*raise)(World *world, int event);
+    const char *(*actor_name)(const World *world, Value actor);
+    // The collector's stages. `mark_roots` says how many values it has marked, and may be NULL.
+    size_t (*mark_roots)(World *world);
+    void (*mark_actor)(World *world, Value actor);
+    void (*sweep_actors)(World *world);
+} WorldHooks;
+
 struct World {
     Heap *heap;
     const Bytecode *bytecode;
@@ -66,28 +73,19 @@ struct World {
 
     // The code that is running.
     const SourceSpan *span; // takes the blame for a failure
-    const Value *frame;     // of the code at `span`, or NULL
     Observer *observer;
     Random *random;
     TaskGroup *group;
-    Task *task;
-    Value *stack, *top;
-    int64_t fuel, spare_fuel;
-    int nested_runs;
-    enum { SUSPEND_NOT, SUSPEND_AFTER, SUSPEND_BEFORE } suspend;
+    int64_t fuel; // what is left of this instant's work
 
-    EventQueue waits;
-    Task *tasks, *spare_tasks;
-    size_t task_count;
+    Interpreter vm;
+    TaskPool tasks;
     TaskGroup own_group; // for code outside any machine
     struct Watch *spare_watches;
     Store store;
-    Scene scene;
+    Scene *scene;
     void **module_states;
 
-    ARRAY(ActorPair) contacts; // begun in this instant
-    // What HIT triggers wait for during the next step. A prototype stands for its instances.
-    ARRAY(ActorPair) awaited_contacts;
     Tick solver_step;
     Settings settings;
     uint64_t seed;
@@ -99,9 +97,7 @@ struct World {
     Ziggurat ziggurat;
 
     struct Simulation *simulation; // the global control above
-    void (*raise)(World *world, int event);
-    void (*tell_removal)(World *world, const Actor *actor); // may be NULL
-    size_t (*mark_above)(World *world); // marks its values, and says how many there are
+    WorldHooks hooks;
 };
 
 void world_open(World *world, Heap *heap, const Bytecode *bytecode, uint64_t seed);
@@ -129,7 +125,14 @@ uint64_t world_fresh_seed(World *world);
 
 // Fails unless the text labels an event.
 void world_raise(World *world, Value label);
-void world_add_contact(World *world, const Actor *a, const Actor *b);
+
+static inline void world_refuel(World *world) {
+    world->fuel = FUEL_PER_INSTANT;
+    world->vm.spare_fuel = 0;
+}
+static inline int64_t world_fuel_left(const World *world) {
+    return world->fuel + world->vm.spare_fuel;
+}
 
 // Moves the clock alone, so that attributes read as they would at that time.
 static inline void world_show_time(World *world, Tick time) {

@@ -105,11 +105,11 @@ static void run_instants(void *context) {
     Simulation *simulation = world->simulation;
     director_advance(world->director, simulation->world.now);
     for (int instant = 0; instant < MAX_INSTANTS; instant++) {
-        if (simulation->planned > simulation->world.settings.end) {
+        if (simulation_next_instant(simulation) > simulation->world.settings.end) {
             simulation_finish(simulation);
             return;
         }
-        director_advance(world->director, simulation->planned);
+        director_advance(world->director, simulation_next_instant(simulation));
     }
 }
 

@@ -50,7 +50,8 @@ static void note_served(Ways *ways, const Explorer *explorer) {
         ARRAY_PUSH(heap, ways->served, move->tasks.items[at]);
     }
     // A wait that is begun anew has not stood all along.
-    for (const Task *task = explorer->simulation->world.tasks; task; task = task->next_alive) {
+    for (const Task *task = explorer->simulation->world.tasks.first; task;
+         task = task->next_alive) {
         ARRAY_EACH (const Begun, begun, explorer->oracle->begun) {
             if (begun->task == task) {
                 ARRAY_PUSH(heap, ways->served, task_key(explorer->snapshot, task));

@@ -42,17 +42,16 @@ Explorer *explorer_new(Snapshot *snapshot) {
 static inline void rewind_world(Explorer *explorer) {
     World *world = &explorer->simulation->world;
     oracle_rewind(explorer->oracle);
-    explorer->fuel_used += (uint64_t)(FUEL_PER_INSTANT - world->fuel - world->spare_fuel);
+    explorer->fuel_used += (uint64_t)(FUEL_PER_INSTANT - world_fuel_left(world));
     explorer->stop |= explorer->max_fuel && explorer->fuel_used > explorer->max_fuel;
-    world->fuel = FUEL_PER_INSTANT;
-    world->spare_fuel = 0;
+    world_refuel(world);
     ARRAY_EACH (const MachineAction, offer, explorer->drawn_offers) {
         action_state(offer->machine, offer->action)->prepared = false;
     }
     // A register that was set aside and not yet written becomes part of a waiting task.
     if (explorer->snapshot->lone_tasks) {
         size_t slots = explorer->snapshot->deepest_task + CLEARED_SLOTS;
-        memset(world->stack, 0, (slots < STACK_SLOTS ? slots : STACK_SLOTS) * sizeof(Value));
+        memset(world->vm.stack, 0, (slots < STACK_SLOTS ? slots : STACK_SLOTS) * sizeof(Value));
     }
 }
 
@@ -83,10 +82,7 @@ static void recover(Explorer *explorer) {
         explorer->listener->failed(explorer->listener, explorer);
     }
     explorer->oracle->gave_up = false;
-    world->top = world->stack;
-    world->nested_runs = 0;
-    world->task = NULL;
-    world->suspend = SUSPEND_NOT;
+    vm_recover(world);
     snapshot_touch_all(explorer->snapshot);
     snapshot_undo(explorer->snapshot);
 }
@@ -171,7 +167,7 @@ static void attempt_task(Explorer *explorer, const Lead *lead) {
     ARRAY_PUSH(snapshot->heap, explorer->move.tasks, task_key(snapshot, task));
     explorer->move.step.machine = task_machine(task);
     snapshot_touch(snapshot, field_of(explorer, task_machine(task)));
-    event_queue_cancel(&world->waits, &task->event_handle);
+    event_queue_cancel(&world->tasks.waits, &task->event_handle);
     task_resume(world, task);
     snapshot_touch_shared(snapshot);
     arrive(explorer);
@@ -319,7 +315,7 @@ static void attempt_time(Explorer *explorer, const Lead *lead) {
         if (oracle_choose(explorer->oracle, 2)) {
             Machine *machine = task_machine(*task);
             ARRAY_PUSH(snapshot->heap, move->tasks, task_key(snapshot, *task));
-            event_queue_set(world->heap, &world->waits, &(*task)->event_handle,
+            event_queue_set(world->heap, &world->tasks.waits, &(*task)->event_handle,
                             dueness_time(DUE_NOW));
             snapshot_touch(snapshot, machine ? field_of(explorer, machine) : snapshot->lone_tasks);
         }

@@ -10,7 +10,7 @@ static void list_task(Explorer *explorer, Task *task, Dueness dueness) {
 void explorer_list_tasks(Explorer *explorer, Dueness dueness) {
     Simulation *simulation = explorer->simulation;
     explorer->tasks.count = 0;
-    if (!simulation->world.tasks) {
+    if (!simulation->world.tasks.first) {
         return;
     }
     ARRAY_EACH (Machine, machine, simulation->machines) {
@@ -18,7 +18,7 @@ void explorer_list_tasks(Explorer *explorer, Dueness dueness) {
             list_task(explorer, task, dueness);
         }
     }
-    for (Task *task = simulation->world.tasks; task; task = task->next_alive) {
+    for (Task *task = simulation->world.tasks.first; task; task = task->next_alive) {
         if (!task_machine(task)) {
             list_task(explorer, task, dueness);
         }

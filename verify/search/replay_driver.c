@@ -75,7 +75,7 @@ static Step step_named(const Driver *driver, ActionName name) {
 
 // One of its own waits, or of those that it forked, that is under way.
 static Task *waiting_part(const World *world, const Task *whole) {
-    for (Task *task = world->tasks; task; task = task->next_alive) {
+    for (Task *task = world->tasks.first; task; task = task->next_alive) {
         for (const Task *part = task; part && !task->joining && !task->paused;
              part = part->parent) {
             if (part == whole) {
@@ -101,7 +101,7 @@ static void release(Driver *driver, int number) {
 }
 
 static bool come_back_at(Driver *driver, Tick time) {
-    driver->simulation->forced = tick_min(driver->simulation->forced, time);
+    simulation_request_instant(driver->simulation, time);
     driver->step = NULL;
     return false;
 }
@@ -227,11 +227,11 @@ static void hand_over(Driver *driver) {
     if (strcmp(driver->step->text, FINDING_DEADLOCK) == 0) {
         standstill_note_replayed(simulation);
     }
-    ARRAY_EACH (const Invariant, invariant, simulation->invariants) {
+    ARRAY_EACH (const Invariant, invariant, simulation->invariants.all) {
         simulation_take_charge(simulation);
         vm_run(world, invariant->clause->entry, invariant->self);
     }
-    for (Task *task = world->tasks; task; task = task->next_alive) {
+    for (Task *task = world->tasks.first; task; task = task->next_alive) {
         ARRAY_EACH (Ticket, ticket, driver->tickets) {
             if (ticket->task == task && ticket->has_arrived) {
                 task_wake(world, task);
@@ -313,7 +313,7 @@ static void decide(Call *call) {
 // A task that was stopped leaves its ticket behind, and its memory may serve a new one.
 static void enter(Call *call) {
     Driver *driver = driver_of(call->world);
-    Task *task = call->world->task;
+    Task *task = call->world->tasks.running;
     ARRAY_EACH (Ticket, ticket, driver->tickets) {
         ticket->task = ticket->task == task ? NULL : ticket->task;
     }
@@ -331,10 +331,10 @@ static void leave(Call *call) {
         // What follows a skipped stretch belongs to its step, which must be taken up again first.
         bool is_held =
             ticket->kind == STRETCH_HELD || (ticket->kind == STRETCH_SKIPPED && !driver->step);
-        if (ticket->task == call->world->task && is_held) {
+        if (ticket->task == call->world->tasks.running && is_held) {
             ticket->has_arrived = true;
             task_wait(call->world, TICK_NEVER);
-        } else if (ticket->task == call->world->task) {
+        } else if (ticket->task == call->world->tasks.running) {
             ticket->task = NULL;
         }
     }

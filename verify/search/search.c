@@ -191,7 +191,7 @@ void search_explore(Search *search, uint32_t state, MoveListener *listener) {
 }
 
 static void check_invariants(Search *search) {
-    ARRAY_EACH (const Invariant, invariant, search->simulation->invariants) {
+    ARRAY_EACH (const Invariant, invariant, search->simulation->invariants.all) {
         SourceSpan span = invariant->clause->span;
         Possibility breach = explore_condition(search->explorer, &search->listener,
                                                invariant->clause->entry, invariant->self, false);
@@ -283,7 +283,7 @@ void search_sweep(Search *search) {
             search_note_progress(search, depth);
         }
         if (search->limit &&
-            (search->options->errors_only || !search->simulation->invariants.count)) {
+            (search->options->errors_only || !search->simulation->invariants.all.count)) {
             return;
         }
     }

@@ -22,7 +22,7 @@ static size_t mark_states(World *world) {
                        field->channel->room * field->channel->width);
         }
     }
-    return marked;
+    return scene_mark(world) + marked;
 }
 
 static Field *add_field(Snapshot *snapshot, Field field) {
@@ -93,9 +93,9 @@ static void add_variables(Snapshot *snapshot, const Tracked *tracked) {
 static bool find_counters(Snapshot *snapshot) {
     Simulation *simulation = snapshot->simulation;
     ARRAY_EACH (Event, event, simulation->events) {
-        event->instant = simulation->instant;
+        event->instant = simulation->instant.number;
         for (Port *port = event->listeners.first; port; port = port->next) {
-            port->used_instant = simulation->instant;
+            port->used_instant = simulation->instant.number;
             if (port->use_counter == port) {
                 ARRAY_PUSH(snapshot->heap, snapshot->counters, port);
             }
@@ -161,7 +161,7 @@ Snapshot *snapshot_new(Simulation *simulation, const Model *model) {
     world->now = world->settings.start;
     add_fields(snapshot, model);
     snapshot->oracle->snapshot = snapshot;
-    world->mark_above = mark_states;
+    world->hooks.mark_roots = mark_states;
     world->store.notes_young = true;
     snapshot_touch_all(snapshot);
     snapshot_pack(snapshot);

@@ -22,7 +22,7 @@ Machine *task_machine(const Task *task) {
 Dueness task_dueness(const World *world, const Task *task) {
     return task->paused
                ? dueness_of(task->remaining, 0)
-               : dueness_of(event_queue_due(&world->waits, &task->event_handle), world->now);
+               : dueness_of(event_queue_due(&world->tasks.waits, &task->event_handle), world->now);
 }
 
 bool task_is_ending(const Task *task) {
@@ -115,7 +115,7 @@ void tasks_encode(Snapshot *snapshot, const Field *field) {
     const World *world = &snapshot->simulation->world;
     const Machine *machine = field->machine;
     size_t first = snapshot->words.count;
-    for (const Task *task = machine ? machine->tasks.first : world->tasks; task;
+    for (const Task *task = machine ? machine->tasks.first : world->tasks.first; task;
          task = machine ? task->next : task->next_alive) {
         if (!task->parent && task_machine(task) == machine &&
             (field->hears_done || !task_is_ending(task))) {
@@ -147,7 +147,8 @@ static void make_task(Snapshot *snapshot, TaskGroup *group, Task *parent, uint32
         slot->bits = *run++;
     }
     if (!task->paused && dueness != DUE_NEVER) {
-        event_queue_set(world->heap, &world->waits, &task->event_handle, dueness_time(dueness));
+        event_queue_set(world->heap, &world->tasks.waits, &task->event_handle,
+                        dueness_time(dueness));
     }
     for (; run < intern_table_run_end(&snapshot->tasks, number); run++) {
         make_task(snapshot, task->group, task, (uint32_t)*run);
@@ -157,11 +158,12 @@ static void make_task(Snapshot *snapshot, TaskGroup *group, Task *parent, uint32
 
 void tasks_decode(Snapshot *snapshot, Machine *machine, const uint64_t *run, const uint64_t *end) {
     World *world = &snapshot->simulation->world;
-    for (Task *task = machine ? machine->tasks.first : world->tasks, *next; task; task = next) {
+    for (Task *task = machine ? machine->tasks.first : world->tasks.first, *next; task;
+         task = next) {
         next = machine ? task->next : task->next_alive;
         TaskGroup *group = task->group;
         if (task_machine(task) == machine) {
-            event_queue_cancel(&world->waits, &task->event_handle);
+            event_queue_cancel(&world->tasks.waits, &task->event_handle);
             task_free(world, task);
             if (!machine && !group->first) {
                 heap_free(world->heap, group);

@@ -188,7 +188,7 @@ static bool is_still_waiting(const Teller *teller, const Begun *begun) {
             return false;
         }
     }
-    for (const Task *task = oracle->world->tasks; task; task = task->next_alive) {
+    for (const Task *task = oracle->world->tasks.first; task; task = task->next_alive) {
         if (task == begun->task) {
             return true;
         }
@@ -235,7 +235,8 @@ static bool is_under_way(Teller *teller, Pending *pending) {
     }
     // Of several alike, the newest are taken to be those that are left.
     int left = 0;
-    for (const Task *task = snapshot->simulation->world.tasks; task; task = task->next_alive) {
+    for (const Task *task = snapshot->simulation->world.tasks.first; task;
+         task = task->next_alive) {
         if (task_key(snapshot, task) == pending->key) {
             left++;
             pending->was_paused |= task->paused;

@@ -1,6 +1,6 @@
 // Paths, as lists of points: planning one round obstacles, and finding places along one.
 #include "runtime/motion/route.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // Planning in a loop that never ends must use up the instant's fuel soon.
 enum { FUEL_A_PAIR = 2000 };

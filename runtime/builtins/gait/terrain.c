@@ -1,5 +1,5 @@
 // The height of what is drawn, so that a walker's ground need not be described twice.
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 enum { FUEL_A_TRIANGLE = 2 };
 // A point on an edge belongs to the triangles on both sides, whatever the rounding.

@@ -1,7 +1,7 @@
 // How a script listens to the animator: keys that raise events, and actors that follow the pointer.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 typedef struct {
     const char *key;

@@ -45,7 +45,7 @@ Gesture gesture_on(Heap *heap, World *world, GestureKind kind, Actor *actor) {
 
 static Actor *subject_of(World *world, const Gesture *gesture) {
     size_t passed = 0;
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
         if (bears_name(world, actor, gesture->actor) && passed++ == gesture->namesakes) {
             return actor;
         }

@@ -2,7 +2,7 @@
 // camera to be played again.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // In metres from the origin, along each axis.
 #define MAX_GESTURE_REACH 1e6

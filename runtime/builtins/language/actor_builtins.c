@@ -1,6 +1,6 @@
 #include "runtime/base/spelling.h"
+#include "runtime/scene/actor.h"
 #include "runtime/vm/forms.h"
-#include "runtime/vm/world.h"
 
 static Actor *make_actor(Call *call, const char *name) {
     Actor *actor = actor_new(call->world, name);
@@ -45,7 +45,7 @@ static void inherit(Call *call) {
 static void appear(Call *call) {
     Actor *actor = take_actor(call);
     actor->complete = true;
-    if (call->world->scene.started) {
+    if (call->world->scene->started) {
         actor_appear(call->world, actor);
     }
 }
@@ -71,7 +71,7 @@ static void bind(Call *call) {
 
 static void set_default(Call *call) {
     value_share(call->world, call->slots[0]);
-    slots_copy(call->world->scene.defaults[call->detail], call->slots, call->count);
+    slots_copy(call->world->scene->defaults[call->detail], call->slots, call->count);
 }
 
 const Builtin form_spawn = {"(prototype), or detail: a constructor", .call = spawn,

@@ -1,6 +1,6 @@
 // Random draws. Each takes a fixed share of its stream whatever its parameters are, so designs that
 // differ in a parameter stay on common random numbers.
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 #define MAX_WHOLE 1e15
 

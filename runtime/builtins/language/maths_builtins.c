@@ -1,5 +1,5 @@
+#include "runtime/scene/actor.h"
 #include "runtime/vm/forms.h"
-#include "runtime/vm/world.h"
 
 static void give_checked(Call *call, const char *name, double argument, double result) {
     if (!isfinite(result)) {

@@ -1,7 +1,7 @@
 // Eases: maps from a share of the time to a share of the way, from 0 to 1.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 typedef double Ease(double share);
 

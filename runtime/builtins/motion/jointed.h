@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/motion/joint.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // An actor stands against its parent by joint_mount, then joint_map, and then `carried`.
 typedef struct {

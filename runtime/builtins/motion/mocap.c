@@ -3,7 +3,7 @@
 #include "runtime/geometry/basic.h"
 #include "runtime/geometry/builder.h"
 #include "runtime/motion/clip.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 #include <string.h>
 

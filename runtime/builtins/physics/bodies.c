@@ -277,7 +277,7 @@ static void load_state(Physics *physics, Body *body) {
     }
     // From here on the body turns itself, so look_at says only how it starts.
     if (body->rigid && actor_cell(actor, ATTRIBUTE_LOOK_AT)) {
-        actor_drive(world, actor, ATTRIBUTE_LOOK_AT, world->scene.defaults[ATTRIBUTE_LOOK_AT],
+        actor_drive(world, actor, ATTRIBUTE_LOOK_AT, world->scene->defaults[ATTRIBUTE_LOOK_AT],
                     false);
         body_show(physics, body, state, true);
     }

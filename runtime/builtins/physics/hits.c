@@ -26,7 +26,7 @@ static void include(Heap *heap, IndexMap *set, uint64_t key) {
 }
 
 bool hits_await_more(const Physics *physics) {
-    ARRAY_EACH (const ActorPair, pair, physics->world->awaited_contacts) {
+    ARRAY_EACH (const ActorPair, pair, physics->world->scene->awaited_contacts) {
         if (!holds(&physics->awaited, pair_key(pair->a, pair->b))) {
             return true;
         }
@@ -42,7 +42,7 @@ static bool list_awaited(Physics *physics) {
     index_map_clear(&physics->awaiting);
     index_map_clear(&physics->sides[0]);
     index_map_clear(&physics->sides[1]);
-    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+    ARRAY_EACH (const ActorPair, pair, world->scene->awaited_contacts) {
         include(world->heap, &physics->awaiting, pair_key(pair->a, pair->b));
         for (int side = 0; side < 2; side++) {
             const Actor *named = actor_of(world, side ? pair->b : pair->a);
@@ -87,12 +87,12 @@ void hits_prepare(Physics *physics) {
     }
     World *world = physics->world;
     if (list_awaited(physics)) {
-        for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+        for (Actor *actor = world->scene->first; actor; actor = actor->next) {
             enlist(physics, actor);
         }
         return;
     }
-    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+    ARRAY_EACH (const ActorPair, pair, world->scene->awaited_contacts) {
         enlist(physics, actor_of(world, pair->a));
         enlist(physics, actor_of(world, pair->b));
     }
@@ -247,7 +247,7 @@ static Bounds sweep_body(Physics *physics, const Body *body, Tick to) {
 }
 
 Tick hits_find(Physics *physics, Tick to) {
-    if (!physics->world->awaited_contacts.count) {
+    if (!physics->world->scene->awaited_contacts.count) {
         return to;
     }
     physics->watched_boxes.count = 0;
@@ -271,7 +271,7 @@ void hits_commit(Physics *physics) {
     size_t kept = 0;
     ARRAY_EACH (Touch, touch, physics->touches) {
         if (touch->begins <= world->now) {
-            world_add_contact(world, actor_of(world, touch->a), actor_of(world, touch->b));
+            scene_add_contact(world, actor_of(world, touch->a), actor_of(world, touch->b));
             touch->begins = TICK_NEVER;
         }
         touch->grace -= touch->seen ? 0 : world->now - physics->from;
@@ -282,8 +282,8 @@ void hits_commit(Physics *physics) {
     }
     physics->touches.count = kept;
     index_map_clear(&physics->awaited);
-    ARRAY_EACH (const ActorPair, pair, world->awaited_contacts) {
+    ARRAY_EACH (const ActorPair, pair, world->scene->awaited_contacts) {
         include(world->heap, &physics->awaited, pair_key(pair->a, pair->b));
     }
-    physics->known_actors = world->scene.made;
+    physics->known_actors = world->scene->made;
 }

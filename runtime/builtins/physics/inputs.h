@@ -1,7 +1,7 @@
 // Remembers what a piece of work read, so that it is done again only when that has changed.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 typedef struct {
     Observer observer;

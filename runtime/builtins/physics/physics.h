@@ -1,6 +1,6 @@
 // What other techniques may ask of the physics.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 Vec3 physics_gravity(World *world);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/frame/frame.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // What to start from in place of the default material, or NULL. The actor's own attributes win.
 const Material *shape_material(World *world, Actor *actor);

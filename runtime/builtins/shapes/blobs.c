@@ -52,7 +52,7 @@ static void add_source(Gathering *gathering, Value handle) {
         add_actor(gathering, source);
     } else if (source) {
         world_depend_on_time(world);
-        for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+        for (Actor *actor = world->scene->first; actor; actor = actor->next) {
             if (actor_is_a(actor, source) && actor_in_scene(world, actor)) {
                 add_actor(gathering, actor);
             }

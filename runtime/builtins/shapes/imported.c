@@ -148,7 +148,7 @@ static void make_parts(World *world, Actor *whole) {
     }
     whole->data = heap_copy(world->heap, &fitting, 1, sizeof fitting);
     Actor **actors = HEAP_ARRAY(world->heap, Actor *, fitting.model->nodes.count);
-    Actor *before = world->scene.last;
+    Actor *before = world->scene->last;
     for (size_t i = 0; i < fitting.model->nodes.count; i++) {
         const ModelNode *node = &fitting.model->nodes.items[i];
         actors[i] = new_piece(world, &fitting, i ? actors[node->parent] : whole, node->name,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/geometry/import/model.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // Whether a MESH made the actor for one of its nodes.
 bool is_imported_part(const Actor *actor);

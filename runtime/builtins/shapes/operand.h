@@ -1,7 +1,7 @@
 // Actors as the stuff that other shapes are made of.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // One new mesh from an operand and everything below it, placed as against the operand's parent. It
 // has their colours at its vertices, unless `result` has a colour of its own.

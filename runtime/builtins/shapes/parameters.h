@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/geometry/outline.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // For a Kind whose builder wants a heap for temporaries: `Kind kind = {MADE_BY(make)}`.
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/frame/frame.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // The one that was last cut to, or else the first. NULL if the scene has none.
 Actor *camera_filming(World *world);

@@ -27,7 +27,7 @@ void stage_capture(World *world, Frame *frame, ActorHandles *item_actors) {
     }
     const SourceSpan *blamed = world->span;
     SurfaceReader surfaces = surface_reader(world);
-    for (Actor *actor = world->scene.first; actor; actor = actor->next) {
+    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
         const Kind *kind = actor_kind(actor);
         if (!kind || (!kind->build && !kind->draw) || !actor_is_shown(world, actor)) {
             continue;

@@ -100,7 +100,7 @@ bool kind_is_setting(const Kind *kind) {
 
 // As with the other settings, the last one counts.
 static Actor *last_shown(World *world, const Kind *kind) {
-    for (Actor *actor = world->scene.last; actor; actor = actor->previous) {
+    for (Actor *actor = world->scene->last; actor; actor = actor->previous) {
         if (actor_kind(actor) == kind && actor_is_shown(world, actor)) {
             return actor;
         }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/builtins/stage/canvas.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 // The `detail` of such a Kind. Any function may be NULL.
 typedef struct {

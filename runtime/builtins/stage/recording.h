@@ -2,7 +2,7 @@
 // is the same whether or not others were drawn.
 #pragma once
 
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 enum { MAX_RECORDED_NUMBERS = 8 };
 

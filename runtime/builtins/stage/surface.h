@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/frame/frame.h"
-#include "runtime/vm/world.h"
+#include "runtime/scene/actor.h"
 
 typedef enum {
     SURFACE_COLOR,
