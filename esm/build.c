@@ -14,13 +14,14 @@ typedef struct {
     Block block;      // in which the setup is carried out
     const char *name; // the setup's, as seen from outside that block
     size_t machines;
-} Builder;
+} SimulationBuilder;
 
-static Value *variable(const Builder *builder, uint32_t slot) {
+static Value *variable(const SimulationBuilder *builder, uint32_t slot) {
     return &builder->world->variables.items[builder->block.self + slot];
 }
 
-static void check_room_for_blocks(const Builder *builder, int class_number, size_t count) {
+static void check_room_for_blocks(const SimulationBuilder *builder, int class_number,
+                                  size_t count) {
     size_t size = builder->simulation->program->classes.items[class_number].block_size;
     if (builder->world->variables.count + count * size > MAX_VARIABLE_SLOTS) {
         world_fail(builder->world, "the machines have over %d variables, which is the limit",
@@ -28,7 +29,8 @@ static void check_room_for_blocks(const Builder *builder, int class_number, size
     }
 }
 
-static uint32_t add_block(Builder *builder, int class_number, const char *name, int index) {
+static uint32_t add_block(SimulationBuilder *builder, int class_number, const char *name,
+                          int index) {
     World *world = builder->world;
     const MachineClass *class = &builder->simulation->program->classes.items[class_number];
     size_t self = world->variables.count;
@@ -54,21 +56,21 @@ static uint32_t add_block(Builder *builder, int class_number, const char *name, 
     return (uint32_t)self;
 }
 
-static Value make_machine(Builder *builder, const char *name, int index) {
+static Value make_machine(SimulationBuilder *builder, const char *name, int index) {
     if (++builder->machines > MAX_MACHINES) {
         world_fail(builder->world, "there are over %d machines, which is the limit", MAX_MACHINES);
     }
     return value_number(add_block(builder, builder->setup->detail, name, index));
 }
 
-static void check_room(const Builder *builder, size_t count, const char *what) {
+static void check_room(const SimulationBuilder *builder, size_t count, const char *what) {
     if (count == MAX_CHANNELS_OR_EVENTS) {
         world_fail(builder->world, "there are over %d %s, which is the limit",
                    MAX_CHANNELS_OR_EVENTS, what);
     }
 }
 
-static Value make_channel(Builder *builder, const char *name, int index) {
+static Value make_channel(SimulationBuilder *builder, const char *name, int index) {
     Simulation *simulation = builder->simulation;
     const Setup *setup = builder->setup;
     Vec3 given = slots_vec(
@@ -91,7 +93,7 @@ static Value make_channel(Builder *builder, const char *name, int index) {
     return value_number(number);
 }
 
-static Value make_event(Builder *builder, const char *name) {
+static Value make_event(SimulationBuilder *builder, const char *name) {
     Simulation *simulation = builder->simulation;
     check_room(builder, simulation->events.count, "events");
     Event event = {.name = name,
@@ -106,7 +108,7 @@ static Value make_event(Builder *builder, const char *name) {
     return event.label;
 }
 
-static Value make_member(Builder *builder, const char *name, int index) {
+static Value make_member(SimulationBuilder *builder, const char *name, int index) {
     switch (builder->setup->kind) {
     case SETUP_MACHINES:
         return make_machine(builder, name, index);
@@ -123,7 +125,7 @@ static Value make_member(Builder *builder, const char *name, int index) {
     }
 }
 
-static void make_members(Builder *builder) {
+static void make_members(SimulationBuilder *builder) {
     World *world = builder->world;
     const Setup *setup = builder->setup;
     if (!setup->count) {
@@ -150,7 +152,7 @@ static void make_members(Builder *builder) {
     value_share(world, family);
 }
 
-static void complete_actors(Builder *builder) {
+static void complete_actors(SimulationBuilder *builder) {
     World *world = builder->world;
     const Setup *setup = builder->setup;
     size_t count = setup->count ? list_of(world, *variable(builder, setup->slot))->count : 1;
@@ -159,7 +161,7 @@ static void complete_actors(Builder *builder) {
     }
 }
 
-static void set_parameter(Builder *builder) {
+static void set_parameter(SimulationBuilder *builder) {
     const Setup *setup = builder->setup;
     Value value[3];
     if (!definition_apply(builder->simulation, setup, value)) {
@@ -170,7 +172,7 @@ static void set_parameter(Builder *builder) {
     builder->world->epoch++;
 }
 
-static void carry_out(Builder *builder) {
+static void carry_out(SimulationBuilder *builder) {
     World *world = builder->world;
     const Setup *setup = builder->setup;
     builder->name = *builder->block.name
@@ -288,7 +290,7 @@ void simulation_build(Simulation *simulation) {
     definitions_check_names(simulation);
     simulation->blocks = HEAP_ARRAY(world->heap, BlockList, program->classes.count);
 
-    Builder builder = {.simulation = simulation, .world = world};
+    SimulationBuilder builder = {.simulation = simulation, .world = world};
     add_block(&builder, 0, "", 0);
     ARRAY_EACH (const Setup, setup, program->setups) {
         simulation->building = builder.setup = setup;

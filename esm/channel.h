@@ -6,7 +6,8 @@
 // Keeps the list in order of `since`, then of declaration.
 void port_link(PortList *list, Port *port);
 void port_unlink(PortList *list, Port *port);
-// Indexes the list by state if that pays. It must be complete, and not a shared channel's.
+// Indexes a long list by state, to find the open ports without a walk. No port may join the list
+// afterwards, so it must not be that of a shared channel.
 void ports_index(Heap *heap, PortList *list);
 // The first port of the state in which the list's machine stands, or NULL.
 Port *ports_look_up(const struct PortIndex *index);
@@ -66,8 +67,9 @@ static inline bool port_is_certain(const Port *port) {
                : is_free && action->trigger == TRIGGER_RECEIVE && !action->source.chosen.effects;
 }
 
-// Whether those behind the port in a shared channel's line can be left asleep. In a rendezvous they
-// go first if the far end refuses its message, or is its own machine.
+// Whether this port is sure to be served before those behind it on a shared channel, so that they
+// need not be woken. In a rendezvous that is not sure: the far end may refuse its message, or
+// belong to the same machine.
 static inline bool port_holds_up_line(const Port *port) {
     const Channel *channel = port->channel;
     const Port *far = port->sends ? channel->receivers.first : channel->senders.first;
@@ -97,8 +99,8 @@ static inline void channel_stir(const Channel *channel) {
     }
 }
 
-// After the port has used the buffer. A private one can only have enabled the far end, and only by
-// ceasing to be empty or full.
+// Wakes the machines that a send or a receive on a buffer may have enabled. With one machine at
+// each end, that is only the far end, and only if the buffer has just ceased to be empty or full.
 static inline void channel_stir_after(const Port *port) {
     const Channel *channel = port->channel;
     if (channel->crowded) {
@@ -108,7 +110,7 @@ static inline void channel_stir_after(const Port *port) {
     }
 }
 
-// Scripts can read how many messages it holds.
+// Wakes the conditions that have read `len` of the channel.
 static inline void channel_note_change(World *world, Channel *channel) {
     signal_notify(&channel->count_changed);
     world->epoch++;

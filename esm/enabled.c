@@ -238,7 +238,8 @@ static inline bool takes_head(const Port *receiver) {
            accepts(receiver, channel_message(receiver->channel, 0));
 }
 
-// Spares each of many receivers the search for the one whose message it is.
+// With one sender and many receivers that MATCH, each can rule itself out at once. Otherwise each
+// would walk the whole list of receivers.
 static bool is_meant_for_another(const Port *receiver) {
     const PortList *senders = &receiver->channel->senders;
     Port *sender = senders->first;

@@ -53,8 +53,9 @@ static bool has_channel(const Port *ports, int count, const Port *like) {
     return false;
 }
 
-// A machine has one place in a shared channel's line. Were the other actions of its state left
-// ahead of the one just taken, they would no longer be tried as written.
+// After a self-loop on a shared channel, the other actions of the state on that channel go to the
+// back of its queue too. If they stayed ahead, they would be served before an action that is
+// written earlier.
 OUT_OF_LINE static void requeue_rivals(Machine *machine, const Action *taken) {
     bool sends = taken->trigger == TRIGGER_NONE;
     const ActionState *own = action_state(machine, taken);

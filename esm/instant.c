@@ -114,7 +114,8 @@ static void end_instant(Simulation *simulation) {
     MONITORS_TELL(simulation, settled, simulation->world.now);
 }
 
-// Steps that do much use up the fuel first, and their lines should still be named.
+// Looks for an instant that never ends, and collects garbage. It looks while half the fuel is left,
+// so that a loop of costly steps is reported with its lines and not as a lack of fuel.
 OUT_OF_LINE static void look_over(Simulation *simulation, uint64_t steps) {
     World *world = &simulation->world;
     bool is_low = world_fuel_left(world) < FUEL_PER_INSTANT / 2 && steps > WATCHED_STEPS;
@@ -133,7 +134,7 @@ static inline void run_steps(Simulation *simulation) {
         if (simulation->invariants.stale.count) {
             invariants_check(simulation);
         }
-        // A collection that is due shows as a lack of fuel.
+        // The store sets the fuel aside when it wants a collection, so one test covers both.
         if (++steps > MAX_STEPS || world->fuel < FUEL_PER_INSTANT / 2) {
             look_over(simulation, steps);
         }
@@ -144,8 +145,9 @@ static inline void run_steps(Simulation *simulation) {
     end_instant(simulation);
 }
 
-// A lone timer stays at the top of the event queue: its machine soon sets the next, in one move for
-// two.
+// Wakes the machines whose timers are due. If there is only one, it stays at the top of the event
+// queue: its machine is about to set its next timer, and replacing the top is cheaper than a pop
+// and a push.
 static inline void wake_timers(Simulation *simulation) {
     EventQueue *timers = &simulation->ready.timers;
     Tick now = simulation->world.now;

@@ -16,9 +16,9 @@ typedef struct {
     bool *is_member;         // for each machine: of the set that is being worked out
     size_t members;
     size_t (*ends)[2]; // for each channel, the members' ports that receive and that send
-} Search;
+} LockupSearch;
 
-static void set_member(Search *search, const Machine *machine, bool is_member) {
+static void set_member(LockupSearch *search, const Machine *machine, bool is_member) {
     if (search->is_member[machine->number] == is_member) {
         return;
     }
@@ -38,7 +38,8 @@ static void set_member(Search *search, const Machine *machine, bool is_member) {
 
 // Gives `value` to each machine that passes the test, until there is none left. False if it gave
 // up.
-static bool settle(Search *search, bool (*test)(const Search *, const Machine *), bool value) {
+static bool settle(LockupSearch *search, bool (*test)(const LockupSearch *, const Machine *),
+                   bool value) {
     size_t count = search->simulation->machines.count;
     for (int pass = 0; pass < MAX_PASSES; pass++) {
         size_t before = search->members;
@@ -61,11 +62,11 @@ typedef struct {
     bool own, member; // a variable of its own, or of another machine that is in the set
     bool flag;        // a variable of the outer level that is not a number
     bool other;       // a number of the outer level, an actor or a channel's length
-} Reading;
+} GuardReads;
 
-static Reading reading_of(const Search *search, const Machine *machine) {
+static GuardReads reading_of(const LockupSearch *search, const Machine *machine) {
     const World *world = &search->simulation->world;
-    Reading reading = {0};
+    GuardReads reading = {0};
     const Signal *signal;
     for (const struct Watch *watch = machine->observer.watches; (signal = watch_next(&watch));) {
         size_t slot = ((uintptr_t)signal - (uintptr_t)world->variable_signals) / sizeof(Signal);
@@ -82,7 +83,7 @@ static Reading reading_of(const Search *search, const Machine *machine) {
     return reading;
 }
 
-static bool awaits_member_on_channel(const Search *search, const Machine *machine) {
+static bool awaits_member_on_channel(const LockupSearch *search, const Machine *machine) {
     STATE_EACH_ACTION (action, machine_state(machine)) {
         const ActionState *state = action_state(machine, action);
         for (int at = 0; at < state->source_count; at++) {
@@ -114,13 +115,13 @@ static bool listens(const Machine *machine) {
 }
 
 // The members are the machines that may go on.
-static bool may_go_on(const Search *search, const Machine *machine) {
+static bool may_go_on(const LockupSearch *search, const Machine *machine) {
     if (machine->observer.horizon < TICK_NEVER || machine->observer.continuous ||
         machine->has_spent_report || listens(machine) ||
         (machine_state(machine)->has_hits && machine->blocked < 0)) {
         return true;
     }
-    Reading reading = reading_of(search, machine);
+    GuardReads reading = reading_of(search, machine);
     bool is_exposed =
         reading.flag || reading.other ||
         (reading.own && search->has_foreign_stores && !machine->class->span.source->built_in);
@@ -130,7 +131,7 @@ static bool may_go_on(const Search *search, const Machine *machine) {
 
 // Back in its first state, a machine that waits for a message or a number has run out of work. So
 // has one whose conditions only lead back to the same state.
-static bool is_held_up(const Search *search, const Machine *machine) {
+static bool is_held_up(const LockupSearch *search, const Machine *machine) {
     const State *state = machine_state(machine);
     if (machine_waiting_send(machine)) {
         return true;
@@ -144,20 +145,20 @@ static bool is_held_up(const Search *search, const Machine *machine) {
     if (state->is_rest || state->is_closed) {
         return false;
     }
-    Reading reading = reading_of(search, machine);
+    GuardReads reading = reading_of(search, machine);
     return machine->state ? receives || has_condition
                           : (receives && !machine->steps) ||
                                 (has_condition && (reading.flag || !reading.other));
 }
 
 // The members are the machines that are held up.
-static bool waits_for_none(const Search *search, const Machine *machine) {
-    Reading reading = reading_of(search, machine);
+static bool waits_for_none(const LockupSearch *search, const Machine *machine) {
+    GuardReads reading = reading_of(search, machine);
     return !reading.member && !((reading.flag || reading.other) && search->members > 1) &&
            !awaits_member_on_channel(search, machine);
 }
 
-static void note_variables(Search *search) {
+static void note_variables(LockupSearch *search) {
     const Simulation *simulation = search->simulation;
     const World *world = &simulation->world;
     search->owners = HEAP_ARRAY(search->heap, const Machine *, world->variables.count);
@@ -178,7 +179,7 @@ static void note_variables(Search *search) {
     }
 }
 
-static bool find(Search *search) {
+static bool find(LockupSearch *search) {
     const Simulation *simulation = search->simulation;
     size_t count = simulation->machines.count;
     search->is_member = HEAP_ARRAY(search->heap, bool, count);
@@ -207,9 +208,10 @@ static bool find(Search *search) {
 }
 
 const bool *lockup_find(Simulation *simulation, Heap *heap, bool is_at_standstill) {
-    Search search = {.simulation = simulation,
-                     .heap = heap,
-                     .is_quiet = is_at_standstill && !simulation->listeners.spent_reports.count};
+    LockupSearch search = {.simulation = simulation,
+                           .heap = heap,
+                           .is_quiet =
+                               is_at_standstill && !simulation->listeners.spent_reports.count};
     // Under a replay driver the machines do not keep track of what they wait for.
     return !simulation->replay_driver && find(&search) ? search.is_member : NULL;
 }

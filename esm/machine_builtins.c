@@ -27,7 +27,8 @@ static void raise_listed(Call *call) {
     }
 }
 
-// Machines are not there yet while declarations run, but a class's blocks are, side by side.
+// NAME is read while declarations run, before there are machines. The blocks of a class lie evenly
+// spaced among the variables, so the position of a block gives its number.
 static void name_of_block(Call *call) {
     const BlockList *blocks = &call->world->simulation->blocks[(size_t)take_number(call)];
     uint32_t self = (uint32_t)take_number(call);

@@ -15,7 +15,8 @@ static inline Machine *first_ready(const Simulation *simulation) {
     return simulation->machines.count > 64 ? ready_from(simulation, 64) : NULL;
 }
 
-// A machine with nothing enabled sleeps until its horizon, or until something that it read changes.
+// Takes a machine with nothing enabled out of the set. It is woken when something that its guards
+// read changes, or at its horizon: the earliest time at which the clock alone could enable it.
 static inline void put_to_sleep(Simulation *simulation, Machine *machine) {
     unsigned number = (unsigned)machine->number;
     if (number < 64) {

@@ -12,7 +12,7 @@ Tick sample_time(const Settings *settings, int64_t number) {
     if (settings->samples == 1) {
         return number == 0 ? settings->start : TICK_NEVER;
     }
-    // In two parts, since the whole product would overflow.
+    // The quotient and the remainder are scaled apart, since the whole product would overflow.
     int64_t gaps = settings->samples - 1;
     Tick length = settings->end - settings->start;
     return settings->start + length / gaps * number + (length % gaps * number + gaps / 2) / gaps;

@@ -100,7 +100,8 @@ static Tick step_modules(Simulation *simulation, Tick to) {
         if (scheduler->stepping_modules[at] && module->step) {
             world_show_time(world, scheduler->settled);
             Tick reached = module->step(world, world->module_states[at], scheduler->settled, to);
-            // Time must get on, whatever a contact says.
+            // A step is at least one tick long, so that a contact at its very start cannot stop
+            // time.
             to = tick_min(to, tick_max(reached, scheduler->settled + 1));
         }
     }
@@ -159,7 +160,8 @@ static Tick plan_motion(Simulation *simulation, Tick next) {
         simulation->listeners.spent_reports.count
             ? sample_after(&world->settings, settled, simulation->options.endless)
             : TICK_NEVER;
-    // A sample must not cut a solver's step short, so then its reports wait for the step's end.
+    // Repeating reports at a frame would split the solver's step, and the frame rate would then
+    // change the motion. So while a solver runs, they wait for the end of its step.
     if (!scheduler->is_stepping) {
         next = tick_min(next, scheduler->next_report);
     }
@@ -339,7 +341,8 @@ void simulation_advance(Simulation *simulation, Tick until) {
     }
 }
 
-// The tried step is tried again, so that the run is the one that it would have been with foresight.
+// Forgets the solver step that was tried but not yet accepted. Planning it again makes the run the
+// same as if the new event had been known from the start.
 static void drop_plan(Simulation *simulation) {
     Scheduler *scheduler = simulation->scheduler;
     if (scheduler->has_plan && scheduler->planned > scheduler->settled) {

@@ -55,11 +55,11 @@ typedef struct {
     CsvRow row;
     CsvScanner after;
     size_t column;
-} Header;
+} CsvHeader;
 
 // A title may be the column's name too, so a wider row, or the very next one, takes its place. The
 // rows of a from-to matrix have the columns' names as well, and must not.
-static bool replaces(const Header *later, const Header *earlier, bool is_next) {
+static bool replaces(const CsvHeader *later, const CsvHeader *earlier, bool is_next) {
     size_t width = csv_filled_width(&later->row), known = csv_filled_width(&earlier->row);
     bool is_label = later->column == first_filled(&later->row);
     bool has_values = count_values(&later->row, 0);
@@ -72,8 +72,8 @@ static bool replaces(const Header *later, const Header *earlier, bool is_next) {
 }
 
 // NumPy and gnuplot put a # before the header.
-static Header find_header(CsvScanner scanner, const char *key, bool in_comment, CsvRow *widest) {
-    Header header = {0};
+static CsvHeader find_header(CsvScanner scanner, const char *key, bool in_comment, CsvRow *widest) {
+    CsvHeader header = {0};
     bool is_next = false;
     for (int tried = 0; tried < HEADER_SEARCH && *scanner.at; tried++) {
         CsvRow row = read_row(&scanner);
@@ -81,7 +81,7 @@ static Header find_header(CsvScanner scanner, const char *key, bool in_comment, 
             row.items[0].text += strspn(row.items[0].text, "# ");
         }
         *widest = csv_filled_width(&row) > csv_filled_width(widest) ? row : *widest;
-        Header found = {row, scanner, find_column(scanner.heap, &row, key, 0)};
+        CsvHeader found = {row, scanner, find_column(scanner.heap, &row, key, 0)};
         is_next = found.column < row.count && replaces(&found, &header, is_next);
         header = is_next ? found : header;
     }
@@ -132,14 +132,15 @@ static CsvScanner scanner_for(const File *file, char separator) {
     return scanner;
 }
 
-static Header choose_header(Heap *heap, const char *path, const char *column) {
+static CsvHeader choose_header(Heap *heap, const char *path, const char *column) {
     File file = open_file(heap, path);
     const char *key = csv_name_key(heap, column);
-    Header best = {0};
+    CsvHeader best = {0};
     CsvRow widest = {0};
     for (int in_comment = 0; in_comment < 2 && !best.row.count; in_comment++) {
         for (const char *separator = file.separators; *separator; separator++) {
-            Header header = find_header(scanner_for(&file, *separator), key, in_comment, &widest);
+            CsvHeader header =
+                find_header(scanner_for(&file, *separator), key, in_comment, &widest);
             best = header.row.count > best.row.count ? header : best;
         }
     }
@@ -228,7 +229,7 @@ static void read_body(CsvScanner *scanner, CsvTable *table) {
     }
 }
 
-static CsvTable table_under(const Header *header, const Reporter *reporter) {
+static CsvTable table_under(const CsvHeader *header, const Reporter *reporter) {
     return (CsvTable){.path = header->after.path,
                       .separator = header->after.separator,
                       .header = header->row,
@@ -237,7 +238,7 @@ static CsvTable table_under(const Header *header, const Reporter *reporter) {
 }
 
 CsvTable csv_read(Heap *heap, const char *path, const char *column, const Reporter *reporter) {
-    Header header = choose_header(heap, path, column);
+    CsvHeader header = choose_header(heap, path, column);
     size_t twin = find_column(heap, &header.row, csv_name_key(heap, column), header.column + 1);
     if (twin < header.row.count) {
         heap_fail(heap, "'%s' line %d: columns %zu and %zu are both named '%.100s'; rename one",
@@ -248,25 +249,25 @@ CsvTable csv_read(Heap *heap, const char *path, const char *column, const Report
     return table;
 }
 
-typedef ARRAY(Header) Rows;
+typedef ARRAY(CsvHeader) CsvRows;
 
 // The first rows that have a separator in them, each as if it were the header.
-static Rows divided_rows(CsvScanner scanner) {
-    Rows rows = {0};
+static CsvRows divided_rows(CsvScanner scanner) {
+    CsvRows rows = {0};
     for (int tried = 0; tried < HEADER_SEARCH && *scanner.at; tried++) {
         CsvRow row = read_row(&scanner);
         if (csv_filled_width(&row) > 1 && !csv_is_rule(&row) && !is_comment(&scanner, &row)) {
-            ARRAY_PUSH(scanner.heap, rows, (Header){row, scanner, 0});
+            ARRAY_PUSH(scanner.heap, rows, (CsvHeader){row, scanner, 0});
         }
     }
     return rows;
 }
 
 // Commas come last, since they also stand within numbers and titles.
-static Rows choose_rows(const File *file) {
-    Rows best = {0}, by_commas = {0};
+static CsvRows choose_rows(const File *file) {
+    CsvRows best = {0}, by_commas = {0};
     for (const char *separator = file->separators; *separator; separator++) {
-        Rows rows = divided_rows(scanner_for(file, *separator));
+        CsvRows rows = divided_rows(scanner_for(file, *separator));
         by_commas = *separator == ',' ? rows : by_commas;
         best = *separator != ',' && rows.count > best.count ? rows : best;
     }
@@ -274,13 +275,13 @@ static Rows choose_rows(const File *file) {
 }
 
 // R writes no cell above the rows' labels.
-static Header with_corner(Header header) {
+static CsvHeader with_corner(CsvHeader header) {
     CsvRow row = {0};
     ARRAY_PUSH(header.after.heap, row, (CsvCell){"", header.row.items[0].line, 0});
     ARRAY_EACH (const CsvCell, cell, header.row) {
         ARRAY_PUSH(header.after.heap, row, *cell);
     }
-    return (Header){row, header.after, 0};
+    return (CsvHeader){row, header.after, 0};
 }
 
 static bool is_filled(const CsvRow *row, size_t from, size_t to) {
@@ -291,9 +292,9 @@ static bool is_filled(const CsvRow *row, size_t from, size_t to) {
 }
 
 // The header is the first row with a label for each column.
-static Header labelled_header(const Rows *rows) {
+static CsvHeader labelled_header(const CsvRows *rows) {
     size_t width = 0, corner = 1, at = 0;
-    ARRAY_EACH (const Header, row, *rows) {
+    ARRAY_EACH (const CsvHeader, row, *rows) {
         width = csv_filled_width(&row->row) > width ? csv_filled_width(&row->row) : width;
         // A Markdown table has a bar before its first column.
         corner &= row->after.separator == '|' && !*row->row.items[0].text;
@@ -314,21 +315,21 @@ static Header labelled_header(const Rows *rows) {
             break;
         }
     }
-    Header header = rows->items[at];
+    CsvHeader header = rows->items[at];
     header.column = corner;
     return header;
 }
 
 CsvTable csv_read_labelled(Heap *heap, const char *path, const Reporter *reporter) {
     File file = open_file(heap, path);
-    Rows rows = choose_rows(&file);
+    CsvRows rows = choose_rows(&file);
     if (rows.count < 2) {
         heap_fail(heap,
                   "'%s' holds no matrix: that is a row of labels, and then rows that each have a "
                   "label and numbers",
                   path);
     }
-    Header header = labelled_header(&rows);
+    CsvHeader header = labelled_header(&rows);
     CsvTable table = table_under(&header, reporter);
     read_body(&header.after, &table);
     return table;

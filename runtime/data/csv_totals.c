@@ -31,7 +31,7 @@ CsvSummary csv_summary(const char *label) {
 typedef struct {
     double sum;
     size_t count;
-} Run;
+} RunningSum;
 
 // The rows may be shown with fewer digits than their sum was made of.
 static bool is_near(double a, double b) {
@@ -54,7 +54,7 @@ static CsvSummary row_summary(const CsvTable *table, const CsvRow *row, size_t *
 }
 
 void csv_check_totals(Heap *heap, const CsvTable *table, const double *numbers, size_t count) {
-    Run above = {0};
+    RunningSum above = {0};
     bool has_warned = false;
     // A Markdown table has a bar before its first column.
     size_t first = table->separator == '|' && !*table->header.items[0].text;

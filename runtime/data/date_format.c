@@ -16,10 +16,10 @@ typedef struct {
     int64_t seconds;
     long microseconds;
     int zone;
-} Moment;
+} CivilTime;
 
 // gmtime is of no use here, since it heeds the leap seconds of the machine's zone.
-static Moment moment_after(Date start, double seconds) {
+static CivilTime moment_after(Date start, double seconds) {
     double whole = floor(seconds);
     long micro = lround((seconds - whole + start.fraction) * MICROSECONDS);
     int64_t total = start.seconds + (int64_t)whole + micro / MICROSECONDS;
@@ -40,7 +40,7 @@ static Moment moment_after(Date start, double seconds) {
                        .tm_hour = time / SECONDS_AN_HOUR,
                        .tm_min = time / SECONDS_A_MINUTE % 60,
                        .tm_sec = time % 60};
-    return (Moment){parts, total, micro % MICROSECONDS, start.zone};
+    return (CivilTime){parts, total, micro % MICROSECONDS, start.zone};
 }
 
 const char *date_pattern_fault(const char *pattern) {
@@ -54,7 +54,7 @@ const char *date_pattern_fault(const char *pattern) {
     return NULL;
 }
 
-static void write_letter(char *out, size_t size, const Moment *moment, char letter) {
+static void write_letter(char *out, size_t size, const CivilTime *moment, char letter) {
     int hours = abs(moment->zone) / SECONDS_AN_HOUR, minutes = abs(moment->zone) / 60 % 60;
     if (letter == 'f') {
         snprintf(out, size, "%06ld", moment->microseconds);
@@ -80,7 +80,7 @@ void date_format(Heap *heap, Buffer *out, Date start, double seconds, const char
         buffer_printf(heap, out, "%g", seconds);
         return;
     }
-    Moment moment = moment_after(start, seconds);
+    CivilTime moment = moment_after(start, seconds);
     while (*pattern) {
         size_t plain = strcspn(pattern, "%");
         buffer_append(heap, out, pattern, plain);

@@ -7,11 +7,11 @@
 typedef struct {
     int number;
     int digits; // 0 for the name of a month
-} Field;
+} DateField;
 
 // A date as it is written, before the order of its fields is known.
 typedef struct {
-    Field fields[3];
+    DateField fields[3];
     char separator; // after the first field
     int weekday;    // or -1
     Clock clock;
@@ -57,7 +57,7 @@ static int take_name(const char **at, const char *const *entries, int count) {
     return found;
 }
 
-static bool take_field(const char **at, Field *field) {
+static bool take_field(const char **at, DateField *field) {
     // In English, German, French, Spanish, Italian, Portuguese and Dutch.
     static const char *const months[] = {"january januar janvier enero gennaio janeiro januari",
                                          "february februari fevrier febrero febbraio fevereiro",
@@ -74,7 +74,7 @@ static bool take_field(const char **at, Field *field) {
     if (take_word(at, "of de")) {
         take_mark(at, " ");
     }
-    *field = (Field){take_name(at, months, COUNT_OF(months)) + 1, 0};
+    *field = (DateField){take_name(at, months, COUNT_OF(months)) + 1, 0};
     if (!field->number) {
         field->digits = take_digits(at, 4, &field->number);
         take_word(at, "st nd rd th er");
@@ -193,7 +193,7 @@ static bool read_written(const char *at, Written *written) {
 
 // The order that the fields' own shapes show, or else the given one.
 static DateOrder order_of(const Written *written, DateOrder given) {
-    const Field *fields = written->fields;
+    const DateField *fields = written->fields;
     if (fields[0].digits == 4 || (given == ORDER_YMD && fields[0].digits && fields[2].digits < 4)) {
         return ORDER_YMD;
     }
@@ -203,8 +203,8 @@ static DateOrder order_of(const Written *written, DateOrder given) {
 static bool settle(const Written *written, DateOrder order, Date *date) {
     static const int places[][3] = {
         [ORDER_DMY] = {2, 1, 0}, [ORDER_MDY] = {2, 0, 1}, [ORDER_YMD] = {0, 1, 2}};
-    Field year = written->fields[places[order][0]], month = written->fields[places[order][1]],
-          day = written->fields[places[order][2]];
+    DateField year = written->fields[places[order][0]], month = written->fields[places[order][1]],
+              day = written->fields[places[order][2]];
     if ((year.digits != 2 && year.digits != 4) || month.digits > 2 || month.number < 1 ||
         month.number > 12 || !day.digits || day.digits > 2 || day.number < 1) {
         return false;

@@ -49,7 +49,8 @@ const Cell *actor_cell(const Actor *actor, AttributeId attribute) {
     return NULL;
 }
 
-// A cached value hides what it was made from, so a condition starts an epoch of its own.
+// A cached value would spare the reads that an observer must see. So a new observer starts a new
+// epoch, which empties the caches.
 void scene_prepare_caches(World *world) {
     if (world->observer && world->scene->observed != world->observer) {
         world->scene->observed = world->observer;
@@ -63,7 +64,8 @@ static void evaluate_formula(World *world, const Actor *actor, Cell *cell) {
         world_fail_at(world, cell->span, "%s.%s depends on itself: live attributes form a cycle",
                       actor->name, info->name);
     }
-    // The same stream every time makes the draws once.
+    // The stream starts from the same state at each evaluation, so a draw in a formula keeps its
+    // value.
     Random draws = {hash_combine(actor->seed, hash_bytes(info->name, strlen(info->name)))};
     Random *outer = world->random;
     world->random = &draws;

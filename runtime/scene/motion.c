@@ -64,7 +64,8 @@ Motion *motion_begin(World *world, Task *task, Actor *actor, AttributeId attribu
                        .data = motion + 1};
     task_add_activity(task, &motion->activity);
 
-    // Modules hear while the attribute still holds its present value: the curve has no data yet.
+    // Modules are told first, while the attribute still reads its present value: the curve has no
+    // data yet.
     Cell *cell = actor_take_over(world, actor, attribute);
     slots_copy(cell->value, present, 3);
     cell->span = world->span;

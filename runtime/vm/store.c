@@ -207,7 +207,7 @@ Value list_to_change(World *world, Value list) {
     return copy;
 }
 
-// Leaves room for as many again as it holds, so that the moving is paid for by then.
+// Leaves room for as many elements again, so that the cost of moving them is constant for each.
 static void make_room(World *world, List *list, size_t count) {
     check_length(world, count);
     size_t element_size = list->width * sizeof(Value);

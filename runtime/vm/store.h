@@ -65,7 +65,8 @@ void list_append(World *world, Value list, const Value *element);
 void list_append_all(World *world, Value list, const Value *elements, size_t count);
 // Takes out the elements from `first` up to `end`, at the cost of the shorter rest.
 void list_remove(World *world, List *list, size_t first, size_t end);
-// For one who knows that nothing will read it again. The index is its handle's.
+// Frees a list at once, for a caller who knows that nothing will read it again. The index is that
+// of its handle.
 void list_free(World *world, uint32_t index);
 // Notes that one more slot holds the value, if it is a list.
 void value_share(World *world, Value value);

@@ -13,7 +13,7 @@ typedef struct {
     Value *registers, *top;
     uint32_t self;
     bool may_collect;
-} Context;
+} Activation;
 
 typedef union {
     Value value;
@@ -146,7 +146,7 @@ static inline bool same(Value a, Value b) {
 
 // True when the routine has returned, and false when its task waits.
 // NOLINTNEXTLINE(readability-function-size): threaded dispatch needs every opcode in one function
-static bool interpret(World *world, Context *context) {
+static bool interpret(World *world, Activation *context) {
 #define OPCODE_LABEL(name) __extension__ &&op_##name,
     static const void *const labels[] = {OPCODES(OPCODE_LABEL)};
 #undef OPCODE_LABEL
@@ -374,7 +374,7 @@ not_finite:
     fail_at(world, pc, "the result is not a finite number");
 }
 
-static inline bool run(World *world, Context *context) {
+static inline bool run(World *world, Activation *context) {
     Value *top = world->vm.top;
     const SourceSpan *span = world->span;
     const Value *frame = world->vm.frame;
@@ -413,21 +413,21 @@ Value vm_outermost_return(const World *world) {
     return (ReturnSlot){.instruction = world->bytecode->code.items}.value;
 }
 
-static inline Context outermost_frame(World *world, Entry entry, uint32_t self) {
+static inline Activation outermost_frame(World *world, Entry entry, uint32_t self) {
     Value *base = claim_stack(world, FRAME_HEADER);
     base[0] = vm_outermost_return(world);
     base[1].bits = 0;
-    return (Context){world->bytecode->code.items + entry, base + FRAME_HEADER, NULL, self, true};
+    return (Activation){world->bytecode->code.items + entry, base + FRAME_HEADER, NULL, self, true};
 }
 
 const Value *vm_run(World *world, Entry entry, uint32_t self) {
-    Context context = outermost_frame(world, entry, self);
+    Activation context = outermost_frame(world, entry, self);
     run(world, &context);
     return world->vm.top;
 }
 
 const Value *vm_run_with(World *world, Entry entry, uint32_t self, Value argument) {
-    Context context = outermost_frame(world, entry, self);
+    Activation context = outermost_frame(world, entry, self);
     context.registers[0] = argument;
     run(world, &context);
     return world->vm.top;
@@ -436,8 +436,8 @@ const Value *vm_run_with(World *world, Entry entry, uint32_t self, Value argumen
 const Value *vm_call(World *world, Value closure, const Value *arguments, int slot_count) {
     const List *list = list_of(world, closure);
     int captured = (int)list->count - CLOSURE_HEADER;
-    Context context = outermost_frame(world, (Entry)list->slots[CLOSURE_ENTRY].bits,
-                                      (uint32_t)list->slots[CLOSURE_SELF].bits);
+    Activation context = outermost_frame(world, (Entry)list->slots[CLOSURE_ENTRY].bits,
+                                         (uint32_t)list->slots[CLOSURE_SELF].bits);
     context.may_collect = false;
     slots_copy(context.registers, list->slots + CLOSURE_HEADER, captured);
     slots_copy(context.registers + captured, arguments, slot_count);
@@ -463,7 +463,7 @@ bool vm_continue(World *world, Task *task) {
     Value *base = claim_stack(world, task->stack.count);
     memcpy(base, task->stack.items, task->stack.count * sizeof *base);
     task->stack.count = 0;
-    Context context = {task->pc, base + task->frame, NULL, task->self, true};
+    Activation context = {task->pc, base + task->frame, NULL, task->self, true};
     if (run(world, &context)) {
         return true;
     }

@@ -63,7 +63,7 @@ typedef struct {
     bool left, zeros, plus;
     int width, precision;
     char letter;
-} Field;
+} FormatField;
 
 static int read_count(const char **at) {
     int count = 0;
@@ -73,8 +73,8 @@ static int read_count(const char **at) {
     return count > MAX_FIELD ? MAX_FIELD : count;
 }
 
-static Field read_field(World *world, const char **at) {
-    Field field = {.precision = -1};
+static FormatField read_field(World *world, const char **at) {
+    FormatField field = {.precision = -1};
     for (; **at && strchr("-0+", **at); ++*at) {
         field.left |= **at == '-';
         field.zeros |= **at == '0';
@@ -94,7 +94,7 @@ static Field read_field(World *world, const char **at) {
     return field;
 }
 
-static void format_field_value(World *world, Buffer *out, Field field, const Value *any) {
+static void format_field_value(World *world, Buffer *out, FormatField field, const Value *any) {
     if (field.letter == 's') {
         format_any(world, out, any);
         return;
@@ -116,7 +116,7 @@ static void format_field_value(World *world, Buffer *out, Field field, const Val
     }
 }
 
-static void format_field(World *world, Buffer *out, Field field, const Value *any) {
+static void format_field(World *world, Buffer *out, FormatField field, const Value *any) {
     size_t start = out->count;
     format_field_value(world, out, field, any);
     size_t size = out->count - start;
@@ -147,7 +147,7 @@ static void format(Call *call) {
             continue;
         }
         at++;
-        Field field = read_field(world, &at);
+        FormatField field = read_field(world, &at);
         if (fields < values->count) {
             format_field(world, text, field, values->slots + fields * values->width);
         }
