@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-// Of a longer story, only so many steps at each end are shown.
+// Of a longer counterexample, only so many steps at each end are shown.
 #define SHOWN_STEPS 100
 
 typedef struct {
@@ -69,8 +69,8 @@ static void describe_all(Heap *heap, Buffer *out, const char *indent, const char
     }
 }
 
-static void describe_story(Heap *heap, Buffer *out, const Findings *findings) {
-    size_t steps = findings->story.count - 1;
+static void describe_counterexample(Heap *heap, Buffer *out, const Findings *findings) {
+    size_t steps = findings->counterexample.count - 1;
     buffer_printf(heap, out, "counterexample in %zu step%s:\n", steps, steps == 1 ? "" : "s");
     for (size_t at = 0; at <= steps; at++) {
         if (at > SHOWN_STEPS && at + SHOWN_STEPS <= steps) {
@@ -81,7 +81,7 @@ static void describe_story(Heap *heap, Buffer *out, const Findings *findings) {
         buffer_add(heap, out, at && at == findings->loop_start ? "     and then, for ever:\n" : "");
         char number[32];
         snprintf(number, sizeof number, "%3zu. ", at);
-        describe(heap, out, number, "", findings->story.items[at]);
+        describe(heap, out, number, "", findings->counterexample.items[at]);
     }
     if (findings->timing.count) {
         buffer_add(
@@ -103,8 +103,8 @@ void describe_findings(Heap *heap, Buffer *out, const Findings *findings) {
                           (int)(length < span.length ? length : span.length), text);
         }
         describe_all(heap, out, "     ", "", &findings->waits);
-        if (findings->story.count) {
-            describe_story(heap, out, findings);
+        if (findings->counterexample.count) {
+            describe_counterexample(heap, out, findings);
         } else if (findings->trials) {
             buffer_printf(heap, out, "counterexample: a plain run with --seed %zu\n",
                           findings->trials);

@@ -8,14 +8,14 @@
 #define MAX_TURNS 1000
 #define MAX_TEXT ((size_t)16 << 20)
 
-static Expression express(Writer *writer, IrNode *ir);
+static Expression express(PromelaWriter *writer, IrNode *ir);
 
-void refuse(const Writer *writer, SourceSpan span) {
+void refuse(const PromelaWriter *writer, SourceSpan span) {
     world_fail_at(&writer->simulation->world, heap_copy(writer->heap, &span, 1, sizeof span),
                   "this cannot be exported to Promela; docs/verify.md lists what can");
 }
 
-void say(const Writer *writer, const char *format, ...) {
+void say(const PromelaWriter *writer, const char *format, ...) {
     va_list arguments, again;
     va_start(arguments, format);
     va_copy(again, arguments);
@@ -32,7 +32,7 @@ void say(const Writer *writer, const char *format, ...) {
     }
 }
 
-const char *identifier(const Writer *writer, const char *name, size_t number) {
+const char *identifier(const PromelaWriter *writer, const char *name, size_t number) {
     char *made = heap_format(writer->heap, "%s%.60s_%zu", isalpha((unsigned char)*name) ? "" : "x",
                              name, number);
     for (char *at = made; *at; at++) {
@@ -41,11 +41,11 @@ const char *identifier(const Writer *writer, const char *name, size_t number) {
     return made;
 }
 
-const char *variable_name(const Writer *writer, const Variable *variable, uint32_t self) {
+const char *variable_name(const PromelaWriter *writer, const Variable *variable, uint32_t self) {
     return identifier(writer, variable->name, self + variable->slot);
 }
 
-const char *text_for(const Writer *writer, Expression expression, SourceSpan span) {
+const char *text_for(const PromelaWriter *writer, Expression expression, SourceSpan span) {
     Value value = expression.value;
     if (expression.text) {
         return expression.text;
@@ -61,11 +61,11 @@ const char *text_for(const Writer *writer, Expression expression, SourceSpan spa
     return heap_format(writer->heap, value.number < 0 ? "(%d)" : "%d", (int)value.number);
 }
 
-static const char *text_of_ir(Writer *writer, IrNode *ir) {
+static const char *text_of_ir(PromelaWriter *writer, IrNode *ir) {
     return text_for(writer, express(writer, ir), ir->span);
 }
 
-static Value known(Writer *writer, IrNode *ir) {
+static Value known(PromelaWriter *writer, IrNode *ir) {
     Expression expression = express(writer, ir);
     if (expression.text) {
         refuse(writer, ir->span);
@@ -73,7 +73,7 @@ static Value known(Writer *writer, IrNode *ir) {
     return expression.value;
 }
 
-IrNode *body_at(const Writer *writer, Entry entry) {
+IrNode *body_at(const PromelaWriter *writer, Entry entry) {
     size_t at = 0;
     while (writer->slicer->made.items[at]->entry != entry) {
         at++;
@@ -81,11 +81,11 @@ IrNode *body_at(const Writer *writer, Entry entry) {
     return writer->slicer->originals.items[at]->body;
 }
 
-const char *expression_at(Writer *writer, Entry entry) {
+const char *expression_at(PromelaWriter *writer, Entry entry) {
     return entry ? text_of_ir(writer, body_at(writer, entry)->a) : "1";
 }
 
-static Expression variable(Writer *writer, IrNode *ir) {
+static Expression variable(PromelaWriter *writer, IrNode *ir) {
     const Simulation *simulation = writer->simulation;
     uint32_t self = ir->a ? (uint32_t)known(writer, ir->a).number : ir->owner ? writer->self : 0;
     if (writer->message && self + ir->slot == writer->received) {
@@ -127,7 +127,7 @@ static double work_out(Operator op, Value left, Value right) {
     return results[op];
 }
 
-static Expression operation(Writer *writer, IrNode *ir) {
+static Expression operation(PromelaWriter *writer, IrNode *ir) {
     Expression left = express(writer, ir->a);
     bool is_logic = ir->kind == IR_LOGIC;
     if (ir->op == OPERATOR_NOT) {
@@ -153,26 +153,26 @@ static Expression operation(Writer *writer, IrNode *ir) {
                     : heap_format(writer->heap, "(%s %s %s)", a, operator_text(ir->op), b)};
 }
 
-static void bind(Writer *writer, const Local *local, Expression expression) {
+static void bind(PromelaWriter *writer, const Local *local, Expression expression) {
     Binding binding = {local, expression, writer->bindings};
     writer->bindings = heap_copy(writer->heap, &binding, 1, sizeof binding);
 }
 
 // Gives the block in which the routine runs.
-static uint32_t enter_call(Writer *writer, IrNode *ir) {
+static uint32_t enter_call(PromelaWriter *writer, IrNode *ir) {
     if (++writer->depth > MAX_CALL_DEPTH) {
         refuse(writer, ir->span);
     }
     return ir->a ? (uint32_t)known(writer, ir->a).number : writer->self;
 }
 
-static Expression call(Writer *writer, IrNode *ir) {
+static Expression call(PromelaWriter *writer, IrNode *ir) {
     IrNode *body = ir->routine->body;
     body = body->kind == IR_SEQUENCE && body->items.count == 1 ? body->items.items[0] : body;
     if (body->kind != IR_RETURN) {
         refuse(writer, ir->span);
     }
-    Writer inner = *writer;
+    PromelaWriter inner = *writer;
     inner.self = enter_call(&inner, ir);
     for (size_t at = 0; at < ir->items.count; at++) {
         bind(&inner, ir->routine->parameters.items[at], express(writer, ir->items.items[at]));
@@ -180,7 +180,7 @@ static Expression call(Writer *writer, IrNode *ir) {
     return express(&inner, body->a);
 }
 
-static Expression native(Writer *writer, IrNode *ir) {
+static Expression native(PromelaWriter *writer, IrNode *ir) {
     if (ir->builtin == &form_share) {
         return express(writer, ir->items.items[0]);
     }
@@ -203,7 +203,7 @@ static Expression native(Writer *writer, IrNode *ir) {
                : (Expression){0};
 }
 
-static Expression element(Writer *writer, IrNode *ir) {
+static Expression element(PromelaWriter *writer, IrNode *ir) {
     const List *list = list_of(&writer->simulation->world, known(writer, ir->a));
     double index = known(writer, ir->b).number;
     if (!(index >= 0 && index < (double)list->count)) {
@@ -212,7 +212,7 @@ static Expression element(Writer *writer, IrNode *ir) {
     return (Expression){.value = list->slots[(size_t)index]};
 }
 
-static Expression choice(Writer *writer, IrNode *ir) {
+static Expression choice(PromelaWriter *writer, IrNode *ir) {
     Expression condition = express(writer, ir->a);
     if (!condition.text) {
         return express(writer, condition.value.number != 0 ? ir->b : ir->c);
@@ -222,7 +222,7 @@ static Expression choice(Writer *writer, IrNode *ir) {
                                             text_of_ir(writer, ir->c))};
 }
 
-static Expression express(Writer *writer, IrNode *ir) {
+static Expression express(PromelaWriter *writer, IrNode *ir) {
     for (const Binding *binding = writer->bindings; binding; binding = binding->outer) {
         if (ir->kind == IR_LOCAL && binding->local == ir->local) {
             return binding->expression;
@@ -257,7 +257,7 @@ static bool is_toss(IrNode *ir) {
     return ir->type == TYPE_BOOL && (ir_effects(ir) & (EFFECT_RANDOM | EFFECT_SCENE));
 }
 
-static void assign(Writer *writer, const char *name, IrNode *value) {
+static void assign(PromelaWriter *writer, const char *name, IrNode *value) {
     if (is_toss(value)) {
         say(writer, "if :: %s = 0 :: %s = 1 fi; ", name, name);
     } else {
@@ -266,7 +266,7 @@ static void assign(Writer *writer, const char *name, IrNode *value) {
 }
 
 // One that need not outlast a wait is no part of SPIN's states.
-static Expression hold(Writer *writer, const Local *local, IrNode *value, bool outlasts) {
+static Expression hold(PromelaWriter *writer, const Local *local, IrNode *value, bool outlasts) {
     Expression expression = is_toss(value) ? (Expression){.text = ""} : express(writer, value);
     if (expression.text || fact_of(writer->slicer, local)->is_mutable) {
         expression.text = identifier(writer, "held", (size_t)writer->temporaries++);
@@ -278,7 +278,7 @@ static Expression hold(Writer *writer, const Local *local, IrNode *value, bool o
     return expression;
 }
 
-void write_wait(Writer *writer) {
+void write_wait(PromelaWriter *writer) {
     size_t job = (size_t)(writer->job - writer->jobs.items);
     int wait = ++writer->job->waits;
     writer->owes_wait = false;
@@ -296,7 +296,7 @@ void write_wait(Writer *writer) {
         job, wait, job, job, job);
 }
 
-static void write_raise(Writer *writer, IrNode *ir) {
+static void write_raise(PromelaWriter *writer, IrNode *ir) {
     Simulation *simulation = writer->simulation;
     int event = text_of(&simulation->world, known(writer, ir->items.items[0]))->event;
     if (event < 0) {
@@ -311,7 +311,7 @@ static void write_raise(Writer *writer, IrNode *ir) {
     }
 }
 
-static void write_native(Writer *writer, IrNode *ir) {
+static void write_native(PromelaWriter *writer, IrNode *ir) {
     if (is_call_of(writer->slicer, ir, "raise")) {
         write_raise(writer, ir);
         return;
@@ -328,7 +328,7 @@ static void write_native(Writer *writer, IrNode *ir) {
     if (!(ir->builtin->effects & EFFECT_STEERS)) {
         refuse(writer, ir->span);
     }
-    ARRAY_EACH (const Job, job, writer->jobs) {
+    ARRAY_EACH (const PromelaJob, job, writer->jobs) {
         size_t number = (size_t)(job - writer->jobs.items);
         if (!job->machine || job->machine != writer->machine ||
             (job == writer->job && writer->out == &writer->resumptions)) {
@@ -342,7 +342,7 @@ static void write_native(Writer *writer, IrNode *ir) {
     }
 }
 
-static void write_call(Writer *writer, IrNode *ir) {
+static void write_call(PromelaWriter *writer, IrNode *ir) {
     const Binding *outer = writer->bindings;
     uint32_t self = writer->self;
     uint32_t inner = enter_call(writer, ir);
@@ -365,7 +365,7 @@ static void write_call(Writer *writer, IrNode *ir) {
     writer->depth--;
 }
 
-static void write_if(Writer *writer, IrNode *ir) {
+static void write_if(PromelaWriter *writer, IrNode *ir) {
     Expression condition = is_toss(ir->a) ? (Expression){.text = "skip"} : express(writer, ir->a);
     IrNode *sides[] = {ir->b, ir->c};
     writer->branches += condition.text != NULL;
@@ -382,7 +382,7 @@ static void write_if(Writer *writer, IrNode *ir) {
     writer->branches -= condition.text != NULL;
 }
 
-static void write_for(Writer *writer, IrNode *ir) {
+static void write_for(PromelaWriter *writer, IrNode *ir) {
     double first = known(writer, ir->a).number;
     double turns = ceil(known(writer, ir->b).number - first);
     if (!(turns <= MAX_TURNS)) {
@@ -394,7 +394,7 @@ static void write_for(Writer *writer, IrNode *ir) {
     }
 }
 
-static void write_sequence(Writer *writer, IrNode *ir) {
+static void write_sequence(PromelaWriter *writer, IrNode *ir) {
     ARRAY_EACH (IrNode *, item, ir->items) {
         bool is_declaration = (*item)->kind == IR_DECLARE;
         if (!is_declaration || !fact_of(writer->slicer, (*item)->local)->is_wanted) {
@@ -408,7 +408,7 @@ static void write_sequence(Writer *writer, IrNode *ir) {
     }
 }
 
-void write_code(Writer *writer, IrNode *ir) {
+void write_code(PromelaWriter *writer, IrNode *ir) {
     if (!deeds_of(writer->slicer, ir)) {
         if (waits(ir) && (writer->branches || !writer->job)) {
             refuse(writer, ir->span);

@@ -13,21 +13,21 @@ enum { REPORT_DUE, REPORT_SPENT_NOW, REPORT_SPENT_EARLIER };
     ARRAY_EACH (const Machine, machine, (writer)->simulation->machines) \
         ARRAY_EACH (const Action, action, machine->class->actions)
 
-static const char *name_of(const Writer *writer, const Machine *machine) {
+static const char *name_of(const PromelaWriter *writer, const Machine *machine) {
     return identifier(writer, machine_name(machine), machine->self);
 }
 
-static const char *buffer_of(const Writer *writer, const Channel *channel) {
+static const char *buffer_of(const PromelaWriter *writer, const Channel *channel) {
     return identifier(writer, channel->name, (size_t)channel->number);
 }
 
-static const char *pending_of(const Writer *writer, const Port *port) {
+static const char *pending_of(const PromelaWriter *writer, const Port *port) {
     return heap_format(writer->heap, "%s_at%d",
                        identifier(writer, port->event->name, (size_t)port->event->number),
                        port->machine->number);
 }
 
-static const char *label_of(const Writer *writer, const Machine *machine, int state) {
+static const char *label_of(const PromelaWriter *writer, const Machine *machine, int state) {
     return text_for(writer, (Expression){.value = machine->class->states.items[state].label},
                     machine->class->span);
 }
@@ -41,19 +41,19 @@ static bool hears_done(const Machine *machine) {
     return false;
 }
 
-static void take_charge(Writer *writer, const Machine *machine) {
+static void take_charge(PromelaWriter *writer, const Machine *machine) {
     writer->machine = machine;
     writer->self = machine->self;
 }
 
-static void start_timer(Writer *writer, const Machine *machine, const Action *action) {
+static void start_timer(PromelaWriter *writer, const Machine *machine, const Action *action) {
     const IrNode *delay = body_at(writer, action->first.entry)->a;
     bool is_zero = delay->kind == IR_CONSTANT && delay->value.number == 0;
     say(writer, "%s_timer%d = %d; ", name_of(writer, machine), action->number,
         is_zero ? TIMER_DUE : TIMER_RUNNING);
 }
 
-static void listen_anew(Writer *writer, const Machine *listener) {
+static void listen_anew(PromelaWriter *writer, const Machine *listener) {
     EACH_ACTION(machine, report, writer) {
         const Port *target = action_state(machine, report)->targets;
         ARRAY_EACH (const Action, action, listener->class->actions) {
@@ -68,7 +68,7 @@ static void listen_anew(Writer *writer, const Machine *listener) {
     }
 }
 
-static void enter(Writer *writer, const Machine *machine, int state) {
+static void enter(PromelaWriter *writer, const Machine *machine, int state) {
     say(writer, "%s = %s; ", name_of(writer, machine), label_of(writer, machine, state));
     STATE_EACH_ACTION (action, &machine->class->states.items[state]) {
         if (action->trigger == TRIGGER_AFTER) {
@@ -79,7 +79,7 @@ static void enter(Writer *writer, const Machine *machine, int state) {
 }
 
 // What the action ends: its own timer, and on leaving the state all timers and spent reports.
-static void clear_stay(Writer *writer, const Machine *machine, const Action *taken) {
+static void clear_stay(PromelaWriter *writer, const Machine *machine, const Action *taken) {
     STATE_EACH_ACTION (action, &machine->class->states.items[taken->from]) {
         if ((action->trigger == TRIGGER_AFTER || action->is_report) &&
             (action == taken || taken->to != taken->from)) {
@@ -89,7 +89,7 @@ static void clear_stay(Writer *writer, const Machine *machine, const Action *tak
     }
 }
 
-static void complete(Writer *writer, const Machine *machine, const Action *action) {
+static void complete(PromelaWriter *writer, const Machine *machine, const Action *action) {
     clear_stay(writer, machine, action);
     if (action->to != action->from) {
         enter(writer, machine, action->to);
@@ -101,7 +101,7 @@ static void complete(Writer *writer, const Machine *machine, const Action *actio
     }
 }
 
-static const char *message_of(Writer *writer, const Machine *machine, const Action *action) {
+static const char *message_of(PromelaWriter *writer, const Machine *machine, const Action *action) {
     take_charge(writer, machine);
     Type channel = body_at(writer, action->target.chosen.entry)->a->type;
     return message_type_fact(writer->slicer, channel)->is_wanted
@@ -109,16 +109,16 @@ static const char *message_of(Writer *writer, const Machine *machine, const Acti
                : "0";
 }
 
-static void write_entry(Writer *writer, Entry entry) {
+static void write_entry(PromelaWriter *writer, Entry entry) {
     if (entry) {
         write_code(writer, body_at(writer, entry));
     }
 }
 
-static void note_done(Writer *writer, const Machine *machine) {
+static void note_done(PromelaWriter *writer, const Machine *machine) {
     if (machine && hears_done(machine)) {
         say(writer, "%s_done = 1", name_of(writer, machine));
-        ARRAY_EACH (const Job, job, writer->jobs) {
+        ARRAY_EACH (const PromelaJob, job, writer->jobs) {
             if (job->machine == machine) {
                 say(writer, " && !task%td", job - writer->jobs.items);
             }
@@ -128,7 +128,7 @@ static void note_done(Writer *writer, const Machine *machine) {
 }
 
 // An action may be written more than once, and then its later stages are there already.
-static void write_task(Writer *writer, Job *job, Entry entry) {
+static void write_task(PromelaWriter *writer, PromelaJob *job, Entry entry) {
     Buffer *out = writer->out;
     size_t written = writer->resumptions.count;
     bool is_again = job->waits;
@@ -152,7 +152,7 @@ static void write_task(Writer *writer, Job *job, Entry entry) {
     writer->owes_wait = false;
 }
 
-static void operate(Writer *writer, const Machine *machine, const Action *action) {
+static void operate(PromelaWriter *writer, const Machine *machine, const Action *action) {
     const char *name = name_of(writer, machine);
     if (action->operation == OPERATION_SEND) {
         say(writer, "%s_message = %s; ", name, message_of(writer, machine, action));
@@ -162,7 +162,7 @@ static void operate(Writer *writer, const Machine *machine, const Action *action
         return;
     }
     take_charge(writer, machine);
-    ARRAY_EACH (Job, job, writer->jobs) {
+    ARRAY_EACH (PromelaJob, job, writer->jobs) {
         if (job->machine == machine && job->action == action) {
             write_task(writer, job, action->perform);
         }
@@ -178,7 +178,7 @@ static void operate(Writer *writer, const Machine *machine, const Action *action
 }
 
 // That the machine stands there, and the action's condition holds.
-static void write_ready(Writer *writer, const Machine *machine, const Action *action) {
+static void write_ready(PromelaWriter *writer, const Machine *machine, const Action *action) {
     const char *name = name_of(writer, machine);
     take_charge(writer, machine);
     say(writer, " && %s == %s && !%s_blocked", name, label_of(writer, machine, action->from), name);
@@ -190,7 +190,7 @@ static void write_ready(Writer *writer, const Machine *machine, const Action *ac
     }
 }
 
-static void write_accepts(Writer *writer, const Port *receiver, const char *message) {
+static void write_accepts(PromelaWriter *writer, const Port *receiver, const char *message) {
     const Action *action = receiver->action;
     writer->message = action->trigger == TRIGGER_RECEIVE ? message : NULL;
     writer->received = writer->message ? step_received_slot(receiver->machine, action) : 0;
@@ -202,7 +202,7 @@ static void write_accepts(Writer *writer, const Port *receiver, const char *mess
 }
 
 // The message is in `passing`.
-static void write_receive(Writer *writer, const Port *receiver) {
+static void write_receive(PromelaWriter *writer, const Port *receiver) {
     const Machine *machine = receiver->machine;
     const Action *action = receiver->action;
     const Simulation *simulation = writer->simulation;
@@ -218,13 +218,13 @@ static void write_receive(Writer *writer, const Port *receiver) {
     operate(writer, machine, action);
 }
 
-static void open_option(Writer *writer, const Machine *machine, const Action *action) {
+static void open_option(PromelaWriter *writer, const Machine *machine, const Action *action) {
     say(writer, "    /* %s, line %d */\n    :: atomic { CALM", name_of(writer, machine),
         span_line(action->span));
 }
 
 // With no receiver, into the buffer.
-static void write_send(Writer *writer, const Port *sender, const Port *receiver) {
+static void write_send(PromelaWriter *writer, const Port *sender, const Port *receiver) {
     const Machine *machine = sender->machine;
     const Action *action = sender->action;
     const char *name = name_of(writer, machine);
@@ -265,7 +265,7 @@ static void write_send(Writer *writer, const Port *sender, const Port *receiver)
     say(writer, "check() }\n");
 }
 
-static void write_sends(Writer *writer, const Port *sender) {
+static void write_sends(PromelaWriter *writer, const Port *sender) {
     if (sender->channel->capacity) {
         write_send(writer, sender, NULL);
         return;
@@ -278,7 +278,7 @@ static void write_sends(Writer *writer, const Port *sender) {
     }
 }
 
-static void write_pop(Writer *writer, const Port *receiver) {
+static void write_pop(PromelaWriter *writer, const Port *receiver) {
     const char *buffer = buffer_of(writer, receiver->channel);
     open_option(writer, receiver->machine, receiver->action);
     say(writer, " && %s_count > 0", buffer);
@@ -292,7 +292,7 @@ static void write_pop(Writer *writer, const Port *receiver) {
     say(writer, "check() }\n");
 }
 
-static void write_action(Writer *writer, const Machine *machine, const Action *action) {
+static void write_action(PromelaWriter *writer, const Machine *machine, const Action *action) {
     const ActionState *state = action_state(machine, action);
     const char *name = name_of(writer, machine);
     if (state->targets) {
@@ -322,7 +322,7 @@ static void write_action(Writer *writer, const Machine *machine, const Action *a
     say(writer, "check() }\n");
 }
 
-static void write_time(Writer *writer) {
+static void write_time(PromelaWriter *writer) {
     Buffer *out = writer->out;
     Buffer passing = {0}, renewal = {0};
     say(writer, "    /* Time passes. If that changes nothing, every machine must be at rest. */\n"
@@ -365,7 +365,7 @@ static void write_time(Writer *writer) {
                   buffer_text(&passing), buffer_text(&renewal));
 }
 
-static void declare_action(Writer *writer, const Machine *machine, const Action *action) {
+static void declare_action(PromelaWriter *writer, const Machine *machine, const Action *action) {
     const ActionState *state = action_state(machine, action);
     if (action->trigger == TRIGGER_AT || action->source.chosen.effects ||
         action->target.chosen.effects || action->message_width > 1) {
@@ -379,11 +379,11 @@ static void declare_action(Writer *writer, const Machine *machine, const Action 
         say(writer, "short %s;\n", pending_of(writer, state->sources));
     }
     if (action->operation == OPERATION_TASK) {
-        ARRAY_PUSH(writer->heap, writer->jobs, (Job){machine, action, 0});
+        ARRAY_PUSH(writer->heap, writer->jobs, (PromelaJob){machine, action, 0});
     }
 }
 
-static void declare_all(Writer *writer) {
+static void declare_all(PromelaWriter *writer) {
     const Simulation *simulation = writer->simulation;
     say(writer, "hidden int passing;\n");
     ARRAY_EACH (const Tracked, tracked, writer->slicer->model->tracked) {
@@ -416,7 +416,7 @@ static void declare_all(Writer *writer) {
         for (size_t at = 0;
              clause->kind == CLAUSE_AT_START && at < simulation->blocks[clause->owner].count;
              at++) {
-            ARRAY_PUSH(writer->heap, writer->jobs, (Job){0});
+            ARRAY_PUSH(writer->heap, writer->jobs, (PromelaJob){0});
         }
     }
     for (size_t job = 0; job < writer->jobs.count; job++) {
@@ -429,8 +429,8 @@ static void declare_all(Writer *writer) {
     say(writer, ")\n\n");
 }
 
-static void write_clauses(Writer *writer, ClauseKind kind) {
-    Job *job = writer->jobs.items;
+static void write_clauses(PromelaWriter *writer, ClauseKind kind) {
+    PromelaJob *job = writer->jobs.items;
     writer->machine = NULL;
     ARRAY_EACH (const Clause, clause, writer->simulation->program->clauses) {
         ARRAY_EACH (const Block, block, writer->simulation->blocks[clause->owner]) {
@@ -452,7 +452,7 @@ static void write_clauses(Writer *writer, ClauseKind kind) {
 
 void promela_write(Buffer *out, const Abstraction *abstraction, Simulation *simulation) {
     Buffer body = {0};
-    Writer writer = {
+    PromelaWriter writer = {
         .heap = simulation->world.heap, .slicer = abstraction->slicer, .simulation = simulation};
     writer.out = &writer.declarations;
     declare_all(&writer);

@@ -23,7 +23,7 @@ typedef struct {
     const Machine *machine; // NULL for AT_START
     const Action *action;
     int waits;
-} Job;
+} PromelaJob;
 
 typedef struct {
     Heap *heap;
@@ -31,30 +31,30 @@ typedef struct {
     Simulation *simulation;
     Buffer declarations, resumptions;
     int temporaries, depth;
-    ARRAY(Job) jobs;
+    ARRAY(PromelaJob) jobs;
 
     // The code at hand.
     Buffer *out;
     const Machine *machine;
     uint32_t self;
     const Binding *bindings;
-    Job *job;
+    PromelaJob *job;
     int branches;        // that are open
     bool owes_wait;      // code that only waits has been passed
     const char *message; // stands for the variable in `received`, in a RECEIVE's condition
     uint32_t received;
-} Writer;
+} PromelaWriter;
 
 // verify/promela/code.c
-_Noreturn void refuse(const Writer *writer, SourceSpan span);
-void say(const Writer *writer, const char *format, ...) PRINTF_LIKE(2, 3);
+_Noreturn void refuse(const PromelaWriter *writer, SourceSpan span);
+void say(const PromelaWriter *writer, const char *format, ...) PRINTF_LIKE(2, 3);
 // A name that Promela takes, made distinct by the number.
-const char *identifier(const Writer *writer, const char *name, size_t number);
-const char *variable_name(const Writer *writer, const Variable *variable, uint32_t self);
-const char *text_for(const Writer *writer, Expression expression, SourceSpan span);
-IrNode *body_at(const Writer *writer, Entry entry);
-const char *expression_at(Writer *writer, Entry entry);
+const char *identifier(const PromelaWriter *writer, const char *name, size_t number);
+const char *variable_name(const PromelaWriter *writer, const Variable *variable, uint32_t self);
+const char *text_for(const PromelaWriter *writer, Expression expression, SourceSpan span);
+IrNode *body_at(const PromelaWriter *writer, Entry entry);
+const char *expression_at(PromelaWriter *writer, Entry entry);
 // Writes the statements.
-void write_code(Writer *writer, IrNode *ir);
+void write_code(PromelaWriter *writer, IrNode *ir);
 // Begins the wait that is owed, and goes on in the option that ends it.
-void write_wait(Writer *writer);
+void write_wait(PromelaWriter *writer);

@@ -15,14 +15,14 @@ typedef struct {
     bool takes_time, is_guessed, skips_delay;
     const SourceSpan *span;
     size_t served_end; // in Ways.served
-} Edge;
+} StateEdge;
 
 // The moves from one state.
 typedef struct {
     MoveListener listener;
     Search *search;
     bool wants_duties;
-    ARRAY(Edge) edges;
+    ARRAY(StateEdge) edges;
     Words duties, served;
 } Ways;
 
@@ -52,7 +52,7 @@ static void note_served(Ways *ways, const Explorer *explorer) {
     // A wait that is begun anew has not stood all along.
     for (const Task *task = explorer->simulation->world.tasks.first; task;
          task = task->next_alive) {
-        ARRAY_EACH (const Begun, begun, explorer->oracle->begun) {
+        ARRAY_EACH (const Begun, begun, explorer->chooser->begun) {
             if (begun->task == task) {
                 ARRAY_PUSH(heap, ways->served, task_key(explorer->snapshot, task));
             }
@@ -63,18 +63,18 @@ static void note_served(Ways *ways, const Explorer *explorer) {
 static void hear_edge(MoveListener *listener, Explorer *explorer) {
     Ways *ways = CONTAINER_OF(listener, Ways, listener);
     const Move *move = &explorer->move;
-    const Oracle *oracle = explorer->oracle;
+    const Chooser *chooser = explorer->chooser;
     if (ways->wants_duties) {
         note_served(ways, explorer);
     }
     const SourceSpan *span = move->kind == MOVE_ACTION ? &move->step.action->span : NULL;
     ARRAY_PUSH(ways->search->heap, ways->edges,
-               (Edge){.to = states_find(&ways->search->states, explorer->snapshot->packed),
-                      .takes_time = move->kind == MOVE_TIME,
-                      .is_guessed = oracle->guessed,
-                      .skips_delay = oracle->guessed & GUESS_DELAY,
-                      .span = span ? span : explorer->simulation->world.span,
-                      .served_end = ways->served.count});
+               (StateEdge){.to = states_find(&ways->search->states, explorer->snapshot->packed),
+                           .takes_time = move->kind == MOVE_TIME,
+                           .is_guessed = chooser->guessed,
+                           .skips_delay = chooser->guessed & GUESS_DELAY,
+                           .span = span ? span : explorer->simulation->world.span,
+                           .served_end = ways->served.count});
 }
 
 static void find_ways(Ways *ways, uint32_t state) {
@@ -101,7 +101,7 @@ static void find_ways(Ways *ways, uint32_t state) {
     }
 }
 
-static bool serves(const Ways *ways, const Edge *edge, uint64_t duty) {
+static bool serves(const Ways *ways, const StateEdge *edge, uint64_t duty) {
     for (size_t at = edge == ways->edges.items ? 0 : edge[-1].served_end; at < edge->served_end;
          at++) {
         if (ways->served.items[at] == duty) {
@@ -157,7 +157,7 @@ void note_instant_loop(Search *search) {
             stack.items[stack.count - 1].is_open = true;
             marks[visit.state] = OPEN;
             find_ways(&ways, visit.state);
-            ARRAY_EACH (const Edge, edge, ways.edges) {
+            ARRAY_EACH (const StateEdge, edge, ways.edges) {
                 Visit next = {.state = edge->to, .span = edge->span};
                 if (edge->takes_time || edge->is_guessed || marks[edge->to] == DONE) {
                     continue;
@@ -177,7 +177,7 @@ void note_instant_loop(Search *search) {
 typedef struct {
     uint32_t state, low;
     size_t first_target; // those from here on are still to follow
-} Level;
+} SearchLevel;
 
 // Tarjan's components, among the states in which the consequence may be false.
 typedef struct {
@@ -185,19 +185,19 @@ typedef struct {
     Ways ways;
     uint8_t *lacking; // for each state, a Possibility that the consequence is false
     uint32_t *order;  // UNSEEN, the position on `open` from 1, or CLOSED
-    Path open, targets;
-    ARRAY(Level) frames;
+    StatePath open, targets;
+    ARRAY(SearchLevel) frames;
     size_t component; // where the one at hand starts on `open`
     Words duties;
     Hops hops;
-} Progress;
+} ProgressCheck;
 
-static bool is_in_component(const Progress *progress, uint32_t state) {
+static bool is_in_component(const ProgressCheck *progress, uint32_t state) {
     return progress->order[state] != CLOSED && progress->order[state] > progress->component;
 }
 
 // Keeps the duties that the state has too, and that the edge, which may be NULL, does not serve.
-static void discharge(Progress *progress, const Edge *edge) {
+static void discharge(ProgressCheck *progress, const StateEdge *edge) {
     size_t kept = 0;
     ARRAY_EACH (const uint64_t, duty, progress->duties) {
         if (words_contain(&progress->ways.duties, *duty) &&
@@ -208,7 +208,7 @@ static void discharge(Progress *progress, const Edge *edge) {
     progress->duties.count = kept;
 }
 
-static void take_duties(Progress *progress, uint32_t state) {
+static void take_duties(ProgressCheck *progress, uint32_t state) {
     find_ways(&progress->ways, state);
     progress->duties.count = 0;
     ARRAY_EACH (const uint64_t, duty, progress->ways.duties) {
@@ -217,14 +217,14 @@ static void take_duties(Progress *progress, uint32_t state) {
 }
 
 // A loop that takes no time only if unknown delays are all zero does not count.
-static bool component_is_fair(Progress *progress) {
+static bool component_is_fair(ProgressCheck *progress) {
     bool has_edge = false, takes_time = false, skips_delay = false;
     take_duties(progress, progress->open.items[progress->component]);
     for (size_t at = progress->component; at < progress->open.count; at++) {
         if (at > progress->component) {
             find_ways(&progress->ways, progress->open.items[at]);
         }
-        ARRAY_EACH (const Edge, edge, progress->ways.edges) {
+        ARRAY_EACH (const StateEdge, edge, progress->ways.edges) {
             if (is_in_component(progress, edge->to)) {
                 has_edge = true;
                 takes_time |= edge->takes_time;
@@ -236,14 +236,14 @@ static bool component_is_fair(Progress *progress) {
     return has_edge && !progress->duties.count && (takes_time || !skips_delay);
 }
 
-static void open_state(Progress *progress, uint32_t state) {
+static void open_state(ProgressCheck *progress, uint32_t state) {
     Heap *heap = progress->search->heap;
     ARRAY_PUSH(heap, progress->open, state);
     progress->order[state] = (uint32_t)progress->open.count;
     ARRAY_PUSH(heap, progress->frames,
-               (Level){state, progress->order[state], progress->targets.count});
+               (SearchLevel){state, progress->order[state], progress->targets.count});
     find_ways(&progress->ways, state);
-    ARRAY_EACH (const Edge, edge, progress->ways.edges) {
+    ARRAY_EACH (const StateEdge, edge, progress->ways.edges) {
         if (progress->lacking[edge->to] && progress->order[edge->to] != CLOSED) {
             ARRAY_PUSH(heap, progress->targets, edge->to);
         }
@@ -251,10 +251,10 @@ static void open_state(Progress *progress, uint32_t state) {
 }
 
 // True, with the component at hand, if a fair one can be reached.
-static bool find_fair_component(Progress *progress, uint32_t root) {
+static bool find_fair_component(ProgressCheck *progress, uint32_t root) {
     open_state(progress, root);
     while (progress->frames.count) {
-        Level *frame = &progress->frames.items[progress->frames.count - 1];
+        SearchLevel *frame = &progress->frames.items[progress->frames.count - 1];
         if (progress->targets.count > frame->first_target) {
             uint32_t target = progress->targets.items[--progress->targets.count];
             if (progress->order[target] == UNSEEN) {
@@ -282,7 +282,7 @@ static bool find_fair_component(Progress *progress, uint32_t root) {
 
 typedef enum { GOAL_COMPONENT, GOAL_DUTY, GOAL_STATE } Goal;
 
-static bool meets(const Progress *progress, const Edge *edge, Goal goal, uint32_t state) {
+static bool meets(const ProgressCheck *progress, const StateEdge *edge, Goal goal, uint32_t state) {
     if (goal == GOAL_DUTY) {
         uint64_t duty = progress->duties.items[0];
         return !words_contain(&progress->ways.duties, duty) || serves(&progress->ways, edge, duty);
@@ -291,16 +291,16 @@ static bool meets(const Progress *progress, const Edge *edge, Goal goal, uint32_
 }
 
 // Appends a shortest way, of one hop at least, from the end of the hops to the goal.
-static void walk(Progress *progress, Goal goal, uint32_t goal_state) {
+static void walk(ProgressCheck *progress, Goal goal, uint32_t goal_state) {
     Search *search = progress->search;
     uint32_t from = progress->hops.items[progress->hops.count - 1].to;
     Hop *arrivals = HEAP_ARRAY(search->heap, Hop, search->states.parents.count);
-    Path queue = {0};
+    StatePath queue = {0};
     Hops back = {0};
     ARRAY_PUSH(search->heap, queue, from);
     for (size_t at = 0; !back.count; at++) {
         find_ways(&progress->ways, queue.items[at]);
-        ARRAY_EACH (const Edge, edge, progress->ways.edges) {
+        ARRAY_EACH (const StateEdge, edge, progress->ways.edges) {
             // The rank is kept from 1, so that 0 is a state not yet seen.
             Hop hop = {queue.items[at], edge->to, (size_t)(edge - progress->ways.edges.items) + 1};
             if (back.count || !progress->lacking[edge->to] ||
@@ -330,7 +330,7 @@ static void walk(Progress *progress, Goal goal, uint32_t goal_state) {
     heap_free(search->heap, queue.items);
 }
 
-static void find_lasso(Progress *progress, uint32_t root) {
+static void find_lasso(ProgressCheck *progress, uint32_t root) {
     Search *search = progress->search;
     hops_to(search, root, &progress->hops);
     if (!is_in_component(progress, root)) {
@@ -354,7 +354,8 @@ static Possibility can_be(Search *search, uint32_t state, Entry entry, uint32_t 
     return explore_condition(search->explorer, &search->listener, entry, self, truth);
 }
 
-static bool judge_lasso(Progress *progress, const Clause *clause, uint32_t root, bool is_sure) {
+static bool judge_lasso(ProgressCheck *progress, const Clause *clause, uint32_t root,
+                        bool is_sure) {
     Search *search = progress->search;
     bool is_after_root = false;
     find_lasso(progress, root);
@@ -370,13 +371,13 @@ static bool judge_lasso(Progress *progress, const Clause *clause, uint32_t root,
     search->fault = FAULT_PROGRESS;
     search->findings->finding = (Remark){
         clause->span, "no progress: the first condition holds, and the second never follows"};
-    tell_story(search, &progress->hops);
+    tell_counterexample(search, &progress->hops);
     return false;
 }
 
 bool check_progress(Search *search, const Clause *clause, uint32_t self) {
     uint32_t count = (uint32_t)search->states.parents.count;
-    Progress progress = {
+    ProgressCheck progress = {
         .search = search,
         .ways = {.listener.reached = hear_edge, .search = search, .wants_duties = true},
         .lacking = HEAP_ARRAY(search->heap, uint8_t, count),
@@ -390,7 +391,7 @@ bool check_progress(Search *search, const Clause *clause, uint32_t self) {
             continue;
         }
         Possibility cause = can_be(search, root, clause->entry, self, true);
-        if (cause && !search->snapshot->oracle->found_milestone &&
+        if (cause && !search->snapshot->chooser->found_milestone &&
             find_fair_component(&progress, root)) {
             holds = judge_lasso(&progress, clause, root, cause == POSSIBLE_SURELY);
             break;
@@ -401,5 +402,5 @@ bool check_progress(Search *search, const Clause *clause, uint32_t self) {
     for (size_t at = 0; at < COUNT_OF(blocks); at++) {
         heap_free(search->heap, blocks[at]);
     }
-    return holds && !search->fault && !search->snapshot->oracle->found_milestone;
+    return holds && !search->fault && !search->snapshot->chooser->found_milestone;
 }

@@ -1,5 +1,5 @@
 // Time in a model. A delay is none or some, and the clock knows only the milestones.
-#include "verify/search/oracle.h"
+#include "verify/search/chooser.h"
 
 #include <string.h>
 
@@ -8,11 +8,11 @@
 #define LAST_MILESTONE (DELAY_LATER / 2)
 
 static Vec3 span_of(World *world, Value seconds) {
-    if (!is_vague(seconds)) {
+    if (!is_abstract(seconds)) {
         double exact = tick_to_seconds(duration_from_seconds(world, seconds.number));
         return vec3(exact, exact, 1);
     }
-    Range range = range_of(oracle_of(world), seconds);
+    Range range = range_of(chooser_of(world), seconds);
     if (range.high < 0) {
         duration_from_seconds(world, range.high);
     }
@@ -38,8 +38,8 @@ static void join_spans(Call *call) {
 
 static void repeat_span(Call *call) {
     Vec3 once = take_vec(call);
-    Range first = range_of(oracle_of(call->world), take_value(call));
-    Range end = range_of(oracle_of(call->world), take_value(call));
+    Range first = range_of(chooser_of(call->world), take_value(call));
+    Range end = range_of(chooser_of(call->world), take_value(call));
     double least = clamp(ceil(end.low - first.high), 0, 1e30);
     double most = clamp(ceil(end.high - first.low), 0, 1e30);
     give_vec(call, vec3(lesser(once.x * least, SPAN_ENDLESS), lesser(once.y * most, SPAN_ENDLESS),
@@ -49,7 +49,7 @@ static void repeat_span(Call *call) {
 }
 
 // Gives -1 for no wait at all.
-static Tick choose_delay(Oracle *oracle, Vec3 span) {
+static Tick choose_delay(Chooser *chooser, Vec3 span) {
     Tick delays[3] = {0};
     int count = 0;
     if (span.y > 0) {
@@ -61,33 +61,33 @@ static Tick choose_delay(Oracle *oracle, Vec3 span) {
     if (span.z <= 0) {
         delays[count++] = -1;
     }
-    int taken = oracle_choose(oracle, count);
-    oracle->guessed |= taken ? GUESS_DELAY : 0;
+    int taken = chooser_choose(chooser, count);
+    chooser->guessed |= taken ? GUESS_DELAY : 0;
     return delays[taken];
 }
 
 static void linger(Call *call) {
     World *world = call->world;
-    Oracle *oracle = oracle_of(world);
+    Chooser *chooser = chooser_of(world);
     Vec3 span = take_vec(call);
-    Tick delay = choose_delay(oracle, span);
-    ARRAY_PUSH(world->heap, oracle->begun,
+    Tick delay = choose_delay(chooser, span);
+    ARRAY_PUSH(world->heap, chooser->begun,
                (Begun){span.x, span.y, delay < 0 ? NULL : task_wait(world, delay), .action = -1,
                        .span = *world->span});
 }
 
 static void delay(Call *call) {
     World *world = call->world;
-    Oracle *oracle = oracle_of(world);
+    Chooser *chooser = chooser_of(world);
     Vec3 span = span_of(world, take_value(call));
-    ARRAY_PUSH(world->heap, oracle->begun,
+    ARRAY_PUSH(world->heap, chooser->begun,
                (Begun){span.x, span.y, NULL, world->group, (int)take_number(call), *world->span});
-    give_number(call, tick_to_seconds(choose_delay(oracle, span)));
+    give_number(call, tick_to_seconds(choose_delay(chooser, span)));
 }
 
 static void note_milestone(Call *call) {
-    Oracle *oracle = oracle_of(call->world);
-    Milestones *known = oracle->milestones;
+    Chooser *chooser = chooser_of(call->world);
+    Milestones *known = chooser->milestones;
     Tick time = tick_from_seconds(call->slots[0].number);
     if (!known || time < call->world->settings.start || time > LAST_MILESTONE) {
         return;
@@ -100,28 +100,28 @@ static void note_milestone(Call *call) {
         return;
     }
     if (known->count == MAX_MILESTONES) {
-        oracle_give_up(oracle, "the script names more times than the search can follow");
+        chooser_give_up(chooser, "the script names more times than the search can follow");
     }
-    ARRAY_PUSH(oracle->milestone_heap, *known, 0);
+    ARRAY_PUSH(chooser->milestone_heap, *known, 0);
     memmove(known->items + at + 1, known->items + at, (known->count - 1 - at) * sizeof time);
     known->items[at] = time;
-    oracle->found_milestone = true;
+    chooser->found_milestone = true;
 }
 
 static void clock_against(Call *call) {
-    Oracle *oracle = oracle_of(call->world);
-    if (is_vague(call->slots[0])) {
-        give_value(call,
-                   vague_value(oracle, (Range){-SPAN_ENDLESS, SPAN_ENDLESS, VAGUE_MOVING}, 0));
+    Chooser *chooser = chooser_of(call->world);
+    if (is_abstract(call->slots[0])) {
+        give_value(call, abstract_in_range(
+                             chooser, (Range){-SPAN_ENDLESS, SPAN_ENDLESS, ABSTRACT_MOVING}, 0));
         return;
     }
     note_milestone(call);
-    oracle->next_is_open = true;
+    chooser->next_is_open = true;
     give_number(call, tick_to_seconds(call->world->now));
 }
 
 static void moment(Call *call) {
-    bool is_now = oracle_guess(oracle_of(call->world), 2, VAGUE_MOVING);
+    bool is_now = chooser_guess(chooser_of(call->world), 2, ABSTRACT_MOVING);
     give_number(call, is_now ? tick_to_seconds(call->world->now) : -SPAN_ENDLESS);
 }
 

@@ -9,7 +9,7 @@ typedef struct {
     int owner;
     const Variable *variable;
     const Action *held_by; // it counts only while this action waits to send; or NULL
-    bool is_steady;        // it counts only if it is vague, since guesses narrow it
+    bool is_steady;        // it counts only if it is abstract, since guesses narrow it
 } Tracked;
 
 typedef struct {
@@ -31,19 +31,20 @@ typedef struct {
     const char **site_names; // NULL for a site that no replay can decide
 } Model;
 
-// Comes first among a model's modules. Its state is the Oracle.
-extern const Module oracle_module;
+// Comes first among a model's modules. Its state is the Chooser.
+extern const Module chooser_module;
 
 // What is known of a value that the model does not follow, besides its bounds.
 enum {
-    VAGUE_WHOLE = 1,
-    VAGUE_EXACT = 2,   // each value within the bounds can come
-    VAGUE_MOVING = 4,  // it rests on time or the scene
-    VAGUE_SPAWNED = 8, // an actor that is not NONE and not a declared one
+    ABSTRACT_WHOLE = 1,
+    ABSTRACT_EXACT = 2,   // each value within the bounds can come
+    ABSTRACT_MOVING = 4,  // it rests on time or the scene
+    ABSTRACT_SPAWNED = 8, // an actor that is not NONE and not a declared one
 };
 
-// verify/search/vague_builtins.c. A site numbers an IR node of the script, for replays; 0 is none.
-extern const Builtin model_anything, model_spawned, model_draw, model_any_vague, model_like,
+// verify/search/abstract_builtins.c. A site numbers an IR node of the script, for replays; 0 is
+// none.
+extern const Builtin model_anything, model_spawned, model_draw, model_any_abstract, model_like,
     model_arithmetic, model_round, model_length, model_compare, model_index, model_pick,
     model_settle;
 // verify/search/delay_builtins.c. A span is a vec: the least and the most seconds that some code
@@ -54,7 +55,7 @@ extern const Builtin model_span, model_spans, model_repeated, model_linger, mode
 typedef enum { SUM, DIFFERENCE, PRODUCT, QUOTIENT, REMAINDER, LEAST, GREATEST } Arithmetic;
 typedef enum { ROUND_DOWN, ROUND_UP, ROUND_NEAREST, ROUND_INWARDS } Rounding;
 typedef enum { IS_LESS, IS_AT_MOST, IS_MORE, IS_AT_LEAST, IS_EQUAL, IS_UNEQUAL } Comparison;
-// Added to a Comparison: where it cannot tell, it gives a vague truth and makes no guess.
+// Added to a Comparison: where it cannot tell, it gives an abstract truth and makes no guess.
 enum { COMPARE_QUIETLY = 8 };
 typedef enum { SETTLE_TRUTH = 1, SETTLE_SURELY = 2 } Settling;
 // How a draw's range follows from two of its arguments.

@@ -24,7 +24,7 @@ Explorer *explorer_new(Snapshot *snapshot) {
     Explorer *explorer = HEAP_NEW(heap, Explorer);
     *explorer = (Explorer){.simulation = simulation,
                            .snapshot = snapshot,
-                           .oracle = snapshot->oracle,
+                           .chooser = snapshot->chooser,
                            .is_mirrored = HEAP_ARRAY(heap, bool *, simulation->machines.count)};
     ARRAY_EACH (Machine, machine, simulation->machines) {
         bool *mirrored = HEAP_ARRAY(heap, bool, machine->class->actions.count);
@@ -41,7 +41,7 @@ Explorer *explorer_new(Snapshot *snapshot) {
 
 static inline void rewind_world(Explorer *explorer) {
     World *world = &explorer->simulation->world;
-    oracle_rewind(explorer->oracle);
+    chooser_rewind(explorer->chooser);
     explorer->fuel_used += (uint64_t)(FUEL_PER_INSTANT - world_fuel_left(world));
     explorer->stop |= explorer->max_fuel && explorer->fuel_used > explorer->max_fuel;
     world_refuel(world);
@@ -65,11 +65,11 @@ static void follow_leads(void *context) {
             rewind_world(explorer);
             explorer->failures = explorer->outcomes ? explorer->failures : 0;
             if (++explorer->outcomes > MAX_OUTCOMES && explorer->move.kind != MOVE_TIME) {
-                explorer->simulation->world.span = explorer->oracle->guessed_at;
-                oracle_give_up(explorer->oracle, "one step has too many ways to go");
+                explorer->simulation->world.span = explorer->chooser->guessed_at;
+                chooser_give_up(explorer->chooser, "one step has too many ways to go");
             }
             explorer->attempt(explorer, &explorer->leads.items[explorer->lead]);
-        } while (oracle_advance(explorer->oracle));
+        } while (chooser_advance(explorer->chooser));
     }
 }
 
@@ -81,7 +81,7 @@ static void recover(Explorer *explorer) {
     if (explorer->listener->failed) {
         explorer->listener->failed(explorer->listener, explorer);
     }
-    explorer->oracle->gave_up = false;
+    explorer->chooser->gave_up = false;
     vm_recover(world);
     snapshot_touch_all(explorer->snapshot);
     snapshot_undo(explorer->snapshot);
@@ -90,14 +90,14 @@ static void recover(Explorer *explorer) {
 // Goes through every outcome of every lead. A failure ends only its own outcome.
 static void follow(Explorer *explorer, void (*attempt)(Explorer *explorer, const Lead *lead)) {
     explorer->attempt = attempt;
-    explorer->lead = explorer->outcomes = explorer->oracle->choices.count = 0;
+    explorer->lead = explorer->outcomes = explorer->chooser->choices.count = 0;
     explorer->is_done = false;
     while (!heap_try(explorer->snapshot->heap, follow_leads, explorer)) {
         explorer->failures++;
-        bool has_more = oracle_advance(explorer->oracle);
+        bool has_more = chooser_advance(explorer->chooser);
         explorer->always_fails = !has_more && explorer->failures == explorer->outcomes;
         recover(explorer);
-        explorer->has_certain |= explorer->oracle->made == 0 && explorer->outcomes == 1;
+        explorer->has_certain |= explorer->chooser->made == 0 && explorer->outcomes == 1;
         explorer->has_guessed = true;
         if (!has_more) {
             explorer->lead++;
@@ -121,9 +121,9 @@ static inline void arrive(Explorer *explorer) {
         world->span =
             &world->bytecode->spans.items[snapshot->crowded->pc - 1 - world->bytecode->code.items];
         snapshot->crowded = NULL;
-        oracle_give_up(explorer->oracle,
-                       "the tasks that wait here grow in number, since a new one may start before "
-                       "the last has ended");
+        chooser_give_up(explorer->chooser,
+                        "the tasks that wait here grow in number, since a new one may start before "
+                        "the last has ended");
     }
     explorer->listener->reached(explorer->listener, explorer);
     snapshot_undo(snapshot);
@@ -180,11 +180,11 @@ static inline bool may_change_shared(const Action *action) {
 
 static void attempt_action(Explorer *explorer, const Lead *lead) {
     Snapshot *snapshot = explorer->snapshot;
-    const Oracle *oracle = explorer->oracle;
+    const Chooser *chooser = explorer->chooser;
     Move *move = &explorer->move;
     Step *step = &move->step;
     bool is_enabled = step_is_enabled(lead->machine, lead->action, step);
-    move->is_certain = oracle->made == 0;
+    move->is_certain = chooser->made == 0;
     explorer->has_guessed |= !move->is_certain;
     const Lead *preferred = explorer->preferred;
     bool is_outranked = preferred && preferred != lead && preferred->machine == lead->machine;
@@ -194,11 +194,11 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
     const Port *port = step->target ? step->target : step->source;
     // The library's machines count on the order of their actions, as a run keeps to it.
     if (move->is_certain && !is_outranked && lead->action->span.source->built_in &&
-        !(explorer->focus && port)) {
+        !(explorer->stubborn_set && port)) {
         explorer->preferred = lead;
     }
     explorer->has_certain |= move->is_certain;
-    move->is_on_motion = oracle->guessed & GUESS_MOTION;
+    move->is_on_motion = chooser->guessed & GUESS_MOTION;
     if (move->is_on_motion) {
         explorer->hope = &lead->action->guard_span;
     }
@@ -210,7 +210,7 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
         snapshot_touch(snapshot, snapshot->buffers[port->channel->number]);
     }
     // Entering a state works out its delays, which may do anything.
-    if (oracle->made || oracle->begun.count || may_change_shared(step->action) ||
+    if (chooser->made || chooser->begun.count || may_change_shared(step->action) ||
         (step->partner && may_change_shared(step->partner->action))) {
         snapshot_touch_shared(snapshot);
     }
@@ -233,14 +233,14 @@ static void attempt_lull(Explorer *explorer, const Lead *lead) {
             }
         }
     }
-    bool is_loose = explorer->oracle->guessed & GUESS_LOOSE;
+    bool is_loose = explorer->chooser->guessed & GUESS_LOOSE;
     explorer->possibility = is_loose ? POSSIBLE_PERHAPS : POSSIBLE_SURELY;
-    explorer->doubted = explorer->oracle->guessed_at;
+    explorer->doubted = explorer->chooser->guessed_at;
     explorer->is_done = true;
 }
 
 static Tick next_milestone(const Explorer *explorer) {
-    ARRAY_EACH (const Tick, milestone, *explorer->oracle->milestones) {
+    ARRAY_EACH (const Tick, milestone, *explorer->chooser->milestones) {
         if (*milestone > explorer->simulation->world.now) {
             return *milestone;
         }
@@ -252,11 +252,11 @@ static void move_clock(Explorer *explorer) {
     World *world = &explorer->simulation->world;
     Tick next = next_milestone(explorer);
     bool is_at_milestone = false;
-    ARRAY_EACH (const Tick, milestone, *explorer->oracle->milestones) {
+    ARRAY_EACH (const Tick, milestone, *explorer->chooser->milestones) {
         is_at_milestone |= *milestone == world->now;
     }
     clock_age(explorer->snapshot);
-    explorer->move.reaches_milestone = next < TICK_NEVER && oracle_choose(explorer->oracle, 2);
+    explorer->move.reaches_milestone = next < TICK_NEVER && chooser_choose(explorer->chooser, 2);
     world->now = explorer->move.reaches_milestone ? next : world->now + is_at_milestone;
 }
 
@@ -276,7 +276,7 @@ static void turn_over_events(Explorer *explorer) {
     }
     explorer->move.events.count = 0;
     ARRAY_EACH (const int, event, explorer->outside) {
-        if (oracle_choose(explorer->oracle, 2)) {
+        if (chooser_choose(explorer->chooser, 2)) {
             ARRAY_PUSH(snapshot->heap, explorer->move.events, *event);
             instant_raise(&explorer->simulation->world, *event);
         }
@@ -293,10 +293,10 @@ static void attempt_time(Explorer *explorer, const Lead *lead) {
     if (explorer->running_timers.count + explorer->tasks.count + explorer->outside.count >
         MAX_PENDING) {
         world->span = NULL;
-        oracle_give_up(explorer->oracle, "too many timers and waits run at once for the search");
+        chooser_give_up(explorer->chooser, "too many timers and waits run at once for the search");
     }
     move_clock(explorer);
-    move->renews_reports = has_spent_report(snapshot) && !oracle_choose(explorer->oracle, 2);
+    move->renews_reports = has_spent_report(snapshot) && !chooser_choose(explorer->chooser, 2);
     ARRAY_EACH (const MachineAction, report, snapshot->reports) {
         if (move->renews_reports) {
             action_state(report->machine, report->action)->taken_at = TICK_NEVER;
@@ -305,14 +305,14 @@ static void attempt_time(Explorer *explorer, const Lead *lead) {
     turn_over_events(explorer);
     move->timers.count = move->tasks.count = 0;
     ARRAY_EACH (const MachineAction, timer, explorer->running_timers) {
-        if (oracle_choose(explorer->oracle, 2)) {
+        if (chooser_choose(explorer->chooser, 2)) {
             ARRAY_PUSH(snapshot->heap, move->timers, *timer);
             action_state(timer->machine, timer->action)->due = dueness_time(DUE_NOW);
             snapshot_touch(snapshot, field_of(explorer, timer->machine));
         }
     }
     ARRAY_EACH (Task *, task, explorer->tasks) {
-        if (oracle_choose(explorer->oracle, 2)) {
+        if (chooser_choose(explorer->chooser, 2)) {
             Machine *machine = task_machine(*task);
             ARRAY_PUSH(snapshot->heap, move->tasks, task_key(snapshot, *task));
             event_queue_set(world->heap, &world->tasks.waits, &(*task)->event_handle,
@@ -360,8 +360,8 @@ static void let_time_pass(Explorer *explorer) {
     follow_one(explorer, attempt_time);
 }
 
-static inline bool is_in_focus(const Explorer *explorer, const Machine *machine) {
-    return !explorer->focus || explorer->focus->is_included[machine->number];
+static inline bool is_in_stubborn_set(const Explorer *explorer, const Machine *machine) {
+    return !explorer->stubborn_set || explorer->stubborn_set->is_included[machine->number];
 }
 
 static void follow_actions(Explorer *explorer) {
@@ -370,7 +370,7 @@ static void follow_actions(Explorer *explorer) {
     ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
         const State *state = machine_state(machine);
         for (int at = state->first_action; at < state->first_action + state->action_count; at++) {
-            if (is_lead(explorer, machine, at) && is_in_focus(explorer, machine)) {
+            if (is_lead(explorer, machine, at) && is_in_stubborn_set(explorer, machine)) {
                 ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
                            (Lead){machine, &machine->class->actions.items[at], 0});
             }
@@ -386,13 +386,13 @@ static void attempt_timer(Explorer *explorer, const Lead *lead) {
     arrive(explorer);
 }
 
-// False if the machines in focus may stand still. The others then decide whether all do.
-static bool follow_focus(Explorer *explorer) {
+// False if the machines of the stubborn set may stand still. The others then decide whether all do.
+static bool follow_stubborn_set(Explorer *explorer) {
     follow_actions(explorer);
     explorer_list_timers(explorer);
     explorer->leads.count = 0;
     ARRAY_EACH (const MachineAction, timer, explorer->running_timers) {
-        if (is_in_focus(explorer, timer->machine)) {
+        if (is_in_stubborn_set(explorer, timer->machine)) {
             ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
                        (Lead){timer->machine, timer->action, 0});
         }
@@ -403,14 +403,14 @@ static bool follow_focus(Explorer *explorer) {
 }
 
 static void attempt_extension(Explorer *explorer, const Lead *lead) {
-    focus_extend(explorer->focus, lead->machine, lead->action);
+    stubborn_set_extend(explorer->stubborn_set, lead->machine, lead->action);
 }
 
-static void gather_focus(Explorer *explorer) {
-    Focus *focus = explorer->focus;
-    focus_reset(focus);
-    for (size_t at = 0; at < focus->included.count; at++) {
-        Machine *machine = focus->included.items[at];
+static void gather_stubborn_set(Explorer *explorer) {
+    StubbornSet *stubborn_set = explorer->stubborn_set;
+    stubborn_set_reset(stubborn_set);
+    for (size_t at = 0; at < stubborn_set->included.count; at++) {
+        Machine *machine = stubborn_set->included.items[at];
         explorer->leads.count = 0;
         STATE_EACH_ACTION (action, machine_state(machine)) {
             ARRAY_PUSH(explorer->snapshot->heap, explorer->leads, (Lead){machine, action, 0});
@@ -419,9 +419,10 @@ static void gather_focus(Explorer *explorer) {
     }
 }
 
-static void explore_focus(Explorer *explorer) {
-    gather_focus(explorer);
-    if (!follow_focus(explorer) && !(focus_widen(explorer->focus) && follow_focus(explorer))) {
+static void explore_stubborn_set(Explorer *explorer) {
+    gather_stubborn_set(explorer);
+    if (!follow_stubborn_set(explorer) &&
+        !(stubborn_set_widen(explorer->stubborn_set) && follow_stubborn_set(explorer))) {
         explorer->standstill = POSSIBLE_SURELY;
     }
 }
@@ -432,8 +433,8 @@ void explore_moves(Explorer *explorer, MoveListener *listener) {
     explorer->stop = explorer->has_certain = explorer->has_guessed = false;
     explorer->standstill = POSSIBLE_NOT;
     explorer->hope = explorer->awaited = NULL;
-    if (explorer->focus) {
-        explore_focus(explorer);
+    if (explorer->stubborn_set) {
+        explore_stubborn_set(explorer);
         return;
     }
     explorer->leads.count = 0;
@@ -459,9 +460,9 @@ static void attempt_condition(Explorer *explorer, const Lead *lead) {
     const Value *truth =
         vm_run(&explorer->simulation->world, explorer->question.entry, explorer->question.self);
     if ((truth->number != 0) == explorer->question.truth) {
-        explorer->is_done = !(explorer->oracle->guessed & (GUESS_MOTION | GUESS_LOOSE));
+        explorer->is_done = !(explorer->chooser->guessed & (GUESS_MOTION | GUESS_LOOSE));
         explorer->possibility = explorer->is_done ? POSSIBLE_SURELY : POSSIBLE_PERHAPS;
-        explorer->doubted = explorer->oracle->guessed_at;
+        explorer->doubted = explorer->chooser->guessed_at;
     }
 }
 

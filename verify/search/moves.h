@@ -2,7 +2,7 @@
 #pragma once
 
 #include "esm/step.h"
-#include "verify/search/focus.h"
+#include "verify/search/stubborn_set.h"
 
 typedef enum { MOVE_START, MOVE_TASK, MOVE_ACTION, MOVE_TIME } MoveKind;
 
@@ -23,7 +23,7 @@ typedef struct Explorer Explorer;
 typedef struct MoveListener {
     // The state is in snapshot->packed.
     void (*reached)(struct MoveListener *listener, Explorer *explorer);
-    // The heap has the message and the world the place; see Oracle.gave_up. May be NULL.
+    // The heap has the message and the world the place; see Chooser.gave_up. May be NULL.
     void (*failed)(struct MoveListener *listener, Explorer *explorer);
 } MoveListener;
 
@@ -39,10 +39,10 @@ typedef struct {
 struct Explorer {
     Simulation *simulation;
     Snapshot *snapshot;
-    Oracle *oracle;
-    ARRAY(int) outside; // events that may be raised whenever time passes
-    Focus *focus;       // NULL unless the search is a reduced one
-    bool stop;          // a listener sets it to hear no more of this state
+    Chooser *chooser;
+    ARRAY(int) outside;        // events that may be raised whenever time passes
+    StubbornSet *stubborn_set; // NULL unless the search is a reduced one
+    bool stop;                 // a listener sets it to hear no more of this state
 
     uint64_t fuel_used; // by the script's code, in all
     uint64_t max_fuel;  // past it nothing more is explored; 0 for no limit
@@ -75,7 +75,7 @@ Explorer *explorer_new(Snapshot *snapshot);
 // The world must be at the base, as it is again afterwards.
 void explore_start(Explorer *explorer, MoveListener *listener);
 void explore_moves(Explorer *explorer, MoveListener *listener);
-// Whether a condition can have that truth. If it surely can, the oracle holds the guesses.
+// Whether a condition can have that truth. If it surely can, the chooser holds the guesses.
 Possibility explore_condition(Explorer *explorer, MoveListener *listener, Entry entry,
                               uint32_t self, bool truth);
 

@@ -39,7 +39,7 @@ void explorer_list_timers(Explorer *explorer) {
 }
 
 bool explorer_has_milestones_left(const Explorer *explorer) {
-    const Milestones *milestones = explorer->oracle->milestones;
+    const Milestones *milestones = explorer->chooser->milestones;
     return milestones->count &&
            milestones->items[milestones->count - 1] >= explorer->simulation->world.now;
 }

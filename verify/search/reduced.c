@@ -1,5 +1,6 @@
-// Proves a network with one focused search for each machine. These have behaviours that the full
-// search has not, so a fault or a doubt proves nothing, and leaves the answer to the full search.
+// Proves a network with one stubborn-set search for each machine. These have behaviours that the
+// full search has not, so a fault or a doubt proves nothing, and leaves the answer to the full
+// search.
 #include "verify/search/search.h"
 
 // Together they may take so many, which bounds the time that is lost when they fail.
@@ -45,7 +46,7 @@ Findings *prove_reduced(Heap *heap, const Model *model, const VerifyOptions *opt
     for (size_t centre = 0, machines = 1; centre < machines; centre++) {
         capped.max_states = most - findings->states;
         Search search = search_new(heap, model, &capped, findings);
-        search.is_focused = true;
+        search.is_reduced = true;
         search.centre = centre;
         bool holds = finds_nothing(&search);
         machines = search.simulation->machines.count;

@@ -163,11 +163,11 @@ static void hear_failure(MoveListener *listener, Explorer *explorer) {
     Search *search = CONTAINER_OF(listener, Search, listener);
     const char *message = search->heap->error.message;
     SourceSpan span = span_or_nowhere(search->simulation->world.span);
-    if (explorer->oracle->gave_up) {
+    if (explorer->chooser->gave_up) {
         search->gave_up_at = search->gave_up_at ? search->gave_up_at : search->moves + 1;
         remark(search, &search->findings->doubts, span, "%s", message);
     } else if (search->options->errors_only && !explorer->always_fails &&
-               (explorer->oracle->guessed & (GUESS_MOTION | GUESS_LOOSE))) {
+               (explorer->chooser->guessed & (GUESS_MOTION | GUESS_LOOSE))) {
         add_unsure(search, span);
     } else if (!search->fault) {
         find_fault(search, FAULT_ERROR, span,
@@ -234,7 +234,7 @@ static void check_standstill(Search *search) {
 }
 
 static bool is_settled(const Search *search) {
-    return search->fault > FAULT_ERROR || search->snapshot->oracle->found_milestone;
+    return search->fault > FAULT_ERROR || search->snapshot->chooser->found_milestone;
 }
 
 static void visit(Search *search) {
@@ -327,7 +327,7 @@ static void tell_fault(Search *search) {
     Hops hops = {0};
     search->explorer->max_fuel = 0;
     hops_to(search, search->faulty_state, &hops);
-    tell_story(search, &hops);
+    tell_counterexample(search, &hops);
     ARRAY_EACH (const Machine, machine, search->simulation->machines) {
         if (search->fault == FAULT_DEADLOCK && is_waiting(machine)) {
             Buffer wait = {0};
@@ -402,20 +402,20 @@ bool search_open(Search *search, Milestones *milestones) {
     Simulation *simulation = search->simulation = simulation_new(search->heap, program, &run);
     if (!heap_try(search->heap, build, simulation)) {
         if (!simulation->world.module_states || !simulation->world.module_states[0] ||
-            !oracle_of(&simulation->world)->gave_up) {
+            !chooser_of(&simulation->world)->gave_up) {
             heap_fail_again(search->heap);
         }
         remark(search, &search->findings->doubts, span_or_nowhere(simulation->world.span), "%s",
                search->heap->error.message);
         return false;
     }
-    oracle_of(&simulation->world)->milestones = milestones;
-    oracle_of(&simulation->world)->milestone_heap = search->lasting;
+    chooser_of(&simulation->world)->milestones = milestones;
+    chooser_of(&simulation->world)->milestone_heap = search->lasting;
     if (options->errors_only) {
-        oracle_of(&simulation->world)->is_unsure =
+        chooser_of(&simulation->world)->is_unsure =
             HEAP_ARRAY(search->heap, bool, program->bytecode.code.count);
     }
-    if (search->is_focused && !focus_drop_queues(simulation)) {
+    if (search->is_reduced && !stubborn_set_drop_queues(simulation)) {
         return false;
     }
     search->snapshot = snapshot_new(simulation, search->model);
@@ -434,10 +434,11 @@ bool search_open(Search *search, Milestones *milestones) {
             HEAP_ARRAY(search->heap, bool, program->classes.items[at].actions.count);
     }
     doubt_early_messages(search);
-    if (search->is_focused) {
-        search->explorer->focus = focus_new(search->snapshot, search->model, search->centre);
+    if (search->is_reduced) {
+        search->explorer->stubborn_set =
+            stubborn_set_new(search->snapshot, search->model, search->centre);
     }
-    return !search->is_focused || search->explorer->focus;
+    return !search->is_reduced || search->explorer->stubborn_set;
 }
 
 // False if it met a new milestone, which the states so far knew nothing of.
@@ -450,7 +451,7 @@ static bool run_search(Search *search, Milestones *milestones) {
         return true;
     }
     search_sweep(search);
-    if (search->snapshot->oracle->found_milestone) {
+    if (search->snapshot->chooser->found_milestone) {
         return false;
     }
     findings->states = search->states.parents.count;
@@ -459,7 +460,7 @@ static bool run_search(Search *search, Milestones *milestones) {
     findings->is_whole = !search->limit && !findings->doubts.count;
     const Bytecode *bytecode = &search->model->program->bytecode;
     for (size_t at = 0; search->options->errors_only && at < bytecode->code.count; at++) {
-        if (search->snapshot->oracle->is_unsure[at]) {
+        if (search->snapshot->chooser->is_unsure[at]) {
             add_unsure(search, bytecode->spans.items[at]);
         }
     }
@@ -471,7 +472,7 @@ static bool run_search(Search *search, Milestones *milestones) {
     if (search->fault && search->fault != FAULT_PROGRESS) {
         tell_fault(search);
     }
-    return !search->snapshot->oracle->found_milestone;
+    return !search->snapshot->chooser->found_milestone;
 }
 
 Search search_new(Heap *lasting, const Model *model, const VerifyOptions *options,

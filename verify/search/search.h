@@ -5,7 +5,7 @@
 #include "verify/search/states.h"
 #include "verify/search/verify.h"
 
-typedef ARRAY(uint32_t) Path;
+typedef ARRAY(uint32_t) StatePath;
 
 // One move from a state, told apart from the others by how many come before it.
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
     Snapshot *snapshot;
     Explorer *explorer;
     StateSet states;
-    bool is_focused; // on the machine numbered `centre`; see verify/search/focus.h
+    bool is_reduced; // on the machine numbered `centre`; see verify/search/stubborn_set.h
     size_t centre;
 
     uint32_t state; // that is being explored; NO_STATE before the start
@@ -71,11 +71,11 @@ void remark(Search *search, Remarks *remarks, SourceSpan span, const char *forma
 // Tries a focused search for each machine. NULL unless they show that the model holds.
 Findings *prove_reduced(Heap *heap, const Model *model, const VerifyOptions *options);
 
-// verify/search/story.c
+// verify/search/counterexample.c
 // Appends the way from the start to the state.
 void hops_to(Search *search, uint32_t state, Hops *hops);
-// Fills in the story, the replay and the timing. It leaves the world in the last state.
-void tell_story(Search *search, const Hops *hops);
+// Fills in the counterexample, the replay and the timing. It leaves the world in the last state.
+void tell_counterexample(Search *search, const Hops *hops);
 // "LEG[2].count"
 const char *field_name(Search *search, const Field *field);
 

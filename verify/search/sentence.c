@@ -110,7 +110,7 @@ void tell_changes(Sentence *sentence, Search *search) {
     for (size_t at = 0; at < search->snapshot->touched_count; at++) {
         const Field *field = search->snapshot->touched[at];
         const Value *value = &world->variables.items[field->slot];
-        if (field->kind != FIELD_VARIABLE || holds_vague(world, *value) ||
+        if (field->kind != FIELD_VARIABLE || holds_abstract(world, *value) ||
             type_base(field->variable->type) >= TYPE_VEC || field->variable->is_hidden ||
             slots_equal(world, value, field->loaded, 1)) {
             continue;

@@ -10,7 +10,7 @@
 static inline uint32_t read_code(const Field *field, const uint64_t *state) {
     uint64_t code = 0;
     for (int at = field->piece_count - 1; at >= 0; at--) {
-        Piece piece = field->pieces[at];
+        PackedPiece piece = field->pieces[at];
         uint64_t mask = ((uint64_t)1 << piece.width) - 1;
         code = code << piece.width | (state[piece.word] >> piece.shift & mask);
     }
@@ -19,7 +19,7 @@ static inline uint32_t read_code(const Field *field, const uint64_t *state) {
 
 static inline void write_code(const Field *field, uint64_t *state, uint64_t code) {
     for (int at = 0; at < field->piece_count; at++) {
-        Piece piece = field->pieces[at];
+        PackedPiece piece = field->pieces[at];
         uint64_t mask = ((uint64_t)1 << piece.width) - 1;
         state[piece.word] = (state[piece.word] & ~(mask << piece.shift)) | (code & mask)
                                                                                << piece.shift;
@@ -31,7 +31,7 @@ void snapshot_widen(Snapshot *snapshot, Field *field, int width) {
     size_t bit = snapshot->bits_taken;
     bit += bit % 64 + width > 64 ? 64 - bit % 64 : 0;
     field->pieces[field->piece_count++] =
-        (Piece){(uint32_t)(bit / 64), (uint8_t)(bit % 64), (uint8_t)width};
+        (PackedPiece){(uint32_t)(bit / 64), (uint8_t)(bit % 64), (uint8_t)width};
     field->width += width;
     snapshot->bits_taken = bit + width;
     snapshot->word_count = (snapshot->bits_taken + 63) / 64;
@@ -80,8 +80,8 @@ uint64_t snapshot_word_for(Snapshot *snapshot, Value value) {
     if (value_has_tag(value, TAG_LIST)) {
         return word_for_list(snapshot, value);
     }
-    if (vague_identity(value)) {
-        return vague_value(snapshot->oracle, range_of(snapshot->oracle, value), 0).bits;
+    if (abstract_identity(value)) {
+        return abstract_in_range(snapshot->chooser, range_of(snapshot->chooser, value), 0).bits;
     }
     return value.bits;
 }
@@ -176,7 +176,7 @@ static void decode_variable(Snapshot *snapshot, Field *field, const uint64_t *ru
     int width = type_width(field->variable->type);
     size_t identity = (size_t)(field - snapshot->fields.items) - snapshot->first_variable + 1;
     get_values(field->loaded, width, run);
-    if (width == 1 && is_vague(field->loaded[0]) && identity < FIRST_FRESH_IDENTITY) {
+    if (width == 1 && is_abstract(field->loaded[0]) && identity < FIRST_FRESH_IDENTITY) {
         field->loaded[0].bits |= (uint64_t)identity << 32;
     }
     slots_copy(&snapshot->simulation->world.variables.items[field->slot], field->loaded, width);
@@ -312,11 +312,11 @@ void snapshot_load(Snapshot *snapshot, const uint64_t *state, size_t word_count)
 
 void snapshot_touch_shared(Snapshot *snapshot) {
     const Value *variables = snapshot->simulation->world.variables.items;
-    bool has_narrowed = snapshot->oracle->narrowings.count;
+    bool has_narrowed = snapshot->chooser->narrowings.count;
     for (size_t at = snapshot->first_variable; at < snapshot->end_of_variables; at++) {
         Field *field = &snapshot->fields.items[at];
         const Value *value = &variables[field->slot];
-        if (value->bits != field->loaded[0].bits || (has_narrowed && is_vague(*value)) ||
+        if (value->bits != field->loaded[0].bits || (has_narrowed && is_abstract(*value)) ||
             type_width(field->variable->type) > 1) {
             snapshot_touch(snapshot, field);
         }
@@ -333,7 +333,7 @@ void snapshot_touch_all(Snapshot *snapshot) {
 
 size_t snapshot_bytes(const Snapshot *snapshot) {
     size_t bytes = intern_table_bytes(&snapshot->lists) + intern_table_bytes(&snapshot->tasks) +
-                   intern_table_bytes(&snapshot->oracle->ranges) +
+                   intern_table_bytes(&snapshot->chooser->ranges) +
                    snapshot->simulation->world.store.bytes;
     ARRAY_EACH (const Field, field, snapshot->fields) {
         bytes += intern_table_bytes(&field->values);

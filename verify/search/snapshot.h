@@ -4,7 +4,7 @@
 // earlier states hold zeros.
 #pragma once
 
-#include "verify/search/oracle.h"
+#include "verify/search/chooser.h"
 
 typedef enum {
     FIELD_STATE,   // a machine that has nothing but its state
@@ -21,7 +21,7 @@ typedef enum {
 typedef struct {
     uint32_t word;
     uint8_t shift, width;
-} Piece;
+} PackedPiece;
 
 typedef struct {
     FieldKind kind;
@@ -29,7 +29,7 @@ typedef struct {
     bool is_touched;
     uint32_t initial_state; // which must have the code 0
     Machine *machine;       // a variable's too, if it has one
-    Piece pieces[MAX_PIECES];
+    PackedPiece pieces[MAX_PIECES];
     Channel *channel;
     const Variable *variable;
     uint32_t slot;
@@ -53,7 +53,7 @@ typedef ARRAY(MachineAction) MachineActions;
 typedef struct Snapshot {
     Heap *heap;
     Simulation *simulation;
-    Oracle *oracle;
+    Chooser *chooser;
     ARRAY(Field) fields; // the machines first, in their order
     size_t first_variable, end_of_variables;
     Field **buffers;                    // for each channel; NULL without a buffer

@@ -51,7 +51,7 @@ bool clock_survey(Snapshot *snapshot) {
     }
     heap_free(snapshot->heap, queue_of);
     return snapshot->queues.count || snapshot->reports.count || snapshot->alarms.count ||
-           snapshot->oracle->milestones->count;
+           snapshot->chooser->milestones->count;
 }
 
 static Tick *taken_at(const MachineAction *named) {

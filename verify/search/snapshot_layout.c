@@ -12,7 +12,7 @@ static size_t mark_table(World *world, const InternTable *table) {
 // The values of all states stay alive. A collection may come while a step has put others into
 // buffers.
 static size_t mark_states(World *world) {
-    const Snapshot *snapshot = oracle_of(world)->snapshot;
+    const Snapshot *snapshot = chooser_of(world)->snapshot;
     size_t marked = mark_table(world, &snapshot->tasks) + snapshot->lists.words.count;
     store_mark(world, snapshot->kept_lists.items, snapshot->kept_lists.count);
     ARRAY_EACH (const Field, field, snapshot->fields) {
@@ -34,10 +34,10 @@ static bool never_holds(Snapshot *snapshot, Machine *machine, const Thunk *condi
     if (condition->form == THUNK_ABSENT || condition->effects) {
         return false;
     }
-    oracle_rewind(snapshot->oracle);
+    chooser_rewind(snapshot->chooser);
     bool holds = thunk_value(machine, condition)->number != 0;
-    snapshot->oracle->choices.count = 0;
-    return !holds && !snapshot->oracle->made;
+    snapshot->chooser->choices.count = 0;
+    return !holds && !snapshot->chooser->made;
 }
 
 static void add_machine(Snapshot *snapshot, const Model *model, Machine *machine) {
@@ -69,7 +69,7 @@ static void add_machine(Snapshot *snapshot, const Model *model, Machine *machine
 
 static void add_variable(Snapshot *snapshot, const Tracked *tracked, Machine *machine) {
     uint32_t slot = (machine ? machine->self : 0) + tracked->variable->slot;
-    if (!tracked->is_steady || is_vague(snapshot->simulation->world.variables.items[slot])) {
+    if (!tracked->is_steady || is_abstract(snapshot->simulation->world.variables.items[slot])) {
         add_field(snapshot, (Field){.kind = FIELD_VARIABLE,
                                     .machine = machine,
                                     .variable = tracked->variable,
@@ -147,7 +147,7 @@ Snapshot *snapshot_new(Simulation *simulation, const Model *model) {
     Heap *heap = world->heap;
     Snapshot *snapshot = HEAP_NEW(heap, Snapshot);
     *snapshot = (Snapshot){
-        .heap = heap, .simulation = simulation, .oracle = oracle_of(world), .word_count = 1};
+        .heap = heap, .simulation = simulation, .chooser = chooser_of(world), .word_count = 1};
     size_t most = simulation->machines.count + simulation->channels.count + 3;
     ARRAY_EACH (const Tracked, tracked, model->tracked) {
         most += simulation->blocks[tracked->owner].count;
@@ -160,7 +160,7 @@ Snapshot *snapshot_new(Simulation *simulation, const Model *model) {
     snapshot->packed = HEAP_ARRAY(heap, uint64_t, most);
     world->now = world->settings.start;
     add_fields(snapshot, model);
-    snapshot->oracle->snapshot = snapshot;
+    snapshot->chooser->snapshot = snapshot;
     world->hooks.mark_roots = mark_states;
     world->store.notes_young = true;
     snapshot_touch_all(snapshot);

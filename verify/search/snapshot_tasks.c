@@ -13,7 +13,7 @@ enum { STATUS_DUENESS = 3, STATUS_PAUSED = 4, STATUS_JOINING = 8 };
 typedef union {
     Value value;
     const Instruction *instruction;
-} ReturnSlot;
+} SavedReturn;
 
 Machine *task_machine(const Task *task) {
     return task->group->on_done ? CONTAINER_OF(task->group, Machine, tasks) : NULL;
@@ -34,7 +34,7 @@ bool task_is_ending(const Task *task) {
         if (pc->op == OP_JUMP) {
             pc += pc->jump;
         } else if (pc->op == OP_RETURN) {
-            const Instruction *caller = (ReturnSlot){registers[-FRAME_HEADER]}.instruction;
+            const Instruction *caller = (SavedReturn){registers[-FRAME_HEADER]}.instruction;
             registers -= caller->a + FRAME_HEADER;
             pc = caller + 1;
         } else {

@@ -1,16 +1,17 @@
 #include "verify/search/timing.h"
 
-// Longer stories are not examined to the end.
+// Longer counterexamples are not examined to the end.
 #define MAX_WORK 200000000
 
 // Bellman and Ford: the earliest times settle unless the bounds push each other round in a cycle.
-void timing_find_conflict(Heap *heap, const Gaps *bounds, size_t instants, Remarks *causes) {
+void timing_find_conflict(Heap *heap, const DifferenceConstraints *bounds, size_t instants,
+                          Remarks *causes) {
     Tick *times = HEAP_ARRAY(heap, Tick, instants);
-    const Gap **pushers = HEAP_ARRAY(heap, const Gap *, instants);
-    const Gap *last = NULL;
+    const DifferenceConstraint **pushers = HEAP_ARRAY(heap, const DifferenceConstraint *, instants);
+    const DifferenceConstraint *last = NULL;
     for (size_t round = 0; round <= instants; round++) {
         last = NULL;
-        ARRAY_EACH (const Gap, bound, *bounds) {
+        ARRAY_EACH (const DifferenceConstraint, bound, *bounds) {
             Tick earliest = tick_min(times[bound->earlier] + bound->gap, TICK_NEVER);
             if (earliest > times[bound->later]) {
                 times[bound->later] = earliest;
@@ -24,7 +25,7 @@ void timing_find_conflict(Heap *heap, const Gaps *bounds, size_t instants, Remar
     for (size_t back = 0; back < instants && last; back++) {
         last = pushers[last->earlier];
     }
-    for (const Gap *bound = last; bound;) {
+    for (const DifferenceConstraint *bound = last; bound;) {
         if (bound->cause.text) {
             ARRAY_PUSH(heap, *causes, bound->cause);
         }

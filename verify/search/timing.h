@@ -1,4 +1,4 @@
-// Whether a story's instants can be given times that its delays allow.
+// Whether a counterexample's instants can be given times that its delays allow.
 #pragma once
 
 #include "runtime/base/tick.h"
@@ -9,9 +9,10 @@ typedef struct {
     size_t earlier, later;
     Tick gap;
     Remark cause; // with no text, it goes without saying
-} Gap;
+} DifferenceConstraint;
 
-typedef ARRAY(Gap) Gaps;
+typedef ARRAY(DifferenceConstraint) DifferenceConstraints;
 
 // Appends the causes of some bounds that contradict each other, if any do.
-void timing_find_conflict(Heap *heap, const Gaps *bounds, size_t instants, Remarks *causes);
+void timing_find_conflict(Heap *heap, const DifferenceConstraints *bounds, size_t instants,
+                          Remarks *causes);

@@ -34,10 +34,10 @@ typedef struct {
 
     // When it is broken. Notes are for any verdict, and doubts make it unknown.
     Remark finding;
-    Remarks story;     // a line for each step of the replay but the last
-    size_t loop_start; // the line from which the story repeats for ever, or 0
-    Remarks waits;     // of the machines in a deadlock
-    Remarks timing;    // delays that together do not allow the story
+    Remarks counterexample; // a line for each step of the replay but the last
+    size_t loop_start;      // the line from which the counterexample repeats for ever, or 0
+    Remarks waits;          // of the machines in a deadlock
+    Remarks timing;         // delays that together do not allow the counterexample
     Replay replay;
     Remarks doubts, notes, unreached;
 } Findings;

@@ -58,7 +58,7 @@ IrNode *make_sure(Slicer *slicer, IrNode *value) {
 Lift lift_begin(Slicer *slicer, const IrNode *at, bool looks_into_lists) {
     return (Lift){
         make_sequence(slicer, TYPE_VOID, at),
-        make_native(slicer, &model_any_vague, looks_into_lists, TYPE_BOOL, at, NULL, NULL)};
+        make_native(slicer, &model_any_abstract, looks_into_lists, TYPE_BOOL, at, NULL, NULL)};
 }
 
 IrNode *lift_hold(Slicer *slicer, Lift *lift, IrNode *operand, bool is_tested) {
@@ -78,13 +78,13 @@ IrNode *lift_hold(Slicer *slicer, Lift *lift, IrNode *operand, bool is_tested) {
     return held;
 }
 
-IrNode *lift_end(Slicer *slicer, Lift *lift, IrNode *plain, IrNode *vague) {
+IrNode *lift_end(Slicer *slicer, Lift *lift, IrNode *plain, IrNode *abstract) {
     if (lift->test->items.count) {
-        if (!vague) {
-            vague = make_native(slicer, &model_like, 0, plain->type, plain, NULL, NULL);
-            vague->items = lift->test->items;
+        if (!abstract) {
+            abstract = make_native(slicer, &model_like, 0, plain->type, plain, NULL, NULL);
+            abstract->items = lift->test->items;
         }
-        plain = make_choice(slicer, lift->test, vague, plain);
+        plain = make_choice(slicer, lift->test, abstract, plain);
     }
     lift->steps->type = plain->type;
     return lift->steps->items.count ? add_item(slicer, lift->steps, plain) : plain;

@@ -204,13 +204,13 @@ static void translate_all(void *context) {
     translate_due(slicer);
 }
 
-static bool is_never_vague(const IrNode *ir) {
+static bool is_never_abstract(const IrNode *ir) {
     return ir->kind == IR_CONSTANT ||
            (ir->kind == IR_VARIABLE &&
             (ir->slot < BLOCK_HEADER || (ir->symbol && ir->symbol->kind == SYMBOL_EVENT)));
 }
 
-// The scheduler's own comparison knows nothing of vague values, so where they may come, a MATCH
+// The scheduler's own comparison knows nothing of abstract values, so where they may come, a MATCH
 // becomes a RECEIVE with a condition.
 static void spell_out_match(Slicer *slicer, int class, Action *action) {
     Checker *checker = slicer->checker;
@@ -243,7 +243,7 @@ static void spell_out_matches(Slicer *slicer) {
     ARRAY_EACH (const MachineClass, class, program->classes) {
         ARRAY_EACH (const Action, action, class->actions) {
             if (action->operation == OPERATION_SEND &&
-                !is_never_vague(result_of(slicer, action->message.entry))) {
+                !is_never_abstract(result_of(slicer, action->message.entry))) {
                 message_type_fact(slicer, result_of(slicer, action->target.chosen.entry)->type)
                     ->is_blurred = true;
             }
@@ -254,7 +254,7 @@ static void spell_out_matches(Slicer *slicer) {
             if (action->trigger == TRIGGER_MATCH &&
                 (message_type_fact(slicer, result_of(slicer, action->source.chosen.entry)->type)
                      ->is_blurred ||
-                 !is_never_vague(result_of(slicer, action->first.entry)))) {
+                 !is_never_abstract(result_of(slicer, action->first.entry)))) {
                 spell_out_match(slicer, (int)(class - program->classes.items), action);
             }
         }
@@ -359,7 +359,7 @@ static void make_model(Rewrite *rewrite, Checker *checker) {
     }
     checker->routines = slicer.made;
     settle_effects(checker);
-    use_module_first(checker, &oracle_module);
+    use_module_first(checker, &chooser_module);
     if (abstraction->keeps_ir) {
         slicer.checker = heap_copy(checker->heap, checker, 1, sizeof *checker);
         abstraction->slicer = heap_copy(checker->heap, &slicer, 1, sizeof slicer);

@@ -24,7 +24,7 @@ typedef struct {
     bool is_wanted;
     bool is_estimated; // a local that only a delay rests on
     bool is_mutable;
-    bool is_blurred; // it follows time or the scene; a message type's messages may be vague
+    bool is_blurred; // it follows time or the scene; a message type's messages may be abstract
     unsigned deeds;
     Routine *versions[VERSION_COUNT];
     bool is_recursive;
@@ -115,11 +115,11 @@ IrNode *make_choice(Slicer *slicer, IrNode *condition, IrNode *then, IrNode *oth
 IrNode *make_copy(Slicer *slicer, const IrNode *ir);
 // `first` may be NULL.
 IrNode *make_after(Slicer *slicer, IrNode *first, IrNode *value);
-// The search gives up here if the value is vague and it cannot try each that it may be.
+// The search gives up here if the value is abstract and it cannot try each that it may be.
 IrNode *make_sure(Slicer *slicer, IrNode *value);
 IrNode *add_item(Slicer *slicer, IrNode *ir, IrNode *item);
 
-// An operation that has a vague result if any of its operands is vague.
+// An operation that has an abstract result if any of its operands is abstract.
 typedef struct {
     IrNode *steps, *test;
 } Lift;
@@ -127,8 +127,8 @@ typedef struct {
 Lift lift_begin(Slicer *slicer, const IrNode *at, bool looks_into_lists);
 // Works the operand out, and gives what stands for it.
 IrNode *lift_hold(Slicer *slicer, Lift *lift, IrNode *operand, bool is_tested);
-// With no `vague`, the result is then anything.
-IrNode *lift_end(Slicer *slicer, Lift *lift, IrNode *plain, IrNode *vague);
+// With no `abstract`, the result is then anything.
+IrNode *lift_end(Slicer *slicer, Lift *lift, IrNode *plain, IrNode *abstract);
 
 // verify/slice/values.c
 IrNode *value_of(Slicer *slicer, IrNode *ir, Mode mode);

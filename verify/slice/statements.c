@@ -100,22 +100,22 @@ static void forget_locals(IrNode *ir, void *context) {
         if (!words_contain(&forgetter->inner, (uintptr_t)whole->local)) {
             add_item(slicer, forgetter->made,
                      ir_of(&slicer->context, IR_ASSIGN, TYPE_VOID, ir->span, whole,
-                           make_anything(slicer, whole, VAGUE_MOVING)));
+                           make_anything(slicer, whole, ABSTRACT_MOVING)));
         }
     }
     ir_each_part(ir, forget_locals, forgetter);
 }
 
-// For a `for` whose bounds are vague; NULL if the search would never get through it.
+// For a `for` whose bounds are abstract; NULL if the search would never get through it.
 static IrNode *any_turns(Slicer *slicer, IrNode *ir, IrNode *body) {
     if (!waits(ir->c)) {
         Forgetter forgetter = {slicer, make_sequence(slicer, TYPE_VOID, ir), {0}};
         forget_locals(ir->c, &forgetter);
         return deeds_of(slicer, ir) == DEED_LOCAL ? forgetter.made : NULL;
     }
-    IrNode *again = make_anything(slicer, ir->a, VAGUE_MOVING);
+    IrNode *again = make_anything(slicer, ir->a, ABSTRACT_MOVING);
     IrNode *counter = ir_of(&slicer->context, IR_DECLARE, TYPE_VOID, ir->span,
-                            make_anything(slicer, ir->a, VAGUE_MOVING), NULL);
+                            make_anything(slicer, ir->a, ABSTRACT_MOVING), NULL);
     again->type = TYPE_BOOL;
     counter->local = ir->local;
     IrNode *made =
@@ -134,13 +134,13 @@ static IrNode *loop(Slicer *slicer, IrNode *ir) {
     }
     establish(slicer, &fact_of(slicer, ir->local)->is_wanted);
     made->c = or_nothing(slicer, effects_of(slicer, ir->c), ir);
-    IrNode *vague = any_turns(slicer, ir, made->c);
+    IrNode *abstract = any_turns(slicer, ir, made->c);
     Lift lift = lift_begin(slicer, ir, false);
     IrNode *first = value_of(slicer, ir->a, MODE_EXACT);
     IrNode *end = value_of(slicer, ir->b, MODE_EXACT);
-    made->a = lift_hold(slicer, &lift, vague ? first : make_sure(slicer, first), vague);
-    made->b = lift_hold(slicer, &lift, vague ? end : make_sure(slicer, end), vague);
-    IrNode *whole = lift_end(slicer, &lift, made, vague);
+    made->a = lift_hold(slicer, &lift, abstract ? first : make_sure(slicer, first), abstract);
+    made->b = lift_hold(slicer, &lift, abstract ? end : make_sure(slicer, end), abstract);
+    IrNode *whole = lift_end(slicer, &lift, made, abstract);
     whole->type = TYPE_VOID;
     return whole;
 }
@@ -160,8 +160,8 @@ static IrNode *failure(Slicer *slicer, IrNode *ir) {
     IrNode *plain = make_copy(slicer, ir);
     add_item(slicer, plain,
              lift_hold(slicer, &lift, estimate_of(slicer, ir->items.items[0]), true));
-    IrNode *vague = add_item(slicer, make_copy(slicer, ir), slicer->failure_text);
-    return lift_end(slicer, &lift, plain, vague);
+    IrNode *abstract = add_item(slicer, make_copy(slicer, ir), slicer->failure_text);
+    return lift_end(slicer, &lift, plain, abstract);
 }
 
 static IrNode *function_in_c(Slicer *slicer, IrNode *ir) {

@@ -51,11 +51,11 @@ static IrNode *arithmetic(Slicer *slicer, IrNode *ir, Mode mode) {
     IrNode *plain = make_copy(slicer, ir);
     plain->a = lift_hold(slicer, &lift, value_of(slicer, ir->a, mode), true);
     plain->b = lift_hold(slicer, &lift, value_of(slicer, ir->b, mode), true);
-    IrNode *vague = ir->type != TYPE_NUMBER
-                        ? NULL
-                        : make_native(slicer, &model_arithmetic, (int)(SUM + ir->op - OPERATOR_ADD),
-                                      TYPE_NUMBER, ir, plain->a, plain->b);
-    return lift_end(slicer, &lift, plain, vague);
+    IrNode *abstract = ir->type != TYPE_NUMBER ? NULL
+                                               : make_native(slicer, &model_arithmetic,
+                                                             (int)(SUM + ir->op - OPERATOR_ADD),
+                                                             TYPE_NUMBER, ir, plain->a, plain->b);
+    return lift_end(slicer, &lift, plain, abstract);
 }
 
 static void find_local(IrNode *ir, void *found) {
@@ -73,7 +73,7 @@ static IrNode *comparison(Slicer *slicer, IrNode *ir, Mode mode) {
     IrNode *bound = ir->a->kind == IR_TIME ? ir->b : ir->b->kind == IR_TIME ? ir->a : NULL;
     bool is_on_clock = mode == MODE_EXACT && bound && is_milestone(slicer, bound);
     if (!is_on_clock && (is_blurred(slicer, ir->a) || is_blurred(slicer, ir->b))) {
-        return instead_of(slicer, ir, make_anything(slicer, ir, VAGUE_MOVING), mode);
+        return instead_of(slicer, ir, make_anything(slicer, ir, ABSTRACT_MOVING), mode);
     }
     int detail = (int)(IS_LESS + ir->op - OPERATOR_LESS);
     IrNode *compare =
@@ -126,7 +126,7 @@ static IrNode *element(Slicer *slicer, IrNode *ir, Mode mode) {
     return settled_if_truth(slicer, lift_end(slicer, &lift, plain, NULL), ir, mode);
 }
 
-// Whether it only moves elements about, and so can take vague ones.
+// Whether it only moves elements about, and so can take abstract ones.
 static bool is_structural(const Slicer *slicer, const IrNode *ir) {
     static const char *const names[] = {"len",      "slice",    "without",
                                         "inserted", "reversed", "repeat"};
@@ -140,7 +140,7 @@ static bool is_structural(const Slicer *slicer, const IrNode *ir) {
     return false;
 }
 
-static IrNode *vague_result(Slicer *slicer, IrNode *ir, const IrNode *plain, Mode mode) {
+static IrNode *abstract_result(Slicer *slicer, IrNode *ir, const IrNode *plain, Mode mode) {
     static const char *const roundings[] = {[ROUND_DOWN] = "floor",
                                             [ROUND_UP] = "ceil",
                                             [ROUND_NEAREST] = "round",
@@ -177,12 +177,12 @@ static IrNode *pure_call(Slicer *slicer, IrNode *ir, Mode mode) {
             has_index && at == 1 ? index_in(slicer, ir, plain->items.items[0], item, mode) : item;
         add_item(slicer, plain, lift_hold(slicer, &lift, item, !is_shallow || !is_element));
     }
-    IrNode *vague = vague_result(slicer, ir, plain, mode);
+    IrNode *abstract = abstract_result(slicer, ir, plain, mode);
     // A replay counts on a decision each time that its site is passed.
-    if (vague && vague->builtin == &model_settle) {
+    if (abstract && abstract->builtin == &model_settle) {
         plain = settled(slicer, plain, ir, SITE_VALUE, mode);
     }
-    return settled_if_truth(slicer, lift_end(slicer, &lift, plain, vague), ir, mode);
+    return settled_if_truth(slicer, lift_end(slicer, &lift, plain, abstract), ir, mode);
 }
 
 static IrNode *draw_from_list(Slicer *slicer, IrNode *ir, Mode mode) {
@@ -234,7 +234,7 @@ static IrNode *native(Slicer *slicer, IrNode *ir, Mode mode) {
                           make_native(slicer, &model_spawned, 0, ir->type, ir, NULL, NULL), mode);
     }
     if (is_opaque(slicer, ir)) {
-        IrNode *any = make_anything(slicer, ir, VAGUE_MOVING);
+        IrNode *any = make_anything(slicer, ir, ABSTRACT_MOVING);
         return make_after(slicer, mode == MODE_EXACT ? effects_of(slicer, ir) : NULL,
                           settled_if_truth(slicer, any, ir, mode));
     }
@@ -243,7 +243,7 @@ static IrNode *native(Slicer *slicer, IrNode *ir, Mode mode) {
         return ir_constant(&slicer->context, TYPE_BOOL, ir->span, value_number(0));
     }
     if (is_call_of(slicer, ir, "FILMING")) {
-        return instead_of(slicer, ir, make_anything(slicer, ir, VAGUE_EXACT), mode);
+        return instead_of(slicer, ir, make_anything(slicer, ir, ABSTRACT_EXACT), mode);
     }
     if (is_call_of(slicer, ir, "draw_apart")) {
         IrNode *body = ir->items.items[ir->items.count - 1]->a;
@@ -320,7 +320,7 @@ static IrNode *sequence(Slicer *slicer, IrNode *ir, Mode mode) {
 IrNode *value_of(Slicer *slicer, IrNode *ir, Mode mode) {
     if (is_blurred(slicer, ir)) {
         IrNode *effects = mode == MODE_EXACT ? effects_of(slicer, ir) : NULL;
-        return make_after(slicer, effects, make_anything(slicer, ir, VAGUE_MOVING));
+        return make_after(slicer, effects, make_anything(slicer, ir, ABSTRACT_MOVING));
     }
     IrNode *made = make_copy(slicer, ir);
     switch (ir->kind) {

@@ -1,5 +1,5 @@
 // Working with values that a model does not follow.
-#include "verify/search/oracle.h"
+#include "verify/search/chooser.h"
 
 #include <float.h>
 
@@ -13,11 +13,11 @@ static Range anything(unsigned traits) {
 }
 
 static void give_range(Call *call, Range range) {
-    give_value(call, vague_fresh(oracle_of(call->world), range));
+    give_value(call, abstract_fresh(chooser_of(call->world), range));
 }
 
 static void give_anything(Call *call, unsigned traits) {
-    Value value = vague_value(oracle_of(call->world), anything(traits), 0);
+    Value value = abstract_in_range(chooser_of(call->world), anything(traits), 0);
     call->slots[0] = call->slots[1] = call->slots[2] = value;
 }
 
@@ -26,23 +26,23 @@ static void make_anything(Call *call) {
 }
 
 static void make_spawned(Call *call) {
-    give_anything(call, VAGUE_SPAWNED);
+    give_anything(call, ABSTRACT_SPAWNED);
 }
 
 static void make_like(Call *call) {
     note_unsure(call->world);
     unsigned traits = 0;
     for (int at = 0; at < call->count; at++) {
-        traits |= range_of(oracle_of(call->world), call->slots[at]).traits;
+        traits |= range_of(chooser_of(call->world), call->slots[at]).traits;
     }
-    give_anything(call, traits & VAGUE_MOVING);
+    give_anything(call, traits & ABSTRACT_MOVING);
 }
 
-static void any_vague(Call *call) {
+static void any_abstract(Call *call) {
     bool found = false;
     for (int at = 0; at < call->count; at++) {
-        found |=
-            call->detail ? holds_vague(call->world, call->slots[at]) : is_vague(call->slots[at]);
+        found |= call->detail ? holds_abstract(call->world, call->slots[at])
+                              : is_abstract(call->slots[at]);
     }
     give_bool(call, found);
 }
@@ -56,9 +56,9 @@ static double below(double x) {
 }
 
 static void draw(Call *call) {
-    Range a = range_of(oracle_of(call->world), call->slots[0]);
-    Range b = range_of(oracle_of(call->world), call->slots[1]);
-    unsigned exact = a.low == a.high && b.low == b.high ? VAGUE_EXACT : 0;
+    Range a = range_of(chooser_of(call->world), call->slots[0]);
+    Range b = range_of(chooser_of(call->world), call->slots[1]);
+    unsigned exact = a.low == a.high && b.low == b.high ? ABSTRACT_EXACT : 0;
     Range range = {lesser(a.low, b.low), greater(a.high, b.high), exact};
     switch ((Draw)call->detail) {
     case DRAW_BETWEEN:
@@ -67,16 +67,16 @@ static void draw(Call *call) {
         }
         break;
     case DRAW_WHOLE_BETWEEN:
-        range = (Range){floor(range.low), ceil(range.high), exact | VAGUE_WHOLE};
+        range = (Range){floor(range.low), ceil(range.high), exact | ABSTRACT_WHOLE};
         break;
     case DRAW_POSITIVE:
         range = (Range){a.low > 0 ? TINY : 0, DBL_MAX, a.low > 0 ? exact : 0};
         break;
     case DRAW_COUNT:
-        range = (Range){0, DBL_MAX, VAGUE_WHOLE};
+        range = (Range){0, DBL_MAX, ABSTRACT_WHOLE};
         break;
     case DRAW_CHANCE:
-        range = (Range){a.low >= 1, a.high > 0, VAGUE_EXACT | VAGUE_WHOLE};
+        range = (Range){a.low >= 1, a.high > 0, ABSTRACT_EXACT | ABSTRACT_WHOLE};
         break;
     case DRAW_ANY:
         range = anything(0);
@@ -93,7 +93,7 @@ static double apply(Arithmetic operation, double a, double b) {
 }
 
 static Range range_of_result(Arithmetic operation, Range a, Range b) {
-    unsigned whole = a.traits & b.traits & VAGUE_WHOLE;
+    unsigned whole = a.traits & b.traits & ABSTRACT_WHOLE;
     if (operation == REMAINDER) {
         return b.low > 0 ? (Range){0, whole ? b.high - 1 : below(b.high), whole} : anything(0);
     }
@@ -115,10 +115,10 @@ static Range range_of_result(Arithmetic operation, Range a, Range b) {
 }
 
 static void arithmetic(Call *call) {
-    const Oracle *oracle = oracle_of(call->world);
+    const Chooser *chooser = chooser_of(call->world);
     Arithmetic operation = (Arithmetic)call->detail;
-    Range a = range_of(oracle, call->slots[0]);
-    Range b = range_of(oracle, call->slots[1]);
+    Range a = range_of(chooser, call->slots[0]);
+    Range b = range_of(chooser, call->slots[1]);
     if ((operation == QUOTIENT || operation == REMAINDER) && b.low == 0 && b.high == 0) {
         world_fail(call->world, "division by zero");
     }
@@ -126,70 +126,71 @@ static void arithmetic(Call *call) {
         note_unsure(call->world);
     }
     Range range = range_of_result(operation, a, b);
-    Value vague = call->slots[is_vague(call->slots[0]) ? 0 : 1];
-    bool is_fresh = vague_identity(vague) >= FIRST_FRESH_IDENTITY;
-    if (is_vague(call->slots[0]) && is_vague(call->slots[1])) {
+    Value abstract = call->slots[is_abstract(call->slots[0]) ? 0 : 1];
+    bool is_fresh = abstract_identity(abstract) >= FIRST_FRESH_IDENTITY;
+    if (is_abstract(call->slots[0]) && is_abstract(call->slots[1])) {
         // Only the sign is kept, so that a running total takes few values.
         range.low = range.low >= TINY ? TINY : range.low >= 0 ? 0 : -DBL_MAX;
         range.high = range.high <= -TINY ? -TINY : range.high <= 0 ? 0 : DBL_MAX;
     } else if (is_fresh && operation != REMAINDER &&
-               (operation <= DIFFERENCE || !(range_of(oracle, vague).traits & VAGUE_WHOLE))) {
-        range.traits |= a.traits & b.traits & VAGUE_EXACT;
+               (operation <= DIFFERENCE ||
+                !(range_of(chooser, abstract).traits & ABSTRACT_WHOLE))) {
+        range.traits |= a.traits & b.traits & ABSTRACT_EXACT;
     }
-    range.traits |= (a.traits | b.traits) & VAGUE_MOVING;
+    range.traits |= (a.traits | b.traits) & ABSTRACT_MOVING;
     give_range(call, range);
 }
 
 static void round_range(Call *call) {
     static double (*const roundings[])(double) = {floor, ceil, round, trunc};
-    Range range = range_of(oracle_of(call->world), call->slots[0]);
+    Range range = range_of(chooser_of(call->world), call->slots[0]);
     give_range(call,
                (Range){roundings[call->detail](range.low) + 0.0,
-                       roundings[call->detail](range.high) + 0.0, range.traits | VAGUE_WHOLE});
+                       roundings[call->detail](range.high) + 0.0, range.traits | ABSTRACT_WHOLE});
 }
 
-static void length_of_vague(Call *call) {
-    unsigned traits = range_of(oracle_of(call->world), call->slots[0]).traits;
-    give_range(call, (Range){0, DBL_MAX, (traits & VAGUE_MOVING) | VAGUE_WHOLE});
+static void length_of_abstract(Call *call) {
+    unsigned traits = range_of(chooser_of(call->world), call->slots[0]).traits;
+    give_range(call, (Range){0, DBL_MAX, (traits & ABSTRACT_MOVING) | ABSTRACT_WHOLE});
 }
 
 static void index_within(Call *call) {
-    Range range = range_of(oracle_of(call->world), call->slots[1]);
-    if (is_vague(call->slots[0]) || !is_vague(call->slots[1])) {
+    Range range = range_of(chooser_of(call->world), call->slots[1]);
+    if (is_abstract(call->slots[0]) || !is_abstract(call->slots[1])) {
         give_value(call, call->slots[1]);
         return;
     }
     double last = (double)take_list(call)->count - 1;
-    if (range.low < 0 || range.high > last || !(range.traits & VAGUE_WHOLE)) {
+    if (range.low < 0 || range.high > last || !(range.traits & ABSTRACT_WHOLE)) {
         note_unsure(call->world);
     }
     Range within = {greater(0, ceil(range.low)), lesser(last, floor(range.high)),
-                    range.traits | VAGUE_WHOLE};
+                    range.traits | ABSTRACT_WHOLE};
     if (within.low > within.high) {
         world_fail(call->world, "the index is out of range, whatever its value");
     }
     // An index that surely can be out of range stays so, and fails where it is used.
-    bool is_sure = (range.traits & VAGUE_EXACT) && (range.traits & VAGUE_WHOLE) &&
+    bool is_sure = (range.traits & ABSTRACT_EXACT) && (range.traits & ABSTRACT_WHOLE) &&
                    range.high - range.low < MAX_SETTLED_VALUES;
-    oracle_of(call->world)->next_is_open = true;
+    chooser_of(call->world)->next_is_open = true;
     give_range(call, is_sure ? range : within);
 }
 
 static void pick(Call *call) {
-    Oracle *oracle = oracle_of(call->world);
+    Chooser *chooser = chooser_of(call->world);
     const List *list = take_list(call);
     if (list->count == 0) {
         world_fail(call->world, "the list is empty");
     }
     if (call->detail && call->world->simulation->built) {
-        size_t taken = (size_t)oracle_guess(oracle, (int)list->count, VAGUE_EXACT);
-        oracle->next_is_open = true;
+        size_t taken = (size_t)chooser_guess(chooser, (int)list->count, ABSTRACT_EXACT);
+        chooser->next_is_open = true;
         slots_copy(call->slots, list->slots + taken * list->width, list->width);
         return;
     }
-    Range all = range_of(oracle, list->slots[0]);
+    Range all = range_of(chooser, list->slots[0]);
     for (size_t at = 0; at < list->count; at++) {
-        Range range = range_of(oracle, list->slots[at]);
+        Range range = range_of(chooser, list->slots[at]);
         if (list->width > 1 || isnan(range.low)) {
             give_anything(call, 0);
             return;
@@ -200,35 +201,36 @@ static void pick(Call *call) {
 }
 
 static void settle(Call *call) {
-    Oracle *oracle = oracle_of(call->world);
+    Chooser *chooser = chooser_of(call->world);
     Value value = call->slots[0];
-    if (!is_vague(value)) {
-        oracle_note(oracle, call->slots[1].number, value.number, false);
+    if (!is_abstract(value)) {
+        chooser_note(chooser, call->slots[1].number, value.number, false);
         return;
     }
-    Range range = range_of(oracle, value);
+    Range range = range_of(chooser, value);
     if (call->detail & SETTLE_TRUTH) {
-        range = (Range){greater(range.low, 0), lesser(range.high, 1), range.traits | VAGUE_WHOLE};
+        range =
+            (Range){greater(range.low, 0), lesser(range.high, 1), range.traits | ABSTRACT_WHOLE};
     }
-    if (call->world->simulation->built && (range.traits & VAGUE_WHOLE) &&
+    if (call->world->simulation->built && (range.traits & ABSTRACT_WHOLE) &&
         range.high - range.low < MAX_SETTLED_VALUES) {
-        range.low += oracle_guess(oracle, (int)(range.high - range.low) + 1, range.traits);
+        range.low += chooser_guess(chooser, (int)(range.high - range.low) + 1, range.traits);
         range.high = range.low;
-        vague_narrow(oracle, value, range);
-        oracle_note(oracle, call->slots[1].number, range.low, true);
+        abstract_narrow(chooser, value, range);
+        chooser_note(chooser, call->slots[1].number, range.low, true);
         give_number(call, range.low);
     } else if (call->detail & SETTLE_SURELY) {
-        oracle_give_up(oracle, "this rests on a draw, on time or on the scene, and the search "
-                               "cannot try all its values");
+        chooser_give_up(chooser, "this rests on a draw, on time or on the scene, and the search "
+                                 "cannot try all its values");
     } else {
-        oracle_note(oracle, call->slots[1].number, NAN, false);
+        chooser_note(chooser, call->slots[1].number, NAN, false);
     }
 }
 
 // The part of `range` that is under the bound, or else the rest. The bound itself is under it if
 // `with_bound`.
 static Range cut(Range range, double bound, bool with_bound, bool is_under) {
-    bool is_whole = range.traits & VAGUE_WHOLE;
+    bool is_whole = range.traits & ABSTRACT_WHOLE;
     if (is_under) {
         double high = with_bound ? bound : nextafter(bound, -DBL_MAX);
         range.high = lesser(range.high, is_whole ? floor(high) : high);
@@ -243,41 +245,44 @@ typedef struct {
     bool can_fail, can_hold;
 } Outlook;
 
-static Outlook equality_outlook(const Oracle *oracle, Value a, Value b) {
-    Value vague = is_vague(a) ? a : b;
-    Value other = is_vague(a) ? b : a;
-    Range range = range_of(oracle, vague);
-    Range against = range_of(oracle, other);
-    if (!is_vague(other) && isnan(other.number)) {
-        return (Outlook){true, !(range.traits & VAGUE_SPAWNED)};
+static Outlook equality_outlook(const Chooser *chooser, Value a, Value b) {
+    Value abstract = is_abstract(a) ? a : b;
+    Value other = is_abstract(a) ? b : a;
+    Range range = range_of(chooser, abstract);
+    Range against = range_of(chooser, other);
+    if (!is_abstract(other) && isnan(other.number)) {
+        return (Outlook){true, !(range.traits & ABSTRACT_SPAWNED)};
     }
     return (Outlook){range.low != range.high || against.low != against.high ||
                          range.low != against.low,
                      range.low <= against.high && against.low <= range.high};
 }
 
-static void narrow_to_outcome(Oracle *oracle, Value a, Value b, Comparison comparison, bool holds) {
-    Value vague = is_vague(a) ? a : b;
-    double bound = (is_vague(a) ? b : a).number;
-    Range range = range_of(oracle, vague);
+static void narrow_to_outcome(Chooser *chooser, Value a, Value b, Comparison comparison,
+                              bool holds) {
+    Value abstract = is_abstract(a) ? a : b;
+    double bound = (is_abstract(a) ? b : a).number;
+    Range range = range_of(chooser, abstract);
     if (isnan(bound)) {
         return;
     }
     if (comparison != IS_EQUAL) {
-        bool with_bound = (comparison == IS_AT_MOST) == is_vague(a);
-        vague_narrow(oracle, vague, cut(range, bound, with_bound, holds == is_vague(a)));
+        bool with_bound = (comparison == IS_AT_MOST) == is_abstract(a);
+        abstract_narrow(chooser, abstract, cut(range, bound, with_bound, holds == is_abstract(a)));
     } else if (holds) {
-        vague_narrow(oracle, vague, (Range){bound, bound, range.traits});
+        abstract_narrow(chooser, abstract, (Range){bound, bound, range.traits});
     } else if (bound == range.low || bound == range.high) {
-        vague_narrow(oracle, vague, cut(range, bound, bound == range.low, bound != range.low));
+        abstract_narrow(chooser, abstract,
+                        cut(range, bound, bound == range.low, bound != range.low));
     }
 }
 
 // For IS_LESS, IS_AT_MOST and IS_EQUAL. Gives -1 where it may not guess.
-static int compare_vague(Oracle *oracle, Value a, Value b, Comparison comparison, bool may_guess) {
-    Range left = range_of(oracle, a);
-    Range right = range_of(oracle, b);
-    Outlook outlook = comparison == IS_EQUAL ? equality_outlook(oracle, a, b)
+static int compare_abstract(Chooser *chooser, Value a, Value b, Comparison comparison,
+                            bool may_guess) {
+    Range left = range_of(chooser, a);
+    Range right = range_of(chooser, b);
+    Outlook outlook = comparison == IS_EQUAL ? equality_outlook(chooser, a, b)
                       : comparison == IS_LESS
                           ? (Outlook){left.high >= right.low, left.low < right.high}
                           : (Outlook){left.high > right.low, left.low <= right.high};
@@ -288,16 +293,17 @@ static int compare_vague(Oracle *oracle, Value a, Value b, Comparison comparison
         return -1;
     }
     // Without an identity, two guesses about one value could disagree.
-    bool is_exact = is_vague(a) != is_vague(b) && (vague_identity(a) || vague_identity(b));
-    unsigned traits = ((left.traits | right.traits) & VAGUE_MOVING) |
-                      (is_exact ? left.traits & right.traits & VAGUE_EXACT : 0);
-    bool holds = oracle_guess(oracle, 2, traits);
-    narrow_to_outcome(oracle, a, b, comparison, holds);
+    bool is_exact =
+        is_abstract(a) != is_abstract(b) && (abstract_identity(a) || abstract_identity(b));
+    unsigned traits = ((left.traits | right.traits) & ABSTRACT_MOVING) |
+                      (is_exact ? left.traits & right.traits & ABSTRACT_EXACT : 0);
+    bool holds = chooser_guess(chooser, 2, traits);
+    narrow_to_outcome(chooser, a, b, comparison, holds);
     return holds;
 }
 
 static void compare(Call *call) {
-    Oracle *oracle = oracle_of(call->world);
+    Chooser *chooser = chooser_of(call->world);
     Comparison asked = (Comparison)(call->detail & ~COMPARE_QUIETLY);
     Value a = call->slots[0];
     Value b = call->slots[1];
@@ -305,30 +311,32 @@ static void compare(Call *call) {
     Comparison comparison = asked >= IS_EQUAL                          ? IS_EQUAL
                             : asked == IS_LESS || asked == IS_AT_LEAST ? IS_LESS
                                                                        : IS_AT_MOST;
-    bool is_open = is_vague(a) || is_vague(b);
+    bool is_open = is_abstract(a) || is_abstract(b);
     int holds = comparison == IS_EQUAL  ? a.bits == b.bits || a.number == b.number
                 : comparison == IS_LESS ? a.number < b.number
                                         : a.number <= b.number;
     if (is_open) {
-        holds = compare_vague(oracle, a, b, comparison,
-                              call->world->simulation->built && !(call->detail & COMPARE_QUIETLY));
+        holds =
+            compare_abstract(chooser, a, b, comparison,
+                             call->world->simulation->built && !(call->detail & COMPARE_QUIETLY));
     }
     if (holds < 0) {
         make_like(call);
         return;
     }
-    oracle_note(oracle, call->slots[2].number, holds != is_denial, is_open);
+    chooser_note(chooser, call->slots[2].number, holds != is_denial, is_open);
     give_bool(call, holds != is_denial);
 }
 
 const Builtin model_anything = {"detail: its traits", .call = make_anything};
 const Builtin model_spawned = {"()", .call = make_spawned, .effects = EFFECT_RANDOM};
 const Builtin model_draw = {"(a, b); detail: a Draw", .call = draw, .effects = EFFECT_RANDOM};
-const Builtin model_any_vague = {"(values); detail: whether to look into lists", .call = any_vague};
+const Builtin model_any_abstract = {"(values); detail: whether to look into lists",
+                                    .call = any_abstract};
 const Builtin model_like = {"(values): anything that rests on them", .call = make_like};
 const Builtin model_arithmetic = {"(a, b); detail: an Arithmetic", .call = arithmetic};
 const Builtin model_round = {"(x); detail: a Rounding", .call = round_range};
-const Builtin model_length = {"(list)", .call = length_of_vague};
+const Builtin model_length = {"(list)", .call = length_of_abstract};
 const Builtin model_compare = {"(a, b, site); detail: a Comparison", .call = compare};
 const Builtin model_index = {"(list, index)", .call = index_within};
 const Builtin model_pick = {"(list); detail: whether it may guess", .call = pick,

@@ -6,15 +6,15 @@
 #include "verify/search/model.h"
 #include "verify/search/replay.h"
 
-// A vague value stands for any within a range. Its handle holds the range's number and an
+// An abstract value stands for any within a range. Its handle holds the range's number and an
 // identity, through which a guess about the value narrows every copy of it.
-#define TAG_VAGUE ((Tag)(TAG_NONE + 1))
+#define TAG_ABSTRACT ((Tag)(TAG_NONE + 1))
 // Identities under this are those of variables.
 #define FIRST_FRESH_IDENTITY 0x8000U
 
 typedef struct {
     double low, high; // both included
-    unsigned traits;  // VAGUE_WHOLE and its kin
+    unsigned traits;  // ABSTRACT_WHOLE and its kin
 } Range;
 
 // On what a guess was made.
@@ -26,7 +26,7 @@ typedef enum { DUE_NEVER, DUE_LATER, DUE_NOW } Dueness;
 
 typedef struct {
     int taken, count;
-} Choice;
+} ChoicePoint;
 
 typedef struct {
     unsigned identity;
@@ -55,7 +55,7 @@ typedef struct {
     InternTable ranges;
     ARRAY(Narrowing) narrowings;
     unsigned fresh;
-    ARRAY(Choice) choices;
+    ARRAY(ChoicePoint) choices;
     size_t made;
     unsigned guessed;
     const SourceSpan *guessed_at; // the last guess that was not on a draw or a delay
@@ -66,67 +66,67 @@ typedef struct {
     Heap *milestone_heap;
     bool found_milestone;
 
-    bool *is_unsure; // for each instruction: it has met a vague value. May be NULL
+    bool *is_unsure; // for each instruction: it has met an abstract value. May be NULL
 
     struct Snapshot *snapshot;
     ARRAY(Begun) begun;
     bool is_tracing, next_is_open;
     ARRAY(NotedDecision) decisions;
-} Oracle;
+} Chooser;
 
-static inline Oracle *oracle_of(const World *world) {
+static inline Chooser *chooser_of(const World *world) {
     return world->module_states[0];
 }
 
 // Before each run through a sequence of answers.
-static inline void oracle_rewind(Oracle *oracle) {
-    oracle->made = oracle->narrowings.count = oracle->begun.count = oracle->decisions.count = 0;
-    oracle->guessed = oracle->fresh = 0;
+static inline void chooser_rewind(Chooser *chooser) {
+    chooser->made = chooser->narrowings.count = chooser->begun.count = chooser->decisions.count = 0;
+    chooser->guessed = chooser->fresh = 0;
 }
 
 // Moves to the next sequence; false, and ready for a new question, after the last.
-static inline bool oracle_advance(Oracle *oracle) {
-    size_t count = oracle->made;
+static inline bool chooser_advance(Chooser *chooser) {
+    size_t count = chooser->made;
     while (count &&
-           oracle->choices.items[count - 1].taken + 1 == oracle->choices.items[count - 1].count) {
+           chooser->choices.items[count - 1].taken + 1 == chooser->choices.items[count - 1].count) {
         count--;
     }
-    oracle->choices.count = count;
+    chooser->choices.count = count;
     if (count) {
-        oracle->choices.items[count - 1].taken++;
+        chooser->choices.items[count - 1].taken++;
     }
     return count > 0;
 }
 
 // A number under `count`.
-int oracle_choose(Oracle *oracle, int count);
+int chooser_choose(Chooser *chooser, int count);
 // Likewise, about a value with these traits.
-int oracle_guess(Oracle *oracle, int count, unsigned traits);
-_Noreturn void oracle_give_up(Oracle *oracle, const char *reason);
-void oracle_note(Oracle *oracle, double site, double value, bool is_open);
+int chooser_guess(Chooser *chooser, int count, unsigned traits);
+_Noreturn void chooser_give_up(Chooser *chooser, const char *reason);
+void chooser_note(Chooser *chooser, double site, double value, bool is_open);
 
-// The running code may fail with some of the values for which a vague one stands.
+// The running code may fail with some of the values for which an abstract one stands.
 static inline void note_unsure(const World *world) {
-    bool *is_unsure = oracle_of(world)->is_unsure;
+    bool *is_unsure = chooser_of(world)->is_unsure;
     if (is_unsure && world->span) {
         is_unsure[world->span - world->bytecode->spans.items] = true;
     }
 }
 
-static inline bool is_vague(Value value) {
-    return value_has_tag(value, TAG_VAGUE);
+static inline bool is_abstract(Value value) {
+    return value_has_tag(value, TAG_ABSTRACT);
 }
-static inline unsigned vague_identity(Value value) {
-    return is_vague(value) ? (unsigned)(value.bits >> 32) & 0xffffU : 0;
+static inline unsigned abstract_identity(Value value) {
+    return is_abstract(value) ? (unsigned)(value.bits >> 32) & 0xffffU : 0;
 }
 // Looks into lists too.
-bool holds_vague(World *world, Value value);
-Range range_of(const Oracle *oracle, Value value);
+bool holds_abstract(World *world, Value value);
+Range range_of(const Chooser *chooser, Value value);
 // A plain number if the range holds just one.
-Value vague_value(Oracle *oracle, Range range, unsigned identity);
+Value abstract_in_range(Chooser *chooser, Range range, unsigned identity);
 // With an identity of its own.
-Value vague_fresh(Oracle *oracle, Range range);
-void vague_narrow(Oracle *oracle, Value value, Range range);
+Value abstract_fresh(Chooser *chooser, Range range);
+void abstract_narrow(Chooser *chooser, Value value, Range range);
 
 static inline Dueness dueness_of(Tick due, Tick now) {
     return due <= now ? DUE_NOW : due < TICK_NEVER ? DUE_LATER : DUE_NEVER;

@@ -14,16 +14,16 @@ typedef struct {
     Machine *centre;
     bool *is_included; // for each machine
     ARRAY(Machine *) included;
-} Focus;
+} StubbornSet;
 
 // For a simulation that is built and has no snapshot yet. False if the search would then miss a
 // pair of a sender and a receiver.
-bool focus_drop_queues(Simulation *simulation);
+bool stubborn_set_drop_queues(Simulation *simulation);
 // NULL if the states hold something that is neither one machine's nor a buffer.
-Focus *focus_new(const Snapshot *snapshot, const Model *model, size_t centre);
+StubbornSet *stubborn_set_new(const Snapshot *snapshot, const Model *model, size_t centre);
 // Includes the centre alone.
-void focus_reset(Focus *focus);
+void stubborn_set_reset(StubbornSet *set);
 // Includes the machines that an action of the present state rests on. It may guess, and fail.
-void focus_extend(Focus *focus, Machine *machine, const Action *action);
+void stubborn_set_extend(StubbornSet *set, Machine *machine, const Action *action);
 // Includes every machine. False if they all were included already.
-bool focus_widen(Focus *focus);
+bool stubborn_set_widen(StubbornSet *set);

@@ -1,4 +1,4 @@
-#include "verify/search/focus.h"
+#include "verify/search/stubborn_set.h"
 
 #include "esm/channel.h"
 
@@ -13,7 +13,7 @@ static void link_queued(Port *ports, int count) {
     }
 }
 
-bool focus_drop_queues(Simulation *simulation) {
+bool stubborn_set_drop_queues(Simulation *simulation) {
     ARRAY_EACH (Machine, machine, simulation->machines) {
         ARRAY_EACH (const Action, action, machine->class->actions) {
             ActionState *state = action_state(machine, action);
@@ -34,7 +34,7 @@ bool focus_drop_queues(Simulation *simulation) {
 }
 
 // A guess narrows such a constant for all who read it.
-static bool is_vague_constant(const Model *model, const Field *field) {
+static bool is_abstract_constant(const Model *model, const Field *field) {
     ARRAY_EACH (const Tracked, tracked, model->tracked) {
         if (tracked->variable == field->variable && tracked->is_steady) {
             return true;
@@ -43,47 +43,48 @@ static bool is_vague_constant(const Model *model, const Field *field) {
     return false;
 }
 
-Focus *focus_new(const Snapshot *snapshot, const Model *model, size_t centre) {
+StubbornSet *stubborn_set_new(const Snapshot *snapshot, const Model *model, size_t centre) {
     const Simulation *simulation = snapshot->simulation;
     if (snapshot->events || snapshot->lone_tasks || snapshot->clock ||
         centre >= simulation->machines.count) {
         return NULL;
     }
     ARRAY_EACH (const Field, field, snapshot->fields) {
-        if (is_vague_constant(model, field)) {
+        if (is_abstract_constant(model, field)) {
             return NULL;
         }
     }
-    Focus *focus = HEAP_NEW(snapshot->heap, Focus);
-    *focus = (Focus){.simulation = simulation,
-                     .centre = &simulation->machines.items[centre],
-                     .is_included = HEAP_ARRAY(snapshot->heap, bool, simulation->machines.count)};
-    ARRAY_RESERVE(snapshot->heap, focus->included, simulation->machines.count);
-    return focus;
+    StubbornSet *set = HEAP_NEW(snapshot->heap, StubbornSet);
+    *set =
+        (StubbornSet){.simulation = simulation,
+                      .centre = &simulation->machines.items[centre],
+                      .is_included = HEAP_ARRAY(snapshot->heap, bool, simulation->machines.count)};
+    ARRAY_RESERVE(snapshot->heap, set->included, simulation->machines.count);
+    return set;
 }
 
-static void include(Focus *focus, Machine *machine) {
-    if (!focus->is_included[machine->number]) {
-        focus->is_included[machine->number] = true;
-        focus->included.items[focus->included.count++] = machine;
+static void include(StubbornSet *set, Machine *machine) {
+    if (!set->is_included[machine->number]) {
+        set->is_included[machine->number] = true;
+        set->included.items[set->included.count++] = machine;
     }
 }
 
 // A port that has to wait rests on the far end. One whose buffer lets it go ahead rests only on
 // its rivals at the near end.
-static void include_for_port(Focus *focus, const Port *port) {
+static void include_for_port(StubbornSet *set, const Port *port) {
     const Channel *channel = port->channel;
     bool is_free = port->sends ? channel->count < channel->capacity : channel->count > 0;
     const PortList *end = port->sends == is_free ? &channel->senders : &channel->receivers;
     for (const Port *other = end->first; other; other = other->next) {
-        include(focus, other->machine);
+        include(set, other->machine);
     }
 }
 
-void focus_reset(Focus *focus) {
-    memset(focus->is_included, 0, focus->simulation->machines.count * sizeof(bool));
-    focus->included.count = 0;
-    include(focus, focus->centre);
+void stubborn_set_reset(StubbornSet *set) {
+    memset(set->is_included, 0, set->simulation->machines.count * sizeof(bool));
+    set->included.count = 0;
+    include(set, set->centre);
 }
 
 // Whether some message might meet the condition.
@@ -93,7 +94,7 @@ static bool may_accept(Machine *machine, const Action *action) {
     }
     World *world = &machine->simulation->world;
     Value *variable = &world->variables.items[step_received_slot(machine, action)];
-    Value any = vague_value(oracle_of(world), (Range){-DBL_MAX, DBL_MAX, 0}, 0);
+    Value any = abstract_in_range(chooser_of(world), (Range){-DBL_MAX, DBL_MAX, 0}, 0);
     Value kept[3];
     slots_copy(kept, variable, action->received_width);
     slots_copy(variable, (Value[]){any, any, any}, action->received_width);
@@ -108,26 +109,26 @@ static bool is_chosen(const Port *source) {
            thunk_value(source->machine, chosen)->number == source->channel->number;
 }
 
-void focus_extend(Focus *focus, Machine *machine, const Action *action) {
+void stubborn_set_extend(StubbornSet *set, Machine *machine, const Action *action) {
     const ActionState *state = action_state(machine, action);
     machine_take_charge(machine);
     for (int at = 0; at < state->target_count; at++) {
         if (port_is_offering(&state->targets[at])) {
-            include_for_port(focus, &state->targets[at]);
+            include_for_port(set, &state->targets[at]);
         }
     }
     for (int at = 0; at < state->source_count; at++) {
         const Port *source = &state->sources[at];
         if (port_is_open(source) && is_chosen(source) && may_accept(machine, action)) {
-            include_for_port(focus, source);
+            include_for_port(set, source);
         }
     }
 }
 
-bool focus_widen(Focus *focus) {
-    size_t before = focus->included.count;
-    ARRAY_EACH (Machine, machine, focus->simulation->machines) {
-        include(focus, machine);
+bool stubborn_set_widen(StubbornSet *set) {
+    size_t before = set->included.count;
+    ARRAY_EACH (Machine, machine, set->simulation->machines) {
+        include(set, machine);
     }
-    return focus->included.count > before;
+    return set->included.count > before;
 }

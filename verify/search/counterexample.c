@@ -25,7 +25,7 @@ typedef struct {
     ARRAY(Pending) pending;
     int stretches;
     size_t instant;
-    Gaps bounds;
+    DifferenceConstraints bounds;
     Sentence sentence;
 } Teller;
 
@@ -56,7 +56,7 @@ static ActionName name_action(const Teller *teller, const Machine *machine, cons
 }
 
 static void add_bound(Teller *teller, size_t earlier, size_t later, Tick gap, Remark cause) {
-    ARRAY_PUSH(teller->heap, teller->bounds, (Gap){earlier, later, gap, cause});
+    ARRAY_PUSH(teller->heap, teller->bounds, (DifferenceConstraint){earlier, later, gap, cause});
 }
 
 static void bound_by(Teller *teller, const Pending *pending, bool comes_due) {
@@ -86,7 +86,7 @@ static void bound_by_clock(Teller *teller, const Move *move) {
                                    : heap_format(teller->search->lasting,
                                                  "a step comes at time %.6g or later",
                                                  tick_to_seconds(world->now))});
-    ARRAY_EACH (const Tick, milestone, *oracle_of(world)->milestones) {
+    ARRAY_EACH (const Tick, milestone, *chooser_of(world)->milestones) {
         if (*milestone >= world->now) {
             const char *text = heap_format(teller->search->lasting, "a step comes by time %.6g",
                                            tick_to_seconds(*milestone));
@@ -181,14 +181,14 @@ static void tell_task(Teller *teller, ReplayStep *step, const Move *move) {
 
 // A task may have been stopped within the step that began its wait.
 static bool is_still_waiting(const Teller *teller, const Begun *begun) {
-    const Oracle *oracle = teller->search->snapshot->oracle;
-    for (const Begun *later = begun + 1; later < oracle->begun.items + oracle->begun.count;
+    const Chooser *chooser = teller->search->snapshot->chooser;
+    for (const Begun *later = begun + 1; later < chooser->begun.items + chooser->begun.count;
          later++) {
         if (later->task == begun->task) {
             return false;
         }
     }
-    for (const Task *task = oracle->world->tasks.first; task; task = task->next_alive) {
+    for (const Task *task = chooser->world->tasks.first; task; task = task->next_alive) {
         if (task == begun->task) {
             return true;
         }
@@ -199,7 +199,7 @@ static bool is_still_waiting(const Teller *teller, const Begun *begun) {
 static void note_begun(Teller *teller, ReplayStep *step, bool has_failed) {
     Snapshot *snapshot = teller->search->snapshot;
     const World *world = &snapshot->simulation->world;
-    ARRAY_EACH (const Begun, begun, snapshot->oracle->begun) {
+    ARRAY_EACH (const Begun, begun, snapshot->chooser->begun) {
         Pending pending = {.begun = *begun, .since = teller->instant};
         if (begun->action >= 0) {
             Pending *old = find_timer(teller, begun->group, begun->action);
@@ -250,14 +250,14 @@ static bool is_under_way(Teller *teller, Pending *pending) {
 }
 
 static void note_decisions(Teller *teller, ReplayStep *step) {
-    const Oracle *oracle = teller->search->snapshot->oracle;
+    const Chooser *chooser = teller->search->snapshot->chooser;
     Words open_sites = {0};
-    ARRAY_EACH (const NotedDecision, noted, oracle->decisions) {
+    ARRAY_EACH (const NotedDecision, noted, chooser->decisions) {
         if (noted->is_open && !words_contain(&open_sites, noted->site)) {
             ARRAY_PUSH(teller->heap, open_sites, noted->site);
         }
     }
-    ARRAY_EACH (const NotedDecision, noted, oracle->decisions) {
+    ARRAY_EACH (const NotedDecision, noted, chooser->decisions) {
         const char *site = teller->search->model->site_names[noted->site];
         if (site && words_contain(&open_sites, noted->site)) {
             ARRAY_PUSH(teller->search->lasting, step->decisions,
@@ -292,7 +292,7 @@ static void tell_move(Teller *teller, const Move *move, bool has_failed) {
     note_begun(teller, &step, has_failed);
     note_decisions(teller, &step);
     step.text = lasting_text(teller, buffer_text(&teller->sentence.text));
-    ARRAY_PUSH(search->lasting, search->findings->story,
+    ARRAY_PUSH(search->lasting, search->findings->counterexample,
                (Remark){teller->sentence.span, step.text});
     ARRAY_PUSH(search->lasting, search->findings->replay.steps, step);
     teller->is_told = search->explorer->stop = true;
@@ -312,7 +312,7 @@ static void hear_failure(MoveListener *listener, Explorer *explorer) {
     Teller *teller = CONTAINER_OF(listener, Teller, listener);
     const SourceSpan *span = explorer->simulation->world.span;
     SourceSpan wanted = teller->search->findings->finding.span;
-    if (teller->hop.to == NO_STATE && !explorer->oracle->gave_up &&
+    if (teller->hop.to == NO_STATE && !explorer->chooser->gave_up &&
         (!span || (span->source == wanted.source && span->offset == wanted.offset))) {
         tell_move(teller, &explorer->move, true);
     }
@@ -337,13 +337,13 @@ static void tell_hop(Teller *teller, Hop hop) {
     }
 }
 
-void tell_story(Search *search, const Hops *hops) {
+void tell_counterexample(Search *search, const Hops *hops) {
     Findings *findings = search->findings;
     Teller teller = {.listener = {hear_move, hear_failure},
                      .search = search,
                      .heap = search->heap,
                      .sentence.heap = search->heap};
-    search->snapshot->oracle->is_tracing = true;
+    search->snapshot->chooser->is_tracing = true;
     ARRAY_EACH (const Hop, hop, *hops) {
         tell_hop(&teller, *hop);
     }
