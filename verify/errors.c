@@ -2,7 +2,7 @@
 // fail, finds or rules out more. Trial runs come last.
 #include "verify/errors.h"
 
-#include "verify/bounds/hazards.h"
+#include "verify/bounds/alarms.h"
 #include "verify/compiling.h"
 #include "verify/slice/abstract.h"
 #include "verify/trials.h"
@@ -14,7 +14,7 @@
 #define LEAST_STATES 100000
 #define TIMES_THE_FIRST 3
 #define MOVES_A_STATE 5
-#define MAX_TOLD_HAZARDS 12
+#define MAX_TOLD_ALARMS 12
 
 // In two compilations of the same files.
 static bool is_same_place(SourceSpan a, SourceSpan b) {
@@ -31,10 +31,10 @@ static bool is_among(SourceSpan span, const Places *spans) {
     return false;
 }
 
-static bool is_ruled_out(const Hazard *hazard, const Model *model, const Findings *search) {
-    return search && search->is_whole && hazard->is_searched &&
-           is_among(hazard->span, &model->checked) && !is_among(hazard->span, &model->unchecked) &&
-           !is_among(hazard->span, &search->unsure);
+static bool is_ruled_out(const Alarm *alarm, const Model *model, const Findings *search) {
+    return search && search->is_whole && alarm->is_searched &&
+           is_among(alarm->span, &model->checked) && !is_among(alarm->span, &model->unchecked) &&
+           !is_among(alarm->span, &search->unsure);
 }
 
 static Findings *search_again(Heap *heap, const Model *model, VerifyOptions options,
@@ -48,30 +48,30 @@ static Findings *search_again(Heap *heap, const Model *model, VerifyOptions opti
     return verify_model(heap, model, &options);
 }
 
-static void tell_hazard(Heap *heap, Findings *findings, Remarks *remarks, const Hazard *hazard) {
-    const Source *source = hazard->span.source;
-    const char *text = source ? source->text + hazard->span.offset : "";
+static void tell_alarm(Heap *heap, Findings *findings, Remarks *remarks, const Alarm *alarm) {
+    const Source *source = alarm->span.source;
+    const char *text = source ? source->text + alarm->span.offset : "";
     size_t length = strcspn(text, "\n");
-    length = length < hazard->span.length ? length : hazard->span.length;
-    ARRAY_PUSH(heap, *remarks,
-               (Remark){hazard->span,
-                        source ? heap_format(heap, "%s: %.*s", hazard->text, (int)length, text)
-                               : hazard->text});
+    length = length < alarm->span.length ? length : alarm->span.length;
+    ARRAY_PUSH(
+        heap, *remarks,
+        (Remark){alarm->span, source ? heap_format(heap, "%s: %.*s", alarm->text, (int)length, text)
+                                     : alarm->text});
     findings->verdict = findings->doubts.count ? VERDICT_UNKNOWN : findings->verdict;
 }
 
-static void tell_hazards(Heap *heap, Findings *findings, const Hazards *hazards, bool are_notes) {
+static void tell_alarms(Heap *heap, Findings *findings, const Alarms *alarms, bool are_notes) {
     bool control_holds = findings->verdict == VERDICT_HOLDS;
     Remarks *remarks = are_notes ? &findings->notes : &findings->doubts;
-    for (size_t at = 0; at < hazards->count && at < MAX_TOLD_HAZARDS; at++) {
-        tell_hazard(heap, findings, remarks, &hazards->items[at]);
+    for (size_t at = 0; at < alarms->count && at < MAX_TOLD_ALARMS; at++) {
+        tell_alarm(heap, findings, remarks, &alarms->items[at]);
     }
-    if (hazards->count > MAX_TOLD_HAZARDS) {
-        tell_hazard(heap, findings, remarks,
-                    &(Hazard){.text = heap_format(heap, "and %zu more such errors",
-                                                  hazards->count - MAX_TOLD_HAZARDS)});
+    if (alarms->count > MAX_TOLD_ALARMS) {
+        tell_alarm(heap, findings, remarks,
+                   &(Alarm){.text = heap_format(heap, "and %zu more such errors",
+                                                alarms->count - MAX_TOLD_ALARMS)});
     }
-    if (hazards->count && control_holds && !are_notes) {
+    if (alarms->count && control_holds && !are_notes) {
         ARRAY_PUSH(heap, findings->notes,
                    (Remark){.text =
                                 "the properties hold in every run that meets none of the errors "
@@ -82,12 +82,12 @@ static void tell_hazards(Heap *heap, Findings *findings, const Hazards *hazards,
 typedef struct {
     const IrKeeper *keeper;
     Simulation *simulation;
-    Hazards hazards;
+    Alarms alarms;
 } Bounding;
 
 static void bound_values(void *context) {
     Bounding *bounding = context;
-    bounding->hazards = find_hazards(bounding->keeper, bounding->simulation);
+    bounding->alarms = find_alarms(bounding->keeper, bounding->simulation);
 }
 
 static void close_world(void *world) {
@@ -95,31 +95,31 @@ static void close_world(void *world) {
 }
 
 // They last as long as the heap.
-static Hazards hazards_of(Heap *heap, tk_program *program, const IrKeeper *keeper,
-                          const VerifyOptions *options) {
+static Alarms alarms_of(Heap *heap, tk_program *program, const IrKeeper *keeper,
+                        const VerifyOptions *options) {
     tk_world **world = heap_alloc_finalized(heap, sizeof(tk_world *), close_world);
     tk_world_options run = trial_options(heap, options);
     program->never_rehearse = true;
     Bounding bounding = {.keeper = keeper};
     if (tk_open(program, &run, world) != TK_OK) {
-        ARRAY_PUSH(heap, bounding.hazards, (Hazard){.text = "the declarations fail when filmed"});
-        return bounding.hazards;
+        ARRAY_PUSH(heap, bounding.alarms, (Alarm){.text = "the declarations fail when filmed"});
+        return bounding.alarms;
     }
     bounding.simulation = (*world)->simulation;
     if (world_try(*world, bound_values, &bounding) != TK_OK) {
         heap_fail(heap, "%s", (*world)->handle.heap.error.message);
     }
-    return bounding.hazards;
+    return bounding.alarms;
 }
 
 Findings *look_for_errors(Heap *heap, const tk_program_options *scripts, VerifyOptions options,
                           Findings *first) {
     IrKeeper keeper = ir_keeper_new();
     tk_program *program = compile_again(heap, scripts, &keeper.rewrite);
-    Hazards hazards = hazards_of(heap, program, &keeper, &options);
+    Alarms alarms = alarms_of(heap, program, &keeper, &options);
     bool may_help = false;
-    ARRAY_EACH (const Hazard, hazard, hazards) {
-        may_help |= hazard->is_searched;
+    ARRAY_EACH (const Alarm, alarm, alarms) {
+        may_help |= alarm->is_searched;
     }
     Abstraction thorough = abstraction_new(true);
     Findings *second = NULL;
@@ -132,14 +132,14 @@ Findings *look_for_errors(Heap *heap, const tk_program_options *scripts, VerifyO
         return second;
     }
     size_t left = 0;
-    ARRAY_EACH (const Hazard, hazard, hazards) {
-        if (!is_ruled_out(hazard, &thorough.model, second) &&
-            !(hazard->is_in_every_run && options.trials)) {
-            hazards.items[left++] = *hazard;
+    ARRAY_EACH (const Alarm, alarm, alarms) {
+        if (!is_ruled_out(alarm, &thorough.model, second) &&
+            !(alarm->is_in_every_run && options.trials)) {
+            alarms.items[left++] = *alarm;
         }
     }
-    hazards.count = left;
-    tell_hazards(heap, first, &hazards, options.control_only);
+    alarms.count = left;
+    tell_alarms(heap, first, &alarms, options.control_only);
     run_trials(heap, program, &options, first);
     return first;
 }

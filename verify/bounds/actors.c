@@ -14,21 +14,21 @@ Origins origin_at(Prover *prover, SourceSpan span, bool is_declared) {
     return is_declared ? (Origins){.declared = bit} : (Origins){.spawned = bit};
 }
 
-void mark_held(Moment *moment, uint64_t tokens, uint64_t flags) {
-    ARRAY_EACH (Known, known, moment->known) {
+void mark_held(AbstractState *state, uint64_t tokens, uint64_t flags) {
+    ARRAY_EACH (Known, known, state->known) {
         known->value.hold |= known->value.hold & tokens ? flags : 0;
     }
 }
 
-void end_loans(Moment *moment) {
-    moment->is_busy = false;
-    ARRAY_EACH (Known, known, moment->known) {
+void end_loans(AbstractState *state) {
+    state->is_busy = false;
+    ARRAY_EACH (Known, known, state->known) {
         known->value.hold &= ~(uint64_t)HOLD_LENT;
     }
 }
 
-Extent as_owned(Prover *prover, const void *site, Extent actor) {
-    uint64_t name = hash_combine(prover->stance.path, (uintptr_t)site);
+AbstractValue as_owned(Prover *prover, const void *site, AbstractValue actor) {
+    uint64_t name = hash_combine(prover->context.path, (uintptr_t)site);
     size_t number = 0;
     while (number < prover->sites.count && prover->sites.items[number] != name) {
         number++;
@@ -51,15 +51,15 @@ Extent as_owned(Prover *prover, const void *site, Extent actor) {
     return actor;
 }
 
-void use_actor(Prover *prover, SourceSpan span, const Extent *actor) {
+void use_actor(Prover *prover, SourceSpan span, const AbstractValue *actor) {
     prover->handling.used |= tokens_of(actor);
     prover->handling.used_late |= prover->now.has_waited ? tokens_of(actor) : 0;
     if (actor->may_be_none) {
-        add_hazard(prover, span, "this actor may be NONE", NULL, false);
+        add_alarm(prover, span, "this actor may be NONE", NULL, false);
     } else if (!actor->is_present && origins_meet(actor->origins, prover->removable) &&
                ((actor->hold & (HOLD_SHARED | HOLD_GONE)) ||
                 origins_meet(actor->origins, prover->wild))) {
-        add_hazard(prover, span, "this actor may have been removed", NULL, false);
+        add_alarm(prover, span, "this actor may have been removed", NULL, false);
     }
 }
 
@@ -69,16 +69,16 @@ static void widen_origins(Prover *prover, Origins *set, Origins more) {
     *set = more;
 }
 
-static void give_up(Prover *prover, SourceSpan span, const Extent *actor) {
+static void give_up(Prover *prover, SourceSpan span, const AbstractValue *actor) {
     if ((actor->hold & (HOLD_LENT | HOLD_KEPT)) &&
         origins_meet(actor->origins, prover->removable)) {
-        add_hazard(prover, span, "a task may still use this actor once it is removed", NULL, false);
+        add_alarm(prover, span, "a task may still use this actor once it is removed", NULL, false);
     }
     prover->handling.given_up |= tokens_of(actor);
     mark_held(&prover->now, tokens_of(actor), HOLD_GONE);
 }
 
-void remove_actor(Prover *prover, SourceSpan span, const Extent *actor) {
+void remove_actor(Prover *prover, SourceSpan span, const AbstractValue *actor) {
     // The library removes only parts, and only those that it has been sent.
     Origins origins =
         is_library(span) ? (Origins){.spawned = actor->origins.spawned} : actor->origins;
@@ -97,27 +97,30 @@ void remove_actor(Prover *prover, SourceSpan span, const Extent *actor) {
 }
 
 // A child goes with its parent, whoever owns it.
-void adopt_actor(Prover *prover, SourceSpan span, const Extent *child, const Extent *parent) {
+void adopt_actor(Prover *prover, SourceSpan span, const AbstractValue *child,
+                 const AbstractValue *parent) {
     if (!is_library(span) && origins_meet(parent->origins, prover->removable)) {
         widen_origins(prover, &prover->removable, child->origins);
         widen_origins(prover, &prover->wild, child->origins);
     }
 }
 
-Extent send_actor(Prover *prover, SourceSpan span, Extent actor, const Summary *message_type) {
+AbstractValue send_actor(Prover *prover, SourceSpan span, AbstractValue actor,
+                         const Summary *message_type) {
     if (message_type->is_heard_by_library) {
         use_actor(prover, span, &actor);
     }
     give_up(prover, span, &actor);
-    Extent message = extent_stored(actor);
+    AbstractValue message = abstract_stored(actor);
     message.hold = is_library(span) ? 0 : actor.hold & (HOLD_SHARED | HOLD_GONE);
     message.may_be_none &= !is_library(span);
     return message;
 }
 
-Extent queued_actors(const Prover *prover, const Summary *message_type) {
-    const Extent *message = &message_type->all.extent;
-    Extent list = extent_list_of(extent_join(*message, extent_blank()), (Interval){0, VAST});
+AbstractValue queued_actors(const Prover *prover, const Summary *message_type) {
+    const AbstractValue *message = &message_type->all.value;
+    AbstractValue list =
+        abstract_list_of(abstract_join(*message, abstract_blank()), (Interval){0, VAST});
     list.is_present = !(message->hold & (HOLD_SHARED | HOLD_GONE)) &&
                       !origins_meet(message->origins, prover->wild);
     return list;

@@ -4,7 +4,7 @@
 
 #define MAX_STOPS 60
 
-Extent narrowed(const Prover *prover, const IrNode *ir, Extent value) {
+AbstractValue narrowed(const Prover *prover, const IrNode *ir, AbstractValue value) {
     Key key = key_of(prover, ir);
     const Known *known = key.hash && value.is_some ? known_find(&prover->now, key) : NULL;
     if (!known) {
@@ -22,7 +22,7 @@ Extent narrowed(const Prover *prover, const IrNode *ir, Extent value) {
     return value;
 }
 
-static void learn(Prover *prover, const IrNode *ir, Extent value) {
+static void learn(Prover *prover, const IrNode *ir, AbstractValue value) {
     Key key = key_of(prover, ir);
     if (!key.hash || ir->kind == IR_CONSTANT || !prover->now.is_reached) {
         return;
@@ -31,7 +31,7 @@ static void learn(Prover *prover, const IrNode *ir, Extent value) {
     bool is_length = ir->builtin == &form_length || is_native(ir, "len");
     const IrNode *list = is_length ? ir->items.items[0] : NULL;
     if (list && type_depth(list->type)) {
-        Extent longer = evaluate(prover, ir->items.items[0]);
+        AbstractValue longer = evaluate(prover, ir->items.items[0]);
         longer.length[0] = interval_meet(longer.length[0], value.number);
         learn(prover, list, longer);
     }
@@ -54,7 +54,7 @@ static double step_down(double bound) {
 }
 
 // Keeps the values for which a < b, or a <= b, can hold.
-static void order(Extent *a, Extent *b, bool is_strict) {
+static void order(AbstractValue *a, AbstractValue *b, bool is_strict) {
     double high = is_strict ? step_down(b->number.high) : b->number.high;
     double low = is_strict ? -step_down(-a->number.low) : a->number.low;
     a->number.high = lesser(a->number.high, a->is_whole ? floor(high) : high);
@@ -66,21 +66,21 @@ static void order(Extent *a, Extent *b, bool is_strict) {
     }
 }
 
-static void exclude(Extent *extent, Interval other) {
+static void exclude(AbstractValue *value, Interval other) {
     if (other.low != other.high) {
         return;
     }
-    Interval *number = &extent->number;
-    extent->is_nonzero |= other.low == 0;
+    Interval *number = &value->number;
+    value->is_nonzero |= other.low == 0;
     if (number->low == other.low) {
-        number->low = extent->is_whole ? number->low + 1 : -step_down(-number->low);
+        number->low = value->is_whole ? number->low + 1 : -step_down(-number->low);
     } else if (number->high == other.low) {
-        number->high = extent->is_whole ? number->high - 1 : step_down(number->high);
+        number->high = value->is_whole ? number->high - 1 : step_down(number->high);
     }
 }
 
 // False if no values are left.
-static bool restrict_to(Operator op, Extent *a, Extent *b) {
+static bool restrict_to(Operator op, AbstractValue *a, AbstractValue *b) {
     if (op == OPERATOR_NOT_EQUAL) {
         Interval first = a->number;
         exclude(a, b->number);
@@ -109,14 +109,15 @@ static void learn_differences(Prover *prover, const IrNode *ir, Operator op) {
     if (!a.hash || !b.hash || ir->a->kind == IR_CONSTANT || ir->b->kind == IR_CONSTANT) {
         return;
     }
-    Extent difference = extent_between(-DBL_MAX, DBL_MAX, false), zero = extent_exact(0);
+    AbstractValue difference = abstract_between(-DBL_MAX, DBL_MAX, false), zero = abstract_exact(0);
     restrict_to(op, &difference, &zero);
     known_set(prover, key_of_difference(a, b), LIFE_PASSING, difference);
     difference.number = (Interval){-difference.number.high, -difference.number.low};
     known_set(prover, key_of_difference(b, a), LIFE_PASSING, difference);
 }
 
-static void assume_comparison(Prover *prover, IrNode *ir, Operator op, Extent a, Extent b) {
+static void assume_comparison(Prover *prover, IrNode *ir, Operator op, AbstractValue a,
+                              AbstractValue b) {
     bool is_steady = !(ir_effects(ir) & (EFFECT_CHANGES | EFFECT_WAITS));
     if (ir->a->type != TYPE_NUMBER && ir->a->type != TYPE_BOOL) {
         bool is_against_none = ir->b->kind == IR_CONSTANT && b.may_be_none;
@@ -125,7 +126,7 @@ static void assume_comparison(Prover *prover, IrNode *ir, Operator op, Extent a,
             learn(prover, ir->a, a);
         }
     } else if (!restrict_to(op, &a, &b)) {
-        moment_free(prover, &prover->now);
+        state_free(prover, &prover->now);
     } else if (is_steady) {
         learn(prover, ir->a, a);
         learn(prover, ir->b, b);
@@ -133,32 +134,32 @@ static void assume_comparison(Prover *prover, IrNode *ir, Operator op, Extent a,
     }
 }
 
-static void swap_sides(Prover *prover, Moment *other) {
-    Moment now = prover->now;
+static void swap_sides(Prover *prover, AbstractState *other) {
+    AbstractState now = prover->now;
     prover->now = *other;
     *other = now;
 }
 
-static Moment branch_on_comparison(Prover *prover, IrNode *ir, const IrNode **given) {
-    Extent a = evaluate(prover, ir->a);
-    Extent b = evaluate(prover, ir->b);
+static AbstractState branch_on_comparison(Prover *prover, IrNode *ir, const IrNode **given) {
+    AbstractValue a = evaluate(prover, ir->a);
+    AbstractValue b = evaluate(prover, ir->b);
     if (!prover->now.is_reached) {
-        return (Moment){0};
+        return (AbstractState){0};
     }
     *given = a.is_as_given ? a.given : b.is_as_given ? b.given : NULL;
     if (b.number.low == b.number.high && !is_library(ir->span)) {
         add_stop(prover, b.number.low);
         add_stop(prover, b.number.low - 1);
     }
-    Moment other = moment_copy(prover, &prover->now);
+    AbstractState other = state_copy(prover, &prover->now);
     assume_comparison(prover, ir, opposite(ir->op), a, b);
     swap_sides(prover, &other);
     assume_comparison(prover, ir, ir->op, a, b);
     return other;
 }
 
-static Moment branch_on_logic(Prover *prover, IrNode *ir, const IrNode **given) {
-    Moment other = branch(prover, ir->a, given);
+static AbstractState branch_on_logic(Prover *prover, IrNode *ir, const IrNode **given) {
+    AbstractState other = branch(prover, ir->a, given);
     if (ir->op != OPERATOR_AND) {
         swap_sides(prover, &other);
     }
@@ -166,33 +167,33 @@ static Moment branch_on_logic(Prover *prover, IrNode *ir, const IrNode **given) 
         return other;
     }
     const IrNode *second = NULL;
-    Moment fails = branch(prover, ir->b, &second);
+    AbstractState fails = branch(prover, ir->b, &second);
     *given = *given ? *given : second;
     if (ir->op == OPERATOR_OR) {
-        moment_merge(prover, &other);
+        state_merge(prover, &other);
     } else {
-        moment_absorb(prover, &fails, &other, NULL);
-        moment_free(prover, &other);
+        state_absorb(prover, &fails, &other, NULL);
+        state_free(prover, &other);
     }
     return fails;
 }
 
-static void assume_truth(Prover *prover, IrNode *ir, Extent value, bool holds) {
+static void assume_truth(Prover *prover, IrNode *ir, AbstractValue value, bool holds) {
     value.number = interval_meet(value.number, (Interval){holds, holds});
     if (interval_is_empty(value.number)) {
-        moment_free(prover, &prover->now);
+        state_free(prover, &prover->now);
         return;
     }
     learn(prover, ir, value);
     if (holds && is_native(ir, "exists") && key_of(prover, ir->items.items[0]).hash) {
-        Extent actor = evaluate(prover, ir->items.items[0]);
+        AbstractValue actor = evaluate(prover, ir->items.items[0]);
         actor.is_present = true;
         actor.may_be_none = false;
         learn(prover, ir->items.items[0], actor);
     }
 }
 
-Moment branch(Prover *prover, IrNode *condition, const IrNode **given) {
+AbstractState branch(Prover *prover, IrNode *condition, const IrNode **given) {
     const IrNode *unheard = NULL;
     given = given ? given : &unheard;
     if (condition->kind == IR_LOGIC) {
@@ -201,32 +202,32 @@ Moment branch(Prover *prover, IrNode *condition, const IrNode **given) {
     if (condition->kind == IR_COMPARE) {
         return branch_on_comparison(prover, condition, given);
     }
-    Extent value = evaluate(prover, condition);
+    AbstractValue value = evaluate(prover, condition);
     if (!prover->now.is_reached) {
-        return (Moment){0};
+        return (AbstractState){0};
     }
     *given = value.given;
-    Moment other = moment_copy(prover, &prover->now);
+    AbstractState other = state_copy(prover, &prover->now);
     assume_truth(prover, condition, value, false);
     swap_sides(prover, &other);
     assume_truth(prover, condition, value, true);
     return other;
 }
 
-Moment branch_on_counter(Prover *prover, Key counter, Key end) {
-    Moment other = moment_copy(prover, &prover->now);
+AbstractState branch_on_counter(Prover *prover, Key counter, Key end) {
+    AbstractState other = state_copy(prover, &prover->now);
     Known *turn = known_find(&prover->now, counter);
     const Known *last = known_find(&prover->now, end);
     if (!turn || !last) {
         return other;
     }
-    Extent at = turn->value, bound = last->value;
+    AbstractValue at = turn->value, bound = last->value;
     if (!restrict_to(OPERATOR_MORE_OR_EQUAL, &at, &bound)) {
-        moment_free(prover, &other);
+        state_free(prover, &other);
     }
     bound = last->value;
     if (!restrict_to(OPERATOR_LESS, &turn->value, &bound)) {
-        moment_free(prover, &prover->now);
+        state_free(prover, &prover->now);
     }
     return other;
 }

@@ -1,27 +1,27 @@
-// Statements and expressions, with an extent for each value.
+// Statements and expressions, with an abstract value for each value.
 #include "runtime/vm/forms.h"
 #include "verify/bounds/prover.h"
 
 #include <string.h>
 
-// In IR nodes visited and extents copied. It takes a few seconds.
+// In IR nodes visited and abstract values copied. It takes a few seconds.
 #define MAX_EFFORT 200000000
 #define PLAIN_TURNS 2
 #define TURNS_TO_STOPS 8
 
-void add_hazard(Prover *prover, SourceSpan span, const char *text, const Extent *operand,
-                bool may_be_searched) {
-    const Stance *stance = &prover->stance;
-    bool is_searched = may_be_searched && stance->is_searched && !is_library(span);
-    bool is_in_every_run = stance->is_starting && !prover->now.has_waited && !prover->has_drawn;
+void add_alarm(Prover *prover, SourceSpan span, const char *text, const AbstractValue *operand,
+               bool may_be_searched) {
+    const FlowContext *context = &prover->context;
+    bool is_searched = may_be_searched && context->is_searched && !is_library(span);
+    bool is_in_every_run = context->is_starting && !prover->now.has_waited && !prover->has_drawn;
     if (is_library(span) && operand && operand->given) {
         span = operand->given->span;
     }
-    if (!prover->now.is_reached || is_library(span) || stance->is_muted ||
-        (stance->is_declaring && !prover->has_drawn)) {
+    if (!prover->now.is_reached || is_library(span) || context->is_muted ||
+        (context->is_declaring && !prover->has_drawn)) {
         return;
     }
-    ARRAY_EACH (Hazard, known, prover->hazards) {
+    ARRAY_EACH (Alarm, known, prover->alarms) {
         if (known->span.source == span.source && known->span.offset == span.offset &&
             known->span.length == span.length && strcmp(known->text, text) == 0) {
             known->is_searched &= is_searched;
@@ -29,25 +29,25 @@ void add_hazard(Prover *prover, SourceSpan span, const char *text, const Extent 
             return;
         }
     }
-    ARRAY_PUSH(prover->heap, prover->hazards, (Hazard){span, text, is_searched, is_in_every_run});
+    ARRAY_PUSH(prover->heap, prover->alarms, (Alarm){span, text, is_searched, is_in_every_run});
 }
 
-Extent checked_size(Prover *prover, const IrNode *ir, Extent value) {
+AbstractValue checked_size(Prover *prover, const IrNode *ir, AbstractValue value) {
     if (!interval_within(value.number, -DBL_MAX, DBL_MAX)) {
-        add_hazard(prover, ir->span, "the result may grow until it is not finite", NULL, false);
+        add_alarm(prover, ir->span, "the result may grow until it is not finite", NULL, false);
         value.number = (Interval){clamp(value.number.low, -DBL_MAX, DBL_MAX),
                                   clamp(value.number.high, -DBL_MAX, DBL_MAX)};
     }
     return value;
 }
 
-static Extent arithmetic(Prover *prover, IrNode *ir) {
-    Extent a = evaluate(prover, ir->a);
-    Extent b = evaluate(prover, ir->b);
-    if ((ir->op == OPERATOR_DIVIDE || ir->op == OPERATOR_MODULO) && extent_may_be_zero(&b)) {
-        add_hazard(prover, ir->span, "the divisor may be 0", &b, true);
+static AbstractValue arithmetic(Prover *prover, IrNode *ir) {
+    AbstractValue a = evaluate(prover, ir->a);
+    AbstractValue b = evaluate(prover, ir->b);
+    if ((ir->op == OPERATOR_DIVIDE || ir->op == OPERATOR_MODULO) && abstract_may_be_zero(&b)) {
+        add_alarm(prover, ir->span, "the divisor may be 0", &b, true);
     }
-    Extent result = extent_arithmetic(ir->op, &a, &b);
+    AbstractValue result = abstract_arithmetic(ir->op, &a, &b);
     uint64_t factor = ir->op == OPERATOR_MULTIPLY ? key_of(prover, ir->a).hash : 0;
     if (factor && factor == key_of(prover, ir->b).hash) {
         result.number.low = greater(result.number.low, 0);
@@ -55,51 +55,51 @@ static Extent arithmetic(Prover *prover, IrNode *ir) {
     return checked_size(prover, ir, result);
 }
 
-static Extent truth(Prover *prover, IrNode *ir) {
+static AbstractValue truth(Prover *prover, IrNode *ir) {
     const IrNode *given = NULL;
-    Moment otherwise = branch(prover, ir, &given);
-    Extent value = extent_between(!otherwise.is_reached, prover->now.is_reached, true);
+    AbstractState otherwise = branch(prover, ir, &given);
+    AbstractValue value = abstract_between(!otherwise.is_reached, prover->now.is_reached, true);
     value.given = given;
-    moment_merge(prover, &otherwise);
+    state_merge(prover, &otherwise);
     return value;
 }
 
-static Extent choice(Prover *prover, IrNode *ir) {
-    const IrNode *outer = prover->stance.deciding;
+static AbstractValue choice(Prover *prover, IrNode *ir) {
+    const IrNode *outer = prover->context.deciding;
     const IrNode *given = NULL;
-    Moment other = branch(prover, ir->a, &given);
-    prover->stance.deciding = given;
-    Extent value = ir->b ? evaluate(prover, ir->b) : extent_blank();
-    Moment then = prover->now;
+    AbstractState other = branch(prover, ir->a, &given);
+    prover->context.deciding = given;
+    AbstractValue value = ir->b ? evaluate(prover, ir->b) : abstract_blank();
+    AbstractState then = prover->now;
     prover->now = other;
-    value = extent_join(value, ir->c ? evaluate(prover, ir->c) : extent_blank());
-    prover->stance.deciding = outer;
-    moment_merge(prover, &then);
+    value = abstract_join(value, ir->c ? evaluate(prover, ir->c) : abstract_blank());
+    prover->context.deciding = outer;
+    state_merge(prover, &then);
     return value;
 }
 
-static Extent gather(Prover *prover, IrNode *ir) {
-    Extent all = extent_blank();
+static AbstractValue gather(Prover *prover, IrNode *ir) {
+    AbstractValue all = abstract_blank();
     ARRAY_EACH (IrNode *, item, ir->items) {
-        all = extent_join(all, evaluate(prover, *item));
+        all = abstract_join(all, evaluate(prover, *item));
     }
     if (ir->kind == IR_LIST) {
         double count = (double)ir->items.count;
-        return extent_list_of(all, (Interval){count, count});
+        return abstract_list_of(all, (Interval){count, count});
     }
     if (ir->is_none) {
         all.may_be_none = true;
     } else if (ir->type == TYPE_VEC && ir->items.count < 3) {
-        all = extent_join(all, extent_exact(0));
+        all = abstract_join(all, abstract_exact(0));
     }
     return all;
 }
 
-static Extent element(Prover *prover, IrNode *ir) {
-    Extent list = evaluate(prover, ir->a);
-    Extent index = evaluate(prover, ir->b);
+static AbstractValue element(Prover *prover, IrNode *ir) {
+    AbstractValue list = evaluate(prover, ir->a);
+    AbstractValue index = evaluate(prover, ir->b);
     demand_index(prover, ir, ir->a, &list, &index, 0);
-    return extent_element(list);
+    return abstract_element(list);
 }
 
 static void assignment(Prover *prover, IrNode *ir) {
@@ -108,15 +108,15 @@ static void assignment(Prover *prover, IrNode *ir) {
                       value->builtin == &form_list_add;
     // A changed element that is itself a list may be shorter than before.
     bool keeps_lengths = only_grows && type_depth(value->type) == 1;
-    Extent extent = evaluate(prover, ir->b);
+    AbstractValue stored = evaluate(prover, ir->b);
     if (prover->now.is_reached) {
-        write_holder(prover, ir->a, extent, keeps_lengths);
+        write_holder(prover, ir->a, stored, keeps_lengths);
     }
 }
 
-static void leave_to(Prover *prover, Moment *target) {
-    moment_absorb(prover, target, &prover->now, NULL);
-    moment_free(prover, &prover->now);
+static void leave_to(Prover *prover, AbstractState *target) {
+    state_absorb(prover, target, &prover->now, NULL);
+    state_free(prover, &prover->now);
 }
 
 // The loop's own IR node names the end of a `for`, which is worked out once.
@@ -127,8 +127,8 @@ static Key end_key(const IrNode *loop) {
 static void count_on(Prover *prover, const IrNode *ir) {
     Known *counter = known_find(&prover->now, key_of_local(ir->local));
     if (counter) {
-        Extent one = extent_exact(1);
-        Extent next = extent_arithmetic(OPERATOR_ADD, &counter->value, &one);
+        AbstractValue one = abstract_exact(1);
+        AbstractValue next = abstract_arithmetic(OPERATOR_ADD, &counter->value, &one);
         forget(prover, counter->key.reads, false);
         known_set(prover, key_of_local(ir->local), LIFE_LOCAL, next);
     }
@@ -136,47 +136,47 @@ static void count_on(Prover *prover, const IrNode *ir) {
 
 static void loop(Prover *prover, IrNode *ir) {
     if (ir->kind == IR_FOR) {
-        Extent first = evaluate(prover, ir->a);
+        AbstractValue first = evaluate(prover, ir->a);
         known_set(prover, end_key(ir), LIFE_LOCAL, evaluate(prover, ir->b));
         forget(prover, key_of_local(ir->local).reads, false);
         known_set(prover, key_of_local(ir->local), LIFE_LOCAL, first);
     } else if (!(ir_effects(ir) & EFFECT_WAITS)) {
-        add_hazard(prover, ir->span, "this loop may never end", NULL, true);
+        add_alarm(prover, ir->span, "this loop may never end", NULL, true);
     }
-    Stance outer = prover->stance;
-    Moment head = moment_copy(prover, &prover->now), after = {0}, continued = {0};
-    prover->stance.broken = &after;
-    prover->stance.continued = &continued;
+    FlowContext outer = prover->context;
+    AbstractState head = state_copy(prover, &prover->now), after = {0}, continued = {0};
+    prover->context.broken = &after;
+    prover->context.continued = &continued;
     for (int turn = 0;; turn++) {
-        Moment ended = ir->kind == IR_FOR
-                           ? branch_on_counter(prover, key_of_local(ir->local), end_key(ir))
-                           : branch(prover, ir->a, NULL);
-        moment_absorb(prover, &after, &ended, NULL);
-        moment_free(prover, &ended);
+        AbstractState ended = ir->kind == IR_FOR
+                                  ? branch_on_counter(prover, key_of_local(ir->local), end_key(ir))
+                                  : branch(prover, ir->a, NULL);
+        state_absorb(prover, &after, &ended, NULL);
+        state_free(prover, &ended);
         evaluate(prover, ir->c);
-        moment_merge(prover, &continued);
+        state_merge(prover, &continued);
         if (ir->kind == IR_FOR) {
             count_on(prover, ir);
         }
         const Stops *stops = turn < PLAIN_TURNS      ? NULL
                              : turn < TURNS_TO_STOPS ? &prover->stops
                                                      : &(const Stops){0};
-        bool has_grown = moment_absorb(prover, &head, &prover->now, stops);
-        moment_free(prover, &prover->now);
+        bool has_grown = state_absorb(prover, &head, &prover->now, stops);
+        state_free(prover, &prover->now);
         if (!has_grown) {
             break;
         }
-        prover->now = moment_copy(prover, &head);
+        prover->now = state_copy(prover, &head);
     }
-    moment_free(prover, &head);
+    state_free(prover, &head);
     prover->now = after;
-    prover->stance = outer;
+    prover->context = outer;
 }
 
 static void statement(Prover *prover, IrNode *ir) {
     switch (ir->kind) {
     case IR_DECLARE: {
-        Extent value = evaluate(prover, ir->a);
+        AbstractValue value = evaluate(prover, ir->a);
         forget(prover, key_of_local(ir->local).reads, false);
         known_set(prover, key_of_local(ir->local), LIFE_LOCAL, value);
         break;
@@ -186,12 +186,12 @@ static void statement(Prover *prover, IrNode *ir) {
         break;
     case IR_BREAK:
     case IR_CONTINUE:
-        leave_to(prover, ir->kind == IR_BREAK ? prover->stance.broken : prover->stance.continued);
+        leave_to(prover, ir->kind == IR_BREAK ? prover->context.broken : prover->context.continued);
         break;
     case IR_RETURN: {
-        Extent value = ir->a ? evaluate(prover, ir->a) : extent_blank();
-        *prover->stance.result = extent_join(*prover->stance.result, value);
-        leave_to(prover, prover->stance.returned);
+        AbstractValue value = ir->a ? evaluate(prover, ir->a) : abstract_blank();
+        *prover->context.result = abstract_join(*prover->context.result, value);
+        leave_to(prover, prover->context.returned);
         break;
     }
     case IR_START:
@@ -205,14 +205,15 @@ static void statement(Prover *prover, IrNode *ir) {
     }
 }
 
-static Extent constant(const IrNode *ir) {
-    Extent value = isnan(ir->value.number) ? extent_blank() : extent_exact(ir->value.number);
+static AbstractValue constant(const IrNode *ir) {
+    AbstractValue value =
+        isnan(ir->value.number) ? abstract_blank() : abstract_exact(ir->value.number);
     value.may_be_none = value_is_none(ir->value);
     return value;
 }
 
-static Extent plain_value(Prover *prover, IrNode *ir) {
-    Extent value = extent_blank();
+static AbstractValue plain_value(Prover *prover, IrNode *ir) {
+    AbstractValue value = abstract_blank();
     switch (ir->kind) {
     case IR_CONSTANT:
         return constant(ir);
@@ -222,8 +223,9 @@ static Extent plain_value(Prover *prover, IrNode *ir) {
     case IR_SELF:
         return value;
     case IR_TIME:
-        return narrowed(prover, ir,
-                        extent_between(prover->stance.time.low, prover->stance.time.high, false));
+        return narrowed(
+            prover, ir,
+            abstract_between(prover->context.time.low, prover->context.time.high, false));
     case IR_ARITHMETIC:
         return narrowed(prover, ir, arithmetic(prover, ir));
     case IR_COMPARE:
@@ -255,27 +257,27 @@ static Extent plain_value(Prover *prover, IrNode *ir) {
     }
 }
 
-Extent evaluate(Prover *prover, IrNode *ir) {
+AbstractValue evaluate(Prover *prover, IrNode *ir) {
     if (++prover->effort > MAX_EFFORT) {
         give_up_following(prover);
     }
-    Extent value = prover->now.is_reached ? plain_value(prover, ir) : (Extent){0};
+    AbstractValue value = prover->now.is_reached ? plain_value(prover, ir) : (AbstractValue){0};
     // Nothing has yet been found that it could be, so the next round takes over from here.
     if (!value.is_some) {
-        moment_free(prover, &prover->now);
+        state_free(prover, &prover->now);
     }
-    return prover->now.is_reached ? value : (Extent){0};
+    return prover->now.is_reached ? value : (AbstractValue){0};
 }
 
-Extent evaluate_body(Prover *prover, IrNode *body) {
-    Stance outer = prover->stance;
-    Moment returned = {0};
-    Extent result = {0};
-    prover->stance.returned = &returned;
-    prover->stance.result = &result;
+AbstractValue evaluate_body(Prover *prover, IrNode *body) {
+    FlowContext outer = prover->context;
+    AbstractState returned = {0};
+    AbstractValue result = {0};
+    prover->context.returned = &returned;
+    prover->context.result = &result;
     evaluate(prover, body);
-    result = prover->now.is_reached ? extent_join(result, extent_blank()) : result;
-    moment_merge(prover, &returned);
-    prover->stance = outer;
+    result = prover->now.is_reached ? abstract_join(result, abstract_blank()) : result;
+    state_merge(prover, &returned);
+    prover->context = outer;
     return result;
 }

@@ -42,11 +42,11 @@ ClassFlow *class_flow_new(Prover *prover, int class) {
 }
 
 static void load_state(Prover *prover, const ClassFlow *flow, const Station *state, bool is_done) {
-    begin_root(prover, (Stance){.party = flow->class, .is_searched = true});
+    begin_root(prover, (FlowContext){.party = flow->class, .is_searched = true});
     prover->now.is_busy = state->is_busy;
     for (size_t at = 0; at < flow->variables.count; at++) {
         own_variable(prover, flow->variables.items[at],
-                     (is_done ? state->done : state->now)[at].extent);
+                     (is_done ? state->done : state->now)[at].value);
     }
     if (is_done) {
         end_loans(&prover->now);
@@ -54,15 +54,16 @@ static void load_state(Prover *prover, const ClassFlow *flow, const Station *sta
 }
 
 // Between actions an actor keeps only its flags, so two variables that hold one both share it.
-static Extent at_rest(const Moment *moment, size_t variable, size_t count, uint64_t lent) {
-    Extent value = moment->known.items[variable].value;
+static AbstractValue at_rest(const AbstractState *state, size_t variable, size_t count,
+                             uint64_t lent) {
+    AbstractValue value = state->known.items[variable].value;
     uint64_t hold = (value.hold & HOLD_FLAGS) | (value.hold & lent ? HOLD_LENT : 0);
     for (size_t other = 0; other < count; other++) {
-        if (other != variable && (tokens_of(&moment->known.items[other].value) & value.hold)) {
+        if (other != variable && (tokens_of(&state->known.items[other].value) & value.hold)) {
             hold |= HOLD_SHARED;
         }
     }
-    value = extent_stored(value);
+    value = abstract_stored(value);
     value.hold = hold;
     return value;
 }
@@ -73,35 +74,35 @@ static void reach_state(Prover *prover, Station *state, bool is_busy) {
     state->is_busy |= is_busy;
 }
 
-// `waiting` holds at the waits of the action's task, and the present moment at its end.
+// `waiting` holds at the waits of the action's task, and the present abstract state at its end.
 static void store_state(Prover *prover, const ClassFlow *flow, const Action *action,
-                        Moment *waiting) {
+                        AbstractState *waiting) {
     const Station *from = &flow->states[action->from];
     Station *to = &flow->states[action->to];
     size_t count = flow->variables.count;
     bool starts_task = waiting->is_reached;
-    moment_absorb(prover, waiting, &prover->now, NULL);
+    state_absorb(prover, waiting, &prover->now, NULL);
     if (!waiting->is_reached) {
         return;
     }
     reach_state(prover, to, starts_task || waiting->is_busy);
     for (size_t at = 0; at < count; at++) {
         const Summary *summary = flow->variables.items[at];
-        Extent now = at_rest(waiting, at, count, prover->handling.used_late);
-        now = waiting->is_busy ? extent_join(now, summary->late.extent) : now;
+        AbstractValue now = at_rest(waiting, at, count, prover->handling.used_late);
+        now = waiting->is_busy ? abstract_join(now, summary->late.value) : now;
         pool_add(prover, &to->now[at], now);
         if (!waiting->is_busy) {
-            now = prover->now.is_reached ? at_rest(&prover->now, at, count, 0) : (Extent){0};
-        } else if (!starts_task && !summary->overlapping.extent.is_some &&
+            now = prover->now.is_reached ? at_rest(&prover->now, at, count, 0) : (AbstractValue){0};
+        } else if (!starts_task && !summary->overlapping.value.is_some &&
                    !prover->handling.given_up) {
-            now = from->done[at].extent;
+            now = from->done[at].value;
         }
         pool_add(prover, &to->done[at], now);
     }
 }
 
-static Extent evaluate_entry(Prover *prover, Entry entry) {
-    return entry ? evaluate_body(prover, ir_of_entry(prover, entry)) : extent_blank();
+static AbstractValue evaluate_entry(Prover *prover, Entry entry) {
+    return entry ? evaluate_body(prover, ir_of_entry(prover, entry)) : abstract_blank();
 }
 
 static Summary *message_type_at(Prover *prover, const Address *address) {
@@ -112,9 +113,9 @@ static void receive(Prover *prover, const ClassFlow *flow, const Action *action)
     Summary *message_type = message_type_at(prover, &action->source);
     prover->has_grown |= is_library(action->span) > message_type->is_heard_by_library;
     message_type->is_heard_by_library |= is_library(action->span);
-    Extent message = message_type->all.extent;
+    AbstractValue message = message_type->all.value;
     if (!message.is_some) {
-        moment_free(prover, &prover->now);
+        state_free(prover, &prover->now);
         return;
     }
     IrNode target = {.kind = IR_VARIABLE, .owner = flow->class, .slot = action->received.slot};
@@ -132,7 +133,7 @@ static void receive(Prover *prover, const ClassFlow *flow, const Action *action)
 static void send(Prover *prover, const Action *action) {
     evaluate_entry(prover, action->target.chosen.entry);
     evaluate_entry(prover, action->prepare);
-    Extent message = evaluate_entry(prover, action->message.entry);
+    AbstractValue message = evaluate_entry(prover, action->message.entry);
     if (!prover->now.is_reached) {
         return;
     }
@@ -140,7 +141,7 @@ static void send(Prover *prover, const Action *action) {
     pool_add(prover, &message_type->all,
              action->message_type == TYPE_ACTOR
                  ? send_actor(prover, action->operation_span, message, message_type)
-                 : extent_stored(message));
+                 : abstract_stored(message));
     // The assignments land when the send does, and others may act until then.
     if (action->trigger != TRIGGER_NONE) {
         catch_up(prover);
@@ -150,7 +151,7 @@ static void send(Prover *prover, const Action *action) {
 static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action *action) {
     load_state(prover, flow, &flow->states[action->from], action->trigger == TRIGGER_DONE);
     evaluate_entry(prover, action->source.chosen.entry);
-    Extent first = evaluate_entry(prover, action->first.entry);
+    AbstractValue first = evaluate_entry(prover, action->first.entry);
     evaluate_entry(prover, action->second.entry);
     if (action->trigger == TRIGGER_AFTER) {
         demand_delay(prover, action->guard_span, &first);
@@ -158,14 +159,15 @@ static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action 
         receive(prover, flow, action);
     }
     if (action->condition.entry) {
-        Moment refused = branch(prover, ir_of_entry(prover, action->condition.entry)->a, NULL);
-        moment_free(prover, &refused);
+        AbstractState refused =
+            branch(prover, ir_of_entry(prover, action->condition.entry)->a, NULL);
+        state_free(prover, &refused);
     }
     if (action->operation == OPERATION_SEND) {
         send(prover, action);
     }
-    Moment waiting = {0};
-    prover->stance.waiting = &waiting;
+    AbstractState waiting = {0};
+    prover->context.waiting = &waiting;
     evaluate_entry(prover, action->perform);
     store_state(prover, flow, action, &waiting);
 }
@@ -173,7 +175,7 @@ static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action 
 static void enter_initial_state(Prover *prover, const ClassFlow *flow, Station *state) {
     reach_state(prover, state, false);
     for (size_t at = 0; at < flow->variables.count; at++) {
-        Extent first = first_value(flow->variables.items[at]);
+        AbstractValue first = first_value(flow->variables.items[at]);
         pool_add(prover, &state->now[at], first);
         pool_add(prover, &state->done[at], first);
     }

@@ -16,20 +16,20 @@ bool is_native(const IrNode *ir, const char *name) {
 }
 
 // `spare` more indices than there are elements are allowed.
-void demand_index(Prover *prover, const IrNode *at, const IrNode *list, const Extent *values,
-                  const Extent *index, int spare) {
+void demand_index(Prover *prover, const IrNode *at, const IrNode *list, const AbstractValue *values,
+                  const AbstractValue *index, int spare) {
     bool is_under = index->number.high < values->length[0].low + spare ||
                     (index->list.hash && index->margin < spare &&
                      index->list.hash == key_of(prover, list).hash);
     if (!is_under || index->number.low < 0 || !index->is_whole) {
-        add_hazard(prover, at->span, "the index may be out of range", index, true);
+        add_alarm(prover, at->span, "the index may be out of range", index, true);
     }
 }
 
-void demand_delay(Prover *prover, SourceSpan span, const Extent *seconds) {
+void demand_delay(Prover *prover, SourceSpan span, const AbstractValue *seconds) {
     if (seconds->number.low < 0) {
-        add_hazard(prover, span, "the delay may be negative",
-                   seconds->was_given_negative ? seconds : NULL, true);
+        add_alarm(prover, span, "the delay may be negative",
+                  seconds->was_given_negative ? seconds : NULL, true);
     }
 }
 
@@ -45,12 +45,12 @@ static const Signature *signature_of(const Prover *prover, const IrNode *ir) {
     return entry ? entry->signature : NULL;
 }
 
-static void check_parameters(Prover *prover, const IrNode *ir, const Extent *arguments) {
+static void check_parameters(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
     const Signature *signature = signature_of(prover, ir);
     for (size_t at = 0; signature && at < signature->parameters.count && at < ir->items.count;
          at++) {
         const Parameter *parameter = &signature->parameters.items[at];
-        Extent argument = arguments[at];
+        AbstractValue argument = arguments[at];
         argument.may_be_none &= !parameter->fallback;
         if (parameter->type == TYPE_ACTOR && !is_native(ir, "exists") &&
             !is_native(ir, "is_retired")) {
@@ -67,10 +67,11 @@ static Summary *field_at(Prover *prover, int attribute) {
     return info->general && !info->builtin ? field_summary(prover, attribute) : NULL;
 }
 
-static void set_attribute(Prover *prover, const IrNode *ir, const Extent *actor, Extent value) {
+static void set_attribute(Prover *prover, const IrNode *ir, const AbstractValue *actor,
+                          AbstractValue value) {
     Summary *field = field_at(prover, ir->detail);
     if (field) {
-        pool_add(prover, &field->all, extent_stored(value));
+        pool_add(prover, &field->all, abstract_stored(value));
     }
     if (actor && ir->detail == ATTRIBUTE_PARENT) {
         adopt_actor(prover, ir->span, actor, &value);
@@ -79,22 +80,22 @@ static void set_attribute(Prover *prover, const IrNode *ir, const Extent *actor,
 }
 
 // Some eases overshoot.
-static void move(Prover *prover, const IrNode *ir, const Extent *arguments) {
+static void move(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
     Summary *field = field_at(prover, ir->detail >> MOVE_ATTRIBUTE_SHIFT);
     if (field) {
-        pool_add(prover, &field->all, extent_stored(extent_of_type(TYPE_NUMBER)));
+        pool_add(prover, &field->all, abstract_stored(abstract_of_type(TYPE_NUMBER)));
     }
     demand_delay(prover, ir->span, &arguments[MOVE_DELAY]);
 }
 
-static Extent scene_value(Type type) {
-    Extent value = extent_of_type(type);
+static AbstractValue scene_value(Type type) {
+    AbstractValue value = abstract_of_type(type);
     value.may_be_none = type == TYPE_ACTOR;
     return value;
 }
 
 // Nothing for a built-in that is not one of the forms on actors.
-static Extent actor_form(Prover *prover, const IrNode *ir, const Extent *arguments) {
+static AbstractValue actor_form(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
     const Builtin *form = ir->builtin;
     bool makes = form == &form_spawn || form == &form_hidden_actor;
     bool sets = form == &form_set || form == &form_bind;
@@ -102,13 +103,13 @@ static Extent actor_form(Prover *prover, const IrNode *ir, const Extent *argumen
         use_actor(prover, ir->items.items[0]->span, &arguments[0]);
     }
     if (makes) {
-        Extent actor = extent_blank();
+        AbstractValue actor = abstract_blank();
         actor.origins = form == &form_spawn ? origin_at(prover, ir->span, false) : actor.origins;
         return form == &form_spawn ? as_owned(prover, ir, actor) : actor;
     }
     if (form == &form_get) {
         const Summary *field = field_at(prover, ir->detail);
-        return field && field->all.extent.is_some ? field->all.extent : scene_value(ir->type);
+        return field && field->all.value.is_some ? field->all.value : scene_value(ir->type);
     }
     if (sets || form == &form_default) {
         set_attribute(prover, ir, sets ? &arguments[0] : NULL, arguments[sets]);
@@ -123,9 +124,9 @@ static Extent actor_form(Prover *prover, const IrNode *ir, const Extent *argumen
     } else if (is_native(ir, "child")) {
         return arguments[0];
     } else {
-        return (Extent){0};
+        return (AbstractValue){0};
     }
-    return extent_blank();
+    return abstract_blank();
 }
 
 // NULL unless the text is written out.
@@ -139,20 +140,20 @@ static void check_texts(Prover *prover, const IrNode *ir) {
     if (is_native(ir, "date")) {
         const char *text = literal_text(prover, ir->items.items[0]);
         if (!text || !date_parse(text, ORDER_OPEN, &(Date){0})) {
-            add_hazard(prover, ir->span, "the text may not be a date", NULL, true);
+            add_alarm(prover, ir->span, "the text may not be a date", NULL, true);
         }
     } else if (is_native(ir, "format_date")) {
         const char *pattern = literal_text(prover, ir->items.items[1]);
         if (!pattern || date_pattern_fault(pattern)) {
-            add_hazard(prover, ir->span, "the pattern may have an unknown letter", NULL, true);
+            add_alarm(prover, ir->span, "the pattern may have an unknown letter", NULL, true);
         }
     } else if (is_native(ir, "read_matrix")) {
-        add_hazard(prover, ir->span, "the file may not hold a matrix", NULL, true);
+        add_alarm(prover, ir->span, "the file may not hold a matrix", NULL, true);
     }
 }
 
-static Extent result_of(Prover *prover, const IrNode *ir, const Extent *arguments) {
-    Extent result = actor_form(prover, ir, arguments);
+static AbstractValue result_of(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
+    AbstractValue result = actor_form(prover, ir, arguments);
     result = result.is_some ? result : number_result(prover, ir, arguments);
     result = result.is_some ? result : list_result(prover, ir, arguments);
     if (result.is_some) {
@@ -165,22 +166,22 @@ static Extent result_of(Prover *prover, const IrNode *ir, const Extent *argument
         return arguments[2];
     }
     if (is_native(ir, "fail")) {
-        add_hazard(prover, ir->span,
-                   is_library(ir->span) ? "the library may refuse this value"
-                                        : "this call of fail may be reached",
-                   &(Extent){.given = prover->stance.deciding}, true);
+        add_alarm(prover, ir->span,
+                  is_library(ir->span) ? "the library may refuse this value"
+                                       : "this call of fail may be reached",
+                  &(AbstractValue){.given = prover->context.deciding}, true);
         return result;
     }
     if (is_native(ir, "number")) {
-        add_hazard(prover, ir->span, "the text may not be a number", NULL, true);
-    } else if (is_native(ir, "stop") && !prover->now.has_waited && !prover->stance.is_detached) {
+        add_alarm(prover, ir->span, "the text may not be a number", NULL, true);
+    } else if (is_native(ir, "stop") && !prover->now.has_waited && !prover->context.is_detached) {
         end_loans(&prover->now);
     }
     return scene_value(ir->type);
 }
 
-Extent evaluate_native(Prover *prover, IrNode *ir) {
-    Extent *arguments = HEAP_ARRAY(prover->moments, Extent, ir->items.count + 1);
+AbstractValue evaluate_native(Prover *prover, IrNode *ir) {
+    AbstractValue *arguments = HEAP_ARRAY(prover->states, AbstractValue, ir->items.count + 1);
     for (size_t at = 0; at < ir->items.count; at++) {
         IrNode *item = ir->items.items[at];
         // An attribute's formula runs only while its actor exists.
@@ -190,13 +191,13 @@ Extent evaluate_native(Prover *prover, IrNode *ir) {
     }
     unsigned effects = ir->builtin->effects | ir->effects;
     prover->has_drawn |= effects & EFFECT_RANDOM;
-    Extent result = {0};
+    AbstractValue result = {0};
     if (prover->now.is_reached) {
         check_parameters(prover, ir, arguments);
         check_texts(prover, ir);
         result = result_of(prover, ir, arguments);
     }
-    heap_free(prover->moments, arguments);
+    heap_free(prover->states, arguments);
     if (effects & EFFECT_WAITS) {
         pass_time(prover);
     } else if (ir->builtin == &form_call_closure && (effects & EFFECT_CHANGES)) {

@@ -88,41 +88,42 @@ static const struct {
     {"radians", to_radians, -DBL_MAX, false},
 };
 
-static void check_demands(Prover *prover, const IrNode *ir, const Extent *arguments) {
+static void check_demands(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
     for (const Demand *demand = demands; demand < demands + COUNT_OF(demands); demand++) {
         if (is_native(ir, demand->name) &&
             !interval_within(arguments[demand->argument].number, demand->allowed.low,
                              demand->allowed.high)) {
-            add_hazard(prover, ir->span, demand->text, &arguments[demand->argument], true);
+            add_alarm(prover, ir->span, demand->text, &arguments[demand->argument], true);
         }
     }
 }
 
-static void demand_order(Prover *prover, const IrNode *ir, const Extent *low, const Extent *high) {
+static void demand_order(Prover *prover, const IrNode *ir, const AbstractValue *low,
+                         const AbstractValue *high) {
     Key gap =
         key_of_difference(key_of(prover, ir->items.items[1]), key_of(prover, ir->items.items[0]));
     const Known *known = gap.hash ? known_find(&prover->now, gap) : NULL;
     if (low->number.high > high->number.low &&
         !(known && known->value.number.low >= 0 && ir->items.count == 2)) {
-        add_hazard(prover, ir->span, "the ends of the draw may be the wrong way round", NULL, true);
+        add_alarm(prover, ir->span, "the ends of the draw may be the wrong way round", NULL, true);
     }
 }
 
-static Extent between_ends(const Extent *a, const Extent *b) {
+static AbstractValue between_ends(const AbstractValue *a, const AbstractValue *b) {
     Interval ends = interval_join(a->number, b->number);
     // A draw never reaches its upper end, which keeps floor(uniform(0, n)) under n.
     bool is_open = a->number.high < b->number.low;
-    return extent_between(ends.low, is_open ? nextafter(ends.high, ends.low) : ends.high, false);
+    return abstract_between(ends.low, is_open ? nextafter(ends.high, ends.low) : ends.high, false);
 }
 
-static Extent draw(Prover *prover, const IrNode *ir, const Extent *arguments) {
-    const Extent *a = &arguments[0], *b = &arguments[1];
+static AbstractValue draw(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
+    const AbstractValue *a = &arguments[0], *b = &arguments[1];
     if (is_native(ir, "uniform")) {
         return between_ends(a, b);
     }
     if (is_native(ir, "uniform_whole")) {
         demand_order(prover, ir, a, b);
-        Extent whole = extent_between(ceil(a->number.low), floor(b->number.high), true);
+        AbstractValue whole = abstract_between(ceil(a->number.low), floor(b->number.high), true);
         whole.list = b->list;
         whole.margin = b->margin;
         return whole;
@@ -134,36 +135,37 @@ static Extent draw(Prover *prover, const IrNode *ir, const Extent *arguments) {
     }
     if (is_native(ir, "normal")) {
         double reach = NORMAL_REACH * b->number.high;
-        return extent_between(a->number.low - reach, a->number.high + reach, false);
+        return abstract_between(a->number.low - reach, a->number.high + reach, false);
     }
     if (is_native(ir, "exponential")) {
-        return extent_between(a->number.low > 0 ? SLIGHT : 0,
-                              greater(EXPONENTIAL_REACH * a->number.high, 0), false);
+        return abstract_between(a->number.low > 0 ? SLIGHT : 0,
+                                greater(EXPONENTIAL_REACH * a->number.high, 0), false);
     }
     if (is_native(ir, "lognormal") || is_native(ir, "weibull") || is_native(ir, "gamma") ||
         is_native(ir, "erlang")) {
-        return extent_between(a->number.low > 0 && b->number.low > 0 ? SLIGHT : 0, VAST, false);
+        return abstract_between(a->number.low > 0 && b->number.low > 0 ? SLIGHT : 0, VAST, false);
     }
-    return (Extent){0};
+    return (AbstractValue){0};
 }
 
-static Extent extreme(const Extent *a, const Extent *b, bool is_least) {
+static AbstractValue extreme(const AbstractValue *a, const AbstractValue *b, bool is_least) {
     double (*pick)(double, double) = is_least ? lesser : greater;
-    Extent result = extent_join(*a, *b);
+    AbstractValue result = abstract_join(*a, *b);
     result.number =
         (Interval){pick(a->number.low, b->number.low), pick(a->number.high, b->number.high)};
     if (is_least && !result.list.hash) {
-        const Extent *bound = b->list.hash ? b : a;
+        const AbstractValue *bound = b->list.hash ? b : a;
         result.list = bound->list;
         result.margin = bound->margin;
     }
     return result;
 }
 
-static Extent power(Prover *prover, const IrNode *ir, const Extent *base, const Extent *exponent) {
+static AbstractValue power(Prover *prover, const IrNode *ir, const AbstractValue *base,
+                           const AbstractValue *exponent) {
     if ((base->number.low < 0 && !exponent->is_whole) ||
-        (extent_may_be_zero(base) && exponent->number.low < 0)) {
-        add_hazard(prover, ir->span, "this power may have no value", NULL, true);
+        (abstract_may_be_zero(base) && exponent->number.low < 0)) {
+        add_alarm(prover, ir->span, "this power may have no value", NULL, true);
     }
     double least = greater(greater(base->number.low, -base->number.high), 0);
     double sizes[] = {least > 0 || exponent->number.low >= 0 ? least : SLIGHT,
@@ -176,59 +178,61 @@ static Extent power(Prover *prover, const IrNode *ir, const Extent *base, const 
     }
     bool is_even =
         exponent->number.low == exponent->number.high && fmod(exponent->number.low, 2) == 0;
-    return extent_between(base->number.low < 0 && !is_even ? -result.high : result.low, result.high,
-                          base->is_whole && exponent->is_whole && exponent->number.low >= 0);
+    return abstract_between(base->number.low < 0 && !is_even ? -result.high : result.low,
+                            result.high,
+                            base->is_whole && exponent->is_whole && exponent->number.low >= 0);
 }
 
-static Extent blend(const Extent *arguments) {
-    Extent ends = extent_join(arguments[0], arguments[1]);
+static AbstractValue blend(const AbstractValue *arguments) {
+    AbstractValue ends = abstract_join(arguments[0], arguments[1]);
     double beyond = greater(greater(-arguments[2].number.low, arguments[2].number.high - 1), 0);
     double reach = beyond > 0 ? beyond * (ends.number.high - ends.number.low) : 0;
-    return extent_between(ends.number.low - reach, ends.number.high + reach, false);
+    return abstract_between(ends.number.low - reach, ends.number.high + reach, false);
 }
 
-static Extent bits(Prover *prover, const IrNode *ir, const Extent *arguments) {
+static AbstractValue bits(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
     if (!arguments[0].is_whole || !arguments[1].is_whole) {
-        add_hazard(prover, ir->span, "an operand may not be whole", NULL, false);
+        add_alarm(prover, ir->span, "an operand may not be whole", NULL, false);
     }
     bool is_masked = ir->detail == BITS_AND && arguments[1].number.low >= 0;
-    return extent_between(is_masked ? 0 : -VAST, is_masked ? arguments[1].number.high : VAST, true);
+    return abstract_between(is_masked ? 0 : -VAST, is_masked ? arguments[1].number.high : VAST,
+                            true);
 }
 
-static Extent from_tables(const IrNode *ir, const Extent *first) {
+static AbstractValue from_tables(const IrNode *ir, const AbstractValue *first) {
     for (size_t at = 0; at < COUNT_OF(bounded); at++) {
         if (is_native(ir, bounded[at].name)) {
-            return extent_between(bounded[at].result.low, bounded[at].result.high,
-                                  bounded[at].is_whole);
+            return abstract_between(bounded[at].result.low, bounded[at].result.high,
+                                    bounded[at].is_whole);
         }
     }
     for (size_t at = 0; at < COUNT_OF(rising); at++) {
         if (is_native(ir, rising[at].name)) {
-            return extent_between(rising[at].apply(greater(first->number.low, rising[at].least)),
-                                  rising[at].apply(greater(first->number.high, rising[at].least)),
-                                  rising[at].is_whole);
+            return abstract_between(rising[at].apply(greater(first->number.low, rising[at].least)),
+                                    rising[at].apply(greater(first->number.high, rising[at].least)),
+                                    rising[at].is_whole);
         }
     }
-    return (Extent){0};
+    return (AbstractValue){0};
 }
 
-static Extent worked_out(Prover *prover, const IrNode *ir, const Extent *arguments) {
-    const Extent *a = &arguments[0];
+static AbstractValue worked_out(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
+    const AbstractValue *a = &arguments[0];
     bool is_least = is_native(ir, "min");
     if (is_least || is_native(ir, "max")) {
-        Extent result = *a;
+        AbstractValue result = *a;
         for (size_t at = 1; at < ir->items.count; at++) {
             result = extreme(&result, &arguments[at], is_least);
         }
         return result;
     }
     if (is_native(ir, "clamp")) {
-        Extent raised = extreme(a, &arguments[1], false);
+        AbstractValue raised = extreme(a, &arguments[1], false);
         return extreme(&raised, &arguments[2], true);
     }
     if (is_native(ir, "abs")) {
-        Extent size = extent_between(greater(greater(a->number.low, -a->number.high), 0),
-                                     interval_size(a->number), a->is_whole);
+        AbstractValue size = abstract_between(greater(greater(a->number.low, -a->number.high), 0),
+                                              interval_size(a->number), a->is_whole);
         size.is_nonzero |= a->is_nonzero;
         return size;
     }
@@ -240,11 +244,11 @@ static Extent worked_out(Prover *prover, const IrNode *ir, const Extent *argumen
                : from_tables(ir, a);
 }
 
-Extent number_result(Prover *prover, const IrNode *ir, const Extent *arguments) {
+AbstractValue number_result(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
     if (ir->items.count && type_depth(ir->items.items[0]->type) && !is_native(ir, "path_length")) {
-        return (Extent){0};
+        return (AbstractValue){0};
     }
     check_demands(prover, ir, arguments);
-    Extent result = worked_out(prover, ir, arguments);
+    AbstractValue result = worked_out(prover, ir, arguments);
     return result.is_some ? checked_size(prover, ir, result) : result;
 }

@@ -39,7 +39,7 @@ Key key_of_difference(Key a, Key b) {
 }
 
 static bool is_visited(const Prover *prover, const IrNode *variable) {
-    return variable->a || (variable->owner && prover->stance.visiting);
+    return variable->a || (variable->owner && prover->context.visiting);
 }
 
 static Key key_within(const Prover *prover, const IrNode *ir, int depth) {
@@ -57,7 +57,7 @@ static Key key_within(const Prover *prover, const IrNode *ir, int depth) {
     case IR_VARIABLE:
         key = key_of_slot(ir->owner, ir->slot);
         if (is_visited(prover, ir)) {
-            key = key_with(key, key_of_form(ir->kind, prover->stance.visiting));
+            key = key_with(key, key_of_form(ir->kind, prover->context.visiting));
         }
         break;
     case IR_ARITHMETIC:
@@ -108,21 +108,22 @@ Summary *message_type_summary(Prover *prover, Type channel) {
     return summary_of(prover, OF_CARGO, (uint64_t)message_type_root(prover->checker, channel));
 }
 
-static Extent extent_of_value(Prover *prover, Value value) {
+static AbstractValue abstract_of_value(Prover *prover, Value concrete) {
     World *world = &prover->simulation->world;
-    Extent extent = isnan(value.number) ? extent_blank() : extent_exact(value.number);
-    const Actor *actor = actor_find(world, value);
+    AbstractValue value =
+        isnan(concrete.number) ? abstract_blank() : abstract_exact(concrete.number);
+    const Actor *actor = actor_find(world, concrete);
     if (actor && actor->span) {
-        extent.origins = origin_at(prover, *actor->span, true);
-    } else if (value_has_tag(value, TAG_LIST)) {
-        const List *list = list_of(world, value);
+        value.origins = origin_at(prover, *actor->span, true);
+    } else if (value_has_tag(concrete, TAG_LIST)) {
+        const List *list = list_of(world, concrete);
         for (size_t at = 0; at < list->count * list->width; at++) {
-            extent = extent_join(extent, extent_of_value(prover, list->slots[at]));
+            value = abstract_join(value, abstract_of_value(prover, list->slots[at]));
         }
-        extent = extent_list_of(extent, (Interval){(double)list->count, (double)list->count});
+        value = abstract_list_of(value, (Interval){(double)list->count, (double)list->count});
     }
-    extent.may_be_none |= value_is_none(value);
-    return extent;
+    value.may_be_none |= value_is_none(concrete);
+    return value;
 }
 
 Summary *variable_summary(Prover *prover, int owner, uint32_t slot, Type type) {
@@ -141,18 +142,18 @@ Summary *variable_summary(Prover *prover, int owner, uint32_t slot, Type type) {
     const Value *variables = prover->simulation->world.variables.items;
     ARRAY_EACH (const Block, block, prover->simulation->blocks[owner]) {
         for (int part = 0; part < type_width(type); part++) {
-            summary->declared = extent_join(
-                summary->declared, extent_of_value(prover, variables[block->self + slot + part]));
+            summary->declared = abstract_join(
+                summary->declared, abstract_of_value(prover, variables[block->self + slot + part]));
         }
     }
     return summary;
 }
 
-void pool_add(Prover *prover, Pool *pool, Extent value) {
+void pool_add(Prover *prover, Pool *pool, AbstractValue value) {
     const Stops *stops = pool->growths < PLAIN_GROWTHS      ? NULL
                          : pool->growths < GROWTHS_TO_STOPS ? &prover->stops
                                                             : &(const Stops){0};
-    if (extent_absorb(&pool->extent, value, stops)) {
+    if (abstract_absorb(&pool->value, value, stops)) {
         pool->growths++;
         prover->has_grown = true;
     }
@@ -160,7 +161,7 @@ void pool_add(Prover *prover, Pool *pool, Extent value) {
 
 // A variable of the outer level goes to the first party that changes it, if that runs only once.
 void claim(Prover *prover, Summary *summary) {
-    int party = prover->stance.party;
+    int party = prover->context.party;
     if (summary && !summary->party && party &&
         (party < 0 || prover->simulation->blocks[party].count == 1)) {
         summary->party = party;
@@ -170,50 +171,50 @@ void claim(Prover *prover, Summary *summary) {
     }
 }
 
-Extent read_holder(Prover *prover, IrNode *ir) {
+AbstractValue read_holder(Prover *prover, IrNode *ir) {
     if (ir->a) {
         evaluate(prover, ir->a);
     }
     Key key = key_of(prover, ir);
     const Known *known = key.hash ? known_find(&prover->now, key) : NULL;
     if (ir->kind == IR_LOCAL) {
-        return known ? known->value : extent_of_type(ir->type);
+        return known ? known->value : abstract_of_type(ir->type);
     }
     Summary *summary = variable_summary(prover, ir->owner, ir->slot, ir->type);
     prover->has_drawn |= summary->is_drawn;
-    Extent value = summary->all.extent;
+    AbstractValue value = summary->all.value;
     if (known) {
         value = known->value;
     } else if (!summary->is_started) {
-        value = extent_join(value, extent_stored(summary->declared));
+        value = abstract_join(value, abstract_stored(summary->declared));
     }
     value.holder = summary;
     return value;
 }
 
-static void write_variable(Prover *prover, IrNode *target, Extent value) {
-    const Stance *stance = &prover->stance;
+static void write_variable(Prover *prover, IrNode *target, AbstractValue value) {
+    const FlowContext *context = &prover->context;
     Summary *summary = variable_summary(prover, target->owner, target->slot, target->type);
     Key key = key_of(prover, target);
-    Extent stored = extent_stored(value);
-    if (stance->is_declaring) {
+    AbstractValue stored = abstract_stored(value);
+    if (context->is_declaring) {
         summary->is_drawn |= prover->has_drawn;
         summary->declared =
-            summary->is_drawn ? extent_join(summary->declared, stored) : summary->declared;
+            summary->is_drawn ? abstract_join(summary->declared, stored) : summary->declared;
         return;
     }
-    if (stance->party > 0) {
+    if (context->party > 0) {
         claim(prover, summary);
     }
     pool_add(prover, &summary->all, stored);
     Known *own = known_find(&prover->now, summary->key);
     bool is_owned = own && own->lifetime == LIFE_OWNED;
-    if (stance->is_starting && !prover->now.has_waited && !is_visited(prover, target)) {
+    if (context->is_starting && !prover->now.has_waited && !is_visited(prover, target)) {
         pool_add(prover, &summary->first, stored);
-    } else if (!is_owned || is_visited(prover, target) || stance->is_detached) {
+    } else if (!is_owned || is_visited(prover, target) || context->is_detached) {
         pool_add(prover, &summary->foreign, stored);
     } else {
-        if (prover->now.has_waited || stance->is_beside) {
+        if (prover->now.has_waited || context->is_beside) {
             pool_add(prover, &summary->late, stored);
         }
         if (prover->now.is_busy) {
@@ -225,14 +226,14 @@ static void write_variable(Prover *prover, IrNode *target, Extent value) {
         own->summary = summary;
         own->is_assigned = true;
     } else if (own) {
-        own->value = extent_join(own->value, stored);
+        own->value = abstract_join(own->value, stored);
     }
 }
 
-void write_holder(Prover *prover, IrNode *target, Extent value, bool keeps_lengths) {
+void write_holder(Prover *prover, IrNode *target, AbstractValue value, bool keeps_lengths) {
     if (target->kind == IR_COMPONENT) {
         target = target->a;
-        value = extent_join(read_holder(prover, target), value);
+        value = abstract_join(read_holder(prover, target), value);
     }
     Key key =
         target->local ? key_of_local(target->local) : key_of_slot(target->owner, target->slot);
@@ -247,14 +248,14 @@ void write_holder(Prover *prover, IrNode *target, Extent value, bool keeps_lengt
     }
 }
 
-Extent first_value(const Summary *summary) {
-    Extent declared = summary->is_started ? (Extent){0} : summary->declared;
+AbstractValue first_value(const Summary *summary) {
+    AbstractValue declared = summary->is_started ? (AbstractValue){0} : summary->declared;
     declared.hold = 0;
-    return extent_join(declared, summary->first.extent);
+    return abstract_join(declared, summary->first.value);
 }
 
-void own_variable(Prover *prover, Summary *summary, Extent value) {
-    value = extent_join(value, summary->foreign.extent);
+void own_variable(Prover *prover, Summary *summary, AbstractValue value) {
+    value = abstract_join(value, summary->foreign.value);
     if (value.origins.spawned || value.origins.declared) {
         value.hold |= as_owned(prover, summary, value).hold;
     }

@@ -1,7 +1,7 @@
-// The search for hazards against real runs of random scripts. SYSTEMS=n tries more.
+// The search for alarms against real runs of random scripts. SYSTEMS=n tries more.
 #include "tests/support/support.h"
 #include "tests/unit/verify/watcher.h"
-#include "verify/bounds/hazards.h"
+#include "verify/bounds/alarms.h"
 #include "verify/compiling.h"
 
 enum { MAX_DEPTH = 3, SEEDS_A_SCRIPT = 3, MAX_ACTIONS = 400 };
@@ -159,10 +159,10 @@ static void count_action(Monitor *monitor, const Machine *machine, const Action 
 }
 
 // A task that is robbed of its actor fails on another line than the one that robs it.
-static bool is_foreseen(const Hazards *hazards, const Outcome *outcome) {
-    ARRAY_EACH (const Hazard, hazard, *hazards) {
-        if (span_line(hazard->span) == outcome->line || strstr(hazard->text, "task may") ||
-            strstr(hazard->text, "one part")) {
+static bool is_foreseen(const Alarms *alarms, const Outcome *outcome) {
+    ARRAY_EACH (const Alarm, alarm, *alarms) {
+        if (span_line(alarm->span) == outcome->line || strstr(alarm->text, "task may") ||
+            strstr(alarm->text, "one part")) {
             return true;
         }
     }
@@ -184,18 +184,18 @@ static void try_script(Heap *heap, const char *text, Tally *tally) {
         tk_world_options options = {.seed = seed, .host = {keep_failure, .context = &outcome}};
         tk_world *world;
         ck_assert_msg(tk_open(program, &options, &world) == TK_OK, "%s", outcome.error.message);
-        Hazards hazards = find_hazards(&keeper, world->simulation);
-        tally->proved += seed == 1 && !hazards.count;
+        Alarms alarms = find_alarms(&keeper, world->simulation);
+        tally->proved += seed == 1 && !alarms.count;
         simulation_add_monitor(world->simulation, &outcome.monitor);
         has_failed = tk_finish(world) != TK_OK && outcome.actions < MAX_ACTIONS;
-        ck_assert_msg(!has_failed || is_foreseen(&hazards, &outcome), "line %d: %s in\n%.3000s",
+        ck_assert_msg(!has_failed || is_foreseen(&alarms, &outcome), "line %d: %s in\n%.3000s",
                       outcome.line, outcome.error.message, text);
         tk_close(world);
     }
     tally->failing += has_failed;
 }
 
-START_TEST(every_failure_of_a_run_is_a_hazard) {
+START_TEST(every_failure_of_a_run_is_an_alarm) {
     int count = system_count(150);
     Tally tally = {0};
     for (int seed = 1; seed <= count; seed++) {
@@ -210,9 +210,9 @@ START_TEST(every_failure_of_a_run_is_a_hazard) {
     ck_assert_int_gt(tally.proved, count / 30);
 }
 
-Suite *hazards_suite(void) {
+Suite *alarms_suite(void) {
     TCase *tests;
-    Suite *suite = suite_with_case("hazards", &tests);
-    tcase_add_loop_test(tests, every_failure_of_a_run_is_a_hazard, 0, 2);
+    Suite *suite = suite_with_case("alarms", &tests);
+    tcase_add_loop_test(tests, every_failure_of_a_run_is_an_alarm, 0, 2);
     return suite;
 }

@@ -60,7 +60,7 @@ typedef struct {
     const IrNode *given; // the script's expression from which the library took it, or NULL
     bool was_given_negative;
     bool is_as_given; // the library has done no arithmetic on it
-} Extent;
+} AbstractValue;
 
 static inline Interval interval_join(Interval a, Interval b) {
     return (Interval){lesser(a.low, b.low), greater(a.high, b.high)};
@@ -83,24 +83,24 @@ static inline Origins origins_join(Origins a, Origins b) {
 static inline bool origins_meet(Origins a, Origins b) {
     return (a.spawned & b.spawned) || (a.declared & b.declared);
 }
-static inline uint64_t tokens_of(const Extent *extent) {
-    return extent->hold & ~(uint64_t)HOLD_FLAGS;
+static inline uint64_t tokens_of(const AbstractValue *value) {
+    return value->hold & ~(uint64_t)HOLD_FLAGS;
 }
 
 // A value with no number, no list and no actor in it.
-Extent extent_blank(void);
-Extent extent_between(double low, double high, bool is_whole);
-Extent extent_exact(double number);
-Extent extent_of_type(Type type);
-bool extent_may_be_zero(const Extent *extent);
-Extent extent_join(Extent a, Extent b);
+AbstractValue abstract_blank(void);
+AbstractValue abstract_between(double low, double high, bool is_whole);
+AbstractValue abstract_exact(double number);
+AbstractValue abstract_of_type(Type type);
+bool abstract_may_be_zero(const AbstractValue *value);
+AbstractValue abstract_join(AbstractValue a, AbstractValue b);
 // Joins, and says whether that changed anything. With `stops`, which may be empty, a bound that has
 // to move leaps to the next of them or to a round size, so that loops come to rest.
 typedef ARRAY(double) Stops;
-bool extent_absorb(Extent *into, Extent more, const Stops *stops);
+bool abstract_absorb(AbstractValue *into, AbstractValue more, const Stops *stops);
 // What is left when it outlives the names and the owner of the code at hand.
-Extent extent_stored(Extent extent);
-Extent extent_element(Extent list);
-Extent extent_list_of(Extent element, Interval length);
+AbstractValue abstract_stored(AbstractValue value);
+AbstractValue abstract_element(AbstractValue list);
+AbstractValue abstract_list_of(AbstractValue element, Interval length);
 // Of the values for which it does not fail. Bounds past DBL_MAX tell of an overflow.
-Extent extent_arithmetic(Operator op, const Extent *a, const Extent *b);
+AbstractValue abstract_arithmetic(Operator op, const AbstractValue *a, const AbstractValue *b);

@@ -1,5 +1,5 @@
 // Rules out run-time errors without running: it works out bounds for every value of a script, and
-// who may remove which actor. What it cannot rule out is a hazard. The library's code is trusted,
+// who may remove which actor. What it cannot rule out is an alarm. The library's code is trusted,
 // except with what the script gives it.
 #pragma once
 
@@ -11,9 +11,9 @@ typedef struct {
     const char *text;     // "the divisor may be 0"
     bool is_searched;     // a thorough model meets it in every way in which a run can
     bool is_in_every_run; // it lies at the start, before any draw, so one run decides it
-} Hazard;
+} Alarm;
 
-typedef ARRAY(Hazard) Hazards;
+typedef ARRAY(Alarm) Alarms;
 
 // For CompileOptions.rewrite. It changes nothing, and keeps the IR nodes on the program's heap.
 typedef struct {
@@ -25,4 +25,4 @@ IrKeeper ir_keeper_new(void);
 
 // The simulation, of the keeper's program, must be built and not started. The result lies on its
 // heap, in the order of the sources.
-Hazards find_hazards(const IrKeeper *keeper, Simulation *simulation);
+Alarms find_alarms(const IrKeeper *keeper, Simulation *simulation);

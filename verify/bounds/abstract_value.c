@@ -1,45 +1,45 @@
-#include "verify/bounds/extent.h"
+#include "verify/bounds/abstract_value.h"
 
-Extent extent_blank(void) {
-    return (Extent){.is_some = true,
-                    .is_whole = true,
-                    .is_nonzero = true,
-                    .number = NO_NUMBER,
-                    .length = {NO_NUMBER, NO_NUMBER}};
+AbstractValue abstract_blank(void) {
+    return (AbstractValue){.is_some = true,
+                           .is_whole = true,
+                           .is_nonzero = true,
+                           .number = NO_NUMBER,
+                           .length = {NO_NUMBER, NO_NUMBER}};
 }
 
-Extent extent_between(double low, double high, bool is_whole) {
-    Extent extent = extent_blank();
-    extent.number = (Interval){low, high};
-    extent.is_whole = is_whole;
-    extent.is_nonzero = low > 0 || high < 0;
-    return extent;
+AbstractValue abstract_between(double low, double high, bool is_whole) {
+    AbstractValue value = abstract_blank();
+    value.number = (Interval){low, high};
+    value.is_whole = is_whole;
+    value.is_nonzero = low > 0 || high < 0;
+    return value;
 }
 
-Extent extent_exact(double number) {
-    return extent_between(number, number, number == floor(number));
+AbstractValue abstract_exact(double number) {
+    return abstract_between(number, number, number == floor(number));
 }
 
-Extent extent_of_type(Type type) {
-    Extent extent = extent_between(-VAST, VAST, false);
+AbstractValue abstract_of_type(Type type) {
+    AbstractValue value = abstract_between(-VAST, VAST, false);
     if (type_base(type) == TYPE_BOOL) {
-        extent = extent_between(0, 1, true);
+        value = abstract_between(0, 1, true);
     } else if (type_base(type) == TYPE_ACTOR) {
-        extent = extent_blank();
-        extent.origins = (Origins){UINT64_MAX, UINT64_MAX};
-        extent.hold = HOLD_SHARED;
+        value = abstract_blank();
+        value.origins = (Origins){UINT64_MAX, UINT64_MAX};
+        value.hold = HOLD_SHARED;
     }
-    for (unsigned level = 0; level < type_depth(type) && level < COUNT_OF(extent.length); level++) {
-        extent.length[level] = (Interval){0, VAST};
+    for (unsigned level = 0; level < type_depth(type) && level < COUNT_OF(value.length); level++) {
+        value.length[level] = (Interval){0, VAST};
     }
-    return extent;
+    return value;
 }
 
-bool extent_may_be_zero(const Extent *extent) {
-    return !extent->is_nonzero && extent->number.low <= 0 && extent->number.high >= 0;
+bool abstract_may_be_zero(const AbstractValue *value) {
+    return !value->is_nonzero && value->number.low <= 0 && value->number.high >= 0;
 }
 
-static void inherit_given(Extent *to, const Extent *from) {
+static void inherit_given(AbstractValue *to, const AbstractValue *from) {
     if (from->given && (!to->given || from->was_given_negative > to->was_given_negative)) {
         to->given = from->given;
         to->was_given_negative = from->was_given_negative;
@@ -47,12 +47,12 @@ static void inherit_given(Extent *to, const Extent *from) {
     }
 }
 
-Extent extent_join(Extent a, Extent b) {
+AbstractValue abstract_join(AbstractValue a, AbstractValue b) {
     if (!a.is_some || !b.is_some) {
         return a.is_some ? a : b;
     }
     a.is_whole &= b.is_whole;
-    a.is_nonzero = !extent_may_be_zero(&a) && !extent_may_be_zero(&b);
+    a.is_nonzero = !abstract_may_be_zero(&a) && !abstract_may_be_zero(&b);
     a.number = interval_join(a.number, b.number);
     for (size_t level = 0; level < COUNT_OF(a.length); level++) {
         a.length[level] = interval_join(a.length[level], b.length[level]);
@@ -89,9 +89,9 @@ static bool absorb_interval(Interval old, Interval *joined, const Stops *stops) 
     return has_grown;
 }
 
-bool extent_absorb(Extent *into, Extent more, const Stops *stops) {
-    Extent old = *into;
-    *into = extent_join(old, more);
+bool abstract_absorb(AbstractValue *into, AbstractValue more, const Stops *stops) {
+    AbstractValue old = *into;
+    *into = abstract_join(old, more);
     if (!old.is_some) {
         return into->is_some;
     }
@@ -103,7 +103,7 @@ bool extent_absorb(Extent *into, Extent more, const Stops *stops) {
         into->list = (Key){0};
     }
     return has_grown || into->is_whole != old.is_whole ||
-           extent_may_be_zero(into) != extent_may_be_zero(&old) ||
+           abstract_may_be_zero(into) != abstract_may_be_zero(&old) ||
            into->list.hash != old.list.hash || into->margin > old.margin ||
            into->origins.spawned != old.origins.spawned ||
            into->origins.declared != old.origins.declared || into->hold != old.hold ||
@@ -111,27 +111,27 @@ bool extent_absorb(Extent *into, Extent more, const Stops *stops) {
            into->given != old.given;
 }
 
-Extent extent_stored(Extent extent) {
-    extent.list = (Key){0};
-    extent.margin = 0;
-    extent.hold = extent.is_some ? HOLD_SHARED : 0;
-    extent.is_present = false;
-    extent.holder = NULL;
-    return extent;
+AbstractValue abstract_stored(AbstractValue value) {
+    value.list = (Key){0};
+    value.margin = 0;
+    value.hold = value.is_some ? HOLD_SHARED : 0;
+    value.is_present = false;
+    value.holder = NULL;
+    return value;
 }
 
-Extent extent_element(Extent list) {
+AbstractValue abstract_element(AbstractValue list) {
     list.length[0] = list.length[1];
     list.length[1] = (Interval){0, VAST};
-    Extent element = extent_stored(list);
+    AbstractValue element = abstract_stored(list);
     element.is_present = list.is_present;
     return element;
 }
 
-Extent extent_list_of(Extent element, Interval length) {
+AbstractValue abstract_list_of(AbstractValue element, Interval length) {
     element.length[1] = element.length[0];
     element.length[0] = length;
-    return extent_stored(element);
+    return abstract_stored(element);
 }
 
 static Interval corners(Operator op, Interval a, Interval b) {
@@ -148,7 +148,7 @@ static Interval corners(Operator op, Interval a, Interval b) {
     return result;
 }
 
-static Interval quotient(const Extent *a, const Extent *b) {
+static Interval quotient(const AbstractValue *a, const AbstractValue *b) {
     double least = b->is_whole ? 1 : b->number.low > 0 || b->number.high < 0 ? DBL_MIN : SLIGHT;
     Interval above = interval_meet(b->number, (Interval){least, DBL_MAX});
     Interval below = interval_meet(b->number, (Interval){-DBL_MAX, -least});
@@ -156,10 +156,10 @@ static Interval quotient(const Extent *a, const Extent *b) {
                          corners(OPERATOR_DIVIDE, a->number, below));
 }
 
-static Extent remainder_of(const Extent *a, const Extent *b) {
+static AbstractValue remainder_of(const AbstractValue *a, const AbstractValue *b) {
     bool is_whole = a->is_whole && b->is_whole;
     double high = is_whole ? b->number.high - 1 : nextafter(b->number.high, 0);
-    Extent rest = extent_between(lesser(b->number.low, 0), greater(high, 0), is_whole);
+    AbstractValue rest = abstract_between(lesser(b->number.low, 0), greater(high, 0), is_whole);
     if (is_whole && b->number.low >= 0) {
         rest.list = b->list;
         rest.margin = b->list.hash ? b->margin - 1 : 0;
@@ -167,8 +167,8 @@ static Extent remainder_of(const Extent *a, const Extent *b) {
     return rest;
 }
 
-Extent extent_arithmetic(Operator op, const Extent *a, const Extent *b) {
-    Extent result = extent_blank();
+AbstractValue abstract_arithmetic(Operator op, const AbstractValue *a, const AbstractValue *b) {
+    AbstractValue result = abstract_blank();
     if (op == OPERATOR_MODULO) {
         result = remainder_of(a, b);
     } else {
@@ -177,7 +177,7 @@ Extent extent_arithmetic(Operator op, const Extent *a, const Extent *b) {
         result.is_nonzero = false;
     }
     if (result.number.low == result.number.high) {
-        result = extent_exact(result.number.low);
+        result = abstract_exact(result.number.low);
     }
     if (a->list.hash && (op == OPERATOR_ADD || op == OPERATOR_SUBTRACT)) {
         result.list = a->list;

@@ -1,23 +1,23 @@
 // What is known at one point of the code, and how that changes as other code runs.
 #include "verify/bounds/prover.h"
 
-Moment moment_copy(Prover *prover, const Moment *moment) {
-    Moment copy = *moment;
-    size_t count = moment->is_reached ? moment->known.count : 0;
+AbstractState state_copy(Prover *prover, const AbstractState *state) {
+    AbstractState copy = *state;
+    size_t count = state->is_reached ? state->known.count : 0;
     copy.known.items =
-        count ? heap_copy(prover->moments, moment->known.items, count, sizeof(Known)) : NULL;
+        count ? heap_copy(prover->states, state->known.items, count, sizeof(Known)) : NULL;
     copy.known.count = copy.known.capacity = count;
     prover->effort += count;
     return copy;
 }
 
-void moment_free(Prover *prover, Moment *moment) {
-    heap_free(prover->moments, moment->known.items);
-    *moment = (Moment){0};
+void state_free(Prover *prover, AbstractState *state) {
+    heap_free(prover->states, state->known.items);
+    *state = (AbstractState){0};
 }
 
-Known *known_find(const Moment *moment, Key key) {
-    ARRAY_EACH (Known, known, moment->known) {
+Known *known_find(const AbstractState *state, Key key) {
+    ARRAY_EACH (Known, known, state->known) {
         if (known->key.hash == key.hash) {
             return known;
         }
@@ -25,13 +25,14 @@ Known *known_find(const Moment *moment, Key key) {
     return NULL;
 }
 
-bool moment_absorb(Prover *prover, Moment *into, const Moment *more, const Stops *stops) {
+bool state_absorb(Prover *prover, AbstractState *into, const AbstractState *more,
+                  const Stops *stops) {
     if (!more->is_reached) {
         return false;
     }
     if (!into->is_reached) {
-        moment_free(prover, into);
-        *into = moment_copy(prover, more);
+        state_free(prover, into);
+        *into = state_copy(prover, more);
         return true;
     }
     bool has_changed = more->has_waited > into->has_waited || more->is_busy > into->is_busy;
@@ -43,7 +44,7 @@ bool moment_absorb(Prover *prover, Moment *into, const Moment *more, const Stops
         bool is_abreast =
             at < more->known.count && more->known.items[at].key.hash == known.key.hash;
         const Known *other = is_abreast ? &more->known.items[at] : known_find(more, known.key);
-        has_changed |= !other || extent_absorb(&known.value, other->value, stops);
+        has_changed |= !other || abstract_absorb(&known.value, other->value, stops);
         if (other) {
             known.is_assigned &= other->is_assigned;
             into->known.items[kept++] = known;
@@ -53,16 +54,16 @@ bool moment_absorb(Prover *prover, Moment *into, const Moment *more, const Stops
     return has_changed;
 }
 
-void moment_merge(Prover *prover, Moment *more) {
-    moment_absorb(prover, &prover->now, more, NULL);
-    moment_free(prover, more);
+void state_merge(Prover *prover, AbstractState *more) {
+    state_absorb(prover, &prover->now, more, NULL);
+    state_free(prover, more);
 }
 
-Known *known_set(Prover *prover, Key key, Lifetime lifetime, Extent value) {
+Known *known_set(Prover *prover, Key key, Lifetime lifetime, AbstractValue value) {
     Known *known = known_find(&prover->now, key);
     if (!known) {
-        ARRAY_PUSH(prover->moments, prover->now.known,
-                   (Known){.key = key, .lifetime = lifetime, .depth = prover->stance.depth});
+        ARRAY_PUSH(prover->states, prover->now.known,
+                   (Known){.key = key, .lifetime = lifetime, .depth = prover->context.depth});
         known = &prover->now.known.items[prover->now.known.count - 1];
     }
     known->value = value;
@@ -77,7 +78,7 @@ void forget(Prover *prover, uint64_t reads, bool keeps_lengths) {
         }
         // A variable that has been assigned no longer has its declared value, whatever follows.
         if (known->lifetime == LIFE_PASSING && known->summary && (reads & READS_VARIABLE)) {
-            known->value = known->summary->all.extent;
+            known->value = known->summary->all.value;
         }
         if (known->lifetime != LIFE_PASSING || !(known->key.reads & reads) || known->summary) {
             prover->now.known.items[kept++] = *known;
@@ -90,7 +91,7 @@ void catch_up_on_variables(Prover *prover) {
     forget(prover, READS_SCENE | READS_VARIABLE, false);
     ARRAY_EACH (Known, known, prover->now.known) {
         if (known->lifetime == LIFE_OWNED) {
-            known->value = extent_join(known->value, known->summary->foreign.extent);
+            known->value = abstract_join(known->value, known->summary->foreign.value);
         }
     }
 }
@@ -103,9 +104,9 @@ void catch_up(Prover *prover) {
 }
 
 void pass_time(Prover *prover) {
-    const Stance *stance = &prover->stance;
-    if (stance->waiting) {
-        moment_absorb(prover, stance->waiting, &prover->now, NULL);
+    const FlowContext *context = &prover->context;
+    if (context->waiting) {
+        state_absorb(prover, context->waiting, &prover->now, NULL);
     }
     catch_up(prover);
     prover->now.has_waited = true;
@@ -114,10 +115,10 @@ void pass_time(Prover *prover) {
             continue;
         }
         const Summary *summary = known->summary;
-        known->value = extent_join(known->value, stance->is_detached ? summary->all.extent
-                                                                     : summary->overlapping.extent);
-        if (stance->is_beside || prover->now.is_busy) {
-            known->value = extent_join(known->value, summary->late.extent);
+        known->value = abstract_join(
+            known->value, context->is_detached ? summary->all.value : summary->overlapping.value);
+        if (context->is_beside || prover->now.is_busy) {
+            known->value = abstract_join(known->value, summary->late.value);
         }
     }
 }

@@ -18,13 +18,13 @@ IrNode *ir_of_entry(const Prover *prover, Entry entry) {
     return prover->routines[entry]->body;
 }
 
-void begin_root(Prover *prover, Stance stance) {
-    heap_free(prover->heap, prover->moments);
-    prover->moments = heap_scratch(prover->heap);
-    prover->stance = stance;
-    prover->stance.time =
+void begin_root(Prover *prover, FlowContext context) {
+    heap_free(prover->heap, prover->states);
+    prover->states = heap_scratch(prover->heap);
+    prover->context = context;
+    prover->context.time =
         (Interval){tick_to_seconds(prover->simulation->world.settings.start), MAX_SECONDS};
-    prover->now = (Moment){.is_reached = true};
+    prover->now = (AbstractState){.is_reached = true};
     prover->handling = (Handling){0};
     prover->sites.count = 0;
     prover->has_drawn = false;
@@ -37,7 +37,7 @@ static void give_index(Prover *prover, const Setup *setup) {
         const Summary *family = variable_summary(prover, setup->owner, setup->slot, TYPE_NUMBER);
         double last = setup->count ? family->declared.length[0].high - 1 : 0;
         known_set(prover, key_of_local(routine->parameters.items[0]), LIFE_LOCAL,
-                  last < 0 ? (Extent){0} : extent_between(0, last, true));
+                  last < 0 ? (AbstractValue){0} : abstract_between(0, last, true));
     }
 }
 
@@ -45,10 +45,10 @@ static void evaluate_setup(Prover *prover, const Setup *setup) {
     if (!setup->entry || !prover->simulation->blocks[setup->owner].count) {
         return;
     }
-    begin_root(prover, (Stance){.is_declaring = true});
+    begin_root(prover, (FlowContext){.is_declaring = true});
     prover->has_drawn = setup->reads_scene && prover->start_has_drawn;
     give_index(prover, setup);
-    Extent value = evaluate_body(prover, ir_of_entry(prover, setup->entry));
+    AbstractValue value = evaluate_body(prover, ir_of_entry(prover, setup->entry));
     prover->start_has_drawn |= prover->has_drawn;
     if (setup->kind == SETUP_PARAMETER && prover->now.is_reached) {
         write_holder(prover,
@@ -58,11 +58,11 @@ static void evaluate_setup(Prover *prover, const Setup *setup) {
 }
 
 static void evaluate_start_clause(Prover *prover, const Clause *clause, int party) {
-    Moment waiting = {0};
-    begin_root(prover, (Stance){.party = clause->owner ? 0 : party,
-                                .is_starting = true,
-                                .is_searched = true,
-                                .waiting = &waiting});
+    AbstractState waiting = {0};
+    begin_root(prover, (FlowContext){.party = clause->owner ? 0 : party,
+                                     .is_starting = true,
+                                     .is_searched = true,
+                                     .waiting = &waiting});
     prover->has_drawn = prover->start_has_drawn;
     for (size_t at = 0; at < prover->summaries.count; at++) {
         Summary *summary = prover->summaries.items[at];
@@ -72,7 +72,7 @@ static void evaluate_start_clause(Prover *prover, const Clause *clause, int part
     }
     evaluate_body(prover, ir_of_entry(prover, clause->entry));
     prover->start_has_drawn |= prover->has_drawn;
-    moment_absorb(prover, &waiting, &prover->now, NULL);
+    state_absorb(prover, &waiting, &prover->now, NULL);
     // A variable of the outer level or of each member is surely set if the clause runs at all.
     ARRAY_EACH (const Known, known, waiting.known) {
         if (known->summary && known->is_assigned) {
@@ -82,9 +82,9 @@ static void evaluate_start_clause(Prover *prover, const Clause *clause, int part
 }
 
 static void evaluate_clause(Prover *prover, const Clause *clause) {
-    begin_root(prover, (Stance){.is_searched = clause->kind != CLAUSE_AT_END});
+    begin_root(prover, (FlowContext){.is_searched = clause->kind != CLAUSE_AT_END});
     if (clause->kind == CLAUSE_AT_END) {
-        prover->stance.time.low = tick_to_seconds(prover->simulation->world.settings.end);
+        prover->context.time.low = tick_to_seconds(prover->simulation->world.settings.end);
     }
     evaluate_body(prover, ir_of_entry(prover, clause->entry));
     if (clause->consequence) {
@@ -110,7 +110,7 @@ static void evaluate_clauses(Prover *prover, bool at_start) {
 // Formulas of attributes are among the setups, and first run once the start is over.
 static void evaluate_round(Prover *prover, ClassFlow *const *flows) {
     const Program *program = prover->checker->program;
-    prover->hazards.count = 0;
+    prover->alarms.count = 0;
     prover->start_has_drawn = false;
     ARRAY_EACH (const Setup, setup, program->setups) {
         evaluate_setup(prover, setup);
@@ -153,42 +153,42 @@ static void settle(void *context) {
     }
 }
 
-static int compare_hazards(const void *first, const void *second) {
-    const Hazard *a = first, *b = second;
+static int compare_alarms(const void *first, const void *second) {
+    const Alarm *a = first, *b = second;
     int by_file = strcmp(a->span.source->path, b->span.source->path);
     int by_place = (a->span.offset > b->span.offset) - (a->span.offset < b->span.offset);
     return by_file ? by_file : by_place ? by_place : strcmp(a->text, b->text);
 }
 
-Hazards find_hazards(const IrKeeper *keeper, Simulation *simulation) {
+Alarms find_alarms(const IrKeeper *keeper, Simulation *simulation) {
     Heap *heap = simulation->world.heap;
     Words claims = {0};
-    Hazards hazards = {0};
+    Alarms alarms = {0};
     for (Prover prover = {.has_claimed = true}; prover.has_claimed;) {
         prover = (Prover){.heap = heap_scratch(heap),
                           .checker = keeper->checker,
                           .simulation = simulation,
                           .claims = &claims,
                           .effort = prover.effort};
-        hazards.count = 0;
+        alarms.count = 0;
         if (!heap_try(heap, settle, &prover)) {
             if (!prover.has_given_up) {
                 heap_fail_again(heap);
             }
-            ARRAY_PUSH(heap, hazards,
-                       (Hazard){.text = "the calls and loops nest too deeply to be followed"});
+            ARRAY_PUSH(heap, alarms,
+                       (Alarm){.text = "the calls and loops nest too deeply to be followed"});
             prover.has_claimed = false;
-            prover.hazards.count = 0;
+            prover.alarms.count = 0;
         }
-        if (prover.hazards.count) {
-            qsort(prover.hazards.items, prover.hazards.count, sizeof(Hazard), compare_hazards);
+        if (prover.alarms.count) {
+            qsort(prover.alarms.items, prover.alarms.count, sizeof(Alarm), compare_alarms);
         }
-        ARRAY_EACH (const Hazard, hazard, prover.hazards) {
-            ARRAY_PUSH(heap, hazards, *hazard);
+        ARRAY_EACH (const Alarm, alarm, prover.alarms) {
+            ARRAY_PUSH(heap, alarms, *alarm);
         }
         heap_free(heap, prover.heap);
     }
-    return hazards;
+    return alarms;
 }
 
 void give_up_following(Prover *prover) {
