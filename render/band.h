@@ -1,7 +1,7 @@
 // Draws one band of the camera's view: visibility first, and then the shading of what shows.
 #pragma once
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 
 // What all the bands of an exposure read.
 typedef struct {
@@ -17,12 +17,12 @@ typedef struct {
 // A thread's working arrays, small enough to stay in its cache. A zeroed one is ready.
 typedef struct {
     Band band;
-    float *keys;
+    float *inv_depths;
     int32_t *ids;
-    float *layer_keys[2], *veil;
+    float *layer_inv_depths[2], *transmittance;
     int32_t *layer_ids[2];
-} Easel;
+} Scratch;
 
-// Leaves the light of the band's damaged cells in easel->band.light, summed over each pixel's
-// samples. The easel keeps its arrays on `heap`, and serves one size of picture.
-void band_draw(Heap *heap, Easel *easel, const Stage *stage, int number);
+// Leaves the light of the band's damaged cells in scratch->band.light, summed over each pixel's
+// samples. The scratch keeps its arrays on `heap`, and serves one size of picture.
+void band_draw(Heap *heap, Scratch *scratch, const Stage *stage, int number);

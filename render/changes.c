@@ -1,6 +1,6 @@
 #include "render/changes.h"
 
-#include "render/contact.h"
+#include "render/occlusion_map.h"
 #include "render/shadow.h"
 
 #include <string.h>
@@ -8,7 +8,7 @@
 enum {
     MATCH_REACH = 8, // how far items may shift in the list, and still be found
     MOST_SHADOW_STEPS = 32,
-    CONTACT_STRETCH = 8, // texels that are compared together
+    OCCLUSION_STRETCH = 8, // texels that are compared together
 };
 
 // In texels: how far from a caster the shadow filter can feel it, across the light and towards it.
@@ -18,7 +18,7 @@ enum {
 static void add_items(Heap *heap, Changes *changes, const Frame *frame, size_t first, size_t end) {
     for (size_t i = first; i < end; i++) {
         const FrameItem *item = &frame->items.items[i];
-        Change change = {.casts_shadow = item->material.casts_shadow};
+        ChangedSphere change = {.casts_shadow = item->material.casts_shadow};
         if (item_sphere(item, &change.centre, &change.radius)) {
             ARRAY_PUSH(heap, *changes, change);
         }
@@ -90,14 +90,15 @@ void changes_mark_sprites(Damage *damage, const Frame *before, const Frame *now)
 }
 
 // A texel counts in the pixels up to the middles of its neighbours.
-static void mark_changed_contact(Damage *damage, const ContactMap *map) {
+static void mark_changed_contact(Damage *damage, const OcclusionMap *map) {
     for (int y = 0; y < map->view.height; y++) {
-        for (int x = 0; x < map->view.width; x += CONTACT_STRETCH) {
+        for (int x = 0; x < map->view.width; x += OCCLUSION_STRETCH) {
             int at = y * map->stride + x;
             if (memcmp(map->packed + at, map->packed_before + at,
-                       CONTACT_STRETCH * sizeof(int32_t)) != 0) {
+                       OCCLUSION_STRETCH * sizeof(int32_t)) != 0) {
                 damage_add_pixels(damage, (x - 0.5) / map->scale, (y - 0.5) / map->scale,
-                                  (x + CONTACT_STRETCH + 0.5) / map->scale, (y + 1.5) / map->scale);
+                                  (x + OCCLUSION_STRETCH + 0.5) / map->scale,
+                                  (y + 1.5) / map->scale);
             }
         }
     }
@@ -114,24 +115,24 @@ static bool shadows_can_be_bounded(const Lighting *lighting) {
     return true;
 }
 
-static double lowest_point(const Prop *prop) {
-    const Affine *map = &prop->item->to_world;
-    Vec3 size = vec3_sub(prop->item->mesh->bounds.max, prop->item->mesh->bounds.min);
-    return prop->centre.y -
+static double lowest_point(const DrawItem *item) {
+    const Affine *map = &item->source->to_world;
+    Vec3 size = vec3_sub(item->source->mesh->bounds.max, item->source->mesh->bounds.min);
+    return item->centre.y -
            (fabs(map->x.y) * size.x + fabs(map->y.y) * size.y + fabs(map->z.y) * size.z) / 2;
 }
 
-void changes_mark_items(Damage *damage, const Changes *changes, const Props *props,
+void changes_mark_items(Damage *damage, const Changes *changes, const DrawItems *draw_items,
                         const Lighting *lighting) {
     if (!shadows_can_be_bounded(lighting)) {
         damage_all(damage);
         return;
     }
     double lowest = INFINITY;
-    ARRAY_EACH (const Prop, prop, *props) {
-        lowest = lesser(lowest, lowest_point(prop));
+    ARRAY_EACH (const DrawItem, item, *draw_items) {
+        lowest = lesser(lowest, lowest_point(item));
     }
-    ARRAY_EACH (const Change, change, *changes) {
+    ARRAY_EACH (const ChangedSphere, change, *changes) {
         damage_add_sphere(damage, change->centre, change->radius);
         ARRAY_EACH (const Light, light, lighting->lights) {
             if (light->map_count && change->casts_shadow) {
@@ -139,7 +140,7 @@ void changes_mark_items(Damage *damage, const Changes *changes, const Props *pro
             }
         }
     }
-    if (lighting->contact) {
-        mark_changed_contact(damage, lighting->contact);
+    if (lighting->occlusion) {
+        mark_changed_contact(damage, lighting->occlusion);
     }
 }

@@ -99,7 +99,7 @@ static int end_of_run(const Damage *damage, int band, int x, bool damaged) {
     return int_min(x, damage->view.width);
 }
 
-bool damage_next_run(const Damage *damage, int band, Extent *run) {
+bool damage_next_run(const Damage *damage, int band, ColumnRange *run) {
     run->left = end_of_run(damage, band, run->right, false);
     run->right = end_of_run(damage, band, run->left, true);
     return run->left < run->right;

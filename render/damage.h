@@ -21,7 +21,7 @@ void damage_add_sphere(Damage *damage, Vec3 centre, double radius);
 bool damage_is_empty(const Damage *damage);
 bool damage_meets_sphere(const Damage *damage, Vec3 centre, double radius);
 // Moves on to a band's next run of damaged columns, from a zeroed one. False if there is none.
-bool damage_next_run(const Damage *damage, int band, Extent *run);
+bool damage_next_run(const Damage *damage, int band, ColumnRange *run);
 
 static inline bool damage_at(uint64_t cells, int cell_shift, int x) {
     return cells >> (x >> cell_shift) & 1;

@@ -28,15 +28,15 @@ typedef struct {
     uint8_t *next;
     uint64_t bits; // that are not yet before `next`
     uint32_t length;
-} Writer;
+} BitWriter;
 
-static inline void put(Writer *writer, Code code) {
+static inline void put(BitWriter *writer, Code code) {
     writer->bits |= (uint64_t)code.bits << writer->length;
     writer->length += code.length;
 }
 
 // It needs a word's room.
-static inline void flush(Writer *writer) {
+static inline void flush(BitWriter *writer) {
 #pragma GCC unroll 8
     for (int i = 0; i < WORD; i++) {
         writer->next[i] = (uint8_t)(writer->bits >> 8 * i);
@@ -46,7 +46,7 @@ static inline void flush(Writer *writer) {
     writer->length %= 8;
 }
 
-static void write_bits(Writer *writer, Code code) {
+static void write_bits(BitWriter *writer, Code code) {
     put(writer, code);
     flush(writer);
 }
@@ -154,7 +154,7 @@ static void fit_codes(const Rows *rows, uint8_t *row, Codes *codes) {
     }
 }
 
-static void write_header(Writer *writer, const Codes *codes, int period) {
+static void write_header(BitWriter *writer, const Codes *codes, int period) {
     write_bits(writer, (Code){0x0178, 16});    // zlib, at its fastest
     write_bits(writer, (Code){1 | 2 << 1, 3}); // the last block, with codes of its own
     write_bits(writer, (Code){SYMBOLS - FIRST_RUN_SYMBOL, 5});
@@ -174,7 +174,7 @@ static void write_header(Writer *writer, const Codes *codes, int period) {
 }
 
 // The arguments are copies, which the stores cannot be taken to change.
-static Writer write_row(Writer writer, Rows rows, const uint8_t *row, const Codes *codes) {
+static BitWriter write_row(BitWriter writer, Rows rows, const uint8_t *row, const Codes *codes) {
     size_t at = 0;
     while (at + WORD <= rows.size) {
         size_t run = run_at(&rows, row, at);
@@ -197,12 +197,12 @@ static Writer write_row(Writer writer, Rows rows, const uint8_t *row, const Code
     return writer;
 }
 
-static void make_room(Heap *heap, Buffer *out, Writer *writer, size_t room) {
+static void make_room(Heap *heap, Buffer *out, BitWriter *writer, size_t room) {
     ARRAY_RESERVE(heap, *out, out->count + room);
     writer->next = (uint8_t *)out->items + out->count;
 }
 
-static void note_written(Buffer *out, const Writer *writer) {
+static void note_written(Buffer *out, const BitWriter *writer) {
     out->count = (size_t)(writer->next - (uint8_t *)out->items);
 }
 
@@ -210,7 +210,7 @@ void deflate_rows(Heap *heap, const Rows *rows, Buffer *out) {
     uint8_t *row = heap_alloc(heap, rows->size, 1);
     Codes codes;
     fit_codes(rows, row, &codes);
-    Writer writer = {0};
+    BitWriter writer = {0};
     make_room(heap, out, &writer, ROOM_FOR_HEADER);
     write_header(&writer, &codes, rows->period);
     uint32_t check = 1;

@@ -1,12 +1,12 @@
 #include "render/depth_map.h"
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 
 typedef struct {
     const DepthTools *tools;
-    float *keys;
+    float *inv_depths;
     int stride;
-} Drawing;
+} DepthDrawing;
 
 DepthTools depth_tools_open(Heap *heap, ThreadPool *pool, const Kernels *kernels) {
     DepthTools tools = {pool, kernels, .geometry = geometry_new(heap, kernels)};
@@ -15,7 +15,7 @@ DepthTools depth_tools_open(Heap *heap, ThreadPool *pool, const Kernels *kernels
 }
 
 static void draw_band(void *context, Worker *worker, int band) {
-    const Drawing *drawing = context;
+    const DepthDrawing *drawing = context;
     const DepthTools *tools = drawing->tools;
     const View *view = &tools->damage.view;
     if (!tools->damage.cells.items[band]) {
@@ -26,19 +26,20 @@ static void draw_band(void *context, Worker *worker, int band) {
     geometry_list_band(&worker->heap, tools->geometry, band, list);
     Scanlines lines = scanlines_of(view, band * MAX_BAND_LINES, MAX_BAND_LINES);
     lines.stride = drawing->stride;
-    lines.keys = drawing->keys + lines.first * lines.stride;
-    for (Extent run = {0}; damage_next_run(&tools->damage, band, &run);) {
+    lines.inv_depths = drawing->inv_depths + lines.first * lines.stride;
+    for (ColumnRange run = {0}; damage_next_run(&tools->damage, band, &run);) {
         int count = divide_up(run.right - run.left, MAX_LANES) * MAX_LANES;
         for (int row = 0; row < lines.count; row++) {
-            tools->kernels->fill(lines.keys + row * lines.stride + run.left, count, KEY_EMPTY);
+            tools->kernels->fill(lines.inv_depths + row * lines.stride + run.left, count,
+                                 INV_DEPTH_EMPTY);
         }
     }
-    // Outside those runs, the triangles only meet their own keys again.
+    // Outside those runs, the triangles only meet their own inverse depths again.
     tools->kernels->draw_depths(&lines, list);
 }
 
-bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const PropList *props,
-                    float *keys, int stride, const Changes *changes) {
+bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const DrawList *draw_items,
+                    float *inv_depths, int stride, const Changes *changes) {
     Damage *damage = &tools->damage;
     damage_clear(heap, damage, view, MAX_BAND_LINES);
     if (!changes) {
@@ -50,9 +51,9 @@ bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const PropL
     if (damage_is_empty(damage)) {
         return false;
     }
-    geometry_build(heap, tools->pool, tools->geometry, damage, props);
-    Drawing drawing = {tools, NULL, stride};
-    drawing.keys = keys;
+    geometry_build(heap, tools->pool, tools->geometry, damage, draw_items);
+    DepthDrawing drawing = {tools, NULL, stride};
+    drawing.inv_depths = inv_depths;
     thread_pool_run(heap, tools->pool, damage->bands, draw_band, &drawing);
     return true;
 }

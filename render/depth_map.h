@@ -1,4 +1,4 @@
-// The nearest key at each pixel of a view, for shadows and contact shading.
+// The nearest inverse depth at each pixel of a view, for shadows and contact shading.
 #pragma once
 
 #include "render/changes.h"
@@ -14,8 +14,8 @@ typedef struct {
 } DepthTools;
 
 DepthTools depth_tools_open(Heap *heap, ThreadPool *pool, const Kernels *kernels);
-// Rows of `keys` are `stride` apart. With `changes`, they hold this view as it was before those,
-// and only what differs is drawn. A prop that lets light through covers a share of the pixels.
-// Returns whether any key may have changed.
-bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const PropList *props,
-                    float *keys, int stride, const Changes *changes);
+// Rows of `inv_depths` are `stride` apart. With `changes`, they hold this view as it was before
+// those, and only what differs is drawn. A item that lets light through covers a share of the
+// pixels. Returns whether any inverse depth may have changed.
+bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const DrawList *draw_items,
+                    float *inv_depths, int stride, const Changes *changes);

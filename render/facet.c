@@ -1,7 +1,7 @@
 #include "render/facet.h"
 
-// How much each corner counts at a pixel (x, y, 1), times the key in a perspective view. They come
-// from the whole triangle, so clipping does not disturb them.
+// How much each corner counts at a pixel (x, y, 1), times the inverse depth in a perspective view.
+// They come from the whole triangle, so clipping does not disturb them.
 typedef struct {
     Vec3 of[3];
 } Weights;
@@ -67,23 +67,23 @@ static void prepare_paint(Facet *facet, const Weights *weights, const FrameItem 
     }
 }
 
-static inline Vec3 corner_normal(const Prop *prop, uint32_t vertex) {
-    const float *normal = prop->item->mesh->normals[vertex];
-    return affine_direction(&prop->normals_to_camera, vec3(normal[0], normal[1], normal[2]));
+static inline Vec3 corner_normal(const DrawItem *drawn, uint32_t vertex) {
+    const float *normal = drawn->source->mesh->normals[vertex];
+    return affine_direction(&drawn->normals_to_camera, vec3(normal[0], normal[1], normal[2]));
 }
 
 static inline Vec3 homogeneous(const View *camera, Vec3 point) {
     return vec3(point.x * camera->focal, point.y * camera->focal, camera->parallel ? 1 : point.z);
 }
 
-void facet_prepare(Facet *facet, const Triangle *triangle, const View *camera) {
-    const Prop *prop = triangle->prop;
-    const FrameItem *item = prop->item;
+void facet_prepare(Facet *facet, const ScreenTriangle *triangle, const View *camera) {
+    const DrawItem *drawn = triangle->item;
+    const FrameItem *item = drawn->source;
     const Material *material = &item->material;
     const uint32_t *corners = item->mesh->triangles[triangle->index];
-    Vec3 a = affine_point(&prop->to_camera, mesh_position(item->mesh, corners[0]));
-    Vec3 b = affine_point(&prop->to_camera, mesh_position(item->mesh, corners[1]));
-    Vec3 c = affine_point(&prop->to_camera, mesh_position(item->mesh, corners[2]));
+    Vec3 a = affine_point(&drawn->to_camera, mesh_position(item->mesh, corners[0]));
+    Vec3 b = affine_point(&drawn->to_camera, mesh_position(item->mesh, corners[1]));
+    Vec3 c = affine_point(&drawn->to_camera, mesh_position(item->mesh, corners[2]));
     Vec3 to_a = homogeneous(camera, a);
     Vec3 to_b = homogeneous(camera, b);
     Vec3 to_c = homogeneous(camera, c);
@@ -95,14 +95,14 @@ void facet_prepare(Facet *facet, const Triangle *triangle, const View *camera) {
     if (!isfinite(scale)) { // seen edge on, it shows only through snapping
         weights = (Weights){{{0, 0, 1 / to_a.z}}};
     }
-    facet->key =
+    facet->inv_depth =
         gradient(camera->parallel ? blend(&weights, -a.z, -b.z, -c.z) : blend(&weights, 1, 1, 1),
                  material->roughness);
 
-    double side = !item->mesh->closed && (volume > 0) != prop->mirrored ? -1 : 1;
-    Vec3 at_a = vec3_scale(corner_normal(prop, corners[0]), side);
-    Vec3 at_b = vec3_scale(corner_normal(prop, corners[1]), side);
-    Vec3 at_c = vec3_scale(corner_normal(prop, corners[2]), side);
+    double side = !item->mesh->closed && (volume > 0) != drawn->mirrored ? -1 : 1;
+    Vec3 at_a = vec3_scale(corner_normal(drawn, corners[0]), side);
+    Vec3 at_b = vec3_scale(corner_normal(drawn, corners[1]), side);
+    Vec3 at_c = vec3_scale(corner_normal(drawn, corners[2]), side);
     facet->normal[0] = gradient(blend(&weights, at_a.x, at_b.x, at_c.x), material->color.r);
     facet->normal[1] = gradient(blend(&weights, at_a.y, at_b.y, at_c.y), material->color.g);
     facet->normal[2] = gradient(blend(&weights, at_a.z, at_b.z, at_c.z), material->color.b);
@@ -119,7 +119,7 @@ void facet_prepare(Facet *facet, const Triangle *triangle, const View *camera) {
 
 Facet facet_of_backdrop(Rgb color, float opacity) {
     return (Facet){
-        .key = {0, 0, 1, 1},
+        .inv_depth = {0, 0, 1, 1},
         .normal = {{0, 0, 0, color.r}, {0, 0, 0, color.g}, {0, 0, -1, color.b}},
         .finish = {.opacity = opacity, .kind = FACET_BACKDROP},
     };

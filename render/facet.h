@@ -17,9 +17,10 @@ typedef struct {
 
 typedef enum { FACET_BACKDROP, FACET_UNLIT, FACET_LIT } FacetKind;
 
-// In a perspective view all gradients but the key's hold their value times the key.
+// In a perspective view all gradients but the inverse depth's hold their value times the inverse
+// depth.
 typedef struct {
-    Gradient key;       // with the roughness
+    Gradient inv_depth; // with the roughness
     Gradient normal[3]; // with red, green and blue
     Finish finish;
     const FrameItem *painted; // set where a texture, a pattern or vertex colours apply
@@ -29,6 +30,6 @@ typedef struct {
     Gradient tint[4];
 } Facet;
 
-void facet_prepare(Facet *facet, const Triangle *triangle, const View *camera);
+void facet_prepare(Facet *facet, const ScreenTriangle *triangle, const View *camera);
 // A facet of one flat colour.
 Facet facet_of_backdrop(Rgb color, float opacity);

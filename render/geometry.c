@@ -1,21 +1,21 @@
 #include "render/geometry.h"
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 
 enum {
     GUARD_PIXELS = 1024, // triangles that reach no further out than this need no clipping
     PIECE_TRIANGLES = 4096,
 };
 
-// One prop on its way into a batch.
+// One item on its way into a batch.
 typedef struct {
     const Kernels *kernels;
     const View *view;
-    const Prop *prop;
+    const DrawItem *item;
     Affine to_view;
     int lines;
     int hidden_turn; // the sign of the area of faces that cannot show, or 0
-    Batch *batch;
+    TriangleBatch *batch;
 } Projection;
 
 static void close_batches(void *memory) {
@@ -42,7 +42,7 @@ static inline ScreenVertex project(const View *view, Vec3 point, double near, do
     double shrink = view->parallel ? 1 : 1 / point.z;
     double x = view->centre_x + point.x * (view->focal * shrink);
     double y = view->centre_y + point.y * (view->focal * shrink);
-    ScreenVertex vertex = {.key = (float)(view->parallel ? -point.z : shrink)};
+    ScreenVertex vertex = {.inv_depth = (float)(view->parallel ? -point.z : shrink)};
     if (!(x >= 0 && x <= view->width && y >= 0 && y <= view->height)) {
         vertex.outside = (x < 0) * OUT_LEFT | (x > view->width) * OUT_RIGHT | (y < 0) * OUT_ABOVE |
                          (y > view->height) * OUT_BELOW;
@@ -57,7 +57,8 @@ static inline ScreenVertex project(const View *view, Vec3 point, double near, do
 }
 
 static inline Vec3 vertex_in_view(const Projection *projection, uint32_t vertex) {
-    return affine_point(&projection->to_view, mesh_position(projection->prop->item->mesh, vertex));
+    return affine_point(&projection->to_view,
+                        mesh_position(projection->item->source->mesh, vertex));
 }
 
 static inline ScreenVertex project_vertex(const Projection *projection, uint32_t vertex) {
@@ -98,21 +99,21 @@ static void add_facing(const Projection *projection, const ScreenVertex *a, cons
     }
     int64_t area = double_area(a, b, c);
     double scale = SUBPIXELS / (double)area;
-    double to_b = (double)b->key - a->key;
-    double to_c = (double)c->key - a->key;
+    double to_b = (double)b->inv_depth - a->inv_depth;
+    double to_c = (double)c->inv_depth - a->inv_depth;
     double per_pixel = (to_b * (c->y - a->y) - to_c * (b->y - a->y)) * scale;
     double per_line = (to_c * (b->x - a->x) - to_b * (c->x - a->x)) * scale;
     double back = per_pixel * (a->x & (SUBPIXELS - 1)) + per_line * (a->y & (SUBPIXELS - 1));
-    Batch *batch = projection->batch;
+    TriangleBatch *batch = projection->batch;
     ARRAY_PUSH(&batch->storage, batch->triangles,
-               (Triangle){.x = {a->x, b->x, c->x},
-                          .y = {a->y, b->y, c->y},
-                          .key = (float)(a->key - back / SUBPIXELS),
-                          .key_per_pixel = (float)per_pixel,
-                          .key_per_line = (float)per_line,
-                          .index = index,
-                          .bends_right = area > 0,
-                          .prop = projection->prop});
+               (ScreenTriangle){.x = {a->x, b->x, c->x},
+                                .y = {a->y, b->y, c->y},
+                                .inv_depth = (float)(a->inv_depth - back / SUBPIXELS),
+                                .inv_depth_per_pixel = (float)per_pixel,
+                                .inv_depth_per_line = (float)per_line,
+                                .index = index,
+                                .bends_right = area > 0,
+                                .item = projection->item});
 }
 
 static inline bool needs_clip(const ScreenVertex *a, const ScreenVertex *b, const ScreenVertex *c) {
@@ -124,7 +125,7 @@ static void add_clipped(const Projection *projection, uint32_t index) {
     Polygon polygon = {.count = 3};
     for (int i = 0; i < 3; i++) {
         polygon.corners[i] =
-            vertex_in_view(projection, projection->prop->item->mesh->triangles[index][i]);
+            vertex_in_view(projection, projection->item->source->mesh->triangles[index][i]);
     }
     HalfSpace sides[VIEW_SIDES];
     view_sides(view, GUARD_PIXELS, sides);
@@ -150,7 +151,7 @@ static inline void add_triangle(const Projection *projection, const ScreenVertex
 }
 
 static void add_scattered(const Projection *projection, uint32_t first, uint32_t end) {
-    const Mesh *mesh = projection->prop->item->mesh;
+    const Mesh *mesh = projection->item->source->mesh;
     for (uint32_t i = first; i < end; i++) {
         ScreenVertex a = project_vertex(projection, mesh->triangles[i][0]);
         ScreenVertex b = project_vertex(projection, mesh->triangles[i][1]);
@@ -170,7 +171,7 @@ static void project_vertices(const Projection *projection, uint32_t lowest, uint
 
 // Projects each vertex once where the piece's vertices lie close together in the mesh.
 static void add_piece(const Projection *projection, uint32_t first, uint32_t end) {
-    const Mesh *mesh = projection->prop->item->mesh;
+    const Mesh *mesh = projection->item->source->mesh;
     uint32_t lowest = 0;
     uint32_t highest = mesh->vertex_count - 1;
     if (end - first < mesh->triangle_count) {
@@ -189,14 +190,14 @@ static void add_piece(const Projection *projection, uint32_t first, uint32_t end
         add_scattered(projection, first, end);
         return;
     }
-    Batch *batch = projection->batch;
+    TriangleBatch *batch = projection->batch;
     ARRAY_RESERVE(&batch->storage, batch->vertices, highest - lowest + 1);
     ScreenVertex *vertices = batch->vertices.items;
     project_vertices(projection, lowest, highest, vertices);
-    Sieve sieve = {(const uint32_t(*)[3])mesh->triangles, vertices, lowest,
-                   projection->view->samples, projection->hidden_turn};
+    Culling culling = {(const uint32_t(*)[3])mesh->triangles, vertices, lowest,
+                       projection->view->samples, projection->hidden_turn};
     int32_t kept[PIECE_TRIANGLES + MAX_LANES];
-    int count = projection->kernels->sift_triangles(sieve, first, end, kept);
+    int count = projection->kernels->cull_triangles(culling, first, end, kept);
     for (int i = 0; i < count; i++) {
         const uint32_t *corners = mesh->triangles[kept[i]];
         add_triangle(projection, &vertices[corners[0] - lowest], &vertices[corners[1] - lowest],
@@ -204,16 +205,16 @@ static void add_piece(const Projection *projection, uint32_t first, uint32_t end
     }
 }
 
-static void add_prop(const Geometry *geometry, Batch *batch, const Prop *prop, uint32_t first,
-                     uint32_t end) {
+static void add_item(const Geometry *geometry, TriangleBatch *batch, const DrawItem *item,
+                     uint32_t first, uint32_t end) {
     const View *view = &geometry->view;
     Projection projection = {
         .kernels = geometry->kernels,
         .view = view,
-        .prop = prop,
-        .to_view = affine_mul(&view->from_world, &prop->item->to_world),
+        .item = item,
+        .to_view = affine_mul(&view->from_world, &item->source->to_world),
         .lines = view->height * view->samples,
-        .hidden_turn = prop->item->mesh->closed * (prop->mirrored ? -1 : 1),
+        .hidden_turn = item->source->mesh->closed * (item->mirrored ? -1 : 1),
         .batch = batch,
     };
     for (; first < end; first += PIECE_TRIANGLES) {
@@ -223,14 +224,14 @@ static void add_prop(const Geometry *geometry, Batch *batch, const Prop *prop, u
 }
 
 typedef struct {
-    const Triangle *triangles;
+    const ScreenTriangle *triangles;
     int lines;
     uint32_t band_lines;
 } Banding;
 
 static inline BandRange bands_crossed(const void *context, uint32_t number) {
     const Banding *banding = context;
-    const Triangle *triangle = &banding->triangles[number];
+    const ScreenTriangle *triangle = &banding->triangles[number];
     return (BandRange){(uint32_t)int_max(line_from(triangle->y[0]), 0) / banding->band_lines,
                        (uint32_t)(int_min(line_from(triangle->y[2]), banding->lines) - 1) /
                            banding->band_lines};
@@ -238,29 +239,29 @@ static inline BandRange bands_crossed(const void *context, uint32_t number) {
 
 static void build_batch(void *context, Worker *worker, int index) {
     Geometry *geometry = context;
-    Batch *batch = &geometry->batches[index];
+    TriangleBatch *batch = &geometry->batches[index];
     batch->storage.failures_to = &worker->heap;
     batch->triangles.count = 0;
     uint64_t first = geometry->total * (uint64_t)index / (uint64_t)geometry->batch_count;
     uint64_t end = geometry->total * (uint64_t)(index + 1) / (uint64_t)geometry->batch_count;
     uint64_t passed = 0;
     for (size_t i = 0; i < geometry->seen.count && passed < end; i++) {
-        const Prop *prop = geometry->seen.items[i];
-        uint64_t count = prop->item->mesh->triangle_count;
+        const DrawItem *item = geometry->seen.items[i];
+        uint64_t count = item->source->mesh->triangle_count;
         if (passed + count > first) {
-            add_prop(geometry, batch, prop, (uint32_t)(first > passed ? first - passed : 0),
+            add_item(geometry, batch, item, (uint32_t)(first > passed ? first - passed : 0),
                      (uint32_t)(end - passed < count ? end - passed : count));
         }
         passed += count;
     }
     Banding banding = {batch->triangles.items, geometry->view.height * geometry->view.samples,
                        (uint32_t)geometry->band_lines};
-    filing_sort(&batch->storage, &batch->filing, geometry->bands, batch->triangles.count,
-                bands_crossed, &banding);
+    bins_fill(&batch->storage, &batch->bins, geometry->bands, batch->triangles.count, bands_crossed,
+              &banding);
 }
 
 void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Damage *damage,
-                    const PropList *props) {
+                    const DrawList *draw_items) {
     const View *view = &damage->view;
     geometry->view = *view;
     geometry->band_lines = damage->band_rows * view->samples;
@@ -269,12 +270,12 @@ void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Dama
     geometry->total = 0;
     HalfSpace sides[VIEW_SIDES];
     view_sides(view, 0, sides);
-    for (size_t i = 0; i < props->count; i++) {
-        const Prop *prop = props->items[i];
-        if (view_sides_reach(sides, affine_point(&view->from_world, prop->centre), prop->radius) &&
-            damage_meets_sphere(damage, prop->centre, prop->radius)) {
-            ARRAY_PUSH(heap, geometry->seen, prop);
-            geometry->total += prop->item->mesh->triangle_count;
+    for (size_t i = 0; i < draw_items->count; i++) {
+        const DrawItem *item = draw_items->items[i];
+        if (view_sides_reach(sides, affine_point(&view->from_world, item->centre), item->radius) &&
+            damage_meets_sphere(damage, item->centre, item->radius)) {
+            ARRAY_PUSH(heap, geometry->seen, item);
+            geometry->total += item->source->mesh->triangle_count;
         }
     }
     uint64_t pieces = (geometry->total + PIECE_TRIANGLES - 1) / PIECE_TRIANGLES;
@@ -285,13 +286,13 @@ void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Dama
 
 void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list) {
     for (int i = 0; i < geometry->batch_count; i++) {
-        const Batch *batch = &geometry->batches[i];
-        uint32_t first = batch->filing.starts.items[band];
-        uint32_t end = batch->filing.starts.items[band + 1];
+        const TriangleBatch *batch = &geometry->batches[i];
+        uint32_t first = batch->bins.starts.items[band];
+        uint32_t end = batch->bins.starts.items[band + 1];
         ARRAY_RESERVE(heap, *list, list->count + end - first);
         size_t count = list->count;
         for (uint32_t place = first; place < end; place++) {
-            list->items[count++] = &batch->triangles.items[batch->filing.numbers.items[place]];
+            list->items[count++] = &batch->triangles.items[batch->bins.numbers.items[place]];
         }
         list->count = count;
     }

@@ -1,20 +1,20 @@
-// The triangles that a view sees: projected, clipped, and filed under the bands that they cross.
+// The triangles that a view sees: projected, clipped, and binned under the bands that they cross.
 #pragma once
 
+#include "render/binning.h"
 #include "render/damage.h"
-#include "render/filing.h"
-#include "render/prop.h"
+#include "render/draw_item.h"
 #include "runtime/base/thread_pool.h"
 
 typedef struct {
     // The corners from the top down, in SUBPIXELS. Scanline n runs along y = n * SUBPIXELS.
     int32_t x[3], y[3];
     // At the pixel's edge and the scanline on or before the top corner, and for each step on.
-    float key, key_per_pixel, key_per_line;
+    float inv_depth, inv_depth_per_pixel, inv_depth_per_line;
     uint32_t index : 31;      // in its mesh
     uint32_t bends_right : 1; // the middle corner is on the right
-    const Prop *prop;
-} Triangle;
+    const DrawItem *item;
+} ScreenTriangle;
 
 enum {
     OUT_LEFT = 1,
@@ -28,17 +28,17 @@ enum {
 
 typedef struct {
     int32_t x, y;
-    float key;
+    float inv_depth;
     uint32_t outside; // a set of the reasons above
 } ScreenVertex;
 
 // A run of the triangles, which one thread prepares.
 typedef struct {
-    ARRAY(Triangle) triangles;
-    Filing filing; // of the triangles
+    ARRAY(ScreenTriangle) triangles;
+    Bins bins; // of the triangles
     ARRAY(ScreenVertex) vertices;
     Heap storage;
-} Batch;
+} TriangleBatch;
 
 enum { MAX_BATCHES = 32 };
 
@@ -48,20 +48,20 @@ typedef struct {
     const Kernels *kernels;
     View view;
     int band_lines, bands;
-    PropList seen;
-    uint64_t total; // triangles of those props
+    DrawList seen;
+    uint64_t total; // triangles of those items
     int batch_count;
-    Batch batches[MAX_BATCHES];
+    TriangleBatch batches[MAX_BATCHES];
 } Geometry;
 
-typedef ARRAY(const Triangle *) TriangleList;
+typedef ARRAY(const ScreenTriangle *) TriangleList;
 
 Geometry *geometry_new(Heap *heap, const Kernels *kernels);
-// Takes the damage's view and bands, and leaves out the props that lie clear of it. `heap` is the
+// Takes the damage's view and bands, and leaves out the items that lie clear of it. `heap` is the
 // one that made the geometry.
 void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Damage *damage,
-                    const PropList *props);
-// Appends a band's triangles in the order of their props and meshes, whatever the thread pool's
+                    const DrawList *draw_items);
+// Appends a band's triangles in the order of their items and meshes, whatever the thread pool's
 // size.
 void geometry_list_band(Heap *heap, const Geometry *geometry, int band, TriangleList *list);
 

@@ -83,7 +83,7 @@ void lighting_prepare(Heap *heap, Lighting *lighting, const Frame *frame, const 
     }
     lighting->contact_strength =
         setting->contact_shading < 0 ? (float)shadows : fminf(setting->contact_shading, 1);
-    lighting->contact = NULL;
+    lighting->occlusion = NULL;
 }
 
 Rgb lighting_backdrop(const Lighting *lighting, int row, int rows) {

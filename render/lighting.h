@@ -8,7 +8,7 @@ typedef struct {
 } Float3;
 
 typedef struct ShadowMap ShadowMap;
-typedef struct ContactMap ContactMap;
+typedef struct OcclusionMap OcclusionMap;
 
 typedef struct {
     FrameLight source;
@@ -31,7 +31,7 @@ typedef struct {
     Rgb fog_color;
     float fog_rate; // halvings of the light a metre
     float contact_strength;
-    const ContactMap *contact; // NULL for none
+    const OcclusionMap *occlusion; // NULL for none
 } Lighting;
 
 // Leaves the shadows, the contact map and the opacity of the backdrop unset.

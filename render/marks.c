@@ -23,9 +23,9 @@ typedef struct {
     int16_t x, y;
     uint16_t length;
     uint8_t cover;
-} Run;
+} MarkRun;
 
-typedef ARRAY(Run) Runs;
+typedef ARRAY(MarkRun) Runs;
 
 // A glyph that has been drawn before, as runs from its origin.
 typedef struct {
@@ -50,9 +50,9 @@ struct MarkPainter {
 
 // FreeType calls back with spans, and must not be left by a failure, so they are counted first.
 typedef struct {
-    Run *runs; // NULL while counting
+    MarkRun *runs; // NULL while counting
     size_t count;
-} Collector;
+} MarkCollector;
 
 MarkPainter *mark_painter_new(Heap *heap) {
     MarkPainter *painter = HEAP_NEW(heap, MarkPainter);
@@ -111,10 +111,10 @@ static void trace(const Font *font, FT_Outline *outline, FT_SpanFunc take, void 
 }
 
 static void collect_spans(int y, int count, const FT_Span *spans, void *context) {
-    Collector *collector = context;
+    MarkCollector *collector = context;
     for (int i = 0; collector->runs && i < count; i++) {
         collector->runs[collector->count + (size_t)i] =
-            (Run){spans[i].x, (int16_t)(-1 - y), spans[i].len, spans[i].coverage};
+            (MarkRun){spans[i].x, (int16_t)(-1 - y), spans[i].len, spans[i].coverage};
     }
     collector->count += (size_t)count;
 }
@@ -136,10 +136,10 @@ static const Runs *glyph_runs(MarkPainter *painter, const Font *font, unsigned g
         FT_Outline_Transform(outline, &(FT_Matrix){scale, 0, 0, scale});
         FT_Outline_Translate(outline, phase * 64 / GLYPH_PHASES, 0);
         FT_BBox room = {-2 * LARGEST_EM, -2 * LARGEST_EM, 2 * LARGEST_EM, 2 * LARGEST_EM};
-        Collector collector = {0};
+        MarkCollector collector = {0};
         trace(font, outline, collect_spans, &collector, room);
         ARRAY_RESERVE(painter->heap, slot->runs, collector.count);
-        collector = (Collector){slot->runs.items, 0};
+        collector = (MarkCollector){slot->runs.items, 0};
         trace(font, outline, collect_spans, &collector, room);
         slot->runs.count = collector.count;
     }
@@ -174,7 +174,7 @@ static void add_text(MarkPainter *painter, const FrameMark *mark, float size) {
         }
         const Runs *runs =
             glyph_runs(painter, font, placed->glyph, (int)(phases - x * GLYPH_PHASES), size);
-        ARRAY_EACH (const Run, run, *runs) {
+        ARRAY_EACH (const MarkRun, run, *runs) {
             stencil_add_run(stencil, (int)x + run->x, (int)y + run->y, run->length, run->cover);
         }
     }

@@ -11,19 +11,19 @@ struct Renderer {
     Heap storage;
     ThreadPool *pool;
     Stage stage;
-    Easel *easels; // one for each worker
-    Props props;
-    PropList solid, clear, touching;
+    Scratch *scratches; // one for each worker
+    DrawItems draw_items;
+    DrawList solid, clear, touching;
     Changes changes; // since the last exposure
     DepthTools depth_tools;
     Shadows *shadows;
-    ContactMap *contact;
+    OcclusionMap *occlusion;
     MarkPainter *marks;
     Image scene, marked; // without and with the marks
     const Frame *before; // retained while its successor is drawn
     const Frame *shown;  // the last frame, which the images hold if `whole`
     bool whole;
-    bool lit, has_contact; // the last exposure: some prop is lit, and it has a contact map
+    bool lit, has_occlusion; // the last exposure: some item is lit, and it has a contact map
     int exposure, exposures;
     float *exposed; // the light of the exposures so far: for each row, its four channels in turn
 };
@@ -77,7 +77,7 @@ Renderer *renderer_open(Heap *heap, const RenderOptions *options) {
     int threads =
         int_min(render_threads(options->threads), divide_up(options->height, stage->band_rows));
     renderer->pool = thread_pool_open(storage, threads);
-    renderer->easels = HEAP_ARRAY(storage, Easel, (size_t)threads);
+    renderer->scratches = HEAP_ARRAY(storage, Scratch, (size_t)threads);
     renderer->depth_tools = depth_tools_open(storage, renderer->pool, stage->kernels);
     renderer->shadows = shadows_new(storage);
     renderer->scene = new_image(renderer);
@@ -103,7 +103,7 @@ static void add_exposure(const Renderer *renderer, int y, float *light[4]) {
 static void encode_damage(const Renderer *renderer, int band, int y, float *const light[4]) {
     const Image *image = &renderer->scene;
     float scale = 1 / (float)(renderer->options.samples_per_pixel * renderer->exposures);
-    for (Extent run = {0}; damage_next_run(&renderer->stage.damage, band, &run);) {
+    for (ColumnRange run = {0}; damage_next_run(&renderer->stage.damage, band, &run);) {
         int left = run.left;
         float *const from[4] = {light[0] + left, light[1] + left, light[2] + left, light[3] + left};
         size_t first = (size_t)y * (size_t)image->width + (size_t)left;
@@ -118,14 +118,14 @@ static void draw_band(void *context, Worker *worker, int number) {
     if (!stage->damage.cells.items[number]) {
         return;
     }
-    Easel *easel = &renderer->easels[worker->number];
-    band_draw(&worker->heap, easel, stage, number);
+    Scratch *scratch = &renderer->scratches[worker->number];
+    band_draw(&worker->heap, scratch, stage, number);
     int top = number * stage->band_rows;
     for (int y = top; y < top + stage->band_rows && y < stage->camera.height; y++) {
         float *light[4];
         for (int channel = 0; channel < 4; channel++) {
             light[channel] =
-                easel->band.light[channel] + (y - top) * padded_width(stage->camera.width);
+                scratch->band.light[channel] + (y - top) * padded_width(stage->camera.width);
         }
         if (renderer->exposures > 1) {
             add_exposure(renderer, y, light);
@@ -136,18 +136,18 @@ static void draw_band(void *context, Worker *worker, int number) {
     }
 }
 
-// Returns whether any prop is lit.
-static bool sort_props(Renderer *renderer) {
+// Returns whether any item is lit.
+static bool sort_items(Renderer *renderer) {
     renderer->solid.count = 0;
     renderer->clear.count = 0;
     renderer->touching.count = 0;
     bool lit = false;
-    ARRAY_EACH (const Prop, prop, renderer->props) {
-        const Material *material = &prop->item->material;
-        PropList *list = prop->clear ? &renderer->clear : &renderer->solid;
-        ARRAY_PUSH(&renderer->storage, *list, prop);
-        if (!prop->clear && (material->casts_shadow || !material->unlit)) {
-            ARRAY_PUSH(&renderer->storage, renderer->touching, prop);
+    ARRAY_EACH (const DrawItem, item, renderer->draw_items) {
+        const Material *material = &item->source->material;
+        DrawList *list = item->clear ? &renderer->clear : &renderer->solid;
+        ARRAY_PUSH(&renderer->storage, *list, item);
+        if (!item->clear && (material->casts_shadow || !material->unlit)) {
+            ARRAY_PUSH(&renderer->storage, renderer->touching, item);
         }
         lit = lit || !material->unlit;
     }
@@ -160,16 +160,16 @@ static bool draw_shade(Renderer *renderer, const Changes *changes) {
     const View *camera = &renderer->stage.camera;
     Lighting *lighting = &renderer->stage.lighting;
     bool as_before = shadows_draw(heap, renderer->shadows, &renderer->depth_tools, camera,
-                                  &renderer->props, changes, lighting);
+                                  &renderer->draw_items, changes, lighting);
     if (lighting->contact_strength > 0) {
-        if (!renderer->contact) {
-            renderer->contact =
-                contact_map_new(heap, renderer->pool, camera->width, camera->height);
+        if (!renderer->occlusion) {
+            renderer->occlusion =
+                occlusion_map_new(heap, renderer->pool, camera->width, camera->height);
         }
-        contact_map_draw(heap, renderer->contact, &renderer->depth_tools, camera,
-                         &renderer->touching, renderer->has_contact ? changes : NULL,
-                         lighting->contact_strength);
-        lighting->contact = renderer->contact;
+        occlusion_map_draw(heap, renderer->occlusion, &renderer->depth_tools, camera,
+                           &renderer->touching, renderer->has_occlusion ? changes : NULL,
+                           lighting->contact_strength);
+        lighting->occlusion = renderer->occlusion;
     }
     return as_before;
 }
@@ -182,21 +182,21 @@ static void draw_exposure(Renderer *renderer, const Frame *frame, const Frame *b
     const View *camera = &stage->camera;
     stage->camera =
         view_of_camera(&frame->camera, options->width, options->height, options->samples_per_pixel);
-    props_place(heap, &renderer->props, frame, &camera->from_world);
+    draw_items_place(heap, &renderer->draw_items, frame, &camera->from_world);
     lighting_prepare(heap, &stage->lighting, frame, camera);
     bool transparent = options->alpha && (options->transparent || frame->setting.transparent);
     stage->lighting.backdrop_opacity = transparent ? 0 : 1;
     bool was_lit = renderer->lit;
-    renderer->lit = sort_props(renderer);
+    renderer->lit = sort_items(renderer);
     const Changes *changes = before && renderer->lit == was_lit ? &renderer->changes : NULL;
     if (changes) {
         changes_find(heap, &renderer->changes, before, frame);
     }
     bool as_before = !renderer->lit || draw_shade(renderer, changes);
-    renderer->has_contact = stage->lighting.contact != NULL;
+    renderer->has_occlusion = stage->lighting.occlusion != NULL;
     damage_clear(heap, &stage->damage, camera, stage->band_rows);
     if (keeps && changes && as_before && frame_views_equal(before, frame)) {
-        changes_mark_items(&stage->damage, changes, &renderer->props, &stage->lighting);
+        changes_mark_items(&stage->damage, changes, &renderer->draw_items, &stage->lighting);
         changes_mark_sprites(&stage->damage, before, frame);
     } else {
         damage_all(&stage->damage);

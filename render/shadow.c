@@ -1,13 +1,13 @@
 #include "render/shadow.h"
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 #include "runtime/base/random.h"
 
 enum { MAX_MAPS = 96 }; // lights past these cast no shadow
 
 struct Shadows {
     ShadowMap maps[MAX_MAPS];
-    PropList receivers, casters, casters_of_light;
+    DrawList receivers, casters, casters_of_light;
     uint64_t round;
     uint64_t layout; // a hash of where the maps lay
 };
@@ -37,18 +37,18 @@ static bool is_slab(const FrameItem *item, double *top) {
 
 // The widest caster, if it is a slab that everything else stands on or in. Lit from above, it
 // shades nothing that can be seen, and leaving it out makes the maps far smaller.
-static const Prop *find_ground(const Shadows *shadows, double *top) {
-    const Prop *widest = NULL;
+static const DrawItem *find_ground(const Shadows *shadows, double *top) {
+    const DrawItem *widest = NULL;
     for (size_t i = 0; i < shadows->casters.count; i++) {
-        const Prop *prop = shadows->casters.items[i];
-        widest = !widest || prop->radius > widest->radius ? prop : widest;
+        const DrawItem *item = shadows->casters.items[i];
+        widest = !widest || item->radius > widest->radius ? item : widest;
     }
-    if (!widest || !is_slab(widest->item, top)) {
+    if (!widest || !is_slab(widest->source, top)) {
         return NULL;
     }
     for (size_t i = 0; i < shadows->receivers.count; i++) {
-        const Prop *prop = shadows->receivers.items[i];
-        if (prop != widest && prop->centre.y < *top - 0.1 * prop->radius) {
+        const DrawItem *item = shadows->receivers.items[i];
+        if (item != widest && item->centre.y < *top - 0.1 * item->radius) {
             return NULL;
         }
     }
@@ -60,26 +60,27 @@ static void survey_row(void *context, Worker *worker, int row) {
     const Tiling *tiling = context;
     ShadowMap *map = tiling->map;
     int columns = map->plan.view.width / SHADOW_TILE;
-    tiling->kernels->survey_tiles(map->keys.items + row * SHADOW_TILE * map->stride, map->stride,
-                                  columns, map->tiles.items + row * columns);
+    tiling->kernels->survey_tiles(map->inv_depths.items + row * SHADOW_TILE * map->stride,
+                                  map->stride, columns, map->tiles.items + row * columns);
 }
 
-static void draw_map(Heap *heap, ShadowMap *map, DepthTools *tools, const PropList *casters,
+static void draw_map(Heap *heap, ShadowMap *map, DepthTools *tools, const DrawList *casters,
                      const Changes *changes) {
     const View *view = &map->plan.view;
     int columns = view->width / SHADOW_TILE;
     int rows = view->height / SHADOW_TILE;
     map->stride = padded_width(view->width);
-    ARRAY_RESERVE(heap, map->keys, map->stride * view->height);
+    ARRAY_RESERVE(heap, map->inv_depths, map->stride * view->height);
     ARRAY_RESERVE(heap, map->tiles, columns * rows);
-    if (!depth_map_draw(heap, tools, view, casters, map->keys.items, map->stride, changes)) {
+    if (!depth_map_draw(heap, tools, view, casters, map->inv_depths.items, map->stride, changes)) {
         return;
     }
     thread_pool_run(heap, tools->pool, rows, survey_row, &(Tiling){tools->kernels, map});
-    KeyRange *tiles = map->tiles.items;
+    DepthRange *tiles = map->tiles.items;
     for (int i = 0; i + columns + 1 < columns * rows; i++) {
-        tiles[i] = key_ranges_joined(key_ranges_joined(tiles[i], tiles[i + 1]),
-                                     key_ranges_joined(tiles[i + columns], tiles[i + columns + 1]));
+        tiles[i] =
+            depth_ranges_joined(depth_ranges_joined(tiles[i], tiles[i + 1]),
+                                depth_ranges_joined(tiles[i + columns], tiles[i + columns + 1]));
     }
 }
 
@@ -103,32 +104,32 @@ static uint64_t hash_of_plan(const ShadowPlan *plan) {
     return hash_bytes(&view->from_world, sizeof(Affine)) ^ hash_bytes(sizes, sizeof sizes);
 }
 
-static void sort_props(Heap *heap, Shadows *shadows, const Props *props) {
+static void sort_items(Heap *heap, Shadows *shadows, const DrawItems *draw_items) {
     shadows->receivers.count = 0;
     shadows->casters.count = 0;
-    ARRAY_EACH (const Prop, prop, *props) {
-        if (!prop->item->material.unlit) {
-            ARRAY_PUSH(heap, shadows->receivers, prop);
+    ARRAY_EACH (const DrawItem, item, *draw_items) {
+        if (!item->source->material.unlit) {
+            ARRAY_PUSH(heap, shadows->receivers, item);
         }
-        if (prop->item->material.casts_shadow) {
-            ARRAY_PUSH(heap, shadows->casters, prop);
+        if (item->source->material.casts_shadow) {
+            ARRAY_PUSH(heap, shadows->casters, item);
         }
     }
 }
 
 bool shadows_draw(Heap *heap, Shadows *shadows, DepthTools *tools, const View *camera,
-                  const Props *props, const Changes *changes, Lighting *lighting) {
+                  const DrawItems *draw_items, const Changes *changes, Lighting *lighting) {
     shadows->round++;
     Affine camera_to_world;
     if (!affine_invert(&camera->from_world, &camera_to_world)) {
         return false;
     }
-    sort_props(heap, shadows, props);
+    sort_items(heap, shadows, draw_items);
     double ground_top = 0;
-    const Prop *ground = find_ground(shadows, &ground_top);
-    uint64_t ground_hash =
-        ground ? hash_bytes(&ground->item->to_world, sizeof(Affine)) ^ (uintptr_t)ground->item->mesh
-               : 0;
+    const DrawItem *ground = find_ground(shadows, &ground_top);
+    uint64_t ground_hash = ground ? hash_bytes(&ground->source->to_world, sizeof(Affine)) ^
+                                        (uintptr_t)ground->source->mesh
+                                  : 0;
     uint64_t layout = ground_hash;
     ShadowMap *map = shadows->maps;
     ARRAY_EACH (Light, light, lighting->lights) {
@@ -138,8 +139,8 @@ bool shadows_draw(Heap *heap, Shadows *shadows, DepthTools *tools, const View *c
         }
         bool above =
             source->kind == LIGHT_SUN ? source->direction.y < 0 : source->position.y > ground_top;
-        const Prop *left_out = above ? ground : NULL;
-        PropList *casters = &shadows->casters_of_light;
+        const DrawItem *left_out = above ? ground : NULL;
+        DrawList *casters = &shadows->casters_of_light;
         casters->count = 0;
         for (size_t i = 0; i < shadows->casters.count; i++) {
             if (shadows->casters.items[i] != left_out) {
@@ -147,7 +148,7 @@ bool shadows_draw(Heap *heap, Shadows *shadows, DepthTools *tools, const View *c
             }
         }
         ShadowPlan plans[MAX_MAPS_A_LIGHT];
-        Footprint footprint = shadow_footprint(camera, source);
+        ShadowFootprint footprint = shadow_footprint(camera, source);
         light->footprint[0] = (float)footprint.at_eye;
         light->footprint[1] = (float)footprint.per_metre;
         light->maps = map;

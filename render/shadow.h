@@ -7,11 +7,11 @@
 
 typedef struct {
     float nearest, farthest;
-} KeyRange;
+} DepthRange;
 
-static inline KeyRange key_ranges_joined(KeyRange a, KeyRange b) {
-    return (KeyRange){a.nearest > b.nearest ? a.nearest : b.nearest,
-                      a.farthest < b.farthest ? a.farthest : b.farthest};
+static inline DepthRange depth_ranges_joined(DepthRange a, DepthRange b) {
+    return (DepthRange){a.nearest > b.nearest ? a.nearest : b.nearest,
+                        a.farthest < b.farthest ? a.farthest : b.farthest};
 }
 
 struct ShadowMap {
@@ -20,10 +20,10 @@ struct ShadowMap {
     float focal, texel;    // the view's, and its inverse
     float extent[2];       // of a sun's map, in metres
     int stride;
-    ARRAY(float) keys;
-    ARRAY(KeyRange) tiles; // of each tile with its neighbours right and below
-    uint64_t round;        // the call of shadows_draw that last brought it up to date
-    uint64_t ground;       // a hash of the ground that it leaves out, or 0
+    ARRAY(float) inv_depths;
+    ARRAY(DepthRange) tiles; // of each tile with its neighbours right and below
+    uint64_t round;          // the call of shadows_draw that last brought it up to date
+    uint64_t ground;         // a hash of the ground that it leaves out, or 0
 };
 
 typedef struct Shadows Shadows;
@@ -33,4 +33,4 @@ Shadows *shadows_new(Heap *heap);
 // `changes` are those since the last call, or NULL if they are not known.
 // Returns whether the maps lie where they did the last time, and leave out the same ground.
 bool shadows_draw(Heap *heap, Shadows *shadows, DepthTools *tools, const View *camera,
-                  const Props *props, const Changes *changes, Lighting *lighting);
+                  const DrawItems *draw_items, const Changes *changes, Lighting *lighting);

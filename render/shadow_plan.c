@@ -22,10 +22,10 @@ typedef struct {
     double near, far;
 } Slice;
 
-Footprint shadow_footprint(const View *camera, const FrameLight *light) {
+ShadowFootprint shadow_footprint(const View *camera, const FrameLight *light) {
     double size = hypot(camera->width, camera->height) / (TEXELS_A_DIAGONAL * camera->focal) *
                   greater(light->softness, 1);
-    return camera->parallel ? (Footprint){size, 0} : (Footprint){0, size};
+    return camera->parallel ? (ShadowFootprint){size, 0} : (ShadowFootprint){0, size};
 }
 
 static Bounds around(Vec3 centre, double radius) {
@@ -42,14 +42,14 @@ static Bounds overlap(Bounds a, Bounds b) {
                : BOUNDS_EMPTY;
 }
 
-static Bounds with_faces_in_slice(Bounds seen, const Slice *slice, const Prop *prop) {
+static Bounds with_faces_in_slice(Bounds seen, const Slice *slice, const DrawItem *item) {
     static const int faces[6][4] = {{0, 1, 3, 2}, {4, 5, 7, 6}, {0, 1, 5, 4},
                                     {2, 3, 7, 6}, {0, 2, 6, 4}, {1, 3, 7, 5}};
     for (int face = 0; face < 6; face++) {
         Polygon polygon = {.count = 4};
         for (int i = 0; i < 4; i++) {
             polygon.corners[i] = affine_point(
-                &prop->to_camera, bounds_corner(prop->item->mesh->bounds, faces[face][i]));
+                &item->to_camera, bounds_corner(item->source->mesh->bounds, faces[face][i]));
         }
         for (int i = 0; i <= VIEW_SIDES; i++) {
             polygon_clip(&polygon, &slice->sides[i]);
@@ -62,18 +62,18 @@ static Bounds with_faces_in_slice(Bounds seen, const Slice *slice, const Prop *p
     return seen;
 }
 
-static Bounds with_slice_in_box(Bounds seen, const Slice *slice, const Prop *prop) {
+static Bounds with_slice_in_box(Bounds seen, const Slice *slice, const DrawItem *item) {
     const View *camera = slice->camera;
     Bounds picture = {{-camera->centre_x, -camera->centre_y, slice->near},
                       {camera->centre_x, camera->centre_y, slice->far}};
     Affine to_mesh;
-    bool solid = affine_invert(&prop->to_camera, &to_mesh);
+    bool solid = affine_invert(&item->to_camera, &to_mesh);
     for (int i = 0; solid && i < 8; i++) {
         Vec3 corner = bounds_corner(picture, i);
         double scale = (camera->parallel ? 1 : corner.z) / camera->focal;
         corner = vec3(corner.x * scale, corner.y * scale, corner.z);
         Bounds point = around(affine_point(&to_mesh, corner), 0);
-        if (!bounds_is_empty(overlap(point, prop->item->mesh->bounds))) {
+        if (!bounds_is_empty(overlap(point, item->source->mesh->bounds))) {
             seen = bounds_with_point(seen, affine_point(&slice->camera_to_light, corner));
         }
     }
@@ -81,29 +81,29 @@ static Bounds with_slice_in_box(Bounds seen, const Slice *slice, const Prop *pro
 }
 
 // Bounds, in the light's space, of what the slice holds of the receivers.
-static Bounds seen_in_slice(const Slice *slice, const PropList *receivers) {
+static Bounds seen_in_slice(const Slice *slice, const DrawList *receivers) {
     const View *camera = slice->camera;
     Bounds seen = BOUNDS_EMPTY;
     for (size_t i = 0; i < receivers->count; i++) {
-        const Prop *prop = receivers->items[i];
-        Vec3 centre = affine_point(&camera->from_world, prop->centre);
-        if (centre.z - prop->radius > slice->far ||
-            !view_sides_reach(slice->sides, centre, prop->radius)) {
+        const DrawItem *item = receivers->items[i];
+        Vec3 centre = affine_point(&camera->from_world, item->centre);
+        if (centre.z - item->radius > slice->far ||
+            !view_sides_reach(slice->sides, centre, item->radius)) {
             continue;
         }
         double view_height = camera->height / camera->focal * (camera->parallel ? 1 : slice->far);
-        if (prop->radius < 0.1 * view_height) {
+        if (item->radius < 0.1 * view_height) {
             seen = bounds_union(
-                seen, around(affine_point(&slice->camera_to_light, centre), prop->radius));
+                seen, around(affine_point(&slice->camera_to_light, centre), item->radius));
         } else {
-            seen = with_slice_in_box(with_faces_in_slice(seen, slice, prop), slice, prop);
+            seen = with_slice_in_box(with_faces_in_slice(seen, slice, item), slice, item);
         }
     }
     return seen;
 }
 
 // The part of `seen` that has a caster between it and the light.
-static Bounds shaded_part(Bounds seen, const Affine *to_light, const PropList *casters,
+static Bounds shaded_part(Bounds seen, const Affine *to_light, const DrawList *casters,
                           double texel) {
     Bounds shaded = BOUNDS_EMPTY;
     if (bounds_is_empty(seen)) {
@@ -112,14 +112,14 @@ static Bounds shaded_part(Bounds seen, const Affine *to_light, const PropList *c
     seen.min = vec3(seen.min.x - MARGIN * texel, seen.min.y - MARGIN * texel, -INFINITY);
     seen.max = vec3_add(seen.max, vec3(MARGIN * texel, MARGIN * texel, 0));
     for (size_t i = 0; i < casters->count; i++) {
-        const Prop *prop = casters->items[i];
-        Bounds box = around(affine_point(to_light, prop->centre), prop->radius);
-        if (prop->radius > 4 * MARGIN * texel && !bounds_is_empty(overlap(box, seen))) {
-            Affine map = affine_mul(to_light, &prop->item->to_world);
+        const DrawItem *item = casters->items[i];
+        Bounds box = around(affine_point(to_light, item->centre), item->radius);
+        if (item->radius > 4 * MARGIN * texel && !bounds_is_empty(overlap(box, seen))) {
+            Affine map = affine_mul(to_light, &item->source->to_world);
             box = BOUNDS_EMPTY;
             for (int corner = 0; corner < 8; corner++) {
                 box = bounds_with_point(
-                    box, affine_point(&map, bounds_corner(prop->item->mesh->bounds, corner)));
+                    box, affine_point(&map, bounds_corner(item->source->mesh->bounds, corner)));
             }
         }
         box = overlap(box, seen);
@@ -145,7 +145,7 @@ static View sun_view(const Affine *to_light, Bounds shaded, double texel) {
                  .height = (int)clamp(bottom - top, GRAIN, MAX_SIDE),
                  .samples = 1,
                  .parallel = true};
-    // Keys count from nearby, to keep their precision in a scene far from the origin.
+    // Inverse depths count from nearby, to keep their precision in a scene far from the origin.
     double stride = MAX_SIDE * texel;
     view.from_world.origin =
         vec3(-left * texel, -top * texel, -round(shaded.max.z / stride) * stride);
@@ -158,8 +158,8 @@ static double power_of_two_from(double size) {
     return ldexp(1, exponent);
 }
 
-static int plan_sun(const FrameLight *light, const View *camera, const PropList *casters,
-                    const PropList *receivers, ShadowPlan *plans) {
+static int plan_sun(const FrameLight *light, const View *camera, const DrawList *casters,
+                    const DrawList *receivers, ShadowPlan *plans) {
     Affine to_light = view_looking(vec3(0, 0, 0), light->direction);
     Affine camera_to_world;
     if (!affine_invert(&camera->from_world, &camera_to_world)) {
@@ -169,12 +169,12 @@ static int plan_sun(const FrameLight *light, const View *camera, const PropList 
     view_sides(camera, 0, slice.sides);
     double nearest = INFINITY;
     for (size_t i = 0; i < receivers->count; i++) {
-        const Prop *prop = receivers->items[i];
-        double depth = affine_point(&camera->from_world, prop->centre).z;
-        nearest = lesser(nearest, depth - prop->radius);
-        slice.far = greater(slice.far, depth + prop->radius);
+        const DrawItem *item = receivers->items[i];
+        double depth = affine_point(&camera->from_world, item->centre).z;
+        nearest = lesser(nearest, depth - item->radius);
+        slice.far = greater(slice.far, depth + item->radius);
     }
-    Footprint footprint = shadow_footprint(camera, light);
+    ShadowFootprint footprint = shadow_footprint(camera, light);
     double texel = power_of_two_from(footprint.at_eye + slice.far * footprint.per_metre);
     int count = 0;
     for (int level = 0; level < MAX_LEVELS; level++) {
@@ -209,8 +209,8 @@ static ShadowPlan plan_cone(const FrameLight *light, Vec3 axis, double spread, i
                                  .samples = 1}};
 }
 
-int shadow_plan(const FrameLight *light, const View *camera, const PropList *casters,
-                const PropList *receivers, ShadowPlan plans[MAX_MAPS_A_LIGHT]) {
+int shadow_plan(const FrameLight *light, const View *camera, const DrawList *casters,
+                const DrawList *receivers, ShadowPlan plans[MAX_MAPS_A_LIGHT]) {
     static const Vec3 cube[] = {{1, 0, 0},  {-1, 0, 0}, {0, 1, 0},
                                 {0, -1, 0}, {0, 0, 1},  {0, 0, -1}};
     if (!casters->count || !receivers->count) {

@@ -1,7 +1,7 @@
 // Chooses the views from which a light's shadow maps are drawn.
 #pragma once
 
-#include "render/prop.h"
+#include "render/draw_item.h"
 #include "render/view.h"
 
 enum {
@@ -18,9 +18,9 @@ typedef struct {
 // The width in metres of the texel that a sun's shadow wants at depth z is at_eye + z * per_metre.
 typedef struct {
     double at_eye, per_metre;
-} Footprint;
+} ShadowFootprint;
 
-Footprint shadow_footprint(const View *camera, const FrameLight *light);
+ShadowFootprint shadow_footprint(const View *camera, const FrameLight *light);
 // Returns how many maps the light needs, which is 0 where no shadow could be seen.
-int shadow_plan(const FrameLight *light, const View *camera, const PropList *casters,
-                const PropList *receivers, ShadowPlan plans[MAX_MAPS_A_LIGHT]);
+int shadow_plan(const FrameLight *light, const View *camera, const DrawList *casters,
+                const DrawList *receivers, ShadowPlan plans[MAX_MAPS_A_LIGHT]);

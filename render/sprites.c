@@ -26,7 +26,7 @@ static bool project_sprite(const FrameSprite *sprite, const View *camera, const 
         .x = (float)x,
         .y = (float)y,
         .radius = (float)radius,
-        .key = (float)(camera->parallel ? -front : 1 / front),
+        .inv_depth = (float)(camera->parallel ? -front : 1 / front),
         .color = {(float)lerp(lighting->fog_color.r, sprite->color.r, clear_air),
                   (float)lerp(lighting->fog_color.g, sprite->color.g, clear_air),
                   (float)lerp(lighting->fog_color.b, sprite->color.b, clear_air)},
@@ -35,10 +35,10 @@ static bool project_sprite(const FrameSprite *sprite, const View *camera, const 
     return true;
 }
 
-// Rises as the key falls.
+// Rises as the inverse depth falls.
 static uint32_t rank_of(const Disc *disc) {
     uint32_t bits = 0;
-    memcpy(&bits, &disc->key, sizeof bits);
+    memcpy(&bits, &disc->inv_depth, sizeof bits);
     return bits >> 31 ? bits : ~bits ^ 1U << 31;
 }
 
@@ -70,10 +70,10 @@ typedef struct {
     const Disc *discs;
     int height;
     uint32_t band_rows;
-} Banding;
+} DiscBanding;
 
 static inline BandRange bands_crossed(const void *context, uint32_t number) {
-    const Banding *banding = context;
+    const DiscBanding *banding = context;
     const Disc *disc = &banding->discs[number];
     return (BandRange){
         (uint32_t)clamp(disc->y - disc->radius, 0, banding->height - 1) / banding->band_rows,
@@ -90,7 +90,7 @@ void sprites_place(Heap *heap, Sprites *sprites, const Frame *frame, const View 
         }
     }
     sort_nearest_first(heap, sprites);
-    filing_sort(heap, &sprites->filing, divide_up(camera->height, band_rows), sprites->discs.count,
-                bands_crossed,
-                &(Banding){sprites->discs.items, camera->height, (uint32_t)band_rows});
+    bins_fill(heap, &sprites->bins, divide_up(camera->height, band_rows), sprites->discs.count,
+              bands_crossed,
+              &(DiscBanding){sprites->discs.items, camera->height, (uint32_t)band_rows});
 }

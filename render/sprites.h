@@ -1,12 +1,12 @@
-// A frame's sprites as the camera sees them, filed by band from the nearest to the farthest.
+// A frame's sprites as the camera sees them, binned by band from the nearest to the farthest.
 #pragma once
 
-#include "render/filing.h"
+#include "render/binning.h"
 #include "render/lighting.h"
 
 typedef struct {
     float x, y, radius; // in pixels
-    float key;
+    float inv_depth;
     Rgb color;
     float opacity;
 } Disc;
@@ -15,7 +15,7 @@ typedef ARRAY(Disc) Discs;
 
 typedef struct {
     Discs discs, spare;
-    Filing filing; // of the discs
+    Bins bins; // of the discs
 } Sprites;
 
 // A band is `band_rows` rows of pixels.

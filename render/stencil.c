@@ -5,24 +5,25 @@
 Stencil stencil_new(Heap *heap, int width, int height) {
     Stencil stencil = {.width = width, .height = height};
     stencil.cover = heap_alloc(heap, (size_t)width, (size_t)height);
-    stencil.rows = HEAP_ARRAY(heap, Extent, (size_t)height);
+    stencil.rows = HEAP_ARRAY(heap, ColumnRange, (size_t)height);
     return stencil;
 }
 
 // The pixels that the interval touches, of `count`.
-static Extent pixels_between(double from, double to, int count) {
-    return from < to ? (Extent){(int)clamp(from, 0, count), (int)ceil(clamp(to, 0, count))}
-                     : (Extent){0, 0};
+static ColumnRange pixels_between(double from, double to, int count) {
+    return from < to ? (ColumnRange){(int)clamp(from, 0, count), (int)ceil(clamp(to, 0, count))}
+                     : (ColumnRange){0, 0};
 }
 
-static Extent joined(Extent a, Extent b) {
-    return a.left < a.right ? (Extent){int_min(a.left, b.left), int_max(a.right, b.right)} : b;
+static ColumnRange joined(ColumnRange a, ColumnRange b) {
+    return a.left < a.right ? (ColumnRange){int_min(a.left, b.left), int_max(a.right, b.right)} : b;
 }
 
-static uint8_t *open_row(Stencil *stencil, int y, Extent columns) {
+static uint8_t *open_row(Stencil *stencil, int y, ColumnRange columns) {
     if (columns.left < columns.right) {
         stencil->rows[y] = joined(stencil->rows[y], columns);
-        Extent rows = joined((Extent){stencil->top, stencil->bottom}, (Extent){y, y + 1});
+        ColumnRange rows =
+            joined((ColumnRange){stencil->top, stencil->bottom}, (ColumnRange){y, y + 1});
         stencil->top = rows.left;
         stencil->bottom = rows.right;
     }
@@ -44,10 +45,10 @@ void stencil_add_box(Stencil *stencil, Point a, Point b, float corner_radius) {
     double half_x = fabs(a.x - middle_x);
     double half_y = fabs(a.y - middle_y);
     double radius = clamp(corner_radius, 0, lesser(half_x, half_y));
-    Extent rows = pixels_between(middle_y - half_y, middle_y + half_y, stencil->height);
-    Extent columns = pixels_between(middle_x - half_x, middle_x + half_x, stencil->width);
+    ColumnRange rows = pixels_between(middle_y - half_y, middle_y + half_y, stencil->height);
+    ColumnRange columns = pixels_between(middle_x - half_x, middle_x + half_x, stencil->width);
     double straight = half_x - radius - 2;
-    Extent inner = pixels_between(middle_x - straight, middle_x + straight, stencil->width);
+    ColumnRange inner = pixels_between(middle_x - straight, middle_x + straight, stencil->width);
     for (int y = rows.left; y < rows.right; y++) {
         uint8_t *cover = open_row(stencil, y, columns);
         double away_y = fabs(y + 0.5 - middle_y);
@@ -76,15 +77,15 @@ void stencil_add_segment(Stencil *stencil, Point from, Point to, float width) {
     }
     double per_square = square > 0 ? 1 / square : 0;
     double reach = width / 2 + 0.5;
-    Extent rows = pixels_between(lesser(from.y, to.y) - reach, greater(from.y, to.y) + reach,
-                                 stencil->height);
+    ColumnRange rows = pixels_between(lesser(from.y, to.y) - reach, greater(from.y, to.y) + reach,
+                                      stencil->height);
     for (int y = rows.left; y < rows.right; y++) {
         double down = y + 0.5 - from.y;
         // Only the stretch of the segment that is within reach of this row matters.
         double first = dy != 0 ? dx * clamp((down - reach) / dy, 0, 1) : 0;
         double last = dy != 0 ? dx * clamp((down + reach) / dy, 0, 1) : dx;
-        Extent columns = pixels_between(from.x + lesser(first, last) - reach,
-                                        from.x + greater(first, last) + reach, stencil->width);
+        ColumnRange columns = pixels_between(from.x + lesser(first, last) - reach,
+                                             from.x + greater(first, last) + reach, stencil->width);
         uint8_t *cover = open_row(stencil, y, columns);
         for (int x = columns.left; x < columns.right; x++) {
             double across = x + 0.5 - from.x;
@@ -100,7 +101,7 @@ void stencil_add_run(Stencil *stencil, int x, int y, int length, uint8_t cover) 
     if (y < 0 || y >= stencil->height) {
         return;
     }
-    Extent columns = {int_max(x, 0), int_min(x + length, stencil->width)};
+    ColumnRange columns = {int_max(x, 0), int_min(x + length, stencil->width)};
     uint8_t *row = open_row(stencil, y, columns);
     for (x = columns.left; x < columns.right; x++) {
         row[x] = (uint8_t)int_min(row[x] + cover, 255);
@@ -160,7 +161,7 @@ static bool covers_stretch(const uint8_t *cover) {
     return (words[0] & words[1]) == UINT64_MAX;
 }
 
-static void paint_row(uint8_t *pixels, int channels, const uint8_t *cover, Extent columns,
+static void paint_row(uint8_t *pixels, int channels, const uint8_t *cover, ColumnRange columns,
                       const Brush *brush) {
     for (int x = columns.left; x < columns.right; x++) {
         if (!cover[x]) {
@@ -178,14 +179,14 @@ static void paint_row(uint8_t *pixels, int channels, const uint8_t *cover, Exten
 void stencil_paint(Stencil *stencil, const Image *image, Srgba color) {
     Brush brush = brush_of(color);
     for (int y = stencil->top; y < stencil->bottom; y++) {
-        Extent columns = stencil->rows[y];
+        ColumnRange columns = stencil->rows[y];
         size_t start = (size_t)y * (size_t)stencil->width;
         if (brush.opacity) {
             paint_row(image->pixels + start * (size_t)image->channels, image->channels,
                       stencil->cover + start, columns, &brush);
         }
         memset(stencil->cover + start + columns.left, 0, (size_t)(columns.right - columns.left));
-        stencil->rows[y] = (Extent){0, 0};
+        stencil->rows[y] = (ColumnRange){0, 0};
     }
     stencil->top = stencil->bottom = 0;
 }

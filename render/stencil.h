@@ -9,7 +9,7 @@
 typedef struct {
     int width, height;
     uint8_t *cover;
-    Extent *rows; // what each row has of the shape
+    ColumnRange *rows; // what each row has of the shape
     int top, bottom;
 } Stencil;
 

@@ -1,6 +1,7 @@
 #include "render/view.h"
 
-// Keys keep their relative precision at any depth, so this only has to stay clear of zero.
+// Inverse depths keep their relative precision at any depth, so this only has to stay clear of
+// zero.
 #define PERSPECTIVE_NEAR 1e-7
 
 static Affine into_axes(Vec3 eye, Vec3 right, Vec3 down, Vec3 ahead) {

@@ -2,8 +2,8 @@
 // right, y is down and z is ahead.
 //
 // Each of a pixel's n samples lies on a scanline of its own, so a view has height * n scanlines.
-// Depth is held as a key that is linear along spans and greater when nearer: 1 / z, or -z in a
-// parallel view.
+// Depth is held as a inverse depth that is linear along spans and greater when nearer: 1 / z, or -z
+// in a parallel view.
 #pragma once
 
 #include "runtime/frame/frame.h"
@@ -15,7 +15,7 @@ enum {
     MAX_CLIPPED_CORNERS = 12,
 };
 
-#define KEY_EMPTY (-1e30F)
+#define INV_DEPTH_EMPTY (-1e30F)
 
 typedef struct {
     Affine from_world;
@@ -37,7 +37,7 @@ enum { VIEW_SIDES = 5 };
 // The columns from `left` to before `right`.
 typedef struct {
     int left, right;
-} Extent;
+} ColumnRange;
 
 typedef struct {
     int count;

@@ -236,9 +236,9 @@ static void begin_move(void *context) {
     require_movable(attribute);
     Value goal[3] = {{0}};
     value_to_slots(attribute->runtime, attribute->info->type, request->value, goal);
-    Move move = move_plan(attribute->runtime, attribute->actor, attribute->id, slots_vec(goal),
+    Tween move = move_plan(attribute->runtime, attribute->actor, attribute->id, slots_vec(goal),
                           false, ease_named(attribute->runtime, request->ease));
-    *(Move *)begin_motion(request, move_curve, sizeof move)->data = move;
+    *(Tween *)begin_motion(request, move_curve, sizeof move)->data = move;
 }
 
 void tk_move(tk_call *call, tk_actor actor, const char *attribute, tk_value to, double seconds,

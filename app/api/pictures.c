@@ -1,6 +1,6 @@
 // Drawing a world, into memory or into a film.
 #include "app/api/handles.h"
-#include "render/film.h"
+#include "render/output/film.h"
 #include "render/renderer.h"
 
 #include <string.h>

@@ -4,7 +4,7 @@
 #include "app/command/files.h"
 #include "app/command/journal.h"
 #include "app/command/signals.h"
-#include "render/film.h"
+#include "render/output/film.h"
 
 #include <string.h>
 

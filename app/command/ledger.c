@@ -1,6 +1,6 @@
 #include "app/command/ledger.h"
 
-#include "render/film.h"
+#include "render/output/film.h"
 
 #include <dirent.h>
 #include <inttypes.h>

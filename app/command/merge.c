@@ -4,7 +4,7 @@
 #include "app/command/ledger.h"
 #include "app/command/signals.h"
 #include "app/command/study/study.h"
-#include "render/film.h"
+#include "render/output/film.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,15 +1,15 @@
 // Defines the table KERNELS_NAME, with vectors of LANES floats.
 #pragma once
 
+#include "render/kernels/culling.h"
 #include "render/kernels/discs.h"
 #include "render/kernels/encode.h"
 #include "render/kernels/resolve.h"
-#include "render/kernels/sift.h"
 #include "render/kernels/spans.h"
 
 const Kernels KERNELS_NAME = {
     .fill = fill,
-    .sift_triangles = sift_triangles,
+    .cull_triangles = cull_triangles,
     .draw_depths = draw_depths,
     .draw_solid = draw_solid,
     .draw_layer = draw_layer,
@@ -17,5 +17,5 @@ const Kernels KERNELS_NAME = {
     .draw_discs = draw_discs,
     .encode_row = encode_row,
     .survey_tiles = survey_tiles,
-    .contact_passes = {survey_keys, measure_openness, blur_down, blur_across_and_pack},
+    .occlusion_passes = {survey_depths, measure_occlusion, blur_down, blur_across_and_pack},
 };

@@ -5,17 +5,19 @@
 
 #define DISC_STEEPNESS 1.4F
 
-// Takes from the veil what a disc of this opacity stops, and returns the sum over the samples.
-KERNEL Floats take_from_veil(const Scanlines *lines, float *veil, int at, float key, Floats opacity,
-                             int samples) {
+// Takes from the transmittance what a disc of this opacity stops, and returns the sum over the
+// samples.
+KERNEL Floats absorb(const Scanlines *lines, float *transmittance, int at, float inv_depth,
+                     Floats opacity, int samples) {
     Floats weight = splat(0);
 #pragma GCC unroll 4
     for (int i = 0; i < samples; i++, at += lines->stride) {
-        Floats through = load(veil + at);
-        Ints shows = (key > load(lines->keys + at)) & (key <= load(lines->front_keys + at)) &
-                     (through > FAINTEST_VEIL);
+        Floats through = load(transmittance + at);
+        Ints shows = (inv_depth > load(lines->inv_depths + at)) &
+                     (inv_depth <= load(lines->front_inv_depths + at)) &
+                     (through > LEAST_TRANSMITTANCE);
         Floats taken = only(shows, through * opacity);
-        store(veil + at, through - taken);
+        store(transmittance + at, through - taken);
         weight += taken;
     }
     return weight;
@@ -38,9 +40,9 @@ KERNEL void draw_disc(const Band *band, const Scanlines *lines, Disc disc, int f
             Floats inside = within(DISC_STEEPNESS - (across * across + down * down) * fading, 0, 1);
             Floats opacity =
                 only(columns < right, inside * inside * (3 - 2 * inside) * disc.opacity);
-            add_to_row(
-                band->light, row + x, splat_color(disc.color),
-                take_from_veil(lines, band->veil, row * samples + x, disc.key, opacity, samples));
+            add_to_row(band->light, row + x, splat_color(disc.color),
+                       absorb(lines, band->transmittance, row * samples + x, disc.inv_depth,
+                              opacity, samples));
         }
     }
 }

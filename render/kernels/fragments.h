@@ -1,7 +1,7 @@
 // A fragment is one triangle's share of one pixel. The kernels shade LANES of them at a time.
 #pragma once
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 #include "render/kernels/lanes.h"
 
 #include <stddef.h>

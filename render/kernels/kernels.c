@@ -1,4 +1,4 @@
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 
 int kernels_available(const Kernels *sets[MAX_KERNEL_SETS]) {
     int count = 0;
@@ -16,7 +16,7 @@ int kernels_available(const Kernels *sets[MAX_KERNEL_SETS]) {
 }
 
 Scanlines scanlines_of(const View *view, int first, int most) {
-    // A few times the error of a key, which is mostly that of snapping corners.
+    // A few times the error of a inverse depth, which is mostly that of snapping corners.
     const float tie = 1e-5F;
     Scanlines lines = {
         .first = first,
@@ -24,7 +24,7 @@ Scanlines scanlines_of(const View *view, int first, int most) {
         .width = view->width,
         .stride = padded_width(view->width),
         .samples = view->samples,
-        .benefit = view->parallel ? 1 - tie / 10 : 1 + tie,
+        .depth_bias = view->parallel ? 1 - tie / 10 : 1 + tie,
     };
     view_sample_offsets(view->samples, lines.offsets);
     return lines;

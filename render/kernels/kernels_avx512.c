@@ -1,4 +1,4 @@
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 
 #ifdef __x86_64__
 #define LANES 16

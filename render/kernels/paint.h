@@ -15,7 +15,7 @@ typedef struct {
 
 // What undoes the perspective in a gradient.
 typedef struct {
-    Floats depth, key_per_x, key_per_y;
+    Floats depth, inv_depth_per_x, inv_depth_per_y;
 } Perspective;
 
 typedef struct {
@@ -25,8 +25,8 @@ typedef struct {
 
 KERNEL Varying varying_at(Quad gradient, const Fragments *fragments, const Perspective *view) {
     Floats value = gradient_at(gradient, fragments) * view->depth;
-    return (Varying){value, (gradient.a - value * view->key_per_x) * view->depth,
-                     (gradient.b - value * view->key_per_y) * view->depth};
+    return (Varying){value, (gradient.a - value * view->inv_depth_per_x) * view->depth,
+                     (gradient.b - value * view->inv_depth_per_y) * view->depth};
 }
 
 // How far a place lies past the nearest even number.

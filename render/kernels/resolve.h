@@ -10,8 +10,8 @@ enum { BUNDLES = 96 / LANES }; // shaded together
 typedef struct {
     Band *band;
     const Scanlines *lines;
-    const int32_t *ids; // of its first scanline
-    float *veil;        // likewise, or NULL
+    const int32_t *ids;   // of its first scanline
+    float *transmittance; // likewise, or NULL
     float *light[4];
     float left, y; // of its first pixel, from the picture's centre
     bool clear;
@@ -20,7 +20,7 @@ typedef struct {
     int waiting;
     Bundle *bundles;
     int bundle_count;
-} Row;
+} PixelRow;
 
 KERNEL const Facet *facet_for(Band *band, int32_t id) {
     int place = band->facet_of.items[id];
@@ -34,7 +34,7 @@ KERNEL const Facet *facet_for(Band *band, int32_t id) {
 }
 
 // A fragment is shaded at the middle of its samples, which lies inside its triangle.
-KERNEL void place_fragments(const Row *row, Bundle *bundle, int samples) {
+KERNEL void place_fragments(const PixelRow *row, Bundle *bundle, int samples) {
     Fragments *fragments = &bundle->fragments;
     fragments->x = to_floats(bundle->columns) + row->left;
     fragments->y = splat(row->y);
@@ -80,29 +80,29 @@ KERNEL void add_to_row(float *const light[4], int x, Colors color, Floats weight
     store(light[3] + x, load(light[3] + x) + weight);
 }
 
-KERNEL void add_side_by_side(const Row *row, const Bundle *bundle, Colors color) {
+KERNEL void add_side_by_side(const PixelRow *row, const Bundle *bundle, Colors color) {
     int x = bundle->columns[0];
-    Floats weight = row->veil ? splat(0) : bundle->count;
-    for (int i = 0; row->veil && i < row->lines->samples; i++) {
-        float *veil = row->veil + i * row->lines->stride + x;
-        Floats through = only((bundle->covered & 1 << i) != 0, load(veil));
+    Floats weight = row->transmittance ? splat(0) : bundle->count;
+    for (int i = 0; row->transmittance && i < row->lines->samples; i++) {
+        float *transmittance = row->transmittance + i * row->lines->stride + x;
+        Floats through = only((bundle->covered & 1 << i) != 0, load(transmittance));
         weight += through;
         if (row->clear) {
-            store(veil, load(veil) - through * bundle->surface.opacity);
+            store(transmittance, load(transmittance) - through * bundle->surface.opacity);
         }
     }
     add_to_row(row->light, x, color, weight * bundle->surface.opacity);
 }
 
-KERNEL void add_scattered(const Row *row, const Bundle *bundle, Colors color) {
+KERNEL void add_scattered(const PixelRow *row, const Bundle *bundle, Colors color) {
     Floats weights = bundle->count;
-    for (int lane = 0; row->veil && lane < bundle->used; lane++) {
+    for (int lane = 0; row->transmittance && lane < bundle->used; lane++) {
         float weight = 0;
         for (unsigned bits = (unsigned)bundle->covered[lane]; bits; bits &= bits - 1) {
-            float *veil =
-                row->veil + __builtin_ctz(bits) * row->lines->stride + bundle->columns[lane];
-            weight += *veil;
-            *veil -= row->clear ? *veil * bundle->surface.opacity[lane] : 0;
+            float *transmittance = row->transmittance + __builtin_ctz(bits) * row->lines->stride +
+                                   bundle->columns[lane];
+            weight += *transmittance;
+            *transmittance -= row->clear ? *transmittance * bundle->surface.opacity[lane] : 0;
         }
         weights[lane] = weight;
     }
@@ -117,7 +117,7 @@ KERNEL void add_scattered(const Row *row, const Bundle *bundle, Colors color) {
     }
 }
 
-static void finish_bundles(Row *row) {
+static void finish_bundles(PixelRow *row) {
     Bundle *bundles = row->bundles;
     int count = row->bundle_count;
     shade(row->band, bundles, count);
@@ -136,7 +136,7 @@ static void finish_bundles(Row *row) {
     }
 }
 
-KERNEL void add_bundle(Row *row, Ints columns, const int32_t *ids, Ints covered, int used,
+KERNEL void add_bundle(PixelRow *row, Ints columns, const int32_t *ids, Ints covered, int used,
                        int samples) {
     Bundle *bundle = &row->bundles[row->bundle_count++];
     bundle->columns = columns;
@@ -149,7 +149,7 @@ KERNEL void add_bundle(Row *row, Ints columns, const int32_t *ids, Ints covered,
     }
 }
 
-KERNEL void shade_waiting(Row *row, int samples) {
+KERNEL void shade_waiting(PixelRow *row, int samples) {
     store_ints(row->waiting_ids + row->waiting, splat_int(0));
     store_ints(row->waiting_places + row->waiting, splat_int(0));
     for (int first = 0; first < row->waiting; first += LANES) {
@@ -161,7 +161,7 @@ KERNEL void shade_waiting(Row *row, int samples) {
 }
 
 // Finds the triangles that the later samples of these pixels add.
-KERNEL void queue_others(Row *row, int x, Ints done, int samples) {
+KERNEL void queue_others(PixelRow *row, int x, Ints done, int samples) {
     const int32_t *ids = row->ids + x;
     int stride = row->lines->stride;
     int waiting = row->waiting;
@@ -185,7 +185,7 @@ KERNEL void queue_others(Row *row, int x, Ints done, int samples) {
     row->waiting = waiting;
 }
 
-KERNEL void shade_row(Row *row, int samples) {
+KERNEL void shade_row(PixelRow *row, int samples) {
     const Scanlines *lines = row->lines;
     const Facet *backdrop = &row->band->facets[0];
     Colors backdrop_color =
@@ -206,7 +206,7 @@ KERNEL void shade_row(Row *row, int samples) {
             queue_others(row, x, covered, samples);
         }
         bool empty = all(id == 0);
-        if (empty && whole && !row->veil) {
+        if (empty && whole && !row->transmittance) {
             add_to_row(row->light, x, backdrop_color,
                        splat((float)samples * backdrop->finish.opacity));
         } else if (!empty || !row->clear) {
@@ -221,11 +221,12 @@ static void shade_lines(Band *band, const Scanlines *lines, bool clear) {
     Bundle bundles[BUNDLES];
     for (int line = 0; line < lines->count; line += lines->samples) {
         int y = (lines->first + line) / lines->samples;
-        Row row = {
+        PixelRow row = {
             .band = band,
             .lines = lines,
             .ids = lines->ids + line * lines->stride,
-            .veil = band->veil ? band->veil + line * lines->stride : NULL,
+            .transmittance =
+                band->transmittance ? band->transmittance + line * lines->stride : NULL,
             .bundles = bundles,
             .left = (float)(0.5 - band->camera->centre_x),
             .y = (float)(y + 0.5 - band->camera->centre_y),

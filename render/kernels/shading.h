@@ -2,7 +2,7 @@
 // next begins, so that the processor can overlap their square roots and divisions.
 #pragma once
 
-#include "render/kernels/openness.h"
+#include "render/kernels/ambient_occlusion.h"
 #include "render/kernels/paint.h"
 #include "render/kernels/shadows.h"
 
@@ -16,7 +16,7 @@ typedef struct {
     Surface surface;
     Perspective view;
     Vectors to_eye;
-    Floats facing_eye, openness;
+    Floats facing_eye, ambient_occlusion;
     Ints fogged;
     bool any_lit;
     Floats strength, highlight; // of the light in hand
@@ -33,19 +33,19 @@ typedef struct {
 KERNEL void find_surface(Bundle *bundle, bool parallel, float metres_a_pixel) {
     const Fragments *fragments = &bundle->fragments;
     Surface *surface = &bundle->surface;
-    Quad key = FACET_QUAD(fragments, key);
+    Quad inv_depth = FACET_QUAD(fragments, inv_depth);
     Vectors ray = {fragments->x * metres_a_pixel, fragments->y * metres_a_pixel, splat(1)};
     if (parallel) {
         bundle->view = (Perspective){splat(1), splat(0), splat(0)};
-        surface->position = (Vectors){ray.x, ray.y, -gradient_at(key, fragments)};
+        surface->position = (Vectors){ray.x, ray.y, -gradient_at(inv_depth, fragments)};
         bundle->to_eye = (Vectors){splat(0), splat(0), splat(-1)};
     } else {
-        bundle->view =
-            (Perspective){1 / at_least(gradient_at(key, fragments), 1e-12F), key.a, key.b};
+        bundle->view = (Perspective){1 / at_least(gradient_at(inv_depth, fragments), 1e-12F),
+                                     inv_depth.a, inv_depth.b};
         surface->position = scaled(ray, bundle->view.depth);
         bundle->to_eye = scaled(ray, -1 / root(ray.x * ray.x + ray.y * ray.y + 1));
     }
-    surface->roughness = within(key.d, 0.1F, 1);
+    surface->roughness = within(inv_depth.d, 0.1F, 1);
     Quad finish = FACET_QUAD(fragments, finish);
     surface->metal = finish.a;
     surface->glow = finish.b;
@@ -69,7 +69,7 @@ KERNEL Colors surroundings_of(const Bundle *bundle, const Lighting *lighting) {
     Floats gloss = 1 - bundle->surface.roughness;
     Floats skyward = within(0.5F + upward * (0.5F + 4 * gloss * gloss * gloss), 0, 1);
     return dim(mix_colors(splat_color(lighting->ground), splat_color(lighting->sky), skyward),
-               bundle->openness * (1 + skyward) * (1 - 0.5F * gloss * upward));
+               bundle->ambient_occlusion * (1 + skyward) * (1 - 0.5F * gloss * upward));
 }
 
 KERNEL void add_sky_light(Bundle *bundle, const Lighting *lighting) {
@@ -78,7 +78,7 @@ KERNEL void add_sky_light(Bundle *bundle, const Lighting *lighting) {
     Floats skyward = 0.5F + 0.5F * dot(normal, splat_vector(lighting->up));
     bundle->scattered =
         dim(mix_colors(splat_color(lighting->ground), splat_color(lighting->sky), skyward),
-            bundle->openness);
+            bundle->ambient_occlusion);
     bundle->mirrored = (Colors){splat(0), splat(0), splat(0)};
 }
 
@@ -96,7 +96,8 @@ KERNEL Floats highlight_of(const Bundle *bundle, Vectors to_light, Floats facing
 KERNEL void face_light(Bundle *bundle, const Light *light) {
     Vectors to_light = splat_vector(light->backward);
     // Creases lose direct light too, the more so where no shadow does that work.
-    Floats strength = light->source.shadows ? 0.6F + 0.4F * bundle->openness : bundle->openness;
+    Floats strength =
+        light->source.shadows ? 0.6F + 0.4F * bundle->ambient_occlusion : bundle->ambient_occlusion;
     if (light->source.kind != LIGHT_SUN) {
         Vectors offset = minus(splat_vector(light->position), bundle->surface.position);
         strength /= 1 + dot(offset, offset) * light->falloff;
@@ -164,9 +165,10 @@ KERNEL void ease_highlights(Surface *surface) {
 
 static void light_bundles(Bundle *bundles, int count, const Lighting *lighting) {
     EACH_BUNDLE(bundle) {
-        bundle->openness =
-            lighting->contact && bundle->any_lit
-                ? openness_at(lighting->contact, &bundle->fragments, bundle->surface.position.z)
+        bundle->ambient_occlusion =
+            lighting->occlusion && bundle->any_lit
+                ? ambient_occlusion_at(lighting->occlusion, &bundle->fragments,
+                                       bundle->surface.position.z)
                 : splat(1);
     }
     EACH_BUNDLE(bundle) {

@@ -16,16 +16,17 @@
 typedef float WindowRow __attribute__((vector_size(4 * SHADOW_TILE)));
 typedef int32_t WindowMask __attribute__((vector_size(4 * SHADOW_TILE)));
 
-// Points as a map sees them: a place in texels, and the plane of the surface's keys there.
+// Points as a map sees them: a place in texels, and the plane of the surface's inverse depths
+// there.
 typedef struct {
-    Floats u, v, key, key_per_u, key_per_v;
+    Floats u, v, inv_depth, inv_depth_per_u, inv_depth_per_v;
     Floats widest; // filter radius
-    Floats spread; // of the radius, for each unit of key between caster and surface
+    Floats spread; // of the radius, for each unit of inverse depth between caster and surface
 } Probes;
 
 typedef struct {
     Floats share; // of the light that is blocked
-    Floats gap;   // the mean difference of keys, times the share
+    Floats gap;   // the mean difference of inverse depths, times the share
 } Blocking;
 
 // The sum of each lane's row, by the weights of its columns.
@@ -62,7 +63,8 @@ KERNEL Blocking filter_windows(const ShadowMap *map, const Probes *probes, Ints 
         column_total += column_weights[i];
         row_total += row_weights[i];
     }
-    Floats corner_keys = probes->key + across * probes->key_per_u + down * probes->key_per_v;
+    Floats corner_inv_depths =
+        probes->inv_depth + across * probes->inv_depth_per_u + down * probes->inv_depth_per_v;
     int stride = map->stride;
     Ints starts = top * stride + left;
     WindowRow shares[LANES];
@@ -73,21 +75,21 @@ KERNEL Blocking filter_windows(const ShadowMap *map, const Probes *probes, Ints 
     }
     for (unsigned bits = lane_bits(lanes); bits; bits &= bits - 1) {
         int lane = __builtin_ctz(bits);
-        const float *keys = map->keys.items + starts[lane];
-        WindowRow plane =
-            (WindowRow){0, 1, 2, 3, 4, 5, 6, 7} * probes->key_per_u[lane] + corner_keys[lane];
+        const float *inv_depths = map->inv_depths.items + starts[lane];
+        WindowRow plane = (WindowRow){0, 1, 2, 3, 4, 5, 6, 7} * probes->inv_depth_per_u[lane] +
+                          corner_inv_depths[lane];
         WindowRow share = {0};
         WindowRow gap = {0};
 #pragma GCC unroll 8
         for (int i = 0; i < SHADOW_TILE; i++) {
             WindowRow texels;
-            memcpy(&texels, keys + i * stride, sizeof texels);
+            memcpy(&texels, inv_depths + i * stride, sizeof texels);
             WindowRow clearance = plane - texels;
             WindowRow weight = (WindowRow)((WindowMask)clearance >> 31 &
                                            (WindowMask)(row_weights[i][lane] - (WindowRow){0}));
             share += weight;
             gap -= with_gaps ? weight * clearance : (WindowRow){0};
-            plane += probes->key_per_v[lane];
+            plane += probes->inv_depth_per_v[lane];
         }
         shares[lane] = share;
         gaps[lane] = gap;
@@ -137,11 +139,11 @@ KERNEL Probes probe_lamp(const ShadowMap *map, Vectors point, Vectors normal) {
     float focal = map->focal;
     float texel = map->texel;
     point = plus(point, scaled(normal, point.z * (SURFACE_LIFT * texel)));
-    Floats key = 1 / point.z;
+    Floats inv_depth = 1 / point.z;
     Floats slope = texel / least(dot(normal, point), point.z * (-1 / STEEPEST_SLOPE));
-    return (Probes){point.x * key * focal + (float)(view->centre_x - 0.5),
-                    point.y * key * focal + (float)(view->centre_y - 0.5),
-                    key * (1 + 0.5F * texel),
+    return (Probes){point.x * inv_depth * focal + (float)(view->centre_x - 0.5),
+                    point.y * inv_depth * focal + (float)(view->centre_y - 0.5),
+                    inv_depth * (1 + 0.5F * texel),
                     normal.x * slope,
                     normal.y * slope,
                     splat(WIDEST_FILTER),
@@ -160,13 +162,16 @@ KERNEL Floats blocked_in_map(const ShadowMap *map, const Probes *probes, Ints la
     Ints column = to_ints(only(lanes, probes->u - 3)) >> 3;
     Ints row = to_ints(only(lanes, probes->v - 3)) >> 3;
     Ints tile = 2 * (row * (view->width / SHADOW_TILE) + column);
-    Floats tilt = WIDEST_FILTER * (magnitude(probes->key_per_u) + magnitude(probes->key_per_v));
-    tilt += 1e-5F * magnitude(probes->key); // so that rounding never sets them against the filter
-    lanes &= (Floats)gather(&map->tiles.items->nearest, tile) > probes->key - tilt;
+    Floats tilt =
+        WIDEST_FILTER * (magnitude(probes->inv_depth_per_u) + magnitude(probes->inv_depth_per_v));
+    tilt +=
+        1e-5F * magnitude(probes->inv_depth); // so that rounding never sets them against the filter
+    lanes &= (Floats)gather(&map->tiles.items->nearest, tile) > probes->inv_depth - tilt;
     if (!any(lanes)) {
         return splat(0);
     }
-    Ints dark = lanes & ((Floats)gather(&map->tiles.items->farthest, tile) > probes->key + tilt);
+    Ints dark =
+        lanes & ((Floats)gather(&map->tiles.items->farthest, tile) > probes->inv_depth + tilt);
     lanes &= ~dark;
     return choose(dark, splat(1), any(lanes) ? light_blocked(map, probes, lanes) : splat(0));
 }
@@ -202,27 +207,27 @@ KERNEL Floats shadow_of_map(const Light *light, const ShadowMap *map, const Surf
     return blocked_in_map(map, &probes, lanes);
 }
 
-static void survey_tiles(const float *keys, int stride, int count, KeyRange *tiles) {
+static void survey_tiles(const float *inv_depths, int stride, int count, DepthRange *tiles) {
     enum { STEP = LANES > SHADOW_TILE ? LANES : SHADOW_TILE };
     for (int x = 0; x < count * SHADOW_TILE; x += STEP) {
         float nearest[STEP];
         float farthest[STEP];
         for (int part = 0; part < STEP; part += LANES) {
-            Floats high = load(keys + x + part);
+            Floats high = load(inv_depths + x + part);
             Floats low = high;
 #pragma GCC unroll 8
             for (int row = 1; row < SHADOW_TILE; row++) {
-                high = most(high, load(keys + row * stride + x + part));
-                low = least(low, load(keys + row * stride + x + part));
+                high = most(high, load(inv_depths + row * stride + x + part));
+                low = least(low, load(inv_depths + row * stride + x + part));
             }
             store(nearest + part, high);
             store(farthest + part, low);
         }
         for (int start = 0; start < STEP && x + start < count * SHADOW_TILE; start += SHADOW_TILE) {
-            KeyRange range = {nearest[start], farthest[start]};
+            DepthRange range = {nearest[start], farthest[start]};
 #pragma GCC unroll 8
             for (int i = start + 1; i < start + SHADOW_TILE; i++) {
-                range = key_ranges_joined(range, (KeyRange){nearest[i], farthest[i]});
+                range = depth_ranges_joined(range, (DepthRange){nearest[i], farthest[i]});
             }
             *tiles++ = range;
         }

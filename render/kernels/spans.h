@@ -1,8 +1,8 @@
 // Visibility: each triangle's edges are walked down the scanlines, and the span between them is
-// tested against the keys.
+// tested against the inverse depths.
 #pragma once
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 #include "render/kernels/lanes.h"
 
 typedef enum { SPAN_DEPTH, SPAN_SOLID, SPAN_LAYER } SpanKind;
@@ -11,26 +11,26 @@ typedef enum { SPAN_DEPTH, SPAN_SOLID, SPAN_LAYER } SpanKind;
 // it, so each sample falls in exactly one of them.
 typedef struct {
     double x, y, slope;
-} Edge;
+} TriangleEdge;
 
-KERNEL Edge edge_between(const Triangle *triangle, int top, int bottom) {
+KERNEL TriangleEdge edge_between(const ScreenTriangle *triangle, int top, int bottom) {
     int32_t height = triangle->y[bottom] - triangle->y[top];
     // So that rounding to the nearest rounds up, but not from a whole number: a sample exactly on
     // a left edge is in, and on a right edge out. No other crossing comes that close to one.
     const double nearly_half = 0.5 - 0x1p-28;
-    return (Edge){triangle->x[top] + nearly_half, triangle->y[top],
-                  (double)(triangle->x[bottom] - triangle->x[top]) / (height + !height)};
+    return (TriangleEdge){triangle->x[top] + nearly_half, triangle->y[top],
+                          (double)(triangle->x[bottom] - triangle->x[top]) / (height + !height)};
 }
 
 // Where an edge crosses LANES scanlines, rounded up. `heights` has every second one of them.
-KERNEL Ints crossings(Edge edge, Doubles heights) {
+KERNEL Ints crossings(TriangleEdge edge, Doubles heights) {
     Doubles down = heights - edge.y;
     return round_in_turn(edge.x + edge.slope * down, edge.x + edge.slope * (down + SUBPIXELS));
 }
 
 // How many texels in four a caster covers.
-KERNEL int quarters_of(const Triangle *triangle) {
-    float opacity = triangle->prop->item->material.opacity;
+KERNEL int quarters_of(const ScreenTriangle *triangle) {
+    float opacity = triangle->item->source->material.opacity;
     return opacity < 1 ? (int)ceilf(4 * opacity - 0.5F) : 4;
 }
 
@@ -42,24 +42,26 @@ KERNEL Ints screen_door(const Scanlines *lines, int at, int quarters) {
 }
 
 // Returns the lanes that it wrote.
-KERNEL Ints draw_samples(SpanKind kind, const Scanlines *lines, int at, Ints inside, Floats key,
-                         int id) {
-    Floats nearest = load(lines->keys + at);
+KERNEL Ints draw_samples(SpanKind kind, const Scanlines *lines, int at, Ints inside,
+                         Floats inv_depth, int id) {
+    Floats nearest = load(lines->inv_depths + at);
     if (kind == SPAN_DEPTH) {
-        store(lines->keys + at, choose(inside, most(key, nearest), nearest));
+        store(lines->inv_depths + at, choose(inside, most(inv_depth, nearest), nearest));
         return inside;
     }
     Ints wins;
     if (kind == SPAN_SOLID) {
-        wins = inside & (key * lines->benefit > nearest);
+        wins = inside & (inv_depth * lines->depth_bias > nearest);
     } else {
-        // Equal keys are peeled from the last triangle to the first.
-        key *= lines->benefit;
-        Floats front = load(lines->front_keys + at);
-        wins = inside & (key >= nearest) & (load(lines->veil + at) > FAINTEST_VEIL) &
-               ((key < front) | ((key == front) & (id < load_ints(lines->front_ids + at))));
+        // Equal inverse depths are peeled from the last triangle to the first.
+        inv_depth *= lines->depth_bias;
+        Floats front = load(lines->front_inv_depths + at);
+        wins = inside & (inv_depth >= nearest) &
+               (load(lines->transmittance + at) > LEAST_TRANSMITTANCE) &
+               ((inv_depth < front) |
+                ((inv_depth == front) & (id < load_ints(lines->front_ids + at))));
     }
-    store(lines->keys + at, choose(wins, key, nearest));
+    store(lines->inv_depths + at, choose(wins, inv_depth, nearest));
     store_ints(lines->ids + at, choose_ints(wins, splat_int(id), load_ints(lines->ids + at)));
     return wins;
 }
@@ -77,15 +79,16 @@ enum { SPAN_ROOM = 256 };
 typedef struct {
     int32_t starts[SPAN_ROOM]; // in the band's arrays
     int32_t lengths[SPAN_ROOM];
-    float alongs[SPAN_ROOM]; // the first sample's column, counted from that of the key
-    float keys[SPAN_ROOM], keys_per_pixel[SPAN_ROOM];
+    float alongs[SPAN_ROOM]; // the first sample's column, counted from that of the inverse depth
+    float inv_depths[SPAN_ROOM], inv_depths_per_pixel[SPAN_ROOM];
     int32_t ids[SPAN_ROOM];
     int32_t filled[SPAN_ROOM]; // the places of those that have a sample
 } Spans;
 
 // Puts a triangle's spans on LANES scanlines at `span`, and returns which have a sample.
 KERNEL Ints find_spans(Spans *spans, int place, const Scanlines *lines, const SamplePlaces *places,
-                       const Triangle *triangle, const Edge edges[3], int line, int end) {
+                       const ScreenTriangle *triangle, const TriangleEdge edges[3], int line,
+                       int end) {
     static const double steps[] = {0, 2, 4, 6, 8, 10, 12, 14};
     Doubles heights;
     memcpy(&heights, steps, sizeof heights);
@@ -105,10 +108,11 @@ KERNEL Ints find_spans(Spans *spans, int place, const Scanlines *lines, const Sa
     store_ints(spans->starts + place, (numbers - lines->first) * lines->stride + left);
     store_ints(spans->lengths + place, right - left);
     store(spans->alongs + place, to_floats(left - (triangle->x[0] >> 8)));
-    store(spans->keys + place,
-          triangle->key + triangle->key_per_line * to_floats(numbers - (triangle->y[0] >> 8)) +
-              triangle->key_per_pixel * load(places->across + row));
-    store(spans->keys_per_pixel + place, splat(triangle->key_per_pixel));
+    store(spans->inv_depths + place,
+          triangle->inv_depth +
+              triangle->inv_depth_per_line * to_floats(numbers - (triangle->y[0] >> 8)) +
+              triangle->inv_depth_per_pixel * load(places->across + row));
+    store(spans->inv_depths_per_pixel + place, splat(triangle->inv_depth_per_pixel));
     return right > left;
 }
 
@@ -120,15 +124,15 @@ KERNEL Ints draw_spans(SpanKind kind, const Scanlines *lines, const Spans *spans
         int at = spans->starts[place];
         int length = spans->lengths[place];
         int id = spans->ids[place];
-        Floats key = splat(spans->keys[place]);
-        Floats per_pixel = splat(spans->keys_per_pixel[place]);
+        Floats inv_depth = splat(spans->inv_depths[place]);
+        Floats per_pixel = splat(spans->inv_depths_per_pixel[place]);
         Floats along = spans->alongs[place] + to_floats(lane_numbers());
         Ints door = kind == SPAN_DEPTH && id < 4 ? screen_door(lines, at, id) : splat_int(-1);
         for (; length > LANES; length -= LANES, at += LANES, along += LANES) {
-            written |= draw_samples(kind, lines, at, door, key + per_pixel * along, id);
+            written |= draw_samples(kind, lines, at, door, inv_depth + per_pixel * along, id);
         }
         written |= draw_samples(kind, lines, at, door & (lane_numbers() < length),
-                                key + per_pixel * along, id);
+                                inv_depth + per_pixel * along, id);
     }
     return written;
 }
@@ -142,16 +146,16 @@ KERNEL bool draw_triangles(SpanKind kind, const Scanlines *shared, const Triangl
         places.to_sample[row] = SUBPIXELS - 1 - offset;
         places.across[row] = (float)offset / SUBPIXELS;
     }
-    const Triangle *const *items = triangles->items;
+    const ScreenTriangle *const *items = triangles->items;
     Spans spans;
     int used = 0;
     int filled = 0;
     Ints written = {0};
     for (int id = first; id < end; id++) {
         __builtin_prefetch(items[int_min(id + 6, end - 1)]);
-        const Triangle *triangle = items[id];
-        const Edge edges[] = {edge_between(triangle, 0, 2), edge_between(triangle, 0, 1),
-                              edge_between(triangle, 1, 2)};
+        const ScreenTriangle *triangle = items[id];
+        const TriangleEdge edges[] = {edge_between(triangle, 0, 2), edge_between(triangle, 0, 1),
+                                      edge_between(triangle, 1, 2)};
         int line = int_max(line_from(triangle->y[0]), lines.first);
         int bottom = int_min(line_from(triangle->y[2]), lines.first + lines.count);
         for (; line < bottom; line += LANES, used += LANES) {

@@ -6,15 +6,15 @@ typedef struct {
     FILE *file;
     uint64_t left; // bytes
     bool is_cut;   // something reached past the end
-} Cursor;
+} ContainerCursor;
 
-static void skip(Cursor *cursor, uint64_t size) {
+static void skip(ContainerCursor *cursor, uint64_t size) {
     cursor->is_cut |= size > cursor->left || fseeko(cursor->file, (off_t)size, SEEK_CUR) != 0;
     cursor->left = cursor->is_cut ? 0 : cursor->left - size;
 }
 
 // The highest byte comes first. Past the end it gives 0.
-static uint64_t read_number(Cursor *cursor, int bytes) {
+static uint64_t read_number(ContainerCursor *cursor, int bytes) {
     uint64_t number = 0;
     while (bytes-- > 0) {
         int byte = cursor->left ? getc(cursor->file) : EOF;
@@ -30,7 +30,7 @@ enum { BOX_MOOV = 0x6d6f6f76, BOX_MDAT = 0x6d646174 };
 // The boxes fill the file, and hold the index and the pictures. The size of the pictures' box stays
 // 0 until the encoder has finished.
 bool mp4_is_whole(FILE *file, uint64_t size) {
-    Cursor cursor = {file, size, false};
+    ContainerCursor cursor = {file, size, false};
     bool has_index = false, has_pictures = false;
     while (cursor.left) {
         uint64_t start = cursor.left;
@@ -52,7 +52,7 @@ bool mp4_is_whole(FILE *file, uint64_t size) {
 enum { ELEMENT_HEADER = 0x0a45dfa3, ELEMENT_SEGMENT = 0x08538067, ELEMENT_CLUSTER = 0x0f43b675 };
 
 // The zero bits that begin it count the bytes that follow its first.
-static uint64_t read_ebml_number(Cursor *cursor) {
+static uint64_t read_ebml_number(ContainerCursor *cursor) {
     uint64_t first = read_number(cursor, 1);
     int more = 0;
     while (more < 7 && !(first & (0x80U >> more))) {
@@ -65,7 +65,7 @@ static uint64_t read_ebml_number(Cursor *cursor) {
 // The segment ends where the file does, and its elements fill it. Its size stays "unknown", which
 // is the largest number, until the encoder has finished.
 bool webm_is_whole(FILE *file, uint64_t size) {
-    Cursor cursor = {file, size, false};
+    ContainerCursor cursor = {file, size, false};
     if (read_ebml_number(&cursor) != ELEMENT_HEADER) {
         return false;
     }
@@ -93,7 +93,7 @@ static uint64_t palette_size(uint64_t flags) {
 
 // The blocks lead to a trailer that is the last byte.
 bool gif_is_whole(FILE *file, uint64_t size) {
-    Cursor cursor = {file, size, false};
+    ContainerCursor cursor = {file, size, false};
     skip(&cursor, strlen("GIF89a") + 4); // and the width and height
     uint64_t flags = read_number(&cursor, 1);
     skip(&cursor, 2 + palette_size(flags));

@@ -12,9 +12,9 @@
 typedef struct {
     const char *extension;
     Outlet *(*open)(Heap *storage, const FilmOptions *options);
-} Format;
+} OutletFormat;
 
-static const Format formats[] = {
+static const OutletFormat formats[] = {
     {"mp4", mp4_open}, {"webm", webm_open}, {"gif", gif_open}, {"png", sheet_open}};
 
 // Names that end in these are surely not meant for folders. Each stands between spaces.
@@ -26,7 +26,7 @@ static const char other_extensions[] =
     " csv dot json jsonl log ods parquet tk tsv txt xls xlsx xml yaml yml"
     " aac flac m4a mp3 wav 7z bz2 gz rar tar tgz xz zip zst ";
 
-static const Format *format_of(const char *path) {
+static const OutletFormat *format_of(const char *path) {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         if (strcasecmp(path_extension(path), formats[i].extension) == 0) {
             return &formats[i];
@@ -87,7 +87,7 @@ static Outlet *raw_open(Heap *storage) {
 }
 
 Outlet *outlet_open(Heap *storage, const FilmOptions *options) {
-    const Format *format = format_of(options->path);
+    const OutletFormat *format = format_of(options->path);
     if (format) {
         return format->open(storage, options);
     }

@@ -2,8 +2,8 @@
 // its heap before `finish` leaves nothing part-written.
 #pragma once
 
-#include "render/film.h"
 #include "render/image.h"
+#include "render/output/film.h"
 
 typedef struct {
     int64_t number;     // in the run

@@ -33,10 +33,10 @@ typedef struct {
     const char *words;
     const char *note;            // NULL for H.264
     int least_side, most_blocks; // of 16 by 16 pixels; 0 for no limit
-} Encoder;
+} VideoEncoder;
 
 // The best comes first. Some systems leave H.264 out of their ffmpeg, and the last is built in.
-static const Encoder mp4_encoders[] = {
+static const VideoEncoder mp4_encoders[] = {
     {.words = "-c:v libx264 -preset veryfast -crf 17"},
     {.words = "-c:v libopenh264 -b:v 100M -qmin 16 -qmax 20",
      .least_side = 16,
@@ -59,9 +59,9 @@ typedef struct {
 typedef struct {
     const char *words[MAX_WORDS]; // ended by NULL
     int count;
-} Command;
+} EncoderCommand;
 
-static void add_words(Heap *heap, Command *command, const char *text) {
+static void add_words(Heap *heap, EncoderCommand *command, const char *text) {
     char *rest = NULL;
     for (char *word = strtok_r(heap_format(heap, "%s", text), " ", &rest); word;
          word = strtok_r(NULL, " ", &rest)) {
@@ -70,7 +70,7 @@ static void add_words(Heap *heap, Command *command, const char *text) {
 }
 
 // The prefix keeps ffmpeg from reading a name as an option or an address.
-static void add_file(Heap *heap, Command *command, const OutputFile *file) {
+static void add_file(Heap *heap, EncoderCommand *command, const OutputFile *file) {
     command->words[command->count++] =
         heap_format(heap, "file:%s", file->temporary_path ? file->temporary_path : file->path);
 }
@@ -80,8 +80,8 @@ static double frame_rate(const Video *video) {
     return rate > 0 && isfinite(rate) ? clamp(rate, 0.01, 10000) : 30;
 }
 
-static Command reading(Heap *heap, const Video *video, const char *format) {
-    Command command = {0};
+static EncoderCommand reading(Heap *heap, const Video *video, const char *format) {
+    EncoderCommand command = {0};
     add_words(heap, &command,
               heap_format(heap, "ffmpeg -nostdin -loglevel error -y %s -framerate %ld/%d -i pipe:0",
                           format, lround(frame_rate(video) * RATE_UNIT), RATE_UNIT));
@@ -104,7 +104,7 @@ static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
     Video *video = (Video *)outlet;
     const Image *image = picture->image;
     if (!video->ffmpeg) {
-        Command command = reading(
+        EncoderCommand command = reading(
             heap, video,
             heap_format(heap, "-f rawvideo -pixel_format %s -video_size %dx%d",
                         image->channels == 4 ? "rgba" : "rgb24", image->width, image->height));
@@ -173,7 +173,7 @@ static void finish_video(Heap *heap, Outlet *outlet) {
 static void put_gif(Heap *heap, Outlet *outlet, const Picture *picture) {
     Video *video = (Video *)outlet;
     if (!video->ffmpeg) {
-        Command command = reading(heap, video, PNG_STREAM);
+        EncoderCommand command = reading(heap, video, PNG_STREAM);
         add_words(heap, &command, "-vf palettegen " PNG_STREAM " pipe:1");
         video->ffmpeg = process_start(heap, command.words);
     }
@@ -202,7 +202,7 @@ static void finish_gif(Heap *heap, Outlet *outlet) {
     double seconds = (double)video->kept.count / frame_rate(video);
     double last_start = greater(round(seconds * rate) - 1, 0) / rate;
     long last_delay = lround(100 * seconds) - lround(100 * last_start);
-    Command command = reading(heap, video, PNG_STREAM);
+    EncoderCommand command = reading(heap, video, PNG_STREAM);
     add_words(heap, &command, PNG_STREAM " -i");
     add_file(heap, &command, palette);
     // An ordered dither stays the same from frame to frame.
@@ -230,13 +230,13 @@ static Outlet *video_open(Heap *storage, const FilmOptions *options, Video kind)
 
 typedef struct {
     Heap *heap;
-    const Encoder *encoder;
-} Trial;
+    const VideoEncoder *encoder;
+} EncoderTrial;
 
 static void encode_a_frame(void *context) {
-    const Trial *trial = context;
+    const EncoderTrial *trial = context;
     static const uint8_t frame[32 * 32 * 3 / 2] = {0};
-    Command command = {0};
+    EncoderCommand command = {0};
     add_words(trial->heap, &command,
               "ffmpeg -nostdin -loglevel error -f rawvideo -video_size 32x32 -i pipe:0");
     add_words(trial->heap, &command, trial->encoder->words);
@@ -244,7 +244,7 @@ static void encode_a_frame(void *context) {
     process_run(trial->heap, command.words, frame, sizeof frame);
 }
 
-static bool takes_size(const Encoder *encoder, const FilmOptions *options) {
+static bool takes_size(const VideoEncoder *encoder, const FilmOptions *options) {
     int blocks = divide_up(options->width, 16) * divide_up(options->height, 16);
     return int_min(options->width, options->height) >= encoder->least_side &&
            (!encoder->most_blocks || blocks <= encoder->most_blocks);
@@ -252,11 +252,11 @@ static bool takes_size(const Encoder *encoder, const FilmOptions *options) {
 
 // Each is tried, because ffmpeg also lists an encoder whose library is only a stub. If none works,
 // the first is left to say why.
-static const Encoder *choose_mp4_encoder(const Heap *storage, const FilmOptions *options) {
+static const VideoEncoder *choose_mp4_encoder(const Heap *storage, const FilmOptions *options) {
     for (size_t i = 0; i < COUNT_OF(mp4_encoders); i++) {
         Heap heap = heap_open(storage->allocator);
         bool works = takes_size(&mp4_encoders[i], options) &&
-                     heap_try(&heap, encode_a_frame, &(Trial){&heap, &mp4_encoders[i]});
+                     heap_try(&heap, encode_a_frame, &(EncoderTrial){&heap, &mp4_encoders[i]});
         heap_close(&heap);
         if (works) {
             return &mp4_encoders[i];
@@ -266,7 +266,7 @@ static const Encoder *choose_mp4_encoder(const Heap *storage, const FilmOptions 
 }
 
 Outlet *mp4_open(Heap *storage, const FilmOptions *options) {
-    const Encoder *encoder = choose_mp4_encoder(storage, options);
+    const VideoEncoder *encoder = choose_mp4_encoder(storage, options);
     if (encoder->note && options->note) {
         options->note(options->listener,
                       heap_format(storage, "ffmpeg has no H.264 encoder for this film, so it is %s",

@@ -13,11 +13,11 @@ enum { MIDDLE = BRICK << (KEY_BITS - 1) };
 typedef struct {
     float value, outward[3], color[3];
     uint32_t vertex; // of the cell whose least corner this is, plus 1
-} Sample;
+} FieldSample;
 
 typedef struct {
     int origin[3];
-    Sample samples[BRICK][BRICK][BRICK];
+    FieldSample samples[BRICK][BRICK][BRICK];
 } Brick;
 
 typedef struct {
@@ -26,23 +26,23 @@ typedef struct {
     IndexMap brick_at;
     double cell, threshold;
     double samples_summed;
-} Field;
+} BlobField;
 
 static uint64_t brick_key(const int at[3]) {
     return (uint64_t)(at[0] / BRICK) << 2 * KEY_BITS | (uint64_t)(at[1] / BRICK) << KEY_BITS |
            (uint64_t)(at[2] / BRICK);
 }
 
-static Vec3 lattice_point(const Field *field, const int at[3]) {
+static Vec3 lattice_point(const BlobField *field, const int at[3]) {
     return vec3_scale(vec3(at[0] - MIDDLE, at[1] - MIDDLE, at[2] - MIDDLE), field->cell);
 }
 
-static _Noreturn void fail_too_fine(Field *field) {
+static _Noreturn void fail_too_fine(BlobField *field) {
     heap_fail(field->builder.scratch,
               "the blobs are too many or too unlike in size; give the shape fewer segments");
 }
 
-static Brick *brick_from(Field *field, const int origin[3]) {
+static Brick *brick_from(BlobField *field, const int origin[3]) {
     Heap *heap = field->builder.scratch;
     uint32_t index = index_map_get(&field->brick_at, brick_key(origin));
     if (index == NO_INDEX) {
@@ -57,7 +57,7 @@ static Brick *brick_from(Field *field, const int origin[3]) {
 }
 
 // The blob's field is (1 - (distance / reach)^2)^3.
-static void add_to_brick(const Field *field, Brick *brick, const Blob *blob, double reach) {
+static void add_to_brick(const BlobField *field, Brick *brick, const Blob *blob, double reach) {
     Vec3 corner = vec3_sub(lattice_point(field, brick->origin), blob->centre);
     double inverse = 1 / (reach * reach);
     for (int i = 0; i < BRICK * BRICK * BRICK; i++) {
@@ -67,7 +67,7 @@ static void add_to_brick(const Field *field, Brick *brick, const Blob *blob, dou
         Vec3 offset = vec3_add_scaled(corner, vec3(x, y, z), field->cell);
         double nearness = 1 - vec3_dot(offset, offset) * inverse;
         if (nearness > 0) {
-            Sample *sample = &brick->samples[x][y][z];
+            FieldSample *sample = &brick->samples[x][y][z];
             float value = (float)(nearness * nearness * nearness);
             sample->value += value;
             vec3_store(sample->outward, vec3_add_scaled(vec3_load(sample->outward), offset,
@@ -81,7 +81,7 @@ static void add_to_brick(const Field *field, Brick *brick, const Blob *blob, dou
 
 // The bricks reach a cell beyond the blob's field, so every cell on the surface has all its
 // corners.
-static void add_blob(Field *field, const Blob *blob, double reach) {
+static void add_blob(BlobField *field, const Blob *blob, double reach) {
     double centre[3] = {blob->centre.x, blob->centre.y, blob->centre.z};
     int low[3];
     int high[3];
@@ -106,7 +106,7 @@ static void add_blob(Field *field, const Blob *blob, double reach) {
 }
 
 // NULL where no blob is felt. `near` saves the look-up when it holds the place.
-static Sample *sample_at(const Field *field, Brick *near, const int at[3]) {
+static FieldSample *sample_at(const BlobField *field, Brick *near, const int at[3]) {
     uint64_t key = brick_key(at);
     if (key != brick_key(near->origin)) {
         uint32_t index = index_map_get(&field->brick_at, key);
@@ -120,14 +120,15 @@ static Sample *sample_at(const Field *field, Brick *near, const int at[3]) {
 
 // The cube root of one blob's field falls with the square of the distance, far more evenly than the
 // field itself.
-static double crossing_share(const Field *field, const Sample *from, const Sample *to) {
+static double crossing_share(const BlobField *field, const FieldSample *from,
+                             const FieldSample *to) {
     double start = cbrt((double)from->value);
     return (cbrt(field->threshold) - start) / (cbrt((double)to->value) - start);
 }
 
 // The mean of the places where the surface crosses the cell's edges.
-static Vertex cell_vertex(const Field *field, Brick *near, const int at[3]) {
-    const Sample *corners[8];
+static Vertex cell_vertex(const BlobField *field, Brick *near, const int at[3]) {
+    const FieldSample *corners[8];
     for (int i = 0; i < 8; i++) {
         corners[i] = sample_at(field, near,
                                (int[]){at[0] + (i & 1), at[1] + (i >> 1 & 1), at[2] + (i >> 2)});
@@ -139,8 +140,8 @@ static Vertex cell_vertex(const Field *field, Brick *near, const int at[3]) {
     for (int edge = 0; edge < 24; edge++) {
         int from = edge / 3;
         int to = from | 1 << edge % 3;
-        const Sample *a = corners[from];
-        const Sample *b = corners[to];
+        const FieldSample *a = corners[from];
+        const FieldSample *b = corners[to];
         if (a && b && (a->value > field->threshold) != (b->value > field->threshold)) {
             double t = crossing_share(field, a, b);
             vertex.position =
@@ -160,13 +161,13 @@ static Vertex cell_vertex(const Field *field, Brick *near, const int at[3]) {
 }
 
 // Joins the vertices of the four cells around an edge that the surface crosses.
-static void add_quad(Field *field, Brick *brick, const int at[3], int axis, bool leaves) {
+static void add_quad(BlobField *field, Brick *brick, const int at[3], int axis, bool leaves) {
     uint32_t quad[4];
     for (int i = 0; i < 4; i++) {
         int cell[3] = {at[0], at[1], at[2]};
         cell[(axis + 1) % 3] -= i == 1 || i == 2;
         cell[(axis + 2) % 3] -= i >= 2;
-        Sample *sample = sample_at(field, brick, cell);
+        FieldSample *sample = sample_at(field, brick, cell);
         if (!sample->vertex) {
             sample->vertex = 1 + builder_vertex(&field->builder, cell_vertex(field, brick, cell));
         }
@@ -177,7 +178,7 @@ static void add_quad(Field *field, Brick *brick, const int at[3], int axis, bool
 }
 
 // Each crossed edge is found from its end that is inside.
-static void add_surface(Field *field, Brick *brick) {
+static void add_surface(BlobField *field, Brick *brick) {
     for (int i = 0; i < BRICK * BRICK * BRICK; i++) {
         int at[3] = {brick->origin[0] + i / (BRICK * BRICK), brick->origin[1] + i / BRICK % BRICK,
                      brick->origin[2] + i % BRICK};
@@ -206,9 +207,9 @@ Mesh *mesh_blobby(Heap *heap, const Blob *blobs, size_t count, double blend, int
         radii += blobs[i].radius;
         squares += blobs[i].radius * blobs[i].radius;
     }
-    Field field = {.builder = builder_open(heap),
-                   .cell = 2 * PI * squares / radii / segments,
-                   .threshold = pow(1 - pow(1 + blend, -2), 3)};
+    BlobField field = {.builder = builder_open(heap),
+                       .cell = 2 * PI * squares / radii / segments,
+                       .threshold = pow(1 - pow(1 + blend, -2), 3)};
     field.builder.extras = colored ? MESH_COLORS : 0;
     for (size_t i = 0; i < count; i++) {
         if (blobs[i].radius > 1e-6 * field.cell) {

@@ -22,7 +22,7 @@ typedef struct {
     Bounds *boxes;
     BoxTree tree;
     uint32_t *kept; // for each vertex, its copy in the result or NO_INDEX
-} Solid;
+} CsgSolid;
 
 typedef enum { OUTSIDE = 1, INSIDE = 2, ON_ALIKE = 4, ON_OPPOSED = 8 } Side;
 
@@ -30,7 +30,7 @@ typedef enum { OUTSIDE = 1, INSIDE = 2, ON_ALIKE = 4, ON_OPPOSED = 8 } Side;
 typedef struct {
     size_t first, count;
     Bounds box;
-} Piece;
+} CsgPiece;
 
 typedef struct {
     Builder result;
@@ -40,11 +40,11 @@ typedef struct {
     Found found;
     ARRAY(const Face *) level; // the other solid's faces in the plane of the triangle in hand
     ARRAY(Vertex) corners;
-    ARRAY(Piece) pieces;
+    ARRAY(CsgPiece) pieces;
 } Cutter;
 
-static Solid solid_of(Heap *heap, const CsgOperand *operand) {
-    Solid solid = {.placed = builder_open(heap)};
+static CsgSolid solid_of(Heap *heap, const CsgOperand *operand) {
+    CsgSolid solid = {.placed = builder_open(heap)};
     builder_add_mesh(&solid.placed, operand->mesh, &operand->place);
     solid.kept = HEAP_ARRAY(heap, uint32_t, solid.placed.vertices.count);
     for (size_t i = 0; i < solid.placed.vertices.count; i++) {
@@ -107,7 +107,7 @@ typedef struct {
 } Cut;
 
 // Whether the cut itself, and not just the line it lies on, passes through the piece.
-static bool cut_divides(const Cutter *cutter, const Cut *cut, Piece piece) {
+static bool cut_divides(const Cutter *cutter, const Cut *cut, CsgPiece piece) {
     const Vertex *corners = cutter->corners.items + piece.first;
     bool left = false;
     bool right = false;
@@ -130,15 +130,15 @@ static bool cut_divides(const Cutter *cutter, const Cut *cut, Piece piece) {
     return left && right && low < cut->length - cutter->tolerance && high > cutter->tolerance;
 }
 
-static void add_corner(Cutter *cutter, Piece *piece, Vertex corner) {
+static void add_corner(Cutter *cutter, CsgPiece *piece, Vertex corner) {
     ARRAY_PUSH(cutter->heap, cutter->corners, corner);
     piece->box = bounds_with_point(piece->box, corner.position);
     piece->count++;
 }
 
 // `side` is 1 or -1.
-static Piece part_beside(Cutter *cutter, const Cut *cut, Piece piece, double side) {
-    Piece part = {.first = cutter->corners.count, .box = BOUNDS_EMPTY};
+static CsgPiece part_beside(Cutter *cutter, const Cut *cut, CsgPiece piece, double side) {
+    CsgPiece part = {.first = cutter->corners.count, .box = BOUNDS_EMPTY};
     for (size_t i = 0; i < piece.count; i++) {
         Vertex a = cutter->corners.items[piece.first + i];
         Vertex b = cutter->corners.items[piece.first + (i + 1) % piece.count];
@@ -161,7 +161,7 @@ static void cut_pieces(Cutter *cutter, const Vec3 ends[2], Vec3 normal) {
     cut.across = vec3_unit(vec3_cross(normal, cut.along));
     Bounds box = bounds_of_path(ends[0], ends[1], cutter->tolerance);
     for (size_t i = cutter->pieces.count; i-- > 0;) {
-        Piece piece = cutter->pieces.items[i];
+        CsgPiece piece = cutter->pieces.items[i];
         if (bounds_meet(&piece.box, &box) && cut_divides(cutter, &cut, piece)) {
             cutter->pieces.items[i] = part_beside(cutter, &cut, piece, 1);
             ARRAY_PUSH(cutter->heap, cutter->pieces, part_beside(cutter, &cut, piece, -1));
@@ -170,10 +170,11 @@ static void cut_pieces(Cutter *cutter, const Vec3 ends[2], Vec3 normal) {
 }
 
 // Leaves the triangle's pieces in the cutter, and returns whether the other surface comes near.
-static bool cut_triangle(Cutter *cutter, const Solid *solid, size_t index, const Solid *other) {
+static bool cut_triangle(Cutter *cutter, const CsgSolid *solid, size_t index,
+                         const CsgSolid *other) {
     const Face *face = &solid->faces[index];
     cutter->corners.count = cutter->pieces.count = cutter->level.count = 0;
-    Piece whole = {.box = BOUNDS_EMPTY};
+    CsgPiece whole = {.box = BOUNDS_EMPTY};
     for (int k = 0; k < 3; k++) {
         add_corner(cutter, &whole,
                    solid->placed.vertices.items[solid->placed.triangles.items[index].corners[k]]);
@@ -209,7 +210,7 @@ static bool pierces(const Face *face, Vec3 point, Vec3 direction, double slack) 
 
 // Counts the faces by which a ray leaves, less those by which it enters, so that pieces of a solid
 // may overlap. No modelled edge is likely to line up with the ray's direction.
-static bool solid_holds(Cutter *cutter, const Solid *solid, Vec3 point) {
+static bool solid_holds(Cutter *cutter, const CsgSolid *solid, Vec3 point) {
     static const Vec3 ray = {0.6123724356957945, 0.7390851332151607, 0.2806267457312211};
     if (!solid->tree.count || !bounds_meet(&solid->tree.items[0].box, &(Bounds){point, point})) {
         return false;
@@ -230,7 +231,7 @@ static bool solid_holds(Cutter *cutter, const Solid *solid, Vec3 point) {
     return depth > 0;
 }
 
-static Side side_of(Cutter *cutter, Piece piece, Vec3 normal, const Solid *other) {
+static Side side_of(Cutter *cutter, CsgPiece piece, Vec3 normal, const CsgSolid *other) {
     Vec3 centre = {0, 0, 0};
     for (size_t i = 0; i < piece.count; i++) {
         centre = vec3_add_scaled(centre, cutter->corners.items[piece.first + i].position,
@@ -248,7 +249,7 @@ static Side side_of(Cutter *cutter, Piece piece, Vec3 normal, const Solid *other
 }
 
 // `copies` names the copies of a whole triangle's vertices, which neighbours share; or it is NULL.
-static void keep_piece(Cutter *cutter, Piece piece, uint32_t *const *copies, bool is_cut,
+static void keep_piece(Cutter *cutter, CsgPiece piece, uint32_t *const *copies, bool is_cut,
                        bool inverted) {
     Patchwork *patchwork = &cutter->patchwork;
     for (size_t i = 0; i < piece.count; i++) {
@@ -271,14 +272,14 @@ static void keep_piece(Cutter *cutter, Piece piece, uint32_t *const *copies, boo
 }
 
 // `sides` is a set of Side.
-static void keep_surface(Cutter *cutter, const Solid *solid, const Solid *other, unsigned sides,
-                         bool inverted) {
+static void keep_surface(Cutter *cutter, const CsgSolid *solid, const CsgSolid *other,
+                         unsigned sides, bool inverted) {
     for (size_t i = 0; i < solid->placed.triangles.count; i++) {
         bool is_cut = cut_triangle(cutter, solid, i, other);
         const uint32_t *corners = solid->placed.triangles.items[i].corners;
         uint32_t *copies[3] = {&solid->kept[corners[0]], &solid->kept[corners[1]],
                                &solid->kept[corners[2]]};
-        ARRAY_EACH (const Piece, piece, cutter->pieces) {
+        ARRAY_EACH (const CsgPiece, piece, cutter->pieces) {
             if (side_of(cutter, *piece, solid->faces[i].normal, other) & sides) {
                 keep_piece(cutter, *piece, cutter->pieces.count == 1 ? copies : NULL, is_cut,
                            inverted);
@@ -287,7 +288,7 @@ static void keep_surface(Cutter *cutter, const Solid *solid, const Solid *other,
     }
 }
 
-static double reach_of(const Solid *solid) {
+static double reach_of(const CsgSolid *solid) {
     const BoxNode *root = solid->tree.items;
     return root ? greater(vec3_length(root->box.min), vec3_length(root->box.max)) : 0;
 }
@@ -301,8 +302,8 @@ static Mesh *combine(Heap *heap, CsgOperation operation, const CsgOperand *first
     Cutter cutter = {.result = builder_open(heap)};
     cutter.heap = cutter.result.scratch;
     cutter.result.extras = mesh_extras(first->mesh) | mesh_extras(second->mesh);
-    Solid a = solid_of(cutter.heap, first);
-    Solid b = solid_of(cutter.heap, second);
+    CsgSolid a = solid_of(cutter.heap, first);
+    CsgSolid b = solid_of(cutter.heap, second);
     cutter.tolerance = CLOSENESS * lesser(reach_of(&a), reach_of(&b));
     keep_surface(&cutter, &a, &b, kept_sides[operation][0], false);
     keep_surface(&cutter, &b, &a, kept_sides[operation][1], operation == CSG_DIFFERENCE);

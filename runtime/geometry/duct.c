@@ -6,16 +6,16 @@ typedef struct {
     Vec3 corner;    // the direction in which the path turns here
     double stretch; // of the section that way, so that a mitre keeps the walls parallel
     double share;   // of the length
-} Station;
+} DuctStation;
 
 typedef struct {
     Builder builder;
     const Duct *duct;
     Points *sections; // anticlockwise
     size_t section_count;
-    ARRAY(Station) stations;
+    ARRAY(DuctStation) stations;
     double roll; // radians from end to end
-} Sweep;
+} DuctSweep;
 
 static Points circle(Heap *heap, double radius, int segments) {
     Vec3 *points = HEAP_ARRAY(heap, Vec3, segments);
@@ -44,7 +44,7 @@ static Points anticlockwise(Heap *heap, Points section, size_t count, size_t pie
     return (Points){points, count * pieces};
 }
 
-static void gather_sections(Sweep *sweep) {
+static void gather_sections(DuctSweep *sweep) {
     const Duct *duct = sweep->duct;
     Heap *heap = sweep->builder.scratch;
     sweep->section_count = duct->section_count ? duct->section_count : 1;
@@ -60,7 +60,7 @@ static void gather_sections(Sweep *sweep) {
 }
 
 // They stand closer where a twist or a changing section needs it.
-static void place_stations(Sweep *sweep) {
+static void place_stations(DuctSweep *sweep) {
     const Duct *duct = sweep->duct;
     Heap *heap = sweep->builder.scratch;
     size_t keys = duct->scale_count > duct->section_count ? duct->scale_count : duct->section_count;
@@ -70,30 +70,31 @@ static void place_stations(Sweep *sweep) {
     double length = 0;
     for (size_t i = 0; i < samples.count; i++) {
         length += i ? vec3_distance(samples.items[i - 1], samples.items[i]) : 0;
-        ARRAY_PUSH(heap, sweep->stations, (Station){.position = samples.items[i], .share = length});
+        ARRAY_PUSH(heap, sweep->stations,
+                   (DuctStation){.position = samples.items[i], .share = length});
     }
-    ARRAY_EACH (Station, station, sweep->stations) {
+    ARRAY_EACH (DuctStation, station, sweep->stations) {
         station->share /= length;
     }
 }
 
 // The direction of the run that leaves a station, or of the nearest run for one beyond the ends.
-static Vec3 run_from(const Sweep *sweep, ptrdiff_t index) {
-    const Path *path = sweep->duct->path;
+static Vec3 run_from(const DuctSweep *sweep, ptrdiff_t index) {
+    const CurvePath *path = sweep->duct->path;
     ptrdiff_t runs = (ptrdiff_t)sweep->stations.count - 1;
     if (!path->closed && (index < 0 || index == runs)) {
         return path_place(path, index < 0 ? 0 : 1).heading;
     }
-    const Station *start = &sweep->stations.items[(index + runs) % runs];
+    const DuctStation *start = &sweep->stations.items[(index + runs) % runs];
     return vec3_unit(vec3_sub(start[1].position, start->position));
 }
 
 // Sections start upright and roll as little as they can. A closed duct then makes up the roll that
 // is needed for its ends to meet.
-static void orient_stations(Sweep *sweep) {
+static void orient_stations(DuctSweep *sweep) {
     Vec3 arriving = run_from(sweep, -1);
     Vec3 across = level_across(arriving);
-    Station *stations = sweep->stations.items;
+    DuctStation *stations = sweep->stations.items;
     size_t last = sweep->stations.count - 1;
     for (size_t i = 0; i <= last; i++) {
         Vec3 leaving = run_from(sweep, (ptrdiff_t)i);
@@ -123,7 +124,7 @@ static size_t key_before(double share, size_t count, double *weight) {
     return (size_t)key;
 }
 
-static Vec3 section_point(const Sweep *sweep, double share, size_t index) {
+static Vec3 section_point(const DuctSweep *sweep, double share, size_t index) {
     const Duct *duct = sweep->duct;
     double weight;
     Vec3 point = sweep->sections[0].items[index];
@@ -138,7 +139,7 @@ static Vec3 section_point(const Sweep *sweep, double share, size_t index) {
     return duct->scale_count ? vec3_scale(point, duct->scales[0]) : point;
 }
 
-static void add_section(Sweep *sweep, const Station *station) {
+static void add_section(DuctSweep *sweep, const DuctStation *station) {
     size_t count = sweep->sections[0].count;
     Quat roll = quat_from_axis(station->heading, sweep->roll * station->share);
     Vec3 x = quat_rotate(roll, station->across);
@@ -154,7 +155,7 @@ static void add_section(Sweep *sweep, const Station *station) {
     }
 }
 
-static void add_cap(Sweep *sweep, bool is_start) {
+static void add_cap(DuctSweep *sweep, bool is_start) {
     Builder *builder = &sweep->builder;
     size_t count = sweep->sections[0].count;
     size_t ring = is_start ? 0 : (sweep->stations.count - 1) * (count + 1);
@@ -175,7 +176,7 @@ static void add_cap(Sweep *sweep, bool is_start) {
 }
 
 // Gives the last section the very places of the first where they meet, however it is twisted.
-static void join_ends(Sweep *sweep) {
+static void join_ends(DuctSweep *sweep) {
     size_t columns = sweep->sections[0].count + 1;
     Vertex *first = sweep->builder.vertices.items;
     Vertex *last = first + sweep->builder.vertices.count - columns;
@@ -199,11 +200,11 @@ Mesh *mesh_duct(Heap *heap, const Duct *duct) {
     if (duct->section_count && duct->sections[0].count > MAX_OUTLINE_POINTS) {
         heap_fail(heap, "a section may have at most %d points", MAX_OUTLINE_POINTS);
     }
-    Sweep sweep = {.builder = builder_open(heap), .duct = duct};
+    DuctSweep sweep = {.builder = builder_open(heap), .duct = duct};
     gather_sections(&sweep);
     place_stations(&sweep);
     orient_stations(&sweep);
-    ARRAY_EACH (const Station, station, sweep.stations) {
+    ARRAY_EACH (const DuctStation, station, sweep.stations) {
         add_section(&sweep, station);
     }
     builder_grid(&sweep.builder, sweep.stations.count, sweep.sections[0].count + 1);

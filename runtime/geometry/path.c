@@ -38,7 +38,7 @@ static Vec3 centripetal_velocity(Vec3 before, Vec3 here, Vec3 after) {
                      vec3_scale(vec3_sub(after, here), 1 / late), early / (early + late));
 }
 
-static Span make_span(const Path *path, const Vec3 *points, size_t count, size_t index) {
+static Span make_span(const CurvePath *path, const Vec3 *points, size_t count, size_t index) {
     Vec3 start = points[index];
     Vec3 end = points[(index + 1) % count];
     Vec3 chord = vec3_sub(end, start);
@@ -82,7 +82,7 @@ static bool coincide(Vec3 a, Vec3 b) {
     return vec3_distance(a, b) <= 1e-12 * (1 + vec3_length(a));
 }
 
-Path *path_new(Heap *heap, Points points, bool closed, bool smooth) {
+CurvePath *path_new(Heap *heap, Points points, bool closed, bool smooth) {
     if (points.count > MAX_PATH_POINTS) {
         heap_fail(heap, "a path may have at most %d points", MAX_PATH_POINTS);
     }
@@ -101,8 +101,8 @@ Path *path_new(Heap *heap, Points points, bool closed, bool smooth) {
         count--;
     }
     size_t span_count = closed ? count : count - 1;
-    Path *path = heap_alloc(heap, 1, sizeof *path + span_count * sizeof(Span));
-    *path = (Path){.closed = closed, .smooth = smooth, .span_count = span_count};
+    CurvePath *path = heap_alloc(heap, 1, sizeof *path + span_count * sizeof(Span));
+    *path = (CurvePath){.closed = closed, .smooth = smooth, .span_count = span_count};
     for (size_t i = 0; i < span_count; i++) {
         Span *span = &path->spans[i];
         *span = make_span(path, distinct, count, i);
@@ -138,7 +138,7 @@ static double time_to_cover(const Span *span, double distance) {
     return t;
 }
 
-static const Span *span_at(const Path *path, double share, double *t) {
+static const Span *span_at(const CurvePath *path, double share, double *t) {
     double distance = path->length * (path->closed ? share - floor(share) : clamp(share, 0, 1));
     size_t low = 0;
     for (size_t high = path->span_count; high - low > 1;) {
@@ -149,13 +149,13 @@ static const Span *span_at(const Path *path, double share, double *t) {
     return &path->spans[low];
 }
 
-PathPlace path_place(const Path *path, double share) {
+PathPlace path_place(const CurvePath *path, double share) {
     double t;
     const Span *span = span_at(path, share, &t);
     return span_place(span, t);
 }
 
-Vec3 path_across(const Path *path, double share) {
+Vec3 path_across(const CurvePath *path, double share) {
     double t;
     const Span *span = span_at(path, share, &t);
     return across_after(span, t);
@@ -186,7 +186,7 @@ static void sample_span(Sampler *sampler, const Span *span, double from, double 
     }
 }
 
-Points path_sample(Heap *heap, const Path *path, int segments, double longest_gap) {
+Points path_sample(Heap *heap, const CurvePath *path, int segments, double longest_gap) {
     Sampler sampler = {
         .heap = heap, .longest_gap = longest_gap, .least_cosine = cos(PI / segments)};
     for (size_t i = 0; i < path->span_count; i++) {

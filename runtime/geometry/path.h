@@ -18,11 +18,11 @@ typedef struct {
     double length;
     size_t span_count;
     Span spans[];
-} Path;
+} CurvePath;
 
 // A smooth path is a centripetal Catmull-Rom spline, which makes no loops or cusps between its
 // points; any other runs straight. A path whose last point is its first is closed.
-Path *path_new(Heap *heap, Points points, bool closed, bool smooth);
+CurvePath *path_new(Heap *heap, Points points, bool closed, bool smooth);
 
 typedef struct {
     Vec3 position;
@@ -31,13 +31,13 @@ typedef struct {
 
 PathPlace span_place(const Span *span, double t);
 // `share` of the length. It wraps round a closed path, and is held to the ends of an open one.
-PathPlace path_place(const Path *path, double share);
+PathPlace path_place(const CurvePath *path, double share);
 
 // Turns v by the least rotation that takes one unit vector to another; v is square to the first.
 Vec3 carried(Vec3 v, Vec3 from, Vec3 to);
 // What is level_across at the start, and rolls as little as it can from there on.
-Vec3 path_across(const Path *path, double share);
+Vec3 path_across(const CurvePath *path, double share);
 
 // Points along the path, close enough that it turns by about 1 / `segments` of a turn at most from
 // one to the next. Both ends are there, so a closed path's first point comes again.
-Points path_sample(Heap *heap, const Path *path, int segments, double longest_gap);
+Points path_sample(Heap *heap, const CurvePath *path, int segments, double longest_gap);

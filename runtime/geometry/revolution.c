@@ -43,7 +43,7 @@ static Vec3 *climbing_profile(Heap *heap, Points samples, double tolerance) {
     return points;
 }
 
-Mesh *mesh_revolution(Heap *heap, const Path *profile, double angle, int segments) {
+Mesh *mesh_revolution(Heap *heap, const CurvePath *profile, double angle, int segments) {
     require_between(heap, "segments", segments, 3, MAX_SEGMENTS);
     require_between(heap, "angle", angle, 0, 360);
     double tolerance = 1e-9 * profile->length;

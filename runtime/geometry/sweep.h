@@ -5,10 +5,10 @@
 
 // Turns a profile in the xy plane about y by `angle` degrees; x is the distance from the axis.
 // A profile that is closed, or has both ends on the axis, makes a solid.
-Mesh *mesh_revolution(Heap *heap, const Path *profile, double angle, int segments);
+Mesh *mesh_revolution(Heap *heap, const CurvePath *profile, double angle, int segments);
 
 typedef struct {
-    const Path *path;
+    const CurvePath *path;
     // Outlines in the xy plane with as many points each, spread evenly along the path and blended.
     // With none, the section is a circle of `radius`.
     const Points *sections;

@@ -1,7 +1,7 @@
 #include "runtime/motion/chain.h"
 
 #include "runtime/base/random.h"
-#include "runtime/motion/band.h"
+#include "runtime/motion/band_matrix.h"
 
 #include <string.h>
 
@@ -170,7 +170,7 @@ static void damped_step(const Chain *chain, const ChainGoal *goal, const ChainPo
     double columns[MAX_FREEDOMS][ROWS];
     double errors[ROWS];
     double cells[ROWS * ROWS] = {0};
-    Band normal = {ROWS, ROWS, cells};
+    BandMatrix normal = {ROWS, ROWS, cells};
     put_rows(placed->errors, errors);
     int count = 0;
     for (int i = 0; i < chain->count; i++) {

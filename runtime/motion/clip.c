@@ -1,7 +1,7 @@
 #include "runtime/motion/clip.h"
 
 #include "runtime/base/file.h"
-#include "runtime/geometry/assimp.h"
+#include "runtime/geometry/import/assimp.h"
 
 #include <string.h>
 #include <strings.h>
@@ -129,16 +129,16 @@ static Pose repeated(Pose stride, uint64_t times) {
     return total;
 }
 
-Pose passage_pose(const Passage *passage, int bone, double seconds) {
-    const Clip *clip = passage->clip;
-    double length = passage->to - passage->from;
-    if (!passage->loops || length <= 0) {
-        return clip_pose(clip, bone, passage->from + lesser(seconds, length));
+Pose clip_range_pose(const ClipRange *range, int bone, double seconds) {
+    const Clip *clip = range->clip;
+    double length = range->to - range->from;
+    if (!range->loops || length <= 0) {
+        return clip_pose(clip, bone, range->from + lesser(seconds, length));
     }
     double rounds = floor(lesser(seconds / length, 1e15));
     double share = lesser(seconds / length - rounds, 1);
-    Pose first = clip_pose(clip, bone, passage->from);
-    Pose last = clip_pose(clip, bone, passage->to);
+    Pose first = clip_pose(clip, bone, range->from);
+    Pose last = clip_pose(clip, bone, range->to);
     Pose stride = POSE_IDENTITY;
     if (bone == 0) {
         stride = ground_alignment(first, last);
@@ -147,7 +147,7 @@ Pose passage_pose(const Passage *passage, int bone, double seconds) {
         }
     }
     Pose next = pose_mul(stride, first);
-    Pose pose = clip_pose(clip, bone, passage->from + share * length);
+    Pose pose = clip_pose(clip, bone, range->from + share * length);
     Quat lacking = quat_mul(next.rotation, quat_inverse(last.rotation));
     pose.rotation = quat_mul(quat_slerp(QUAT_IDENTITY, lacking, share), pose.rotation);
     pose.position = vec3_add_scaled(pose.position, vec3_sub(next.position, last.position), share);

@@ -35,11 +35,11 @@ typedef struct {
     const Clip *clip;
     double from, to;
     bool loops;
-} Passage;
+} ClipRange;
 
-// `seconds` count from the passage's start. In a loop the root walks on from where each round
+// `seconds` count from the range's start. In a loop the root walks on from where each round
 // ends, and what the last pose lacks of the first is made up over the round.
-Pose passage_pose(const Passage *passage, int bone, double seconds);
+Pose clip_range_pose(const ClipRange *range, int bone, double seconds);
 
 // The turn about y and the level shift that bring one pose of a root nearest to another.
 Pose ground_alignment(Pose from, Pose to);

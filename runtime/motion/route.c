@@ -7,20 +7,20 @@ typedef struct {
     Vec3 corners[FOOTPRINT_SIDES];
     Vec3 normals[FOOTPRINT_SIDES]; // of the side from each corner to the next
     Bounds bounds;
-} Outline;
+} RouteOutline;
 
 typedef struct {
     Vec3 at;
-    const Outline *outline; // NULL for the two ends
+    const RouteOutline *outline; // NULL for the two ends
     int corner, previous;
     double distance;
     bool done;
-} Node;
+} RouteNode;
 
 typedef struct {
-    Outline *outlines;
+    RouteOutline *outlines;
     int outline_count;
-    ARRAY(Node) nodes; // the start, the goal, and the corners that lie in the open
+    ARRAY(RouteNode) nodes; // the start, the goal, and the corners that lie in the open
 } Graph;
 
 static Vec3 ring_direction(int i) {
@@ -45,8 +45,8 @@ void footprint_add(Footprint *footprint, const Vec3 *points, size_t count) {
     footprint->filled |= count > 0;
 }
 
-static Outline outline_of(const Footprint *footprint, double clearance) {
-    Outline outline = {.bounds = BOUNDS_EMPTY};
+static RouteOutline outline_of(const Footprint *footprint, double clearance) {
+    RouteOutline outline = {.bounds = BOUNDS_EMPTY};
     // The corners stand a little further out, so that the sides between them keep the clearance.
     double margin = clearance / cos(2 * PI / FOOTPRINT_SIDES) + 100 * SKIN;
     for (int i = 0; i < FOOTPRINT_SIDES; i++) {
@@ -61,7 +61,7 @@ static Outline outline_of(const Footprint *footprint, double clearance) {
 }
 
 // Clips the segment by each side in turn, and sees whether any of it is left.
-static bool crosses(const Outline *outline, Vec3 a, Vec3 b) {
+static bool crosses(const RouteOutline *outline, Vec3 a, Vec3 b) {
     Bounds box = outline->bounds;
     if (greater(a.x, b.x) < box.min.x || lesser(a.x, b.x) > box.max.x ||
         greater(a.z, b.z) < box.min.z || lesser(a.z, b.z) > box.max.z) {
@@ -95,7 +95,7 @@ static int blocker(const Graph *graph, Vec3 a, Vec3 b) {
 }
 
 // A shortest route only grazes corners, which rules out most pairs cheaply.
-static bool grazes(const Node *node, Vec3 line) {
+static bool grazes(const RouteNode *node, Vec3 line) {
     if (!node->outline) {
         return true;
     }
@@ -105,14 +105,14 @@ static bool grazes(const Node *node, Vec3 line) {
 }
 
 static bool search(Graph *graph) {
-    Node *goal = &graph->nodes.items[1];
-    Node *current = &graph->nodes.items[0];
+    RouteNode *goal = &graph->nodes.items[1];
+    RouteNode *current = &graph->nodes.items[0];
     current->distance = 0;
     while (current && current != goal) {
         current->done = true;
-        Node *next = NULL;
+        RouteNode *next = NULL;
         double next_estimate = INFINITY;
-        ARRAY_EACH (Node, node, graph->nodes) {
+        ARRAY_EACH (RouteNode, node, graph->nodes) {
             if (node->done) {
                 continue;
             }
@@ -136,7 +136,7 @@ static bool search(Graph *graph) {
 
 // With as much of the clearance as leaves both places outside. False if even none does.
 static bool outline_clear_of(const Footprint *obstacle, double clearance, Vec3 a, Vec3 b,
-                             Outline *outline) {
+                             RouteOutline *outline) {
     for (int tenths = 10; tenths >= 0; tenths--) {
         *outline = outline_of(obstacle, clearance * tenths / 10);
         if (!crosses(outline, a, a) && !crosses(outline, b, b)) {
@@ -149,7 +149,7 @@ static bool outline_clear_of(const Footprint *obstacle, double clearance, Vec3 a
 Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int count,
                  double clearance, bool strict) {
     Heap *scratch = heap_scratch(heap);
-    Graph graph = {.outlines = HEAP_ARRAY(scratch, Outline, count)};
+    Graph graph = {.outlines = HEAP_ARRAY(scratch, RouteOutline, count)};
     for (int i = 0; i < count; i++) {
         if (outline_clear_of(&obstacles[i], clearance, flat(from), flat(strict ? from : to),
                              &graph.outlines[graph.outline_count])) {
@@ -163,14 +163,14 @@ Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int
         heap_fail(heap, "the goal is within the clearance of the obstacle '%s'",
                   obstacles[holder].name);
     }
-    ARRAY_PUSH(scratch, graph.nodes, (Node){.at = flat(from)});
-    ARRAY_PUSH(scratch, graph.nodes, (Node){.at = flat(to), .distance = INFINITY});
+    ARRAY_PUSH(scratch, graph.nodes, (RouteNode){.at = flat(from)});
+    ARRAY_PUSH(scratch, graph.nodes, (RouteNode){.at = flat(to), .distance = INFINITY});
     for (int i = 0; i < graph.outline_count; i++) {
         for (int k = 0; k < FOOTPRINT_SIDES; k++) {
             Vec3 corner = graph.outlines[i].corners[k];
             if (blocker(&graph, corner, corner) < 0) {
                 ARRAY_PUSH(scratch, graph.nodes,
-                           (Node){corner, &graph.outlines[i], k, 0, INFINITY, false});
+                           (RouteNode){corner, &graph.outlines[i], k, 0, INFINITY, false});
             }
         }
     }
@@ -185,7 +185,7 @@ Route route_plan(Heap *heap, Vec3 from, Vec3 to, const Footprint *obstacles, int
                   "close it off",
                   clearance, obstacles[holder].name);
     }
-    const Node *nodes = graph.nodes.items;
+    const RouteNode *nodes = graph.nodes.items;
     size_t length = 1;
     for (int i = 1; i != 0; i = nodes[i].previous) {
         length++;

@@ -35,20 +35,20 @@ typedef struct dxCallReleasee {
     struct dxCallReleasee *dependent, *next;
     bool failed;
     int *tell_failure;
-} Job;
+} OdeJob;
 
-static void push(Job **list, Job *job) {
+static void push(OdeJob **list, OdeJob *job) {
     job->next = *list;
     *list = job;
 }
 
-static Job *pop(Job **list) {
-    Job *job = *list;
+static OdeJob *pop(OdeJob **list) {
+    OdeJob *job = *list;
     *list = job->next;
     return job;
 }
 
-static void change_awaited(dThreadingImplementationID id, Job *job, ddependencychange_t change) {
+static void change_awaited(dThreadingImplementationID id, OdeJob *job, ddependencychange_t change) {
     OdeWorkspace *workspace = (OdeWorkspace *)id;
     for (; job && (job->awaited += change) == 0; job = job->dependent, change = -1) {
         if (job->run) {
@@ -66,15 +66,15 @@ static void change_awaited(dThreadingImplementationID id, Job *job, ddependencyc
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): it is written to later
-static void post_job(dThreadingImplementationID id, int *tell_failure, Job **posted,
-                     ddependencycount_t awaited, Job *dependent, dCallWaitID wait,
+static void post_job(dThreadingImplementationID id, int *tell_failure, OdeJob **posted,
+                     ddependencycount_t awaited, OdeJob *dependent, dCallWaitID wait,
                      dThreadedCallFunction *run, void *context, dcallindex_t index,
                      const char *name) {
     (void)wait, (void)name;
     OdeWorkspace *workspace = (OdeWorkspace *)id;
-    Job *job =
-        workspace->spare_jobs ? pop(&workspace->spare_jobs) : HEAP_NEW(&workspace->storage, Job);
-    *job = (Job){run, context, index, awaited, dependent, .tell_failure = tell_failure};
+    OdeJob *job =
+        workspace->spare_jobs ? pop(&workspace->spare_jobs) : HEAP_NEW(&workspace->storage, OdeJob);
+    *job = (OdeJob){run, context, index, awaited, dependent, .tell_failure = tell_failure};
     if (posted) {
         *posted = job;
     }
@@ -86,7 +86,7 @@ static void run_jobs(dThreadingImplementationID id, int *finished, dCallWaitID w
     (void)wait, (void)timeout, (void)name;
     OdeWorkspace *workspace = (OdeWorkspace *)id;
     while (workspace->ready_jobs) {
-        Job *job = pop(&workspace->ready_jobs);
+        OdeJob *job = pop(&workspace->ready_jobs);
         dThreadedCallFunction *run = job->run;
         job->run = NULL;
         job->awaited = 1;

@@ -142,9 +142,9 @@ typedef struct {
     Contact earliest;   // of one particle against obstacles
     Vec3 from, to;      // a chord of the path, in the obstacle's frame
     double early, late; // the chord's times
-} Search;
+} ParticleSearch;
 
-static void note_touch(Search *search) {
+static void note_touch(ParticleSearch *search) {
     Particles *particles = search->particles;
     Contact *contact = &search->contact;
     measure_in(particles, contact, 0, particles->start.items);
@@ -158,20 +158,21 @@ static void note_touch(Search *search) {
 }
 
 static void note_touching_piece(void *context, uint32_t piece) {
-    Search *search = context;
+    ParticleSearch *search = context;
     search->contact.piece = piece;
     note_touch(search);
 }
 
 static void note_touching_pair(void *context, uint32_t a, uint32_t b) {
-    Search *search = context;
+    ParticleSearch *search = context;
     search->contact = (Contact){.a = a, .b = b};
     note_touch(search);
 }
 
 static void add_ball(Particles *particles, uint32_t index, Bounds bounds) {
     if (particles->bodies.items[index].radius > 0) {
-        ARRAY_PUSH(particles->heap, particles->boxes, (OverlapBox){.bounds = bounds, .id = index});
+        ARRAY_PUSH(particles->heap, particles->boxes,
+                   (BroadPhaseBox){.bounds = bounds, .id = index});
     }
 }
 
@@ -180,7 +181,7 @@ static double touch_reach(const Particles *particles, uint32_t index) {
 }
 
 static void note_touching_obstacle(void *context, const Obstacle *obstacle) {
-    Search *search = context;
+    ParticleSearch *search = context;
     uint32_t index = search->contact.a;
     Vec3 local = rigid_unmap(&obstacle->start, search->particles->start.items[index].position);
     Bounds region = bounds_of_path(local, local, touch_reach(search->particles, index));
@@ -189,7 +190,7 @@ static void note_touching_obstacle(void *context, const Obstacle *obstacle) {
 }
 
 static void find_touches(Particles *particles) {
-    Search search = {.particles = particles};
+    ParticleSearch search = {.particles = particles};
     particles->contacts.count = particles->boxes.count = 0;
     for (uint32_t i = 0; i < particles->bodies.count; i++) {
         if (particles->bodies.items[i].intangible) {
@@ -201,7 +202,7 @@ static void find_touches(Particles *particles) {
         search.contact = (Contact){.a = i, .b = i};
         obstacles_visit(&particles->around->obstacles, &bounds, note_touching_obstacle, &search);
     }
-    overlaps_visit(&particles->boxes, note_touching_pair, &search);
+    broad_phase_pairs(&particles->boxes, note_touching_pair, &search);
 }
 
 // One pair at a time, so that a blow travels down a row of balls.
@@ -324,7 +325,7 @@ static bool touched_at_start(const Particles *particles, Contact contact) {
 }
 
 static void sweep_pair(void *context, uint32_t a, uint32_t b) {
-    Search *search = context;
+    ParticleSearch *search = context;
     Particles *particles = search->particles;
     Particle *bodies = particles->bodies.items;
     Phase *start = particles->start.items, *end = particles->end.items;
@@ -356,7 +357,7 @@ static void sweep_pair(void *context, uint32_t a, uint32_t b) {
 
 // The radius is a little short, so that a ball rolls over the seams of a mesh.
 static void sweep_piece(void *context, uint32_t piece) {
-    Search *search = context;
+    ParticleSearch *search = context;
     const Particles *particles = search->particles;
     Contact contact = search->contact;
     contact.piece = piece;
@@ -374,7 +375,7 @@ static void sweep_piece(void *context, uint32_t piece) {
 
 // Seen from a turning obstacle the path is an arc, so it is followed in several chords.
 static void sweep_obstacle(void *context, const Obstacle *obstacle) {
-    Search *search = context;
+    ParticleSearch *search = context;
     uint32_t index = search->contact.a;
     const Particles *particles = search->particles;
     int chords = 1 + (int)lesser(vec3_length(obstacle->spin) * particles->span * 20, MAX_CHORDS);
@@ -399,7 +400,7 @@ static Bounds path_bounds(const Particles *particles, uint32_t index) {
 
 // A particle whose contact does not end the step waits on the spot for the next one.
 static double sweep_obstacles(Particles *particles, uint32_t index, bool exact) {
-    Search search = {
+    ParticleSearch search = {
         .particles = particles, .contact = {.a = index, .b = index}, .first = INFINITY};
     Bounds bounds = path_bounds(particles, index);
     obstacles_visit(&particles->around->obstacles, &bounds, sweep_obstacle, &search);
@@ -416,14 +417,14 @@ static double sweep_obstacles(Particles *particles, uint32_t index, bool exact) 
 }
 
 static double sweep(Particles *particles, bool exact) {
-    Search search = {.particles = particles, .exact = exact, .first = INFINITY};
+    ParticleSearch search = {.particles = particles, .exact = exact, .first = INFINITY};
     particles->boxes.count = 0;
     for (uint32_t i = 0; i < particles->bodies.count; i++) {
         if (!exact || particles->exact || particles->bodies.items[i].watched) {
             add_ball(particles, i, path_bounds(particles, i));
         }
     }
-    overlaps_visit(&particles->boxes, sweep_pair, &search);
+    broad_phase_pairs(&particles->boxes, sweep_pair, &search);
     for (uint32_t i = 0; i < particles->bodies.count; i++) {
         const Particle *body = &particles->bodies.items[i];
         if (!body->intangible && exact == (particles->exact || body->watched)) {

@@ -2,7 +2,7 @@
 // `start` and `springs` before each step, and takes the outcome from particles_at.
 #pragma once
 
-#include "runtime/physics/overlaps.h"
+#include "runtime/physics/broad_phase.h"
 #include "runtime/physics/solver.h"
 #include "runtime/physics/surroundings.h"
 
@@ -48,7 +48,7 @@ typedef struct Particles {
     ARRAY(double) masses;
     ARRAY(struct ParticleContact) contacts;
     ARRAY(Vec3) free_velocities;
-    OverlapBoxes boxes;
+    BroadPhaseBoxes boxes;
 } Particles;
 
 typedef struct {

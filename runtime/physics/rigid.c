@@ -63,7 +63,7 @@ RigidBody *rigid_body_new(RigidWorld *world) {
 
 void rigid_body_free(RigidWorld *world, RigidBody *body) {
     heap_free(world->heap, body->parts.items);
-    heap_free(world->heap, body->memories.items);
+    heap_free(world->heap, body->warm_starts.items);
     heap_free(world->heap, body);
 }
 
@@ -235,7 +235,7 @@ static void read_body(const RigidWorld *world, RigidBody *body) {
     body->end = (RigidState){{vec3_from_ode(dBodyGetPosition(body->id)), turning.rotation},
                              vec3_from_ode(dBodyGetLinearVel(body->id)),
                              turning.spin};
-    rigid_nudge(world, body);
+    rigid_correct_position(world, body);
     if (!body->constrained) { // ODE moves a body at its last velocity; the mean makes flight exact
         body->end.pose.position = vec3_add_scaled(body->end.pose.position, body->acceleration,
                                                   -world->span * world->span / 2);
@@ -262,7 +262,7 @@ static void solve(void *context) {
         rigid_link_prepare(world, *link);
     }
     rigid_join_contacts(world);
-    size_t joints = world->contacts.count - rigid_press_contacts(world) + world->links.count;
+    size_t joints = world->contacts.count - rigid_solve_contacts(world) + world->links.count;
     double passes = PASS_BUDGET / (double)(1 + joints);
     dWorldSetQuickStepNumIterations(world->id, (int)clamp(passes, LEAST_PASSES, MOST_PASSES));
     ode_workspace_step(world->workspace, world->id, world->span);
@@ -358,7 +358,7 @@ void rigid_commit(RigidWorld *world, double elapsed) {
         world->span = elapsed;
         ode_run(world->heap, solve, world);
     }
-    rigid_remember_contacts(world);
+    rigid_store_warm_starts(world);
     ARRAY_EACH (RigidBody *, each, world->bodies) {
         RigidBody *body = *each;
         if (!body->asleep) {

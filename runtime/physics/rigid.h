@@ -2,7 +2,7 @@
 // step can be tried, looked into and cut short.
 #pragma once
 
-#include "runtime/physics/overlaps.h"
+#include "runtime/physics/broad_phase.h"
 #include "runtime/physics/solid.h"
 #include "runtime/physics/surroundings.h"
 #include "runtime/physics/tumbling.h"
@@ -38,13 +38,13 @@ typedef struct RigidBody {
     bool jointed;     // something in its island has a joint
     struct RigidBody *island;
     struct RigidLink *links; // of which it is the `body`, in this step
-    ARRAY(struct ContactMemory) memories;
+    ARRAY(struct WarmStart) warm_starts;
     double quiet_time; // for how long it has stayed near `quiet_pose`
     double island_quiet_time;
     Pose quiet_pose;
     double pace;        // in its own sizes and radians a second
     double steady_time; // for how long that has hardly fallen
-    uint32_t mover;
+    uint32_t solver_body;
     struct dxBody *id;
 } RigidBody;
 
@@ -85,8 +85,8 @@ typedef struct RigidWorld {
     ARRAY(struct RigidContact) contacts;
     ARRAY(struct ContactRows) rows; // one for each contact
     ARRAY(struct ContactPatch) patches;
-    ARRAY(struct Mover) movers;
-    OverlapBoxes boxes;
+    ARRAY(struct SolverBody) solver_bodies;
+    BroadPhaseBoxes boxes;
     struct dxWorld *id;
     struct dxJointGroup *contact_group;
     struct OdeWorkspace *workspace;

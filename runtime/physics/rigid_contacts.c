@@ -73,10 +73,10 @@ typedef struct {
     RigidWorld *world;
     bool woke;
     double share;
-} Search;
+} ContactSearch;
 
 static void collide(void *context, uint32_t first, uint32_t second) {
-    Search *search = context;
+    ContactSearch *search = context;
     RigidWorld *world = search->world;
     const RigidShape *a = &world->shapes.items[first], *b = &world->shapes.items[second];
     if (!may_collide(a, b)) {
@@ -100,16 +100,16 @@ static void collide(void *context, uint32_t first, uint32_t second) {
 void rigid_find_contacts(RigidWorld *world) {
     list_links(world);
     list_shapes(world);
-    Search search = {.world = world};
+    ContactSearch search = {.world = world};
     do {
         search.woke = false;
         world->contacts.count = world->boxes.count = 0;
         for (uint32_t i = 0; i < world->shapes.count; i++) {
             const RigidShape *shape = &world->shapes.items[i];
             ARRAY_PUSH(world->heap, world->boxes,
-                       (OverlapBox){shape->bounds, i, is_still(shape), 0});
+                       (BroadPhaseBox){shape->bounds, i, is_still(shape), 0});
         }
-        overlaps_visit(&world->boxes, collide, &search);
+        broad_phase_pairs(&world->boxes, collide, &search);
     } while (search.woke);
 }
 
@@ -209,7 +209,7 @@ static double swing_of(const RigidWorld *world, const RigidShape *shape) {
 // In a crowd only a shape that could get halfway through is followed. Otherwise any that would sink
 // in visibly is, so that a bounce starts from the surface.
 static void sweep(void *context, uint32_t first, uint32_t second) {
-    Search *search = context;
+    ContactSearch *search = context;
     const RigidWorld *world = search->world;
     const RigidShape *a = &world->shapes.items[first], *b = &world->shapes.items[second];
     double travel = vec3_distance(shift_of(world, a), shift_of(world, b)) + swing_of(world, a) +
@@ -257,9 +257,9 @@ double rigid_first_impact(RigidWorld *world) {
             bounds = turn > 0.1 ? bounds_grown(bounds, swing_of(world, shape) / greater(turn, 1))
                                 : bounds;
         }
-        ARRAY_PUSH(world->heap, world->boxes, (OverlapBox){bounds, i, is_still(shape), 0});
+        ARRAY_PUSH(world->heap, world->boxes, (BroadPhaseBox){bounds, i, is_still(shape), 0});
     }
-    Search search = {.world = world, .share = 1};
-    overlaps_visit(&world->boxes, sweep, &search);
+    ContactSearch search = {.world = world, .share = 1};
+    broad_phase_pairs(&world->boxes, sweep, &search);
     return search.share;
 }

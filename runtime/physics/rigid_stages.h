@@ -33,11 +33,11 @@ void rigid_find_contacts(RigidWorld *world);
 void rigid_join_contacts(RigidWorld *world);
 // Solves the other contacts, and hands ODE the velocities that they leave. Returns how
 // many those are.
-size_t rigid_press_contacts(RigidWorld *world);
+size_t rigid_solve_contacts(RigidWorld *world);
 // Moves the end of a body's step out of its overlaps.
-void rigid_nudge(const RigidWorld *world, RigidBody *body);
+void rigid_correct_position(const RigidWorld *world, RigidBody *body);
 // Keeps the forces as the first guess for the next step.
-void rigid_remember_contacts(RigidWorld *world);
+void rigid_store_warm_starts(RigidWorld *world);
 // The share of the solved step after which a fast shape has run into another; 1 if none does.
 double rigid_first_impact(RigidWorld *world);
 

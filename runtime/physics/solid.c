@@ -138,10 +138,10 @@ typedef struct {
     Solid *a, *b;
     Pose pose_a, pose_b;
     bool touch;
-} Meeting;
+} SolidPair;
 
 static void test_meeting(void *context) {
-    Meeting *meeting = context;
+    SolidPair *meeting = context;
     SolidContact contacts[MAX_SOLID_CONTACTS];
     meeting->touch =
         solid_contacts(meeting->a, meeting->pose_a, meeting->b, meeting->pose_b, contacts) > 0;
@@ -178,7 +178,7 @@ bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b, doub
     if (share_a_point(&a->collider, pose_a, &b->collider, pose_b)) {
         return true;
     }
-    Meeting meeting = {a, b, pose_a, pose_b, false};
+    SolidPair meeting = {a, b, pose_a, pose_b, false};
     ode_run(heap, test_meeting, &meeting);
     return meeting.touch;
 }

@@ -35,7 +35,7 @@ Vec3 surroundings_pull(const Surroundings *around, double elapsed, Vec3 position
         pull =
             vec3_add_scaled(pull, toward, attractor->strength / (distance * distance * distance));
     }
-    ARRAY_EACH (const Field, field, around->fields) {
+    ARRAY_EACH (const ForceField, field, around->fields) {
         pull = vec3_add(
             pull, field->accelerate(field->context, around->time + elapsed, position, velocity));
     }

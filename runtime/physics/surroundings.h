@@ -19,14 +19,14 @@ typedef struct {
 typedef struct {
     Vec3 (*accelerate)(void *context, double time, Vec3 position, Vec3 velocity);
     void *context;
-} Field;
+} ForceField;
 
 typedef struct {
     double time, span; // the step's start and length
     Vec3 gravity;
     ARRAY(Wind) winds;
     ARRAY(Attractor) attractors;
-    ARRAY(Field) fields;
+    ARRAY(ForceField) fields;
     Obstacles obstacles;
 } Surroundings;
 

@@ -2,7 +2,7 @@
 
 enum { MAX_BOUNCES = 3 };
 
-// What all drops share over one span of flight.
+// What all particles share over one span of flight.
 typedef struct {
     const Emission *emission;
     const Surroundings *around;
@@ -11,9 +11,9 @@ typedef struct {
     bool even;
     Vec3 acceleration; // where it is even
     size_t obstacle_count;
-} Flight;
+} SwarmFlight;
 
-static Vec3 acceleration_at(const Flight *flight, Vec3 position, Vec3 velocity) {
+static Vec3 acceleration_at(const SwarmFlight *flight, Vec3 position, Vec3 velocity) {
     const Surroundings *around = flight->around;
     double middle = around->span - flight->span / 2;
     Vec3 pull = vec3_add_scaled(surroundings_pull(around, middle, position, velocity),
@@ -23,7 +23,7 @@ static Vec3 acceleration_at(const Flight *flight, Vec3 position, Vec3 velocity) 
                     : pull;
 }
 
-static void set_span(Flight *flight, double span) {
+static void set_span(SwarmFlight *flight, double span) {
     double drag = flight->emission->drag;
     flight->span = span;
     flight->kept = exp(-drag * span);
@@ -33,45 +33,46 @@ static void set_span(Flight *flight, double span) {
 typedef struct {
     Vec3 from, to;
     ObstacleHit hit;
-} Shot;
+} RayCast;
 
-static void shoot_at(void *context, const Obstacle *obstacle) {
-    Shot *shot = context;
-    obstacle_cast(obstacle, shot->from, shot->to, POINT_RADIUS, &shot->hit);
+static void cast_at(void *context, const Obstacle *obstacle) {
+    RayCast *cast = context;
+    obstacle_cast(obstacle, cast->from, cast->to, POINT_RADIUS, &cast->hit);
 }
 
 // Each bounce moves the goal, and the whole path is cast again.
-static void bounce(const Flight *flight, Vec3 from, Drop *drop) {
+static void bounce(const SwarmFlight *flight, Vec3 from, SwarmParticle *particle) {
     const Emission *emission = flight->emission;
     for (int bounces = 1; bounces <= MAX_BOUNCES; bounces++) {
-        Bounds path = bounds_of_path(from, drop->position, 0);
-        Shot shot = {.from = from, .to = drop->position};
-        obstacles_visit(&flight->around->obstacles, &path, shoot_at, &shot);
-        ObstacleHit hit = shot.hit;
+        Bounds path = bounds_of_path(from, particle->position, 0);
+        RayCast cast = {.from = from, .to = particle->position};
+        obstacles_visit(&flight->around->obstacles, &path, cast_at, &cast);
+        ObstacleHit hit = cast.hit;
         if (!hit.obstacle) {
             return;
         }
         Vec3 surface =
             obstacle_velocity_at(hit.obstacle, hit.obstacle->span, hit.position, hit.normal);
-        Vec3 relative = vec3_sub(drop->velocity, surface);
+        Vec3 relative = vec3_sub(particle->velocity, surface);
         double closing = greater(-vec3_dot(relative, hit.normal), 0);
         double impulse = closing * (hit.share > 1e-3 ? 1 + emission->restitution : 1);
         Vec3 grip = vec3_at_most(vec3_across(relative, hit.normal), emission->friction * impulse);
         relative = vec3_add_scaled(vec3_sub(relative, grip), hit.normal, impulse);
-        drop->velocity = vec3_add(surface, relative);
+        particle->velocity = vec3_add(surface, relative);
         Vec3 onward = vec3_add(relative, vec3_across(hit.obstacle->belt, hit.normal));
         double rest = bounces < MAX_BOUNCES ? (1 - hit.share) * flight->span : 0;
-        drop->position =
+        particle->position =
             vec3_add_scaled(vec3_add_scaled(hit.position, hit.normal, 1e-9), onward, rest);
     }
 }
 
-// Without branches, since drops lie in no order that the processor could foresee.
+// Without branches, since particles lie in no order that the processor could foresee.
 static inline int may_cross(double from, double to, double low, double high) {
     return (int)(lesser(from, to) <= high) & (greater(from, to) >= low);
 }
 
-static inline void fly(const Flight *flight, const Drop *old, Drop *drop) {
+static inline void fly(const SwarmFlight *flight, const SwarmParticle *old,
+                       SwarmParticle *particle) {
     Vec3 from = old->position, velocity = old->velocity;
     double span = flight->span;
     Vec3 middle = vec3_add_scaled(from, velocity, span / 2);
@@ -79,9 +80,9 @@ static inline void fly(const Flight *flight, const Drop *old, Drop *drop) {
         flight->even ? flight->acceleration : acceleration_at(flight, middle, velocity);
     velocity = vec3_add_scaled(vec3_scale(velocity, flight->kept), acceleration, flight->gain);
     Vec3 to = vec3_add_scaled(middle, velocity, span / 2);
-    *drop = (Drop){to, velocity, old->age + span, old->lifetime};
+    *particle = (SwarmParticle){to, velocity, old->age + span, old->lifetime};
     if (flight->obstacle_count && flight->around->obstacles.tree.count) {
-        bounce(flight, from, drop);
+        bounce(flight, from, particle);
         return;
     }
     for (size_t i = 0; i < flight->obstacle_count; i++) {
@@ -89,14 +90,14 @@ static inline void fly(const Flight *flight, const Drop *old, Drop *drop) {
         if (may_cross(from.y, to.y, bounds->min.y, bounds->max.y) &
             may_cross(from.x, to.x, bounds->min.x, bounds->max.x) &
             may_cross(from.z, to.z, bounds->min.z, bounds->max.z)) {
-            bounce(flight, from, drop);
+            bounce(flight, from, particle);
             break;
         }
     }
 }
 
 // Directions are even over the cone, and places over the nozzle.
-static Drop make_drop(const Emission *emission, Random *random, double share) {
+static SwarmParticle make_particle(const Emission *emission, Random *random, double share) {
     double up = random_between(random, cos(emission->spread), 1), out = sqrt(1 - up * up);
     double heading = random_between(random, 0, 2 * PI);
     double place = random_between(random, 0, 2 * PI);
@@ -105,42 +106,42 @@ static Drop make_drop(const Emission *emission, Random *random, double share) {
     double life = emission->lifetime * (1 + emission->variation * random_between(random, -1, 1));
     Pose nozzle = pose_between(emission->from, emission->to, share);
     Vec3 direction = quat_rotate(nozzle.rotation, vec3(out * cos(heading), up, out * sin(heading)));
-    return (Drop){pose_point(nozzle, vec3(offset * cos(place), 0, offset * sin(place))),
-                  vec3_scale(direction, speed), 0, life};
+    return (SwarmParticle){pose_point(nozzle, vec3(offset * cos(place), 0, offset * sin(place))),
+                           vec3_scale(direction, speed), 0, life};
 }
 
 bool swarm_advance(Heap *heap, const Swarm *before, const Emission *emission,
                    const Surroundings *around, Swarm *after) {
-    Flight flight = {emission, around, .even = surroundings_are_even(around),
-                     .obstacle_count = emission->collides ? around->obstacles.count : 0};
+    SwarmFlight flight = {emission, around, .even = surroundings_are_even(around),
+                          .obstacle_count = emission->collides ? around->obstacles.count : 0};
     set_span(&flight, around->span);
     if (flight.even) {
         flight.acceleration = acceleration_at(&flight, vec3(0, 0, 0), vec3(0, 0, 0));
     }
     double made = emission->rate * around->span, owed = before->owed;
     double births = floor(owed + made + 1e-9);
-    size_t old = before->drops.count, count = 0;
-    if ((double)old + births + emission->burst > MAX_DROPS) {
+    size_t old = before->particles.count, count = 0;
+    if ((double)old + births + emission->burst > MAX_SWARM_PARTICLES) {
         heap_fail(heap, "an emitter holds at most %d particles; lower its rate or lifetime",
-                  MAX_DROPS);
+                  MAX_SWARM_PARTICLES);
     }
     size_t burst = (size_t)emission->burst, fresh = burst + (size_t)births;
-    ARRAY_RESERVE(heap, after->drops, old + fresh);
+    ARRAY_RESERVE(heap, after->particles, old + fresh);
     after->random = before->random;
     after->owed = owed + made - births;
     bool calm = true;
     for (size_t i = 0; i < old + fresh; i++) {
-        Drop *drop = &after->drops.items[count];
-        const Drop *source = i < old ? &before->drops.items[i] : drop;
+        SwarmParticle *particle = &after->particles.items[count];
+        const SwarmParticle *source = i < old ? &before->particles.items[i] : particle;
         if (i >= old) { // born within the step, so that a jet shows no bands
             double share = i < old + burst ? 0 : ((double)(i - old - burst + 1) - owed) / made;
-            *drop = make_drop(emission, &after->random, lesser(share, 1));
+            *particle = make_particle(emission, &after->random, lesser(share, 1));
             set_span(&flight, around->span * greater(1 - share, 0));
         }
-        fly(&flight, source, drop);
-        calm &= !is_runaway(drop->velocity);
-        count += drop->age < drop->lifetime;
+        fly(&flight, source, particle);
+        calm &= !is_runaway(particle->velocity);
+        count += particle->age < particle->lifetime;
     }
-    after->drops.count = count;
+    after->particles.count = count;
     return calm;
 }

@@ -6,16 +6,16 @@
 typedef struct {
     Value foot;
     Tick from, to; // `to` is TICK_NEVER while the foot is down
-} Stance;
+} FootStance;
 
 typedef struct {
-    ARRAY(Stance) stances; // in the order of their beginnings
-} History;
+    ARRAY(FootStance) stances; // in the order of their beginnings
+} FootfallHistory;
 
-static void note_foot(World *world, History *history, Actor *foot) {
+static void note_foot(World *world, FootfallHistory *history, Actor *foot) {
     bool planted = actor_bool(world, foot, "planted");
     size_t kept = 0;
-    ARRAY_EACH (Stance, stance, history->stances) {
+    ARRAY_EACH (FootStance, stance, history->stances) {
         if (stance->foot.bits == foot->handle.bits && stance->to == TICK_NEVER) {
             stance->to = planted ? TICK_NEVER : world->now;
             planted = false; // it is down already
@@ -27,7 +27,8 @@ static void note_foot(World *world, History *history, Actor *foot) {
     }
     history->stances.count = kept;
     if (planted) {
-        ARRAY_PUSH(world->heap, history->stances, (Stance){foot->handle, world->now, TICK_NEVER});
+        ARRAY_PUSH(world->heap, history->stances,
+                   (FootStance){foot->handle, world->now, TICK_NEVER});
     }
 }
 
@@ -44,14 +45,14 @@ static void on_set(World *world, void *history, Actor *actor, AttributeId attrib
 }
 
 static const Module footfalls_module = {
-    .state_size = sizeof(History), .actor_appeared = on_appeared, .attribute_set = on_set};
+    .state_size = sizeof(FootfallHistory), .actor_appeared = on_appeared, .attribute_set = on_set};
 
 static void paint_stances(World *world, Canvas *canvas, Value foot, Window window, Box row) {
-    const History *history = world_module(world, &footfalls_module);
+    const FootfallHistory *history = world_module(world, &footfalls_module);
     if (!history) {
         return; // the script never plants a foot
     }
-    ARRAY_EACH (const Stance, stance, history->stances) {
+    ARRAY_EACH (const FootStance, stance, history->stances) {
         double left = window_x(window, row, stance->from);
         double right = window_x(window, row, tick_min(stance->to, world->now));
         if (stance->foot.bits == foot.bits && left < right) {

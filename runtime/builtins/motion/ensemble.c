@@ -4,7 +4,7 @@ typedef struct {
     Ensemble *ensemble;
     size_t part;
     bool is_vec;
-} Member;
+} EnsembleMember;
 
 static void tell_ensemble(World *world, Activity *activity, ActivityNews news) {
     if (news == ACTIVITY_STOPPED || news == ACTIVITY_ENDED) {
@@ -29,7 +29,7 @@ Ensemble *ensemble_begin(Task *task, Tick duration, Perform *perform, Heap *stor
 }
 
 static void read_part(World *world, const Motion *motion, double seconds, Value *out) {
-    const Member *member = motion->data;
+    const EnsembleMember *member = motion->data;
     Ensemble *ensemble = member->ensemble;
     if (ensemble->epoch != world->epoch || ensemble->seconds != seconds) {
         ensemble->perform(world, ensemble, seconds);
@@ -48,6 +48,6 @@ void ensemble_join(World *world, Ensemble *ensemble, Actor *actor, AttributeId a
     bool is_vec = type_width(world->bytecode->attributes.items[attribute].type) == 3;
     Motion *motion =
         motion_begin(world, ensemble->task, actor, attribute, is_vec ? ALL_COMPONENTS : 1,
-                     ensemble->duration, read_part, sizeof(Member));
-    *(Member *)motion->data = (Member){ensemble, ensemble->joined++, is_vec};
+                     ensemble->duration, read_part, sizeof(EnsembleMember));
+    *(EnsembleMember *)motion->data = (EnsembleMember){ensemble, ensemble->joined++, is_vec};
 }

@@ -10,7 +10,7 @@
 enum { MAX_LAYERS = 8 };
 
 typedef struct {
-    Passage passage;
+    ClipRange range;
     Tick began; // on the player's clock
     double speed, blend, weight;
     Pose alignment; // of the root
@@ -56,7 +56,7 @@ static Player *player_of(World *world, Actor *skeleton) {
         Player *player = HEAP_NEW(world->heap, Player);
         *player = (Player){.rig = clip, .layer_count = 1, .halted_at = TICK_NEVER};
         player->layers[0] =
-            (Layer){.passage = {clip, 0, clip_duration(clip), actor_bool(world, skeleton, "loop")},
+            (Layer){.range = {clip, 0, clip_duration(clip), actor_bool(world, skeleton, "loop")},
                     .speed = 1,
                     .weight = 1,
                     .alignment.rotation = QUAT_IDENTITY};
@@ -81,13 +81,13 @@ static Pose player_pose(const World *world, const Player *player, int bone) {
     Pose pose = {own->offset, QUAT_IDENTITY};
     for (int i = 0; i < player->layer_count; i++) {
         const Layer *layer = &player->layers[i];
-        const Clip *clip = layer->passage.clip;
+        const Clip *clip = layer->range.clip;
         int match = bone == 0 || clip == player->rig ? bone : clip_bone_named(clip, own->name);
         if (match < 0) {
             continue;
         }
         double seconds = greater(tick_to_seconds(clock - layer->began), 0) * layer->speed;
-        Pose played = passage_pose(&layer->passage, match, seconds);
+        Pose played = clip_range_pose(&layer->range, match, seconds);
         if (bone == 0) {
             played = pose_mul(layer->alignment, played);
         } else { // the skeleton keeps its own proportions
@@ -206,8 +206,8 @@ static void run_clock(World *world, Player *player, bool runs) {
 
 static void skip_to_end(const World *world, Player *player) {
     const Layer *layer = &player->layers[player->layer_count - 1];
-    Tick length = tick_from_seconds((layer->passage.to - layer->passage.from) / layer->speed);
-    if (!layer->passage.loops) {
+    Tick length = tick_from_seconds((layer->range.to - layer->range.from) / layer->speed);
+    if (!layer->range.loops) {
         player->lost -= tick_max(0, layer->began + length - player_clock(world, player));
     }
 }
@@ -232,7 +232,7 @@ static void tell_playing(World *world, Activity *activity, ActivityNews news) {
 // Whether the layers before it no longer show.
 static bool covers(const Player *player, const Layer *layer, Tick clock) {
     for (int i = 1; i < player->rig->bone_count; i++) {
-        if (clip_bone_named(layer->passage.clip, player->rig->bones[i].name) < 0) {
+        if (clip_bone_named(layer->range.clip, player->rig->bones[i].name) < 0) {
             return false;
         }
     }
@@ -243,7 +243,7 @@ static void add_layer(World *world, Player *player, Layer layer) {
     run_clock(world, player, true);
     layer.began = player_clock(world, player);
     layer.alignment =
-        ground_alignment(passage_pose(&layer.passage, 0, 0), player_pose(world, player, 0));
+        ground_alignment(clip_range_pose(&layer.range, 0, 0), player_pose(world, player, 0));
     int hidden = player->layer_count == MAX_LAYERS;
     for (int i = 1; i < player->layer_count; i++) {
         hidden = covers(player, &player->layers[i], layer.began) ? i : hidden;
@@ -261,7 +261,7 @@ static Actor *take_skeleton(Call *call) {
     return skeleton;
 }
 
-static Passage take_passage(Call *call, const Clip *rig) {
+static ClipRange take_passage(Call *call, const Clip *rig) {
     World *world = call->world;
     const Clip *clip = skip_none(call, 1) ? rig : find_clip(world, take_text(call));
     bool related = clip->bone_count <= 2;
@@ -271,20 +271,20 @@ static Passage take_passage(Call *call, const Clip *rig) {
     if (!related) {
         world_fail(world, "'%s' names none of the joints of '%s'", clip->path, rig->path);
     }
-    Passage passage = {.clip = clip, .from = take_number(call)};
-    passage.to = lesser(skip_none(call, 1) ? INFINITY : take_number(call), clip_duration(clip));
-    passage.loops = take_bool(call);
-    if (passage.from < 0 || passage.from > passage.to) {
-        world_fail(world, "'from' is %g s, but must be from 0 to %g s", passage.from, passage.to);
+    ClipRange range = {.clip = clip, .from = take_number(call)};
+    range.to = lesser(skip_none(call, 1) ? INFINITY : take_number(call), clip_duration(clip));
+    range.loops = take_bool(call);
+    if (range.from < 0 || range.from > range.to) {
+        world_fail(world, "'from' is %g s, but must be from 0 to %g s", range.from, range.to);
     }
-    return passage;
+    return range;
 }
 
 static void play(Call *call) {
     World *world = call->world;
     Actor *skeleton = take_skeleton(call);
     Player *player = player_of(world, skeleton);
-    Layer layer = {.passage = take_passage(call, player->rig)};
+    Layer layer = {.range = take_passage(call, player->rig)};
     layer.speed = take_number(call);
     layer.blend = tick_to_seconds(duration_from_seconds(world, take_number(call)));
     layer.weight = take_number(call);
@@ -295,8 +295,8 @@ static void play(Call *call) {
         task_wake(world, player->playing->task); // a loop would otherwise hold its task for ever
     }
     add_layer(world, player, layer);
-    double seconds = (layer.passage.to - layer.passage.from) / layer.speed;
-    Task *task = task_wait(world, layer.passage.loops ? TICK_NEVER : tick_from_seconds(seconds));
+    double seconds = (layer.range.to - layer.range.from) / layer.speed;
+    Task *task = task_wait(world, layer.range.loops ? TICK_NEVER : tick_from_seconds(seconds));
     player->playing = HEAP_NEW(world->heap, Playing);
     *player->playing = (Playing){{.tell = tell_playing}, skeleton->handle, task};
     task_add_activity(task, &player->playing->activity);

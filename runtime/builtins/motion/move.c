@@ -4,15 +4,15 @@
 
 void move_curve(World *world, const Motion *motion, double seconds, Value *out) {
     (void)world;
-    const Move *move = motion->data;
+    const Tween *move = motion->data;
     double whole = tick_to_seconds(motion->duration);
     slots_set_vec(out, seconds >= whole
                            ? move->to
                            : vec3_lerp(move->from, move->to, move->ease(seconds / whole)));
 }
 
-Move move_plan(World *world, Actor *actor, AttributeId attribute, Vec3 goal, bool is_relative,
-               Ease *ease) {
+Tween move_plan(World *world, Actor *actor, AttributeId attribute, Vec3 goal, bool is_relative,
+                Ease *ease) {
     const AttributeInfo *info = &world->bytecode->attributes.items[attribute];
     Value present[3];
     actor_read(world, actor, attribute, present);
@@ -24,7 +24,7 @@ Move move_plan(World *world, Actor *actor, AttributeId attribute, Vec3 goal, boo
     if (!vec3_is_finite(vec3_scale(vec3_sub(to, from), 2))) { // some eases overshoot
         fail_not_finite(world);
     }
-    return (Move){from, to, ease};
+    return (Tween){from, to, ease};
 }
 
 static void move(Call *call) {
@@ -33,12 +33,12 @@ static void move(Call *call) {
     Actor *actor = take_actor(call);
     Vec3 goal = take_vec(call);
     Tick duration = duration_from_seconds(world, take_number(call));
-    Move path = move_plan(world, actor, attribute, goal, call->detail & MOVE_IS_RELATIVE,
-                          ease_named(world, take_text(call)));
+    Tween path = move_plan(world, actor, attribute, goal, call->detail & MOVE_IS_RELATIVE,
+                           ease_named(world, take_text(call)));
     Task *task = task_wait(world, duration);
     Motion *motion = motion_begin(world, task, actor, attribute, call->detail & MOVE_COMPONENTS,
                                   duration, move_curve, sizeof path);
-    *(Move *)motion->data = path;
+    *(Tween *)motion->data = path;
 }
 
 const Builtin form_move = {"(actor, vec goal, over, ease)", .call = move,

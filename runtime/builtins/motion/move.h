@@ -8,10 +8,10 @@
 typedef struct {
     Vec3 from, to;
     Ease *ease;
-} Move;
+} Tween;
 
 // From the attribute's present value. Fails if it has none, or if the way is not finite.
-Move move_plan(World *world, Actor *actor, AttributeId attribute, Vec3 goal, bool is_relative,
-               Ease *ease);
-// The motion's data is a Move.
+Tween move_plan(World *world, Actor *actor, AttributeId attribute, Vec3 goal, bool is_relative,
+                Ease *ease);
+// The motion's data is a Tween.
 MotionCurve move_curve;

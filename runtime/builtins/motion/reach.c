@@ -22,22 +22,22 @@ typedef struct {
     double duration;
     int steps;       // none while tracking
     JointValue *way; // the poses of steps + 1 even shares of the way
-} Reach;
+} Reaching;
 
-static JointValue *way_step(const Reach *reach, int step) {
+static JointValue *way_step(const Reaching *reach, int step) {
     return reach->way + step * reach->chain.count;
 }
 
-static void keep_step(const Reach *reach, int step, const ChainPose *pose) {
+static void keep_step(const Reaching *reach, int step, const ChainPose *pose) {
     memcpy(way_step(reach, step), pose->joints, sizeof(JointValue) * reach->chain.count);
 }
 
-static void load_step(const Reach *reach, int step, ChainPose *pose) {
+static void load_step(const Reaching *reach, int step, ChainPose *pose) {
     memcpy(pose->joints, way_step(reach, step), sizeof(JointValue) * reach->chain.count);
 }
 
 // Leads the tip along a straight line. False if that flips a joint or ends short of `best`.
-static bool plan_straight(const Reach *reach, const ChainPose *start, const ChainPose *best) {
+static bool plan_straight(const Reaching *reach, const ChainPose *start, const ChainPose *best) {
     const Chain *chain = &reach->chain;
     Affine from = chain_tip(chain, start);
     Affine to = chain_tip(chain, best);
@@ -60,7 +60,7 @@ static bool plan_straight(const Reach *reach, const ChainPose *start, const Chai
     return chain_miss(chain, &pose, &reach->goal) <= chain_miss(chain, best, &reach->goal) + 1e-5;
 }
 
-static void plan_way(Reach *reach, const ChainPose *start) {
+static void plan_way(Reaching *reach, const ChainPose *start) {
     ChainPose best = *start;
     chain_search(&reach->chain, &reach->goal, &best);
     if (reach->duration == 0 || !plan_straight(reach, start, &best)) {
@@ -70,7 +70,7 @@ static void plan_way(Reach *reach, const ChainPose *start) {
 }
 
 // The `position` and `rotation` of a simulated link turn with its joint, and so no longer tell.
-static Affine present_mount(World *world, const Reach *reach, Actor *top) {
+static Affine present_mount(World *world, const Reaching *reach, Actor *top) {
     if (top && top->joint_is_simulated) {
         Affine above = actor_parent_to_world(world, top);
         return affine_mul(&above, &reach->top_mount);
@@ -79,7 +79,7 @@ static Affine present_mount(World *world, const Reach *reach, Actor *top) {
 }
 
 static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
-    const Reach *reach = ensemble->data;
+    const Reaching *reach = ensemble->data;
     double share =
         reach->steps && seconds < reach->duration ? reach->ease(seconds / reach->duration) : 1;
     int step = (int)clamp(share * reach->steps, 0, greater(reach->steps - 1, 0));
@@ -118,7 +118,7 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
 }
 
 // Takes the rotation, the pole and the base from the call, and sets the limb going.
-static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach wanted) {
+static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reaching wanted) {
     World *world = call->world;
     wanted.goal.has_rotation = !skip_none(call, 3);
     wanted.goal.rotation =
@@ -134,7 +134,7 @@ static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach
     }
 
     Heap *storage = heap_scratch(world->heap);
-    Reach *reach = heap_copy(storage, &wanted, 1, sizeof wanted);
+    Reaching *reach = heap_copy(storage, &wanted, 1, sizeof wanted);
     reach->chain = limb.chain;
     reach->top = limb.actors[0]->handle;
     Affine above = actor_parent_to_world(world, limb.actors[0]);
@@ -155,7 +155,7 @@ static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach
 
 static void reach_for(Call *call, Actor *tip, Vec3 position, Value target) {
     Tick duration = duration_from_seconds(call->world, take_number(call));
-    Reach wanted = {.goal.position = position, .target = target, .steps = WAY_STEPS};
+    Reaching wanted = {.goal.position = position, .target = target, .steps = WAY_STEPS};
     wanted.ease = ease_named(call->world, take_text(call));
     begin_reach(call, task_wait(call->world, duration), duration, tip, wanted);
 }
@@ -184,8 +184,8 @@ static void track(Call *call) {
     }
     Task *task =
         left > duration ? task_wait_and_repeat(world, duration) : task_wait(world, duration);
-    Reach wanted = {.goal.position = actor_to_world(world, target).origin,
-                    .target = target->handle};
+    Reaching wanted = {.goal.position = actor_to_world(world, target).origin,
+                       .target = target->handle};
     begin_reach(call, task, duration, tip, wanted);
 }
 

@@ -187,7 +187,7 @@ static void shape_rigid(Physics *physics, Body *body) {
     }
     RigidBody *rigid = body->rigid;
     Moments moments = {0};
-    ARRAY_EACH (const Part, part, body->parts) {
+    ARRAY_EACH (const BodyPart, part, body->parts) {
         moments_add(&moments, &part->solid->collider, part->offset);
     }
     if (!body->parts.count) { // with no shape it turns as a ball 20 cm across would
@@ -201,7 +201,7 @@ static void shape_rigid(Physics *physics, Body *body) {
     rigid->inertia = moments_inertia(&moments, rigid->mass);
     body->centre = rigid->inertia.origin;
     rigid->parts.count = 0;
-    ARRAY_EACH (const Part, part, body->parts) {
+    ARRAY_EACH (const BodyPart, part, body->parts) {
         Pose offset = {vec3_sub(part->offset.position, body->centre), part->offset.rotation};
         ARRAY_PUSH(world->heap, rigid->parts, (RigidPart){part->solid, offset});
     }

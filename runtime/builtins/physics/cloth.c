@@ -1,10 +1,10 @@
 // CLOTH, STRAND and PIN.
+#include "runtime/physics/cloth.h"
 #include "runtime/builtins/motion/jointed.h"
 #include "runtime/builtins/physics/state.h"
 #include "runtime/builtins/physics/tube.h"
 #include "runtime/builtins/shapes/parameters.h"
 #include "runtime/geometry/builder.h"
-#include "runtime/physics/fabric.h"
 
 #include <string.h>
 
@@ -13,7 +13,7 @@
 
 typedef struct {
     Heap storage;
-    Fabric fabric;
+    Cloth cloth;
     Phase *preview;
     ARRAY(Value) pins;    // the PIN actors that have taken hold of it
     double width, height; // a strand's length is its width
@@ -21,7 +21,7 @@ typedef struct {
 
 // Where a PIN has taken hold.
 typedef struct {
-    uint32_t knot;
+    uint32_t vertex;
     Vec3 offset;
 } Grip;
 
@@ -35,38 +35,38 @@ static Weave *weave_new(World *world, uint32_t across, uint32_t up, double width
     Weave *weave = heap_alloc_finalized(world->heap, sizeof *weave, finalize);
     weave->storage = heap_open(world->heap->allocator);
     weave->storage.failures_to = world->heap;
-    weave->fabric =
-        fabric_make(&weave->storage, across + 1, up + 1, width / across, up ? height / up : 0);
+    weave->cloth =
+        cloth_make(&weave->storage, across + 1, up + 1, width / across, up ? height / up : 0);
     weave->preview = HEAP_ARRAY(&weave->storage, Phase, (across + 1) * (up + 1));
     weave->width = width;
     weave->height = height;
     return weave;
 }
 
-static Vec3 flat_place(const Fabric *fabric, double width, double height, uint32_t knot) {
-    uint32_t column = knot % fabric->columns, row = knot / fabric->columns;
-    return vec3(width * ((double)column / (fabric->columns - 1) - 0.5),
-                height * ((double)row / (fabric->rows - 1) - 0.5), 0);
+static Vec3 flat_place(const Cloth *cloth, double width, double height, uint32_t vertex) {
+    uint32_t column = vertex % cloth->columns, row = vertex / cloth->columns;
+    return vec3(width * ((double)column / (cloth->columns - 1) - 0.5),
+                height * ((double)row / (cloth->rows - 1) - 0.5), 0);
 }
 
 static Weave *weave_cloth(World *world, Actor *actor) {
     double width = number_above_zero(world, actor, "width");
     double height = number_above_zero(world, actor, "height");
     double pitch = greater(width, height) /
-                   round(number_within(world, actor, "segments", 1, MAX_FABRIC_SEGMENTS));
+                   round(number_within(world, actor, "segments", 1, MAX_CLOTH_SEGMENTS));
     Affine map = actor_to_world(world, actor);
     Weave *weave = weave_new(world, (uint32_t)greater(round(width / pitch), 1),
                              (uint32_t)greater(round(height / pitch), 1),
                              width * vec3_length(map.x), height * vec3_length(map.y));
     weave->width = width;
     weave->height = height;
-    Fabric *fabric = &weave->fabric;
+    Cloth *cloth = &weave->cloth;
     Vec3 velocity = actor_vec(world, actor, "velocity");
-    for (uint32_t i = 0; i < fabric->columns * fabric->rows; i++) {
+    for (uint32_t i = 0; i < cloth->columns * cloth->rows; i++) {
         // Perfectly flat cloth could never fold, so it starts with a faint stir.
         double stir = 1e-3 * ((double)(hash_mix(i + 1) % 201) / 100 - 1);
-        fabric->knots[i] = (Phase){affine_point(&map, flat_place(fabric, width, height, i)),
-                                   vec3_add_scaled(velocity, map.z, stir)};
+        cloth->vertices[i] = (Phase){affine_point(&map, flat_place(cloth, width, height, i)),
+                                     vec3_add_scaled(velocity, map.z, stir)};
     }
     return weave;
 }
@@ -87,7 +87,7 @@ static Weave *weave_strand(World *world, Actor *actor) {
         to = vec3_add(from, quat_rotate(actor_pose(world, actor).rotation, vec3(0, -length, 0)));
     }
     uint32_t segments =
-        (uint32_t)round(number_within(world, actor, "segments", 1, MAX_FABRIC_SEGMENTS));
+        (uint32_t)round(number_within(world, actor, "segments", 1, MAX_CLOTH_SEGMENTS));
     Weave *weave = weave_new(world, segments, 0, length, 0);
     double span = vec3_distance(from, to), slack = greater(length - span, 0);
     Vec3 way = vec3_unit(vec3_sub(to, from)), down = vec3_across(vec3(0, -1, 0), way);
@@ -95,7 +95,7 @@ static Weave *weave_strand(World *world, Actor *actor) {
     double depth = sqrt(slack * (3 * span + 2 * slack) / 8);
     for (uint32_t i = 0; i <= segments; i++) {
         double share = (double)i / segments;
-        weave->fabric.knots[i].position =
+        weave->cloth.vertices[i].position =
             vec3_add_scaled(vec3_lerp(from, to, share), down, 4 * depth * share * (1 - share));
     }
     return weave;
@@ -144,12 +144,12 @@ static void take_hold(Physics *physics, Actor *actor) {
     }
     start_weave(physics, held);
     Weave *weave = held->data;
-    const Fabric *fabric = &weave->fabric;
+    const Cloth *cloth = &weave->cloth;
     ARRAY_PUSH(&weave->storage, weave->pins, actor->handle);
     Grip *grip = actor->data = HEAP_NEW(world->heap, Grip);
     Vec3 at = actor_vec(world, actor, "to");
-    for (uint32_t i = 0; i < fabric->columns * fabric->rows; i++) {
-        Vec3 offset = vec3_sub(fabric->knots[i].position, at);
+    for (uint32_t i = 0; i < cloth->columns * cloth->rows; i++) {
+        Vec3 offset = vec3_sub(cloth->vertices[i].position, at);
         if (i == 0 || vec3_length(offset) < vec3_length(grip->offset)) {
             *grip = (Grip){i, offset};
         }
@@ -160,17 +160,17 @@ static void pin_edge(World *world, Actor *actor, Weave *weave) {
     static const char *const names[] = {"none",   "left",        "right",   "top",
                                         "bottom", "top corners", "corners", NULL};
     int choice = actor_choice(world, actor, "pinned", names);
-    Fabric *fabric = &weave->fabric;
+    Cloth *cloth = &weave->cloth;
     Affine map = actor_to_world(world, actor);
-    for (uint32_t row = 0, i = 0; choice && row < fabric->rows; row++) {
-        for (uint32_t column = 0; column < fabric->columns; column++, i++) {
-            bool left = column == 0, right = column + 1 == fabric->columns;
-            bool top = row + 1 == fabric->rows, side = left || right;
+    for (uint32_t row = 0, i = 0; choice && row < cloth->rows; row++) {
+        for (uint32_t column = 0; column < cloth->columns; column++, i++) {
+            bool left = column == 0, right = column + 1 == cloth->columns;
+            bool top = row + 1 == cloth->rows, side = left || right;
             const bool pinned[] = {
                 false, left, right, top, row == 0, top && side, (top || row == 0) && side};
             if (pinned[choice]) {
-                Vec3 to = affine_point(&map, flat_place(fabric, weave->width, weave->height, i));
-                ARRAY_PUSH(fabric->heap, fabric->pins, (FabricPin){i, to});
+                Vec3 to = affine_point(&map, flat_place(cloth, weave->width, weave->height, i));
+                ARRAY_PUSH(cloth->heap, cloth->pins, (ClothPin){i, to});
             }
         }
     }
@@ -178,17 +178,17 @@ static void pin_edge(World *world, Actor *actor, Weave *weave) {
 
 static void list_pins(Physics *physics, Actor *actor, Weave *weave) {
     World *world = physics->world;
-    Fabric *fabric = &weave->fabric;
-    fabric->pins.count = 0;
-    if (fabric->rows > 1) {
+    Cloth *cloth = &weave->cloth;
+    cloth->pins.count = 0;
+    if (cloth->rows > 1) {
         pin_edge(world, actor, weave);
     }
-    for (int i = 0; fabric->rows == 1 && i < 2; i++) {
+    for (int i = 0; cloth->rows == 1 && i < 2; i++) {
         Actor *end = actor_actor(world, actor, i ? "b" : "a");
-        fabric->holders[i] = end ? body_carrying(physics, end) : NULL;
+        cloth->holders[i] = end ? body_carrying(physics, end) : NULL;
         if (end) {
-            ARRAY_PUSH(fabric->heap, fabric->pins,
-                       (FabricPin){i * (fabric->columns - 1), actor_to_world(world, end).origin});
+            ARRAY_PUSH(cloth->heap, cloth->pins,
+                       (ClothPin){i * (cloth->columns - 1), actor_to_world(world, end).origin});
         }
     }
     size_t kept = 0;
@@ -201,8 +201,8 @@ static void list_pins(Physics *physics, Actor *actor, Weave *weave) {
         const Grip *grip = pin->data;
         if (actor_actor(world, pin, "cloth") == actor) {
             ARRAY_PUSH(
-                fabric->heap, fabric->pins,
-                (FabricPin){grip->knot, vec3_add(actor_vec(world, pin, "to"), grip->offset)});
+                cloth->heap, cloth->pins,
+                (ClothPin){grip->vertex, vec3_add(actor_vec(world, pin, "to"), grip->offset)});
         }
     }
     weave->pins.count = kept;
@@ -211,15 +211,15 @@ static void list_pins(Physics *physics, Actor *actor, Weave *weave) {
 static void advance(Physics *physics, Actor *actor, const Surroundings *around, Phase *after) {
     World *world = physics->world;
     Weave *weave = actor->data;
-    weave->fabric.stuff = (FabricStuff){
+    weave->cloth.material = (ClothMaterial){
         number_above_zero(world, actor, "density"), number_within(world, actor, "stiffness", 0, 1),
         number_within(world, actor, "friction", 0, 1e6),
-        number_above_zero(world, actor, weave->fabric.rows > 1 ? "clearance" : "radius")};
+        number_above_zero(world, actor, weave->cloth.rows > 1 ? "clearance" : "radius")};
     physics->following = true;
     list_pins(physics, actor, weave);
     Surroundings met = *around;
     met.obstacles = actor_bool(world, actor, "solid") ? met.obstacles : (Obstacles){0};
-    if (!fabric_advance(&weave->fabric, &met, after)) {
+    if (!cloth_advance(&weave->cloth, &met, after)) {
         world_fail_at(world, actor->span,
                       "the motion of '%s' has blown up; use weaker forces or a smaller step",
                       actor->name);
@@ -228,17 +228,17 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
 }
 
 static void follow(Physics *physics, Actor *actor, const Surroundings *around) {
-    advance(physics, actor, around, ((Weave *)actor->data)->fabric.knots);
+    advance(physics, actor, around, ((Weave *)actor->data)->cloth.vertices);
 }
 
 // Before its first step it has no state, and is shown from a weave that the caller frees.
-static Weave *present_weave(World *world, Actor *actor, const Phase **knots) {
+static Weave *present_weave(World *world, Actor *actor, const Phase **vertices) {
     Physics *physics = world_module(world, &physics_module);
     Weave *weave = actor->data ? actor->data : weave_of(world, actor);
-    *knots = weave->fabric.knots;
+    *vertices = weave->cloth.vertices;
     if (actor->data && followers_lag(physics)) {
         advance(physics, actor, followers_surroundings(physics), weave->preview);
-        *knots = weave->preview;
+        *vertices = weave->preview;
     }
     return weave;
 }
@@ -249,12 +249,12 @@ static void put_away(World *world, const Actor *actor, Weave *weave) {
 
 static Value list_points(Physics *physics, Actor *actor) {
     World *world = physics->world;
-    const Phase *knots;
-    Weave *weave = present_weave(world, actor, &knots);
-    size_t count = weave->fabric.columns * weave->fabric.rows;
+    const Phase *vertices;
+    Weave *weave = present_weave(world, actor, &vertices);
+    size_t count = weave->cloth.columns * weave->cloth.rows;
     Value list = list_new(world, count, 3);
     for (size_t i = 0; i < count; i++) {
-        slots_set_vec(list_of(world, list)->slots + 3 * i, knots[i].position);
+        slots_set_vec(list_of(world, list)->slots + 3 * i, vertices[i].position);
     }
     put_away(world, actor, weave);
     return list;
@@ -267,23 +267,24 @@ static uint64_t weave_inputs(World *world, Actor *actor) {
 }
 
 static Mesh *build_cloth(World *world, Actor *actor) {
-    const Phase *knots;
-    Weave *weave = present_weave(world, actor, &knots);
-    const Fabric *fabric = &weave->fabric;
+    const Phase *vertices;
+    Weave *weave = present_weave(world, actor, &vertices);
+    const Cloth *cloth = &weave->cloth;
     Affine to_world = actor_to_world(world, actor), to_own = actor_invert(world, actor, &to_world);
     Builder builder = builder_open(world->heap);
-    for (uint32_t row = 0, i = 0; row < fabric->rows; row++) {
-        for (uint32_t column = 0; column < fabric->columns; column++, i++) {
-            Vec3 normal = fabric_normal(fabric, knots, column, row);
-            builder_vertex(&builder, (Vertex){.position = affine_point(&to_own, knots[i].position),
-                                              .normal = vec3(vec3_dot(normal, to_world.x),
-                                                             vec3_dot(normal, to_world.y),
-                                                             vec3_dot(normal, to_world.z)),
-                                              .u = (double)column / (fabric->columns - 1),
-                                              .v = (double)row / (fabric->rows - 1)});
+    for (uint32_t row = 0, i = 0; row < cloth->rows; row++) {
+        for (uint32_t column = 0; column < cloth->columns; column++, i++) {
+            Vec3 normal = cloth_normal(cloth, vertices, column, row);
+            builder_vertex(
+                &builder,
+                (Vertex){.position = affine_point(&to_own, vertices[i].position),
+                         .normal = vec3(vec3_dot(normal, to_world.x), vec3_dot(normal, to_world.y),
+                                        vec3_dot(normal, to_world.z)),
+                         .u = (double)column / (cloth->columns - 1),
+                         .v = (double)row / (cloth->rows - 1)});
         }
     }
-    builder_grid(&builder, fabric->rows, fabric->columns);
+    builder_grid(&builder, cloth->rows, cloth->columns);
     Mesh *mesh = builder_finish(&builder, false);
     mesh->sheet_size[0] = (float)weave->width;
     mesh->sheet_size[1] = (float)weave->height;
@@ -292,12 +293,12 @@ static Mesh *build_cloth(World *world, Actor *actor) {
 }
 
 static Mesh *build_strand(World *world, Actor *actor) {
-    const Phase *knots;
-    Weave *weave = present_weave(world, actor, &knots);
-    Vec3 points[MAX_FABRIC_SEGMENTS + 1];
-    uint32_t count = weave->fabric.columns;
+    const Phase *vertices;
+    Weave *weave = present_weave(world, actor, &vertices);
+    Vec3 points[MAX_CLOTH_SEGMENTS + 1];
+    uint32_t count = weave->cloth.columns;
     for (uint32_t i = 0; i < count; i++) {
-        points[i] = knots[i].position;
+        points[i] = vertices[i].position;
     }
     put_away(world, actor, weave);
     return tube_mesh(world, actor, points, count, number_above_zero(world, actor, "radius"));

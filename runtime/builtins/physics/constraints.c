@@ -8,17 +8,17 @@ typedef struct {
     Affine place;
     Vec3 first, second;
     double amount, option, weight;
-} Reading;
+} ConstraintReading;
 
 typedef struct {
     Kind kind;
-    void (*read)(World *world, Actor *actor, Actor *subject, Reading *reading);
-    Affine (*correct)(const Reading *reading);
+    void (*read)(World *world, Actor *actor, Actor *subject, ConstraintReading *reading);
+    Affine (*correct)(const ConstraintReading *reading);
 } ConstraintKind;
 
 typedef struct {
-    Actor *actor;    // its data is the handle of its subject
-    Reading reading; // of the last run
+    Actor *actor;              // its data is the handle of its subject
+    ConstraintReading reading; // of the last run
     Affine result;
 } Constraint;
 
@@ -79,7 +79,7 @@ bool actor_is_constrained(World *world, const Actor *actor) {
     return constraints_on(world_module(world, &constraints_module), actor) != NULL;
 }
 
-static bool same_reading(const Reading *a, const Reading *b) {
+static bool same_reading(const ConstraintReading *a, const ConstraintReading *b) {
     return vec3_same(a->place.x, b->place.x) && vec3_same(a->place.y, b->place.y) &&
            vec3_same(a->place.z, b->place.z) && vec3_same(a->place.origin, b->place.origin) &&
            vec3_same(a->first, b->first) && vec3_same(a->second, b->second) &&
@@ -94,8 +94,9 @@ static void adjust_local(World *world, void *state, Actor *actor, Affine *local)
     ARRAY_EACH (Constraint, constraint, *constraints) {
         const ConstraintKind *kind = (const ConstraintKind *)actor_kind(constraint->actor);
         Affine outer = actor_parent_to_world(world, actor);
-        Reading reading = {.place = affine_mul(&outer, local),
-                           .weight = clamp(actor_number(world, constraint->actor, "weight"), 0, 1)};
+        ConstraintReading reading = {
+            .place = affine_mul(&outer, local),
+            .weight = clamp(actor_number(world, constraint->actor, "weight"), 0, 1)};
         if (reading.weight == 0) {
             continue;
         }
@@ -109,7 +110,7 @@ static void adjust_local(World *world, void *state, Actor *actor, Affine *local)
     }
 }
 
-static Affine moved_to(const Reading *reading, Vec3 goal) {
+static Affine moved_to(const ConstraintReading *reading, Vec3 goal) {
     Affine place = reading->place;
     place.origin = vec3_lerp(place.origin, goal, reading->weight);
     return place;
@@ -126,7 +127,7 @@ static Affine turned(Affine place, Vec3 own, Vec3 way, double weight) {
                     quat_rotate(turn, place.z), place.origin};
 }
 
-static void read_link(World *world, Actor *actor, Actor *subject, Reading *reading) {
+static void read_link(World *world, Actor *actor, Actor *subject, ConstraintReading *reading) {
     const Mesh *mesh = actor_mesh(world, subject);
     reading->first = actor_vec(world, actor, "from");
     reading->second = actor_vec(world, actor, "to");
@@ -134,7 +135,7 @@ static void read_link(World *world, Actor *actor, Actor *subject, Reading *readi
     reading->option = actor_number(world, actor, "keep_volume");
 }
 
-static Affine correct_link(const Reading *reading) {
+static Affine correct_link(const ConstraintReading *reading) {
     Vec3 way = vec3_sub(reading->second, reading->first);
     Affine place = turned(moved_to(reading, vec3_lerp(reading->first, reading->second, 0.5)),
                           vec3(0, 1, 0), way, reading->weight);
@@ -146,32 +147,32 @@ static Affine correct_link(const Reading *reading) {
                     vec3_scale(place.z, girth), place.origin};
 }
 
-static void read_aim(World *world, Actor *actor, Actor *subject, Reading *reading) {
+static void read_aim(World *world, Actor *actor, Actor *subject, ConstraintReading *reading) {
     (void)subject;
     reading->first = actor_vec(world, actor, "at");
     reading->second = actor_vec(world, actor, "axis");
 }
 
-static Affine correct_aim(const Reading *reading) {
+static Affine correct_aim(const ConstraintReading *reading) {
     return turned(reading->place, reading->second, vec3_sub(reading->first, reading->place.origin),
                   reading->weight);
 }
 
-static void read_apart(World *world, Actor *actor, Actor *subject, Reading *reading) {
+static void read_apart(World *world, Actor *actor, Actor *subject, ConstraintReading *reading) {
     (void)subject;
     reading->first = actor_vec(world, actor, "from");
     reading->amount = number_within(world, actor, "distance", 0, 1e30);
     reading->option = INFINITY;
 }
 
-static void read_near(World *world, Actor *actor, Actor *subject, Reading *reading) {
+static void read_near(World *world, Actor *actor, Actor *subject, ConstraintReading *reading) {
     (void)subject;
     reading->first = actor_vec(world, actor, "to");
     reading->option = number_within(world, actor, "distance", 0, 1e30);
 }
 
 // The distance from `first` stays between `amount` and `option`.
-static Affine correct_distance(const Reading *reading) {
+static Affine correct_distance(const ConstraintReading *reading) {
     Vec3 offset = vec3_sub(reading->place.origin, reading->first);
     double distance = vec3_length(offset),
            wanted = clamp(distance, reading->amount, reading->option);
@@ -179,14 +180,14 @@ static Affine correct_distance(const Reading *reading) {
     return moved_to(reading, vec3_add_scaled(reading->place.origin, way, wanted - distance));
 }
 
-static void read_inside(World *world, Actor *actor, Actor *subject, Reading *reading) {
+static void read_inside(World *world, Actor *actor, Actor *subject, ConstraintReading *reading) {
     (void)subject;
     Bounds box = bounds_of_path(actor_vec(world, actor, "low"), actor_vec(world, actor, "high"), 0);
     reading->first = box.min;
     reading->second = box.max;
 }
 
-static Affine correct_inside(const Reading *reading) {
+static Affine correct_inside(const ConstraintReading *reading) {
     Vec3 p = reading->place.origin, low = reading->first, high = reading->second;
     return moved_to(reading, vec3(clamp(p.x, low.x, high.x), clamp(p.y, low.y, high.y),
                                   clamp(p.z, low.z, high.z)));

@@ -10,16 +10,16 @@ typedef struct {
     Swarm swarm, preview;
     Pose nozzle; // at the followers' time
     double burst;
-} Emitter;
+} ParticleEmitter;
 
 static void finalize(void *memory) {
-    heap_close(&((Emitter *)memory)->storage);
+    heap_close(&((ParticleEmitter *)memory)->storage);
 }
 
 static void start_emitter(Physics *physics, Actor *actor) {
     World *world = physics->world;
     if (!actor->data) {
-        Emitter *emitter = actor->data =
+        ParticleEmitter *emitter = actor->data =
             heap_alloc_finalized(world->heap, sizeof *emitter, finalize);
         emitter->storage = heap_open(world->heap->allocator);
         emitter->storage.failures_to = world->heap;
@@ -35,7 +35,7 @@ static void start_emitter(Physics *physics, Actor *actor) {
 
 static void advance(Physics *physics, Actor *actor, const Surroundings *around, Swarm *after) {
     World *world = physics->world;
-    Emitter *emitter = actor->data;
+    ParticleEmitter *emitter = actor->data;
     physics->following = true;
     Emission emission = {.from = emitter->nozzle,
                          .to = actor_pose(world, actor),
@@ -60,7 +60,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
 }
 
 static void follow(Physics *physics, Actor *actor, const Surroundings *around) {
-    Emitter *emitter = actor->data;
+    ParticleEmitter *emitter = actor->data;
     advance(physics, actor, around, &emitter->swarm);
     emitter->nozzle = actor_pose(physics->world, actor);
     emitter->burst = 0;
@@ -68,7 +68,7 @@ static void follow(Physics *physics, Actor *actor, const Surroundings *around) {
 
 static const Swarm *present_swarm(Physics *physics, Actor *actor) {
     static const Swarm empty = {0};
-    Emitter *emitter = actor->data;
+    ParticleEmitter *emitter = actor->data;
     if (!emitter || !followers_lag(physics)) {
         return emitter ? &emitter->swarm : &empty;
     }
@@ -78,10 +78,10 @@ static const Swarm *present_swarm(Physics *physics, Actor *actor) {
 
 static Value list_points(Physics *physics, Actor *actor) {
     const Swarm *swarm = present_swarm(physics, actor);
-    Value list = list_new(physics->world, swarm->drops.count, 3);
+    Value list = list_new(physics->world, swarm->particles.count, 3);
     Value *slots = list_of(physics->world, list)->slots;
-    for (size_t i = 0; i < swarm->drops.count; i++) {
-        slots_set_vec(slots + 3 * i, swarm->drops.items[i].position);
+    for (size_t i = 0; i < swarm->particles.count; i++) {
+        slots_set_vec(slots + 3 * i, swarm->particles.items[i].position);
     }
     return list;
 }
@@ -131,11 +131,11 @@ static void draw_copies(World *world, Actor *actor, Actor *shape, const Swarm *s
     item.material = surface_material(&reader, shape);
     float opacity = item.material.opacity;
     Affine own = actor_local(world, shape);
-    ARRAY_EACH (const Drop, drop, swarm->drops) {
-        const FrameSprite *look = &looks[(int)(drop->age / drop->lifetime * (AGES - 1))];
-        Vec3 way = vec3_is_zero(drop->velocity) ? vec3(0, 1, 0) : vec3_unit(drop->velocity);
+    ARRAY_EACH (const SwarmParticle, particle, swarm->particles) {
+        const FrameSprite *look = &looks[(int)(particle->age / particle->lifetime * (AGES - 1))];
+        Vec3 way = vec3_is_zero(particle->velocity) ? vec3(0, 1, 0) : vec3_unit(particle->velocity);
         double size = 2 * look->radius;
-        Affine place = affine_from_parts(drop->position, quat_between(vec3(0, 1, 0), way),
+        Affine place = affine_from_parts(particle->position, quat_between(vec3(0, 1, 0), way),
                                          vec3(size, size, size));
         item.to_world = affine_mul(&place, &own);
         item.material.color = look->color;
@@ -153,12 +153,12 @@ static void draw(World *world, Actor *actor, Frame *frame) {
     Actor *shape = actor_actor(world, actor, "shape");
     if (shape) {
         draw_copies(world, actor, shape, swarm, looks, frame);
-    } else if (swarm->drops.count) {
-        FrameSprite *sprite = frame_add_sprites(world->heap, frame, swarm->drops.count);
-        ARRAY_EACH (const Drop, drop, swarm->drops) {
-            *sprite = looks[(int)(drop->age / drop->lifetime * (AGES - 1))];
+    } else if (swarm->particles.count) {
+        FrameSprite *sprite = frame_add_sprites(world->heap, frame, swarm->particles.count);
+        ARRAY_EACH (const SwarmParticle, particle, swarm->particles) {
+            *sprite = looks[(int)(particle->age / particle->lifetime * (AGES - 1))];
             for (int i = 0; i < 3; i++) {
-                sprite->position[i] = (float)vec3_along(drop->position, i);
+                sprite->position[i] = (float)vec3_along(particle->position, i);
             }
             sprite++;
         }
@@ -178,12 +178,12 @@ static void burst(Call *call) {
     if (controller_of(actor) != &emitter_controller || !actor_in_scene(world, actor)) {
         world_fail(world, "'%s' is not an EMITTER in the scene", actor->name);
     }
-    if (count < 0 || count > MAX_DROPS) {
-        world_fail(world, "a burst has from 0 to %d particles, not %g", MAX_DROPS, count);
+    if (count < 0 || count > MAX_SWARM_PARTICLES) {
+        world_fail(world, "a burst has from 0 to %d particles, not %g", MAX_SWARM_PARTICLES, count);
     }
     followers_catch_up(physics);
     start_emitter(physics, actor);
-    Emitter *emitter = actor->data;
+    ParticleEmitter *emitter = actor->data;
     emitter->nozzle = actor_pose(world, actor);
     emitter->burst += round(count);
 }

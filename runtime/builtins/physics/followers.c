@@ -13,7 +13,7 @@ const Surroundings *followers_surroundings(Physics *physics) {
     around->obstacles.count = 0;
     for (size_t i = 0; around->span > 0 && i < physics->bodies.count; i++) {
         const Body *body = physics->bodies.items[i];
-        ARRAY_EACH (const Part, part, body->parts) {
+        ARRAY_EACH (const BodyPart, part, body->parts) {
             Actor *actor = actor_find(world, part->actor);
             if (actor && body->role != ROLE_GHOST && part->solid->collider.reach > 0) {
                 Obstacle obstacle =
@@ -53,7 +53,7 @@ void followers_catch_up(Physics *physics) {
 void followers_mark_obstacles(Physics *physics) {
     World *world = physics->world;
     for (size_t i = 0; !physics->trailing_is_known && i < physics->bodies.count; i++) {
-        ARRAY_EACH (Part, part, physics->bodies.items[i]->parts) {
+        ARRAY_EACH (BodyPart, part, physics->bodies.items[i]->parts) {
             Actor *actor = actor_find(world, part->actor);
             part->trailing = actor ? actor_pose(world, actor) : part->trailing;
         }

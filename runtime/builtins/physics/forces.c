@@ -104,7 +104,7 @@ void forces_gather(Physics *physics) {
         inputs_end(world, &physics->forces);
         world_show_time(world, now);
         ARRAY_EACH (ScriptField, field, physics->script_fields) {
-            ARRAY_PUSH(world->heap, around->fields, (Field){call_field, field});
+            ARRAY_PUSH(world->heap, around->fields, (ForceField){call_field, field});
         }
     }
     physics->stirred |=

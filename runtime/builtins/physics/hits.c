@@ -101,7 +101,7 @@ void hits_prepare(Physics *physics) {
 typedef struct {
     Physics *physics;
     const Body *bodies[2];
-    const Part *parts[2];
+    const BodyPart *parts[2];
     double margin;
 } Meeting;
 
@@ -215,10 +215,10 @@ static void test_pair(Physics *physics, const Body *a, const Body *b, bool known
 typedef struct {
     Physics *physics;
     Tick to;
-} Search;
+} HitSearch;
 
 static void test_if_awaited(void *context, uint32_t first, uint32_t second) {
-    const Search *search = context;
+    const HitSearch *search = context;
     Physics *physics = search->physics;
     const Body *a = physics->bodies.items[first], *b = physics->bodies.items[second];
     bool is_awaited = false, known = false;
@@ -238,7 +238,7 @@ static void test_if_awaited(void *context, uint32_t first, uint32_t second) {
 
 static Bounds sweep_body(Physics *physics, const Body *body, Tick to) {
     Bounds bounds = BOUNDS_EMPTY;
-    ARRAY_EACH (Part, part, body->parts) {
+    ARRAY_EACH (BodyPart, part, body->parts) {
         Meeting alone = {physics, {body, NULL}, {part, NULL}, 0};
         part->swept = bounds_grown(sweep_of(&alone, 0, to).bounds, 100 * TOUCH_GAP);
         bounds = bounds_union(bounds, part->swept);
@@ -255,10 +255,10 @@ Tick hits_find(Physics *physics, Tick to) {
         const Body *body = physics->bodies.items[i];
         if (body->watched && body->parts.count) {
             ARRAY_PUSH(physics->world->heap, physics->watched_boxes,
-                       (OverlapBox){sweep_body(physics, body, to), i, !body->is_second, 0});
+                       (BroadPhaseBox){sweep_body(physics, body, to), i, !body->is_second, 0});
         }
     }
-    overlaps_visit(&physics->watched_boxes, test_if_awaited, &(Search){physics, to});
+    broad_phase_pairs(&physics->watched_boxes, test_if_awaited, &(HitSearch){physics, to});
     Tick end = to;
     ARRAY_EACH (const Touch, touch, physics->touches) {
         end = tick_min(end, touch->begins);

@@ -35,7 +35,7 @@ static void release_mesh(void *memory) {
     block_release(*(const Mesh **)memory);
 }
 
-static void part_free(Physics *physics, Part *part) {
+static void part_free(Physics *physics, BodyPart *part) {
     heap_free(physics->world->heap, part->solid);
     heap_free(physics->world->heap, part->keeper);
 }
@@ -45,22 +45,23 @@ typedef struct {
     Body *body;
     size_t count;
     bool changed;
-} Walk;
+} PartWalk;
 
 // Keeps the solid that stands at this place in the list, if it is still right.
-static Part *put_part(Walk *walk, Actor *actor, ColliderKind kind, const Mesh *mesh, Vec3 size) {
+static BodyPart *put_part(PartWalk *walk, Actor *actor, ColliderKind kind, const Mesh *mesh,
+                          Vec3 size) {
     Heap *heap = walk->physics->world->heap;
     if (walk->count == walk->body->parts.count) {
-        ARRAY_PUSH(heap, walk->body->parts, (Part){0});
+        ARRAY_PUSH(heap, walk->body->parts, (BodyPart){0});
     }
-    Part *part = &walk->body->parts.items[walk->count++];
+    BodyPart *part = &walk->body->parts.items[walk->count++];
     if (part->solid && part->solid->collider.kind == kind && part->mesh == mesh &&
         vec3_distance(part->size, size) <= 1e-9 * vec3_length(size) &&
         part->actor.bits == actor->handle.bits) {
         return part;
     }
     part_free(walk->physics, part);
-    *part = (Part){.actor = actor->handle, .mesh = mesh, .size = size, .offset = POSE_IDENTITY};
+    *part = (BodyPart){.actor = actor->handle, .mesh = mesh, .size = size, .offset = POSE_IDENTITY};
     part->solid = mesh ? solid_of_mesh(heap, mesh, size) : solid_simple(heap, kind, size);
     part->solid->serial = ++walk->physics->solids_made;
     if (mesh) {
@@ -81,7 +82,7 @@ static Affine unobserved_map(World *world, Actor *actor) {
     return map;
 }
 
-static void add_shape(Walk *walk, Actor *actor) {
+static void add_shape(PartWalk *walk, Actor *actor) {
     World *world = walk->physics->world;
     Affine map = unobserved_map(world, actor);
     const Mesh *mesh = actor_mesh(world, actor);
@@ -97,8 +98,9 @@ static void add_shape(Walk *walk, Actor *actor) {
     if (walk->body->role == ROLE_PARTICLE && kind != COLLIDER_SPHERE) {
         return;
     }
-    Part *part = kind == COLLIDER_MESH ? put_part(walk, actor, kind, mesh, signed_scale)
-                                       : put_part(walk, actor, kind, NULL, vec3_mul(half, scale));
+    BodyPart *part = kind == COLLIDER_MESH
+                         ? put_part(walk, actor, kind, mesh, signed_scale)
+                         : put_part(walk, actor, kind, NULL, vec3_mul(half, scale));
     part->belt = actor_read_vec(world, actor, walk->physics->ids.belt);
     if (walk->body->role == ROLE_RIGID && actor != walk->body->actor) {
         Affine root = unobserved_map(world, walk->body->actor);
@@ -111,7 +113,7 @@ static void add_shape(Walk *walk, Actor *actor) {
     }
 }
 
-static void add_below(Walk *walk, Actor *actor) {
+static void add_below(PartWalk *walk, Actor *actor) {
     World *world = walk->physics->world;
     Value value[3];
     actor_read(world, actor, walk->physics->ids.solid, value);
@@ -134,7 +136,7 @@ static void add_below(Walk *walk, Actor *actor) {
 
 bool parts_refresh(Physics *physics, Body *body) {
     World *world = physics->world;
-    Walk walk = {physics, body, 0, false};
+    PartWalk walk = {physics, body, 0, false};
     body->depth = 0;
     for (Actor *above = body->actor; (above = actor_parent(world, above)); body->depth++) {
         actor_read_vec(world, above, ATTRIBUTE_SCALE);
@@ -149,7 +151,7 @@ bool parts_refresh(Physics *physics, Body *body) {
         walk.changed = true;
     }
     for (size_t i = 0; walk.changed && i < body->parts.count; i++) {
-        Part *part = &body->parts.items[i];
+        BodyPart *part = &body->parts.items[i];
         Affine map = unobserved_map(world, actor_of(world, part->actor));
         part->from = part->to = part->trailing = pose_of_map(&map);
     }
@@ -157,7 +159,7 @@ bool parts_refresh(Physics *physics, Body *body) {
 }
 
 void parts_free(Physics *physics, Body *body) {
-    ARRAY_EACH (Part, part, body->parts) {
+    ARRAY_EACH (BodyPart, part, body->parts) {
         part_free(physics, part);
     }
     heap_free(physics->world->heap, body->parts.items);

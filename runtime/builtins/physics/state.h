@@ -25,7 +25,7 @@ typedef struct {
     Pose from, to; // in the tried step
     Pose trailing; // at the followers' time
     Bounds swept;  // in the tried step, if a HIT waits for it
-} Part;
+} BodyPart;
 
 typedef struct Body {
     Actor *actor;
@@ -40,7 +40,7 @@ typedef struct Body {
     bool measured;  // it has been given a keyframed velocity
     Pose glimpse;   // just before the end of the step
     Inputs settings, placing;
-    ARRAY(Part) parts;
+    ARRAY(BodyPart) parts;
 
     Particle particle;
     Phase phase;
@@ -62,7 +62,7 @@ typedef struct {
     void (*act)(Physics *physics, Actor *actor);    // before each step
     // Followers go after the bodies, on whole steps, and have no effect on them.
     void (*follow)(Physics *physics, Actor *actor, const Surroundings *around);
-    // A new list of where its particles or knots are now.
+    // A new list of where its particles or vertices are now.
     Value (*points)(Physics *physics, Actor *actor);
 } Controller;
 
@@ -112,7 +112,7 @@ struct Physics {
     uint64_t known_actors; // how many had been made by then
     IndexMap awaiting;     // the pairs of the tried step
     IndexMap sides[2];     // the first and the second actors in those
-    OverlapBoxes watched_boxes;
+    BroadPhaseBoxes watched_boxes;
 
     Tick trailing_time;     // the followers'
     bool trailing_is_known; // the parts have their poses for that time
@@ -218,7 +218,7 @@ static inline bool followers_lag(const Physics *physics) {
 const Surroundings *followers_surroundings(Physics *physics);
 
 // step.c. Where a part is within the tried step.
-Pose part_pose_at(const Physics *physics, const Body *body, const Part *part, Tick time);
+Pose part_pose_at(const Physics *physics, const Body *body, const BodyPart *part, Tick time);
 
 // constraints.c
 bool any_constraints(World *world);

@@ -22,7 +22,7 @@ static RigidState state_at(const Physics *physics, const Body *body, Tick time) 
     return (RigidState){.pose = {phase.position, QUAT_IDENTITY}, .velocity = phase.velocity};
 }
 
-Pose part_pose_at(const Physics *physics, const Body *body, const Part *part, Tick time) {
+Pose part_pose_at(const Physics *physics, const Body *body, const BodyPart *part, Tick time) {
     if (body_is_simulated(body)) {
         Pose offset = {vec3_sub(part->offset.position, body->centre), part->offset.rotation};
         return pose_mul(state_at(physics, body, time).pose, offset);
@@ -74,7 +74,7 @@ static void place_at_start(Physics *physics, Body *body) {
     bool jumped = !body->placing.fresh && !body->moves;
     if (body->moves || inputs_changed(&body->placing, world->now)) {
         inputs_begin(world, &body->placing, &physics->stirred);
-        ARRAY_EACH (Part, part, body->parts) {
+        ARRAY_EACH (BodyPart, part, body->parts) {
             Pose pose = actor_pose(world, actor_of(world, part->actor));
             if (jumped && body->role != ROLE_GHOST && !pose_same(pose, part->from)) {
                 wake_rigid_bodies(physics);
@@ -111,7 +111,7 @@ static void place_at_end(Physics *physics, bool ghosts, Tick time) {
             ghosts ? show_time(physics, time) : world_show_time(world, time);
             shown = true;
         }
-        ARRAY_EACH (Part, part, body->parts) {
+        ARRAY_EACH (BodyPart, part, body->parts) {
             double reach = (double)(physics->to - physics->from) / (double)(time - physics->from);
             Pose pose = actor_pose(world, actor_of(world, part->actor));
             part->to = time == physics->to ? pose : pose_between(part->from, pose, reach);
@@ -128,7 +128,7 @@ static void list_keyframed_obstacles(Physics *physics) {
         if (body->role == ROLE_GHOST || body_is_simulated(body)) {
             continue;
         }
-        ARRAY_EACH (const Part, part, body->parts) {
+        ARRAY_EACH (const BodyPart, part, body->parts) {
             Obstacle obstacle = obstacle_make(&part->solid->collider, part->from, part->to,
                                               around->span, part->belt);
             obstacle.solid = part->solid;
@@ -264,7 +264,7 @@ static void list_crowd(Physics *physics, Tick to) {
         if (body->rigid->constrained && !body->rigid->jointed) {
             body->recoil.braced = vec3_unit(body->rigid->acceleration);
         }
-        ARRAY_EACH (const Part, part, body->parts) {
+        ARRAY_EACH (const BodyPart, part, body->parts) {
             Obstacle obstacle = obstacle_make(
                 &part->solid->collider, part_pose_at(physics, body, part, physics->from),
                 part_pose_at(physics, body, part, to), crowd->span, vec3(0, 0, 0));

@@ -6,14 +6,14 @@
 #include "runtime/geometry/surface.h"
 #include "runtime/geometry/sweep.h"
 
-static const Path *actor_path(World *world, Heap *scratch, Actor *actor, const char *name) {
+static const CurvePath *actor_path(World *world, Heap *scratch, Actor *actor, const char *name) {
     Points points = points_from(scratch, actor_list(world, actor, name));
     bool closed = actor_bool(world, actor, "closed");
     return path_new(scratch, points, closed, actor_bool(world, actor, "smooth"));
 }
 
 static Mesh *make_revolution(World *world, Heap *scratch, Actor *actor) {
-    const Path *profile = actor_path(world, scratch, actor, "profile");
+    const CurvePath *profile = actor_path(world, scratch, actor, "profile");
     double angle = actor_number(world, actor, "angle");
     return mesh_revolution(world->heap, profile, angle, actor_segments(world, actor));
 }

@@ -14,7 +14,7 @@ static const Module imports_module = {.state_size = sizeof(Imports)};
 // A model as one MESH asks for it. Turning and scaling go into the vertices and the nodes'
 // positions, so that the parts' own axes and units are the script's.
 typedef struct {
-    const Model *model;
+    const ImportedModel *model;
     Affine adjust; // a rotation and a uniform scale
     Vec3 shift;    // of the whole, after that
 } Fitting;
@@ -23,9 +23,9 @@ typedef struct {
 typedef struct {
     const ModelPart *part; // NULL for a node that only holds others
     Affine place;          // of the part's mesh in the actor's frame
-} Piece;
+} ModelPiece;
 
-static const Model *model_of(World *world, Actor *actor) {
+static const ImportedModel *model_of(World *world, Actor *actor) {
     Value degrees = actor_value(world, actor, "crease");
     double crease = CREASE_OF_FILE;
     if (!value_is_none(degrees)) {
@@ -35,7 +35,7 @@ static const Model *model_of(World *world, Actor *actor) {
     Imports *imports = world_module(world, &imports_module);
     const char *path = actor_text(world, actor, "file");
     char *key = heap_format(world->heap, "%d %s", (int)(1000 * crease), path);
-    Model *model = map_get(&imports->models, key);
+    ImportedModel *model = map_get(&imports->models, key);
     if (model) {
         heap_free(world->heap, key);
         return model;
@@ -72,15 +72,15 @@ static Fitting fitting_of(World *world, Actor *actor) {
 
 // The piece that the MESH actor holds itself: a model's only one, if no node has a name to be
 // reached by. Otherwise its part is NULL.
-static Piece lone_piece(const Fitting *fitting) {
+static ModelPiece lone_piece(const Fitting *fitting) {
     const ModelNode *holder = NULL;
     ARRAY_EACH (const ModelNode, node, fitting->model->nodes) {
         if (*node->name || node->part_count > (holder ? 0 : 1)) {
-            return (Piece){.part = NULL};
+            return (ModelPiece){.part = NULL};
         }
         holder = node->part_count ? node : holder;
     }
-    Piece piece = {.part = holder ? holder->parts[0] : NULL, .place = AFFINE_IDENTITY};
+    ModelPiece piece = {.part = holder ? holder->parts[0] : NULL, .place = AFFINE_IDENTITY};
     for (const ModelNode *node = holder; node;
          node = node->parent < 0 ? NULL : &fitting->model->nodes.items[node->parent]) {
         piece.place = affine_mul(&node->to_parent, &piece.place);
@@ -99,13 +99,13 @@ static const void *data_of(const Actor *actor) {
 }
 
 static Mesh *build_piece(World *world, Actor *actor) {
-    const Piece *piece = data_of(actor);
+    const ModelPiece *piece = data_of(actor);
     return piece->part ? mesh_placed(world->heap, piece->part->mesh, &piece->place) : NULL;
 }
 
 static uint64_t hash_piece(World *world, Actor *actor) {
     (void)world;
-    return hash_bytes(data_of(actor), sizeof(Piece));
+    return hash_bytes(data_of(actor), sizeof(ModelPiece));
 }
 
 static const Kind piece_kind = {.build = build_piece, .other_inputs = hash_piece};
@@ -119,7 +119,8 @@ static Actor *new_piece(World *world, const Fitting *fitting, Actor *parent, con
                         const ModelPart *part) {
     Actor *actor = actor_new(world, name);
     actor->constructor = &piece_constructor;
-    actor->data = heap_copy(world->heap, &(Piece){part, fitting->adjust}, 1, sizeof(Piece));
+    actor->data =
+        heap_copy(world->heap, &(ModelPiece){part, fitting->adjust}, 1, sizeof(ModelPiece));
     actor_set(world, actor, ATTRIBUTE_PARENT, &parent->handle);
     actor_parent(world, actor);
     return actor;
@@ -166,7 +167,7 @@ static void make_parts(World *world, Actor *whole) {
 
 static Mesh *build_whole(World *world, Actor *whole) {
     Fitting fitting = fitting_of(world, whole);
-    Piece piece = lone_piece(&fitting);
+    ModelPiece piece = lone_piece(&fitting);
     const Fitting *made = data_of(whole);
     if (made ? hash_bytes(made, sizeof *made) != hash_bytes(&fitting, sizeof fitting)
              : !piece.part && whole->appeared) {
@@ -181,7 +182,7 @@ static const Kind whole_kind = {.build = build_whole, .appear = make_parts};
 const Material *imported_material(World *world, Actor *actor) {
     const ModelPart *part = NULL;
     if (is_imported_part(actor)) {
-        part = ((const Piece *)data_of(actor))->part;
+        part = ((const ModelPiece *)data_of(actor))->part;
     } else if (actor_kind(actor) == &whole_kind) {
         Fitting fitting = fitting_of(world, actor);
         part = lone_piece(&fitting).part;

@@ -11,7 +11,7 @@ enum { FUEL_A_SPAN = 30, KEPT_PATHS = 64 };
 typedef struct {
     Value points;
     bool smooth, closed;
-    Path *path;
+    CurvePath *path;
 } KeptPath;
 
 // Live attributes ask for places on the same few paths in every frame, and measuring a path costs
@@ -30,9 +30,9 @@ static void mark_points(World *world, void *state) {
 
 static const Module paths_module = {.state_size = sizeof(KeptPaths), .mark = mark_points};
 
-static Path *measure_path(World *world, const KeptPath *wanted) {
+static CurvePath *measure_path(World *world, const KeptPath *wanted) {
     Points points = points_from(world->heap, list_of(world, wanted->points));
-    Path *path = path_new(world->heap, points, wanted->closed, wanted->smooth);
+    CurvePath *path = path_new(world->heap, points, wanted->closed, wanted->smooth);
     heap_free(world->heap, (void *)points.items);
     world->fuel -= FUEL_A_SPAN * (int64_t)path->span_count;
     return path;
@@ -40,7 +40,7 @@ static Path *measure_path(World *world, const KeptPath *wanted) {
 
 // Takes the two parameters that come last in each function here. The path lasts until the next
 // call.
-static const Path *take_path(Call *call, Value points) {
+static const CurvePath *take_path(Call *call, Value points) {
     World *world = call->world;
     KeptPaths *kept = world_module(world, &paths_module);
     KeptPath wanted = {.points = points, .smooth = take_bool(call)};
@@ -82,7 +82,7 @@ static Quat frame_rotation(Vec3 across, Vec3 heading) {
 }
 
 // An upright traveller that goes straight up or down keeps the way it faced before.
-static Vec3 rotation_on(const Path *path, double share, Bearing bearing) {
+static Vec3 rotation_on(const CurvePath *path, double share, Bearing bearing) {
     Vec3 heading = path_place(path, share).heading;
     bool is_level = bearing.upright && fabs(heading.y) < 1 - 1e-12;
     Quat on_path =
@@ -119,7 +119,7 @@ typedef struct {
 static void journey_curve(World *world, const Motion *motion, double seconds, Value *out) {
     (void)world;
     const Journey *journey = motion->data;
-    const Path *path = (const Path *)(journey + 1);
+    const CurvePath *path = (const CurvePath *)(journey + 1);
     double share =
         journey->ease(journey->duration > 0 ? clamp(seconds / journey->duration, 0, 1) : 1);
     slots_set_vec(out, motion->attribute == ATTRIBUTE_POSITION
@@ -127,12 +127,12 @@ static void journey_curve(World *world, const Motion *motion, double seconds, Va
                            : rotation_on(path, share, journey->bearing));
 }
 
-static size_t path_bytes(const Path *path) {
+static size_t path_bytes(const CurvePath *path) {
     return sizeof *path + path->span_count * sizeof(Span);
 }
 
 static void begin_journey(World *world, Task *task, Actor *actor, AttributeId attribute,
-                          const Journey *journey, const Path *path) {
+                          const Journey *journey, const CurvePath *path) {
     size_t path_size = path_bytes(path);
     Journey *data = motion_begin(world, task, actor, attribute, ALL_COMPONENTS,
                                  duration_from_seconds(world, journey->duration), journey_curve,
@@ -157,9 +157,9 @@ static void travel(Call *call) {
     Journey journey = {.ease = ease_named(world, take_text(call))};
     bool faces = take_bool(call);
     journey.bearing = take_bearing(call);
-    const Path *kept = take_path(call, points);
+    const CurvePath *kept = take_path(call, points);
     // A copy, since beginning a motion reads the attribute, whose formula may ask for other paths.
-    Path *path = heap_copy(world->heap, kept, 1, path_bytes(kept));
+    CurvePath *path = heap_copy(world->heap, kept, 1, path_bytes(kept));
     Tick duration = duration_from_seconds(world, value_is_none(over) ? path->length / speed.number
                                                                      : over.number);
     journey.duration = tick_to_seconds(duration);

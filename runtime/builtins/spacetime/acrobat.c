@@ -1,4 +1,4 @@
-// jump() and swing(): the figure's optimiser, put to work on jointed actors.
+// jump() and swing(): the multibody's optimiser, put to work on jointed actors.
 #include "runtime/builtins/motion/ensemble.h"
 #include "runtime/builtins/motion/limb.h"
 #include "runtime/builtins/physics/physics.h"
@@ -13,12 +13,12 @@ typedef struct {
     Joint joint;
     int link;     // a ball takes three from here: about z, y and x
     double scale; // world metres to one of a slider's own
-} Member;
+} AcrobatMember;
 
 typedef struct {
-    Figure figure;
+    Multibody multibody;
     ManoeuvreTask task;
-    Member members[FIGURE_MAX_JOINTS];
+    AcrobatMember members[MULTIBODY_MAX_JOINTS];
     int member_count;
     Manoeuvre *manoeuvre;
     Affine from_world; // into the space of a jumper's position
@@ -29,12 +29,12 @@ static Affine rigid_part(const Affine *map) {
 }
 
 static Affine link_from_world(World *world, const Acrobat *acrobat, Actor *actor, int link) {
-    Affine spaces[FIGURE_MAX_LINKS];
-    figure_place(&acrobat->figure, acrobat->task.start, spaces);
+    Affine spaces[MULTIBODY_MAX_LINKS];
+    multibody_place(&acrobat->multibody, acrobat->task.start, spaces);
     return actor_invert(world, actor, &spaces[link]);
 }
 
-static void set_amounts(const Member *member, JointValue value, double *amounts) {
+static void set_amounts(const AcrobatMember *member, JointValue value, double *amounts) {
     if (member->joint.kind != JOINT_BALL) {
         amounts[member->link] = value.amount * member->scale;
         return;
@@ -48,18 +48,18 @@ static void set_amounts(const Member *member, JointValue value, double *amounts)
 // Returns the link that carries the actor.
 static int add_joint(World *world, Acrobat *acrobat, Actor *actor, const ActorJoint *joint,
                      int parent) {
-    Figure *figure = &acrobat->figure;
+    Multibody *multibody = &acrobat->multibody;
     int freedoms = joint->joint.kind == JOINT_BALL ? 3 : 1;
-    if (figure->count + freedoms > FIGURE_MAX_LINKS) {
+    if (multibody->count + freedoms > MULTIBODY_MAX_LINKS) {
         world_fail(world, "the figure has over %d freedoms; a ball joint counts as three",
-                   FIGURE_MAX_JOINTS);
+                   MULTIBODY_MAX_JOINTS);
     }
     Affine mount = limb_mount(world, actor);
     Affine from_world = link_from_world(world, acrobat, actor, parent);
     Affine offset = rigid_part(&mount);
     offset = affine_mul(&from_world, &offset);
-    Member *member = &acrobat->members[acrobat->member_count++];
-    *member = (Member){actor, joint->attribute, joint->joint, figure->count, 1};
+    AcrobatMember *member = &acrobat->members[acrobat->member_count++];
+    *member = (AcrobatMember){actor, joint->attribute, joint->joint, multibody->count, 1};
     if (joint->joint.kind == JOINT_SLIDER) {
         member->scale = vec3_length(affine_direction(&mount, joint->joint.axis));
     }
@@ -70,8 +70,8 @@ static int add_joint(World *world, Acrobat *acrobat, Actor *actor, const ActorJo
         }
         freedom.min *= member->scale;
         freedom.max *= member->scale;
-        parent = figure_add_link(figure, parent, i ? &AFFINE_IDENTITY : &offset, &freedom,
-                                 joint->strength, actor->name);
+        parent = multibody_add_link(multibody, parent, i ? &AFFINE_IDENTITY : &offset, &freedom,
+                                    joint->strength, actor->name);
     }
     set_amounts(member, joint_read(world, actor, joint), acrobat->task.start);
     set_amounts(member, joint_read(world, actor, joint), acrobat->task.end);
@@ -94,7 +94,7 @@ static void add_solid(World *world, Acrobat *acrobat, Actor *actor, int link) {
     if (shaped || mass > 0) {
         Affine map = link_from_world(world, acrobat, actor, link);
         map = affine_mul(&map, &to_world);
-        figure_add_solid(&acrobat->figure, link, &map, box, mass);
+        multibody_add_solid(&acrobat->multibody, link, &map, box, mass);
     }
 }
 
@@ -122,11 +122,11 @@ static void add_actor(World *world, Acrobat *acrobat, Actor *actor, int link, co
 static void perform_manoeuvre(World *world, Ensemble *ensemble, double seconds) {
     (void)world;
     const Acrobat *acrobat = ensemble->data;
-    double amounts[FIGURE_MAX_LINKS];
+    double amounts[MULTIBODY_MAX_LINKS];
     manoeuvre_at(acrobat->manoeuvre, seconds, amounts);
     Vec3 *part = ensemble->parts;
     for (int i = 0; i < acrobat->member_count; i++) {
-        const Member *member = &acrobat->members[i];
+        const AcrobatMember *member = &acrobat->members[i];
         const double *own = amounts + member->link;
         *part++ = member->joint.kind == JOINT_BALL
                       ? vec3(degrees(own[2]), degrees(own[1]), degrees(own[0]))
@@ -134,9 +134,9 @@ static void perform_manoeuvre(World *world, Ensemble *ensemble, double seconds) 
                                               (JointValue){.amount = own[0] / member->scale});
     }
     if (acrobat->task.flight > 0) {
-        Affine spaces[FIGURE_MAX_LINKS];
-        figure_place(&acrobat->figure, amounts, spaces);
-        Affine local = affine_mul(&acrobat->from_world, &spaces[FIGURE_BASE]);
+        Affine spaces[MULTIBODY_MAX_LINKS];
+        multibody_place(&acrobat->multibody, amounts, spaces);
+        Affine local = affine_mul(&acrobat->from_world, &spaces[MULTIBODY_BASE]);
         part[0] = local.origin;
         part[1] = quat_to_degrees(affine_rotation(&local));
     }
@@ -148,17 +148,17 @@ static Acrobat *acrobat_new(World *world, Heap *storage, const Affine *base, con
         world_fail(world, "a figure takes time to move: 'over' must be more than 0");
     }
     Acrobat *acrobat = HEAP_NEW(storage, Acrobat);
-    figure_start(&acrobat->figure, base->origin, affine_rotation(base), name);
-    acrobat->task.figure = &acrobat->figure;
+    multibody_start(&acrobat->multibody, base->origin, affine_rotation(base), name);
+    acrobat->task.multibody = &acrobat->multibody;
     acrobat->task.gravity = physics_gravity(world);
     acrobat->task.duration = tick_to_seconds(duration);
     return acrobat;
 }
 
 static Ensemble *set_going(World *world, Heap *storage, Acrobat *acrobat, Tick duration) {
-    if (!(figure_mass(&acrobat->figure) > 0)) {
+    if (!(multibody_mass(&acrobat->multibody) > 0)) {
         world_fail(world, "'%s' has no mass; give its parts shapes or a link_mass",
-                   acrobat->figure.links[FIGURE_BASE].name);
+                   acrobat->multibody.links[MULTIBODY_BASE].name);
     }
     acrobat->manoeuvre = manoeuvre_plan(storage, &acrobat->task);
     Ensemble *ensemble = ensemble_begin(task_wait(world, duration), duration, perform_manoeuvre,
@@ -194,8 +194,8 @@ static void jump(Call *call) {
                    task->flight, task->duration);
     }
     Vec3 turn = vec3_scale(take_vec(call), radians(1));
-    const double end[FIGURE_BASE_FREEDOMS] = {leap.x, leap.y, leap.z, turn.z, turn.y, turn.x};
-    for (int i = 0; i < FIGURE_BASE_FREEDOMS; i++) {
+    const double end[MULTIBODY_BASE_FREEDOMS] = {leap.x, leap.y, leap.z, turn.z, turn.y, turn.x};
+    for (int i = 0; i < MULTIBODY_BASE_FREEDOMS; i++) {
         task->end[i] = end[i];
     }
     task->friction = take_weight(call, "friction");
@@ -206,11 +206,11 @@ static void jump(Call *call) {
         world_fail(world, "'%s' has a joint; the actor that jumps is the figure's foot",
                    base->name);
     }
-    add_actor(world, acrobat, base, FIGURE_BASE, NULL);
+    add_actor(world, acrobat, base, MULTIBODY_BASE, NULL);
     if (acrobat->member_count == 0) {
         world_fail(world, "'%s' has no joints below it to jump with", base->name);
     }
-    if (bounds_is_empty(acrobat->figure.links[FIGURE_BASE].bounds)) {
+    if (bounds_is_empty(acrobat->multibody.links[MULTIBODY_BASE].bounds)) {
         world_fail(world, "'%s' has no shape to stand on", base->name);
     }
     Ensemble *ensemble = set_going(world, storage, acrobat, duration);
@@ -230,7 +230,7 @@ static void swing(Call *call) {
     Acrobat *acrobat =
         acrobat_new(world, storage, &limb.chain.links[0].offset, limb.actors[0]->name, duration);
     acrobat->task.poise = poise;
-    add_actor(world, acrobat, limb.actors[0], FIGURE_BASE, &limb);
+    add_actor(world, acrobat, limb.actors[0], MULTIBODY_BASE, &limb);
     chain_search(&limb.chain, &goal, &limb.pose);
     for (int i = 0; i < limb.chain.count; i++) {
         set_amounts(&acrobat->members[i], limb.pose.joints[i], acrobat->task.end);

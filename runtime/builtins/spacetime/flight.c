@@ -8,17 +8,17 @@
 
 enum { MAX_OBSTACLES = 200 };
 
-typedef ARRAY(Obstacle) Obstacles;
+typedef ARRAY(PathObstacle) PathObstacles;
 
 // A sphere stands for itself, and any other shape for its box.
-static Obstacle obstacle_of(World *world, Actor *actor, const Mesh *mesh,
-                            const Affine *from_world) {
+static PathObstacle obstacle_of(World *world, Actor *actor, const Mesh *mesh,
+                                const Affine *from_world) {
     Affine to_world = actor_to_world(world, actor);
     Affine map = affine_mul(from_world, &to_world);
     Vec3 scale = affine_scale(&map);
     Vec3 half = vec3_mul(vec3_scale(bounds_size(mesh->bounds), 0.5), scale);
-    Obstacle obstacle = {affine_point(&map, bounds_centre(mesh->bounds)), affine_rotation(&map),
-                         half, 0, actor->name};
+    PathObstacle obstacle = {affine_point(&map, bounds_centre(mesh->bounds)), affine_rotation(&map),
+                             half, 0, actor->name};
     if (actor_is_made_by(actor, "SPHERE")) {
         obstacle.rounding = lesser(half.x, lesser(half.y, half.z));
         obstacle.half_size = vec3_add_scaled(half, vec3(1, 1, 1), -obstacle.rounding);
@@ -27,7 +27,7 @@ static Obstacle obstacle_of(World *world, Actor *actor, const Mesh *mesh,
 }
 
 static void gather_obstacles(World *world, Heap *heap, Actor *actor, const Actor *flier,
-                             const Affine *from_world, Obstacles *obstacles) {
+                             const Affine *from_world, PathObstacles *obstacles) {
     if (actor == flier) {
         return;
     }
@@ -49,7 +49,7 @@ static double radius_of(World *world, Actor *actor, Vec3 centre, const Affine *f
     for (Actor *part = actor; part; part = actor_next_below(actor, part)) {
         const Mesh *mesh = actor_mesh(world, part);
         if (mesh && !bounds_is_empty(mesh->bounds)) {
-            Obstacle own = obstacle_of(world, part, mesh, from_world);
+            PathObstacle own = obstacle_of(world, part, mesh, from_world);
             Vec3 off = quat_rotate(quat_inverse(own.rotation), vec3_sub(own.centre, centre));
             Vec3 corner = vec3_add(own.half_size, vec3(fabs(off.x), fabs(off.y), fabs(off.z)));
             radius = greater(radius, own.rounding + vec3_length(corner));
@@ -79,7 +79,7 @@ static void take_obstacles(Call *call, Heap *heap, Actor *flier, const Affine *f
                            ParticleTask *task) {
     World *world = call->world;
     const List *actors = skip_none(call, 1) ? NULL : take_list(call);
-    Obstacles obstacles = {0};
+    PathObstacles obstacles = {0};
     for (size_t i = 0; actors && i < actors->count; i++) {
         gather_obstacles(world, heap, actor_of(world, actors->slots[i]), flier, from_world,
                          &obstacles);

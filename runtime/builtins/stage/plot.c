@@ -10,14 +10,14 @@
 #define LARGEST 1e300
 
 typedef struct {
-    Sample *samples;
+    RecordedSample *samples;
     size_t sample_count, curve_count;
     double low, high, step;
 } Plot;
 
 // Gives the number of curves.
-static size_t read_present(World *world, Actor *actor, Sample *sample) {
-    *sample = (Sample){.time = world->now};
+static size_t read_present(World *world, Actor *actor, RecordedSample *sample) {
+    *sample = (RecordedSample){.time = world->now};
     if (attribute_find(world, actor, "values") < 0) {
         sample->numbers[0] = clamp(actor_number(world, actor, "value"), -LARGEST, LARGEST);
         return 1;
@@ -34,7 +34,7 @@ static size_t read_present(World *world, Actor *actor, Sample *sample) {
 }
 
 static void sample_plot(World *world, Actor *actor) {
-    Sample sample;
+    RecordedSample sample;
     read_present(world, actor, &sample);
     recording_add(world, actor, &sample);
 }
@@ -106,7 +106,7 @@ static void paint_curve(Canvas *canvas, const Plot *plot, size_t curve, Window w
                         Srgba color) {
     Point *points = HEAP_ARRAY(canvas->heap, Point, plot->sample_count);
     for (size_t index = 0; index < plot->sample_count; index++) {
-        const Sample *sample = &plot->samples[index];
+        const RecordedSample *sample = &plot->samples[index];
         points[index] =
             point(window_x(window, box, sample->time), plot_y(plot, box, sample->numbers[curve]));
     }
@@ -140,7 +140,7 @@ static void paint_heading(World *world, Actor *actor, Canvas *canvas, const Plot
 }
 
 static void paint_plot(World *world, Actor *actor, Canvas *canvas) {
-    Sample present;
+    RecordedSample present;
     Plot plot = {.curve_count = read_present(world, actor, &present)};
     const Recording *recording = actor->data;
     plot.samples = recording_unroll(canvas->heap, recording, &present, &plot.sample_count);

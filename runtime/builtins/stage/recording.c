@@ -5,14 +5,15 @@
 // About one for each pixel of a plot.
 #define MOST_SAMPLES 600
 
-void recording_add(World *world, Actor *actor, const Sample *sample) {
+void recording_add(World *world, Actor *actor, const RecordedSample *sample) {
     Recording *recording = actor->data;
     if (!recording) {
         Tick span = overlay_span(world, actor);
         int64_t offers = span / sampling_period(world);
         int64_t stride = 1 + offers / MOST_SAMPLES;
         size_t capacity = (size_t)(offers / stride) + 3;
-        recording = heap_alloc(world->heap, 1, sizeof *recording + capacity * sizeof(Sample));
+        recording =
+            heap_alloc(world->heap, 1, sizeof *recording + capacity * sizeof(RecordedSample));
         recording->span = span;
         recording->stride = stride;
         recording->capacity = capacity;
@@ -24,7 +25,7 @@ void recording_add(World *world, Actor *actor, const Sample *sample) {
 }
 
 // So that the oldest end moves evenly, and not a sample at a time.
-static void trim_to(Sample *first, const Sample *second, Tick time) {
+static void trim_to(RecordedSample *first, const RecordedSample *second, Tick time) {
     double share = (double)(time - first->time) / (double)(second->time - first->time);
     for (int part = 0; part < MAX_RECORDED_NUMBERS; part++) {
         first->numbers[part] = lerp(first->numbers[part], second->numbers[part], share);
@@ -32,15 +33,15 @@ static void trim_to(Sample *first, const Sample *second, Tick time) {
     first->time = time;
 }
 
-Sample *recording_unroll(Heap *heap, const Recording *recording, const Sample *present,
-                         size_t *count) {
+RecordedSample *recording_unroll(Heap *heap, const Recording *recording,
+                                 const RecordedSample *present, size_t *count) {
     size_t kept = recording ? recording->kept : 0;
     size_t held = recording && kept > recording->capacity ? recording->capacity : kept;
     Tick oldest = present->time - (recording ? recording->span : 0);
-    Sample *samples = HEAP_ARRAY(heap, Sample, held + 1);
+    RecordedSample *samples = HEAP_ARRAY(heap, RecordedSample, held + 1);
     *count = 0;
     for (size_t number = kept - held; number < kept; number++) {
-        const Sample *sample = &recording->ring[number % recording->capacity];
+        const RecordedSample *sample = &recording->ring[number % recording->capacity];
         if (sample->time <= oldest) {
             *count = 0;
         }

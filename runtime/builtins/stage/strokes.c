@@ -98,12 +98,12 @@ static void draw_arrow(World *world, Actor *actor, Frame *frame) {
     draw_straight(world, actor, frame, true);
 }
 
-static Vec3 sample_point(const Sample *sample) {
+static Vec3 sample_point(const RecordedSample *sample) {
     return vec3(sample->numbers[0], sample->numbers[1], sample->numbers[2]);
 }
 
 // Once its subject is removed, a trail's head stays where it was last seen.
-static bool read_head(World *world, Actor *trail, Sample *head) {
+static bool read_head(World *world, Actor *trail, RecordedSample *head) {
     const Recording *recording = trail->data;
     Actor *subject =
         value_is_none(actor_value(world, trail, "of")) ? trail : actor_actor(world, trail, "of");
@@ -112,19 +112,19 @@ static bool read_head(World *world, Actor *trail, Sample *head) {
     }
     Vec3 at = subject ? actor_to_world(world, subject).origin
                       : sample_point(&recording->ring[(recording->kept - 1) % recording->capacity]);
-    *head = (Sample){world->now, {at.x, at.y, at.z}};
+    *head = (RecordedSample){world->now, {at.x, at.y, at.z}};
     return true;
 }
 
 static void sample_trail(World *world, Actor *actor) {
-    Sample head;
+    RecordedSample head;
     if (read_head(world, actor, &head)) {
         recording_add(world, actor, &head);
     }
 }
 
 // Leaves out the samples that stand still, which have no direction.
-static size_t drop_rests(Sample *samples, size_t count, double least) {
+static size_t drop_rests(RecordedSample *samples, size_t count, double least) {
     size_t kept = 1;
     for (size_t index = 1; index < count; index++) {
         if (vec3_distance(sample_point(&samples[index]), sample_point(&samples[kept - 1])) >
@@ -138,12 +138,12 @@ static size_t drop_rests(Sample *samples, size_t count, double least) {
 static void draw_trail(World *world, Actor *actor, Frame *frame) {
     const Recording *recording = actor->data;
     double radius = overlay_length(world, actor, "radius", 0);
-    Sample head;
+    RecordedSample head;
     if (!recording || !read_head(world, actor, &head)) {
         return;
     }
     size_t count;
-    Sample *samples = recording_unroll(world->heap, recording, &head, &count);
+    RecordedSample *samples = recording_unroll(world->heap, recording, &head, &count);
     count = drop_rests(samples, count, radius / 20);
     if (count > 1) {
         Tube tube = tube_open(world, sample_point(&head));

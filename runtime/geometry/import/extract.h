@@ -8,7 +8,7 @@
 #pragma once
 
 #include "runtime/frame/frame.h"
-#include "runtime/geometry/assimp.h"
+#include "runtime/geometry/import/assimp.h"
 #include "runtime/geometry/import/vet.h"
 
 typedef struct {

@@ -9,21 +9,21 @@
 typedef struct {
     const void *bytes;
     uint64_t size;
-} Image;
+} ModelImage;
 
 typedef struct {
     Heap *heap, *scratch;
     const char *path;
     Extract extract;
-    Model *model;
-    Image *images;
+    ImportedModel *model;
+    ModelImage *images;
     Map textures; // by their names in the file; the loader itself stands for one that failed
 } Loader;
 
 typedef struct {
     Loader *loader;
     const char *name;
-    const Image *image; // NULL for a file of its own
+    const ModelImage *image; // NULL for a file of its own
     Texture *texture;
 } TextureJob;
 
@@ -104,8 +104,8 @@ static const Mesh *read_mesh(Loader *loader, const MeshRecord *record, double cr
 }
 
 static const ModelPart *read_parts(Loader *loader, const ModelHeader *header, double crease) {
-    loader->images = HEAP_ARRAY(loader->scratch, Image, header->images);
-    for (Image *image = loader->images; image < loader->images + header->images; image++) {
+    loader->images = HEAP_ARRAY(loader->scratch, ModelImage, header->images);
+    for (ModelImage *image = loader->images; image < loader->images + header->images; image++) {
         extract_read(&loader->extract, &image->size, sizeof image->size);
         image->bytes = extract_skip(&loader->extract, image->size);
     }
@@ -127,7 +127,7 @@ static const ModelPart *read_parts(Loader *loader, const ModelHeader *header, do
 }
 
 static void read_nodes(Loader *loader, uint32_t count, const ModelPart *parts) {
-    Model *model = loader->model;
+    ImportedModel *model = loader->model;
     Affine *to_root = HEAP_ARRAY(loader->scratch, Affine, count);
     for (uint32_t i = 0; i < count; i++) {
         NodeRecord record;
@@ -150,10 +150,10 @@ static void read_nodes(Loader *loader, uint32_t count, const ModelPart *parts) {
     }
 }
 
-Model *model_load(Heap *heap, const char *path, double crease) {
+ImportedModel *model_load(Heap *heap, const char *path, double crease) {
     Loader loader = {.heap = heap, .scratch = heap_scratch(heap), .path = path};
     loader.extract.at = assimp_extract(loader.scratch, path, extract_model).items;
-    Model *model = loader.model = HEAP_NEW(heap, Model);
+    ImportedModel *model = loader.model = HEAP_NEW(heap, ImportedModel);
     model->bounds = BOUNDS_EMPTY;
     ModelHeader header;
     extract_read(&loader.extract, &header, sizeof header);

@@ -25,7 +25,7 @@ typedef struct {
     ARRAY(ModelNode) nodes; // the root first, and each before its children
     Bounds bounds;
     ARRAY(const char *) warnings;
-} Model;
+} ImportedModel;
 
 // `crease` is in radians. The model lasts as long as the heap.
-Model *model_load(Heap *heap, const char *path, double crease);
+ImportedModel *model_load(Heap *heap, const char *path, double crease);

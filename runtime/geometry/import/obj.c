@@ -9,13 +9,13 @@ enum { POSITION, UV, NORMAL, STREAMS };
 // For each stream an index from 1, or 0 for none.
 typedef struct {
     uint32_t indices[STREAMS];
-} Corner;
+} ObjCorner;
 
 struct ObjFile {
     Heap *heap;
     ARRAY(struct aiVector3D) streams[STREAMS];
     ARRAY(struct aiColor4D) colors; // of the positions, for as long as each has one
-    ARRAY(Corner) corners;
+    ARRAY(ObjCorner) corners;
     ARRAY(size_t) face_starts; // among the corners, and then their end
     ARRAY(size_t) run_starts;  // among the faces, and then their end
     bool is_in_run;
@@ -116,7 +116,7 @@ static void read_face(ObjFile *file, char *text, Buffer *skeleton) {
     }
     ARRAY_PUSH(file->heap, file->face_starts, file->corners.count);
     while (*(text = skip_blanks(text))) {
-        Corner corner = {{0}};
+        ObjCorner corner = {{0}};
         text = read_index(file, POSITION, text, &corner.indices[POSITION]);
         for (int stream = UV; stream < STREAMS && *text == '/'; stream++) {
             text = read_index(file, stream, text + 1, &corner.indices[stream]);
@@ -203,7 +203,7 @@ ObjFile *obj_read(Heap *heap, FILE *stream, Buffer *skeleton) {
 }
 
 typedef struct {
-    Corner corner;
+    ObjCorner corner;
     uint32_t earlier; // the vertex before it at the same position, plus 1
 } ObjVertex;
 
@@ -212,7 +212,7 @@ typedef ARRAY(ObjVertex) ObjVertices;
 // Bounds the work at the hub of a huge fan. The vertices that it misses are merged later.
 enum { MAX_TRIES = 16 };
 
-static uint32_t vertex_for(Heap *heap, ObjFile *file, ObjVertices *vertices, Corner corner) {
+static uint32_t vertex_for(Heap *heap, ObjFile *file, ObjVertices *vertices, ObjCorner corner) {
     if (corner.indices[POSITION] > file->streams[POSITION].count) {
         heap_fail(heap, "a face names a vertex that is out of range");
     }

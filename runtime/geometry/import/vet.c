@@ -31,14 +31,14 @@ typedef struct {
     FILE *stream;
     char *line; // the C library's
     size_t line_capacity, line_number;
-} Reader;
+} VetReader;
 
-static _Noreturn void fail_short(const Reader *reader) {
+static _Noreturn void fail_short(const VetReader *reader) {
     heap_fail(reader->heap, "it ends too soon");
 }
 
 // NULL at the end.
-static char *next_line(Reader *reader) {
+static char *next_line(VetReader *reader) {
     if (getline(&reader->line, &reader->line_capacity, reader->stream) < 0) {
         return NULL;
     }
@@ -56,7 +56,7 @@ static const char *next_word(const char *text) {
 }
 
 // Fails unless the text starts with so many numbers, and returns what follows them.
-static const char *skip_numbers(const Reader *reader, const char *text, size_t count) {
+static const char *skip_numbers(const VetReader *reader, const char *text, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (!*text || !strchr("0123456789+-.", *text)) {
             heap_fail(reader->heap, "line %zu lacks a number", reader->line_number);
@@ -67,7 +67,7 @@ static const char *skip_numbers(const Reader *reader, const char *text, size_t c
 }
 
 // The next line that holds more than a comment, without its indent.
-static const char *next_record(Reader *reader) {
+static const char *next_record(VetReader *reader) {
     for (char *line = next_line(reader); line; line = next_line(reader)) {
         line[strcspn(line, "#")] = '\0';
         line += strspn(line, SPACES);
@@ -86,7 +86,7 @@ static size_t word_count(const char *text) {
     return count;
 }
 
-static void append_numbers(const Reader *reader, Buffer *out, const char *text, size_t count) {
+static void append_numbers(const VetReader *reader, Buffer *out, const char *text, size_t count) {
     size_t size = (size_t)(skip_numbers(reader, text, count) - text);
     while (size && is_space(text[size - 1])) {
         size--;
@@ -103,7 +103,7 @@ static void append_properties(Heap *heap, Buffer *ply, const char *names) {
 
 // Assimp's reader of OFF drops faces of over nine sides, clamps bad indices and trips on comments.
 // The records of a PLY file are the same but for their header.
-static Buffer off_as_ply(Reader *reader) {
+static Buffer off_as_ply(VetReader *reader) {
     Heap *heap = reader->heap;
     const char *record = next_record(reader);
     const char *mark = strstr(record, "OFF");
@@ -164,7 +164,7 @@ static size_t ply_size(const char *type) {
 }
 
 // Passes over one value. What it returns is right for a count.
-static uint64_t read_ply_value(const Reader *reader, PlyEncoding encoding, size_t size) {
+static uint64_t read_ply_value(const VetReader *reader, PlyEncoding encoding, size_t size) {
     uint64_t value = 0;
     int byte = getc_unlocked(reader->stream);
     if (encoding == PLY_TEXT) {
@@ -187,7 +187,7 @@ static uint64_t read_ply_value(const Reader *reader, PlyEncoding encoding, size_
     return value;
 }
 
-static void skip_ply_element(const Reader *reader, PlyEncoding encoding,
+static void skip_ply_element(const VetReader *reader, PlyEncoding encoding,
                              const PlyElement *element) {
     for (uint64_t i = 0; i < element->count && element->properties.count; i++) {
         ARRAY_EACH (const PlyProperty, property, element->properties) {
@@ -201,7 +201,7 @@ static void skip_ply_element(const Reader *reader, PlyEncoding encoding,
 }
 
 // Assimp takes a line feed that starts the binary data for the end of the header's last line.
-static void guard_first_byte(const Reader *reader, const char *path, Buffer *mended) {
+static void guard_first_byte(const VetReader *reader, const char *path, Buffer *mended) {
     size_t data = (size_t)ftell(reader->stream);
     if (ungetc(getc(reader->stream), reader->stream) == '\n') {
         Buffer file = file_read(reader->heap, path, SIZE_MAX / 4);
@@ -214,7 +214,7 @@ static void guard_first_byte(const Reader *reader, const char *path, Buffer *men
 }
 
 // Assimp makes up whatever the header promises and the file lacks.
-static void vet_ply(Reader *reader, Vetted *vetted) {
+static void vet_ply(VetReader *reader, Vetted *vetted) {
     ARRAY(PlyElement) elements = {0};
     PlyEncoding encoding = PLY_TEXT;
     if (strncasecmp(next_record(reader), "ply", 3) != 0) {
@@ -244,7 +244,7 @@ static void vet_ply(Reader *reader, Vetted *vetted) {
 }
 
 // A binary file has the size that its count of triangles implies; a text ends with "endsolid".
-static void vet_stl(const Reader *reader) {
+static void vet_stl(const VetReader *reader) {
     enum { HEADER = 84, TRIANGLE = 50, TAIL = 1024 };
     unsigned char bytes[TAIL + 1] = {0};
     struct stat status;
@@ -266,7 +266,7 @@ static void vet_stl(const Reader *reader) {
 
 Vetted vet_file(Heap *heap, const char *path) {
     Vetted vetted = {.name = path};
-    Reader reader = {.heap = heap, .stream = fopen(path, "rb")};
+    VetReader reader = {.heap = heap, .stream = fopen(path, "rb")};
     if (!reader.stream) {
         heap_fail(heap, "%s", strerror(errno));
     }

@@ -4,7 +4,7 @@
 
 enum { KNOTS = MANOEUVRE_STEPS + 1 };
 
-static double lowest_corner(const FigureLink *link, const Affine *space) {
+static double lowest_corner(const MultibodyLink *link, const Affine *space) {
     double lowest = INFINITY;
     for (int i = 0; i < 8 && !bounds_is_empty(link->bounds); i++) {
         lowest = lesser(lowest, affine_point(space, bounds_corner(link->bounds, i)).y);
@@ -12,42 +12,45 @@ static double lowest_corner(const FigureLink *link, const Affine *space) {
     return lowest;
 }
 
-// Half the size of the figure, from the base's origin.
-static double figure_scale(const Figure *figure, const Affine *spaces) {
+// Half the size of the multibody, from the base's origin.
+static double multibody_scale(const Multibody *multibody, const Affine *spaces) {
     double reach = 0;
-    for (int link = FIGURE_BASE; link < figure->count; link++) {
-        for (int i = 0; i < 8 && !bounds_is_empty(figure->links[link].bounds); i++) {
-            Vec3 corner = affine_point(&spaces[link], bounds_corner(figure->links[link].bounds, i));
-            reach = greater(reach, vec3_distance(corner, spaces[FIGURE_BASE].origin));
+    for (int link = MULTIBODY_BASE; link < multibody->count; link++) {
+        for (int i = 0; i < 8 && !bounds_is_empty(multibody->links[link].bounds); i++) {
+            Vec3 corner =
+                affine_point(&spaces[link], bounds_corner(multibody->links[link].bounds, i));
+            reach = greater(reach, vec3_distance(corner, spaces[MULTIBODY_BASE].origin));
         }
     }
     return reach > 0 ? reach / 2 : 1;
 }
 
 static Plan set_out(Heap *heap, const ManoeuvreTask *task) {
-    const Figure *figure = task->figure;
-    Plan plan = {.task = task, .figure = figure, .count = figure->count};
+    const Multibody *multibody = task->multibody;
+    Plan plan = {.task = task, .multibody = multibody, .count = multibody->count};
     plan.step = task->duration / MANOEUVRE_STEPS;
-    const double still[FIGURE_MAX_LINKS] = {0};
+    const double still[MULTIBODY_MAX_LINKS] = {0};
     for (int end = 1; end >= 0; end--) {
-        Affine spaces[FIGURE_MAX_LINKS];
-        figure_place(figure, end ? task->end : task->start, spaces);
-        figure_efforts(figure, spaces, still, still, task->gravity, plan.holding[end]);
-        plan.length = figure_scale(figure, spaces);
-        plan.floors[end] = lowest_corner(&figure->links[FIGURE_BASE], &spaces[FIGURE_BASE]);
-        if (jumps(&plan) && spaces[FIGURE_BASE].y.y < 1 - 1e-6) {
+        Affine spaces[MULTIBODY_MAX_LINKS];
+        multibody_place(multibody, end ? task->end : task->start, spaces);
+        multibody_inverse_dynamics(multibody, spaces, still, still, task->gravity,
+                                   plan.holding[end]);
+        plan.length = multibody_scale(multibody, spaces);
+        plan.floors[end] =
+            lowest_corner(&multibody->links[MULTIBODY_BASE], &spaces[MULTIBODY_BASE]);
+        if (jumps(&plan) && spaces[MULTIBODY_BASE].y.y < 1 - 1e-6) {
             heap_fail(heap, "'%s' must stand level at the %s of its jump",
-                      figure->links[FIGURE_BASE].name, end ? "end" : "start");
+                      multibody->links[MULTIBODY_BASE].name, end ? "end" : "start");
         }
-        for (int i = FIGURE_BASE; jumps(&plan) && i < plan.count; i++) {
-            plan.heights[i] = lowest_corner(&figure->links[i], &spaces[i]) - plan.floors[end];
+        for (int i = MULTIBODY_BASE; jumps(&plan) && i < plan.count; i++) {
+            plan.heights[i] = lowest_corner(&multibody->links[i], &spaces[i]) - plan.floors[end];
         }
     }
     plan.acceleration_unit =
         vec3_length(task->gravity) + plan.length / (task->duration * task->duration);
-    plan.weight = figure_mass(figure) * plan.acceleration_unit;
+    plan.weight = multibody_mass(multibody) * plan.acceleration_unit;
     for (int i = 0; i < plan.count; i++) {
-        plan.units[i] = figure->links[i].joint.kind == JOINT_SLIDER ? plan.length : 1;
+        plan.units[i] = multibody->links[i].joint.kind == JOINT_SLIDER ? plan.length : 1;
     }
     int airborne = (int)lround(task->flight / plan.step);
     plan.takeoff = jumps(&plan) ? (MANOEUVRE_STEPS - airborne) / 2 : KNOTS;
@@ -55,12 +58,12 @@ static Plan set_out(Heap *heap, const ManoeuvreTask *task) {
     return plan;
 }
 
-// The first guess knows nothing of crouching: the figure glides stiffly along a parabola.
+// The first guess knows nothing of crouching: the multibody glides stiffly along a parabola.
 static void guess(const Plan *plan, double *variables, bool *fixed) {
     const ManoeuvreTask *task = plan->task;
     for (int knot = 0; knot < KNOTS; knot++) {
         for (int j = 0; j < plan->count; j++) {
-            bool base = j < FIGURE_BASE_FREEDOMS;
+            bool base = j < MULTIBODY_BASE_FREEDOMS;
             int from = base ? plan->takeoff : 1;
             int to = base ? plan->landing : MANOEUVRE_STEPS - 1;
             double s = knot <= from ? 0 : knot >= to ? 1 : (double)(knot - from) / (to - from);
@@ -75,7 +78,7 @@ static void guess(const Plan *plan, double *variables, bool *fixed) {
 }
 
 static _Noreturn void explain(Heap *heap, const Plan *plan, TermLabel label) {
-    const char *name = plan->figure->links[label.subject].name;
+    const char *name = plan->multibody->links[label.subject].name;
     switch (label.constraint) {
     case BALANCE:
         heap_fail(heap,
@@ -109,7 +112,7 @@ Manoeuvre *manoeuvre_plan(Heap *heap, const ManoeuvreTask *task) {
     int total = KNOTS * plan.count;
     Manoeuvre *result = heap_alloc(heap, 1, sizeof(Manoeuvre) + sizeof(double) * total);
     *result = (Manoeuvre){plan.count, task->duration, plan.takeoff, plan.landing};
-    bool fixed[KNOTS * FIGURE_MAX_LINKS];
+    bool fixed[KNOTS * MULTIBODY_MAX_LINKS];
     guess(&plan, result->knots, fixed);
     Problem problem = {total, 3 * plan.count, fixed, plan_list_terms, &plan, false};
     // Friction and strength join in one at a time, so that a failure is laid at the right door.
@@ -122,13 +125,13 @@ Manoeuvre *manoeuvre_plan(Heap *heap, const ManoeuvreTask *task) {
         heap_fail(heap,
                   "the friction constraint fails: '%s' would slide at a friction of %g; raise it "
                   "or the flight time, or shorten the jump",
-                  plan.figure->links[FIGURE_BASE].name, task->friction);
+                  plan.multibody->links[MULTIBODY_BASE].name, task->friction);
     }
     double effort = 0;
     int strained = plan_most_strained(&plan, result->knots, &effort);
     plan.limits_effort = true;
     if (strained >= 0 && !optimise(heap, &problem, result->knots).feasible) {
-        const FigureLink *link = &plan.figure->links[strained];
+        const MultibodyLink *link = &plan.multibody->links[strained];
         heap_fail(heap, "no motion keeps '%s' within its strength of %g; the easiest takes %.3g",
                   link->name, link->max_effort, effort);
     }

@@ -1,17 +1,17 @@
-// Space-time constraints on a jointed figure: from rest to rest with the least joint effort, under
-// the laws of motion, the joints' limits and what a floor can do.
+// Space-time constraints on a jointed multibody: from rest to rest with the least joint effort,
+// under the laws of motion, the joints' limits and what a floor can do.
 #pragma once
 
 #include "runtime/base/heap.h"
-#include "runtime/motion/spacetime/figure.h"
+#include "runtime/motion/spacetime/multibody.h"
 
 enum { MANOEUVRE_STEPS = 64 };
 
 typedef struct {
-    const Figure *figure;
+    const Multibody *multibody;
     Vec3 gravity;
     double duration;
-    double start[FIGURE_MAX_LINKS], end[FIGURE_MAX_LINKS];
+    double start[MULTIBODY_MAX_LINKS], end[MULTIBODY_MAX_LINKS];
     // Seconds in the air, in the middle of the duration. Before and after them the base stands on
     // a level floor. With none, the base is held where it is and there is no floor.
     double flight;

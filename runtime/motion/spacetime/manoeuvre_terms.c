@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MAX_WINDOW = 3 * FIGURE_MAX_LINKS, FRICTION_SIDES = 8 };
+enum { MAX_WINDOW = 3 * MULTIBODY_MAX_LINKS, FRICTION_SIDES = 8 };
 
 // The share of the cost that keeps light links, whose torques are slight, from thrashing.
 #define SMOOTHING 2e-3
@@ -14,11 +14,12 @@ typedef struct {
     int knot;
     bool slopes;
     const double *variables; // of the knot itself
-    double amounts[FIGURE_MAX_LINKS], speeds[FIGURE_MAX_LINKS], accelerations[FIGURE_MAX_LINKS];
-    Affine spaces[FIGURE_MAX_LINKS];
-    double efforts[FIGURE_MAX_LINKS];
-    double gradients[FIGURE_MAX_LINKS][MAX_WINDOW];
-} Window;
+    double amounts[MULTIBODY_MAX_LINKS], speeds[MULTIBODY_MAX_LINKS],
+        accelerations[MULTIBODY_MAX_LINKS];
+    Affine spaces[MULTIBODY_MAX_LINKS];
+    double efforts[MULTIBODY_MAX_LINKS];
+    double gradients[MULTIBODY_MAX_LINKS][MAX_WINDOW];
+} KnotWindow;
 
 static bool in_air(const Plan *plan, int knot) {
     return knot > plan->takeoff && knot < plan->landing;
@@ -29,37 +30,37 @@ static double effort_unit(const Plan *plan, int link) {
 }
 
 // The slope of every effort along one entry of the window's amounts, speeds or accelerations.
-static void probe(Window *window, double *entry, double nudge, bool moves, double *slopes) {
+static void probe(KnotWindow *window, double *entry, double nudge, bool moves, double *slopes) {
     const Plan *plan = window->plan;
-    Affine moved[FIGURE_MAX_LINKS];
+    Affine moved[MULTIBODY_MAX_LINKS];
     double kept = *entry;
     *entry += nudge;
     if (moves) {
-        figure_place(plan->figure, window->amounts, moved);
+        multibody_place(plan->multibody, window->amounts, moved);
     }
-    figure_efforts(plan->figure, moves ? moved : window->spaces, window->speeds,
-                   window->accelerations, plan->task->gravity, slopes);
+    multibody_inverse_dynamics(plan->multibody, moves ? moved : window->spaces, window->speeds,
+                               window->accelerations, plan->task->gravity, slopes);
     *entry = kept;
     for (int i = 0; i < plan->count; i++) {
         slopes[i] = (slopes[i] - window->efforts[i]) / nudge;
     }
 }
 
-static void find_gradients(Window *window) {
+static void find_gradients(KnotWindow *window) {
     const Plan *plan = window->plan;
     int count = plan->count;
     double h = plan->step;
     bool base_moves = in_air(plan, window->knot - 1) || in_air(plan, window->knot + 1);
     for (int j = 0; j < count; j++) {
-        double by_amount[FIGURE_MAX_LINKS] = {0};
-        double by_speed[FIGURE_MAX_LINKS] = {0};
-        double by_acceleration[FIGURE_MAX_LINKS] = {0};
+        double by_amount[MULTIBODY_MAX_LINKS] = {0};
+        double by_speed[MULTIBODY_MAX_LINKS] = {0};
+        double by_acceleration[MULTIBODY_MAX_LINKS] = {0};
         double unit = plan->units[j];
-        if (j >= FIGURE_BASE_FREEDOMS || base_moves) {
+        if (j >= MULTIBODY_BASE_FREEDOMS || base_moves) {
             probe(window, &window->accelerations[j], unit / (h * h), false, by_acceleration);
         }
-        // Where the whole figure is, and how fast it drifts, changes no effort.
-        if (j >= FIGURE_BASE_FREEDOMS || (base_moves && j >= 3)) {
+        // Where the whole multibody is, and how fast it drifts, changes no effort.
+        if (j >= MULTIBODY_BASE_FREEDOMS || (base_moves && j >= 3)) {
             probe(window, &window->amounts[j], 1e-7 * unit, true, by_amount);
             probe(window, &window->speeds[j], 1e-8 * unit / h, false, by_speed);
         }
@@ -74,19 +75,20 @@ static void find_gradients(Window *window) {
 
 // Takes the outside force from the path of the centre of mass itself. Differences of the angles
 // conserve momentum only roughly, and the optimiser would thrash to swim on what they lose.
-static void conserve_momentum(Window *window) {
+static void conserve_momentum(KnotWindow *window) {
     const Plan *plan = window->plan;
-    Vec3 force = vec3_scale(plan->task->gravity, -figure_mass(plan->figure));
+    Vec3 force = vec3_scale(plan->task->gravity, -multibody_mass(plan->multibody));
     for (int k = 0; k < 3; k++) {
-        double amounts[FIGURE_MAX_LINKS];
-        Affine spaces[FIGURE_MAX_LINKS];
-        Vec3 slopes[FIGURE_MAX_LINKS];
+        double amounts[MULTIBODY_MAX_LINKS];
+        Affine spaces[MULTIBODY_MAX_LINKS];
+        Vec3 slopes[MULTIBODY_MAX_LINKS];
         for (int j = 0; j < plan->count; j++) {
             amounts[j] = plan->units[j] * window->variables[(k - 1) * plan->count + j];
         }
-        figure_place(plan->figure, amounts, spaces);
+        multibody_place(plan->multibody, amounts, spaces);
         double weight = (k == 1 ? -2 : 1) / (plan->step * plan->step);
-        force = vec3_add_scaled(force, figure_mass_moment(plan->figure, spaces, slopes), weight);
+        force =
+            vec3_add_scaled(force, multibody_mass_moment(plan->multibody, spaces, slopes), weight);
         for (int j = 0; j < plan->count; j++) {
             Vec3 slope = vec3_scale(slopes[j], weight * plan->units[j]);
             window->gradients[0][k * plan->count + j] = slope.x;
@@ -99,7 +101,7 @@ static void conserve_momentum(Window *window) {
     window->efforts[2] = force.z;
 }
 
-static void open_window(Window *window, const double *variables, int knot) {
+static void open_window(KnotWindow *window, const double *variables, int knot) {
     const Plan *plan = window->plan;
     window->knot = knot;
     window->variables = variables + knot * plan->count;
@@ -111,9 +113,9 @@ static void open_window(Window *window, const double *variables, int knot) {
         window->speeds[j] = plan->units[j] * (after - before) / (2 * plan->step);
         window->accelerations[j] = plan->units[j] * (after + before) / (plan->step * plan->step);
     }
-    figure_place(plan->figure, window->amounts, window->spaces);
-    figure_efforts(plan->figure, window->spaces, window->speeds, window->accelerations,
-                   plan->task->gravity, window->efforts);
+    multibody_place(plan->multibody, window->amounts, window->spaces);
+    multibody_inverse_dynamics(plan->multibody, window->spaces, window->speeds,
+                               window->accelerations, plan->task->gravity, window->efforts);
     if (window->slopes) {
         find_gradients(window);
     }
@@ -122,7 +124,8 @@ static void open_window(Window *window, const double *variables, int knot) {
     }
 }
 
-static Term term_of(const Window *window, TermKind kind, int constraint, int link, double value) {
+static Term term_of(const KnotWindow *window, TermKind kind, int constraint, int link,
+                    double value) {
     const Plan *plan = window->plan;
     return (Term){.kind = kind,
                   .label = {constraint, link, window->knot * plan->step},
@@ -132,7 +135,7 @@ static Term term_of(const Window *window, TermKind kind, int constraint, int lin
 }
 
 // Adds to the term's value a weighted sum of `count` efforts from `first` on.
-static void add_effort_term(const Window *window, Term term, int first, int count,
+static void add_effort_term(const KnotWindow *window, Term term, int first, int count,
                             const double *weights) {
     double gradient[MAX_WINDOW];
     if (window->slopes) {
@@ -148,14 +151,14 @@ static void add_effort_term(const Window *window, Term term, int first, int coun
     optimiser_add(window->optimiser, &term);
 }
 
-static void add_amount_term(const Window *window, Term term, int link, double slope) {
+static void add_amount_term(const KnotWindow *window, Term term, int link, double slope) {
     term.first = window->knot * window->plan->count + link;
     term.count = 1;
     term.gradient = &slope;
     optimiser_add(window->optimiser, &term);
 }
 
-static void add_smoothing(const Window *window, int link, double root) {
+static void add_smoothing(const KnotWindow *window, int link, double root) {
     const Plan *plan = window->plan;
     double gradient[MAX_WINDOW] = {0};
     double weight = root * sqrt(SMOOTHING) / plan->acceleration_unit;
@@ -168,9 +171,9 @@ static void add_smoothing(const Window *window, int link, double root) {
     optimiser_add(window->optimiser, &term);
 }
 
-static void add_joint(const Window *window, int link) {
+static void add_joint(const KnotWindow *window, int link) {
     const Plan *plan = window->plan;
-    const FigureLink *joined = &plan->figure->links[link];
+    const MultibodyLink *joined = &plan->multibody->links[link];
     double share = (double)window->knot / MANOEUVRE_STEPS;
     share = smooth_share(share);
     double unit = plan->units[link];
@@ -202,7 +205,7 @@ static void add_joint(const Window *window, int link) {
     }
 }
 
-static void add_speed_limit(const Window *window, int link) {
+static void add_speed_limit(const KnotWindow *window, int link) {
     const Plan *plan = window->plan;
     double turn = window->variables[link] - window->variables[link - plan->count];
     double gradient[MAX_WINDOW] = {0};
@@ -214,20 +217,20 @@ static void add_speed_limit(const Window *window, int link) {
 }
 
 // A term in the force on the base from outside and in its moment about `point`.
-static void add_wrench_term(const Window *window, TermKind kind, int constraint, Vec3 by_force,
+static void add_wrench_term(const KnotWindow *window, TermKind kind, int constraint, Vec3 by_force,
                             Vec3 by_moment, Vec3 point) {
     const Plan *plan = window->plan;
-    Vec3 arm = vec3_sub(window->spaces[FIGURE_BASE].origin, point);
+    Vec3 arm = vec3_sub(window->spaces[MULTIBODY_BASE].origin, point);
     by_moment = vec3_scale(by_moment, 0.1 / (plan->weight * plan->length));
     by_force = vec3_add_scaled(vec3_cross(by_moment, arm), by_force, 0.1 / plan->weight);
     const double weights[6] = {by_force.x,  by_force.y,  by_force.z,
                                by_moment.x, by_moment.y, by_moment.z};
-    add_effort_term(window, term_of(window, kind, constraint, FIGURE_BASE, 0), 0, 6, weights);
+    add_effort_term(window, term_of(window, kind, constraint, MULTIBODY_BASE, 0), 0, 6, weights);
 }
 
-static void add_free_flight(const Window *window) {
+static void add_free_flight(const KnotWindow *window) {
     const Vec3 none = {0, 0, 0};
-    Vec3 origin = window->spaces[FIGURE_BASE].origin;
+    Vec3 origin = window->spaces[MULTIBODY_BASE].origin;
     for (int i = 0; i < 3; i++) {
         Vec3 axis = vec3(i == 0, i == 1, i == 2);
         add_wrench_term(window, TERM_ZERO, FREE_FLIGHT, axis, none, origin);
@@ -237,7 +240,7 @@ static void add_free_flight(const Window *window) {
     const Plan *plan = window->plan;
     double share = (double)(window->knot - plan->takeoff) / (plan->landing - plan->takeoff);
     double weight = sqrt(10.0 / MANOEUVRE_STEPS);
-    for (int link = FIGURE_BASE - 1; link <= FIGURE_BASE; link++) {
+    for (int link = MULTIBODY_BASE - 1; link <= MULTIBODY_BASE; link++) {
         double even = lerp(plan->task->start[link], plan->task->end[link], share);
         Term term = term_of(window, TERM_COST, 0, link, weight * (window->amounts[link] - even));
         add_amount_term(window, term, link, weight);
@@ -245,16 +248,17 @@ static void add_free_flight(const Window *window) {
 }
 
 // The floor only pushes, from within the base's footprint, and grips only as friction allows.
-static void add_stance(const Window *window) {
+static void add_stance(const KnotWindow *window) {
     const Vec3 up = {0, 1, 0};
     const Vec3 none = {0, 0, 0};
-    const Affine *base = &window->spaces[FIGURE_BASE];
-    Bounds box = window->plan->figure->links[FIGURE_BASE].bounds;
+    const Affine *base = &window->spaces[MULTIBODY_BASE];
+    Bounds box = window->plan->multibody->links[MULTIBODY_BASE].bounds;
     double friction = window->plan->task->friction;
     double weight = sqrt(window->plan->task->softness / MANOEUVRE_STEPS) / window->plan->weight;
     add_effort_term(
-        window, term_of(window, TERM_COST, 0, FIGURE_BASE, -weight * window->plan->holding[0][1]),
-        1, 1, &weight);
+        window,
+        term_of(window, TERM_COST, 0, MULTIBODY_BASE, -weight * window->plan->holding[0][1]), 1, 1,
+        &weight);
     Vec3 corners[2] = {box.min, vec3(box.max.x, box.min.y, box.max.z)};
     for (int i = 0; i < 4; i++) {
         Vec3 outward = vec3_scale(i < 2 ? base->x : base->z, i % 2 ? 1 : -1);
@@ -278,13 +282,13 @@ static void add_stance(const Window *window) {
 }
 
 // Keeps a link's corners above a plane, which the links after `carrier` move against.
-static void add_above(const Window *window, int constraint, int link, int carrier, Vec3 up,
+static void add_above(const KnotWindow *window, int constraint, int link, int carrier, Vec3 up,
                       double level) {
     const Plan *plan = window->plan;
-    const FigureLink *links = plan->figure->links;
+    const MultibodyLink *links = plan->multibody->links;
     for (int i = 0; i < 8; i++) {
         Vec3 corner = affine_point(&window->spaces[link], bounds_corner(links[link].bounds, i));
-        double gradient[FIGURE_MAX_LINKS] = {0};
+        double gradient[MULTIBODY_MAX_LINKS] = {0};
         for (int j = link; window->slopes && j > carrier; j = links[j].parent) {
             Vec3 moves = affine_direction(&window->spaces[j], links[j].joint.axis);
             if (links[j].joint.kind == JOINT_HINGE) {
@@ -301,30 +305,30 @@ static void add_above(const Window *window, int constraint, int link, int carrie
     }
 }
 
-static void add_clearance(const Window *window, int link) {
+static void add_clearance(const KnotWindow *window, int link) {
     const Plan *plan = window->plan;
     double floor = in_air(plan, window->knot) ? lesser(plan->floors[0], plan->floors[1])
                                               : plan->floors[window->knot >= plan->landing];
     add_above(window, FLOOR, link, -1, vec3(0, 1, 0), floor + lesser(plan->heights[link], 0));
     // What starts well above the foot stays above it, so that a tuck does not pass through it.
-    const Affine *base = &window->spaces[FIGURE_BASE];
-    Bounds foot = plan->figure->links[FIGURE_BASE].bounds;
+    const Affine *base = &window->spaces[MULTIBODY_BASE];
+    Bounds foot = plan->multibody->links[MULTIBODY_BASE].bounds;
     if (plan->heights[link] > 2 * (foot.max.y - foot.min.y)) {
-        add_above(window, FOOT, link, FIGURE_BASE, base->y,
+        add_above(window, FOOT, link, MULTIBODY_BASE, base->y,
                   vec3_dot(base->origin, base->y) + foot.max.y);
     }
 }
 
 void plan_list_terms(void *context, const double *variables, bool slopes, Optimiser *optimiser) {
     const Plan *plan = context;
-    Window window = {.plan = plan, .optimiser = optimiser, .slopes = slopes};
+    KnotWindow window = {.plan = plan, .optimiser = optimiser, .slopes = slopes};
     for (int knot = 1; knot < MANOEUVRE_STEPS; knot++) {
         open_window(&window, variables, knot);
-        for (int link = FIGURE_BASE_FREEDOMS; link < plan->count; link++) {
+        for (int link = MULTIBODY_BASE_FREEDOMS; link < plan->count; link++) {
             add_joint(&window, link);
         }
         for (int link = 0; link < plan->count; link++) {
-            if (plan->figure->links[link].joint.kind == JOINT_HINGE) {
+            if (plan->multibody->links[link].joint.kind == JOINT_HINGE) {
                 add_speed_limit(&window, link);
             }
         }
@@ -337,8 +341,8 @@ void plan_list_terms(void *context, const double *variables, bool slopes, Optimi
         } else {
             add_stance(&window);
         }
-        for (int link = FIGURE_BASE; link < plan->count; link++) {
-            if (!bounds_is_empty(plan->figure->links[link].bounds)) {
+        for (int link = MULTIBODY_BASE; link < plan->count; link++) {
+            if (!bounds_is_empty(plan->multibody->links[link].bounds)) {
                 add_clearance(&window, link);
             }
         }
@@ -346,13 +350,13 @@ void plan_list_terms(void *context, const double *variables, bool slopes, Optimi
 }
 
 int plan_most_strained(const Plan *plan, const double *variables, double *effort) {
-    Window window = {.plan = plan};
+    KnotWindow window = {.plan = plan};
     int worst = -1;
     double most = 1;
     for (int knot = 1; knot < MANOEUVRE_STEPS; knot++) {
         open_window(&window, variables, knot);
-        for (int link = FIGURE_BASE_FREEDOMS; link < plan->count; link++) {
-            double strain = fabs(window.efforts[link]) / plan->figure->links[link].max_effort;
+        for (int link = MULTIBODY_BASE_FREEDOMS; link < plan->count; link++) {
+            double strain = fabs(window.efforts[link]) / plan->multibody->links[link].max_effort;
             if (strain > most) {
                 most = strain;
                 worst = link;

@@ -12,13 +12,13 @@ enum { FREE_FLIGHT, BALANCE, FRICTION, FLOOR, FOOT, JOINT_LIMIT, EFFORT_LIMIT, S
 // The variables are each freedom's amount at each knot, in radians or in units of `length`.
 typedef struct {
     const ManoeuvreTask *task;
-    const Figure *figure;
+    const Multibody *multibody;
     int count, takeoff, landing;
     double step, length, weight, acceleration_unit;
-    double units[FIGURE_MAX_LINKS];
-    double holding[2][FIGURE_MAX_LINKS]; // the efforts that hold the first and the last pose
-    double floors[2];                    // the floor's height at the start and at the end
-    double heights[FIGURE_MAX_LINKS];    // of each link's box above the floor, at the start
+    double units[MULTIBODY_MAX_LINKS];
+    double holding[2][MULTIBODY_MAX_LINKS]; // the efforts that hold the first and the last pose
+    double floors[2];                       // the floor's height at the start and at the end
+    double heights[MULTIBODY_MAX_LINKS];    // of each link's box above the floor, at the start
     bool limits_effort, limits_friction;
 } Plan;
 

@@ -2,7 +2,7 @@
 
 #include "runtime/base/array.h"
 #include "runtime/base/maths.h"
-#include "runtime/motion/band.h"
+#include "runtime/motion/band_matrix.h"
 
 #include <string.h>
 
@@ -21,7 +21,7 @@ struct Optimiser {
     const Problem *problem;
     ARRAY(double) multipliers; // one for each term
     double penalty, damping;
-    Band normal, factors;
+    BandMatrix normal, factors;
     double *slope, *step, *trial;
 
     // What one pass over the terms gathers.
@@ -62,7 +62,7 @@ void optimiser_add(Optimiser *optimiser, const Term *term) {
     }
 }
 
-static size_t band_bytes(const Band *band) {
+static size_t band_bytes(const BandMatrix *band) {
     return sizeof(double) * band->size * band->width;
 }
 
@@ -81,7 +81,7 @@ static double run_pass(Optimiser *optimiser, Pass pass, const double *variables)
 }
 
 static bool find_step(Optimiser *optimiser) {
-    const Band *factors = &optimiser->factors;
+    const BandMatrix *factors = &optimiser->factors;
     const bool *fixed = optimiser->problem->fixed;
     memcpy(factors->cells, optimiser->normal.cells, band_bytes(factors));
     for (int i = 0; i < factors->size; i++) {

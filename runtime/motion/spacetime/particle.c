@@ -23,7 +23,7 @@ typedef struct {
     double *times; // from 0 to 1
     bool *fixed;
     bool constrained;
-} Flight;
+} FlightProblem;
 
 // What a point of a cubic takes from the first position and velocity and from the second.
 typedef struct {
@@ -72,7 +72,7 @@ static void add_term(Optimiser *optimiser, Term term, int span, const double wei
 }
 
 // The particle's own force in force units, and how it depends on the span's vectors.
-static Vec3 force_at(const Flight *flight, const double *variables, int span, double s,
+static Vec3 force_at(const FlightProblem *flight, const double *variables, int span, double s,
                      double weights[4]) {
     const ParticleTask *task = flight->task;
     Hermite basis = hermite(s, flight->times[span + 1] - flight->times[span]);
@@ -86,7 +86,7 @@ static Vec3 force_at(const Flight *flight, const double *variables, int span, do
                            -task->mass / flight->force_unit);
 }
 
-static void add_effort(const Flight *flight, const double *variables, int span,
+static void add_effort(const FlightProblem *flight, const double *variables, int span,
                        Optimiser *optimiser) {
     // Three Gauss points integrate the squared force of a cubic exactly.
     static const double places[3] = {0.1127016653792583, 0.5, 0.8872983346207417};
@@ -104,11 +104,11 @@ static void add_effort(const Flight *flight, const double *variables, int span,
     }
 }
 
-static double seconds_at(const Flight *flight, int span, double s) {
+static double seconds_at(const FlightProblem *flight, int span, double s) {
     return lerp(flight->times[span], flight->times[span + 1], s) * flight->task->duration;
 }
 
-static void add_force_limit(const Flight *flight, const double *variables, int span,
+static void add_force_limit(const FlightProblem *flight, const double *variables, int span,
                             Optimiser *optimiser) {
     double scale = flight->force_unit / flight->task->max_force;
     for (int end = 0; end < 2; end++) {
@@ -122,21 +122,21 @@ static void add_force_limit(const Flight *flight, const double *variables, int s
 }
 
 // Negative inside. `away` is the direction in which it grows.
-static double obstacle_distance(const Obstacle *obstacle, Vec3 point, Vec3 *away) {
+static double obstacle_distance(const PathObstacle *obstacle, Vec3 point, Vec3 *away) {
     Vec3 local = quat_rotate(quat_inverse(obstacle->rotation), vec3_sub(point, obstacle->centre));
     double distance = box_distance(obstacle->half_size, local, away);
     *away = quat_rotate(obstacle->rotation, *away);
     return distance - obstacle->rounding;
 }
 
-static Vec3 probe_at(const Flight *flight, const double *variables, int span, double s,
+static Vec3 probe_at(const FlightProblem *flight, const double *variables, int span, double s,
                      Hermite *basis) {
     *basis = hermite(s, flight->times[span + 1] - flight->times[span]);
     Vec3 offset = weighted_sum(basis->position, variables + span * KNOT_VARIABLES);
     return vec3_add_scaled(flight->task->position, offset, flight->length);
 }
 
-static void add_obstacles(const Flight *flight, const double *variables, int span,
+static void add_obstacles(const FlightProblem *flight, const double *variables, int span,
                           Optimiser *optimiser) {
     for (int probe = 0; probe < PROBES_A_SPAN; probe++) {
         double s = (probe + 0.5) / PROBES_A_SPAN;
@@ -155,7 +155,7 @@ static void add_obstacles(const Flight *flight, const double *variables, int spa
 
 static void list_terms(void *context, const double *variables, bool slopes, Optimiser *optimiser) {
     (void)slopes; // they cost next to nothing here
-    const Flight *flight = context;
+    const FlightProblem *flight = context;
     for (int span = 0; span + 1 < flight->knot_count; span++) {
         add_effort(flight, variables, span, optimiser);
         if (flight->constrained && isfinite(flight->task->max_force)) {
@@ -169,7 +169,7 @@ static void list_terms(void *context, const double *variables, bool slopes, Opti
 
 // The first obstacle that the path crosses between two probes, or -1. Each advance is by the
 // distance to the obstacle, so no wall is too thin to be seen.
-static int crossed_obstacle(const Flight *flight, const double *variables, double *when) {
+static int crossed_obstacle(const FlightProblem *flight, const double *variables, double *when) {
     double touch = flight->clearance / 2;
     for (int i = 0; i < flight->task->obstacle_count; i++) {
         for (int span = 0; span + 1 < flight->knot_count; span++) {
@@ -226,13 +226,14 @@ static void check_task(Heap *heap, const ParticleTask *task, double *clearance) 
     }
 }
 
-static void fix(const Flight *flight, double *variables, int first, Vec3 value, double unit) {
+static void fix(const FlightProblem *flight, double *variables, int first, Vec3 value,
+                double unit) {
     store(variables + first, vec3_scale(value, 1 / unit));
     memset(flight->fixed + first, true, 3);
 }
 
 // Puts a knot on every waypoint and spreads the others evenly between them.
-static double *lay_knots(Heap *heap, Flight *flight) {
+static double *lay_knots(Heap *heap, FlightProblem *flight) {
     const ParticleTask *task = flight->task;
     int most = SPANS + 2 * (task->waypoint_count + 2);
     double *variables = HEAP_ARRAY(heap, double, most *KNOT_VARIABLES);
@@ -262,7 +263,7 @@ static double *lay_knots(Heap *heap, Flight *flight) {
 }
 
 // Bows each stretch between fixed positions towards `side`, leaving its ends as they are.
-static void bow(const Flight *flight, double *variables, Vec3 side) {
+static void bow(const FlightProblem *flight, double *variables, Vec3 side) {
     int from = 0;
     for (int to = 1; to < flight->knot_count; to++) {
         if (!flight->fixed[to * KNOT_VARIABLES]) {
@@ -279,7 +280,7 @@ static void bow(const Flight *flight, double *variables, Vec3 side) {
     }
 }
 
-static Optimum optimise_flight(Heap *heap, Flight *flight, double *variables) {
+static Optimum optimise_flight(Heap *heap, FlightProblem *flight, double *variables) {
     double when;
     bool clear = flight->constrained && crossed_obstacle(flight, variables, &when) < 0;
     Problem problem = {
@@ -294,7 +295,7 @@ static Optimum optimise_flight(Heap *heap, Flight *flight, double *variables) {
 }
 
 // Obstacles split the paths into families, so each way round gets a try, from a bow that clears.
-static Optimum try_detours(Heap *heap, Flight *flight, const double *free_path, Optimum best,
+static Optimum try_detours(Heap *heap, FlightProblem *flight, const double *free_path, Optimum best,
                            double *variables) {
     Vec3 line = vec3_sub(flight->task->goal, flight->task->position);
     Vec3 level = vec3_cross(line, vec3(0, 1, 0));
@@ -320,7 +321,7 @@ static Optimum try_detours(Heap *heap, Flight *flight, const double *free_path, 
     return best;
 }
 
-static Flight measure_flight(const ParticleTask *task) {
+static FlightProblem measure_flight(const ParticleTask *task) {
     double length = vec3_distance(task->position, task->goal);
     for (int i = 0; i < task->waypoint_count; i++) {
         length = greater(length, vec3_distance(task->position, task->waypoints[i].position));
@@ -328,7 +329,7 @@ static Flight measure_flight(const ParticleTask *task) {
     length += task->duration * (vec3_length(task->velocity) + vec3_length(task->arrival)) / 4;
     length = greater(length, 1e-3);
     double speed = length / task->duration;
-    return (Flight){
+    return (FlightProblem){
         .task = task,
         .length = length,
         .force_unit =
@@ -338,7 +339,7 @@ static Flight measure_flight(const ParticleTask *task) {
 }
 
 ParticlePath *particle_path_plan(Heap *heap, const ParticleTask *task) {
-    Flight flight = measure_flight(task);
+    FlightProblem flight = measure_flight(task);
     check_task(heap, task, &flight.clearance);
     Heap *scratch = heap_scratch(heap);
     double *variables = lay_knots(scratch, &flight);

@@ -19,7 +19,7 @@ typedef struct {
     Vec3 half_size;
     double rounding;
     const char *name;
-} Obstacle;
+} PathObstacle;
 
 typedef struct {
     double mass, drag, radius, duration;
@@ -30,7 +30,7 @@ typedef struct {
     bool has_arrival;
     const Waypoint *waypoints;
     int waypoint_count;
-    const Obstacle *obstacles;
+    const PathObstacle *obstacles;
     int obstacle_count;
 } ParticleTask;
 

@@ -1,11 +1,11 @@
 #include "runtime/motion/spacetime/manoeuvre.h"
 #include "tests/support/support.h"
 
-enum { LOWER = FIGURE_BASE_FREEDOMS, UPPER, HEAD };
+enum { LOWER = MULTIBODY_BASE_FREEDOMS, UPPER, HEAD };
 
 static const Vec3 gravity = {0, -9.81, 0};
 static Heap heap;
-static Figure figure;
+static Multibody multibody;
 static ManoeuvreTask task;
 static Manoeuvre *found;
 
@@ -13,22 +13,22 @@ static int add_rod(int parent, double height, double length, double width, doubl
                    const char *name) {
     Affine offset = AFFINE_IDENTITY;
     offset.origin.y = height;
-    int link = figure_add_link(&figure, parent, &offset,
-                               &(Joint){JOINT_HINGE, {0, 0, 1}, -2.6, 2.6}, INFINITY, name);
-    figure_add_solid(&figure, link, &AFFINE_IDENTITY,
-                     (Bounds){{-width, 0, -width}, {width, length, width}}, mass);
+    int link = multibody_add_link(&multibody, parent, &offset,
+                                  &(Joint){JOINT_HINGE, {0, 0, 1}, -2.6, 2.6}, INFINITY, name);
+    multibody_add_solid(&multibody, link, &AFFINE_IDENTITY,
+                        (Bounds){{-width, 0, -width}, {width, length, width}}, mass);
     return link;
 }
 
 static void build_lamp(void) {
     heap = heap_open(&system_allocator);
-    figure_start(&figure, vec3(0, 0, 0), QUAT_IDENTITY, "base");
-    figure_add_solid(&figure, FIGURE_BASE, &AFFINE_IDENTITY,
-                     (Bounds){{-0.16, 0, -0.16}, {0.16, 0.04, 0.16}}, 0.5);
-    add_rod(FIGURE_BASE, 0.06, 0.4, 0, 0.3, "lower");
+    multibody_start(&multibody, vec3(0, 0, 0), QUAT_IDENTITY, "base");
+    multibody_add_solid(&multibody, MULTIBODY_BASE, &AFFINE_IDENTITY,
+                        (Bounds){{-0.16, 0, -0.16}, {0.16, 0.04, 0.16}}, 0.5);
+    add_rod(MULTIBODY_BASE, 0.06, 0.4, 0, 0.3, "lower");
     add_rod(LOWER, 0.4, 0.4, 0, 0.2, "upper");
     add_rod(UPPER, 0.4, 0.2, 0.08, 0.6, "head");
-    task = (ManoeuvreTask){&figure,       gravity,         1.6,          .flight = 0.5,
+    task = (ManoeuvreTask){&multibody,    gravity,         1.6,          .flight = 0.5,
                            .friction = 1, .softness = 0.3, .poise = 0.02};
     task.start[LOWER] = task.end[LOWER] = 0.35;
     task.start[UPPER] = task.end[UPPER] = -0.7;
@@ -54,28 +54,28 @@ static void assert_refused(const char *reason) {
 }
 
 static Vec3 centre_of_mass(double time) {
-    double amounts[FIGURE_MAX_LINKS];
-    Affine spaces[FIGURE_MAX_LINKS];
+    double amounts[MULTIBODY_MAX_LINKS];
+    Affine spaces[MULTIBODY_MAX_LINKS];
     manoeuvre_at(found, time, amounts);
-    figure_place(&figure, amounts, spaces);
+    multibody_place(&multibody, amounts, spaces);
     Vec3 sum = {0, 0, 0};
-    for (int i = FIGURE_BASE; i < figure.count; i++) {
-        sum = vec3_add(sum, affine_direction(&spaces[i], figure.links[i].mass_moment));
-        sum = vec3_add_scaled(sum, spaces[i].origin, figure.links[i].mass);
+    for (int i = MULTIBODY_BASE; i < multibody.count; i++) {
+        sum = vec3_add(sum, affine_direction(&spaces[i], multibody.links[i].mass_moment));
+        sum = vec3_add_scaled(sum, spaces[i].origin, multibody.links[i].mass);
     }
-    return vec3_scale(sum, 1 / figure_mass(&figure));
+    return vec3_scale(sum, 1 / multibody_mass(&multibody));
 }
 
 // The textbook equations of two thin rods, with angles from the upright.
 START_TEST(torques_are_those_of_a_double_pendulum) {
-    figure.count = HEAD;
+    multibody.count = HEAD;
     const double q[HEAD] = {[LOWER] = 0.4, 0.9};
     const double speed[HEAD] = {[LOWER] = 2, -3};
     const double rate[HEAD] = {[LOWER] = 5, 7};
     Affine spaces[HEAD];
     double efforts[HEAD];
-    figure_place(&figure, q, spaces);
-    figure_efforts(&figure, spaces, speed, rate, gravity, efforts);
+    multibody_place(&multibody, q, spaces);
+    multibody_inverse_dynamics(&multibody, spaces, speed, rate, gravity, efforts);
     double inner = 0.3 * 0.16 / 3 + 0.2 * 0.16, outer = 0.2 * 0.16 / 3, shared = 0.2 * 0.4 * 0.2;
     double elbow = outer * 12 + shared * (cos(0.9) * 5 + sin(0.9) * 4) - 9.81 * 0.04 * sin(1.3);
     assert_near(efforts[UPPER], elbow, 1e-12);
@@ -85,10 +85,10 @@ START_TEST(torques_are_those_of_a_double_pendulum) {
 }
 
 START_TEST(a_weightless_swing_is_a_cubic) {
-    figure.count = UPPER;
-    task = (ManoeuvreTask){&figure, .duration = 2, .end = {[LOWER] = 1}};
+    multibody.count = UPPER;
+    task = (ManoeuvreTask){&multibody, .duration = 2, .end = {[LOWER] = 1}};
     assert_plans();
-    double amounts[FIGURE_MAX_LINKS];
+    double amounts[MULTIBODY_MAX_LINKS];
     manoeuvre_at(found, 0.5, amounts);
     assert_near(amounts[LOWER], 0.15625, 0.006);
 }
@@ -99,7 +99,7 @@ START_TEST(a_jump_crouches_flies_freely_and_follows_through) {
     double lowest[2] = {INFINITY, INFINITY};
     for (int i = 0; i < 110; i++) {
         double time = 0.005 * i;
-        double before[FIGURE_MAX_LINKS], after[FIGURE_MAX_LINKS];
+        double before[MULTIBODY_MAX_LINKS], after[MULTIBODY_MAX_LINKS];
         manoeuvre_at(found, time, before);
         manoeuvre_at(found, 1.6 - time, after);
         assert_near(hypot(before[0], before[1]) + hypot(after[0] - 0.8, after[1]), 0, 1e-12);
@@ -125,7 +125,7 @@ START_TEST(friction_bounds_the_push) {
 }
 
 START_TEST(a_weak_joint_is_named) {
-    figure.links[UPPER].max_effort = 0.02;
+    multibody.links[UPPER].max_effort = 0.02;
     assert_refused("'upper' within its strength of 0.02");
 }
 

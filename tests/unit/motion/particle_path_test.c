@@ -81,7 +81,7 @@ START_TEST(a_force_limit_clips_the_ramp) {
 
 START_TEST(a_ball_in_the_way_is_grazed) {
     task.radius = 0.1;
-    task.obstacles = &(Obstacle){{2, 0, 0}, QUAT_IDENTITY, .rounding = 0.5, .name = "ball"};
+    task.obstacles = &(PathObstacle){{2, 0, 0}, QUAT_IDENTITY, .rounding = 0.5, .name = "ball"};
     task.obstacle_count = 1;
     assert_plans();
     double nearest = INFINITY;
@@ -94,7 +94,7 @@ START_TEST(a_ball_in_the_way_is_grazed) {
 }
 
 START_TEST(a_thin_wall_is_passed_at_its_nearest_edge) {
-    task.obstacles = &(Obstacle){{2, 0, 1}, QUAT_IDENTITY, {0, 3, 2}, 0, "wall"};
+    task.obstacles = &(PathObstacle){{2, 0, 1}, QUAT_IDENTITY, {0, 3, 2}, 0, "wall"};
     task.obstacle_count = 1;
     assert_plans();
     assert_vec3_near(position_at(1), vec3(2, 0, -1.04), 0.01);

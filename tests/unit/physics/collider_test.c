@@ -1,6 +1,6 @@
 #include "runtime/base/random.h"
 #include "runtime/geometry/basic.h"
-#include "runtime/physics/overlaps.h"
+#include "runtime/physics/broad_phase.h"
 #include "runtime/physics/solid.h"
 #include "tests/support/support.h"
 
@@ -81,19 +81,19 @@ static void add_pair(void *context, uint32_t a, uint32_t b) {
 START_TEST(the_sweep_finds_the_pairs_that_brute_force_does) {
     Heap heap = heap_open(&system_allocator);
     Random random = random_stream(3, "boxes");
-    OverlapBoxes boxes = {0};
+    BroadPhaseBoxes boxes = {0};
     uint64_t wanted = 0, found = 0;
     for (uint32_t i = 0; i < 300; i++) {
         Vec3 centre = random_point(&random, 3);
-        OverlapBox box = {bounds_of_path(centre, centre, random_unit(&random)), i, i % 3 == 0};
-        ARRAY_EACH (OverlapBox, other, boxes) {
+        BroadPhaseBox box = {bounds_of_path(centre, centre, random_unit(&random)), i, i % 3 == 0};
+        ARRAY_EACH (BroadPhaseBox, other, boxes) {
             if (bounds_meet(&box.bounds, &other->bounds) && !(box.passive && other->passive)) {
                 add_pair(&wanted, other->id, i);
             }
         }
         ARRAY_PUSH(&heap, boxes, box);
     }
-    overlaps_visit(&boxes, add_pair, &found);
+    broad_phase_pairs(&boxes, add_pair, &found);
     ck_assert(wanted != 0 && found == wanted);
     heap_close(&heap);
 }

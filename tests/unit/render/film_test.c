@@ -1,5 +1,5 @@
-#include "render/film.h"
 #include "render/output/container.h"
+#include "render/output/film.h"
 #include "render/png_file.h"
 #include "runtime/base/file.h"
 #include "runtime/base/process.h"

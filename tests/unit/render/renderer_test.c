@@ -1,5 +1,5 @@
 #define _GNU_SOURCE // sched_setaffinity
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 #include "tests/unit/render/pictures.h"
 
 #include <sched.h>

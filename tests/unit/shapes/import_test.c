@@ -1,5 +1,5 @@
 #include "runtime/frame/texture.h"
-#include "runtime/geometry/assimp.h"
+#include "runtime/geometry/import/assimp.h"
 #include "runtime/geometry/import/model.h"
 #include "tests/unit/shapes/solid.h"
 
@@ -23,12 +23,12 @@ static const char *write_bytes(const char *folder, const char *name, const void 
     return path;
 }
 
-static const Model *load_text(const char *name, const char *content) {
+static const ImportedModel *load_text(const char *name, const char *content) {
     return model_load(heap, write_file(heap, temporary_folder(heap), name, content),
                       CREASE_OF_FILE);
 }
 
-static const ModelPart *last_part(const Model *model) {
+static const ModelPart *last_part(const ImportedModel *model) {
     return model->nodes.items[model->nodes.count - 1].parts[0];
 }
 
@@ -93,7 +93,7 @@ START_TEST(a_solid_that_is_inside_out_shows_from_both_sides) {
 }
 
 START_TEST(vertex_colours_become_linear_light) {
-    const Model *model = load_text(
+    const ImportedModel *model = load_text(
         "a.off", "COFF\n3 1 0\n0 0 0 255 188 0\n1 0 0 255 188 0\n0 1 0 255 188 0\n3 0 1 2\n");
     assert_vec3_near(vec3_load(last_part(model)->mesh->colors[0]), vec3(1, 0.5, 0), 0.005);
     ck_assert(last_part(model)->mesh->colors[0][3] == 1);
@@ -107,7 +107,7 @@ START_TEST(a_texture_named_on_windows_is_found_or_warned_of) {
     const char *path =
         write_file(heap, folder, "a.obj",
                    "mtllib .\\Looks.MTL\n" TRIANGLE "vt 0 0\nusemtl wood\nf 1/1 2/1 3/1\n");
-    const Model *model = model_load(heap, path, CREASE_OF_FILE);
+    const ImportedModel *model = model_load(heap, path, CREASE_OF_FILE);
     ck_assert_uint_eq(model->warnings.count, 1);
     assert_contains(model->warnings.items[0], "Looks.MTL");
     ck_assert_ptr_null(last_part(model)->material);

@@ -26,16 +26,17 @@ START_TEST(superquadrics_have_their_volumes) {
 }
 
 START_TEST(revolutions_obey_pappus_whichever_way_the_profile_runs) {
-    const Path *ring = path_new(heap, POINTS({1, 0, 0}, {1, 1, 0}, {2, 1, 0}, {2, 0, 0}), 1, 0);
+    const CurvePath *ring =
+        path_new(heap, POINTS({1, 0, 0}, {1, 1, 0}, {2, 1, 0}, {2, 0, 0}), 1, 0);
     assert_solid(mesh_revolution(heap, ring, 360, 256), 3 * PI, 2e-4);
     assert_solid(mesh_revolution(heap, ring, 90, 256), 3 * PI / 4, 2e-4);
-    const Path *cone = path_new(heap, POINTS({0, 0, 0}, {1, 0, 0}, {0, 3, 0}), 0, 0);
+    const CurvePath *cone = path_new(heap, POINTS({0, 0, 0}, {1, 0, 0}, {0, 3, 0}), 0, 0);
     assert_solid(mesh_revolution(heap, cone, 270, 256), 0.75 * PI, 2e-4);
-    const Path *wall = path_new(heap, POINTS({1, 0, 0}, {1, 1, 0}), 0, 1);
+    const CurvePath *wall = path_new(heap, POINTS({1, 0, 0}, {1, 1, 0}), 0, 1);
     ck_assert(!mesh_revolution(heap, wall, 360, 8)->closed);
 }
 
-static const Path *knot(void) {
+static const CurvePath *knot(void) {
     Vec3 points[24];
     for (int i = 0; i < 24; i++) {
         double a = 2 * PI * i / 24;
@@ -45,7 +46,7 @@ static const Path *knot(void) {
 }
 
 START_TEST(paths_are_travelled_at_even_speed) {
-    const Path *path =
+    const CurvePath *path =
         path_new(heap, POINTS({0, 0, 0}, {0.3, 0, 0}, {5, 1, 0}, {5, 4, 3}, {4, 4, 3}), 0, 1);
     for (int i = 0; i < 2000; i++) {
         PathPlace here = path_place(path, i / 2000.0);

@@ -1,17 +1,17 @@
-#include "render/contact.h"
+#include "render/occlusion_map.h"
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 
 enum { TEXELS_A_DIAGONAL = 540, ROWS_A_JOB = 16 };
 
 #define GOLDEN_ANGLE 2.399963229728653
 
 typedef struct {
-    const ContactMap *map;
-    ContactPass *pass;
-} Sweep;
+    const OcclusionMap *map;
+    OcclusionPass *pass;
+} OcclusionSweep;
 
-enum { KEYS, DEPTHS, OPENNESS, SMOOTHED, PACKED, PACKED_BEFORE, LAYERS };
+enum { INV_DEPTHS, DEPTHS, AMBIENT_OCCLUSION, SMOOTHED, PACKED, PACKED_BEFORE, LAYERS };
 
 typedef struct {
     float *arrays;
@@ -22,7 +22,8 @@ static void fill_layer(void *context, Worker *worker, int layer) {
     (void)worker;
     const Layers *layers = context;
     float *array = layers->arrays + layer * layers->size;
-    static const float fillings[LAYERS] = {KEY_EMPTY, DEPTH_EMPTY, 1, 1, DEPTH_EMPTY, DEPTH_EMPTY};
+    static const float fillings[LAYERS] = {INV_DEPTH_EMPTY, DEPTH_EMPTY, 1, 1,
+                                           DEPTH_EMPTY,     DEPTH_EMPTY};
     float filling = fillings[layer];
     for (int i = 0; i < layers->size; i++) {
         array[i] = filling;
@@ -30,39 +31,39 @@ static void fill_layer(void *context, Worker *worker, int layer) {
 }
 
 // The thread pool fills them, because touching new memory is a good part of a first frame's time.
-static void add_layers(Heap *heap, ThreadPool *pool, ContactMap *map) {
-    Layers layers = {.size = map->stride * (map->view.height + 2 * CONTACT_BORDER)};
+static void add_layers(Heap *heap, ThreadPool *pool, OcclusionMap *map) {
+    Layers layers = {.size = map->stride * (map->view.height + 2 * OCCLUSION_BORDER)};
     layers.arrays = heap_resize(heap, NULL, (size_t)layers.size * LAYERS, sizeof(float));
     thread_pool_run(heap, pool, LAYERS, fill_layer, &layers);
-    float *inside = layers.arrays + CONTACT_BORDER * map->stride + CONTACT_BORDER;
-    map->keys = inside + KEYS * layers.size;
+    float *inside = layers.arrays + OCCLUSION_BORDER * map->stride + OCCLUSION_BORDER;
+    map->inv_depths = inside + INV_DEPTHS * layers.size;
     map->depths = inside + DEPTHS * layers.size;
-    map->openness = inside + OPENNESS * layers.size;
+    map->ambient_occlusion = inside + AMBIENT_OCCLUSION * layers.size;
     map->smoothed = inside + SMOOTHED * layers.size;
     map->packed = (int32_t *)(inside + PACKED * layers.size);
     map->packed_before = (int32_t *)(inside + PACKED_BEFORE * layers.size);
 }
 
-ContactMap *contact_map_new(Heap *heap, ThreadPool *pool, int width, int height) {
-    ContactMap *map = HEAP_NEW(heap, ContactMap);
+OcclusionMap *occlusion_map_new(Heap *heap, ThreadPool *pool, int width, int height) {
+    OcclusionMap *map = HEAP_NEW(heap, OcclusionMap);
     double diagonal = hypot(width, height);
     map->scale = (float)lesser(TEXELS_A_DIAGONAL / diagonal, 1);
-    map->reach = (float)greater(CONTACT_BORDER * diagonal * map->scale / TEXELS_A_DIAGONAL, 2);
+    map->reach = (float)greater(OCCLUSION_BORDER * diagonal * map->scale / TEXELS_A_DIAGONAL, 2);
     map->view.width = (int)ceil(width * (double)map->scale);
     map->view.height = (int)ceil(height * (double)map->scale);
-    map->stride = padded_width(map->view.width) + 2 * CONTACT_BORDER;
+    map->stride = padded_width(map->view.width) + 2 * OCCLUSION_BORDER;
     // A spiral that crowds towards the middle, where creases are.
-    for (int i = 0; i < CONTACT_TURNS * CONTACT_TAPS; i += 2) {
-        double radius = lerp(1.2, map->reach - 0.5, (double)i / (CONTACT_TURNS * CONTACT_TAPS));
+    for (int i = 0; i < OCCLUSION_TURNS * OCCLUSION_TAPS; i += 2) {
+        double radius = lerp(1.2, map->reach - 0.5, (double)i / (OCCLUSION_TURNS * OCCLUSION_TAPS));
         int pair = i / 2;
-        ContactTap tap = {(int)lround(radius * cos(pair * GOLDEN_ANGLE)),
-                          (int)lround(radius * sin(pair * GOLDEN_ANGLE))};
-        ContactTap *place = &map->taps[pair % CONTACT_TURNS][pair / CONTACT_TURNS * 2];
+        OcclusionTap tap = {(int)lround(radius * cos(pair * GOLDEN_ANGLE)),
+                            (int)lround(radius * sin(pair * GOLDEN_ANGLE))};
+        OcclusionTap *place = &map->taps[pair % OCCLUSION_TURNS][pair / OCCLUSION_TURNS * 2];
         place[0] = tap;
-        place[1] = (ContactTap){-tap.x, -tap.y};
+        place[1] = (OcclusionTap){-tap.x, -tap.y};
     }
-    size_t rows = (size_t)map->view.height + 2 * CONTACT_BORDER;
-    map->bends = HEAP_ARRAY(heap, uint64_t, 2 * rows) + CONTACT_BORDER;
+    size_t rows = (size_t)map->view.height + 2 * OCCLUSION_BORDER;
+    map->bends = HEAP_ARRAY(heap, uint64_t, 2 * rows) + OCCLUSION_BORDER;
     map->news = map->bends + rows;
     add_layers(heap, pool, map);
     return map;
@@ -70,15 +71,15 @@ ContactMap *contact_map_new(Heap *heap, ThreadPool *pool, int width, int height)
 
 static void sweep_rows(void *context, Worker *worker, int job) {
     (void)worker;
-    const Sweep *sweep = context;
+    const OcclusionSweep *sweep = context;
     int end = int_min((job + 1) * ROWS_A_JOB, sweep->map->view.height);
     for (int y = job * ROWS_A_JOB; y < end; y++) {
         sweep->pass(sweep->map, y);
     }
 }
 
-void contact_map_draw(Heap *heap, ContactMap *map, DepthTools *tools, const View *camera,
-                      const PropList *props, const Changes *changes, float strength) {
+void occlusion_map_draw(Heap *heap, OcclusionMap *map, DepthTools *tools, const View *camera,
+                        const DrawList *draw_items, const Changes *changes, float strength) {
     View view = *camera;
     view.focal *= map->scale;
     view.centre_x *= map->scale;
@@ -92,10 +93,10 @@ void contact_map_draw(Heap *heap, ContactMap *map, DepthTools *tools, const View
     int32_t *spare = map->packed_before;
     map->packed_before = map->packed;
     map->packed = spare;
-    depth_map_draw(heap, tools, &view, props, map->keys, map->stride,
+    depth_map_draw(heap, tools, &view, draw_items, map->inv_depths, map->stride,
                    map->is_fresh ? NULL : changes);
-    for (int pass = 0; pass < CONTACT_PASSES; pass++) {
+    for (int pass = 0; pass < OCCLUSION_PASSES; pass++) {
         thread_pool_run(heap, tools->pool, divide_up(view.height, ROWS_A_JOB), sweep_rows,
-                        &(Sweep){map, tools->kernels->contact_passes[pass]});
+                        &(OcclusionSweep){map, tools->kernels->occlusion_passes[pass]});
     }
 }

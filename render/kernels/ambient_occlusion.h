@@ -5,35 +5,36 @@
 
 // Surfaces must rise above the tangent plane by this sine to count, or facets would show.
 #define SHALLOWEST_CREASE 0.18F
-#define CONTACT_GAIN 3.2F
+#define OCCLUSION_GAIN 3.2F
 // In texels of depth. A surface that bends less from texel to texel makes no crease within reach.
 #define SLIGHTEST_BEND 0.004F
 
-// Keys are linear across a plane.
-KERNEL Ints is_bent(const ContactMap *map, const float *keys) {
-    Floats key = load(keys);
-    Floats right = load(keys + 1) - key;
-    Floats below = load(keys + map->stride) - key;
-    Floats bend = magnitude(load(keys - 1) - key + right) +
-                  magnitude(load(keys - map->stride) - key + below) +
-                  magnitude(load(keys + map->stride + 1) - key - right - below);
-    Floats scale = map->view.parallel ? splat(1) : magnitude(key);
+// Inverse depths are linear across a plane.
+KERNEL Ints is_bent(const OcclusionMap *map, const float *inv_depths) {
+    Floats inv_depth = load(inv_depths);
+    Floats right = load(inv_depths + 1) - inv_depth;
+    Floats below = load(inv_depths + map->stride) - inv_depth;
+    Floats bend = magnitude(load(inv_depths - 1) - inv_depth + right) +
+                  magnitude(load(inv_depths - map->stride) - inv_depth + below) +
+                  magnitude(load(inv_depths + map->stride + 1) - inv_depth - right - below);
+    Floats scale = map->view.parallel ? splat(1) : magnitude(inv_depth);
     return bend * (float)(map->view.focal / SLIGHTEST_BEND) > scale;
 }
 
-static void survey_keys(const ContactMap *map, int y) {
+static void survey_depths(const OcclusionMap *map, int y) {
     uint64_t bends = 0;
     uint64_t news = map->is_fresh ? UINT64_MAX : 0;
     for (int x = 0; x < map->view.width; x += LANES) {
         int at = y * map->stride + x;
-        Floats key = load(map->keys + at);
-        Floats depth = map->view.parallel ? -key : 1 / key;
-        depth = choose(key > KEY_EMPTY, within(depth, 1e-9F, DEPTH_EMPTY), splat(DEPTH_EMPTY));
-        news |= (uint64_t)any(depth != load(map->depths + at)) << x / CONTACT_BORDER;
+        Floats inv_depth = load(map->inv_depths + at);
+        Floats depth = map->view.parallel ? -inv_depth : 1 / inv_depth;
+        depth = choose(inv_depth > INV_DEPTH_EMPTY, within(depth, 1e-9F, DEPTH_EMPTY),
+                       splat(DEPTH_EMPTY));
+        news |= (uint64_t)any(depth != load(map->depths + at)) << x / OCCLUSION_BORDER;
         store(map->depths + at, depth);
         Ints columns = x + lane_numbers();
         Ints inner = (columns > 0) & (columns < map->view.width - 1);
-        bends |= (uint64_t)any(inner & is_bent(map, map->keys + at)) << x / CONTACT_BORDER;
+        bends |= (uint64_t)any(inner & is_bent(map, map->inv_depths + at)) << x / OCCLUSION_BORDER;
     }
     bends = y > 0 && y < map->view.height - 1 ? bends : 0;
     map->news[y] = news | (bends ^ map->bends[y]);
@@ -43,14 +44,14 @@ static void survey_keys(const ContactMap *map, int y) {
 // The stretches of a row from which some tap can reach one that is marked.
 KERNEL uint64_t within_reach(const uint64_t *marks, int y) {
     uint64_t near = 0;
-    for (int row = y - CONTACT_BORDER; row <= y + CONTACT_BORDER; row++) {
+    for (int row = y - OCCLUSION_BORDER; row <= y + OCCLUSION_BORDER; row++) {
         near |= marks[row];
     }
     return near | near << 1 | near >> 1;
 }
 
 // Each texel's width in metres at a depth.
-KERNEL Floats texel_size(const ContactMap *map, Floats depth) {
+KERNEL Floats texel_size(const OcclusionMap *map, Floats depth) {
     return (map->view.parallel ? splat(1) : depth) * (float)(1 / map->view.focal);
 }
 
@@ -65,29 +66,29 @@ KERNEL Floats depth_slope(const float *depths, int step) {
 }
 
 // Lengths here are in texels at the middle point's depth, so the effect suits scenes of any size.
-static void measure_openness(const ContactMap *map, int y) {
-    const ContactTap *taps = map->taps[y % CONTACT_TURNS];
+static void measure_occlusion(const OcclusionMap *map, int y) {
+    const OcclusionTap *taps = map->taps[y % OCCLUSION_TURNS];
     float slant = map->view.parallel ? 0 : (float)(1 / map->view.focal);
     Floats ray_y = splat(((float)y + 0.5F - (float)map->view.centre_y) * slant);
     float fading = 1 / (4 * map->reach * map->reach);
     uint64_t bends = within_reach(map->bends, y); // nothing hides the sky elsewhere
     uint64_t news = within_reach(map->news, y);
     for (int x = 0; x < map->view.width; x += LANES) {
-        if (!(news >> x / CONTACT_BORDER & 1)) {
+        if (!(news >> x / OCCLUSION_BORDER & 1)) {
             continue;
         }
         const float *depths = map->depths + y * map->stride + x;
         Floats depth = load(depths);
         Ints present = depth < DEPTH_EMPTY;
         Floats hidden = splat(0);
-        if (bends >> x / CONTACT_BORDER & 1 && any(present)) {
+        if (bends >> x / OCCLUSION_BORDER & 1 && any(present)) {
             Floats ray_x =
                 (to_floats(x + lane_numbers()) + (0.5F - (float)map->view.centre_x)) * slant;
             Floats texels_a_metre = 1 / texel_size(map, depth);
             Floats per_x = within(depth_slope(depths, 1) * texels_a_metre, -1e3F, 1e3F);
             Floats per_y = within(depth_slope(depths, map->stride) * texels_a_metre, -1e3F, 1e3F);
             Vectors normal = unit((Vectors){per_x, per_y, -1 - ray_x * per_x - ray_y * per_y});
-            for (int i = 0; i < CONTACT_TAPS; i++) {
+            for (int i = 0; i < OCCLUSION_TAPS; i++) {
                 Floats behind = load(depths + taps[i].y * map->stride + taps[i].x) - depth;
                 behind = least(behind * texels_a_metre, splat(1e4F));
                 Floats widening = 1 + behind * slant;
@@ -98,8 +99,8 @@ static void measure_openness(const ContactMap *map, int y) {
                 hidden += at_least(rise - SHALLOWEST_CREASE, 0) * at_least(1 - square * fading, 0);
             }
         }
-        hidden = only(present, least(hidden * (CONTACT_GAIN / CONTACT_TAPS), splat(0.85F)));
-        store(map->openness + y * map->stride + x, 1 - hidden * map->strength);
+        hidden = only(present, least(hidden * (OCCLUSION_GAIN / OCCLUSION_TAPS), splat(0.85F)));
+        store(map->ambient_occlusion + y * map->stride + x, 1 - hidden * map->strength);
     }
 }
 
@@ -108,7 +109,7 @@ KERNEL Floats kinship(Floats a, Floats b, Floats sharpness) {
     return at_least(1 - magnitude(a - b) * sharpness, 0);
 }
 
-KERNEL Floats blur_along(const ContactMap *map, const float *values, int at, int step) {
+KERNEL Floats blur_along(const OcclusionMap *map, const float *values, int at, int step) {
     static const float weights[] = {0.9F, 0.65F, 0.35F};
     Floats lowest = splat(1);
 #pragma GCC unroll 7
@@ -132,13 +133,13 @@ KERNEL Floats blur_along(const ContactMap *map, const float *values, int at, int
     return choose(depth < DEPTH_EMPTY, sum / total, splat(1));
 }
 
-static void blur_down(const ContactMap *map, int y) {
+static void blur_down(const OcclusionMap *map, int y) {
     for (int at = y * map->stride; at < y * map->stride + map->view.width; at += LANES) {
-        store(map->smoothed + at, blur_along(map, map->openness, at, map->stride));
+        store(map->smoothed + at, blur_along(map, map->ambient_occlusion, at, map->stride));
     }
 }
 
-static void blur_across_and_pack(const ContactMap *map, int y) {
+static void blur_across_and_pack(const OcclusionMap *map, int y) {
     for (int at = y * map->stride; at < y * map->stride + map->view.width; at += LANES) {
         Floats closed = within(1 - blur_along(map, map->smoothed, at, 1), 0, 1);
         store_ints(map->packed + at,
@@ -147,7 +148,8 @@ static void blur_across_and_pack(const ContactMap *map, int y) {
 }
 
 // The share of the sky that fragments see, from the four texels around that lie on their surface.
-KERNEL Floats openness_at(const ContactMap *map, const Fragments *fragments, Floats depth) {
+KERNEL Floats ambient_occlusion_at(const OcclusionMap *map, const Fragments *fragments,
+                                   Floats depth) {
     // One is added, and taken off below, so that truncation rounds down.
     Floats u = within(fragments->x * map->scale + (float)(map->view.centre_x + 0.5), 0,
                       (float)map->view.width);

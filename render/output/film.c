@@ -1,6 +1,6 @@
 // A few painters each take a whole frame from the queue, draw it, encode it and hand it to the
 // outlet. Threads beyond the painters help them with bands.
-#include "render/film.h"
+#include "render/output/film.h"
 
 #include "render/output/outlet.h"
 #include "render/png_file.h"

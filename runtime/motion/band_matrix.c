@@ -1,8 +1,9 @@
-#include "runtime/motion/band.h"
+#include "runtime/motion/band_matrix.h"
 
 #include <math.h>
 
-void band_add_outer(const Band *band, int first, int count, const double *vector, double weight) {
+void band_add_outer(const BandMatrix *band, int first, int count, const double *vector,
+                    double weight) {
     for (int i = 0; i < count; i++) {
         if (vector[i] == 0) {
             continue;
@@ -15,11 +16,11 @@ void band_add_outer(const Band *band, int first, int count, const double *vector
     }
 }
 
-static int first_column(const Band *band, int row) {
+static int first_column(const BandMatrix *band, int row) {
     return row < band->width ? 0 : row - band->width + 1;
 }
 
-static bool factorise(const Band *band) {
+static bool factorise(const BandMatrix *band) {
     for (int i = 0; i < band->size; i++) {
         int first = first_column(band, i);
         double *row = band_cell(band, i, first);
@@ -38,7 +39,7 @@ static bool factorise(const Band *band) {
     return true;
 }
 
-bool band_solve(const Band *band, double *vector) {
+bool band_solve(const BandMatrix *band, double *vector) {
     if (!factorise(band)) {
         return false;
     }

@@ -1,20 +1,20 @@
 // About half of a fine mesh's triangles face away, and many of the rest fall between the samples.
-// They come in no pattern that a branch could learn, so they are sifted out a vector at a time.
+// They come in no pattern that a branch could learn, so they are culled out a vector at a time.
 #pragma once
 
-#include "render/kernels/kernels.h"
+#include "render/kernels.h"
 #include "render/kernels/lanes.h"
 
 typedef struct {
     Ints x, y, outside;
 } Corners;
 
-KERNEL Corners corners_of(const Sieve *sieve, uint32_t first, int count, int corner) {
+KERNEL Corners corners_of(const Culling *culling, uint32_t first, int count, int corner) {
     const void *records[LANES];
 #pragma GCC unroll 16
     EACH_LANE(lane) {
-        const uint32_t *corners = sieve->triangles[(size_t)first + int_min(lane, count - 1)];
-        records[lane] = &sieve->vertices[corners[corner] - sieve->lowest];
+        const uint32_t *corners = culling->triangles[(size_t)first + int_min(lane, count - 1)];
+        records[lane] = &culling->vertices[corners[corner] - culling->lowest];
     }
     Quad quad = load_quad(records, 0);
     return (Corners){(Ints)quad.a, (Ints)quad.b, (Ints)quad.d};
@@ -41,21 +41,21 @@ KERNEL Ints faces_away(Corners a, Corners b, Corners c, int hidden_turn) {
     return (gain - loss) * (float)hidden_turn > 1e-6F * magnitude(gain);
 }
 
-KERNEL int sift_vector(const Sieve *sieve, uint32_t first, int count, int32_t *kept) {
-    Corners a = corners_of(sieve, first, count, 0);
-    Corners b = corners_of(sieve, first, count, 1);
-    Corners c = corners_of(sieve, first, count, 2);
+KERNEL int cull_vector(const Culling *culling, uint32_t first, int count, int32_t *kept) {
+    Corners a = corners_of(culling, first, count, 0);
+    Corners b = corners_of(culling, first, count, 1);
+    Corners c = corners_of(culling, first, count, 2);
     Ints snapped = ((a.outside | b.outside | c.outside) & NEEDS_CLIP) == 0;
     Ints dropped = ((a.outside & b.outside & c.outside & OUT_ANY) != 0) |
-                   (snapped & (misses_samples(a, b, c, sieve->samples) |
-                               faces_away(a, b, c, sieve->hidden_turn)));
+                   (snapped & (misses_samples(a, b, c, culling->samples) |
+                               faces_away(a, b, c, culling->hidden_turn)));
     return store_chosen(kept, ~dropped & (lane_numbers() < count), (int32_t)first + lane_numbers());
 }
 
-static int sift_triangles(Sieve sieve, uint32_t first, uint32_t end, int32_t *kept) {
+static int cull_triangles(Culling culling, uint32_t first, uint32_t end, int32_t *kept) {
     int count = 0;
     for (; first + LANES < end; first += LANES) {
-        count += sift_vector(&sieve, first, LANES, kept + count);
+        count += cull_vector(&culling, first, LANES, kept + count);
     }
-    return count + sift_vector(&sieve, first, (int)(end - first), kept + count);
+    return count + cull_vector(&culling, first, (int)(end - first), kept + count);
 }

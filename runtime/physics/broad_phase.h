@@ -11,10 +11,10 @@ typedef struct {
     uint32_t id;
     bool passive; // two passive boxes make no pair
     double key;
-} OverlapBox;
+} BroadPhaseBox;
 
-typedef ARRAY(OverlapBox) OverlapBoxes;
+typedef ARRAY(BroadPhaseBox) BroadPhaseBoxes;
 
 // Reorders the boxes, and calls `visit` with the lesser id first.
-void overlaps_visit(OverlapBoxes *boxes, void (*visit)(void *context, uint32_t a, uint32_t b),
-                    void *context);
+void broad_phase_pairs(BroadPhaseBoxes *boxes, void (*visit)(void *context, uint32_t a, uint32_t b),
+                       void *context);

@@ -2,14 +2,14 @@
 // so a tall stack shivers and never sleeps; this one starts from the last step's forces.
 #include "runtime/physics/rigid_stages.h"
 
-enum { PASS_BUDGET = 16000, LEAST_PASSES = 8, PARTING_PASSES = 4, MOST_PASSES = 100 };
+enum { PASS_BUDGET = 16000, LEAST_PASSES = 8, SEPARATION_PASSES = 4, MOST_PASSES = 100 };
 
 // A body as the solver sees it. The first stands for every obstacle.
-typedef struct Mover {
+typedef struct SolverBody {
     Vec3 velocity, spin;
     double inverse_mass;
     Affine inverse_inertia;
-} Mover;
+} SolverBody;
 
 // One number for each of a contact's two bodies, which the processor works on together.
 typedef double Both __attribute__((vector_size(2 * sizeof(double))));
@@ -22,10 +22,10 @@ typedef struct {
     Vec3 direction;
     double goal, inertia, impulse;
     BothVec moments, turns; // of a unit impulse along the direction, and the spins that it gives
-} Row;
+} ConstraintRow;
 
 typedef struct ContactRows {
-    Row normal, tangents[2];
+    ConstraintRow normal, tangents[2];
     double couplings[2]; // the speed along each tangent that a unit impulse along the normal gives
     double friction;
     double pressure; // the solved impulse along the normal
@@ -35,7 +35,7 @@ typedef struct ContactRows {
 
 // The contacts between two shapes.
 typedef struct ContactPatch {
-    Mover *movers[2];
+    SolverBody *solver_bodies[2];
     size_t first, count; // among the contacts
 } ContactPatch;
 
@@ -45,10 +45,10 @@ typedef struct {
     Both inverse_mass;
 } Pair;
 
-typedef struct ContactMemory {
+typedef struct WarmStart {
     uint64_t own, other; // the solids' serials
     Vec3 place, force;
-} ContactMemory;
+} WarmStart;
 
 Affine rigid_inverse_inertia(const RigidBody *body) {
     Pose turn = {.rotation = body->start.pose.rotation};
@@ -65,23 +65,23 @@ Affine rigid_inverse_inertia(const RigidBody *body) {
     return inverse;
 }
 
-static bool is_pressed(const RigidBody *body) {
+static bool is_solved_here(const RigidBody *body) {
     return !body->asleep && body->constrained && !body->jointed;
 }
 
-static void list_movers(RigidWorld *world) {
-    world->movers.count = 0;
-    ARRAY_PUSH(world->heap, world->movers, (Mover){0});
+static void list_solver_bodies(RigidWorld *world) {
+    world->solver_bodies.count = 0;
+    ARRAY_PUSH(world->heap, world->solver_bodies, (SolverBody){0});
     ARRAY_EACH (RigidBody *, each, world->bodies) {
         RigidBody *body = *each;
-        if (is_pressed(body)) {
+        if (is_solved_here(body)) {
             Affine inverse = rigid_inverse_inertia(body);
             Vec3 spin = affine_direction(&inverse, vec3_scale(body->torque, world->span));
-            body->mover = (uint32_t)world->movers.count;
+            body->solver_body = (uint32_t)world->solver_bodies.count;
             ARRAY_PUSH(
-                world->heap, world->movers,
-                (Mover){vec3_add_scaled(body->start.velocity, body->acceleration, world->span),
-                        vec3_add(body->start.spin, spin), 1 / body->mass, inverse});
+                world->heap, world->solver_bodies,
+                (SolverBody){vec3_add_scaled(body->start.velocity, body->acceleration, world->span),
+                             vec3_add(body->start.spin, spin), 1 / body->mass, inverse});
         }
     }
 }
@@ -103,7 +103,7 @@ static inline BothVec both_add_scaled(BothVec a, BothVec b, Both k) {
 }
 
 static inline Pair load_pair(const ContactPatch *patch) {
-    const Mover *a = patch->movers[0], *b = patch->movers[1];
+    const SolverBody *a = patch->solver_bodies[0], *b = patch->solver_bodies[1];
     return (Pair){both_of(a->velocity, vec3_scale(b->velocity, -1)),
                   both_of(a->spin, vec3_scale(b->spin, -1)),
                   {a->inverse_mass, b->inverse_mass}};
@@ -111,19 +111,20 @@ static inline Pair load_pair(const ContactPatch *patch) {
 
 static inline void store_pair(const ContactPatch *patch, const Pair *pair) {
     for (int side = 0; side < 2; side++) {
-        patch->movers[side]->velocity = vec3_scale(one_of(pair->velocity, side), 1 - 2 * side);
-        patch->movers[side]->spin = vec3_scale(one_of(pair->spin, side), 1 - 2 * side);
+        patch->solver_bodies[side]->velocity =
+            vec3_scale(one_of(pair->velocity, side), 1 - 2 * side);
+        patch->solver_bodies[side]->spin = vec3_scale(one_of(pair->spin, side), 1 - 2 * side);
     }
 }
 
-static inline void apply(Pair *pair, const Row *row, double impulse) {
+static inline void apply(Pair *pair, const ConstraintRow *row, double impulse) {
     pair->velocity = both_add_scaled(pair->velocity, both_of(row->direction, row->direction),
                                      pair->inverse_mass * impulse);
     pair->spin = both_add_scaled(pair->spin, row->turns, (Both){impulse, impulse});
 }
 
 // The speed that the row lacks of its goal.
-static inline double shortfall(const Pair *pair, const Row *row) {
+static inline double shortfall(const Pair *pair, const ConstraintRow *row) {
     Both speeds = both_dot(pair->velocity, both_of(row->direction, row->direction)) +
                   both_dot(pair->spin, row->moments);
     return row->goal - (speeds[0] + speeds[1]);
@@ -135,7 +136,7 @@ typedef struct {
 } BothInertias;
 
 static inline void start_row(Pair *pair, const BothInertias *inverse, const RigidContact *contact,
-                             Vec3 direction, Vec3 impulse, Row *row) {
+                             Vec3 direction, Vec3 impulse, ConstraintRow *row) {
     Vec3 point = contact->point.position;
     BothVec arm = both_add_scaled(both_of(point, point), inverse->centre, (Both){-1, -1});
     BothVec moments = {arm.y * direction.z - arm.z * direction.y,
@@ -145,37 +146,38 @@ static inline void start_row(Pair *pair, const BothInertias *inverse, const Rigi
     BothVec turns = {both_dot(inverse->x, moments), both_dot(inverse->y, moments),
                      both_dot(inverse->z, moments)};
     Both give = pair->inverse_mass + both_dot(moments, turns);
-    *row = (Row){direction,
-                 vec3_dot(contact->goal, direction),
-                 1 / (give[0] + give[1]),
-                 vec3_dot(impulse, direction),
-                 moments,
-                 turns};
+    *row = (ConstraintRow){direction,
+                           vec3_dot(contact->goal, direction),
+                           1 / (give[0] + give[1]),
+                           vec3_dot(impulse, direction),
+                           moments,
+                           turns};
     apply(pair, row, row->impulse);
 }
 
 // Each remembered force goes to the nearest of a pair's contacts, so that the sum is kept however
 // the points have shifted.
-static void recall(const RigidShape *a, const RigidShape *b, ContactRows *rows, size_t count) {
-    ARRAY_EACH (const ContactMemory, memory, a->body->memories) {
-        if (memory->own != a->solid->serial || memory->other != b->solid->serial) {
+static void warm_start(const RigidShape *a, const RigidShape *b, ContactRows *rows, size_t count) {
+    ARRAY_EACH (const WarmStart, stored, a->body->warm_starts) {
+        if (stored->own != a->solid->serial || stored->other != b->solid->serial) {
             continue;
         }
         ContactRows *nearest = rows;
         double least = INFINITY;
         for (ContactRows *each = rows; each < rows + count; each++) {
-            Vec3 offset = vec3_sub(each->place, memory->place);
+            Vec3 offset = vec3_sub(each->place, stored->place);
             if (vec3_dot(offset, offset) < least) {
                 least = vec3_dot(offset, offset);
                 nearest = each;
             }
         }
-        nearest->guess = vec3_add(nearest->guess, memory->force);
+        nearest->guess = vec3_add(nearest->guess, stored->force);
     }
 }
 
 static void start_patch(RigidWorld *world, const ContactPatch *patch) {
-    const Affine *a = &patch->movers[0]->inverse_inertia, *b = &patch->movers[1]->inverse_inertia;
+    const Affine *a = &patch->solver_bodies[0]->inverse_inertia,
+                 *b = &patch->solver_bodies[1]->inverse_inertia;
     BothInertias inverse = {both_of(a->x, b->x), both_of(a->y, b->y), both_of(a->z, b->z),
                             both_of(a->origin, b->origin)};
     Pair pair = load_pair(patch);
@@ -219,10 +221,12 @@ static size_t list_patches(RigidWorld *world) {
             world->rows.items[i].place = rigid_unmap(&a->map, contacts[i].point.position);
             world->rows.items[i].guess = vec3(0, 0, 0);
         }
-        recall(a, b, world->rows.items + first, end - first);
-        Mover *movers = world->movers.items;
-        ContactPatch patch = {
-            {&movers[a->body->mover], &movers[b->body ? b->body->mover : 0]}, first, end - first};
+        warm_start(a, b, world->rows.items + first, end - first);
+        SolverBody *solver_bodies = world->solver_bodies.items;
+        ContactPatch patch = {{&solver_bodies[a->body->solver_body],
+                               &solver_bodies[b->body ? b->body->solver_body : 0]},
+                              first,
+                              end - first};
         start_patch(world, &patch);
         ARRAY_PUSH(world->heap, world->patches, patch);
         total += patch.count;
@@ -232,8 +236,9 @@ static size_t list_patches(RigidWorld *world) {
 
 // Returns the change of impulse that it made. All three speeds are measured before the first
 // impulse, so that the processor need not wait for it.
-static inline double relax(Pair *pair, ContactRows *rows) {
-    Row *normal = &rows->normal, *first = &rows->tangents[0], *second = &rows->tangents[1];
+static inline double solve_contact(Pair *pair, ContactRows *rows) {
+    ConstraintRow *normal = &rows->normal, *first = &rows->tangents[0],
+                  *second = &rows->tangents[1];
     double impulse = greater(normal->impulse + shortfall(pair, normal) * normal->inertia, 0);
     double change = impulse - normal->impulse;
     if (impulse == 0 && change == 0 && first->impulse == 0 && second->impulse == 0) {
@@ -260,23 +265,23 @@ static inline double relax(Pair *pair, ContactRows *rows) {
 }
 
 // Returns the greatest change of speed that it made.
-static double relax_all(const RigidWorld *world) {
+static double solve_pass(const RigidWorld *world) {
     double most = 0;
     ARRAY_EACH (const ContactPatch, patch, world->patches) {
         Pair pair = load_pair(patch);
         ContactRows *rows = world->rows.items + patch->first;
         for (size_t i = 0; i < patch->count; i++) {
-            most = greater(most, relax(&pair, &rows[i]) * pair.inverse_mass[0]);
+            most = greater(most, solve_contact(&pair, &rows[i]) * pair.inverse_mass[0]);
         }
         store_pair(patch, &pair);
     }
     return most;
 }
 
-static void part_patch(const RigidWorld *world, const ContactPatch *patch) {
+static void separate_patch(const RigidWorld *world, const ContactPatch *patch) {
     Pair pair = load_pair(patch);
     for (size_t i = patch->first; i < patch->first + patch->count; i++) {
-        Row *normal = &world->rows.items[i].normal;
+        ConstraintRow *normal = &world->rows.items[i].normal;
         double impulse = greater(normal->impulse + shortfall(&pair, normal) * normal->inertia, 0);
         apply(&pair, normal, impulse - normal->impulse);
         normal->impulse = impulse;
@@ -286,9 +291,9 @@ static void part_patch(const RigidWorld *world, const ContactPatch *patch) {
 
 // Overlaps are undone by moving the bodies, and not by speeding them up, which would feed energy
 // in.
-static void part_overlaps(RigidWorld *world) {
-    ARRAY_EACH (Mover, mover, world->movers) {
-        mover->velocity = mover->spin = vec3(0, 0, 0);
+static void solve_split_impulses(RigidWorld *world) {
+    ARRAY_EACH (SolverBody, solver_body, world->solver_bodies) {
+        solver_body->velocity = solver_body->spin = vec3(0, 0, 0);
     }
     bool overlaps = false;
     ARRAY_EACH (const ContactPatch, patch, world->patches) {
@@ -300,44 +305,44 @@ static void part_overlaps(RigidWorld *world) {
             overlaps |= rows->normal.goal > 0;
         }
     }
-    for (int pass = 0; overlaps && pass < PARTING_PASSES; pass++) {
+    for (int pass = 0; overlaps && pass < SEPARATION_PASSES; pass++) {
         ARRAY_EACH (const ContactPatch, patch, world->patches) {
-            part_patch(world, patch);
+            separate_patch(world, patch);
         }
     }
 }
 
-void rigid_nudge(const RigidWorld *world, RigidBody *body) {
-    if (is_pressed(body)) {
-        const Mover *mover = &world->movers.items[body->mover];
+void rigid_correct_position(const RigidWorld *world, RigidBody *body) {
+    if (is_solved_here(body)) {
+        const SolverBody *solver_body = &world->solver_bodies.items[body->solver_body];
         Pose *pose = &body->end.pose;
-        double angle = vec3_length(mover->spin) * world->span;
-        pose->position = vec3_add_scaled(pose->position, mover->velocity, world->span);
+        double angle = vec3_length(solver_body->spin) * world->span;
+        pose->position = vec3_add_scaled(pose->position, solver_body->velocity, world->span);
         if (angle > 0) {
             pose->rotation =
-                quat_mul(quat_from_axis(vec3_unit(mover->spin), angle), pose->rotation);
+                quat_mul(quat_from_axis(vec3_unit(solver_body->spin), angle), pose->rotation);
         }
     }
 }
 
-size_t rigid_press_contacts(RigidWorld *world) {
-    list_movers(world);
+size_t rigid_solve_contacts(RigidWorld *world) {
+    list_solver_bodies(world);
     size_t count = list_patches(world);
     int passes = (int)clamp(PASS_BUDGET / (double)(count + 1), LEAST_PASSES, MOST_PASSES);
     double change = INFINITY;
     for (int pass = 0; pass < passes && change > 1e-7; pass++) {
-        change = relax_all(world);
+        change = solve_pass(world);
     }
     ARRAY_EACH (RigidBody *, body, world->bodies) {
-        if (is_pressed(*body)) {
-            const Mover *mover = &world->movers.items[(*body)->mover];
-            rigid_load_state((*body)->id,
-                             &(RigidState){(*body)->start.pose, mover->velocity, mover->spin});
+        if (is_solved_here(*body)) {
+            const SolverBody *solver_body = &world->solver_bodies.items[(*body)->solver_body];
+            rigid_load_state((*body)->id, &(RigidState){(*body)->start.pose, solver_body->velocity,
+                                                        solver_body->spin});
             dBodySetForce((*body)->id, 0, 0, 0);
             dBodySetTorque((*body)->id, 0, 0, 0);
         }
     }
-    part_overlaps(world);
+    solve_split_impulses(world);
     return count;
 }
 
@@ -352,18 +357,18 @@ static Vec3 lasting_force(const RigidWorld *world, const RigidContact *contact,
     return vec3_lerp(rows->guess, vec3_scale(impulse, 1 / world->span), trust);
 }
 
-void rigid_remember_contacts(RigidWorld *world) {
+void rigid_store_warm_starts(RigidWorld *world) {
     ARRAY_EACH (RigidBody *, body, world->bodies) {
-        (*body)->memories.count = (*body)->asleep ? (*body)->memories.count : 0;
+        (*body)->warm_starts.count = (*body)->asleep ? (*body)->warm_starts.count : 0;
     }
     ARRAY_EACH (const ContactPatch, patch, world->patches) {
         const RigidShape *a = &world->shapes.items[world->contacts.items[patch->first].a];
         const RigidShape *b = &world->shapes.items[world->contacts.items[patch->first].b];
         for (size_t i = patch->first; i < patch->first + patch->count; i++) {
             const ContactRows *rows = &world->rows.items[i];
-            ARRAY_PUSH(world->heap, a->body->memories,
-                       (ContactMemory){a->solid->serial, b->solid->serial, rows->place,
-                                       lasting_force(world, &world->contacts.items[i], rows)});
+            ARRAY_PUSH(world->heap, a->body->warm_starts,
+                       (WarmStart){a->solid->serial, b->solid->serial, rows->place,
+                                   lasting_force(world, &world->contacts.items[i], rows)});
         }
     }
 }

@@ -1,4 +1,4 @@
-#include "runtime/geometry/assimp.h"
+#include "runtime/geometry/import/assimp.h"
 
 #include "runtime/base/file.h"
 #include "runtime/geometry/import/companion.h"
@@ -32,7 +32,7 @@ typedef struct {
     Error error;
     size_t opened_size;
     char opened[CHUNK]; // the paths of the other files that were read, each ending in a zero
-} Verdict;
+} ImportVerdict;
 
 typedef struct {
     const struct aiScene *(*import)(const char *, unsigned, struct aiFileIO *);
@@ -42,10 +42,10 @@ typedef struct {
     Extraction extraction;
     Vetted vetted;
     rlim_t memory_at_start, bytes_opened;
-    Verdict *verdict;
+    ImportVerdict *verdict;
     int sockets[2]; // the parent's end, then the child's; -1 once closed
     pid_t child;
-} Job;
+} ImportJob;
 
 static void find_function(Heap *heap, void *library, const char *name, void *function) {
     void *symbol = dlsym(library, name);
@@ -55,7 +55,7 @@ static void find_function(Heap *heap, void *library, const char *name, void *fun
     memcpy(function, &symbol, sizeof symbol);
 }
 
-static void load_assimp(Heap *heap, Job *job) {
+static void load_assimp(Heap *heap, ImportJob *job) {
     static const char *const names[] = {"libassimp.so", "libassimp.so.5", "libassimp.dylib"};
     void *library = NULL;
     for (size_t i = 0; !library && i < COUNT_OF(names); i++) {
@@ -90,7 +90,7 @@ static void set_limit(int resource, rlim_t value) {
     }
 }
 
-static void allow_for(Job *job, rlim_t bytes) {
+static void allow_for(ImportJob *job, rlim_t bytes) {
     job->bytes_opened = bytes > job->bytes_opened ? bytes : job->bytes_opened;
     set_limit(RLIMIT_CPU, BASE_SECONDS + 2 * job->bytes_opened / MEGABYTE);
     if (job->memory_at_start) {
@@ -104,22 +104,22 @@ typedef struct {
     struct aiFile calls;
     FILE *stream;
     long start, size;
-} Source;
+} ImportSource;
 
 static size_t source_read(struct aiFile *file, char *to, size_t size, size_t count) {
-    return fread(to, size, count, ((Source *)file)->stream);
+    return fread(to, size, count, ((ImportSource *)file)->stream);
 }
 
 static size_t source_tell(struct aiFile *file) {
-    return (size_t)(ftell(((Source *)file)->stream) - ((Source *)file)->start);
+    return (size_t)(ftell(((ImportSource *)file)->stream) - ((ImportSource *)file)->start);
 }
 
 static size_t source_size(struct aiFile *file) {
-    return (size_t)((Source *)file)->size;
+    return (size_t)((ImportSource *)file)->size;
 }
 
 static enum aiReturn source_seek(struct aiFile *file, size_t offset, enum aiOrigin origin) {
-    const Source *source = (Source *)file;
+    const ImportSource *source = (ImportSource *)file;
     size_t from = origin == aiOrigin_SET   ? 0
                   : origin == aiOrigin_CUR ? source_tell(file)
                                            : source_size(file);
@@ -128,7 +128,7 @@ static enum aiReturn source_seek(struct aiFile *file, size_t offset, enum aiOrig
                : aiReturn_SUCCESS;
 }
 
-static void report_opened(Verdict *verdict, const char *path) {
+static void report_opened(ImportVerdict *verdict, const char *path) {
     size_t size = strlen(path) + 1;
     if (size < sizeof verdict->opened - verdict->opened_size) {
         memcpy(verdict->opened + verdict->opened_size, path, size);
@@ -136,7 +136,7 @@ static void report_opened(Verdict *verdict, const char *path) {
     }
 }
 
-static FILE *open_stream(Job *job, const char *name) {
+static FILE *open_stream(ImportJob *job, const char *name) {
     if (job->vetted.text.count && !strcmp(name, job->vetted.name)) {
         return fmemopen(job->vetted.text.items, job->vetted.text.count, "rb");
     }
@@ -149,7 +149,7 @@ static FILE *open_stream(Job *job, const char *name) {
 
 static struct aiFile *source_open(struct aiFileIO *system, const char *name, const char *mode) {
     (void)mode;
-    Job *job = (Job *)system->UserData;
+    ImportJob *job = (ImportJob *)system->UserData;
     Extraction *extraction = &job->extraction;
     FILE *stream = open_stream(job, name);
     if (!stream) {
@@ -164,20 +164,20 @@ static struct aiFile *source_open(struct aiFileIO *system, const char *name, con
     char mark[3];
     long start = fread(mark, 1, 3, stream) == 3 && !memcmp(mark, "\xef\xbb\xbf", 3) ? 3 : 0;
     fseek(stream, start, SEEK_SET);
-    Source *source = HEAP_NEW(extraction->heap, Source);
-    *source = (Source){.calls = {.ReadProc = source_read,
-                                 .TellProc = source_tell,
-                                 .FileSizeProc = source_size,
-                                 .SeekProc = source_seek},
-                       .stream = stream,
-                       .start = start,
-                       .size = size - start};
+    ImportSource *source = HEAP_NEW(extraction->heap, ImportSource);
+    *source = (ImportSource){.calls = {.ReadProc = source_read,
+                                       .TellProc = source_tell,
+                                       .FileSizeProc = source_size,
+                                       .SeekProc = source_seek},
+                             .stream = stream,
+                             .start = start,
+                             .size = size - start};
     return &source->calls;
 }
 
 static void source_close(struct aiFileIO *system, struct aiFile *file) {
     (void)system;
-    fclose(((Source *)file)->stream);
+    fclose(((ImportSource *)file)->stream);
 }
 
 // Only its log tells that assimp made up a material.
@@ -201,7 +201,7 @@ static const char *plain_cause(const char *cause, const char *path) {
 }
 
 static void import_and_extract(void *context) {
-    Job *job = context;
+    ImportJob *job = context;
     Extraction *extraction = &job->extraction;
     extraction->stream = fdopen(job->sockets[1], "wb");
     if (!extraction->stream) {
@@ -221,7 +221,7 @@ static void import_and_extract(void *context) {
     job->verdict->finished = !fflush(extraction->stream);
 }
 
-static _Noreturn void run_child(Job *job) {
+static _Noreturn void run_child(ImportJob *job) {
     static const int fatal[] = {SIGSEGV, SIGBUS,  SIGFPE, SIGABRT,
                                 SIGXCPU, SIGPIPE, SIGINT, SIGTERM};
     sigset_t none;
@@ -248,7 +248,7 @@ static _Noreturn void run_child(Job *job) {
 
 // Closing its socket ends a child that is still writing, and its limits end any other.
 static void end_job(void *memory) {
-    Job *job = memory;
+    ImportJob *job = memory;
     close(job->sockets[0]);
     close(job->sockets[1]);
     while (job->child > 0 && waitpid(job->child, NULL, 0) < 0 && errno == EINTR) {
@@ -258,7 +258,7 @@ static void end_job(void *memory) {
     }
 }
 
-static void start_child(Heap *heap, Job *job) {
+static void start_child(Heap *heap, ImportJob *job) {
     job->verdict =
         mmap(NULL, sizeof *job->verdict, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     bool ready = job->verdict != MAP_FAILED &&
@@ -304,16 +304,16 @@ Buffer assimp_extract(Heap *heap, const char *path, Extractor *extract) {
     file_note(heap, path);
     off_t size = require_file(heap, path);
     file_refuse_lfs_pointer(heap, path);
-    Job *job = heap_alloc_finalized(heap, sizeof *job, end_job);
-    *job = (Job){.extract = extract,
-                 .extraction.path = path,
-                 .bytes_opened = (rlim_t)size,
-                 .verdict = MAP_FAILED,
-                 .sockets = {-1, -1}};
+    ImportJob *job = heap_alloc_finalized(heap, sizeof *job, end_job);
+    *job = (ImportJob){.extract = extract,
+                       .extraction.path = path,
+                       .bytes_opened = (rlim_t)size,
+                       .verdict = MAP_FAILED,
+                       .sockets = {-1, -1}};
     load_assimp(heap, job);
     start_child(heap, job);
     Buffer bytes = read_to_end(heap, job->sockets[0]);
-    const Verdict *verdict = job->verdict;
+    const ImportVerdict *verdict = job->verdict;
     for (const char *opened = verdict->opened; *opened; opened += strlen(opened) + 1) {
         file_note(heap, opened);
         if (strcasecmp(path_extension(opened), "mtl") != 0) { // materials get only a warning

@@ -8,15 +8,16 @@
 typedef struct {
     int size, width;
     double *cells;
-} Band;
+} BandMatrix;
 
 // The column must not exceed the row.
-static inline double *band_cell(const Band *band, int row, int column) {
+static inline double *band_cell(const BandMatrix *band, int row, int column) {
     return &band->cells[(size_t)row * band->width + (band->width - 1) - (row - column)];
 }
 
 // Adds weight times the outer product of a vector that is zero outside `count` places from `first`.
-void band_add_outer(const Band *band, int first, int count, const double *vector, double weight);
+void band_add_outer(const BandMatrix *band, int first, int count, const double *vector,
+                    double weight);
 
 // Solves in place by Cholesky's method, using up the matrix. False unless it is positive definite.
-bool band_solve(const Band *band, double *vector);
+bool band_solve(const BandMatrix *band, double *vector);

@@ -1,4 +1,4 @@
-// Numbered things, filed under the bands that they cross and in their order within each.
+// Numbered things, binned under the bands that they cross and in their order within each.
 #pragma once
 
 #include "runtime/base/array.h"
@@ -9,7 +9,7 @@
 typedef struct {
     ARRAY(uint32_t) numbers; // band after band
     ARRAY(uint32_t) starts;  // each band's place in `numbers`, and then the end
-} Filing;
+} Bins;
 
 typedef struct {
     uint32_t first, last;
@@ -18,10 +18,10 @@ typedef struct {
 typedef BandRange BandsOf(const void *context, uint32_t number);
 
 // A counting sort. It is inline so that `bands_of` can be too.
-static inline void filing_sort(Heap *heap, Filing *filing, int bands, size_t count,
-                               BandsOf *bands_of, const void *context) {
-    ARRAY_RESERVE(heap, filing->starts, bands + 2);
-    uint32_t *starts = memset(filing->starts.items, 0, (bands + 2) * sizeof *starts);
+static inline void bins_fill(Heap *heap, Bins *bins, int bands, size_t count, BandsOf *bands_of,
+                             const void *context) {
+    ARRAY_RESERVE(heap, bins->starts, bands + 2);
+    uint32_t *starts = memset(bins->starts.items, 0, (bands + 2) * sizeof *starts);
     for (uint32_t number = 0; number < count; number++) {
         for (BandRange range = bands_of(context, number); range.first <= range.last;
              range.first++) {
@@ -31,11 +31,11 @@ static inline void filing_sort(Heap *heap, Filing *filing, int bands, size_t cou
     for (int i = 2; i < bands + 2; i++) {
         starts[i] += starts[i - 1];
     }
-    ARRAY_RESERVE(heap, filing->numbers, starts[bands + 1] + 1);
+    ARRAY_RESERVE(heap, bins->numbers, starts[bands + 1] + 1);
     for (uint32_t number = 0; number < count; number++) {
         for (BandRange range = bands_of(context, number); range.first <= range.last;
              range.first++) {
-            filing->numbers.items[starts[range.first + 1]++] = number;
+            bins->numbers.items[starts[range.first + 1]++] = number;
         }
     }
 }

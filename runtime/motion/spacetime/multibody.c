@@ -1,25 +1,25 @@
-#include "runtime/motion/spacetime/figure.h"
+#include "runtime/motion/spacetime/multibody.h"
 
-int figure_add_link(Figure *figure, int parent, const Affine *offset, const Joint *joint,
-                    double max_effort, const char *name) {
-    figure->links[figure->count] = (FigureLink){.parent = parent,
-                                                .offset = *offset,
-                                                .joint = *joint,
-                                                .max_effort = max_effort,
-                                                .name = name,
-                                                .bounds = BOUNDS_EMPTY};
-    return figure->count++;
+int multibody_add_link(Multibody *multibody, int parent, const Affine *offset, const Joint *joint,
+                       double max_effort, const char *name) {
+    multibody->links[multibody->count] = (MultibodyLink){.parent = parent,
+                                                         .offset = *offset,
+                                                         .joint = *joint,
+                                                         .max_effort = max_effort,
+                                                         .name = name,
+                                                         .bounds = BOUNDS_EMPTY};
+    return multibody->count++;
 }
 
-void figure_start(Figure *figure, Vec3 place, Quat rotation, const char *name) {
-    static const Vec3 axes[FIGURE_BASE_FREEDOMS] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1},
-                                                    {0, 0, 1}, {0, 1, 0}, {1, 0, 0}};
-    figure->count = 0;
-    for (int i = 0; i < FIGURE_BASE_FREEDOMS; i++) {
+void multibody_start(Multibody *multibody, Vec3 place, Quat rotation, const char *name) {
+    static const Vec3 axes[MULTIBODY_BASE_FREEDOMS] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1},
+                                                       {0, 0, 1}, {0, 1, 0}, {1, 0, 0}};
+    multibody->count = 0;
+    for (int i = 0; i < MULTIBODY_BASE_FREEDOMS; i++) {
         Affine offset =
             i == 3 ? affine_from_parts(place, rotation, vec3(1, 1, 1)) : AFFINE_IDENTITY;
         Joint joint = {i < 3 ? JOINT_SLIDER : JOINT_HINGE, axes[i], -INFINITY, INFINITY};
-        figure_add_link(figure, i - 1, &offset, &joint, INFINITY, name);
+        multibody_add_link(multibody, i - 1, &offset, &joint, INFINITY, name);
     }
 }
 
@@ -30,8 +30,9 @@ static void add_point_inertia(Affine *inertia, Vec3 r, double mass) {
     inertia->z = vec3_add_scaled(inertia->z, vec3_add_scaled(vec3(0, 0, square), r, -r.z), mass);
 }
 
-void figure_add_solid(Figure *figure, int link, const Affine *map, Bounds box, double mass) {
-    FigureLink *to = &figure->links[link];
+void multibody_add_solid(Multibody *multibody, int link, const Affine *map, Bounds box,
+                         double mass) {
+    MultibodyLink *to = &multibody->links[link];
     Vec3 centre = affine_point(map, bounds_centre(box));
     to->mass += mass;
     to->mass_moment = vec3_add_scaled(to->mass_moment, centre, mass);
@@ -43,28 +44,28 @@ void figure_add_solid(Figure *figure, int link, const Affine *map, Bounds box, d
     }
 }
 
-double figure_mass(const Figure *figure) {
+double multibody_mass(const Multibody *multibody) {
     double mass = 0;
-    for (int i = 0; i < figure->count; i++) {
-        mass += figure->links[i].mass;
+    for (int i = 0; i < multibody->count; i++) {
+        mass += multibody->links[i].mass;
     }
     return mass;
 }
 
-void figure_place(const Figure *figure, const double *amounts, Affine *spaces) {
-    for (int i = 0; i < figure->count; i++) {
-        const FigureLink *link = &figure->links[i];
+void multibody_place(const Multibody *multibody, const double *amounts, Affine *spaces) {
+    for (int i = 0; i < multibody->count; i++) {
+        const MultibodyLink *link = &multibody->links[i];
         Affine moved = joint_map(&link->joint, (JointValue){.amount = amounts[i]});
         Affine local = affine_mul(&link->offset, &moved);
         spaces[i] = link->parent < 0 ? local : affine_mul(&spaces[link->parent], &local);
     }
 }
 
-Vec3 figure_mass_moment(const Figure *figure, const Affine *spaces, Vec3 *slopes) {
-    double masses[FIGURE_MAX_LINKS] = {0}; // of each link with all that it carries
-    Vec3 moments[FIGURE_MAX_LINKS] = {0};
-    for (int i = figure->count - 1; i >= 0; i--) {
-        const FigureLink *link = &figure->links[i];
+Vec3 multibody_mass_moment(const Multibody *multibody, const Affine *spaces, Vec3 *slopes) {
+    double masses[MULTIBODY_MAX_LINKS] = {0}; // of each link with all that it carries
+    Vec3 moments[MULTIBODY_MAX_LINKS] = {0};
+    for (int i = multibody->count - 1; i >= 0; i--) {
+        const MultibodyLink *link = &multibody->links[i];
         masses[i] += link->mass;
         moments[i] = vec3_add(moments[i], affine_direction(&spaces[i], link->mass_moment));
         moments[i] = vec3_add_scaled(moments[i], spaces[i].origin, link->mass);
@@ -91,21 +92,22 @@ static Vec3 carried_acceleration(const LinkMotion *motion, Vec3 arm) {
                     vec3_cross(motion->spin, vec3_cross(motion->spin, arm)));
 }
 
-static Vec3 apply_inertia(const FigureLink *link, const Affine *space, Vec3 v) {
+static Vec3 apply_inertia(const MultibodyLink *link, const Affine *space, Vec3 v) {
     Vec3 local = vec3(vec3_dot(space->x, v), vec3_dot(space->y, v), vec3_dot(space->z, v));
     return affine_direction(space, affine_direction(&link->inertia, local));
 }
 
-void figure_efforts(const Figure *figure, const Affine *spaces, const double *speeds,
-                    const double *accelerations, Vec3 gravity, double *efforts) {
+void multibody_inverse_dynamics(const Multibody *multibody, const Affine *spaces,
+                                const double *speeds, const double *accelerations, Vec3 gravity,
+                                double *efforts) {
     // Gravity acts as an upward acceleration of the world.
     const LinkMotion world = {.acceleration = vec3_scale(gravity, -1)};
-    LinkMotion motions[FIGURE_MAX_LINKS];
-    Vec3 forces[FIGURE_MAX_LINKS];
-    Vec3 moments[FIGURE_MAX_LINKS];
-    Vec3 axes[FIGURE_MAX_LINKS];
-    for (int i = 0; i < figure->count; i++) {
-        const FigureLink *link = &figure->links[i];
+    LinkMotion motions[MULTIBODY_MAX_LINKS];
+    Vec3 forces[MULTIBODY_MAX_LINKS];
+    Vec3 moments[MULTIBODY_MAX_LINKS];
+    Vec3 axes[MULTIBODY_MAX_LINKS];
+    for (int i = 0; i < multibody->count; i++) {
+        const MultibodyLink *link = &multibody->links[i];
         LinkMotion motion = link->parent < 0 ? world : motions[link->parent];
         Vec3 arm = vec3_sub(spaces[i].origin, motion.origin);
         motion.origin = spaces[i].origin;
@@ -131,12 +133,12 @@ void figure_efforts(const Figure *figure, const Affine *spaces, const double *sp
                                   vec3_cross(lever, motion.acceleration));
         }
     }
-    for (int i = figure->count - 1; i >= FIGURE_BASE; i--) {
-        const FigureLink *link = &figure->links[i];
-        if (i == FIGURE_BASE) {
-            const double base[FIGURE_BASE_FREEDOMS] = {forces[i].x,  forces[i].y,  forces[i].z,
-                                                       moments[i].x, moments[i].y, moments[i].z};
-            for (int k = 0; k < FIGURE_BASE_FREEDOMS; k++) {
+    for (int i = multibody->count - 1; i >= MULTIBODY_BASE; i--) {
+        const MultibodyLink *link = &multibody->links[i];
+        if (i == MULTIBODY_BASE) {
+            const double base[MULTIBODY_BASE_FREEDOMS] = {forces[i].x,  forces[i].y,  forces[i].z,
+                                                          moments[i].x, moments[i].y, moments[i].z};
+            for (int k = 0; k < MULTIBODY_BASE_FREEDOMS; k++) {
                 efforts[k] = base[k];
             }
             break;

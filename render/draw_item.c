@@ -1,4 +1,4 @@
-#include "render/prop.h"
+#include "render/draw_item.h"
 
 #include "runtime/frame/texture.h"
 
@@ -41,15 +41,15 @@ bool item_sphere(const FrameItem *item, Vec3 *centre, double *radius) {
 }
 
 // False for an item that cannot show.
-static bool place_prop(Prop *prop, const FrameItem *item, const Affine *world_to_camera) {
+static bool place_item(DrawItem *drawn, const FrameItem *item, const Affine *world_to_camera) {
     const Material *material = &item->material;
     Vec3 centre;
     double radius = 0;
     if (!item_sphere(item, &centre, &radius)) {
         return false;
     }
-    *prop = (Prop){
-        .item = item,
+    *drawn = (DrawItem){
+        .source = item,
         .to_camera = affine_mul(world_to_camera, &item->to_world),
         .centre = centre,
         .radius = radius,
@@ -57,14 +57,16 @@ static bool place_prop(Prop *prop, const FrameItem *item, const Affine *world_to
         .clear = material->opacity < 1 || has_clear_vertex(item->mesh) ||
                  (material->texture && material->texture->has_opacity),
     };
-    prop->normals_to_camera = normal_map(&prop->to_camera, prop->mirrored);
+    drawn->normals_to_camera = normal_map(&drawn->to_camera, drawn->mirrored);
     return true;
 }
 
-void props_place(Heap *heap, Props *props, const Frame *frame, const Affine *world_to_camera) {
-    props->count = 0;
-    ARRAY_RESERVE(heap, *props, frame->items.count);
+void draw_items_place(Heap *heap, DrawItems *draw_items, const Frame *frame,
+                      const Affine *world_to_camera) {
+    draw_items->count = 0;
+    ARRAY_RESERVE(heap, *draw_items, frame->items.count);
     ARRAY_EACH (const FrameItem, item, frame->items) {
-        props->count += place_prop(&props->items[props->count], item, world_to_camera);
+        draw_items->count +=
+            place_item(&draw_items->items[draw_items->count], item, world_to_camera);
     }
 }
