@@ -9,10 +9,10 @@
 CFLAGS ?= -O2 -g
 GENERATED := $(BUILD)/generated
 
-LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode stb
-# cglm is used inline, assimp is loaded only when a script imports a file, and libmicrohttpd only by
-# the viewer. The command alone links libjpeg.
-HEADER_PACKAGES := cglm assimp libmicrohttpd libjpeg check
+LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode sleef stb
+# assimp is loaded only when a script imports a file, and libmicrohttpd only by the viewer. The
+# command alone links libjpeg.
+HEADER_PACKAGES := assimp libmicrohttpd libjpeg check
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
 	-Wformat=2 -Wundef -Wfloat-conversion -Wwrite-strings $(if $(WERROR),-Werror)
