@@ -1,5 +1,6 @@
 // A machine's states on a ring, with the present one lit and the last move marked.
 #include "film/history.h"
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/stage/overlay.h"
 
 #define MAX_STATES 24
@@ -56,7 +57,7 @@ static Point middle_of(Box box) {
 static bool near_node(Box node, Point at) {
     Point middle = middle_of(node);
     double straight = (node.width - node.height) / 2;
-    return hypot(greater(fabsf(at.x - middle.x) - straight, 0), at.y - middle.y) <
+    return portable_hypot(greater(fabsf(at.x - middle.x) - straight, 0), at.y - middle.y) <
            node.height / 2 + 3;
 }
 
@@ -81,7 +82,8 @@ static void paint_arrow(Canvas *canvas, const Point controls[4], Box from, Box t
         return;
     }
     Point tip = points[--count];
-    while (count > 1 && hypotf(tip.x - points[count - 1].x, tip.y - points[count - 1].y) < 6) {
+    while (count > 1 &&
+           portable_hypot(tip.x - points[count - 1].x, tip.y - points[count - 1].y) < 6) {
         count--;
     }
     Vec3 back = vec3_unit(vec3(points[count - 1].x - tip.x, points[count - 1].y - tip.y, 0));
@@ -121,7 +123,7 @@ static Box lay_out(Diagram *diagram, const MachineClass *class, const char **nam
         diagram->nodes[state] = (Box){0, 0, greater(width, 52), NODE_HEIGHT};
         widest = greater(widest, diagram->nodes[state].width);
     }
-    double radius = count > 1 ? 0.5 / sin(PI / (double)count) : 0;
+    double radius = count > 1 ? 0.5 / portable_sin(PI / (double)count) : 0;
     double pitch = count > 8 ? NODE_HEIGHT + 34 : NODE_HEIGHT + 54;
     double across =
         lesser(radius * (widest + 52), (panel_room(diagram->canvas->width) - widest) / 2);
@@ -129,8 +131,8 @@ static Box lay_out(Diagram *diagram, const MachineClass *class, const char **nam
     for (size_t state = 0; state < count; state++) {
         double turn = (2 * (double)state - 1) * PI / (double)count;
         Box *node = &diagram->nodes[state];
-        node->x = across * sin(turn) - node->width / 2;
-        node->y = -radius * pitch * cos(turn) - node->height / 2;
+        node->x = across * portable_sin(turn) - node->width / 2;
+        node->y = -radius * pitch * portable_cos(turn) - node->height / 2;
         bounds = bounds_with_point(bounds, vec3(node->x, node->y, 0));
         bounds = bounds_with_point(bounds, vec3(node->x + node->width, node->y + node->height, 0));
     }

@@ -1,5 +1,6 @@
 #include "film/framing.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/stage/camera.h"
 
 #define FOV radians(32)
@@ -48,7 +49,7 @@ static void add_opening(Framing *framing, const Boxes *panels, bool beside) {
             give_way(&free.top, &free.bottom, panel->y, panel->height);
         }
     }
-    double height = 2 * tan(FOV / 2);
+    double height = 2 * portable_tan(FOV / 2);
     double width = height * framing->aspect;
     Opening *opening = &framing->openings[framing->opening_count++];
     opening->view = aim_along(vec3(0, 0, 0), FORWARD);
@@ -112,7 +113,7 @@ static Reach *reach_for(Opening *opening, const FrameItem *item) {
     if (!(middle > SLAB_RATIO * least) || !covers_its_box(item, middle * most)) {
         return &opening->solids;
     }
-    return &opening->slabs[(int)clamp(log2(most) + 16, 0, FRAMING_SIZE_CLASSES - 1)];
+    return &opening->slabs[(int)clamp(portable_log2(most) + 16, 0, FRAMING_SIZE_CLASSES - 1)];
 }
 
 static void add_frame(Opening *opening, const Frame *frame) {
@@ -200,7 +201,7 @@ FramedView framing_view(const Framing *framing) {
 FrameCamera framed_camera(const FramedView *view, double aspect) {
     FrameCamera camera = view->camera;
     if (aspect < view->aspect) {
-        camera.fov = 2 * atan(tan(camera.fov / 2) * view->aspect / aspect);
+        camera.fov = 2 * portable_atan(portable_tan(camera.fov / 2) * view->aspect / aspect);
     }
     return camera;
 }

@@ -1,6 +1,7 @@
 #include "film/timeline.h"
 
 #include "film/state_colors.h"
+#include "runtime/base/elementary.h"
 #include "runtime/base/spelling.h"
 #include "runtime/builtins/stage/overlay.h"
 #include "runtime/builtins/stage/surface.h"
@@ -164,7 +165,7 @@ static void measure_columns(const Chart *chart, double most, double *left, doubl
     *left = *right = 0;
     ARRAY_EACH (const Track, track, chart->history->tracks) {
         *left = greater(*left, canvas_measure(chart->canvas, track->name, chart->text_size).width);
-        double digits = track->members > 1 ? 1 + 0.65 * log10(track->members) : 0;
+        double digits = track->members > 1 ? 1 + 0.65 * portable_log10(track->members) : 0;
         ARRAY_EACH (const State, state, track->class->states) {
             *right = greater(*right, canvas_measure(chart->canvas, state->name, 1).width + digits);
         }

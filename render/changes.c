@@ -2,6 +2,7 @@
 
 #include "render/occlusion_map.h"
 #include "render/shadow.h"
+#include "runtime/base/elementary.h"
 
 #include <string.h>
 
@@ -64,7 +65,7 @@ static void mark_shadow(Damage *damage, const Light *light, Vec3 centre, double 
     double step = length / steps;
     for (int i = 0; i < steps; i++) {
         damage_add_sphere(damage, vec3_add_scaled(centre, direction, from + (i + 0.5) * step),
-                          hypot(radius, step / 2));
+                          portable_hypot(radius, step / 2));
     }
 }
 

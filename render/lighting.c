@@ -1,5 +1,7 @@
 #include "render/lighting.h"
 
+#include "runtime/base/elementary.h"
+
 // A white floor under the default sun and sky comes out just short of white.
 #define SUN_STRENGTH 0.72F
 #define SKY ((Rgb){0.40F, 0.43F, 0.49F})
@@ -29,8 +31,8 @@ static void add_light(Heap *heap, Lighting *lighting, FrameLight source, const V
         .backward =
             float3_of(affine_direction(&camera->from_world, vec3_scale(source.direction, -1))),
         .falloff = source.range > 0 ? (float)(1 / (source.range * source.range)) : 0,
-        .rim = (float)cos(source.angle),
-        .rim_gain = (float)(1 / (cos(core) - cos(source.angle))),
+        .rim = (float)portable_cos(source.angle),
+        .rim_gain = (float)(1 / (portable_cos(core) - portable_cos(source.angle))),
     };
     ARRAY_PUSH(heap, lighting->lights, light);
 }

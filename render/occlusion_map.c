@@ -1,6 +1,7 @@
 #include "render/occlusion_map.h"
 
 #include "render/kernels.h"
+#include "runtime/base/elementary.h"
 
 enum { TEXELS_A_DIAGONAL = 540, ROWS_A_JOB = 16 };
 
@@ -46,7 +47,7 @@ static void add_layers(Heap *heap, ThreadPool *pool, OcclusionMap *map) {
 
 OcclusionMap *occlusion_map_new(Heap *heap, ThreadPool *pool, int width, int height) {
     OcclusionMap *map = HEAP_NEW(heap, OcclusionMap);
-    double diagonal = hypot(width, height);
+    double diagonal = portable_hypot(width, height);
     map->scale = (float)lesser(TEXELS_A_DIAGONAL / diagonal, 1);
     map->reach = (float)greater(OCCLUSION_BORDER * diagonal * map->scale / TEXELS_A_DIAGONAL, 2);
     map->view.width = (int)ceil(width * (double)map->scale);
@@ -56,8 +57,8 @@ OcclusionMap *occlusion_map_new(Heap *heap, ThreadPool *pool, int width, int hei
     for (int i = 0; i < OCCLUSION_TURNS * OCCLUSION_TAPS; i += 2) {
         double radius = lerp(1.2, map->reach - 0.5, (double)i / (OCCLUSION_TURNS * OCCLUSION_TAPS));
         int pair = i / 2;
-        OcclusionTap tap = {(int)lround(radius * cos(pair * GOLDEN_ANGLE)),
-                            (int)lround(radius * sin(pair * GOLDEN_ANGLE))};
+        OcclusionTap tap = {(int)lround(radius * portable_cos(pair * GOLDEN_ANGLE)),
+                            (int)lround(radius * portable_sin(pair * GOLDEN_ANGLE))};
         OcclusionTap *place = &map->taps[pair % OCCLUSION_TURNS][pair / OCCLUSION_TURNS * 2];
         place[0] = tap;
         place[1] = (OcclusionTap){-tap.x, -tap.y};

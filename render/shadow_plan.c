@@ -3,6 +3,8 @@
 // map covers only where something that casts meets something that is seen.
 #include "render/shadow_plan.h"
 
+#include "runtime/base/elementary.h"
+
 enum {
     TEXELS_A_DIAGONAL = 1100, // of the picture, at the far end of a map's range
     MAX_SIDE = 2048,
@@ -23,8 +25,8 @@ typedef struct {
 } Slice;
 
 ShadowFootprint shadow_footprint(const View *camera, const FrameLight *light) {
-    double size = hypot(camera->width, camera->height) / (TEXELS_A_DIAGONAL * camera->focal) *
-                  greater(light->softness, 1);
+    double size = portable_hypot(camera->width, camera->height) /
+                  (TEXELS_A_DIAGONAL * camera->focal) * greater(light->softness, 1);
     return camera->parallel ? (ShadowFootprint){size, 0} : (ShadowFootprint){0, size};
 }
 
@@ -220,7 +222,7 @@ int shadow_plan(const FrameLight *light, const View *camera, const DrawList *cas
         return plan_sun(light, camera, casters, receivers, plans);
     }
     if (light->kind == LIGHT_SPOT && light->angle <= WIDEST_SPOT) {
-        plans[0] = plan_cone(light, light->direction, tan(light->angle), SPOT_SIDE);
+        plans[0] = plan_cone(light, light->direction, portable_tan(light->angle), SPOT_SIDE);
         return 1;
     }
     for (size_t face = 0; face < COUNT_OF(cube); face++) {

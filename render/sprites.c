@@ -1,5 +1,7 @@
 #include "render/sprites.h"
 
+#include "runtime/base/elementary.h"
+
 #include <string.h>
 
 // A smaller disc would flicker as it crosses pixels, so it is drawn this large and fainter.
@@ -19,7 +21,8 @@ static bool project_sprite(const FrameSprite *sprite, const View *camera, const 
         return false;
     }
     double share = lesser(true_radius / radius, 1);
-    double clear_air = lighting->fog_rate > 0 ? exp2(-lighting->fog_rate * vec3_length(centre)) : 1;
+    double clear_air =
+        lighting->fog_rate > 0 ? portable_exp2(-lighting->fog_rate * vec3_length(centre)) : 1;
     // Its front is half a radius nearer than its centre, so that the floor does not cut it in two.
     double front = greater(centre.z - sprite->radius / 2, centre.z / 2);
     *disc = (Disc){

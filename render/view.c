@@ -1,5 +1,7 @@
 #include "render/view.h"
 
+#include "runtime/base/elementary.h"
+
 // Inverse depths keep their relative precision at any depth, so this only has to stay clear of
 // zero.
 #define PERSPECTIVE_NEAR 1e-7
@@ -19,7 +21,7 @@ View view_of_camera(const FrameCamera *camera, int width, int height, int sample
     return (View){
         .from_world =
             into_axes(place->origin, place->x, vec3_scale(place->y, -1), vec3_scale(place->z, -1)),
-        .focal = height / (parallel ? camera->ortho_height : 2 * tan(camera->fov / 2)),
+        .focal = height / (parallel ? camera->ortho_height : 2 * portable_tan(camera->fov / 2)),
         .centre_x = width / 2.0,
         .centre_y = height / 2.0,
         .near = parallel ? 0 : PERSPECTIVE_NEAR,

@@ -1,5 +1,6 @@
 #include "stats/measures.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/maths.h"
 
 #include <string.h>
@@ -23,12 +24,12 @@ double spread_deviation(const Spread *spread) {
 
 // P(|T| < sqrt(freedom) tan(angle)), which is a finite series for whole degrees of freedom.
 static double student_coverage(double angle, int freedom) {
-    double cosine = cos(angle), term = freedom % 2 ? cosine : 1, sum = 0;
+    double cosine = portable_cos(angle), term = freedom % 2 ? cosine : 1, sum = 0;
     for (int power = freedom % 2; power < freedom; power += 2) {
         sum += power < freedom - 1 ? term : 0;
         term *= cosine * cosine * (power + 1) / (power + 2);
     }
-    return freedom % 2 ? 2 / PI * (angle + sin(angle) * sum) : sin(angle) * sum;
+    return freedom % 2 ? 2 / PI * (angle + portable_sin(angle) * sum) : portable_sin(angle) * sum;
 }
 
 static double student_95(double freedom) {
@@ -44,7 +45,7 @@ static double student_95(double freedom) {
         double middle = (low + high) / 2;
         *(student_coverage(middle, (int)freedom) < 0.95 ? &low : &high) = middle;
     }
-    return sqrt(freedom) * tan(low);
+    return sqrt(freedom) * portable_tan(low);
 }
 
 double spread_half_width(const Spread *spread) {

@@ -1,5 +1,6 @@
 #include "verify/replay_file.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/file.h"
 
 #include <inttypes.h>
@@ -236,8 +237,8 @@ void replay_find_end(tk_program *program) {
     const ReplayProgress *progress = replay_progress(world->simulation);
     double start = tk_world_settings(world).start;
     bool is_over = false;
-    for (int turn = 0; !is_over && exp2(turn / 4.0) < MAX_SECONDS / 4; turn++) {
-        is_over = tk_advance(world, start + exp2(turn / 4.0)) != TK_OK ||
+    for (int turn = 0; !is_over && portable_exp2(turn / 4.0) < MAX_SECONDS / 4; turn++) {
+        is_over = tk_advance(world, start + portable_exp2(turn / 4.0)) != TK_OK ||
                   !world->simulation->replay_driver;
     }
     Tick last = world->simulation->replay_driver ? world_runtime(world)->now : progress->last_step;

@@ -1,5 +1,7 @@
 #include "app/viewer/lens.h"
 
+#include "runtime/base/elementary.h"
+
 #define MAX_ELEVATION radians(89)
 #define MAX_ZOOM 12
 
@@ -13,7 +15,7 @@ FrameCamera lens_camera(const Lens *lens, const FrameCamera *script, Vec3 focus)
     Affine about_focus = affine_from_parts(vec3_add(focus, lens->pan), turn, vec3(1, 1, 1));
     FrameCamera camera = *script;
     // A parallel view stays where it is, so that nothing comes to lie behind it.
-    double nearer = exp2(-lens->zoom);
+    double nearer = portable_exp2(-lens->zoom);
     camera.to_world.origin =
         vec3_scale(vec3_sub(camera.to_world.origin, focus), camera.ortho_height > 0 ? 1 : nearer);
     camera.to_world = affine_mul(&about_focus, &camera.to_world);
@@ -22,7 +24,7 @@ FrameCamera lens_camera(const Lens *lens, const FrameCamera *script, Vec3 focus)
 }
 
 void lens_steer(Lens *lens, const FrameCamera *script, Vec3 focus, Steering steering) {
-    double elevation = asin(clamp(script->to_world.z.y, -1, 1));
+    double elevation = portable_asin(clamp(script->to_world.z.y, -1, 1));
     lens->yaw = fmod(lens->yaw + radians(steering.yaw), 2 * PI);
     lens->pitch =
         clamp(lens->pitch + radians(steering.pitch), lesser(-MAX_ELEVATION - elevation, 0),
@@ -32,7 +34,7 @@ void lens_steer(Lens *lens, const FrameCamera *script, Vec3 focus, Steering stee
     FrameCamera camera = lens_camera(lens, script, focus);
     double distance = vec3_distance(camera.to_world.origin, vec3_add(focus, lens->pan));
     double height =
-        camera.ortho_height > 0 ? camera.ortho_height : 2 * distance * tan(camera.fov / 2);
+        camera.ortho_height > 0 ? camera.ortho_height : 2 * distance * portable_tan(camera.fov / 2);
     Vec3 shift = affine_direction(&camera.to_world, vec3(steering.right, steering.up, 0));
     lens->pan = vec3_add_scaled(lens->pan, shift, height);
 }
@@ -45,7 +47,8 @@ Sight sight_through(const Frame *frame, double x, double y) {
     if (camera->ortho_height > 0) {
         sight.origin = vec3_add_scaled(sight.origin, across, camera->ortho_height);
     } else {
-        sight.direction = vec3_add_scaled(sight.direction, across, 2 * tan(camera->fov / 2));
+        sight.direction =
+            vec3_add_scaled(sight.direction, across, 2 * portable_tan(camera->fov / 2));
     }
     return sight;
 }

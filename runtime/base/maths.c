@@ -1,5 +1,6 @@
 #include "runtime/base/maths.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/heap.h"
 
 Bounds bounds_union(Bounds a, Bounds b) {
@@ -17,26 +18,26 @@ Vec3 level_across(Vec3 heading) {
 }
 
 Quat quat_from_axis(Vec3 axis, double angle) {
-    Vec3 v = vec3_scale(vec3_unit(axis), sin(angle / 2));
-    return (Quat){cos(angle / 2), v.x, v.y, v.z};
+    Vec3 v = vec3_scale(vec3_unit(axis), portable_sin(angle / 2));
+    return (Quat){portable_cos(angle / 2), v.x, v.y, v.z};
 }
 
 Quat quat_from_degrees(Vec3 rotation) {
     Vec3 half = vec3_scale(rotation, PI / 360);
-    Quat about_x = {cos(half.x), sin(half.x), 0, 0};
-    Quat about_y = {cos(half.y), 0, sin(half.y), 0};
-    Quat about_z = {cos(half.z), 0, 0, sin(half.z)};
+    Quat about_x = {portable_cos(half.x), portable_sin(half.x), 0, 0};
+    Quat about_y = {portable_cos(half.y), 0, portable_sin(half.y), 0};
+    Quat about_z = {portable_cos(half.z), 0, 0, portable_sin(half.z)};
     return quat_mul(about_z, quat_mul(about_y, about_x));
 }
 
 Vec3 quat_to_degrees(Quat q) {
     Affine m = affine_from_parts(vec3(0, 0, 0), q, vec3(1, 1, 1));
-    double cos_y = hypot(m.x.x, m.x.y);
-    double y = degrees(atan2(-m.x.z, cos_y));
+    double cos_y = portable_hypot(m.x.x, m.x.y);
+    double y = degrees(portable_atan2(-m.x.z, cos_y));
     if (cos_y < 1e-9) { // x and z then turn about the same line, so x takes it all
-        return vec3(degrees(atan2(-m.z.y, m.y.y)), y, 0);
+        return vec3(degrees(portable_atan2(-m.z.y, m.y.y)), y, 0);
     }
-    double x = degrees(atan2(m.y.z, m.z.z)), z = degrees(atan2(m.x.y, m.x.x));
+    double x = degrees(portable_atan2(m.y.z, m.z.z)), z = degrees(portable_atan2(m.x.y, m.x.x));
     if (fabs(x) + fabs(y) + fabs(z) > 270 + 1e-6) {
         return vec3(x - copysign(180, x), copysign(180, y) - y, z - copysign(180, z));
     }
@@ -69,9 +70,9 @@ Quat quat_slerp(Quat a, Quat b, double share) {
     double from_a = 1 - share;
     double from_b = share;
     if (fabs(cosine) < 1 - 1e-9) {
-        double angle = acos(fabs(cosine));
-        from_a = sin(from_a * angle);
-        from_b = sin(from_b * angle);
+        double angle = portable_acos(fabs(cosine));
+        from_a = portable_sin(from_a * angle);
+        from_b = portable_sin(from_b * angle);
     }
     from_b = cosine < 0 ? -from_b : from_b; // the short way round
     return quat_unit((Quat){a.w * from_a + b.w * from_b, a.x * from_a + b.x * from_b,
@@ -88,14 +89,15 @@ Quat quat_between(Vec3 from, Vec3 to) {
     Vec3 axis = vec3_cross(from, to);
     double sine = vec3_length(axis);
     return quat_from_axis(sine > 1e-12 ? vec3_scale(axis, 1 / sine) : vec3_perpendicular(from),
-                          atan2(sine, vec3_dot(from, to)));
+                          portable_atan2(sine, vec3_dot(from, to)));
 }
 
 Vec3 quat_to_turn(Quat q) {
     Vec3 axis = vec3(q.x, q.y, q.z);
     double sine = vec3_length(axis);
-    return sine < 1e-14 ? vec3(0, 0, 0)
-                        : vec3_scale(axis, copysign(2 * atan2(sine, fabs(q.w)), q.w) / sine);
+    return sine < 1e-14
+               ? vec3(0, 0, 0)
+               : vec3_scale(axis, copysign(2 * portable_atan2(sine, fabs(q.w)), q.w) / sine);
 }
 
 Quat quat_from_turn(Vec3 turn) {

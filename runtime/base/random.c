@@ -1,5 +1,6 @@
 #include "runtime/base/random.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/maths.h"
 
 #include <string.h>
@@ -17,6 +18,6 @@ Random random_stream(uint64_t seed, const char *name) {
 }
 
 double random_normal(Random *random) {
-    double radius = sqrt(-2 * log(random_unit(random)));
-    return radius * cos(2 * PI * random_unit(random));
+    double radius = sqrt(-2 * portable_log(random_unit(random)));
+    return radius * portable_cos(2 * PI * random_unit(random));
 }

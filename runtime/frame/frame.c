@@ -1,5 +1,7 @@
 #include "runtime/frame/frame.h"
 
+#include "runtime/base/elementary.h"
+
 #include <string.h>
 
 static void release_contents(void *memory) {
@@ -63,7 +65,7 @@ bool frame_project(const Frame *frame, Vec3 point, Point *pixel) {
         return false;
     }
     double view_height =
-        camera->ortho_height > 0 ? camera->ortho_height : 2 * depth * tan(camera->fov / 2);
+        camera->ortho_height > 0 ? camera->ortho_height : 2 * depth * portable_tan(camera->fov / 2);
     double pixels_a_metre = frame->height / view_height;
     pixel->x = (float)(frame->width / 2.0 + vec3_dot(offset, camera->to_world.x) * pixels_a_metre);
     pixel->y = (float)(frame->height / 2.0 - vec3_dot(offset, camera->to_world.y) * pixels_a_metre);

@@ -1,5 +1,6 @@
 #include "runtime/geometry/basic.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/geometry/builder.h"
 
 // The right and up of each face of a box, seen from outside.
@@ -38,7 +39,8 @@ Mesh *mesh_box(Heap *heap, Vec3 size) {
 // from 0 to 1 over the second.
 static double edge_slope(int line, int steps) {
     int step = line <= steps ? line - steps : line - steps - 1;
-    return step == steps || step == -steps ? step / (double)steps : tan(PI / 4 * step / steps);
+    return step == steps || step == -steps ? step / (double)steps
+                                           : portable_tan(PI / 4 * step / steps);
 }
 
 static void add_rounded_face(Builder *builder, Vec3 right, Vec3 up, Vec3 size, double radius,

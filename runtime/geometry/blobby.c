@@ -2,6 +2,7 @@
 // their number and not how far they stray. The surface is a net with one vertex to a cell.
 #include "runtime/geometry/blobby.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/index_map.h"
 #include "runtime/geometry/builder.h"
 
@@ -85,7 +86,7 @@ static void add_blob(BlobField *field, const Blob *blob, double reach) {
     double centre[3] = {blob->centre.x, blob->centre.y, blob->centre.z};
     int low[3];
     int high[3];
-    field->samples_summed += pow(2 * reach / field->cell + 2 * BRICK, 3);
+    field->samples_summed += portable_pow(2 * reach / field->cell + 2 * BRICK, 3);
     if (field->samples_summed > MAX_SAMPLES) {
         fail_too_fine(field);
     }
@@ -122,8 +123,8 @@ static FieldSample *sample_at(const BlobField *field, Brick *near, const int at[
 // field itself.
 static double crossing_share(const BlobField *field, const FieldSample *from,
                              const FieldSample *to) {
-    double start = cbrt((double)from->value);
-    return (cbrt(field->threshold) - start) / (cbrt((double)to->value) - start);
+    double start = portable_cbrt((double)from->value);
+    return (portable_cbrt(field->threshold) - start) / (portable_cbrt((double)to->value) - start);
 }
 
 // The mean of the places where the surface crosses the cell's edges.
@@ -209,7 +210,7 @@ Mesh *mesh_blobby(Heap *heap, const Blob *blobs, size_t count, double blend, int
     }
     BlobField field = {.builder = builder_open(heap),
                        .cell = 2 * PI * squares / radii / segments,
-                       .threshold = pow(1 - pow(1 + blend, -2), 3)};
+                       .threshold = portable_pow(1 - portable_pow(1 + blend, -2), 3)};
     field.builder.extras = colored ? MESH_COLORS : 0;
     for (size_t i = 0; i < count; i++) {
         if (blobs[i].radius > 1e-6 * field.cell) {

@@ -1,5 +1,6 @@
 #include "runtime/geometry/builder.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/geometry/smooth.h"
 
 #include <float.h>
@@ -135,7 +136,7 @@ Mesh *builder_finish_smooth(Builder *builder) {
 Vec3 turn_point(double share) {
     double quarters = floor(4 * share);
     double angle = (4 * share - quarters) * (PI / 2);
-    Vec3 point = vec3(sin(angle), cos(angle), 0);
+    Vec3 point = vec3(portable_sin(angle), portable_cos(angle), 0);
     for (int i = (int)(quarters - 4 * floor(share)); i > 0; i--) {
         point = vec3(point.y, -point.x, 0);
     }

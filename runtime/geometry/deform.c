@@ -1,5 +1,6 @@
 #include "runtime/geometry/deform.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/index_map.h"
 #include "runtime/geometry/builder.h"
 
@@ -171,9 +172,9 @@ static Vec3 bent(const Warp *warp, Vec3 point) {
     double run = vec3_dot(point, warp->axis) - warp->low;
     double side = vec3_dot(point, warp->vector);
     double half = warp->amount * run / warp->extent / 2;
-    double sine = sin(half);
+    double sine = portable_sin(half);
     double chord = (half == 0 ? run : run * sine / half) - 2 * side * sine;
-    return vec3_add_scaled(vec3_add_scaled(point, warp->axis, chord * cos(half) - run),
+    return vec3_add_scaled(vec3_add_scaled(point, warp->axis, chord * portable_cos(half) - run),
                            warp->vector, chord * sine);
 }
 
@@ -213,7 +214,7 @@ Mesh *mesh_shear(Heap *heap, const Mesh *mesh, Vec3 axis, Vec3 by) {
 
 static Vec3 waved(const Warp *warp, Vec3 point) {
     return vec3_add_scaled(point, warp->vector,
-                           sin(warp->amount * vec3_dot(point, warp->axis) - warp->phase));
+                           portable_sin(warp->amount * vec3_dot(point, warp->axis) - warp->phase));
 }
 
 Mesh *mesh_wave(Heap *heap, const Mesh *mesh, Vec3 axis, Vec3 amplitude, double wavelength,

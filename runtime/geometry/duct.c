@@ -1,3 +1,4 @@
+#include "runtime/base/elementary.h"
 #include "runtime/geometry/sweep.h"
 
 // Where a section stands. Seen from ahead, its x runs along `across`.
@@ -111,8 +112,8 @@ static void orient_stations(DuctSweep *sweep) {
     sweep->roll = radians(sweep->duct->twist);
     if (sweep->duct->path->closed) {
         Vec3 turn = vec3_cross(stations[last].across, stations[0].across);
-        sweep->roll += atan2(vec3_dot(turn, stations[0].heading),
-                             vec3_dot(stations[last].across, stations[0].across));
+        sweep->roll += portable_atan2(vec3_dot(turn, stations[0].heading),
+                                      vec3_dot(stations[last].across, stations[0].across));
     }
 }
 

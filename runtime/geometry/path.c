@@ -1,5 +1,7 @@
 #include "runtime/geometry/path.h"
 
+#include "runtime/base/elementary.h"
+
 static Vec3 span_velocity(const Span *span, double t) {
     return vec3_add_scaled(vec3_add_scaled(span->linear, span->square, 2 * t), span->cube,
                            3 * t * t);
@@ -188,7 +190,7 @@ static void sample_span(Sampler *sampler, const Span *span, double from, double 
 
 Points path_sample(Heap *heap, const CurvePath *path, int segments, double longest_gap) {
     Sampler sampler = {
-        .heap = heap, .longest_gap = longest_gap, .least_cosine = cos(PI / segments)};
+        .heap = heap, .longest_gap = longest_gap, .least_cosine = portable_cos(PI / segments)};
     for (size_t i = 0; i < path->span_count; i++) {
         sample_span(&sampler, &path->spans[i], 0, 1);
     }

@@ -1,6 +1,7 @@
 #include "runtime/geometry/smooth.h"
 
 #include "runtime/base/array.h"
+#include "runtime/base/elementary.h"
 #include "runtime/base/random.h"
 #include "runtime/geometry/builder.h"
 
@@ -80,9 +81,9 @@ static bool is_enclosed(const Mesh *mesh, uint32_t *pieces, uint32_t piece) {
             rays[k] = vec3_unit(
                 vec3_sub(mesh_position(mesh, mesh->triangles[i][k]), mesh_position(mesh, piece)));
         }
-        half_angle += atan2(vec3_dot(rays[0], vec3_cross(rays[1], rays[2])),
-                            1 + vec3_dot(rays[0], rays[1]) + vec3_dot(rays[1], rays[2]) +
-                                vec3_dot(rays[2], rays[0]));
+        half_angle += portable_atan2(vec3_dot(rays[0], vec3_cross(rays[1], rays[2])),
+                                     1 + vec3_dot(rays[0], rays[1]) + vec3_dot(rays[1], rays[2]) +
+                                         vec3_dot(rays[2], rays[0]));
     }
     return half_angle > 1.9 * PI;
 }
@@ -153,7 +154,7 @@ static void measure_wedge(const Mesh *mesh, Wedge *wedge) {
     Vec3 facing = vec3_cross(u, v);
     double area = vec3_length(facing);
     wedge->normal = vec3_unit(facing);
-    wedge->weight = area * atan2(area, vec3_dot(u, v));
+    wedge->weight = area * portable_atan2(area, vec3_dot(u, v));
 }
 
 static Vec3 blend_normals(Smoother *smoother, const Wedge *wedge) {
@@ -234,7 +235,8 @@ Mesh *mesh_smooth(Heap *heap, Mesh *mesh, double crease) {
     Heap *scratch = heap_scratch(heap);
     uint32_t *places = weld(scratch, mesh);
     bool solid = is_solid(scratch, mesh, places);
-    Smoother smoother = {.heap = scratch, .mesh = mesh, .least_cosine = cos(crease) - 1e-6};
+    Smoother smoother = {
+        .heap = scratch, .mesh = mesh, .least_cosine = portable_cos(crease) - 1e-6};
     smoother.corner_vertices = HEAP_ARRAY(scratch, uint32_t, 3 * (size_t)mesh->triangle_count);
     shade_places(&smoother, places);
     heap_free(scratch, places);

@@ -1,7 +1,9 @@
 #include "runtime/geometry/surface.h"
 
+#include "runtime/base/elementary.h"
+
 static double signed_power(double x, double exponent) {
-    return x == 0 ? 0 : copysign(pow(fabs(x), exponent), x);
+    return x == 0 ? 0 : copysign(portable_pow(fabs(x), exponent), x);
 }
 
 static Vec3 superellipse(double share, double exponent) {

@@ -1,5 +1,6 @@
 #include "runtime/motion/clip.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/file.h"
 #include "runtime/geometry/import/assimp.h"
 
@@ -142,7 +143,7 @@ Pose clip_range_pose(const ClipRange *range, int bone, double seconds) {
     Pose stride = POSE_IDENTITY;
     if (bone == 0) {
         stride = ground_alignment(first, last);
-        if (fabs(stride.rotation.y) < sin(LEAST_TURN / 2)) {
+        if (fabs(stride.rotation.y) < portable_sin(LEAST_TURN / 2)) {
             stride = level_shift(QUAT_IDENTITY, first, last);
         }
     }

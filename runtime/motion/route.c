@@ -1,5 +1,7 @@
 #include "runtime/motion/route.h"
 
+#include "runtime/base/elementary.h"
+
 // A route may run along an outline, so only what lies deeper than this is inside.
 #define SKIN 1e-7
 
@@ -25,7 +27,7 @@ typedef struct {
 
 static Vec3 ring_direction(int i) {
     double angle = 2 * PI * i / FOOTPRINT_SIDES;
-    return vec3(cos(angle), 0, sin(angle));
+    return vec3(portable_cos(angle), 0, portable_sin(angle));
 }
 
 static Vec3 flat(Vec3 point) {
@@ -48,7 +50,7 @@ void footprint_add(Footprint *footprint, const Vec3 *points, size_t count) {
 static RouteOutline outline_of(const Footprint *footprint, double clearance) {
     RouteOutline outline = {.bounds = BOUNDS_EMPTY};
     // The corners stand a little further out, so that the sides between them keep the clearance.
-    double margin = clearance / cos(2 * PI / FOOTPRINT_SIDES) + 100 * SKIN;
+    double margin = clearance / portable_cos(2 * PI / FOOTPRINT_SIDES) + 100 * SKIN;
     for (int i = 0; i < FOOTPRINT_SIDES; i++) {
         outline.corners[i] = vec3_add_scaled(footprint->farthest[i], ring_direction(i), margin);
         outline.bounds = bounds_with_point(outline.bounds, outline.corners[i]);

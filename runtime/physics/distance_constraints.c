@@ -1,5 +1,7 @@
 #include "runtime/physics/distance_constraints.h"
 
+#include "runtime/base/elementary.h"
+
 // Constraints that are alike and share no vertex. They start at vertices `stride` apart.
 typedef struct ConstraintRun {
     ConstraintRole role;
@@ -59,8 +61,10 @@ DistanceConstraints distance_constraints_make(Heap *heap, int columns, int rows,
     constraints.inverse_masses = HEAP_ARRAY(heap, double, count);
     add_constraints(heap, &constraints, columns, CONSTRAINT_BEND, 2, 0, 2 * across);
     add_constraints(heap, &constraints, columns, CONSTRAINT_BEND, 0, 2, 2 * up);
-    add_constraints(heap, &constraints, columns, CONSTRAINT_SHEAR, 1, 1, hypot(across, up));
-    add_constraints(heap, &constraints, columns, CONSTRAINT_SHEAR, -1, 1, hypot(across, up));
+    add_constraints(heap, &constraints, columns, CONSTRAINT_SHEAR, 1, 1,
+                    portable_hypot(across, up));
+    add_constraints(heap, &constraints, columns, CONSTRAINT_SHEAR, -1, 1,
+                    portable_hypot(across, up));
     add_constraints(heap, &constraints, columns, CONSTRAINT_STRETCH, 1, 0, across);
     add_constraints(heap, &constraints, columns, CONSTRAINT_STRETCH, 0, 1, up);
     return constraints;

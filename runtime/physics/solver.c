@@ -1,5 +1,6 @@
 #include "runtime/physics/solver.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/tick.h"
 
 #include <string.h>
@@ -92,7 +93,7 @@ static double step_adaptively(Solver *solver, const Equations *equations, const 
         double tried = whole ? span : tick_to_seconds(tick_from_seconds(solver->next_span));
         step_explicitly(solver, equations, start, tried, end);
         double error = step_error(solver, equations->count, start, tried);
-        double suggested = tried * clamp(0.9 * pow(error + 1e-30, -0.2), 0.1, 5);
+        double suggested = tried * clamp(0.9 * portable_pow(error + 1e-30, -0.2), 0.1, 5);
         if (error <= 1) {
             // A step that an event cut short says little about the next one.
             suggested = whole ? greater(suggested, solver->next_span) : suggested;

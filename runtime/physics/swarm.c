@@ -1,5 +1,7 @@
 #include "runtime/physics/swarm.h"
 
+#include "runtime/base/elementary.h"
+
 enum { MAX_BOUNCES = 3 };
 
 // What all particles share over one span of flight.
@@ -26,8 +28,8 @@ static Vec3 acceleration_at(const SwarmFlight *flight, Vec3 position, Vec3 veloc
 static void set_span(SwarmFlight *flight, double span) {
     double drag = flight->emission->drag;
     flight->span = span;
-    flight->kept = exp(-drag * span);
-    flight->gain = drag > 0 ? -expm1(-drag * span) / drag : span;
+    flight->kept = portable_exp(-drag * span);
+    flight->gain = drag > 0 ? -portable_expm1(-drag * span) / drag : span;
 }
 
 typedef struct {
@@ -98,16 +100,18 @@ static inline void fly(const SwarmFlight *flight, const SwarmParticle *old,
 
 // Directions are even over the cone, and places over the nozzle.
 static SwarmParticle make_particle(const Emission *emission, Random *random, double share) {
-    double up = random_between(random, cos(emission->spread), 1), out = sqrt(1 - up * up);
+    double up = random_between(random, portable_cos(emission->spread), 1), out = sqrt(1 - up * up);
     double heading = random_between(random, 0, 2 * PI);
     double place = random_between(random, 0, 2 * PI);
     double offset = emission->radius * sqrt(random_unit(random));
     double speed = emission->speed * (1 + emission->variation * random_between(random, -1, 1));
     double life = emission->lifetime * (1 + emission->variation * random_between(random, -1, 1));
     Pose nozzle = pose_between(emission->from, emission->to, share);
-    Vec3 direction = quat_rotate(nozzle.rotation, vec3(out * cos(heading), up, out * sin(heading)));
-    return (SwarmParticle){pose_point(nozzle, vec3(offset * cos(place), 0, offset * sin(place))),
-                           vec3_scale(direction, speed), 0, life};
+    Vec3 direction = quat_rotate(
+        nozzle.rotation, vec3(out * portable_cos(heading), up, out * portable_sin(heading)));
+    return (SwarmParticle){
+        pose_point(nozzle, vec3(offset * portable_cos(place), 0, offset * portable_sin(place))),
+        vec3_scale(direction, speed), 0, life};
 }
 
 bool swarm_advance(Heap *heap, const Swarm *before, const Emission *emission,

@@ -1,5 +1,7 @@
 #include "runtime/physics/tumbling.h"
 
+#include "runtime/base/elementary.h"
+
 enum { JACOBI_SWEEPS = 6 };
 
 static double along_both(const Affine *tensor, Vec3 a, Vec3 b) {
@@ -12,9 +14,10 @@ static void uncouple(const Affine *tensor, Vec3 *a, Vec3 *b) {
     if (coupling == 0) {
         return;
     }
-    double angle = atan2(2 * coupling, along_both(tensor, *a, *a) - along_both(tensor, *b, *b)) / 2;
-    Vec3 turned = vec3_add_scaled(vec3_scale(*a, cos(angle)), *b, sin(angle));
-    *b = vec3_add_scaled(vec3_scale(*b, cos(angle)), *a, -sin(angle));
+    double angle =
+        portable_atan2(2 * coupling, along_both(tensor, *a, *a) - along_both(tensor, *b, *b)) / 2;
+    Vec3 turned = vec3_add_scaled(vec3_scale(*a, portable_cos(angle)), *b, portable_sin(angle));
+    *b = vec3_add_scaled(vec3_scale(*b, portable_cos(angle)), *a, -portable_sin(angle));
     *a = turned;
 }
 

@@ -1,5 +1,7 @@
 #include "stats/report/table.h"
 
+#include "runtime/base/elementary.h"
+
 #include <string.h>
 #include <uniwidth.h>
 
@@ -86,7 +88,7 @@ static const char *estimate_text(Heap *heap, Estimate estimate) {
     if (!(estimate.half_width > 1e-9 * size)) {
         return heap_format(heap, size >= 1e4 && size < 1e12 ? "%.0f" : "%.4g", estimate.mean);
     }
-    int decimals = 1 - (int)floor(log10(estimate.half_width));
+    int decimals = 1 - (int)floor(portable_log10(estimate.half_width));
     if (decimals > 9 || size >= 1e12) {
         return heap_format(heap, "%.4g ± %.2g", estimate.mean, estimate.half_width);
     }

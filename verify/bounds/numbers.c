@@ -1,4 +1,5 @@
 // The built-ins that give numbers: what their arguments must be, and what their results can.
+#include "runtime/base/elementary.h"
 #include "runtime/vm/forms.h"
 #include "verify/bounds/prover.h"
 
@@ -79,11 +80,11 @@ static const struct {
     {"round", round, -DBL_MAX, true},
     {"trunc", trunc, -DBL_MAX, true},
     {"sqrt", sqrt, 0, false},
-    {"exp", exp, -DBL_MAX, false},
-    {"log", log, DBL_MIN, false},
-    {"log2", log2, DBL_MIN, false},
-    {"log10", log10, DBL_MIN, false},
-    {"sinh", sinh, -DBL_MAX, false},
+    {"exp", portable_exp, -DBL_MAX, false},
+    {"log", portable_log, DBL_MIN, false},
+    {"log2", portable_log2, DBL_MIN, false},
+    {"log10", portable_log10, DBL_MIN, false},
+    {"sinh", portable_sinh, -DBL_MAX, false},
     {"degrees", to_degrees, -DBL_MAX, false},
     {"radians", to_radians, -DBL_MAX, false},
 };
@@ -172,8 +173,8 @@ static AbstractValue power(Prover *prover, const IrNode *ir, const AbstractValue
                       greater(interval_size(base->number), SLIGHT)};
     Interval result = NO_NUMBER;
     for (int corner = 0; corner < 4; corner++) {
-        double value =
-            pow(sizes[corner & 1], corner & 2 ? exponent->number.low : exponent->number.high);
+        double value = portable_pow(sizes[corner & 1],
+                                    corner & 2 ? exponent->number.low : exponent->number.high);
         result = interval_join(result, (Interval){value, value});
     }
     bool is_even =

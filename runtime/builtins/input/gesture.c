@@ -1,5 +1,6 @@
 #include "runtime/builtins/input/gesture.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/input/controls.h"
 
 #include <string.h>
@@ -65,7 +66,7 @@ Actor *body_to_grab(World *world, Actor *actor) {
 
 // A critically damped spring, in closed form.
 static void move_hand(Hand *hand, Tick now) {
-    double elapsed = tick_to_seconds(now - hand->moved), fade = exp(-HAND_RATE * elapsed);
+    double elapsed = tick_to_seconds(now - hand->moved), fade = portable_exp(-HAND_RATE * elapsed);
     Vec3 gap = vec3_sub(hand->position, hand->target);
     Vec3 drift = vec3_add_scaled(hand->velocity, gap, HAND_RATE);
     hand->position = vec3_add_scaled(hand->target, vec3_add_scaled(gap, drift, elapsed), fade);
@@ -86,7 +87,7 @@ void hand_tug(World *world, Hand *hand) {
     actor_set_vec(world, body, attribute_named(world, NULL, "velocity"),
                   vec3_add_scaled(hand->velocity, vec3_unit(gap), speed));
     actor_set_vec(world, body, attribute_named(world, NULL, "spin"),
-                  vec3_scale(actor_vec(world, body, "spin"), exp(-SPIN_DECAY * step)));
+                  vec3_scale(actor_vec(world, body, "spin"), portable_exp(-SPIN_DECAY * step)));
     Tick into_step = (world->now - world->settings.start) % world->solver_step;
     hand->due = world->now - into_step + world->solver_step;
 }

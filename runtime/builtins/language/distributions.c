@@ -1,5 +1,6 @@
 // Random draws. Each takes a fixed share of its stream whatever its parameters are, so designs that
 // differ in a parameter stay on common random numbers.
+#include "runtime/base/elementary.h"
 #include "runtime/scene/actor.h"
 
 #define MAX_WHOLE 1e15
@@ -56,9 +57,9 @@ static void draw_normal(Call *call) {
 static void draw_lognormal(Call *call) {
     double mean = take_positive(call, "the mean");
     double ratio = take_size(call, "the standard deviation") / mean;
-    double variance = log1p(ratio * ratio);
-    give_number(call,
-                mean * exp(sqrt(variance) * random_normal(call->world->random) - variance / 2));
+    double variance = portable_log1p(ratio * ratio);
+    give_number(call, mean * portable_exp(sqrt(variance) * random_normal(call->world->random) -
+                                          variance / 2));
 }
 
 static void draw_triangular(Call *call) {
@@ -76,21 +77,21 @@ static void draw_triangular(Call *call) {
 static void draw_weibull(Call *call) {
     double shape = take_positive(call, "the shape");
     double scale = take_size(call, "the scale");
-    give_number(call, scale * pow(-log(unit(call)), 1 / shape));
+    give_number(call, scale * portable_pow(-portable_log(unit(call)), 1 / shape));
 }
 
 // Marsaglia and Tsang's method: the cube of a normal draw, with a rare rejection.
 static double standard_gamma(Random *random, double shape) {
     if (shape < 1) {
-        double factor = pow(random_unit(random), 1 / shape);
+        double factor = portable_pow(random_unit(random), 1 / shape);
         return factor * standard_gamma(random, shape + 1);
     }
     double centre = shape - 1.0 / 3;
     for (;;) {
         double normal = random_normal(random);
         double root = 1 + normal / (3 * sqrt(centre)), cube = root * root * root;
-        if (root > 0 &&
-            log(random_unit(random)) < normal * normal / 2 + centre * (1 - cube + log(cube))) {
+        if (root > 0 && portable_log(random_unit(random)) <
+                            normal * normal / 2 + centre * (1 - cube + portable_log(cube))) {
             return centre * cube;
         }
     }
@@ -126,7 +127,7 @@ static void draw_poisson(Call *call) {
         left -= standard_gamma(&random, leap);
         count += leap;
     }
-    double chance = exp(-left), share = random_unit(&random) - chance;
+    double chance = portable_exp(-left), share = random_unit(&random) - chance;
     int rest = 0;
     while (share > 0 && chance > 0) {
         chance *= left / ++rest;

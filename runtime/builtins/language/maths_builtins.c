@@ -1,3 +1,4 @@
+#include "runtime/base/elementary.h"
 #include "runtime/scene/actor.h"
 #include "runtime/vm/forms.h"
 
@@ -40,12 +41,14 @@ static double noise(double x) {
     }
 
 // clang-format off
-UNARY(sin, sin) UNARY(cos, cos) UNARY(tan, tan) UNARY(asin, asin) UNARY(acos, acos)
-UNARY(atan, atan) UNARY(sinh, sinh) UNARY(cosh, cosh) UNARY(tanh, tanh) UNARY(sqrt, sqrt)
-UNARY(exp, exp) UNARY(log, log) UNARY(log2, log2) UNARY(log10, log10) UNARY(abs, fabs)
-UNARY(floor, floor) UNARY(ceil, ceil) UNARY(round, round) UNARY(trunc, trunc) UNARY(sign, sign)
-UNARY(fract, fract) UNARY(radians, radians) UNARY(degrees, degrees) UNARY(noise, noise)
-BINARY(atan2, atan2) BINARY(pow, pow) BINARY(hypot, hypot) BINARY(min, lesser) BINARY(max, greater)
+UNARY(sin, portable_sin) UNARY(cos, portable_cos) UNARY(tan, portable_tan)
+UNARY(asin, portable_asin) UNARY(acos, portable_acos) UNARY(atan, portable_atan)
+UNARY(sinh, portable_sinh) UNARY(cosh, portable_cosh) UNARY(tanh, portable_tanh) UNARY(sqrt, sqrt)
+UNARY(exp, portable_exp) UNARY(log, portable_log) UNARY(log2, portable_log2)
+UNARY(log10, portable_log10) UNARY(abs, fabs) UNARY(floor, floor) UNARY(ceil, ceil)
+UNARY(round, round) UNARY(trunc, trunc) UNARY(sign, sign) UNARY(fract, fract)
+UNARY(radians, radians) UNARY(degrees, degrees) UNARY(noise, noise) BINARY(atan2, portable_atan2)
+BINARY(pow, portable_pow) BINARY(hypot, portable_hypot) BINARY(min, lesser) BINARY(max, greater)
 
 static void call_pi(Call *call) {
     give_number(call, PI);

@@ -1,3 +1,4 @@
+#include "runtime/base/elementary.h"
 #include "runtime/base/file.h"
 #include "runtime/base/unicode.h"
 #include "runtime/frame/color.h"
@@ -47,7 +48,7 @@ static void to_text(Call *call) {
 
 // Never writes a minus before a zero.
 static void format_fixed(World *world, Buffer *out, double number, int decimals) {
-    bool shows_zero = fabs(number) * pow(10, decimals) <= 0.5;
+    bool shows_zero = fabs(number) * portable_pow(10, decimals) <= 0.5;
     buffer_printf(world->heap, out, "%.*f", decimals, shows_zero ? 0 : number);
 }
 

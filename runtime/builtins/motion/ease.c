@@ -1,5 +1,7 @@
 #include "runtime/builtins/motion/ease.h"
 
+#include "runtime/base/elementary.h"
+
 #include <string.h>
 
 static double linear(double s) {
@@ -20,7 +22,7 @@ static double smoother(double s) {
 }
 
 static double sine(double s) {
-    return (1 - cos(PI * s)) / 2;
+    return (1 - portable_cos(PI * s)) / 2;
 }
 
 static double step(double s) {
@@ -35,7 +37,7 @@ static double back(double s) {
 }
 
 static double elastic(double s) {
-    return 1 - pow(1 - s, 3) * cos(7 * PI * s);
+    return 1 - portable_pow(1 - s, 3) * portable_cos(7 * PI * s);
 }
 
 // A fall and three bounces, each half as fast as the last.

@@ -1,5 +1,7 @@
 #include "runtime/builtins/motion/jointed.h"
 
+#include "runtime/base/elementary.h"
+
 #include <string.h>
 
 // They differ in their details alone.
@@ -135,7 +137,8 @@ static void rotation_towards(Call *call) {
     Vec3 way = take_vec(call);
     // The shortest turn, which is continuous everywhere but straight down.
     Vec3 axis = way.x == 0 && way.z == 0 ? vec3(1, 0, 0) : vec3(way.z, 0, -way.x);
-    give_vec(call, quat_to_degrees(quat_from_axis(axis, atan2(hypot(way.x, way.z), way.y))));
+    give_vec(call, quat_to_degrees(
+                       quat_from_axis(axis, portable_atan2(portable_hypot(way.x, way.z), way.y))));
 }
 
 static void rotation_of(Call *call) {

@@ -1,5 +1,6 @@
 // reach and track. A pose is a function of the time and the scene alone, never of the pose last
 // asked for, so the frame rate cannot change it.
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/motion/ease.h"
 #include "runtime/builtins/motion/ensemble.h"
 #include "runtime/builtins/motion/limb.h"
@@ -103,7 +104,8 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
     Quat swivel = affine_rotation(&to_start);
     if (!reach->steps || vec3_length(drift) + vec3_length(quat_to_turn(swivel)) > 1e-9) {
         Affine tip = chain_tip(&reach->chain, &pose);
-        double closing = pow(share, 8); // near the end, the goal itself takes over from the plan
+        double closing =
+            portable_pow(share, 8); // near the end, the goal itself takes over from the plan
         ChainGoal goal = reach->goal;
         goal.position = vec3_lerp(vec3_add_scaled(tip.origin, drift, share), aim, closing);
         Quat carried = quat_mul(quat_slerp(QUAT_IDENTITY, swivel, share), affine_rotation(&tip));

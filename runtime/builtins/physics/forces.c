@@ -1,4 +1,5 @@
 // Gravity, the solver, and the controllers that pull on bodies.
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/physics/physics.h"
 #include "runtime/builtins/physics/state.h"
 #include "runtime/builtins/physics/tube.h"
@@ -243,8 +244,9 @@ static Mesh *build_coil(World *world, Actor *actor) {
     for (int i = 0; i < POINTS; i++) {
         double share = (double)i / (POINTS - 1), angle = 2 * PI * TURNS * share;
         double out = radius * lesser(1, 2 * TURNS * lesser(share, 1 - share));
-        points[i] = vec3_add(vec3_lerp(from, to, share),
-                             quat_rotate(turn, vec3(out * cos(angle), 0, out * sin(angle))));
+        points[i] = vec3_add(
+            vec3_lerp(from, to, share),
+            quat_rotate(turn, vec3(out * portable_cos(angle), 0, out * portable_sin(angle))));
     }
     return tube_mesh(world, actor, points, POINTS, radius / 6);
 }

@@ -1,4 +1,5 @@
 // Joints of rigid bodies: an actor's own `joint` against its parent, and JOIN between any two.
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/motion/jointed.h"
 #include "runtime/builtins/physics/state.h"
 
@@ -302,7 +303,7 @@ void links_show(Physics *physics, bool committed) {
         if (shown.attribute >= 0) {
             Pose change = pose_mul(pose_inverse(shown.rest), relative_pose(world, &shown));
             Quat q = change.rotation;
-            double turn = 2 * atan2(vec3_dot(vec3(q.x, q.y, q.z), shown.axis), q.w);
+            double turn = 2 * portable_atan2(vec3_dot(vec3(q.x, q.y, q.z), shown.axis), q.w);
             shown.amount =
                 shown.kind == LINK_SLIDER
                     ? shown.initial + vec3_dot(change.position, shown.axis)

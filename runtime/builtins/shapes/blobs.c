@@ -1,4 +1,5 @@
 // BLOBBY: a skin over actors or points.
+#include "runtime/base/elementary.h"
 #include "runtime/base/random.h"
 #include "runtime/builtins/shapes/operand.h"
 #include "runtime/builtins/shapes/parameters.h"
@@ -21,7 +22,7 @@ static double radius_of(const Gathering *gathering, Actor *actor, const Affine *
         return gathering->radius.number;
     }
     const Mesh *mesh = actor_mesh(world, actor);
-    double scale = cbrt(fabs(affine_determinant(placed)));
+    double scale = portable_cbrt(fabs(affine_determinant(placed)));
     if (!mesh) {
         return DEFAULT_RADIUS * scale;
     }

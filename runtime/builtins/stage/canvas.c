@@ -1,5 +1,6 @@
 #include "runtime/builtins/stage/canvas.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/base/unicode.h"
 
 #include <string.h>
@@ -151,7 +152,7 @@ Srgba hue_color(Hue hue) {
 
 double round_step(double span, double parts) {
     double least = span / greater(parts, 1);
-    double power = pow(10, floor(log10(least)));
+    double power = portable_pow(10, floor(portable_log10(least)));
     double multiple = least / power;
     return power * (multiple <= 1.001 ? 1 : multiple <= 2.001 ? 2 : multiple <= 5.001 ? 5 : 10);
 }

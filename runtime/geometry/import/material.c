@@ -69,7 +69,7 @@ static Material material_of(const struct aiMaterial *source, Format format) {
     material.opacity = share_of(source, "$mat.opacity", 0, 1);
     if (format != FORMAT_GLTF) {
         float shininess = number_of(source, "$mat.shininess", 0, 0);
-        material.roughness = shininess > 0 ? powf(2 / (shininess + 2), 0.25F) : material.roughness;
+        material.roughness = shininess > 0 ? sqrtf(sqrtf(2 / (shininess + 2))) : material.roughness;
     } else if (!*text_of(source, "$tex.file", aiTextureType_UNKNOWN)) {
         material.metal = share_of(source, "$mat.metallicFactor", 0, 1);
         material.roughness = share_of(source, "$mat.roughnessFactor", 0, 1);

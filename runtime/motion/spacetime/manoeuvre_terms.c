@@ -1,5 +1,7 @@
 #include "runtime/motion/spacetime/manoeuvre_terms.h"
 
+#include "runtime/base/elementary.h"
+
 #include <string.h>
 
 enum { MAX_WINDOW = 3 * MULTIBODY_MAX_LINKS, FRICTION_SIDES = 8 };
@@ -271,7 +273,8 @@ static void add_stance(const KnotWindow *window) {
     Vec3 middle = affine_point(base, vec3_lerp(corners[0], corners[1], 0.5));
     for (int i = 0; i < FRICTION_SIDES; i++) {
         double angle = 2 * PI * i / FRICTION_SIDES;
-        Vec3 across = affine_direction(base, vec3(cos(angle), -friction, sin(angle)));
+        Vec3 across =
+            affine_direction(base, vec3(portable_cos(angle), -friction, portable_sin(angle)));
         add_wrench_term(window, TERM_AT_MOST, FRICTION, across, none, middle);
     }
     double grip = friction * vec3_distance(corners[0], corners[1]) / (4 * window->plan->length);

@@ -1,5 +1,6 @@
 #include "runtime/motion/spacetime/particle.h"
 
+#include "runtime/base/elementary.h"
 #include "runtime/motion/spacetime/optimiser.h"
 #include "runtime/physics/collider.h"
 
@@ -273,8 +274,10 @@ static void bow(const FlightProblem *flight, double *variables, Vec3 side) {
         for (int k = from + 1; k < to; k++) {
             double *knot = variables + k * KNOT_VARIABLES;
             double phase = PI * (flight->times[k] - flight->times[from]) / width;
-            store(knot, vec3_add_scaled(load(knot), side, sin(phase) * sin(phase)));
-            store(knot + 3, vec3_add_scaled(load(knot + 3), side, PI * sin(2 * phase) / width));
+            store(knot,
+                  vec3_add_scaled(load(knot), side, portable_sin(phase) * portable_sin(phase)));
+            store(knot + 3,
+                  vec3_add_scaled(load(knot + 3), side, PI * portable_sin(2 * phase) / width));
         }
         from = to;
     }
@@ -309,7 +312,7 @@ static Optimum try_detours(Heap *heap, FlightProblem *flight, const double *free
         for (int size = 0; size < 20 && !clear; size++) {
             double when;
             memcpy(trial, free_path, bytes);
-            bow(flight, trial, vec3_scale(sides[i], 0.02 * pow(1.4, size)));
+            bow(flight, trial, vec3_scale(sides[i], 0.02 * portable_pow(1.4, size)));
             clear = crossed_obstacle(flight, trial, &when) < 0;
         }
         Optimum found = clear ? optimise_flight(heap, flight, trial) : (Optimum){0};
