@@ -1,5 +1,6 @@
 // Changing an actor's parent without moving it.
 #include "runtime/builtins/motion/jointed.h"
+#include "runtime/builtins/physics/reading.h"
 #include "runtime/builtins/physics/state.h"
 
 void discount_joint(World *world, Actor *actor, Pose wanted) {

@@ -1,6 +1,7 @@
 // Bodies: their settings, and the passing of an actor between keyframes and simulation.
 #include "runtime/builtins/motion/jointed.h"
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/links.h"
+#include "runtime/builtins/physics/reading.h"
 
 #include <string.h>
 
@@ -126,7 +127,8 @@ static void take_keyframed_velocity(Physics *physics, Actor *actor) {
 
 // What hangs on joints below an actor goes with it when it is put somewhere else.
 static void carry_jointed(Physics *physics, Actor *actor) {
-    for (Actor *part = actor; physics->links.count && part; part = actor_next_below(actor, part)) {
+    for (Actor *part = actor; links_exist(physics->links) && part;
+         part = actor_next_below(actor, part)) {
         if (part->joint_is_simulated) {
             body_find(physics, part)->reload = true;
         }

@@ -1,7 +1,9 @@
 // CLOTH, STRAND and PIN.
 #include "runtime/physics/cloth.h"
 #include "runtime/builtins/motion/jointed.h"
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/followers.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/reading.h"
 #include "runtime/builtins/physics/tube.h"
 #include "runtime/builtins/shapes/parameters.h"
 #include "runtime/geometry/builder.h"
@@ -215,7 +217,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
         number_above_zero(world, actor, "density"), number_within(world, actor, "stiffness", 0, 1),
         number_within(world, actor, "friction", 0, 1e6),
         number_above_zero(world, actor, weave->cloth.rows > 1 ? "clearance" : "radius")};
-    physics->following = true;
+    followers_set_stepping(physics->followers, true);
     list_pins(physics, actor, weave);
     Surroundings met = *around;
     met.obstacles = actor_bool(world, actor, "solid") ? met.obstacles : (Obstacles){0};
@@ -224,7 +226,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
                       "the motion of '%s' has blown up; use weaker forces or a smaller step",
                       actor->name);
     }
-    physics->following = false;
+    followers_set_stepping(physics->followers, false);
 }
 
 static void follow(Physics *physics, Actor *actor, const Surroundings *around) {

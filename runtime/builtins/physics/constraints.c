@@ -1,7 +1,9 @@
 // Constraints correct where an actor stands, after keyframes, joints and simulation and in the
 // script's order.
+#include "runtime/builtins/physics/constraints.h"
 #include "runtime/builtins/motion/jointed.h"
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/reading.h"
+#include "runtime/vm/builtin.h"
 
 // All that a correction depends on. Places are in the world.
 typedef struct {

@@ -1,4 +1,6 @@
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/followers.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/reading.h"
 #include "runtime/builtins/stage/surface.h"
 #include "runtime/physics/swarm.h"
 
@@ -36,7 +38,7 @@ static void start_emitter(Physics *physics, Actor *actor) {
 static void advance(Physics *physics, Actor *actor, const Surroundings *around, Swarm *after) {
     World *world = physics->world;
     ParticleEmitter *emitter = actor->data;
-    physics->following = true;
+    followers_set_stepping(physics->followers, true);
     Emission emission = {.from = emitter->nozzle,
                          .to = actor_pose(world, actor),
                          .rate = number_within(world, actor, "rate", 0, 1e12),
@@ -56,7 +58,7 @@ static void advance(Physics *physics, Actor *actor, const Surroundings *around, 
                       "the particles of '%s' have blown up; use weaker forces or a smaller step",
                       actor->name);
     }
-    physics->following = false;
+    followers_set_stepping(physics->followers, false);
 }
 
 static void follow(Physics *physics, Actor *actor, const Surroundings *around) {

@@ -1,14 +1,33 @@
-// Emitters, cloth and strands feel the bodies but do not act on them. So they need no trial step:
-// they keep a time of their own on the grid of whole steps, and a frame between two of those draws
-// a copy that is stepped on from there.
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/followers.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/reading.h"
+
+struct Followers {
+    Tick time;
+    bool poses_are_known; // the bodies' parts have their poses for that time
+    bool stepping;
+    Surroundings around;
+};
+
+Followers *followers_new(Heap *heap) {
+    return HEAP_NEW(heap, Followers);
+}
+
+void followers_set_stepping(Followers *followers, bool stepping) {
+    followers->stepping = stepping;
+}
+
+bool followers_lag(const Physics *physics) {
+    return !physics->followers->stepping && physics->world->now > physics->followers->time;
+}
 
 const Surroundings *followers_surroundings(Physics *physics) {
+    Followers *followers = physics->followers;
     World *world = physics->world;
-    Surroundings *around = &physics->trailing, last = *around;
+    Surroundings *around = &followers->around, last = *around;
     *around = physics->around;
-    around->time = tick_to_seconds(physics->trailing_time);
-    around->span = tick_to_seconds(world->now - physics->trailing_time);
+    around->time = tick_to_seconds(followers->time);
+    around->span = tick_to_seconds(world->now - followers->time);
     around->obstacles = last.obstacles;
     around->obstacles.count = 0;
     for (size_t i = 0; around->span > 0 && i < physics->bodies.count; i++) {
@@ -43,8 +62,8 @@ void followers_catch_up(Physics *physics) {
             world->span = outer;
         }
     }
-    physics->trailing_time = world->now;
-    physics->trailing_is_known = false;
+    physics->followers->time = world->now;
+    physics->followers->poses_are_known = false;
     if (around) {
         followers_mark_obstacles(physics);
     }
@@ -52,13 +71,13 @@ void followers_catch_up(Physics *physics) {
 
 void followers_mark_obstacles(Physics *physics) {
     World *world = physics->world;
-    for (size_t i = 0; !physics->trailing_is_known && i < physics->bodies.count; i++) {
+    for (size_t i = 0; !physics->followers->poses_are_known && i < physics->bodies.count; i++) {
         ARRAY_EACH (BodyPart, part, physics->bodies.items[i]->parts) {
             Actor *actor = actor_find(world, part->actor);
             part->trailing = actor ? actor_pose(world, actor) : part->trailing;
         }
     }
-    physics->trailing_is_known = true;
+    physics->followers->poses_are_known = true;
 }
 
 static void points_of(Call *call) {

@@ -1,18 +1,34 @@
-// Gravity, the solver, and the controllers that pull on bodies.
 #include "runtime/base/elementary.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/followers.h"
 #include "runtime/builtins/physics/physics.h"
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/reading.h"
 #include "runtime/builtins/physics/tube.h"
 
 #include <string.h>
 
 #define EARTH_GRAVITY ((Vec3){0, -9.81, 0})
 
-typedef struct ScriptField {
+typedef struct {
     World *world;
     Actor *actor;
     AttributeId attribute;
 } ScriptField;
+
+typedef struct {
+    Body *body;
+    Value closure;
+} ScriptForce;
+
+struct Forces {
+    Inputs inputs; // of the gravity, winds, attractors and fields
+    ARRAY(ScriptField) script_fields;
+    ARRAY(ScriptForce) script_forces; // on particles, in the tried step
+};
+
+Forces *forces_new(Heap *heap) {
+    return HEAP_NEW(heap, Forces);
+}
 
 void controller_appear(World *world, Actor *actor) {
     Physics *physics = world_module(world, &physics_module);
@@ -23,8 +39,19 @@ void controller_appear(World *world, Actor *actor) {
         followers_catch_up(physics);
     }
     ARRAY_PUSH(world->heap, physics->controllers, actor);
-    inputs_forget(world, &physics->forces);
+    inputs_forget(world, &physics->forces->inputs);
     physics->stirred = true;
+}
+
+void controller_remove(Physics *physics, const Actor *actor) {
+    Actor **items = physics->controllers.items;
+    for (size_t i = 0; controller_of(actor) && i < physics->controllers.count; i++) {
+        if (items[i] == actor) {
+            memmove(items + i, items + i + 1, (--physics->controllers.count - i) * sizeof *items);
+            inputs_forget(physics->world, &physics->forces->inputs);
+            wake_rigid_bodies(physics);
+        }
+    }
 }
 
 static void gather_gravity(Physics *physics, Actor *actor) {
@@ -83,33 +110,34 @@ static Vec3 call_field(void *context, double time, Vec3 position, Vec3 velocity)
 
 static void gather_field(Physics *physics, Actor *actor) {
     World *world = physics->world;
-    ARRAY_PUSH(world->heap, physics->script_fields,
+    ARRAY_PUSH(world->heap, physics->forces->script_fields,
                (ScriptField){world, actor, attribute_named(world, actor, "pull")});
 }
 
-void forces_gather(Physics *physics) {
+static void gather_surroundings(Physics *physics) {
+    Forces *forces = physics->forces;
     World *world = physics->world;
     Surroundings *around = &physics->around;
-    if (inputs_changed(&physics->forces, physics->to)) {
+    if (inputs_changed(&forces->inputs, physics->to)) {
         around->gravity = EARTH_GRAVITY;
         around->winds.count = around->attractors.count = around->fields.count = 0;
-        physics->script_fields.count = 0;
+        forces->script_fields.count = 0;
         Tick now = world->now;
         world_show_time(world, (physics->from + physics->to) / 2);
-        inputs_begin(world, &physics->forces, &physics->stirred);
+        inputs_begin(world, &forces->inputs, &physics->stirred);
         ARRAY_EACH (Actor *, actor, physics->controllers) {
             if (controller_of(*actor)->gather && actor_in_scene(world, *actor)) {
                 controller_of(*actor)->gather(physics, *actor);
             }
         }
-        inputs_end(world, &physics->forces);
+        inputs_end(world, &forces->inputs);
         world_show_time(world, now);
-        ARRAY_EACH (ScriptField, field, physics->script_fields) {
+        ARRAY_EACH (ScriptField, field, forces->script_fields) {
             ARRAY_PUSH(world->heap, around->fields, (ForceField){call_field, field});
         }
     }
     physics->stirred |=
-        inputs_changed(&physics->forces, TICK_NEVER - 1) || !surroundings_are_even(around);
+        inputs_changed(&forces->inputs, TICK_NEVER - 1) || !surroundings_are_even(around);
 }
 
 static Phase rigid_point(const RigidBody *rigid, Vec3 point) {
@@ -130,7 +158,7 @@ static void apply_force(Physics *physics, Actor *actor) {
     Body *body = subject ? body_find(physics, subject) : NULL;
     Value closure = actor_value(world, actor, "push");
     if (body_is_free(body, ROLE_PARTICLE)) {
-        ARRAY_PUSH(world->heap, physics->script_forces, (ScriptForce){body, closure});
+        ARRAY_PUSH(world->heap, physics->forces->script_forces, (ScriptForce){body, closure});
     } else if (body_is_free(body, ROLE_RIGID)) {
         Phase at =
             led(physics, body->rigid, rigid_point(body->rigid, body->rigid->start.pose.position));
@@ -141,15 +169,27 @@ static void apply_force(Physics *physics, Actor *actor) {
     physics->stirred |= body && body_is_simulated(body);
 }
 
-void script_forces_add(void *context, double elapsed, const Phase *state, Vec3 *forces) {
+static void script_forces_add(void *context, double elapsed, const Phase *state, Vec3 *sums) {
     const Physics *physics = context;
-    ARRAY_EACH (const ScriptForce, force, physics->script_forces) {
+    ARRAY_EACH (const ScriptForce, force, physics->forces->script_forces) {
         uint32_t index = force->body->index;
-        forces[index] =
-            vec3_add(forces[index], call_at(physics->world, force->closure,
-                                            physics->from + tick_from_seconds(elapsed),
-                                            state[index].position, state[index].velocity));
+        sums[index] = vec3_add(sums[index], call_at(physics->world, force->closure,
+                                                    physics->from + tick_from_seconds(elapsed),
+                                                    state[index].position, state[index].velocity));
     }
+}
+
+void forces_prepare(Physics *physics) {
+    physics->forces->script_forces.count = 0;
+    gather_surroundings(physics);
+    ARRAY_EACH (Actor *, actor, physics->controllers) {
+        const Controller *controller = controller_of(*actor);
+        if (controller->act && actor_in_scene(physics->world, *actor)) {
+            controller->act(physics, *actor);
+        }
+        physics->stirred |= controller->follow != NULL;
+    }
+    physics->particles.add_forces = physics->forces->script_forces.count ? script_forces_add : NULL;
 }
 
 // An end that is not a particle moves at a steady rate through the step.

@@ -1,15 +1,29 @@
-// HIT: only the pairs that machines wait for are tested.
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/hits.h"
+#include "runtime/base/index_map.h"
 
 enum { MAX_PROBES = 4096 };
 
 // Two actors that touch, or did a moment ago.
-typedef struct Touch {
+typedef struct {
     Value a, b;
-    Tick begins; // within the tried step; TICK_NEVER once it is old news
+    Tick begins; // within the tried step; TICK_NEVER if they touched before it
     Tick grace;  // how much longer they may be apart and still count as touching
     bool seen;   // in the tried step
 } Touch;
+
+struct Hits {
+    ARRAY(Touch) touches;
+    IndexMap touch_index;  // by the pair
+    IndexMap awaited;      // the pairs of the last step
+    uint64_t known_actors; // how many had been made by then
+    IndexMap awaiting;     // the pairs of the tried step
+    IndexMap sides[2];     // the first and the second actors in those
+    BroadPhaseBoxes watched_boxes;
+};
+
+Hits *hits_new(Heap *heap) {
+    return HEAP_NEW(heap, Hits);
+}
 
 static uint64_t pair_key(Value a, Value b) {
     return a.bits < b.bits ? hash_combine(a.bits, b.bits) : hash_combine(b.bits, a.bits);
@@ -25,9 +39,13 @@ static void include(Heap *heap, IndexMap *set, uint64_t key) {
     }
 }
 
+bool hits_were_awaited(const Hits *hits) {
+    return hits->awaited.count > 0;
+}
+
 bool hits_await_more(const Physics *physics) {
     ARRAY_EACH (const ActorPair, pair, physics->world->scene->awaited_contacts) {
-        if (!holds(&physics->awaited, pair_key(pair->a, pair->b))) {
+        if (!holds(&physics->hits->awaited, pair_key(pair->a, pair->b))) {
             return true;
         }
     }
@@ -37,16 +55,17 @@ bool hits_await_more(const Physics *physics) {
 // Lists the pairs that are awaited now, and the side that each actor takes in them. True if one of
 // them has instances.
 static bool list_awaited(Physics *physics) {
+    Hits *hits = physics->hits;
     World *world = physics->world;
     bool has_instances = false;
-    index_map_clear(&physics->awaiting);
-    index_map_clear(&physics->sides[0]);
-    index_map_clear(&physics->sides[1]);
+    index_map_clear(&hits->awaiting);
+    index_map_clear(&hits->sides[0]);
+    index_map_clear(&hits->sides[1]);
     ARRAY_EACH (const ActorPair, pair, world->scene->awaited_contacts) {
-        include(world->heap, &physics->awaiting, pair_key(pair->a, pair->b));
+        include(world->heap, &hits->awaiting, pair_key(pair->a, pair->b));
         for (int side = 0; side < 2; side++) {
             const Actor *named = actor_of(world, side ? pair->b : pair->a);
-            include(world->heap, &physics->sides[side], named->handle.bits);
+            include(world->heap, &hits->sides[side], named->handle.bits);
             has_instances |= named->instances > 0;
         }
     }
@@ -55,7 +74,7 @@ static bool list_awaited(Physics *physics) {
 
 // A prototype stands for its instances.
 static bool takes_side(const Physics *physics, const Actor *actor, int side) {
-    while (actor && !holds(&physics->sides[side], actor->handle.bits)) {
+    while (actor && !holds(&physics->hits->sides[side], actor->handle.bits)) {
         actor = actor->prototype;
     }
     return actor != NULL;
@@ -71,17 +90,18 @@ static void enlist(Physics *physics, Actor *actor) {
 }
 
 void hits_prepare(Physics *physics) {
+    Hits *hits = physics->hits;
     size_t kept = 0;
-    index_map_clear(&physics->touch_index);
-    ARRAY_EACH (Touch, touch, physics->touches) { // an earlier try of this step leaves no trace
+    index_map_clear(&hits->touch_index);
+    ARRAY_EACH (Touch, touch, hits->touches) { // an earlier try of this step leaves no trace
         touch->seen = false;
         if (touch->begins == TICK_NEVER) {
-            index_map_add(physics->world->heap, &physics->touch_index, pair_key(touch->a, touch->b),
+            index_map_add(physics->world->heap, &hits->touch_index, pair_key(touch->a, touch->b),
                           (uint32_t)kept);
-            physics->touches.items[kept++] = *touch;
+            hits->touches.items[kept++] = *touch;
         }
     }
-    physics->touches.count = kept;
+    hits->touches.count = kept;
     ARRAY_EACH (Body *, body, physics->bodies) {
         (*body)->watched = false;
     }
@@ -191,22 +211,22 @@ static Tick meeting_time(Physics *physics, const Body *a, const Body *b, Tick to
 
 // Bodies that touch from the start have only just met if they were known to be apart before.
 static void test_pair(Physics *physics, const Body *a, const Body *b, bool known, Tick to) {
+    Hits *hits = physics->hits;
     Tick time = meeting_time(physics, a, b, to);
     if (time == TICK_NEVER) {
         return;
     }
     uint64_t key = pair_key(a->actor->handle, b->actor->handle);
-    uint32_t index = index_map_get(&physics->touch_index, key);
+    uint32_t index = index_map_get(&hits->touch_index, key);
     if (index == NO_INDEX) {
-        index = (uint32_t)physics->touches.count;
-        index_map_add(physics->world->heap, &physics->touch_index, key, index);
-        known &=
-            a->actor->serial < physics->known_actors && b->actor->serial < physics->known_actors;
+        index = (uint32_t)hits->touches.count;
+        index_map_add(physics->world->heap, &hits->touch_index, key, index);
+        known &= a->actor->serial < hits->known_actors && b->actor->serial < hits->known_actors;
         Tick begins = time > physics->from ? time : known ? time + 1 : TICK_NEVER;
-        ARRAY_PUSH(physics->world->heap, physics->touches,
+        ARRAY_PUSH(physics->world->heap, hits->touches,
                    (Touch){.a = a->actor->handle, .b = b->actor->handle, .begins = begins});
     }
-    Touch *touch = &physics->touches.items[index];
+    Touch *touch = &hits->touches.items[index];
     touch->seen = true;
     // A body that settles leaves the surface for a step or two, and that is no new blow.
     touch->grace = collide(a, b) ? 2 * physics->world->solver_step : 0;
@@ -225,9 +245,9 @@ static void test_if_awaited(void *context, uint32_t first, uint32_t second) {
     for (const Actor *one = a->actor; one; one = one->prototype) {
         for (const Actor *other = b->actor; other; other = other->prototype) {
             uint64_t key = pair_key(one->handle, other->handle);
-            if (holds(&physics->awaiting, key)) {
+            if (holds(&physics->hits->awaiting, key)) {
                 is_awaited = true;
-                known |= holds(&physics->awaited, key);
+                known |= holds(&physics->hits->awaited, key);
             }
         }
     }
@@ -247,29 +267,31 @@ static Bounds sweep_body(Physics *physics, const Body *body, Tick to) {
 }
 
 Tick hits_find(Physics *physics, Tick to) {
+    Hits *hits = physics->hits;
     if (!physics->world->scene->awaited_contacts.count) {
         return to;
     }
-    physics->watched_boxes.count = 0;
+    hits->watched_boxes.count = 0;
     for (uint32_t i = 0; i < physics->bodies.count; i++) {
         const Body *body = physics->bodies.items[i];
         if (body->watched && body->parts.count) {
-            ARRAY_PUSH(physics->world->heap, physics->watched_boxes,
+            ARRAY_PUSH(physics->world->heap, hits->watched_boxes,
                        (BroadPhaseBox){sweep_body(physics, body, to), i, !body->is_second, 0});
         }
     }
-    broad_phase_pairs(&physics->watched_boxes, test_if_awaited, &(HitSearch){physics, to});
+    broad_phase_pairs(&hits->watched_boxes, test_if_awaited, &(HitSearch){physics, to});
     Tick end = to;
-    ARRAY_EACH (const Touch, touch, physics->touches) {
+    ARRAY_EACH (const Touch, touch, hits->touches) {
         end = tick_min(end, touch->begins);
     }
     return end;
 }
 
 void hits_commit(Physics *physics) {
+    Hits *hits = physics->hits;
     World *world = physics->world;
     size_t kept = 0;
-    ARRAY_EACH (Touch, touch, physics->touches) {
+    ARRAY_EACH (Touch, touch, hits->touches) {
         if (touch->begins <= world->now) {
             scene_add_contact(world, actor_of(world, touch->a), actor_of(world, touch->b));
             touch->begins = TICK_NEVER;
@@ -277,13 +299,13 @@ void hits_commit(Physics *physics) {
         touch->grace -= touch->seen ? 0 : world->now - physics->from;
         physics->stirred |= !touch->seen;
         if (touch->begins == TICK_NEVER && touch->grace >= 0) {
-            physics->touches.items[kept++] = *touch;
+            hits->touches.items[kept++] = *touch;
         }
     }
-    physics->touches.count = kept;
-    index_map_clear(&physics->awaited);
+    hits->touches.count = kept;
+    index_map_clear(&hits->awaited);
     ARRAY_EACH (const ActorPair, pair, world->scene->awaited_contacts) {
-        include(world->heap, &physics->awaited, pair_key(pair->a, pair->b));
+        include(world->heap, &hits->awaited, pair_key(pair->a, pair->b));
     }
-    physics->known_actors = world->scene->made;
+    hits->known_actors = world->scene->made;
 }

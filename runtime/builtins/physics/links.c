@@ -1,10 +1,11 @@
-// Joints of rigid bodies: an actor's own `joint` against its parent, and JOIN between any two.
 #include "runtime/base/elementary.h"
+#include "runtime/builtins/physics/links.h"
 #include "runtime/builtins/motion/jointed.h"
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/reading.h"
 
 // It outlasts the solver's joint, which is made anew when either side is held or let go.
-typedef struct Link {
+typedef struct {
     Actor *holder; // has the joint's attributes: the jointed actor, or the JOIN
     Value first, second;
     LinkKind kind;
@@ -17,6 +18,18 @@ typedef struct Link {
     double sense; // -1 where the solver's joint has the two the other way round
 } Link;
 
+struct Links {
+    ARRAY(Link *) all;
+};
+
+Links *links_new(Heap *heap) {
+    return HEAP_NEW(heap, Links);
+}
+
+bool links_exist(const Links *links) {
+    return links->all.count > 0;
+}
+
 static Pose relative_pose(World *world, const Link *link) {
     Actor *second = actor_find(world, link->second);
     Pose first = actor_pose(world, actor_of(world, link->first));
@@ -26,7 +39,7 @@ static Pose relative_pose(World *world, const Link *link) {
 static Link *add_link(Physics *physics, Actor *holder, Actor *first, Actor *second) {
     World *world = physics->world;
     Link *link = HEAP_NEW(world->heap, Link);
-    ARRAY_PUSH(world->heap, physics->links, link);
+    ARRAY_PUSH(world->heap, physics->links->all, link);
     *link = (Link){.holder = holder,
                    .first = first->handle,
                    .second = second ? second->handle : VALUE_NONE,
@@ -61,7 +74,7 @@ static void describe(World *world, Link *link, const ActorJoint *joint, const Af
 }
 
 static Link *link_held_by(const Physics *physics, const Actor *holder) {
-    ARRAY_EACH (Link *const, link, physics->links) {
+    ARRAY_EACH (Link *const, link, physics->links->all) {
         if ((*link)->holder == holder) {
             return *link;
         }
@@ -166,9 +179,9 @@ static void unsolve(Physics *physics, Link *link) {
 }
 
 void links_release(Physics *physics, const Actor *actor, bool removed) {
-    const Body *body = physics->links.count ? body_find(physics, actor) : NULL;
+    const Body *body = physics->links->all.count ? body_find(physics, actor) : NULL;
     size_t kept = 0;
-    ARRAY_EACH (Link *, each, physics->links) {
+    ARRAY_EACH (Link *, each, physics->links->all) {
         Link *link = *each;
         bool ends = removed && link->holder == actor;
         if (ends || (link->solved && body && body->rigid &&
@@ -179,10 +192,10 @@ void links_release(Physics *physics, const Actor *actor, bool removed) {
             link->holder->joint_is_simulated = false;
             heap_free(physics->world->heap, link);
         } else {
-            physics->links.items[kept++] = link;
+            physics->links->all.items[kept++] = link;
         }
     }
-    physics->links.count = kept;
+    physics->links->all.count = kept;
 }
 
 // The actor's `rotation`, as a turn about the world's axes.
@@ -286,7 +299,7 @@ void links_prepare(Physics *physics) {
     if (physics->rigids) {
         physics->rigids->links.count = 0;
     }
-    ARRAY_EACH (Link *, link, physics->links) {
+    ARRAY_EACH (Link *, link, physics->links->all) {
         prepare_link(physics, *link);
         physics->stirred |= !(*link)->broken;
     }
@@ -295,7 +308,7 @@ void links_prepare(Physics *physics) {
 // A hinge's turns are counted from the last accepted step, so that a frame changes nothing.
 void links_show(Physics *physics, bool committed) {
     World *world = physics->world;
-    ARRAY_EACH (Link *, each, physics->links) {
+    ARRAY_EACH (Link *, each, physics->links->all) {
         Link shown = **each;
         if (!shown.solved) {
             continue;

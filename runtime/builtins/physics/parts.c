@@ -1,5 +1,6 @@
 // The shapes that a body collides with.
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/reading.h"
 
 #include <string.h>
 

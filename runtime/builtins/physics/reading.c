@@ -1,4 +1,4 @@
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/reading.h"
 
 bool attribute_has_motion(const Actor *actor, AttributeId attribute) {
     const Cell *cell = actor_cell(actor, attribute);

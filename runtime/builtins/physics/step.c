@@ -1,7 +1,11 @@
 // The module: one step of all the physics, as the scheduler tries, shows and accepts it.
-#include "runtime/builtins/physics/state.h"
-
-#include <string.h>
+#include "runtime/builtins/physics/constraints.h"
+#include "runtime/builtins/physics/followers.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/hits.h"
+#include "runtime/builtins/physics/links.h"
+#include "runtime/builtins/physics/reading.h"
+#include "runtime/builtins/physics/unheeded.h"
 
 // Contacts end a step early, and so are exact, until they have cost this many body-steps within one
 // whole step. After that only those that a HIT waits for do.
@@ -9,6 +13,14 @@
 #define MAX_EARLY_ENDS 64
 // Past this many none does, or something that is being crushed would bring time to a stop.
 #define HOPELESS_EARLY_ENDS 1024
+
+struct Stepper {
+    bool trying; // the step has not been accepted yet, and may be tried again
+    bool ends_early, rigids_stepped;
+    Surroundings crowd; // what particles meet: the keyframed obstacles and the rigid bodies
+    Tick tally_step;    // the whole step in which `early_ends` were counted
+    size_t early_ends;
+};
 
 static double elapsed_at(const Physics *physics, Tick time) {
     return tick_to_seconds(time - physics->from);
@@ -144,7 +156,6 @@ static void list_simulated(Physics *physics) {
     Heap *heap = physics->world->heap;
     Particles *particles = &physics->particles;
     particles->bodies.count = particles->start.count = particles->springs.count = 0;
-    physics->script_forces.count = 0;
     if (physics->rigids) {
         physics->rigids->bodies.count = 0;
     }
@@ -153,7 +164,8 @@ static void list_simulated(Physics *physics) {
         if (body_is_free(body, ROLE_PARTICLE)) {
             body->index = (uint32_t)particles->bodies.count;
             body->particle.force = body->force;
-            body->particle.watched = body->watched && physics->early_ends < HOPELESS_EARLY_ENDS;
+            body->particle.watched =
+                body->watched && physics->stepper->early_ends < HOPELESS_EARLY_ENDS;
             ARRAY_PUSH(heap, particles->bodies, body->particle);
             ARRAY_PUSH(heap, particles->start, body->phase);
         } else if (body_is_free(body, ROLE_RIGID)) {
@@ -165,7 +177,6 @@ static void list_simulated(Physics *physics) {
 }
 
 static void prepare(Physics *physics) {
-    World *world = physics->world;
     physics->stirred = false;
     physics->around.time = tick_to_seconds(physics->from);
     physics->around.span = elapsed_at(physics, physics->to);
@@ -185,14 +196,7 @@ static void prepare(Physics *physics) {
     place_at_end(physics, false, physics->to);
     list_keyframed_obstacles(physics);
     list_simulated(physics);
-    forces_gather(physics);
-    ARRAY_EACH (Actor *, actor, physics->controllers) {
-        const Controller *controller = controller_of(*actor);
-        if (controller->act && actor_in_scene(world, *actor)) {
-            controller->act(physics, *actor);
-        }
-        physics->stirred |= controller->follow != NULL;
-    }
+    forces_prepare(physics);
     links_prepare(physics);
     if (physics->rigids && physics->wake_all) {
         rigid_wake_all(physics->rigids);
@@ -215,14 +219,15 @@ static Tick tick_within(const Physics *physics, double elapsed) {
 }
 
 static bool may_end_early(const Physics *physics, size_t count) {
-    return physics->early_ends < MAX_EARLY_ENDS &&
-           (physics->early_ends + 1) * count <= EARLY_END_BUDGET;
+    return physics->stepper->early_ends < MAX_EARLY_ENDS &&
+           (physics->stepper->early_ends + 1) * count <= EARLY_END_BUDGET;
 }
 
 static Tick step_rigid_bodies(Physics *physics) {
+    Stepper *stepper = physics->stepper;
     RigidWorld *rigids = physics->rigids;
-    physics->rigids_stepped = rigids && rigids->bodies.count;
-    if (!physics->rigids_stepped) {
+    stepper->rigids_stepped = rigids && rigids->bodies.count;
+    if (!stepper->rigids_stepped) {
         return physics->to;
     }
     rigids->usual_span = tick_to_seconds(physics->world->solver_step);
@@ -241,12 +246,12 @@ static Tick step_rigid_bodies(Physics *physics) {
             fail_runaway(physics, (*body)->owner);
         }
     }
-    physics->ends_early = elapsed < physics->around.span;
-    return physics->early_ends < HOPELESS_EARLY_ENDS ? tick_within(physics, elapsed) : physics->to;
+    stepper->ends_early = elapsed < physics->around.span;
+    return stepper->early_ends < HOPELESS_EARLY_ENDS ? tick_within(physics, elapsed) : physics->to;
 }
 
 static void list_crowd(Physics *physics, Tick to) {
-    Surroundings *crowd = &physics->crowd, last = *crowd;
+    Surroundings *crowd = &physics->stepper->crowd, last = *crowd;
     *crowd = physics->around;
     crowd->span = elapsed_at(physics, to);
     crowd->obstacles = last.obstacles;
@@ -282,8 +287,7 @@ static Tick step_particles(Physics *physics, Tick to) {
     }
     list_crowd(physics, to);
     particles->exact = may_end_early(physics, particles->bodies.count);
-    particles->add_forces = physics->script_forces.count ? script_forces_add : NULL;
-    ParticleStep step = particles_step(particles, &physics->crowd);
+    ParticleStep step = particles_step(particles, &physics->stepper->crowd);
     ARRAY_EACH (Body *, each, physics->bodies) {
         Body *body = *each;
         if (!body_is_free(body, ROLE_PARTICLE)) {
@@ -296,20 +300,21 @@ static Tick step_particles(Physics *physics, Tick to) {
         body->moves = vec3_length(body->phase.velocity) + vec3_length(end->velocity) > 1e-11 ||
                       vec3_distance(body->phase.position, end->position) > 1e-13;
     }
-    physics->ends_early |= step.at_contact;
+    physics->stepper->ends_early |= step.at_contact;
     return tick_min(tick_within(physics, step.elapsed), to);
 }
 
 static Tick step(World *world, void *state, Tick from, Tick to) {
     Physics *physics = state;
-    physics->trying = true;
-    physics->ends_early = false;
+    Stepper *stepper = physics->stepper;
+    stepper->trying = true;
+    stepper->ends_early = false;
     physics->from = from;
     physics->to = to;
     Tick whole_step = (from - world->settings.start) / world->solver_step;
-    if (whole_step != physics->tally_step) {
-        physics->tally_step = whole_step;
-        physics->early_ends = 0;
+    if (whole_step != stepper->tally_step) {
+        stepper->tally_step = whole_step;
+        stepper->early_ends = 0;
     }
     prepare(physics);
     Tick end = step_particles(physics, step_rigid_bodies(physics));
@@ -379,12 +384,13 @@ static bool take_correction(Physics *physics, Body *body) {
 
 static void commit(World *world, void *state) {
     Physics *physics = state;
+    Stepper *stepper = physics->stepper;
     double elapsed = elapsed_at(physics, world->now);
-    physics->trying = false;
-    physics->early_ends += physics->ends_early;
+    stepper->trying = false;
+    stepper->early_ends += stepper->ends_early;
     measure_keyframed(physics);
     hits_commit(physics);
-    if (physics->rigids_stepped) {
+    if (stepper->rigids_stepped) {
         rigid_commit(physics->rigids, elapsed);
     }
     // A part of a step is too short to show that things are at rest.
@@ -417,12 +423,18 @@ static void commit(World *world, void *state) {
 static bool is_moving(World *world, void *state) {
     (void)world;
     Physics *physics = state;
-    return physics->stirred || physics->trying || hits_await_more(physics);
+    return physics->stirred || physics->stepper->trying || hits_await_more(physics);
 }
 
 static void open_physics(World *world, void *state) {
     Physics *physics = state;
     physics->world = world;
+    physics->forces = forces_new(world->heap);
+    physics->links = links_new(world->heap);
+    physics->hits = hits_new(world->heap);
+    physics->followers = followers_new(world->heap);
+    physics->unheeded = unheeded_new(world->heap);
+    physics->stepper = HEAP_NEW(world->heap, Stepper);
     physics->ids.body = attribute_named(world, NULL, "body");
     physics->ids.velocity = attribute_named(world, NULL, "velocity");
     physics->ids.spin = attribute_named(world, NULL, "spin");
@@ -447,21 +459,15 @@ static void actor_appeared(World *world, void *state, Actor *actor) {
             unheeded_note(physics, actor, holder->cells.items[i].attribute);
         }
     }
-    physics->stirred |= physics->awaited.count > 0;
+    physics->stirred |= hits_were_awaited(physics->hits);
 }
 
 static void actor_removed(World *world, void *state, Actor *actor) {
+    (void)world;
     Physics *physics = state;
     links_release(physics, actor, true);
     body_drop(physics, actor);
-    for (size_t i = 0; controller_of(actor) && i < physics->controllers.count; i++) {
-        Actor **items = physics->controllers.items;
-        if (items[i] == actor) {
-            memmove(items + i, items + i + 1, (--physics->controllers.count - i) * sizeof *items);
-            inputs_forget(world, &physics->forces);
-            wake_rigid_bodies(physics);
-        }
-    }
+    controller_remove(physics, actor);
 }
 
 static void attribute_set(World *world, void *state, Actor *actor, AttributeId attribute) {

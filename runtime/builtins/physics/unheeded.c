@@ -1,6 +1,20 @@
-// The warning for an attribute that the actor's body, or its lack of one, leaves without effect. It
-// waits until time passes, so that a script may set the two in either order.
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/unheeded.h"
+#include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/reading.h"
+
+typedef struct {
+    Value actor;
+    AttributeId attribute;
+} GivenAttribute;
+
+struct Unheeded {
+    ARRAY(GivenAttribute) notes; // since the last step
+    bool has_warned;
+};
+
+Unheeded *unheeded_new(Heap *heap) {
+    return HEAP_NEW(heap, Unheeded);
+}
 
 // What the attribute needs and the actor lacks, or NULL.
 static const char *remedy(Physics *physics, Actor *actor, AttributeId attribute) {
@@ -20,8 +34,9 @@ static const char *remedy(Physics *physics, Actor *actor, AttributeId attribute)
 }
 
 void unheeded_note(Physics *physics, Actor *actor, AttributeId attribute) {
-    if (!physics->has_warned_of_unheeded && remedy(physics, actor, attribute)) {
-        ARRAY_PUSH(physics->world->heap, physics->unheeded, (Unheeded){actor->handle, attribute});
+    if (!physics->unheeded->has_warned && remedy(physics, actor, attribute)) {
+        ARRAY_PUSH(physics->world->heap, physics->unheeded->notes,
+                   (GivenAttribute){actor->handle, attribute});
         physics->stirred = true;
     }
 }
@@ -51,13 +66,13 @@ static void warn(Physics *physics, Actor *actor, AttributeId attribute) {
 }
 
 void unheeded_warn(Physics *physics) {
-    ARRAY_EACH (const Unheeded, noted, physics->unheeded) {
+    ARRAY_EACH (const GivenAttribute, noted, physics->unheeded->notes) {
         Actor *actor = actor_find(physics->world, noted->actor);
         if (actor && has_no_effect(physics, actor, noted->attribute)) {
             warn(physics, actor, noted->attribute);
-            physics->has_warned_of_unheeded = true;
+            physics->unheeded->has_warned = true;
             break;
         }
     }
-    physics->unheeded.count = 0;
+    physics->unheeded->notes.count = 0;
 }
