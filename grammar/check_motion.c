@@ -1,7 +1,7 @@
 // move and KEYS.
 #include "grammar/checker.h"
-#include "runtime/builtins/motion/ease.h"
 #include "runtime/builtins/motion/keys.h"
+#include "runtime/motion/ease.h"
 #include "runtime/scene/motion.h"
 #include "runtime/vm/forms.h"
 

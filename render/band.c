@@ -37,8 +37,8 @@ static void list_triangles(Heap *heap, Band *band, const Stage *stage, int numbe
     band->facet_count = 1;
 }
 
-// Takes the clear surfaces from the front, a layer at a time at each sample, with the sprites that
-// lie between them. So the order is right even where surfaces cross.
+// Depth peeling (Everitt, 2001) takes the clear surfaces from the front, a layer at a time at each
+// sample, with the sprites that lie between them. So the order is right even where surfaces cross.
 static void peel_layers(Heap *heap, Scratch *scratch, const Stage *stage, const Scanlines *solid,
                         int first_clear, int number) {
     const Kernels *kernels = stage->kernels;

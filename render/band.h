@@ -24,5 +24,5 @@ typedef struct {
 } Scratch;
 
 // Leaves the light of the band's damaged cells in scratch->band.light, summed over each pixel's
-// samples. The scratch keeps its arrays on `heap`, and serves one size of picture.
+// samples. `scratch` keeps its arrays on `heap`, and serves one size of picture.
 void band_draw(Heap *heap, Scratch *scratch, const Stage *stage, int number);

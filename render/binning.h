@@ -1,4 +1,4 @@
-// Numbered things, binned under the bands that they cross and in their order within each.
+// Sorts numbered things into a bin for each band that they cross, keeping their order in each bin.
 #pragma once
 
 #include "runtime/base/array.h"

@@ -15,7 +15,7 @@ typedef struct {
 
 DepthTools depth_tools_open(Heap *heap, ThreadPool *pool, const Kernels *kernels);
 // Rows of `inv_depths` are `stride` apart. With `changes`, they hold this view as it was before
-// those, and only what differs is drawn. A item that lets light through covers a share of the
+// those, and only what differs is drawn. An item that lets light through covers a share of the
 // pixels. Returns whether any inverse depth may have changed.
 bool depth_map_draw(Heap *heap, DepthTools *tools, const View *view, const DrawList *draw_items,
                     float *inv_depths, int stride, const Changes *changes);

@@ -1,4 +1,4 @@
-// The triangles that a view sees: projected, clipped, and binned under the bands that they cross.
+// The triangles that a view sees: projected, clipped, and binned by the bands that they cross.
 #pragma once
 
 #include "render/binning.h"

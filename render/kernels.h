@@ -10,7 +10,7 @@
 #include "render/sprites.h"
 
 #define DEPTH_EMPTY 1e15F
-#define LEAST_TRANSMITTANCE 1e-4F // behind a thicker one, nothing shows
+#define LEAST_TRANSMITTANCE 1e-4F // where less light gets through, nothing shows
 
 // A piece of a mesh, with its vertices projected from the lowest on.
 typedef struct {
@@ -72,7 +72,7 @@ struct Kernels {
     // that lies behind the front layer, and tells whether there was any.
     void (*draw_solid)(const Scanlines *lines, const TriangleList *triangles, int first, int end);
     bool (*draw_layer)(const Scanlines *lines, const TriangleList *triangles, int first, int end);
-    // Shades each triangle once in each pixel where it shows. A clear layer thickens the
+    // Shades each triangle once in each pixel where it shows. A clear layer lowers the
     // transmittance.
     void (*shade_lines)(Band *band, const Scanlines *lines, bool clear);
     // Adds the discs that lie between the front layer and the lines' inverse depths.

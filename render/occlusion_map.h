@@ -1,5 +1,5 @@
-// Contact shading: how much of the sky each visible point sees, judged from a small depth map of
-// the camera's view.
+// Screen-space ambient occlusion, which scripts call contact shading: how much of the sky each
+// visible point sees, from 0 to 1, judged from a small depth map of the camera's view.
 #pragma once
 
 #include "render/depth_map.h"

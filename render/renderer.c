@@ -23,7 +23,7 @@ struct Renderer {
     const Frame *before; // retained while its successor is drawn
     const Frame *shown;  // the last frame, which the images hold if `whole`
     bool whole;
-    bool lit, has_occlusion; // the last exposure: some item is lit, and it has a contact map
+    bool lit, has_occlusion; // the last exposure: some item is lit, and it has occlusion
     int exposure, exposures;
     float *exposed; // the light of the exposures so far: for each row, its four channels in turn
 };

@@ -1,4 +1,5 @@
-// Shadow maps. While a map keeps its view, it is drawn again only where something has changed.
+// Shadow maps (Williams, 1978). While a map keeps its view, it is drawn again only where something
+// has changed.
 #pragma once
 
 #include "render/depth_map.h"

@@ -2,8 +2,8 @@
 // right, y is down and z is ahead.
 //
 // Each of a pixel's n samples lies on a scanline of its own, so a view has height * n scanlines.
-// Depth is held as a inverse depth that is linear along spans and greater when nearer: 1 / z, or -z
-// in a parallel view.
+// Depth buffers hold the inverse depth, which is linear along spans and greater when nearer: 1 / z,
+// or -z in a parallel view.
 #pragma once
 
 #include "runtime/frame/frame.h"

@@ -1,4 +1,4 @@
-// The passes that make a contact map, and the reading of it.
+// The passes that make an occlusion map, and the reading of it.
 #pragma once
 
 #include "render/kernels/fragments.h"

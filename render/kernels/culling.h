@@ -1,5 +1,5 @@
 // About half of a fine mesh's triangles face away, and many of the rest fall between the samples.
-// They come in no pattern that a branch could learn, so they are culled out a vector at a time.
+// They come in no pattern that a branch could learn, so they are culled a vector at a time.
 #pragma once
 
 #include "render/kernels.h"

@@ -16,7 +16,7 @@ int kernels_available(const Kernels *sets[MAX_KERNEL_SETS]) {
 }
 
 Scanlines scanlines_of(const View *view, int first, int most) {
-    // A few times the error of a inverse depth, which is mostly that of snapping corners.
+    // A few times the error of an inverse depth, which is mostly that of snapping corners.
     const float tie = 1e-5F;
     Scanlines lines = {
         .first = first,

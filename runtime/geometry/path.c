@@ -197,3 +197,17 @@ Points path_sample(Heap *heap, const CurvePath *path, int segments, double longe
     ARRAY_PUSH(heap, sampler.points, path_place(path, 1).position);
     return (Points){sampler.points.items, sampler.points.count};
 }
+
+static Quat frame_rotation(Vec3 across, Vec3 heading) {
+    return affine_rotation(&(Affine){across, vec3_cross(heading, across), heading, {0, 0, 0}});
+}
+
+Vec3 path_rotation(const CurvePath *path, double share, Bearing bearing) {
+    Vec3 heading = path_place(path, share).heading;
+    bool is_level = bearing.upright && fabs(heading.y) < 1 - 1e-12;
+    Quat on_path =
+        frame_rotation(is_level ? level_across(heading) : path_across(path, share), heading);
+    Quat own = frame_rotation(level_across(bearing.forward), bearing.forward);
+    Vec3 angles = quat_to_degrees(quat_mul(on_path, quat_inverse(own)));
+    return vec3_add(angles, vec3(0, 0, 0)); // no -0
+}

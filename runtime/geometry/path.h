@@ -41,3 +41,11 @@ Vec3 path_across(const CurvePath *path, double share);
 // Points along the path, close enough that it turns by about 1 / `segments` of a turn at most from
 // one to the next. Both ends are there, so a closed path's first point comes again.
 Points path_sample(Heap *heap, const CurvePath *path, int segments, double longest_gap);
+
+typedef struct {
+    Vec3 forward; // the traveller's own axis that points along the path
+    bool upright;
+} Bearing;
+
+// In degrees. An upright traveller that goes straight up or down keeps the way it faced before.
+Vec3 path_rotation(const CurvePath *path, double share, Bearing bearing);

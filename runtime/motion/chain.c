@@ -154,7 +154,7 @@ static void jacobian_column(const Chain *chain, const ChainGoal *goal, const Pla
         parts[1] = vec3_scale(direction, goal->has_rotation ? SIDE_GOAL_WEIGHT : 0);
         parts[2] = vec3_scale(vec3_cross(direction, to_middle), 1 / length);
     }
-    // Only a swing round the line counts towards the pole; bending is the position's affair.
+    // Only a swing round the line counts towards the pole; bending serves the position.
     Vec3 root = placed->before[0].origin;
     Vec3 swing = vec3_unit(vec3_cross(vec3_sub(goal->position, root),
                                       vec3_sub(placed->before[placed->middle].origin, root)));
@@ -163,7 +163,7 @@ static void jacobian_column(const Chain *chain, const ChainGoal *goal, const Pla
     put_rows(parts, column);
 }
 
-// The step is J'(JJ' + damping)^-1 e. A joint that it would push against a limit sits out.
+// The step is J'(JJ' + damping)^-1 e. It leaves out a joint that it would push past a limit.
 static void damped_step(const Chain *chain, const ChainGoal *goal, const ChainPose *pose,
                         const Placement *placed, double length, double damping, double *step) {
     static const Vec3 ball_axes[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};

@@ -1,4 +1,4 @@
-// Inverse kinematics on a chain of joints, by damped least squares.
+// Inverse kinematics on a chain of joints, by damped least squares (Wampler, 1986).
 #pragma once
 
 #include "runtime/motion/joint.h"

@@ -1,4 +1,4 @@
-// Finds the boxes that overlap, in an order that depends on the boxes alone.
+// The broad phase, by sweep and prune. Pairs come in an order that depends on the boxes alone.
 #pragma once
 
 #include "runtime/base/array.h"

@@ -3,8 +3,7 @@
 #define AIR_DENSITY 1.2
 // Drag along the surface, as a share of that across it.
 #define SKIN_DRAG 0.04
-// Small steps a second for each vertex along the longer side. Hanging cloth then sags by about 5
-// mm.
+// Small steps a second for each vertex of the longer side. Hanging cloth then sags by about 5 mm.
 #define STEP_RATE 30
 
 // A plane that stands in for an obstacle near one vertex through one step.
@@ -83,7 +82,7 @@ static void find_contacts(void *context, const Obstacle *obstacle) {
         double distance = collider_nearest(obstacle->collider, local, reach, &normal);
         if (distance < reach) {
             normal = affine_direction(&obstacle->start, normal);
-            // A vertex that starts too close comes out at a walking pace.
+            // A vertex that starts too close is pushed out at 1 m/s at most.
             double gap = greater(distance - cloth->material.thickness, -around->span);
             ARRAY_PUSH(cloth->heap, cloth->contacts,
                        (ClothContact){i, normal,

@@ -1,5 +1,6 @@
-// Cloth and strands: a grid of equal masses whose constraints are held by position-based dynamics
-// in many small steps, which is stable at any stiffness. A strand is a grid of one row.
+// Cloth and strands: a grid of equal masses, held together by position-based dynamics in many small
+// steps (Macklin and others, "Small Steps in Physics Simulation", 2019). That is stable at any
+// stiffness. A strand is a grid of one row.
 #pragma once
 
 #include "runtime/physics/distance_constraints.h"

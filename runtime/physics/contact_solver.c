@@ -1,5 +1,6 @@
-// Contact forces in islands without joints. ODE's iterative solver starts each step from nothing,
-// so a tall stack shivers and never sleeps; this one starts from the last step's forces.
+// Sequential impulses with warm starting (Catto, "Iterative Dynamics with Temporal Coherence",
+// 2005), for islands without joints. ODE's solver starts each step from zero, so that a tall stack
+// shivers and never sleeps. This one starts from the last step's forces.
 #include "runtime/physics/rigid_stages.h"
 
 enum { PASS_BUDGET = 16000, LEAST_PASSES = 8, SEPARATION_PASSES = 4, MOST_PASSES = 100 };
@@ -201,7 +202,7 @@ static void start_patch(RigidWorld *world, const ContactPatch *patch) {
     store_pair(patch, &pair);
 }
 
-// Returns the number of contacts in them.
+// Returns the number of contacts in all the patches.
 static size_t list_patches(RigidWorld *world) {
     world->patches.count = 0;
     ARRAY_RESERVE(world->heap, world->rows, world->contacts.count);
@@ -289,8 +290,7 @@ static void separate_patch(const RigidWorld *world, const ContactPatch *patch) {
     store_pair(patch, &pair);
 }
 
-// Overlaps are undone by moving the bodies, and not by speeding them up, which would feed energy
-// in.
+// Split impulses undo overlaps by moving the bodies. Speeding them up would add energy.
 static void solve_split_impulses(RigidWorld *world) {
     ARRAY_EACH (SolverBody, solver_body, world->solver_bodies) {
         solver_body->velocity = solver_body->spin = vec3(0, 0, 0);
@@ -346,7 +346,8 @@ size_t rigid_solve_contacts(RigidWorld *world) {
     return count;
 }
 
-// A blow is not a force that lasts, and a short step says little.
+// The force to start the next step from. It leaves out an impact, which will not recur, and gives
+// a short step less weight than a whole one.
 static Vec3 lasting_force(const RigidWorld *world, const RigidContact *contact,
                           const ContactRows *rows) {
     Vec3 impulse = vec3_scale(rows->normal.direction, rows->pressure);

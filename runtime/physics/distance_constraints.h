@@ -39,6 +39,6 @@ DistanceConstraints distance_constraints_make(Heap *heap, int columns, int rows,
                                               double up);
 // Moves the vertices on as if nothing held them.
 void distance_constraints_predict(const DistanceConstraints *constraints, double seconds);
-// Draws each constraint once towards its rest length. A compliance of 0 takes it all the way.
+// Moves each pair of vertices towards its rest length once: all the way at a compliance of 0.
 void distance_constraints_project(const DistanceConstraints *constraints,
                                   const double compliance[CONSTRAINT_ROLES]);

@@ -1,14 +1,6 @@
 #include "runtime/physics/ode_workspace.h"
 #include "runtime/physics/rigid_stages.h"
 
-// An island falls asleep when no point of it has strayed by this share of its body's size for
-// QUIET_TIME seconds.
-#define QUIET_SHARE 0.004
-#define QUIET_TIME 0.5
-// A body that has kept above this pace for STEADY_TIME seconds, and hardly slowed, is gliding or
-// gathering speed. It stays awake however slow it is.
-#define LEAST_PACE 1e-4
-#define STEADY_TIME 0.2
 // Each step of a swing opens a gap in its joint. The later that is closed, the more energy is lost.
 #define SWING_RECOVERY 0.8
 // In radians a step.
@@ -67,27 +59,6 @@ void rigid_body_free(RigidWorld *world, RigidBody *body) {
     heap_free(world->heap, body);
 }
 
-void rigid_wake(RigidWorld *world, RigidBody *body) {
-    body->quiet_time = 0;
-    if (!body->asleep) {
-        return;
-    }
-    body->asleep = false;
-    ARRAY_EACH (RigidBody *, other, world->bodies) {
-        if ((*other)->asleep && (*other)->island == body->island) {
-            (*other)->asleep = false;
-            (*other)->quiet_time = 0;
-        }
-    }
-}
-
-void rigid_wake_all(RigidWorld *world) {
-    ARRAY_EACH (RigidBody *, body, world->bodies) {
-        (*body)->asleep = false;
-        (*body)->quiet_time = 0;
-    }
-}
-
 void rigid_load_state(dBodyID id, const RigidState *state) {
     Vec3 p = state->pose.position, v = state->velocity, w = state->spin;
     Quat q = state->pose.rotation;
@@ -95,51 +66,6 @@ void rigid_load_state(dBodyID id, const RigidState *state) {
     dBodySetQuaternion(id, (dQuaternion){q.w, q.x, q.y, q.z});
     dBodySetLinearVel(id, v.x, v.y, v.z);
     dBodySetAngularVel(id, w.x, w.y, w.z);
-}
-
-static RigidBody *island_of(RigidBody *body) {
-    while (body->island != body) {
-        body = body->island = body->island->island;
-    }
-    return body;
-}
-
-// A NULL `other` is something that holds the body up.
-static void connect(RigidBody *body, RigidBody *other) {
-    body->constrained = true;
-    if (other) {
-        other->constrained = true;
-        island_of(body)->island = island_of(other);
-    } else {
-        body->supported = true;
-    }
-}
-
-static void find_islands(RigidWorld *world) {
-    ARRAY_EACH (RigidBody *, body, world->bodies) {
-        if (!(*body)->asleep) {
-            (*body)->island = *body;
-            (*body)->constrained = (*body)->supported = (*body)->jointed = false;
-        }
-    }
-    ARRAY_EACH (const RigidContact, contact, world->contacts) {
-        connect(world->shapes.items[contact->a].body, world->shapes.items[contact->b].body);
-    }
-    ARRAY_EACH (RigidLink *, link, world->links) {
-        if (!(*link)->broken && !(*link)->body->asleep) {
-            connect((*link)->body, (*link)->base);
-            (*link)->body->jointed = true;
-        }
-    }
-    ARRAY_EACH (RigidBody *, body, world->bodies) {
-        if (!(*body)->asleep) {
-            (*body)->island = island_of(*body);
-            (*body)->island->jointed |= (*body)->jointed;
-        }
-    }
-    ARRAY_EACH (RigidBody *, body, world->bodies) {
-        (*body)->jointed = !(*body)->asleep && (*body)->island->jointed;
-    }
 }
 
 static void wake_along_links(RigidWorld *world) {
@@ -275,7 +201,7 @@ static void try_step(void *context) {
     RigidWorld *world = context;
     rigid_find_contacts(world);
     wake_along_links(world);
-    find_islands(world);
+    islands_find(world);
     solve(world);
     world->clear_span = world->span * rigid_first_impact(world);
 }
@@ -308,45 +234,6 @@ RigidState rigid_at(const RigidWorld *world, const RigidBody *body, double elaps
     return state;
 }
 
-static void note_quiet(RigidBody *body, double elapsed) {
-    double size = 0.01;
-    ARRAY_EACH (const RigidPart, part, body->parts) {
-        size = greater(size, part->solid->collider.reach);
-    }
-    Pose pose = body->start.pose;
-    double stray = vec3_distance(pose.position, body->quiet_pose.position) / size +
-                   vec3_length(turn_between(body->quiet_pose.rotation, pose.rotation));
-    double pace = vec3_length(body->start.velocity) / size + vec3_length(body->start.spin);
-    bool is_steady = pace > greater(LEAST_PACE, body->pace * (1 - elapsed));
-    body->steady_time = is_steady ? body->steady_time + elapsed : 0;
-    body->pace = pace;
-    body->quiet_time += elapsed;
-    if (stray > QUIET_SHARE || body->steady_time > STEADY_TIME) {
-        body->quiet_time = 0;
-        body->quiet_pose = pose;
-    }
-    body->island_quiet_time = INFINITY;
-}
-
-// Only what is held up sleeps: in free flight the least drift counts.
-static void put_islands_to_sleep(RigidWorld *world) {
-    ARRAY_EACH (RigidBody *, body, world->bodies) {
-        if (!(*body)->asleep) {
-            RigidBody *island = (*body)->island;
-            island->island_quiet_time = lesser(island->island_quiet_time, (*body)->quiet_time);
-            island->supported |= (*body)->supported;
-        }
-    }
-    ARRAY_EACH (RigidBody *, each, world->bodies) {
-        RigidBody *body = *each;
-        if (!body->asleep && body->island->supported &&
-            body->island->island_quiet_time >= QUIET_TIME) {
-            body->asleep = true;
-            body->start.velocity = body->start.spin = vec3(0, 0, 0);
-        }
-    }
-}
-
 void rigid_commit(RigidWorld *world, double elapsed) {
     bool whole = elapsed >= world->span;
     // A contact's impulse comes at once and its force by degrees, so a part of a step takes its
@@ -363,7 +250,7 @@ void rigid_commit(RigidWorld *world, double elapsed) {
         RigidBody *body = *each;
         if (!body->asleep) {
             body->start = (RigidState){body->shown_pose, body->end.velocity, body->end.spin};
-            note_quiet(body, elapsed);
+            island_note_quiet(body, elapsed);
         }
     }
     ARRAY_EACH (RigidLink *, each, world->links) {
@@ -372,5 +259,5 @@ void rigid_commit(RigidWorld *world, double elapsed) {
         double load = rigid_link_load(link) * elapsed / world->usual_span;
         link->broken |= !link->body->asleep && load > link->strength;
     }
-    put_islands_to_sleep(world);
+    islands_sleep(world);
 }

@@ -31,8 +31,7 @@ typedef struct RigidContact {
 void rigid_find_contacts(RigidWorld *world);
 // Gives ODE the contacts of islands with joints.
 void rigid_join_contacts(RigidWorld *world);
-// Solves the other contacts, and hands ODE the velocities that they leave. Returns how
-// many those are.
+// Solves the other contacts, and hands ODE the velocities that they leave. Returns their number.
 size_t rigid_solve_contacts(RigidWorld *world);
 // Moves the end of a body's step out of its overlaps.
 void rigid_correct_position(const RigidWorld *world, RigidBody *body);
@@ -40,6 +39,11 @@ void rigid_correct_position(const RigidWorld *world, RigidBody *body);
 void rigid_store_warm_starts(RigidWorld *world);
 // The share of the solved step after which a fast shape has run into another; 1 if none does.
 double rigid_first_impact(RigidWorld *world);
+
+void islands_find(RigidWorld *world);
+// Times how long the body has been nearly still. Every awake body needs this before islands_sleep.
+void island_note_quiet(RigidBody *body, double elapsed);
+void islands_sleep(RigidWorld *world);
 
 // Readies a joint for a step of the world's span.
 void rigid_link_prepare(const RigidWorld *world, RigidLink *link);

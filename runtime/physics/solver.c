@@ -23,7 +23,7 @@ static const Tableau tableaus[] = {
                     .nodes = {0, 0.5, 0.5, 1},
                     .rows = {{0}, {0.5}, {0, 0.5}, {0, 0, 1}},
                     .weights = {1. / 6, 1. / 3, 1. / 3, 1. / 6}},
-    // Dormand and Prince's pair of orders 5 and 4.
+    // Dormand and Prince's pair of orders 5 and 4 (1980).
     [SOLVER_ADAPTIVE] = {.stages = 7,
                          .nodes = {0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1},
                          .rows = {{0},
@@ -164,7 +164,8 @@ static void solve_stage(Solver *solver, const Equations *equations, const Phase 
     }
 }
 
-// Alexander's two-stage method: of order 2, and it damps whatever is too fast for the step.
+// Alexander's diagonally implicit Runge-Kutta method (1977), with two stages. It is of order 2, and
+// damps whatever is too fast for the step.
 static void step_implicitly(Solver *solver, const Equations *equations, const Phase *start,
                             double span, Phase *end) {
     double node = 1 - sqrt(0.5), reach = (1 - node) / node;

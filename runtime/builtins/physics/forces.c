@@ -1,5 +1,5 @@
-#include "runtime/base/elementary.h"
 #include "runtime/builtins/physics/forces.h"
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/physics/followers.h"
 #include "runtime/builtins/physics/physics.h"
 #include "runtime/builtins/physics/reading.h"
@@ -145,9 +145,9 @@ static Phase rigid_point(const RigidBody *rigid, Vec3 point) {
     return (Phase){point, vec3_add(rigid->start.velocity, vec3_cross(rigid->start.spin, arm))};
 }
 
-// Where a point of a rigid body is when forces on it are taken. It turns at its last spin, so that
-// gives it no lead.
-static Phase led(const Physics *physics, const RigidBody *rigid, Phase point) {
+// Where a point of a rigid body is when forces on it are taken. Only its velocity moves the
+// point on, since the body turns at the spin that it has at the end of the step.
+static Phase led_point(const Physics *physics, const RigidBody *rigid, Phase point) {
     double lead = rigid_lead(rigid, physics->around.span);
     return (Phase){vec3_add_scaled(point.position, rigid->start.velocity, lead), point.velocity};
 }
@@ -160,8 +160,8 @@ static void apply_force(Physics *physics, Actor *actor) {
     if (body_is_free(body, ROLE_PARTICLE)) {
         ARRAY_PUSH(world->heap, physics->forces->script_forces, (ScriptForce){body, closure});
     } else if (body_is_free(body, ROLE_RIGID)) {
-        Phase at =
-            led(physics, body->rigid, rigid_point(body->rigid, body->rigid->start.pose.position));
+        Phase at = led_point(physics, body->rigid,
+                             rigid_point(body->rigid, body->rigid->start.pose.position));
         body->rigid->force =
             vec3_add(body->rigid->force, call_at(world, closure, (physics->from + physics->to) / 2,
                                                  at.position, at.velocity));
@@ -223,7 +223,7 @@ void spring_add(Physics *physics, Actor *a, Actor *b, Spring spring) {
         spring.ends[i] = spring_end(physics, i ? b : a, carriers[i]);
         taken[i] = spring.ends[i].anchor;
         if (body_is_free(carriers[i], ROLE_RIGID)) {
-            taken[i] = led(physics, carriers[i]->rigid, taken[i]);
+            taken[i] = led_point(physics, carriers[i]->rigid, taken[i]);
         } else if (body_is_free(carriers[!i], ROLE_RIGID)) {
             double lead = rigid_lead(carriers[!i]->rigid, physics->around.span);
             taken[i].position = vec3_add_scaled(taken[i].position, taken[i].velocity, lead);

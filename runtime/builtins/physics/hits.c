@@ -228,7 +228,7 @@ static void test_pair(Physics *physics, const Body *a, const Body *b, bool known
     }
     Touch *touch = &hits->touches.items[index];
     touch->seen = true;
-    // A body that settles leaves the surface for a step or two, and that is no new blow.
+    // A body that settles leaves the surface for a step or two, which is not a new hit.
     touch->grace = collide(a, b) ? 2 * physics->world->solver_step : 0;
 }
 

@@ -1,10 +1,10 @@
-#include "runtime/base/elementary.h"
 #include "runtime/builtins/physics/links.h"
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/motion/jointed.h"
 #include "runtime/builtins/physics/forces.h"
 #include "runtime/builtins/physics/reading.h"
 
-// It outlasts the solver's joint, which is made anew when either side is held or let go.
+// A link outlasts the solver's joint, which is made anew when either side is held or let go.
 typedef struct {
     Actor *holder; // has the joint's attributes: the jointed actor, or the JOIN
     Value first, second;

@@ -11,7 +11,7 @@
 // whole step. After that only those that a HIT waits for do.
 #define EARLY_END_BUDGET 2048
 #define MAX_EARLY_ENDS 64
-// Past this many none does, or something that is being crushed would bring time to a stop.
+// Past this many, no contact does. Otherwise something that is being crushed would stop time.
 #define HOPELESS_EARLY_ENDS 1024
 
 struct Stepper {
@@ -323,8 +323,8 @@ static Tick step(World *world, void *state, Tick from, Tick to) {
     return hits_find(physics, end);
 }
 
-// So that a body keeps its velocity when it is let go. The last microsecond tells it better than
-// the whole step does.
+// Measures the velocity of keyframed bodies over the last microsecond of the step, so that each
+// keeps its velocity when it is let go.
 static void measure_keyframed(Physics *physics) {
     Tick now = physics->world->now, span = tick_min(GLANCE, now - physics->from);
     for (int late = 0, any = 0; late < 2; late++) {

@@ -64,32 +64,12 @@ static const CurvePath *take_path(Call *call, Value points) {
     return wanted.path;
 }
 
-typedef struct {
-    Vec3 forward; // the actor's own axis that points along the path
-    bool upright;
-} Bearing;
-
 static Bearing take_bearing(Call *call) {
     Vec3 forward = take_vec(call);
     if (vec3_length(forward) == 0) {
         world_fail(call->world, "'forward' must have a direction");
     }
     return (Bearing){vec3_unit(forward), take_bool(call)};
-}
-
-static Quat frame_rotation(Vec3 across, Vec3 heading) {
-    return affine_rotation(&(Affine){across, vec3_cross(heading, across), heading, {0, 0, 0}});
-}
-
-// An upright traveller that goes straight up or down keeps the way it faced before.
-static Vec3 rotation_on(const CurvePath *path, double share, Bearing bearing) {
-    Vec3 heading = path_place(path, share).heading;
-    bool is_level = bearing.upright && fabs(heading.y) < 1 - 1e-12;
-    Quat on_path =
-        frame_rotation(is_level ? level_across(heading) : path_across(path, share), heading);
-    Quat own = frame_rotation(level_across(bearing.forward), bearing.forward);
-    Vec3 angles = quat_to_degrees(quat_mul(on_path, quat_inverse(own)));
-    return vec3_add(angles, vec3(0, 0, 0)); // no -0
 }
 
 static void along(Call *call) {
@@ -102,14 +82,14 @@ static void rotation_along(Call *call) {
     Value points = take_value(call);
     double share = take_number(call);
     Bearing bearing = take_bearing(call);
-    give_vec(call, rotation_on(take_path(call, points), share, bearing));
+    give_vec(call, path_rotation(take_path(call, points), share, bearing));
 }
 
 static void path_length(Call *call) {
     give_number(call, take_path(call, take_value(call))->length);
 }
 
-// A motion's data: this, and then the Path.
+// A motion's data: this, and then the CurvePath.
 typedef struct {
     double duration;
     Ease *ease;
@@ -124,7 +104,7 @@ static void journey_curve(World *world, const Motion *motion, double seconds, Va
         journey->ease(journey->duration > 0 ? clamp(seconds / journey->duration, 0, 1) : 1);
     slots_set_vec(out, motion->attribute == ATTRIBUTE_POSITION
                            ? path_place(path, share).position
-                           : rotation_on(path, share, journey->bearing));
+                           : path_rotation(path, share, journey->bearing));
 }
 
 static size_t path_bytes(const CurvePath *path) {

@@ -28,7 +28,7 @@ typedef struct {
     MultibodyLink links[MULTIBODY_MAX_LINKS];
 } Multibody;
 
-// A multibody that is only its base, link MULTIBODY_BASE, which stands at `span` when all is zero.
+// A multibody that is only its base, link MULTIBODY_BASE, which stands at `place` when all is zero.
 void multibody_start(Multibody *multibody, Vec3 place, Quat rotation, const char *name);
 // There must be room for it. Returns its number.
 int multibody_add_link(Multibody *multibody, int parent, const Affine *offset, const Joint *joint,
@@ -44,9 +44,9 @@ void multibody_place(const Multibody *multibody, const double *amounts, Affine *
 // The mass times its centre. `slopes` gets how that changes with each link's amount.
 Vec3 multibody_mass_moment(const Multibody *multibody, const Affine *spaces, Vec3 *slopes);
 
-// Inverse dynamics, by the recursive Newton-Euler method. The first six efforts are the force on
-// the base from outside and its moment about the base's origin, in the world's axes; the others
-// are the joints' torques and forces.
+// Inverse dynamics, by the recursive Newton-Euler method (Luh, Walker and Paul, 1980). The first
+// six efforts are the force on the base from outside and its moment about the base's origin, in the
+// world's axes; the others are the joints' torques and forces.
 void multibody_inverse_dynamics(const Multibody *multibody, const Affine *spaces,
                                 const double *speeds, const double *accelerations, Vec3 gravity,
                                 double *efforts);

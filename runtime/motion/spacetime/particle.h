@@ -1,5 +1,5 @@
-// The space-time particle: the flight that obeys Newton's law with the least integral of its own
-// force squared.
+// The space-time particle (Witkin and Kass, "Spacetime Constraints", 1988): the flight that obeys
+// Newton's law with the least integral of its own force squared.
 #pragma once
 
 #include "runtime/base/heap.h"
