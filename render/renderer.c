@@ -3,6 +3,7 @@
 #include "render/band.h"
 #include "render/marks.h"
 #include "render/shadow.h"
+#include "runtime/base/platform.h"
 
 #include <string.h>
 
@@ -29,7 +30,7 @@ struct Renderer {
 };
 
 int render_threads(int wanted) {
-    return int_min(wanted > 0 ? wanted : cores_allowed(), RENDER_MAX_THREADS);
+    return int_min(wanted > 0 ? wanted : platform_core_count(), RENDER_MAX_THREADS);
 }
 
 void render_check_options(Heap *heap, const RenderOptions *options) {

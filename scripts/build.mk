@@ -17,15 +17,19 @@ HEADER_PACKAGES := assimp libmicrohttpd libjpeg check
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
 	-Wformat=2 -Wundef -Wfloat-conversion -Wwrite-strings $(if $(WERROR),-Werror)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all)
+# POSIX with the common extensions, which each C library offers under a name of its own.
+TARGET := $(shell $(CC) -dumpmachine)
+FEATURES := -D_XOPEN_SOURCE=700 \
+	$(if $(findstring darwin,$(TARGET))$(findstring macos,$(TARGET)),-D_DARWIN_C_SOURCE,-D_DEFAULT_SOURCE)
 # Fused multiply-adds would make results depend on the compiler and the processor.
-LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -ffp-contract=off -fno-math-errno \
+LANGUAGE := -std=c11 $(FEATURES) -ffp-contract=off -fno-math-errno \
 	-pthread -I. -isystem $(GENERATED) \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LINKED_PACKAGES)) \
 		$(foreach package,$(HEADER_PACKAGES),$(shell pkg-config --cflags $(package) 2>/dev/null)))
 LIBRARIES := $(shell pkg-config --libs $(LINKED_PACKAGES)) -lunistring -lm -ldl -pthread
 
 # A file named *_avx2.c or *_avx512.c may use those instructions; its caller asks the processor first.
-ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine)),)
+ifneq ($(filter x86_64%,$(TARGET)),)
 instruction_set = $(if $(filter %_avx2.c,$1),-mavx2 -mbmi2) \
 	$(if $(filter %_avx512.c,$1),-mavx512f -mavx512bw -mavx512dq -mavx512vl -mbmi2)
 endif

@@ -1,5 +1,7 @@
 #include "app/viewer/server.h"
 
+#include "runtime/base/platform.h"
+
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -192,7 +194,7 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
 
 static void make_token(Heap *heap, Door *door) {
     unsigned char bytes[TOKEN_LENGTH / 2];
-    if (getentropy(bytes, sizeof bytes)) {
+    if (!platform_entropy(bytes, sizeof bytes)) {
         heap_fail(heap, "cannot make a token: %s", strerror(errno));
     }
     for (size_t at = 0; at < sizeof bytes; at++) {

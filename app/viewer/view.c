@@ -3,10 +3,10 @@
 #include "app/command/digest.h"
 #include "app/command/signals.h"
 #include "app/viewer/exchange.h"
+#include "runtime/base/platform.h"
 #include "runtime/base/process.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
 
 // In seconds.
 #define WATCH_PERIOD 0.02
@@ -39,11 +39,8 @@ typedef struct {
 } Viewer;
 
 static Digest stamp_of(const char *path) {
-    struct stat file = {0};
-    stat(path, &file);
-    int64_t facts[] = {(int64_t)file.st_ino, file.st_size,        file.st_mtim.tv_sec,
-                       file.st_mtim.tv_nsec, file.st_ctim.tv_sec, file.st_ctim.tv_nsec};
-    return digest_bytes(DIGEST_EMPTY, facts, sizeof facts);
+    FileStamp stamp = platform_file_stamp(path);
+    return digest_bytes(DIGEST_EMPTY, &stamp, sizeof stamp);
 }
 
 // A file that is new to the list has only just been read.
@@ -128,12 +125,7 @@ static void launch(void *context) {
 
 static void open_browser(Command *command, const char *address) {
     const char *program = getenv("BROWSER");
-#ifdef __APPLE__
-    const char *usual = "open";
-#else
-    const char *usual = getenv("DISPLAY") || getenv("WAYLAND_DISPLAY") ? "xdg-open" : NULL;
-#endif
-    program = program && *program ? program : usual;
+    program = program && *program ? program : platform_browser();
     if (program && !heap_try(command->heap, launch, &(Launch){command->heap, program, address})) {
         fprintf(stderr, "tookima: note: %s\n", command->heap->error.message);
     }

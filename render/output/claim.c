@@ -1,17 +1,12 @@
 // Byte N of the folder stands for frame N, and one byte far beyond for each film. A folder takes
 // only shared locks, so a claim takes its own and then looks for those of others.
-#define _GNU_SOURCE // F_OFD_SETLK
 #include "render/output/claim.h"
+
+#include "runtime/base/platform.h"
 
 #include <fcntl.h>
 #include <time.h>
 #include <unistd.h>
-
-// These belong to one opening of the folder, so two worlds in one process see each other's.
-#ifndef F_OFD_SETLK
-#define F_OFD_SETLK F_SETLK
-#define F_OFD_GETLK F_GETLK
-#endif
 
 #define FIRST_FILM ((int64_t)1 << 60)
 #define END_OF_FILMS (2 * FIRST_FILM)
@@ -22,10 +17,6 @@ struct Claim {
     const char *folder;
     int descriptor;
 };
-
-typedef struct {
-    int64_t first, end;
-} Bytes;
 
 static void close_claim(void *memory) {
     const Claim *claim = memory;
@@ -40,25 +31,16 @@ Claim *claim_open(Heap *heap, const char *folder) {
     return claim;
 }
 
-// Gives the type of the lock that F_OFD_GETLK finds in the way, or F_UNLCK.
-static int lock(const Claim *claim, int request, short type, Bytes bytes) {
-    struct flock range = {.l_type = type,
-                          .l_whence = SEEK_SET,
-                          .l_start = (off_t)bytes.first,
-                          .l_len = (off_t)(bytes.end - bytes.first)};
-    return range.l_len > 0 && !fcntl(claim->descriptor, request, &range) ? range.l_type : F_UNLCK;
-}
-
 // Two runs that start together may each see the other. Both then step back for different times, so
 // that one of them gets through.
-static bool take(const Claim *claim, Bytes own, Bytes barred, Bytes also_barred) {
+static bool take(const Claim *claim, ByteRange own, ByteRange barred, ByteRange also_barred) {
     for (long turn = 1; turn <= TRIES; turn++) {
-        lock(claim, F_OFD_SETLK, F_RDLCK, own);
-        if (lock(claim, F_OFD_GETLK, F_WRLCK, barred) == F_UNLCK &&
-            lock(claim, F_OFD_GETLK, F_WRLCK, also_barred) == F_UNLCK) {
+        platform_lock_shared(claim->descriptor, own);
+        if (!platform_is_locked_by_other(claim->descriptor, barred) &&
+            !platform_is_locked_by_other(claim->descriptor, also_barred)) {
             return true;
         }
-        lock(claim, F_OFD_SETLK, F_UNLCK, own);
+        platform_unlock(claim->descriptor, own);
         nanosleep(&(struct timespec){.tv_nsec = turn * (1 + getpid() % 13) * 1000000}, NULL);
     }
     return false;
@@ -72,16 +54,16 @@ static _Noreturn void fail_in_use(Heap *heap, const Claim *claim, const char *wh
 }
 
 void claim_frames(Heap *heap, Claim *claim, int64_t first, int64_t end) {
-    Bytes frames = {first, end};
-    if (!take(claim, frames, frames, (Bytes){0})) {
+    ByteRange frames = {first, end};
+    if (!take(claim, frames, frames, (ByteRange){0})) {
         fail_in_use(heap, claim, "the same frames");
     }
 }
 
 void claim_for_film(Heap *heap, Claim *claim, uint64_t film) {
     int64_t own = FIRST_FILM + (int64_t)(film % FIRST_FILM);
-    if (!take(claim, (Bytes){own, own + 1}, (Bytes){FIRST_FILM, own},
-              (Bytes){own + 1, END_OF_FILMS})) {
+    if (!take(claim, (ByteRange){own, own + 1}, (ByteRange){FIRST_FILM, own},
+              (ByteRange){own + 1, END_OF_FILMS})) {
         fail_in_use(heap, claim, "a different film");
     }
 }

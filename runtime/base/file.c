@@ -1,8 +1,8 @@
-#define _GNU_SOURCE // O_TMPFILE
 #include "runtime/base/file.h"
 
+#include "runtime/base/platform.h"
+
 #include <errno.h>
-#include <fcntl.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -112,37 +112,22 @@ static void hidden_name(char *name, const char *path, int attempt) {
              (long)getpid(), attempt);
 }
 
-// `name` gets the path under /proc that leads to it. NULL where the system has no such files.
+// `name` gets a path by which other programs can open the file.
 static FILE *create_nameless(const char *path, char *name) {
-#ifdef O_TMPFILE
     snprintf(name, name_room(path), "%.*s.", folder_length(path), path);
-    int descriptor = open(name, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
-    if (descriptor < 0) {
-        return NULL;
-    }
-    snprintf(name, name_room(path), "/proc/%ld/fd/%d", (long)getpid(), descriptor);
-    struct stat opened, named;
-    bool reachable = !fstat(descriptor, &opened) && !stat(name, &named) &&
-                     opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
-    FILE *stream = reachable ? fdopen(descriptor, "wb") : NULL;
-    if (!stream) {
+    int descriptor = platform_create_nameless(name, name_room(path));
+    FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+    if (descriptor >= 0 && !stream) {
         close(descriptor);
     }
     return stream;
-#else
-    (void)path, (void)name;
-    return NULL;
-#endif
 }
 
 // A link cannot replace a file, so it takes a hidden name on the way.
 static bool give_name(OutputFile *file) {
-    char source[TEMPORARY_NAME_ROOM];
-    snprintf(source, sizeof source, "/proc/self/fd/%d", fileno(file->stream));
     for (int attempt = 0; attempt < NAME_TRIES && file->is_nameless; attempt++) {
         hidden_name(file->temporary_path, file->path, attempt);
-        file->is_nameless =
-            linkat(AT_FDCWD, source, AT_FDCWD, file->temporary_path, AT_SYMLINK_FOLLOW) != 0;
+        file->is_nameless = !platform_link_nameless(fileno(file->stream), file->temporary_path);
         if (file->is_nameless && errno != EEXIST) {
             break;
         }

@@ -1,5 +1,7 @@
 #include "runtime/base/process.h"
 
+#include "runtime/base/platform.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -110,7 +112,7 @@ Process *process_start(Heap *heap, const char *const *arguments) {
     for (int stream = 0; stream < STREAMS; stream++) {
         // The input is a socket, because only a socket can be written without risking SIGPIPE.
         int pair[2] = {-1, -1};
-        if (stream == INPUT ? socketpair(AF_UNIX, SOCK_STREAM, 0, pair) : pipe(pair)) {
+        if (stream == INPUT ? !platform_socket_pair(pair) : pipe(pair) != 0) {
             cause = errno;
         }
         fcntl(pair[0], F_SETFD, FD_CLOEXEC);

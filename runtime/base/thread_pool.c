@@ -1,11 +1,8 @@
-#define _GNU_SOURCE // sched_getaffinity
 #include "runtime/base/thread_pool.h"
 
-#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct {
     Worker worker;
@@ -27,17 +24,6 @@ struct ThreadPool {
     int size; // the members that have started; the first is the caller
     Member members[];
 };
-
-int cores_allowed(void) {
-#ifdef CPU_COUNT
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-        return CPU_COUNT(&allowed);
-    }
-#endif
-    long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 1 ? (int)online : 1;
-}
 
 void thread_start(Heap *heap, pthread_t *thread, void *(*body)(void *), void *context) {
     sigset_t all;

@@ -20,8 +20,6 @@ int thread_pool_size(const ThreadPool *pool);
 // Runs the job for each index below `count`, and then passes any failure on through `heap`.
 void thread_pool_run(Heap *heap, ThreadPool *pool, int count, Job *job, void *context);
 
-// Those that the process may run on, which a batch system may hold below the machine's.
-int cores_allowed(void);
 // Starts a thread that takes no signals: they are the host's business, and a closed pipe is then an
 // error like any other. Fails through the heap.
 void thread_start(Heap *heap, pthread_t *thread, void *(*body)(void *), void *context);

@@ -1,6 +1,7 @@
 #include "runtime/geometry/import/assimp.h"
 
 #include "runtime/base/file.h"
+#include "runtime/base/platform.h"
 #include "runtime/geometry/import/companion.h"
 #include "runtime/geometry/import/vet.h"
 
@@ -69,17 +70,6 @@ static void load_assimp(Heap *heap, ImportJob *job) {
     find_function(heap, library, "aiGetErrorString", &job->last_error);
     find_function(heap, library, "aiAttachLogStream", &job->attach_log);
     dlclose(library);
-}
-
-// 0 where the system does not say.
-static rlim_t address_space_in_use(void) {
-    char pages[64] = "";
-    FILE *file = fopen("/proc/self/statm", "r");
-    if (file) {
-        fread(pages, 1, sizeof pages - 1, file);
-        fclose(file);
-    }
-    return strtoull(pages, NULL, 10) * (rlim_t)sysconf(_SC_PAGESIZE);
 }
 
 static void set_limit(int resource, rlim_t value) {
@@ -235,7 +225,7 @@ static _Noreturn void run_child(ImportJob *job) {
     dup2(nowhere, STDOUT_FILENO);
     dup2(nowhere, STDERR_FILENO);
     set_limit(RLIMIT_CORE, 0);
-    job->memory_at_start = address_space_in_use();
+    job->memory_at_start = platform_address_space();
     allow_for(job, job->bytes_opened);
 
     Heap heap = heap_open(&system_allocator);
@@ -261,8 +251,7 @@ static void end_job(void *memory) {
 static void start_child(Heap *heap, ImportJob *job) {
     job->verdict =
         mmap(NULL, sizeof *job->verdict, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    bool ready = job->verdict != MAP_FAILED &&
-                 !socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, job->sockets);
+    bool ready = job->verdict != MAP_FAILED && platform_socket_pair(job->sockets);
     job->child = ready ? fork() : -1;
     if (job->child < 0) {
         heap_fail(heap, "cannot start reading '%s': %s", job->extraction.path, strerror(errno));
