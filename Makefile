@@ -8,7 +8,8 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 BUILD_MK = --no-print-directory $(PARALLEL) -f scripts/build.mk BUILD=$(BUILD)
 
-.PHONY: all setup demo test coverage lint format library reference install uninstall deb bench gallery clean
+.PHONY: all setup demo test coverage lint format library reference install uninstall deb bench gallery \
+	aarch64 clean
 
 all:
 	@scripts/dependencies check build
@@ -51,6 +52,11 @@ deb:
 bench: all
 	@scripts/dependencies install test lint bench
 	/usr/bin/python3 tests/bench/run.py $(BUILD)/tookima $(GROUP)
+
+# Builds for 64-bit ARM and checks the pins under QEMU. ONLY="random/*" picks some of them.
+aarch64:
+	@scripts/dependencies install build aarch64
+	scripts/check-aarch64 $(BUILD)/aarch64 "$(ONLY)"
 
 gallery: all
 	TOOKIMA=$(abspath $(BUILD))/tookima scripts/gallery
