@@ -153,6 +153,7 @@ typedef struct {
     ARRAY(MachineClass) classes;
     ARRAY(Setup) setups; // in an order in which each finds what it needs
     ARRAY(Clause) clauses;
+    const Entry *routine_entries; // of the routines that it was emitted from, by their numbers
 } Program;
 
 // Raises the events that the calling machine lists. It ends the stand-in of an external function.

@@ -142,7 +142,7 @@ static bool names_function(const Context *context, const Node *node) {
     }
     const Local *local = local_find(context, node->name);
     const Symbol *symbol = symbol_find(context->scope, node->name);
-    const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
+    const CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names, node->name);
     if (local) {
         return local->signature != NULL;
     }
@@ -222,7 +222,7 @@ static const Node *call_with_parameters(const Context *context, const Node *name
     const Signature *callee =
         local    ? local->signature
         : symbol ? symbol->signature
-                 : entry_signature(checker, map_get(&checker->catalogue.names, name->name));
+                 : entry_signature(checker, map_get(&checker->module->catalogue.names, name->name));
     size_t count = callee && callee->parameters.count < parameters->count ? callee->parameters.count
                                                                           : parameters->count;
     Node *nodes = HEAP_ARRAY(checker->scratch, Node, count + 2);
@@ -262,19 +262,20 @@ IrNode *check_callback(const Context *outer, const Signature *signature, const N
         node = call_with_parameters(outer, node, parameters);
     }
     if (signature->result == TYPE_VOID && form_named(&context, node) && is_word(node, "NO_TASK")) {
-        return ir_new(&context, IR_SEQUENCE, TYPE_VOID, node->span);
+        return ir_new(context.unit, IR_SEQUENCE, TYPE_VOID, node->span);
     }
     if (signature->result == TYPE_VOID || node->kind == NODE_BLOCK) {
         return check_body(&context, node, signature->name, node->span);
     }
     const char *what = heap_format(context.checker->scratch, "'%s'", signature->name);
-    return ir_return(&context, kept(&context, check_as(&context, node, signature->result, what)));
+    return ir_return(context.unit,
+                     kept(&context, check_as(&context, node, signature->result, what)));
 }
 
 static IrNode *collect_rest(Context *context, const Arguments *arguments) {
-    IrNode *list = ir_new(context, IR_LIST, type_list_of(TYPE_ANY), arguments->call->span);
+    IrNode *list = ir_new(context->unit, IR_LIST, type_list_of(TYPE_ANY), arguments->call->span);
     for (const Node *node = arguments->rest; node; node = node->next) {
-        ir_add(context, list, check_as(context, node, TYPE_ANY, "the argument"));
+        ir_add(context->unit, list, check_as(context, node, TYPE_ANY, "the argument"));
     }
     return list;
 }
@@ -287,7 +288,7 @@ static IrNode *check_given(Context *context, const Parameter *parameter, Argumen
         return check_optional(context, argument.node, parameter->type);
     }
     if (parameter->callback) {
-        IrNode *closure = ir_new(context, IR_CLOSURE, TYPE_FUNCTION, argument.node->span);
+        IrNode *closure = ir_new(context->unit, IR_CLOSURE, TYPE_FUNCTION, argument.node->span);
         closure->a =
             check_callback(context, parameter->callback, argument.node, &closure->parameters);
         return closure;
@@ -329,8 +330,10 @@ IrNode *check_argument(Context *context, const Signature *signature, const Argum
         return check_given(context, parameter, arguments->bound[number],
                            parameter_text(context->checker, signature, number), !signature->scope);
     }
-    Context declared = {
-        .checker = context->checker, .scope = signature->scope, .owner = context->owner};
+    Context declared = {.checker = context->checker,
+                        .unit = context->unit,
+                        .scope = signature->scope,
+                        .owner = context->owner};
     IrNode *value = check_default(&declared, signature, number);
     if (!signature->scope) {
         ir_relocate(value, arguments->call->span);
@@ -389,21 +392,24 @@ IrNode *add_arguments(Context *context, const Node *node, const Signature *signa
     }
     // Where a default uses an earlier parameter, each argument is first held in a local.
     IrNode *steps = default_naming(signature, &arguments, EARLIER_PARAMETER)
-                        ? ir_new(context, IR_SEQUENCE, call->type, node->span)
+                        ? ir_new(context->unit, IR_SEQUENCE, call->type, node->span)
                         : NULL;
-    Context declared = {
-        .checker = context->checker, .scope = signature->scope, .owner = context->owner};
+    Context declared = {.checker = context->checker,
+                        .unit = context->unit,
+                        .scope = signature->scope,
+                        .owner = context->owner};
     for (size_t at = 0; at < signature->parameters.count; at++) {
         IrNode *value = kept(context, arguments.bound[at].node
                                           ? check_argument(context, signature, &arguments, at)
                                           : check_default(&declared, signature, at));
         if (steps) {
-            IrNode *declaration = ir_of(context, IR_DECLARE, TYPE_VOID, value->span, value, NULL);
+            IrNode *declaration =
+                ir_of(context->unit, IR_DECLARE, TYPE_VOID, value->span, value, NULL);
             declaration->local = local_for_parameter(&declared, &signature->parameters.items[at]);
-            ir_add(context, steps, declaration);
-            value = ir_local(context, declaration->local, value->span);
+            ir_add(context->unit, steps, declaration);
+            value = ir_local(context->unit, declaration->local, value->span);
         }
-        ir_add(context, call, value);
+        ir_add(context->unit, call, value);
     }
-    return steps ? ir_add(context, steps, call) : call;
+    return steps ? ir_add(context->unit, steps, call) : call;
 }

@@ -6,24 +6,24 @@
 #include <string.h>
 
 int state_number(Checker *checker, int class, const Node *name) {
-    ClassNotes *notes = checker->classes.items[class];
+    ClassNotes *notes = checker->module->classes.items[class];
     int *number = map_get(&notes->states, name->name);
     if (!number) {
         Context context = context_in(checker, NULL);
-        const IrNode *label = ir_text(&context, name->span, name->name);
+        const IrNode *label = ir_text(context.unit, name->span, name->name);
         number = HEAP_NEW(checker->scratch, int);
         *number = (int)notes->state_spans.count;
         map_put(checker->scratch, &notes->states, name->name, number);
         ARRAY_PUSH(checker->scratch, notes->state_spans, name->span);
-        ARRAY_PUSH(checker->heap, class_at(checker, class)->states,
-                   (State){.name = ir_literal_text(&context, label), .label = label->value});
+        ARRAY_PUSH(checker->heap, class_at(checker->unit, class)->states,
+                   (State){.name = ir_literal_text(context.unit, label), .label = label->value});
     }
     return *number;
 }
 
 static int check_state(Context *context, const Node *node) {
     IrNode *ir = node->kind == NODE_TEXT ? NULL : check_value(context, node, TYPE_TEXT);
-    const char *name = ir ? ir_literal_text(context, ir) : node->name;
+    const char *name = ir ? ir_literal_text(context->unit, ir) : node->name;
     if (!name && !is_invalid(ir)) {
         check_error(context, node->span, "a state is a text in quotes, such as \"idle\"");
     }
@@ -34,7 +34,7 @@ static int check_state(Context *context, const Node *node) {
 
 static Thunk thunk_of(Context *context, IrNode *ir, unsigned forbidden, const char *purpose) {
     Thunk thunk = {.form = THUNK_CODE, .entry = begin_routine(context, forbidden, purpose)};
-    context->routine->body = ir_return(context, ir);
+    context->routine->body = ir_return(context->unit, ir);
     return thunk;
 }
 
@@ -49,10 +49,10 @@ static IrNode *candidates_of(const Context *context, IrNode *address) {
         return address->a;
     }
     if (address->kind == IR_CHOICE) {
-        return ir_native(context, &form_list_join, list, address->span,
+        return ir_native(context->unit, &form_list_join, list, address->span,
                          candidates_of(context, address->b), candidates_of(context, address->c));
     }
-    return ir_add(context, ir_new(context, IR_LIST, list, address->span), address);
+    return ir_add(context->unit, ir_new(context->unit, IR_LIST, list, address->span), address);
 }
 
 static Address address_of(Context *context, IrNode *ir, bool may_be_missing) {
@@ -60,13 +60,13 @@ static Address address_of(Context *context, IrNode *ir, bool may_be_missing) {
     const Symbol *symbol = root_symbol(ir);
     if (symbol) {
         ARRAY_PUSH(context->checker->scratch,
-                   context->checker->classes.items[context->owner]->ported,
+                   context->checker->module->classes.items[context->owner]->ported,
                    (Mention){symbol, ir->span});
     }
     address.candidates = guard_thunk(context, candidates_of(context, ir));
     // A condition such as `index > 0` may keep a family's first member from BELT[index - 1].
     if (may_be_missing && ir->kind == IR_ELEMENT && !ir_effects(ir)) {
-        ir = ir_native(context, &form_element_or_none, ir->type, ir->span, ir->a, ir->b);
+        ir = ir_native(context->unit, &form_element_or_none, ir->type, ir->span, ir->a, ir->b);
     }
     address.chosen = guard_thunk(context, ir);
     return address;
@@ -82,7 +82,7 @@ static void note_label(const Context *context, int use, const IrNode *channel,
                       .span = message->span,
                       .label = event && event->scope->owner == 0
                                    ? event->name
-                                   : ir_literal_text(context, message),
+                                   : ir_literal_text(context->unit, message),
                       .state_of = is_state ? message->owner : 0};
     ARRAY_PUSH(context->checker->scratch, context->checker->labels, label);
 }
@@ -110,7 +110,7 @@ static void check_received(Context *context, Action *action, const IrNode *chann
 static void use_contact_modules(Checker *checker) {
     for (const BuiltinTable *const *table = builtin_tables; *table; table++) {
         if ((*table)->module && (*table)->module->finds_contacts) {
-            use_module(checker, (*table)->module);
+            use_module(checker->unit, (*table)->module);
         }
     }
 }
@@ -135,7 +135,7 @@ static void check_trigger(Context *context, Action *action, const Node *node, bo
                  : trigger == TRIGGER_AFTER || trigger == TRIGGER_AT ? 1
                                                                      : 2;
     if (node->count != wanted) {
-        const CatalogueEntry *entry = map_get(&context->checker->catalogue.names,
+        const CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names,
                                               (node->kind == NODE_CALL ? node->a : node)->name);
         check_error(context, node->span, "write %s", entry->builtin->signature);
     } else if (trigger == TRIGGER_AFTER) {
@@ -204,7 +204,7 @@ static void check_send(Context *context, Action *action, const Node *node, IrNod
     action->message_width = type_width(message->type);
     action->message = thunk_of(context, kept(context, message), EFFECT_WAITS, "a message");
     action->message_slot = add_variable(
-        context->checker, context->owner,
+        context->unit, context->owner,
         (Variable){.name = "", .type = message->type, .is_hidden = true, .span = message->span});
     action->is_report = action->trigger == TRIGGER_NONE && action->from == action->to &&
                         message->kind == IR_VARIABLE && !message->a &&
@@ -241,16 +241,16 @@ static void check_assignments(Context *context, Action *action, const Node *firs
         targets[at] = NULL;
     }
     bool sends = action->operation == OPERATION_SEND;
-    IrNode *prepare = ir_new(context, IR_SEQUENCE, TYPE_VOID, action->operation_span);
-    IrNode *land = ir_new(context, IR_SEQUENCE, TYPE_VOID, action->operation_span);
+    IrNode *prepare = ir_new(context->unit, IR_SEQUENCE, TYPE_VOID, action->operation_span);
+    IrNode *land = ir_new(context->unit, IR_SEQUENCE, TYPE_VOID, action->operation_span);
     Landing landing = sends ? LANDS_WITH_SEND : count > 1 ? LANDS_WITH_OTHERS : LANDS_ALONE;
     node = first;
     for (int at = 0; at < count; at++, node = node->next) {
-        ir_add(context, land,
+        ir_add(context->unit, land,
                targets[at] ? check_assignment(context, node, targets[at], prepare, landing) : NULL);
     }
     if (!sends) {
-        action->perform = routine_of(context, ir_add(context, prepare, land), EFFECT_WAITS);
+        action->perform = routine_of(context, ir_add(context->unit, prepare, land), EFFECT_WAITS);
         return;
     }
     action->prepare = prepare->items.count ? routine_of(context, prepare, EFFECT_WAITS) : 0;
@@ -290,7 +290,7 @@ static void check_operation(Context *context, Action *action, const Node *node) 
 }
 
 static void check_machine_name(const Context *context, const Node *node) {
-    const MachineClass *class = class_at(context->checker, context->owner);
+    const MachineClass *class = class_at(context->unit, context->owner);
     const char *own = class->template_name ? class->template_name : class->name;
     if (!is_word(node->kind == NODE_INDEX && is_word(node->b, "index") ? node->a : node, own)) {
         check_error(context, node->span, "this action stands in the block of %s, and must name it",
@@ -316,7 +316,7 @@ static int check_phase(Context *context, const Node *node) {
         }
         return 0;
     }
-    context->checker->classes.items[context->owner]->has_phases = true;
+    context->checker->module->classes.items[context->owner]->has_phases = true;
     return (int)phase;
 }
 
@@ -344,9 +344,9 @@ void check_action(Context *context, const Node *node) {
         action.condition = guard_thunk(context, condition);
     }
     check_operation(context, &action, guard->next);
-    if (is_never(condition) && class_at(context->checker, context->owner)->template_name) {
-        context->checker->classes.items[context->owner]->has_dropped_actions = true;
+    if (is_never(condition) && class_at(context->unit, context->owner)->template_name) {
+        context->checker->module->classes.items[context->owner]->has_dropped_actions = true;
         return;
     }
-    ARRAY_PUSH(context->checker->heap, class_at(context->checker, context->owner)->actions, action);
+    ARRAY_PUSH(context->checker->heap, class_at(context->unit, context->owner)->actions, action);
 }

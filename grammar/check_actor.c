@@ -26,7 +26,7 @@ int add_attribute(const Context *context, AttributeInfo info, SourceSpan span) {
 }
 
 IrNode *ir_set_default(const Context *context, int attribute, IrNode *value) {
-    IrNode *set = ir_native(context, &form_default, TYPE_VOID, value->span, value, NULL);
+    IrNode *set = ir_native(context->unit, &form_default, TYPE_VOID, value->span, value, NULL);
     set->detail = attribute;
     return set;
 }
@@ -35,8 +35,8 @@ void declare_attributes(Checker *checker) {
     Context context = context_in(checker, NULL);
     Entry routine = begin_routine(&context, 0, "");
     IrNode *body = context.routine->body =
-        ir_new(&context, IR_SEQUENCE, TYPE_VOID, (SourceSpan){0});
-    ARRAY_EACH (CatalogueEntry *, at, checker->catalogue.entries) {
+        ir_new(context.unit, IR_SEQUENCE, TYPE_VOID, (SourceSpan){0});
+    ARRAY_EACH (CatalogueEntry *, at, checker->module->catalogue.entries) {
         CatalogueEntry *entry = *at;
         if (entry->role != ROLE_ATTRIBUTE) {
             continue;
@@ -49,11 +49,11 @@ void declare_attributes(Checker *checker) {
         if (syntax->b) {
             IrNode *value =
                 convert(&context, check_optional(&context, syntax->b, type), type, "the default");
-            ir_add(&context, body, ir_set_default(&context, id, value));
+            ir_add(context.unit, body, ir_set_default(&context, id, value));
         }
     }
     ir_relocate(body, (SourceSpan){0});
-    add_setup(checker, (Setup){.kind = SETUP_RUN, .name = "", .entry = routine});
+    add_setup(checker->unit, (Setup){.kind = SETUP_RUN, .name = "", .entry = routine});
 }
 
 // Parameters of one name and type are one attribute, and so is a general one that agrees.
@@ -92,7 +92,7 @@ static CatalogueEntry *constructor_called(const Context *context, const Node *sh
         return NULL;
     }
     const Symbol *symbol = symbol_find(context->scope, shape->a->name);
-    CatalogueEntry *entry = map_get(&context->checker->catalogue.names, shape->a->name);
+    CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names, shape->a->name);
     bool is_hidden = symbol && symbol->kind == SYMBOL_FUNCTION;
     return entry && entry->role == ROLE_CONSTRUCTOR && !is_hidden ? entry : NULL;
 }
@@ -127,7 +127,7 @@ static const Parameter *parameter_of(Checker *checker, CatalogueEntry *construct
 // Among the constructors that the script names, with a shape's parameter before any other.
 static const Parameter *any_parameter(Checker *checker, const char *name, Speller *speller) {
     const Parameter *found = NULL;
-    ARRAY_EACH (CatalogueEntry *, entry, checker->catalogue.entries) {
+    ARRAY_EACH (CatalogueEntry *, entry, checker->module->catalogue.entries) {
         if ((*entry)->role != ROLE_CONSTRUCTOR || !map_get(&checker->words, (*entry)->name)) {
             continue;
         }
@@ -154,7 +154,7 @@ static Symbol *find_field(const Context *context, const char *name, Speller *spe
 static Found find_attribute(const Context *context, CatalogueEntry *constructor, const Node *name) {
     Checker *checker = context->checker;
     Speller speller = speller_for(name->name);
-    Symbol *field = find_field(context, name->name, &speller);
+    Symbol *field = note_symbol(context, name, find_field(context, name->name, &speller));
     if (field) {
         symbol_resolve(checker, field);
         if (field->progress != RESOLVED) {
@@ -166,7 +166,7 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
                        checker->program->bytecode.attributes.items[field->detail].type};
     }
     const Parameter *parameter = parameter_of(checker, constructor, name->name, &speller);
-    const CatalogueEntry *general = map_get(&checker->catalogue.attributes, name->name);
+    const CatalogueEntry *general = map_get(&checker->module->catalogue.attributes, name->name);
     if (!parameter && general) {
         use_entry(checker, general);
         return (Found){general->number - 1,
@@ -176,7 +176,7 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
     if (parameter && !parameter->callback) {
         return (Found){parameter_attribute(context, parameter), parameter->type};
     }
-    suggest_keys(&checker->catalogue.attributes, &speller);
+    suggest_keys(&checker->module->catalogue.attributes, &speller);
     if (parameter) {
         check_error(context, name->name_span,
                     "'%s' is a function, which only its constructor takes", name->name);
@@ -201,7 +201,7 @@ const char *own_attribute_hint(const Context *context, const char *name) {
     }
     Speller unused = speller_for(name);
     bool has_it = find_field(context, name, &unused) ||
-                  map_get(&checker->catalogue.attributes, name) ||
+                  map_get(&checker->module->catalogue.attributes, name) ||
                   parameter_of(checker, known_constructor(checker, actor), name, &unused);
     return has_it ? heap_format(checker->scratch, "; the actor's own is '%s%s.%s'", actor->name,
                                 actor->count ? "[index]" : "", name)
@@ -211,7 +211,8 @@ const char *own_attribute_hint(const Context *context, const char *name) {
 IrNode *check_attribute(Context *context, IrNode *actor, const Node *member) {
     Found found =
         find_attribute(context, known_constructor(context->checker, root_symbol(actor)), member);
-    IrNode *get = ir_native(context, &form_get, type_stored(found.type), member->span, actor, NULL);
+    IrNode *get =
+        ir_native(context->unit, &form_get, type_stored(found.type), member->span, actor, NULL);
     get->detail = found.id;
     get->declared = found.type;
     return get;
@@ -250,13 +251,13 @@ IrNode *ir_set_attribute(const Context *context, IrNode *actor, int attribute, I
                          bool is_live) {
     bool binds = (is_live || context->is_declaring) && value->kind != IR_CLOSURE;
     if (binds) {
-        value =
-            ir_of(context, IR_CLOSURE, TYPE_FUNCTION, value->span, ir_return(context, value), NULL);
+        value = ir_of(context->unit, IR_CLOSURE, TYPE_FUNCTION, value->span,
+                      ir_return(context->unit, value), NULL);
         value->is_formula = true;
         value->may_be_plain = !is_live;
     }
-    IrNode *set =
-        ir_native(context, binds ? &form_bind : &form_set, TYPE_VOID, value->span, actor, value);
+    IrNode *set = ir_native(context->unit, binds ? &form_bind : &form_set, TYPE_VOID, value->span,
+                            actor, value);
     set->detail = attribute;
     return set;
 }
@@ -287,7 +288,7 @@ static void give_attributes(Context *context, Making *making, const Node *first,
         if (found.id >= 0) {
             check_writable(context, found.id, node->a->span);
             IrNode *value = check_attribute_value(context, node->b, found.type, name);
-            ir_add(context, making->steps,
+            ir_add(context->unit, making->steps,
                    ir_set_attribute(context, making->actor, found.id, value,
                                     is_live_value(context, node->b, value, found.type)));
         }
@@ -298,12 +299,12 @@ static void give_attributes(Context *context, Making *making, const Node *first,
 static void construct(Context *context, Making *making, const Node *call, const Builtin *maker) {
     Arguments arguments = {.call = call, .first = call->first, .takes_attributes = true};
     CatalogueEntry *entry = choose_overload(context, making->constructor, &arguments);
-    IrNode *make = ir_native(context, maker, making->actor ? TYPE_VOID : TYPE_ACTOR, call->span,
-                             making->actor, NULL);
+    IrNode *make = ir_native(context->unit, maker, making->actor ? TYPE_VOID : TYPE_ACTOR,
+                             call->span, making->actor, NULL);
     if (making->actor) {
-        ir_add(context, making->steps, make);
+        ir_add(context->unit, making->steps, make);
     } else {
-        making->actor = ir_hold(context, making->steps, make);
+        making->actor = ir_hold(context->unit, making->steps, make);
     }
     if (!entry) {
         return;
@@ -317,7 +318,7 @@ static void construct(Context *context, Making *making, const Node *call, const 
                                                 entry->signature->parameters.items[at].type);
         int attribute = context->checker->program->bytecode.constructors.items[make->detail]
                             .parameters.items[at];
-        ir_add(context, making->steps,
+        ir_add(context->unit, making->steps,
                ir_set_attribute(context, making->actor, attribute, value, is_live));
     }
     give_attributes(context, making, call->first, entry->signature);
@@ -325,14 +326,14 @@ static void construct(Context *context, Making *making, const Node *call, const 
 
 static IrNode *finish(const Context *context, const Making *making) {
     SourceSpan span = making->steps->span;
-    ir_add(context, making->steps,
-           ir_native(context, &form_appear, TYPE_VOID, span, making->actor, NULL));
+    ir_add(context->unit, making->steps,
+           ir_native(context->unit, &form_appear, TYPE_VOID, span, making->actor, NULL));
     return making->steps->type == TYPE_VOID ? making->steps
-                                            : ir_add(context, making->steps, making->actor);
+                                            : ir_add(context->unit, making->steps, making->actor);
 }
 
 IrNode *check_construction(Context *context, const Node *node, CatalogueEntry *entry) {
-    Making making = {.steps = ir_new(context, IR_SEQUENCE, TYPE_ACTOR, node->span),
+    Making making = {.steps = ir_new(context->unit, IR_SEQUENCE, TYPE_ACTOR, node->span),
                      .constructor = entry};
     construct(context, &making, node, &form_hidden_actor);
     return finish(context, &making);
@@ -347,13 +348,13 @@ static IrNode *make_actor(Context *context, Making *making, const Node *shape) {
         IrNode *prototype = check_as(context, shape, TYPE_ACTOR, "the shape");
         making->constructor = known_constructor(context->checker, root_symbol(prototype));
         if (making->actor) {
-            ir_add(context, making->steps,
-                   ir_native(context, &form_inherit, TYPE_VOID, shape->span, making->actor,
+            ir_add(context->unit, making->steps,
+                   ir_native(context->unit, &form_inherit, TYPE_VOID, shape->span, making->actor,
                              prototype));
         } else {
-            making->actor = ir_hold(
-                context, making->steps,
-                ir_native(context, &form_spawn, TYPE_ACTOR, making->steps->span, prototype, NULL));
+            making->actor = ir_hold(context->unit, making->steps,
+                                    ir_native(context->unit, &form_spawn, TYPE_ACTOR,
+                                              making->steps->span, prototype, NULL));
         }
     }
     give_attributes(context, making, shape->next, NULL);
@@ -366,7 +367,7 @@ IrNode *check_spawn(Context *context, const Node *node) {
     }
     Context inside = *context;
     inside.is_declaring = false;
-    Making making = {.steps = ir_new(context, IR_SEQUENCE, TYPE_ACTOR, node->span)};
+    Making making = {.steps = ir_new(context->unit, IR_SEQUENCE, TYPE_ACTOR, node->span)};
     return make_actor(&inside, &making, node->first);
 }
 
@@ -384,15 +385,15 @@ void check_actor_parts(Checker *checker, Symbol *symbol) {
     context.is_declaring = true;
     context.actor = symbol;
     IrNode *index = declare_index(&context, symbol);
-    Making making = {.steps = ir_new(&context, IR_SEQUENCE, TYPE_VOID, node->span)};
+    Making making = {.steps = ir_new(context.unit, IR_SEQUENCE, TYPE_VOID, node->span)};
     IrNode *actor = ir_variable(&context, symbol, NULL, symbol->span);
     if (symbol->count) {
-        actor = ir_of(&context, IR_ELEMENT, TYPE_ACTOR, symbol->span, actor, index);
+        actor = ir_of(context.unit, IR_ELEMENT, TYPE_ACTOR, symbol->span, actor, index);
     }
     making.actor = actor;
     context.routine->body = make_actor(&context, &making, shape);
     Setup parts = checker->program->setups.items[symbol->setup - 1];
     parts.kind = SETUP_ACTOR_PARTS;
     parts.entry = entry;
-    symbol->parts_setup = add_setup(checker, parts);
+    symbol->parts_setup = add_setup(checker->unit, parts);
 }

@@ -13,14 +13,14 @@ static IrNode *hold(const Holder *holder, IrNode *value) {
         return value;
     }
     if (!holder->outlasts) {
-        return ir_hold(context, holder->prepare, value);
+        return ir_hold(context->unit, holder->prepare, value);
     }
     uint32_t slot = add_variable(
-        context->checker, context->owner,
+        context->unit, context->owner,
         (Variable){.name = "", .type = value->type, .is_hidden = true, .span = value->span});
-    IrNode *held = ir_slot(context, NULL, context->owner, slot, value->type, value->span);
-    ir_add(context, holder->prepare,
-           ir_of(context, IR_ASSIGN, TYPE_VOID, value->span, held, value));
+    IrNode *held = ir_slot(context->unit, NULL, context->owner, slot, value->type, value->span);
+    ir_add(context->unit, holder->prepare,
+           ir_of(context->unit, IR_ASSIGN, TYPE_VOID, value->span, held, value));
     return held;
 }
 
@@ -85,22 +85,22 @@ static bool pin_down(const Holder *holder, IrNode *target) {
 
 static IrNode *store(const Context *context, IrNode *target, IrNode *value, bool is_live) {
     if (target->kind == IR_ELEMENT) {
-        IrNode *changed = ir_native(context, &form_list_with, target->a->type, target->span,
+        IrNode *changed = ir_native(context->unit, &form_list_with, target->a->type, target->span,
                                     target->a, target->b);
-        return store(context, target->a, ir_add(context, changed, value), false);
+        return store(context, target->a, ir_add(context->unit, changed, value), false);
     }
     if (target->kind == IR_COMPONENT && target->a->kind != IR_LOCAL &&
         target->a->kind != IR_VARIABLE) {
-        IrNode *vec = ir_new(context, IR_PACK, TYPE_VEC, target->span);
+        IrNode *vec = ir_new(context->unit, IR_PACK, TYPE_VEC, target->span);
         for (int part = 0; part < 3; part++) {
-            IrNode *old = ir_retyped(context, target, TYPE_NUMBER);
+            IrNode *old = ir_retyped(context->unit, target, TYPE_NUMBER);
             old->detail = part;
-            ir_add(context, vec, part == target->detail ? value : old);
+            ir_add(context->unit, vec, part == target->detail ? value : old);
         }
         return store(context, target->a, vec, false);
     }
     if (target->kind != IR_NATIVE) {
-        return ir_of(context, IR_ASSIGN, TYPE_VOID, target->span, target, value);
+        return ir_of(context->unit, IR_ASSIGN, TYPE_VOID, target->span, target, value);
     }
     IrNode *set = ir_set_attribute(context, target->items.items[0], target->detail, value, is_live);
     set->effects = EFFECT_CHANGES;
@@ -114,12 +114,12 @@ static IrNode *updated(const Context *context, Operator op, IrNode *target, IrNo
                        type_held(target->type), "the result");
     }
     if (change->kind != IR_LIST) {
-        return ir_native(context, &form_list_add, target->type, span, target, change);
+        return ir_native(context->unit, &form_list_add, target->type, span, target, change);
     }
-    IrNode *longer = ir_native(context, &form_list_extend, target->type, span, target, NULL);
+    IrNode *longer = ir_native(context->unit, &form_list_extend, target->type, span, target, NULL);
     longer->detail = type_width(type_element(target->type));
     ARRAY_EACH (IrNode *, item, change->items) {
-        ir_add(context, longer, *item);
+        ir_add(context->unit, longer, *item);
     }
     return longer;
 }
@@ -211,6 +211,7 @@ IrNode *check_lone_assignment(Context *context, const Node *node, IrNode *target
     if (target->kind == IR_LOCAL && is_short) {
         return check_assignment(context, node, target, NULL, LANDS_ALONE);
     }
-    IrNode *steps = ir_new(context, IR_SEQUENCE, TYPE_VOID, node->span);
-    return ir_add(context, steps, check_assignment(context, node, target, steps, LANDS_ALONE));
+    IrNode *steps = ir_new(context->unit, IR_SEQUENCE, TYPE_VOID, node->span);
+    return ir_add(context->unit, steps,
+                  check_assignment(context, node, target, steps, LANDS_ALONE));
 }

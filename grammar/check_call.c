@@ -5,20 +5,8 @@
 
 #define STAND_IN_SECONDS 1
 
-void use_module(Checker *checker, const Module *module) {
-    Bytecode *bytecode = &checker->program->bytecode;
-    ARRAY_EACH (const Module *, known, bytecode->modules) {
-        if (*known == module) {
-            return;
-        }
-    }
-    if (module) {
-        ARRAY_PUSH(checker->heap, bytecode->modules, module);
-    }
-}
-
 void use_entry(Checker *checker, const CatalogueEntry *entry) {
-    use_module(checker, entry->table->module);
+    use_module(checker->unit, entry->table->module);
 }
 
 // The first argument of type `item` or `item[]` settles what `item` is.
@@ -41,7 +29,8 @@ static IrNode *settle_item(const Context *context, IrNode *argument, Type declar
     }
     argument = convert(context, argument, *item + depth, "the argument");
     return depth ? argument
-                 : ir_add(context, ir_new(context, IR_PACK, TYPE_ITEM, argument->span), argument);
+                 : ir_add(context->unit, ir_new(context->unit, IR_PACK, TYPE_ITEM, argument->span),
+                          argument);
 }
 
 static void note_raise(const IrNode *call) {
@@ -63,13 +52,13 @@ static IrNode *call_builtin(Context *context, const Node *node, CatalogueEntry *
     }
     use_entry(context->checker, entry);
     const Signature *signature = entry->signature;
-    IrNode *call =
-        ir_native(context, entry->builtin, type_held(signature->result), node->span, NULL, NULL);
+    IrNode *call = ir_native(context->unit, entry->builtin, type_held(signature->result),
+                             node->span, NULL, NULL);
     Type item = TYPE_VOID;
     for (size_t at = 0; at < signature->parameters.count; at++) {
         IrNode *argument = check_argument(context, signature, &arguments, at);
         Type declared = signature->parameters.items[at].type;
-        ir_add(context, call,
+        ir_add(context->unit, call,
                type_base(declared) == TYPE_ITEM ? settle_item(context, argument, declared, &item)
                                                 : argument);
     }
@@ -88,20 +77,21 @@ static IrNode *call_builtin(Context *context, const Node *node, CatalogueEntry *
 }
 
 static void become_stand_in(const Context *context, IrNode *call) {
-    const CatalogueEntry *wait = map_get(&context->checker->catalogue.names, "wait");
+    const CatalogueEntry *wait = map_get(&context->checker->module->catalogue.names, "wait");
     SourceSpan span = call->span;
     call->kind = IR_SEQUENCE;
-    ir_add(context, call,
-           ir_native(context, wait->builtin, TYPE_VOID, span,
-                     ir_number(context, span, STAND_IN_SECONDS), NULL));
-    ir_add(context, call, ir_native(context, &form_raise_listed, TYPE_VOID, span, NULL, NULL));
+    ir_add(context->unit, call,
+           ir_native(context->unit, wait->builtin, TYPE_VOID, span,
+                     ir_number(context->unit, span, STAND_IN_SECONDS), NULL));
+    ir_add(context->unit, call,
+           ir_native(context->unit, &form_raise_listed, TYPE_VOID, span, NULL, NULL));
     if (call->type != TYPE_VOID) {
-        ir_add(context, call, default_value(context, call->type, span));
+        ir_add(context->unit, call, default_value(context, call->type, span));
     }
 }
 
 const Builtin *find_native_body(Checker *checker, Symbol *function, const IrNode *call) {
-    const CompileOptions *options = checker->options;
+    const CheckOptions *options = checker->options;
     if (!options->find_external) {
         return NULL;
     }
@@ -122,17 +112,17 @@ const Builtin *find_native_body(Checker *checker, Symbol *function, const IrNode
 // One that is declared by its name alone takes any arguments.
 static IrNode *call_external(Context *context, const Node *node, Symbol *function) {
     const Signature *signature = function->signature;
-    IrNode *call = ir_new(context, IR_NATIVE, signature ? type_held(signature->result) : TYPE_VOID,
-                          node->span);
+    IrNode *call = ir_new(context->unit, IR_NATIVE,
+                          signature ? type_held(signature->result) : TYPE_VOID, node->span);
     IrNode *whole = signature ? add_arguments(context, node, signature, call) : call;
     if (!signature) {
         NODE_EACH (argument, node) {
             ir_add(
-                context, call,
+                context->unit, call,
                 check_value(context, argument_name(argument) ? argument->b : argument, TYPE_VOID));
         }
     }
-    context->checker->classes.items[context->owner]->calls_external = true;
+    context->checker->module->classes.items[context->owner]->calls_external = true;
     if (is_invalid(whole)) {
         return whole;
     }
@@ -145,7 +135,7 @@ static IrNode *call_external(Context *context, const Node *node, Symbol *functio
 
 static IrNode *call_function(Context *context, const Node *node, Symbol *function, IrNode *block) {
     if (function->kind != SYMBOL_FUNCTION) {
-        bool hides = map_get(&context->checker->catalogue.names, function->name) && !block;
+        bool hides = map_get(&context->checker->module->catalogue.names, function->name) && !block;
         IrNode *error =
             check_error(context, node->a->span, "'%s' is not a function%s", function->name,
                         hides ? ": the script's own name hides the built-in one" : "");
@@ -157,7 +147,8 @@ static IrNode *call_function(Context *context, const Node *node, Symbol *functio
     if (!function->value) {
         return call_external(context, node, function);
     }
-    IrNode *call = ir_new(context, IR_CALL, type_stored(function->signature->result), node->span);
+    IrNode *call =
+        ir_new(context->unit, IR_CALL, type_stored(function->signature->result), node->span);
     call->routine = function_routine(context->checker, function);
     call->symbol = function;
     call->a = block ? block : ir_block_of(context, function->scope->owner, node->span);
@@ -169,21 +160,22 @@ static IrNode *call_local(Context *context, const Node *node, Local *local) {
         return check_error(context, node->a->span, "'%s' is %s here, not a function", local->name,
                            type_text(context->checker, local->type));
     }
-    IrNode *call = ir_native(context, &form_call_closure, type_held(local->signature->result),
-                             node->span, ir_local(context, local, node->span), NULL);
+    IrNode *call = ir_native(context->unit, &form_call_closure, type_held(local->signature->result),
+                             node->span, ir_local(context->unit, local, node->span), NULL);
     call->detail = type_width(call->type);
     return add_arguments(context, node, local->signature, call);
 }
 
 static IrNode *check_given(const Context *context, const Node *node) {
-    const Symbol *symbol = node->count == 1 && node->first->kind == NODE_NAME
-                               ? symbol_find(context->scope, node->first->name)
-                               : NULL;
+    const Symbol *symbol =
+        node->count == 1 && node->first->kind == NODE_NAME
+            ? note_symbol(context, node->first, symbol_find(context->scope, node->first->name))
+            : NULL;
     if (!symbol || !symbol->is_argument) {
         return check_error(context, node->span,
                            "GIVEN takes the name of a reusable machine's parameter");
     }
-    return ir_constant(context, TYPE_BOOL, node->span,
+    return ir_constant(context->unit, TYPE_BOOL, node->span,
                        value_number(symbol->value_scope != symbol->scope));
 }
 
@@ -226,18 +218,20 @@ IrNode *check_call(Context *context, const Node *node, Type hint) {
     }
     Local *local = local_find(context, callee->name);
     Symbol *symbol = symbol_find(context->scope, callee->name);
-    CatalogueEntry *entry = map_get(&context->checker->catalogue.names, callee->name);
+    CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names, callee->name);
     // A variable cannot be called, so it leaves a function of its name within reach.
     bool has_function = symbol && symbol->kind == SYMBOL_FUNCTION;
     if (local && (local->signature || (!has_function && !entry))) {
+        note_use(context, callee, (Use){.local = local});
         return call_local(context, node, local);
     }
     if (has_function || (symbol && !entry)) {
-        return call_function(context, node, symbol, NULL);
+        return call_function(context, node, note_symbol(context, callee, symbol), NULL);
     }
     if (!entry) {
         return unknown_name(context, callee);
     }
+    note_use(context, callee, (Use){.builtin = entry});
     if (entry->role == ROLE_VALUE) {
         return check_error(context, callee->span, "%s is a value, and takes no brackets",
                            entry->name);

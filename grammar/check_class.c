@@ -2,17 +2,17 @@
 #include "grammar/checker.h"
 
 static void raise_with_stand_in(Context *context, const Node *item) {
-    ClassNotes *notes = context->checker->classes.items[context->owner];
-    const CatalogueEntry *raise = map_get(&context->checker->catalogue.names, "raise");
+    ClassNotes *notes = context->checker->module->classes.items[context->owner];
+    const CatalogueEntry *raise = map_get(&context->checker->module->catalogue.names, "raise");
     IrNode *event = check_expression(context, item, TYPE_VOID);
     if (!notes->raise_listed) {
         Entry entry = begin_routine(context, 0, "");
-        class_at(context->checker, context->owner)->raise_listed = entry;
+        class_at(context->unit, context->owner)->raise_listed = entry;
         notes->raise_listed = context->routine->body;
     }
     if (event->type == TYPE_EVENT) {
-        ir_add(context, notes->raise_listed,
-               ir_native(context, raise->builtin, TYPE_VOID, item->span, event, NULL));
+        ir_add(context->unit, notes->raise_listed,
+               ir_native(context->unit, raise->builtin, TYPE_VOID, item->span, event, NULL));
     }
 }
 
@@ -25,7 +25,7 @@ void check_listing(Context *context, const Node *node) {
             check_error(context, item->span, "write %s(name)", node->name);
             continue;
         }
-        Symbol *symbol = symbol_find(context->scope, name->name);
+        Symbol *symbol = note_symbol(context, name, symbol_find(context->scope, name->name));
         if (!symbol || type_base(symbol->type) != (is_event ? TYPE_EVENT : TYPE_CHANNEL)) {
             Speller speller = speller_for(name->name);
             if (!has_warned_enough(checker)) {
@@ -33,11 +33,11 @@ void check_listing(Context *context, const Node *node) {
             }
             check_warning(checker, name->span, "'%s' is not a declared %s%s", name->name,
                           is_event ? "event" : "channel", speller_hint(&speller));
-            checker->classes.items[context->owner]->has_listing[is_event] = true;
+            checker->module->classes.items[context->owner]->has_listing[is_event] = true;
             continue;
         }
-        checker->classes.items[context->owner]->has_listing[is_event] = true;
-        ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->listed,
+        checker->module->classes.items[context->owner]->has_listing[is_event] = true;
+        ARRAY_PUSH(checker->scratch, checker->module->classes.items[context->owner]->listed,
                    (Mention){symbol, item->span});
         if (is_event) {
             int uses = symbol->uses;
@@ -49,7 +49,7 @@ void check_listing(Context *context, const Node *node) {
 
 static void enter_named_states(IrNode *ir, void *context) {
     const Context *inside = context;
-    const char *name = ir_literal_text(inside, ir);
+    const char *name = ir_literal_text(inside->unit, ir);
     if (name) {
         state_number(inside->checker, inside->owner, &(Node){.name = name, .span = ir->span});
     } else if (ir->kind == IR_CHOICE) {
@@ -61,39 +61,40 @@ static void enter_named_states(IrNode *ir, void *context) {
 }
 
 static void check_initial_state(Checker *checker, int number) {
-    const ClassNotes *notes = checker->classes.items[number];
+    const ClassNotes *notes = checker->module->classes.items[number];
     SourceSpan span = notes->initial->span;
     Context context = context_in(checker, notes->scope);
     Entry entry = begin_routine(&context, EFFECT_WAITS, "an initial state");
     IrNode *state = check_as(&context, notes->initial, TYPE_TEXT, "the initial state");
     enter_named_states(state, &context);
     context.routine->body =
-        ir_of(&context, IR_ASSIGN, TYPE_VOID, span,
-              ir_slot(&context, NULL, number, SLOT_STATE, TYPE_TEXT, span), state);
-    add_setup(checker, (Setup){.kind = SETUP_RUN,
-                               .owner = number,
-                               .name = "initial state",
-                               .entry = entry,
-                               .span = span});
+        ir_of(context.unit, IR_ASSIGN, TYPE_VOID, span,
+              ir_slot(context.unit, NULL, number, SLOT_STATE, TYPE_TEXT, span), state);
+    add_setup(checker->unit, (Setup){.kind = SETUP_RUN,
+                                     .owner = number,
+                                     .name = "initial state",
+                                     .entry = entry,
+                                     .span = span});
 }
 
 // It may draw, as a guard may, so that a machine can give the condition of its guards.
 static void check_closing(Context context, const Node *condition) {
     const char *purpose = "a condition of CLOSED";
     Entry entry = begin_routine(&context, EFFECTS_OF_ACTING, purpose);
-    context.routine->body = ir_return(&context, check_as(&context, condition, TYPE_BOOL, purpose));
-    ARRAY_PUSH(context.checker->heap, class_at(context.checker, context.owner)->closings, entry);
+    context.routine->body =
+        ir_return(context.unit, check_as(&context, condition, TYPE_BOOL, purpose));
+    ARRAY_PUSH(context.checker->heap, class_at(context.unit, context.owner)->closings, entry);
 }
 
 static void mark_states(Checker *checker, int number) {
-    const ClassNotes *notes = checker->classes.items[number];
+    const ClassNotes *notes = checker->module->classes.items[number];
     Context context = context_in(checker, notes->scope);
     ARRAY_EACH (const Node *const, rest, notes->rests) {
         bool closes = is_word(*rest, "CLOSED");
         NODE_EACH (item, *rest) {
             const int *state = item->kind == NODE_TEXT ? map_get(&notes->states, item->name) : NULL;
             if (state) {
-                State *marked = &class_at(checker, number)->states.items[*state];
+                State *marked = &class_at(checker->unit, number)->states.items[*state];
                 *(closes ? &marked->is_closed : &marked->is_rest) = true;
             } else if (item->kind == NODE_TEXT) {
                 Speller speller = speller_for(item->name);
@@ -136,13 +137,13 @@ static void sort_actions(Heap *heap, MachineClass *class) {
 }
 
 void finish_classes(Checker *checker) {
-    for (int number = 1; number < (int)checker->classes.count; number++) {
-        if (checker->classes.items[number]->initial) {
+    for (int number = 1; number < (int)checker->module->classes.count; number++) {
+        if (checker->module->classes.items[number]->initial) {
             check_initial_state(checker, number);
         }
-        if (!checker->classes.items[number]->is_broken) {
+        if (!checker->module->classes.items[number]->is_broken) {
             mark_states(checker, number);
-            sort_actions(checker->heap, class_at(checker, number));
+            sort_actions(checker->heap, class_at(checker->unit, number));
         }
     }
 }

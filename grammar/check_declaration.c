@@ -7,39 +7,22 @@
 #define MAX_FORWARD_HEIGHT 2000
 
 Entry begin_routine(Context *context, unsigned forbidden, const char *purpose) {
-    Checker *checker = context->checker;
-    context->routine = HEAP_NEW(checker->scratch, Routine);
-    *context->routine = (Routine){.owner = context->owner,
-                                  .forbidden = forbidden,
-                                  .purpose = purpose,
-                                  .body = ir_new(context, IR_SEQUENCE, TYPE_VOID, (SourceSpan){0})};
+    context->routine = add_routine(context->unit, context->owner);
+    context->routine->forbidden = forbidden;
+    context->routine->purpose = purpose;
     context->locals = NULL;
-    ARRAY_PUSH(checker->scratch, checker->routines, context->routine);
-    return (Entry)checker->routines.count;
-}
-
-uint32_t add_variable(Checker *checker, int owner, Variable variable) {
-    MachineClass *class = class_at(checker, owner);
-    variable.slot = class->block_size;
-    class->block_size += (uint32_t)type_width(variable.type);
-    ARRAY_PUSH(checker->heap, class->variables, variable);
-    return variable.slot;
-}
-
-int add_setup(Checker *checker, Setup setup) {
-    ARRAY_PUSH(checker->heap, checker->program->setups, setup);
-    return (int)checker->program->setups.count;
+    return context->routine->number;
 }
 
 IrNode *declare_index(Context *context, const Symbol *symbol) {
-    Local *index = local_add(context, symbol->count ? "index" : "", TYPE_NUMBER);
+    Local *index = local_add(context, symbol->count ? "index" : "", symbol->span, TYPE_NUMBER);
     index->is_fixed = true;
     ARRAY_PUSH(context->checker->scratch, context->routine->parameters, index);
-    return ir_local(context, index, symbol->span);
+    return ir_local(context->unit, index, symbol->span);
 }
 
 static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
-    symbol->slot = add_variable(checker, symbol->scope->owner,
+    symbol->slot = add_variable(checker->unit, symbol->scope->owner,
                                 (Variable){.name = symbol->name,
                                            .type = symbol->type,
                                            .is_constant = symbol->kind != SYMBOL_VARIABLE,
@@ -47,7 +30,7 @@ static void give_slot(Checker *checker, Symbol *symbol, Setup setup) {
     setup.owner = symbol->scope->owner;
     setup.name = symbol->name;
     setup.slot = symbol->slot;
-    symbol->setup = add_setup(checker, setup);
+    symbol->setup = add_setup(checker->unit, setup);
     symbol->progress = RESOLVED;
 }
 
@@ -57,7 +40,7 @@ static void resolve_field(Context *context, Symbol *symbol, IrNode *value, Entry
         symbol->span);
     context->routine->body = ir_set_default(context, symbol->detail, value);
     add_setup(
-        context->checker,
+        context->unit,
         (Setup){.kind = SETUP_RUN, .name = symbol->name, .entry = entry, .span = symbol->span});
     symbol->progress = RESOLVED;
 }
@@ -91,12 +74,12 @@ static void resolve_value(Checker *checker, Symbol *symbol) {
                       .entry = entry,
                       .span = symbol->span});
     IrNode *slot =
-        ir_slot(&context, NULL, symbol->scope->owner, symbol->slot, symbol->type, symbol->span);
-    context.routine->body = is_parameter
-                                ? ir_return(&context, value)
-                                : ir_of(&context, IR_ASSIGN, TYPE_VOID, symbol->span, slot, value);
+        ir_slot(context.unit, NULL, symbol->scope->owner, symbol->slot, symbol->type, symbol->span);
+    context.routine->body =
+        is_parameter ? ir_return(context.unit, value)
+                     : ir_of(context.unit, IR_ASSIGN, TYPE_VOID, symbol->span, slot, value);
     if (symbol->kind == SYMBOL_CONSTANT && value->kind == IR_CONSTANT) {
-        symbol->literal = ir_retyped(&context, value, symbol->type);
+        symbol->literal = ir_retyped(context.unit, value, symbol->type);
     }
 }
 
@@ -117,8 +100,8 @@ static void resolve_thing(Checker *checker, Symbol *symbol) {
     if (symbol->count) {
         Context context = context_in(checker, symbol->scope);
         setup.count = begin_routine(&context, EFFECTS_OF_ACTING, "a family's size");
-        context.routine->body =
-            ir_return(&context, check_as(&context, symbol->count, TYPE_NUMBER, "a family's size"));
+        context.routine->body = ir_return(
+            context.unit, check_as(&context, symbol->count, TYPE_NUMBER, "a family's size"));
         symbol->type = type_list_of(symbol->type);
     }
     give_slot(checker, symbol, setup);
@@ -156,18 +139,19 @@ static void check_channel(Checker *checker, const Symbol *symbol) {
     Entry entry = begin_routine(&context, EFFECTS_OF_ACTING, "a channel's declaration");
     declare_index(&context, symbol);
     Arguments arguments = {.call = symbol->declaration, .first = symbol->declaration->first->next};
-    IrNode *both = ir_new(&context, IR_PACK, TYPE_VEC, symbol->span);
+    IrNode *both = ir_new(context.unit, IR_PACK, TYPE_VEC, symbol->span);
     if (bind_arguments(&context, signature, &arguments)) {
-        ir_add(&context, both, check_argument(&context, signature, &arguments, 0));
-        ir_add(&context, both, check_argument(&context, signature, &arguments, 1));
+        ir_add(context.unit, both, check_argument(&context, signature, &arguments, 0));
+        ir_add(context.unit, both, check_argument(&context, signature, &arguments, 1));
     }
-    context.routine->body = ir_return(&context, both);
+    context.routine->body = ir_return(context.unit, both);
     checker->program->setups.items[symbol->setup - 1].entry = entry;
 }
 
 static Entry check_property(Context *context, const Node *condition, const char *purpose) {
     Entry entry = begin_routine(context, EFFECTS_OF_ACTING | EFFECT_RANDOM, purpose);
-    context->routine->body = ir_return(context, check_as(context, condition, TYPE_BOOL, purpose));
+    context->routine->body =
+        ir_return(context->unit, check_as(context, condition, TYPE_BOOL, purpose));
     return entry;
 }
 
@@ -177,7 +161,8 @@ static void check_clause(Context *context, const Node *node, ClauseKind kind) {
     if (is_block != (node->a != NULL) || node->count != (is_block                  ? 0
                                                          : kind == CLAUSE_LEADS_TO ? 2
                                                                                    : 1)) {
-        const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
+        const CatalogueEntry *entry =
+            map_get(&context->checker->module->catalogue.names, node->name);
         check_error(context, node->span, "write %s", entry->builtin->signature);
         return;
     }
@@ -199,13 +184,13 @@ static bool can_stand_alone(const CatalogueEntry *entry) {
 
 static void unknown_declaration(const Context *context, const Node *node) {
     Speller speller = speller_for(node->name);
-    ARRAY_EACH (CatalogueEntry *, entry, context->checker->catalogue.entries) {
+    ARRAY_EACH (CatalogueEntry *, entry, context->checker->module->catalogue.entries) {
         if (can_stand_alone(*entry) || ((*entry)->role == ROLE_FORM && *(*entry)->name < 'a')) {
             speller_try(&speller, (*entry)->name);
         }
     }
     bool is_statement = symbol_find(context->scope, node->name) ||
-                        map_get(&context->checker->catalogue.names, node->name);
+                        map_get(&context->checker->module->catalogue.names, node->name);
     check_error(context, node->name_span, "'%s' is not a declaration%s", node->name,
                 is_statement ? "; statements stand in a FUNCTION or in AT_START { ... }"
                              : speller_hint(&speller));
@@ -213,7 +198,7 @@ static void unknown_declaration(const Context *context, const Node *node) {
 
 static void check_builtin_declaration(Context *context, const Node *node) {
     Checker *checker = context->checker;
-    CatalogueEntry *entry = map_get(&checker->catalogue.names, node->name);
+    CatalogueEntry *entry = map_get(&checker->module->catalogue.names, node->name);
     if (!entry || !can_stand_alone(entry)) {
         unknown_declaration(context, node);
         return;
@@ -224,12 +209,12 @@ static void check_builtin_declaration(Context *context, const Node *node) {
     Entry routine = begin_routine(context, EFFECT_WAITS, "a declaration");
     context->is_declaring = true;
     context->routine->body = check_builtin_call(context, node, entry);
-    add_setup(checker, (Setup){.kind = SETUP_RUN,
-                               .owner = context->owner,
-                               .entry = routine,
-                               .span = node->span,
-                               .name = heap_format(checker->heap, "%s %d", node->name,
-                                                   ++entry->declarations)});
+    add_setup(checker->unit, (Setup){.kind = SETUP_RUN,
+                                     .owner = context->owner,
+                                     .entry = routine,
+                                     .span = node->span,
+                                     .name = heap_format(checker->heap, "%s %d", node->name,
+                                                         ++entry->declarations)});
 }
 
 static bool check_machine_line(Context *context, const Node *node) {
@@ -248,7 +233,7 @@ static bool check_machine_line(Context *context, const Node *node) {
         check_action(context, node);
     } else {
         ARRAY_PUSH(context->checker->scratch,
-                   context->checker->classes.items[context->owner]->rests, node);
+                   context->checker->module->classes.items[context->owner]->rests, node);
     }
     return true;
 }

@@ -9,14 +9,15 @@ const char *form_named(const Context *context, const Node *name) {
         symbol_find(context->scope, name->name)) {
         return NULL;
     }
-    const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, name->name);
+    const CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names, name->name);
     return entry && entry->role == ROLE_FORM ? entry->name : NULL;
 }
 
 static IrNode *own_machine(const Context *context, int class, SourceSpan span) {
     IrNode *block = ir_block_of(context, class, span);
     Type type = TYPE_MACHINE | (Type) class << TYPE_DETAIL_SHIFT;
-    return block ? ir_retyped(context, block, type) : ir_new(context, IR_SELF, type, span);
+    return block ? ir_retyped(context->unit, block, type)
+                 : ir_new(context->unit, IR_SELF, type, span);
 }
 
 IrNode *ir_variable(const Context *context, Symbol *symbol, IrNode *block, SourceSpan span) {
@@ -43,17 +44,17 @@ IrNode *ir_variable(const Context *context, Symbol *symbol, IrNode *block, Sourc
         return check_error(context, span, "the value of '%s' depends on itself", symbol->name);
     }
     if (context->is_in_action && (symbol->kind == SYMBOL_EVENT || symbol->kind == SYMBOL_CHANNEL)) {
-        ARRAY_PUSH(checker->scratch, checker->classes.items[context->owner]->named,
+        ARRAY_PUSH(checker->scratch, checker->module->classes.items[context->owner]->named,
                    (Mention){symbol, span});
     }
     symbol->uses++;
     if (symbol->literal && !block) {
-        IrNode *literal = ir_retyped(context, symbol->literal, symbol->literal->type);
+        IrNode *literal = ir_retyped(context->unit, symbol->literal, symbol->literal->type);
         literal->span = span;
         literal->symbol = symbol;
         return literal;
     }
-    IrNode *ir = ir_slot(context, block ? block : ir_block_of(context, owner, span), owner,
+    IrNode *ir = ir_slot(context->unit, block ? block : ir_block_of(context, owner, span), owner,
                          symbol->slot, symbol->type, span);
     ir->symbol = symbol;
     ir->is_fixed = symbol->kind != SYMBOL_VARIABLE;
@@ -62,24 +63,25 @@ IrNode *ir_variable(const Context *context, Symbol *symbol, IrNode *block, Sourc
 
 static IrNode *check_form_name(const Context *context, const Node *node) {
     if (is_word(node, "TRUE") || is_word(node, "FALSE")) {
-        return ir_constant(context, TYPE_BOOL, node->span, value_number(is_word(node, "TRUE")));
+        return ir_constant(context->unit, TYPE_BOOL, node->span,
+                           value_number(is_word(node, "TRUE")));
     }
     if (is_word(node, "NONE")) {
-        return ir_constant(context, TYPE_NONE, node->span, VALUE_NONE);
+        return ir_constant(context->unit, TYPE_NONE, node->span, VALUE_NONE);
     }
     if (is_word(node, "NAME") && context->owner != 0) {
-        return ir_native(context, &form_machine_name, TYPE_TEXT, node->span,
-                         ir_number(context, node->span, context->owner),
-                         ir_new(context, IR_SELF, TYPE_NUMBER, node->span));
+        return ir_native(context->unit, &form_machine_name, TYPE_TEXT, node->span,
+                         ir_number(context->unit, node->span, context->owner),
+                         ir_new(context->unit, IR_SELF, TYPE_NUMBER, node->span));
     }
     if (is_word(node, "time")) {
-        return ir_new(context, IR_TIME, TYPE_NUMBER, node->span);
+        return ir_new(context->unit, IR_TIME, TYPE_NUMBER, node->span);
     }
     return misplaced_form(context, node);
 }
 
 IrNode *misplaced_form(const Context *context, const Node *name) {
-    const CatalogueEntry *entry = map_get(&context->checker->catalogue.names, name->name);
+    const CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names, name->name);
     if (strncmp(entry->builtin->help, "Trigger", strlen("Trigger")) == 0) {
         return check_error(
             context, name->span,
@@ -99,10 +101,10 @@ IrNode *unknown_name(const Context *context, const Node *name) {
         return check_error(context, name->span,
                            "'index' stands only inside a family's declaration or block");
     }
-    for (size_t at = 1; at < checker->classes.count; at++) {
-        const ClassNotes *class = checker->classes.items[at];
+    for (size_t at = 1; at < checker->module->classes.count; at++) {
+        const ClassNotes *class = checker->module->classes.items[at];
         if (map_get(&class->scope->names, name->name) &&
-            !class_at(checker, (int)at)->template_name) {
+            !class_at(checker->unit, (int)at)->template_name) {
             return check_error(context, name->span,
                                "'%s' is not declared here; did you mean '%s%s.%s'?", name->name,
                                class->symbol->name, class->symbol->count ? "[i]" : "", name->name);
@@ -130,16 +132,18 @@ static IrNode *check_name(Context *context, const Node *node) {
                            node->name, node->name);
     }
     if (local) {
-        return ir_local(context, local, node->span);
+        note_use(context, node, (Use){.local = local});
+        return ir_local(context->unit, local, node->span);
     }
-    Symbol *symbol = symbol_find(context->scope, node->name);
+    Symbol *symbol = note_symbol(context, node, symbol_find(context->scope, node->name));
     if (symbol) {
         return ir_variable(context, symbol, NULL, node->span);
     }
-    CatalogueEntry *entry = map_get(&context->checker->catalogue.names, node->name);
+    CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names, node->name);
     if (!entry) {
         return unknown_name(context, node);
     }
+    note_use(context, node, (Use){.builtin = entry});
     if (entry->role == ROLE_FORM) {
         return check_form_name(context, node);
     }
@@ -149,10 +153,10 @@ static IrNode *check_name(Context *context, const Node *node) {
                            node->name, node->name);
     }
     if (entry->builtin->constant != 0) {
-        return ir_number(context, node->span, entry->builtin->constant);
+        return ir_number(context->unit, node->span, entry->builtin->constant);
     }
     use_entry(context->checker, entry);
-    return ir_native(context, entry->builtin,
+    return ir_native(context->unit, entry->builtin,
                      type_held(entry_signature(context->checker, entry)->result), node->span, NULL,
                      NULL);
 }
@@ -161,9 +165,9 @@ static IrNode *check_vec(Context *context, const Node *node) {
     if (node->count != 3) {
         return check_error(context, node->span, "a vec has three numbers, not %d", node->count);
     }
-    IrNode *vec = ir_new(context, IR_PACK, TYPE_VEC, node->span);
+    IrNode *vec = ir_new(context->unit, IR_PACK, TYPE_VEC, node->span);
     NODE_EACH (item, node) {
-        ir_add(context, vec, check_as(context, item, TYPE_NUMBER, "a vec's component"));
+        ir_add(context->unit, vec, check_as(context, item, TYPE_NUMBER, "a vec's component"));
     }
     return vec;
 }
@@ -205,9 +209,9 @@ Type type_of_parts(const Context *context, IrNode *const *parts, size_t count, T
 
 static IrNode *check_list(Context *context, const Node *node, Type hint) {
     Type element_hint = type_depth(hint) ? type_element(hint) : TYPE_VOID;
-    IrNode *list = ir_new(context, IR_LIST, TYPE_INVALID, node->span);
+    IrNode *list = ir_new(context->unit, IR_LIST, TYPE_INVALID, node->span);
     NODE_EACH (item, node) {
-        ir_add(context, list, check_value(context, item, element_hint));
+        ir_add(context->unit, list, check_value(context, item, element_hint));
     }
     Type element = type_of_parts(context, list->items.items, list->items.count, element_hint);
     if (type_depth(element) + 1 >= TYPE_MAX_DEPTH) {
@@ -229,11 +233,11 @@ static IrNode *check_choice(Context *context, const Node *node, Type hint) {
                                          : check_value(context, value, hint);
     }
     Type type = type_of_parts(context, sides, 2, hint);
-    IrNode *choice = ir_of(context, IR_CHOICE, type == TYPE_PATH ? type : type_held(type),
+    IrNode *choice = ir_of(context->unit, IR_CHOICE, type == TYPE_PATH ? type : type_held(type),
                            node->span, condition, convert(context, sides[0], type, "this side"));
     choice->c = convert(context, sides[1], type, "this side");
     if (condition->kind == IR_CONSTANT && !is_invalid(condition)) {
-        return ir_retyped(context, condition->value.number != 0 ? choice->b : choice->c,
+        return ir_retyped(context->unit, condition->value.number != 0 ? choice->b : choice->c,
                           choice->type);
     }
     return choice;
@@ -257,12 +261,12 @@ static IrNode *check_index(Context *context, const Node *node) {
     if (is_own) {
         return own_machine(context, context->owner, node->span);
     }
-    return ir_of(context, IR_ELEMENT, type_element(list->type), node->span, list, index);
+    return ir_of(context->unit, IR_ELEMENT, type_element(list->type), node->span, list, index);
 }
 
 static Symbol *member_of(const Context *context, const IrNode *machine, const Node *node) {
-    const ClassNotes *class = context->checker->classes.items[type_detail(machine->type)];
-    Symbol *member = map_get(&class->scope->names, node->name);
+    const ClassNotes *class = context->checker->module->classes.items[type_detail(machine->type)];
+    Symbol *member = note_symbol(context, node, map_get(&class->scope->names, node->name));
     if (!member && !class->is_broken) {
         Speller speller = speller_for(node->name);
         suggest_keys(&class->scope->names, &speller);
@@ -306,7 +310,7 @@ static IrNode *check_member(Context *context, const Node *node) {
     if (type_held(whole->type) != TYPE_VEC || !strchr("xyz", *node->name) || node->name[1]) {
         return no_members(context, node, whole);
     }
-    IrNode *component = ir_of(context, IR_COMPONENT, TYPE_NUMBER, node->span, whole, NULL);
+    IrNode *component = ir_of(context->unit, IR_COMPONENT, TYPE_NUMBER, node->span, whole, NULL);
     component->detail = *node->name - 'x';
     return component;
 }
@@ -314,13 +318,13 @@ static IrNode *check_member(Context *context, const Node *node) {
 IrNode *check_expression(Context *context, const Node *node, Type hint) {
     switch (node->kind) {
     case NODE_NUMBER:
-        return ir_number(context, node->span, node->number);
+        return ir_number(context->unit, node->span, node->number);
     case NODE_TEXT:
         if (context->is_in_action) {
             map_put(context->checker->scratch, &context->checker->action_texts, node->name,
                     context->checker);
         }
-        return ir_text(context, node->span, node->name);
+        return ir_text(context->unit, node->span, node->name);
     case NODE_NAME:
         return check_name(context, node);
     case NODE_VEC:
@@ -366,7 +370,8 @@ IrNode *check_optional(Context *context, const Node *node, Type type) {
     if (ir->type != TYPE_NONE || type == TYPE_ACTOR) {
         return ir;
     }
-    IrNode *none = ir_add(context, ir_new(context, IR_PACK, type_held(type), node->span), ir);
+    IrNode *none =
+        ir_add(context->unit, ir_new(context->unit, IR_PACK, type_held(type), node->span), ir);
     none->is_none = true;
     return none;
 }

@@ -8,7 +8,7 @@
 #include <string.h>
 
 static IrNode *checked_ease(const Context *context, IrNode *ease, bool may_be_spline) {
-    const char *name = ir_literal_text(context, ease);
+    const char *name = ir_literal_text(context->unit, ease);
     if (name && !ease_find(name) && !(may_be_spline && strcmp(name, "spline") == 0)) {
         return check_error(context, ease->span, UNKNOWN_EASE, name);
     }
@@ -25,11 +25,11 @@ static IrNode *check_goal(Context *context, const Node *node, const IrNode *targ
     if (type != TYPE_NUMBER) {
         return goal;
     }
-    IrNode *vec = ir_new(context, IR_PACK, TYPE_VEC, node->span);
+    IrNode *vec = ir_new(context->unit, IR_PACK, TYPE_VEC, node->span);
     for (int part = 0; target->kind == IR_COMPONENT && part < target->detail; part++) {
-        ir_add(context, vec, ir_number(context, node->span, 0));
+        ir_add(context->unit, vec, ir_number(context->unit, node->span, 0));
     }
-    return ir_add(context, vec, goal);
+    return ir_add(context->unit, vec, goal);
 }
 
 IrNode *check_move(Context *context, const Node *node) {
@@ -64,10 +64,11 @@ IrNode *check_move(Context *context, const Node *node) {
                 : "");
     }
     check_writable(context, attribute->detail, target->span);
-    IrNode *move = ir_native(context, &form_move, TYPE_VOID, node->span, attribute->items.items[0],
-                             check_goal(context, to ? to : by, target, by != NULL));
-    ir_add(context, move, check_argument(context, checker->move_signature, &arguments, OVER));
-    ir_add(context, move,
+    IrNode *move =
+        ir_native(context->unit, &form_move, TYPE_VOID, node->span, attribute->items.items[0],
+                  check_goal(context, to ? to : by, target, by != NULL));
+    ir_add(context->unit, move, check_argument(context, checker->move_signature, &arguments, OVER));
+    ir_add(context->unit, move,
            checked_ease(context, check_argument(context, checker->move_signature, &arguments, EASE),
                         false));
     move->detail = attribute->detail << MOVE_ATTRIBUTE_SHIFT | (by ? MOVE_IS_RELATIVE : 0) |
@@ -123,18 +124,18 @@ static void tabulate_keys(Checker *checker, IrNode *keys) {
 }
 
 IrNode *check_keys(Context *context, const Node *node, Type hint) {
-    IrNode *keys = ir_native(context, &form_keys, TYPE_INVALID, node->span,
-                             ir_text(context, node->span, "linear"),
-                             ir_constant(context, TYPE_BOOL, node->span, value_number(0)));
+    IrNode *keys = ir_native(context->unit, &form_keys, TYPE_INVALID, node->span,
+                             ir_text(context->unit, node->span, "linear"),
+                             ir_constant(context->unit, TYPE_BOOL, node->span, value_number(0)));
     ARRAY(IrNode *) values = {0};
     NODE_EACH (item, node) {
         if (item->kind != NODE_KEY) {
             check_keys_option(context, item, keys);
             continue;
         }
-        ir_add(context, keys, check_as(context, item->a, TYPE_NUMBER, "a key's time"));
+        ir_add(context->unit, keys, check_as(context, item->a, TYPE_NUMBER, "a key's time"));
         IrNode *value = check_value(context, item->b, hint);
-        ir_add(context, keys, value);
+        ir_add(context->unit, keys, value);
         ARRAY_PUSH(context->checker->scratch, values, value);
     }
     if (values.count == 0) {

@@ -1,31 +1,6 @@
 #include "grammar/checker.h"
 #include "runtime/vm/forms.h"
 
-static IrNode *operation(const Context *context, IrKind kind, Type type, Operator op, IrNode *a,
-                         IrNode *b, SourceSpan span) {
-    IrNode *ir = ir_of(context, kind, type, span, a, b);
-    ir->op = op;
-    return ir;
-}
-
-// Constants drop out, so that a reusable machine pays nothing for what it was not given.
-static IrNode *logic(const Context *context, Operator op, IrNode *a, IrNode *b, SourceSpan span) {
-    bool is_constant = a->kind == IR_CONSTANT && !is_invalid(a);
-    if (op == OPERATOR_NOT) {
-        return is_constant
-                   ? ir_constant(context, TYPE_BOOL, span, value_number(a->value.number == 0))
-                   : operation(context, IR_LOGIC, TYPE_BOOL, op, a, NULL, span);
-    }
-    bool settling = op == OPERATOR_OR;
-    if (is_constant) {
-        return (a->value.number != 0) == settling ? a : b;
-    }
-    if (b->kind == IR_CONSTANT && (b->value.number != 0) != settling) {
-        return a;
-    }
-    return operation(context, IR_LOGIC, TYPE_BOOL, op, a, b, span);
-}
-
 static IrNode *mismatch(const Context *context, Operator op, const IrNode *a, const IrNode *b,
                         SourceSpan span) {
     Checker *checker = context->checker;
@@ -52,7 +27,7 @@ static IrNode *on_numbers(const Context *context, Operator op, IrNode *a, IrNode
             "put spaces round it");
     }
     if (op >= OPERATOR_BIT_AND) {
-        IrNode *bits = ir_native(context, &form_bits, TYPE_NUMBER, span, a, b);
+        IrNode *bits = ir_native(context->unit, &form_bits, TYPE_NUMBER, span, a, b);
         bits->detail = (int)(BITS_AND + op - OPERATOR_BIT_AND);
         return bits;
     }
@@ -61,19 +36,20 @@ static IrNode *on_numbers(const Context *context, Operator op, IrNode *a, IrNode
         double y = b->value.number;
         double results[] = {x + y, x - y, x * y, y == 0 ? NAN : x / y};
         if (isfinite(results[op - OPERATOR_ADD])) {
-            return ir_number(context, span, results[op - OPERATOR_ADD]);
+            return ir_number(context->unit, span, results[op - OPERATOR_ADD]);
         }
     }
     bool swaps = a->kind == IR_CONSTANT && (op == OPERATOR_ADD || op == OPERATOR_MULTIPLY);
-    return operation(context, IR_ARITHMETIC, TYPE_NUMBER, op, swaps ? b : a, swaps ? a : b, span);
+    return ir_operation(context->unit, IR_ARITHMETIC, TYPE_NUMBER, op, swaps ? b : a, swaps ? a : b,
+                        span);
 }
 
 static IrNode *as_text(const Context *context, IrNode *ir) {
     if (type_held(ir->type) == TYPE_TEXT || ir->type == TYPE_EVENT) {
         return ir;
     }
-    return ir_native(context, &form_text, TYPE_TEXT, ir->span, convert(context, ir, TYPE_ANY, "it"),
-                     NULL);
+    return ir_native(context->unit, &form_text, TYPE_TEXT, ir->span,
+                     convert(context, ir, TYPE_ANY, "it"), NULL);
 }
 
 static IrNode *arithmetic(const Context *context, Operator op, IrNode *a, IrNode *b,
@@ -86,30 +62,30 @@ static IrNode *arithmetic(const Context *context, Operator op, IrNode *a, IrNode
     bool by_vec = right == TYPE_VEC && op <= OPERATOR_MULTIPLY;
     bool by_number = right == TYPE_NUMBER && (op == OPERATOR_MULTIPLY || op == OPERATOR_DIVIDE);
     if (left == TYPE_VEC && (by_vec || by_number)) {
-        return operation(context, IR_ARITHMETIC, TYPE_VEC, op, a, b, span);
+        return ir_operation(context->unit, IR_ARITHMETIC, TYPE_VEC, op, a, b, span);
     }
     if (left == TYPE_NUMBER && right == TYPE_VEC && op == OPERATOR_MULTIPLY) {
         // The number is worked out first, as it is written.
-        IrNode *sequence = ir_new(context, IR_SEQUENCE, TYPE_VEC, span);
-        IrNode *factor = ir_hold(context, sequence, a);
-        return ir_add(context, sequence,
-                      operation(context, IR_ARITHMETIC, TYPE_VEC, op, b, factor, span));
+        IrNode *sequence = ir_new(context->unit, IR_SEQUENCE, TYPE_VEC, span);
+        IrNode *factor = ir_hold(context->unit, sequence, a);
+        return ir_add(context->unit, sequence,
+                      ir_operation(context->unit, IR_ARITHMETIC, TYPE_VEC, op, b, factor, span));
     }
     if (op == OPERATOR_ADD && (left == TYPE_TEXT || right == TYPE_TEXT)) {
-        return ir_native(context, &form_text_join, TYPE_TEXT, span, as_text(context, a),
+        return ir_native(context->unit, &form_text_join, TYPE_TEXT, span, as_text(context, a),
                          as_text(context, b));
     }
     Type list =
         op == OPERATOR_ADD && type_depth(left) ? common_type(context, left, right) : TYPE_INVALID;
     if (list != TYPE_INVALID) {
-        return ir_native(context, &form_list_join, list, span, convert(context, a, list, "it"),
-                         convert(context, b, list, "it"));
+        return ir_native(context->unit, &form_list_join, list, span,
+                         convert(context, a, list, "it"), convert(context, b, list, "it"));
     }
     return mismatch(context, op, a, b, span);
 }
 
 static void note_state_label(const Context *context, const IrNode *state, const IrNode *label) {
-    const char *text = ir_literal_text(context, label);
+    const char *text = ir_literal_text(context->unit, label);
     if (text && state->kind == IR_VARIABLE && state->slot == SLOT_STATE) {
         ARRAY_PUSH(context->checker->scratch, context->checker->labels,
                    (LabelUse){.use = LABEL_OF_STATE,
@@ -130,25 +106,19 @@ static IrNode *equality(const Context *context, Operator op, IrNode *a, IrNode *
     note_state_label(context, b, a);
     a = convert(context, a, type, "it");
     b = convert(context, b, type, "it");
-    if (type_width(type) == 1 && type_depth(type) == 0) {
-        return operation(context, IR_COMPARE, TYPE_BOOL, op, a, b, span);
-    }
-    IrNode *equal = ir_native(context, &form_equal, TYPE_BOOL, span, a, b);
-    return op == OPERATOR_EQUAL
-               ? equal
-               : operation(context, IR_LOGIC, TYPE_BOOL, OPERATOR_NOT, equal, NULL, span);
+    return ir_equality(context->unit, op, type, a, b, span);
 }
 
 static IrNode *ordering(const Context *context, Operator op, IrNode *a, IrNode *b,
                         SourceSpan span) {
     if (type_held(a->type) == TYPE_TEXT && type_held(b->type) == TYPE_TEXT) {
-        a = ir_native(context, &form_text_order, TYPE_NUMBER, span, a, b);
-        b = ir_number(context, span, 0);
+        a = ir_native(context->unit, &form_text_order, TYPE_NUMBER, span, a, b);
+        b = ir_number(context->unit, span, 0);
     }
     if (a->type != TYPE_NUMBER || b->type != TYPE_NUMBER) {
         return mismatch(context, op, a, b, span);
     }
-    return operation(context, IR_COMPARE, TYPE_BOOL, op, a, b, span);
+    return ir_operation(context->unit, IR_COMPARE, TYPE_BOOL, op, a, b, span);
 }
 
 IrNode *apply_operator(const Context *context, Operator op, IrNode *a, IrNode *b, SourceSpan span) {
@@ -167,13 +137,13 @@ IrNode *apply_operator(const Context *context, Operator op, IrNode *a, IrNode *b
     if (a->type != TYPE_BOOL || b->type != TYPE_BOOL) {
         return mismatch(context, op, a, b, span);
     }
-    return logic(context, op, a, b, span);
+    return ir_logic(context->unit, op, a, b, span);
 }
 
 IrNode *check_unary(Context *context, const Node *node) {
     if (node->op == OPERATOR_NOT) {
         IrNode *truth = check_as(context, node->a, TYPE_BOOL, "what follows '!'");
-        return logic(context, OPERATOR_NOT, truth, NULL, node->span);
+        return ir_logic(context->unit, OPERATOR_NOT, truth, NULL, node->span);
     }
     IrNode *value = check_value(context, node->a, TYPE_VOID);
     if (type_held(value->type) != TYPE_VEC || node->op == OPERATOR_BIT_NOT) {
@@ -181,5 +151,5 @@ IrNode *check_unary(Context *context, const Node *node) {
     }
     return apply_operator(
         context, node->op == OPERATOR_BIT_NOT ? OPERATOR_BIT_XOR : OPERATOR_MULTIPLY, value,
-        ir_number(context, node->span, node->op == OPERATOR_ADD ? 1 : -1), node->span);
+        ir_number(context->unit, node->span, node->op == OPERATOR_ADD ? 1 : -1), node->span);
 }

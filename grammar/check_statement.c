@@ -43,8 +43,8 @@ static IrNode *check_local(Context *context, const Node *node, const Local *bloc
     }
     Type declared = node->a ? check_type(context, node->a) : TYPE_VOID;
     IrNode *value = check_initial_value(context, node->b, declared, node->name, node->span);
-    IrNode *declaration = ir_of(context, IR_DECLARE, TYPE_VOID, node->span, value, NULL);
-    declaration->local = local_add(context, node->name, value->type);
+    IrNode *declaration = ir_of(context->unit, IR_DECLARE, TYPE_VOID, node->span, value, NULL);
+    declaration->local = local_add(context, node->name, node->name_span, value->type);
     if (type_held(declared) != declared) {
         declaration->local->declared = declared;
     }
@@ -53,9 +53,9 @@ static IrNode *check_local(Context *context, const Node *node, const Local *bloc
 
 static IrNode *check_block(const Context *outer, const Node *node) {
     Context context = *outer;
-    IrNode *block = ir_new(&context, IR_SEQUENCE, TYPE_VOID, node->span);
+    IrNode *block = ir_new(context.unit, IR_SEQUENCE, TYPE_VOID, node->span);
     NODE_EACH (statement, node) {
-        ir_add(&context, block,
+        ir_add(context.unit, block,
                statement->kind == NODE_TYPED ? check_local(&context, statement, outer->locals)
                                              : check_statement(&context, statement));
     }
@@ -76,20 +76,21 @@ static IrNode *check_for_each(Context *context, const Node *node) {
                            "'for' goes through a range such as 0..n or a list, not %s",
                            type_text(context->checker, list->type));
     }
-    IrNode *whole = ir_new(context, IR_SEQUENCE, TYPE_VOID, span);
-    list = ir_hold(context, whole, kept(context, list));
-    IrNode *loop = ir_of(context, IR_FOR, TYPE_VOID, span, ir_number(context, span, 0),
-                         ir_native(context, &form_length, TYPE_NUMBER, span, list, NULL));
-    loop->local = local_add(context, "", TYPE_NUMBER);
+    IrNode *whole = ir_new(context->unit, IR_SEQUENCE, TYPE_VOID, span);
+    list = ir_hold(context->unit, whole, kept(context, list));
+    IrNode *loop = ir_of(context->unit, IR_FOR, TYPE_VOID, span, ir_number(context->unit, span, 0),
+                         ir_native(context->unit, &form_length, TYPE_NUMBER, span, list, NULL));
+    loop->local = local_add(context, "", span, TYPE_NUMBER);
     IrNode *element =
-        ir_of(context, IR_ELEMENT, is_invalid(list) ? TYPE_INVALID : type_element(list->type), span,
-              list, ir_local(context, loop->local, span));
-    IrNode *declaration = ir_of(context, IR_DECLARE, TYPE_VOID, span, element, NULL);
-    declaration->local = local_add(context, node->name, element->type);
+        ir_of(context->unit, IR_ELEMENT, is_invalid(list) ? TYPE_INVALID : type_element(list->type),
+              span, list, ir_local(context->unit, loop->local, span));
+    IrNode *declaration = ir_of(context->unit, IR_DECLARE, TYPE_VOID, span, element, NULL);
+    declaration->local = local_add(context, node->name, node->name_span, element->type);
     declaration->local->is_fixed = true;
-    loop->c = ir_add(context, ir_new(context, IR_SEQUENCE, TYPE_VOID, span), declaration);
-    ir_add(context, loop->c, check_loop_body(context, node->c));
-    return ir_add(context, whole, loop);
+    loop->c =
+        ir_add(context->unit, ir_new(context->unit, IR_SEQUENCE, TYPE_VOID, span), declaration);
+    ir_add(context->unit, loop->c, check_loop_body(context, node->c));
+    return ir_add(context->unit, whole, loop);
 }
 
 static IrNode *check_for(const Context *outer, const Node *node) {
@@ -98,9 +99,9 @@ static IrNode *check_for(const Context *outer, const Node *node) {
         return check_for_each(&context, node);
     }
     IrNode *first = check_as(&context, node->a, TYPE_NUMBER, "the start of a range");
-    IrNode *loop = ir_of(&context, IR_FOR, TYPE_VOID, node->span, first,
+    IrNode *loop = ir_of(context.unit, IR_FOR, TYPE_VOID, node->span, first,
                          check_as(&context, node->b, TYPE_NUMBER, "the end of a range"));
-    loop->local = local_add(&context, node->name, TYPE_NUMBER);
+    loop->local = local_add(&context, node->name, node->name_span, TYPE_NUMBER);
     loop->local->is_fixed = true;
     loop->c = check_loop_body(&context, node->c);
     return loop;
@@ -118,7 +119,7 @@ static IrNode *check_return(Context *context, const Node *node) {
     }
     IrNode *value =
         node->a ? kept(context, check_as(context, node->a, context->result, "the result")) : NULL;
-    return ir_of(context, IR_RETURN, TYPE_VOID, node->span, value, NULL);
+    return ir_of(context->unit, IR_RETURN, TYPE_VOID, node->span, value, NULL);
 }
 
 static IrNode *check_branch(const Context *outer, const Node *node) {
@@ -130,9 +131,9 @@ static IrNode *check_branch(const Context *outer, const Node *node) {
 }
 
 static IrNode *check_together(Context *context, const Node *node) {
-    IrNode *together = ir_new(context, IR_TOGETHER, TYPE_VOID, node->span);
+    IrNode *together = ir_new(context->unit, IR_TOGETHER, TYPE_VOID, node->span);
     NODE_EACH (statement, node->a) {
-        ir_add(context, together, check_branch(context, statement));
+        ir_add(context->unit, together, check_branch(context, statement));
     }
     return together;
 }
@@ -158,15 +159,15 @@ IrNode *check_statement(Context *context, const Node *node) {
     case NODE_IF:
     case NODE_WHILE: {
         IrNode *ir =
-            ir_of(context, node->kind == NODE_IF ? IR_CHOICE : IR_WHILE, TYPE_VOID, node->span,
-                  check_as(context, node->a, TYPE_BOOL, "the condition"), NULL);
+            ir_of(context->unit, node->kind == NODE_IF ? IR_CHOICE : IR_WHILE, TYPE_VOID,
+                  node->span, check_as(context, node->a, TYPE_BOOL, "the condition"), NULL);
         ir->b = node->b ? check_statement(context, node->b) : NULL;
         if (node->c) {
             ir->c = node->kind == NODE_IF ? check_statement(context, node->c)
                                           : check_loop_body(context, node->c);
         }
         if (node->kind == NODE_IF && ir->a->kind == IR_CONSTANT && !is_invalid(ir->a)) {
-            return ir_add(context, ir_new(context, IR_SEQUENCE, TYPE_VOID, node->span),
+            return ir_add(context->unit, ir_new(context->unit, IR_SEQUENCE, TYPE_VOID, node->span),
                           ir->a->value.number != 0 ? ir->b : ir->c);
         }
         return ir;
@@ -178,12 +179,12 @@ IrNode *check_statement(Context *context, const Node *node) {
         if (!context->loops) {
             return check_error(context, node->span, "this stands outside any loop");
         }
-        return ir_new(context, node->kind == NODE_BREAK ? IR_BREAK : IR_CONTINUE, TYPE_VOID,
+        return ir_new(context->unit, node->kind == NODE_BREAK ? IR_BREAK : IR_CONTINUE, TYPE_VOID,
                       node->span);
     case NODE_RETURN:
         return check_return(context, node);
     case NODE_START:
-        return ir_of(context, IR_START, TYPE_VOID, node->span, check_branch(context, node->a),
+        return ir_of(context->unit, IR_START, TYPE_VOID, node->span, check_branch(context, node->a),
                      NULL);
     case NODE_TOGETHER:
         return check_together(context, node);
@@ -200,7 +201,7 @@ static void find_break(IrNode *ir, void *found) {
 }
 
 static bool can_reach_end(const Context *context, IrNode *ir) {
-    const CatalogueEntry *fail = map_get(&context->checker->catalogue.names, "fail");
+    const CatalogueEntry *fail = map_get(&context->checker->module->catalogue.names, "fail");
     bool breaks = false;
     switch (ir->kind) {
     case IR_SEQUENCE:

@@ -1,105 +1,8 @@
-// What the parts of the checker share. Until the bytecode is there, each Entry in the program holds
-// a routine's number, from 1.
+// What the parts of the checker share.
 #pragma once
 
-#include "grammar/catalogue.h"
-#include "grammar/compile.h"
+#include "grammar/module.h"
 #include "runtime/base/spelling.h"
-
-typedef struct Scope Scope;
-
-typedef struct {
-    const char *name;
-    Type type;
-    const Node *fallback; // its default, or NULL
-    const Signature *callback;
-    SourceSpan span;
-} Parameter;
-
-struct Signature {
-    const char *name;
-    Type result;
-    ARRAY(Parameter) parameters;
-    Scope *scope; // in which the defaults stand; NULL for a built-in
-};
-
-typedef enum {
-    SYMBOL_VARIABLE,
-    SYMBOL_CONSTANT, // also a reusable machine's argument, and `index`
-    SYMBOL_PARAMETER,
-    SYMBOL_MACHINE,
-    SYMBOL_CHANNEL,
-    SYMBOL_EVENT,
-    SYMBOL_ACTOR, // or prototype
-    SYMBOL_FUNCTION,
-    SYMBOL_TEMPLATE,  // a reusable machine
-    SYMBOL_OWN_STATE, // a reusable machine's name, inside it
-    SYMBOL_FIELD,
-} SymbolKind;
-
-struct Symbol {
-    SymbolKind kind;
-    const char *name;
-    SourceSpan span;
-    Scope *scope;
-    const Node *declaration;
-    const Node *count;  // of a family
-    const Node *value;  // an initial value, an argument or a function's body
-    Scope *value_scope; // where that stands
-    enum { UNRESOLVED, RESOLVING, RESOLVED } progress;
-
-    Type type;     // before it is resolved, TYPE_VOID or the declared type
-    Type declared; // what an assignment converts to
-    uint32_t slot;
-    IrNode *literal;            // a constant's value, where it is plain
-    int setup, parts_setup;     // from 1
-    int detail;                 // a machine's class, or a field's attribute
-    ARRAY(const Node *) blocks; // a machine's BEGIN_ESM lines
-    int uses;                   // of its name, apart from those in raise and EVENT
-
-    const Signature *signature; // NULL for an external function declared by its name alone
-    Routine *routine;           // NULL for an external function
-    bool is_argument;           // a function given to a reusable machine
-    bool has_native_body;
-};
-
-struct Scope {
-    Scope *outer;
-    int owner; // the class whose block holds its variables
-    Map names, fields;
-    Symbol *machine; // whose block it is
-};
-
-typedef struct {
-    const Symbol *symbol;
-    SourceSpan span;
-} Mention;
-
-typedef ARRAY(Mention) Mentions;
-
-// What the checker keeps beside a MachineClass.
-typedef struct {
-    Symbol *symbol;
-    Scope *scope;
-    Map states;                     // to their numbers
-    ARRAY(SourceSpan) state_spans;  // where each is first named
-    Mentions listed, ported, named; // in CHANNEL and EVENT lines; as addresses; anywhere in actions
-    ARRAY(const Node *) rests;      // its REST and CLOSED lines
-    const Node *initial;            // where the initial state is not a plain text
-    IrNode *raise_listed;
-    bool has_listing[2]; // CHANNEL lines, EVENT lines
-    bool calls_external;
-    bool has_phases;
-    bool has_dropped_actions; // that its arguments rule out
-    bool is_broken;           // its DEF_ESM drew an error
-} ClassNotes;
-
-// Channels that may stand for each other carry one type.
-typedef struct {
-    int same_as; // itself, or an earlier one
-    Type type;
-    SourceSpan span; // of the use that settled the type
-} MessageType;
 
 // A constant text that is compared with a machine's state or matched on a channel, or a message.
 typedef struct {
@@ -117,22 +20,17 @@ typedef struct {
 } Declaration;
 
 typedef struct Checker {
-    Heap *heap;    // the program's
-    Heap *scratch; // for all that is not needed once it is compiled
-    const CompileOptions *options;
-    Program *program;
-    Catalogue catalogue;
-    uint32_t local_count;
-    Map words, texts, files, told, action_texts;
-    Scope script, library;
+    Heap *heap;    // the module's
+    Heap *scratch; // for the syntax, the symbols and the IR
+    const CheckOptions *options;
+    CheckedModule *module;
+    IrUnit *unit;     // the module's
+    Program *program; // the unit's
+    Map words, files, told, action_texts;
     ARRAY(Declaration) declarations;
-    ARRAY(ClassNotes *) classes;
-    ARRAY(MessageType) message_types;
     ARRAY(LabelUse) labels;
-    RoutineList routines;
     const Signature *move_signature, *channel_signature;
     int errors, warnings, depth, forward_height;
-    size_t parts;        // IR nodes and declarations so far
     bool is_unreadable;  // a file is missing or has syntax errors, so checking would only mislead
     bool note_is_wanted; // the last message was passed on
 } Checker;
@@ -140,6 +38,7 @@ typedef struct Checker {
 // Where code is being checked.
 typedef struct {
     Checker *checker;
+    IrUnit *unit;
     Scope *scope; // NULL in a built-in's defaults
     int owner;
     Routine *routine;
@@ -166,8 +65,6 @@ bool has_warned_enough(const Checker *checker);
 // An error after which nothing more is checked.
 _Noreturn void check_give_up(Checker *checker, SourceSpan span, const char *format, ...)
     PRINTF_LIKE(3, 4);
-// Reusable machines and defaults are written out at each use, which can make a short script huge.
-void count_part(Checker *checker, SourceSpan span);
 // With its article: "a list of vecs".
 const char *type_text(Checker *checker, Type type);
 
@@ -181,7 +78,6 @@ Context context_in(Checker *checker, Scope *scope);
 void declare_outer_level(Checker *checker);
 void declare(Checker *checker, Scope *scope, const Node *node);
 void declare_machine_blocks(Checker *checker);
-Symbol *symbol_find(const Scope *scope, const char *name);
 // Offers all names that could stand here.
 void suggest_names(const Context *context, Speller *speller);
 void suggest_keys(const Map *map, Speller *speller);
@@ -190,10 +86,8 @@ bool is_word(const Node *node, const char *word);
 // grammar/check_declaration.c
 void check_declarations(Checker *checker);
 void symbol_resolve(Checker *checker, Symbol *symbol);
-uint32_t add_variable(Checker *checker, int owner, Variable variable);
 // Makes `index` the routine's parameter.
 IrNode *declare_index(Context *context, const Symbol *symbol);
-int add_setup(Checker *checker, Setup setup);
 // Makes `context` that of a new routine, and gives the routine's number.
 Entry begin_routine(Context *context, unsigned forbidden, const char *purpose);
 
@@ -210,40 +104,21 @@ void finish_classes(Checker *checker);
 Type new_message_type(Checker *checker);
 // Checks a message against the channel, or settles what it carries.
 IrNode *message_type_check(const Context *context, const IrNode *channel, IrNode *message);
-// -1 for a channel of which nothing is known.
-int message_type_root(const Checker *checker, Type channel);
 // Gives false if the two carry different types.
 bool message_type_join(Checker *checker, Type a, Type b);
 
-// grammar/ir.c
-IrNode *ir_new(const Context *context, IrKind kind, Type type, SourceSpan span);
-// Stands for code whose error has been told.
+// grammar/names.c
+// Stands for code whose error has been reported.
 IrNode *ir_invalid(const Context *context, SourceSpan span);
-IrNode *ir_of(const Context *context, IrKind kind, Type type, SourceSpan span, IrNode *a,
-              IrNode *b);
-IrNode *ir_add(const Context *context, IrNode *ir, IrNode *item);
-IrNode *ir_constant(const Context *context, Type type, SourceSpan span, Value value);
-IrNode *ir_number(const Context *context, SourceSpan span, double number);
-IrNode *ir_text(const Context *context, SourceSpan span, const char *text);
-// The operands may be NULL.
-IrNode *ir_native(const Context *context, const Builtin *builtin, Type type, SourceSpan span,
-                  IrNode *a, IrNode *b);
-IrNode *ir_local(const Context *context, Local *local, SourceSpan span);
-IrNode *ir_return(const Context *context, IrNode *value);
-IrNode *ir_retyped(const Context *context, const IrNode *ir, Type type);
-IrNode *ir_slot(const Context *context, IrNode *block, int owner, uint32_t slot, Type type,
-                SourceSpan span);
 // NULL where a variable needs none: for the first block, and for self.
 IrNode *ir_block_of(const Context *context, int owner, SourceSpan span);
-// NULL unless it is a constant text.
-const char *ir_literal_text(const Context *context, const IrNode *ir);
-Local *local_add(Context *context, const char *name, Type type);
+Local *local_add(Context *context, const char *name, SourceSpan span, Type type);
 Local *local_for_parameter(Context *context, const Parameter *parameter);
 Local *local_find(const Context *context, const char *name);
-// Adds a local that holds the value to the sequence, and gives the local.
-IrNode *ir_hold(const Context *context, IrNode *sequence, IrNode *value);
-
-void ir_relocate(IrNode *ir, SourceSpan span);
+// Records what the name stands for, in the module's uses.
+void note_use(const Context *context, const Node *name, Use use);
+// Gives the symbol, which may be NULL, and records the name as a use of it.
+Symbol *note_symbol(const Context *context, const Node *name, Symbol *symbol);
 
 // A path stays one, so that it is not resolved twice.
 static inline Type type_stored(Type type) {
@@ -255,9 +130,6 @@ static inline bool is_invalid(const IrNode *ir) {
 // That of `C` in `C` and in `C[i]`; may be NULL.
 static inline Symbol *root_symbol(const IrNode *ir) {
     return (ir->kind == IR_ELEMENT ? ir->a : ir)->symbol;
-}
-static inline MachineClass *class_at(const Checker *checker, int number) {
-    return &checker->program->classes.items[number];
 }
 
 // grammar/convert.c
@@ -312,8 +184,6 @@ const Signature *entry_signature(Checker *checker, CatalogueEntry *entry);
 const Signature *signature_from_text(Checker *checker, const char *text);
 // NULL unless it is written `name = value`.
 const char *argument_name(const Node *argument);
-// -1 for an unknown name.
-int parameter_number(const Signature *signature, const char *name);
 bool bind_arguments(Context *context, const Signature *signature, Arguments *arguments);
 // Picks the first overload that fits, and binds the arguments; NULL after an error.
 CatalogueEntry *choose_overload(Context *context, CatalogueEntry *first, Arguments *arguments);
@@ -329,7 +199,6 @@ IrNode *check_callback(const Context *outer, const Signature *signature, const N
 IrNode *check_call(Context *context, const Node *node, Type hint);
 IrNode *check_builtin_call(Context *context, const Node *node, CatalogueEntry *entry);
 void use_entry(Checker *checker, const CatalogueEntry *entry);
-void use_module(Checker *checker, const Module *module);
 // `call` gives the arguments' types, and may be NULL.
 const Builtin *find_native_body(Checker *checker, Symbol *function, const IrNode *call);
 
@@ -377,13 +246,9 @@ void check_function(Checker *checker, Symbol *symbol);
 // grammar/effects.c
 // Works out every routine's effects, and refuses those that are out of place.
 void check_effects(Checker *checker);
-// Works them out again, after IR nodes have changed.
-void settle_effects(Checker *checker);
 // grammar/order.c
 void order_setups(Checker *checker);
 // grammar/schedules.c
 void find_schedules(Checker *checker);
 // grammar/lints.c
 void run_lints(Checker *checker);
-// grammar/link.c: emits the bytecode and puts the entries into the program.
-void link_program(Checker *checker);

@@ -81,13 +81,12 @@ IrNode *as_value(const Context *context, IrNode *ir) {
     }
     int class = (int)type_detail(ir->type);
     if (type_depth(ir->type) == 0) {
-        return ir_slot(context, ir, class, SLOT_STATE, TYPE_TEXT, ir->span);
+        return ir_slot(context->unit, ir, class, SLOT_STATE, TYPE_TEXT, ir->span);
     }
     // Inside its own block, a family's name stands for the member.
-    for (int at = context->owner; at != 0 && ir->symbol;
-         at = class_at(context->checker, at)->parent) {
+    for (int at = context->owner; at != 0 && ir->symbol; at = class_at(context->unit, at)->parent) {
         if (at == class) {
-            return ir_slot(context, ir_block_of(context, class, ir->span), class, SLOT_STATE,
+            return ir_slot(context->unit, ir_block_of(context, class, ir->span), class, SLOT_STATE,
                            TYPE_TEXT, ir->span);
         }
     }
@@ -138,16 +137,16 @@ bool is_convertible(const Context *context, IrNode *ir, Type to) {
 }
 
 static IrNode *vec_of(const Context *context, SourceSpan span, IrNode *x, IrNode *y, IrNode *z) {
-    IrNode *vec = ir_new(context, IR_PACK, TYPE_VEC, span);
-    return ir_add(context, ir_add(context, ir_add(context, vec, x), y), z);
+    IrNode *vec = ir_new(context->unit, IR_PACK, TYPE_VEC, span);
+    return ir_add(context->unit, ir_add(context->unit, ir_add(context->unit, vec, x), y), z);
 }
 
 static IrNode *to_color(const Context *context, IrNode *text) {
-    const char *name = ir_literal_text(context, text);
+    const char *name = ir_literal_text(context->unit, text);
     SourceSpan span = text->span;
     Vec3 color;
     if (!name) {
-        return ir_native(context, &form_color, TYPE_VEC, span, text, NULL);
+        return ir_native(context->unit, &form_color, TYPE_VEC, span, text, NULL);
     }
     if (!color_parse(name, &color)) {
         Speller speller = speller_for(name);
@@ -156,56 +155,58 @@ static IrNode *to_color(const Context *context, IrNode *text) {
                            speller.best ? speller_hint(&speller)
                                         : "; write a CSS name or \"#rrggbb\"");
     }
-    return vec_of(context, span, ir_number(context, span, color.x),
-                  ir_number(context, span, color.y), ir_number(context, span, color.z));
+    return vec_of(context, span, ir_number(context->unit, span, color.x),
+                  ir_number(context->unit, span, color.y), ir_number(context->unit, span, color.z));
 }
 
 static IrNode *to_size(const Context *context, IrNode *number) {
-    IrNode *sequence = ir_new(context, IR_SEQUENCE, TYPE_VEC, number->span);
-    IrNode *held = ir_hold(context, sequence, number);
-    return ir_add(context, sequence, vec_of(context, number->span, held, held, held));
+    IrNode *sequence = ir_new(context->unit, IR_SEQUENCE, TYPE_VEC, number->span);
+    IrNode *held = ir_hold(context->unit, sequence, number);
+    return ir_add(context->unit, sequence, vec_of(context, number->span, held, held, held));
 }
 
 static IrNode *to_path(const Context *context, IrNode *text) {
     const Source *script = text->span.source;
-    const char *written = ir_literal_text(context, text);
-    const CompileOptions *options = context->checker->options;
+    const char *written = ir_literal_text(context->unit, text);
+    const CheckOptions *options = context->checker->options;
     IrNode *path = text;
     if (script->built_in || (written && !*written)) {
-        return ir_retyped(context, text, TYPE_PATH);
+        return ir_retyped(context->unit, text, TYPE_PATH);
     }
     if (written) {
-        path = ir_text(context, text->span, path_as_written(context->checker, script, written));
+        path =
+            ir_text(context->unit, text->span, path_as_written(context->checker, script, written));
         if (options->note_file) {
-            options->note_file(options->context, ir_literal_text(context, path));
+            options->note_file(options->context, ir_literal_text(context->unit, path));
         }
     } else {
-        path = ir_native(context, &form_path, TYPE_TEXT, text->span,
-                         ir_text(context, text->span, script->path), text);
+        path = ir_native(context->unit, &form_path, TYPE_TEXT, text->span,
+                         ir_text(context->unit, text->span, script->path), text);
     }
     path->type = TYPE_PATH;
     return path;
 }
 
 static IrNode *to_event(const Context *context, IrNode *text) {
-    const char *label = ir_literal_text(context, text);
+    const char *label = ir_literal_text(context->unit, text);
     if (label && !strpbrk(label, "[.")) {
-        const Symbol *event = symbol_find(&context->checker->script, label);
+        const Symbol *event = symbol_find(&context->checker->module->script, label);
         if (!event || event->kind != SYMBOL_EVENT) {
             Speller speller = speller_for(label);
-            suggest_keys(&context->checker->script.names, &speller);
+            suggest_keys(&context->checker->module->script.names, &speller);
             return check_error(context, text->span, "there is no event \"%.200s\"%s", label,
                                speller_hint(&speller));
         }
     }
-    return ir_retyped(context, text, TYPE_EVENT);
+    return ir_retyped(context->unit, text, TYPE_EVENT);
 }
 
 static IrNode *convert_single(const Context *context, IrNode *ir, Type to) {
     Type from = type_held(ir->type);
     if (to == TYPE_ANY) {
-        IrNode *any = ir_new(context, IR_PACK, TYPE_ANY, ir->span);
-        return ir_add(context, ir_add(context, any, ir_number(context, ir->span, from)), ir);
+        IrNode *any = ir_new(context->unit, IR_PACK, TYPE_ANY, ir->span);
+        return ir_add(context->unit,
+                      ir_add(context->unit, any, ir_number(context->unit, ir->span, from)), ir);
     }
     if (to == TYPE_COLOR && from == TYPE_TEXT) {
         return to_color(context, ir);
@@ -214,7 +215,7 @@ static IrNode *convert_single(const Context *context, IrNode *ir, Type to) {
         return to_size(context, ir);
     }
     if (to == TYPE_POINT && from == TYPE_ACTOR) {
-        IrNode *point = ir_native(context, &form_get, TYPE_VEC, ir->span, ir, NULL);
+        IrNode *point = ir_native(context->unit, &form_get, TYPE_VEC, ir->span, ir, NULL);
         point->detail = ATTRIBUTE_WORLD_POSITION;
         return point;
     }
@@ -227,7 +228,7 @@ static IrNode *convert_single(const Context *context, IrNode *ir, Type to) {
     // A channel keeps the knowledge of what it carries.
     bool stays = (type_base(to) == TYPE_CHANNEL && without_detail(from) == to) ||
                  ir->type == type_held(to) || to == TYPE_PATH;
-    return stays ? ir : ir_retyped(context, ir, type_held(to));
+    return stays ? ir : ir_retyped(context->unit, ir, type_held(to));
 }
 
 static void warn_of_byte_color(const Context *context, const IrNode *vec) {
@@ -242,15 +243,15 @@ static void warn_of_byte_color(const Context *context, const IrNode *vec) {
 
 IrNode *convert(const Context *context, IrNode *ir, Type to, const char *what) {
     if (is_invalid(ir) || type_base(to) == TYPE_INVALID) {
-        return ir_retyped(context, ir, TYPE_INVALID);
+        return ir_retyped(context->unit, ir, TYPE_INVALID);
     }
     if (ir->is_none) {
         return ir;
     }
     if (ir->kind == IR_LIST && type_depth(to) && type_base(to) != TYPE_CHANNEL) {
-        IrNode *list = ir_new(context, IR_LIST, type_held(to), ir->span);
+        IrNode *list = ir_new(context->unit, IR_LIST, type_held(to), ir->span);
         ARRAY_EACH (IrNode *, item, ir->items) {
-            ir_add(context, list, convert(context, *item, type_element(to), "the element"));
+            ir_add(context->unit, list, convert(context, *item, type_element(to), "the element"));
         }
         return list;
     }
@@ -295,17 +296,17 @@ IrNode *kept(const Context *context, IrNode *ir) {
     if (type_depth(ir->type) == 0 || ir->kind == IR_LIST) {
         return ir;
     }
-    return ir_native(context, &form_share, ir->type, ir->span, ir, NULL);
+    return ir_native(context->unit, &form_share, ir->type, ir->span, ir, NULL);
 }
 
 IrNode *default_value(const Context *context, Type type, SourceSpan span) {
     Type held = type_held(type);
     if (type_depth(type) || held == TYPE_VEC) {
-        return ir_new(context, type_depth(type) ? IR_LIST : IR_PACK, held, span);
+        return ir_new(context->unit, type_depth(type) ? IR_LIST : IR_PACK, held, span);
     }
     if (held == TYPE_TEXT || held == TYPE_EVENT) {
-        return ir_retyped(context, ir_text(context, span, ""), held);
+        return ir_retyped(context->unit, ir_text(context->unit, span, ""), held);
     }
     bool is_handle = held == TYPE_ACTOR || type_base(held) == TYPE_CHANNEL;
-    return ir_constant(context, held, span, is_handle ? VALUE_NONE : value_number(0));
+    return ir_constant(context->unit, held, span, is_handle ? VALUE_NONE : value_number(0));
 }

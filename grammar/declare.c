@@ -7,7 +7,10 @@
 #define MAX_MACHINE_DEPTH 30
 
 Context context_in(Checker *checker, Scope *scope) {
-    return (Context){.checker = checker, .scope = scope, .owner = scope ? scope->owner : 0};
+    return (Context){.checker = checker,
+                     .unit = checker->unit,
+                     .scope = scope,
+                     .owner = scope ? scope->owner : 0};
 }
 
 bool is_word(const Node *node, const char *word) {
@@ -40,7 +43,7 @@ void suggest_names(const Context *context, Speller *speller) {
     for (const Scope *scope = context->scope; scope; scope = scope->outer) {
         suggest_keys(&scope->names, speller);
     }
-    suggest_keys(&context->checker->catalogue.names, speller);
+    suggest_keys(&context->checker->module->catalogue.names, speller);
 }
 
 static Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const Node *name) {
@@ -50,6 +53,7 @@ static Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const
                        .span = name->name_span,
                        .scope = scope,
                        .value_scope = scope};
+    ARRAY_PUSH(checker->scratch, checker->module->symbols, symbol);
     Map *map = kind == SYMBOL_FIELD ? &scope->fields : &scope->names;
     const Symbol *earlier = map_get(map, name->name);
     if (earlier) {
@@ -63,7 +67,7 @@ static Symbol *symbol_add(Checker *checker, Scope *scope, SymbolKind kind, const
 }
 
 static void add_declaration(Checker *checker, Scope *scope, const Node *node, Symbol *symbol) {
-    count_part(checker, node->span);
+    count_part(checker->unit, node->span);
     if (symbol) {
         symbol->declaration = node;
     }
@@ -147,7 +151,7 @@ static void declare_block(const Context *context, const Node *node) {
 // `CAMERA(...)` by itself is an ACTOR under a name that no script can write, and so takes its turn
 // among the others.
 static bool declare_nameless_actor(Checker *checker, Scope *scope, const Node *node) {
-    CatalogueEntry *entry = map_get(&checker->catalogue.names, node->name);
+    CatalogueEntry *entry = map_get(&checker->module->catalogue.names, node->name);
     if (!entry || entry->role != ROLE_CONSTRUCTOR || node->a) {
         return false;
     }
@@ -217,12 +221,12 @@ static int add_class(Checker *checker, MachineClass class, Symbol *symbol, Scope
     *notes = (ClassNotes){.symbol = symbol, .scope = scope};
     class.block_size = BLOCK_HEADER;
     ARRAY_PUSH(checker->heap, checker->program->classes, class);
-    ARRAY_PUSH(checker->scratch, checker->classes, notes);
-    return (int)checker->classes.count - 1;
+    ARRAY_PUSH(checker->scratch, checker->module->classes, notes);
+    return (int)checker->module->classes.count - 1;
 }
 
 void declare_outer_level(Checker *checker) {
-    add_class(checker, (MachineClass){.name = ""}, NULL, &checker->script);
+    add_class(checker, (MachineClass){.name = ""}, NULL, &checker->module->script);
 }
 
 static Scope *scope_new(Checker *checker, Scope *outer, int owner, bool has_index,
@@ -269,11 +273,12 @@ static const Symbol *find_model(const Context *context, const Node *use) {
     if (model && model->kind == SYMBOL_OWN_STATE) {
         check_error(context, name->span, "'%s' cannot contain itself", name->name);
     } else if (model && model->kind == SYMBOL_TEMPLATE) {
+        note_use(context, name, (Use){.symbol = model});
         return model;
     } else if (use->kind == NODE_CALL && name->kind == NODE_NAME) {
         Speller speller = speller_for(name->name);
-        suggest_keys(&context->checker->script.names, &speller);
-        suggest_keys(&context->checker->library.names, &speller);
+        suggest_keys(&context->checker->module->script.names, &speller);
+        suggest_keys(&context->checker->module->library.names, &speller);
         check_error(context, name->span, "there is no reusable machine '%s'%s", name->name,
                     speller.best ? speller_hint(&speller) : "; is an INCLUDE missing?");
     } else {
@@ -302,14 +307,14 @@ static void expand_machines(Checker *checker, size_t first, int depth);
 static void expand_machine(Checker *checker, Symbol *machine, int depth) {
     Context context = context_in(checker, machine->scope);
     const Node *node = machine->declaration;
-    if (checker->classes.count == MAX_CLASSES || depth == MAX_MACHINE_DEPTH) {
+    if (checker->module->classes.count == MAX_CLASSES || depth == MAX_MACHINE_DEPTH) {
         check_give_up(checker, node->span, "the limit is %d DEF_ESM, %d deep", MAX_CLASSES,
                       MAX_MACHINE_DEPTH);
     }
     bool is_plain = node->count == 2 && !names_model(&context, node->last);
     const Symbol *model =
         is_plain ? NULL : find_model(&context, node->count == 2 ? node->last : node);
-    int number = (int)checker->classes.count;
+    int number = (int)checker->module->classes.count;
     Scope *scope = scope_new(checker, model ? model->scope : machine->scope, number,
                              model || machine->count, machine->span);
     scope->machine = machine;
@@ -320,10 +325,11 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
                                                .is_family = machine->count != NULL,
                                                .span = node->span},
                                 machine, scope);
-    ARRAY_PUSH(checker->heap, class_at(checker, machine->scope->owner)->inner_classes, number);
-    checker->classes.items[number]->is_broken = !is_plain && !model;
+    ARRAY_PUSH(checker->heap, class_at(checker->unit, machine->scope->owner)->inner_classes,
+               number);
+    checker->module->classes.items[number]->is_broken = !is_plain && !model;
     if (is_plain && node->last->kind != NODE_TEXT) {
-        checker->classes.items[number]->initial = node->last;
+        checker->module->classes.items[number]->initial = node->last;
     } else if (is_plain || model) {
         state_number(checker, number, model ? model->declaration->last : node->last);
     }
@@ -351,12 +357,12 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
 static void attach_block(Checker *checker, Declaration block) {
     const Node *name =
         block.node->first->kind == NODE_INDEX ? block.node->first->a : block.node->first;
-    Symbol *machine = map_get(&block.scope->names, name->name);
+    Context context = context_in(checker, block.scope);
+    Symbol *machine = note_symbol(&context, name, map_get(&block.scope->names, name->name));
     if (machine && machine->kind == SYMBOL_MACHINE) {
         ARRAY_PUSH(checker->scratch, machine->blocks, block.node);
         return;
     }
-    Context context = context_in(checker, block.scope);
     Speller speller = speller_for(name->name);
     suggest_keys(&block.scope->names, &speller);
     check_error(&context, name->span, "no DEF_ESM declares the machine '%s'%s%s", name->name,

@@ -59,12 +59,12 @@ static void note_calls(IrNode *ir, void *context) {
     ir_each_part(ir, note_calls, walk);
 }
 
-void settle_effects(Checker *checker) {
+void settle_effects(IrUnit *unit) {
     RoutineList stale = {0};
-    ARRAY_EACH (Routine *, routine, checker->routines) {
+    ARRAY_EACH (Routine *, routine, unit->routines) {
         (*routine)->effects = 0;
         (*routine)->visit = 1;
-        ARRAY_PUSH(checker->scratch, stale, *routine);
+        ARRAY_PUSH(unit->scratch, stale, *routine);
     }
     for (size_t at = 0; at < stale.count; at++) {
         Routine *routine = stale.items[at];
@@ -77,7 +77,7 @@ void settle_effects(Checker *checker) {
         ARRAY_EACH (Routine *, caller, routine->callers) {
             if (!(*caller)->visit) {
                 (*caller)->visit = 1;
-                ARRAY_PUSH(checker->scratch, stale, *caller);
+                ARRAY_PUSH(unit->scratch, stale, *caller);
             }
         }
     }
@@ -172,7 +172,7 @@ static void keep_lists_as_read(IrNode *ir, void *checker) {
 
 static void check_address(Checker *checker, Address *address, bool is_event) {
     if (address->chosen.form == THUNK_ABSENT ||
-        !checker->routines.items[address->candidates.entry - 1]->effects) {
+        !checker->unit->routines.items[address->candidates.entry - 1]->effects) {
         return;
     }
     address->candidates = (Thunk){0};
@@ -185,15 +185,15 @@ static void check_address(Checker *checker, Address *address, bool is_event) {
 }
 
 void check_effects(Checker *checker) {
-    ARRAY_EACH (Routine *, routine, checker->routines) {
+    ARRAY_EACH (Routine *, routine, checker->unit->routines) {
         note_calls((*routine)->body, &(Walk){checker, *routine});
     }
-    settle_effects(checker);
-    ARRAY_EACH (Routine *, routine, checker->routines) {
+    settle_effects(checker->unit);
+    ARRAY_EACH (Routine *, routine, checker->unit->routines) {
         settle_closures((*routine)->body, checker);
     }
-    settle_effects(checker);
-    ARRAY_EACH (Routine *, routine, checker->routines) {
+    settle_effects(checker->unit);
+    ARRAY_EACH (Routine *, routine, checker->unit->routines) {
         forbid(checker, (*routine)->body, (*routine)->forbidden, (*routine)->purpose);
         keep_lists_as_read((*routine)->body, checker);
     }

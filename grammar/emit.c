@@ -23,45 +23,47 @@ typedef struct {
     const Reporter *reporter;
     int top;        // the first free register
     int locals_top; // above the last local
+    int *registers; // of the locals, by their serial numbers
     Loop *loop;
     ARRAY(CallSite) calls;
-} Emitter;
+} CodeEmitter;
 
-static int push(Emitter *emitter, const IrNode *ir);
-static void compute(Emitter *emitter, const IrNode *ir, int target);
-static void perform(Emitter *emitter, const IrNode *ir);
+static int push(CodeEmitter *emitter, const IrNode *ir);
+static void compute(CodeEmitter *emitter, const IrNode *ir, int target);
+static void perform(CodeEmitter *emitter, const IrNode *ir);
 
-static size_t emit(Emitter *emitter, const IrNode *ir, Instruction instruction) {
+static size_t emit(CodeEmitter *emitter, const IrNode *ir, Instruction instruction) {
     ARRAY_PUSH(emitter->heap, emitter->bytecode->code, instruction);
     ARRAY_PUSH(emitter->heap, emitter->bytecode->spans, ir->span);
     return emitter->bytecode->code.count - 1;
 }
 
-static void emit_abc(Emitter *emitter, const IrNode *ir, Opcode op, int a, int b, int c) {
+static void emit_abc(CodeEmitter *emitter, const IrNode *ir, Opcode op, int a, int b, int c) {
     emit(emitter, ir, (Instruction){.op = op, .a = a, .b = b, .c = c});
 }
 
-static void aim(Emitter *emitter, size_t jump, size_t target) {
+static void aim(CodeEmitter *emitter, size_t jump, size_t target) {
     emitter->bytecode->code.items[jump].jump = (int32_t)((int64_t)target - (int64_t)jump);
 }
 
-static void land(Emitter *emitter, size_t jump) {
+static void land(CodeEmitter *emitter, size_t jump) {
     aim(emitter, jump, emitter->bytecode->code.count);
 }
 
-static void land_all(Emitter *emitter, Jumps *jumps) {
+static void land_all(CodeEmitter *emitter, Jumps *jumps) {
     ARRAY_EACH (size_t, jump, *jumps) {
         land(emitter, *jump);
     }
     heap_free(emitter->heap, jumps->items);
 }
 
-static void add_jump(Emitter *emitter, const IrNode *ir, Jumps *jumps, Instruction instruction) {
+static void add_jump(CodeEmitter *emitter, const IrNode *ir, Jumps *jumps,
+                     Instruction instruction) {
     size_t at = emit(emitter, ir, instruction);
     ARRAY_PUSH(emitter->heap, *jumps, at);
 }
 
-static int reserve(Emitter *emitter, const IrNode *ir, int width) {
+static int reserve(CodeEmitter *emitter, const IrNode *ir, int width) {
     emitter->top += width;
     if (emitter->top > MAX_REGISTERS) {
         report(emitter->reporter, SEVERITY_ERROR, ir->span,
@@ -75,16 +77,16 @@ static int reserve(Emitter *emitter, const IrNode *ir, int width) {
     return emitter->top - width;
 }
 
-static void copy(Emitter *emitter, const IrNode *ir, int target, int source) {
+static void copy(CodeEmitter *emitter, const IrNode *ir, int target, int source) {
     if (target != source && type_width(ir->type)) {
         emit_abc(emitter, ir, type_width(ir->type) == 1 ? OP_MOVE : OP_MOVE_VEC, target, source, 0);
     }
 }
 
 // A register that holds the value: a local's own, or else a new one.
-static int operand(Emitter *emitter, const IrNode *ir) {
+static int operand(CodeEmitter *emitter, const IrNode *ir) {
     if (ir->kind == IR_LOCAL) {
-        return ir->local->position;
+        return emitter->registers[ir->local->serial];
     }
     if (ir->kind == IR_COMPONENT) {
         return operand(emitter, ir->a) + ir->detail;
@@ -96,7 +98,7 @@ static bool is_constant(const IrNode *ir) {
     return ir->kind == IR_CONSTANT;
 }
 
-static int time_against(Emitter *emitter, const IrNode *time, int bound) {
+static int time_against(CodeEmitter *emitter, const IrNode *time, int bound) {
     int position = reserve(emitter, time, 1);
     emit_abc(emitter, time, OP_TIME_AGAINST, position, bound, 0);
     return position;
@@ -115,7 +117,7 @@ static Opcode jump_on_constant(Operator op, bool sense) {
     }
 }
 
-static Instruction comparison_jump(Emitter *emitter, const IrNode *ir, bool sense) {
+static Instruction comparison_jump(CodeEmitter *emitter, const IrNode *ir, bool sense) {
     Operator op = ir->op;
     if (is_constant(ir->b) && ir->a->kind != IR_TIME) {
         return (Instruction){
@@ -144,7 +146,7 @@ static Instruction comparison_jump(Emitter *emitter, const IrNode *ir, bool sens
 }
 
 // Jumps when the condition's truth is `sense`, and goes on otherwise.
-static void branch(Emitter *emitter, const IrNode *ir, bool sense, Jumps *jumps) {
+static void branch(CodeEmitter *emitter, const IrNode *ir, bool sense, Jumps *jumps) {
     int top = emitter->top;
     if (ir->kind == IR_CONSTANT) {
         if ((ir->value.number != 0) == sense) {
@@ -171,7 +173,7 @@ static void branch(Emitter *emitter, const IrNode *ir, bool sense, Jumps *jumps)
     emitter->top = top;
 }
 
-static void compute_truth(Emitter *emitter, const IrNode *ir, int target) {
+static void compute_truth(CodeEmitter *emitter, const IrNode *ir, int target) {
     Jumps to_false = {0};
     branch(emitter, ir, false, &to_false);
     emit(emitter, ir, (Instruction){.op = OP_CONSTANT, .a = target, .k = value_number(1)});
@@ -181,7 +183,7 @@ static void compute_truth(Emitter *emitter, const IrNode *ir, int target) {
     land(emitter, to_end);
 }
 
-static void compute_choice(Emitter *emitter, const IrNode *ir, int target) {
+static void compute_choice(CodeEmitter *emitter, const IrNode *ir, int target) {
     Jumps to_other = {0};
     branch(emitter, ir->a, false, &to_other);
     compute(emitter, ir->b, target);
@@ -192,7 +194,7 @@ static void compute_choice(Emitter *emitter, const IrNode *ir, int target) {
 }
 
 // Each of these gives the same bits as the two instructions that it stands for.
-static bool compute_fused(Emitter *emitter, const IrNode *ir, int target) {
+static bool compute_fused(CodeEmitter *emitter, const IrNode *ir, int target) {
     const IrNode *right = ir->b;
     bool is_sum = ir->op == OPERATOR_ADD || ir->op == OPERATOR_SUBTRACT;
     double sign = ir->op == OPERATOR_SUBTRACT ? -1 : 1;
@@ -214,7 +216,7 @@ static bool compute_fused(Emitter *emitter, const IrNode *ir, int target) {
     return true;
 }
 
-static bool compute_time_sum(Emitter *emitter, const IrNode *ir, int target) {
+static bool compute_time_sum(CodeEmitter *emitter, const IrNode *ir, int target) {
     bool time_is_first = ir->a->kind == IR_TIME;
     if ((ir->op != OPERATOR_ADD && ir->op != OPERATOR_SUBTRACT) ||
         (!time_is_first && ir->b->kind != IR_TIME)) {
@@ -230,7 +232,7 @@ static bool compute_time_sum(Emitter *emitter, const IrNode *ir, int target) {
     return true;
 }
 
-static void compute_arithmetic(Emitter *emitter, const IrNode *ir, int target) {
+static void compute_arithmetic(CodeEmitter *emitter, const IrNode *ir, int target) {
     static const Opcode on_numbers[] = {OP_ADD, OP_SUBTRACT, OP_MULTIPLY, OP_DIVIDE, OP_MODULO};
     static const Opcode on_vecs[] = {OP_VEC_ADD, OP_VEC_SUBTRACT, OP_VEC_MULTIPLY, OP_VEC_DIVIDE};
     bool is_vec = type_width(ir->type) == 3;
@@ -246,7 +248,7 @@ static void compute_arithmetic(Emitter *emitter, const IrNode *ir, int target) {
 }
 
 // `part` is the variable itself or a component of it.
-static void access(Emitter *emitter, const IrNode *part, bool stores, int position) {
+static void access(CodeEmitter *emitter, const IrNode *part, bool stores, int position) {
     const IrNode *variable = part->kind == IR_COMPONENT ? part->a : part;
     Instruction instruction = {.a = position,
                                .b = !variable->is_fixed,
@@ -263,12 +265,12 @@ static void access(Emitter *emitter, const IrNode *part, bool stores, int positi
     emit(emitter, part, instruction);
 }
 
-static void declare(Emitter *emitter, Local *local, int position) {
-    local->position = position;
+static void declare(CodeEmitter *emitter, const Local *local, int position) {
+    emitter->registers[local->serial] = position;
     emitter->locals_top = emitter->top;
 }
 
-static void emit_body(Emitter *emitter, const LocalList *parameters, const IrNode *body) {
+static void emit_body(CodeEmitter *emitter, const LocalList *parameters, const IrNode *body) {
     ARRAY_EACH (Local *const, parameter, *parameters) {
         declare(emitter, *parameter, reserve(emitter, body, type_width((*parameter)->type)));
     }
@@ -276,7 +278,7 @@ static void emit_body(Emitter *emitter, const LocalList *parameters, const IrNod
     emit_abc(emitter, body, OP_RETURN, 0, 0, 0);
 }
 
-static void compute_closure(Emitter *emitter, const IrNode *ir, int target) {
+static void compute_closure(CodeEmitter *emitter, const IrNode *ir, int target) {
     int captured = emitter->locals_top;
     size_t jump =
         emit(emitter, ir, (Instruction){.op = OP_CLOSURE, .a = target, .other = captured});
@@ -286,7 +288,7 @@ static void compute_closure(Emitter *emitter, const IrNode *ir, int target) {
     land(emitter, jump);
 }
 
-static void compute(Emitter *emitter, const IrNode *ir, int target) {
+static void compute(CodeEmitter *emitter, const IrNode *ir, int target) {
     int top = emitter->top;
     switch (ir->kind) {
     case IR_CONSTANT:
@@ -323,13 +325,13 @@ static void compute(Emitter *emitter, const IrNode *ir, int target) {
     emitter->top = top;
 }
 
-static void push_items(Emitter *emitter, const IrNode *ir, size_t first, size_t end) {
+static void push_items(CodeEmitter *emitter, const IrNode *ir, size_t first, size_t end) {
     for (size_t at = first; at < end; at++) {
         push(emitter, ir->items.items[at]);
     }
 }
 
-static void call_native(Emitter *emitter, const IrNode *ir, const Builtin *builtin, int base,
+static void call_native(CodeEmitter *emitter, const IrNode *ir, const Builtin *builtin, int base,
                         int detail) {
     emit(
         emitter, ir,
@@ -337,7 +339,7 @@ static void call_native(Emitter *emitter, const IrNode *ir, const Builtin *built
             .op = OP_NATIVE, .a = base, .b = emitter->top - base, .c = detail, .builtin = builtin});
 }
 
-static void push_list(Emitter *emitter, const IrNode *ir, int base) {
+static void push_list(CodeEmitter *emitter, const IrNode *ir, int base) {
     int width = type_width(type_element(ir->type));
     size_t count = ir->items.count;
     for (size_t first = 0; first == 0 || first < count; first += LIST_CHUNK) {
@@ -347,7 +349,7 @@ static void push_list(Emitter *emitter, const IrNode *ir, int base) {
     }
 }
 
-static void push_call(Emitter *emitter, const IrNode *ir, int base) {
+static void push_call(CodeEmitter *emitter, const IrNode *ir, int base) {
     reserve(emitter, ir, FRAME_HEADER);
     push_items(emitter, ir, 0, ir->items.count);
     Instruction call = {.op = ir->a ? OP_CALL_MEMBER : OP_CALL, .a = base};
@@ -356,7 +358,7 @@ static void push_call(Emitter *emitter, const IrNode *ir, int base) {
     ARRAY_PUSH(emitter->heap, emitter->calls, site);
 }
 
-static void push_sequence(Emitter *emitter, const IrNode *ir, int base) {
+static void push_sequence(CodeEmitter *emitter, const IrNode *ir, int base) {
     int locals_top = emitter->locals_top;
     for (size_t at = 0; at + 1 < ir->items.count; at++) {
         perform(emitter, ir->items.items[at]);
@@ -365,7 +367,7 @@ static void push_sequence(Emitter *emitter, const IrNode *ir, int base) {
     emitter->locals_top = locals_top;
 }
 
-static int push(Emitter *emitter, const IrNode *ir) {
+static int push(CodeEmitter *emitter, const IrNode *ir) {
     int base = emitter->top;
     int width = type_width(ir->type);
     switch (ir->kind) {
@@ -395,7 +397,7 @@ static int push(Emitter *emitter, const IrNode *ir) {
     return reserve(emitter, ir, width);
 }
 
-static void perform_scoped(Emitter *emitter, const IrNode *ir) {
+static void perform_scoped(CodeEmitter *emitter, const IrNode *ir) {
     int top = emitter->top;
     int locals_top = emitter->locals_top;
     if (ir->kind == IR_SEQUENCE) {
@@ -409,7 +411,7 @@ static void perform_scoped(Emitter *emitter, const IrNode *ir) {
     emitter->locals_top = locals_top;
 }
 
-static void perform_if(Emitter *emitter, const IrNode *ir) {
+static void perform_if(CodeEmitter *emitter, const IrNode *ir) {
     Jumps to_other = {0};
     branch(emitter, ir->a, false, &to_other);
     perform_scoped(emitter, ir->b);
@@ -421,7 +423,7 @@ static void perform_if(Emitter *emitter, const IrNode *ir) {
     }
 }
 
-static void perform_loop(Emitter *emitter, const IrNode *ir) {
+static void perform_loop(CodeEmitter *emitter, const IrNode *ir) {
     Loop loop = {0};
     Loop *outer = emitter->loop;
     int locals_top = emitter->locals_top;
@@ -447,7 +449,7 @@ static void perform_loop(Emitter *emitter, const IrNode *ir) {
     emitter->locals_top = locals_top;
 }
 
-static void perform_assignment(Emitter *emitter, const IrNode *ir) {
+static void perform_assignment(CodeEmitter *emitter, const IrNode *ir) {
     const IrNode *whole = ir->a->kind == IR_COMPONENT ? ir->a->a : ir->a;
     if (whole->kind == IR_LOCAL) {
         compute(emitter, ir->b, operand(emitter, ir->a));
@@ -456,14 +458,14 @@ static void perform_assignment(Emitter *emitter, const IrNode *ir) {
     }
 }
 
-static void perform_as_task(Emitter *emitter, const IrNode *ir, Opcode op) {
+static void perform_as_task(CodeEmitter *emitter, const IrNode *ir, Opcode op) {
     size_t jump = emit(emitter, ir, (Instruction){.op = op, .a = emitter->top});
     perform_scoped(emitter, ir);
     emit_abc(emitter, ir, OP_RETURN, 0, 0, 0);
     land(emitter, jump);
 }
 
-static void perform(Emitter *emitter, const IrNode *ir) {
+static void perform(CodeEmitter *emitter, const IrNode *ir) {
     int top = emitter->top;
     switch (ir->kind) {
     case IR_DECLARE:
@@ -507,20 +509,27 @@ static void perform(Emitter *emitter, const IrNode *ir) {
     emitter->top = top;
 }
 
-void emit_routines(Heap *heap, Bytecode *bytecode, const RoutineList *routines,
-                   const Reporter *reporter) {
-    Emitter emitter = {.heap = heap, .bytecode = bytecode, .reporter = reporter};
+void emit_routines(const IrUnit *unit) {
+    Heap *heap = unit->heap;
+    Bytecode *bytecode = &unit->program->bytecode;
+    Entry *entries = HEAP_ARRAY(heap, Entry, unit->routines.count + 1);
+    unit->program->routine_entries = entries;
+    CodeEmitter emitter = {.heap = heap,
+                           .bytecode = bytecode,
+                           .reporter = &unit->reporter,
+                           .registers = HEAP_ARRAY(heap, int, unit->local_count + 1)};
     const IrNode nowhere = {0};
     reserve(&emitter, &nowhere, 1);
     emit_abc(&emitter, &nowhere, OP_HALT, 0, 0, 0);
     emit_abc(&emitter, &nowhere, OP_HALT, 0, 0, 0);
-    ARRAY_EACH (Routine *const, routine, *routines) {
+    ARRAY_EACH (Routine *const, routine, unit->routines) {
         emitter.top = emitter.locals_top = 0;
-        (*routine)->entry = (Entry)bytecode->code.count;
+        entries[(*routine)->number] = (Entry)bytecode->code.count;
         emit_body(&emitter, &(*routine)->parameters, (*routine)->body);
     }
     ARRAY_EACH (CallSite, site, emitter.calls) {
-        aim(&emitter, site->at, site->routine->entry);
+        aim(&emitter, site->at, entries[site->routine->number]);
     }
     heap_free(heap, emitter.calls.items);
+    heap_free(heap, emitter.registers);
 }

@@ -1,144 +1,134 @@
 // Making IR nodes and locals.
-#include "grammar/checker.h"
+#include "grammar/ir.h"
 
-#include <string.h>
+#include "runtime/vm/forms.h"
 
-IrNode *ir_new(const Context *context, IrKind kind, Type type, SourceSpan span) {
-    count_part(context->checker, span);
-    IrNode *ir = HEAP_NEW(context->checker->scratch, IrNode);
+IrNode *ir_new(IrUnit *unit, IrKind kind, Type type, SourceSpan span) {
+    count_part(unit, span);
+    IrNode *ir = HEAP_NEW(unit->scratch, IrNode);
     *ir = (IrNode){.kind = kind, .type = type, .span = span};
     return ir;
 }
 
-IrNode *ir_invalid(const Context *context, SourceSpan span) {
-    return ir_new(context, IR_CONSTANT, TYPE_INVALID, span);
-}
-
-IrNode *ir_of(const Context *context, IrKind kind, Type type, SourceSpan span, IrNode *a,
-              IrNode *b) {
-    IrNode *ir = ir_new(context, kind, type, span);
+IrNode *ir_of(IrUnit *unit, IrKind kind, Type type, SourceSpan span, IrNode *a, IrNode *b) {
+    IrNode *ir = ir_new(unit, kind, type, span);
     ir->a = a;
     ir->b = b;
     return ir;
 }
 
-IrNode *ir_add(const Context *context, IrNode *ir, IrNode *item) {
+IrNode *ir_add(IrUnit *unit, IrNode *ir, IrNode *item) {
     if (item) {
-        ARRAY_PUSH(context->checker->scratch, ir->items, item);
+        ARRAY_PUSH(unit->scratch, ir->items, item);
     }
     return ir;
 }
 
-IrNode *ir_constant(const Context *context, Type type, SourceSpan span, Value value) {
-    IrNode *ir = ir_new(context, IR_CONSTANT, type, span);
+IrNode *ir_constant(IrUnit *unit, Type type, SourceSpan span, Value value) {
+    IrNode *ir = ir_new(unit, IR_CONSTANT, type, span);
     ir->value = value;
     return ir;
 }
 
-IrNode *ir_number(const Context *context, SourceSpan span, double number) {
-    return ir_constant(context, TYPE_NUMBER, span, value_number(number));
+IrNode *ir_number(IrUnit *unit, SourceSpan span, double number) {
+    return ir_constant(unit, TYPE_NUMBER, span, value_number(number));
 }
 
-IrNode *ir_text(const Context *context, SourceSpan span, const char *text) {
-    Checker *checker = context->checker;
-    Bytecode *bytecode = &checker->program->bytecode;
-    Value *handle = map_get(&checker->texts, text);
+IrNode *ir_text(IrUnit *unit, SourceSpan span, const char *text) {
+    Bytecode *bytecode = &unit->program->bytecode;
+    Value *handle = map_get(&unit->texts, text);
     if (!handle) {
-        const char *copy = heap_format(checker->heap, "%s", text);
-        handle = HEAP_NEW(checker->scratch, Value);
+        const char *copy = heap_format(unit->heap, "%s", text);
+        handle = HEAP_NEW(unit->scratch, Value);
         *handle = value_handle(TAG_TEXT, bytecode->texts.count);
-        ARRAY_PUSH(checker->heap, bytecode->texts, copy);
-        map_put(checker->scratch, &checker->texts, copy, handle);
+        ARRAY_PUSH(unit->heap, bytecode->texts, copy);
+        map_put(unit->scratch, &unit->texts, copy, handle);
     }
-    return ir_constant(context, TYPE_TEXT, span, *handle);
+    return ir_constant(unit, TYPE_TEXT, span, *handle);
 }
 
-const char *ir_literal_text(const Context *context, const IrNode *ir) {
+const char *ir_literal_text(IrUnit *unit, const IrNode *ir) {
     if (ir->kind != IR_CONSTANT || !value_has_tag(ir->value, TAG_TEXT)) {
         return NULL;
     }
-    return context->checker->program->bytecode.texts.items[(uint32_t)ir->value.bits];
+    return unit->program->bytecode.texts.items[(uint32_t)ir->value.bits];
 }
 
-IrNode *ir_native(const Context *context, const Builtin *builtin, Type type, SourceSpan span,
-                  IrNode *a, IrNode *b) {
-    IrNode *ir = ir_new(context, IR_NATIVE, type, span);
+IrNode *ir_native(IrUnit *unit, const Builtin *builtin, Type type, SourceSpan span, IrNode *a,
+                  IrNode *b) {
+    IrNode *ir = ir_new(unit, IR_NATIVE, type, span);
     ir->builtin = builtin;
-    return ir_add(context, ir_add(context, ir, a), b);
+    return ir_add(unit, ir_add(unit, ir, a), b);
 }
 
-IrNode *ir_local(const Context *context, Local *local, SourceSpan span) {
-    IrNode *ir = ir_new(context, IR_LOCAL, local->type, span);
+IrNode *ir_local(IrUnit *unit, Local *local, SourceSpan span) {
+    IrNode *ir = ir_new(unit, IR_LOCAL, local->type, span);
     ir->local = local;
     return ir;
 }
 
-IrNode *ir_return(const Context *context, IrNode *value) {
-    return ir_of(context, IR_RETURN, TYPE_VOID, value->span, value, NULL);
+IrNode *ir_return(IrUnit *unit, IrNode *value) {
+    return ir_of(unit, IR_RETURN, TYPE_VOID, value->span, value, NULL);
 }
 
-IrNode *ir_retyped(const Context *context, const IrNode *ir, Type type) {
-    IrNode *copy = ir_new(context, ir->kind, type, ir->span);
+IrNode *ir_retyped(IrUnit *unit, const IrNode *ir, Type type) {
+    IrNode *copy = ir_new(unit, ir->kind, type, ir->span);
     *copy = *ir;
     copy->type = type;
     return copy;
 }
 
-IrNode *ir_slot(const Context *context, IrNode *block, int owner, uint32_t slot, Type type,
-                SourceSpan span) {
-    IrNode *ir = ir_new(context, IR_VARIABLE, type, span);
+IrNode *ir_slot(IrUnit *unit, IrNode *block, int owner, uint32_t slot, Type type, SourceSpan span) {
+    IrNode *ir = ir_new(unit, IR_VARIABLE, type, span);
     ir->a = block && block->kind != IR_SELF ? block : NULL;
     ir->owner = owner;
     ir->slot = slot;
     return ir;
 }
 
-IrNode *ir_block_of(const Context *context, int owner, SourceSpan span) {
-    IrNode *block = NULL;
-    for (int at = context->owner; owner != 0 && at != owner;
-         at = class_at(context->checker, at)->parent) {
-        block = ir_slot(context, block, at, SLOT_PARENT, TYPE_NUMBER, span);
-        block->is_fixed = true;
+Local *local_new(IrUnit *unit, Type type) {
+    Local *local = HEAP_NEW(unit->scratch, Local);
+    *local = (Local){.type = type, .serial = unit->local_count++};
+    return local;
+}
+
+IrNode *ir_hold(IrUnit *unit, IrNode *sequence, IrNode *value) {
+    IrNode *declaration = ir_of(unit, IR_DECLARE, TYPE_VOID, value->span, value, NULL);
+    declaration->local = local_new(unit, value->type);
+    ir_add(unit, sequence, declaration);
+    return ir_local(unit, declaration->local, value->span);
+}
+
+IrNode *ir_operation(IrUnit *unit, IrKind kind, Type type, Operator op, IrNode *a, IrNode *b,
+                     SourceSpan span) {
+    IrNode *ir = ir_of(unit, kind, type, span, a, b);
+    ir->op = op;
+    return ir;
+}
+
+// Constants drop out, so that a reusable machine pays nothing for what it was not given.
+IrNode *ir_logic(IrUnit *unit, Operator op, IrNode *a, IrNode *b, SourceSpan span) {
+    bool is_constant = a->kind == IR_CONSTANT && type_base(a->type) != TYPE_INVALID;
+    if (op == OPERATOR_NOT) {
+        return is_constant ? ir_constant(unit, TYPE_BOOL, span, value_number(a->value.number == 0))
+                           : ir_operation(unit, IR_LOGIC, TYPE_BOOL, op, a, NULL, span);
     }
-    return block;
-}
-
-static Local *local_new(Checker *checker, Type type) {
-    Local *local = HEAP_NEW(checker->scratch, Local);
-    *local = (Local){.type = type, .serial = checker->local_count++};
-    return local;
-}
-
-Local *local_add(Context *context, const char *name, Type type) {
-    Local *local = local_new(context->checker, type);
-    local->name = name;
-    local->declared = type;
-    local->task_depth = context->task_depth;
-    local->outer = context->locals;
-    context->locals = local;
-    return local;
-}
-
-Local *local_for_parameter(Context *context, const Parameter *parameter) {
-    Local *local = local_add(context, parameter->name, type_stored(parameter->type));
-    local->declared = parameter->type;
-    local->signature = parameter->callback;
-    return local;
-}
-
-Local *local_find(const Context *context, const char *name) {
-    Local *local = context->locals;
-    while (local && strcmp(local->name, name) != 0) {
-        local = local->outer;
+    bool settling = op == OPERATOR_OR;
+    if (is_constant) {
+        return (a->value.number != 0) == settling ? a : b;
     }
-    return local;
+    if (b->kind == IR_CONSTANT && (b->value.number != 0) != settling) {
+        return a;
+    }
+    return ir_operation(unit, IR_LOGIC, TYPE_BOOL, op, a, b, span);
 }
 
-IrNode *ir_hold(const Context *context, IrNode *sequence, IrNode *value) {
-    IrNode *declaration = ir_of(context, IR_DECLARE, TYPE_VOID, value->span, value, NULL);
-    declaration->local = local_new(context->checker, value->type);
-    ir_add(context, sequence, declaration);
-    return ir_local(context, declaration->local, value->span);
+IrNode *ir_equality(IrUnit *unit, Operator op, Type type, IrNode *a, IrNode *b, SourceSpan span) {
+    if (type_width(type) == 1 && type_depth(type) == 0) {
+        return ir_operation(unit, IR_COMPARE, TYPE_BOOL, op, a, b, span);
+    }
+    IrNode *equal = ir_native(unit, &form_equal, TYPE_BOOL, span, a, b);
+    return op == OPERATOR_EQUAL ? equal : ir_logic(unit, OPERATOR_NOT, equal, NULL, span);
 }
 
 void ir_each_part(IrNode *ir, void (*visit)(IrNode *part, void *context), void *context) {

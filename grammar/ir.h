@@ -11,12 +11,12 @@ typedef struct IrNode IrNode;
 
 typedef struct Local {
     const char *name; // NULL for the compiler's own
+    SourceSpan span;  // of the name in its declaration
     Type type;
     Type declared;              // what an assignment converts to
     const Signature *signature; // of a function parameter
     bool is_fixed;
     int task_depth;  // how many `together` or `start` it lies in
-    int position;    // its register
     uint32_t serial; // counts the program's locals
     struct Local *outer;
 } Local;
@@ -31,7 +31,7 @@ typedef struct Routine {
     unsigned effects;    // with those of what it calls
     unsigned forbidden;  // effects that it must not have,
     const char *purpose; // because it is this: "a guard"
-    Entry entry;
+    uint32_t number;     // its place in the unit, from 1
     ARRAY(struct Routine *) callers;
     size_t visit;     // for walks of the call graph
     unsigned settled; // see grammar/order.c
@@ -99,6 +99,81 @@ unsigned ir_effects(IrNode *ir);
 
 typedef ARRAY(Routine *) RoutineList;
 
-// Fills the bytecode and sets each routine's entry.
-void emit_routines(Heap *heap, Bytecode *bytecode, const RoutineList *routines,
-                   const Reporter *reporter);
+// Channels that may stand for each other carry one type.
+typedef struct {
+    int same_as; // itself, or an earlier one
+    Type type;
+    SourceSpan span; // of the use that settled the type
+} MessageType;
+
+// A script's code before it becomes bytecode. Each Entry in `program` holds a routine's number.
+typedef struct {
+    Heap *heap;        // for the program's tables
+    Heap *scratch;     // for IR nodes, locals and routines
+    Reporter reporter; // hears of a limit that is passed, before the heap fails with no message
+    Program *program;
+    RoutineList routines;
+    ARRAY(MessageType) message_types;
+    Map texts; // to their handles
+    uint32_t local_count;
+    size_t parts; // IR nodes and declarations so far
+} IrUnit;
+
+static inline MachineClass *class_at(const IrUnit *unit, int number) {
+    return &unit->program->classes.items[number];
+}
+
+// grammar/unit.c
+// The copy has tables of its own on `heap`, and shares the original's routines.
+IrUnit *unit_copy_tables(Heap *heap, const IrUnit *original, Reporter reporter);
+// The copy also has routines and IR nodes of its own, so it may be rewritten.
+IrUnit *unit_copy(Heap *heap, const IrUnit *original, Reporter reporter);
+// Reusable machines and defaults are written out at each use, which can make a short script huge.
+void count_part(IrUnit *unit, SourceSpan span);
+// Its body does nothing yet.
+Routine *add_routine(IrUnit *unit, int owner);
+// Gives its slot.
+uint32_t add_variable(IrUnit *unit, int owner, Variable variable);
+// Gives its number, from 1.
+int add_setup(IrUnit *unit, Setup setup);
+// Has the program open this module of built-ins, which may be NULL.
+void use_module(IrUnit *unit, const Module *module);
+// -1 for a channel of which nothing is known.
+int message_type_root(const IrUnit *unit, Type channel);
+
+// grammar/ir.c
+Local *local_new(IrUnit *unit, Type type);
+IrNode *ir_new(IrUnit *unit, IrKind kind, Type type, SourceSpan span);
+IrNode *ir_of(IrUnit *unit, IrKind kind, Type type, SourceSpan span, IrNode *a, IrNode *b);
+IrNode *ir_add(IrUnit *unit, IrNode *ir, IrNode *item);
+IrNode *ir_constant(IrUnit *unit, Type type, SourceSpan span, Value value);
+IrNode *ir_number(IrUnit *unit, SourceSpan span, double number);
+IrNode *ir_text(IrUnit *unit, SourceSpan span, const char *text);
+// The operands may be NULL.
+IrNode *ir_native(IrUnit *unit, const Builtin *builtin, Type type, SourceSpan span, IrNode *a,
+                  IrNode *b);
+IrNode *ir_operation(IrUnit *unit, IrKind kind, Type type, Operator op, IrNode *a, IrNode *b,
+                     SourceSpan span);
+IrNode *ir_logic(IrUnit *unit, Operator op, IrNode *a, IrNode *b, SourceSpan span);
+// For == and !=, of operands that both have the type.
+IrNode *ir_equality(IrUnit *unit, Operator op, Type type, IrNode *a, IrNode *b, SourceSpan span);
+IrNode *ir_local(IrUnit *unit, Local *local, SourceSpan span);
+IrNode *ir_return(IrUnit *unit, IrNode *value);
+IrNode *ir_retyped(IrUnit *unit, const IrNode *ir, Type type);
+IrNode *ir_slot(IrUnit *unit, IrNode *block, int owner, uint32_t slot, Type type, SourceSpan span);
+// NULL unless it is a constant text.
+const char *ir_literal_text(IrUnit *unit, const IrNode *ir);
+// Adds a local that holds the value to the sequence, and gives the local.
+IrNode *ir_hold(IrUnit *unit, IrNode *sequence, IrNode *value);
+
+void ir_relocate(IrNode *ir, SourceSpan span);
+
+// grammar/effects.c
+// Works out every routine's effects, as a fixed point over the call graph.
+void settle_effects(IrUnit *unit);
+// grammar/emit.c
+// Fills the program's bytecode and its `routine_entries`. The routines are only read.
+void emit_routines(const IrUnit *unit);
+// grammar/link.c
+// Emits the bytecode, and replaces the routine numbers in the unit's program with entries.
+const Program *link_program(const IrUnit *unit);

@@ -1,9 +1,9 @@
 // Emits the bytecode, and turns the routine numbers in the program into entries.
-#include "grammar/checker.h"
+#include "grammar/module.h"
 
-static void link_entry(const Checker *checker, Entry *entry) {
+static void link_entry(const IrUnit *unit, Entry *entry) {
     if (*entry) {
-        *entry = checker->routines.items[*entry - 1]->entry;
+        *entry = unit->program->routine_entries[*entry];
     }
 }
 
@@ -41,13 +41,13 @@ static bool link_draw(Thunk *thunk, const IrNode *ir) {
     return true;
 }
 
-static void link_thunk(const Checker *checker, Thunk *thunk) {
+static void link_thunk(const IrUnit *unit, Thunk *thunk) {
     if (thunk->form == THUNK_ABSENT) {
         return;
     }
-    const Routine *routine = checker->routines.items[thunk->entry - 1];
+    const Routine *routine = unit->routines.items[thunk->entry - 1];
     const IrNode *ir = routine_result(routine);
-    thunk->entry = routine->entry;
+    link_entry(unit, &thunk->entry);
     thunk->effects = routine->effects;
     if (ir->kind == IR_CONSTANT) {
         thunk->form = THUNK_CONSTANT;
@@ -60,7 +60,7 @@ static void link_thunk(const Checker *checker, Thunk *thunk) {
     }
 }
 
-static void link_action(const Checker *checker, Action *action) {
+static void link_action(const IrUnit *unit, Action *action) {
     Thunk *thunks[] = {&action->source.chosen,
                        &action->source.candidates,
                        &action->first,
@@ -70,14 +70,14 @@ static void link_action(const Checker *checker, Action *action) {
                        &action->target.candidates,
                        &action->message};
     for (size_t at = 0; at < COUNT_OF(thunks); at++) {
-        link_thunk(checker, thunks[at]);
+        link_thunk(unit, thunks[at]);
     }
     if (action->operation == OPERATION_TASK &&
-        !(checker->routines.items[action->perform - 1]->effects & EFFECT_WAITS)) {
+        !(unit->routines.items[action->perform - 1]->effects & EFFECT_WAITS)) {
         action->operation = OPERATION_BRIEF_TASK;
     }
-    link_entry(checker, &action->prepare);
-    link_entry(checker, &action->perform);
+    link_entry(unit, &action->prepare);
+    link_entry(unit, &action->perform);
 }
 
 static void link_state(const MachineClass *class, State *state) {
@@ -88,34 +88,33 @@ static void link_state(const MachineClass *class, State *state) {
     }
 }
 
-void link_program(Checker *checker) {
-    Program *program = checker->program;
-    emit_routines(checker->heap, &program->bytecode, &checker->routines,
-                  &checker->options->reporter);
+const Program *link_program(const IrUnit *unit) {
+    Program *program = unit->program;
+    emit_routines(unit);
     ARRAY_EACH (MachineClass, class, program->classes) {
-        link_entry(checker, &class->raise_listed);
+        link_entry(unit, &class->raise_listed);
         ARRAY_EACH (Entry, closing, class->closings) {
-            link_entry(checker, closing);
+            link_entry(unit, closing);
         }
         ARRAY_EACH (Action, action, class->actions) {
             action->number = (int)(action - class->actions.items);
-            link_action(checker, action);
+            link_action(unit, action);
         }
         ARRAY_EACH (State, state, class->states) {
             link_state(class, state);
         }
     }
     ARRAY_EACH (Setup, setup, program->setups) {
-        link_entry(checker, &setup->count);
-        link_entry(checker, &setup->entry);
+        link_entry(unit, &setup->count);
+        link_entry(unit, &setup->entry);
         if (setup->kind == SETUP_CHANNELS) {
-            Type carried =
-                checker->message_types.items[message_type_root(checker, setup->type)].type;
+            Type carried = unit->message_types.items[message_type_root(unit, setup->type)].type;
             setup->type = carried == TYPE_VOID ? TYPE_NUMBER : carried;
         }
     }
     ARRAY_EACH (Clause, clause, program->clauses) {
-        link_entry(checker, &clause->entry);
-        link_entry(checker, &clause->consequence);
+        link_entry(unit, &clause->entry);
+        link_entry(unit, &clause->consequence);
     }
+    return program;
 }

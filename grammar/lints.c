@@ -46,13 +46,13 @@ static Speller nearest_state(const MachineClass *class, const State *state, cons
 
 static void check_states(Checker *checker, int number) {
     enum { MAX_SPELT = 200 };
-    const MachineClass *class = class_at(checker, number);
+    const MachineClass *class = class_at(checker->unit, number);
     const char *name = class->template_name ? class->template_name : class->name;
     const bool *reached = find_reachable(checker, class);
     int spelt = 0;
     for (size_t at = 0; at < class->states.count && spelt < MAX_SPELT; at++) {
         const State *state = &class->states.items[at];
-        SourceSpan span = checker->classes.items[number]->state_spans.items[at];
+        SourceSpan span = checker->module->classes.items[number]->state_spans.items[at];
         if (!reached[at] && state->action_count) {
             Speller speller = nearest_state(class, state, reached);
             spelt++;
@@ -126,11 +126,11 @@ typedef struct {
 } Traffic;
 
 static Traffic *traffic_of(const Checker *checker, Traffic *all, const LabelUse *use) {
-    return &all[message_type_root(checker, (Type)use->subject << TYPE_DETAIL_SHIFT)];
+    return &all[message_type_root(checker->unit, (Type)use->subject << TYPE_DETAIL_SHIFT)];
 }
 
 static Traffic *gather_traffic(Checker *checker) {
-    Traffic *all = HEAP_ARRAY(checker->scratch, Traffic, checker->message_types.count);
+    Traffic *all = HEAP_ARRAY(checker->scratch, Traffic, checker->unit->message_types.count);
     ARRAY_EACH (const LabelUse, use, checker->labels) {
         if (use->use != LABEL_SENT) {
             continue;
@@ -140,7 +140,7 @@ static Traffic *gather_traffic(Checker *checker) {
         if (use->label) {
             map_put(checker->scratch, &traffic->labels, use->label, traffic);
         }
-        ARRAY_EACH (const State, state, class_at(checker, use->state_of)->states) {
+        ARRAY_EACH (const State, state, class_at(checker->unit, use->state_of)->states) {
             map_put(checker->scratch, &traffic->labels, state->name, traffic);
         }
     }
@@ -155,7 +155,7 @@ static void check_labels(Checker *checker) {
         }
         const Traffic *traffic = use->use == LABEL_MATCHED ? traffic_of(checker, all, use) : NULL;
         const Map *known =
-            traffic ? &traffic->labels : &checker->classes.items[use->subject]->states;
+            traffic ? &traffic->labels : &checker->module->classes.items[use->subject]->states;
         if (map_get(known, use->label) || (traffic && (traffic->is_open || known->count == 0))) {
             continue;
         }
@@ -166,7 +166,7 @@ static void check_labels(Checker *checker) {
                           use->label, speller_hint(&speller));
         } else {
             check_warning(checker, use->span, "%s has no state \"%s\"%s",
-                          class_at(checker, use->subject)->name, use->label,
+                          class_at(checker->unit, use->subject)->name, use->label,
                           speller_hint(&speller));
         }
     }
@@ -193,10 +193,10 @@ void run_lints(Checker *checker) {
             check_symbol(checker, declaration->symbol);
         }
     }
-    for (int number = 1; number < (int)checker->classes.count; number++) {
-        ClassNotes *notes = checker->classes.items[number];
+    for (int number = 1; number < (int)checker->module->classes.count; number++) {
+        ClassNotes *notes = checker->module->classes.items[number];
         if (!notes->has_dropped_actions) {
-            check_done(checker, class_at(checker, number));
+            check_done(checker, class_at(checker->unit, number));
         }
         if (!notes->has_dropped_actions && !notes->initial) {
             check_states(checker, number);

@@ -145,7 +145,7 @@ static void load_source(Checker *checker, const Source *source) {
                      .words = &checker->words,
                      .source = source};
     const Node *script = parse_script(&parser);
-    Scope *scope = source->built_in ? &checker->library : &checker->script;
+    Scope *scope = source->built_in ? &checker->module->library : &checker->module->script;
     for (Node *node = script ? script->first : NULL; node && !parser.errors; node = node->next) {
         if (is_word(node, "BEGIN_ESM")) {
             node->next = gather_block(&parser, node, 0);
@@ -166,7 +166,7 @@ void load_scripts(Checker *checker) {
         load_file(checker, file->path, file->text, (SourceSpan){0});
     }
     if (!checker->is_unreadable && !checker->errors && !checker->declarations.count &&
-        !checker->script.names.count) {
+        !checker->module->script.names.count) {
         check_warning(checker, (SourceSpan){0}, "the script declares nothing");
     }
 }

@@ -2,27 +2,19 @@
 #include "grammar/checker.h"
 
 Type new_message_type(Checker *checker) {
-    int number = (int)checker->message_types.count;
-    ARRAY_PUSH(checker->scratch, checker->message_types, (MessageType){.same_as = number});
+    int number = (int)checker->unit->message_types.count;
+    ARRAY_PUSH(checker->scratch, checker->unit->message_types, (MessageType){.same_as = number});
     return (Type)(number + 1) << TYPE_DETAIL_SHIFT;
 }
 
-int message_type_root(const Checker *checker, Type channel) {
-    int at = (int)type_detail(channel) - 1;
-    while (at >= 0 && checker->message_types.items[at].same_as != at) {
-        at = checker->message_types.items[at].same_as;
-    }
-    return at;
-}
-
 bool message_type_join(Checker *checker, Type a, Type b) {
-    int first = message_type_root(checker, a);
-    int second = message_type_root(checker, b);
+    int first = message_type_root(checker->unit, a);
+    int second = message_type_root(checker->unit, b);
     if (first < 0 || second < 0 || first == second) {
         return true;
     }
-    MessageType *root = &checker->message_types.items[first < second ? first : second];
-    MessageType *other = &checker->message_types.items[first < second ? second : first];
+    MessageType *root = &checker->unit->message_types.items[first < second ? first : second];
+    MessageType *other = &checker->unit->message_types.items[first < second ? second : first];
     if (root->type == TYPE_VOID) {
         root->type = other->type;
         root->span = other->span;
@@ -40,16 +32,16 @@ static Type as_carried(Type type) {
 
 IrNode *message_type_check(const Context *context, const IrNode *channel, IrNode *message) {
     Checker *checker = context->checker;
-    int root = is_invalid(channel) ? -1 : message_type_root(checker, channel->type);
+    int root = is_invalid(channel) ? -1 : message_type_root(checker->unit, channel->type);
     BaseType base = type_base(message->type);
     if (is_invalid(message) || is_invalid(channel)) {
-        return ir_retyped(context, message, TYPE_INVALID);
+        return ir_retyped(context->unit, message, TYPE_INVALID);
     }
     if (root < 0) {
         return check_error(context, channel->span,
                            "which channel this is must follow from the declarations");
     }
-    MessageType *message_type = &checker->message_types.items[root];
+    MessageType *message_type = &checker->unit->message_types.items[root];
     if (base == TYPE_CHANNEL || (base == TYPE_VOID && !type_depth(message_type->type))) {
         return check_error(context, message->span, "a channel cannot carry %s",
                            type_text(checker, message->type));
@@ -65,5 +57,5 @@ IrNode *message_type_check(const Context *context, const IrNode *channel, IrNode
         check_note(checker, message_type->span, "this use settles what it carries");
         return error;
     }
-    return ir_retyped(context, message, message_type->type);
+    return ir_retyped(context->unit, message, message_type->type);
 }

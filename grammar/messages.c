@@ -5,7 +5,6 @@
 
 #define MAX_ERRORS 30
 #define MAX_WARNINGS 200
-#define MAX_PARTS 3000000
 
 // A reusable machine is checked once for each use, and would say the same each time.
 static bool tell(Checker *checker, Severity severity, SourceSpan span, const char *format,
@@ -39,7 +38,7 @@ IrNode *check_error(const Context *context, SourceSpan span, const char *format,
     checker->errors += tell(checker, SEVERITY_ERROR, span, format, arguments);
     va_end(arguments);
     for (const Scope *scope = context->scope; scope; scope = scope->outer) {
-        if (scope->machine && class_at(checker, scope->owner)->template_name) {
+        if (scope->machine && class_at(checker->unit, scope->owner)->template_name) {
             check_note(checker, scope->machine->span, "in %s, which is declared here",
                        scope->machine->name);
         }
@@ -53,15 +52,6 @@ void check_give_up(Checker *checker, SourceSpan span, const char *format, ...) {
     tell(checker, SEVERITY_ERROR, span, format, arguments);
     va_end(arguments);
     heap_fail(checker->heap, "%s", "");
-}
-
-void count_part(Checker *checker, SourceSpan span) {
-    if (++checker->parts > MAX_PARTS) {
-        check_give_up(checker, span,
-                      "with its reusable machines and defaults written out, the script has over "
-                      "%d parts, which is the limit; a family counts only once",
-                      MAX_PARTS);
-    }
 }
 
 bool has_warned_enough(const Checker *checker) {

@@ -39,7 +39,7 @@ static void add_need(Ordering *ordering, int setup, bool is_firm) {
     }
 }
 
-static void add_routine(Ordering *ordering, Routine *routine) {
+static void add_routine_needs(Ordering *ordering, Routine *routine) {
     Job *job = ordering->job;
     if (routine->visit != ordering->visit && !(routine->settled & job->settles)) {
         routine->visit = ordering->visit;
@@ -53,7 +53,7 @@ static void find_needs(IrNode *ir, void *context) {
     bool was_in_formula = ordering->in_formula;
     bool wanted_parts = ordering->wants_parts;
     if (ir->kind == IR_CALL) {
-        add_routine(ordering, ir->routine);
+        add_routine_needs(ordering, ir->routine);
     } else if (ir->kind == IR_VARIABLE && ir->symbol) {
         add_need(ordering, ir->symbol->setup, !ordering->in_formula);
         add_need(ordering, ordering->wants_parts ? ir->symbol->parts_setup : 0, false);
@@ -71,14 +71,14 @@ static void open_job(Ordering *ordering, int number) {
     Job *job = ordering->job = &ordering->jobs[number];
     job->progress = OPEN;
     ordering->visit = (size_t)number + 2;
-    add_need(ordering, setup->owner ? checker->classes.items[setup->owner]->symbol->setup : 0,
-             true);
+    add_need(ordering,
+             setup->owner ? checker->module->classes.items[setup->owner]->symbol->setup : 0, true);
     Entry entries[] = {setup->count, setup->entry};
     for (size_t at = 0; at < COUNT_OF(entries); at++) {
         if (entries[at]) {
-            Routine *routine = checker->routines.items[entries[at] - 1];
+            Routine *routine = checker->unit->routines.items[entries[at] - 1];
             setup->reads_scene |= (routine->effects & EFFECT_SCENE) != 0;
-            add_routine(ordering, routine);
+            add_routine_needs(ordering, routine);
         }
     }
     ordering->wants_parts = job->is_late = setup->reads_scene;

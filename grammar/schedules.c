@@ -50,14 +50,14 @@ static void note_writes(IrNode *ir, void *context) {
 }
 
 static Routine *routine_at(const Search *search, Entry entry) {
-    return search->checker->routines.items[entry - 1];
+    return search->checker->unit->routines.items[entry - 1];
 }
 
 static void find_watched(Search *search) {
     Checker *checker = search->checker;
-    for (int class = 0; class < (int)checker->classes.count; class ++) {
-        ARRAY_EACH (const Action, action, class_at(checker, class)->actions) {
-            if (checker->classes.items[class]->has_phases && action->condition.entry) {
+    for (int class = 0; class < (int)checker->module->classes.count; class ++) {
+        ARRAY_EACH (const Action, action, class_at(checker->unit, class)->actions) {
+            if (checker->module->classes.items[class]->has_phases && action->condition.entry) {
                 mark(search, routine_at(search, action->condition.entry));
             }
         }
@@ -68,7 +68,7 @@ static void find_watched(Search *search) {
 }
 
 static void mark_writers(Search *search) {
-    ARRAY_EACH (Routine *, routine, search->checker->routines) {
+    ARRAY_EACH (Routine *, routine, search->checker->unit->routines) {
         search->routine = *routine;
         note_writes((*routine)->body, search);
     }
@@ -98,9 +98,10 @@ void find_schedules(Checker *checker) {
     }
     search.visit--;
     mark_writers(&search);
-    for (int class = 0; class < (int)checker->classes.count; class ++) {
-        ARRAY_EACH (Action, action, class_at(checker, class)->actions) {
-            if (!checker->classes.items[class]->has_phases && is_schedule(&search, class, action)) {
+    for (int class = 0; class < (int)checker->module->classes.count; class ++) {
+        ARRAY_EACH (Action, action, class_at(checker->unit, class)->actions) {
+            if (!checker->module->classes.items[class]->has_phases &&
+                is_schedule(&search, class, action)) {
                 action->phase = PHASE_OF_SCHEDULES;
             }
         }

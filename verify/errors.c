@@ -1,11 +1,9 @@
 // Bounds on the script's values rule out most errors. A second search, which keeps all that may
-// fail, finds or rules out more. Trial runs come last.
+// fail, finds or rules out more.
 #include "verify/errors.h"
 
 #include "verify/bounds/alarms.h"
-#include "verify/compiling.h"
 #include "verify/slice/abstract.h"
-#include "verify/trials.h"
 
 #include <string.h>
 
@@ -16,15 +14,10 @@
 #define MOVES_A_STATE 5
 #define MAX_TOLD_ALARMS 12
 
-// In two compilations of the same files.
-static bool is_same_place(SourceSpan a, SourceSpan b) {
-    return a.source && b.source && a.offset == b.offset && a.length == b.length &&
-           strcmp(a.source->path, b.source->path) == 0;
-}
-
 static bool is_among(SourceSpan span, const Places *spans) {
     ARRAY_EACH (const SourceSpan, other, *spans) {
-        if (is_same_place(span, *other)) {
+        if (span.source && span.source == other->source && span.offset == other->offset &&
+            span.length == other->length) {
             return true;
         }
     }
@@ -80,66 +73,46 @@ static void tell_alarms(Heap *heap, Findings *findings, const Alarms *alarms, bo
 }
 
 typedef struct {
-    const IrKeeper *keeper;
+    const CheckedModule *module;
     Simulation *simulation;
     Alarms alarms;
 } Bounding;
 
 static void bound_values(void *context) {
     Bounding *bounding = context;
-    bounding->alarms = find_alarms(bounding->keeper, bounding->simulation);
+    bounding->alarms = find_alarms(bounding->module, bounding->simulation);
 }
 
-static void close_world(void *world) {
-    tk_close(*(tk_world **)world);
-}
-
-// They last as long as the heap.
-static Alarms alarms_of(Heap *heap, tk_program *program, const IrKeeper *keeper,
-                        const VerifyOptions *options) {
-    tk_world **world = heap_alloc_finalized(heap, sizeof(tk_world *), close_world);
-    tk_world_options run = trial_options(heap, options);
-    program->never_rehearse = true;
-    Bounding bounding = {.keeper = keeper};
-    if (tk_open(program, &run, world) != TK_OK) {
+static Alarms alarms_of(Heap *heap, const CheckedModule *module, Simulation *filmed) {
+    Bounding bounding = {.module = module, .simulation = filmed};
+    if (!filmed) {
         ARRAY_PUSH(heap, bounding.alarms, (Alarm){.text = "the declarations fail when filmed"});
-        return bounding.alarms;
-    }
-    bounding.simulation = (*world)->simulation;
-    if (world_try(*world, bound_values, &bounding) != TK_OK) {
-        heap_fail(heap, "%s", (*world)->handle.heap.error.message);
+    } else if (!heap_try(filmed->world.heap, bound_values, &bounding)) {
+        heap_fail(heap, "%s", filmed->world.heap->error.message);
     }
     return bounding.alarms;
 }
 
-Findings *look_for_errors(Heap *heap, const tk_program_options *scripts, VerifyOptions options,
-                          Findings *first) {
-    IrKeeper keeper = ir_keeper_new();
-    tk_program *program = compile_again(heap, scripts, &keeper.rewrite);
-    Alarms alarms = alarms_of(heap, program, &keeper, &options);
+Findings *look_for_errors(Heap *heap, const CheckedModule *module, Simulation *filmed,
+                          VerifyOptions options, Findings *first) {
+    Alarms alarms = alarms_of(heap, module, filmed);
     bool may_help = false;
     ARRAY_EACH (const Alarm, alarm, alarms) {
         may_help |= alarm->is_searched;
     }
-    Abstraction thorough = abstraction_new(true);
-    Findings *second = NULL;
-    if (may_help) {
-        compile_again(heap, scripts, &thorough.rewrite);
-        second = search_again(heap, &thorough.model, options, first);
-    }
+    const Model *thorough = may_help ? module_model(heap, module, true) : NULL;
+    Findings *second = may_help ? search_again(heap, thorough, options, first) : NULL;
     if (second && second->verdict == VERDICT_BROKEN) {
         second->replay.is_thorough = true;
         return second;
     }
     size_t left = 0;
     ARRAY_EACH (const Alarm, alarm, alarms) {
-        if (!is_ruled_out(alarm, &thorough.model, second) &&
-            !(alarm->is_in_every_run && options.trials)) {
+        if (!is_ruled_out(alarm, thorough, second) && !(alarm->is_in_every_run && options.trials)) {
             alarms.items[left++] = *alarm;
         }
     }
     alarms.count = left;
     tell_alarms(heap, first, &alarms, options.control_only);
-    run_trials(heap, program, &options, first);
     return first;
 }

@@ -1,6 +1,5 @@
 #include "verify/replay_file.h"
 
-#include "runtime/base/elementary.h"
 #include "runtime/base/file.h"
 
 #include <inttypes.h>
@@ -11,8 +10,6 @@
 #define FORMAT_NAME "tookima replay"
 #define FORMAT_VERSION 1
 #define MAX_FILE_SIZE ((size_t)1 << 30)
-// Seconds that a run goes on after the last step, to show what comes of it.
-#define AFTERMATH 2
 
 static const char *const kind_names[] = {[REPLAY_START] = "start",
                                          [REPLAY_ACTION] = "action",
@@ -223,25 +220,4 @@ const Replay *replay_read(Heap *heap, const char *path) {
     heap_free(heap, root);
     heap_free(heap, text.items);
     return replay;
-}
-
-void replay_find_end(tk_program *program) {
-    tk_host host = program->handle.host;
-    host.message = NULL;
-    host.print = NULL;
-    tk_world_options options = {.seed = 1, .endless = true, .host = host};
-    tk_world *world = NULL;
-    if (program->calls_c || tk_open(program, &options, &world) != TK_OK) {
-        return;
-    }
-    const ReplayProgress *progress = replay_progress(world->simulation);
-    double start = tk_world_settings(world).start;
-    bool is_over = false;
-    for (int turn = 0; !is_over && portable_exp2(turn / 4.0) < MAX_SECONDS / 4; turn++) {
-        is_over = tk_advance(world, start + portable_exp2(turn / 4.0)) != TK_OK ||
-                  !world->simulation->replay_driver;
-    }
-    Tick last = world->simulation->replay_driver ? world_runtime(world)->now : progress->last_step;
-    program->playback->end = last + tick_from_seconds(AFTERMATH);
-    tk_close(world);
 }

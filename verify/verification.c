@@ -1,16 +1,16 @@
 #include "verify/verification.h"
 
-#include "verify/compiling.h"
 #include "verify/errors.h"
 #include "verify/promela/promela.h"
 
+#include <stdio.h>
 #include <string.h>
 
 // Of a longer counterexample, only so many steps at each end are shown.
 #define SHOWN_STEPS 100
 
 typedef struct {
-    const Abstraction *abstraction;
+    Slicer *slicer;
     Simulation *simulation;
     Buffer text;
 } Export;
@@ -18,17 +18,15 @@ typedef struct {
 static void write_export(void *context) {
     Export *export = context;
     simulation_build(export->simulation);
-    promela_write(&export->text, export->abstraction, export->simulation);
+    promela_write(&export->text, export->slicer, export->simulation);
 }
 
-Buffer export_promela(Heap *heap, const tk_program_options *scripts, const VerifyOptions *options) {
-    Abstraction abstraction = abstraction_new(false);
-    abstraction.keeps_ir = true;
-    Heap *own = &compile_again(heap, scripts, &abstraction.rewrite)->handle.heap;
-    own->failures_to = heap;
+Buffer export_promela(Heap *heap, const CheckedModule *module, const VerifyOptions *options) {
+    Heap *own = heap_scratch(heap);
+    Slicer *slicer = slice_and_emit(own, module, false);
     RunOptions run = {.definitions = options->definitions,
                       .definition_count = options->definition_count};
-    Export export = {&abstraction, simulation_new(own, abstraction.model.program, &run), {0}};
+    Export export = {slicer, simulation_new(own, slicer->model->program, &run), {0}};
     if (!heap_try(own, write_export, &export)) {
         const SourceSpan *span = export.simulation->world.span;
         if (span && span->source) {
@@ -39,13 +37,11 @@ Buffer export_promela(Heap *heap, const tk_program_options *scripts, const Verif
     return export.text;
 }
 
-Findings *verify_scripts(Heap *heap, const tk_program_options *scripts,
-                         const VerifyOptions *options) {
-    Abstraction abstraction = abstraction_new(false);
-    compile_again(heap, scripts, &abstraction.rewrite);
-    Findings *findings = verify_model(heap, &abstraction.model, options);
+Findings *verify_module(Heap *heap, const CheckedModule *module, Simulation *filmed,
+                        const VerifyOptions *options) {
+    Findings *findings = verify_model(heap, module_model(heap, module, false), options);
     if (findings->verdict != VERDICT_BROKEN) {
-        findings = look_for_errors(heap, scripts, *options, findings);
+        findings = look_for_errors(heap, module, filmed, *options, findings);
     }
     for (size_t at = 0; at < options->definition_count; at++) {
         ARRAY_PUSH(heap, findings->replay.definitions, options->definitions[at]);

@@ -1,16 +1,17 @@
 // Verifying scripts, and telling what came of it.
 #pragma once
 
-#include "app/api/handles.h"
+#include "grammar/module.h"
 #include "verify/search/verify.h"
 
-// The scripts are known to compile, so their warnings are not told again. These fail through the
-// heap, and the findings last as long as it does.
-// Searches the model, and then looks for run-time errors in what that left out.
-Findings *verify_scripts(Heap *heap, const tk_program_options *scripts,
-                         const VerifyOptions *options);
+// The module must have no errors. These fail through the heap, and their results lie on it.
 
-Buffer export_promela(Heap *heap, const tk_program_options *scripts, const VerifyOptions *options);
+// Searches the module's model, and then looks for run-time errors in what that left out. `filmed`
+// runs the module's program with `filming` set: it is built and not started, or NULL if building it
+// failed. The findings need it to last. The caller makes the trial runs of `options->trials`.
+Findings *verify_module(Heap *heap, const CheckedModule *module, Simulation *filmed,
+                        const VerifyOptions *options);
+Buffer export_promela(Heap *heap, const CheckedModule *module, const VerifyOptions *options);
 
 // Appends all but the verdict.
 void describe_findings(Heap *heap, Buffer *out, const Findings *findings);

@@ -4,7 +4,7 @@
 
 #include "app/tookima.h"
 #include "film/director.h"
-#include "grammar/compile.h"
+#include "grammar/module.h"
 #include "verify/search/replay.h"
 
 #include <locale.h>
@@ -21,6 +21,7 @@ typedef struct {
 
 struct tk_program {
     Handle handle;
+    const CheckedModule *module;
     const Program *compiled;
     bool calls_c;
     bool never_rehearse; // see DirectorOptions
@@ -52,9 +53,8 @@ void handle_note_file(Heap *heap, const char *path);
 // Runs body under the "C" locale. A failure of the heap is reported with no place.
 tk_status handle_try(Handle *handle, void (*body)(void *context), void *context);
 
-// As tk_compile, with a rewrite that may be NULL.
-tk_status program_compile(const tk_program_options *options, Rewrite *rewrite,
-                          tk_program **program);
+// As tk_compile, but it does not play a replay to find its end.
+tk_status program_compile(const tk_program_options *options, tk_program **program);
 
 // Whether its runs yield nothing but pictures: it has no print, invariant or function in C.
 bool program_is_silent(const tk_program *program);

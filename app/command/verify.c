@@ -1,10 +1,10 @@
 // tookima verify, and the plain call's --replay.
+#include "app/api/trials.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/run.h"
 #include "runtime/builtins/input/controls.h"
 #include "verify/replay_file.h"
-#include "verify/verification.h"
 
 #include <string.h>
 
@@ -136,31 +136,20 @@ static void save_promela(Command *command, const char *path, Buffer text) {
     command_commit(command, file, "Promela");
 }
 
-// The search compiles the scripts again, and a pipe would be empty by then.
-static void keep_texts(Run *run) {
-    tk_script source;
-    for (size_t index = 0; tk_program_script(run->program, index, &source); index++) {
-        ARRAY_EACH (tk_script, script, run->scripts) {
-            script->text = strcmp(script->path, source.path) ? script->text : source.text;
-        }
-    }
-}
-
 static int verify(Command *command) {
     const char *output = option_text(command, "-o");
     if (output && path_is_standard_output(output)) {
         command_refuse(command, "standard output takes the report, so -o needs a file");
     }
     Run *run = run_prepare(command);
-    keep_texts(run);
-    tk_program_options scripts = run_program_options(run);
     VerifyOptions options = read_options(run);
     const char *promela = option_text(command, "--promela");
     if (promela) {
-        save_promela(command, promela, export_promela(command->heap, &scripts, &options));
+        save_promela(command, promela,
+                     export_promela(command->heap, run->program->module, &options));
         return 0;
     }
-    const Findings *findings = verify_scripts(command->heap, &scripts, &options);
+    const Findings *findings = program_verify(command->heap, run->program, &options);
     Buffer report = {0};
     describe_findings(command->heap, &report, findings);
     buffer_printf(command->heap, &report, "result: %s\n", verdict_name(findings->verdict));

@@ -68,7 +68,7 @@ tk_program *sandbox_compile(const char *name, const char *replay) {
     tk_program_options options = {
         .scripts = &script, .script_count = 1, .replay = replay, .host = sandbox_host()};
     tk_program *program = NULL;
-    program_compile(&options, NULL, &program); // tk_compile would run a replay with no bound
+    program_compile(&options, &program); // tk_compile would run a replay with no bound
     return program;
 }
 

@@ -4,16 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void keep_ir(Rewrite *rewrite, Checker *checker) {
-    ((IrKeeper *)rewrite)->checker = heap_copy(checker->heap, checker, 1, sizeof *checker);
-    // The compiler frees this one instead.
-    checker->scratch = heap_scratch(checker->heap);
-}
-
-IrKeeper ir_keeper_new(void) {
-    return (IrKeeper){.rewrite.apply = keep_ir};
-}
-
 IrNode *ir_of_entry(const Prover *prover, Entry entry) {
     return prover->routines[entry]->body;
 }
@@ -93,7 +83,7 @@ static void evaluate_clause(Prover *prover, const Clause *clause) {
 }
 
 static void evaluate_clauses(Prover *prover, bool at_start) {
-    const Program *program = prover->checker->program;
+    const Program *program = prover->simulation->program;
     ARRAY_EACH (const Clause, clause, program->clauses) {
         if (!prover->simulation->blocks[clause->owner].count ||
             (clause->kind == CLAUSE_AT_START) != at_start) {
@@ -109,7 +99,7 @@ static void evaluate_clauses(Prover *prover, bool at_start) {
 
 // Formulas of attributes are among the setups, and first run once the start is over.
 static void evaluate_round(Prover *prover, ClassFlow *const *flows) {
-    const Program *program = prover->checker->program;
+    const Program *program = prover->simulation->program;
     prover->alarms.count = 0;
     prover->start_has_drawn = false;
     ARRAY_EACH (const Setup, setup, program->setups) {
@@ -134,11 +124,11 @@ static void evaluate_round(Prover *prover, ClassFlow *const *flows) {
 // Stops early if a variable has found its party, since all so far took it to have none.
 static void settle(void *context) {
     Prover *prover = context;
-    const Program *program = prover->checker->program;
+    const Program *program = prover->simulation->program;
     size_t code_size = program->bytecode.code.count;
     prover->routines = HEAP_ARRAY(prover->heap, const Routine *, code_size);
-    ARRAY_EACH (Routine *const, routine, prover->checker->routines) {
-        prover->routines[(*routine)->entry] = *routine;
+    ARRAY_EACH (Routine *const, routine, prover->module->unit.routines) {
+        prover->routines[program->routine_entries[(*routine)->number]] = *routine;
     }
     ClassFlow **flows = HEAP_ARRAY(prover->heap, ClassFlow *, program->classes.count);
     for (int class = 1; class < (int)program->classes.count; class ++) {
@@ -160,13 +150,13 @@ static int compare_alarms(const void *first, const void *second) {
     return by_file ? by_file : by_place ? by_place : strcmp(a->text, b->text);
 }
 
-Alarms find_alarms(const IrKeeper *keeper, Simulation *simulation) {
+Alarms find_alarms(const CheckedModule *module, Simulation *simulation) {
     Heap *heap = simulation->world.heap;
     Words claims = {0};
     Alarms alarms = {0};
     for (Prover prover = {.has_claimed = true}; prover.has_claimed;) {
         prover = (Prover){.heap = heap_scratch(heap),
-                          .checker = keeper->checker,
+                          .module = module,
                           .simulation = simulation,
                           .claims = &claims,
                           .effort = prover.effort};

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "esm/simulation.h"
-#include "grammar/compile.h"
+#include "grammar/module.h"
 
 typedef struct {
     SourceSpan span;
@@ -15,14 +15,6 @@ typedef struct {
 
 typedef ARRAY(Alarm) Alarms;
 
-// For CompileOptions.rewrite. It changes nothing, and keeps the IR nodes on the program's heap.
-typedef struct {
-    Rewrite rewrite;
-    struct Checker *checker;
-} IrKeeper;
-
-IrKeeper ir_keeper_new(void);
-
-// The simulation, of the keeper's program, must be built and not started. The result lies on its
+// The simulation, of the module's program, must be built and not started. The result lies on its
 // heap, in the order of the sources.
-Alarms find_alarms(const IrKeeper *keeper, Simulation *simulation);
+Alarms find_alarms(const CheckedModule *module, Simulation *simulation);

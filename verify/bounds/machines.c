@@ -16,7 +16,7 @@ struct ClassFlow {
 
 // The variables of one party, each with a token of its own.
 static void add_variables(Prover *prover, ClassFlow *flow, int owner) {
-    ARRAY_EACH (const Variable, variable, class_at(prover->checker, owner)->variables) {
+    ARRAY_EACH (const Variable, variable, prover_class(prover, owner)->variables) {
         bool may_be_removed = variable->type == TYPE_ACTOR && owner == 0;
         if (variable->is_hidden || (variable->is_constant && !may_be_removed)) {
             continue;
@@ -30,7 +30,7 @@ static void add_variables(Prover *prover, ClassFlow *flow, int owner) {
 
 ClassFlow *class_flow_new(Prover *prover, int class) {
     ClassFlow *flow = HEAP_NEW(prover->heap, ClassFlow);
-    size_t count = class_at(prover->checker, class)->states.count;
+    size_t count = prover_class(prover, class)->states.count;
     *flow = (ClassFlow){.class = class, .states = HEAP_ARRAY(prover->heap, Station, count + 1)};
     add_variables(prover, flow, class);
     add_variables(prover, flow, 0);
@@ -121,7 +121,7 @@ static void receive(Prover *prover, const ClassFlow *flow, const Action *action)
     IrNode target = {.kind = IR_VARIABLE, .owner = flow->class, .slot = action->received.slot};
     IrNode above = {.kind = IR_SELF};
     for (int level = 0; level < action->received.levels_up; level++) {
-        target.owner = class_at(prover->checker, target.owner)->parent;
+        target.owner = prover_class(prover, target.owner)->parent;
     }
     target.owner = action->received.levels_up < 0 ? 0 : target.owner;
     target.a = target.owner && target.owner != flow->class ? &above : NULL;
@@ -182,9 +182,9 @@ static void enter_initial_state(Prover *prover, const ClassFlow *flow, Station *
 }
 
 void evaluate_class(Prover *prover, ClassFlow *flow) {
-    const MachineClass *class = class_at(prover->checker, flow->class);
+    const MachineClass *class = prover_class(prover, flow->class);
     // An expression may pick the initial state, and by a draw too.
-    bool starts_anywhere = prover->checker->classes.items[flow->class]->initial;
+    bool starts_anywhere = prover->module->classes.items[flow->class]->initial;
     for (size_t at = 0; at < class->states.count && (at == 0 || starts_anywhere); at++) {
         enter_initial_state(prover, flow, &flow->states[at]);
     }

@@ -38,7 +38,7 @@ static const Signature *signature_of(const Prover *prover, const IrNode *ir) {
     const char *name = ir->builtin->help ? builtin_name(ir->builtin, &size) : "";
     char word[64];
     snprintf(word, sizeof word, "%.*s", (int)size, name);
-    const CatalogueEntry *entry = map_get(&prover->checker->catalogue.names, word);
+    const CatalogueEntry *entry = map_get(&prover->module->catalogue.names, word);
     while (entry && entry->builtin != ir->builtin) {
         entry = entry->overload;
     }
@@ -63,7 +63,7 @@ static void check_parameters(Prover *prover, const IrNode *ir, const AbstractVal
 
 // NULL for an attribute that the scene works out.
 static Summary *field_at(Prover *prover, int attribute) {
-    const AttributeInfo *info = &prover->checker->program->bytecode.attributes.items[attribute];
+    const AttributeInfo *info = &prover->simulation->program->bytecode.attributes.items[attribute];
     return info->general && !info->builtin ? field_summary(prover, attribute) : NULL;
 }
 
@@ -132,7 +132,7 @@ static AbstractValue actor_form(Prover *prover, const IrNode *ir, const Abstract
 // NULL unless the text is written out.
 static const char *literal_text(const Prover *prover, const IrNode *ir) {
     return ir->kind == IR_CONSTANT
-               ? prover->checker->program->bytecode.texts.items[(uint32_t)ir->value.bits]
+               ? prover->simulation->program->bytecode.texts.items[(uint32_t)ir->value.bits]
                : NULL;
 }
 

@@ -2,7 +2,7 @@
 // included, with an abstract value for each value, and again until nothing grows.
 #pragma once
 
-#include "grammar/checker.h"
+#include "grammar/module.h"
 #include "runtime/base/intern_table.h"
 #include "verify/bounds/abstract_value.h"
 #include "verify/bounds/alarms.h"
@@ -82,7 +82,7 @@ typedef struct {
 typedef struct {
     Heap *heap;   // for one attempt
     Heap *states; // for one root
-    Checker *checker;
+    const CheckedModule *module;
     Simulation *simulation;
     InternTable keys;
     ARRAY(Summary *) summaries;
@@ -104,6 +104,10 @@ typedef struct {
     Words sites; // whose tokens are in use
     ARRAY(Activation) calls;
 } Prover;
+
+static inline const MachineClass *prover_class(const Prover *prover, int number) {
+    return &prover->simulation->program->classes.items[number];
+}
 
 static inline bool is_library(SourceSpan span) {
     return !span.source || span.source->built_in;

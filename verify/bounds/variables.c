@@ -105,7 +105,8 @@ Summary *field_summary(Prover *prover, int attribute) {
 }
 
 Summary *message_type_summary(Prover *prover, Type channel) {
-    return summary_of(prover, OF_CARGO, (uint64_t)message_type_root(prover->checker, channel));
+    return summary_of(prover, OF_CARGO,
+                      (uint64_t)message_type_root(&prover->module->unit, channel));
 }
 
 static AbstractValue abstract_of_value(Prover *prover, Value concrete) {

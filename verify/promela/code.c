@@ -75,7 +75,7 @@ static Value known(PromelaWriter *writer, IrNode *ir) {
 
 IrNode *body_at(const PromelaWriter *writer, Entry entry) {
     size_t at = 0;
-    while (writer->slicer->made.items[at]->entry != entry) {
+    while (writer->simulation->program->routine_entries[at + 1] != entry) {
         at++;
     }
     return writer->slicer->originals.items[at]->body;

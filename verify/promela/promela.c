@@ -450,10 +450,10 @@ static void write_clauses(PromelaWriter *writer, ClauseKind kind) {
     }
 }
 
-void promela_write(Buffer *out, const Abstraction *abstraction, Simulation *simulation) {
+void promela_write(Buffer *out, Slicer *slicer, Simulation *simulation) {
     Buffer body = {0};
     PromelaWriter writer = {
-        .heap = simulation->world.heap, .slicer = abstraction->slicer, .simulation = simulation};
+        .heap = simulation->world.heap, .slicer = slicer, .simulation = simulation};
     writer.out = &writer.declarations;
     declare_all(&writer);
     writer.out = &body;

@@ -1,8 +1,9 @@
 // The machines in Promela, for SPIN. docs/verify.md says what it covers.
 #pragma once
 
-#include "verify/slice/abstract.h"
+#include "esm/simulation.h"
+#include "verify/slice/slicer.h"
 
-// The abstraction must have kept its IR nodes, and the simulation, of its model, be built. It fails
-// through the simulation's heap, which must be the program's, and names the line that it cannot do.
-void promela_write(Buffer *out, const Abstraction *abstraction, Simulation *simulation);
+// The simulation, of the slicer's model, must be built. It fails through the simulation's heap,
+// which must be the program's, and names the line that it cannot do.
+void promela_write(Buffer *out, Slicer *slicer, Simulation *simulation);

@@ -1,24 +1,15 @@
-// Rewrites for CompileOptions.rewrite: one makes a script's model, and one makes it play a replay.
+// The programs that are derived from a checked module. They lie on the heap and fail through it.
+// The module must have no errors, and outlive them.
 #pragma once
 
-#include "grammar/compile.h"
+#include "grammar/module.h"
 #include "verify/search/model.h"
 #include "verify/search/replay.h"
 
-typedef struct {
-    Rewrite rewrite;
-    bool is_thorough; // it also keeps whatever may end in a run-time error
-    Model model;      // once it is compiled; on the program's heap
-    bool keeps_ir;
-    struct Slicer *slicer; // likewise, if it keeps its IR nodes
-} Abstraction;
+// A thorough model also keeps whatever may end in a run-time error.
+const Model *module_model(Heap *heap, const CheckedModule *module, bool is_thorough);
 
-Abstraction abstraction_new(bool is_thorough);
-
-typedef struct {
-    Rewrite rewrite;
-    const Replay *replay; // must last as long as the program
-    Playback *playback;   // once it is compiled; on the program's heap
-} Steering;
-
-Steering steering_new(const Replay *replay);
+// The script's whole program, made to take the steps of the replay, which must outlive it. The
+// reporter is as for module_emit.
+const Program *module_steered(Heap *heap, const CheckedModule *module, const Replay *replay,
+                              Reporter reporter, Playback **playback);

@@ -25,7 +25,7 @@ Fact *variable_fact(Slicer *slicer, int owner, uint32_t slot) {
 }
 
 Fact *message_type_fact(Slicer *slicer, Type channel) {
-    return fact_for(slicer, KEY_CARGO, (uint64_t)message_type_root(slicer->checker, channel));
+    return fact_for(slicer, KEY_CARGO, (uint64_t)message_type_root(slicer->unit, channel));
 }
 
 Fact *holder_fact(Slicer *slicer, const IrNode *ir) {
@@ -36,7 +36,7 @@ Fact *holder_fact(Slicer *slicer, const IrNode *ir) {
 Fact *received_fact(Slicer *slicer, int class, const Action *action) {
     int owner = action->received.levels_up < 0 ? 0 : class;
     for (int level = 0; level < action->received.levels_up; level++) {
-        owner = class_at(slicer->checker, owner)->parent;
+        owner = class_at(slicer->unit, owner)->parent;
     }
     return variable_fact(slicer, owner, action->received.slot);
 }
@@ -48,7 +48,7 @@ void establish(Slicer *slicer, bool *flag) {
 
 bool is_call_of(const Slicer *slicer, const IrNode *ir, const char *name) {
     const CatalogueEntry *entry =
-        ir->kind == IR_NATIVE ? map_get(&slicer->checker->catalogue.names, name) : NULL;
+        ir->kind == IR_NATIVE ? map_get(&slicer->module->catalogue.names, name) : NULL;
     while (entry && entry->builtin != ir->builtin) {
         entry = entry->overload;
     }
@@ -119,7 +119,7 @@ IrNode *delay_of(const Slicer *slicer, const IrNode *ir) {
     if (is_call_of(slicer, ir, "wait")) {
         return ir->items.items[0];
     }
-    ARRAY_EACH (CatalogueEntry *, entry, slicer->checker->catalogue.entries) {
+    ARRAY_EACH (CatalogueEntry *, entry, slicer->module->catalogue.entries) {
         int number = (*entry)->builtin == ir->builtin && (*entry)->signature
                          ? parameter_number((*entry)->signature, "over")
                          : -1;
@@ -275,7 +275,7 @@ typedef struct {
 
 static void find_filming(IrNode *ir, void *context) {
     FilmingSearch *search = context;
-    const Program *program = search->slicer->checker->program;
+    const Program *program = search->slicer->unit->program;
     search->is_found |= is_call_of(search->slicer, ir, "FILMING");
     if (ir->kind == IR_VARIABLE && ir->owner == 0 && ir->symbol &&
         ir->symbol->kind == SYMBOL_CONSTANT && ir->symbol->span.source->built_in) {
@@ -290,8 +290,8 @@ static void find_filming(IrNode *ir, void *context) {
 
 // A class's setup comes before those in its block.
 static void find_scenery(Slicer *slicer) {
-    const Program *program = slicer->checker->program;
-    slicer->is_scenery = HEAP_ARRAY(slicer->checker->heap, bool, program->classes.count);
+    const Program *program = slicer->unit->program;
+    slicer->is_scenery = HEAP_ARRAY(slicer->unit->heap, bool, program->classes.count);
     ARRAY_EACH (const Setup, setup, program->setups) {
         if (setup->kind != SETUP_MACHINES) {
             continue;
@@ -318,7 +318,7 @@ static void find_recursion(IrNode *ir, void *context) {
 }
 
 void survey(Slicer *slicer) {
-    const Program *program = slicer->checker->program;
+    const Program *program = slicer->unit->program;
     bool *is_declaration = HEAP_ARRAY(slicer->heap, bool, slicer->originals.count + 1);
     ARRAY_EACH (const Setup, setup, program->setups) {
         is_declaration[setup->entry] = true;

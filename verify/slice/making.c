@@ -3,13 +3,13 @@
 
 IrNode *make_native(Slicer *slicer, const Builtin *builtin, int detail, Type type, const IrNode *at,
                     IrNode *a, IrNode *b) {
-    IrNode *ir = ir_native(&slicer->context, builtin, type, at->span, a, b);
+    IrNode *ir = ir_native(slicer->unit, builtin, type, at->span, a, b);
     ir->detail = detail;
     return ir;
 }
 
 IrNode *make_number(Slicer *slicer, const IrNode *at, double number) {
-    return ir_number(&slicer->context, at->span, number);
+    return ir_number(slicer->unit, at->span, number);
 }
 
 IrNode *make_anything(Slicer *slicer, const IrNode *like, unsigned traits) {
@@ -17,17 +17,17 @@ IrNode *make_anything(Slicer *slicer, const IrNode *like, unsigned traits) {
 }
 
 IrNode *make_sequence(Slicer *slicer, Type type, const IrNode *at) {
-    return ir_new(&slicer->context, IR_SEQUENCE, type, at->span);
+    return ir_new(slicer->unit, IR_SEQUENCE, type, at->span);
 }
 
 IrNode *make_choice(Slicer *slicer, IrNode *condition, IrNode *then, IrNode *otherwise) {
-    IrNode *choice = ir_of(&slicer->context, IR_CHOICE, then->type, then->span, condition, then);
+    IrNode *choice = ir_of(slicer->unit, IR_CHOICE, then->type, then->span, condition, then);
     choice->c = otherwise;
     return choice;
 }
 
 IrNode *make_copy(Slicer *slicer, const IrNode *ir) {
-    IrNode *copy = ir_retyped(&slicer->context, ir, ir->type);
+    IrNode *copy = ir_retyped(slicer->unit, ir, ir->type);
     copy->a = copy->b = copy->c = NULL;
     copy->items.items = NULL;
     copy->items.count = copy->items.capacity = 0;
@@ -35,7 +35,7 @@ IrNode *make_copy(Slicer *slicer, const IrNode *ir) {
 }
 
 IrNode *add_item(Slicer *slicer, IrNode *ir, IrNode *item) {
-    return ir_add(&slicer->context, ir, item);
+    return ir_add(slicer->unit, ir, item);
 }
 
 IrNode *make_after(Slicer *slicer, IrNode *first, IrNode *value) {
@@ -73,7 +73,7 @@ IrNode *lift_hold(Slicer *slicer, Lift *lift, IrNode *operand, bool is_tested) {
         }
         return pack;
     }
-    IrNode *held = ir_hold(&slicer->context, lift->steps, operand);
+    IrNode *held = ir_hold(slicer->unit, lift->steps, operand);
     add_item(slicer, lift->test, is_tested ? held : NULL);
     return held;
 }

@@ -9,17 +9,17 @@ static IrNode *result_of(const Slicer *slicer, Entry entry) {
 
 // Its old IR node, with the new routine at hand.
 static IrNode *begin_root(Slicer *slicer, Entry entry) {
-    slicer->context.routine = slicer->made.items[entry - 1];
+    slicer->routine = slicer->made.items[entry - 1];
     return original_at(slicer, entry)->body;
 }
 
 static void give(Slicer *slicer, IrNode *value) {
-    slicer->context.routine->body = ir_return(&slicer->context, value);
+    slicer->routine->body = ir_return(slicer->unit, value);
 }
 
 static void perform(Slicer *slicer, IrNode *effects) {
     if (effects) {
-        slicer->context.routine->body = effects;
+        slicer->routine->body = effects;
     }
 }
 
@@ -46,7 +46,7 @@ static void keep_address(Slicer *slicer, const Address *address) {
     keep_sure(slicer, address->candidates.entry);
     keep_sure(slicer, address->chosen.entry);
     if (address->chosen.entry && original_at(slicer, address->chosen.entry)->effects) {
-        slicer->context.routine->body->a->effects = EFFECT_READS;
+        slicer->routine->body->a->effects = EFFECT_READS;
     }
 }
 
@@ -72,7 +72,7 @@ static void keep_trigger(Slicer *slicer, int class, const Action *action) {
     if (action->trigger == TRIGGER_MATCH) {
         give(slicer, value_of(slicer, begin_root(slicer, action->first.entry)->a, MODE_EXACT));
     } else if (action->trigger == TRIGGER_AFTER) {
-        keep_delay(slicer, action, (int)(action - class_at(slicer->checker, class)->actions.items));
+        keep_delay(slicer, action, (int)(action - class_at(slicer->unit, class)->actions.items));
     } else if (action->trigger == TRIGGER_AT || action->trigger == TRIGGER_HIT) {
         IrNode *time = begin_root(slicer, action->first.entry)->a;
         bool is_fixed =
@@ -95,12 +95,12 @@ static void keep_send(Slicer *slicer, const Action *action) {
     }
     IrNode *blank = type_width(message->type) == 1
                         ? make_number(slicer, message, 0)
-                        : ir_new(&slicer->context, IR_PACK, message->type, message->span);
+                        : ir_new(slicer->unit, IR_PACK, message->type, message->span);
     give(slicer, make_after(slicer, effects_of(slicer, message), blank));
 }
 
 static void keep_class(Slicer *slicer, int number) {
-    const MachineClass *class = class_at(slicer->checker, number);
+    const MachineClass *class = class_at(slicer->unit, number);
     bool hears_done = false;
     keep_effects(slicer, class->raise_listed);
     ARRAY_EACH (const Action, action, class->actions) {
@@ -157,26 +157,29 @@ static void keep_setup(Slicer *slicer, const Setup *setup) {
         IrNode *value = body->a->slot == SLOT_STATE
                             ? make_sure(slicer, value_of(slicer, body->b, MODE_EXACT))
                             : initial_value(slicer, setup, body->b);
-        perform(slicer, ir_of(&slicer->context, IR_ASSIGN, TYPE_VOID, body->span, body->a, value));
+        perform(slicer, ir_of(slicer->unit, IR_ASSIGN, TYPE_VOID, body->span, body->a, value));
     } else {
         keep_effects(slicer, setup->entry);
     }
 }
 
-static void translate_all(void *context) {
-    Slicer *slicer = context;
-    Heap *scratch = slicer->checker->scratch;
-    const Program *program = slicer->checker->program;
+Routine *add_made(Slicer *slicer, int owner) {
+    Routine *routine = HEAP_NEW(slicer->unit->scratch, Routine);
+    *routine = (Routine){.owner = owner, .number = (uint32_t)slicer->made.count + 1};
+    ARRAY_PUSH(slicer->unit->scratch, slicer->made, routine);
+    return routine;
+}
+
+static void translate_all(Slicer *slicer) {
+    const Program *program = slicer->unit->program;
     settle_deeds(slicer);
     slicer->made = (RoutineList){0};
     slicer->lulls.count = slicer->model->gaps.count = 0;
     ARRAY_EACH (Routine *, original, slicer->originals) {
         Fact *fact = fact_of(slicer, *original);
-        Routine *root = HEAP_NEW(scratch, Routine);
-        *root = (Routine){.owner = (*original)->owner,
-                          .parameters = (*original)->parameters,
-                          .body = make_sequence(slicer, TYPE_VOID, (*original)->body)};
-        ARRAY_PUSH(scratch, slicer->made, root);
+        Routine *root = add_made(slicer, (*original)->owner);
+        root->parameters = (*original)->parameters;
+        root->body = make_sequence(slicer, TYPE_VOID, (*original)->body);
         for (int version = 0; version < VERSION_COUNT; version++) {
             fact->versions[version] = NULL;
         }
@@ -213,22 +216,20 @@ static bool is_never_abstract(const IrNode *ir) {
 // The scheduler's own comparison knows nothing of abstract values, so where they may come, a MATCH
 // becomes a RECEIVE with a condition.
 static void spell_out_match(Slicer *slicer, int class, Action *action) {
-    Checker *checker = slicer->checker;
-    Context context = context_in(checker, checker->classes.items[class]->scope);
-    Routine *routine = checker->routines.items[action->first.entry - 1];
+    IrUnit *unit = slicer->unit;
+    Routine *routine = original_at(slicer, action->first.entry);
     IrNode *value = routine->body->a;
     uint32_t slot = add_variable(
-        checker, class,
+        unit, class,
         (Variable){.name = "", .type = value->type, .is_hidden = true, .span = value->span});
-    IrNode *test = apply_operator(&context, OPERATOR_EQUAL,
-                                  ir_slot(&context, NULL, class, slot, value->type, value->span),
-                                  value, action->guard_span);
+    IrNode *received = ir_slot(unit, NULL, class, slot, value->type, value->span);
+    IrNode *test =
+        ir_equality(unit, OPERATOR_EQUAL, value->type, received, value, action->guard_span);
     if (action->condition.entry) {
-        test = apply_operator(&context, OPERATOR_AND, test,
-                              checker->routines.items[action->condition.entry - 1]->body->a,
-                              action->guard_span);
+        test = ir_logic(unit, OPERATOR_AND, test, result_of(slicer, action->condition.entry),
+                        action->guard_span);
     }
-    routine->body = ir_return(&context, test);
+    routine->body = ir_return(unit, test);
     routine->effects = ir_effects(routine->body);
     action->condition = action->first;
     action->first = (Thunk){0};
@@ -239,7 +240,7 @@ static void spell_out_match(Slicer *slicer, int class, Action *action) {
 }
 
 static void spell_out_matches(Slicer *slicer) {
-    const Program *program = slicer->checker->program;
+    const Program *program = slicer->unit->program;
     ARRAY_EACH (const MachineClass, class, program->classes) {
         ARRAY_EACH (const Action, action, class->actions) {
             if (action->operation == OPERATION_SEND &&
@@ -261,35 +262,36 @@ static void spell_out_matches(Slicer *slicer) {
     }
 }
 
-void slice(Slicer *slicer, Checker *checker, bool is_thorough, Model *model) {
-    *slicer = (Slicer){.checker = checker,
-                       .heap = checker->scratch,
-                       .context = context_in(checker, NULL),
+Slicer *slice(Heap *heap, const CheckedModule *module, bool is_thorough, Reporter reporter) {
+    IrUnit *unit = unit_copy(heap, &module->unit, reporter);
+    Model *model = HEAP_NEW(heap, Model);
+    model->program = unit->program;
+    Slicer *slicer = HEAP_NEW(unit->scratch, Slicer);
+    *slicer = (Slicer){.module = module,
+                       .unit = unit,
+                       .heap = unit->scratch,
                        .is_thorough = is_thorough,
-                       .originals = checker->routines,
+                       .originals = unit->routines,
                        .model = model};
-    *model = (Model){.program = checker->program};
-    ARRAY_EACH (const Source *, source, checker->program->sources) {
+    ARRAY_EACH (const Source *, source, unit->program->sources) {
         if (!(*source)->built_in) {
             model->digest =
                 hash_combine(model->digest, hash_bytes((*source)->text, (*source)->size));
         }
     }
-    slicer->failure_text = ir_text(&slicer->context, (SourceSpan){0}, "the script calls fail()");
+    slicer->failure_text = ir_text(slicer->unit, (SourceSpan){0}, "the script calls fail()");
     spell_out_matches(slicer);
     survey(slicer);
     // Each round's IR nodes lie on a heap of their own.
     for (Heap *round = NULL; !round || slicer->has_changed;) {
         heap_free(slicer->heap, round);
-        round = checker->scratch = heap_scratch(slicer->heap);
+        round = unit->scratch = heap_scratch(slicer->heap);
         slicer->has_changed = false;
-        bool is_done = heap_try(checker->heap, translate_all, slicer);
-        checker->scratch = slicer->heap;
-        if (!is_done) {
-            heap_fail_again(checker->heap);
-        }
+        translate_all(slicer);
+        unit->scratch = slicer->heap;
     }
     name_sites(slicer);
+    return slicer;
 }
 
 static const Action *holding_action(const Slicer *slicer, const MachineClass *class,
@@ -307,13 +309,13 @@ static const Action *holding_action(const Slicer *slicer, const MachineClass *cl
 }
 
 static void list_tracked(Slicer *slicer, int owner) {
-    const MachineClass *class = class_at(slicer->checker, owner);
+    const MachineClass *class = class_at(slicer->unit, owner);
     ARRAY_EACH (const Variable, variable, class->variables) {
         const Fact *fact = variable_fact(slicer, owner, variable->slot);
         const Action *holder =
             variable->is_hidden ? holding_action(slicer, class, variable->slot) : NULL;
         if (fact->is_wanted && (holder || !variable->is_hidden)) {
-            ARRAY_PUSH(slicer->checker->heap, slicer->model->tracked,
+            ARRAY_PUSH(slicer->unit->heap, slicer->model->tracked,
                        (Tracked){owner, variable, holder, !fact->is_mutable});
         }
     }
@@ -321,7 +323,7 @@ static void list_tracked(Slicer *slicer, int owner) {
 
 static void list_checked(Slicer *slicer) {
     Model *model = slicer->model;
-    Heap *heap = slicer->checker->heap;
+    Heap *heap = slicer->unit->heap;
     for (size_t number = 0; number < slicer->facts.count; number++) {
         IrNode *ir = slicer->facts.items[number]->ir;
         if (ir && may_fail(slicer, ir)) {
@@ -330,7 +332,7 @@ static void list_checked(Slicer *slicer) {
             ARRAY_PUSH(heap, model->unchecked, ir->span);
         }
     }
-    ARRAY_EACH (const MachineClass, class, slicer->checker->program->classes) {
+    ARRAY_EACH (const MachineClass, class, slicer->unit->program->classes) {
         ARRAY_EACH (const Action, action, class->actions) {
             if (action->trigger == TRIGGER_AFTER) {
                 ARRAY_PUSH(heap, model->checked, action->guard_span);
@@ -339,16 +341,21 @@ static void list_checked(Slicer *slicer) {
     }
 }
 
-static void make_model(Rewrite *rewrite, Checker *checker) {
-    Abstraction *abstraction = (Abstraction *)rewrite;
-    Slicer slicer;
-    slice(&slicer, checker, abstraction->is_thorough, &abstraction->model);
-    abstraction->model.is_network = is_network(&slicer);
-    if (abstraction->is_thorough) {
-        list_checked(&slicer);
+static void fail_with_report(void *heap, Severity severity, SourceSpan span, const char *message) {
+    (void)severity;
+    (void)span;
+    heap_fail(heap, "%s", message);
+}
+
+Slicer *slice_and_emit(Heap *heap, const CheckedModule *module, bool is_thorough) {
+    Slicer *slicer = slice(heap, module, is_thorough, (Reporter){fail_with_report, heap});
+    IrUnit *unit = slicer->unit;
+    slicer->model->is_network = is_network(slicer);
+    if (is_thorough) {
+        list_checked(slicer);
     }
-    ARRAY_EACH (MachineClass, class, checker->program->classes) {
-        list_tracked(&slicer, (int)(class - checker->program->classes.items));
+    ARRAY_EACH (MachineClass, class, unit->program->classes) {
+        list_tracked(slicer, (int)(class - unit->program->classes.items));
         ARRAY_EACH (Action, action, class->actions) {
             action->trigger = action->trigger == TRIGGER_HIT ? TRIGGER_AT : action->trigger;
             action->second = (Thunk){0};
@@ -357,26 +364,25 @@ static void make_model(Rewrite *rewrite, Checker *checker) {
             state->has_hits = false;
         }
     }
-    checker->routines = slicer.made;
-    settle_effects(checker);
-    use_module_first(checker, &chooser_module);
-    if (abstraction->keeps_ir) {
-        slicer.checker = heap_copy(checker->heap, checker, 1, sizeof *checker);
-        abstraction->slicer = heap_copy(checker->heap, &slicer, 1, sizeof slicer);
-        // The compiler frees this one instead.
-        checker->scratch = heap_scratch(checker->heap);
-    }
+    unit->routines = slicer->made;
+    settle_effects(unit);
+    use_module_first(unit, &chooser_module);
+    link_program(unit);
+    return slicer;
 }
 
-void use_module_first(Checker *checker, const Module *module) {
-    Bytecode *bytecode = &checker->program->bytecode;
-    use_module(checker, module);
+void use_module_first(IrUnit *unit, const Module *module) {
+    Bytecode *bytecode = &unit->program->bytecode;
+    use_module(unit, module);
     for (size_t at = bytecode->modules.count - 1; at > 0; at--) {
         bytecode->modules.items[at] = bytecode->modules.items[at - 1];
     }
     bytecode->modules.items[0] = module;
 }
 
-Abstraction abstraction_new(bool is_thorough) {
-    return (Abstraction){.rewrite.apply = make_model, .is_thorough = is_thorough};
+const Model *module_model(Heap *heap, const CheckedModule *module, bool is_thorough) {
+    Slicer *slicer = slice_and_emit(heap, module, is_thorough);
+    const Model *model = slicer->model;
+    heap_free(heap, slicer->heap);
+    return model;
 }

@@ -48,7 +48,7 @@ static void walk_action(Walk *walk, const Action *action) {
 }
 
 bool is_network(Slicer *slicer) {
-    const Program *program = slicer->checker->program;
+    const Program *program = slicer->unit->program;
     Walk walk = {slicer, false};
     for (size_t class = 1; class < program->classes.count; class ++) {
         ARRAY_EACH (const Action, action, program->classes.items[class].actions) {

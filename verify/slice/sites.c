@@ -29,7 +29,7 @@ static const char *describe(const Slicer *slicer, SourceSpan span) {
         return heap_format(slicer->heap, "%.*s", (int)span.length, span.source->text + span.offset);
     }
     int script = 1;
-    for (const Source **source = slicer->checker->program->sources.items; *source != span.source;
+    for (const Source **source = slicer->unit->program->sources.items; *source != span.source;
          source++) {
         script += !(*source)->built_in;
     }
@@ -40,14 +40,14 @@ static const char *describe(const Slicer *slicer, SourceSpan span) {
 static const char *new_name(Namer *namer, const IrNode *ir, SitePart part) {
     Slicer *slicer = namer->slicer;
     char *name =
-        heap_format(slicer->checker->heap, "%s%s%s%s", namer->owner, *namer->owner ? ": " : "",
+        heap_format(slicer->unit->heap, "%s%s%s%s", namer->owner, *namer->owner ? ": " : "",
                     describe(slicer, ir->span), part == SITE_INDEX ? ", its index" : "");
     int *uses = map_get(&namer->taken, name);
     if (!uses) {
         uses = HEAP_NEW(slicer->heap, int);
         map_put(slicer->heap, &namer->taken, name, uses);
     }
-    return ++*uses == 1 ? name : heap_format(slicer->checker->heap, "%s (%d)", name, *uses);
+    return ++*uses == 1 ? name : heap_format(slicer->unit->heap, "%s (%d)", name, *uses);
 }
 
 static void name_ir(IrNode *ir, void *context) {
@@ -66,14 +66,14 @@ static const char *class_path(const Slicer *slicer, int class_number) {
     if (class_number == 0) {
         return "";
     }
-    const MachineClass *class = class_at(slicer->checker, class_number);
+    const MachineClass *class = class_at(slicer->unit, class_number);
     const char *outer = class_path(slicer, class->parent);
     return heap_format(slicer->heap, "%s%s%s", outer, *outer ? "." : "", class->name);
 }
 
 void name_sites(Slicer *slicer) {
     slicer->model->site_names =
-        HEAP_ARRAY(slicer->checker->heap, const char *, SITE_PART_COUNT * slicer->facts.count + 1);
+        HEAP_ARRAY(slicer->unit->heap, const char *, SITE_PART_COUNT * slicer->facts.count + 1);
     Namer namer = {.slicer = slicer};
     ARRAY_EACH (Routine *, routine, slicer->originals) {
         namer.owner = class_path(slicer, (*routine)->owner);

@@ -2,7 +2,7 @@
 // the variables that this reads as wanted, and starts again until no more are.
 #pragma once
 
-#include "grammar/checker.h"
+#include "grammar/module.h"
 #include "runtime/base/intern_table.h"
 #include "verify/slice/abstract.h"
 
@@ -44,9 +44,10 @@ typedef struct {
 } Translation;
 
 typedef struct Slicer {
-    Checker *checker;
-    Heap *heap; // outlasts the rounds, whose IR nodes lie on the checker's scratch
-    Context context;
+    const CheckedModule *module;
+    IrUnit *unit;     // a copy of the module's, to be rewritten
+    Heap *heap;       // outlasts the rounds, whose IR nodes lie on the unit's scratch
+    Routine *routine; // the one that is being made
     bool is_thorough, has_changed;
     InternTable keys;
     ARRAY(Fact *) facts;
@@ -155,6 +156,11 @@ IrNode *join_spans(Slicer *slicer, IrNode *a, IrNode *b, SpanJoint joint);
 bool is_network(Slicer *slicer);
 
 // verify/slice/model.c
-// Leaves the model's routines in `made`, each root under its original's number.
-void slice(Slicer *slicer, Checker *checker, bool is_thorough, Model *model);
-void use_module_first(Checker *checker, const Module *module);
+// Slices a copy of the module's unit. It leaves the model's routines in `made`, each root under its
+// original's number.
+Slicer *slice(Heap *heap, const CheckedModule *module, bool is_thorough, Reporter reporter);
+// Slices, and emits the model's program. The slicer lies on its own `heap`, a block of this one.
+Slicer *slice_and_emit(Heap *heap, const CheckedModule *module, bool is_thorough);
+// Adds a routine to `made`.
+Routine *add_made(Slicer *slicer, int owner);
+void use_module_first(IrUnit *unit, const Module *module);

@@ -2,7 +2,7 @@
 #include "verify/slice/slicer.h"
 
 static IrNode *make_span(Slicer *slicer, const IrNode *at, double most, double surely) {
-    IrNode *span = ir_new(&slicer->context, IR_PACK, TYPE_VEC, at->span);
+    IrNode *span = ir_new(slicer->unit, IR_PACK, TYPE_VEC, at->span);
     add_item(slicer, span, make_number(slicer, at, 0));
     add_item(slicer, span, make_number(slicer, at, most));
     return add_item(slicer, span, make_number(slicer, at, surely));
@@ -27,11 +27,11 @@ static IrNode *span_of_branches(Slicer *slicer, const IrNode *at, IrNode *condit
     IrNode *truth = lift_hold(slicer, &lift, condition, true);
     IrNode *spans[] = {then, otherwise};
     for (int side = 0; side < 2; side++) {
-        IrNode *is_other = ir_of(&slicer->context, IR_COMPARE, TYPE_BOOL, at->span, truth,
+        IrNode *is_other = ir_of(slicer->unit, IR_COMPARE, TYPE_BOOL, at->span, truth,
                                  make_number(slicer, at, side));
         is_other->op = OPERATOR_EQUAL;
         IrNode *none = no_span(slicer, at);
-        spans[side] = spans[side] ? ir_hold(&slicer->context, lift.steps,
+        spans[side] = spans[side] ? ir_hold(slicer->unit, lift.steps,
                                             make_choice(slicer, is_other, none, spans[side]))
                                   : none;
     }

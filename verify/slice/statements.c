@@ -94,12 +94,12 @@ static void forget_locals(IrNode *ir, void *context) {
     Forgetter *forgetter = context;
     Slicer *slicer = forgetter->slicer;
     if (ir->kind == IR_DECLARE) {
-        ARRAY_PUSH(slicer->checker->scratch, forgetter->inner, (uintptr_t)ir->local);
+        ARRAY_PUSH(slicer->unit->scratch, forgetter->inner, (uintptr_t)ir->local);
     } else if (ir->kind == IR_ASSIGN && holder_fact(slicer, ir->a)->is_wanted) {
         IrNode *whole = ir->a->kind == IR_COMPONENT ? ir->a->a : ir->a;
         if (!words_contain(&forgetter->inner, (uintptr_t)whole->local)) {
             add_item(slicer, forgetter->made,
-                     ir_of(&slicer->context, IR_ASSIGN, TYPE_VOID, ir->span, whole,
+                     ir_of(slicer->unit, IR_ASSIGN, TYPE_VOID, ir->span, whole,
                            make_anything(slicer, whole, ABSTRACT_MOVING)));
         }
     }
@@ -114,12 +114,12 @@ static IrNode *any_turns(Slicer *slicer, IrNode *ir, IrNode *body) {
         return deeds_of(slicer, ir) == DEED_LOCAL ? forgetter.made : NULL;
     }
     IrNode *again = make_anything(slicer, ir->a, ABSTRACT_MOVING);
-    IrNode *counter = ir_of(&slicer->context, IR_DECLARE, TYPE_VOID, ir->span,
+    IrNode *counter = ir_of(slicer->unit, IR_DECLARE, TYPE_VOID, ir->span,
                             make_anything(slicer, ir->a, ABSTRACT_MOVING), NULL);
     again->type = TYPE_BOOL;
     counter->local = ir->local;
     IrNode *made =
-        ir_of(&slicer->context, IR_WHILE, TYPE_VOID, ir->span, make_sure(slicer, again), NULL);
+        ir_of(slicer->unit, IR_WHILE, TYPE_VOID, ir->span, make_sure(slicer, again), NULL);
     made->c = make_after(slicer, counter, body);
     made->c->type = TYPE_VOID;
     return made;
@@ -165,7 +165,7 @@ static IrNode *failure(Slicer *slicer, IrNode *ir) {
 }
 
 static IrNode *function_in_c(Slicer *slicer, IrNode *ir) {
-    ARRAY_PUSH(slicer->checker->heap, slicer->model->gaps,
+    ARRAY_PUSH(slicer->unit->heap, slicer->model->gaps,
                (Remark){ir->span, "this function is in C, and may raise any event; to check the "
                                   "machines with its stand-in, leave the C file out"});
     IrNode *made =
@@ -309,20 +309,20 @@ static IrNode *estimate_of_body(Slicer *slicer, IrNode *body, size_t from) {
 
 static void translate_brief(Slicer *slicer, Routine *original, Routine *made, Version version) {
     Fact *fact = fact_of(slicer, original);
-    Routine *outer = slicer->context.routine;
-    slicer->context.routine = made;
+    Routine *outer = slicer->routine;
+    slicer->routine = made;
     fact->is_busy = true;
     slicer->depth++;
     IrNode *value = version == VERSION_SPAN ? span_of(slicer, original->body, MODE_STALE)
                                             : estimate_or_anything(slicer, original->body, 0);
     slicer->depth--;
     fact->is_busy = false;
-    slicer->context.routine = outer;
-    made->body = ir_return(&slicer->context, value);
+    slicer->routine = outer;
+    made->body = ir_return(slicer->unit, value);
 }
 
 Routine *version_of(Slicer *slicer, Routine *original, Version version) {
-    Heap *scratch = slicer->checker->scratch;
+    Heap *scratch = slicer->unit->scratch;
     Fact *fact = fact_of(slicer, original);
     if (version != VERSION_WHOLE && (fact->is_busy || slicer->depth == MAX_DEPTH)) {
         return NULL;
@@ -330,9 +330,7 @@ Routine *version_of(Slicer *slicer, Routine *original, Version version) {
     if (fact->versions[version]) {
         return fact->versions[version];
     }
-    Routine *made = fact->versions[version] = HEAP_NEW(scratch, Routine);
-    made->owner = original->owner;
-    ARRAY_PUSH(scratch, slicer->made, made);
+    Routine *made = fact->versions[version] = add_made(slicer, original->owner);
     ARRAY_EACH (Local *, parameter, original->parameters) {
         const Fact *known = fact_of(slicer, *parameter);
         if (known->is_wanted || known->is_estimated) {
@@ -351,14 +349,14 @@ void translate_due(Slicer *slicer) {
     while (slicer->due.count) {
         Translation next = slicer->due.items[--slicer->due.count];
         IrNode *body = next.original->body;
-        slicer->context.routine = next.version;
+        slicer->routine = next.version;
         slicer->gives_result = fact_of(slicer, next.original)->is_wanted;
         next.version->body = or_nothing(slicer, effects_of(slicer, body), body);
         // Its end is reached only past a fail() that was left out.
         if (slicer->gives_result) {
             IrNode *any = make_native(slicer, &model_anything, 0, TYPE_VEC, body, NULL, NULL);
             next.version->body =
-                make_after(slicer, next.version->body, ir_return(&slicer->context, any));
+                make_after(slicer, next.version->body, ir_return(slicer->unit, any));
         }
     }
     slicer->gives_result = false;

@@ -10,10 +10,10 @@ static IrNode *marker(Slicer *slicer, const Builtin *builtin, const IrNode *at) 
 // Either built-in may be NULL.
 static void surround(Slicer *slicer, IrNode *ir, const Builtin *before, const Builtin *after) {
     ir = ir->kind == IR_DECLARE ? ir->a : ir;
-    IrNode *inner = ir_retyped(&slicer->context, ir, ir->type);
+    IrNode *inner = ir_retyped(slicer->unit, ir, ir->type);
     IrNode *whole = make_sequence(slicer, ir->type, ir);
     add_item(slicer, whole, marker(slicer, before, ir));
-    IrNode *result = ir->type == TYPE_VOID ? NULL : ir_hold(&slicer->context, whole, inner);
+    IrNode *result = ir->type == TYPE_VOID ? NULL : ir_hold(slicer->unit, whole, inner);
     add_item(slicer, whole, result ? NULL : inner);
     add_item(slicer, whole, marker(slicer, after, ir));
     *ir = *add_item(slicer, whole, result);
@@ -44,56 +44,52 @@ static void steer_sites(Slicer *slicer, const Map *decided_names) {
         site = decided_site(slicer, *fact, SITE_VALUE, decided_names);
         if (site && (ir->type == TYPE_BOOL || ir->type == TYPE_NUMBER) && ir->kind != IR_LOCAL &&
             ir->kind != IR_VARIABLE && ir->kind != IR_COMPONENT) {
-            *ir = *decided(slicer, ir_retyped(&slicer->context, ir, ir->type), site);
+            *ir = *decided(slicer, ir_retyped(slicer->unit, ir, ir->type), site);
         }
     }
 }
 
 static void add_lengthening(Slicer *slicer) {
-    Context context = context_in(slicer->checker, NULL);
-    Entry entry = begin_routine(&context, 0, "");
-    context.routine->body = marker(slicer, &replay_lengthen, context.routine->body);
-    add_setup(slicer->checker, (Setup){.kind = SETUP_RUN, .name = "", .entry = entry});
+    Routine *routine = add_routine(slicer->unit, 0);
+    routine->body = marker(slicer, &replay_lengthen, routine->body);
+    add_setup(slicer->unit, (Setup){.kind = SETUP_RUN, .name = "", .entry = routine->number});
 }
 
-static void steer(Rewrite *rewrite, Checker *checker) {
-    Steering *steering = (Steering *)rewrite;
-    const Replay *replay = steering->replay;
-    Slicer slicer;
-    Model model;
-    slice(&slicer, checker, replay->is_thorough, &model);
-    if (model.digest != replay->digest) {
-        heap_fail(checker->heap, "the replay was made from other scripts, or they have changed "
-                                 "since; run 'tookima verify' again");
+const Program *module_steered(Heap *heap, const CheckedModule *module, const Replay *replay,
+                              Reporter reporter, Playback **playback) {
+    Slicer *slicer = slice(heap, module, replay->is_thorough, reporter);
+    IrUnit *unit = slicer->unit;
+    if (slicer->model->digest != replay->digest) {
+        heap_fail(unit->heap, "the replay was made from other scripts, or they have changed "
+                              "since; run 'tookima verify' again");
     }
     Map decided_names = {0};
     ARRAY_EACH (const ReplayStep, step, replay->steps) {
         ARRAY_EACH (const Decision, decision, step->decisions) {
-            map_put(checker->scratch, &decided_names, decision->site, steering);
+            map_put(unit->scratch, &decided_names, decision->site, slicer);
         }
     }
-    steer_sites(&slicer, &decided_names);
-    ARRAY_EACH (const Lull, lull, slicer.lulls) {
-        Fact *fact = fact_of(&slicer, lull->first);
+    steer_sites(slicer, &decided_names);
+    ARRAY_EACH (const Lull, lull, slicer->lulls) {
+        Fact *fact = fact_of(slicer, lull->first);
         if (!fact->is_busy) {
             fact->is_busy = true;
-            surround(&slicer, lull->first, &replay_enter, NULL);
-            surround(&slicer, lull->last, NULL, &replay_leave);
+            surround(slicer, lull->first, &replay_enter, NULL);
+            surround(slicer, lull->last, NULL, &replay_leave);
         }
     }
-    ARRAY_EACH (const Clause, clause, checker->program->clauses) {
+    ARRAY_EACH (const Clause, clause, unit->program->clauses) {
         if (clause->kind == CLAUSE_INVARIANT) {
-            IrNode *body = original_at(&slicer, clause->entry)->body;
+            IrNode *body = original_at(slicer, clause->entry)->body;
             body->a =
-                ir_native(&slicer.context, &replay_witness, TYPE_BOOL, clause->span, body->a, NULL);
+                ir_native(slicer->unit, &replay_witness, TYPE_BOOL, clause->span, body->a, NULL);
         }
     }
-    add_lengthening(&slicer);
-    steering->playback = HEAP_NEW(checker->heap, Playback);
-    playback_init(steering->playback, replay, slicer.is_scenery, model.site_names);
-    use_module_first(checker, &steering->playback->module);
-}
-
-Steering steering_new(const Replay *replay) {
-    return (Steering){.rewrite.apply = steer, .replay = replay};
+    add_lengthening(slicer);
+    *playback = HEAP_NEW(heap, Playback);
+    playback_init(*playback, replay, slicer->is_scenery, slicer->model->site_names);
+    use_module_first(unit, &(*playback)->module);
+    link_program(unit);
+    heap_free(heap, slicer->heap);
+    return unit->program;
 }

@@ -240,7 +240,7 @@ static IrNode *native(Slicer *slicer, IrNode *ir, Mode mode) {
     }
     // The library films and does not film the same story.
     if (is_call_of(slicer, ir, "FILMING") && ir->span.source->built_in) {
-        return ir_constant(&slicer->context, TYPE_BOOL, ir->span, value_number(0));
+        return ir_constant(slicer->unit, TYPE_BOOL, ir->span, value_number(0));
     }
     if (is_call_of(slicer, ir, "FILMING")) {
         return instead_of(slicer, ir, make_anything(slicer, ir, ABSTRACT_EXACT), mode);
@@ -276,7 +276,7 @@ IrNode *call_of(Slicer *slicer, IrNode *ir, Version version, Mode mode, Type typ
     IrNode *call = make_copy(slicer, ir);
     call->routine = routine;
     call->type = type;
-    ARRAY_PUSH(slicer->checker->scratch, routine->callers, slicer->context.routine);
+    ARRAY_PUSH(slicer->unit->scratch, routine->callers, slicer->routine);
     for (size_t at = 0; at < ir->items.count; at++) {
         const Fact *fact = fact_of(slicer, ir->routine->parameters.items[at]);
         IrNode *item = ir->items.items[at];

@@ -1,6 +1,6 @@
 #include "tests/unit/stage/filming.h"
 
-#include "grammar/compile.h"
+#include "grammar/module.h"
 
 #include <stdlib.h>
 
@@ -33,9 +33,10 @@ Filming *filming_open(const char *script, double fps) {
     Filming *filming = calloc(1, sizeof *filming);
     filming->heap = heap_open(&system_allocator);
     Reporter reporter = {keep_message, filming};
-    CompileOptions compiling = {&(ScriptFile){"test.tk", script}, 1, .reporter = reporter};
-    const Program *program = compile(&filming->heap, &compiling);
-    ck_assert_msg(program, "%s", buffer_text(&filming->messages));
+    CheckOptions compiling = {&(ScriptFile){"test.tk", script}, 1, .reporter = reporter};
+    const CheckedModule *module = check_module(&filming->heap, &compiling);
+    ck_assert_msg(!module->has_errors, "%s", buffer_text(&filming->messages));
+    const Program *program = module_emit(&filming->heap, module, reporter);
     RunOptions options = {.seed = 1,
                           .fps = fps,
                           .filming = true,

@@ -2,7 +2,6 @@
 #include "tests/support/support.h"
 #include "tests/unit/verify/watcher.h"
 #include "verify/bounds/alarms.h"
-#include "verify/compiling.h"
 
 enum { MAX_DEPTH = 3, SEEDS_A_SCRIPT = 3, MAX_ACTIONS = 400 };
 
@@ -175,16 +174,15 @@ typedef struct {
 
 static void try_script(Heap *heap, const char *text, Tally *tally) {
     tk_script script = {"random.tk", text};
-    IrKeeper keeper = ir_keeper_new();
-    tk_program *program = compile_again(
-        heap, &(tk_program_options){.scripts = &script, .script_count = 1}, &keeper.rewrite);
+    tk_program *program =
+        compile_on(heap, &(tk_program_options){.scripts = &script, .script_count = 1});
     bool has_failed = false;
     for (uint64_t seed = 1; seed <= SEEDS_A_SCRIPT && !has_failed; seed++) {
         Outcome outcome = {.monitor.acted = count_action};
         tk_world_options options = {.seed = seed, .host = {keep_failure, .context = &outcome}};
         tk_world *world;
         ck_assert_msg(tk_open(program, &options, &world) == TK_OK, "%s", outcome.error.message);
-        Alarms alarms = find_alarms(&keeper, world->simulation);
+        Alarms alarms = find_alarms(program->module, world->simulation);
         tally->proved += seed == 1 && !alarms.count;
         simulation_add_monitor(world->simulation, &outcome.monitor);
         has_failed = tk_finish(world) != TK_OK && outcome.actions < MAX_ACTIONS;

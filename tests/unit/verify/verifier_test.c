@@ -154,7 +154,8 @@ START_TEST(verdicts_and_counts_agree_with_spin) {
         const Findings *findings = verify_scripts(&heap, &scripts, &usual_limits);
         if (findings->verdict != VERDICT_UNKNOWN && findings->states > 30 &&
             findings->states < 20000) {
-            const char *told = run_spin(&heap, export_promela(&heap, &scripts, &usual_limits));
+            const char *told = run_spin(
+                &heap, export_promela(&heap, compile_on(&heap, &scripts)->module, &usual_limits));
             bool holds = findings->verdict == VERDICT_HOLDS;
             // SPIN also counts the state before the start.
             const char *count = heap_format(&heap, " %zu states, stored", findings->states + 1);
@@ -210,7 +211,8 @@ START_TEST(a_replay_breaks_the_invariant) {
     }
 }
 
-static void verify_with_little_memory(Heap *heap, void *model) {
+static void verify_with_little_memory(Heap *heap, void *program) {
+    const Model *model = module_model(heap, ((tk_program *)program)->module, false);
     ck_assert_int_eq(verify_model(heap, model, &usual_limits)->verdict, VERDICT_BROKEN);
 }
 
@@ -219,12 +221,11 @@ START_TEST(a_search_survives_a_lack_of_memory) {
         "a.tk",
         "VAR(number[] log) DEF_ESM(M, \"a\") LEADS_TO(TRUE, len(log) > 1) BEGIN_ESM(M) "
         "ACTION(M, \"a\", AFTER(1), { stop(); log = [1]; wait(1); log += [2]; }, \"a\") END_ESM"};
-    Abstraction abstraction = abstraction_new(false);
     tk_program *program;
-    ck_assert_int_eq(program_compile(&(tk_program_options){.scripts = &script, .script_count = 1},
-                                     &abstraction.rewrite, &program),
-                     TK_OK);
-    fail_each_allocation(verify_with_little_memory, &abstraction.model);
+    ck_assert_int_eq(
+        program_compile(&(tk_program_options){.scripts = &script, .script_count = 1}, &program),
+        TK_OK);
+    fail_each_allocation(verify_with_little_memory, program);
     tk_program_free(program);
 }
 

@@ -2,12 +2,26 @@
 
 #include "tests/support/support.h"
 #include "verify/replay_file.h"
-#include "verify/slice/abstract.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 
 #define MAX_RUN_STEPS 1500
+
+static void free_program(void *program) {
+    tk_program_free(*(tk_program **)program);
+}
+
+tk_program *compile_on(Heap *heap, const tk_program_options *scripts) {
+    tk_program **program = heap_alloc_finalized(heap, sizeof(tk_program *), free_program);
+    ck_assert_msg(tk_compile(scripts, program) == TK_OK, "%.3000s", scripts->scripts->text);
+    return *program;
+}
+
+const Findings *verify_scripts(Heap *heap, const tk_program_options *scripts,
+                               const VerifyOptions *options) {
+    return program_verify(heap, compile_on(heap, scripts), options);
+}
 
 static uint32_t number_of_state(Watcher *watcher, const Simulation *simulation) {
     Heap *heap = watcher->heap;
@@ -103,12 +117,13 @@ void expect_replay_to_break(Heap *heap, const tk_program_options *scripts,
     Error told = {""};
     const char *path = write_file(heap, temporary_folder(heap), "a.replay", "");
     replay_write(heap, &findings->replay, path);
-    Steering steering = steering_new(replay_read(heap, path));
+    tk_program_options steered = *scripts;
+    steered.replay = path;
     tk_program *program;
     tk_world *world;
     tk_world_options options = {
         .seed = 1, .endless = true, .host = {keep_message, .context = &told}};
-    ck_assert_int_eq(program_compile(scripts, &steering.rewrite, &program), TK_OK);
+    ck_assert_int_eq(program_compile(&steered, &program), TK_OK);
     ck_assert_int_eq(tk_open(program, &options, &world), TK_OK);
     // Steps without end may follow, and need not be waited for.
     simulation_add_monitor(world->simulation, &(Monitor){.acted = stop_after_replay});

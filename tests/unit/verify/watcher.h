@@ -1,8 +1,8 @@
 // Checks real runs against what a search has found.
 #pragma once
 
+#include "app/api/trials.h"
 #include "runtime/base/intern_table.h"
-#include "verify/verification.h"
 
 typedef struct {
     Monitor monitor;
@@ -14,6 +14,11 @@ typedef struct {
     size_t steps; // that were checked
     bool awaits_receiver;
 } Watcher;
+
+// The program lasts as long as the heap.
+tk_program *compile_on(Heap *heap, const tk_program_options *scripts);
+const Findings *verify_scripts(Heap *heap, const tk_program_options *scripts,
+                               const VerifyOptions *options);
 
 Watcher watcher_new(Heap *heap, const tk_program_options *scripts);
 // The full search, up to so many states.

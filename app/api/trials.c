@@ -1,4 +1,4 @@
-#include "verify/trials.h"
+#include "app/api/trials.h"
 
 // Work is counted and not timed, so that the answer is the same on every machine. An action or an
 // instant is 1, and all of it takes a second or so.
@@ -18,10 +18,10 @@ typedef struct {
     int64_t work_left;
     uint64_t instant, actions; // the latest instant, and the actions within it
     Error error;
-} Trial;
+} TrialRun;
 
 static void keep_error(void *context, const tk_message *message) {
-    Trial *trial = context;
+    TrialRun *trial = context;
     if (message->severity == TK_ERROR && message->file) {
         error_set(&trial->error, "%s:%d: %s", message->file, message->line, message->text);
     } else if (message->severity == TK_ERROR) {
@@ -31,7 +31,7 @@ static void keep_error(void *context, const tk_message *message) {
 
 static void count_action(Monitor *monitor, const Machine *machine, const Action *action) {
     (void)action;
-    Trial *trial = CONTAINER_OF(monitor, Trial, monitor);
+    TrialRun *trial = CONTAINER_OF(monitor, TrialRun, monitor);
     Simulation *simulation = machine->simulation;
     trial->actions = trial->instant == simulation->instant.number ? trial->actions + 1 : 0;
     trial->instant = simulation->instant.number;
@@ -49,7 +49,7 @@ static void take_frame(void *context) {
 }
 
 // False if the run has failed or the work is used up.
-static bool advance(Trial *trial, double until) {
+static bool advance(TrialRun *trial, double until) {
     const Simulation *simulation = trial->world->simulation;
     for (double stride = FIRST_STRIDE; trial->work_left > 0;) {
         int64_t work_before = trial->work_left;
@@ -72,7 +72,7 @@ static bool advance(Trial *trial, double until) {
     return false;
 }
 
-static bool run_through(Trial *trial) {
+static bool run_through(TrialRun *trial) {
     tk_world *world = trial->world;
     int64_t last = tk_world_settings(world).frame_count - 1;
     simulation_add_monitor(world->simulation, &trial->monitor);
@@ -96,10 +96,10 @@ static bool draws_at_random(const Program *program) {
 }
 
 static void close_trial(void *trial) {
-    tk_close(((Trial *)trial)->world);
+    tk_close(((TrialRun *)trial)->world);
 }
 
-tk_world_options trial_options(Heap *heap, const VerifyOptions *options) {
+static tk_world_options trial_options(Heap *heap, const VerifyOptions *options) {
     tk_definition *definitions = HEAP_ARRAY(heap, tk_definition, options->definition_count + 1);
     for (size_t at = 0; at < options->definition_count; at++) {
         definitions[at] =
@@ -111,9 +111,10 @@ tk_world_options trial_options(Heap *heap, const VerifyOptions *options) {
     return run;
 }
 
-void run_trials(Heap *heap, tk_program *program, const VerifyOptions *options, Findings *findings) {
-    Trial *trial = heap_alloc_finalized(heap, sizeof *trial, close_trial);
-    *trial = (Trial){.monitor.acted = count_action, .work_left = ALL_WORK};
+static void run_trials(Heap *heap, const tk_program *program, const VerifyOptions *options,
+                       Findings *findings) {
+    TrialRun *trial = heap_alloc_finalized(heap, sizeof *trial, close_trial);
+    *trial = (TrialRun){.monitor.acted = count_action, .work_left = ALL_WORK};
     tk_world_options run = trial_options(heap, options);
     run.host = (tk_host){.message = keep_error, .context = trial};
     size_t wanted = draws_at_random(program->compiled) ? options->trials : options->trials > 0;
@@ -133,4 +134,22 @@ void run_trials(Heap *heap, tk_program *program, const VerifyOptions *options, F
                                .finding.text = heap_format(heap, "%s", trial->error.message)};
     }
     heap_free(heap, trial);
+}
+
+Findings *program_verify(Heap *heap, const tk_program *program, const VerifyOptions *options) {
+    // These runs need no camera's rehearsal, and follow no replay.
+    tk_program plain = {.compiled = program->playback
+                                        ? module_emit(heap, program->module, (Reporter){0})
+                                        : program->compiled,
+                        .calls_c = program->calls_c,
+                        .never_rehearse = true};
+    TrialRun *filmed = heap_alloc_finalized(heap, sizeof *filmed, close_trial);
+    tk_world_options run = trial_options(heap, options);
+    bool is_built = tk_open(&plain, &run, &filmed->world) == TK_OK;
+    Findings *findings =
+        verify_module(heap, program->module, is_built ? filmed->world->simulation : NULL, options);
+    if (findings->verdict != VERDICT_BROKEN) {
+        run_trials(heap, &plain, options, findings);
+    }
+    return findings;
 }
