@@ -4,71 +4,20 @@
 #include "runtime/builtins/motion/ease.h"
 #include "runtime/builtins/motion/ensemble.h"
 #include "runtime/builtins/motion/limb.h"
-
-#include <string.h>
+#include "runtime/motion/trajectory.h"
 
 enum { WAY_STEPS = 64 };
 
-// A greater change between two steps of the way, in radians, is a flip and not a movement.
-#define FLIP 0.45
 // How often `track` takes its present pose as the one to start from.
 #define TRACKING_TICKS (TICKS_PER_SECOND / 60)
 
 typedef struct {
-    Chain chain; // as it stood at the start
-    ChainGoal goal;
+    Trajectory way;    // of no steps while tracking
     Affine top_mount;  // against its parent, at the start
     Value top, target; // the target is NONE for a fixed point
     Ease *ease;
     double duration;
-    int steps;       // none while tracking
-    JointValue *way; // the poses of steps + 1 even shares of the way
 } Reaching;
-
-static JointValue *way_step(const Reaching *reach, int step) {
-    return reach->way + step * reach->chain.count;
-}
-
-static void keep_step(const Reaching *reach, int step, const ChainPose *pose) {
-    memcpy(way_step(reach, step), pose->joints, sizeof(JointValue) * reach->chain.count);
-}
-
-static void load_step(const Reaching *reach, int step, ChainPose *pose) {
-    memcpy(pose->joints, way_step(reach, step), sizeof(JointValue) * reach->chain.count);
-}
-
-// Leads the tip along a straight line. False if that flips a joint or ends short of `best`.
-static bool plan_straight(const Reaching *reach, const ChainPose *start, const ChainPose *best) {
-    const Chain *chain = &reach->chain;
-    Affine from = chain_tip(chain, start);
-    Affine to = chain_tip(chain, best);
-    Vec3 middle = chain_middle(chain, start);
-    ChainPose pose = *start;
-    for (int step = 1; step <= reach->steps; step++) {
-        double share = (double)step / reach->steps;
-        ChainGoal goal = reach->goal;
-        goal.position =
-            step == reach->steps ? goal.position : vec3_lerp(from.origin, to.origin, share);
-        goal.rotation = quat_slerp(affine_rotation(&from), affine_rotation(&to), share);
-        goal.pole = vec3_lerp(middle, goal.pole, share);
-        ChainPose before = pose;
-        chain_follow(chain, &goal, &pose);
-        if (chain_pose_distance(chain, &before, &pose) > FLIP) {
-            return false;
-        }
-        keep_step(reach, step, &pose);
-    }
-    return chain_miss(chain, &pose, &reach->goal) <= chain_miss(chain, best, &reach->goal) + 1e-5;
-}
-
-static void plan_way(Reaching *reach, const ChainPose *start) {
-    ChainPose best = *start;
-    chain_search(&reach->chain, &reach->goal, &best);
-    if (reach->duration == 0 || !plan_straight(reach, start, &best)) {
-        reach->steps = 1; // each joint turns evenly instead
-        keep_step(reach, 1, &best);
-    }
-}
 
 // The `position` and `rotation` of a simulated link turn with its joint, and so no longer tell.
 static Affine present_mount(World *world, const Reaching *reach, Actor *top) {
@@ -76,57 +25,52 @@ static Affine present_mount(World *world, const Reaching *reach, Actor *top) {
         Affine above = actor_parent_to_world(world, top);
         return affine_mul(&above, &reach->top_mount);
     }
-    return top ? limb_mount(world, top) : reach->chain.links[0].offset;
+    return top ? limb_mount(world, top) : reach->way.chain.links[0].offset;
 }
 
 static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
     const Reaching *reach = ensemble->data;
     double share =
-        reach->steps && seconds < reach->duration ? reach->ease(seconds / reach->duration) : 1;
-    int step = (int)clamp(share * reach->steps, 0, greater(reach->steps - 1, 0));
+        reach->way.steps && seconds < reach->duration ? reach->ease(seconds / reach->duration) : 1;
     ChainPose pose;
-    load_step(reach, step, &pose);
-    if (reach->steps) {
-        ChainPose next;
-        load_step(reach, step + 1, &next);
-        chain_pose_blend(&reach->chain, &pose, &next, share * reach->steps - step);
-    }
+    trajectory_pose(&reach->way, share, &pose);
 
     // Whatever the limb's root and the target have moved since the start is made up on the spot.
     Actor *top = actor_find(world, reach->top);
     Actor *target = actor_find(world, reach->target);
     Affine mount = present_mount(world, reach, top);
     Affine from_world = actor_invert(world, top, &mount);
-    Affine to_start = affine_mul(&reach->chain.links[0].offset, &from_world);
-    Vec3 aim = affine_point(&to_start,
-                            target ? actor_to_world(world, target).origin : reach->goal.position);
-    Vec3 drift = vec3_sub(aim, reach->goal.position);
+    Affine to_start = affine_mul(&reach->way.chain.links[0].offset, &from_world);
+    Vec3 aim = affine_point(&to_start, target ? actor_to_world(world, target).origin
+                                              : reach->way.goal.position);
+    Vec3 drift = vec3_sub(aim, reach->way.goal.position);
     Quat swivel = affine_rotation(&to_start);
-    if (!reach->steps || vec3_length(drift) + vec3_length(quat_to_turn(swivel)) > 1e-9) {
-        Affine tip = chain_tip(&reach->chain, &pose);
+    if (!reach->way.steps || vec3_length(drift) + vec3_length(quat_to_turn(swivel)) > 1e-9) {
+        Affine tip = chain_tip(&reach->way.chain, &pose);
         double closing =
             portable_pow(share, 8); // near the end, the goal itself takes over from the plan
-        ChainGoal goal = reach->goal;
+        ChainGoal goal = reach->way.goal;
         goal.position = vec3_lerp(vec3_add_scaled(tip.origin, drift, share), aim, closing);
         Quat carried = quat_mul(quat_slerp(QUAT_IDENTITY, swivel, share), affine_rotation(&tip));
         goal.rotation = quat_slerp(carried, quat_mul(swivel, goal.rotation), closing);
-        goal.pole = vec3_lerp(chain_middle(&reach->chain, &pose),
+        goal.pole = vec3_lerp(chain_middle(&reach->way.chain, &pose),
                               affine_point(&to_start, goal.pole), share);
-        chain_follow(&reach->chain, &goal, &pose);
+        chain_follow(&reach->way.chain, &goal, &pose);
     }
-    for (int i = 0; i < reach->chain.count; i++) {
-        ensemble->parts[i] = joint_attribute_value(&reach->chain.links[i].joint, pose.joints[i]);
+    for (int i = 0; i < reach->way.chain.count; i++) {
+        ensemble->parts[i] =
+            joint_attribute_value(&reach->way.chain.links[i].joint, pose.joints[i]);
     }
 }
 
 // Takes the rotation, the pole and the base from the call, and sets the limb going.
 static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reaching wanted) {
     World *world = call->world;
-    wanted.goal.has_rotation = !skip_none(call, 3);
-    wanted.goal.rotation =
-        wanted.goal.has_rotation ? quat_from_degrees(take_vec(call)) : QUAT_IDENTITY;
-    wanted.goal.has_pole = !skip_none(call, 3);
-    wanted.goal.pole = wanted.goal.has_pole ? take_vec(call) : vec3(0, 0, 0);
+    wanted.way.goal.has_rotation = !skip_none(call, 3);
+    wanted.way.goal.rotation =
+        wanted.way.goal.has_rotation ? quat_from_degrees(take_vec(call)) : QUAT_IDENTITY;
+    wanted.way.goal.has_pole = !skip_none(call, 3);
+    wanted.way.goal.pole = wanted.way.goal.has_pole ? take_vec(call) : vec3(0, 0, 0);
     Limb limb;
     limb_read(world, tip, skip_none(call, 1) ? NULL : take_actor(call), &limb);
     // A target that the limb itself carries would run ahead of it for ever.
@@ -137,17 +81,13 @@ static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach
 
     Heap *storage = heap_scratch(world->heap);
     Reaching *reach = heap_copy(storage, &wanted, 1, sizeof wanted);
-    reach->chain = limb.chain;
+    reach->way.chain = limb.chain;
     reach->top = limb.actors[0]->handle;
     Affine above = actor_parent_to_world(world, limb.actors[0]);
     above = actor_invert(world, limb.actors[0], &above);
     reach->top_mount = affine_mul(&above, &limb.chain.links[0].offset);
     reach->duration = tick_to_seconds(duration);
-    reach->way = HEAP_ARRAY(storage, JointValue, (reach->steps + 1) * limb.chain.count);
-    keep_step(reach, 0, &limb.pose);
-    if (reach->steps) {
-        plan_way(reach, &limb.pose);
-    }
+    trajectory_plan(storage, &reach->way, &limb.pose, reach->duration == 0);
     Ensemble *ensemble =
         ensemble_begin(task, duration, perform_reach, storage, reach, limb.chain.count);
     for (int i = 0; i < limb.chain.count; i++) {
@@ -157,7 +97,7 @@ static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach
 
 static void reach_for(Call *call, Actor *tip, Vec3 position, Value target) {
     Tick duration = duration_from_seconds(call->world, take_number(call));
-    Reaching wanted = {.goal.position = position, .target = target, .steps = WAY_STEPS};
+    Reaching wanted = {.way.goal.position = position, .target = target, .way.steps = WAY_STEPS};
     wanted.ease = ease_named(call->world, take_text(call));
     begin_reach(call, task_wait(call->world, duration), duration, tip, wanted);
 }
@@ -186,7 +126,7 @@ static void track(Call *call) {
     }
     Task *task =
         left > duration ? task_wait_and_repeat(world, duration) : task_wait(world, duration);
-    Reaching wanted = {.goal.position = actor_to_world(world, target).origin,
+    Reaching wanted = {.way.goal.position = actor_to_world(world, target).origin,
                        .target = target->handle};
     begin_reach(call, task, duration, tip, wanted);
 }
