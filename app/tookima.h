@@ -28,17 +28,19 @@ TK_API const char *tk_version(void);
 typedef struct tk_program tk_program;
 typedef struct tk_world tk_world;
 typedef struct tk_call tk_call;
+typedef struct tk_event_header tk_event_header;
 
 // Room for later members. A call that finds it not zero is TK_BAD_CALL.
 typedef struct {
     uint64_t words[8];
 } tk_room;
 
-// Anything but TK_OK comes with a message to the host.
+// TK_FAILED and TK_BAD_CALL come with a message to the host.
 typedef enum {
     TK_OK,
-    TK_FAILED,  // a fault in the script or its files; after a run-time error a world can only close
-    TK_BAD_CALL // the caller asked for something that does not fit; nothing has changed
+    TK_FAILED, // a fault in the script or its files; after a run-time error a world can only close
+    TK_BAD_CALL, // the caller asked for something that does not fit; nothing has changed
+    TK_CANCELLED // a `progress` function asked to stop
 } tk_status;
 
 // ---- The host
@@ -141,6 +143,10 @@ TK_API tk_status tk_compile(const tk_program_options *options, tk_program **prog
 TK_API void tk_program_free(tk_program *program);
 // The program's files in turn, includes too, with their text as UTF-8. False past the last.
 TK_API bool tk_program_script(const tk_program *program, size_t index, tk_script *script);
+// A checksum of those texts. It guards against accidents, not forgery.
+TK_API uint64_t tk_program_checksum(const tk_program *program);
+// Whether its runs yield nothing but pictures: it has no print, invariant or function in C.
+TK_API bool tk_program_is_silent(const tk_program *program);
 
 // ---- Worlds
 
@@ -182,6 +188,8 @@ typedef struct {
 TK_API tk_settings tk_world_settings(const tk_world *world);
 TK_API double tk_frame_time(const tk_world *world, int64_t number);
 TK_API double tk_time(const tk_world *world);
+// The seconds in a number or a duration such as "2h". NAN for anything else.
+TK_API double tk_parse_seconds(const char *text);
 
 // Runs every instant up to and including `time`, or up to the end if that comes first. How a run
 // is cut into steps changes nothing.
@@ -195,6 +203,13 @@ TK_API bool tk_has_failed(const tk_world *world);
 TK_API tk_status tk_raise(tk_world *world, const char *event);
 // Raises the events of a file of "time event" lines, each when its time comes.
 TK_API tk_status tk_load_events(tk_world *world, const char *path);
+// Puts the file's @param lines before the options' definitions, which so have the last word, and
+// sets the seed from its @seed line. The header holds the new definitions. Faults in the file are
+// left for tk_load_events to report.
+TK_API tk_status tk_event_header_read(const char *path, tk_world_options *options,
+                                      tk_event_header **header);
+// Accepts NULL.
+TK_API void tk_event_header_free(tk_event_header *header);
 // Writes a line of JSON to the stream for each action from now on. NULL ends the last line and the
 // trace. The stream stays the caller's, to flush and close. A write error ends the run.
 TK_API tk_status tk_trace(tk_world *world, FILE *stream);
@@ -208,6 +223,11 @@ TK_API tk_status tk_set(tk_world *world, tk_actor actor, const char *attribute, 
 TK_API tk_status tk_read(tk_world *world, const char *name, tk_value *value);
 
 // ---- Pictures
+
+#define TK_MAX_SIDE 16384 // pixels
+#define TK_MAX_SAMPLES 16
+#define TK_DEFAULT_SAMPLES 4
+#define TK_MAX_THREADS 256
 
 typedef struct {
     int samples_per_pixel; // 0 for 4
@@ -236,6 +256,130 @@ TK_API tk_status tk_film_open(tk_world *world, const tk_film_options *options);
 // Advances to the time of that frame and adds it. Numbers rise from call to call.
 TK_API tk_status tk_film_add(tk_world *world, int64_t number);
 TK_API tk_status tk_film_finish(tk_world *world);
+// Before the first frame is added, claims frames `first` up to but without `end` of a folder that
+// other processes fill too. They must give the same checksum of what decides the pictures.
+TK_API tk_status tk_film_share(tk_world *world, int64_t first, int64_t end, uint64_t checksum);
+
+TK_API bool tk_film_is_folder(const char *path);
+// False, with the reason in the `size` bytes at `reason`, if the path asks for a format that is not
+// written.
+TK_API bool tk_film_check_path(const char *path, char *reason, size_t size);
+// Writes the path of a frame of a film in a folder. False if `size` bytes are too few.
+TK_API bool tk_frame_path(const char *folder, int64_t number, int64_t frame_count, char *path,
+                          size_t size);
+
+// A film that is made of PNG frames that were drawn before, with no world.
+typedef struct tk_montage tk_montage;
+
+// The settings are those of the world that drew the frames.
+TK_API tk_status tk_montage_open(const char *path, const tk_settings *settings, const tk_host *host,
+                                 tk_montage **montage);
+// Adds the next frame, from 0. The bytes are copied.
+TK_API tk_status tk_montage_add(tk_montage *montage, const void *png, size_t size);
+// Puts the film in place, once all its frames are added.
+TK_API tk_status tk_montage_finish(tk_montage *montage);
+// Abandons a film that is not finished. Accepts NULL.
+TK_API void tk_montage_close(tk_montage *montage);
+
+// ---- Studies
+//
+// A study runs each design of its sweeps in each replication, and keeps the figures. It belongs to
+// one thread at a time, and starts threads of its own. Their number changes no figure or message.
+
+typedef struct tk_study tk_study;
+
+#define TK_MAX_RUNS 1000000
+
+// The values of a PARAM to compare, each as -D takes it.
+typedef struct {
+    const char *name;
+    const char *const *values;
+    size_t value_count;
+} tk_sweep;
+
+// Shards merge only if they agree in these, besides the version, the scripts and the seed.
+typedef struct {
+    uint64_t code;    // of the functions in C
+    uint64_t options; // of all else that decides the figures; 0 merges with nothing
+} tk_checksums;
+
+typedef struct {
+    tk_world_options world; // what all runs share; its host hears them in the order of the runs
+    const char *title;      // NULL for the name of the first script
+    const tk_sweep *sweeps; // each combination is a design; of two with one name the last wins
+    size_t sweep_count;
+    int64_t replications, first_replication; // 0 for 1
+    double warmup;                           // is left out of the figures
+    const char *events;                      // a file that each run loads, or NULL
+    int threads;                             // 0 for one a core
+    int64_t shard, shards;         // with `shards` over 0, it does only share `shard`, from 1
+    const tk_checksums *checksums; // NULL to have them made from these options
+    // Is called often, on any thread but one at a time, and gives false to cancel. May be NULL.
+    bool (*progress)(void *context, size_t runs_done, size_t runs);
+    void *context;
+    tk_room reserved;
+} tk_study_options;
+
+// Nothing runs yet. The options are copied, and the program must last through tk_study_run.
+TK_API tk_status tk_study_open(const tk_program *program, const tk_study_options *options,
+                               tk_study **study);
+// Does the runs, once. After anything but TK_OK the study has no figures.
+TK_API tk_status tk_study_run(tk_study *study);
+// Joins files in the format TK_SHARD into the study that a single process would have made.
+TK_API tk_status tk_study_merge(const char *const *paths, size_t count, const tk_host *host,
+                                tk_study **study);
+// Accepts NULL.
+TK_API void tk_study_close(tk_study *study);
+
+// To film, trace or steer the first run, open a world with these options, load its events, and have
+// the study watch it before any time passes. tk_study_run then finishes that world and takes its
+// figures. Close the world after the last tk_study_write_page, and before the study.
+TK_API tk_world_options tk_study_first_options(const tk_study *study);
+// `for_page` also records the machines' states, which a page shows as its timeline.
+TK_API tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page);
+
+typedef struct {
+    size_t sweep_count, design_count, replication_count;
+    size_t figure_count; // 0 until a whole study has run
+    double from, to;     // the time that the first run measured
+    tk_room reserved;
+} tk_study_shape;
+
+typedef struct {
+    const char *subject, *measure;
+    bool is_in_design;       // false if no run of the design had it
+    double mean, half_width; // of the 95% interval; NAN where there are too few values
+    double difference, difference_half_width; // from the first design, paired by replication
+    tk_room reserved;
+} tk_figure;
+
+// Figures, designs, sweeps and replications count from 0. Texts last as long as the study.
+TK_API tk_study_shape tk_study_get_shape(const tk_study *study);
+// What a sweep sets in a design. The last sweep changes fastest.
+TK_API tk_status tk_study_design(tk_study *study, size_t design, size_t sweep,
+                                 tk_definition *definition);
+TK_API tk_status tk_study_find(tk_study *study, const char *subject, const char *measure,
+                               size_t *figure);
+TK_API tk_status tk_study_figure(tk_study *study, size_t figure, size_t design, tk_figure *result);
+// The figure in one run: NAN where there was nothing to measure.
+TK_API tk_status tk_study_value(tk_study *study, size_t figure, size_t design, size_t replication,
+                                double *value);
+
+// A shard has the last format only, and a whole study has the others.
+typedef enum { TK_CSV, TK_JSON, TK_TABLE, TK_SHARD } tk_figure_format;
+
+// The stream stays the caller's, to flush, check for errors and close.
+TK_API tk_status tk_study_write(tk_study *study, tk_figure_format format, FILE *stream);
+
+typedef struct {
+    const void *mp4; // the bytes of a film of the watched world
+    size_t size;
+    int64_t first_frame, frame_count;
+    tk_room reserved;
+} tk_page_film;
+
+// One HTML file with the film, which may be NULL, the watched world's timeline and the figures.
+TK_API tk_status tk_study_write_page(tk_study *study, const tk_page_film *film, FILE *stream);
 
 // ---- Functions in C
 //

@@ -40,6 +40,17 @@ Reporter handle_reporter(Handle *handle) {
     return (Reporter){forward_report, handle};
 }
 
+tk_status handle_refuse(Handle *handle, const char *format, ...) {
+    locale_t outer = uselocale(handle->c_locale);
+    Reporter reporter = handle_reporter(handle);
+    va_list arguments;
+    va_start(arguments, format);
+    report_list(&reporter, SEVERITY_ERROR, (SourceSpan){0}, format, arguments);
+    va_end(arguments);
+    uselocale(outer);
+    return TK_BAD_CALL;
+}
+
 void handle_note_file(Heap *heap, const char *path) {
     const tk_host *host = &((Handle *)heap)->host;
     const char *objection = host->check_file ? host->check_file(host->context, path) : NULL;

@@ -9,7 +9,7 @@
 
 #include <locale.h>
 
-enum { DEFAULT_SAMPLES = 4, MAX_SAMPLES = 16 }; // a pixel
+enum { DEFAULT_SAMPLES = TK_DEFAULT_SAMPLES, MAX_SAMPLES = TK_MAX_SAMPLES }; // a pixel
 
 // The start of every handle: its memory, and who hears of its faults.
 typedef struct {
@@ -37,7 +37,7 @@ struct tk_world {
     struct Renderer *renderer; // for tk_render
     tk_quality render_quality;
     struct Reel *reel;
-    bool busy, failed;
+    bool busy, failed, has_advanced;
 };
 
 // Anything else was meant for a later version of the library.
@@ -48,6 +48,8 @@ bool room_is_empty(const tk_room *room);
 void *handle_new(const tk_host *host, size_t size);
 void handle_free(Handle *handle);
 Reporter handle_reporter(Handle *handle);
+// Tells the host of a call that does not fit. Gives TK_BAD_CALL.
+tk_status handle_refuse(Handle *handle, const char *format, ...) PRINTF_LIKE(2, 3);
 // Fails through the heap, which is a handle's, if the host objects to the file.
 void handle_note_file(Heap *heap, const char *path);
 // Runs body under the "C" locale. A failure of the heap is reported with no place.
@@ -55,9 +57,6 @@ tk_status handle_try(Handle *handle, void (*body)(void *context), void *context)
 
 // As tk_compile, but it does not play a replay to find its end.
 tk_status program_compile(const tk_program_options *options, tk_program **program);
-
-// Whether its runs yield nothing but pictures: it has no print, invariant or function in C.
-bool program_is_silent(const tk_program *program);
 
 static inline World *world_runtime(const tk_world *world) {
     return &world->simulation->world;
@@ -74,10 +73,6 @@ tk_status world_refuse(tk_world *world, const char *format, ...) PRINTF_LIKE(2, 
 // Each gives TK_OK or refuses: for calls that move time, and for those that change the world.
 tk_status world_may_step(tk_world *world);
 tk_status world_may_change(tk_world *world);
-
-// Claims these frames of the open film's folder for `film`, as a FilmShare does. Call it before
-// the first frame is added.
-void world_share_film(tk_world *world, int64_t first, int64_t end, uint64_t film);
 
 // Tells of an unknown event, with the name that was probably meant.
 void describe_unknown_event(Error *error, const Simulation *simulation, const char *name);

@@ -130,12 +130,21 @@ tk_status tk_film_open(tk_world *world, const tk_film_options *options) {
     return status == TK_OK ? world_try(world, load_reel, &job) : status;
 }
 
-void world_share_film(tk_world *world, int64_t first, int64_t end, uint64_t film) {
-    world->reel->options.share = (FilmShare){first, end, film};
+tk_status tk_film_share(tk_world *world, int64_t first, int64_t end, uint64_t checksum) {
+    if (!world->reel || world->reel->film) {
+        return world_refuse(world, "only an open film with no frames yet can be shared");
+    }
+    if (first < 0 || end < first || end > world->reel->options.total_frames) {
+        return world_refuse(world, "the run has no frames from %jd up to %jd", (intmax_t)first,
+                            (intmax_t)end);
+    }
+    world->reel->options.share = (FilmShare){first, end, checksum};
+    return TK_OK;
 }
 
 static void capture_sample(void *context) {
     Job *job = context;
+    job->world->has_advanced = true;
     Shot shot = shot_of(job->world);
     Tick time = sample_time(&world_runtime(job->world)->settings, job->number);
     job->frame = director_film(job->world->director, time, &shot);

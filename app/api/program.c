@@ -1,4 +1,5 @@
 #include "app/api/external.h"
+#include "runtime/base/digest.h"
 #include "runtime/base/elementary.h"
 #include "verify/replay_file.h"
 #include "verify/slice/abstract.h"
@@ -142,7 +143,16 @@ bool tk_program_script(const tk_program *program, size_t index, tk_script *scrip
     return true;
 }
 
-bool program_is_silent(const tk_program *program) {
+uint64_t tk_program_checksum(const tk_program *program) {
+    Digest digest = DIGEST_EMPTY;
+    tk_script script;
+    for (size_t index = 0; tk_program_script(program, index, &script); index++) {
+        digest = digest_text(digest, script.text);
+    }
+    return digest;
+}
+
+bool tk_program_is_silent(const tk_program *program) {
     ARRAY_EACH (const Instruction, instruction, program->compiled->bytecode.code) {
         if (instruction->op == OP_NATIVE &&
             !strncmp(instruction->builtin->signature, "print(", strlen("print("))) {

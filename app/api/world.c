@@ -3,6 +3,7 @@
 #include "render/renderer.h"
 #include "runtime/base/spelling.h"
 #include "runtime/builtins/stage/camera.h"
+#include "runtime/data/dates.h"
 
 tk_status world_try(tk_world *world, void (*body)(void *context), void *context) {
     if (!world->call) {
@@ -185,6 +186,10 @@ double tk_time(const tk_world *world) {
     return tick_to_seconds(world_runtime(world)->now);
 }
 
+double tk_parse_seconds(const char *text) {
+    return seconds_parse(text);
+}
+
 typedef struct {
     tk_world *world;
     Tick until;
@@ -192,6 +197,7 @@ typedef struct {
 
 static void advance(void *context) {
     const Step *step = context;
+    step->world->has_advanced = true;
     if (step->world->director) {
         director_advance(step->world->director, step->until);
     } else {
@@ -219,6 +225,7 @@ static void finish(void *simulation) {
 
 tk_status tk_finish(tk_world *world) {
     tk_status status = world_may_step(world);
+    world->has_advanced = true;
     return status != TK_OK || world->simulation->finished
                ? status
                : world_run(world, finish, world->simulation);

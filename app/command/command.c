@@ -19,6 +19,11 @@ static _Noreturn void leave(Command *command, int status) {
     heap_fail(command->heap, "%s", "");
 }
 
+bool command_may_go_on(const Command *command) {
+    return !signals_caught(command->signals) && !console_was_strict(command->console) &&
+           !console_output_error(command->console);
+}
+
 void command_need(Command *command, tk_status status) {
     const char *objection = files_objection(command->files);
     if (objection && status == TK_OK) {
@@ -27,8 +32,7 @@ void command_need(Command *command, tk_status status) {
     if (objection || status == TK_BAD_CALL) {
         leave(command, STATUS_WRONG_CALL);
     }
-    if (status != TK_OK || signals_caught(command->signals) ||
-        console_was_strict(command->console) || console_output_error(command->console)) {
+    if (status != TK_OK || !command_may_go_on(command)) {
         leave(command, STATUS_FAULT);
     }
 }

@@ -64,6 +64,8 @@ struct Command {
 _Noreturn void command_refuse(Command *command, const char *format, ...) PRINTF_LIKE(2, 3);
 // Ends the command unless all is well: the library's status, the console, the files, no signal.
 void command_need(Command *command, tk_status status);
+// False after a signal, a failed write to standard output, or a warning under --strict.
+bool command_may_go_on(const Command *command);
 // Adds to the closing line, which reads "wrote ... and ...".
 void command_wrote(Command *command, const char *format, ...) PRINTF_LIKE(2, 3);
 // Opens an output. NULL, for standard output, if the path names that or is NULL.

@@ -1,6 +1,6 @@
 #include "app/command/console.h"
 
-#include "app/command/digest.h"
+#include "runtime/base/digest.h"
 #include "runtime/base/source.h"
 
 #include <errno.h>

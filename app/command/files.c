@@ -15,12 +15,12 @@
 typedef struct {
     const char *path;     // as given
     const char *resolved; // absolute, through links
-} Entry;
+} KnownFile;
 
 struct Files {
     pthread_mutex_t lock;
     Heap storage;
-    ARRAY(Entry) inputs, outputs;
+    ARRAY(KnownFile) inputs, outputs;
     Map known_inputs;
     Error objection;
 };
@@ -48,8 +48,8 @@ const char *path_last_part(const char *path) {
     return slash ? slash + 1 : path;
 }
 
-static Entry entry_for(Heap *heap, const char *path) {
-    Entry entry = {.path = heap_format(heap, "%s", path)};
+static KnownFile entry_for(Heap *heap, const char *path) {
+    KnownFile entry = {.path = heap_format(heap, "%s", path)};
     char resolved[PATH_MAX];
     if (realpath(path, resolved)) {
         entry.resolved = heap_format(heap, "%s", resolved);
@@ -61,7 +61,7 @@ static Entry entry_for(Heap *heap, const char *path) {
     return entry;
 }
 
-static bool would_overwrite(const Entry *output, const Entry *other) {
+static bool would_overwrite(const KnownFile *output, const KnownFile *other) {
     size_t length = strlen(output->resolved);
     if (!strncmp(other->resolved, output->resolved, length) &&
         !fnmatch("/frame_[0-9]*.png", other->resolved + length, FNM_PATHNAME)) {
@@ -79,7 +79,7 @@ typedef struct {
     const char *path;
 } Addition;
 
-static void check_against_input(Files *files, const Entry *output, const Entry *input) {
+static void check_against_input(Files *files, const KnownFile *output, const KnownFile *input) {
     if (would_overwrite(output, input)) {
         heap_fail(&files->storage, "writing '%s' would overwrite the input '%s'", output->path,
                   input->path);
@@ -92,8 +92,8 @@ static void add_input(void *context) {
     if (map_get(&files->known_inputs, addition->path)) {
         return;
     }
-    Entry input = entry_for(&files->storage, addition->path);
-    ARRAY_EACH (const Entry, output, files->outputs) {
+    KnownFile input = entry_for(&files->storage, addition->path);
+    ARRAY_EACH (const KnownFile, output, files->outputs) {
         check_against_input(files, output, &input);
     }
     ARRAY_PUSH(&files->storage, files->inputs, input);
@@ -103,11 +103,11 @@ static void add_input(void *context) {
 static void add_output(void *context) {
     const Addition *addition = context;
     Files *files = addition->files;
-    Entry output = entry_for(&files->storage, addition->path);
-    ARRAY_EACH (const Entry, input, files->inputs) {
+    KnownFile output = entry_for(&files->storage, addition->path);
+    ARRAY_EACH (const KnownFile, input, files->inputs) {
         check_against_input(files, &output, input);
     }
-    ARRAY_EACH (const Entry, other, files->outputs) {
+    ARRAY_EACH (const KnownFile, other, files->outputs) {
         if (would_overwrite(&output, other) || would_overwrite(other, &output)) {
             heap_fail(&files->storage, "two outputs would be written to '%s'", output.path);
         }
@@ -164,7 +164,7 @@ static void sweep_folder(const char *path) {
 
 void files_sweep(Files *files) {
     pthread_mutex_lock(&files->lock);
-    ARRAY_EACH (const Entry, output, files->outputs) {
+    ARRAY_EACH (const KnownFile, output, files->outputs) {
         char parent[PATH_MAX];
         snprintf(parent, sizeof parent, "%.*s.",
                  (int)(path_last_part(output->resolved) - output->resolved), output->resolved);

@@ -1,14 +1,12 @@
 // Which frames the plain call draws, and the loop that draws them.
-#include "app/api/handles.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/journal.h"
 #include "app/command/signals.h"
-#include "render/output/film.h"
 
 #include <string.h>
 
-static Range choose_frames(const Run *run, int64_t count) {
+static IndexRange choose_frames(const Run *run, int64_t count) {
     Command *command = run->command;
     int64_t first = 0,
             last = (run->page_frames && run->page_frames < count ? run->page_frames : count) - 1;
@@ -26,14 +24,14 @@ static Range choose_frames(const Run *run, int64_t count) {
             console_say(command->console, TK_NOTE, "the last frame is %jd", (intmax_t)last);
         }
     }
-    return range_share((Range){first, last + 1}, run->shard, run->shards);
+    return range_share((IndexRange){first, last + 1}, run->shard, run->shards);
 }
 
-// NULL where no ledger is kept: outside a folder, and for a quick look at a few frames.
-static Journal *open_journal(Run *run, Range range) {
+// NULL where no manifest is kept: outside a folder, and for a quick look at a few frames.
+static Journal *open_journal(Run *run, IndexRange range) {
     Command *command = run->command;
     bool resumes = option_text(command, "--resume"), is_part = option_text(command, "--frames");
-    if (!film_is_folder(run->output)) {
+    if (!tk_film_is_folder(run->output)) {
         if (resumes || (run->shards > 1 && strcmp(run->output, "-") != 0)) {
             command_refuse(command,
                            "%s needs a folder of frames; 'tookima merge FOLDER -o %s' then makes "
@@ -46,7 +44,7 @@ static Journal *open_journal(Run *run, Range range) {
         return NULL;
     }
     Buffer name = {0};
-    buffer_add(run->lasting, &name, LEDGER_PREFIX);
+    buffer_add(run->lasting, &name, MANIFEST_PREFIX);
     if (is_part) {
         buffer_printf(run->lasting, &name, "-%jd-to-%jd", (intmax_t)range.first,
                       (intmax_t)range.end - 1);
@@ -58,17 +56,28 @@ static Journal *open_journal(Run *run, Range range) {
 }
 
 const char *film_destination(Command *command, const char *path) {
-    const char *objection = film_objection(command->heap, path);
-    if (objection) {
+    Error objection;
+    if (!tk_film_check_path(path, objection.message, sizeof objection.message)) {
         bool is_table = path_has_extension(path, "csv") || path_has_extension(path, "json") ||
                         path_has_extension(path, "txt");
-        command_refuse(command, "%s%s", objection, is_table ? "; --stats writes figures" : "");
+        command_refuse(command, "%s%s", objection.message,
+                       is_table ? "; --stats writes figures" : "");
     }
     return path_is_standard_output(path) ? "-" : path;
 }
 
+char *frame_path(Heap *heap, const char *folder, int64_t number, int64_t frame_count) {
+    enum { NAME_ROOM = 64 };
+    size_t size = strlen(folder) + NAME_ROOM;
+    char *path = HEAP_ARRAY(heap, char, size);
+    if (!tk_frame_path(folder, number, frame_count, path, size)) {
+        heap_fail(heap, "out of memory");
+    }
+    return path;
+}
+
 void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count) {
-    bool needs_slash = film_is_folder(path) && path[strlen(path) - 1] != '/';
+    bool needs_slash = tk_film_is_folder(path) && path[strlen(path) - 1] != '/';
     command_wrote(command, "%jd frame%s (%dx%d, %.6g a second) to %s%s", (intmax_t)count,
                   count == 1 ? "" : "s", settings->width, settings->height, settings->fps,
                   strcmp(path, "-") ? path : "standard output", needs_slash ? "/" : "");
@@ -77,7 +86,7 @@ void report_film(Command *command, const char *path, const tk_settings *settings
 tk_status run_film(Run *run) {
     Command *command = run->command;
     tk_settings settings = tk_world_settings(run->world);
-    Range range = choose_frames(run, settings.frame_count);
+    IndexRange range = choose_frames(run, settings.frame_count);
     Journal *journal = open_journal(run, range);
     int64_t kept = option_text(command, "--resume") ? journal_resume(journal, range) : 0;
     tk_film_options options = {.path = run->output,
@@ -89,10 +98,10 @@ tk_status run_film(Run *run) {
                                .context = journal};
     signals_be_patient(command->signals);
     tk_status status = tk_film_open(run->world, &options);
-    if (status == TK_OK && film_is_folder(run->output)) {
+    if (status == TK_OK && tk_film_is_folder(run->output)) {
         Identity identity = identity_of(run);
-        world_share_film(run->world, range.first, range.end,
-                         digest_bytes(DIGEST_EMPTY, identity.parts, sizeof identity.parts));
+        status = tk_film_share(run->world, range.first, range.end,
+                               digest_bytes(DIGEST_EMPTY, identity.parts, sizeof identity.parts));
     }
     int64_t added = 0;
     for (int64_t number = range.first; number < range.end && status == TK_OK; number++) {
@@ -106,7 +115,7 @@ tk_status run_film(Run *run) {
         }
     }
     bool rest_matters =
-        range.end == settings.frame_count || run->is_watched || !program_is_silent(run->program);
+        range.end == settings.frame_count || run->is_watched || !tk_program_is_silent(run->program);
     if (status != TK_OK || (rest_matters && (status = tk_finish(run->world)) != TK_OK)) {
         return status;
     }

@@ -1,11 +1,8 @@
-#include "app/command/identity.h"
-
+// What the results of a command line depend on.
 #include "app/command/plugins.h"
+#include "app/command/run.h"
 
 #include <string.h>
-
-const char *const identity_part_names[IDENTITY_PARTS] = {"version", "script", "code", "seed",
-                                                         "options"};
 
 // A sum, since the order of definitions does not matter once the overridden ones are left out.
 static Digest digest_definitions(const tk_world_options *options) {
@@ -42,26 +39,9 @@ static Digest digest_options(const Run *run) {
 }
 
 Identity identity_of(const Run *run) {
-    Digest script = DIGEST_EMPTY;
-    tk_script file;
-    for (size_t index = 0; tk_program_script(run->program, index, &file); index++) {
-        script = digest_text(script, file.text);
-    }
     return (Identity){{[IDENTITY_VERSION] = digest_text(DIGEST_EMPTY, tk_version()),
-                       [IDENTITY_SCRIPT] = script,
+                       [IDENTITY_SCRIPT] = tk_program_checksum(run->program),
                        [IDENTITY_CODE] = plugins_digest(run->plugins),
                        [IDENTITY_SEED] = run->options.seed,
                        [IDENTITY_OPTIONS] = digest_options(run)}};
-}
-
-const char *identity_difference(const Identity *a, const Identity *b) {
-    static const char *const differences[IDENTITY_PARTS] = {"another version of tookima",
-                                                            "another script", "other C code",
-                                                            "another seed", "other options"};
-    for (int part = 0; part < IDENTITY_PARTS; part++) {
-        if (a->parts[part] != b->parts[part]) {
-            return differences[part];
-        }
-    }
-    return a->parts[IDENTITY_OPTIONS] ? NULL : "input that was no file, and cannot be compared";
 }

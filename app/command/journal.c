@@ -11,12 +11,12 @@
 struct Journal {
     Run *run;
     Heap storage; // for the film's threads too, which come one at a time
-    Ledger ledger;
+    Manifest manifest;
     FILE *stream;
     size_t inputs_seen;
-    ARRAY(LedgerFrame) kept; // in order
+    ARRAY(ManifestFrame) kept; // in order
     size_t kept_passed;
-    LedgerFrame newest;
+    ManifestFrame newest;
 };
 
 static void discard(void *memory) {
@@ -33,12 +33,12 @@ Journal *journal_open(Run *run, const char *name) {
     journal->run = run;
     journal->storage = heap_open(run->command->heap->allocator);
     journal->storage.failures_to = run->command->heap;
-    journal->ledger = (Ledger){.folder = run->output,
-                               .name = name,
-                               .identity = identity_of(run),
-                               .shard = run->shard,
-                               .shards = run->shards,
-                               .settings = tk_world_settings(run->world)};
+    journal->manifest = (Manifest){.folder = run->output,
+                                   .name = name,
+                                   .identity = identity_of(run),
+                                   .shard = run->shard,
+                                   .shards = run->shards,
+                                   .settings = tk_world_settings(run->world)};
     return journal;
 }
 
@@ -58,9 +58,9 @@ static bool is_in_identity(const Run *run, const char *path) {
     return path_is_plugin(path);
 }
 
-static void add_input(Journal *journal, LedgerInput input) {
-    if (ledger_add_input(&journal->storage, &journal->ledger, input) && journal->stream) {
-        ledger_print_input(journal->stream, &input);
+static void add_input(Journal *journal, ManifestInput input) {
+    if (manifest_add_input(&journal->storage, &journal->manifest, input) && journal->stream) {
+        manifest_print_input(journal->stream, &input);
     }
 }
 
@@ -80,16 +80,16 @@ static void note_new_inputs(Journal *journal) {
     for (const char *path; (path = files_input(files, journal->inputs_seen));) {
         journal->inputs_seen++;
         if (!is_in_identity(journal->run, path)) {
-            add_input(journal,
-                      (LedgerInput){portable_path(journal, path), digest_file(DIGEST_EMPTY, path)});
+            add_input(journal, (ManifestInput){portable_path(journal, path),
+                                               digest_file(DIGEST_EMPTY, path)});
         }
     }
 }
 
-// NULL if the ledger's run had the same inputs.
-static const char *find_change(Journal *journal, const Ledger *ledger) {
-    const char *difference = identity_difference(&journal->ledger.identity, &ledger->identity);
-    ARRAY_EACH (const LedgerInput, input, ledger->inputs) {
+// NULL if the manifest's run had the same inputs.
+static const char *find_change(Journal *journal, const Manifest *manifest) {
+    const char *difference = identity_difference(&journal->manifest.identity, &manifest->identity);
+    ARRAY_EACH (const ManifestInput, input, manifest->inputs) {
         const char *path = path_beside(&journal->storage, journal->run->first_script, input->path);
         if (!difference && digest_file(DIGEST_EMPTY, path) != input->digest) {
             difference = heap_format(&journal->storage, "another '%s'", path);
@@ -98,43 +98,43 @@ static const char *find_change(Journal *journal, const Ledger *ledger) {
     return difference;
 }
 
-static void keep_frames(Journal *journal, const Ledger *ledger, Range range) {
-    ARRAY_EACH (const LedgerInput, input, ledger->inputs) {
+static void keep_frames(Journal *journal, const Manifest *manifest, IndexRange range) {
+    ARRAY_EACH (const ManifestInput, input, manifest->inputs) {
         add_input(journal, *input);
     }
-    ARRAY_EACH (const LedgerFrame, frame, ledger->frames) {
+    ARRAY_EACH (const ManifestFrame, frame, manifest->frames) {
         if (frame->number < range.first || frame->number >= range.end) {
             continue;
         }
-        char *path = ledger_vouched_path(&journal->storage, ledger, frame);
+        char *path = manifest_vouched_path(&journal->storage, manifest, frame);
         if (path) {
-            ARRAY_PUSH(&journal->storage, journal->ledger.frames, *frame);
+            ARRAY_PUSH(&journal->storage, journal->manifest.frames, *frame);
         }
         heap_free(&journal->storage, path);
     }
 }
 
-int64_t journal_resume(Journal *journal, Range range) {
+int64_t journal_resume(Journal *journal, IndexRange range) {
     Heap *heap = &journal->storage;
-    Ledgers ledgers = {0};
-    ledgers_read(heap, journal->ledger.folder, &ledgers);
+    Manifests manifests = {0};
+    manifests_read(heap, journal->manifest.folder, &manifests);
     const char *change = NULL;
-    ARRAY_EACH (const Ledger, ledger, ledgers) {
-        const char *difference = find_change(journal, ledger);
+    ARRAY_EACH (const Manifest, manifest, manifests) {
+        const char *difference = find_change(journal, manifest);
         if (difference) {
             change = difference;
         } else {
-            keep_frames(journal, ledger, range);
+            keep_frames(journal, manifest, range);
         }
     }
-    ledger_sort(&journal->ledger);
-    ARRAY_EACH (const LedgerFrame, frame, journal->ledger.frames) {
+    manifest_sort(&journal->manifest);
+    ARRAY_EACH (const ManifestFrame, frame, journal->manifest.frames) {
         ARRAY_PUSH(heap, journal->kept, *frame);
     }
     if (change && !journal->kept.count) {
         console_say(journal->run->command->console, TK_NOTE,
                     "the frames in '%s' came from %s, so all are drawn anew",
-                    journal->ledger.folder, change);
+                    journal->manifest.folder, change);
     }
     return (int64_t)journal->kept.count;
 }
@@ -150,16 +150,17 @@ bool journal_has_kept(Journal *journal, int64_t number) {
 
 static void record_newest(void *context) {
     Journal *journal = context;
-    Ledger *ledger = &journal->ledger;
+    Manifest *manifest = &journal->manifest;
     note_new_inputs(journal);
-    ARRAY_PUSH(&journal->storage, ledger->frames, journal->newest);
+    ARRAY_PUSH(&journal->storage, manifest->frames, journal->newest);
     if (journal->stream) {
-        ledger_print_frame(journal->stream, &journal->newest);
-    } else if (ledger->frames.count == journal->kept.count + 1) {
-        const char *path = heap_format(&journal->storage, "%s/%s", ledger->folder, ledger->name);
+        manifest_print_frame(journal->stream, &journal->newest);
+    } else if (manifest->frames.count == journal->kept.count + 1) {
+        const char *path =
+            heap_format(&journal->storage, "%s/%s", manifest->folder, manifest->name);
         journal->stream = fopen(path, "wbe");
         if (journal->stream) {
-            ledger_print(journal->stream, ledger);
+            manifest_print(journal->stream, manifest);
         }
     }
     if (journal->stream) {
@@ -170,11 +171,11 @@ static void record_newest(void *context) {
 // A line that is lost here only means that a later --resume draws the frame again.
 void journal_note_frame(void *journal, int64_t number, const void *png, size_t size) {
     Journal *open = journal;
-    open->newest = (LedgerFrame){number, digest_bytes(DIGEST_EMPTY, png, size)};
+    open->newest = (ManifestFrame){number, digest_bytes(DIGEST_EMPTY, png, size)};
     heap_try(&open->storage, record_newest, open);
 }
 
 void journal_close(Journal *journal) {
     note_new_inputs(journal);
-    ledger_save(&journal->storage, &journal->ledger);
+    manifest_save(&journal->storage, &journal->manifest);
 }

@@ -1,10 +1,9 @@
 // tookima merge: joins the shards' frames into the film of a single run.
 #include "app/command/console.h"
 #include "app/command/files.h"
-#include "app/command/ledger.h"
+#include "app/command/manifest.h"
 #include "app/command/signals.h"
-#include "app/command/study/study.h"
-#include "render/output/film.h"
+#include "app/command/study.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -20,26 +19,26 @@ static const Option merge_options[] = {
 typedef struct {
     const char *path; // NULL while no shard vouches for the frame
     Digest digest;
-} Piece;
+} MergedFrame;
 
 typedef struct {
     Command *command;
-    Ledgers ledgers;
-    Ledger whole; // of the run that most frames came from
-    Piece *pieces;
+    Manifests manifests;
+    Manifest whole; // of the run that most frames came from
+    MergedFrame *pieces;
     bool complete, faulty;
 } Merge;
 
 static void read_shards(Merge *merge) {
     Command *command = merge->command;
     ARRAY_EACH (const char *, folder, command->operands) {
-        size_t before = merge->ledgers.count;
-        ledgers_read(command->heap, *folder, &merge->ledgers);
-        if (merge->ledgers.count == before) {
+        size_t before = merge->manifests.count;
+        manifests_read(command->heap, *folder, &merge->manifests);
+        if (merge->manifests.count == before) {
             merge->faulty = true;
             console_say(command->console, TK_ERROR,
                         file_exists(*folder)
-                            ? "'%s' holds no shard: it lacks the hidden " LEDGER_PREFIX
+                            ? "'%s' holds no shard: it lacks the hidden " MANIFEST_PREFIX
                               " file that a run writes there"
                             : "'%s' does not exist",
                         *folder);
@@ -48,10 +47,10 @@ static void read_shards(Merge *merge) {
 }
 
 // NULL if the two came from the same run.
-static const char *difference(Heap *heap, const Ledger *a, const Ledger *b) {
+static const char *difference(Heap *heap, const Manifest *a, const Manifest *b) {
     const char *found = identity_difference(&a->identity, &b->identity);
-    ARRAY_EACH (const LedgerInput, ours, a->inputs) {
-        ARRAY_EACH (const LedgerInput, theirs, b->inputs) {
+    ARRAY_EACH (const ManifestInput, ours, a->inputs) {
+        ARRAY_EACH (const ManifestInput, theirs, b->inputs) {
             if (!found && ours->digest != theirs->digest && !strcmp(ours->path, theirs->path)) {
                 found = heap_format(heap, "another '%s'", ours->path);
             }
@@ -60,39 +59,40 @@ static const char *difference(Heap *heap, const Ledger *a, const Ledger *b) {
     return found || a->settings.frame_count == b->settings.frame_count ? found : "other options";
 }
 
-// Only frames that are still there count, so the ledgers of an overwritten run lose.
-static const Ledger *choose_run(const Merge *merge) {
+// Only frames that are still there count, so the manifests of an overwritten run lose.
+static const Manifest *choose_run(const Merge *merge) {
     Heap *heap = merge->command->heap;
-    size_t *weights = HEAP_ARRAY(heap, size_t, merge->ledgers.count);
-    const Ledger *ledgers = merge->ledgers.items;
+    size_t *weights = HEAP_ARRAY(heap, size_t, merge->manifests.count);
+    const Manifest *manifests = merge->manifests.items;
     size_t best = 0;
-    for (size_t index = 0; index < merge->ledgers.count; index++) {
+    for (size_t index = 0; index < merge->manifests.count; index++) {
         size_t first_alike = 0;
-        while (first_alike < index && difference(heap, &ledgers[first_alike], &ledgers[index])) {
+        while (first_alike < index &&
+               difference(heap, &manifests[first_alike], &manifests[index])) {
             first_alike++;
         }
-        ARRAY_EACH (const LedgerFrame, frame, ledgers[index].frames) {
-            char *path = ledger_vouched_path(heap, &ledgers[index], frame);
+        ARRAY_EACH (const ManifestFrame, frame, manifests[index].frames) {
+            char *path = manifest_vouched_path(heap, &manifests[index], frame);
             weights[first_alike] += path != NULL;
             heap_free(heap, path);
         }
         best = weights[first_alike] > weights[best] ? first_alike : best;
     }
-    return &ledgers[best];
+    return &manifests[best];
 }
 
-static bool belongs(const Merge *merge, const Ledger *ledger) {
-    return !difference(merge->command->heap, &merge->whole, ledger);
+static bool belongs(const Merge *merge, const Manifest *manifest) {
+    return !difference(merge->command->heap, &merge->whole, manifest);
 }
 
-static void gather(Merge *merge, const Ledger *ledger) {
+static void gather(Merge *merge, const Manifest *manifest) {
     Heap *heap = merge->command->heap;
-    ARRAY_EACH (const LedgerInput, input, ledger->inputs) {
-        ledger_add_input(heap, &merge->whole, *input);
+    ARRAY_EACH (const ManifestInput, input, manifest->inputs) {
+        manifest_add_input(heap, &merge->whole, *input);
     }
-    ARRAY_EACH (const LedgerFrame, frame, ledger->frames) {
-        Piece *piece = &merge->pieces[frame->number];
-        if (!piece->path && (piece->path = ledger_vouched_path(heap, ledger, frame))) {
+    ARRAY_EACH (const ManifestFrame, frame, manifest->frames) {
+        MergedFrame *piece = &merge->pieces[frame->number];
+        if (!piece->path && (piece->path = manifest_vouched_path(heap, manifest, frame))) {
             piece->digest = frame->digest;
             ARRAY_PUSH(heap, merge->whole.frames, *frame);
         }
@@ -103,10 +103,10 @@ static void gather(Merge *merge, const Ledger *ledger) {
 static void refuse_lfs_pointers(const Merge *merge) {
     Heap *heap = merge->command->heap;
     int64_t count = merge->whole.settings.frame_count;
-    ARRAY_EACH (const Ledger, ledger, merge->ledgers) {
-        ARRAY_EACH (const LedgerFrame, frame, ledger->frames) {
+    ARRAY_EACH (const Manifest, manifest, merge->manifests) {
+        ARRAY_EACH (const ManifestFrame, frame, manifest->frames) {
             if (frame->number < count && !merge->pieces[frame->number].path) {
-                char *path = film_frame_path(heap, ledger->folder, frame->number, count);
+                char *path = frame_path(heap, manifest->folder, frame->number, count);
                 file_refuse_lfs_pointer(heap, path);
                 heap_free(heap, path);
             }
@@ -114,29 +114,29 @@ static void refuse_lfs_pointers(const Merge *merge) {
     }
 }
 
-// A ledger beside one of the chosen run is only a left-over, if nothing is missing.
-static void report_strangers(Merge *merge, const Ledger *chosen) {
-    ARRAY_EACH (const Ledger, ledger, merge->ledgers) {
+// A manifest beside one of the chosen run is only a left-over, if nothing is missing.
+static void report_strangers(Merge *merge, const Manifest *chosen) {
+    ARRAY_EACH (const Manifest, manifest, merge->manifests) {
         bool is_left_over = false;
-        const char *found = difference(merge->command->heap, &merge->whole, ledger);
-        ARRAY_EACH (const Ledger, other, merge->ledgers) {
-            is_left_over |= found && merge->complete && other->folder == ledger->folder &&
+        const char *found = difference(merge->command->heap, &merge->whole, manifest);
+        ARRAY_EACH (const Manifest, other, merge->manifests) {
+            is_left_over |= found && merge->complete && other->folder == manifest->folder &&
                             belongs(merge, other);
         }
         if (found && !is_left_over) {
             merge->faulty = true;
             console_say(merge->command->console, TK_ERROR,
                         "shard %jd/%jd in '%s' came from %s than shard %jd/%jd in '%s'",
-                        (intmax_t)ledger->shard, (intmax_t)ledger->shards, ledger->folder, found,
-                        (intmax_t)chosen->shard, (intmax_t)chosen->shards, chosen->folder);
+                        (intmax_t)manifest->shard, (intmax_t)manifest->shards, manifest->folder,
+                        found, (intmax_t)chosen->shard, (intmax_t)chosen->shards, chosen->folder);
         }
     }
 }
 
 static void report_gaps(Merge *merge, int64_t shards) {
-    Range all = {0, merge->whole.settings.frame_count};
+    IndexRange all = {0, merge->whole.settings.frame_count};
     for (int64_t shard = 1; shard <= shards; shard++) {
-        Range range = range_share(all, shard, shards);
+        IndexRange range = range_share(all, shard, shards);
         int64_t lacking = 0, first = 0;
         for (int64_t number = range.end; number-- > range.first;) {
             if (!merge->pieces[number].path) {
@@ -158,34 +158,21 @@ static void report_gaps(Merge *merge, int64_t shards) {
     }
 }
 
-// Byte 25 of a PNG file is its colour type.
-static bool has_opacity(const Buffer *png) {
-    return png->count > 25 && png->items[25] == 6;
-}
-
-static void pass_note(void *console, const char *text) {
-    console_say(console, TK_NOTE, "%s", text);
+static void close_montage(void *montage) {
+    tk_montage_close(*(tk_montage **)montage);
 }
 
 static void write_film(Merge *merge, const char *output) {
     Command *command = merge->command;
     Heap *heap = command->heap;
     const tk_settings *settings = &merge->whole.settings;
-    FilmOptions options = {.path = output,
-                           .width = settings->width,
-                           .height = settings->height,
-                           .samples_per_pixel = 1,
-                           .frames_per_second = settings->fps,
-                           .start_time = settings->start,
-                           .total_frames = settings->frame_count,
-                           .wanted_frames = settings->frame_count,
-                           .note = pass_note,
-                           .listener = command->console};
-    bool is_folder = film_is_folder(output);
+    tk_host host = command_host(command);
+    tk_montage **montage = heap_alloc_finalized(heap, sizeof(tk_montage *), close_montage);
+    command_need(command, tk_montage_open(output, settings, &host, montage));
+    bool is_folder = tk_film_is_folder(output);
     signals_be_patient(command->signals);
-    Film *film = NULL;
     for (int64_t number = 0; number < settings->frame_count; number++) {
-        const Piece *piece = &merge->pieces[number];
+        const MergedFrame *piece = &merge->pieces[number];
         if (!is_folder && path_has_extension(output, "png")) {
             files_add_input(command->files, piece->path);
         }
@@ -196,17 +183,13 @@ static void write_film(Merge *merge, const char *output) {
         if (digest_bytes(DIGEST_EMPTY, png.items, png.count) != piece->digest) {
             heap_fail(heap, "'%s' changed during the merge", piece->path);
         }
-        if (!film) {
-            options.transparent = has_opacity(&png);
-            film = film_open(heap, &options);
-        }
-        film_add_png(heap, film, png.items, png.count, number);
+        command_need(command, tk_montage_add(*montage, png.items, png.count));
         heap_free(heap, png.items);
     }
-    film_finish(heap, film ? film : film_open(heap, &options));
+    command_need(command, tk_montage_finish(*montage));
     if (is_folder) {
         merge->whole.folder = output;
-        ledger_save(heap, &merge->whole);
+        manifest_save(heap, &merge->whole);
     }
     report_film(command, output, settings, settings->frame_count);
 }
@@ -215,25 +198,25 @@ static int merge_frames(Command *command, const char *output) {
     Merge merge = {.command = command};
     output = film_destination(command, output);
     read_shards(&merge);
-    if (!merge.ledgers.count) {
+    if (!merge.manifests.count) {
         return STATUS_FAULT;
     }
-    const Ledger *chosen = choose_run(&merge);
-    merge.whole = (Ledger){.name = LEDGER_PREFIX,
-                           .identity = chosen->identity,
-                           .shard = 1,
-                           .shards = 1,
-                           .settings = chosen->settings};
+    const Manifest *chosen = choose_run(&merge);
+    merge.whole = (Manifest){.name = MANIFEST_PREFIX,
+                             .identity = chosen->identity,
+                             .shard = 1,
+                             .shards = 1,
+                             .settings = chosen->settings};
     int64_t count = chosen->settings.frame_count;
     if (count > MAX_MERGED_FRAMES) {
         heap_fail(command->heap, "the film has more frames than the limit of %d",
                   MAX_MERGED_FRAMES);
     }
-    merge.pieces = HEAP_ARRAY(command->heap, Piece, (size_t)count);
+    merge.pieces = HEAP_ARRAY(command->heap, MergedFrame, (size_t)count);
     gather(&merge, chosen);
-    ARRAY_EACH (const Ledger, ledger, merge.ledgers) {
-        if (belongs(&merge, ledger)) {
-            gather(&merge, ledger);
+    ARRAY_EACH (const Manifest, manifest, merge.manifests) {
+        if (belongs(&merge, manifest)) {
+            gather(&merge, manifest);
         }
     }
     merge.complete = (int64_t)merge.whole.frames.count == count;

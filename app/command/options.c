@@ -1,7 +1,6 @@
 // Reading the command line.
 #include "app/command/command.h"
 #include "runtime/base/spelling.h"
-#include "runtime/data/dates.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -47,7 +46,7 @@ static void check_value(Command *command, const Option *option, const char *valu
                            option->least, option->most, value);
         }
     } else if (option->kind == OPTION_TIME) {
-        double seconds = seconds_parse(value);
+        double seconds = tk_parse_seconds(value);
         if (!(seconds >= option->least && seconds <= option->most)) {
             command_refuse(command,
                            "%s takes a time such as 90, 90s, 15min, 2h or 3d, from %.10g to %.10g "
@@ -178,7 +177,7 @@ uint64_t option_whole(const Command *command, const char *name, uint64_t otherwi
 
 double option_number(const Command *command, const char *name, double otherwise) {
     const char *text = option_text(command, name);
-    return text ? seconds_parse(text) : otherwise;
+    return text ? tk_parse_seconds(text) : otherwise;
 }
 
 bool option_pair(const Command *command, const char *name, int64_t *first, int64_t *second) {

@@ -1,8 +1,8 @@
 // The plain call: runs the scripts, and writes what the options ask for.
-#include "app/api/events.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
-#include "app/command/study/study.h"
+#include "app/command/page.h"
+#include "app/command/study.h"
 
 enum { PROGRESS_STEPS = 1000 };
 
@@ -24,11 +24,17 @@ static const Option play_options[] = {
     {0},
 };
 
+static void free_header(void *header) {
+    tk_event_header_free(*(tk_event_header **)header);
+}
+
 static bool take_recorded_options(Run *run) {
     const char *path = option_text(run->command, "--events");
     if (path) {
-        events_read_options(run->command->heap, path, !option_text(run->command, "--seed"),
-                            &run->options);
+        tk_event_header **header =
+            heap_alloc_finalized(run->lasting, sizeof(tk_event_header *), free_header);
+        command_need(run->command, tk_event_header_read(path, &run->options, header));
+        run->options.seed = option_whole(run->command, "--seed", run->options.seed);
     }
     return false;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/command/command.h"
-#include "app/command/digest.h"
+#include "runtime/base/digest.h"
 
 enum { MAX_PLUGINS = 64 };
 

@@ -1,11 +1,10 @@
 // From the command line to a program and a world.
 #include "app/command/run.h"
 
-#include "app/api/handles.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/plugins.h"
-#include "render/renderer.h"
+#include "runtime/base/platform.h"
 
 #include <string.h>
 
@@ -17,20 +16,14 @@ const Option program_options[] = {
 
 const Option world_options[] = {
     {"--seed", "N", "Seeds the random draws; 1 by default.", .kind = OPTION_WHOLE, 0, 0x1p64},
-    {"--size", "WxH", "Replaces RESOLUTION.", .kind = OPTION_PAIR, 1, RENDER_MAX_SIDE},
+    {"--size", "WxH", "Replaces RESOLUTION.", .kind = OPTION_PAIR, 1, TK_MAX_SIDE},
     {"--fps", "R", "Replaces FPS and SAMPLES.", .kind = OPTION_NUMBER, 1e-6, 1e6},
-    {"--aa", "N", "Samples a pixel; 4 by default.", .kind = OPTION_WHOLE, 1, MAX_SAMPLES},
+    {"--aa", "N", "Samples a pixel; 4 by default.", .kind = OPTION_WHOLE, 1, TK_MAX_SAMPLES},
     {"--timeline", NULL, "Lays the machines' states over the pictures.", .kind = OPTION_FLAG},
     {"--threads", "N", "Threads to work on; one a core by default.", .kind = OPTION_WHOLE, 1,
-     RENDER_MAX_THREADS, .neutral = true},
+     TK_MAX_THREADS, .neutral = true},
     {0},
 };
-
-Range range_share(Range range, int64_t shard, int64_t shards) {
-    int64_t each = (range.end - range.first) / shards, spare = (range.end - range.first) % shards;
-    int64_t first = range.first + (shard - 1) * each + (shard - 1 < spare ? shard - 1 : spare);
-    return (Range){first, first + each + (shard <= spare)};
-}
 
 static void close_run(void *memory) {
     Run *run = memory;
@@ -72,8 +65,9 @@ static void read_options(Run *run) {
     run->options.height = (int)height;
     read_definitions(run);
 
-    run->quality.threads = render_threads((int)option_whole(command, "--threads", 0));
-    run->quality.samples_per_pixel = (int)option_whole(command, "--aa", DEFAULT_SAMPLES);
+    int cores = platform_core_count() < TK_MAX_THREADS ? platform_core_count() : TK_MAX_THREADS;
+    run->quality.threads = (int)option_whole(command, "--threads", (uint64_t)cores);
+    run->quality.samples_per_pixel = (int)option_whole(command, "--aa", TK_DEFAULT_SAMPLES);
     run->shard = run->shards = 1;
     if (option_pair(command, "--shard", &run->shard, &run->shards) && run->shard > run->shards) {
         command_refuse(command, "there is no shard %jd of %jd", (intmax_t)run->shard,

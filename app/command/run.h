@@ -2,20 +2,12 @@
 #pragma once
 
 #include "app/command/command.h"
+#include "runtime/base/shard.h"
 
 // Those that change what is compiled and declared, and those that change a run and its pictures.
 extern const Option program_options[], world_options[];
 
-#define MAX_SHARDS 1e6
 #define MAX_FRAME_NUMBER 1e15
-
-// The frames or runs from `first` up to, but without, `end`.
-typedef struct {
-    int64_t first, end;
-} Range;
-
-// Share `shard`, from 1, of `shards` stretches whose lengths differ by one at most.
-Range range_share(Range range, int64_t shard, int64_t shards);
 
 typedef struct {
     Command *command;
@@ -47,6 +39,9 @@ tk_status run_open(Run *run);
 // The three in turn, with no filming and no `print`. It ends the command unless they succeed.
 Run *run_prepare(Command *command);
 
+// The run must be compiled.
+Identity identity_of(const Run *run);
+
 // An addition to the plain call. Any function may be NULL.
 typedef struct {
     // After compiling. It may change run->options and run->output, or do the whole job itself and
@@ -68,5 +63,6 @@ extern const RunPart replay_part;
 tk_status run_film(Run *run);
 // The path of -o as a film takes it. It refuses a format that is not written.
 const char *film_destination(Command *command, const char *path);
+char *frame_path(Heap *heap, const char *folder, int64_t number, int64_t frame_count);
 // Adds the film to the closing line.
 void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count);

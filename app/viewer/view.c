@@ -1,8 +1,8 @@
 // tookima view: serves the page, watches the script's files, and saves what the animator did.
 #include "app/command/console.h"
-#include "app/command/digest.h"
 #include "app/command/signals.h"
 #include "app/viewer/exchange.h"
+#include "runtime/base/digest.h"
 #include "runtime/base/platform.h"
 #include "runtime/base/process.h"
 

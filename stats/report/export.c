@@ -24,7 +24,7 @@ static const char *const columns[] = {"subject",    "measure",    "mean",
                                       "half_width", "difference", "difference_half_width"};
 
 static void write_header(FILE *stream, const Results *results) {
-    ARRAY_EACH (const Sweep, sweep, results->sweeps) {
+    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
         bool is_taken = false;
         for (size_t at = 0; at < COUNT_OF(columns); at++) {
             is_taken |= !strcmp(sweep->name, columns[at]);
@@ -50,7 +50,7 @@ static bool needs_mark(const Results *results) {
     ARRAY_EACH (ResultRow *const, row, results->rows) {
         plain &= is_ascii((*row)->subject) && is_ascii((*row)->measure);
     }
-    ARRAY_EACH (const Sweep, sweep, results->sweeps) {
+    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
         plain &= is_ascii(sweep->name);
         ARRAY_EACH (const char *const, value, sweep->values) {
             plain &= is_ascii(*value);

@@ -8,7 +8,7 @@ enum { MAX_VALUES = 100000000 };
 
 size_t results_designs(const Results *results) {
     size_t designs = 1;
-    ARRAY_EACH (const Sweep, sweep, results->sweeps) {
+    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
         designs *= sweep->values.count;
     }
     return designs;
@@ -19,7 +19,7 @@ size_t results_runs(const Results *results) {
 }
 
 const char *design_value(const Results *results, size_t design, size_t sweep) {
-    const Sweep *sweeps = results->sweeps.items;
+    const ParameterSweep *sweeps = results->sweeps.items;
     for (size_t later = results->sweeps.count - 1; later > sweep; later--) {
         design /= sweeps[later].values.count;
     }

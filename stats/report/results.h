@@ -10,7 +10,7 @@
 typedef struct {
     const char *name;
     ARRAY(const char *) values;
-} Sweep;
+} ParameterSweep;
 
 // One figure in all the runs.
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
     const char *title;
     uint64_t seed;
     double from, to; // the time that the first run measured
-    ARRAY(Sweep) sweeps;
+    ARRAY(ParameterSweep) sweeps;
     int64_t first_replication, replications; // the first is 1 unless one is rerun alone
     ARRAY(ResultRow *) rows;                 // in the order in which the runs gave them
     Map rows_by_name;

@@ -287,7 +287,7 @@ static Columns choose_columns(const Printout *out) {
 static void write_designs(Printout *out, const Columns *columns, bool as_differences) {
     const Results *results = out->results;
     begin_line(out);
-    ARRAY_EACH (const Sweep, sweep, results->sweeps) {
+    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
         add_cell(out, sweep->name);
     }
     // The mark stays beside the design's name in each part of a wide table.

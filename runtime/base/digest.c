@@ -1,4 +1,4 @@
-#include "app/command/digest.h"
+#include "runtime/base/digest.h"
 
 #include <libdeflate.h>
 #include <stdbool.h>

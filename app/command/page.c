@@ -1,21 +1,18 @@
-// -o page.html: the film goes to a hidden video beside the page, which then takes it in.
-#include "app/api/handles.h"
+#include "app/command/page.h"
+
 #include "app/command/console.h"
 #include "app/command/files.h"
-#include "app/command/study/study.h"
-#include "stats/report/page.h"
 
 #include <string.h>
 #include <unistd.h>
 
 enum { USUAL_FRAMES = 3600, MAX_FILM_SIZE = 300 << 20 };
 
-typedef struct Page {
+struct Page {
     OutputFile *file;
     const char *video; // NULL without frames
-    PageFilm film;
-    Logbook *logbook;
-} Page;
+    tk_page_film film;
+};
 
 bool page_is_wanted(const Command *command) {
     const char *path = option_text(command, "-o");
@@ -45,24 +42,16 @@ Page *page_plan(Run *run) {
     return page;
 }
 
-static void open_logbook(void *context) {
-    Study *study = context;
-    study->page->logbook = logbook_open(study->watched);
-}
-
-void page_watch(Study *study) {
-    const Run *run = study->run;
-    command_need(run->command, world_try(run->world, open_logbook, study));
-    if (!study->page->video) {
+void page_choose_frames(Page *page, const Run *run) {
+    if (!page->video) {
         return;
     }
     tk_settings settings = tk_world_settings(run->world);
     int64_t first = 0, last = USUAL_FRAMES - 1;
     bool is_chosen = option_pair(run->command, "--frames", &first, &last);
     last = last < settings.frame_count ? last : settings.frame_count - 1;
-    study->page->film = (PageFilm){.start = tk_frame_time(run->world, first < last ? first : last),
-                                   .seconds_a_frame = 1 / settings.fps,
-                                   .frames = last - first + 1};
+    page->film.first_frame = first < last ? first : last;
+    page->film.frame_count = last - first + 1;
     if (!is_chosen && settings.frame_count > USUAL_FRAMES) {
         console_say(
             run->command->console, TK_NOTE,
@@ -71,18 +60,17 @@ void page_watch(Study *study) {
     }
 }
 
-void page_take_film(Study *study) {
-    Page *page = study->page;
+void page_take_film(Page *page, Heap *heap) {
     if (page->video) {
-        page->film.mp4 = file_read(study->run->command->heap, page->video, MAX_FILM_SIZE);
+        Buffer mp4 = file_read(heap, page->video, MAX_FILM_SIZE);
+        page->film.mp4 = mp4.items;
+        page->film.size = mp4.count;
         unlink(page->video);
     }
 }
 
-void page_finish(Study *study) {
-    Command *command = study->run->command;
-    Page *page = study->page;
-    logbook_close(page->logbook);
-    page_write(page->file->stream, &study->results, page->logbook, &page->film);
+void page_finish(Page *page, Command *command, tk_study *study) {
+    const tk_page_film *film = page->video ? &page->film : NULL;
+    command_need(command, tk_study_write_page(study, film, page->file->stream));
     command_commit(command, page->file, "the page");
 }

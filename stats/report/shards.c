@@ -1,9 +1,9 @@
 // A shard's figures, and their merging. The file is JSON with a "study" that all shards share, and
 // for each figure the values of the shard's runs: a number with all its digits, null where there
 // was nothing to measure, or false where the run had no such figure.
-#include "app/command/console.h"
-#include "app/command/files.h"
-#include "app/command/study/study.h"
+#include "stats/report/shards.h"
+
+#include "runtime/base/file.h"
 #include "stats/report/export.h"
 
 #include <inttypes.h>
@@ -14,13 +14,16 @@
 #define FORMAT_NAME "tookima shard"
 enum { FORMAT_VERSION = 1, MAX_SHARD_SIZE = 1 << 30, MOST_NAMED = 20 };
 
-static void write_study(const Study *study, FILE *stream) {
-    const Results *results = &study->results;
+IndexRange shard_runs(const Results *results, int64_t number, int64_t count) {
+    return range_share((IndexRange){0, (int64_t)results_runs(results)}, number, count);
+}
+
+static void write_study(FILE *stream, const Results *results, int64_t shards) {
     fprintf(stream, "{\"shards\": %jd, \"first_replication\": %jd, \"replications\": %jd",
-            (intmax_t)study->run->shards, (intmax_t)results->first_replication,
+            (intmax_t)shards, (intmax_t)results->first_replication,
             (intmax_t)results->replications);
     fputs(", \"sweeps\": [", stream);
-    ARRAY_EACH (const Sweep, sweep, results->sweeps) {
+    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
         fputs(sweep == results->sweeps.items ? "[" : ", [", stream);
         json_write_text(stream, sweep->name);
         ARRAY_EACH (const char *const, value, sweep->values) {
@@ -33,9 +36,9 @@ static void write_study(const Study *study, FILE *stream) {
 }
 
 // Tables and other files that the runs read, by name and checksum.
-static void write_inputs(Command *command, FILE *stream) {
-    const char *path;
-    for (size_t at = 0; (path = files_input(command->files, at)); at++) {
+static void write_inputs(FILE *stream, const ShardLabel *label) {
+    for (size_t at = 0; at < label->inputs.count; at++) {
+        const char *path = label->inputs.items[at];
         fputs(at ? ", " : "", stream);
         json_write_text(stream, path);
         fprintf(stream, ": \"%" PRIx64 "\"", digest_file(DIGEST_EMPTY, path));
@@ -51,21 +54,21 @@ static void write_value(FILE *stream, double value) {
     }
 }
 
-void study_write_shard(const Study *study, FILE *stream, size_t first, size_t end) {
-    const Results *results = &study->results;
+void shard_write(FILE *stream, const Results *results, const ShardLabel *label) {
+    IndexRange runs = shard_runs(results, label->number, label->count);
     fprintf(stream,
             "{\"format\": \"" FORMAT_NAME "\", \"version\": %d, \"shard\": %jd, \"script\": ",
-            FORMAT_VERSION, (intmax_t)study->run->shard);
+            FORMAT_VERSION, (intmax_t)label->number);
     json_write_text(stream, results->title);
     fputs(", \"identity\": {", stream);
     for (int part = 0; part < IDENTITY_PARTS; part++) {
         fprintf(stream, "%s\"%s\": \"%" PRIx64 "\"", part ? ", " : "", identity_part_names[part],
-                study->identity.parts[part]);
+                label->identity.parts[part]);
     }
     fputs("},\n\"study\": ", stream);
-    write_study(study, stream);
+    write_study(stream, results, label->count);
     fputs(",\n\"inputs\": {", stream);
-    write_inputs(study->run->command, stream);
+    write_inputs(stream, label);
     fprintf(stream, "},\n\"from\": %.16e, \"to\": %.16e, \"figures\": [", results->from,
             results->to);
     ARRAY_EACH (ResultRow *const, row, results->rows) {
@@ -75,8 +78,8 @@ void study_write_shard(const Study *study, FILE *stream, size_t first, size_t en
         json_write_text(stream, (*row)->measure);
         fprintf(stream, ", \"%s\", %s, [", figure_kind_names[(*row)->kind],
                 isnan((*row)->unmet) ? "false" : "true");
-        for (size_t run = first; run < end; run++) {
-            fputs(run > first ? ", " : "", stream);
+        for (int64_t run = runs.first; run < runs.end; run++) {
+            fputs(run > runs.first ? ", " : "", stream);
             write_value(stream, (*row)->values[run]);
         }
         fputs("]]", stream);
@@ -101,10 +104,7 @@ static _Noreturn void fail_damaged(Heap *heap, const Shard *shard) {
               shard->path);
 }
 
-static Shard *read_shard(Command *command, const char *path) {
-    Heap *heap = command->heap;
-    files_add_input(command->files, path);
-    command_need(command, TK_OK);
+static Shard *read_shard(Heap *heap, const char *path) {
     Buffer text = file_read(heap, path, MAX_SHARD_SIZE);
     Shard *shard = heap_alloc_finalized(heap, sizeof *shard, release_shard);
     *shard = (Shard){.path = path, .root = json_loadb(buffer_text(&text), text.count, 0, NULL)};
@@ -164,7 +164,7 @@ static int64_t read_study(const Shard *shard, Results *results) {
     double runs = (double)replications;
     for (size_t at = 0; at < json_array_size(sweeps); at++) {
         const json_t *words = json_array_get(sweeps, at);
-        Sweep sweep = {.name = json_string_value(json_array_get(words, 0))};
+        ParameterSweep sweep = {.name = json_string_value(json_array_get(words, 0))};
         for (size_t word = 1; word < json_array_size(words); word++) {
             const char *value = json_string_value(json_array_get(words, word));
             ARRAY_PUSH(heap, sweep.values, value);
@@ -182,7 +182,7 @@ static int64_t read_study(const Shard *shard, Results *results) {
     return shards;
 }
 
-static void add_figures(Results *results, const Shard *shard, Range runs) {
+static void add_figures(Results *results, const Shard *shard, IndexRange runs) {
     for (size_t at = 0; at < json_array_size(shard->figures); at++) {
         Figure figure = {0};
         const char *kind = "";
@@ -208,7 +208,8 @@ static void add_figures(Results *results, const Shard *shard, Range runs) {
     }
 }
 
-// One that most of the others agree with, if there is one, so that the odd ones are named.
+// The Boyer-Moore majority vote finds a shard that most others agree with, if there is one, so
+// that the odd ones are named.
 static const Shard *choose_study(Heap *heap, Shard *const *given, size_t count) {
     const Shard *chosen = given[0];
     size_t lead = 0;
@@ -221,24 +222,23 @@ static const Shard *choose_study(Heap *heap, Shard *const *given, size_t count) 
     return chosen;
 }
 
-int merge_figures(Command *command, const char *output) {
-    Heap *heap = command->heap;
-    figures_check_path(command, output);
-    size_t count = command->operands.count;
+bool shards_merge(Results *results, const char *const *paths, size_t count,
+                  const Reporter *reporter) {
+    Heap *heap = results->heap;
     Shard **given = HEAP_ARRAY(heap, Shard *, count);
     for (size_t at = 0; at < count; at++) {
-        given[at] = read_shard(command, command->operands.items[at]);
+        given[at] = read_shard(heap, paths[at]);
     }
     const Shard *chosen = choose_study(heap, given, count);
-    Results results = {.heap = heap};
-    int64_t shards = read_study(chosen, &results), faults = 0;
+    int64_t shards = read_study(chosen, results), faults = 0;
     const Shard **ordered = HEAP_ARRAY(heap, const Shard *, (size_t)shards);
     for (size_t at = 0; at < count; at++) {
         const char *found = difference(heap, chosen, given[at]);
         if (found) {
             faults++;
-            console_say(command->console, TK_ERROR, "shard %jd in '%s' came from %s than '%s'",
-                        (intmax_t)given[at]->number, given[at]->path, found, chosen->path);
+            report(reporter, SEVERITY_ERROR, (SourceSpan){0},
+                   "shard %jd in '%s' came from %s than '%s'", (intmax_t)given[at]->number,
+                   given[at]->path, found, chosen->path);
         } else if (given[at]->number < 1 || given[at]->number > shards) {
             fail_damaged(heap, given[at]);
         } else {
@@ -248,22 +248,19 @@ int merge_figures(Command *command, const char *output) {
     for (int64_t at = 0, missing = 0; at < shards; at++) {
         faults += !ordered[at];
         if (!ordered[at] && ++missing <= MOST_NAMED) {
-            console_say(command->console, TK_ERROR, "shard %jd/%jd is missing%s", (intmax_t)at + 1,
-                        (intmax_t)shards,
-                        missing == MOST_NAMED ? "; later ones are not named" : "");
+            report(reporter, SEVERITY_ERROR, (SourceSpan){0}, "shard %jd/%jd is missing%s",
+                   (intmax_t)at + 1, (intmax_t)shards,
+                   missing == MOST_NAMED ? "; later ones are not named" : "");
         }
     }
     if (faults || !ordered[0]) {
-        return STATUS_FAULT;
+        return false;
     }
-    results.title = ordered[0]->title;
-    results.from = ordered[0]->from;
-    results.to = ordered[0]->to;
-    Range all = {0, (int64_t)results_runs(&results)};
+    results->title = ordered[0]->title;
+    results->from = ordered[0]->from;
+    results->to = ordered[0]->to;
     for (int64_t at = 0; at < shards; at++) {
-        add_figures(&results, ordered[at], range_share(all, at + 1, shards));
+        add_figures(results, ordered[at], shard_runs(results, at + 1, shards));
     }
-    figures_tell_lock_ups(command, &results);
-    figures_write(command, &results, command_open(command, output));
-    return 0;
+    return true;
 }

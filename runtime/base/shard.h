@@ -1,10 +1,20 @@
-// What a run's results depend on, in parts that a message can name. Shards may be joined, and
-// frames kept, only between runs that agree in all of them.
+// Sharing frames or runs among processes, and telling whether their results belong together.
 #pragma once
 
-#include "app/command/digest.h"
-#include "app/command/run.h"
+#include "runtime/base/digest.h"
 
+#define MAX_SHARDS 1e6
+
+// The frames or runs from `first` up to, but without, `end`.
+typedef struct {
+    int64_t first, end;
+} IndexRange;
+
+// Share `shard`, from 1, of `shards` stretches whose lengths differ by one at most.
+IndexRange range_share(IndexRange range, int64_t shard, int64_t shards);
+
+// What results depend on, in parts that a message can name. Shards may be joined, and frames kept,
+// only between runs that agree in all of them.
 typedef enum {
     IDENTITY_VERSION,
     IDENTITY_SCRIPT, // the text of the scripts and what they include
@@ -21,7 +31,5 @@ typedef struct {
     Digest parts[IDENTITY_PARTS];
 } Identity;
 
-// The run must be compiled.
-Identity identity_of(const Run *run);
 // NULL if they agree; otherwise "another seed" or the like.
 const char *identity_difference(const Identity *a, const Identity *b);

@@ -1,0 +1,357 @@
+// Planning a study, and taking it through its runs.
+#include "app/api/study.h"
+
+#include "app/api/events.h"
+
+#include <string.h>
+
+tk_world_options study_run_options(const tk_study *study, Heap *heap, size_t number) {
+    const Results *results = &study->results;
+    size_t designs = results_designs(results);
+    tk_world_options options = study->options.world;
+    options.seed =
+        replication_seed(results->seed, results->first_replication + (int64_t)(number / designs));
+    options.check_wiring &= number < designs;
+    tk_definition *definitions =
+        HEAP_ARRAY(heap, tk_definition, options.definition_count + results->sweeps.count);
+    for (size_t at = 0; at < options.definition_count; at++) {
+        definitions[at] = options.definitions[at];
+    }
+    for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
+        definitions[options.definition_count++] = (tk_definition){
+            results->sweeps.items[sweep].name, design_value(results, number % designs, sweep)};
+    }
+    options.definitions = definitions;
+    return options;
+}
+
+typedef struct {
+    Simulation *simulation;
+    Tick warmup;
+    Figures *figures;
+} Measuring;
+
+static void open_figures(void *context) {
+    Measuring *measuring = context;
+    measuring->figures = figures_open(measuring->simulation, measuring->warmup);
+}
+
+tk_status study_measure(const tk_study *study, tk_world *world, Figures **figures) {
+    const Settings *settings = &world_runtime(world)->settings;
+    Measuring measuring = {world->simulation, tick_from_seconds(study->options.warmup), NULL};
+    if (measuring.warmup && measuring.warmup >= settings->end - settings->start) {
+        return world_refuse(world, "--warmup %.10g leaves nothing of a run of %.10g seconds",
+                            study->options.warmup,
+                            tick_to_seconds(settings->end - settings->start));
+    }
+    tk_status status = world_try(world, open_figures, &measuring);
+    *figures = measuring.figures;
+    return status;
+}
+
+typedef struct {
+    Figures *figures;
+    FigureList list;
+} FigureListing;
+
+static void list_figures(void *context) {
+    FigureListing *listing = context;
+    listing->list = figures_list(listing->figures);
+}
+
+tk_status study_finish_run(tk_world *world, Figures *figures, FigureList *list) {
+    FigureListing listing = {figures, {0}};
+    tk_status status = tk_finish(world);
+    status = status == TK_OK ? world_try(world, list_figures, &listing) : status;
+    *list = listing.list;
+    return status;
+}
+
+void study_add(tk_study *study, size_t number, const tk_settings *settings,
+               const FigureList *list) {
+    if (number == 0) {
+        study->results.from = settings->start + study->options.warmup;
+        study->results.to = settings->end;
+    }
+    results_add_run(&study->results, number, list);
+}
+
+static const char *copy_text(tk_study *study, const char *text) {
+    return text ? heap_format(&study->handle.heap, "%s", text) : NULL;
+}
+
+static bool is_replaced(const tk_study_options *options, size_t sweep) {
+    for (size_t later = sweep + 1; later < options->sweep_count; later++) {
+        if (!strcmp(options->sweeps[later].name, options->sweeps[sweep].name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static tk_status check_options(Handle *handle, const tk_study_options *options) {
+    if (!room_is_empty(&options->reserved) || !room_is_empty(&options->world.reserved) ||
+        !room_is_empty(&options->world.host.reserved)) {
+        return handle_refuse(handle, ROOM_IN_USE);
+    }
+    if (options->replications < 1 || options->first_replication < 1 ||
+        options->first_replication > MAX_RUNS) {
+        return handle_refuse(handle, "replications count from 1 to %d", MAX_RUNS);
+    }
+    if (!(options->warmup >= 0 && options->warmup <= MAX_SECONDS)) {
+        return handle_refuse(handle, "a warm-up lasts from 0 to %g seconds", (double)MAX_SECONDS);
+    }
+    if (options->threads < 0 || options->threads > TK_MAX_THREADS) {
+        return handle_refuse(handle, "a study takes from 0 to %d threads", TK_MAX_THREADS);
+    }
+    if ((options->shard || options->shards) &&
+        (options->shard < 1 || options->shard > options->shards || options->shards > MAX_SHARDS)) {
+        return handle_refuse(handle, "there is no shard %jd of %jd", (intmax_t)options->shard,
+                             (intmax_t)options->shards);
+    }
+    double runs = (double)options->replications;
+    for (size_t at = 0; at < options->sweep_count; at++) {
+        if (!options->sweeps[at].value_count) {
+            return handle_refuse(handle, "the sweep of '%s' has no values",
+                                 options->sweeps[at].name);
+        }
+        runs *= is_replaced(options, at) ? 1 : (double)options->sweeps[at].value_count;
+    }
+    if (runs > MAX_RUNS) {
+        return handle_refuse(handle, "the study has %.0f runs, and the limit is %d", runs,
+                             MAX_RUNS);
+    }
+    if ((runs > 1 || options->shards) && options->events && events_come_once(options->events)) {
+        return handle_refuse(handle, "each run of a study reads the events, so '%s' must be a file",
+                             options->events);
+    }
+    return TK_OK;
+}
+
+// A later sweep of the same name takes the place of the earlier one.
+static void add_sweep(tk_study *study, const tk_sweep *given) {
+    Heap *heap = &study->handle.heap;
+    ParameterSweep sweep = {.name = copy_text(study, given->name)};
+    for (size_t at = 0; at < given->value_count; at++) {
+        ARRAY_PUSH(heap, sweep.values, copy_text(study, given->values[at]));
+    }
+    ARRAY_EACH (ParameterSweep, earlier, study->results.sweeps) {
+        if (!strcmp(earlier->name, sweep.name)) {
+            *earlier = sweep;
+            return;
+        }
+    }
+    ARRAY_PUSH(heap, study->results.sweeps, sweep);
+}
+
+static const char *default_title(const tk_program *program) {
+    ARRAY_EACH (const Source *const, source, program->compiled->sources) {
+        if (!(*source)->built_in) {
+            const char *slash = strrchr((*source)->path, '/');
+            return slash ? slash + 1 : (*source)->path;
+        }
+    }
+    return "";
+}
+
+// The shard's file itself lists the sweeps and replications. The steps of a replay have no
+// checksum here, so such shards merge with nothing.
+static Digest digest_options(const tk_study *study) {
+    const tk_study_options *options = &study->options;
+    const tk_world_options *world = &options->world;
+    double numbers[] = {options->warmup, world->fps, world->width, world->height, world->endless};
+    Digest digest = digest_bytes(DIGEST_EMPTY, numbers, sizeof numbers);
+    for (size_t at = 0; at < world->definition_count; at++) {
+        digest = digest_text(digest, world->definitions[at].name);
+        digest = digest_text(digest, world->definitions[at].value);
+    }
+    if (study->program->playback) {
+        return 0;
+    }
+    return options->events ? digest_file(digest, options->events) : digest;
+}
+
+static ShardLabel label_shard(const tk_study *study) {
+    const tk_study_options *options = &study->options;
+    tk_checksums checksums =
+        options->checksums ? *options->checksums : (tk_checksums){.options = digest_options(study)};
+    return (ShardLabel){.number = options->shard,
+                        .count = options->shards,
+                        .identity = {{[IDENTITY_VERSION] = digest_text(DIGEST_EMPTY, tk_version()),
+                                      [IDENTITY_SCRIPT] = tk_program_checksum(study->program),
+                                      [IDENTITY_CODE] = checksums.code,
+                                      [IDENTITY_SEED] = options->world.seed,
+                                      [IDENTITY_OPTIONS] = checksums.options}}};
+}
+
+static void plan(void *context) {
+    tk_study *study = context;
+    Heap *heap = &study->handle.heap;
+    tk_study_options *options = &study->options;
+    Results *results = &study->results;
+    results->title =
+        copy_text(study, options->title ? options->title : default_title(study->program));
+    results->seed = options->world.seed;
+    results->first_replication = options->first_replication;
+    results->replications = options->replications;
+    for (size_t at = 0; at < options->sweep_count; at++) {
+        add_sweep(study, &options->sweeps[at]);
+    }
+    tk_definition *definitions = HEAP_ARRAY(heap, tk_definition, options->world.definition_count);
+    for (size_t at = 0; at < options->world.definition_count; at++) {
+        const tk_definition *given = &options->world.definitions[at];
+        definitions[at] =
+            (tk_definition){copy_text(study, given->name), copy_text(study, given->value)};
+    }
+    options->world.definitions = definitions;
+    options->events = copy_text(study, options->events);
+    if (options->shards) {
+        study->shard = label_shard(study);
+    }
+    study->first_options = study_run_options(study, heap, 0);
+    study->first_options.host = study_first_host(study);
+}
+
+static tk_study *study_new(const tk_host *host) {
+    tk_study *study = handle_new(host, sizeof *study);
+    if (study) {
+        study->results.heap = &study->handle.heap;
+        study->log.heap = heap_open(&study->handle.allocator);
+        pthread_mutex_init(&study->log.lock, NULL);
+    }
+    return study;
+}
+
+void tk_study_close(tk_study *study) {
+    if (study) {
+        pthread_mutex_destroy(&study->log.lock);
+        heap_close(&study->log.heap);
+        handle_free(&study->handle);
+    }
+}
+
+static tk_status keep_if_sound(tk_study **study, tk_status status) {
+    if (status != TK_OK) {
+        tk_study_close(*study);
+        *study = NULL;
+    }
+    return status;
+}
+
+tk_status tk_study_open(const tk_program *program, const tk_study_options *options,
+                        tk_study **study) {
+    tk_study *made = *study = study_new(&options->world.host);
+    if (!made) {
+        return TK_FAILED;
+    }
+    made->program = program;
+    made->options = *options;
+    made->options.replications = options->replications ? options->replications : 1;
+    made->options.first_replication = options->first_replication ? options->first_replication : 1;
+    tk_status status = check_options(&made->handle, &made->options);
+    return keep_if_sound(study, status == TK_OK ? handle_try(&made->handle, plan, made) : status);
+}
+
+tk_world_options tk_study_first_options(const tk_study *study) {
+    return study->first_options;
+}
+
+static void open_logbook(void *context) {
+    tk_study *study = context;
+    study->logbook = logbook_open(study->watched_figures);
+}
+
+tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page) {
+    if (study->shard.count || study->watched || study->has_begun) {
+        return handle_refuse(&study->handle,
+                             "only a whole study watches a world, once, before it runs");
+    }
+    if (world->has_advanced) {
+        return handle_refuse(&study->handle, "a study must watch a world from its start");
+    }
+    tk_status status = study_measure(study, world, &study->watched_figures);
+    if (status == TK_OK && for_page) {
+        status = world_try(world, open_logbook, study);
+    }
+    study->watched = status == TK_OK ? world : NULL;
+    return status;
+}
+
+static void close_logbook(void *logbook) {
+    logbook_close(logbook);
+}
+
+static tk_status add_watched_run(tk_study *study) {
+    FigureList list;
+    tk_status status = study_finish_run(study->watched, study->watched_figures, &list);
+    if (status != TK_OK) {
+        return status;
+    }
+    tk_settings settings = tk_world_settings(study->watched);
+    study_add(study, 0, &settings, &list);
+    return study->logbook ? world_try(study->watched, close_logbook, study->logbook) : TK_OK;
+}
+
+typedef struct {
+    tk_study *study;
+    const char *const *paths; // of the shards to merge
+    size_t path_count;
+    tk_status status;
+} StudyWork;
+
+static void do_runs(void *context) {
+    StudyWork *work = context;
+    tk_study *study = work->study;
+    IndexRange runs = {study->watched ? 1 : 0, (int64_t)results_runs(&study->results)};
+    if (study->shard.count) {
+        runs = shard_runs(&study->results, study->shard.number, study->shard.count);
+    }
+    work->status = study->watched ? add_watched_run(study) : TK_OK;
+    if (work->status == TK_OK) {
+        work->status = study_perform(study, (size_t)runs.first, (size_t)runs.end);
+    }
+    if (work->status == TK_OK && study->log.left_out) {
+        Reporter reporter = handle_reporter(&study->handle);
+        report(&reporter, SEVERITY_NOTE, (SourceSpan){0}, "%zu more messages are left out",
+               study->log.left_out);
+    }
+    if (work->status == TK_OK && results_runs(&study->results) > 1) {
+        study_tell_lock_ups(study);
+    }
+}
+
+static tk_status complete(StudyWork work, void (*body)(void *context)) {
+    work.study->has_begun = true;
+    tk_status status =
+        handle_try(&work.study->handle, body, &work) == TK_OK ? work.status : TK_FAILED;
+    work.study->is_complete = status == TK_OK;
+    return status;
+}
+
+tk_status tk_study_run(tk_study *study) {
+    return study->has_begun ? handle_refuse(&study->handle, "a study runs only once")
+                            : complete((StudyWork){.study = study}, do_runs);
+}
+
+static void merge_shards(void *context) {
+    StudyWork *work = context;
+    Reporter reporter = handle_reporter(&work->study->handle);
+    if (shards_merge(&work->study->results, work->paths, work->path_count, &reporter)) {
+        study_tell_lock_ups(work->study);
+        work->status = TK_OK;
+    }
+}
+
+tk_status tk_study_merge(const char *const *paths, size_t count, const tk_host *host,
+                         tk_study **study) {
+    *study = study_new(host);
+    if (!*study) {
+        return TK_FAILED;
+    }
+    if (!count || !room_is_empty(&host->reserved)) {
+        return keep_if_sound(
+            study, handle_refuse(&(*study)->handle, count ? ROOM_IN_USE : "no shard is given"));
+    }
+    return keep_if_sound(study,
+                         complete((StudyWork){*study, paths, count, TK_FAILED}, merge_shards));
+}

@@ -1,0 +1,59 @@
+// What lies behind a tk_study.
+#pragma once
+
+#include "app/api/handles.h"
+#include "stats/logbook.h"
+#include "stats/report/shards.h"
+
+#include <pthread.h>
+
+enum { MOST_WARNING_KINDS = 200 };
+
+// What the runs have said and read so far. Any thread may add to it, under the lock.
+typedef struct {
+    pthread_mutex_t lock;
+    struct {
+        Digest key;
+        size_t run;
+    } kinds[MOST_WARNING_KINDS];
+    size_t count, left_out;
+    Heap heap; // of the shard's inputs, which come while the study's own heap is in use
+    Map known_inputs;
+} StudyLog;
+
+struct tk_study {
+    Handle handle;
+    const tk_program *program;
+    tk_study_options options; // with copies of its texts; the sweeps are in `results`
+    Results results;
+    ShardLabel shard; // its count is 0 in a whole study
+    StudyLog log;
+    tk_world_options first_options;
+    tk_world *watched; // the first run, where the caller does that one
+    Figures *watched_figures;
+    Logbook *logbook;
+    bool has_begun, is_complete;
+};
+
+// The options of one run, on `heap`.
+tk_world_options study_run_options(const tk_study *study, Heap *heap, size_t number);
+// Starts to measure a world that is open. It refuses a warm-up that leaves nothing.
+tk_status study_measure(const tk_study *study, tk_world *world, Figures **figures);
+// Finishes the world, and gives its figures in the world's memory.
+tk_status study_finish_run(tk_world *world, Figures *figures, FigureList *list);
+void study_add(tk_study *study, size_t number, const tk_settings *settings, const FigureList *list);
+// Does the runs from `first` up to `end` on all threads. Their prints and messages come in order.
+tk_status study_perform(tk_study *study, size_t first, size_t end);
+
+// The host of the first run, where the caller does that one.
+tk_host study_first_host(tk_study *study);
+// Passes a run's message on, unless an earlier run has given that warning or note.
+void study_tell(tk_study *study, size_t run, const tk_message *message);
+// These three take the study as their context, and act as its host does.
+void study_print(void *study, const char *line, size_t size);
+const char *study_check_file(void *study, const char *path);
+void *study_resize(void *study, void *memory, size_t size);
+// Names each design that locked up.
+void study_tell_lock_ups(tk_study *study);
+// Notes the command's options that repeat one run alone, after the words of `lead`.
+void study_tell_how_to_repeat(tk_study *study, const char *lead, size_t run);

@@ -1,0 +1,251 @@
+// From the command line to a study. Where a film, a trace or a page is asked for, the command's own
+// world is the study's first run, and the others follow it.
+#include "app/command/study.h"
+
+#include "app/command/console.h"
+#include "app/command/files.h"
+#include "app/command/page.h"
+#include "runtime/base/tick.h"
+
+#include <string.h>
+
+typedef struct Study {
+    tk_study *handle;
+    bool is_shard;    // it writes a shard's file, for `tookima merge`
+    OutputFile *file; // of --stats, unless that is standard output
+    Page *page;
+} Study;
+
+const Option figure_options[] = {
+    {"--stats", "FILE", "Writes the figures as .csv, .json or .txt; - is CSV on standard output.",
+     .kind = OPTION_OUTPUT, .neutral = true},
+    {"--table", NULL, "Prints the figures as a table.", .kind = OPTION_FLAG, .neutral = true},
+    {"--warmup", "T", "Leaves the first T, such as 90 or 2h, out of the figures.",
+     .kind = OPTION_TIME, 0, MAX_SECONDS},
+    {"--replications", "N", "Repeats the run on N sets of random numbers, for 95% intervals.",
+     .kind = OPTION_WHOLE, 1, TK_MAX_RUNS},
+    {"--replication", "K", "Runs replication K alone, from 1.", .kind = OPTION_WHOLE, 1,
+     TK_MAX_RUNS},
+    {"--sweep", "NAME=A,B,C",
+     "Compares values of a PARAM on the same random numbers. Several give every combination.",
+     .kind = OPTION_TEXT},
+    {0},
+};
+
+// Commas inside brackets or quotes belong to the value.
+static const char *value_end(const char *at) {
+    bool quoted = false;
+    for (int depth = 0; *at && (*at != ',' || depth > 0 || quoted); at++) {
+        quoted ^= *at == '"';
+        depth += quoted ? 0 : (*at == '(' || *at == '[') - (*at == ')' || *at == ']');
+    }
+    return at;
+}
+
+static const char *trimmed(Heap *heap, const char *start, const char *end) {
+    start += strspn(start, " ");
+    while (end > start && end[-1] == ' ') {
+        end--;
+    }
+    return heap_format(heap, "%.*s", (int)(end - start), start);
+}
+
+static tk_sweep read_sweep(Command *command, const char *text) {
+    const char *at = strchr(text, '=');
+    if (!at || at == text) {
+        command_refuse(command, "--sweep takes NAME=A,B,C, not '%s'", text);
+    }
+    const char *name = trimmed(command->heap, text, at);
+    ARRAY(const char *) values = {0};
+    while (*at) {
+        const char *end = value_end(at + 1);
+        const char *value = trimmed(command->heap, at + 1, end);
+        if (!*value) {
+            command_refuse(command, "--sweep %s has an empty value", text);
+        }
+        ARRAY_PUSH(command->heap, values, value);
+        at = end;
+    }
+    return (tk_sweep){name, values.items, values.count};
+}
+
+static void read_sweeps(Command *command, tk_study_options *options) {
+    tk_sweep *sweeps = HEAP_ARRAY(command->heap, tk_sweep, command->given.count);
+    options->sweeps = sweeps;
+    ARRAY_EACH (const GivenOption, given, command->given) {
+        if (!strcmp(given->option->name, "--sweep")) {
+            sweeps[options->sweep_count++] = read_sweep(command, given->value);
+        }
+    }
+}
+
+static void read_replications(Command *command, tk_study_options *options) {
+    int64_t count = (int64_t)option_whole(command, "--replications", 0);
+    int64_t chosen = (int64_t)option_whole(command, "--replication", 0);
+    if (count && chosen > count) {
+        command_refuse(command, "there is no replication %jd of %jd", (intmax_t)chosen,
+                       (intmax_t)count);
+    }
+    options->first_replication = chosen;
+    options->replications = chosen ? 1 : count;
+}
+
+static bool show_progress(void *context, size_t done, size_t runs) {
+    Command *command = context;
+    console_progress(command->console, (double)done / (double)runs, "run %zu of %zu", done, runs);
+    return command_may_go_on(command);
+}
+
+static void close_study(void *study) {
+    tk_study_close(((Study *)study)->handle);
+}
+
+static Study *open_study(Run *run, bool is_measured) {
+    Command *command = run->command;
+    Study *study = heap_alloc_finalized(run->lasting, sizeof *study, close_study);
+    tk_study_options options = {.world = run->options,
+                                .title = path_last_part(run->first_script),
+                                .warmup = option_number(command, "--warmup", 0),
+                                .events = option_text(command, "--events"),
+                                .threads = run->quality.threads,
+                                .progress = show_progress,
+                                .context = command};
+    read_replications(command, &options);
+    read_sweeps(command, &options);
+    // One share of one is a shard too, so that a recipe for N workers holds for N = 1.
+    const char *path = option_text(command, "--stats");
+    bool asks_for_shard =
+        option_text(command, "--shard") && path && path_has_extension(path, "json");
+    study->is_shard = is_measured && (run->shards > 1 || asks_for_shard);
+    tk_checksums checksums;
+    if (study->is_shard) {
+        Identity identity = identity_of(run);
+        checksums = (tk_checksums){identity.parts[IDENTITY_CODE], identity.parts[IDENTITY_OPTIONS]};
+        options.checksums = &checksums;
+        options.shard = run->shard;
+        options.shards = run->shards;
+    }
+    command_need(command, tk_study_open(run->program, &options, &study->handle));
+    return study;
+}
+
+static void check_path(Command *command, const char *path) {
+    if (*path_extension(path) && !path_has_extension(path, "csv") &&
+        !path_has_extension(path, "json") && !path_has_extension(path, "txt")) {
+        command_refuse(command, "figures are written as .csv, .json or .txt, not as '%s'", path);
+    }
+}
+
+static void write_figures(Command *command, const Study *study) {
+    const char *path = study->file ? study->file->path : "";
+    tk_figure_format format = study->is_shard                    ? TK_SHARD
+                              : path_has_extension(path, "json") ? TK_JSON
+                              : path_has_extension(path, "txt")  ? TK_TABLE
+                                                                 : TK_CSV;
+    command_need(command, tk_study_write(study->handle, format, stream_of(study->file)));
+    command_commit(command, study->file,
+                   study->is_shard ? "a shard of the figures" : "the figures");
+}
+
+static void finish(Command *command, const Study *study) {
+    command_need(command, tk_study_run(study->handle));
+    bool has_file = option_text(command, "--stats"), has_table = option_text(command, "--table");
+    if (has_file) {
+        write_figures(command, study);
+    }
+    if (study->page) {
+        page_finish(study->page, command, study->handle);
+    }
+    if (has_table || (!has_file && !study->page)) {
+        // A table that was not asked for by name stays out of the script's output.
+        console_settle(command->console);
+        command_need(command, tk_study_write(study->handle, TK_TABLE, has_table ? stdout : stderr));
+    }
+}
+
+static void check_outputs(Command *command, Study *study) {
+    const char *path = option_text(command, "--stats");
+    EACH_OPTION(option, command->verb) {
+        const char *value = option_text(command, option->name);
+        if (option->kind == OPTION_OUTPUT && value && path_is_standard_output(value) &&
+            option_text(command, "--table")) {
+            command_refuse(command, "%s and --table cannot share standard output", option->name);
+        }
+    }
+    if (study->is_shard && (!path || option_text(command, "--table") ||
+                            (*path_extension(path) && !path_has_extension(path, "json")))) {
+        command_refuse(command, "a shard's figures go to --stats FILE.json; 'tookima merge' then "
+                                "joins those files into .csv, .json or .txt");
+    }
+    if (path) {
+        check_path(command, path);
+        study->file = command_open(command, path);
+    }
+}
+
+static bool plan(Run *run) {
+    Command *command = run->command;
+    bool is_asked = page_is_wanted(command), is_measured = is_asked;
+    for (const Option *option = figure_options; option->name; option++) {
+        bool is_given = option_text(command, option->name);
+        is_asked |= is_given;
+        is_measured |= is_given && strcmp(option->name, "--replication") != 0;
+    }
+    if (!is_asked) {
+        return false;
+    }
+    Study *study = open_study(run, is_measured);
+    tk_study_shape shape = tk_study_get_shape(study->handle);
+    bool has_one_run = shape.design_count * shape.replication_count == 1;
+    if (!has_one_run && !option_text(command, "-o")) {
+        run->output = NULL;
+    }
+    run->options = tk_study_first_options(study->handle);
+    run->options.filming = run->output != NULL;
+    if (!is_measured) {
+        return false;
+    }
+    study->page = page_is_wanted(command) ? page_plan(run) : NULL;
+    check_outputs(command, study);
+    if ((has_one_run && !study->is_shard) || run->output || study->page ||
+        option_text(command, "--trace")) {
+        run->study = study;
+        return false;
+    }
+    finish(command, study);
+    return true;
+}
+
+static void *watch(Run *run) {
+    Study *study = run->study;
+    if (study && !study->is_shard) {
+        command_need(run->command, tk_study_watch(study->handle, run->world, study->page != NULL));
+    }
+    if (study && study->page) {
+        page_choose_frames(study->page, run);
+    }
+    return study;
+}
+
+static void conclude(Run *run, void *state) {
+    const Study *study = state;
+    if (study && study->page) {
+        page_take_film(study->page, run->command->heap);
+    }
+    if (study) {
+        finish(run->command, study);
+    }
+}
+
+const RunPart figures_part = {plan, watch, conclude};
+
+int merge_figures(Command *command, const char *output) {
+    check_path(command, output);
+    Study *study = heap_alloc_finalized(command->heap, sizeof *study, close_study);
+    tk_host host = command_host(command);
+    command_need(command, tk_study_merge(command->operands.items, command->operands.count, &host,
+                                         &study->handle));
+    study->file = command_open(command, output);
+    write_figures(command, study);
+    return 0;
+}
