@@ -77,6 +77,8 @@ def measure(command, name, texts):
         if kind == "random":
             files = [Path(folder, rest + ".tk")]
             files[0].write_text(texts[rest])
+        elif kind == "bits":
+            files = [HERE / "bits.tk"]
         else:
             files = [EXAMPLES / file for file in [rest + ".tk", *COMPANIONS.get(rest, [])]]
         return (frame_pins if kind == "film" else story_pins)(command, files, folder)
