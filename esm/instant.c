@@ -152,7 +152,7 @@ static inline void wake_timers(Simulation *simulation) {
     EventQueue *timers = &simulation->ready.timers;
     Tick now = simulation->world.now;
     while (event_queue_next(timers) <= now) {
-        machine_wake(CONTAINER_OF(timers->entries.items[0].event_handle, Machine, event_handle));
+        machine_wake(CONTAINER_OF(timers->entries.items[0].handle, Machine, event_handle));
         if (event_queue_second(timers) > now && !simulation->replay_driver) {
             return;
         }

@@ -32,7 +32,7 @@ static void enqueue(Simulation *simulation, const Step *step) {
 }
 
 static Machine *first_queued(const Simulation *simulation) {
-    return CONTAINER_OF(simulation->phases->queue.entries.items[0].event_handle, Machine, turn);
+    return CONTAINER_OF(simulation->phases->queue.entries.items[0].handle, Machine, turn);
 }
 
 // False if the machine has since come to have another step, or none. It is then looked at afresh.

@@ -136,7 +136,7 @@ static Buffer end_ffmpeg(Heap *heap, Video *video) {
         heap_fail(heap, "cannot write '%s': there are no frames", video->options->path);
     }
     Buffer said = {0};
-    Buffer output = process_finish_hearing(heap, video->ffmpeg, &said);
+    Buffer output = process_finish_with_errors(heap, video->ffmpeg, &said);
     const char *error = find_write_error(buffer_text(&said));
     if (error) {
         heap_fail(heap, "cannot write '%s': ffmpeg says \"%s\"", video->options->path, error);

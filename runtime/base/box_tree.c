@@ -54,7 +54,8 @@ typedef struct {
     double margin;
 } Line;
 
-// Given that the line's own box meets this one, only a plane along the line can part them.
+// This is the separating axis test. The caller has already compared the line's bounding box with
+// the box, so only the three axes across the line remain.
 static bool line_meets(const Line *line, Bounds box) {
     Vec3 size = vec3_sub(bounds_grown(box, line->margin).max, bounds_centre(box));
     Vec3 gap = vec3_cross(line->half, vec3_sub(line->middle, bounds_centre(box)));
@@ -64,7 +65,7 @@ static bool line_meets(const Line *line, Bounds box) {
            fabs(gap.z) <= size.x * run.y + size.y * run.x;
 }
 
-// The next item from node `*at` on whose box meets the box, and the line if there is one.
+// Searches on from node `*at` for an item that overlaps `box`, and also `line` unless that is NULL.
 static inline bool next_item(const BoxTree *tree, const Bounds *box, const Line *line, size_t *at,
                              uint32_t *item) {
     while (*at < tree->count) {
@@ -87,7 +88,7 @@ void box_tree_visit(const BoxTree *tree, const Bounds *box,
     }
 }
 
-static void search(Heap *heap, const BoxTree *tree, Bounds box, const Line *line, Found *found) {
+static void search(Heap *heap, const BoxTree *tree, Bounds box, const Line *line, BoxItems *found) {
     found->count = 0;
     size_t at = 0;
     for (uint32_t item; next_item(tree, &box, line, &at, &item);) {
@@ -95,12 +96,12 @@ static void search(Heap *heap, const BoxTree *tree, Bounds box, const Line *line
     }
 }
 
-void box_tree_find(Heap *heap, const BoxTree *tree, Bounds box, Found *found) {
+void box_tree_find(Heap *heap, const BoxTree *tree, Bounds box, BoxItems *found) {
     search(heap, tree, box, NULL, found);
 }
 
 void box_tree_find_along(Heap *heap, const BoxTree *tree, Vec3 from, Vec3 to, double margin,
-                         Found *found) {
+                         BoxItems *found) {
     Line line = {vec3_lerp(from, to, 0.5), vec3_scale(vec3_sub(to, from), 0.5), margin};
     search(heap, tree, bounds_of_path(from, to, margin), &line, found);
 }

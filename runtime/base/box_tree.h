@@ -1,4 +1,5 @@
-// A hierarchy of boxes, for finding those near a place without trying each.
+// A bounding volume hierarchy of axis-aligned boxes. The nodes lie in depth-first order with skip
+// links, so a search needs no stack.
 #pragma once
 
 #include "runtime/base/array.h"
@@ -13,7 +14,7 @@ typedef struct {
 } BoxNode;
 
 typedef ARRAY(BoxNode) BoxTree;
-typedef ARRAY(uint32_t) Found;
+typedef ARRAY(uint32_t) BoxItems;
 
 // Items are indices of `boxes`.
 BoxTree box_tree_build(Heap *heap, const Bounds *boxes, size_t count);
@@ -21,6 +22,6 @@ BoxTree box_tree_build(Heap *heap, const Bounds *boxes, size_t count);
 void box_tree_visit(const BoxTree *tree, const Bounds *box,
                     void (*visit)(void *context, uint32_t item), void *context);
 // These replace `found` with the items whose boxes meet a box, or come within `margin` of a line.
-void box_tree_find(Heap *heap, const BoxTree *tree, Bounds box, Found *found);
+void box_tree_find(Heap *heap, const BoxTree *tree, Bounds box, BoxItems *found);
 void box_tree_find_along(Heap *heap, const BoxTree *tree, Vec3 from, Vec3 to, double margin,
-                         Found *found);
+                         BoxItems *found);

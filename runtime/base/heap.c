@@ -15,7 +15,7 @@ typedef struct Block {
     const Allocator *allocator;
     Finalizer *finalize;
     atomic_size_t holders;
-} Block;
+} HeapBlock;
 
 typedef struct Trap {
     jmp_buf landing;
@@ -40,8 +40,8 @@ void error_set(Error *error, const char *format, ...) {
     va_end(arguments);
 }
 
-static Block *block_of(const void *memory) {
-    return (Block *)memory - 1;
+static HeapBlock *block_of(const void *memory) {
+    return (HeapBlock *)memory - 1;
 }
 
 Heap heap_open(const Allocator *allocator) {
@@ -88,7 +88,7 @@ void heap_fail(Heap *heap, const char *format, ...) {
     heap_fail_list(heap, format, arguments);
 }
 
-static void link_neighbours(Heap *heap, Block *block) {
+static void link_neighbours(Heap *heap, HeapBlock *block) {
     *(block->newer ? &block->newer->older : &heap->blocks) = block;
     if (block->older) {
         block->older->newer = block;
@@ -97,16 +97,16 @@ static void link_neighbours(Heap *heap, Block *block) {
 
 void *heap_resize(Heap *heap, void *memory, size_t count, size_t size) {
     size_t bytes = 0;
-    Block *block = NULL;
+    HeapBlock *block = NULL;
     if (!__builtin_mul_overflow(count, size, &bytes) && bytes < SIZE_MAX / 2) {
         block = heap->allocator->resize(heap->allocator->context, memory ? block_of(memory) : NULL,
-                                        sizeof(Block) + bytes);
+                                        sizeof(HeapBlock) + bytes);
     }
     if (!block) {
         heap_fail(heap, "out of memory");
     }
     if (!memory) {
-        *block = (Block){.older = heap->blocks, .allocator = heap->allocator};
+        *block = (HeapBlock){.older = heap->blocks, .allocator = heap->allocator};
         atomic_init(&block->holders, 1);
     }
     link_neighbours(heap, block);
@@ -156,7 +156,7 @@ void heap_free(Heap *heap, void *memory) {
     if (!memory) {
         return;
     }
-    Block *block = block_of(memory);
+    HeapBlock *block = block_of(memory);
     *(block->newer ? &block->newer->older : &heap->blocks) = block->older;
     if (block->older) {
         block->older->newer = block->newer;
@@ -174,7 +174,7 @@ void block_release(const void *memory) {
     if (!memory) {
         return;
     }
-    Block *block = block_of(memory);
+    HeapBlock *block = block_of(memory);
     if (atomic_fetch_sub_explicit(&block->holders, 1, memory_order_acq_rel) == 1) {
         if (block->finalize) {
             block->finalize(block + 1);

@@ -145,7 +145,8 @@ Quat affine_rotation(const Affine *map) {
     Vec3 x = vec3_unit(map->x);
     Vec3 z = vec3_unit(vec3_cross(x, map->y));
     Vec3 y = vec3_cross(z, x);
-    // Each form is the quaternion times one of its components; the largest loses least precision.
+    // This is Shepperd's method. Each form is the quaternion times one of its components, and a
+    // large component loses least precision.
     double trace = x.x + y.y + z.z;
     if (trace > 0) {
         return quat_unit((Quat){1 + trace, y.z - z.y, z.x - x.z, x.y - y.x});

@@ -195,7 +195,7 @@ void process_write(Heap *heap, Process *process, const void *bytes, size_t size)
     }
 }
 
-Buffer process_finish_hearing(Heap *heap, Process *process, Buffer *errors) {
+Buffer process_finish_with_errors(Heap *heap, Process *process, Buffer *errors) {
     int status = wait_for_end(heap, process);
     if (status) {
         fail_with_status(heap, process, status);
@@ -210,7 +210,7 @@ Buffer process_finish_hearing(Heap *heap, Process *process, Buffer *errors) {
 }
 
 Buffer process_finish(Heap *heap, Process *process) {
-    return process_finish_hearing(heap, process, NULL);
+    return process_finish_with_errors(heap, process, NULL);
 }
 
 Buffer process_run(Heap *heap, const char *const *arguments, const void *input, size_t size) {

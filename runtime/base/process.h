@@ -16,7 +16,7 @@ void process_write(Heap *heap, Process *process, const void *bytes, size_t size)
 // Ends its input, waits, and frees the process. Returns its standard output if its status was 0.
 Buffer process_finish(Heap *heap, Process *process);
 // The same, and appends its standard error to `errors`.
-Buffer process_finish_hearing(Heap *heap, Process *process, Buffer *errors);
+Buffer process_finish_with_errors(Heap *heap, Process *process, Buffer *errors);
 
 // Starting, writing and finishing in one.
 Buffer process_run(Heap *heap, const char *const *arguments, const void *input, size_t size);

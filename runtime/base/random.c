@@ -18,6 +18,7 @@ Random random_stream(uint64_t seed, const char *name) {
 }
 
 double random_normal(Random *random) {
+    // This is the Box-Muller transform.
     double radius = sqrt(-2 * portable_log(random_unit(random)));
     return radius * portable_cos(2 * PI * random_unit(random));
 }

@@ -1,4 +1,5 @@
-// Random streams. A stream is one word (SplitMix64), so every machine can have its own.
+// Random streams by SplitMix64 (Steele, Lea and Flood, 2014). A stream is one word, so every
+// machine can have its own.
 #pragma once
 
 #include <stddef.h>

@@ -14,7 +14,8 @@ static size_t least(size_t a, size_t b) {
     return a < b ? a : b;
 }
 
-// Edits, where swapping two neighbours is one and letter case is none.
+// The optimal string alignment distance: Levenshtein's, with a swap of neighbours as one edit.
+// A change of letter case costs nothing.
 static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t b_size) {
     size_t rows[3][LONGEST_NAME + 1];
     for (size_t i = 0; i <= a_size; i++) {

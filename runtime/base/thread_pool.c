@@ -7,9 +7,9 @@
 typedef struct {
     Worker worker;
     ThreadPool *pool;
-    pthread_t thread;
+    pthread_t id;
     bool failed;
-} Member;
+} PoolThread;
 
 struct ThreadPool {
     pthread_mutex_t lock;
@@ -17,12 +17,12 @@ struct ThreadPool {
     unsigned round; // counts the calls of thread_pool_run
     int busy;       // helpers inside the round
     bool open, closing;
-    Job *job;
+    ThreadJob *job;
     void *context;
     int count;
     atomic_int next;
-    int size; // the members that have started; the first is the caller
-    Member members[];
+    int size; // the threads that have started; the first is the caller
+    PoolThread threads[];
 };
 
 void thread_start(Heap *heap, pthread_t *thread, void *(*body)(void *), void *context) {
@@ -38,23 +38,23 @@ void thread_start(Heap *heap, pthread_t *thread, void *(*body)(void *), void *co
 }
 
 static void take_jobs(void *context) {
-    Member *member = context;
-    ThreadPool *pool = member->pool;
+    PoolThread *thread = context;
+    ThreadPool *pool = thread->pool;
     for (int index; (index = atomic_fetch_add(&pool->next, 1)) < pool->count;) {
-        pool->job(pool->context, &member->worker, index);
+        pool->job(pool->context, &thread->worker, index);
     }
 }
 
-static void work(Member *member) {
-    if (!heap_try(&member->worker.heap, take_jobs, member)) {
-        member->failed = true;
-        atomic_store(&member->pool->next, member->pool->count);
+static void work(PoolThread *thread) {
+    if (!heap_try(&thread->worker.heap, take_jobs, thread)) {
+        thread->failed = true;
+        atomic_store(&thread->pool->next, thread->pool->count);
     }
 }
 
-static void *help(void *context) {
-    Member *member = context;
-    ThreadPool *pool = member->pool;
+static void *run_helper(void *context) {
+    PoolThread *thread = context;
+    ThreadPool *pool = thread->pool;
     unsigned last_round = 0;
     pthread_mutex_lock(&pool->lock);
     while (!pool->closing) {
@@ -65,7 +65,7 @@ static void *help(void *context) {
         last_round = pool->round;
         pool->busy++;
         pthread_mutex_unlock(&pool->lock);
-        work(member);
+        work(thread);
         pthread_mutex_lock(&pool->lock);
         pool->busy--;
         pthread_cond_signal(&pool->work_done);
@@ -74,7 +74,7 @@ static void *help(void *context) {
     return NULL;
 }
 
-static void disband(void *memory) {
+static void close_pool(void *memory) {
     ThreadPool *pool = memory;
     pthread_mutex_lock(&pool->lock);
     pool->closing = true;
@@ -82,9 +82,9 @@ static void disband(void *memory) {
     pthread_mutex_unlock(&pool->lock);
     for (int i = 0; i < pool->size; i++) {
         if (i > 0) {
-            pthread_join(pool->members[i].thread, NULL);
+            pthread_join(pool->threads[i].id, NULL);
         }
-        heap_close(&pool->members[i].worker.heap);
+        heap_close(&pool->threads[i].worker.heap);
     }
     pthread_cond_destroy(&pool->work_done);
     pthread_cond_destroy(&pool->work_posted);
@@ -93,15 +93,15 @@ static void disband(void *memory) {
 
 ThreadPool *thread_pool_open(Heap *heap, int size) {
     ThreadPool *pool =
-        heap_alloc_finalized(heap, sizeof *pool + (size_t)size * sizeof(Member), disband);
+        heap_alloc_finalized(heap, sizeof *pool + (size_t)size * sizeof(PoolThread), close_pool);
     pthread_mutex_init(&pool->lock, NULL);
     pthread_cond_init(&pool->work_posted, NULL);
     pthread_cond_init(&pool->work_done, NULL);
     for (; pool->size < size; pool->size++) {
-        Member *member = &pool->members[pool->size];
-        *member = (Member){.worker = {heap_open(heap->allocator), pool->size}, .pool = pool};
+        PoolThread *thread = &pool->threads[pool->size];
+        *thread = (PoolThread){.worker = {heap_open(heap->allocator), pool->size}, .pool = pool};
         if (pool->size > 0) {
-            thread_start(heap, &member->thread, help, member);
+            thread_start(heap, &thread->id, run_helper, thread);
         }
     }
     return pool;
@@ -111,7 +111,7 @@ int thread_pool_size(const ThreadPool *pool) {
     return pool->size;
 }
 
-void thread_pool_run(Heap *heap, ThreadPool *pool, int count, Job *job, void *context) {
+void thread_pool_run(Heap *heap, ThreadPool *pool, int count, ThreadJob *job, void *context) {
     pthread_mutex_lock(&pool->lock);
     pool->job = job;
     pool->context = context;
@@ -124,7 +124,7 @@ void thread_pool_run(Heap *heap, ThreadPool *pool, int count, Job *job, void *co
     }
     pthread_mutex_unlock(&pool->lock);
 
-    work(&pool->members[0]);
+    work(&pool->threads[0]);
 
     pthread_mutex_lock(&pool->lock);
     pool->open = false; // a helper that wakes late has nothing to join
@@ -134,9 +134,9 @@ void thread_pool_run(Heap *heap, ThreadPool *pool, int count, Job *job, void *co
     pthread_mutex_unlock(&pool->lock);
 
     const Error *error = NULL;
-    for (Member *member = pool->members; member < pool->members + pool->size; member++) {
-        error = member->failed ? &member->worker.heap.error : error;
-        member->failed = false;
+    for (PoolThread *thread = pool->threads; thread < pool->threads + pool->size; thread++) {
+        error = thread->failed ? &thread->worker.heap.error : error;
+        thread->failed = false;
     }
     if (error) {
         heap_fail(heap, "%s", error->message);

@@ -10,7 +10,7 @@ typedef struct {
     int number; // below the thread pool's size
 } Worker;
 
-typedef void Job(void *context, Worker *worker, int index);
+typedef void ThreadJob(void *context, Worker *worker, int index);
 
 typedef struct ThreadPool ThreadPool;
 
@@ -18,7 +18,7 @@ typedef struct ThreadPool ThreadPool;
 ThreadPool *thread_pool_open(Heap *heap, int size);
 int thread_pool_size(const ThreadPool *pool);
 // Runs the job for each index below `count`, and then passes any failure on through `heap`.
-void thread_pool_run(Heap *heap, ThreadPool *pool, int count, Job *job, void *context);
+void thread_pool_run(Heap *heap, ThreadPool *pool, int count, ThreadJob *job, void *context);
 
 // Starts a thread that takes no signals: they are the host's business, and a closed pipe is then an
 // error like any other. Fails through the heap.

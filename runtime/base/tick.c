@@ -1,4 +1,4 @@
-// Between ticks and seconds, where a double is too coarse to tell ticks apart.
+// Converts between ticks and seconds at times so late that one double stands for several ticks.
 #include "runtime/base/tick.h"
 
 #include <float.h>
@@ -6,7 +6,7 @@
 // Times that people write are multiples of this many ticks: it holds ten-thousandths of a second,
 // ninths, sevenths and the frame periods. No two multiples share a double within the limits.
 #define ROUND_TICKS 560
-// Arithmetic may leave a few last bits of error, so it is mended on a wider grid.
+// Arithmetic may leave an error in the last few bits, so such times snap to a wider grid.
 #define ROUND_PARTS_OF_SECOND 126000
 #define ARITHMETIC_ERROR (4 * DBL_EPSILON)
 
@@ -15,7 +15,7 @@ double tick_to_coarse_seconds(Tick tick) {
     return (double)whole + (double)(tick % TICKS_PER_SECOND) / TICKS_PER_SECOND;
 }
 
-// Of the ticks that the double stands for, a round one is the one that was meant.
+// If one of the ticks that the double stands for is round, the author probably meant that one.
 Tick tick_from_coarse_seconds(double seconds) {
     if (fabs(seconds) > MAX_SECONDS) {
         return seconds > 0 ? TICK_NEVER : -TICK_NEVER;

@@ -8,7 +8,7 @@
 
 enum { STEP_SLOTS = 2048 };
 
-// The way from one glyph to the character after it, in the font's own units.
+// A cached advance, with kerning, from one glyph to the next character, in the font's own units.
 typedef struct GlyphStep {
     unsigned previous;
     uint32_t character; // 0 in an empty slot

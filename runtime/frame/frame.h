@@ -125,7 +125,7 @@ FrameSprite *frame_add_sprites(Heap *heap, Frame *frame, size_t count);
 // Copies the mark's points and text.
 void frame_add_mark(Heap *heap, Frame *frame, const FrameMark *mark);
 
-// These tell when work can be spared: equal things draw the same.
+// Equal things give the same pixels, so the renderer uses these to skip work.
 bool frame_places_equal(const Affine *a, const Affine *b);
 bool frame_items_equal(const FrameItem *a, const FrameItem *b);
 bool frame_sprites_equal(const Frame *a, const Frame *b);

@@ -37,7 +37,7 @@ typedef struct {
     Patchwork patchwork;
     Heap *heap;
     double tolerance;
-    Found found;
+    BoxItems found;
     ARRAY(const Face *) level; // the other solid's faces in the plane of the triangle in hand
     ARRAY(Vertex) corners;
     ARRAY(CsgPiece) pieces;

@@ -14,7 +14,7 @@ typedef struct {
     double tolerance;
     Bounds *places; // of the cut vertices, as boxes of no size
     BoxTree tree;
-    Found found;
+    BoxItems found;
     ARRAY(Stitch) stitches;
     ARRAY(uint32_t) ring;
 } Sewer;
