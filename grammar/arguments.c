@@ -51,7 +51,7 @@ static void unknown_parameter(const Context *context, const Signature *signature
                 argument->a->name, speller.best ? speller_hint(&speller) : buffer_text(&names));
 }
 
-// With no context it is silent.
+// It reports no errors if the context is NULL.
 static bool bind_one(const Context *context, const Signature *signature, Arguments *arguments,
                      const Node *node, size_t position) {
     const char *name = argument_name(node);
@@ -233,7 +233,7 @@ static const Node *call_with_parameters(const Context *context, const Node *name
                       .count = (int)count,
                       .first = count ? &nodes[2] : NULL};
     for (size_t at = 0; at < count; at++) {
-        // Under names that no script can write, the parameters hide nothing.
+        // The parameters get names that no script can write, so that they hide no other name.
         parameters->items[at]->name = heap_format(checker->scratch, "argument %zu", at + 1);
         nodes[2 + at] = (Node){.kind = NODE_NAME,
                                .span = name->span,

@@ -27,7 +27,7 @@ static int check_state(Context *context, const Node *node) {
     if (!name && !is_invalid(ir)) {
         check_error(context, node->span, "a state is a text in quotes, such as \"idle\"");
     }
-    // A faulty one gets a state too, since the machine may have no other.
+    // A faulty name gets a state too, since the machine may have no other.
     return state_number(context->checker, context->owner,
                         &(Node){.name = name ? name : "", .span = node->span});
 }
@@ -42,7 +42,7 @@ static Thunk guard_thunk(Context *context, IrNode *ir) {
     return thunk_of(context, ir, EFFECTS_OF_ACTING, "a guard");
 }
 
-// A list of all that the address could come to be.
+// Gives a list of every channel or event that the address could name during a run.
 static IrNode *candidates_of(const Context *context, IrNode *address) {
     Type list = type_list_of(address->type);
     if (address->kind == IR_ELEMENT) {
@@ -292,7 +292,10 @@ static void check_operation(Context *context, Action *action, const Node *node) 
 static void check_machine_name(const Context *context, const Node *node) {
     const MachineClass *class = class_at(context->unit, context->owner);
     const char *own = class->template_name ? class->template_name : class->name;
-    if (!is_word(node->kind == NODE_INDEX && is_word(node->b, "index") ? node->a : node, own)) {
+    const Node *name = node->kind == NODE_INDEX && is_word(node->b, "index") ? node->a : node;
+    if (is_word(name, own)) {
+        note_symbol(context, name, symbol_find(context->scope->outer, own));
+    } else {
         check_error(context, node->span, "this action stands in the block of %s, and must name it",
                     own);
     }

@@ -11,7 +11,7 @@
 typedef struct {
     int id; // -1 after an error
     Type type;
-} Found;
+} AttributeUse;
 
 int add_attribute(const Context *context, AttributeInfo info, SourceSpan span) {
     Bytecode *bytecode = &context->checker->program->bytecode;
@@ -151,7 +151,8 @@ static Symbol *find_field(const Context *context, const char *name, Speller *spe
     return NULL;
 }
 
-static Found find_attribute(const Context *context, CatalogueEntry *constructor, const Node *name) {
+static AttributeUse find_attribute(const Context *context, CatalogueEntry *constructor,
+                                   const Node *name) {
     Checker *checker = context->checker;
     Speller speller = speller_for(name->name);
     Symbol *field = note_symbol(context, name, find_field(context, name->name, &speller));
@@ -160,21 +161,22 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
         if (field->progress != RESOLVED) {
             check_error(context, name->name_span, "the value of '%s' depends on itself",
                         field->name);
-            return (Found){-1, TYPE_INVALID};
+            return (AttributeUse){-1, TYPE_INVALID};
         }
-        return (Found){field->detail,
-                       checker->program->bytecode.attributes.items[field->detail].type};
+        return (AttributeUse){field->detail,
+                              checker->program->bytecode.attributes.items[field->detail].type};
     }
     const Parameter *parameter = parameter_of(checker, constructor, name->name, &speller);
     const CatalogueEntry *general = map_get(&checker->module->catalogue.attributes, name->name);
     if (!parameter && general) {
         use_entry(checker, general);
-        return (Found){general->number - 1,
-                       checker->program->bytecode.attributes.items[general->number - 1].type};
+        return (AttributeUse){
+            general->number - 1,
+            checker->program->bytecode.attributes.items[general->number - 1].type};
     }
     parameter = parameter || constructor ? parameter : any_parameter(checker, name->name, &speller);
     if (parameter && !parameter->callback) {
-        return (Found){parameter_attribute(context, parameter), parameter->type};
+        return (AttributeUse){parameter_attribute(context, parameter), parameter->type};
     }
     suggest_keys(&checker->module->catalogue.attributes, &speller);
     if (parameter) {
@@ -190,7 +192,7 @@ static Found find_attribute(const Context *context, CatalogueEntry *constructor,
                     speller.best ? speller_hint(&speller)
                                  : "; FIELD(name = value) declares one of your own");
     }
-    return (Found){-1, TYPE_INVALID};
+    return (AttributeUse){-1, TYPE_INVALID};
 }
 
 const char *own_attribute_hint(const Context *context, const char *name) {
@@ -209,7 +211,7 @@ const char *own_attribute_hint(const Context *context, const char *name) {
 }
 
 IrNode *check_attribute(Context *context, IrNode *actor, const Node *member) {
-    Found found =
+    AttributeUse found =
         find_attribute(context, known_constructor(context->checker, root_symbol(actor)), member);
     IrNode *get =
         ir_native(context->unit, &form_get, type_stored(found.type), member->span, actor, NULL);
@@ -234,7 +236,7 @@ const Node *without_live(const Context *context, const Node *node) {
 }
 
 bool is_live_value(const Context *context, const Node *node, const IrNode *value, Type type) {
-    // An actor that is given for a point is followed.
+    // An attribute that takes a point, and is given an actor, follows that actor.
     bool follows =
         type == TYPE_POINT && value->builtin == &form_get && value->declared == TYPE_VOID;
     return follows || calls_form(context, node, "live") || calls_form(context, node, "KEYS");
@@ -267,9 +269,9 @@ typedef struct {
     IrNode *steps, *actor;
     CatalogueEntry *constructor;
     Map given;
-} Making;
+} Construction;
 
-static void give_attributes(Context *context, Making *making, const Node *first,
+static void give_attributes(Context *context, Construction *making, const Node *first,
                             const Signature *except) {
     for (const Node *node = first; node; node = node->next) {
         const char *name = argument_name(node);
@@ -284,7 +286,7 @@ static void give_attributes(Context *context, Making *making, const Node *first,
             check_error(context, node->a->span, "'%s' is given twice", name);
         }
         map_put(context->checker->scratch, &making->given, name, making);
-        Found found = find_attribute(context, making->constructor, node->a);
+        AttributeUse found = find_attribute(context, making->constructor, node->a);
         if (found.id >= 0) {
             check_writable(context, found.id, node->a->span);
             IrNode *value = check_attribute_value(context, node->b, found.type, name);
@@ -296,7 +298,8 @@ static void give_attributes(Context *context, Making *making, const Node *first,
 }
 
 // `maker` is the built-in that gives the actor its constructor, and makes it unless it is there.
-static void construct(Context *context, Making *making, const Node *call, const Builtin *maker) {
+static void construct(Context *context, Construction *making, const Node *call,
+                      const Builtin *maker) {
     Arguments arguments = {.call = call, .first = call->first, .takes_attributes = true};
     CatalogueEntry *entry = choose_overload(context, making->constructor, &arguments);
     IrNode *make = ir_native(context->unit, maker, making->actor ? TYPE_VOID : TYPE_ACTOR,
@@ -324,7 +327,7 @@ static void construct(Context *context, Making *making, const Node *call, const 
     give_attributes(context, making, call->first, entry->signature);
 }
 
-static IrNode *finish(const Context *context, const Making *making) {
+static IrNode *finish(const Context *context, const Construction *making) {
     SourceSpan span = making->steps->span;
     ir_add(context->unit, making->steps,
            ir_native(context->unit, &form_appear, TYPE_VOID, span, making->actor, NULL));
@@ -333,16 +336,17 @@ static IrNode *finish(const Context *context, const Making *making) {
 }
 
 IrNode *check_construction(Context *context, const Node *node, CatalogueEntry *entry) {
-    Making making = {.steps = ir_new(context->unit, IR_SEQUENCE, TYPE_ACTOR, node->span),
-                     .constructor = entry};
+    Construction making = {.steps = ir_new(context->unit, IR_SEQUENCE, TYPE_ACTOR, node->span),
+                           .constructor = entry};
     construct(context, &making, node, &form_hidden_actor);
     return finish(context, &making);
 }
 
 // `shape` is a constructor or a prototype, and the attributes follow it.
-static IrNode *make_actor(Context *context, Making *making, const Node *shape) {
+static IrNode *make_actor(Context *context, Construction *making, const Node *shape) {
     making->constructor = constructor_called(context, shape);
     if (making->constructor) {
+        note_use(context, shape->a, (Use){.builtin = making->constructor});
         construct(context, making, shape, making->actor ? &form_construct : &form_spawn);
     } else {
         IrNode *prototype = check_as(context, shape, TYPE_ACTOR, "the shape");
@@ -367,7 +371,7 @@ IrNode *check_spawn(Context *context, const Node *node) {
     }
     Context inside = *context;
     inside.is_declaring = false;
-    Making making = {.steps = ir_new(context->unit, IR_SEQUENCE, TYPE_ACTOR, node->span)};
+    Construction making = {.steps = ir_new(context->unit, IR_SEQUENCE, TYPE_ACTOR, node->span)};
     return make_actor(&inside, &making, node->first);
 }
 
@@ -385,7 +389,7 @@ void check_actor_parts(Checker *checker, Symbol *symbol) {
     context.is_declaring = true;
     context.actor = symbol;
     IrNode *index = declare_index(&context, symbol);
-    Making making = {.steps = ir_new(context.unit, IR_SEQUENCE, TYPE_VOID, node->span)};
+    Construction making = {.steps = ir_new(context.unit, IR_SEQUENCE, TYPE_VOID, node->span)};
     IrNode *actor = ir_variable(&context, symbol, NULL, symbol->span);
     if (symbol->count) {
         actor = ir_of(context.unit, IR_ELEMENT, TYPE_ACTOR, symbol->span, actor, index);

@@ -124,7 +124,7 @@ static IrNode *updated(const Context *context, Operator op, IrNode *target, IrNo
     return longer;
 }
 
-// A short list that is added is not made: its elements are held one by one.
+// Appending a short list builds no list: its elements are held one by one.
 static IrNode *hold_change(const Holder *holder, IrNode *change) {
     if (change->kind != IR_LIST || change->items.count > 8) {
         return hold(holder, kept(holder->context, change));
@@ -178,7 +178,7 @@ IrNode *check_assignment(Context *context, const Node *node, IrNode *target, IrN
     bool is_attribute = target->kind == IR_NATIVE;
     const Symbol *symbol = target->symbol;
     Type type = type_assigned(target);
-    // One local alone is safe from other tasks, and needs nothing held.
+    // No other task can change a local, so a lone assignment to one needs no temporaries.
     bool is_direct = !prepare;
     if (node->op != OPERATOR_NONE) {
         IrNode *change = type_depth(type) && node->op == OPERATOR_ADD

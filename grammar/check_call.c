@@ -109,7 +109,7 @@ const Builtin *find_native_body(Checker *checker, Symbol *function, const IrNode
     return body;
 }
 
-// One that is declared by its name alone takes any arguments.
+// An external function that is declared by its name alone takes any arguments.
 static IrNode *call_external(Context *context, const Node *node, Symbol *function) {
     const Signature *signature = function->signature;
     IrNode *call = ir_new(context->unit, IR_NATIVE,

@@ -77,7 +77,7 @@ static void check_initial_state(Checker *checker, int number) {
                                      .span = span});
 }
 
-// It may draw, as a guard may, so that a machine can give the condition of its guards.
+// The condition may draw at random as a guard may, so that it can repeat a guard's.
 static void check_closing(Context context, const Node *condition) {
     const char *purpose = "a condition of CLOSED";
     Entry entry = begin_routine(&context, EFFECTS_OF_ACTING, purpose);
@@ -110,7 +110,7 @@ static void mark_states(Checker *checker, int number) {
     }
 }
 
-// Within a state they keep the order in which they are written.
+// Within a state, actions keep the order in which they are written.
 static void sort_actions(Heap *heap, MachineClass *class) {
     State *states = class->states.items;
     ARRAY_EACH (const Action, action, class->actions) {

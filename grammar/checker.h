@@ -120,14 +120,14 @@ void note_use(const Context *context, const Node *name, Use use);
 // Gives the symbol, which may be NULL, and records the name as a use of it.
 Symbol *note_symbol(const Context *context, const Node *name, Symbol *symbol);
 
-// A path stays one, so that it is not resolved twice.
+// The type of a stored value. A path keeps its type, so that it is not resolved twice.
 static inline Type type_stored(Type type) {
     return type == TYPE_PATH ? type : type_held(type);
 }
 static inline bool is_invalid(const IrNode *ir) {
     return type_base(ir->type) == TYPE_INVALID;
 }
-// That of `C` in `C` and in `C[i]`; may be NULL.
+// The symbol of `C` in `C` and in `C[i]`; may be NULL.
 static inline Symbol *root_symbol(const IrNode *ir) {
     return (ir->kind == IR_ELEMENT ? ir->a : ir)->symbol;
 }
@@ -135,7 +135,7 @@ static inline Symbol *root_symbol(const IrNode *ir) {
 // grammar/convert.c
 Type check_type(const Context *context, const Node *type);
 const Signature *check_signature(const Context *context, const Node *node);
-// A machine becomes its state.
+// A machine that is used as a value gives the name of its state.
 IrNode *as_value(const Context *context, IrNode *ir);
 bool is_convertible(const Context *context, IrNode *ir, Type to);
 // `what` names the place in an error: "the condition".
@@ -213,7 +213,7 @@ IrNode *check_spawn(Context *context, const Node *node);
 IrNode *check_attribute(Context *context, IrNode *actor, const Node *member);
 void check_writable(const Context *context, int attribute, SourceSpan span);
 const Node *without_live(const Context *context, const Node *node);
-// Whether an attribute that is given this value in a function follows it.
+// Whether an attribute that a function sets to this value keeps following it as it changes.
 bool is_live_value(const Context *context, const Node *node, const IrNode *value, Type type);
 IrNode *check_attribute_value(Context *context, const Node *node, Type type, const char *name);
 IrNode *ir_set_attribute(const Context *context, IrNode *actor, int attribute, IrNode *value,

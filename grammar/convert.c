@@ -101,7 +101,7 @@ static Type without_detail(Type type) {
     return type & ((1U << TYPE_DETAIL_SHIFT) - 1);
 }
 
-// Whether the same slots serve for both.
+// Whether a value of one type is already a value of the other, with no conversion.
 static bool is_held_alike(Type from, Type to) {
     from = type_held(from);
     to = type_held(to);

@@ -1,4 +1,4 @@
-// What code may do when it runs, and where that is out of place.
+// Effect inference: what code may do when it runs, and where that is not allowed.
 #include "grammar/checker.h"
 #include "runtime/vm/forms.h"
 
@@ -30,7 +30,8 @@ static unsigned own_effects(const IrNode *ir) {
     }
 }
 
-// Those of its parts that it passes on. A formula runs later, and for somebody else.
+// Which effects of a node's parts count as its own. Those of a live attribute's formula do not,
+// since it runs later, when the attribute is read.
 static unsigned passed_effects(const IrNode *ir) {
     if (ir->kind == IR_CLOSURE) {
         return !ir->is_formula    ? EFFECTS_OF_LOOKING
@@ -49,10 +50,10 @@ unsigned ir_effects(IrNode *ir) {
 typedef struct {
     Checker *checker;
     Routine *routine;
-} Walk;
+} CallWalk;
 
 static void note_calls(IrNode *ir, void *context) {
-    Walk *walk = context;
+    CallWalk *walk = context;
     if (ir->kind == IR_CALL) {
         ARRAY_PUSH(walk->checker->scratch, ir->routine->callers, walk->routine);
     }
@@ -86,10 +87,10 @@ void settle_effects(IrUnit *unit) {
 typedef struct {
     unsigned effect;
     const IrNode *found;
-} Search;
+} EffectSearch;
 
 static void find_effect(IrNode *ir, void *context) {
-    Search *search = context;
+    EffectSearch *search = context;
     if (!search->found && (own_effects(ir) & search->effect)) {
         search->found = ir;
     } else if (!search->found && (passed_effects(ir) & search->effect)) {
@@ -108,7 +109,7 @@ static void forbid(Checker *checker, IrNode *ir, unsigned forbidden, const char 
     unsigned effects = forbidden ? ir_effects(ir) & forbidden : 0;
     for (size_t at = 0; at < COUNT_OF(deeds); at++) {
         if (effects & deeds[at].effect) {
-            Search search = {deeds[at].effect, NULL};
+            EffectSearch search = {deeds[at].effect, NULL};
             find_effect(ir, &search);
             Context context = context_in(checker, NULL);
             check_error(&context, search.found->span, "this %s, which %s must not do",
@@ -186,7 +187,7 @@ static void check_address(Checker *checker, Address *address, bool is_event) {
 
 void check_effects(Checker *checker) {
     ARRAY_EACH (Routine *, routine, checker->unit->routines) {
-        note_calls((*routine)->body, &(Walk){checker, *routine});
+        note_calls((*routine)->body, &(CallWalk){checker, *routine});
     }
     settle_effects(checker->unit);
     ARRAY_EACH (Routine *, routine, checker->unit->routines) {

@@ -70,7 +70,7 @@ static int reserve(CodeEmitter *emitter, const IrNode *ir, int width) {
                "this needs over %d values at once, which is the limit", MAX_REGISTERS);
         heap_fail(emitter->heap, "%s", "");
     }
-    // A built-in may write a vec where it took less.
+    // A built-in's result may be wider than its arguments, so the frame has room to spare.
     if (emitter->top + 4 > emitter->bytecode->largest_frame) {
         emitter->bytecode->largest_frame = emitter->top + 4;
     }

@@ -94,7 +94,7 @@ struct IrNode {
 // Calls `visit` on each part of the IR node.
 void ir_each_part(IrNode *ir, void (*visit)(IrNode *part, void *context), void *context);
 
-// Those of the routines that it calls count as far as they are known.
+// The node's effects, with those that have been found so far for the routines that it calls.
 unsigned ir_effects(IrNode *ir);
 
 typedef ARRAY(Routine *) RoutineList;

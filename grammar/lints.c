@@ -1,4 +1,4 @@
-// Slips that leave a script valid.
+// Lints: warnings of likely mistakes in a script that is valid.
 #include "grammar/checker.h"
 
 #include <string.h>

@@ -16,12 +16,12 @@ typedef struct {
     Heap *heap;
     const char *path;
     Buffer text;
-} Reading;
+} ScriptReading;
 
 static void load_source(Checker *checker, const Source *source);
 
 static void read_text(void *context) {
-    Reading *reading = context;
+    ScriptReading *reading = context;
     reading->text = unicode_read_file(reading->heap, reading->path, MAX_SCRIPT_SIZE);
 }
 
@@ -39,7 +39,7 @@ static void load_file(Checker *checker, const char *path, const char *text, Sour
     if (!is_first_reading(checker, realpath(path, real) ? real : path)) {
         return;
     }
-    Reading reading = {.heap = checker->heap, .path = heap_format(checker->heap, "%s", path)};
+    ScriptReading reading = {.heap = checker->heap, .path = heap_format(checker->heap, "%s", path)};
     if (text) {
         reading.text = unicode_decode(checker->heap, text, strlen(text), path);
     } else {

@@ -1,4 +1,4 @@
-// Infers what each channel carries.
+// Infers what each channel carries, by unifying message types in a union-find forest.
 #include "grammar/checker.h"
 
 Type new_message_type(Checker *checker) {

@@ -1,4 +1,4 @@
-// Declarations may come in any order; this finds one in which each has what it needs.
+// Declarations may come in any order; this sorts them topologically by what each needs.
 #include "grammar/checker.h"
 #include "runtime/vm/forms.h"
 
@@ -9,11 +9,13 @@
 
 typedef struct {
     int setup;
-    bool is_firm; // otherwise it is only better done first, and may close a cycle
+    bool is_firm; // if false, the order is only preferred, and a cycle is no error
 } Need;
 
-// A routine is settled once all that it needs has its place. A job that reads the scene needs the
-// actors' parts too; any other must still learn that it rests on a late one.
+// A routine is settled, and need not be followed again, once all that it needs has been placed. A
+// job that reads the scene also needs the actors' attributes, so it has a mark of its own. For
+// other jobs a routine that depends on a late job stays unsettled, so that they are found to be
+// late too.
 enum { SETTLED_WITH_PARTS = 1, SETTLED_EARLY = 2 };
 
 typedef struct {
@@ -24,11 +26,11 @@ typedef struct {
     enum { UNSEEN, OPEN, PLACED } progress;
     bool is_late; // it reads the scene, or rests on one that does
     bool is_firmly_needed;
-} Job;
+} SetupJob;
 
 typedef struct {
     Checker *checker;
-    Job *jobs, *job;
+    SetupJob *jobs, *job;
     size_t visit, ir_followed;
     bool in_formula, wants_parts;
 } Ordering;
@@ -39,8 +41,8 @@ static void add_need(Ordering *ordering, int setup, bool is_firm) {
     }
 }
 
-static void add_routine_needs(Ordering *ordering, Routine *routine) {
-    Job *job = ordering->job;
+static void add_needed_routine(Ordering *ordering, Routine *routine) {
+    SetupJob *job = ordering->job;
     if (routine->visit != ordering->visit && !(routine->settled & job->settles)) {
         routine->visit = ordering->visit;
         ARRAY_PUSH(ordering->checker->scratch, job->routines, routine);
@@ -53,7 +55,7 @@ static void find_needs(IrNode *ir, void *context) {
     bool was_in_formula = ordering->in_formula;
     bool wanted_parts = ordering->wants_parts;
     if (ir->kind == IR_CALL) {
-        add_routine_needs(ordering, ir->routine);
+        add_needed_routine(ordering, ir->routine);
     } else if (ir->kind == IR_VARIABLE && ir->symbol) {
         add_need(ordering, ir->symbol->setup, !ordering->in_formula);
         add_need(ordering, ordering->wants_parts ? ir->symbol->parts_setup : 0, false);
@@ -68,7 +70,7 @@ static void find_needs(IrNode *ir, void *context) {
 static void open_job(Ordering *ordering, int number) {
     Checker *checker = ordering->checker;
     Setup *setup = &checker->program->setups.items[number];
-    Job *job = ordering->job = &ordering->jobs[number];
+    SetupJob *job = ordering->job = &ordering->jobs[number];
     job->progress = OPEN;
     ordering->visit = (size_t)number + 2;
     add_need(ordering,
@@ -78,12 +80,12 @@ static void open_job(Ordering *ordering, int number) {
         if (entries[at]) {
             Routine *routine = checker->unit->routines.items[entries[at] - 1];
             setup->reads_scene |= (routine->effects & EFFECT_SCENE) != 0;
-            add_routine_needs(ordering, routine);
+            add_needed_routine(ordering, routine);
         }
     }
     ordering->wants_parts = job->is_late = setup->reads_scene;
     job->settles = setup->reads_scene ? SETTLED_WITH_PARTS : SETTLED_EARLY;
-    // An actor's attribute may read a function's needs later, so only its direct ones are firm.
+    // An actor's attribute may call a function only later, so just its direct needs are firm.
     size_t direct = job->routines.count;
     for (size_t at = 0; at < job->routines.count; at++) {
         ordering->in_formula = at >= direct && setup->kind == SETUP_ACTOR_PARTS;
@@ -97,7 +99,7 @@ static void open_job(Ordering *ordering, int number) {
     }
 }
 
-static void close_job(Ordering *ordering, Job *job) {
+static void close_job(Ordering *ordering, SetupJob *job) {
     bool are_placed = true;
     job->progress = PLACED;
     ARRAY_EACH (const Need, need, job->needs) {
@@ -126,14 +128,14 @@ static void report_cycle(const Ordering *ordering, const Numbers *path, int clos
     check_error(&context, setup->span, "the value of '%s' depends on itself", setup->name);
 }
 
-// Depth first, with a path of its own, since a chain of declarations may be long.
+// A depth-first search with an explicit stack, since a chain of declarations may be long.
 static void place_job(Ordering *ordering, int first, Numbers *path, Numbers *order) {
     Heap *scratch = ordering->checker->scratch;
     open_job(ordering, first);
     ARRAY_PUSH(scratch, *path, first);
     while (path->count) {
         int number = path->items[path->count - 1];
-        Job *job = &ordering->jobs[number];
+        SetupJob *job = &ordering->jobs[number];
         if (job->needs_met == job->needs.count) {
             close_job(ordering, job);
             path->count--;
@@ -141,7 +143,7 @@ static void place_job(Ordering *ordering, int first, Numbers *path, Numbers *ord
             continue;
         }
         Need need = job->needs.items[job->needs_met++];
-        Job *needed = &ordering->jobs[need.setup];
+        SetupJob *needed = &ordering->jobs[need.setup];
         if (needed->progress == UNSEEN) {
             open_job(ordering, need.setup);
             needed->is_firmly_needed = need.is_firm;
@@ -155,7 +157,7 @@ static void place_job(Ordering *ordering, int first, Numbers *path, Numbers *ord
 void order_setups(Checker *checker) {
     Program *program = checker->program;
     size_t count = program->setups.count;
-    Ordering ordering = {.checker = checker, .jobs = HEAP_ARRAY(checker->scratch, Job, count)};
+    Ordering ordering = {.checker = checker, .jobs = HEAP_ARRAY(checker->scratch, SetupJob, count)};
     Numbers path = {0};
     Numbers order = {0};
     place_job(&ordering, 0, &path, &order);

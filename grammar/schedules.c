@@ -10,17 +10,17 @@ typedef struct {
     Routine *routine;
     RoutineList pending;
     size_t visit;
-} Search;
+} ScheduleSearch;
 
 static uint64_t variable_key(int owner, uint32_t slot) {
     return (uint64_t)owner << 32 | slot;
 }
 
-static bool is_watched(const Search *search, int owner, uint32_t slot) {
+static bool is_watched(const ScheduleSearch *search, int owner, uint32_t slot) {
     return index_map_get(&search->watched, variable_key(owner, slot)) != NO_INDEX;
 }
 
-static void mark(Search *search, Routine *routine) {
+static void mark(ScheduleSearch *search, Routine *routine) {
     if (routine->visit != search->visit) {
         routine->visit = search->visit;
         ARRAY_PUSH(search->checker->scratch, search->pending, routine);
@@ -28,7 +28,7 @@ static void mark(Search *search, Routine *routine) {
 }
 
 static void note_reads(IrNode *ir, void *context) {
-    Search *search = context;
+    ScheduleSearch *search = context;
     if (ir->kind == IR_CALL) {
         mark(search, ir->routine);
     } else if (ir->kind == IR_VARIABLE && !is_watched(search, ir->owner, ir->slot)) {
@@ -39,7 +39,7 @@ static void note_reads(IrNode *ir, void *context) {
 }
 
 static void note_writes(IrNode *ir, void *context) {
-    Search *search = context;
+    ScheduleSearch *search = context;
     if (ir->kind == IR_ASSIGN) {
         const IrNode *target = ir->a->kind == IR_COMPONENT ? ir->a->a : ir->a;
         if (target->kind == IR_VARIABLE && is_watched(search, target->owner, target->slot)) {
@@ -49,11 +49,11 @@ static void note_writes(IrNode *ir, void *context) {
     ir_each_part(ir, note_writes, search);
 }
 
-static Routine *routine_at(const Search *search, Entry entry) {
+static Routine *routine_at(const ScheduleSearch *search, Entry entry) {
     return search->checker->unit->routines.items[entry - 1];
 }
 
-static void find_watched(Search *search) {
+static void find_watched(ScheduleSearch *search) {
     Checker *checker = search->checker;
     for (int class = 0; class < (int)checker->module->classes.count; class ++) {
         ARRAY_EACH (const Action, action, class_at(checker->unit, class)->actions) {
@@ -67,7 +67,7 @@ static void find_watched(Search *search) {
     }
 }
 
-static void mark_writers(Search *search) {
+static void mark_writers(ScheduleSearch *search) {
     ARRAY_EACH (Routine *, routine, search->checker->unit->routines) {
         search->routine = *routine;
         note_writes((*routine)->body, search);
@@ -80,7 +80,7 @@ static void mark_writers(Search *search) {
     }
 }
 
-static bool is_schedule(const Search *search, int class, const Action *action) {
+static bool is_schedule(const ScheduleSearch *search, int class, const Action *action) {
     if (action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
         action->operation == OPERATION_SEND) {
         return false;
@@ -90,8 +90,9 @@ static bool is_schedule(const Search *search, int class, const Action *action) {
 }
 
 void find_schedules(Checker *checker) {
-    // The other walks count their visits upwards from 0.
-    Search search = {.checker = checker, .visit = SIZE_MAX};
+    // The other walks of the call graph count `visit` upwards from 0, so this one avoids their
+    // marks.
+    ScheduleSearch search = {.checker = checker, .visit = SIZE_MAX};
     find_watched(&search);
     if (!search.watched.count) {
         return;

@@ -29,7 +29,7 @@ size_t scan_name_size(const char *bytes, size_t size) {
     return (size_t)(at - bytes);
 }
 
-// What a word processor or another language made of it.
+// Gives a hint for a character that a word processor or another language may have brought in.
 static const char *plain_form(uint32_t character) {
     if (character == '\'' || uc_is_property_quotation_mark(character)) {
         return "; write texts between straight double quotes (\")";

@@ -1,5 +1,5 @@
-// Bounds on the script's values rule out most errors. A second search, which keeps all that may
-// fail, finds or rules out more.
+// Bounds on the script's values rule out most errors. A second search, of a model that keeps every
+// operation that may fail, then finds or rules out more of them.
 #include "verify/errors.h"
 
 #include "verify/bounds/alarms.h"
@@ -14,7 +14,7 @@
 #define MOVES_A_STATE 5
 #define MAX_TOLD_ALARMS 12
 
-static bool is_among(SourceSpan span, const Places *spans) {
+static bool is_among(SourceSpan span, const SourceSpans *spans) {
     ARRAY_EACH (const SourceSpan, other, *spans) {
         if (span.source && span.source == other->source && span.offset == other->offset &&
             span.length == other->length) {

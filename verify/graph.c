@@ -31,13 +31,13 @@ static bool is_gathered(const Drawing *drawing, const Machine *machine) {
     return members_of(drawing, machine) > MAX_MEMBERS_APART;
 }
 
-// The machine that is drawn for it.
+// The machine that stands for this one in the drawing.
 static const Machine *stand_in(const Drawing *drawing, const Machine *machine) {
     return is_gathered(drawing, machine) ? drawing->first_of_class[class_number(drawing, machine)]
                                          : machine;
 }
 
-// Inside a quoted label. Runs of space become one, and a long text is broken or cut.
+// Writes text inside a quoted label. Runs of space become one, and a long text is broken or cut.
 static void put_text(const Drawing *drawing, const char *text, size_t size) {
     size_t column = 0, lines = 1;
     for (size_t at = 0; at < size; at++) {

@@ -92,15 +92,15 @@ void replay_write(Heap *heap, const Replay *replay, const char *path) {
 typedef struct {
     Heap *heap;
     const char *path;
-} Reader;
+} ReplayReader;
 
-static void require(const Reader *reader, bool is_well, const char *part) {
+static void require(const ReplayReader *reader, bool is_well, const char *part) {
     if (!is_well) {
         heap_fail(reader->heap, "the replay '%s' is damaged in its %s", reader->path, part);
     }
 }
 
-static int position_among(const Reader *reader, const json_t *text, const char *const *names,
+static int position_among(const ReplayReader *reader, const json_t *text, const char *const *names,
                           size_t count) {
     size_t at = 0;
     while (at < count &&
@@ -111,7 +111,7 @@ static int position_among(const Reader *reader, const json_t *text, const char *
     return (int)at;
 }
 
-static int read_number(const Reader *reader, const json_t *number) {
+static int read_number(const ReplayReader *reader, const json_t *number) {
     require(reader,
             json_is_integer(number) && json_integer_value(number) >= 0 &&
                 json_integer_value(number) <= INT32_MAX,
@@ -119,12 +119,12 @@ static int read_number(const Reader *reader, const json_t *number) {
     return (int)json_integer_value(number);
 }
 
-static const char *read_name(const Reader *reader, const json_t *name) {
+static const char *read_name(const ReplayReader *reader, const json_t *name) {
     require(reader, json_is_string(name), "names");
     return heap_format(reader->heap, "%s", json_string_value(name));
 }
 
-static ActionName read_action(const Reader *reader, const json_t *object) {
+static ActionName read_action(const ReplayReader *reader, const json_t *object) {
     return (ActionName){read_name(reader, json_object_get(object, "machine")),
                         read_name(reader, json_object_get(object, "from")),
                         read_name(reader, json_object_get(object, "to")),
@@ -139,7 +139,7 @@ static double read_seconds(const json_t *object, const char *key) {
 #define EACH_ITEM(item, object, key) \
     for (size_t at_ = 0; ((item) = json_array_get(json_object_get(object, key), at_)); at_++)
 
-static ReplayStep read_step(const Reader *reader, const json_t *object) {
+static ReplayStep read_step(const ReplayReader *reader, const json_t *object) {
     Heap *heap = reader->heap;
     const char *text = json_string_value(json_object_get(object, "text"));
     ReplayStep step = {.kind = position_among(reader, json_object_get(object, "kind"), kind_names,
@@ -174,7 +174,7 @@ static ReplayStep read_step(const Reader *reader, const json_t *object) {
     return step;
 }
 
-static void read_steps(const Reader *reader, const json_t *root, Replay *replay) {
+static void read_steps(const ReplayReader *reader, const json_t *root, Replay *replay) {
     const json_t *item;
     size_t count = json_array_size(json_object_get(root, "steps"));
     require(reader, count >= 2, "steps");
@@ -190,7 +190,7 @@ static void read_steps(const Reader *reader, const json_t *root, Replay *replay)
 }
 
 const Replay *replay_read(Heap *heap, const char *path) {
-    Reader reader = {heap, path};
+    ReplayReader reader = {heap, path};
     Buffer text = file_read(heap, path, MAX_FILE_SIZE);
     json_t **root = json_holder(heap);
     *root = json_loadb(buffer_text(&text), text.count, 0, NULL);

@@ -7,7 +7,7 @@
 // Later ones would be taken for running timers.
 #define LAST_MILESTONE (DELAY_LATER / 2)
 
-static Vec3 span_of(World *world, Value seconds) {
+static Vec3 duration_of(World *world, Value seconds) {
     if (!is_abstract(seconds)) {
         double exact = tick_to_seconds(duration_from_seconds(world, seconds.number));
         return vec3(exact, exact, 1);
@@ -19,46 +19,47 @@ static Vec3 span_of(World *world, Value seconds) {
     if (range.low < 0) {
         note_unsure(world);
     }
-    return vec3(clamp(range.low, 0, SPAN_ENDLESS), clamp(range.high, 0, SPAN_ENDLESS), 1);
+    return vec3(clamp(range.low, 0, DURATION_ENDLESS), clamp(range.high, 0, DURATION_ENDLESS), 1);
 }
 
-static void span(Call *call) {
-    give_vec(call, span_of(call->world, take_value(call)));
+static void duration(Call *call) {
+    give_vec(call, duration_of(call->world, take_value(call)));
 }
 
-static void join_spans(Call *call) {
+static void join_durations(Call *call) {
     Vec3 a = take_vec(call);
     Vec3 b = take_vec(call);
     Vec3 joined[] = {
-        [SPANS_IN_TURN] = {a.x + b.x, a.y + b.y, greater(a.z, b.z)},
-        [SPANS_SIDE_BY_SIDE] = {greater(a.x, b.x), greater(a.y, b.y), greater(a.z, b.z)},
-        [SPANS_EITHER] = {lesser(a.x, b.x), greater(a.y, b.y), a.z == b.z ? a.z : 0}};
+        [DURATIONS_IN_TURN] = {a.x + b.x, a.y + b.y, greater(a.z, b.z)},
+        [DURATIONS_SIDE_BY_SIDE] = {greater(a.x, b.x), greater(a.y, b.y), greater(a.z, b.z)},
+        [DURATIONS_EITHER] = {lesser(a.x, b.x), greater(a.y, b.y), a.z == b.z ? a.z : 0}};
     give_vec(call, joined[call->detail]);
 }
 
-static void repeat_span(Call *call) {
+static void repeat_duration(Call *call) {
     Vec3 once = take_vec(call);
     Range first = range_of(chooser_of(call->world), take_value(call));
     Range end = range_of(chooser_of(call->world), take_value(call));
     double least = clamp(ceil(end.low - first.high), 0, 1e30);
     double most = clamp(ceil(end.high - first.low), 0, 1e30);
-    give_vec(call, vec3(lesser(once.x * least, SPAN_ENDLESS), lesser(once.y * most, SPAN_ENDLESS),
-                        least > 0  ? once.z
-                        : most > 0 ? lesser(once.z, 0)
-                                   : -1));
+    give_vec(call,
+             vec3(lesser(once.x * least, DURATION_ENDLESS), lesser(once.y * most, DURATION_ENDLESS),
+                  least > 0  ? once.z
+                  : most > 0 ? lesser(once.z, 0)
+                             : -1));
 }
 
 // Gives -1 for no wait at all.
-static Tick choose_delay(Chooser *chooser, Vec3 span) {
+static Tick choose_delay(Chooser *chooser, Vec3 duration) {
     Tick delays[3] = {0};
     int count = 0;
-    if (span.y > 0) {
-        delays[count++] = span.x > MAX_SECONDS ? TICK_NEVER : DELAY_LATER;
+    if (duration.y > 0) {
+        delays[count++] = duration.x > MAX_SECONDS ? TICK_NEVER : DELAY_LATER;
     }
-    if (span.x == 0 && span.z >= 0) {
+    if (duration.x == 0 && duration.z >= 0) {
         delays[count++] = 0;
     }
-    if (span.z <= 0) {
+    if (duration.z <= 0) {
         delays[count++] = -1;
     }
     int taken = chooser_choose(chooser, count);
@@ -69,20 +70,21 @@ static Tick choose_delay(Chooser *chooser, Vec3 span) {
 static void linger(Call *call) {
     World *world = call->world;
     Chooser *chooser = chooser_of(world);
-    Vec3 span = take_vec(call);
-    Tick delay = choose_delay(chooser, span);
+    Vec3 duration = take_vec(call);
+    Tick delay = choose_delay(chooser, duration);
     ARRAY_PUSH(world->heap, chooser->begun,
-               (Begun){span.x, span.y, delay < 0 ? NULL : task_wait(world, delay), .action = -1,
-                       .span = *world->span});
+               (Begun){duration.x, duration.y, delay < 0 ? NULL : task_wait(world, delay),
+                       .action = -1, .span = *world->span});
 }
 
 static void delay(Call *call) {
     World *world = call->world;
     Chooser *chooser = chooser_of(world);
-    Vec3 span = span_of(world, take_value(call));
-    ARRAY_PUSH(world->heap, chooser->begun,
-               (Begun){span.x, span.y, NULL, world->group, (int)take_number(call), *world->span});
-    give_number(call, tick_to_seconds(choose_delay(chooser, span)));
+    Vec3 duration = duration_of(world, take_value(call));
+    ARRAY_PUSH(
+        world->heap, chooser->begun,
+        (Begun){duration.x, duration.y, NULL, world->group, (int)take_number(call), *world->span});
+    give_number(call, tick_to_seconds(choose_delay(chooser, duration)));
 }
 
 static void note_milestone(Call *call) {
@@ -111,8 +113,9 @@ static void note_milestone(Call *call) {
 static void clock_against(Call *call) {
     Chooser *chooser = chooser_of(call->world);
     if (is_abstract(call->slots[0])) {
-        give_value(call, abstract_in_range(
-                             chooser, (Range){-SPAN_ENDLESS, SPAN_ENDLESS, ABSTRACT_MOVING}, 0));
+        give_value(call,
+                   abstract_in_range(
+                       chooser, (Range){-DURATION_ENDLESS, DURATION_ENDLESS, ABSTRACT_MOVING}, 0));
         return;
     }
     note_milestone(call);
@@ -122,13 +125,14 @@ static void clock_against(Call *call) {
 
 static void moment(Call *call) {
     bool is_now = chooser_guess(chooser_of(call->world), 2, ABSTRACT_MOVING);
-    give_number(call, is_now ? tick_to_seconds(call->world->now) : -SPAN_ENDLESS);
+    give_number(call, is_now ? tick_to_seconds(call->world->now) : -DURATION_ENDLESS);
 }
 
-const Builtin model_span = {"(seconds)", .call = span};
-const Builtin model_spans = {"(span, span); detail: a SpanJoint", .call = join_spans};
-const Builtin model_repeated = {"(span, first, end)", .call = repeat_span};
-const Builtin model_linger = {"(span)", .call = linger, .effects = EFFECT_WAITS};
+const Builtin model_duration = {"(seconds)", .call = duration};
+const Builtin model_durations = {"(duration, duration); detail: a DurationJoint",
+                                 .call = join_durations};
+const Builtin model_repeated = {"(duration, first, end)", .call = repeat_duration};
+const Builtin model_linger = {"(duration)", .call = linger, .effects = EFFECT_WAITS};
 const Builtin model_delay = {"(seconds, action)", .call = delay, .effects = EFFECT_READS};
 const Builtin model_milestone = {"(time): gives it back", .call = note_milestone};
 const Builtin model_clock = {"(bound): the time, only to be compared with it",

@@ -1,5 +1,5 @@
 // A model is a script with all that global control does not depend on left out, compiled to an
-// ordinary Program. grammar/abstract/ makes it, out of the built-ins that are declared here.
+// ordinary Program. verify/slice/ makes it, out of the built-ins that are declared here.
 #pragma once
 
 #include "esm/program.h"
@@ -18,14 +18,14 @@ typedef struct {
 } Remark;
 
 typedef ARRAY(Remark) Remarks;
-typedef ARRAY(SourceSpan) Places;
+typedef ARRAY(SourceSpan) SourceSpans;
 
 typedef struct {
     const Program *program;
     ARRAY(Tracked) tracked;
     Remarks gaps;            // what the model does not cover
-    Places checked;          // of what a thorough model keeps because it may fail,
-    Places unchecked;        // and of such operations that it leaves to motion
+    SourceSpans checked;     // of what a thorough model keeps because it may fail,
+    SourceSpans unchecked;   // and of such operations that it leaves to motion
     bool is_network;         // its machines are the library's, and share nothing but channels
     uint64_t digest;         // of the scripts, without the library
     const char **site_names; // NULL for a site that no replay can decide
@@ -47,9 +47,9 @@ enum {
 extern const Builtin model_anything, model_spawned, model_draw, model_any_abstract, model_like,
     model_arithmetic, model_round, model_length, model_compare, model_index, model_pick,
     model_settle;
-// verify/search/delay_builtins.c. A span is a vec: the least and the most seconds that some code
-// takes, and whether it waits: 1 surely, 0 perhaps, -1 not.
-extern const Builtin model_span, model_spans, model_repeated, model_linger, model_delay,
+// verify/search/delay_builtins.c. A duration is a vec: the least and the most seconds that some
+// code takes, and whether it waits: 1 surely, 0 perhaps, -1 not.
+extern const Builtin model_duration, model_durations, model_repeated, model_linger, model_delay,
     model_milestone, model_clock, model_moment;
 
 typedef enum { SUM, DIFFERENCE, PRODUCT, QUOTIENT, REMAINDER, LEAST, GREATEST } Arithmetic;
@@ -67,7 +67,7 @@ typedef enum {
     DRAW_COUNT,
     DRAW_CHANCE
 } Draw;
-typedef enum { SPANS_IN_TURN, SPANS_SIDE_BY_SIDE, SPANS_EITHER } SpanJoint;
+typedef enum { DURATIONS_IN_TURN, DURATIONS_SIDE_BY_SIDE, DURATIONS_EITHER } DurationJoint;
 
 // Seconds that stand for no bound.
-#define SPAN_ENDLESS (2 * MAX_SECONDS)
+#define DURATION_ENDLESS (2 * MAX_SECONDS)

@@ -70,5 +70,5 @@ typedef struct {
 // NULL unless the simulation plays a replay.
 const ReplayProgress *replay_progress(const Simulation *simulation);
 
-// verify/search/replay_driver.c: what grammar/abstract/ puts into a program that plays a replay.
+// verify/search/replay_driver.c: what verify/slice/ puts into a program that plays a replay.
 extern const Builtin replay_decide, replay_enter, replay_leave, replay_witness, replay_lengthen;

@@ -28,9 +28,9 @@ typedef struct {
 typedef struct {
     Verdict verdict;
     size_t states, moves, bytes;
-    bool is_whole; // nothing cut the search short
-    size_t trials; // that were run to their end, or to their failure
-    Places unsure; // where a search for errors met values that it does not follow
+    bool is_whole;      // nothing cut the search short
+    size_t trials;      // that were run to their end, or to their failure
+    SourceSpans unsure; // where a search for errors met values that it does not follow
 
     // When it is broken. Notes are for any verdict, and doubts make it unknown.
     Remark finding;

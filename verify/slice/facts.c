@@ -1,10 +1,10 @@
-// What can be told about the script's own IR nodes.
+// The facts that the slicer works out about the script's own IR nodes.
 #include "runtime/vm/forms.h"
 #include "verify/slice/slicer.h"
 
 #include <string.h>
 
-enum { KEY_THING, KEY_VARIABLE, KEY_CARGO };
+enum { KEY_THING, KEY_VARIABLE, KEY_MESSAGE_TYPE };
 
 static Fact *fact_for(Slicer *slicer, uint64_t kind, uint64_t which) {
     uint64_t key[] = {kind, which};
@@ -25,7 +25,7 @@ Fact *variable_fact(Slicer *slicer, int owner, uint32_t slot) {
 }
 
 Fact *message_type_fact(Slicer *slicer, Type channel) {
-    return fact_for(slicer, KEY_CARGO, (uint64_t)message_type_root(slicer->unit, channel));
+    return fact_for(slicer, KEY_MESSAGE_TYPE, (uint64_t)message_type_root(slicer->unit, channel));
 }
 
 Fact *holder_fact(Slicer *slicer, const IrNode *ir) {
@@ -178,10 +178,10 @@ bool may_fail(Slicer *slicer, IrNode *ir) {
 typedef struct {
     Slicer *slicer;
     unsigned deeds;
-} Tally;
+} DeedTally;
 
 static void add_deeds(IrNode *ir, void *context) {
-    Tally *tally = context;
+    DeedTally *tally = context;
     tally->deeds |= deeds_of(tally->slicer, ir);
 }
 
@@ -216,7 +216,7 @@ unsigned deeds_of(Slicer *slicer, IrNode *ir) {
     if (ir->kind == IR_CLOSURE) {
         return 0;
     }
-    Tally tally = {slicer, own_deeds(slicer, ir)};
+    DeedTally tally = {slicer, own_deeds(slicer, ir)};
     ir_each_part(ir, add_deeds, &tally);
     if (slicer->is_thorough && may_fail(slicer, ir)) {
         tally.deeds |= DEED_GLOBAL;

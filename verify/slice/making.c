@@ -1,4 +1,4 @@
-// Making a model's IR nodes. Each takes its place from an IR node of the script.
+// Making a model's IR nodes. Each takes its source span from an IR node of the script.
 #include "verify/slice/slicer.h"
 
 IrNode *make_native(Slicer *slicer, const Builtin *builtin, int detail, Type type, const IrNode *at,
@@ -65,7 +65,8 @@ IrNode *lift_hold(Slicer *slicer, Lift *lift, IrNode *operand, bool is_tested) {
     if (operand->kind == IR_CONSTANT) {
         return operand;
     }
-    // A local has no room for a value with its type.
+    // A pack holds a value together with its type, which no local can, so its parts are held
+    // singly.
     if (operand->kind == IR_PACK) {
         IrNode *pack = make_copy(slicer, operand);
         ARRAY_EACH (IrNode *, item, operand->items) {

@@ -7,7 +7,7 @@ static IrNode *result_of(const Slicer *slicer, Entry entry) {
     return original_at(slicer, entry)->body->a;
 }
 
-// Its old IR node, with the new routine at hand.
+// Starts on the model's version of a routine, and gives the body of the original.
 static IrNode *begin_root(Slicer *slicer, Entry entry) {
     slicer->routine = slicer->made.items[entry - 1];
     return original_at(slicer, entry)->body;
@@ -29,7 +29,7 @@ static void keep_effects(Slicer *slicer, Entry entry) {
     }
 }
 
-// A task whose end nobody awaits matters only for what it does.
+// If nothing waits for a task to end, it is kept only when machines can tell what it does.
 static void keep_deeds(Slicer *slicer, Entry entry) {
     if (entry && (fact_of(slicer, original_at(slicer, entry))->deeds & DEED_GLOBAL)) {
         keep_effects(slicer, entry);
@@ -116,7 +116,8 @@ static void keep_class(Slicer *slicer, int number) {
     }
 }
 
-// Even what is not wanted gets a value if it never changes, since a delay may rest on it.
+// A variable outside the slice still gets its value if it never changes, since a delay may depend
+// on it.
 static IrNode *initial_value(Slicer *slicer, const Setup *setup, IrNode *value) {
     const Fact *fact = variable_fact(slicer, setup->owner, setup->slot);
     return fact->is_wanted ? value_of(slicer, value, MODE_EXACT)
@@ -174,7 +175,7 @@ static void translate_all(Slicer *slicer) {
     const Program *program = slicer->unit->program;
     settle_deeds(slicer);
     slicer->made = (RoutineList){0};
-    slicer->lulls.count = slicer->model->gaps.count = 0;
+    slicer->idle_stretches.count = slicer->model->gaps.count = 0;
     ARRAY_EACH (Routine *, original, slicer->originals) {
         Fact *fact = fact_of(slicer, *original);
         Routine *root = add_made(slicer, (*original)->owner);

@@ -4,11 +4,11 @@
 typedef struct {
     Slicer *slicer;
     bool shares;
-} Walk;
+} NetworkWalk;
 
 static void walk_ir(IrNode *ir, void *context);
 
-static void walk_routine(Walk *walk, Routine *routine) {
+static void walk_routine(NetworkWalk *walk, Routine *routine) {
     Fact *fact = fact_of(walk->slicer, routine);
     if (!fact->is_walked) {
         fact->is_walked = true;
@@ -17,7 +17,7 @@ static void walk_routine(Walk *walk, Routine *routine) {
 }
 
 static void walk_ir(IrNode *ir, void *context) {
-    Walk *walk = context;
+    NetworkWalk *walk = context;
     if (ir->kind == IR_VARIABLE) {
         walk->shares |= (ir->a || ir->owner == 0) && holder_fact(walk->slicer, ir)->is_mutable;
     } else if (ir->kind == IR_NATIVE && ir->builtin != &model_delay) {
@@ -30,7 +30,7 @@ static void walk_ir(IrNode *ir, void *context) {
     ir_each_part(ir, walk_ir, walk);
 }
 
-static void walk_action(Walk *walk, const Action *action) {
+static void walk_action(NetworkWalk *walk, const Action *action) {
     walk->shares |= !action->span.source->built_in || action->trigger == TRIGGER_EVENT ||
                     (action->trigger == TRIGGER_RECEIVE && action->received.levels_up != 0);
     Entry entries[] = {action->source.chosen.entry,
@@ -49,7 +49,7 @@ static void walk_action(Walk *walk, const Action *action) {
 
 bool is_network(Slicer *slicer) {
     const Program *program = slicer->unit->program;
-    Walk walk = {slicer, false};
+    NetworkWalk walk = {slicer, false};
     for (size_t class = 1; class < program->classes.count; class ++) {
         ARRAY_EACH (const Action, action, program->classes.items[class].actions) {
             if (!slicer->is_scenery[class]) {

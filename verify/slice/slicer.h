@@ -1,5 +1,6 @@
-// What the parts of the abstraction share. It translates all that global control uses, which marks
-// the variables that this reads as wanted, and starts again until no more are.
+// What the parts of the slicer share. A model is a backward program slice (Weiser, "Program
+// Slicing", 1981) of the guards, the messages and the properties. Each round translates that code
+// and marks the variables that it reads as wanted, until a round marks no new ones.
 #pragma once
 
 #include "grammar/module.h"
@@ -8,14 +9,14 @@
 
 // What code does that a model must keep.
 enum {
-    DEED_GLOBAL = 1, // machines can tell
+    DEED_GLOBAL = 1, // it does something that machines can observe
     DEED_LOOP = 2,   // it waits in a loop that may not end
     DEED_LOCAL = 4,
     DEED_RETURN = 8,
     DEED_JUMP = 16,
 };
 
-typedef enum { VERSION_WHOLE, VERSION_SPAN, VERSION_ESTIMATE, VERSION_COUNT } Version;
+typedef enum { VERSION_WHOLE, VERSION_DURATION, VERSION_ESTIMATE, VERSION_COUNT } Version;
 typedef enum { SITE_VALUE, SITE_INDEX, SITE_PART_COUNT } SitePart;
 
 // About a variable, a local, a routine and its result, a channel's message type, or an IR node.
@@ -36,7 +37,7 @@ typedef struct {
 // Code that does nothing but wait, from the start of one IR node to the end of another.
 typedef struct {
     IrNode *first, *last;
-} Lull;
+} IdleStretch;
 
 typedef struct {
     Routine *original;
@@ -53,7 +54,7 @@ typedef struct Slicer {
     ARRAY(Fact *) facts;
     RoutineList originals, made;
     ARRAY(Translation) due;
-    ARRAY(Lull) lulls;
+    ARRAY(IdleStretch) idle_stretches;
     bool gives_result; // the routine at hand
     Type estimated;    // its result, if it is an estimate
     int depth;
@@ -62,8 +63,9 @@ typedef struct Slicer {
     Model *model;
 } Slicer;
 
-// An exact value makes what it reads wanted, and may guess. An estimate, which is for a delay, does
-// neither; a stale one is worked out before its turn, and so reads only what never changes.
+// How an expression is translated. MODE_EXACT adds what it reads to the slice, and may make the
+// search branch. The others only estimate a delay, and do neither. MODE_STALE is for code that the
+// model works out earlier than a run would, so it reads only what never changes.
 typedef enum { MODE_EXACT, MODE_FRESH, MODE_STALE } Mode;
 
 // verify/slice/facts.c
@@ -141,16 +143,16 @@ IrNode *call_of(Slicer *slicer, IrNode *ir, Version version, Mode mode, Type typ
 IrNode *effects_of(Slicer *slicer, IrNode *ir);
 IrNode *effects_of_parts(Slicer *slicer, IrNode *ir);
 IrNode *declaration_of(Slicer *slicer, IrNode *ir, Mode mode);
-// NULL where a span or an estimate would rest on itself.
+// NULL where a duration or an estimate would rest on itself.
 Routine *version_of(Slicer *slicer, Routine *original, Version version);
 void translate_due(Slicer *slicer);
 
-// verify/slice/spans.c
+// verify/slice/durations.c
 // How long the code takes, or NULL if it never waits.
-IrNode *span_of(Slicer *slicer, IrNode *ir, Mode mode);
-IrNode *any_span(Slicer *slicer, const IrNode *at);
+IrNode *duration_of(Slicer *slicer, IrNode *ir, Mode mode);
+IrNode *any_duration(Slicer *slicer, const IrNode *at);
 // Either may be NULL.
-IrNode *join_spans(Slicer *slicer, IrNode *a, IrNode *b, SpanJoint joint);
+IrNode *join_durations(Slicer *slicer, IrNode *a, IrNode *b, DurationJoint joint);
 
 // verify/slice/network.c. It looks at the routines in `made`.
 bool is_network(Slicer *slicer);

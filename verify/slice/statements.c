@@ -2,12 +2,12 @@
 #include "runtime/vm/forms.h"
 #include "verify/slice/slicer.h"
 
-// Of calls within spans and estimates.
+// How deeply calls are followed within durations and estimates.
 #define MAX_DEPTH 40
 
-static IrNode *linger(Slicer *slicer, IrNode *span, IrNode *first, IrNode *last) {
-    ARRAY_PUSH(slicer->heap, slicer->lulls, (Lull){first, last});
-    return make_native(slicer, &model_linger, 0, TYPE_VOID, first, span, NULL);
+static IrNode *linger(Slicer *slicer, IrNode *duration, IrNode *first, IrNode *last) {
+    ARRAY_PUSH(slicer->heap, slicer->idle_stretches, (IdleStretch){first, last});
+    return make_native(slicer, &model_linger, 0, TYPE_VOID, first, duration, NULL);
 }
 
 static IrNode *or_nothing(Slicer *slicer, IrNode *made, const IrNode *at) {
@@ -28,26 +28,26 @@ IrNode *declaration_of(Slicer *slicer, IrNode *ir, Mode mode) {
 // Statements in a row that have no deeds become one wait.
 static IrNode *sequence(Slicer *slicer, IrNode *ir) {
     IrNode *made = make_sequence(slicer, TYPE_VOID, ir);
-    IrNode *span = NULL;
-    Lull lull = {0};
+    IrNode *duration = NULL;
+    IdleStretch stretch = {0};
     for (size_t at = 0; at <= ir->items.count; at++) {
         IrNode *item = at < ir->items.count ? ir->items.items[at] : NULL;
         bool is_idle = item && !deeds_of(slicer, item);
-        if (span && !is_idle) {
-            add_item(slicer, made, linger(slicer, span, lull.first, lull.last));
-            span = NULL;
+        if (duration && !is_idle) {
+            add_item(slicer, made, linger(slicer, duration, stretch.first, stretch.last));
+            duration = NULL;
         }
         if (item && !is_idle) {
             add_item(slicer, made,
                      item->kind == IR_DECLARE ? declaration_of(slicer, item, MODE_EXACT)
                                               : effects_of(slicer, item));
         } else if (item) {
-            IrNode *more = span_of(slicer, item, span ? MODE_STALE : MODE_FRESH);
-            lull = more ? (Lull){span ? lull.first : item, item} : lull;
-            span = join_spans(slicer, span, more, SPANS_IN_TURN);
+            IrNode *more = duration_of(slicer, item, duration ? MODE_STALE : MODE_FRESH);
+            stretch = more ? (IdleStretch){duration ? stretch.first : item, item} : stretch;
+            duration = join_durations(slicer, duration, more, DURATIONS_IN_TURN);
             if (item->kind == IR_DECLARE) {
                 add_item(slicer, made,
-                         declaration_of(slicer, item, span ? MODE_STALE : MODE_FRESH));
+                         declaration_of(slicer, item, duration ? MODE_STALE : MODE_FRESH));
             }
         }
     }
@@ -170,7 +170,7 @@ static IrNode *function_in_c(Slicer *slicer, IrNode *ir) {
                                   "machines with its stand-in, leave the C file out"});
     IrNode *made =
         add_item(slicer, make_sequence(slicer, TYPE_VOID, ir), effects_of_parts(slicer, ir));
-    add_item(slicer, made, linger(slicer, any_span(slicer, ir), ir, ir));
+    add_item(slicer, made, linger(slicer, any_duration(slicer, ir), ir, ir));
     return add_item(slicer, made,
                     make_native(slicer, &form_raise_listed, 0, TYPE_VOID, ir, NULL, NULL));
 }
@@ -193,12 +193,12 @@ static IrNode *native(Slicer *slicer, IrNode *ir) {
         ARRAY_EACH (IrNode *, item, ir->items) {
             add_item(slicer, made, *item == delay ? NULL : effects_of(slicer, *item));
         }
-        IrNode *span = any_span(slicer, ir);
+        IrNode *duration = any_duration(slicer, ir);
         if (delay) {
             delay = is_checked ? value_of(slicer, delay, MODE_EXACT) : estimate_of(slicer, delay);
-            span = make_native(slicer, &model_span, 0, TYPE_VEC, ir, delay, NULL);
+            duration = make_native(slicer, &model_duration, 0, TYPE_VEC, ir, delay, NULL);
         }
-        return add_item(slicer, made, linger(slicer, span, ir, ir));
+        return add_item(slicer, made, linger(slicer, duration, ir, ir));
     }
     if (is_checked && is_call_of(slicer, ir, "fail")) {
         return failure(slicer, ir);
@@ -226,7 +226,7 @@ static IrNode *leaving(Slicer *slicer, IrNode *ir) {
 
 IrNode *effects_of(Slicer *slicer, IrNode *ir) {
     if (!deeds_of(slicer, ir)) {
-        return waits(ir) ? linger(slicer, span_of(slicer, ir, MODE_FRESH), ir, ir) : NULL;
+        return waits(ir) ? linger(slicer, duration_of(slicer, ir, MODE_FRESH), ir, ir) : NULL;
     }
     bool is_checked = slicer->is_thorough && may_fail(slicer, ir);
 
@@ -313,8 +313,8 @@ static void translate_brief(Slicer *slicer, Routine *original, Routine *made, Ve
     slicer->routine = made;
     fact->is_busy = true;
     slicer->depth++;
-    IrNode *value = version == VERSION_SPAN ? span_of(slicer, original->body, MODE_STALE)
-                                            : estimate_or_anything(slicer, original->body, 0);
+    IrNode *value = version == VERSION_DURATION ? duration_of(slicer, original->body, MODE_STALE)
+                                                : estimate_or_anything(slicer, original->body, 0);
     slicer->depth--;
     fact->is_busy = false;
     slicer->routine = outer;
@@ -352,7 +352,7 @@ void translate_due(Slicer *slicer) {
         slicer->routine = next.version;
         slicer->gives_result = fact_of(slicer, next.original)->is_wanted;
         next.version->body = or_nothing(slicer, effects_of(slicer, body), body);
-        // Its end is reached only past a fail() that was left out.
+        // A function with a result can run off its end only after a fail() that the model left out.
         if (slicer->gives_result) {
             IrNode *any = make_native(slicer, &model_anything, 0, TYPE_VEC, body, NULL, NULL);
             next.version->body =

@@ -32,7 +32,7 @@ static uint32_t decided_site(const Slicer *slicer, const Fact *fact, SitePart pa
     return name && map_get(decided_names, name) ? site : 0;
 }
 
-// An index is steered before its IR node is, which then moves.
+// A node's index is steered first, because steering the node itself replaces it with a wrapper.
 static void steer_sites(Slicer *slicer, const Map *decided_names) {
     ARRAY_EACH (Fact *const, fact, slicer->facts) {
         IrNode *ir = (*fact)->ir;
@@ -70,12 +70,12 @@ const Program *module_steered(Heap *heap, const CheckedModule *module, const Rep
         }
     }
     steer_sites(slicer, &decided_names);
-    ARRAY_EACH (const Lull, lull, slicer->lulls) {
-        Fact *fact = fact_of(slicer, lull->first);
+    ARRAY_EACH (const IdleStretch, stretch, slicer->idle_stretches) {
+        Fact *fact = fact_of(slicer, stretch->first);
         if (!fact->is_busy) {
             fact->is_busy = true;
-            surround(slicer, lull->first, &replay_enter, NULL);
-            surround(slicer, lull->last, NULL, &replay_leave);
+            surround(slicer, stretch->first, &replay_enter, NULL);
+            surround(slicer, stretch->last, NULL, &replay_leave);
         }
     }
     ARRAY_EACH (const Clause, clause, unit->program->clauses) {

@@ -2,7 +2,8 @@
 #include "runtime/vm/forms.h"
 #include "verify/slice/slicer.h"
 
-// A truth, or a whole number of few values, becomes each of them in turn.
+// Makes the search branch over each value of an abstract bool, or of a whole number with few
+// values.
 static IrNode *settled(Slicer *slicer, IrNode *value, const IrNode *original, SitePart part,
                        Mode mode) {
     if (mode != MODE_EXACT) {
@@ -293,7 +294,8 @@ IrNode *call_of(Slicer *slicer, IrNode *ir, Version version, Mode mode, Type typ
         call->a =
             mode == MODE_EXACT ? make_sure(slicer, block) : lift_hold(slicer, &lift, block, true);
     }
-    return lift_end(slicer, &lift, call, version == VERSION_SPAN ? any_span(slicer, ir) : NULL);
+    return lift_end(slicer, &lift, call,
+                    version == VERSION_DURATION ? any_duration(slicer, ir) : NULL);
 }
 
 static IrNode *call(Slicer *slicer, IrNode *ir, Mode mode) {
