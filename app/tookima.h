@@ -381,6 +381,97 @@ typedef struct {
 // One HTML file with the film, which may be NULL, the watched world's timeline and the figures.
 TK_API tk_status tk_study_write_page(tk_study *study, const tk_page_film *film, FILE *stream);
 
+// ---- Verifying
+//
+// These take a world in which no time has passed, for its scripts, its definitions and its host.
+// They do not change it. docs/verify.md says what the verdicts promise.
+
+typedef struct tk_verification tk_verification;
+
+#define TK_MAX_STATES 1500000000
+
+typedef struct {
+    // Events that may come at any time, besides those that the script gives to keys and pointers.
+    const char *const *outside;
+    size_t outside_count;
+    size_t max_states, max_bytes; // past either, the verdict is unknown
+    size_t trials;                // real runs to make as well, at most
+    bool control_only;            // a run-time error that is not ruled out is only a note
+    // Is called now and then, and gives false to cancel. `depth` is 0 once the search looks for
+    // loops and errors. May be NULL.
+    bool (*progress)(void *context, size_t states, size_t depth);
+    void *context;
+    tk_room reserved;
+} tk_verify_options;
+
+typedef enum { TK_UNKNOWN, TK_HOLDS, TK_BROKEN } tk_verdict;
+
+typedef struct {
+    tk_verdict verdict;
+    size_t states, trials; // where a trial run failed, `trials` is its seed
+    size_t loop_start;     // the step from which the counterexample repeats for ever, or 0
+    bool has_replay;
+    const char *report; // as `tookima verify` prints it
+    tk_room reserved;
+} tk_findings;
+
+typedef enum {
+    TK_REMARK_FAULT,     // what is broken; there is one at most
+    TK_REMARK_STEP,      // of the counterexample; step 0 is the start
+    TK_REMARK_WAIT,      // of a machine in a deadlock
+    TK_REMARK_TIMING,    // a delay that does not allow the counterexample
+    TK_REMARK_DOUBT,     // why the verdict is unknown
+    TK_REMARK_UNREACHED, // a state or action that no behaviour comes to
+    TK_REMARK_NOTE
+} tk_remark_kind;
+
+typedef struct {
+    const char *text;
+    const char *file; // NULL where it has no place
+    int line, column;
+    tk_room reserved;
+} tk_remark;
+
+// Ten million states, 1024 MB and 20 trials.
+TK_API tk_verify_options tk_verify_defaults(void);
+// TK_OK comes with any verdict. Free the verification before the program; it may outlast the world.
+TK_API tk_status tk_verify(tk_world *world, const tk_verify_options *options,
+                           tk_verification **verification);
+// Texts last as long as the verification.
+TK_API tk_findings tk_verification_findings(const tk_verification *verification);
+// False past the last of that kind.
+TK_API bool tk_verification_remark(const tk_verification *verification, tk_remark_kind kind,
+                                   size_t index, tk_remark *remark);
+// Writes the counterexample, whole or not at all, for the `replay` of tk_program_options.
+TK_API tk_status tk_verification_save_replay(tk_verification *verification, const char *path);
+// Accepts NULL.
+TK_API void tk_verification_free(tk_verification *verification);
+
+// Whether a world that plays a replay has come to a broken invariant. Its run goes on after that.
+TK_API bool tk_replay_broke_invariant(const tk_world *world);
+
+// The machines as a model for SPIN, and as a graph in Graphviz's DOT. The text lasts until the next
+// call of either on that world. The graph may be taken at any time.
+TK_API tk_status tk_promela(tk_world *world, const tk_verify_options *options, const char **text);
+TK_API tk_status tk_graph(tk_world *world, const char **text);
+
+// ---- The reference of built-ins
+
+typedef struct tk_reference tk_reference;
+
+typedef struct {
+    const char *topic, *name, *signature;
+    const char *role; // "function", "attribute", "machine" and so on
+    const char *help;
+    tk_room reserved;
+} tk_article;
+
+TK_API tk_status tk_reference_open(const tk_host *host, tk_reference **reference);
+// The articles in turn, topic by topic. Texts last as long as the reference. False past the last.
+TK_API bool tk_reference_article(const tk_reference *reference, size_t index, tk_article *article);
+// Accepts NULL.
+TK_API void tk_reference_close(tk_reference *reference);
+
 // ---- Functions in C
 //
 // A body may use tk_time, tk_read, tk_find_actor and tk_get on its world. If the function has no

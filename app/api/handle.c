@@ -87,7 +87,7 @@ void handle_free(Handle *handle) {
 tk_status handle_try(Handle *handle, void (*body)(void *context), void *context) {
     locale_t outer = uselocale(handle->c_locale);
     bool finished = heap_try(&handle->heap, body, context);
-    if (!finished) {
+    if (!finished && *handle->heap.error.message) {
         tell_host(&handle->host, SEVERITY_ERROR, (SourceSpan){0}, handle->heap.error.message);
     }
     uselocale(outer);

@@ -30,6 +30,7 @@ struct tk_program {
 
 struct tk_world {
     Handle handle;
+    const tk_program *program;
     Simulation *simulation;
     Director *director; // NULL unless it is filming
     tk_call *call;      // the function in C that is running
@@ -37,6 +38,7 @@ struct tk_world {
     struct Renderer *renderer; // for tk_render
     tk_quality render_quality;
     struct Reel *reel;
+    Buffer exported; // the last text of tk_graph or tk_promela
     bool busy, failed, has_advanced;
 };
 
@@ -52,7 +54,8 @@ Reporter handle_reporter(Handle *handle);
 tk_status handle_refuse(Handle *handle, const char *format, ...) PRINTF_LIKE(2, 3);
 // Fails through the heap, which is a handle's, if the host objects to the file.
 void handle_note_file(Heap *heap, const char *path);
-// Runs body under the "C" locale. A failure of the heap is reported with no place.
+// Runs body under the "C" locale. A failure of the heap is reported with no place, unless its
+// message is empty.
 tk_status handle_try(Handle *handle, void (*body)(void *context), void *context);
 
 // As tk_compile, but it does not play a replay to find its end.

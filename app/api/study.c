@@ -261,6 +261,19 @@ static void open_logbook(void *context) {
     study->logbook = logbook_open(study->watched_figures);
 }
 
+// The figures of any other world would pass for those of the first run.
+static bool is_first_run(const tk_study *study, const tk_world *world) {
+    const RunOptions *given = &world->simulation->options;
+    const tk_world_options *wanted = &study->first_options;
+    bool agrees = world->program == study->program && given->seed == wanted->seed &&
+                  given->definition_count >= wanted->definition_count;
+    for (size_t at = 0; agrees && at < wanted->definition_count; at++) {
+        agrees = !strcmp(given->definitions[at].name, wanted->definitions[at].name) &&
+                 !strcmp(given->definitions[at].value, wanted->definitions[at].value);
+    }
+    return agrees;
+}
+
 tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page) {
     if (study->shard.count || study->watched || study->has_begun) {
         return handle_refuse(&study->handle,
@@ -268,6 +281,9 @@ tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page) {
     }
     if (world->has_advanced) {
         return handle_refuse(&study->handle, "a study must watch a world from its start");
+    }
+    if (!is_first_run(study, world)) {
+        return handle_refuse(&study->handle, "open the watched world with tk_study_first_options");
     }
     tk_status status = study_measure(study, world, &study->watched_figures);
     if (status == TK_OK && for_page) {

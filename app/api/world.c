@@ -134,6 +134,7 @@ static void build(void *context) {
 static tk_status set_up(Opening *opening) {
     tk_world *world = opening->world;
     const tk_world_options *options = opening->options;
+    world->program = opening->program;
     if (!room_is_empty(&options->reserved) || !room_is_empty(&options->host.reserved)) {
         return world_refuse(world, ROOM_IN_USE);
     }
@@ -187,7 +188,15 @@ double tk_time(const tk_world *world) {
 }
 
 double tk_parse_seconds(const char *text) {
-    return seconds_parse(text);
+    locale_t c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!c_locale) {
+        return NAN;
+    }
+    locale_t outer = uselocale(c_locale);
+    double seconds = seconds_parse(text);
+    uselocale(outer);
+    freelocale(c_locale);
+    return seconds;
 }
 
 typedef struct {

@@ -1,11 +1,9 @@
 // tookima graph: draws the machines and their channels.
-#include "verify/graph.h"
-
-#include "app/api/handles.h"
 #include "app/command/files.h"
 #include "app/command/run.h"
 #include "runtime/base/process.h"
 
+#include <string.h>
 #include <strings.h>
 
 static const Option graph_options[] = {
@@ -35,8 +33,10 @@ static int graph(Command *command) {
     const char *format =
         path && !path_is_standard_output(path) ? layout_format(command, path) : NULL;
     Run *run = run_prepare(command);
+    const char *dot = NULL;
+    command_need(command, tk_graph(run->world, &dot));
     Buffer picture = {0};
-    graph_write(command->heap, &picture, run->world->simulation);
+    buffer_add(command->heap, &picture, dot);
     if (format) {
         picture = process_run(command->heap, (const char *const[]){"dot", format, NULL},
                               picture.items, picture.count);

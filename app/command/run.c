@@ -126,7 +126,7 @@ const char *run_default_output(const Run *run, const char *ending) {
     return path;
 }
 
-tk_program_options run_program_options(const Run *run) {
+static tk_program_options run_program_options(const Run *run) {
     return (tk_program_options){.scripts = run->scripts.items,
                                 .script_count = run->scripts.count,
                                 .find_body = plugins_find,

@@ -31,7 +31,6 @@ typedef struct {
 Run *run_new(Command *command);
 // The first script's name with this in place of its extension, claimed in the current folder.
 const char *run_default_output(const Run *run, const char *ending);
-tk_program_options run_program_options(const Run *run);
 // Compiles the scripts, in place of any program and world that the run had.
 tk_status run_compile(Run *run);
 // Opens run->world with run->options, in place of any that it had.

@@ -1,19 +1,11 @@
 // tookima verify, and the plain call's --replay.
-#include "app/api/trials.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/command/run.h"
-#include "runtime/builtins/input/controls.h"
-#include "verify/replay_file.h"
 
 #include <string.h>
 
-enum {
-    STATUS_UNKNOWN = 3,
-    DEFAULT_STATES = 10000000,
-    DEFAULT_MEGABYTES = 1024,
-    DEFAULT_TRIALS = 20
-};
+enum { STATUS_UNKNOWN = 3 };
 
 static const Option verify_options[] = {
     {"-o", "FILE", "Saves a counterexample here, in place of SCRIPT.replay.", .kind = OPTION_OUTPUT,
@@ -21,7 +13,7 @@ static const Option verify_options[] = {
     {"--outside", "EVENT", "Lets this event be raised from outside at any time; may be repeated.",
      .kind = OPTION_TEXT},
     {"--max-states", "N", "Gives up after so many states; 10 million by default.",
-     .kind = OPTION_WHOLE, 1, MAX_SEARCHED_STATES},
+     .kind = OPTION_WHOLE, 1, TK_MAX_STATES},
     {"--max-memory", "MB", "Gives up when the states take so much; 1024 by default.",
      .kind = OPTION_WHOLE, 1, 1e7},
     {"--trials", "N", "Also makes up to so many real runs; 20 by default.", .kind = OPTION_WHOLE, 0,
@@ -40,100 +32,65 @@ const Option replay_options[] = {
 };
 
 static void *watch_replay(Run *run) {
-    return run->program->playback;
+    return option_text(run->command, "--replay") ? run : NULL;
 }
 
-static void judge_replay(Run *run, void *playback) {
-    if (playback && replay_progress(run->world->simulation)->broke_invariant) {
+static void judge_replay(Run *run, void *state) {
+    (void)state;
+    if (tk_replay_broke_invariant(run->world)) {
         command_need(run->command, TK_FAILED);
     }
 }
 
 const RunPart replay_part = {.before = watch_replay, .after = judge_replay};
 
-static void show_progress(void *context, size_t states, size_t depth) {
+static bool show_progress(void *context, size_t states, size_t depth) {
     Command *command = context;
-    command_need(command, TK_OK);
     if (depth) {
         console_progress(command->console, -1, "%zu states, %zu steps deep", states, depth);
     } else {
         console_progress(command->console, -1, "%zu states; looking for loops and errors", states);
     }
+    return command_may_go_on(command);
 }
 
-typedef ARRAY(const char *) Names;
-
-// The name may be NULL.
-static void add_outside(Heap *heap, Names *names, const char *name) {
-    ARRAY_EACH (const char *, known, *names) {
-        name = name && strcmp(*known, name) != 0 ? name : NULL;
-    }
-    if (name) {
-        ARRAY_PUSH(heap, *names, name);
-    }
-}
-
-// Those that the script gives to keys and the pointer, and those of --outside.
-static Names outside_events(Command *command, Simulation *simulation) {
-    World *world = &simulation->world;
-    KeyBindings keys = key_bindings(world);
-    Names names = {0};
-    ARRAY_EACH (const KeyBinding, key, keys) {
-        add_outside(command->heap, &names, key->press);
-        add_outside(command->heap, &names, key->release);
-    }
-    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
-        for (int down = 0;
-             down < 2 && actor->constructor && kind_is_pointer(actor->constructor->kind); down++) {
-            Value event = actor_value(world, actor, down ? "press" : "release");
-            add_outside(command->heap, &names,
-                        value_is_none(event) ? NULL : text_bytes(world, event));
-        }
-    }
+static tk_verify_options read_options(Command *command) {
+    tk_verify_options options = tk_verify_defaults();
+    const char **outside = HEAP_ARRAY(command->heap, const char *, command->given.count);
     ARRAY_EACH (const GivenOption, given, command->given) {
-        if (strcmp(given->option->name, "--outside") != 0) {
-            continue;
+        if (!strcmp(given->option->name, "--outside")) {
+            outside[options.outside_count++] = given->value;
         }
-        if (!event_named(simulation, given->value)) {
-            Error error;
-            describe_unknown_event(&error, simulation, given->value);
-            command_refuse(command, "--outside: %s", error.message);
-        }
-        add_outside(command->heap, &names, given->value);
     }
-    return names;
+    options.outside = outside;
+    options.max_states = option_whole(command, "--max-states", options.max_states);
+    options.max_bytes = option_whole(command, "--max-memory", options.max_bytes >> 20) << 20;
+    options.trials = option_whole(command, "--trials", options.trials);
+    options.control_only = option_text(command, "--control-only");
+    options.progress = show_progress;
+    options.context = command;
+    return options;
 }
 
-static VerifyOptions read_options(const Run *run) {
-    Command *command = run->command;
-    Simulation *simulation = run->world->simulation;
-    Names outside = outside_events(command, simulation);
-    return (VerifyOptions){.definitions = simulation->options.definitions,
-                           .definition_count = simulation->options.definition_count,
-                           .outside = outside.items,
-                           .outside_count = outside.count,
-                           .max_states = option_whole(command, "--max-states", DEFAULT_STATES),
-                           .max_bytes = option_whole(command, "--max-memory", DEFAULT_MEGABYTES)
-                                        << 20,
-                           .trials = option_whole(command, "--trials", DEFAULT_TRIALS),
-                           .control_only = option_text(command, "--control-only"),
-                           .progress = show_progress,
-                           .context = command};
-}
-
-static void save_replay(const Run *run, const Replay *replay) {
+static void save_replay(const Run *run, tk_verification *verification) {
     Command *command = run->command;
     const char *path = option_text(command, "-o");
     path = path ? path : run_default_output(run, ".replay");
     command_need(command, TK_OK);
-    replay_write(command->heap, replay, path);
+    command_need(command, tk_verification_save_replay(verification, path));
     command_wrote(command, "the counterexample, for --replay, to %s", path);
 }
 
-static void save_promela(Command *command, const char *path, Buffer text) {
-    OutputFile *file = command_open(command, path);
-    fputs(buffer_text(&text), stream_of(file));
-    command_commit(command, file, "Promela");
+static void save_promela(const Run *run, const tk_verify_options *options, const char *path) {
+    const char *text = NULL;
+    command_need(run->command, tk_promela(run->world, options, &text));
+    OutputFile *file = command_open(run->command, path);
+    fputs(text, stream_of(file));
+    command_commit(run->command, file, "Promela");
+}
+
+static void free_verification(void *verification) {
+    tk_verification_free(*(tk_verification **)verification);
 }
 
 static int verify(Command *command) {
@@ -142,25 +99,24 @@ static int verify(Command *command) {
         command_refuse(command, "standard output takes the report, so -o needs a file");
     }
     Run *run = run_prepare(command);
-    VerifyOptions options = read_options(run);
+    tk_verify_options options = read_options(command);
     const char *promela = option_text(command, "--promela");
     if (promela) {
-        save_promela(command, promela,
-                     export_promela(command->heap, run->program->module, &options));
+        save_promela(run, &options, promela);
         return 0;
     }
-    const Findings *findings = program_verify(command->heap, run->program, &options);
-    Buffer report = {0};
-    describe_findings(command->heap, &report, findings);
-    buffer_printf(command->heap, &report, "result: %s\n", verdict_name(findings->verdict));
-    console_print(command->console, report.items, report.count);
-    if (findings->replay.steps.count) {
-        save_replay(run, &findings->replay);
+    tk_verification **verification =
+        heap_alloc_finalized(command->heap, sizeof(tk_verification *), free_verification);
+    command_need(command, tk_verify(run->world, &options, verification));
+    tk_findings findings = tk_verification_findings(*verification);
+    console_print(command->console, findings.report, strlen(findings.report));
+    if (findings.has_replay) {
+        save_replay(run, *verification);
     }
-    if (findings->verdict == VERDICT_BROKEN) {
+    if (findings.verdict == TK_BROKEN) {
         return STATUS_FAULT;
     }
-    return findings->verdict == VERDICT_HOLDS ? 0 : STATUS_UNKNOWN;
+    return findings.verdict == TK_HOLDS ? 0 : STATUS_UNKNOWN;
 }
 
 const Verb verify_verb = {"verify", "SCRIPT.tk... [CODE.c | CODE.so]...",

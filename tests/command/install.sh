@@ -30,5 +30,13 @@ cmp door.ppm shared.ppm
 read -r red green _ < <(tail -c $((320 * 90 * 3 - 185 * 3)) door.ppm | od -An -tu1 -N3 || true)
 [ "$green" -gt $((red + 30)) ]
 
+# shellcheck disable=SC2046,SC2086
+cc -std=c11 -Wall -Wextra -Wpedantic -Werror $instruments "${example%door.c}compare.c" \
+    $(pkg-config --cflags --libs tookima) -o compare
+LD_LIBRARY_PATH=$prefix/lib ./compare >compared
+# With equal rates and a buffer of n, the drill works (n + 2) / (n + 3) of the time.
+same "$(awk '/^room/ { n = $2 + 0; print ($3 - (n + 2) / (n + 3)) ^ 2 < 0.03 ^ 2 }' compared | xargs)" "1 1"
+same "$(tail -n 1 compared)" "result: holds"
+
 make_target uninstall "PREFIX=$prefix"
 same "$(find "$prefix" ! -type d)" ""
