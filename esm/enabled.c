@@ -185,6 +185,14 @@ static bool accepts(const Port *receiver, const Value *message) {
     return matches(receiver, message) && condition_holds(machine, action);
 }
 
+bool port_is_listening(Port *receiver) {
+    return is_listening(receiver);
+}
+
+bool port_accepts(const Port *receiver, const Value *message) {
+    return accepts(receiver, message);
+}
+
 static inline bool can_meet(const Port *sender, const Port *receiver) {
     return sender->machine != receiver->machine &&
            (takes_any_message(receiver->action) || accepts(receiver, offered_message(sender)));

@@ -124,7 +124,7 @@ static bool may_go_on(const LockupSearch *search, const Machine *machine) {
     GuardReads reading = reading_of(search, machine);
     bool is_exposed =
         reading.flag || reading.other ||
-        (reading.own && search->has_foreign_stores && !machine->class->span.source->built_in);
+        (reading.own && search->has_foreign_stores && !machine->class->span.source->is_library);
     return reading.member || (is_exposed && !search->is_quiet) ||
            awaits_member_on_channel(search, machine);
 }
@@ -175,7 +175,7 @@ static void note_variables(LockupSearch *search) {
         Opcode op = world->bytecode->code.items[at].op;
         const Source *source = world->bytecode->spans.items[at].source;
         search->has_foreign_stores |=
-            (op == OP_STORE_MEMBER || op == OP_CALL_MEMBER) && source && !source->built_in;
+            (op == OP_STORE_MEMBER || op == OP_CALL_MEMBER) && source && !source->is_library;
     }
 }
 

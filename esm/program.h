@@ -102,6 +102,8 @@ typedef struct {
     const char *template_name; // of the reusable machine, or NULL
     int parent;                // the class in whose block it is declared
     bool is_family;
+    bool is_ordered;   // it declares ORDERED
+    bool is_film_only; // it declares FILM_ONLY, or lies within a class that does
     uint32_t block_size;
     ARRAY(int) inner_classes; // in declaration order
     ARRAY(State) states;      // the initial one first, unless an expression picks it

@@ -43,7 +43,7 @@ static SourceSpan instance_span(const Simulation *simulation, const char **name)
     if (group && group->on_done) {
         class = CONTAINER_OF(group, Machine, tasks)->class;
     }
-    while (class != classes && (class->span.source->built_in || !class->template_name)) {
+    while (class != classes && (class->span.source->is_library || !class->template_name)) {
         class = &classes[class->parent];
     }
     *name = class->name;
@@ -52,7 +52,7 @@ static SourceSpan instance_span(const Simulation *simulation, const char **name)
 
 // What arises in the library is told at the script's call or declaration that led there.
 static SourceSpan blamed_span(const World *world, SourceSpan inner, SourceSpan instance) {
-    if (!inner.source || !inner.source->built_in) {
+    if (!inner.source || !inner.source->is_library) {
         return inner;
     }
     SourceSpan caller = vm_calling_span(world);

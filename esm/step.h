@@ -22,6 +22,9 @@ void step_fire(const Step *step);
 void machine_enter_initial_state(Machine *machine);
 // Whether a plain action's condition holds, so that only its channel keeps it from sending.
 bool port_is_offering(Port *sender);
+// Whether a receiving action waits on this port's channel now, and whether it takes that message.
+bool port_is_listening(Port *receiver);
+bool port_accepts(const Port *receiver, const Value *message);
 
 static inline ActionState *action_state(const Machine *machine, const Action *action) {
     return &machine->actions[action->number];

@@ -97,7 +97,7 @@ static const Address *address_of(const Port *port) {
 // The script's channel, where the action stands in the library.
 static SourceSpan blamed_span(const Port *port) {
     SourceSpan span = address_of(port)->span;
-    return span.source->built_in ? *port->channel->span : span;
+    return span.source->is_library ? *port->channel->span : span;
 }
 
 // The first port from `port` on that surely uses the channel, and is not `other`'s. One whose
@@ -137,7 +137,7 @@ static bool check_unshared(const Reporter *reporter, const Channel *channel) {
 }
 
 static bool check_ends(const Simulation *simulation, const Channel *channel) {
-    if ((channel->senders.first && channel->receivers.first) || channel->span->source->built_in) {
+    if ((channel->senders.first && channel->receivers.first) || channel->span->source->is_library) {
         return true;
     }
     if (simulation->options.check_wiring) {

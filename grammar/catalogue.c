@@ -31,6 +31,18 @@ static const Builtin forms[] = {
     {"REST(\"state\", ...)", "Marks states in which standing still is no deadlock.", .call = NULL},
     {"CLOSED(\"state\" or condition, ...)",
      "Marks the time that does not count as open for the machine's utilisation.", .call = NULL},
+    {"ORDERED",
+     "For verify: of the machine's enabled actions, only the first is taken, as in a run.",
+     .call = NULL},
+    {"FILM_ONLY", "For verify: the machine only watches the others, so the search leaves it out.",
+     .call = NULL},
+    {"LIBRARY",
+     "At the start of a file: its names may be hidden, and its errors are told at its user's "
+     "lines.",
+     .call = NULL},
+    {"TRUSTED",
+     "At the start of a file: verify leaves the run-time errors of its code to trial runs.",
+     .call = NULL},
     {"INVARIANT(condition)", "Must hold after every step.", .call = NULL},
     {"LEADS_TO(condition, consequence)",
      "For verify: whenever the first holds, the second follows.", .call = NULL},
@@ -135,7 +147,7 @@ const Node *catalogue_syntax(Heap *heap, CatalogueEntry *entry) {
     if (!entry->syntax) {
         const char *text = entry->builtin->signature;
         Source *source = source_new(heap, "<built-in>", text, strlen(text));
-        source->built_in = true;
+        source->is_embedded = source->is_library = source->is_trusted = true;
         Map words = {0};
         Reporter reporter = {fail_on_signature, heap};
         Parser parser = {.heap = heap, .reporter = &reporter, .words = &words, .source = source};

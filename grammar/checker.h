@@ -82,6 +82,7 @@ void declare_machine_blocks(Checker *checker);
 void suggest_names(const Context *context, Speller *speller);
 void suggest_keys(const Map *map, Speller *speller);
 bool is_word(const Node *node, const char *word);
+bool is_file_trait(const Node *node);
 
 // grammar/check_declaration.c
 void check_declarations(Checker *checker);

@@ -170,7 +170,7 @@ static IrNode *to_path(const Context *context, IrNode *text) {
     const char *written = ir_literal_text(context->unit, text);
     const CheckOptions *options = context->checker->options;
     IrNode *path = text;
-    if (script->built_in || (written && !*written)) {
+    if (script->is_embedded || (written && !*written)) {
         return ir_retyped(context->unit, text, TYPE_PATH);
     }
     if (written) {

@@ -173,6 +173,26 @@ static bool declare_nameless_actor(Checker *checker, Scope *scope, const Node *n
     return true;
 }
 
+bool is_file_trait(const Node *node) {
+    return is_word(node, "LIBRARY") || is_word(node, "TRUSTED");
+}
+
+static void declare_machine_trait(const Context *context, const Node *node) {
+    MachineClass *class = class_at(context->unit, context->owner);
+    if (context->owner == 0 || node->first || node->a) {
+        check_error(context, node->span, "%s stands by itself between BEGIN_ESM and END_ESM",
+                    node->name);
+    } else if (is_word(node, "ORDERED")) {
+        class->is_ordered = true;
+    } else if (class->is_family || class->is_film_only) {
+        class->is_film_only = true;
+    } else {
+        check_error(context, class->span,
+                    "a FILM_ONLY machine is declared as a family: write %s[FILMING ? 1 : 0]",
+                    class->name);
+    }
+}
+
 void declare(Checker *checker, Scope *scope, const Node *node) {
     static const struct {
         const char *word;
@@ -211,6 +231,11 @@ void declare(Checker *checker, Scope *scope, const Node *node) {
         declare_function(&context, node);
     } else if (is_word(node, "BEGIN_ESM")) {
         declare_block(&context, node);
+    } else if (is_word(node, "ORDERED") || is_word(node, "FILM_ONLY")) {
+        declare_machine_trait(&context, node);
+    } else if (is_file_trait(node)) {
+        check_error(&context, node->span, "%s stands by itself at the start of its file",
+                    node->name);
     } else if (!declare_nameless_actor(checker, scope, node)) {
         add_declaration(checker, scope, node, NULL);
     }
@@ -220,6 +245,7 @@ static int add_class(Checker *checker, MachineClass class, Symbol *symbol, Scope
     ClassNotes *notes = HEAP_NEW(checker->scratch, ClassNotes);
     *notes = (ClassNotes){.symbol = symbol, .scope = scope};
     class.block_size = BLOCK_HEADER;
+    class.is_film_only = class.parent && class_at(checker->unit, class.parent)->is_film_only;
     ARRAY_PUSH(checker->heap, checker->program->classes, class);
     ARRAY_PUSH(checker->scratch, checker->module->classes, notes);
     return (int)checker->module->classes.count - 1;

@@ -18,7 +18,7 @@ typedef struct {
     Buffer text;
 } ScriptReading;
 
-static void load_source(Checker *checker, const Source *source);
+static void load_source(Checker *checker, Source *source);
 
 static void read_text(void *context) {
     ScriptReading *reading = context;
@@ -66,7 +66,7 @@ static bool load_library_file(Checker *checker, const char *name, Speller *spell
         const char *path = heap_format(checker->heap, "<library>/%s", name);
         if (is_first_reading(checker, path)) {
             Source *source = source_new(checker->heap, path, (const char *)file->bytes, file->size);
-            source->built_in = true;
+            source->is_embedded = true;
             load_source(checker, source);
         }
         return true;
@@ -102,7 +102,7 @@ static void include(Checker *checker, const Node *node) {
     // A script may have the name of the library file that it includes.
     bool is_itself = strcmp(path, from->path) == 0;
     checker->depth++;
-    if (!from->built_in && !is_itself && file_exists(path)) {
+    if (!from->is_embedded && !is_itself && file_exists(path)) {
         load_file(checker, path, NULL, node->first->span);
     } else if (!load_library_file(checker, name, &speller) && !is_itself) {
         check_error(&context, node->first->span, "there is no file %s, nor \"%s\" in the library%s",
@@ -138,15 +138,19 @@ static Node *gather_block(Parser *parser, Node *opener, int depth) {
     return at ? at->next : NULL;
 }
 
-static void load_source(Checker *checker, const Source *source) {
+static void load_source(Checker *checker, Source *source) {
     ARRAY_PUSH(checker->heap, checker->program->sources, source);
     Parser parser = {.heap = checker->scratch,
                      .reporter = &checker->options->reporter,
                      .words = &checker->words,
                      .source = source};
     const Node *script = parse_script(&parser);
-    Scope *scope = source->built_in ? &checker->module->library : &checker->module->script;
-    for (Node *node = script ? script->first : NULL; node && !parser.errors; node = node->next) {
+    Node *node = script ? script->first : NULL;
+    for (; node && is_file_trait(node) && !node->first && !node->a; node = node->next) {
+        *(is_word(node, "LIBRARY") ? &source->is_library : &source->is_trusted) = true;
+    }
+    Scope *scope = source->is_library ? &checker->module->library : &checker->module->script;
+    for (; node && !parser.errors; node = node->next) {
         if (is_word(node, "BEGIN_ESM")) {
             node->next = gather_block(&parser, node, 0);
         }
@@ -166,7 +170,7 @@ void load_scripts(Checker *checker) {
         load_file(checker, file->path, file->text, (SourceSpan){0});
     }
     if (!checker->is_unreadable && !checker->errors && !checker->declarations.count &&
-        !checker->module->script.names.count) {
+        !checker->module->script.names.count && !checker->module->library.names.count) {
         check_warning(checker, (SourceSpan){0}, "the script declares nothing");
     }
 }

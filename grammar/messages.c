@@ -59,7 +59,10 @@ bool has_warned_enough(const Checker *checker) {
 }
 
 void check_warning(Checker *checker, SourceSpan span, const char *format, ...) {
-    if ((span.source && span.source->built_in) || has_warned_enough(checker)) {
+    // A library's author sees its warnings by giving it as the first script.
+    bool is_muted = span.source && span.source->is_library &&
+                    span.source != checker->unit->program->sources.items[0];
+    if (is_muted || has_warned_enough(checker)) {
         checker->note_is_wanted = false;
         return;
     }

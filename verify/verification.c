@@ -37,12 +37,25 @@ Buffer export_promela(Heap *heap, const CheckedModule *module, const VerifyOptio
     return export.text;
 }
 
+static const char *name_trusted_files(Heap *heap, const Program *program) {
+    Buffer names = {0};
+    ARRAY_EACH (const Source *const, source, program->sources) {
+        if ((*source)->is_trusted) {
+            const char *slash = strrchr((*source)->path, '/');
+            buffer_printf(heap, &names, "%s%s", names.count ? ", " : "",
+                          slash ? slash + 1 : (*source)->path);
+        }
+    }
+    return names.count ? buffer_text(&names) : NULL;
+}
+
 Findings *verify_module(Heap *heap, const CheckedModule *module, Simulation *filmed,
                         const VerifyOptions *options) {
     Findings *findings = verify_model(heap, module_model(heap, module, false), options);
     if (findings->verdict != VERDICT_BROKEN) {
         findings = look_for_errors(heap, module, filmed, *options, findings);
     }
+    findings->trusted = name_trusted_files(heap, module->unit.program);
     for (size_t at = 0; at < options->definition_count; at++) {
         ARRAY_PUSH(heap, findings->replay.definitions, options->definitions[at]);
     }
@@ -108,6 +121,10 @@ void describe_findings(Heap *heap, Buffer *out, const Findings *findings) {
         return;
     }
     buffer_printf(heap, out, "trial runs: %zu\n", findings->trials);
+    if (findings->trusted) {
+        buffer_printf(heap, out, "trusted: only trial runs look for run-time errors in %s\n",
+                      findings->trusted);
+    }
     describe_all(heap, out, "", "never reached: ", &findings->unreached);
     describe_all(heap, out, "", "note: ", &findings->notes);
     describe_all(heap, out, "", "unknown: ", &findings->doubts);

@@ -146,7 +146,7 @@ static void add_sweep(tk_study *study, const tk_sweep *given) {
 
 static const char *default_title(const tk_program *program) {
     ARRAY_EACH (const Source *const, source, program->compiled->sources) {
-        if (!(*source)->built_in) {
+        if (!(*source)->is_embedded) {
             const char *slash = strrchr((*source)->path, '/');
             return slash ? slash + 1 : (*source)->path;
         }

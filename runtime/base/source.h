@@ -10,7 +10,9 @@ typedef struct {
     const char *text; // UTF-8 with "\n" line ends
     size_t size;
     ARRAY(uint32_t) line_starts;
-    bool built_in; // part of the library
+    bool is_embedded; // it is part of the program, and so lies in no folder
+    bool is_library;  // it declares LIBRARY
+    bool is_trusted;  // it declares TRUSTED
 } Source;
 
 // A run of bytes in a source. A zeroed one is nowhere.

@@ -451,7 +451,7 @@ SourceSpan vm_calling_span(const World *world) {
         if (caller == world->bytecode->code.items) {
             break;
         }
-        if (!place_at(world, caller)->source->built_in) {
+        if (!place_at(world, caller)->source->is_library) {
             return *place_at(world, caller);
         }
         frame -= caller->a + FRAME_HEADER;

@@ -49,10 +49,12 @@ static void evaluate_setup(Prover *prover, const Setup *setup) {
 
 static void evaluate_start_clause(Prover *prover, const Clause *clause, int party) {
     AbstractState waiting = {0};
-    begin_root(prover, (FlowContext){.party = clause->owner ? 0 : party,
-                                     .is_starting = true,
-                                     .is_searched = true,
-                                     .waiting = &waiting});
+    begin_root(
+        prover,
+        (FlowContext){.party = clause->owner ? 0 : party,
+                      .is_starting = true,
+                      .is_searched = !class_at(&prover->module->unit, clause->owner)->is_film_only,
+                      .waiting = &waiting});
     prover->has_drawn = prover->start_has_drawn;
     for (size_t at = 0; at < prover->summaries.count; at++) {
         Summary *summary = prover->summaries.items[at];
@@ -72,7 +74,10 @@ static void evaluate_start_clause(Prover *prover, const Clause *clause, int part
 }
 
 static void evaluate_clause(Prover *prover, const Clause *clause) {
-    begin_root(prover, (FlowContext){.is_searched = clause->kind != CLAUSE_AT_END});
+    begin_root(prover,
+               (FlowContext){.is_searched =
+                                 clause->kind != CLAUSE_AT_END &&
+                                 !class_at(&prover->module->unit, clause->owner)->is_film_only});
     if (clause->kind == CLAUSE_AT_END) {
         prover->context.time.low = tick_to_seconds(prover->simulation->world.settings.end);
     }

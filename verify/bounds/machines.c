@@ -42,7 +42,10 @@ ClassFlow *class_flow_new(Prover *prover, int class) {
 }
 
 static void load_state(Prover *prover, const ClassFlow *flow, const Station *state, bool is_done) {
-    begin_root(prover, (FlowContext){.party = flow->class, .is_searched = true});
+    begin_root(
+        prover,
+        (FlowContext){.party = flow->class,
+                      .is_searched = !class_at(&prover->module->unit, flow->class)->is_film_only});
     prover->now.is_busy = state->is_busy;
     for (size_t at = 0; at < flow->variables.count; at++) {
         own_variable(prover, flow->variables.items[at],

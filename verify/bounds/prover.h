@@ -110,7 +110,7 @@ static inline const MachineClass *prover_class(const Prover *prover, int number)
 }
 
 static inline bool is_library(SourceSpan span) {
-    return !span.source || span.source->built_in;
+    return !span.source || span.source->is_trusted;
 }
 
 // verify/bounds/abstract_state.c

@@ -1,5 +1,5 @@
 // States and actions that no behaviour reaches. The machines of one family or one reusable block
-// count together, and the library's not at all.
+// count together, and those of libraries not at all.
 #include "verify/search/search.h"
 
 #include <string.h>
@@ -63,7 +63,7 @@ void list_unreached(Search *search) {
     search_load(search, NO_STATE);
     const Program *program = search->model->program;
     ARRAY_EACH (const MachineClass, class, program->classes) {
-        if (class->actions.count && !class->actions.items[0].span.source->built_in &&
+        if (class->actions.count && !class->actions.items[0].span.source->is_library &&
             search->simulation->blocks[class - program->classes.items].count) {
             list_for_class(search, class);
         }

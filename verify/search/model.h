@@ -26,8 +26,8 @@ typedef struct {
     Remarks gaps;            // what the model does not cover
     SourceSpans checked;     // of what a thorough model keeps because it may fail,
     SourceSpans unchecked;   // and of such operations that it leaves to motion
-    bool is_network;         // its machines are the library's, and share nothing but channels
-    uint64_t digest;         // of the scripts, without the library
+    bool is_network;         // its machines come from libraries, and share nothing but channels
+    uint64_t digest;         // of the scripts, without their libraries
     const char **site_names; // NULL for a site that no replay can decide
 } Model;
 

@@ -1,5 +1,6 @@
 #include "verify/search/moves.h"
 
+#include "esm/channel.h"
 #include "esm/scheduler.h"
 
 #include <string.h>
@@ -178,31 +179,27 @@ static inline bool may_change_shared(const Action *action) {
            action->trigger == TRIGGER_EVENT || action->message.effects;
 }
 
-static void attempt_action(Explorer *explorer, const Lead *lead) {
-    Snapshot *snapshot = explorer->snapshot;
-    const Chooser *chooser = explorer->chooser;
-    Move *move = &explorer->move;
-    Step *step = &move->step;
-    bool is_enabled = step_is_enabled(lead->machine, lead->action, step);
-    move->is_certain = chooser->made == 0;
-    explorer->has_guessed |= !move->is_certain;
+// Whether an earlier action of the same ORDERED machine is sure to be enabled.
+static inline bool is_outranked(const Explorer *explorer, const Lead *lead) {
     const Lead *preferred = explorer->preferred;
-    bool is_outranked = preferred && preferred != lead && preferred->machine == lead->machine;
-    if (!is_enabled || (is_outranked && !step->partner)) {
-        return;
-    }
-    const Port *port = step->target ? step->target : step->source;
-    // The library's machines count on the order of their actions, as a run keeps to it.
-    if (move->is_certain && !is_outranked && lead->action->span.source->built_in &&
-        !(explorer->stubborn_set && port)) {
-        explorer->preferred = lead;
-    }
-    explorer->has_certain |= move->is_certain;
-    move->is_on_motion = chooser->guessed & GUESS_MOTION;
-    if (move->is_on_motion) {
-        explorer->hope = &lead->action->guard_span;
-    }
-    step_fire(step);
+    return preferred && preferred != lead && preferred->machine == lead->machine;
+}
+
+static inline const Port *port_of(const Step *step) {
+    return step->target ? step->target : step->source;
+}
+
+// A reduced search lets no action on a channel outrank another, since a machine outside the
+// stubborn set could have disabled it first.
+static inline bool outranks_later_actions(const Explorer *explorer, const Move *move) {
+    return move->is_certain && move->step.machine->class->is_ordered &&
+           !(explorer->stubborn_set && port_of(&move->step));
+}
+
+// Marks the parts of the state that a step which has fired may have changed.
+static inline void touch_after_step(Explorer *explorer, const Step *step) {
+    Snapshot *snapshot = explorer->snapshot;
+    const Port *port = port_of(step);
     snapshot_touch(snapshot, field_of(explorer, step->machine));
     if (step->partner) {
         snapshot_touch(snapshot, field_of(explorer, step->partner->machine));
@@ -210,10 +207,36 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
         snapshot_touch(snapshot, snapshot->buffers[port->channel->number]);
     }
     // Entering a state works out its delays, which may do anything.
-    if (chooser->made || chooser->begun.count || may_change_shared(step->action) ||
+    bool has_guessed_or_waited = explorer->chooser->made || explorer->chooser->begun.count;
+    if (has_guessed_or_waited || may_change_shared(step->action) ||
         (step->partner && may_change_shared(step->partner->action))) {
         snapshot_touch_shared(snapshot);
     }
+}
+
+static void attempt_action(Explorer *explorer, const Lead *lead) {
+    Move *move = &explorer->move;
+    bool is_enabled = step_is_enabled(lead->machine, lead->action, &move->step);
+    move->is_certain = explorer->chooser->made == 0;
+    explorer->has_guessed |= !move->is_certain;
+    if (!is_enabled) {
+        return;
+    }
+    if (is_outranked(explorer, lead)) {
+        // A rendezvous can still take place, because the partner may begin it.
+        if (!move->step.partner) {
+            return;
+        }
+    } else if (outranks_later_actions(explorer, move)) {
+        explorer->preferred = lead;
+    }
+    explorer->has_certain |= move->is_certain;
+    move->is_on_motion = explorer->chooser->guessed & GUESS_MOTION;
+    if (move->is_on_motion) {
+        explorer->hope = &lead->action->guard_span;
+    }
+    step_fire(&move->step);
+    touch_after_step(explorer, &move->step);
     arrive(explorer);
 }
 
@@ -333,7 +356,7 @@ static bool time_changes_something(Explorer *explorer) {
     ARRAY_EACH (const int, number, explorer->outside) {
         const Event *event = &explorer->simulation->events.items[*number];
         for (const Port *port = event->listeners.first; port; port = port->next) {
-            if (port->machine->state == port->action->from && port->machine->blocked < 0) {
+            if (port_is_open(port)) {
                 return true;
             }
         }

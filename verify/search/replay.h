@@ -52,13 +52,11 @@ typedef struct {
 typedef struct {
     Module module;
     const Replay *replay;
-    const bool *is_scenery;        // for each class: the search did not know its machines
     const char *const *site_names; // the model's
     Tick end;                      // the run lasts at least until then
 } Playback;
 
-void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery,
-                   const char *const *site_names);
+void playback_init(Playback *playback, const Replay *replay, const char *const *site_names);
 
 typedef struct {
     const Replay *replay;

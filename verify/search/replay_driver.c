@@ -248,7 +248,7 @@ static void hand_over(Driver *driver) {
 static void list_scenery(Driver *driver) {
     Simulation *simulation = driver->simulation;
     ARRAY_EACH (Machine, machine, simulation->machines) {
-        if (driver->playback->is_scenery[machine->class - simulation->program->classes.items]) {
+        if (machine->class->is_film_only) {
             ARRAY_PUSH(simulation->world.heap, driver->scenery, machine);
         }
     }
@@ -368,11 +368,9 @@ static void open_driver(World *world, void *state) {
     begin_step(driver, driver->playback->replay->steps.items);
 }
 
-void playback_init(Playback *playback, const Replay *replay, const bool *is_scenery,
-                   const char *const *site_names) {
+void playback_init(Playback *playback, const Replay *replay, const char *const *site_names) {
     *playback = (Playback){.module = {.state_size = sizeof(Driver), .open = open_driver},
                            .replay = replay,
-                           .is_scenery = is_scenery,
                            .site_names = site_names};
 }
 

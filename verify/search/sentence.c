@@ -40,7 +40,7 @@ static void quote(Sentence *sentence, SourceSpan span) {
 }
 
 SourceSpan place_for_reader(const Machine *machine, SourceSpan span) {
-    for (; machine && span.source && span.source->built_in; machine = machine->parent) {
+    for (; machine && span.source && span.source->is_library; machine = machine->parent) {
         span = machine->class->span;
     }
     return span;
@@ -73,7 +73,7 @@ static void tell_action(Sentence *sentence, const Machine *machine, const Action
         buffer_printf(sentence->heap, &sentence->text, "\"%s\" -> \"%s\"",
                       states[action->from].name, states[action->to].name);
     }
-    if (action->span.source->built_in) {
+    if (action->span.source->is_library) {
         tell_library_action(sentence, action, source, is_blocked ? machine->blocked_on : target,
                             is_blocked);
         return;
@@ -130,7 +130,7 @@ void tell_due(Sentence *sentence, const Machine *machine, const Begun *begun) {
         buffer_printf(clause.heap, &clause.text, "the wait%s%s on line %d ends",
                       machine ? " of " : "", machine ? machine_name(machine) : "", span_line(span));
     } else {
-        if (begun->span.source->built_in) {
+        if (begun->span.source->is_library) {
             buffer_add(clause.heap, &clause.text, "a timer");
         } else {
             quote(&clause, span);

@@ -88,25 +88,14 @@ void stubborn_set_reset(StubbornSet *set) {
 }
 
 // Whether some message might meet the condition.
-static bool may_accept(Machine *machine, const Action *action) {
+static bool may_accept(const Port *receiver) {
+    const Action *action = receiver->action;
     if (action->trigger != TRIGGER_RECEIVE || action->condition.form == THUNK_ABSENT) {
         return true;
     }
-    World *world = &machine->simulation->world;
-    Value *variable = &world->variables.items[step_received_slot(machine, action)];
-    Value any = abstract_in_range(chooser_of(world), (Range){-DBL_MAX, DBL_MAX, 0}, 0);
-    Value kept[3];
-    slots_copy(kept, variable, action->received_width);
-    slots_copy(variable, (Value[]){any, any, any}, action->received_width);
-    bool holds = thunk_value(machine, &action->condition)->number != 0;
-    slots_copy(variable, kept, action->received_width);
-    return holds;
-}
-
-static bool is_chosen(const Port *source) {
-    const Thunk *chosen = &source->action->source.chosen;
-    return !chosen->effects ||
-           thunk_value(source->machine, chosen)->number == source->channel->number;
+    Chooser *chooser = chooser_of(&receiver->machine->simulation->world);
+    Value any = abstract_in_range(chooser, (Range){-DBL_MAX, DBL_MAX, 0}, 0);
+    return port_accepts(receiver, (Value[]){any, any, any});
 }
 
 void stubborn_set_extend(StubbornSet *set, Machine *machine, const Action *action) {
@@ -118,8 +107,8 @@ void stubborn_set_extend(StubbornSet *set, Machine *machine, const Action *actio
         }
     }
     for (int at = 0; at < state->source_count; at++) {
-        const Port *source = &state->sources[at];
-        if (port_is_open(source) && is_chosen(source) && may_accept(machine, action)) {
+        Port *source = &state->sources[at];
+        if (port_is_listening(source) && may_accept(source)) {
             include_for_port(set, source);
         }
     }

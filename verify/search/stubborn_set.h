@@ -3,8 +3,8 @@
 // The behaviours are first widened: a timer may come due between any two steps, a shared channel
 // serves in any order, and an action on a channel does not outrank a later one. A search then
 // attends to one machine. From each state it takes only the steps of that machine, of those that
-// could change what it can do next, and so on: Valmari's stubborn sets. Any other step can as well
-// come later, so the search meets every step that its machine can take, and every standstill.
+// could change what it can do next, and so on: stubborn sets (Valmari, 1990). Any other step can as
+// well come later, so the search meets every step that its machine can take, and every standstill.
 #pragma once
 
 #include "verify/search/snapshot.h"

@@ -40,6 +40,7 @@ typedef struct {
     Remarks timing;         // delays that together do not allow the counterexample
     Replay replay;
     Remarks doubts, notes, unreached;
+    const char *trusted; // the names of the files that declare TRUSTED, or NULL
 } Findings;
 
 // The findings lie on the heap. It fails for want of memory, and on an unknown outside event.

@@ -185,7 +185,7 @@ static void add_deeds(IrNode *ir, void *context) {
     tally->deeds |= deeds_of(tally->slicer, ir);
 }
 
-static unsigned own_deeds(Slicer *slicer, IrNode *ir) {
+unsigned own_deeds(Slicer *slicer, IrNode *ir) {
     switch (ir->kind) {
     case IR_ASSIGN: {
         const IrNode *whole = ir->a->kind == IR_COMPONENT ? ir->a->a : ir->a;
@@ -268,42 +268,6 @@ static void survey_ir(IrNode *ir, void *context) {
     ir_each_part(ir->kind == IR_CLOSURE ? ir->a : ir, survey_ir, surveyor);
 }
 
-typedef struct {
-    Slicer *slicer;
-    bool is_found;
-} FilmingSearch;
-
-static void find_filming(IrNode *ir, void *context) {
-    FilmingSearch *search = context;
-    const Program *program = search->slicer->unit->program;
-    search->is_found |= is_call_of(search->slicer, ir, "FILMING");
-    if (ir->kind == IR_VARIABLE && ir->owner == 0 && ir->symbol &&
-        ir->symbol->kind == SYMBOL_CONSTANT && ir->symbol->span.source->built_in) {
-        ARRAY_EACH (const Setup, setup, program->setups) {
-            if (setup->kind == SETUP_RUN && setup->owner == 0 && setup->slot == ir->slot) {
-                find_filming(original_at(search->slicer, setup->entry)->body, search);
-            }
-        }
-    }
-    ir_each_part(ir, find_filming, search);
-}
-
-// A class's setup comes before those in its block.
-static void find_scenery(Slicer *slicer) {
-    const Program *program = slicer->unit->program;
-    slicer->is_scenery = HEAP_ARRAY(slicer->unit->heap, bool, program->classes.count);
-    ARRAY_EACH (const Setup, setup, program->setups) {
-        if (setup->kind != SETUP_MACHINES) {
-            continue;
-        }
-        FilmingSearch search = {slicer, slicer->is_scenery[setup->owner]};
-        if (setup->count && setup->span.source->built_in) {
-            find_filming(original_at(slicer, setup->count)->body, &search);
-        }
-        slicer->is_scenery[setup->detail] = search.is_found;
-    }
-}
-
 // Marks at least one routine of each cycle of calls.
 static void find_recursion(IrNode *ir, void *context) {
     Fact *callee = ir->kind == IR_CALL ? fact_of(context, ir->routine) : NULL;
@@ -331,7 +295,6 @@ void survey(Slicer *slicer) {
             }
         }
     }
-    find_scenery(slicer);
     for (size_t at = 0; slicer->is_thorough && at < slicer->originals.count; at++) {
         find_recursion(slicer->originals.items[at]->body, slicer);
     }

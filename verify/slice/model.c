@@ -135,11 +135,11 @@ static IrNode *with_sure_items(Slicer *slicer, IrNode *ir) {
 }
 
 static void keep_setup(Slicer *slicer, const Setup *setup) {
-    if (setup->count && setup->kind == SETUP_MACHINES && slicer->is_scenery[setup->detail]) {
+    if (setup->count && setup->kind == SETUP_MACHINES && is_film_only(slicer, setup->detail)) {
         give(slicer, make_number(slicer, begin_root(slicer, setup->count), 0));
         return;
     }
-    if (slicer->is_scenery[setup->owner]) {
+    if (is_film_only(slicer, setup->owner)) {
         return;
     }
     keep_sure(slicer, setup->count);
@@ -190,12 +190,12 @@ static void translate_all(Slicer *slicer) {
     }
 
     for (int class = 1; class < (int)program->classes.count; class ++) {
-        if (!slicer->is_scenery[class]) {
+        if (!is_film_only(slicer, class)) {
             keep_class(slicer, class);
         }
     }
     ARRAY_EACH (const Clause, clause, program->clauses) {
-        if (slicer->is_scenery[clause->owner]) {
+        if (is_film_only(slicer, clause->owner)) {
             continue;
         }
         if (clause->kind == CLAUSE_AT_START) {
@@ -275,7 +275,7 @@ Slicer *slice(Heap *heap, const CheckedModule *module, bool is_thorough, Reporte
                        .originals = unit->routines,
                        .model = model};
     ARRAY_EACH (const Source *, source, unit->program->sources) {
-        if (!(*source)->built_in) {
+        if (!(*source)->is_library) {
             model->digest =
                 hash_combine(model->digest, hash_bytes((*source)->text, (*source)->size));
         }
@@ -291,6 +291,7 @@ Slicer *slice(Heap *heap, const CheckedModule *module, bool is_thorough, Reporte
         translate_all(slicer);
         unit->scratch = slicer->heap;
     }
+    check_film_only(slicer);
     name_sites(slicer);
     return slicer;
 }

@@ -1,8 +1,9 @@
-// Whether a model is a network: the library's machines, which share nothing but channels.
+// Whether a model is a network: machines from libraries, which share nothing but channels.
 #include "verify/slice/slicer.h"
 
 typedef struct {
     Slicer *slicer;
+    int owner; // of the routine at hand
     bool shares;
 } NetworkWalk;
 
@@ -12,26 +13,32 @@ static void walk_routine(NetworkWalk *walk, Routine *routine) {
     Fact *fact = fact_of(walk->slicer, routine);
     if (!fact->is_walked) {
         fact->is_walked = true;
-        walk_ir(routine->body, walk);
+        NetworkWalk inner = {walk->slicer, routine->owner, false};
+        walk_ir(routine->body, &inner);
+        walk->shares |= inner.shares;
     }
 }
 
 static void walk_ir(IrNode *ir, void *context) {
     NetworkWalk *walk = context;
     if (ir->kind == IR_VARIABLE) {
-        walk->shares |= (ir->a || ir->owner == 0) && holder_fact(walk->slicer, ir)->is_mutable;
+        bool is_foreign = ir->a || ir->owner == 0 || ir->owner != walk->owner;
+        walk->shares |= is_foreign && holder_fact(walk->slicer, ir)->is_mutable;
     } else if (ir->kind == IR_NATIVE && ir->builtin != &model_delay) {
         walk->shares |= (ir->builtin->effects & ~(unsigned)EFFECT_RANDOM) &&
                         !is_call_of(walk->slicer, ir, "fail");
     } else if (ir->kind == IR_CALL) {
-        walk->shares |= ir->a && ir->routine->owner != 0;
+        walk->shares |= ir->routine->owner != 0 && (ir->a || ir->routine->owner != walk->owner);
         walk_routine(walk, ir->routine);
+    } else if (ir->kind == IR_START || ir->kind == IR_TOGETHER) {
+        walk->shares = true;
     }
     ir_each_part(ir, walk_ir, walk);
 }
 
 static void walk_action(NetworkWalk *walk, const Action *action) {
-    walk->shares |= !action->span.source->built_in || action->trigger == TRIGGER_EVENT ||
+    walk->shares |= !action->span.source->is_library || action->trigger == TRIGGER_EVENT ||
+                    action->trigger == TRIGGER_AT || action->trigger == TRIGGER_HIT ||
                     (action->trigger == TRIGGER_RECEIVE && action->received.levels_up != 0);
     Entry entries[] = {action->source.chosen.entry,
                        action->first.entry,
@@ -49,10 +56,10 @@ static void walk_action(NetworkWalk *walk, const Action *action) {
 
 bool is_network(Slicer *slicer) {
     const Program *program = slicer->unit->program;
-    NetworkWalk walk = {slicer, false};
+    NetworkWalk walk = {.slicer = slicer};
     for (size_t class = 1; class < program->classes.count; class ++) {
         ARRAY_EACH (const Action, action, program->classes.items[class].actions) {
-            if (!slicer->is_scenery[class]) {
+            if (!is_film_only(slicer, (int)class)) {
                 walk_action(&walk, action);
             }
         }

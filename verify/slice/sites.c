@@ -20,18 +20,18 @@ uint32_t site_of(Slicer *slicer, const IrNode *ir, SitePart part) {
     return site_number(fact, part);
 }
 
-// The library's lines move from release to release, so its code is quoted.
+// A library's lines move from release to release, so its code is quoted.
 static const char *describe(const Slicer *slicer, SourceSpan span) {
     if (!span.source) {
         return "";
     }
-    if (span.source->built_in) {
+    if (span.source->is_library) {
         return heap_format(slicer->heap, "%.*s", (int)span.length, span.source->text + span.offset);
     }
     int script = 1;
     for (const Source **source = slicer->unit->program->sources.items; *source != span.source;
          source++) {
-        script += !(*source)->built_in;
+        script += !(*source)->is_library;
     }
     return heap_format(slicer->heap, "script %d, line %d, column %d, length %u", script,
                        span_line(span), span_column(span), span.length);

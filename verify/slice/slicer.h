@@ -59,7 +59,6 @@ typedef struct Slicer {
     Type estimated;    // its result, if it is an estimate
     int depth;
     IrNode *failure_text;
-    bool *is_scenery; // for each class: the library makes its machines only to be filmed
     Model *model;
 } Slicer;
 
@@ -88,6 +87,8 @@ IrNode *delay_of(const Slicer *slicer, const IrNode *ir);
 bool is_left_to_motion(Slicer *slicer, IrNode *ir);
 bool may_fail(Slicer *slicer, IrNode *ir);
 unsigned deeds_of(Slicer *slicer, IrNode *ir);
+// Without those of its parts.
+unsigned own_deeds(Slicer *slicer, IrNode *ir);
 // Finds what is mutable, what is blurred and what is scenery.
 void survey(Slicer *slicer);
 void settle_deeds(Slicer *slicer);
@@ -156,6 +157,13 @@ IrNode *join_durations(Slicer *slicer, IrNode *a, IrNode *b, DurationJoint joint
 
 // verify/slice/network.c. It looks at the routines in `made`.
 bool is_network(Slicer *slicer);
+
+// verify/slice/film_only.c
+static inline bool is_film_only(const Slicer *slicer, int class) {
+    return class_at(slicer->unit, class)->is_film_only;
+}
+// Adds a gap to the model wherever a FILM_ONLY machine does more than watch.
+void check_film_only(Slicer *slicer);
 
 // verify/slice/model.c
 // Slices a copy of the module's unit. It leaves the model's routines in `made`, each root under its

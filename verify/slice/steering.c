@@ -87,7 +87,7 @@ const Program *module_steered(Heap *heap, const CheckedModule *module, const Rep
     }
     add_lengthening(slicer);
     *playback = HEAP_NEW(heap, Playback);
-    playback_init(*playback, replay, slicer->is_scenery, slicer->model->site_names);
+    playback_init(*playback, replay, slicer->model->site_names);
     use_module_first(unit, &(*playback)->module);
     link_program(unit);
     heap_free(heap, slicer->heap);

@@ -93,7 +93,17 @@ static IrNode *comparison(Slicer *slicer, IrNode *ir, Mode mode) {
 }
 
 // Also for && and || and !.
+// A model cannot tell one new actor from another, so it need not try both ways of spawning.
+static bool spawns_filmed_or_not(Slicer *slicer, IrNode *ir) {
+    return ir->kind == IR_CHOICE && is_call_of(slicer, ir->a, "FILMING") &&
+           ir->span.source->is_library && ir->c && ir->b->builtin == &form_spawn &&
+           ir->c->builtin == &form_spawn && !deeds_of(slicer, ir);
+}
+
 static IrNode *choice(Slicer *slicer, IrNode *ir, Mode mode) {
+    if (spawns_filmed_or_not(slicer, ir)) {
+        return value_of(slicer, ir->c, mode);
+    }
     Lift lift = lift_begin(slicer, ir, false);
     IrNode *plain = make_copy(slicer, ir);
     IrNode *condition = value_of(slicer, ir->a, mode);
@@ -239,8 +249,8 @@ static IrNode *native(Slicer *slicer, IrNode *ir, Mode mode) {
         return make_after(slicer, mode == MODE_EXACT ? effects_of(slicer, ir) : NULL,
                           settled_if_truth(slicer, any, ir, mode));
     }
-    // The library films and does not film the same story.
-    if (is_call_of(slicer, ir, "FILMING") && ir->span.source->built_in) {
+    // What trusted code does for the film alone may fail, but that is left to the trial runs.
+    if (is_call_of(slicer, ir, "FILMING") && ir->span.source->is_trusted && slicer->is_thorough) {
         return ir_constant(slicer->unit, TYPE_BOOL, ir->span, value_number(0));
     }
     if (is_call_of(slicer, ir, "FILMING")) {
