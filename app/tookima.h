@@ -509,4 +509,259 @@ typedef tk_value tk_curve(const void *data, double seconds);
 TK_API void tk_follow(tk_call *call, tk_actor actor, const char *attribute, double seconds,
                       tk_curve *curve, const void *data, size_t size);
 
+// ---- Inspecting: docs/inspecting.md
+//
+// The things of a world are numbered from 0, in the order of their declarations, and a number past
+// the last is TK_BAD_CALL. Names last as long as the world. What is marked "brief" lasts until the
+// next call of this section that gives something brief. The calls that only list may also be used
+// in a callback, and after a run-time error.
+
+typedef enum {
+    TK_COUNT_MACHINES,
+    TK_COUNT_CLASSES,
+    TK_COUNT_CHANNELS,
+    TK_COUNT_EVENTS,
+    TK_COUNT_KEYS,
+    TK_COUNT_PARAMETERS,
+    TK_COUNT_DEFINITIONS,
+    TK_COUNT_INPUTS,
+    TK_COUNT_REPLAY_STEPS
+} tk_countable;
+
+TK_API size_t tk_count(const tk_world *world, tk_countable what);
+
+typedef struct {
+    bool started, finished;
+    double next_instant; // when something next happens, as far as is known; may be infinite
+    double solver_step;  // the physics may have looked this far ahead
+    bool has_pointer;    // the script has a POINTER
+    bool is_replay;      // it plays a counterexample
+    const char *finding; // what that shows, or NULL
+    tk_room reserved;
+} tk_world_info;
+
+TK_API tk_world_info tk_inspect_world(const tk_world *world);
+// Whether the script calls TIME_INTERVAL or SAMPLES, or plays a replay.
+TK_API bool tk_program_has_end(const tk_program *program);
+TK_API bool tk_program_has_parameter(const tk_program *program, const char *name);
+
+// The states and actions that the machines of one declaration share. Class 0 is the script's top
+// level, which has only variables.
+typedef struct {
+    size_t state_count, action_count, variable_count;
+    tk_room reserved;
+} tk_class_info;
+
+typedef struct {
+    const char *name;
+    tk_vec color; // in sRGB, as timelines show it
+    tk_room reserved;
+} tk_state_info;
+
+typedef struct {
+    size_t from, to;               // states
+    const char *guard, *operation; // as written, or ""; brief
+    int line;
+    tk_room reserved;
+} tk_action_info;
+
+typedef struct {
+    const char *name;
+    bool is_private; // a part of its name starts with "_"
+    size_t class_number, state;
+    bool is_blocked; // it has committed to an action and waits to send
+    double timer;    // when its next AFTER is ready; infinite if it has none
+    tk_room reserved;
+} tk_machine_info;
+
+typedef struct {
+    const char *name;
+    bool is_private;
+    size_t count, capacity; // in messages
+    tk_room reserved;
+} tk_channel_info;
+
+typedef struct {
+    const char *name;
+    bool is_private;
+    tk_room reserved;
+} tk_event_info;
+
+typedef struct {
+    const char *key, *press, *release; // the last two are events, and `release` may be NULL
+    tk_room reserved;
+} tk_key_info;
+
+// A variable, parameter, attribute or message.
+typedef struct {
+    const char *name; // NULL for a message
+    tk_value value;
+    const char *text; // as print writes it, but "[17 items]" for a list of over 16; brief
+    tk_room reserved;
+} tk_value_info;
+
+// In place of a machine's number, for the variables of class 0.
+#define TK_TOP_LEVEL SIZE_MAX
+
+TK_API tk_status tk_class_at(tk_world *world, size_t class_number, tk_class_info *info);
+TK_API tk_status tk_state_at(tk_world *world, size_t class_number, size_t state,
+                             tk_state_info *info);
+TK_API tk_status tk_action_at(tk_world *world, size_t class_number, size_t action,
+                              tk_action_info *info);
+TK_API tk_status tk_machine_at(tk_world *world, size_t machine, tk_machine_info *info);
+// Such as "to send on BELT"; brief.
+TK_API tk_status tk_waits_for(tk_world *world, size_t machine, const char **text);
+// Constants and private variables are not listed.
+TK_API tk_status tk_variable_at(tk_world *world, size_t machine, size_t variable,
+                                tk_value_info *info);
+TK_API tk_status tk_channel_at(tk_world *world, size_t channel, tk_channel_info *info);
+// Message 0 is the next to be received.
+TK_API tk_status tk_message_at(tk_world *world, size_t channel, size_t message,
+                               tk_value_info *info);
+TK_API tk_status tk_event_at(tk_world *world, size_t event, tk_event_info *info);
+TK_API tk_status tk_key_at(tk_world *world, size_t key, tk_key_info *info);
+TK_API tk_status tk_parameter_at(tk_world *world, size_t parameter, tk_value_info *info);
+// Those that the world was opened with, and then a replay's.
+TK_API tk_status tk_definition_at(tk_world *world, size_t number, tk_definition *definition);
+TK_API tk_status tk_replay_step_at(tk_world *world, size_t step, const char **text);
+
+typedef struct {
+    const char *name; // may be NULL; it lasts as long as the actor
+    const char *kind; // "BOX"
+    const char *file; // NULL where it has no place
+    int line;
+    uint64_t serial; // the same in every run that goes the same way
+    bool is_movable; // it is, or is a part of, a body that can be grabbed
+    size_t attribute_count;
+    tk_room reserved;
+} tk_actor_info;
+
+// Writes up to `room` of the living actors, oldest first, and gives how many there are.
+TK_API size_t tk_list_actors(const tk_world *world, tk_actor *actors, size_t room);
+// A zeroed one if no living actor has that serial.
+TK_API tk_actor tk_actor_with_serial(const tk_world *world, uint64_t serial);
+// These two may run the script, for live attributes.
+TK_API tk_status tk_inspect_actor(tk_world *world, tk_actor actor, tk_actor_info *info);
+TK_API tk_status tk_attribute_at(tk_world *world, tk_actor actor, size_t attribute,
+                                 tk_value_info *info);
+
+// The latest actions of a run. It outlasts its worlds: one that runs again from the start, the same
+// way, adds only what is new. It leaves out private machines, reports, and actions that only poll.
+typedef struct tk_history tk_history;
+
+typedef struct {
+    int64_t first, end; // it holds the actions with these numbers, without `end`
+    int64_t taken;      // how many the world that it follows has taken
+    int64_t steps;      // likewise, but the replay's steps if that world plays one
+    double since;       // it holds every action after this time
+    tk_room reserved;
+} tk_history_info;
+
+typedef struct {
+    double time;
+    size_t machine, action;
+    size_t state; // that it led to
+    tk_room reserved;
+} tk_history_entry;
+
+// `stepped` may be NULL. It is called each time `steps` rises, and may list the world's things.
+TK_API tk_status tk_history_new(const tk_host *host, void (*stepped)(void *context), void *context,
+                                tk_history **history);
+// Close the worlds that it has followed first. Accepts NULL.
+TK_API void tk_history_free(tk_history *history);
+// The world must not have started. The one that it followed before must not run on.
+TK_API tk_status tk_history_follow(tk_history *history, tk_world *world);
+// Drops what comes after the present of that world, which it follows, as the run will now differ.
+TK_API void tk_history_cut(tk_history *history, const tk_world *world);
+// Drops everything, before it follows a world of another script, seed or parameters.
+TK_API void tk_history_clear(tk_history *history);
+TK_API tk_history_info tk_inspect_history(const tk_history *history);
+// False for a number that it does not hold.
+TK_API bool tk_history_at(const tk_history *history, int64_t number, tk_history_entry *entry);
+// The machine's state at the time `since`.
+TK_API size_t tk_history_first_state(const tk_history *history, size_t machine);
+
+// A way of looking that counts from the script's camera, and so moves with it. A zeroed one is that
+// camera, at the settings' size. The calls that take one need `filming`.
+typedef struct {
+    int width, height;
+    double yaw, pitch; // in degrees, round the focus
+    double zoom;       // the distance is halved this many times
+    tk_vec pan;
+    tk_room reserved;
+} tk_view;
+
+typedef struct {
+    double yaw, pitch, zoom;
+    double right, up; // in heights of the picture
+    tk_room reserved;
+} tk_view_change;
+
+typedef struct {
+    int width, height;
+    const uint8_t *bytes; // they last until the world next draws
+    size_t size;
+    tk_room reserved;
+} tk_picture;
+
+typedef enum { TK_PICTURE_RGB, TK_PICTURE_PNG } tk_picture_format;
+
+// In shares of the picture, from its top left.
+typedef struct {
+    bool is_known; // false if the actor has no shape, or reaches behind the camera
+    double left, top, right, bottom;
+    tk_room reserved;
+} tk_box;
+
+// The point that views orbit. With no CAMERA, the first call or picture settles the framing.
+TK_API tk_status tk_view_focus(tk_world *world, tk_vec *focus);
+// Adds the change to the view, which stops short of looking straight up or down.
+TK_API tk_status tk_view_move(tk_world *world, tk_view *view, tk_view_change change);
+TK_API tk_status tk_view_draw(tk_world *world, const tk_view *view, tk_quality quality,
+                              tk_picture_format format, tk_picture *picture);
+// The actor that is drawn at a place, or a zeroed one. x and y run from 0 to 1, from the top left.
+TK_API tk_status tk_view_pick(tk_world *world, const tk_view *view, double x, double y,
+                              tk_actor *actor);
+TK_API tk_status tk_view_box(tk_world *world, const tk_view *view, tk_actor actor, tk_box *box);
+
+typedef enum {
+    TK_INPUT_POINT,
+    TK_INPUT_PRESS,
+    TK_INPUT_RELEASE,
+    TK_INPUT_GRAB,
+    TK_INPUT_DRAG,
+    TK_INPUT_DROP,
+    TK_INPUT_EVENT
+} tk_input_kind;
+
+// One line of an event file. It holds names and no handles, so another world can be given it.
+typedef struct {
+    double time;
+    tk_input_kind kind;
+    const char *name; // of the event or the actor; NULL for a drag or a drop
+    size_t namesakes; // how many earlier actors have that name
+    tk_vec point;     // in the world
+    tk_room reserved;
+} tk_input;
+
+// What a mouse does over a view.
+typedef struct {
+    tk_input_kind kind;
+    double x, y;
+    tk_actor actor;                   // to grab
+    tk_vec plane_point, plane_normal; // a grab sets these, for the drags that follow it
+    tk_room reserved;
+} tk_gesture;
+
+// Gives the inputs that the gesture stands for, at the present time, and schedules nothing. There
+// may be none, or several for a script with several pointers. They are brief.
+TK_API tk_status tk_view_gesture(tk_world *world, const tk_view *view, tk_gesture *gesture,
+                                 const tk_input **inputs, size_t *count);
+// Its time must not be past.
+TK_API tk_status tk_schedule(tk_world *world, const tk_input *input);
+// Those that were loaded, raised or scheduled, past ones too, in order of time.
+TK_API tk_status tk_input_at(tk_world *world, size_t number, tk_input *input);
+// As a line of an event file, with no line end. It lasts until the next such call.
+TK_API tk_status tk_input_line(tk_world *world, const tk_input *input, const char **line);
+
 #endif

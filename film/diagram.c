@@ -1,7 +1,7 @@
 // A machine's states on a ring, with the present one lit and the last move marked.
-#include "film/history.h"
 #include "runtime/base/elementary.h"
 #include "runtime/builtins/stage/overlay.h"
+#include "stats/state_samples.h"
 
 #define MAX_STATES 24
 #define TEXT_SIZE 15
@@ -26,6 +26,15 @@ static void note_action(Monitor *monitor, const Machine *machine, const Action *
     Follower *follower = (Follower *)monitor;
     if (machine == follower->machine && action->from != action->to) {
         follower->last_move = action;
+    }
+}
+
+static void monitor_detach(Simulation *simulation, const Monitor *monitor) {
+    for (Monitor **link = &simulation->monitors; *link; link = &(*link)->next) {
+        if (*link == monitor) {
+            *link = monitor->next;
+            return;
+        }
     }
 }
 

@@ -20,7 +20,7 @@ struct Director {
     FramedView view;
 
     Content content;
-    History *history; // for a timeline that the script did not ask for
+    StateSamples *history; // for a timeline that the script did not ask for
     Font *font;
 };
 

@@ -1,10 +1,10 @@
 #include "film/timeline.h"
 
-#include "film/state_colors.h"
 #include "runtime/base/elementary.h"
 #include "runtime/base/spelling.h"
 #include "runtime/builtins/stage/overlay.h"
 #include "runtime/builtins/stage/surface.h"
+#include "stats/state_colors.h"
 
 #include <string.h>
 
@@ -18,7 +18,7 @@
 
 typedef struct {
     Canvas *canvas;
-    History *history;
+    StateSamples *history;
     const List *states; // the labels of those to show; NULL for all
     Srgba *colors;      // for those states, or else for those of the track in hand
     Window window;
@@ -32,11 +32,11 @@ static Tick whole_run(const Simulation *simulation) {
     return length > 0 ? length : TICKS_PER_SECOND;
 }
 
-History *timeline_page_history(Simulation *simulation) {
+StateSamples *timeline_page_history(Simulation *simulation) {
     return history_open(simulation, NULL, whole_run(simulation), PAGE_TRACKS);
 }
 
-History *timeline_panel_history(Simulation *simulation) {
+StateSamples *timeline_panel_history(Simulation *simulation) {
     return history_open(simulation, NULL, whole_run(simulation), PANEL_TRACKS);
 }
 
@@ -152,7 +152,7 @@ static double track_weight(const Track *track) {
     return track->members > 1 ? FAMILY_WEIGHT : 1;
 }
 
-static double total_weight(const History *history) {
+static double total_weight(const StateSamples *history) {
     double total = 0;
     ARRAY_EACH (const Track, track, history->tracks) {
         total += track_weight(track);
@@ -174,7 +174,7 @@ static void measure_columns(const Chart *chart, double most, double *left, doubl
     *right = lesser(*right * chart->text_size + 1, most);
 }
 
-static Chart chart_for(Canvas *canvas, History *history, double text_size) {
+static Chart chart_for(Canvas *canvas, StateSamples *history, double text_size) {
     history_catch_up(history);
     const World *world = &history->simulation->world;
     Chart chart = {canvas, history, .window = window_now(world, history->span),
@@ -221,7 +221,7 @@ static const char *left_out_note(const Chart *chart) {
     return count ? heap_format(chart->canvas->heap, "and %zu more", count) : "";
 }
 
-void timeline_paint_page(Canvas *canvas, History *history) {
+void timeline_paint_page(Canvas *canvas, StateSamples *history) {
     if (history->tracks.count == 0) {
         return;
     }
@@ -271,7 +271,7 @@ static void paint_titled(Chart *chart, const char *title, Spot spot, double widt
     paint_chart(chart, (Box){box.x, box.y + heading, box.width, box.height - heading + 6});
 }
 
-void timeline_paint_panel(Canvas *canvas, History *history) {
+void timeline_paint_panel(Canvas *canvas, StateSamples *history) {
     Chart chart = chart_for(canvas, history, PANEL_TEXT_SIZE);
     paint_titled(&chart, "", (Spot){1, 2}, INFINITY);
 }
@@ -280,7 +280,7 @@ static const List *optional_list(World *world, Actor *actor, const char *name) {
     return value_is_none(actor_value(world, actor, name)) ? NULL : actor_list(world, actor, name);
 }
 
-static void require_state(World *world, const History *history, Value label) {
+static void require_state(World *world, const StateSamples *history, Value label) {
     Speller speller = speller_for(text_bytes(world, label));
     ARRAY_EACH (const Track, track, history->tracks) {
         ARRAY_EACH (const State, state, track->class->states) {
@@ -295,8 +295,8 @@ static void require_state(World *world, const History *history, Value label) {
 }
 
 static void open_timeline(World *world, Actor *actor) {
-    History *history = history_open(world->simulation, optional_list(world, actor, "machines"),
-                                    overlay_span(world, actor), PANEL_TRACKS);
+    StateSamples *history = history_open(world->simulation, optional_list(world, actor, "machines"),
+                                         overlay_span(world, actor), PANEL_TRACKS);
     const List *states = optional_list(world, actor, "states");
     for (size_t index = 0; states && !history->left_out && index < states->count; index++) {
         require_state(world, history, states->slots[index]);

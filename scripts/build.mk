@@ -55,7 +55,7 @@ $(BUILD)/tookima: $(COMMAND_OBJECTS) $(LIBRARY_OBJECTS)
 	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
 $(BUILD)/run_tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS) \
-	$(call objects_of,$(addprefix app/viewer/,cache.c lens.c request.c))
+	$(call objects_of,$(addprefix app/viewer/,cache.c request.c))
 	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $(shell pkg-config --libs check)
 
 $(TEST_OBJECTS): WARNINGS := -Wall

@@ -15,14 +15,10 @@ static Figures *figures_behind(Monitor *monitor) {
     return CONTAINER_OF(monitor, Figures, monitor);
 }
 
-static void hear_blocked(Monitor *monitor, const Machine *machine) {
-    machines_note(figures_behind(monitor), machine);
-    lookouts_note_step(figures_behind(monitor), machine);
-}
-
-static void hear_acted(Monitor *monitor, const Machine *machine, const Action *action) {
-    (void)action;
-    hear_blocked(monitor, machine);
+static void hear_change(StateReader *reader, const StateChange *change) {
+    Figures *figures = CONTAINER_OF(reader, Figures, reader);
+    machines_add_time(figures, change->machine, change->from);
+    lookouts_note_step(figures, change->machine);
 }
 
 static void hear_arrived(Monitor *monitor, Tick now) {
@@ -86,9 +82,9 @@ Figures *figures_open(Simulation *simulation, Tick warmup) {
     World *world = &simulation->world;
     Figures *figures = HEAP_NEW(world->heap, Figures);
     *figures = (Figures){
-        .monitor = {.acted = hear_acted,
-                    .blocked = hear_blocked,
-                    .sent = hear_sent,
+        .reader = {.changed = hear_change},
+        .recorder = recorder_of(simulation),
+        .monitor = {.sent = hear_sent,
                     .received = hear_received,
                     .removed = hear_removed,
                     .arrived = hear_arrived,
@@ -105,13 +101,14 @@ Figures *figures_open(Simulation *simulation, Tick warmup) {
     machines_open(figures);
     senders_open(figures);
     lookouts_open(figures);
+    recorder_add_reader(figures->recorder, &figures->reader);
     simulation_add_monitor(simulation, &figures->monitor);
     return figures;
 }
 
 Figures *figures_of(const World *world) {
     Monitor *monitor = world->simulation->monitors;
-    while (monitor && monitor->acted != hear_acted) {
+    while (monitor && monitor->sent != hear_sent) {
         monitor = monitor->next;
     }
     return monitor ? figures_behind(monitor) : NULL;

@@ -4,6 +4,7 @@
 #include "runtime/base/map.h"
 #include "stats/figures.h"
 #include "stats/measures.h"
+#include "stats/recorder.h"
 
 // A tally or a level, under its subject.
 typedef struct {
@@ -11,7 +12,7 @@ typedef struct {
     bool is_level;
     Level level;
     Tally tally;
-    struct Lane *lane; // of a level, in the logbook
+    struct Lane *lane; // of a level, in the time series
 } Series;
 
 // A machine's place in the queue of a channel's senders.
@@ -24,6 +25,8 @@ typedef ARRAY(Wait) Waits;
 
 struct Figures {
     Monitor monitor;
+    StateReader reader;
+    Recorder *recorder;
     Simulation *simulation;
     Tick from;          // where measuring starts
     Tick first_counted; // the first time whose events count
@@ -43,7 +46,7 @@ struct Figures {
     ARRAY(struct Part) parts; // by the actors' slots
     Series *in_progress, *flow_time;
 
-    struct Logbook *logbook; // may be NULL
+    struct TimeSeries *time_series; // may be NULL
     FigureList list;
 };
 
@@ -65,14 +68,10 @@ static inline Heap *figures_heap(const Figures *figures) {
     return figures->simulation->world.heap;
 }
 
-// Twice its state, plus 1 while it is blocked.
-static inline int machine_phase(const Machine *machine) {
-    return 2 * machine->state + (machine->blocked >= 0);
-}
-
 // stats/machines.c
 void machines_open(Figures *figures);
-void machines_note(Figures *figures, const Machine *machine);
+// Adds the time since the last call for this machine to the phase that it was spent in.
+void machines_add_time(Figures *figures, const Machine *machine, int phase);
 // Whether a condition of its CLOSED holds from now on.
 void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed);
 void machines_list(Figures *figures);

@@ -4,7 +4,6 @@
 
 typedef struct MachineClock {
     Tick since;
-    int present;    // an index into `spent`
     Tick *spent;    // for each state, the time in it and then the time blocked in it
     bool is_closed; // by a condition of CLOSED
     Tick *closed;   // the part of each of `spent` for which that was so
@@ -21,29 +20,24 @@ void machines_open(Figures *figures) {
     figures->machines = HEAP_ARRAY(heap, MachineClock, simulation->machines.count);
     ARRAY_EACH (const Machine, machine, simulation->machines) {
         figures->machines[machine->number] =
-            (MachineClock){figures->from, machine_phase(machine), spent, false, spent + slots};
+            (MachineClock){figures->from, spent, false, spent + slots};
         spent += 2 * machine->class->states.count;
     }
 }
 
-static void run_clock(MachineClock *clock, Tick until) {
-    if (until > clock->since) {
-        clock->spent[clock->present] += until - clock->since;
-        clock->closed[clock->present] += clock->is_closed ? until - clock->since : 0;
-        clock->since = until;
+void machines_add_time(Figures *figures, const Machine *machine, int phase) {
+    MachineClock *clock = &figures->machines[machine->number];
+    Tick passed = figures_now(figures) - clock->since;
+    if (passed > 0) {
+        clock->spent[phase] += passed;
+        clock->closed[phase] += clock->is_closed ? passed : 0;
+        clock->since += passed;
     }
 }
 
-void machines_note(Figures *figures, const Machine *machine) {
-    MachineClock *clock = &figures->machines[machine->number];
-    run_clock(clock, figures_now(figures));
-    clock->present = machine_phase(machine);
-}
-
 void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed) {
-    MachineClock *clock = &figures->machines[machine->number];
-    run_clock(clock, figures_now(figures));
-    clock->is_closed = is_closed;
+    machines_add_time(figures, machine, figures->recorder->phases[machine->number]);
+    figures->machines[machine->number].is_closed = is_closed;
 }
 
 static bool takes_message(const Action *action) {
@@ -155,7 +149,7 @@ void machines_list(Figures *figures) {
         if (name_is_private(machine_name(machine))) {
             continue;
         }
-        machines_note(figures, machine);
+        machines_add_time(figures, machine, figures->recorder->phases[machine->number]);
         list_states(figures, machine);
         if (serves(machine->class)) {
             double utilisation = utilisation_of(figures, machine);

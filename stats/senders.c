@@ -1,7 +1,7 @@
 // The queue of machines that wait to send on a channel with no buffer.
 #include "esm/step.h"
 #include "stats/gathering.h"
-#include "stats/logbook.h"
+#include "stats/time_series.h"
 
 typedef struct SenderQueue {
     Level length;
@@ -41,11 +41,11 @@ static void change_length(Figures *figures, const Channel *channel, double by) {
     SenderQueue *queue = &figures->sender_queues[channel->number];
     level_set(&queue->length, figures_now(figures), queue->length.value + by);
     // Only a channel on which somebody has waited gets a chart.
-    if (figures->logbook && !queue->has_asked_for_lane && !name_is_private(channel->name)) {
+    if (figures->time_series && !queue->has_asked_for_lane && !name_is_private(channel->name)) {
         queue->has_asked_for_lane = true;
-        queue->lane = logbook_add_senders(figures->logbook, channel->name);
+        queue->lane = time_series_add_senders(figures->time_series, channel->name);
     }
-    logbook_note(figures->logbook, queue->lane, queue->length.value);
+    time_series_note(figures->time_series, queue->lane, queue->length.value);
 }
 
 static void leave(Figures *figures, Waits *waits, size_t at) {

@@ -1,6 +1,6 @@
 // Tallies and levels, and the built-ins that feed them.
 #include "stats/gathering.h"
-#include "stats/logbook.h"
+#include "stats/time_series.h"
 
 enum { MAX_SERIES = 100000 };
 
@@ -23,9 +23,9 @@ Series *series_named(Figures *figures, const char *subject, const char *name, bo
                            .level = level_from(figures->from)};
         map_put(heap, names, series->name, series);
         ARRAY_PUSH(heap, figures->series, series);
-        if (is_level && figures->logbook) {
-            series->lane = logbook_add_length(
-                figures->logbook, heap_format(heap, "%s%s%s", subject, *name ? " " : "", name));
+        if (is_level && figures->time_series) {
+            series->lane = time_series_add_length(
+                figures->time_series, heap_format(heap, "%s%s%s", subject, *name ? " " : "", name));
         }
     }
     if (series->is_level != is_level) {
@@ -38,7 +38,7 @@ Series *series_named(Figures *figures, const char *subject, const char *name, bo
 void series_observe(Figures *figures, Series *series, double value) {
     if (series->is_level) {
         level_set(&series->level, figures_now(figures), value);
-        logbook_note(figures->logbook, series->lane, value);
+        time_series_note(figures->time_series, series->lane, value);
     } else if (figures_are_counting(figures)) {
         tally_add(figures_heap(figures), &series->tally, value);
     }

@@ -39,6 +39,12 @@ struct tk_world {
     tk_quality render_quality;
     struct Reel *reel;
     Buffer exported; // the last text of tk_graph or tk_promela
+    // For the calls that inspect it. Each is NULL until it is needed.
+    Heap *brief, *input_line;
+    struct ViewMemory *views;
+    tk_history *history;
+    const MachineClass *colored_class;
+    Srgba *state_colors; // of that class
     bool busy, failed, has_advanced;
 };
 
@@ -76,6 +82,9 @@ tk_status world_refuse(tk_world *world, const char *format, ...) PRINTF_LIKE(2, 
 // Each gives TK_OK or refuses: for calls that move time, and for those that change the world.
 tk_status world_may_step(tk_world *world);
 tk_status world_may_change(tk_world *world);
+
+// Fills in the defaults, and refuses a quality or a world that cannot be drawn.
+tk_status settle_quality(tk_world *world, tk_quality *quality);
 
 // Tells of an unknown event, with the name that was probably meant.
 void describe_unknown_event(Error *error, const Simulation *simulation, const char *name);

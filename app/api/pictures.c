@@ -21,7 +21,7 @@ typedef struct {
     const tk_film_options *film;
 } Job;
 
-static tk_status settle_quality(tk_world *world, tk_quality *quality) {
+tk_status settle_quality(tk_world *world, tk_quality *quality) {
     if (!room_is_empty(&quality->reserved)) {
         return world_refuse(world, ROOM_IN_USE);
     }

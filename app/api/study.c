@@ -256,9 +256,9 @@ tk_world_options tk_study_first_options(const tk_study *study) {
     return study->first_options;
 }
 
-static void open_logbook(void *context) {
+static void open_time_series(void *context) {
     tk_study *study = context;
-    study->logbook = logbook_open(study->watched_figures);
+    study->time_series = time_series_open(study->watched_figures);
 }
 
 // The figures of any other world would pass for those of the first run.
@@ -287,14 +287,14 @@ tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page) {
     }
     tk_status status = study_measure(study, world, &study->watched_figures);
     if (status == TK_OK && for_page) {
-        status = world_try(world, open_logbook, study);
+        status = world_try(world, open_time_series, study);
     }
     study->watched = status == TK_OK ? world : NULL;
     return status;
 }
 
-static void close_logbook(void *logbook) {
-    logbook_close(logbook);
+static void close_time_series(void *time_series) {
+    time_series_close(time_series);
 }
 
 static tk_status add_watched_run(tk_study *study) {
@@ -305,7 +305,8 @@ static tk_status add_watched_run(tk_study *study) {
     }
     tk_settings settings = tk_world_settings(study->watched);
     study_add(study, 0, &settings, &list);
-    return study->logbook ? world_try(study->watched, close_logbook, study->logbook) : TK_OK;
+    return study->time_series ? world_try(study->watched, close_time_series, study->time_series)
+                              : TK_OK;
 }
 
 typedef struct {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "app/api/handles.h"
-#include "stats/logbook.h"
 #include "stats/report/shards.h"
+#include "stats/time_series.h"
 
 #include <pthread.h>
 
@@ -31,7 +31,7 @@ struct tk_study {
     tk_world_options first_options;
     tk_world *watched; // the first run, where the caller does that one
     Figures *watched_figures;
-    Logbook *logbook;
+    TimeSeries *time_series;
     bool has_begun, is_complete;
 };
 

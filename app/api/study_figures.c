@@ -143,14 +143,14 @@ static void write_page(void *context) {
                           .seconds_a_frame = 1 / tk_world_settings(study->watched).fps,
                           .frames = output->film->frame_count};
     }
-    page_write(output->stream, &study->results, study->logbook, &film);
+    page_write(output->stream, &study->results, study->time_series, &film);
 }
 
 tk_status tk_study_write_page(tk_study *study, const tk_page_film *film, FILE *stream) {
     if (need_figures(study) != TK_OK) {
         return TK_BAD_CALL;
     }
-    if (!study->logbook) {
+    if (!study->time_series) {
         return handle_refuse(&study->handle, "a page needs a world that was watched for it");
     }
     if (film && !room_is_empty(&film->reserved)) {

@@ -60,7 +60,7 @@ tk_value tk_list_item(tk_world *world, tk_list list, size_t index) {
                             items->slots + index * (size_t)items->width);
 }
 
-static Actor *find_actor(const World *runtime, tk_actor actor) {
+Actor *find_actor(const World *runtime, tk_actor actor) {
     Value handle = {.bits = actor.id};
     return value_has_tag(handle, TAG_ACTOR) ? actor_find(runtime, handle) : NULL;
 }

@@ -3,6 +3,8 @@
 
 #include "app/api/handles.h"
 
+// NULL for no actor, and for one that has been removed.
+Actor *find_actor(const World *runtime, tk_actor actor);
 // TK_NONE for what C cannot hold: a channel, a machine or a function.
 tk_value value_from_slots(World *runtime, Type type, const Value *slots);
 // NULL if the value fits the type, or else what it should have been.

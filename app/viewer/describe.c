@@ -1,15 +1,10 @@
 #include "app/viewer/describe.h"
 
-#include "esm/channel.h"
-#include "film/state_colors.h"
-#include "runtime/builtins/input/controls.h"
-
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MAX_LISTED = 200, // of events, channels and one block's variables
-    MAX_ITEMS_SHOWN = 16,
+    MAX_LISTED = 200, // of machines, events, channels and one block's variables
     MAX_TEXT_SHOWN = 200,
     MESSAGES_SHOWN = 6,
     RECENT = 12,
@@ -20,7 +15,8 @@ static json_t *json_time(Tick time) {
     return json_real(tick_to_seconds(time));
 }
 
-static json_t *json_clipped(const char *text, size_t size) {
+static json_t *json_clipped(const char *text) {
+    size_t size = strlen(text);
     char clipped[MAX_TEXT_SHOWN + sizeof "…"];
     size_t kept = size < MAX_TEXT_SHOWN ? size : MAX_TEXT_SHOWN;
     while (kept < size && kept && (text[kept] & 0xc0) == 0x80) {
@@ -30,231 +26,225 @@ static json_t *json_clipped(const char *text, size_t size) {
     return json_text(clipped);
 }
 
-static json_t *json_excerpt(SourceSpan span) {
-    return span.source ? json_clipped(span.source->text + span.offset, span.length)
-                       : json_string("");
+// The numbers that it asks for are all in range, so only a lack of memory can fail a call.
+static void need(const Viewing *viewing, tk_status status) {
+    if (status != TK_OK) {
+        heap_fail(viewing->heap, "cannot describe the run");
+    }
 }
 
-static json_t *json_value(World *world, Type type, const Value *slots) {
-    if (value_is_none(*slots)) {
-        return json_string("NONE");
-    }
-    if (type_depth(type) && list_of(world, *slots)->count > MAX_ITEMS_SHOWN) {
-        return json_sprintf("[%zu items]", list_of(world, *slots)->count);
-    }
-    Buffer text = {0};
-    slots_format(world, &text, type_held(type), slots);
-    json_t *value = json_clipped(buffer_text(&text), text.count);
-    heap_free(world->heap, text.items);
-    return value;
-}
+// The public machines, as far as they fit on the page.
+typedef struct {
+    size_t numbers[MAX_LISTED];
+    size_t count;
+} Lanes;
 
-const Setup *parameter_named(const Program *program, const char *name) {
-    ARRAY_EACH (const Setup, setup, program->setups) {
-        if (setup->kind == SETUP_PARAMETER && !strcmp(setup->name, name)) {
-            return setup;
+// Gives the number of all public machines, if `counts_all`.
+static size_t choose_lanes(const Viewing *viewing, Lanes *lanes, bool counts_all) {
+    tk_world *world = viewing_world(viewing);
+    size_t public_count = 0, count = tk_count(world, TK_COUNT_MACHINES);
+    lanes->count = 0;
+    for (size_t at = 0; at < count && (counts_all || lanes->count < MAX_LISTED); at++) {
+        tk_machine_info machine;
+        need(viewing, tk_machine_at(world, at, &machine));
+        if (!machine.is_private && public_count++ < MAX_LISTED) {
+            lanes->numbers[lanes->count++] = at;
         }
     }
-    return NULL;
+    return public_count;
 }
 
-static json_t *list_parameters(const Viewing *viewing, Simulation *simulation) {
+static json_t *list_parameters(const Viewing *viewing) {
+    tk_world *world = viewing_world(viewing);
     json_t *list = json_array();
-    World *world = &simulation->world;
-    ARRAY_EACH (const Setup, setup, simulation->program->setups) {
-        if (setup->kind != SETUP_PARAMETER || !simulation->blocks[setup->owner].count ||
-            parameter_named(simulation->program, setup->name) != setup) {
-            continue;
-        }
-        const char *given = take_parameter(&viewing->take, setup->name);
-        const char *type = setup->type == TYPE_NUMBER ? "number"
-                           : setup->type == TYPE_BOOL ? "bool"
-                                                      : "text";
-        Buffer text = {0};
-        uint32_t slot = simulation->blocks[setup->owner].items[0].self + setup->slot;
-        slots_format(world, &text, type_held(setup->type), &world->variables.items[slot]);
-        json_array_append_new(list,
-                              json_pack("{ss ss so sb}", "name", setup->name, "type", type, "value",
-                                        json_text(buffer_text(&text)), "given", given != NULL));
-        heap_free(world->heap, text.items);
+    for (size_t at = 0, count = tk_count(world, TK_COUNT_PARAMETERS); at < count; at++) {
+        tk_value_info parameter;
+        need(viewing, tk_parameter_at(world, at, &parameter));
+        const char *given = recording_parameter(&viewing->recording, parameter.name);
+        const char *type = parameter.value.type == TK_NUMBER ? "number"
+                           : parameter.value.type == TK_BOOL ? "bool"
+                                                             : "text";
+        json_array_append_new(list, json_pack("{ss ss so sb}", "name", parameter.name, "type", type,
+                                              "value", json_text(parameter.text), "given",
+                                              given != NULL));
     }
     return list;
 }
 
-static json_t *json_color(Srgba color) {
-    return json_sprintf("#%02lx%02lx%02lx", lroundf(255 * color.r), lroundf(255 * color.g),
-                        lroundf(255 * color.b));
+static json_t *json_color(tk_vec color) {
+    return json_sprintf("#%02lx%02lx%02lx", lroundf(255 * (float)color.x),
+                        lroundf(255 * (float)color.y), lroundf(255 * (float)color.z));
 }
 
-static json_t *describe_class(Heap *heap, const MachineClass *class) {
-    Srgba *chosen = colors_of_states(heap, class);
+static json_t *describe_class(const Viewing *viewing, size_t number) {
+    tk_world *world = viewing_world(viewing);
+    tk_class_info class;
+    need(viewing, tk_class_at(world, number, &class));
     json_t *states = json_array(), *colors = json_array(), *actions = json_array();
-    for (size_t state = 0; state < class->states.count; state++) {
-        json_array_append_new(states, json_text(class->states.items[state].name));
-        json_array_append_new(colors, json_color(chosen[state]));
+    for (size_t at = 0; at < class.state_count; at++) {
+        tk_state_info state;
+        need(viewing, tk_state_at(world, number, at, &state));
+        json_array_append_new(states, json_text(state.name));
+        json_array_append_new(colors, json_color(state.color));
     }
-    heap_free(heap, chosen);
-    ARRAY_EACH (const Action, action, class->actions) {
-        json_array_append_new(actions,
-                              json_pack("{si si so so si}", "from", action->from, "to", action->to,
-                                        "guard", json_excerpt(action->guard_span), "operation",
-                                        json_excerpt(action->operation_span), "line",
-                                        span_line(action->span)));
+    for (size_t at = 0; at < class.action_count; at++) {
+        tk_action_info action;
+        need(viewing, tk_action_at(world, number, at, &action));
+        json_array_append_new(
+            actions, json_pack("{si si so so si}", "from", (int)action.from, "to", (int)action.to,
+                               "guard", json_clipped(action.guard), "operation",
+                               json_clipped(action.operation), "line", action.line));
     }
     return json_pack("{so so so}", "states", states, "colors", colors, "actions", actions);
 }
 
-// NULL unless it plays a counterexample.
-static json_t *describe_story(const Simulation *simulation) {
-    const ReplayProgress *progress = replay_progress(simulation);
-    if (!progress) {
+// NULL unless it plays one.
+static json_t *describe_counterexample(const Viewing *viewing) {
+    tk_world *world = viewing_world(viewing);
+    tk_world_info info = tk_inspect_world(world);
+    if (!info.is_replay) {
         return NULL;
     }
     json_t *steps = json_array();
-    ARRAY_EACH (const ReplayStep, step, progress->replay->steps) {
-        if (step->kind != REPLAY_END) {
-            json_array_append_new(steps, json_text(step->text));
-        }
+    for (size_t at = 0, count = tk_count(world, TK_COUNT_REPLAY_STEPS); at < count; at++) {
+        const char *text = NULL;
+        need(viewing, tk_replay_step_at(world, at, &text));
+        json_array_append_new(steps, json_text(text));
     }
-    return json_pack("{so? so}", "finding", json_text(progress->replay->finding), "steps", steps);
-}
-
-static bool has_pointer(const Bytecode *bytecode) {
-    ARRAY_EACH (const Constructor, constructor, bytecode->constructors) {
-        if (kind_is_pointer(constructor->kind)) {
-            return true;
-        }
-    }
-    return false;
+    return json_pack("{so? so}", "finding", json_text(info.finding), "steps", steps);
 }
 
 json_t *describe_outline(const Viewing *viewing) {
-    Simulation *simulation = viewing_world(viewing)->simulation;
-    const Program *program = simulation->program;
+    tk_world *world = viewing_world(viewing);
     json_t *events = json_array(), *keys = json_array();
     json_t *classes = json_array(), *machines = json_array();
-    ARRAY_EACH (const Event, event, simulation->events) {
-        if (!name_is_private(event->name) && json_array_size(events) < MAX_LISTED) {
-            json_array_append_new(events, json_text(event->name));
+    for (size_t at = 0; at < tk_count(world, TK_COUNT_EVENTS); at++) {
+        tk_event_info event;
+        need(viewing, tk_event_at(world, at, &event));
+        if (!event.is_private && json_array_size(events) < MAX_LISTED) {
+            json_array_append_new(events, json_text(event.name));
         }
     }
-    KeyBindings bindings = key_bindings(&simulation->world);
-    ARRAY_EACH (const KeyBinding, binding, bindings) {
-        json_array_append_new(keys, json_pack("{ss ss ss?}", "key", binding->key, "press",
-                                              binding->press, "release", binding->release));
+    for (size_t at = 0; at < tk_count(world, TK_COUNT_KEYS); at++) {
+        tk_key_info key;
+        need(viewing, tk_key_at(world, at, &key));
+        json_array_append_new(keys, json_pack("{ss ss ss?}", "key", key.key, "press", key.press,
+                                              "release", key.release));
     }
-    ARRAY_EACH (const MachineClass, class, program->classes) {
-        json_array_append_new(classes, describe_class(viewing->heap, class));
+    for (size_t at = 0; at < tk_count(world, TK_COUNT_CLASSES); at++) {
+        json_array_append_new(classes, describe_class(viewing, at));
     }
-    for (int lane = 0; lane < viewing->chronicle.shown_count; lane++) {
-        const Machine *machine = viewing->chronicle.shown[lane];
-        json_array_append_new(machines, json_pack("{ss si}", "name", machine_name(machine), "class",
-                                                  (int)(machine->class - program->classes.items)));
+    Lanes lanes;
+    size_t public_count = choose_lanes(viewing, &lanes, true);
+    for (size_t lane = 0; lane < lanes.count; lane++) {
+        tk_machine_info machine;
+        need(viewing, tk_machine_at(world, lanes.numbers[lane], &machine));
+        json_array_append_new(machines, json_pack("{ss si}", "name", machine.name, "class",
+                                                  (int)machine.class_number));
     }
-    const Settings *settings = &viewing->settings;
-    return json_pack("{sI so so sb sf sI si si so so so sb so so si so?}", "edition",
-                     (json_int_t)viewing->editions, "start", json_time(settings->start), "end",
-                     json_time(settings->end), "endless", viewing->is_endless, "fps",
-                     sample_rate(settings), "last_frame",
-                     (json_int_t)viewing_frame_at(viewing, settings->end), "width", settings->width,
-                     "height", settings->height, "parameters", list_parameters(viewing, simulation),
-                     "events", events, "keys", keys, "has_pointer", has_pointer(&program->bytecode),
-                     "classes", classes, "machines", machines, "machine_count",
-                     viewing->chronicle.public_count, "story", describe_story(simulation));
+    const tk_settings *settings = &viewing->settings;
+    return json_pack("{sI sf sf sb sf sI si si so so so sb so so si so?}", "edition",
+                     (json_int_t)viewing->loads, "start", settings->start, "end", settings->end,
+                     "endless", viewing->is_endless, "fps", settings->fps, "last_frame",
+                     (json_int_t)viewing_frame_at(viewing, viewing->end), "width", settings->width,
+                     "height", settings->height, "parameters", list_parameters(viewing), "events",
+                     events, "keys", keys, "has_pointer", tk_inspect_world(world).has_pointer,
+                     "classes", classes, "machines", machines, "machine_count", (int)public_count,
+                     "story", describe_counterexample(viewing));
 }
 
-static json_t *list_variables(World *world, const MachineClass *class, uint32_t self) {
+static json_t *list_variables(const Viewing *viewing, size_t machine, size_t class_number) {
+    tk_world *world = viewing_world(viewing);
+    tk_class_info class;
+    need(viewing, tk_class_at(world, class_number, &class));
     json_t *variables = json_object();
-    ARRAY_EACH (const Variable, variable, class->variables) {
-        if (!variable->is_hidden && !variable->is_constant && !name_is_private(variable->name) &&
-            json_object_size(variables) < MAX_LISTED) {
-            json_object_set_new(
-                variables, variable->name,
-                json_value(world, variable->type, &world->variables.items[self + variable->slot]));
-        }
+    for (size_t at = 0; at < class.variable_count && at < MAX_LISTED; at++) {
+        tk_value_info variable;
+        need(viewing, tk_variable_at(world, machine, at, &variable));
+        json_object_set_new(variables, variable.name, json_clipped(variable.text));
     }
     return variables;
 }
 
-static json_t *describe_machine(World *world, const Machine *machine) {
-    Buffer wait = {0};
-    machine_describe_wait(world->heap, &wait, machine);
-    Tick timer = TICK_NEVER;
-    STATE_EACH_ACTION (action, machine_state(machine)) {
-        Tick due = action_state(machine, action)->due;
-        if (action->trigger == TRIGGER_AFTER && machine->blocked < 0 && due > world->now) {
-            timer = tick_min(timer, due);
-        }
-    }
-    json_t *description = json_pack(
-        "{si sb so so? so}", "state", machine->state, "blocked", machine->blocked >= 0, "waits",
-        json_text(buffer_text(&wait)), "timer", timer < TICK_NEVER ? json_time(timer) : NULL,
-        "variables", list_variables(world, machine->class, machine->self));
-    heap_free(world->heap, wait.items);
-    return description;
+static json_t *describe_machine(const Viewing *viewing, size_t number) {
+    tk_machine_info machine;
+    need(viewing, tk_machine_at(viewing_world(viewing), number, &machine));
+    json_t *variables = list_variables(viewing, number, machine.class_number);
+    const char *waits = NULL;
+    need(viewing, tk_waits_for(viewing_world(viewing), number, &waits));
+    return json_pack("{si sb so so? so}", "state", (int)machine.state, "blocked",
+                     machine.is_blocked, "waits", json_text(waits), "timer",
+                     isfinite(machine.timer) ? json_real(machine.timer) : NULL, "variables",
+                     variables);
 }
 
-static json_t *describe_channel(World *world, const Channel *channel) {
-    json_t *messages = json_array();
-    for (size_t at = 0; at < channel->count && at < MESSAGES_SHOWN; at++) {
-        json_array_append_new(messages,
-                              json_value(world, channel->type, channel_message(channel, at)));
-    }
-    return json_pack("{ss sI sI so}", "name", channel->name, "count", (json_int_t)channel->count,
-                     "capacity", (json_int_t)channel->capacity, "messages", messages);
-}
-
-static json_t *list_recent_actions(const Chronicle *chronicle, const Simulation *simulation) {
+static json_t *list_channels(const Viewing *viewing) {
+    tk_world *world = viewing_world(viewing);
     json_t *list = json_array();
-    int64_t end = chronicle->actions - chronicle->deeds_dropped;
-    for (int64_t at = end > RECENT ? end - RECENT : 0; at < end; at++) {
-        const Deed *deed = &chronicle->deeds.items[at];
-        const Machine *machine = &simulation->machines.items[deed->machine];
-        json_array_append_new(
-            list, json_pack("{so ss si si}", "time", json_time(deed->time), "machine",
-                            machine_name(machine), "class",
-                            (int)(machine->class - simulation->program->classes.items), "action",
-                            (int)(deed->action - machine->class->actions.items)));
+    size_t count = tk_count(world, TK_COUNT_CHANNELS);
+    for (size_t number = 0; number < count && json_array_size(list) < MAX_LISTED; number++) {
+        tk_channel_info channel;
+        need(viewing, tk_channel_at(world, number, &channel));
+        if (channel.is_private) {
+            continue;
+        }
+        json_t *messages = json_array();
+        for (size_t at = 0; at < channel.count && at < MESSAGES_SHOWN; at++) {
+            tk_value_info message;
+            need(viewing, tk_message_at(world, number, at, &message));
+            json_array_append_new(messages, json_clipped(message.text));
+        }
+        json_array_append_new(list, json_pack("{ss sI sI so}", "name", channel.name, "count",
+                                              (json_int_t)channel.count, "capacity",
+                                              (json_int_t)channel.capacity, "messages", messages));
     }
     return list;
 }
 
-static json_t *list_recent_lines(const Chronicle *chronicle) {
+static json_t *list_recent_actions(const Viewing *viewing) {
     json_t *list = json_array();
-    int64_t end = chronicle->lines - chronicle->lines_dropped;
+    int64_t end = tk_inspect_history(viewing->history).taken;
+    for (int64_t at = end - RECENT; at < end; at++) {
+        tk_history_entry entry;
+        if (tk_history_at(viewing->history, at, &entry)) {
+            tk_machine_info machine;
+            need(viewing, tk_machine_at(viewing_world(viewing), entry.machine, &machine));
+            json_array_append_new(list, json_pack("{sf ss si si}", "time", entry.time, "machine",
+                                                  machine.name, "class", (int)machine.class_number,
+                                                  "action", (int)entry.action));
+        }
+    }
+    return list;
+}
+
+static json_t *list_recent_lines(const PrintLog *log) {
+    json_t *list = json_array();
+    int64_t end = log->printed - log->dropped;
     for (int64_t at = end > RECENT ? end - RECENT : 0; at < end; at++) {
-        const PrintedLine *line = &chronicle->printed.items[at];
+        const PrintedLine *line = &log->lines.items[at];
         json_array_append_new(list, json_pack("{so so}", "time", json_time(line->time), "text",
-                                              json_clipped(line->text, strlen(line->text))));
+                                              json_clipped(line->text)));
     }
     return list;
 }
 
 const Cached *describe_moment(Viewing *viewing, CachedKind kind, int64_t key) {
-    Simulation *simulation = viewing_world(viewing)->simulation;
-    World *world = &simulation->world;
-    const Chronicle *chronicle = &viewing->chronicle;
-    json_t *machines = json_array(), *channels = json_array();
-    for (int lane = 0; lane < chronicle->shown_count; lane++) {
-        json_array_append_new(machines, describe_machine(world, chronicle->shown[lane]));
+    Lanes lanes;
+    choose_lanes(viewing, &lanes, false);
+    json_t *machines = json_array();
+    for (size_t lane = 0; lane < lanes.count; lane++) {
+        json_array_append_new(machines, describe_machine(viewing, lanes.numbers[lane]));
     }
-    for (size_t at = 0; at < simulation->channels.count && json_array_size(channels) < MAX_LISTED;
-         at++) {
-        if (!name_is_private(simulation->channels.items[at].name)) {
-            json_array_append_new(channels,
-                                  describe_channel(world, &simulation->channels.items[at]));
-        }
-    }
+    Tick now = viewing_now(viewing);
     json_t *moment = json_pack(
-        "{sI so sI sI so so so so so}", "edition", (json_int_t)viewing->editions, "time",
-        json_time(world->now), "frame", (json_int_t)viewing_frame_at(viewing, world->now),
-        "actions", (json_int_t)chronicle->stops, "machines", machines, "channels", channels,
-        "variables", list_variables(world, simulation->program->classes.items, 0), "recent",
-        list_recent_actions(chronicle, simulation), "printed", list_recent_lines(chronicle));
+        "{sI so sI sI so so so so so}", "edition", (json_int_t)viewing->loads, "time",
+        json_time(now), "frame", (json_int_t)viewing_frame_at(viewing, now), "actions",
+        (json_int_t)tk_inspect_history(viewing->history).steps, "machines", machines, "channels",
+        list_channels(viewing), "variables", list_variables(viewing, TK_TOP_LEVEL, 0), "recent",
+        list_recent_actions(viewing), "printed", list_recent_lines(&viewing->prints));
     Buffer *text = &viewing->scratch;
     json_write(viewing->heap, text, moment);
-    return cache_add(&viewing->cache,
-                     (Cached){kind, key, world->now, text->items, .size = text->count});
+    return cache_add(&viewing->cache, (Cached){kind, key, now, text->items, .size = text->count});
 }
 
 // Of the changes that fall into one column, the last stands for all.
@@ -271,70 +261,64 @@ static void add_change(json_t *lane, Tick time, int state, Tick column) {
     json_array_append_new(lane, json_integer(state));
 }
 
+static json_t *list_lanes(const Viewing *viewing, Tick from, Tick to, Tick column) {
+    tk_history_info history = tk_inspect_history(viewing->history);
+    Lanes lanes;
+    choose_lanes(viewing, &lanes, false);
+    json_t **lane_of =
+        HEAP_ARRAY(viewing->heap, json_t *, tk_count(viewing_world(viewing), TK_COUNT_MACHINES));
+    json_t *list = json_array();
+    Tick first = tick_max(from, tick_from_seconds(history.since));
+    for (size_t lane = 0; lane < lanes.count; lane++) {
+        size_t machine = lanes.numbers[lane];
+        lane_of[machine] = json_pack("[o i]", json_time(first),
+                                     (int)tk_history_first_state(viewing->history, machine));
+        json_array_append_new(list, lane_of[machine]);
+    }
+    tk_history_entry entry;
+    for (int64_t at = history.first; tk_history_at(viewing->history, at, &entry); at++) {
+        Tick time = tick_from_seconds(entry.time);
+        if (lane_of[entry.machine] && time <= to) {
+            add_change(lane_of[entry.machine], tick_max(time, from), (int)entry.state, column);
+        }
+    }
+    heap_free(viewing->heap, (void *)lane_of);
+    return list;
+}
+
 json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to) {
-    const Chronicle *chronicle = &viewing->chronicle;
     Tick column = tick_max((to - from) / TIMELINE_COLUMNS, 1);
-    json_t *lanes = json_array(), *cues = json_array();
-    for (int at = 0; at < chronicle->shown_count; at++) {
-        json_array_append_new(lanes, json_pack("[o i]", json_time(tick_max(from, chronicle->since)),
-                                               chronicle->states[at]));
-    }
-    ARRAY_EACH (const Deed, deed, chronicle->deeds) {
-        json_t *lane = json_array_get(lanes, (size_t)deed->lane);
-        if (lane && deed->time <= to) {
-            add_change(lane, tick_max(deed->time, from), deed->action->to, column);
-        }
-    }
+    json_t *inputs = json_array();
     Tick next = from;
-    ARRAY_EACH (const Cue, cue, viewing->take.cues) {
-        if (cue->time >= next && cue->time <= to) {
-            json_array_append_new(cues, json_time(cue->time));
-            next = cue->time + column;
+    ARRAY_EACH (const tk_input, input, viewing->recording.inputs) {
+        Tick time = tick_from_seconds(input->time);
+        if (time >= next && time <= to) {
+            json_array_append_new(inputs, json_time(time));
+            next = time + column;
         }
     }
-    return json_pack("{so so so sI}", "reached", json_time(chronicle->reached), "lanes", lanes,
-                     "cues", cues, "cue_count", (json_int_t)viewing->take.cues.count);
+    return json_pack("{so so so sI}", "reached", json_time(viewing->reached), "lanes",
+                     list_lanes(viewing, from, to, column), "cues", inputs, "cue_count",
+                     (json_int_t)viewing->recording.inputs.count);
 }
 
-static bool is_worth_showing(World *world, const Actor *actor, AttributeId id) {
-    const AttributeInfo *info = &world->bytecode->attributes.items[id];
-    bool is_for_users = !info->builtin || info->builtin->help;
-    return is_for_users && !type_is(info->type, TYPE_FUNCTION) &&
-           attribute_find(world, actor, info->name) == id &&
-           (id <= ATTRIBUTE_SCALE || !info->general || actor_cell(actor, id) ||
-            (id == ATTRIBUTE_WORLD_POSITION && actor->parent));
-}
-
-// Left, top, right and bottom, as shares of the picture; NULL if it reaches behind the camera.
-static json_t *describe_box(const Frame *frame, Bounds bounds) {
-    Bounds box = BOUNDS_EMPTY;
-    for (int corner = 0; corner < 8; corner++) {
-        Point pixel;
-        if (bounds_is_empty(bounds) ||
-            !frame_project(frame, bounds_corner(bounds, corner), &pixel)) {
-            return NULL;
-        }
-        box = bounds_with_point(
-            box, vec3(pixel.x / (double)frame->width, pixel.y / (double)frame->height, 0));
-    }
-    return json_pack("[ffff]", box.min.x, box.min.y, box.max.x, box.max.y);
-}
-
-void describe_actor(World *world, Actor *actor, const Frame *frame, json_t *out) {
-    const Source *source = actor->span ? actor->span->source : NULL;
+tk_status describe_actor(tk_world *world, tk_actor actor, const tk_actor_info *info,
+                         const tk_box *box, json_t *out) {
     json_t *attributes = json_object();
-    json_object_update_new(
-        out, json_pack("{so ss so? si so}", "name", json_text(actor->name), "kind",
-                       actor->constructor ? actor->constructor->name : "part", "file",
-                       json_text(source ? source->path : NULL), "line",
-                       source ? span_line(*actor->span) : 0, "attributes", attributes));
-    json_object_set_new(out, "box", describe_box(frame, actor_bounds(world, actor)));
-    for (AttributeId id = 0; id < (AttributeId)world->bytecode->attributes.count; id++) {
-        if (is_worth_showing(world, actor, id)) {
-            const AttributeInfo *info = &world->bytecode->attributes.items[id];
-            Value slots[3];
-            actor_read(world, actor, id, slots);
-            json_object_set_new(attributes, info->name, json_value(world, info->type, slots));
+    json_object_update_new(out, json_pack("{so ss so? si so}", "name", json_text(info->name),
+                                          "kind", info->kind, "file", json_text(info->file), "line",
+                                          info->line, "attributes", attributes));
+    if (box->is_known) {
+        json_object_set_new(out, "box",
+                            json_pack("[ffff]", box->left, box->top, box->right, box->bottom));
+    }
+    tk_status status = TK_OK;
+    for (size_t at = 0; at < info->attribute_count && status == TK_OK; at++) {
+        tk_value_info attribute;
+        status = tk_attribute_at(world, actor, at, &attribute);
+        if (status == TK_OK) {
+            json_object_set_new(attributes, attribute.name, json_clipped(attribute.text));
         }
     }
+    return status;
 }

@@ -3,9 +3,6 @@
 
 #include "app/viewer/viewing.h"
 
-// NULL unless the program has that PARAM.
-const Setup *parameter_named(const Program *program, const char *name);
-
 // These need a world, and only look at it.
 // What holds for the whole run: its settings, controls and diagrams.
 json_t *describe_outline(const Viewing *viewing);
@@ -14,4 +11,5 @@ const Cached *describe_moment(Viewing *viewing, CachedKind kind, int64_t key);
 json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to);
 
 // Fills `out`. It runs the script, for live attributes.
-void describe_actor(World *world, Actor *actor, const Frame *frame, json_t *out);
+tk_status describe_actor(tk_world *world, tk_actor actor, const tk_actor_info *info,
+                         const tk_box *box, json_t *out);

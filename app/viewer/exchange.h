@@ -10,8 +10,6 @@ typedef struct {
     Heap *scratch;
     Reply reply;
     json_t *json; // the reply, unless that has a type already
-    Frame *frame; // on the world's heap, and freed with the exchange
-    int width;    // of the frame; 0 for the previews'
     bool quits;
 } Exchange;
 
@@ -28,22 +26,20 @@ const char *exchange_text(Exchange *exchange, const char *name);
 double exchange_number(Exchange *exchange, const char *name, double least, double most);
 double exchange_number_or(Exchange *exchange, const char *name, double least, double most,
                           double otherwise);
-// Runs a body that may run the script, and refuses if it fails.
-void exchange_run(Exchange *exchange, void (*body)(void *context), void *context);
+// Takes the status of a call that may have run the script, and refuses if it failed.
+void exchange_check(Exchange *exchange, tk_status status);
 // Takes the actor that the argument `actor` names. The world must be at the playhead.
-Actor *exchange_actor(Exchange *exchange);
+tk_actor exchange_actor(Exchange *exchange);
 // Moves the playhead to the argument `time` or `frame`, if there is one.
 void exchange_place_playhead(Exchange *exchange);
 // That of the playhead.
 const Cached *exchange_moment(Exchange *exchange);
 
 // picture_routes.c
-// Brings the world to the playhead, and takes exchange->frame through the lens.
-void exchange_capture(Exchange *exchange);
-// Before anything that may close the world.
-void exchange_drop_frame(Exchange *exchange);
-// Through the arguments x and y, in that frame.
-Sight exchange_sight(Exchange *exchange);
+// The animator's view, at that width; 0 for the previews'.
+tk_view *viewing_view(Viewing *viewing, int width);
+// The argument x or y, as a share of the picture.
+double exchange_coordinate(Exchange *exchange, const char *name);
 // That of the playhead.
 const Cached *exchange_preview(Exchange *exchange);
 void route_picture(Exchange *exchange);

@@ -44,7 +44,7 @@ static void close_encoder(void *memory) {
     jpeg_destroy_compress(memory);
 }
 
-void jpeg_encode(Heap *heap, const Image *image, Buffer *jpeg) {
+void jpeg_encode(Heap *heap, const tk_picture *image, Buffer *jpeg) {
     Encoder *encoder = heap_alloc_finalized(heap, sizeof *encoder, close_encoder);
     *encoder = (Encoder){.destination = {.init_destination = offer_room,
                                          .empty_output_buffer = offer_more_room,
@@ -65,7 +65,8 @@ void jpeg_encode(Heap *heap, const Image *image, Buffer *jpeg) {
     jpeg_set_quality(state, QUALITY, TRUE);
     jpeg_start_compress(state, TRUE);
     while (state->next_scanline < state->image_height) {
-        JSAMPROW row = image->pixels + (size_t)state->next_scanline * (size_t)image->width * 3;
+        JSAMPROW row =
+            (JSAMPROW)image->bytes + (size_t)state->next_scanline * (size_t)image->width * 3;
         jpeg_write_scanlines(state, &row, 1);
     }
     jpeg_finish_compress(state);

@@ -33,7 +33,7 @@ static void begin_play(Exchange *exchange) {
     double count = exchange_number_or(exchange, "count", 1, MAX_COUNT, MAX_COUNT);
     exchange_place_playhead(exchange);
     int64_t first = viewing_frame_at(viewing, viewing->playhead);
-    double period = 1 / (sample_rate(&viewing->settings) * speed);
+    double period = 1 / (viewing->settings.fps * speed);
     double now = viewing_clock(viewing);
     bool goes_on = count > 1 && first == play->frame + 1 && period == play->period &&
                    now < play->due + LONGEST_BREAK;
@@ -63,7 +63,7 @@ static void add_next_frame(Exchange *exchange) {
     add_part(viewing, exchange_preview(exchange));
     add_part(viewing, exchange_moment(exchange));
     bool is_over = viewing_frame_at(viewing, viewing->playhead) < frame ||
-                   (!viewing->is_endless && viewing->playhead == viewing->settings.end);
+                   (!viewing->is_endless && viewing->playhead == viewing->end);
     play->frames_left = is_over ? 0 : left;
     play->frame = frame;
     play->due = greater(play->due + step * play->period, latest);

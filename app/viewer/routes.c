@@ -34,8 +34,8 @@ void exchange_await(Exchange *exchange, Seek seek) {
     }
 }
 
-void exchange_run(Exchange *exchange, void (*body)(void *context), void *context) {
-    if (!viewing_run(exchange->viewing, body, context)) {
+void exchange_check(Exchange *exchange, tk_status status) {
+    if (!viewing_check(exchange->viewing, status)) {
         refuse_for_error(exchange, "the run has failed");
     }
 }
@@ -69,15 +69,13 @@ static Tick take_time(Exchange *exchange, const char *name) {
     return tick_from_seconds(exchange_number(exchange, name, -MAX_SECONDS, MAX_SECONDS));
 }
 
-Actor *exchange_actor(Exchange *exchange) {
+tk_actor exchange_actor(Exchange *exchange) {
     uint64_t serial = (uint64_t)exchange_number(exchange, "actor", 0, MAX_WHOLE);
-    World *world = world_runtime(viewing_world(exchange->viewing));
-    for (Actor *actor = world->scene->first; actor; actor = actor->next) {
-        if (actor->serial == serial && !actor->is_prototype) {
-            return actor;
-        }
+    tk_actor actor = tk_actor_with_serial(viewing_world(exchange->viewing), serial);
+    if (!actor.id) {
+        exchange_refuse(exchange, HTTP_NOT_FOUND, "the scene has no such actor at this time");
     }
-    exchange_refuse(exchange, HTTP_NOT_FOUND, "the scene has no such actor at this time");
+    return actor;
 }
 
 void exchange_place_playhead(Exchange *exchange) {
@@ -103,6 +101,11 @@ static bool keeps_waiting(Exchange *exchange) {
     return now < end;
 }
 
+static bool has_moved(const tk_view *view) {
+    return view->yaw != 0 || view->pitch != 0 || view->zoom != 0 || view->pan.x != 0 ||
+           view->pan.y != 0 || view->pan.z != 0;
+}
+
 static void route_state(Exchange *exchange) {
     const Viewing *viewing = exchange->viewing;
     bool is_known =
@@ -116,10 +119,10 @@ static void route_state(Exchange *exchange) {
     }
     json_object_update_new(
         exchange->json,
-        json_pack("{sb so sO sO? so?}", "own_camera", !lens_is_neutral(&viewing->lens), "script",
+        json_pack("{sb so sO sO? so?}", "own_camera", has_moved(&viewing->view), "script",
                   json_text(path_last_part(viewing->command->operands.items[0])), "messages",
                   viewing->messages, "run", viewing->outline, "playhead",
-                  viewing->edition ? json_real(tick_to_seconds(viewing->playhead)) : NULL));
+                  viewing->script ? json_real(tick_to_seconds(viewing->playhead)) : NULL));
 }
 
 static const Cached *moment_after_action(Exchange *exchange) {
@@ -160,7 +163,7 @@ static void route_timeline(Exchange *exchange) {
 
 static void route_events(Exchange *exchange) {
     const Buffer *text = &exchange->viewing->scratch;
-    viewing_write_take(exchange->viewing);
+    viewing_write_recording(exchange->viewing);
     exchange->reply = reply_of_text(HTTP_OK, text->items);
 }
 
@@ -242,7 +245,6 @@ bool exchange_answer(Exchange *exchange) {
         exchange->reply = reply_of_text(exchange->reply.status, heap->error.message);
     }
     json_decref(exchange->json);
-    exchange_drop_frame(exchange);
     heap_free(heap, exchange->scratch);
     return exchange->reply.status != HTTP_FAULT;
 }

@@ -10,23 +10,25 @@
 enum { ACTIONS_KEPT = 16 };
 
 static Tick last_time(const Viewing *viewing) {
-    return viewing->is_endless ? tick_from_seconds(MAX_SECONDS / 2) : viewing->settings.end;
+    return viewing->is_endless ? tick_from_seconds(MAX_SECONDS / 2) : viewing->end;
 }
 
 Tick viewing_frame_time(const Viewing *viewing, int64_t frame) {
-    const Settings *settings = &viewing->settings;
-    double seconds = (double)frame / sample_rate(settings);
-    return seconds > tick_to_seconds(last_time(viewing) - settings->start) + 1
+    double seconds = (double)frame / viewing->settings.fps;
+    return seconds > tick_to_seconds(last_time(viewing) - viewing->start) + 1
                ? last_time(viewing)
-               : tick_min(sample_time(settings, frame), last_time(viewing));
+               : tick_min(tick_from_seconds(tk_frame_time(viewing_world(viewing), frame)),
+                          last_time(viewing));
 }
 
 int64_t viewing_frame_at(const Viewing *viewing, Tick time) {
-    const Settings *settings = &viewing->settings;
-    if (!viewing->is_endless && time >= settings->end) {
-        return sample_count(settings) - (settings->samples > 1);
+    const tk_settings *settings = &viewing->settings;
+    if (!viewing->is_endless && time >= viewing->end) {
+        // Under SAMPLES the film's last frame is at the end; otherwise the end is one frame more.
+        int64_t last = settings->frame_count - 1;
+        return last > 0 && viewing_frame_time(viewing, last) == viewing->end ? last : last + 1;
     }
-    int64_t frame = (int64_t)(tick_to_seconds(time - settings->start) * sample_rate(settings)) + 1;
+    int64_t frame = (int64_t)(tick_to_seconds(time - viewing->start) * settings->fps) + 1;
     while (frame > 0 && viewing_frame_time(viewing, frame) > time) {
         frame--;
     }
@@ -34,78 +36,68 @@ int64_t viewing_frame_at(const Viewing *viewing, Tick time) {
 }
 
 void viewing_set_playhead(Viewing *viewing, Tick time) {
-    time = tick_min(tick_max(time, viewing->settings.start), last_time(viewing));
+    time = tick_min(tick_max(time, viewing->start), last_time(viewing));
     if (time >= viewing->fails_at) {
         time = viewing_frame_time(viewing, viewing_frame_at(viewing, viewing->fails_at - 1));
     }
-    viewing->playhead = time;
+    // The world is driven in seconds, which late in a long run cannot name every tick.
+    viewing->playhead = tick_from_seconds(tick_to_seconds(time));
     viewing->play.frames_left = 0;
 }
 
-bool viewing_run(Viewing *viewing, void (*body)(void *context), void *context) {
-    tk_world *world = viewing_world(viewing);
-    size_t messages = json_array_size(viewing->messages);
-    if (world_run(world, body, context) == TK_OK) {
+bool viewing_check(Viewing *viewing, tk_status status) {
+    if (status == TK_OK) {
+        viewing->messages_when_well = json_array_size(viewing->messages);
         return true;
     }
     if (viewing->fails_at == TICK_NEVER) {
-        viewing->messages_before_failure = messages;
+        viewing->messages_before_failure = viewing->messages_when_well;
     }
-    viewing->fails_at = tick_min(viewing->fails_at, world_runtime(world)->now);
+    viewing->fails_at = tick_min(viewing->fails_at, viewing_now(viewing));
     viewing_set_playhead(viewing, viewing->playhead);
     return false;
-}
-
-typedef struct {
-    Viewing *viewing;
-    Tick until;
-} Stride;
-
-static void take_stride(void *context) {
-    const Stride *stride = context;
-    Viewing *viewing = stride->viewing;
-    tk_world *world = viewing_world(viewing);
-    director_advance(world->director, stride->until);
-    viewing->chronicle.reached = tick_max(viewing->chronicle.reached, stride->until);
-    if (!viewing->is_endless && stride->until == viewing->settings.end) {
-        simulation_finish(world->simulation);
-    }
 }
 
 double viewing_clock(const Viewing *viewing) {
     return console_seconds(viewing->command->console);
 }
 
-static bool advance(Viewing *viewing, Tick until) {
+static bool advance(Viewing *viewing, double until) {
     double began = viewing_clock(viewing);
-    bool is_well = viewing_run(viewing, take_stride, &(Stride){viewing, until});
+    tk_world *world = viewing_world(viewing);
+    tk_status status = tk_advance(world, until);
+    if (status == TK_OK) {
+        viewing->reached = tick_max(viewing->reached, viewing_now(viewing));
+    }
+    if (status == TK_OK && !viewing->is_endless && viewing_now(viewing) == viewing->end) {
+        status = tk_finish(world);
+    }
     viewing->run_seconds += viewing_clock(viewing) - began;
-    return is_well;
+    return viewing_check(viewing, status);
 }
 
 bool viewing_is_near(const Viewing *viewing) {
     const tk_world *world = viewing_world(viewing);
-    return (!world->failed && world_runtime(world)->now == viewing->playhead) ||
+    return (!tk_has_failed(world) && viewing_now(viewing) == viewing->playhead) ||
            viewing->run_seconds < SLICE;
 }
 
 Seek viewing_seek(Viewing *viewing) {
     double began = viewing_clock(viewing);
     Tick stride = TICKS_PER_SECOND / 30;
-    while (viewing->fails_at > viewing->settings.start) {
+    while (viewing->fails_at > viewing->start) {
         const tk_world *world = viewing_world(viewing);
-        if (world->failed || world_runtime(world)->now > viewing->playhead) {
+        if (tk_has_failed(world) || viewing_now(viewing) > viewing->playhead) {
             viewing_rewind(viewing);
             continue;
         }
-        Tick now = world_runtime(world)->now;
-        if (now == viewing->playhead && world->simulation->started) {
+        Tick now = viewing_now(viewing);
+        if (now == viewing->playhead && tk_inspect_world(world).started) {
             return SEEK_DONE;
         }
         double before = viewing_clock(viewing);
-        if (advance(viewing, now + tick_min(stride, viewing->playhead - now)) &&
-            world_runtime(world)->now < viewing->playhead &&
-            viewing_clock(viewing) - began > SLICE) {
+        if (advance(viewing, tick_to_seconds(now + tick_min(stride, viewing->playhead - now))) &&
+            viewing_now(viewing) < viewing->playhead && viewing_clock(viewing) - began > SLICE) {
             return SEEK_PENDING;
         }
         if (viewing_clock(viewing) - before < CHEAP_STRIDE && stride < TICK_NEVER / 2) {
@@ -115,9 +107,13 @@ Seek viewing_seek(Viewing *viewing) {
     return SEEK_FAILED;
 }
 
+static int64_t steps_taken(const Viewing *viewing) {
+    return tk_inspect_history(viewing->history).steps;
+}
+
 void viewing_note_action(void *context) {
     Viewing *viewing = context;
-    int64_t number = viewing->chronicle.stops, wanted = viewing->wanted_action;
+    int64_t number = steps_taken(viewing), wanted = viewing->wanted_action;
     if (wanted && number >= wanted - ACTIONS_KEPT && number <= wanted + ACTIONS_KEPT &&
         !cache_find(&viewing->cache, CACHED_ACTION, number)) {
         describe_moment(viewing, CACHED_ACTION, number);
@@ -129,17 +125,17 @@ void viewing_note_action(void *context) {
 static Seek find_action(Viewing *viewing, int64_t number) {
     double began = viewing_clock(viewing);
     const tk_world *world = viewing_world(viewing);
-    if ((!world || world->failed || viewing->chronicle.stops >= number) &&
+    if ((!world || tk_has_failed(world) || steps_taken(viewing) >= number) &&
         !viewing_rewind(viewing)) {
         return SEEK_FAILED;
     }
-    const Simulation *simulation = viewing_world(viewing)->simulation;
-    while (viewing->chronicle.stops < number) {
-        Tick next = simulation_next_instant(simulation);
-        if (next > last_time(viewing) || simulation->finished || !advance(viewing, next)) {
+    while (steps_taken(viewing) < number) {
+        tk_world_info info = tk_inspect_world(viewing_world(viewing));
+        if (info.next_instant > tick_to_seconds(last_time(viewing)) || info.finished ||
+            !advance(viewing, info.next_instant)) {
             break;
         }
-        if (viewing->chronicle.stops < number && viewing_clock(viewing) - began > SLICE) {
+        if (steps_taken(viewing) < number && viewing_clock(viewing) - began > SLICE) {
             return SEEK_PENDING;
         }
     }
@@ -157,48 +153,46 @@ Seek viewing_seek_action(Viewing *viewing, int64_t number) {
 }
 
 // A frame's time, past the solver's step that is being tried: all that has been shown is then what
-// it would have been had the cue been known from the start.
-Tick viewing_cue_time(const Viewing *viewing) {
+// it would have been had the input been known from the start.
+Tick viewing_input_time(const Viewing *viewing) {
     if (viewing->playhead == last_time(viewing)) {
         return TICK_NEVER;
     }
-    Tick unsettled = viewing->playhead + world_runtime(viewing_world(viewing))->solver_step - 1;
+    Tick solver_step = tick_from_seconds(tk_inspect_world(viewing_world(viewing)).solver_step);
+    Tick unsettled = viewing->playhead + solver_step - 1;
     return viewing_frame_time(viewing, viewing_frame_at(viewing, unsettled) + 1);
 }
 
-static void schedule_last_cue(void *context) {
-    const Viewing *viewing = context;
-    cue_schedule(&viewing->take.cues.items[viewing->take.cues.count - 1],
-                 viewing_world(viewing)->simulation);
-}
-
-static bool ends_holding(const Take *take) {
+static bool ends_holding(const Recording *recording) {
     bool holds = false;
-    ARRAY_EACH (const Cue, cue, take->cues) {
-        if (!cue->event && cue->gesture.kind >= GESTURE_GRAB) {
-            holds = cue->gesture.kind != GESTURE_DROP;
+    ARRAY_EACH (const tk_input, input, recording->inputs) {
+        if (input->kind >= TK_INPUT_GRAB && input->kind <= TK_INPUT_DROP) {
+            holds = input->kind != TK_INPUT_DROP;
         }
     }
     return holds;
 }
 
-void viewing_cue(Viewing *viewing, Cue cue) {
-    cue.time = viewing_cue_time(viewing);
+void viewing_add_input(Viewing *viewing, tk_input input) {
+    Tick time = viewing_input_time(viewing);
+    input.time = tick_to_seconds(time);
     cache_forget(&viewing->cache, CACHED_ALL, viewing->playhead + 1);
-    chronicle_forget(&viewing->chronicle);
+    tk_history_cut(viewing->history, viewing_world(viewing));
+    viewing->reached = viewing_now(viewing);
+    print_log_cut(&viewing->prints, viewing->reached);
     viewing_forget_failure(viewing);
-    if (!take_goes_past(&viewing->take, cue.time)) {
-        take_add(&viewing->take, cue);
-        viewing_run(viewing, schedule_last_cue, viewing);
+    if (!recording_goes_past(&viewing->recording, time)) {
+        recording_add(&viewing->recording, input);
+        viewing_check(viewing, tk_schedule(viewing_world(viewing), &input));
         return;
     }
-    take_cut_after(&viewing->take, cue.time);
-    if (ends_holding(&viewing->take) && !viewing->is_dragging) {
-        take_add(&viewing->take, (Cue){cue.time, .gesture.kind = GESTURE_DROP});
+    recording_cut_after(&viewing->recording, time);
+    if (ends_holding(&viewing->recording) && !viewing->is_dragging) {
+        recording_add(&viewing->recording, (tk_input){input.time, .kind = TK_INPUT_DROP});
     }
-    take_add(&viewing->take, cue);
+    recording_add(&viewing->recording, input);
     viewing_rewind(viewing);
     while (viewing_seek(viewing) == SEEK_PENDING && !signals_caught(viewing->command->signals)) {
-        // One request may give several cues, so the world must be back at the playhead.
+        // One request may give several inputs, so the world must be back at the playhead.
     }
 }

@@ -73,31 +73,32 @@ static void watch_inputs(Viewer *viewer) {
 }
 
 // A visit in which the animator does nothing leaves an earlier recording alone.
-static void save_take(Viewer *viewer) {
+static void save_recording(Viewer *viewer) {
     Viewing *viewing = viewer->viewing;
     const char *path = option_text(viewer->command, "--record");
-    if (!path || !viewing_world(viewing) || !(viewing->take.is_unsaved || viewer->has_recorded)) {
+    if (!path || !viewing_world(viewing) ||
+        !(viewing->recording.is_unsaved || viewer->has_recorded)) {
         return;
     }
-    viewing_write_take(viewing);
+    viewing_write_recording(viewing);
     OutputFile *file = output_open(viewing->heap, path);
     fwrite(viewing->scratch.items, 1, viewing->scratch.count, file->stream);
     output_commit(viewing->heap, file);
-    viewing->take.is_unsaved = false;
+    viewing->recording.is_unsaved = false;
     viewer->has_recorded = true;
 }
 
 static void save_trace(Viewer *viewer) {
     Viewing *viewing = viewer->viewing;
-    if (!viewing->edition || !viewing->edition->trace) {
+    if (!viewing->script || !viewing->script->trace) {
         return;
     }
     // After a failure the trace is wanted as it is, to show how the run got there.
     while (!tk_has_failed(viewing_world(viewing)) && viewing_seek(viewing) == SEEK_PENDING) {
     }
-    if (viewing->edition->trace) {
+    if (viewing->script->trace) {
         tk_trace(viewing_world(viewing), NULL);
-        output_commit(viewing->edition->command.heap, viewing->edition->trace);
+        output_commit(viewing->script->command.heap, viewing->script->trace);
         command_wrote(viewer->command, "the trace to %s", option_text(viewer->command, "--trace"));
     }
 }
@@ -165,9 +166,9 @@ static int view(Command *command) {
         server_work(server, (int)ceil(1000 * wait));
         watch_inputs(viewer);
         fflush(stdout);
-        if (viewer->viewing->take.is_unsaved &&
+        if (viewer->viewing->recording.is_unsaved &&
             console_seconds(command->console) > viewer->next_save) {
-            save_take(viewer);
+            save_recording(viewer);
             viewer->next_save = console_seconds(command->console) + SAVE_PERIOD;
         }
     }
@@ -175,7 +176,7 @@ static int view(Command *command) {
     if (viewer->has_failed) {
         heap_fail(command->heap, "%s", viewer->failure.message);
     }
-    save_take(viewer);
+    save_recording(viewer);
     if (viewer->has_recorded) {
         command_wrote(command, "the events to %s", option_text(command, "--record"));
     }

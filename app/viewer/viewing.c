@@ -1,6 +1,5 @@
 #include "app/viewer/viewing.h"
 
-#include "app/api/events.h"
 #include "app/command/console.h"
 #include "app/command/files.h"
 #include "app/viewer/describe.h"
@@ -52,152 +51,157 @@ void viewing_forget_failure(Viewing *viewing) {
     while (json_array_size(viewing->messages) > viewing->messages_before_failure) {
         json_array_remove(viewing->messages, json_array_size(viewing->messages) - 1);
     }
+    viewing->messages_when_well = json_array_size(viewing->messages);
 }
 
 static void take_print(void *context, const char *line, size_t size) {
-    const Edition *edition = context;
-    Viewing *viewing = edition->viewing;
-    const tk_world *world = edition->run->world;
-    if (viewing->edition == edition && world->simulation->built &&
-        chronicle_note_line(&viewing->chronicle, world_runtime(world)->now, line, size)) {
-        console_print(edition->command.console, line, size);
+    const LoadedScript *script = context;
+    Viewing *viewing = script->viewing;
+    if (viewing->script == script && !viewing->is_opening &&
+        print_log_add(&viewing->prints, viewing_now(viewing), line, size)) {
+        console_print(script->command.console, line, size);
     }
 }
 
-static bool fixes_its_length(const Program *program) {
-    ARRAY_EACH (const Instruction, instruction, program->bytecode.code) {
-        const char *called = instruction->op == OP_NATIVE ? instruction->builtin->signature : "";
-        if (strstr(called, "TIME_INTERVAL(") == called || strstr(called, "SAMPLES(") == called) {
-            return true;
-        }
-    }
-    return false;
-}
-
-// The take keeps the values of those that an edit has removed, in case they come back.
-static void choose_definitions(Edition *edition) {
-    const Take *take = &edition->viewing->take;
-    Heap *heap = edition->command.heap;
+// The recording keeps the values of those that an edit has removed, in case they come back.
+static void choose_definitions(LoadedScript *script) {
+    const Recording *recording = &script->viewing->recording;
+    Heap *heap = script->command.heap;
     ARRAY(tk_definition) chosen = {0};
-    ARRAY_EACH (const tk_definition, parameter, take->parameters) {
-        if (parameter_named(edition->run->program->compiled, parameter->name)) {
+    ARRAY_EACH (const tk_definition, parameter, recording->parameters) {
+        if (tk_program_has_parameter(script->run->program, parameter->name)) {
             ARRAY_PUSH(heap, chosen,
                        (tk_definition){heap_format(heap, "%s", parameter->name),
                                        heap_format(heap, "%s", parameter->value)});
         }
     }
-    edition->run->options.definitions = chosen.items;
-    edition->run->options.definition_count = chosen.count;
+    script->run->options.definitions = chosen.items;
+    script->run->options.definition_count = chosen.count;
 }
 
-// The first edition to open settles what the command line has to say.
-static tk_status take_command_line(Edition *edition) {
-    Viewing *viewing = edition->viewing;
-    Run *run = edition->run;
+static void free_header(void *header) {
+    tk_event_header_free(*(tk_event_header **)header);
+}
+
+// The first loaded script to open settles what the command line has to say.
+static tk_status take_command_line(LoadedScript *script) {
+    Viewing *viewing = script->viewing;
+    Run *run = script->run;
     const char *events = option_text(viewing->command, "--events");
     if (events) {
-        events_read_options(edition->command.heap, events, !option_text(viewing->command, "--seed"),
-                            &run->options);
+        tk_event_header **header =
+            heap_alloc_finalized(run->lasting, sizeof(tk_event_header *), free_header);
+        if (tk_event_header_read(events, &run->options, header) != TK_OK) {
+            return TK_FAILED;
+        }
+        run->options.seed = option_whole(run->command, "--seed", run->options.seed);
     }
     run->options.endless = true;
     tk_status status = run_open(run);
     if (status != TK_OK) {
         return status;
     }
-    Tick end = world_runtime(run->world)->settings.end;
+    double end = tk_world_settings(run->world).end;
     if (events && (status = tk_load_events(run->world, events)) != TK_OK) {
         return status;
     }
-    viewing->is_told_endless |= world_runtime(run->world)->settings.end != end;
+    viewing->is_told_endless |= tk_world_settings(run->world).end != end;
     viewing->seed = run->options.seed;
-    take_cut_after(&viewing->take, -TICK_NEVER);
-    take_adopt(&viewing->take, run->world->simulation);
+    recording_cut_after(&viewing->recording, -TICK_NEVER);
+    recording_adopt(&viewing->recording, run->world);
     for (size_t at = 0; at < run->options.definition_count; at++) {
         const tk_definition *definition = &run->options.definitions[at];
-        take_set_parameter(&viewing->take, definition->name, definition->value);
+        recording_set_parameter(&viewing->recording, definition->name, definition->value);
     }
-    viewing->take.is_unsaved = false;
+    viewing->recording.is_unsaved = false;
     return TK_OK;
 }
 
 typedef struct {
-    Edition *edition;
+    LoadedScript *script;
     tk_status status;
-} Making;
+} Loading;
 
-static void make_edition(void *context) {
-    Making *making = context;
-    Edition *edition = making->edition;
-    Viewing *viewing = edition->viewing;
-    Run *run = edition->run = run_new(&edition->command);
+static void load_script(void *context) {
+    Loading *loading = context;
+    LoadedScript *script = loading->script;
+    Viewing *viewing = script->viewing;
+    Run *run = script->run = run_new(&script->command);
     run->options.host.print = take_print;
     tk_status status = run_compile(run);
-    if (status == TK_OK && !viewing->editions) {
-        status = take_command_line(edition);
+    if (status == TK_OK && !viewing->loads) {
+        status = take_command_line(script);
     }
     if (status == TK_OK) {
-        choose_definitions(edition);
+        choose_definitions(script);
         run->options.seed = viewing->seed;
-        run->options.endless =
-            viewing->is_told_endless ||
-            !(run->program->playback || fixes_its_length(run->program->compiled));
+        run->options.endless = viewing->is_told_endless || !tk_program_has_end(run->program);
         status = run_open(run);
     }
-    making->status = status;
+    loading->status = status;
 }
 
-static void schedule_take(void *context) {
-    Viewing *viewing = context;
+static tk_status schedule_recording(Viewing *viewing) {
     tk_world *world = viewing_world(viewing);
-    chronicle_follow(&viewing->chronicle, world->simulation);
-    if (viewing->take.cues.count) {
-        // With no camera the view is found now, so that it does not jump as the cues change.
-        director_focus(world->director);
+    tk_status status = tk_history_follow(viewing->history, world);
+    if (status == TK_OK && viewing->recording.inputs.count) {
+        // With no camera the view is found now, so that it does not jump as the inputs change.
+        status = tk_view_focus(world, &(tk_vec){0});
     }
-    ARRAY_EACH (const Cue, cue, viewing->take.cues) {
-        cue_schedule(cue, world->simulation);
+    ARRAY_EACH (const tk_input, input, viewing->recording.inputs) {
+        if (status == TK_OK && input_still_fits(input, world)) {
+            status = tk_schedule(world, input);
+        }
     }
+    return status;
 }
 
 static bool prepare_world(Viewing *viewing) {
-    Edition *edition = viewing->edition;
+    LoadedScript *script = viewing->script;
     const char *trace = option_text(viewing->command, "--trace");
     if (trace) {
-        edition->trace = output_open(edition->command.heap, trace);
-        tk_trace(edition->run->world, edition->trace->stream);
+        script->trace = output_open(script->command.heap, trace);
+        tk_trace(script->run->world, script->trace->stream);
     }
     viewing->run_seconds = 0;
-    return viewing_run(viewing, schedule_take, viewing);
+    viewing->prints.printed = 0;
+    viewing->messages_when_well = json_array_size(viewing->messages);
+    return viewing_check(viewing, schedule_recording(viewing));
 }
 
 bool viewing_rewind(Viewing *viewing) {
-    Edition *edition = viewing->edition;
-    if (edition->renderer) {
-        renderer_forget(edition->renderer);
-    }
-    edition->encoded = (Buffer){0};
-    edition->item_actors = (ActorHandles){0};
-    heap_free(edition->command.heap, edition->trace);
-    edition->trace = NULL;
-    if (run_open(edition->run) != TK_OK) {
-        viewing->fails_at = viewing->settings.start;
+    LoadedScript *script = viewing->script;
+    heap_free(script->command.heap, script->trace);
+    script->trace = NULL;
+    viewing->is_opening = true;
+    tk_status status = run_open(script->run);
+    viewing->is_opening = false;
+    if (status != TK_OK) {
+        viewing->fails_at = viewing->start;
         return false;
     }
     return prepare_world(viewing);
 }
 
-static void adopt(Viewing *viewing, Edition *edition) {
-    if (viewing->edition) {
-        heap_free(viewing->heap, viewing->edition->command.heap);
-    }
-    viewing->edition = edition;
-    viewing->editions++;
-    Simulation *simulation = edition->run->world->simulation;
-    viewing->settings = simulation->world.settings;
-    viewing->is_endless = simulation->options.endless;
-    viewing->fails_at = TICK_NEVER;
+void viewing_forget_past(Viewing *viewing) {
     cache_forget(&viewing->cache, CACHED_ALL, -TICK_NEVER);
-    chronicle_clear(&viewing->chronicle, viewing->settings.start);
+    tk_history_clear(viewing->history);
+    print_log_clear(&viewing->prints);
+    viewing->reached = viewing->start;
+}
+
+static void adopt(Viewing *viewing, LoadedScript *script) {
+    if (viewing->script) {
+        heap_free(viewing->heap, viewing->script->command.heap);
+    }
+    viewing->script = script;
+    viewing->loads++;
+    viewing->settings = tk_world_settings(script->run->world);
+    viewing->start = tick_from_seconds(viewing->settings.start);
+    viewing->end = tick_from_seconds(viewing->settings.end);
+    viewing->is_endless = script->run->options.endless;
+    viewing->fails_at = TICK_NEVER;
+    viewing_forget_past(viewing);
     viewing_set_playhead(viewing, viewing->playhead);
     prepare_world(viewing);
     json_decref(viewing->outline);
@@ -209,34 +213,33 @@ tk_status viewing_reload(Viewing *viewing) {
     viewing->messages_before_failure = SIZE_MAX;
     viewing->revision++;
     Heap *heap = heap_scratch(viewing->heap);
-    Edition *edition = HEAP_NEW(heap, Edition);
-    *edition = (Edition){.command = *viewing->command, .viewing = viewing};
-    edition->command.heap = heap;
-    Making making = {edition, TK_FAILED};
-    if (!heap_try(heap, make_edition, &making)) {
-        making.status = edition->command.exit_status == STATUS_WRONG_CALL ? TK_BAD_CALL : TK_FAILED;
+    LoadedScript *script = HEAP_NEW(heap, LoadedScript);
+    *script = (LoadedScript){.command = *viewing->command, .viewing = viewing};
+    script->command.heap = heap;
+    Loading loading = {script, TK_FAILED};
+    if (!heap_try(heap, load_script, &loading)) {
+        loading.status = script->command.exit_status == STATUS_WRONG_CALL ? TK_BAD_CALL : TK_FAILED;
         if (*heap->error.message) {
             console_say(viewing->command->console, TK_ERROR, "%s", heap->error.message);
         }
     }
     // --strict makes errors that the library does not know of.
-    if (making.status == TK_OK && !viewing_error(viewing)) {
-        adopt(viewing, edition);
+    if (loading.status == TK_OK && !viewing_error(viewing)) {
+        adopt(viewing, script);
         return TK_OK;
     }
     heap_free(viewing->heap, heap);
-    return making.status == TK_OK ? TK_FAILED : making.status;
+    viewing->messages_when_well = json_array_size(viewing->messages);
+    return loading.status == TK_OK ? TK_FAILED : loading.status;
 }
 
-void viewing_write_take(Viewing *viewing) {
-    const Take *take = &viewing->take;
-    Tick last =
-        tick_max(viewing->chronicle.reached,
-                 take->cues.count ? take->cues.items[take->cues.count - 1].time : -TICK_NEVER);
+void viewing_write_recording(Viewing *viewing) {
+    const Recording *recording = &viewing->recording;
+    Tick last = tick_max(viewing->reached, recording_last_time(recording));
     Tick end = viewing_frame_time(viewing, viewing_frame_at(viewing, last) + 1);
     viewing->scratch.count = 0;
-    take_write(take, viewing_world(viewing)->simulation, viewing->is_endless ? end : TICK_NEVER,
-               &viewing->scratch);
+    recording_write(recording, viewing_world(viewing), viewing->seed,
+                    viewing->is_endless ? end : TICK_NEVER, &viewing->scratch);
 }
 
 static void close_viewing(void *memory) {
@@ -244,6 +247,7 @@ static void close_viewing(void *memory) {
     console_divert(viewing->command->console, NULL, NULL);
     json_decref(viewing->outline);
     json_decref(viewing->messages);
+    tk_history_free(viewing->history);
 }
 
 Viewing *viewing_open(Command *command) {
@@ -255,12 +259,15 @@ Viewing *viewing_open(Command *command) {
         .heap = heap,
         .is_told_endless = option_text(command, "--endless") != NULL,
         .messages = json_array(),
-        .take = {.heap = heap},
-        .chronicle = {.heap = heap, .on_stop = viewing_note_action, .context = viewing},
+        .recording = {.heap = heap},
+        .prints = {.heap = heap},
         .cache = {.heap = heap, .room = megabytes << 20},
         .playhead = -TICK_NEVER,
         .fails_at = TICK_NEVER,
     };
+    if (tk_history_new(&(tk_host){0}, viewing_note_action, viewing, &viewing->history) != TK_OK) {
+        heap_fail(heap, "out of memory");
+    }
     console_divert(command->console, take_message, viewing);
     tk_status status = viewing_reload(viewing);
     bool lacks_file = false;

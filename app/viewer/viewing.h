@@ -5,23 +5,20 @@
 #include "app/command/json.h"
 #include "app/command/run.h"
 #include "app/viewer/cache.h"
-#include "app/viewer/chronicle.h"
-#include "app/viewer/lens.h"
-#include "app/viewer/take.h"
-#include "render/renderer.h"
+#include "app/viewer/print_log.h"
+#include "app/viewer/recording.h"
+#include "runtime/base/file.h"
+#include "runtime/base/maths.h"
 
 typedef struct Viewing Viewing;
 
 // One compiling of the script.
 typedef struct {
-    Command command; // first, for the host's callbacks; its heap holds the edition
+    Command command; // first, for the host's callbacks; its heap holds the loaded script
     Viewing *viewing;
     Run *run;
     OutputFile *trace;
-    Renderer *renderer;       // of the previews
-    ActorHandles item_actors; // on the world's heap
-    Buffer encoded;           // likewise
-} Edition;
+} LoadedScript;
 
 // Frames that are being sent on the beat.
 typedef struct {
@@ -35,20 +32,25 @@ typedef struct {
 struct Viewing {
     Command *command;
     Heap *heap;
-    Edition *edition;  // the last that opened; NULL if none has
-    Settings settings; // of that edition
+    LoadedScript *script; // the last that opened; NULL if none has
+    tk_settings settings; // of that script
+    Tick start, end;      // likewise
+    bool is_opening;      // a world is carrying out its declarations
     bool is_endless, is_told_endless;
     json_t *outline, *messages;
     int64_t revision; // rises with any change to those two
-    int64_t editions;
+    int64_t loads;
+    size_t messages_when_well; // how many there were after the last call that succeeded
     size_t messages_before_failure;
     uint64_t seed;
 
-    Take take;
-    Chronicle chronicle;
+    Recording recording;
+    tk_history *history;
+    PrintLog prints;
+    Tick reached; // the furthest that the run has been taken
     Cache cache;
-    Lens lens;
-    int width; // of the previews; 0 for the default
+    tk_view view; // each request sets the size
+    int width;    // of the previews; 0 for the default
     Buffer scratch;
 
     Tick playhead;
@@ -56,7 +58,7 @@ struct Viewing {
     double run_seconds;    // of work, to bring the world to where it stands
     Tick fails_at;         // TICK_NEVER unless the run is known to end in an error
     int64_t wanted_action; // while seeking one
-    Vec3 drag_plane, drag_normal;
+    tk_gesture gesture;    // the last, which holds the plane of a drag
     bool is_dragging;
 };
 
@@ -64,22 +66,28 @@ struct Viewing {
 
 // Ends the command on a wrong call, and not on a fault in the script.
 Viewing *viewing_open(Command *command);
-// On a failure the edition that was there stays.
+// On a failure the loaded script that was there stays.
 tk_status viewing_reload(Viewing *viewing);
-// Opens the edition's world again; false if that fails.
+// Opens the loaded script's world again; false if that fails.
 bool viewing_rewind(Viewing *viewing);
 // The text of the first error, or NULL.
 const char *viewing_error(const Viewing *viewing);
 void viewing_forget_failure(Viewing *viewing);
+// Drops the actions and printed lines, as the run will go another way from its start.
+void viewing_forget_past(Viewing *viewing);
 // Replaces the content of viewing->scratch with the event file. It needs a world.
-void viewing_write_take(Viewing *viewing);
+void viewing_write_recording(Viewing *viewing);
 
 // NULL while there is no world.
 static inline tk_world *viewing_world(const Viewing *viewing) {
-    return viewing->edition ? viewing->edition->run->world : NULL;
+    return viewing->script ? viewing->script->run->world : NULL;
 }
 
-// ---- seek.c: moving through time. All of these need an edition.
+static inline Tick viewing_now(const Viewing *viewing) {
+    return tick_from_seconds(tk_time(viewing_world(viewing)));
+}
+
+// ---- seek.c: moving through time. All of these need a loaded script.
 
 typedef enum {
     SEEK_DONE,
@@ -100,13 +108,13 @@ Seek viewing_seek(Viewing *viewing);
 bool viewing_is_near(const Viewing *viewing);
 // Leaves the moment just after that action in the cache. Actions count from 1.
 Seek viewing_seek_action(Viewing *viewing, int64_t number);
-// The chronicle's on_stop.
+// The history's callback.
 void viewing_note_action(void *context);
-// Runs a body that may run the script, and notes a failure.
-bool viewing_run(Viewing *viewing, void (*body)(void *context), void *context);
+// Takes the status of a call that may have run the script, and notes a failure.
+bool viewing_check(Viewing *viewing, tk_status status);
 
 // These need the world at the playhead.
-// When a cue that is given now takes effect; TICK_NEVER at the end of the run.
-Tick viewing_cue_time(const Viewing *viewing);
-// Drops any later cues, and gives this one at viewing_cue_time.
-void viewing_cue(Viewing *viewing, Cue cue);
+// When an input that is given now takes effect; TICK_NEVER at the end of the run.
+Tick viewing_input_time(const Viewing *viewing);
+// Drops any later inputs, and gives this one at viewing_input_time.
+void viewing_add_input(Viewing *viewing, tk_input input);

@@ -3,6 +3,7 @@
 #include "runtime/base/embedded.h"
 #include "runtime/base/file.h"
 #include "stats/report/export.h"
+#include "stats/state_colors.h"
 
 #include <string.h>
 
@@ -44,7 +45,7 @@ static void write_lane(FILE *stream, const Lane *lane, bool with_slices) {
                 tick_to_seconds(change->time), change->value);
     }
     fputs("], \"slices\": [", stream);
-    for (size_t at = 0; with_slices && at < LOGBOOK_SLICES * lane->width; at++) {
+    for (size_t at = 0; with_slices && at < TIME_SERIES_SLICES * lane->width; at++) {
         fprintf(stream, "%s%.3g%s",
                 at % lane->width ? ","
                 : at             ? ",["
@@ -54,19 +55,19 @@ static void write_lane(FILE *stream, const Lane *lane, bool with_slices) {
     fputs("]}", stream);
 }
 
-static void write_logbook(FILE *stream, const Logbook *logbook) {
-    const Settings *settings = &logbook->simulation->world.settings;
+static void write_time_series(FILE *stream, const TimeSeries *time_series) {
+    const Settings *settings = &time_series->simulation->world.settings;
     fprintf(stream, "{\"start\": %.12g, \"end\": %.12g, \"exactUntil\": %.12g, \"leftOut\": %zu",
             tick_to_seconds(settings->start), tick_to_seconds(settings->end),
-            tick_to_seconds(tick_min(logbook->full_at, settings->end)), logbook->left_out);
+            tick_to_seconds(tick_min(time_series->full_at, settings->end)), time_series->left_out);
     fputs(", \"lanes\": [", stream);
-    ARRAY_EACH (Lane *const, lane, logbook->lanes) {
-        fputs(lane == logbook->lanes.items ? "\n" : ",\n", stream);
-        write_lane(stream, *lane, logbook->full_at != TICK_NEVER);
+    ARRAY_EACH (Lane *const, lane, time_series->lanes) {
+        fputs(lane == time_series->lanes.items ? "\n" : ",\n", stream);
+        write_lane(stream, *lane, time_series->full_at != TICK_NEVER);
     }
     fputs("],\n\"passages\": [", stream);
-    ARRAY_EACH (const Passage, passage, logbook->passages) {
-        fprintf(stream, "%s[%.12g,%d,", passage == logbook->passages.items ? "" : ",",
+    ARRAY_EACH (const Passage, passage, time_series->passages) {
+        fprintf(stream, "%s[%.12g,%d,", passage == time_series->passages.items ? "" : ",",
                 tick_to_seconds(passage->time), passage->port->machine->number);
         json_write_text(stream, passage->port->channel->name);
         if (passage->message) {
@@ -78,8 +79,17 @@ static void write_logbook(FILE *stream, const Logbook *logbook) {
     fputs("]}", stream);
 }
 
+static void write_state_colors(FILE *stream) {
+    for (size_t row = 0; row < USUAL_STATE_ROWS; row++) {
+        for (const char *const *name = usual_states[row].names; *name; name++) {
+            fprintf(stream, "stateColors.set(\"%s\", \"%s\");\n", *name,
+                    usual_states[row].on_paper);
+        }
+    }
+}
+
 // All that comes from the script is inside JSON strings, and the page's code sets it as text.
-void page_write(FILE *stream, const Results *results, const Logbook *logbook,
+void page_write(FILE *stream, const Results *results, const TimeSeries *time_series,
                 const PageFilm *film) {
     write_files(stream, "html");
     fputs("<style>\n", stream);
@@ -87,12 +97,13 @@ void page_write(FILE *stream, const Results *results, const Logbook *logbook,
     fputs("</style>\n<script type=\"application/json\" id=\"data\">{\"results\": ", stream);
     results_write_json(stream, results, false);
     fputs(", \"logbook\": ", stream);
-    write_logbook(stream, logbook);
+    write_time_series(stream, time_series);
     fprintf(stream, ",\n\"film\": {\"start\": %.12g, \"step\": %.12g, \"frames\": %jd}}</script>\n",
             film->start, film->seconds_a_frame, (intmax_t)film->frames);
     fputs("<script type=\"text/plain\" id=\"mp4\">", stream);
     write_base64(stream, &film->mp4);
     fputs("</script>\n<script>\n\"use strict\";\n", stream);
     write_files(stream, "js");
+    write_state_colors(stream);
     fputs("start();\n</script>\n", stream);
 }

@@ -2,8 +2,8 @@
 // stats/report/page/.
 #pragma once
 
-#include "stats/logbook.h"
 #include "stats/report/results.h"
+#include "stats/time_series.h"
 
 #include <stdio.h>
 
@@ -13,4 +13,5 @@ typedef struct {
     int64_t frames;
 } PageFilm;
 
-void page_write(FILE *stream, const Results *results, const Logbook *logbook, const PageFilm *film);
+void page_write(FILE *stream, const Results *results, const TimeSeries *time_series,
+                const PageFilm *film);

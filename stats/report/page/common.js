@@ -46,17 +46,9 @@ const designName = (design) =>
 /** @type {(state: string, isBlocked: boolean) => string} */
 const stateName = (state, isBlocked) => (isBlocked ? "blocked" : state);
 
-// The usual names keep their colours from page to page; any other takes the next spare one.
-const stateColors = new Map([
-  ["#3aaf73", "working", "busy", "on", "moving", "placing", "carrying", "holding", "filling"],
-  ["#c3ccd8", "idle", "empty", "starved", "open"],
-  ["#f2a922", "blocked", "full"],
-  ["#e2493f", "broken", "jammed", "failed"],
-  ["#9c2f4e", "awaiting repair"],
-  ["#4a8fe0", "setup", "walking", "returning"],
-  ["#a9c9ee", "waiting"],
-  ["#66717f", "off"],
-].flatMap(([color, ...names]) => names.map((name) => /** @type {[string, string]} */ ([name, color]))));
+// The page's writer adds the usual names, from stats/state_colors.c. Any other takes a spare colour.
+/** @type {Map<string, string>} */
+const stateColors = new Map();
 const spareColors = ["#2aa7b8", "#8e6bd0", "#e07a3c", "#d268a8", "#8fae35", "#3d5fb0", "#a9815a", "#6fd0b0"];
 let sparesUsed = 0;
 

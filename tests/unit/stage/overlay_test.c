@@ -1,7 +1,8 @@
-#include "film/state_colors.h"
 #include "runtime/base/embedded.h"
 #include "runtime/base/file.h"
 #include "runtime/builtins/stage/canvas.h"
+#include "stats/recorder.h"
+#include "stats/state_colors.h"
 #include "tests/unit/stage/filming.h"
 
 // 72 pixels a metre, with the origin in the middle.
@@ -261,7 +262,8 @@ START_TEST(removed_charts_stop_listening) {
                          "M") "AT_START { wait(1); remove(t); remove(d); }",
                      0);
     ck_assert_int_eq(filming_at(filming, 9)->marks.count, 0);
-    ck_assert_ptr_null(filming->simulation->monitors);
+    ck_assert_ptr_null(recorder_of(filming->simulation)->readers);
+    ck_assert_ptr_null(filming->simulation->monitors->next);
     filming_close(filming);
 }
 

@@ -1,6 +1,6 @@
 #include "app/viewer/cache.h"
-#include "app/viewer/lens.h"
 #include "app/viewer/request.h"
+#include "film/lens.h"
 #include "runtime/base/random.h"
 #include "runtime/geometry/basic.h"
 #include "tests/support/support.h"

@@ -1,4 +1,4 @@
-#include "app/viewer/lens.h"
+#include "film/lens.h"
 
 #include "runtime/base/elementary.h"
 

@@ -1,7 +1,7 @@
 // Which states machines were in, at evenly spaced moments. Its size does not grow with the run.
 #pragma once
 
-#include "esm/simulation.h"
+#include "stats/recorder.h"
 
 enum { HISTORY_MOMENTS = 1024 };
 
@@ -21,7 +21,8 @@ typedef struct {
 typedef enum { TRACK_STATE, TRACK_BLOCKED } TrackPart;
 
 typedef struct {
-    Monitor monitor;
+    StateReader reader;
+    Recorder *recorder;
     Simulation *simulation;
     Tick span, spacing;
     int64_t first; // the moment at which it was opened
@@ -29,16 +30,17 @@ typedef struct {
     size_t left_out;  // machines that were chosen, and found no room
     Track **track_of; // for each machine; NULL for one that is not followed
     Heap storage;
-} History;
+} StateSamples;
 
 // Follows the machines and families that a list of texts names, or all for NULL, over the last
 // `span`. heap_free ends it.
-History *history_open(Simulation *simulation, const List *names, Tick span, size_t most_tracks);
+StateSamples *history_open(Simulation *simulation, const List *names, Tick span,
+                           size_t most_tracks);
 // Fills the rings up to the time that is shown.
-void history_catch_up(History *history);
+void history_catch_up(StateSamples *history);
 
 // Moment m stands for the time from history_time(m) to history_time(m + 1).
-Tick history_time(const History *history, int64_t moment);
+Tick history_time(const StateSamples *history, int64_t moment);
 // What the track held at a moment; the present, for one that is not yet filled.
 const uint32_t *track_at(const Track *track, int64_t moment);
 
@@ -46,5 +48,3 @@ const uint32_t *track_at(const Track *track, int64_t moment);
 bool machine_answers_to(const Machine *machine, const char *name);
 // The first machine that does. Fails if there is none.
 const Machine *machine_answering_to(Simulation *simulation, const char *name);
-// Takes the monitor out of the simulation's list, if it is there.
-void monitor_detach(Simulation *simulation, const Monitor *monitor);

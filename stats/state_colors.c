@@ -1,27 +1,26 @@
-#include "film/state_colors.h"
-
-#include "runtime/builtins/stage/canvas.h"
+#include "stats/state_colors.h"
 
 #include <string.h>
 
-static const struct {
-    Hue hue;
-    const char *names[6];
-} usual[] = {
-    {HUE_GREEN, {"working", "busy", "on", "moving", "placing", "carrying"}},
-    {HUE_GREY, {"idle", "empty", "starved"}},
-    {HUE_AMBER, {"blocked", "full"}},
-    {HUE_RED, {"broken", "jammed", "failed"}},
-    {HUE_PINK, {"awaiting repair"}},
-    {HUE_TAN, {"off"}},
+const UsualStates usual_states[USUAL_STATE_ROWS] = {
+    {HUE_GREEN,
+     "#3aaf73",
+     {"working", "busy", "on", "moving", "placing", "carrying", "holding", "filling"}},
+    {HUE_GREY, "#c3ccd8", {"idle", "empty", "starved", "open"}},
+    {HUE_AMBER, "#f2a922", {"blocked", "full"}},
+    {HUE_RED, "#e2493f", {"broken", "jammed", "failed"}},
+    {HUE_PINK, "#9c2f4e", {"awaiting repair"}},
+    {HUE_BLUE, "#4a8fe0", {"setup", "walking", "returning"}},
+    {HUE_CYAN, "#a9c9ee", {"waiting"}},
+    {HUE_TAN, "#66717f", {"off"}},
 };
 
 // HUES for a name that has none.
 static Hue usual_hue(const char *name) {
-    for (size_t row = 0; row < COUNT_OF(usual); row++) {
-        for (size_t at = 0; at < COUNT_OF(usual[row].names) && usual[row].names[at]; at++) {
-            if (!strcmp(name, usual[row].names[at])) {
-                return usual[row].hue;
+    for (size_t row = 0; row < USUAL_STATE_ROWS; row++) {
+        for (size_t at = 0; usual_states[row].names[at]; at++) {
+            if (!strcmp(name, usual_states[row].names[at])) {
+                return usual_states[row].hue;
             }
         }
     }

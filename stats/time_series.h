@@ -3,8 +3,9 @@
 #pragma once
 
 #include "stats/figures.h"
+#include "stats/recorder.h"
 
-enum { LOGBOOK_SLICES = 500 };
+enum { TIME_SERIES_SLICES = 500 };
 
 typedef struct {
     Tick time;
@@ -16,7 +17,7 @@ typedef struct Lane {
     const char *name;
     const Machine *machine; // NULL for a length
     bool is_of_senders;     // the length is that of the senders who wait on a channel
-    ARRAY(Change) changes;  // a machine's value is twice its state, plus 1 while it is blocked
+    ARRAY(Change) changes;  // a machine's value is its machine_phase
     Change present;
     // For each slice: a machine's share of it at each value, or else the mean and the maximum.
     size_t width;
@@ -29,8 +30,9 @@ typedef struct {
     const char *message; // of a send
 } Passage;
 
-typedef struct Logbook {
+typedef struct TimeSeries {
     Monitor monitor;
+    StateReader reader;
     Simulation *simulation;
     ARRAY(Lane *) lanes;
     size_t left_out; // machines and queues that found no lane
@@ -40,16 +42,16 @@ typedef struct Logbook {
 
     Lane **machine_lanes, **channel_lanes;
     size_t machine_count, length_count, senders_count, slice_width;
-} Logbook;
+} TimeSeries;
 
 // Call it straight after figures_open, whose levels it follows too.
-Logbook *logbook_open(Figures *figures);
+TimeSeries *time_series_open(Figures *figures);
 // Fills the slices up to the time that is shown.
-void logbook_close(Logbook *logbook);
+void time_series_close(TimeSeries *time_series);
 
 // A lane for a length, or NULL when there are too many.
-Lane *logbook_add_length(Logbook *logbook, const char *name);
+Lane *time_series_add_length(TimeSeries *time_series, const char *name);
 // Likewise, for the senders who wait on a channel.
-Lane *logbook_add_senders(Logbook *logbook, const char *channel);
+Lane *time_series_add_senders(TimeSeries *time_series, const char *channel);
 // `lane` may be NULL.
-void logbook_note(Logbook *logbook, Lane *lane, double value);
+void time_series_note(TimeSeries *time_series, Lane *lane, double value);

@@ -1,4 +1,4 @@
-#include "film/history.h"
+#include "stats/state_samples.h"
 
 #include "runtime/base/spelling.h"
 
@@ -21,21 +21,12 @@ const Machine *machine_answering_to(Simulation *simulation, const char *name) {
     world_fail(&simulation->world, "there is no machine '%s'%s", name, speller_hint(&speller));
 }
 
-void monitor_detach(Simulation *simulation, const Monitor *monitor) {
-    for (Monitor **link = &simulation->monitors; *link; link = &(*link)->next) {
-        if (*link == monitor) {
-            *link = monitor->next;
-            return;
-        }
-    }
-}
-
-Tick history_time(const History *history, int64_t moment) {
+Tick history_time(const StateSamples *history, int64_t moment) {
     return history->simulation->world.settings.start + moment * history->spacing;
 }
 
 // A moment is read at its middle.
-static int64_t moments_past(const History *history) {
+static int64_t moments_past(const StateSamples *history) {
     const World *world = &history->simulation->world;
     return (world->now - world->settings.start + history->spacing / 2) / history->spacing;
 }
@@ -55,40 +46,31 @@ static void fill(Track *track, int64_t until) {
     }
 }
 
-void history_catch_up(History *history) {
+void history_catch_up(StateSamples *history) {
     ARRAY_EACH (Track, track, history->tracks) {
         fill(track, moments_past(history));
     }
 }
 
-static void note_action(Monitor *monitor, const Machine *machine, const Action *action) {
-    History *history = (History *)monitor;
-    Track *track = history->track_of[machine->number];
+static void hear_change(StateReader *reader, const StateChange *change) {
+    StateSamples *history = CONTAINER_OF(reader, StateSamples, reader);
+    Track *track = history->track_of[change->machine->number];
     if (!track) {
         return;
     }
     fill(track, moments_past(history));
     if (track->members > 1) {
-        track->present[action->from]--;
-        track->present[action->to]++;
+        track->present[change->from / 2]--;
+        track->present[change->to / 2]++;
     } else {
-        track->present[TRACK_STATE] = (uint32_t)action->to;
-        track->present[TRACK_BLOCKED] = false;
-    }
-}
-
-static void note_blocking(Monitor *monitor, const Machine *machine) {
-    History *history = (History *)monitor;
-    Track *track = history->track_of[machine->number];
-    if (track && track->members == 1) {
-        fill(track, moments_past(history));
-        track->present[TRACK_BLOCKED] = true;
+        track->present[TRACK_STATE] = (uint32_t)change->to / 2;
+        track->present[TRACK_BLOCKED] = (uint32_t)change->to % 2;
     }
 }
 
 static void close_history(void *memory) {
-    History *history = memory;
-    monitor_detach(history->simulation, &history->monitor);
+    StateSamples *history = memory;
+    recorder_remove_reader(history->recorder, &history->reader);
     heap_close(&history->storage);
 }
 
@@ -120,7 +102,7 @@ static void merge_families(ClassPlan *plans, size_t count, size_t tracks, size_t
     }
 }
 
-static Track *add_track(History *history, const Machine *machine, const ClassPlan *plan) {
+static Track *add_track(StateSamples *history, const Machine *machine, const ClassPlan *plan) {
     Heap *heap = &history->storage;
     Track track = {machine_name(machine), machine->class, 1, 2, .filled = history->first};
     if (plan->merged) {
@@ -134,7 +116,8 @@ static Track *add_track(History *history, const Machine *machine, const ClassPla
     return &history->tracks.items[history->tracks.count - 1];
 }
 
-static void follow(History *history, const Machine *machine, ClassPlan *plan, size_t most_tracks) {
+static void follow(StateSamples *history, const Machine *machine, ClassPlan *plan,
+                   size_t most_tracks) {
     if (!plan->merged || !plan->track) {
         if (history->tracks.count == most_tracks) {
             history->left_out++;
@@ -179,10 +162,14 @@ static MachineList choose_machines(Heap *heap, Simulation *simulation, const Lis
     return chosen;
 }
 
-History *history_open(Simulation *simulation, const List *names, Tick span, size_t most_tracks) {
+StateSamples *history_open(Simulation *simulation, const List *names, Tick span,
+                           size_t most_tracks) {
     Heap *owner = simulation->world.heap;
-    History *history = heap_alloc_finalized(owner, sizeof *history, close_history);
-    history->monitor = (Monitor){.acted = note_action, .blocked = note_blocking};
+    // The recorder comes first, so that a heap that closes frees it last.
+    Recorder *recorder = recorder_of(simulation);
+    StateSamples *history = heap_alloc_finalized(owner, sizeof *history, close_history);
+    history->reader.changed = hear_change;
+    history->recorder = recorder;
     history->simulation = simulation;
     history->span = span;
     // The ring reaches a little further back than the span, whose ends fall within moments.
@@ -205,6 +192,6 @@ History *history_open(Simulation *simulation, const List *names, Tick span, size
         follow(history, *machine, plan_of(plans, *machine), most_tracks);
     }
     heap_free(owner, scratch);
-    simulation_add_monitor(simulation, &history->monitor);
+    recorder_add_reader(recorder, &history->reader);
     return history;
 }

@@ -1,4 +1,4 @@
-#include "stats/logbook.h"
+#include "stats/time_series.h"
 
 #include "stats/gathering.h"
 
@@ -10,23 +10,19 @@ enum {
     MESSAGE_ROOM = 60,
 };
 
-static Logbook *logbook_behind(Monitor *monitor) {
-    return CONTAINER_OF(monitor, Logbook, monitor);
-}
-
-static bool take_entry(Logbook *logbook) {
-    if (logbook->entries == MAX_ENTRIES) {
-        logbook->full_at = tick_min(logbook->full_at, logbook->simulation->world.now);
+static bool take_entry(TimeSeries *time_series) {
+    if (time_series->entries == MAX_ENTRIES) {
+        time_series->full_at = tick_min(time_series->full_at, time_series->simulation->world.now);
         return false;
     }
-    logbook->entries++;
+    time_series->entries++;
     return true;
 }
 
 static void fill_slices(const Settings *settings, Lane *lane, Tick until) {
-    double scale = LOGBOOK_SLICES / (double)tick_max(settings->end - settings->start, 1);
+    double scale = TIME_SERIES_SLICES / (double)tick_max(settings->end - settings->start, 1);
     double from = (double)(lane->present.time - settings->start) * scale;
-    double to = lesser((double)(until - settings->start) * scale, LOGBOOK_SLICES);
+    double to = lesser((double)(until - settings->start) * scale, TIME_SERIES_SLICES);
     double value = lane->present.value;
     for (size_t at = (size_t)from; from < to; at++) {
         double *slice = lane->slices + at * lane->width;
@@ -42,62 +38,58 @@ static void fill_slices(const Settings *settings, Lane *lane, Tick until) {
     lane->present.time = until;
 }
 
-void logbook_note(Logbook *logbook, Lane *lane, double value) {
+void time_series_note(TimeSeries *time_series, Lane *lane, double value) {
     if (!lane || value == lane->present.value) {
         return;
     }
-    const World *world = &logbook->simulation->world;
+    const World *world = &time_series->simulation->world;
     fill_slices(&world->settings, lane, world->now);
     lane->present.value = value;
     Change *last = &lane->changes.items[lane->changes.count - 1];
     if (last->time == world->now) {
         last->value = value;
-    } else if (take_entry(logbook)) {
+    } else if (take_entry(time_series)) {
         ARRAY_PUSH(world->heap, lane->changes, lane->present);
     }
 }
 
-static Lane *add_lane(Logbook *logbook, const char *name, const Machine *machine, size_t *count) {
-    const World *world = &logbook->simulation->world;
+static Lane *add_lane(TimeSeries *time_series, const char *name, const Machine *machine,
+                      size_t *count) {
+    const World *world = &time_series->simulation->world;
     size_t width = machine ? 2 * machine->class->states.count : 2;
     if (*count == (machine ? MAX_MACHINES : MAX_LENGTHS) ||
-        (machine && logbook->slice_width + width > MAX_SLICE_WIDTH)) {
-        logbook->left_out++;
+        (machine && time_series->slice_width + width > MAX_SLICE_WIDTH)) {
+        time_series->left_out++;
         return NULL;
     }
     ++*count;
-    logbook->slice_width += width;
+    time_series->slice_width += width;
     Lane *lane = HEAP_NEW(world->heap, Lane);
     *lane = (Lane){.name = name,
                    .machine = machine,
                    .present = {world->settings.start, machine ? machine_phase(machine) : 0},
                    .width = width,
-                   .slices = HEAP_ARRAY(world->heap, double, width *LOGBOOK_SLICES)};
+                   .slices = HEAP_ARRAY(world->heap, double, width *TIME_SERIES_SLICES)};
     ARRAY_PUSH(world->heap, lane->changes, lane->present);
-    ARRAY_PUSH(world->heap, logbook->lanes, lane);
+    ARRAY_PUSH(world->heap, time_series->lanes, lane);
     return lane;
 }
 
-Lane *logbook_add_length(Logbook *logbook, const char *name) {
-    return add_lane(logbook, name, NULL, &logbook->length_count);
+Lane *time_series_add_length(TimeSeries *time_series, const char *name) {
+    return add_lane(time_series, name, NULL, &time_series->length_count);
 }
 
-Lane *logbook_add_senders(Logbook *logbook, const char *channel) {
-    Lane *lane = add_lane(logbook, channel, NULL, &logbook->senders_count);
+Lane *time_series_add_senders(TimeSeries *time_series, const char *channel) {
+    Lane *lane = add_lane(time_series, channel, NULL, &time_series->senders_count);
     if (lane) {
         lane->is_of_senders = true;
     }
     return lane;
 }
 
-static void hear_blocked(Monitor *monitor, const Machine *machine) {
-    Logbook *logbook = logbook_behind(monitor);
-    logbook_note(logbook, logbook->machine_lanes[machine->number], machine_phase(machine));
-}
-
-static void hear_acted(Monitor *monitor, const Machine *machine, const Action *action) {
-    (void)action;
-    hear_blocked(monitor, machine);
+static void hear_change(StateReader *reader, const StateChange *change) {
+    TimeSeries *time_series = CONTAINER_OF(reader, TimeSeries, reader);
+    time_series_note(time_series, time_series->machine_lanes[change->machine->number], change->to);
 }
 
 static const char *message_text(World *world, const Channel *channel, const Value *message) {
@@ -114,25 +106,24 @@ static const char *message_text(World *world, const Channel *channel, const Valu
 }
 
 static void hear_passage(Monitor *monitor, const Port *port, const Value *message) {
-    Logbook *logbook = logbook_behind(monitor);
-    World *world = &logbook->simulation->world;
+    TimeSeries *time_series = CONTAINER_OF(monitor, TimeSeries, monitor);
+    World *world = &time_series->simulation->world;
     const Channel *channel = port->channel;
-    logbook_note(logbook, logbook->channel_lanes[channel->number], (double)channel->count);
-    if (!name_is_private(channel->name) && take_entry(logbook)) {
+    time_series_note(time_series, time_series->channel_lanes[channel->number],
+                     (double)channel->count);
+    if (!name_is_private(channel->name) && take_entry(time_series)) {
         const char *text = port->sends ? message_text(world, channel, message) : NULL;
-        ARRAY_PUSH(world->heap, logbook->passages, (Passage){world->now, port, text});
+        ARRAY_PUSH(world->heap, time_series->passages, (Passage){world->now, port, text});
     }
 }
 
-Logbook *logbook_open(Figures *figures) {
+TimeSeries *time_series_open(Figures *figures) {
     Simulation *simulation = figures->simulation;
     Heap *heap = figures_heap(figures);
-    Logbook *logbook = HEAP_NEW(heap, Logbook);
-    *logbook = (Logbook){
-        .monitor = {.acted = hear_acted,
-                    .blocked = hear_blocked,
-                    .sent = hear_passage,
-                    .received = hear_passage},
+    TimeSeries *time_series = HEAP_NEW(heap, TimeSeries);
+    *time_series = (TimeSeries){
+        .reader = {.changed = hear_change},
+        .monitor = {.sent = hear_passage, .received = hear_passage},
         .simulation = simulation,
         .full_at = TICK_NEVER,
         .machine_lanes = HEAP_ARRAY(heap, Lane *, simulation->machines.count),
@@ -140,22 +131,24 @@ Logbook *logbook_open(Figures *figures) {
     };
     ARRAY_EACH (const Machine, machine, simulation->machines) {
         if (!name_is_private(machine_name(machine))) {
-            logbook->machine_lanes[machine->number] =
-                add_lane(logbook, machine_name(machine), machine, &logbook->machine_count);
+            time_series->machine_lanes[machine->number] =
+                add_lane(time_series, machine_name(machine), machine, &time_series->machine_count);
         }
     }
     ARRAY_EACH (const Channel, channel, simulation->channels) {
         if (channel->capacity && !name_is_private(channel->name)) {
-            logbook->channel_lanes[channel->number] = logbook_add_length(logbook, channel->name);
+            time_series->channel_lanes[channel->number] =
+                time_series_add_length(time_series, channel->name);
         }
     }
-    simulation_add_monitor(simulation, &logbook->monitor);
-    return figures->logbook = logbook;
+    recorder_add_reader(recorder_of(simulation), &time_series->reader);
+    simulation_add_monitor(simulation, &time_series->monitor);
+    return figures->time_series = time_series;
 }
 
-void logbook_close(Logbook *logbook) {
-    const World *world = &logbook->simulation->world;
-    ARRAY_EACH (Lane *, lane, logbook->lanes) {
+void time_series_close(TimeSeries *time_series) {
+    const World *world = &time_series->simulation->world;
+    ARRAY_EACH (Lane *, lane, time_series->lanes) {
         fill_slices(&world->settings, *lane, world->now);
     }
 }
