@@ -8,22 +8,22 @@ static const char *copy_text(Heap *heap, const char *text) {
     return text ? heap_format(heap, "%s", text) : NULL;
 }
 
-void recording_add(Recording *recording, tk_input input) {
+void recording_append(InputRecording *recording, tk_input input) {
     input.name = copy_text(recording->heap, input.name);
     ARRAY_PUSH(recording->heap, recording->inputs, input);
     recording->is_unsaved = true;
 }
 
-Tick recording_last_time(const Recording *recording) {
+Tick recording_last_time(const InputRecording *recording) {
     size_t count = recording->inputs.count;
     return count ? tick_from_seconds(recording->inputs.items[count - 1].time) : -TICK_NEVER;
 }
 
-bool recording_goes_past(const Recording *recording, Tick time) {
+bool recording_goes_past(const InputRecording *recording, Tick time) {
     return recording_last_time(recording) > time;
 }
 
-void recording_cut_after(Recording *recording, Tick time) {
+void recording_cut_after(InputRecording *recording, Tick time) {
     while (recording_goes_past(recording, time)) {
         const tk_input *input = &recording->inputs.items[--recording->inputs.count];
         heap_free(recording->heap, (void *)input->name);
@@ -31,11 +31,11 @@ void recording_cut_after(Recording *recording, Tick time) {
     }
 }
 
-void recording_adopt(Recording *recording, tk_world *world) {
+void recording_adopt(InputRecording *recording, tk_world *world) {
     tk_input input;
     size_t count = tk_count(world, TK_COUNT_INPUTS);
     for (size_t at = 0; at < count && tk_input_at(world, at, &input) == TK_OK; at++) {
-        recording_add(recording, input);
+        recording_append(recording, input);
     }
 }
 
@@ -48,7 +48,7 @@ bool input_still_fits(const tk_input *input, tk_world *world) {
     return is_known && input->time >= tk_world_settings(world).start;
 }
 
-static tk_definition *find_parameter(const Recording *recording, const char *name) {
+static tk_definition *find_parameter(const InputRecording *recording, const char *name) {
     ARRAY_EACH (tk_definition, parameter, recording->parameters) {
         if (!strcmp(parameter->name, name)) {
             return parameter;
@@ -57,12 +57,12 @@ static tk_definition *find_parameter(const Recording *recording, const char *nam
     return NULL;
 }
 
-const char *recording_parameter(const Recording *recording, const char *name) {
+const char *recording_parameter(const InputRecording *recording, const char *name) {
     const tk_definition *parameter = find_parameter(recording, name);
     return parameter ? parameter->value : NULL;
 }
 
-void recording_set_parameter(Recording *recording, const char *name, const char *value) {
+void recording_set_parameter(InputRecording *recording, const char *name, const char *value) {
     tk_definition *old = find_parameter(recording, name);
     if (old) {
         heap_free(recording->heap, (void *)old->name);
@@ -77,7 +77,7 @@ void recording_set_parameter(Recording *recording, const char *name, const char 
     recording->is_unsaved = true;
 }
 
-void recording_write(const Recording *recording, tk_world *world, uint64_t seed, Tick end,
+void recording_write(const InputRecording *recording, tk_world *world, uint64_t seed, Tick end,
                      Buffer *out) {
     Heap *heap = recording->heap;
     buffer_printf(heap, out, "# Recorded by 'tookima view', for --events.\n@seed %ju\n",

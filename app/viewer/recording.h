@@ -11,23 +11,23 @@ typedef struct {
     ARRAY(tk_input) inputs; // in order of time
     ARRAY(tk_definition) parameters;
     bool is_unsaved;
-} Recording;
+} InputRecording;
 
 // No input may be later than this one.
-void recording_add(Recording *recording, tk_input input);
-bool recording_goes_past(const Recording *recording, Tick time);
-void recording_cut_after(Recording *recording, Tick time);
+void recording_append(InputRecording *recording, tk_input input);
+bool recording_goes_past(const InputRecording *recording, Tick time);
+void recording_cut_after(InputRecording *recording, Tick time);
 // -TICK_NEVER while it has no input.
-Tick recording_last_time(const Recording *recording);
+Tick recording_last_time(const InputRecording *recording);
 // Adds the inputs that the world has been given.
-void recording_adopt(Recording *recording, tk_world *world);
+void recording_adopt(InputRecording *recording, tk_world *world);
 // An edit may have removed the input's event, or moved the start past its time.
 bool input_still_fits(const tk_input *input, tk_world *world);
 
 // NULL for the script's own value.
-const char *recording_parameter(const Recording *recording, const char *name);
-void recording_set_parameter(Recording *recording, const char *name, const char *value);
+const char *recording_parameter(const InputRecording *recording, const char *name);
+void recording_set_parameter(InputRecording *recording, const char *name, const char *value);
 
 // Appends an event file for that world's script. `end` is TICK_NEVER for the script's own.
-void recording_write(const Recording *recording, tk_world *world, uint64_t seed, Tick end,
+void recording_write(const InputRecording *recording, tk_world *world, uint64_t seed, Tick end,
                      Buffer *out);

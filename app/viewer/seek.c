@@ -163,7 +163,7 @@ Tick viewing_input_time(const Viewing *viewing) {
     return viewing_frame_time(viewing, viewing_frame_at(viewing, unsettled) + 1);
 }
 
-static bool ends_holding(const Recording *recording) {
+static bool ends_holding(const InputRecording *recording) {
     bool holds = false;
     ARRAY_EACH (const tk_input, input, recording->inputs) {
         if (input->kind >= TK_INPUT_GRAB && input->kind <= TK_INPUT_DROP) {
@@ -182,15 +182,15 @@ void viewing_add_input(Viewing *viewing, tk_input input) {
     print_log_cut(&viewing->prints, viewing->reached);
     viewing_forget_failure(viewing);
     if (!recording_goes_past(&viewing->recording, time)) {
-        recording_add(&viewing->recording, input);
+        recording_append(&viewing->recording, input);
         viewing_check(viewing, tk_schedule(viewing_world(viewing), &input));
         return;
     }
     recording_cut_after(&viewing->recording, time);
     if (ends_holding(&viewing->recording) && !viewing->is_dragging) {
-        recording_add(&viewing->recording, (tk_input){input.time, .kind = TK_INPUT_DROP});
+        recording_append(&viewing->recording, (tk_input){input.time, .kind = TK_INPUT_DROP});
     }
-    recording_add(&viewing->recording, input);
+    recording_append(&viewing->recording, input);
     viewing_rewind(viewing);
     while (viewing_seek(viewing) == SEEK_PENDING && !signals_caught(viewing->command->signals)) {
         // One request may give several inputs, so the world must be back at the playhead.

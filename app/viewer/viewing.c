@@ -65,7 +65,7 @@ static void take_print(void *context, const char *line, size_t size) {
 
 // The recording keeps the values of those that an edit has removed, in case they come back.
 static void choose_definitions(LoadedScript *script) {
-    const Recording *recording = &script->viewing->recording;
+    const InputRecording *recording = &script->viewing->recording;
     Heap *heap = script->command.heap;
     ARRAY(tk_definition) chosen = {0};
     ARRAY_EACH (const tk_definition, parameter, recording->parameters) {
@@ -234,7 +234,7 @@ tk_status viewing_reload(Viewing *viewing) {
 }
 
 void viewing_write_recording(Viewing *viewing) {
-    const Recording *recording = &viewing->recording;
+    const InputRecording *recording = &viewing->recording;
     Tick last = tick_max(viewing->reached, recording_last_time(recording));
     Tick end = viewing_frame_time(viewing, viewing_frame_at(viewing, last) + 1);
     viewing->scratch.count = 0;

@@ -44,7 +44,7 @@ struct Viewing {
     size_t messages_before_failure;
     uint64_t seed;
 
-    Recording recording;
+    InputRecording recording;
     tk_history *history;
     PrintLog prints;
     Tick reached; // the furthest that the run has been taken

@@ -229,7 +229,7 @@ class Routes(ViewerTest):
             ("1 @grap crate 0 0 0", 1, "did you mean '@grab'"), ("1 @grab crate 0 0", 1, "expected x, y and z"),
             ("1 @drag 1e99 0 0", 1, "expected x, y and z"), ("1 @grab crate:0 0 0 0", 1, "expected an actor"),
             ("1 @drop now", 1, "complete before this"), ("@end -1", 1, "expected a time"),
-            ("@seed x", 1, "a whole number"), ("@fps 3", 1, "@param, @seed or @end"),
+            ("@seed x", 1, "a whole number"), ("@fps 3", 1, "@param, @seed, @end"),
             ("1 @grab floor 0 0 0", 0, "a.events:1:3: warning: @grab finds no moving body 'floor'"),
             ("1 @press crate", 0, "finds no POINTER"),
         ]:

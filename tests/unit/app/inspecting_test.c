@@ -10,15 +10,16 @@ typedef struct {
     tk_world *world;
 } Inspector;
 
-static const char line[] = "PARAM(period = 2) DEF_CHANNEL(BELT, 1) DEF_EVENT(GO) VAR(total = 7)\n"
-                           "DEF_ESM(MAKER, \"busy\") DEF_ESM(GATE, \"shut\")\n"
-                           "ESM(MAKER) { VAR(made = 0)\n"
-                           "  ACTION(\"busy\", \"busy\", AFTER(period), SEND(BELT, 5)) }\n"
-                           "ESM(GATE) { ACTION(\"shut\", \"wide\", GO) }\n";
+static const char line[] =
+    "PARAM(period = 2) DEF_CHANNEL(BELT, 1) DEF_EVENT(GO) VAR(total = 7)\n"
+    "DEF_ESM(MAKER, \"busy\") DEF_ESM(GATE, \"shut\")\n"
+    "BEGIN_ESM(MAKER) VAR(made = 0)\n"
+    "ACTION(MAKER, \"busy\", AFTER(period), BELT = 5, \"busy\") END_ESM\n"
+    "BEGIN_ESM(GATE) ACTION(GATE, \"shut\", GO, NO_TASK, \"wide\") END_ESM\n";
 
 // The camera sees 10 m by 10 m, so the box covers the tenth from 0.65 to 0.75 of the width.
 static const char scene[] = "CAMERA(position = (0, 0, 20), look_at = (0, 0, 0), ortho = 10)\n"
-                            "ACTOR(crate, BOX(1, 1, 1), position = (2, 0, 0), body = RIGID())\n";
+                            "ACTOR(crate, BOX((1, 1, 1)), position = (2, 0, 0), body = RIGID())\n";
 
 static void hear(void *context, const tk_message *message) {
     Inspector *inspector = context;
