@@ -9,7 +9,7 @@ enum { WORD_ROOM = 256 };
 typedef struct {
     OutsideEvent outside;
     size_t order;
-} Cue;
+} TimedEvent;
 
 typedef struct {
     tk_world *world;
@@ -17,7 +17,7 @@ typedef struct {
     Heap *scratch;
     const Source *source;
     const char *at;
-    ARRAY(Cue) cues;
+    ARRAY(TimedEvent) timed_events;
     Tick end;
     int errors;
     bool warned_of_end, warned_of_comma, has_gestures, has_content;
@@ -27,18 +27,18 @@ typedef struct {
     CsvStyle style;
     bool is_surveying; // only to learn the style from all the times
     bool has_surveyed, has_dates, warned_of_doubt;
-} Reader;
+} EventReader;
 
 typedef struct {
     char text[WORD_ROOM];
     SourceSpan span;
 } Word;
 
-void events_complain(Reader *reader, Severity severity, const Word *word, const char *format, ...)
-    PRINTF_LIKE(4, 5);
+void events_complain(EventReader *reader, Severity severity, const Word *word, const char *format,
+                     ...) PRINTF_LIKE(4, 5);
 // A plain number, with a decimal point or comma.
 bool events_parse_number(Word word, double *number);
 // Any time in the file may show how the others are written, so the first doubt looks at them all.
-void events_survey(Reader *reader);
+void events_survey(EventReader *reader);
 // In seconds; NAN after an error.
-double events_read_time(Reader *reader, const Word *when);
+double events_read_time(EventReader *reader, const Word *when);

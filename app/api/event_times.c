@@ -5,7 +5,7 @@
 #include <string.h>
 
 // As in 1,250. Between semicolons a comma is surely decimal.
-static void check_comma(Reader *reader, const Word *when, double seconds) {
+static void check_comma(EventReader *reader, const Word *when, double seconds) {
     const char *comma = strchr(when->text, ',');
     const char *after = reader->source->text + when->span.offset + when->span.length;
     bool may_group = comma && comma - when->text <= 3 && *when->text != '0' &&
@@ -18,7 +18,7 @@ static void check_comma(Reader *reader, const Word *when, double seconds) {
     }
 }
 
-static void doubt(Reader *reader, const Word *when, double seconds, const char *why) {
+static void doubt(EventReader *reader, const Word *when, double seconds, const char *why) {
     if (!reader->warned_of_doubt) {
         reader->warned_of_doubt = true;
         events_complain(reader, SEVERITY_WARNING, when, "this is read as %.10g seconds; %s",
@@ -27,13 +27,13 @@ static void doubt(Reader *reader, const Word *when, double seconds, const char *
 }
 
 // A spreadsheet whose cells have lost their format saves dates as days since 1899-12-30.
-static bool is_serial_near_start(const Reader *reader, double number) {
+static bool is_serial_near_start(const EventReader *reader, double number) {
     enum { SERIAL_OF_2001 = 36892, NEAR_DAYS = 730 };
     double start = SERIAL_OF_2001 + (double)reader->style.start.seconds / SECONDS_A_DAY;
     return reader->style.has_start && fabs(number - start) < NEAR_DAYS;
 }
 
-static void check_number(Reader *reader, const Word *when, double seconds) {
+static void check_number(EventReader *reader, const Word *when, double seconds) {
     check_comma(reader, when, seconds);
     const CsvStyle grouped = {.mark = ','};
     char separator = reader->table.separator;
@@ -51,7 +51,7 @@ static void check_number(Reader *reader, const Word *when, double seconds) {
     }
 }
 
-static void refuse_time(Reader *reader, const Word *when, const CsvStyle *style) {
+static void refuse_time(EventReader *reader, const Word *when, const CsvStyle *style) {
     static const char *const reasons[] = {
         [FAULT_OPEN_ORDER] = "may have the day or the month first; say which with a first line "
                              "@order dmy or @order mdy",
@@ -71,7 +71,7 @@ static void refuse_time(Reader *reader, const Word *when, const CsvStyle *style)
     }
 }
 
-double events_read_time(Reader *reader, const Word *when) {
+double events_read_time(EventReader *reader, const Word *when) {
     double seconds = 0;
     if (events_parse_number(*when, &seconds)) {
         check_number(reader, when, seconds);

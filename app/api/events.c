@@ -45,7 +45,7 @@ static bool at_gap(const char *at, const char *word_start) {
 }
 
 // Empty at the end of the line.
-static Word next_word(Reader *reader) {
+static Word next_word(EventReader *reader) {
     while (!at_line_end(reader->at) && at_gap(reader->at, reader->at)) {
         utf8_next(&reader->at);
     }
@@ -64,7 +64,8 @@ static Word next_word(Reader *reader) {
     return word;
 }
 
-void events_complain(Reader *reader, Severity severity, const Word *word, const char *format, ...) {
+void events_complain(EventReader *reader, Severity severity, const Word *word, const char *format,
+                     ...) {
     if (reader->is_surveying) {
         return;
     }
@@ -87,14 +88,15 @@ bool events_parse_number(Word word, double *number) {
            isfinite(*number);
 }
 
-static void add_cue(Reader *reader, const Word *when, OutsideEvent outside) {
+static void add_cue(EventReader *reader, const Word *when, OutsideEvent outside) {
     Tick time = outside.time;
     const Simulation *simulation = reader->world->simulation;
     if (time < simulation->world.now) {
         events_complain(reader, SEVERITY_ERROR, when, "this is before %.10g, where the run %s",
                         tk_time(reader->world), simulation->started ? "stands" : "starts");
     } else if (time <= reader->end || simulation->options.endless) {
-        ARRAY_PUSH(reader->scratch, reader->cues, (Cue){outside, reader->cues.count});
+        ARRAY_PUSH(reader->scratch, reader->timed_events,
+                   (TimedEvent){outside, reader->timed_events.count});
     } else if (!reader->warned_of_end) {
         reader->warned_of_end = true;
         events_complain(reader, SEVERITY_WARNING, when, "the run ends at %.10g, before this event",
@@ -102,7 +104,7 @@ static void add_cue(Reader *reader, const Word *when, OutsideEvent outside) {
     }
 }
 
-static bool expect_line_end(Reader *reader, const char *complaint) {
+static bool expect_line_end(EventReader *reader, const char *complaint) {
     Word more = next_word(reader);
     if (*more.text) {
         events_complain(reader, SEVERITY_ERROR, &more, "%s", complaint);
@@ -111,7 +113,7 @@ static bool expect_line_end(Reader *reader, const char *complaint) {
 }
 
 // "crate", or "crate:3" for the third of that name.
-static bool read_actor(Reader *reader, Gesture *gesture) {
+static bool read_actor(EventReader *reader, Gesture *gesture) {
     Word name = next_word(reader);
     char *colon = strchr(name.text, ':'), *end = NULL;
     long rank = colon ? strtol(colon + 1, &end, 10) : 1;
@@ -126,7 +128,7 @@ static bool read_actor(Reader *reader, Gesture *gesture) {
     return true;
 }
 
-static bool read_coordinate(Reader *reader, double *coordinate) {
+static bool read_coordinate(EventReader *reader, double *coordinate) {
     Word word = next_word(reader);
     bool fits = events_parse_number(word, coordinate) && fabs(*coordinate) <= MAX_GESTURE_REACH;
     if (!fits) {
@@ -136,7 +138,7 @@ static bool read_coordinate(Reader *reader, double *coordinate) {
     return fits;
 }
 
-static void read_gesture(Reader *reader, const Word *when, Tick time, const Word *name) {
+static void read_gesture(EventReader *reader, const Word *when, Tick time, const Word *name) {
     Gesture gesture = {.span = name->span};
     Speller speller = speller_for(name->text);
     while (gesture.kind < GESTURE_KINDS &&
@@ -168,7 +170,7 @@ static bool parse_seed(Word word, uint64_t *seed) {
     return is_digit(*word.text) && !*end && !errno;
 }
 
-static void read_parameter(Reader *reader) {
+static void read_parameter(EventReader *reader) {
     const RunOptions *options = &reader->world->simulation->options;
     Word name = next_word(reader);
     for (size_t at = 0; at < options->definition_count; at++) {
@@ -181,7 +183,7 @@ static void read_parameter(Reader *reader) {
                                : "expected the name of a PARAM, and its value");
 }
 
-static void read_end(Reader *reader) {
+static void read_end(EventReader *reader) {
     const Simulation *simulation = reader->world->simulation;
     Word word = next_word(reader);
     double seconds = 0;
@@ -189,7 +191,7 @@ static void read_end(Reader *reader) {
         tick_from_seconds(seconds) < simulation->world.now || seconds > MAX_SECONDS / 2) {
         events_complain(reader, SEVERITY_ERROR, &word, "expected a time from %.10g to %g",
                         tk_time(reader->world), MAX_SECONDS / 2);
-    } else if (reader->cues.count || simulation->started) {
+    } else if (reader->timed_events.count || simulation->started) {
         events_complain(reader, SEVERITY_ERROR, &word,
                         "@end must come before any event, and any step");
     } else {
@@ -197,7 +199,7 @@ static void read_end(Reader *reader) {
     }
 }
 
-static void read_heading(Reader *reader, const Word *heading) {
+static void read_heading(EventReader *reader, const Word *heading) {
     uint64_t seed = 0;
     if (!strcmp(heading->text, "@param")) {
         read_parameter(reader);
@@ -222,7 +224,7 @@ static void read_heading(Reader *reader, const Word *heading) {
 }
 
 // Editors and file systems store an accented letter whole or in parts.
-static const Event *find_event(const Reader *reader, const char *name) {
+static const Event *find_event(const EventReader *reader, const char *name) {
     const uninorm_t forms[] = {UNINORM_NFC, UNINORM_NFD};
     const Event *event = event_named(reader->world->simulation, name);
     for (size_t at = 0; at < COUNT_OF(forms) && !event; at++) {
@@ -240,7 +242,7 @@ static bool begins_with(const char *text, const char *start) {
 }
 
 // "time,event", "Time (s);Event name", or a spreadsheet's "sep=;".
-static bool is_header(Reader *reader, const Word *first, Word word) {
+static bool is_header(EventReader *reader, const Word *first, Word word) {
     while (begins_with(first->text, "time") && *word.text && !begins_with(word.text, "event")) {
         word = next_word(reader);
     }
@@ -249,7 +251,7 @@ static bool is_header(Reader *reader, const Word *first, Word word) {
 }
 
 // What a spreadsheet writes for a broken formula would otherwise pass for a comment.
-static void check_comment(Reader *reader, Word empty) {
+static void check_comment(EventReader *reader, Word empty) {
     static const char *const errors[] = {"#N/A",  "#REF!",  "#VALUE!", "#DIV/0!",
                                          "#NUM!", "#NAME?", "#NULL!"};
     for (size_t at = 0; at < COUNT_OF(errors); at++) {
@@ -261,13 +263,13 @@ static void check_comment(Reader *reader, Word empty) {
     }
 }
 
-static void pass_line(Reader *reader) {
+static void pass_line(EventReader *reader) {
     reader->at += strcspn(reader->at, "\n");
     reader->at += *reader->at == '\n';
 }
 
 // A gesture, or else an event, with the rest of its line still to read if `has_rest`.
-static void take_line(Reader *reader, const Word *when, const Word *name, bool has_rest) {
+static void take_line(EventReader *reader, const Word *when, const Word *name, bool has_rest) {
     if (reader->is_surveying) {
         csv_learn_style(when->text, &reader->style);
         return;
@@ -293,7 +295,7 @@ static void take_line(Reader *reader, const Word *when, const Word *name, bool h
     }
 }
 
-static bool is_action(const Reader *reader, const Word *name) {
+static bool is_action(const EventReader *reader, const Word *name) {
     return *name->text == '@' || find_event(reader, name->text);
 }
 
@@ -302,7 +304,7 @@ static bool is_time(const Word *when) {
 }
 
 // A time such as 2 March 2026 6:30 PM has several words, and its event comes after them.
-static void extend_time(Reader *reader, Word *when, Word *name) {
+static void extend_time(EventReader *reader, Word *when, Word *name) {
     Word longer = *when, last = *name;
     const char *end = reader->at;
     for (int words = 1; words < TIME_WORDS && *last.text; words++) {
@@ -323,7 +325,7 @@ static void extend_time(Reader *reader, Word *when, Word *name) {
 }
 
 // Whether the line is complete without any header: a time and an event, or a gesture.
-static bool stands_alone(Reader *reader) {
+static bool stands_alone(EventReader *reader) {
     const char *start = reader->at;
     Word when = next_word(reader), name = next_word(reader);
     extend_time(reader, &when, &name);
@@ -333,7 +335,7 @@ static bool stands_alone(Reader *reader) {
     return is_whole;
 }
 
-static Word word_of(const Reader *reader, CsvCell cell) {
+static Word word_of(const EventReader *reader, CsvCell cell) {
     Word word = {.span = {reader->source, cell.offset, (uint32_t)strlen(cell.text)}};
     snprintf(word.text, sizeof word.text, "%s", word.span.length < WORD_ROOM ? cell.text : "...");
     // Single quotes are ignored, as they are between words.
@@ -348,7 +350,7 @@ static Word word_of(const Reader *reader, CsvCell cell) {
 }
 
 // Gives false for a line under a header that is not one of its rows.
-static bool read_row(Reader *reader) {
+static bool read_row(EventReader *reader) {
     const char *start = reader->at + strspn(reader->at, " \t");
     bool is_marked = *start == '#' || *start == '@';
     if (at_line_end(start) && (*start != '#' || strchr(" #\n", start[1]))) {
@@ -360,7 +362,7 @@ static bool read_row(Reader *reader) {
         return true;
     }
     if (row.fault || !is_time(&when) || !find_event(reader, name.text)) {
-        Reader ahead = *reader;
+        EventReader ahead = *reader;
         Word first = next_word(&ahead), second = next_word(&ahead);
         if (is_marked || (reader->table.time == 0 && !*first.text) ||
             (stands_alone(reader) && (reader->table.is_time_first || *second.text == '@')) ||
@@ -383,7 +385,7 @@ static bool read_row(Reader *reader) {
     return true;
 }
 
-static void read_line(Reader *reader) {
+static void read_line(EventReader *reader) {
     if (csv_is_fence(reader->at) || (reader->table.separator && read_row(reader))) {
         return;
     }
@@ -401,7 +403,7 @@ static void read_line(Reader *reader) {
     // A title is passed over, but not a line that only has a slip in its time or in its event.
     if (is_titles &&
         !(*name.text && (events_parse_number(when, &(double){0}) || is_action(reader, &name)) &&
-          !*next_word(&(Reader){.source = reader->source, .at = reader->at}).text)) {
+          !*next_word(&(EventReader){.source = reader->source, .at = reader->at}).text)) {
         return;
     }
     if (!events_parse_number(when, &(double){0}) && event_table_adopt(&reader->table, start)) {
@@ -411,17 +413,18 @@ static void read_line(Reader *reader) {
         }
     } else if (!*when.text) {
         check_comment(reader, when);
-    } else if (!is_header(&(Reader){.source = reader->source, .at = reader->at}, &when, name)) {
+    } else if (!is_header(&(EventReader){.source = reader->source, .at = reader->at}, &when,
+                          name)) {
         extend_time(reader, &when, &name);
         take_line(reader, &when, &name, true);
     }
 }
 
-void events_survey(Reader *reader) {
+void events_survey(EventReader *reader) {
     if (reader->has_surveyed) {
         return;
     }
-    Reader scout = *reader;
+    EventReader scout = *reader;
     scout.is_surveying = true;
     scout.table = (EventTable){.heap = reader->scratch, .source = reader->source};
     for (scout.at = scout.body; *scout.at; pass_line(&scout)) {
@@ -432,7 +435,7 @@ void events_survey(Reader *reader) {
 }
 
 // Titles stand above a header, and above any event.
-static const char *find_body(Reader reader) {
+static const char *find_body(EventReader reader) {
     const char *start = reader.at;
     for (int line = 0; line < TITLE_LINES && *reader.at && !stands_alone(&reader); line++) {
         if (event_table_adopt(&reader.table, reader.at)) {
@@ -443,14 +446,14 @@ static const char *find_body(Reader reader) {
     return start;
 }
 
-static int compare_cues(const void *first, const void *second) {
-    const Cue *a = first, *b = second;
+static int compare_timed_events(const void *first, const void *second) {
+    const TimedEvent *a = first, *b = second;
     Tick early = a->outside.time, late = b->outside.time;
     return early != late ? (early > late) - (early < late)
                          : (a->order > b->order) - (a->order < b->order);
 }
 
-static void load(Reader *reader, Heap *parent) {
+static void load(EventReader *reader, Heap *parent) {
     reader->scratch = heap_scratch(parent);
     Buffer text = unicode_read_file(reader->scratch, reader->path, MAX_FILE_SIZE);
     reader->source = source_new(reader->scratch, heap_format(reader->scratch, "%s", reader->path),
@@ -459,7 +462,7 @@ static void load(Reader *reader, Heap *parent) {
 }
 
 static void read_file(void *context) {
-    Reader *reader = context;
+    EventReader *reader = context;
     Simulation *simulation = reader->world->simulation;
     reader->end = simulation->world.settings.end;
     reader->style = (CsvStyle){.start = world_start_date(&simulation->world),
@@ -482,11 +485,12 @@ static void read_file(void *context) {
         settings->samples = 0;
         settings->end = reader->end;
     }
-    if (reader->cues.count) {
-        qsort(reader->cues.items, reader->cues.count, sizeof(Cue), compare_cues);
+    if (reader->timed_events.count) {
+        qsort(reader->timed_events.items, reader->timed_events.count, sizeof(TimedEvent),
+              compare_timed_events);
     }
-    ARRAY_EACH (const Cue, cue, reader->cues) {
-        simulation_schedule_outside(simulation, cue->outside);
+    ARRAY_EACH (const TimedEvent, timed, reader->timed_events) {
+        simulation_schedule_outside(simulation, timed->outside);
     }
 }
 
@@ -500,7 +504,7 @@ void events_read_options(Heap *heap, const char *path, bool takes_seed, tk_world
         return;
     }
     ARRAY(tk_definition) definitions = {0};
-    Reader reader = {.path = path};
+    EventReader reader = {.path = path};
     for (load(&reader, heap); *reader.at; pass_line(&reader)) {
         Word heading = next_word(&reader), word = next_word(&reader);
         uint64_t seed = 0;
@@ -527,7 +531,7 @@ tk_status tk_load_events(tk_world *world, const char *path) {
     if (status != TK_OK) {
         return status;
     }
-    Reader reader = {.world = world, .path = path};
+    EventReader reader = {.world = world, .path = path};
     status = world_try(world, read_file, &reader);
     if (!reader.has_gestures) { // their warnings quote the file
         heap_free(&world->handle.heap, reader.scratch);

@@ -153,10 +153,10 @@ typedef struct {
     tk_curve *curve;
     const void *data;
     size_t size;
-} Request;
+} MotionRequest;
 
 static void keep_result(void *context) {
-    const Request *request = context;
+    const MotionRequest *request = context;
     tk_call *call = request->call;
     value_to_slots(world_runtime(call->world), call->external->result, request->value,
                    call->result);
@@ -170,11 +170,11 @@ void tk_return(tk_call *call, tk_value value) {
     if (wanted) {
         world_refuse(call->world, "the result must be %s", wanted);
     } else {
-        world_run(call->world, keep_result, &(Request){call, .value = value});
+        world_run(call->world, keep_result, &(MotionRequest){call, .value = value});
     }
 }
 
-static Tick lengthen_wait(const Request *request) {
+static Tick lengthen_wait(const MotionRequest *request) {
     tk_call *call = request->call;
     World *runtime = world_runtime(call->world);
     if (!call->task) {
@@ -194,7 +194,7 @@ static void begin_wait(void *request) {
 
 void tk_wait(tk_call *call, double seconds) {
     if (call_may_change(call) == TK_OK) {
-        world_run(call->world, begin_wait, &(Request){call, .seconds = seconds});
+        world_run(call->world, begin_wait, &(MotionRequest){call, .seconds = seconds});
     }
 }
 
@@ -203,13 +203,13 @@ int64_t tk_stage(const tk_call *call) {
 }
 
 static void take_memory(void *context) {
-    const Request *request = context;
+    const MotionRequest *request = context;
     size_t size = request->size < SIZE_MAX / 2 ? request->size : SIZE_MAX / 2;
     keep_progress(&request->call->world->handle.heap, request->call, size);
 }
 
 void *tk_memory(tk_call *call, size_t size) {
-    return world_try(call->world, take_memory, &(Request){call, .size = size}) == TK_OK
+    return world_try(call->world, take_memory, &(MotionRequest){call, .size = size}) == TK_OK
                ? call->progress->memory
                : NULL;
 }
@@ -222,7 +222,7 @@ static void require_movable(const Attribute *attribute) {
     }
 }
 
-static Motion *begin_motion(const Request *request, MotionCurve *curve, size_t data_size) {
+static Motion *begin_motion(const MotionRequest *request, MotionCurve *curve, size_t data_size) {
     const Attribute *attribute = &request->attribute;
     Tick duration = lengthen_wait(request);
     return motion_begin(attribute->runtime, request->call->task, attribute->actor, attribute->id,
@@ -231,19 +231,19 @@ static Motion *begin_motion(const Request *request, MotionCurve *curve, size_t d
 }
 
 static void begin_move(void *context) {
-    const Request *request = context;
+    const MotionRequest *request = context;
     const Attribute *attribute = &request->attribute;
     require_movable(attribute);
     Value goal[3] = {{0}};
     value_to_slots(attribute->runtime, attribute->info->type, request->value, goal);
     Tween move = move_plan(attribute->runtime, attribute->actor, attribute->id, slots_vec(goal),
-                          false, ease_named(attribute->runtime, request->ease));
+                           false, ease_named(attribute->runtime, request->ease));
     *(Tween *)begin_motion(request, move_curve, sizeof move)->data = move;
 }
 
 void tk_move(tk_call *call, tk_actor actor, const char *attribute, tk_value to, double seconds,
              const char *ease) {
-    Request request = {call, to, seconds, .ease = ease ? ease : "linear"};
+    MotionRequest request = {call, to, seconds, .ease = ease ? ease : "linear"};
     if (attribute_to_write(call->world, actor, attribute, &to, &request.attribute) == TK_OK) {
         world_run(call->world, begin_move, &request);
     }
@@ -268,7 +268,7 @@ static void course_at(World *runtime, const Motion *motion, double seconds, Valu
 }
 
 static void begin_course(void *context) {
-    const Request *request = context;
+    const MotionRequest *request = context;
     require_movable(&request->attribute);
     Course *course = begin_motion(request, course_at, sizeof *course + request->size)->data;
     *course = (Course){request->curve, request->attribute.info, request->attribute.runtime->span};
@@ -279,7 +279,7 @@ static void begin_course(void *context) {
 
 void tk_follow(tk_call *call, tk_actor actor, const char *attribute, double seconds,
                tk_curve *curve, const void *data, size_t size) {
-    Request request = {call, .seconds = seconds, .curve = curve, .data = data, .size = size};
+    MotionRequest request = {call, .seconds = seconds, .curve = curve, .data = data, .size = size};
     if (attribute_to_write(call->world, actor, attribute, NULL, &request.attribute) == TK_OK) {
         world_run(call->world, begin_course, &request);
     }

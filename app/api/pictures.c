@@ -19,7 +19,7 @@ typedef struct {
     int64_t number;
     uint8_t *rgba;
     const tk_film_options *film;
-} Job;
+} PictureJob;
 
 tk_status settle_quality(tk_world *world, tk_quality *quality) {
     if (!room_is_empty(&quality->reserved)) {
@@ -44,13 +44,13 @@ static Shot shot_of(const tk_world *world) {
 }
 
 static void capture_now(void *context) {
-    Job *job = context;
+    PictureJob *job = context;
     Shot shot = shot_of(job->world);
     job->frame = director_capture(job->world->director, &shot);
 }
 
 static void draw_to_memory(void *context) {
-    const Job *job = context;
+    const PictureJob *job = context;
     tk_world *world = job->world;
     Heap *heap = &world->handle.heap;
     if (!world->renderer ||
@@ -70,7 +70,7 @@ static void draw_to_memory(void *context) {
 }
 
 // Takes a frame, which runs the script, and then uses it, which does not.
-static tk_status with_frame(Job *job, void (*capture)(void *job), void (*use)(void *job)) {
+static tk_status with_frame(PictureJob *job, void (*capture)(void *job), void (*use)(void *job)) {
     tk_status status = world_run(job->world, capture, job);
     if (status == TK_OK) {
         status = world_try(job->world, use, job);
@@ -89,7 +89,7 @@ tk_status tk_render(tk_world *world, tk_quality quality, uint8_t *rgba, size_t s
     if (size < needed) {
         return world_refuse(world, "the picture needs %zu bytes, not %zu", needed, size);
     }
-    Job job = {.world = world, .quality = quality};
+    PictureJob job = {.world = world, .quality = quality};
     job.rgba = rgba; // apart, or clang-tidy takes it for read-only
     return with_frame(&job, capture_now, draw_to_memory);
 }
@@ -99,7 +99,7 @@ static void pass_note(void *world, const char *text) {
 }
 
 static void load_reel(void *context) {
-    const Job *job = context;
+    const PictureJob *job = context;
     Heap *heap = &job->world->handle.heap;
     tk_settings settings = tk_world_settings(job->world);
     FilmOptions options = {.path = heap_format(heap, "%s", job->film->path),
@@ -124,7 +124,7 @@ tk_status tk_film_open(tk_world *world, const tk_film_options *options) {
     if (!room_is_empty(&options->reserved)) {
         return world_refuse(world, ROOM_IN_USE);
     }
-    Job job = {.world = world, .quality = options->quality, .film = options};
+    PictureJob job = {.world = world, .quality = options->quality, .film = options};
     tk_status status = world->reel ? world_refuse(world, "the world has a film open already")
                                    : settle_quality(world, &job.quality);
     return status == TK_OK ? world_try(world, load_reel, &job) : status;
@@ -143,7 +143,7 @@ tk_status tk_film_share(tk_world *world, int64_t first, int64_t end, uint64_t ch
 }
 
 static void capture_sample(void *context) {
-    Job *job = context;
+    PictureJob *job = context;
     job->world->has_advanced = true;
     Shot shot = shot_of(job->world);
     Tick time = sample_time(&world_runtime(job->world)->settings, job->number);
@@ -159,7 +159,7 @@ static Film *running_film(tk_world *world) {
 }
 
 static void add_to_film(void *context) {
-    const Job *job = context;
+    const PictureJob *job = context;
     job->world->reel->options.transparent |= job->frame->setting.transparent;
     film_add(&job->world->handle.heap, running_film(job->world), job->frame, job->number);
 }
@@ -181,7 +181,8 @@ tk_status tk_film_add(tk_world *world, int64_t number) {
         return world_refuse(world, "frame %jd is past, or not in the run", (intmax_t)number);
     }
     world->reel->next_number = number + 1;
-    status = with_frame(&(Job){.world = world, .number = number}, capture_sample, add_to_film);
+    status =
+        with_frame(&(PictureJob){.world = world, .number = number}, capture_sample, add_to_film);
     if (status != TK_OK) {
         drop_reel(world);
     }

@@ -217,10 +217,10 @@ typedef struct {
     uint32_t slot;
     Type type;
     tk_value *value;
-} Reading;
+} SlotReading;
 
 static void read_slot(void *context) {
-    const Reading *reading = context;
+    const SlotReading *reading = context;
     World *runtime = reading->runtime;
     for (int part = 0; part < type_width(reading->type); part++) {
         world_depend_on(runtime, &runtime->variable_signals[reading->slot + (uint32_t)part]);
@@ -232,7 +232,7 @@ static void read_slot(void *context) {
 tk_status tk_read(tk_world *world, const char *name, tk_value *value) {
     *value = (tk_value){.type = TK_NONE};
     Simulation *simulation = world->simulation;
-    Reading reading = {.runtime = &simulation->world, .type = TYPE_TEXT, .value = value};
+    SlotReading reading = {.runtime = &simulation->world, .type = TYPE_TEXT, .value = value};
     const Machine *machine = machine_named(simulation, name);
     if (machine) {
         reading.slot = machine->self + SLOT_STATE;

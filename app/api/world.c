@@ -82,10 +82,10 @@ typedef struct {
     tk_world *world;
     const tk_program *program;
     const tk_world_options *options;
-} Opening;
+} WorldOpening;
 
 static void make_simulation(void *context) {
-    const Opening *opening = context;
+    const WorldOpening *opening = context;
     const tk_world_options *given = opening->options;
     Handle *handle = &opening->world->handle;
     const Playback *playback = opening->program->playback;
@@ -116,7 +116,7 @@ static void make_simulation(void *context) {
 }
 
 static void build(void *context) {
-    const Opening *opening = context;
+    const WorldOpening *opening = context;
     tk_world *world = opening->world;
     simulation_build(world->simulation);
     if (opening->options->filming) {
@@ -131,7 +131,7 @@ static void build(void *context) {
     }
 }
 
-static tk_status set_up(Opening *opening) {
+static tk_status set_up(WorldOpening *opening) {
     tk_world *world = opening->world;
     const tk_world_options *options = opening->options;
     world->program = opening->program;
@@ -155,7 +155,7 @@ static tk_status set_up(Opening *opening) {
 
 tk_status tk_open(const tk_program *program, const tk_world_options *options, tk_world **world) {
     *world = handle_new(&options->host, sizeof **world);
-    tk_status status = *world ? set_up(&(Opening){*world, program, options}) : TK_FAILED;
+    tk_status status = *world ? set_up(&(WorldOpening){*world, program, options}) : TK_FAILED;
     if (status != TK_OK) {
         tk_close(*world);
         *world = NULL;
@@ -202,10 +202,10 @@ double tk_parse_seconds(const char *text) {
 typedef struct {
     tk_world *world;
     Tick until;
-} Step;
+} Advance;
 
 static void advance(void *context) {
-    const Step *step = context;
+    const Advance *step = context;
     step->world->has_advanced = true;
     if (step->world->director) {
         director_advance(step->world->director, step->until);
@@ -224,7 +224,7 @@ tk_status tk_advance(tk_world *world, double time) {
         return world_refuse(world, "cannot go from time %.10g to %.10g", tk_time(world), time);
     }
     Tick last = world->simulation->options.endless ? TICK_NEVER - 1 : runtime->settings.end;
-    Step step = {world, tick_min(tick_seen_from(runtime->now, time), last)};
+    Advance step = {world, tick_min(tick_seen_from(runtime->now, time), last)};
     return world->simulation->finished ? TK_OK : world_run(world, advance, &step);
 }
 

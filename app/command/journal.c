@@ -10,7 +10,7 @@
 
 struct Journal {
     Run *run;
-    Heap storage; // for the film's threads too, which come one at a time
+    Heap storage; // the film's threads use it too, one at a time
     Manifest manifest;
     FILE *stream;
     size_t inputs_seen;

@@ -86,7 +86,7 @@ static void parse_head(ManifestCursor *cursor, Manifest *manifest) {
     manifest->settings.start = read_number(cursor, -1e18, 1e18);
 }
 
-// A run that was killed may have left its last line torn; what came before it holds.
+// A run that was killed may have left its last line torn; the lines before that are still valid.
 static void parse_entries(Heap *heap, ManifestCursor *cursor, Manifest *manifest) {
     while (!cursor->broken) {
         if (skip_word(cursor, "frame")) {

@@ -38,9 +38,9 @@ char *manifest_vouched_path(Heap *heap, const Manifest *manifest, const Manifest
 void manifest_print(FILE *stream, const Manifest *manifest);
 void manifest_print_input(FILE *stream, const ManifestInput *input);
 void manifest_print_frame(FILE *stream, const ManifestFrame *frame);
-// Adds it unless the manifest has that path, and says whether it did.
+// Adds the input unless the manifest has that path, and says whether it did.
 bool manifest_add_input(Heap *heap, Manifest *manifest, ManifestInput input);
 // Puts the frames in order, each once.
 void manifest_sort(Manifest *manifest);
-// Sorts it and writes it whole. One that holds the whole run replaces the folder's others.
+// Sorts the manifest and writes it whole. If it covers the whole run, it replaces the others there.
 void manifest_save(Heap *heap, Manifest *manifest);

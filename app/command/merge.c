@@ -59,7 +59,7 @@ static const char *difference(Heap *heap, const Manifest *a, const Manifest *b) 
     return found || a->settings.frame_count == b->settings.frame_count ? found : "other options";
 }
 
-// Only frames that are still there count, so the manifests of an overwritten run lose.
+// Picks the run with the most frames that are still intact, so an overwritten run is passed over.
 static const Manifest *choose_run(const Merge *merge) {
     Heap *heap = merge->command->heap;
     size_t *weights = HEAP_ARRAY(heap, size_t, merge->manifests.count);
@@ -99,7 +99,7 @@ static void gather(Merge *merge, const Manifest *manifest) {
     }
 }
 
-// A frame that was never fetched is no fault of its shard.
+// A frame that Git LFS has not fetched gets its own error, so that its shard is not called damaged.
 static void refuse_lfs_pointers(const Merge *merge) {
     Heap *heap = merge->command->heap;
     int64_t count = merge->whole.settings.frame_count;
@@ -114,7 +114,8 @@ static void refuse_lfs_pointers(const Merge *merge) {
     }
 }
 
-// A manifest beside one of the chosen run is only a left-over, if nothing is missing.
+// Reports the manifests of other runs. If no frame is missing, one that shares a folder with the
+// chosen run is only a left-over, and no error.
 static void report_strangers(Merge *merge, const Manifest *chosen) {
     ARRAY_EACH (const Manifest, manifest, merge->manifests) {
         bool is_left_over = false;

@@ -22,7 +22,7 @@ struct Plugins {
     Digest digest;
 };
 
-typedef ARRAY(const char *) Arguments;
+typedef ARRAY(const char *) CompilerArguments;
 
 bool path_is_plugin(const char *path) {
     return !strcmp(path_extension(path), "c") || !strcmp(path_extension(path), "so");
@@ -52,7 +52,7 @@ static void remove_folder(void *path) {
     }
 }
 
-// Code is loaded from it, so nobody else may be able to write there.
+// Code is loaded from the folder, so no other user may have the right to write there.
 static bool make_own_folder(const char *path) {
     struct stat status;
     mkdir(path, S_IRWXU);
@@ -99,7 +99,7 @@ static const char *work_folder(Heap *heap) {
     return folder;
 }
 
-static void add_words(Heap *heap, Arguments *words, const char *text) {
+static void add_words(Heap *heap, CompilerArguments *words, const char *text) {
     char *rest = NULL;
     for (char *word = strtok_r(heap_format(heap, "%s", text ? text : ""), " \t", &rest); word;
          word = strtok_r(NULL, " \t", &rest)) {
@@ -108,8 +108,8 @@ static void add_words(Heap *heap, Arguments *words, const char *text) {
 }
 
 // Runs the compiler with more arguments, which end with NULL.
-static Buffer run_compiler(Heap *heap, const Arguments *compiler, const char *const *more) {
-    Arguments words = {0};
+static Buffer run_compiler(Heap *heap, const CompilerArguments *compiler, const char *const *more) {
+    CompilerArguments words = {0};
     ARRAY_EACH (const char *, word, *compiler) {
         ARRAY_PUSH(heap, words, *word);
     }
@@ -137,7 +137,7 @@ static void note_headers(Command *command, Plugins *plugins, const char *text, c
 static const char *compile_plugin(Command *command, Plugins *plugins, const char *path) {
     Heap *heap = command->heap;
     const char *folder = work_folder(heap);
-    Arguments compiler = {0};
+    CompilerArguments compiler = {0};
     add_words(heap, &compiler, getenv("CC"));
     add_words(heap, &compiler, compiler.count ? "" : "cc");
     add_words(heap, &compiler, "-O2 -fPIC -ffp-contract=off -Werror=implicit-function-declaration");

@@ -21,7 +21,7 @@ static void begin_line(Printout *out) {
 }
 
 static void add_cell(Printout *out, const char *text) {
-    // A script's text must not steer the terminal.
+    // Control characters in a script's text must not reach the terminal.
     char *cell = heap_format(out->heap, "%s", text);
     for (char *at = cell; *at; at++) {
         *at = (char)((unsigned char)*at < ' ' ? ' ' : *at);
