@@ -51,7 +51,7 @@ tk_host study_first_host(tk_study *study);
 void study_tell(tk_study *study, size_t run, const tk_message *message);
 // These three take the study as their context, and act as its host does.
 void study_print(void *study, const char *line, size_t size);
-const char *study_check_file(void *study, const char *path);
+const char *study_check_file(void *context, const char *path);
 void *study_resize(void *study, void *memory, size_t size);
 // Names each design that locked up.
 void study_tell_lock_ups(tk_study *study);
