@@ -6,7 +6,7 @@
 #include "runtime/builtins/stage/lighting.h"
 #include "runtime/builtins/stage/overlay.h"
 
-// The most that a script's actors can show.
+// What a script's actors can show: nothing, only flat panels, or a scene in space.
 typedef enum { CONTENT_NONE, CONTENT_PANELS, CONTENT_SCENE } Content;
 
 struct Director {
@@ -56,7 +56,7 @@ Director *director_open(Simulation *simulation, const DirectorOptions *options) 
     return director;
 }
 
-// Whether the opening scene will do is settled at the start, whichever frame is taken first.
+// The need for a rehearsal is judged at the first instant, whichever frame is taken first.
 static void see_opening(Director *director) {
     director->has_opened = true;
     simulation_advance(director->simulation, director->world->settings.start);
@@ -168,7 +168,7 @@ Vec3 director_focus(Director *director) {
     if (camera_target(world, camera, &target)) {
         return target;
     }
-    // The point of its axis that is nearest to the action.
+    // The focus is the point on the camera's axis that is nearest to the action.
     Affine placed = camera_view(world, camera).to_world;
     Vec3 offset = vec3_sub(placed.origin, frame_present(director->simulation).focus);
     return vec3_add_scaled(placed.origin, placed.z, -greater(vec3_dot(offset, placed.z), 1));

@@ -35,5 +35,5 @@ Frame *director_capture(Director *director, const Shot *shot);
 // Advances to `time` and captures it, with the earlier exposures that MOTION_BLUR asks for.
 Frame *director_film(Director *director, Tick time, const Shot *shot);
 
-// The point that the camera is about, for a viewer to orbit.
+// The point that the camera is aimed at, for a viewer to orbit.
 Vec3 director_focus(Director *director);

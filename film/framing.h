@@ -9,7 +9,7 @@ typedef struct {
     double right, left, top, bottom;
 } Sides;
 
-// How far some points reach: in the world, and towards each side of an opening.
+// How far some points reach: in the world, and towards each side of a clear area.
 typedef struct {
     Bounds bounds;
     Sides sides;
@@ -21,13 +21,13 @@ typedef struct {
     Affine view;
     Sides slopes; // outwards from the view's axis
     Reach solids, slabs[FRAMING_SIZE_CLASSES];
-} Opening;
+} ClearArea;
 
 // The action may go above and below the panels, or beside those at the sides.
 typedef struct {
     double aspect;
-    Opening openings[2];
-    int opening_count;
+    ClearArea areas[2];
+    int area_count;
 } Framing;
 
 typedef struct {

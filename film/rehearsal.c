@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define LOOKS 96
-// A look at a scene of this many items stands for two, and so on up to MAX_STRIDE.
+// One more look is skipped for each this many items in the scene, up to a stride of MAX_STRIDE.
 #define HEAVY_SCENE 2000
 #define MAX_STRIDE 6
 

@@ -60,7 +60,7 @@ static double moment_x(const Chart *chart, Box box, int64_t moment) {
     return window_x(chart->window, box, tick_min(history_time(chart->history, moment), now));
 }
 
-// The box of the moments from `*moment` in which the part stays the same, which it moves past.
+// Gives the bar from `*moment` until that part of the track changes, and moves `*moment` to there.
 static Box next_stretch(const Chart *chart, const Track *track, TrackPart part, Box box,
                         int64_t *moment) {
     double left = moment_x(chart, box, *moment);
@@ -308,7 +308,7 @@ static void open_timeline(World *world, Actor *actor) {
     }
 }
 
-// `given` may be NULL, or shorter.
+// The list of given colours may be NULL, or shorter than that of the states.
 static Srgba *choose_colors(World *world, Heap *heap, const List *states, const List *given) {
     const char **names = HEAP_ARRAY(heap, const char *, states->count);
     for (size_t index = 0; index < states->count; index++) {

@@ -9,7 +9,7 @@ typedef struct Lookout {
     Figures *figures;
     const Machine *machine; // NULL where there is nothing to follow
     bool is_listed;
-    bool is_stale; // otherwise it is listed only for its horizon
+    bool is_stale; // otherwise it is listed only because time may change a condition
     Waits waits;
 } Lookout;
 
@@ -58,7 +58,7 @@ static bool is_closed(World *world, const Machine *machine) {
     return false;
 }
 
-// A condition that draws or takes fuel must leave the run as it was.
+// Reading a condition here must not use up random numbers or the budget of instructions.
 static void look(Lookout *lookout) {
     Figures *figures = lookout->figures;
     World *world = &figures->simulation->world;

@@ -12,6 +12,7 @@ Level level_closed(Level level, Tick end) {
     return level;
 }
 
+// Welford's online update (Technometrics 4, 1962), which loses no digits to cancellation.
 void spread_add(Spread *spread, double value) {
     double distance = value - spread->mean;
     spread->mean += distance / ++spread->count;
@@ -22,7 +23,8 @@ double spread_deviation(const Spread *spread) {
     return spread->count > 1 ? sqrt(spread->squares / (spread->count - 1)) : NAN;
 }
 
-// P(|T| < sqrt(freedom) tan(angle)), which is a finite series for whole degrees of freedom.
+// P(|T| < sqrt(freedom) tan(angle)), which is a finite series for whole degrees of freedom
+// (Abramowitz and Stegun, 26.7.3 and 26.7.4).
 static double student_coverage(double angle, int freedom) {
     double cosine = portable_cos(angle), term = freedom % 2 ? cosine : 1, sum = 0;
     for (int power = freedom % 2; power < freedom; power += 2) {
@@ -34,7 +36,7 @@ static double student_coverage(double angle, int freedom) {
 
 static double student_95(double freedom) {
     if (freedom > 200) {
-        // The series in 1/freedom about the normal quantile; what is left out is under 1e-9.
+        // The Cornish-Fisher expansion (Abramowitz and Stegun, 26.7.5), cut off under 1e-9.
         const double z = 1.959963984540054, s = z * z;
         double third = (((3 * s + 19) * s + 17) * s - 15) / 384;
         double second = ((5 * s + 16) * s + 3) / 96;
@@ -43,7 +45,9 @@ static double student_95(double freedom) {
     double low = 0, high = PI / 2;
     for (int halving = 0; halving < 52; halving++) {
         double middle = (low + high) / 2;
-        *(student_coverage(middle, (int)freedom) < 0.95 ? &low : &high) = middle;
+        bool is_too_narrow = student_coverage(middle, (int)freedom) < 0.95;
+        low = is_too_narrow ? middle : low;
+        high = is_too_narrow ? high : middle;
     }
     return sqrt(freedom) * portable_tan(low);
 }
@@ -56,7 +60,8 @@ double spread_half_width(const Spread *spread) {
 
 enum { BIN_BITS = 8, BINS = 1 << BIN_BITS, FRACTION_BITS = 52 };
 
-// The values of one sign and exponent. A bin's mean stands for its values, so equal ones are exact.
+// A log-linear histogram has one of these for each sign and exponent that it has seen.
+// A bin's mean stands for its values, so equal ones are exact.
 typedef struct Octave {
     uint64_t key;
     struct {
@@ -64,7 +69,7 @@ typedef struct Octave {
     } bins[BINS];
 } Octave;
 
-// Bits that sort as the numbers do.
+// Gives a whole number that sorts in the same order as the doubles do.
 static uint64_t ordered_bits(double value) {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);

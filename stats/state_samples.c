@@ -25,7 +25,7 @@ Tick history_time(const StateSamples *history, int64_t moment) {
     return history->simulation->world.settings.start + moment * history->spacing;
 }
 
-// A moment is read at its middle.
+// The number of samples taken so far. Each is taken in the middle of the time that it stands for.
 static int64_t moments_past(const StateSamples *history) {
     const World *world = &history->simulation->world;
     return (world->now - world->settings.start + history->spacing / 2) / history->spacing;
@@ -136,13 +136,13 @@ static void follow(StateSamples *history, const Machine *machine, ClassPlan *pla
 
 typedef ARRAY(const Machine *) MachineList;
 
-// Such a machine only serves the picture, and is shown when it is asked for by its full name.
+// A machine whose name starts with "_" is shown only when it is asked for by that name.
 static bool is_backstage(const Machine *machine, const char *asked_for) {
     return machine->class->name[0] == '_' &&
            !(asked_for && strstr(asked_for, machine->class->name));
 }
 
-// In the order of the names, each machine once.
+// Lists the machines in the order of the names, and each only once.
 static MachineList choose_machines(Heap *heap, Simulation *simulation, const List *names) {
     MachineList chosen = {0};
     bool *taken = HEAP_ARRAY(heap, bool, simulation->machines.count + 1);

@@ -6,7 +6,7 @@
 
 typedef struct {
     Viewing *viewing;
-    const Request *request;
+    const HttpRequest *request;
     Heap *scratch;
     Reply reply;
     json_t *json; // the reply, unless that has a type already

@@ -68,7 +68,7 @@ static char *split(char *text, char mark) {
     return found + 1;
 }
 
-static bool read_arguments(Request *request, char *query) {
+static bool read_arguments(HttpRequest *request, char *query) {
     while (*query) {
         char *name = query;
         query = split(query, '&');
@@ -82,13 +82,14 @@ static bool read_arguments(Request *request, char *query) {
     return true;
 }
 
-static void refuse(Request *request, HttpStatus status, const char *problem) {
+static void refuse(HttpRequest *request, HttpStatus status, const char *problem) {
     request->status = status;
     request->problem = problem;
 }
 
-void request_parse(const Door *door, const RequestHead *head, Request *request) {
-    *request = (Request){.status = HTTP_OK, .is_post = !strcmp(head->method, "POST"), .route = ""};
+void request_parse(const Door *door, const RequestHead *head, HttpRequest *request) {
+    *request =
+        (HttpRequest){.status = HTTP_OK, .is_post = !strcmp(head->method, "POST"), .route = ""};
     if (!is_own_host(door, head->host) || !is_own_origin(head)) {
         refuse(request, HTTP_FORBIDDEN, "the Host or the Origin is not the viewer's own");
     } else if (!has_token(door, head)) {
@@ -108,7 +109,7 @@ void request_parse(const Door *door, const RequestHead *head, Request *request) 
     }
 }
 
-const char *request_argument(const Request *request, const char *name) {
+const char *request_argument(const HttpRequest *request, const char *name) {
     for (size_t at = request->argument_count; at--;) {
         if (!strcmp(request->arguments[at].name, name)) {
             return request->arguments[at].value;

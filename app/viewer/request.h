@@ -43,8 +43,8 @@ typedef struct {
     size_t argument_count;
     int64_t bookmark; // 0 at first, and then that of the reply so far
     char storage[MAX_TARGET_SIZE + 1];
-} Request;
+} HttpRequest;
 
-void request_parse(const Door *door, const RequestHead *head, Request *request);
+void request_parse(const Door *door, const RequestHead *head, HttpRequest *request);
 // Of two the last wins. NULL if it was not given.
-const char *request_argument(const Request *request, const char *name);
+const char *request_argument(const HttpRequest *request, const char *name);

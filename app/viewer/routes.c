@@ -175,9 +175,9 @@ typedef struct {
     const char *name;
     void (*serve)(Exchange *exchange);
     bool is_post, works_without_world;
-} Route;
+} HttpRoute;
 
-static const Route routes[] = {
+static const HttpRoute routes[] = {
     {"state", route_state, .works_without_world = true},
     {"moment", .serve = route_moment},
     {"picture", .serve = route_picture},
@@ -215,7 +215,7 @@ static void serve_page(Exchange *exchange) {
 static void dispatch(void *context) {
     Exchange *exchange = context;
     exchange->scratch = heap_scratch(exchange->viewing->heap);
-    for (const Route *route = routes; route < routes + COUNT_OF(routes); route++) {
+    for (const HttpRoute *route = routes; route < routes + COUNT_OF(routes); route++) {
         if (strcmp(route->name, exchange->request->route) != 0) {
             continue;
         }

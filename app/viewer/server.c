@@ -38,7 +38,7 @@ typedef struct Arrival {
     Server *server;
     struct MHD_Connection *connection;
     bool has_head;
-    Request request;
+    HttpRequest request;
     char *piece; // of a reply that goes on
     size_t piece_size, sent;
     struct Arrival *next_waiting;
@@ -185,7 +185,7 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
     RequestHead head = {method, arrival->target, strlen(arrival->target),
                         server->lookup_connection_value(connection, MHD_HEADER_KIND, "Host"),
                         server->lookup_connection_value(connection, MHD_HEADER_KIND, "Origin")};
-    Request *request = &arrival->request;
+    HttpRequest *request = &arrival->request;
     request_parse(&server->door, &head, request);
     return send_reply(arrival, request->status == HTTP_OK
                                    ? server->respond(server->context, request)

@@ -17,7 +17,7 @@ typedef struct {
 Reply reply_of_text(HttpStatus status, const char *text);
 
 // Hears only of requests that were let in. It must not fail through a heap.
-typedef Reply Responder(void *context, const Request *request);
+typedef Reply Responder(void *context, const HttpRequest *request);
 
 typedef struct Server Server;
 

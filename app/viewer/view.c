@@ -103,7 +103,7 @@ static void save_trace(Viewer *viewer) {
     }
 }
 
-static Reply respond(void *context, const Request *request) {
+static Reply respond(void *context, const HttpRequest *request) {
     Viewer *viewer = context;
     Exchange exchange = {.viewing = viewer->viewing, .request = request};
     if (!viewer->has_failed && !exchange_answer(&exchange)) {

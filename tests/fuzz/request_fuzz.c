@@ -28,7 +28,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     char *host = take_line(&at, end);
     char *origin = take_line(&at, end);
     RequestHead head = {method ? method : "", at, (size_t)(end - at), host, origin};
-    Request request;
+    HttpRequest request;
     request_parse(&(Door){TOKEN, 8000}, &head, &request);
     if (request.status == HTTP_OK ? !may_come_in(&head) : !request.problem) {
         abort();

@@ -9,14 +9,14 @@
 
 static const Door door = {TOKEN, 8123};
 
-static HttpStatus parse(Request *request, const char *target, const char *host,
+static HttpStatus parse(HttpRequest *request, const char *target, const char *host,
                         const char *origin) {
     request_parse(&door, &(RequestHead){"GET", target, strlen(target), host, origin}, request);
     return request->status;
 }
 
 START_TEST(arguments_are_unescaped) {
-    Request request;
+    HttpRequest request;
     ck_assert_int_eq(parse(&request, "/" TOKEN "/param?a=1&name=x%26%3d+%C3%A9&a=2&flag",
                            "localhost:8123", NULL),
                      HTTP_OK);
@@ -42,7 +42,7 @@ START_TEST(only_its_own_address_is_let_in) {
         {"/" TOKEN "/?a=%00", "127.0.0.1:8123", NULL, HTTP_BAD_REQUEST},
         {"/" TOKEN "/?&&&&&&&&&&&&&&&&&", "127.0.0.1:8123", NULL, HTTP_BAD_REQUEST},
     };
-    Request request;
+    HttpRequest request;
     for (size_t at = 0; at < COUNT_OF(cases); at++) {
         ck_assert_msg(parse(&request, cases[at].target, cases[at].host, cases[at].origin) ==
                           cases[at].status,
@@ -63,7 +63,7 @@ START_TEST(any_bytes_are_safe_and_need_the_token) {
         memcpy(target, "/" TOKEN "/", TOKEN_LENGTH + 2);
         bool is_spoilt = trial % 3 == 0;
         target[random_bits(&random) % (TOKEN_LENGTH + 2)] ^= (char)is_spoilt;
-        Request request;
+        HttpRequest request;
         request_parse(&door, &(RequestHead){"POST", target, size, "localhost:8123", NULL},
                       &request);
         ck_assert((request.status == HTTP_FORBIDDEN) == (is_spoilt || size < TOKEN_LENGTH + 2));
