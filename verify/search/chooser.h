@@ -1,4 +1,5 @@
-// Answers a model's open questions, and goes through every sequence of answers in turn.
+// Makes a model's nondeterministic choices. A step is run again for each sequence of choices, until
+// all have been tried.
 #pragma once
 
 #include "esm/simulation.h"

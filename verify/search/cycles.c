@@ -179,7 +179,8 @@ typedef struct {
     size_t first_target; // those from here on are still to follow
 } SearchLevel;
 
-// Tarjan's components, among the states in which the consequence may be false.
+// Finds the strongly connected components (Tarjan, 1972) among the states in which the consequence
+// may be false.
 typedef struct {
     Search *search;
     Ways ways;

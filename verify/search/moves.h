@@ -1,4 +1,5 @@
-// Every way on from a state. Steps are the scheduler's own; only their order and time are open.
+// Generates the successors of a state. The scheduler's own code decides whether a step is enabled
+// and fires it. Only the order of steps and the passing of time are chosen here.
 #pragma once
 
 #include "esm/step.h"
@@ -27,9 +28,10 @@ typedef struct MoveListener {
     void (*failed)(struct MoveListener *listener, Explorer *explorer);
 } MoveListener;
 
-// From the least to the most worrying.
+// Whether something can happen. PERHAPS rests on a guess that no run may bear out.
 typedef enum { POSSIBLE_NOT, POSSIBLE_PERHAPS, POSSIBLE_SURELY } Possibility;
 
+// A candidate for the next move: an action of a machine, or a task that is due.
 typedef struct {
     Machine *machine;
     const Action *action;
@@ -58,8 +60,8 @@ struct Explorer {
     ARRAY(Lead) leads;
     size_t lead, outcomes, failures;
     bool has_certain, has_guessed, is_done;
-    const SourceSpan *hope;
-    const Lead *preferred; // it outranks the later actions of its machine
+    const SourceSpan *hope; // a guard that was enabled only by a guess about motion
+    const Lead *preferred;  // it outranks the later actions of its machine
     Possibility possibility;
     struct {
         Entry entry;

@@ -3,7 +3,8 @@
 // Longer counterexamples are not examined to the end.
 #define MAX_WORK 200000000
 
-// Bellman and Ford: the earliest times settle unless the bounds push each other round in a cycle.
+// The Bellman-Ford algorithm (Bellman, 1958). Each round moves every instant to the earliest time
+// that the constraints allow. If the times never settle, a cycle of constraints is contradictory.
 void timing_find_conflict(Heap *heap, const DifferenceConstraints *bounds, size_t instants,
                           Remarks *causes) {
     Tick *times = HEAP_ARRAY(heap, Tick, instants);
