@@ -261,3 +261,5 @@ static inline const State *machine_state(const Machine *machine) {
 }
 // Appends what it waits for: "to send on BELT", "for a message on IN or a timer".
 void machine_describe_wait(Heap *heap, Buffer *out, const Machine *machine);
+// A span in a library becomes that of the script's declaration of the machine.
+SourceSpan machine_span_for_reader(const Machine *machine, SourceSpan span);

@@ -71,12 +71,20 @@ const Action *machine_waiting_send(const Machine *machine) {
     return NULL;
 }
 
+SourceSpan machine_span_for_reader(const Machine *machine, SourceSpan span) {
+    for (; machine && span.source && span.source->is_library; machine = machine->parent) {
+        span = machine->class->span;
+    }
+    return span;
+}
+
 static void tell(Simulation *simulation, const Machine *machine, SourceSpan span) {
     World *world = &simulation->world;
     world->scratch_text.count = 0;
     machine_describe_wait(world->heap, &world->scratch_text, machine);
-    report(&world->reporter, SEVERITY_NOTE, span, "%s waits in \"%s\" %s", machine_name(machine),
-           machine_state(machine)->name, buffer_text(&world->scratch_text));
+    report(&world->reporter, SEVERITY_NOTE, machine_span_for_reader(machine, span),
+           "%s waits in \"%s\" %s", machine_name(machine), machine_state(machine)->name,
+           buffer_text(&world->scratch_text));
 }
 
 // `chosen` picks the machines; NULL is all that have actions left. Senders come first.

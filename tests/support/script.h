@@ -20,7 +20,7 @@ typedef struct {
     const char *options; // unless it has an "args:" line
 } ScriptCase;
 
-// docs/architecture.md lists the comments.
+// docs/developing.md lists the comments.
 void check_script_case(Heap *heap, const ScriptCase *script);
 
 typedef ARRAY(const char *) Paths;

@@ -173,7 +173,7 @@ static void tell_task(Teller *teller, ReplayStep *step, const Move *move) {
                   move->step.machine ? " of " : "",
                   move->step.machine ? machine_name(move->step.machine) : "");
     if (pending) {
-        teller->sentence.span = place_for_reader(move->step.machine, pending->begun.span);
+        teller->sentence.span = machine_span_for_reader(move->step.machine, pending->begun.span);
         ARRAY_PUSH(teller->search->lasting, step->stretches, pending->stretch);
         drop_pending(teller, pending);
     }

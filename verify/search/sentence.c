@@ -39,13 +39,6 @@ static void quote(Sentence *sentence, SourceSpan span) {
     }
 }
 
-SourceSpan place_for_reader(const Machine *machine, SourceSpan span) {
-    for (; machine && span.source && span.source->is_library; machine = machine->parent) {
-        span = machine->class->span;
-    }
-    return span;
-}
-
 static void tell_library_action(Sentence *sentence, const Action *action, const Port *source,
                                 const Port *target, bool is_blocked) {
     if (source) {
@@ -94,13 +87,14 @@ void tell_step(Sentence *sentence, const Step *step, bool has_failed) {
     const Port *receiver = step->target ? step->partner : step->source;
     const Machine *machine = sender ? sender->machine : step->machine;
     const Action *first = sender ? sender->action : step->action;
-    sentence->span = place_for_reader(machine, first->span);
+    sentence->span = machine_span_for_reader(machine, first->span);
     tell_action(sentence, machine, first, sender ? NULL : step->source, sender, has_failed);
     if (step->partner) {
         buffer_add(sentence->heap, &sentence->text, "; ");
         tell_action(sentence, receiver->machine, receiver->action, receiver, NULL, has_failed);
-        buffer_printf(sentence->heap, &sentence->text, " (line %d)",
-                      span_line(place_for_reader(receiver->machine, receiver->action->span)));
+        buffer_printf(
+            sentence->heap, &sentence->text, " (line %d)",
+            span_line(machine_span_for_reader(receiver->machine, receiver->action->span)));
     }
 }
 
@@ -124,7 +118,7 @@ void tell_changes(Sentence *sentence, Search *search) {
 }
 
 void tell_due(Sentence *sentence, const Machine *machine, const Begun *begun) {
-    SourceSpan span = place_for_reader(machine, begun->span);
+    SourceSpan span = machine_span_for_reader(machine, begun->span);
     Sentence clause = {.heap = sentence->heap};
     if (begun->action < 0) {
         buffer_printf(clause.heap, &clause.text, "the wait%s%s on line %d ends",

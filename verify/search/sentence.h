@@ -9,10 +9,6 @@ typedef struct {
     SourceSpan span;
 } Sentence;
 
-// The library's lines mean little to the reader, so the script's line that declares the machine
-// stands for them. The machine may be NULL.
-SourceSpan place_for_reader(const Machine *machine, SourceSpan span);
-
 // These append to the text. The step has been taken, or has failed.
 void tell_step(Sentence *sentence, const Step *step, bool has_failed);
 // The variables that the step has changed.
