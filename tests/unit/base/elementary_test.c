@@ -40,11 +40,13 @@ START_TEST(results_agree_with_the_c_library_at_higher_precision) {
 
 START_TEST(round_results_are_exact) {
     double power = 1;
-    for (int n = 0; n <= 22; n++, power *= 10) {
+    for (int n = 0; n <= 22; n++) {
         ck_assert(portable_pow(10, n) == power && portable_pow(10, -n) == 1 / power);
         ck_assert(portable_log10(power) == n && portable_log2(ldexp(1, n)) == n);
+        power *= 10;
     }
-    for (double x = 1; x < 300; x++) {
+    for (int n = 1; n < 300; n++) {
+        double x = n;
         ck_assert(portable_pow(x, 5) == x * x * x * x * x && portable_cbrt(x * x * x) == x);
         ck_assert(portable_pow(x / 7, 2) == x / 7 * (x / 7) && portable_pow(x, 0.5) == sqrt(x));
         ck_assert(portable_hypot(3 * x, 4 * x) == 5 * x);
