@@ -36,8 +36,8 @@ void exchange_place_playhead(Exchange *exchange);
 const Cached *exchange_moment(Exchange *exchange);
 
 // picture_routes.c
-// The animator's view, at that width; 0 for the previews'.
-tk_view *viewing_view(Viewing *viewing, int width);
+// The animator's view, at the width that is asked for; 0 for the previews'.
+tk_view *viewing_view(Viewing *viewing, int asked);
 // The argument x or y, as a share of the picture.
 double exchange_coordinate(Exchange *exchange, const char *name);
 // That of the playhead.
