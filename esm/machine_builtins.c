@@ -36,12 +36,14 @@ static void name_of_block(Call *call) {
     give_text(call, blocks->items[(self - blocks->items[0].self) / stride].name);
 }
 
-const Builtin form_machine_name = {"(class, self)", .call = name_of_block};
-const Builtin form_raise_listed = {"()", .call = raise_listed, .effects = EFFECT_CHANGES};
+const Builtin form_machine_name = {"(class, self)", .call = name_of_block, SAFE};
+const Builtin form_raise_listed = {"()", .call = raise_listed, .effects = EFFECT_CHANGES, SAFE};
 
 static const Builtin entries[] = {
     {"number len(channel channel)", "How many messages are in its buffer.", .call = channel_length,
-     .effects = EFFECT_READS},
-    {"number capacity(channel channel)", "How many its buffer can hold.", .call = channel_capacity},
+     .effects = EFFECT_READS, TRIED, RANGE(0, VAST), .traits = TRAIT_WHOLE,
+     .intrinsic = INTRINSIC_LENGTH},
+    {"number capacity(channel channel)", "How many its buffer can hold.", .call = channel_capacity,
+     TRIED, RANGE(0, VAST), .traits = TRAIT_WHOLE},
 };
 const BuiltinTable channel_builtins = {"Channels", entries, COUNT_OF(entries), NULL};

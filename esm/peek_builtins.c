@@ -56,12 +56,14 @@ static void time_left(Call *call) {
 static const Builtin entries[] = {
     {"number time_left(text machine)",
      "Seconds until the first AFTER of that machine's state is due; 0 if it has none.",
-     .call = time_left, .effects = EFFECT_READS},
-    {"text channel_name(channel channel)", "Its name, such as \"BELT[1]\".", .call = channel_name},
+     .call = time_left, .effects = EFFECT_READS, TRIED, RANGE(0, VAST)},
+    {"text channel_name(channel channel)", "Its name, such as \"BELT[1]\".", .call = channel_name,
+     TRIED},
     {"actor[] queued(channel channel, number most = NONE)",
-     "The actors in its buffer, the next one first.", .call = queued, .effects = EFFECT_READS},
+     "The actors in its buffer, the next one first.", .call = queued, .effects = EFFECT_READS,
+     TRIED, .intrinsic = INTRINSIC_QUEUED},
     {"number listeners(channel channel)", "How many machines are in a state that receives on it.",
-     .call = listeners, .effects = EFFECT_READS},
+     .call = listeners, .effects = EFFECT_READS, TRIED, RANGE(0, VAST), .traits = TRAIT_WHOLE},
 };
 const BuiltinTable peek_builtins = {"Looking at machines and channels", entries, COUNT_OF(entries),
                                     NULL};

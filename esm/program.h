@@ -132,7 +132,7 @@ typedef struct {
     uint32_t slot; // takes the value; for a family, the list of its members
     Type type;     // of a parameter, or of a channel's messages
     int detail;
-    bool reads_scene;
+    bool reads_scene, comes_first;
     Entry count; // 0 unless a family
     Entry entry;
     SourceSpan span;

@@ -68,7 +68,7 @@ static void warn(Call *call) {
 
 static const Builtin entries[] = {
     {"warn(text message)", "Gives a warning with the line, and lets the run go on.", .call = warn,
-     .effects = EFFECT_CHANGES},
+     .effects = EFFECT_CHANGES, SAFE},
 };
 const BuiltinTable warning_builtins = {"Text", entries, COUNT_OF(entries), NULL};
 

@@ -79,8 +79,8 @@ FramedView rehearse(Simulation *simulation) {
     open_framing(&rehearsal.framing, &simulation->world, &(Boxes){0});
     // The script's own faults wait for the real run, which may not meet them at all.
     if (!simulation_try(rehearsal.copy, run_copy, &rehearsal) &&
-        strstr(heap->error.message, "out of memory")) {
-        heap_fail(simulation->world.heap, "%s", heap->error.message);
+        heap->error.kind == ERROR_OUT_OF_MEMORY) {
+        heap_fail_with(simulation->world.heap, &heap->error);
     }
     heap_free(simulation->world.heap, heap);
     return framing_view(&rehearsal.framing);

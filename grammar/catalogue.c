@@ -52,14 +52,16 @@ static const Builtin forms[] = {
      .call = NULL},
     {"START_SIMULATION", "May stand before the machines; it does nothing.", .call = NULL},
     {"END_SIMULATION", "May stand after the machines; it does nothing.", .call = NULL},
-    {"MATCH(channel, value)", "Trigger: the next message equals the value.", .call = NULL},
+    {"MATCH(channel, value)", "Trigger: the next message equals the value.", .call = NULL,
+     .traits = TRAIT_TRIGGER},
     {"RECEIVE(channel, variable)", "Trigger: there is a message, which goes into the variable.",
-     .call = NULL},
+     .call = NULL, .traits = TRAIT_TRIGGER},
     {"AFTER(duration)", "Trigger: that long has passed since the machine entered its state.",
-     .call = NULL},
-    {"AT(time)", "Trigger: it is that time.", .call = NULL},
-    {"DONE", "Trigger: the machine's tasks have all ended.", .call = NULL},
-    {"HIT(a, b)", "Trigger: the two actors came into contact in this instant.", .call = NULL},
+     .call = NULL, .traits = TRAIT_TRIGGER},
+    {"AT(time)", "Trigger: it is that time.", .call = NULL, .traits = TRAIT_TRIGGER},
+    {"DONE", "Trigger: the machine's tasks have all ended.", .call = NULL, .traits = TRAIT_TRIGGER},
+    {"HIT(a, b)", "Trigger: the two actors came into contact in this instant.", .call = NULL,
+     .traits = TRAIT_TRIGGER},
     {"NO_TASK", "The operation that does nothing.", .call = NULL},
     {"TRUE", "The truth value.", .call = NULL},
     {"FALSE", "The truth value.", .call = NULL},
@@ -136,6 +138,14 @@ void catalogue_open(Heap *heap, Catalogue *catalogue) {
             add_table(heap, catalogue, *table);
         }
     }
+}
+
+const Builtin *catalogue_intrinsic(const Catalogue *catalogue, Intrinsic intrinsic) {
+    CatalogueEntry *const *entry = catalogue->entries.items;
+    while ((*entry)->builtin->intrinsic != intrinsic) {
+        entry++;
+    }
+    return (*entry)->builtin;
 }
 
 static void fail_on_signature(void *heap, Severity severity, SourceSpan span, const char *message) {

@@ -33,4 +33,6 @@ typedef struct {
 } Catalogue;
 
 void catalogue_open(Heap *heap, Catalogue *catalogue);
+// For the calls that the checker adds to a script.
+const Builtin *catalogue_intrinsic(const Catalogue *catalogue, Intrinsic intrinsic);
 const Node *catalogue_syntax(Heap *heap, CatalogueEntry *entry);

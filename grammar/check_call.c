@@ -70,18 +70,18 @@ static IrNode *call_builtin(Context *context, const Node *node, CatalogueEntry *
                                         TYPE_MAX_DEPTH - 1)
                                 ->type;
     }
-    if (strcmp(entry->name, "raise") == 0) {
+    if (is_intrinsic(call, INTRINSIC_RAISE)) {
         note_raise(call);
     }
     return call;
 }
 
 static void become_stand_in(const Context *context, IrNode *call) {
-    const CatalogueEntry *wait = map_get(&context->checker->module->catalogue.names, "wait");
+    const Builtin *wait = catalogue_intrinsic(&context->checker->module->catalogue, INTRINSIC_WAIT);
     SourceSpan span = call->span;
     call->kind = IR_SEQUENCE;
     ir_add(context->unit, call,
-           ir_native(context->unit, wait->builtin, TYPE_VOID, span,
+           ir_native(context->unit, wait, TYPE_VOID, span,
                      ir_number(context->unit, span, STAND_IN_SECONDS), NULL));
     ir_add(context->unit, call,
            ir_native(context->unit, &form_raise_listed, TYPE_VOID, span, NULL, NULL));

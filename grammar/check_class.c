@@ -3,7 +3,8 @@
 
 static void raise_with_stand_in(Context *context, const Node *item) {
     ClassNotes *notes = context->checker->module->classes.items[context->owner];
-    const CatalogueEntry *raise = map_get(&context->checker->module->catalogue.names, "raise");
+    const Builtin *raise =
+        catalogue_intrinsic(&context->checker->module->catalogue, INTRINSIC_RAISE);
     IrNode *event = check_expression(context, item, TYPE_VOID);
     if (!notes->raise_listed) {
         Entry entry = begin_routine(context, 0, "");
@@ -12,7 +13,7 @@ static void raise_with_stand_in(Context *context, const Node *item) {
     }
     if (event->type == TYPE_EVENT) {
         ir_add(context->unit, notes->raise_listed,
-               ir_native(context->unit, raise->builtin, TYPE_VOID, item->span, event, NULL));
+               ir_native(context->unit, raise, TYPE_VOID, item->span, event, NULL));
     }
 }
 

@@ -213,6 +213,7 @@ static void check_builtin_declaration(Context *context, const Node *node) {
                                      .owner = context->owner,
                                      .entry = routine,
                                      .span = node->span,
+                                     .comes_first = entry->builtin->traits & TRAIT_COMES_FIRST,
                                      .name = heap_format(checker->heap, "%s %d", node->name,
                                                          ++entry->declarations)});
 }

@@ -82,7 +82,7 @@ static IrNode *check_form_name(const Context *context, const Node *node) {
 
 IrNode *misplaced_form(const Context *context, const Node *name) {
     const CatalogueEntry *entry = map_get(&context->checker->module->catalogue.names, name->name);
-    if (strncmp(entry->builtin->help, "Trigger", strlen("Trigger")) == 0) {
+    if (entry->builtin->traits & TRAIT_TRIGGER) {
         return check_error(
             context, name->span,
             "%s is a trigger: it stands as an ACTION's guard, alone or with && condition",

@@ -200,30 +200,29 @@ static void find_break(IrNode *ir, void *found) {
     }
 }
 
-static bool can_reach_end(const Context *context, IrNode *ir) {
-    const CatalogueEntry *fail = map_get(&context->checker->module->catalogue.names, "fail");
+static bool can_reach_end(IrNode *ir) {
     bool breaks = false;
     switch (ir->kind) {
     case IR_SEQUENCE:
         ARRAY_EACH (IrNode *, item, ir->items) {
-            if (!can_reach_end(context, *item)) {
+            if (!can_reach_end(*item)) {
                 return false;
             }
         }
         return true;
     case IR_CHOICE:
-        return !ir->c || can_reach_end(context, ir->b) || can_reach_end(context, ir->c);
+        return !ir->c || can_reach_end(ir->b) || can_reach_end(ir->c);
     case IR_WHILE:
         find_break(ir->c, &breaks);
         return breaks || ir->a->kind != IR_CONSTANT || ir->a->value.number == 0;
     default:
-        return ir->kind != IR_RETURN && ir->builtin != fail->builtin && !is_invalid(ir);
+        return ir->kind != IR_RETURN && !is_intrinsic(ir, INTRINSIC_FAIL) && !is_invalid(ir);
     }
 }
 
 IrNode *check_body(Context *context, const Node *node, const char *name, SourceSpan span) {
     IrNode *body = check_statement(context, node);
-    if (context->result != TYPE_VOID && can_reach_end(context, body)) {
+    if (context->result != TYPE_VOID && can_reach_end(body)) {
         check_error(context, span, "'%s' can reach its end without returning %s", name,
                     type_text(context->checker, context->result));
     }

@@ -177,3 +177,14 @@ void emit_routines(const IrUnit *unit);
 // grammar/link.c
 // Emits the bytecode, and replaces the routine numbers in the unit's program with entries.
 const Program *link_program(const IrUnit *unit);
+
+static inline bool is_intrinsic(const IrNode *ir, Intrinsic intrinsic) {
+    return ir->kind == IR_NATIVE && ir->builtin->intrinsic == intrinsic;
+}
+static inline bool has_trait(const IrNode *ir, Trait trait) {
+    return ir->kind == IR_NATIVE && (ir->builtin->traits & trait);
+}
+// The argument that gives the seconds that a call of a built-in takes; -1 if it has none.
+static inline int delay_argument(const IrNode *ir) {
+    return ir->builtin->delay - 1;
+}

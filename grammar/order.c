@@ -163,8 +163,7 @@ void order_setups(Checker *checker) {
     place_job(&ordering, 0, &path, &order);
     // Any other declaration may read a date.
     for (int number = 0; number < (int)count; number++) {
-        const char *name = program->setups.items[number].name;
-        if (name && !strcmp(name, "START_DATE 1") && ordering.jobs[number].progress == UNSEEN) {
+        if (program->setups.items[number].comes_first && ordering.jobs[number].progress == UNSEEN) {
             place_job(&ordering, number, &path, &order);
         }
     }

@@ -82,6 +82,6 @@ static const Builtin entries[] = {
     {"discharge(actor part, bool finished = TRUE, text exit = \"\")",
      "Takes a part out of the work in progress before it is removed. Only a finished one counts "
      "for throughput and flow time.",
-     .call = discharge, .effects = EFFECT_CHANGES},
+     .call = discharge, .effects = EFFECT_CHANGES, TRIED},
 };
 const BuiltinTable part_builtins = {"Figures", entries, COUNT_OF(entries), NULL};

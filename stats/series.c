@@ -103,9 +103,9 @@ static void record_level(Call *call) {
 static const Builtin entries[] = {
     {"tally(text name, number value, text of = \"\")",
      "Adds an observation to the figures: its mean, spread, percentiles and count.",
-     .call = record_tally, .effects = EFFECT_CHANGES},
+     .call = record_tally, .effects = EFFECT_CHANGES, TRIED},
     {"level(text name, number value, text of = \"\")",
      "Sets a level, 0 at first, whose figures are weighted by time.", .call = record_level,
-     .effects = EFFECT_CHANGES},
+     .effects = EFFECT_CHANGES, TRIED},
 };
 const BuiltinTable series_builtins = {"Figures", entries, COUNT_OF(entries), NULL};

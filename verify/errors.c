@@ -88,7 +88,7 @@ static Alarms alarms_of(Heap *heap, const CheckedModule *module, Simulation *fil
     if (!filmed) {
         ARRAY_PUSH(heap, bounding.alarms, (Alarm){.text = "the declarations fail when filmed"});
     } else if (!heap_try(filmed->world.heap, bound_values, &bounding)) {
-        heap_fail(heap, "%s", filmed->world.heap->error.message);
+        heap_fail_with(heap, &filmed->world.heap->error);
     }
     return bounding.alarms;
 }

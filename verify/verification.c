@@ -32,7 +32,7 @@ Buffer export_promela(Heap *heap, const CheckedModule *module, const VerifyOptio
         if (span && span->source) {
             heap_fail(heap, "%s:%d: %s", span->source->path, span_line(*span), own->error.message);
         }
-        heap_fail(heap, "%s", own->error.message);
+        heap_fail_with(heap, &own->error);
     }
     return export.text;
 }

@@ -102,6 +102,8 @@ const Builtin *external_new(Heap *heap, const tk_function *function, const Type 
         .signature = external->function.name,
         .call = call_external,
         .effects = EFFECT_READS | EFFECT_SCENE | (result ? 0 : EFFECT_CHANGES | EFFECT_WAITS),
+        TRIED,
+        .intrinsic = result ? INTRINSIC_NONE : INTRINSIC_HOST_TASK,
     };
     return &external->builtin;
 }

@@ -44,8 +44,7 @@ bool tk_program_has_parameter(const tk_program *program, const char *name) {
 
 bool tk_program_has_end(const tk_program *program) {
     ARRAY_EACH (const Instruction, instruction, program->compiled->bytecode.code) {
-        const char *called = instruction->op == OP_NATIVE ? instruction->builtin->signature : "";
-        if (strstr(called, "TIME_INTERVAL(") == called || strstr(called, "SAMPLES(") == called) {
+        if (instruction->op == OP_NATIVE && (instruction->builtin->traits & TRAIT_FIXES_LENGTH)) {
             return true;
         }
     }

@@ -154,8 +154,7 @@ uint64_t tk_program_checksum(const tk_program *program) {
 
 bool tk_program_is_silent(const tk_program *program) {
     ARRAY_EACH (const Instruction, instruction, program->compiled->bytecode.code) {
-        if (instruction->op == OP_NATIVE &&
-            !strncmp(instruction->builtin->signature, "print(", strlen("print("))) {
+        if (instruction->op == OP_NATIVE && (instruction->builtin->traits & TRAIT_PRINTS)) {
             return false;
         }
     }

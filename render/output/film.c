@@ -239,7 +239,7 @@ static void place_order(Heap *heap, Film *film, Order order) {
     }
     pthread_mutex_unlock(&film->lock);
     if (stopped) {
-        heap_fail(heap, "%s", film->error.message);
+        heap_fail_with(heap, &film->error);
     }
 }
 
@@ -260,7 +260,7 @@ void film_add_png(Heap *heap, Film *film, const void *png, size_t size, int64_t 
 void film_finish(Heap *heap, Film *film) {
     dismiss_painters(film, false);
     if (film->stopped) {
-        heap_fail(heap, "%s", film->error.message);
+        heap_fail_with(heap, &film->error);
     }
     film->outlet_heap.failures_to = heap;
     if (film->outlet->finish) {

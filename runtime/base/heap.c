@@ -36,6 +36,7 @@ const Allocator system_allocator = {system_resize, NULL};
 void error_set(Error *error, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
+    error->kind = ERROR_GENERAL;
     vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
 }
@@ -75,11 +76,19 @@ void heap_fail_again(Heap *heap) {
     longjmp(heap->trap->landing, 1);
 }
 
-void heap_fail_list(Heap *heap, const char *format, va_list arguments) {
-    Error error; // apart from the heap's, which the arguments may quote
-    vsnprintf(error.message, sizeof error.message, format, arguments);
-    heap->error = error;
+void heap_fail_with(Heap *heap, const Error *error) {
+    heap->error = *error;
     heap_fail_again(heap);
+}
+
+void heap_fail_out_of_memory(Heap *heap) {
+    heap_fail_with(heap, &(Error){ERROR_OUT_OF_MEMORY, "out of memory"});
+}
+
+void heap_fail_list(Heap *heap, const char *format, va_list arguments) {
+    Error error = {ERROR_GENERAL, ""}; // apart from the heap's, which the arguments may quote
+    vsnprintf(error.message, sizeof error.message, format, arguments);
+    heap_fail_with(heap, &error);
 }
 
 void heap_fail(Heap *heap, const char *format, ...) {
@@ -103,7 +112,7 @@ void *heap_resize(Heap *heap, void *memory, size_t count, size_t size) {
                                         sizeof(HeapBlock) + bytes);
     }
     if (!block) {
-        heap_fail(heap, "out of memory");
+        heap_fail_out_of_memory(heap);
     }
     if (!memory) {
         *block = (HeapBlock){.older = heap->blocks, .allocator = heap->allocator};

@@ -21,7 +21,11 @@ typedef struct {
 
 extern const Allocator system_allocator;
 
+// Code that recovers from a failure tells by its kind whether it may.
+typedef enum { ERROR_GENERAL, ERROR_OUT_OF_MEMORY } ErrorKind;
+
 typedef struct {
+    ErrorKind kind;
     char message[1024];
 } Error;
 
@@ -48,6 +52,9 @@ void heap_close(Heap *heap);
 bool heap_try(Heap *heap, void (*body)(void *context), void *context);
 _Noreturn void heap_fail(Heap *heap, const char *format, ...) PRINTF_LIKE(2, 3);
 _Noreturn void heap_fail_list(Heap *heap, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+_Noreturn void heap_fail_out_of_memory(Heap *heap);
+// Fails with an error that was caught elsewhere, and keeps its kind.
+_Noreturn void heap_fail_with(Heap *heap, const Error *error);
 // Passes the failure that heap_try just caught on to the next one out.
 _Noreturn void heap_fail_again(Heap *heap);
 

@@ -139,6 +139,6 @@ void thread_pool_run(Heap *heap, ThreadPool *pool, int count, ThreadJob *job, vo
         thread->failed = false;
     }
     if (error) {
-        heap_fail(heap, "%s", error->message);
+        heap_fail_with(heap, error);
     }
 }

@@ -37,7 +37,7 @@ static void ignore(int number, const char *format, va_list arguments) {
 void ode_run(Heap *heap, void (*body)(void *context), void *context) {
     pthread_once(&once, initialize);
     if (!dAllocateODEDataForThread(dAllocateMaskAll)) {
-        heap_fail(heap, "out of memory");
+        heap_fail_out_of_memory(heap);
     }
     ode_lock();
     // A host that uses ODE itself gets its settings back.

@@ -141,13 +141,13 @@ void ode_workspace_open(Heap *heap, OdeWorkspace *workspace, dWorldID world) {
     workspace->storage.failures_to = heap;
     dWorldSetStepThreadingImplementation(world, &jobs, (dThreadingImplementationID)workspace);
     if (!dWorldSetStepMemoryManager(world, &memory)) {
-        heap_fail(heap, "out of memory");
+        heap_fail_out_of_memory(heap);
     }
 }
 
 void ode_workspace_step(OdeWorkspace *workspace, dWorldID world, double span) {
     stepping = workspace;
     if (!dWorldQuickStep(world, span)) {
-        heap_fail(&workspace->storage, "out of memory");
+        heap_fail_out_of_memory(&workspace->storage);
     }
 }

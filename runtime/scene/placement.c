@@ -211,8 +211,8 @@ static const Builtin entries[] = {
     {"vec world_rotation", "How it is turned in the world.", .read = read_world_rotation},
     {"text name", "Its declared name; a spawned actor has its prototype's.", .read = read_name},
     {"vec to_world(actor actor, vec point)", "Where a point of the actor is in the world.",
-     .call = point_to_world, .effects = EFFECT_SCENE},
+     .call = point_to_world, .effects = EFFECT_SCENE, TRIED},
     {"vec to_local(actor actor, point point)", "A point of the world as the actor sees it.",
-     .call = point_to_local, .effects = EFFECT_SCENE},
+     .call = point_to_local, .effects = EFFECT_SCENE, TRIED},
 };
 const BuiltinTable placement_builtins = {"Placing actors", entries, COUNT_OF(entries), NULL};

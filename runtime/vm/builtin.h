@@ -2,6 +2,7 @@
 // of a line, and the build finds it. The checker, "did you mean" and the reference all read it.
 #pragma once
 
+#include "runtime/vm/contract.h"
 #include "runtime/vm/store.h"
 
 typedef struct Actor Actor;
@@ -49,7 +50,34 @@ typedef struct Builtin {
     const Kind *kind;
     void (*read)(World *world, Actor *actor, Value *out);
     double constant; // unless 0, a value that the compiler writes in its place
+
+    // The rest is its contract, which is all that the checker and the verifier know of it. A
+    // parameter of type actor needs one that exists, unless TRAIT_TAKES_GONE says otherwise.
+    Safety safety;
+    const Domain *domain[MAX_CONTRACT_ARGUMENTS]; // by argument; NULL allows any value
+    // One of these three may bound its result. With none, it is taken to stay within ANY_NUMBER.
+    const Interval *range;
+    double (*rising)(double x); // the function itself, if it never falls as its argument rises
+    Interval (*image)(const Interval *arguments);
+    unsigned traits;
+    Intrinsic intrinsic;
+    int delay; // which argument gives the seconds that it takes; set it with DELAY
+    Support support;
 } Builtin;
+
+// Bounds the result for arguments that lie in the intervals and in the domain. False if the entry
+// states no bound.
+static inline bool builtin_bounds(const Builtin *builtin, const Interval *arguments,
+                                  Interval *result) {
+    if (builtin->rising) {
+        double least = builtin->domain[0] ? builtin->domain[0]->allowed.low : -DBL_MAX;
+        *result = (Interval){builtin->rising(greater(arguments[0].low, least)),
+                             builtin->rising(greater(arguments[0].high, least))};
+    } else if (builtin->image || builtin->range) {
+        *result = builtin->image ? builtin->image(arguments) : *builtin->range;
+    }
+    return builtin->rising || builtin->image || builtin->range;
+}
 
 typedef struct {
     const char *topic; // its heading in the reference

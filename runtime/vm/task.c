@@ -245,25 +245,28 @@ static void call_closure(Call *call) {
 }
 
 const Builtin form_call_closure = {"(closure, arguments); detail: the result's width",
-                                   .call = call_closure};
+                                   .call = call_closure, SAFE, .traits = TRAIT_GENERIC};
 
 static void is_filming(Call *call) {
     give_bool(call, call->world->filming);
 }
 
 static const Builtin entries[] = {
-    {"wait(number duration)", "Lets time pass.", .call = wait_for, .effects = EFFECT_WAITS},
+    {"wait(number duration)", "Lets time pass.", .call = wait_for, .effects = EFFECT_WAITS, SAFE,
+     DELAY(0), .intrinsic = INTRINSIC_WAIT},
     {"raise(event event)", "Tells every machine, in this instant.", .call = raise_event,
-     .effects = EFFECT_CHANGES},
+     .effects = EFFECT_CHANGES, SAFE, .intrinsic = INTRINSIC_RAISE},
     {"stop()", "Ends the machine's other tasks, and leaves their motions where they stand.",
-     .call = stop_tasks, .effects = EFFECT_CHANGES | EFFECT_STEERS},
+     .call = stop_tasks, .effects = EFFECT_CHANGES | EFFECT_STEERS, SAFE,
+     .intrinsic = INTRINSIC_STOP},
     {"pause()", "Holds the machine's other tasks and their motions.", .call = pause_tasks,
-     .effects = EFFECT_CHANGES | EFFECT_STEERS},
+     .effects = EFFECT_CHANGES | EFFECT_STEERS, SAFE, .intrinsic = INTRINSIC_PAUSE},
     {"resume()", "Lets the machine's paused tasks go on.", .call = resume_tasks,
-     .effects = EFFECT_CHANGES | EFFECT_STEERS},
+     .effects = EFFECT_CHANGES | EFFECT_STEERS, SAFE},
     {"number exact_time(number t)",
-     "The time without the error that sums leave in it: 0.3 for 0.1 + 0.2.", .call = exact_time},
+     "The time without the error that sums leave in it: 0.3 for 0.1 + 0.2.", .call = exact_time,
+     SAFE},
     {"bool FILMING", "FALSE when no frames are drawn, so that mere decoration can be left out.",
-     .call = is_filming},
+     .call = is_filming, SAFE, .intrinsic = INTRINSIC_FILMING},
 };
 const BuiltinTable task_builtins = {"Tasks", entries, COUNT_OF(entries), NULL};

@@ -52,6 +52,7 @@ AbstractValue abstract_join(AbstractValue a, AbstractValue b) {
         return a.is_some ? a : b;
     }
     a.is_whole &= b.is_whole;
+    a.has_positive &= b.has_positive;
     a.is_nonzero = !abstract_may_be_zero(&a) && !abstract_may_be_zero(&b);
     a.number = interval_join(a.number, b.number);
     for (size_t level = 0; level < COUNT_OF(a.length); level++) {
@@ -102,7 +103,7 @@ bool abstract_absorb(AbstractValue *into, AbstractValue more, const Stops *stops
     if (stops && into->margin > old.margin) {
         into->list = (Key){0};
     }
-    return has_grown || into->is_whole != old.is_whole ||
+    return has_grown || into->is_whole != old.is_whole || into->has_positive != old.has_positive ||
            abstract_may_be_zero(into) != abstract_may_be_zero(&old) ||
            into->list.hash != old.list.hash || into->margin > old.margin ||
            into->origins.spawned != old.origins.spawned ||
@@ -128,32 +129,28 @@ AbstractValue abstract_element(AbstractValue list) {
     return element;
 }
 
+AbstractValue abstract_gather(AbstractValue elements, AbstractValue element, bool is_row) {
+    AbstractValue all = abstract_join(elements, element);
+    if (!is_row) {
+        all.has_positive = elements.has_positive || element.number.low > 0;
+    } else if (interval_is_empty(elements.length[0])) {
+        all.has_positive = element.has_positive; // it is the first row
+    }
+    return all;
+}
+
 AbstractValue abstract_list_of(AbstractValue element, Interval length) {
     element.length[1] = element.length[0];
     element.length[0] = length;
     return abstract_stored(element);
 }
 
-static Interval corners(Operator op, Interval a, Interval b) {
-    Interval result = NO_NUMBER;
-    for (int corner = 0; corner < 4 && !interval_is_empty(a) && !interval_is_empty(b); corner++) {
-        double x = corner & 1 ? a.low : a.high;
-        double y = corner & 2 ? b.low : b.high;
-        double z = op == OPERATOR_ADD        ? x + y
-                   : op == OPERATOR_SUBTRACT ? x - y
-                   : op == OPERATOR_MULTIPLY ? x * y
-                                             : x / y;
-        result = interval_join(result, (Interval){z, z});
-    }
-    return result;
-}
-
 static Interval quotient(const AbstractValue *a, const AbstractValue *b) {
     double least = b->is_whole ? 1 : b->number.low > 0 || b->number.high < 0 ? DBL_MIN : SLIGHT;
     Interval above = interval_meet(b->number, (Interval){least, DBL_MAX});
     Interval below = interval_meet(b->number, (Interval){-DBL_MAX, -least});
-    return interval_join(corners(OPERATOR_DIVIDE, a->number, above),
-                         corners(OPERATOR_DIVIDE, a->number, below));
+    return interval_join(interval_apply(QUOTIENT, a->number, above),
+                         interval_apply(QUOTIENT, a->number, below));
 }
 
 static AbstractValue remainder_of(const AbstractValue *a, const AbstractValue *b) {
@@ -172,7 +169,11 @@ AbstractValue abstract_arithmetic(Operator op, const AbstractValue *a, const Abs
     if (op == OPERATOR_MODULO) {
         result = remainder_of(a, b);
     } else {
-        result.number = op == OPERATOR_DIVIDE ? quotient(a, b) : corners(op, a->number, b->number);
+        Arithmetic operation = op == OPERATOR_ADD        ? SUM
+                               : op == OPERATOR_SUBTRACT ? DIFFERENCE
+                                                         : PRODUCT;
+        result.number = op == OPERATOR_DIVIDE ? quotient(a, b)
+                                              : interval_apply(operation, a->number, b->number);
         result.is_whole = op != OPERATOR_DIVIDE && a->is_whole && b->is_whole;
         result.is_nonzero = false;
     }

@@ -2,22 +2,7 @@
 #pragma once
 
 #include "grammar/ir.h"
-
-#include <float.h>
-
-// Stands for the size of what has no known bound. Adding an ordinary number leaves it as it is, so
-// a counter settles here, while a value that keeps doubling goes on and overflows.
-#define VAST 1e30
-// Stands for a number that is only known to be over 0.
-#define SLIGHT 1e-30
-
-// Both ends are included. It is empty if they cross.
-typedef struct {
-    double low, high;
-} Interval;
-
-#define NO_NUMBER ((Interval){DBL_MAX, -DBL_MAX})
-#define ANY_NUMBER ((Interval){-VAST, VAST})
+#include "runtime/base/interval.h"
 
 // Names an expression, by its form. `reads` has a bit for each thing that its value rests on.
 typedef struct {
@@ -46,6 +31,7 @@ enum {
 typedef struct {
     bool is_some;
     bool is_whole, is_nonzero;
+    bool has_positive;  // each innermost list has an element over 0, as weights must
     Interval number;    // of a number or a truth, of a vec's parts, or of a list's elements
     Interval length[2]; // of a list, and of the lists in it
     Key list;           // the number is at most this list's length plus `margin`
@@ -62,21 +48,6 @@ typedef struct {
     bool is_as_given; // the library has done no arithmetic on it
 } AbstractValue;
 
-static inline Interval interval_join(Interval a, Interval b) {
-    return (Interval){lesser(a.low, b.low), greater(a.high, b.high)};
-}
-static inline Interval interval_meet(Interval a, Interval b) {
-    return (Interval){greater(a.low, b.low), lesser(a.high, b.high)};
-}
-static inline bool interval_is_empty(Interval interval) {
-    return interval.low > interval.high;
-}
-static inline bool interval_within(Interval inner, double low, double high) {
-    return interval_is_empty(inner) || (inner.low >= low && inner.high <= high);
-}
-static inline double interval_size(Interval interval) {
-    return greater(greater(-interval.low, interval.high), 0);
-}
 static inline Origins origins_join(Origins a, Origins b) {
     return (Origins){a.spawned | b.spawned, a.declared | b.declared};
 }
@@ -101,6 +72,8 @@ bool abstract_absorb(AbstractValue *into, AbstractValue more, const Stops *stops
 // What is left when it outlives the names and the owner of the code at hand.
 AbstractValue abstract_stored(AbstractValue value);
 AbstractValue abstract_element(AbstractValue list);
+// Adds an element to those that are gathered for abstract_list_of.
+AbstractValue abstract_gather(AbstractValue elements, AbstractValue element, bool is_row);
 AbstractValue abstract_list_of(AbstractValue element, Interval length);
 // Of the values for which it does not fail. Bounds past DBL_MAX tell of an overflow.
 AbstractValue abstract_arithmetic(Operator op, const AbstractValue *a, const AbstractValue *b);

@@ -28,7 +28,7 @@ static void learn(Prover *prover, const IrNode *ir, AbstractValue value) {
         return;
     }
     known_set(prover, key, ir->kind == IR_LOCAL ? LIFE_LOCAL : LIFE_PASSING, value);
-    bool is_length = ir->builtin == &form_length || is_native(ir, "len");
+    bool is_length = is_intrinsic(ir, INTRINSIC_LENGTH);
     const IrNode *list = is_length ? ir->items.items[0] : NULL;
     if (list && type_depth(list->type)) {
         AbstractValue longer = evaluate(prover, ir->items.items[0]);
@@ -185,7 +185,7 @@ static void assume_truth(Prover *prover, IrNode *ir, AbstractValue value, bool h
         return;
     }
     learn(prover, ir, value);
-    if (holds && is_native(ir, "exists") && key_of(prover, ir->items.items[0]).hash) {
+    if (holds && is_intrinsic(ir, INTRINSIC_EXISTS) && key_of(prover, ir->items.items[0]).hash) {
         AbstractValue actor = evaluate(prover, ir->items.items[0]);
         actor.is_present = true;
         actor.may_be_none = false;

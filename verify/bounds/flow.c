@@ -35,8 +35,7 @@ void add_alarm(Prover *prover, SourceSpan span, const char *text, const Abstract
 AbstractValue checked_size(Prover *prover, const IrNode *ir, AbstractValue value) {
     if (!interval_within(value.number, -DBL_MAX, DBL_MAX)) {
         add_alarm(prover, ir->span, "the result may grow until it is not finite", NULL, false);
-        value.number = (Interval){clamp(value.number.low, -DBL_MAX, DBL_MAX),
-                                  clamp(value.number.high, -DBL_MAX, DBL_MAX)};
+        value.number = interval_finite(value.number);
     }
     return value;
 }
@@ -81,7 +80,7 @@ static AbstractValue choice(Prover *prover, IrNode *ir) {
 static AbstractValue gather(Prover *prover, IrNode *ir) {
     AbstractValue all = abstract_blank();
     ARRAY_EACH (IrNode *, item, ir->items) {
-        all = abstract_join(all, evaluate(prover, *item));
+        all = abstract_gather(all, evaluate(prover, *item), type_depth((*item)->type) > 0);
     }
     if (ir->kind == IR_LIST) {
         double count = (double)ir->items.count;
@@ -98,7 +97,7 @@ static AbstractValue gather(Prover *prover, IrNode *ir) {
 static AbstractValue element(Prover *prover, IrNode *ir) {
     AbstractValue list = evaluate(prover, ir->a);
     AbstractValue index = evaluate(prover, ir->b);
-    demand_index(prover, ir, ir->a, &list, &index, 0);
+    demand_index(prover, ir, ir->a, &list, &index);
     return abstract_element(list);
 }
 

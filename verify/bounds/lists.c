@@ -1,9 +1,10 @@
-// The built-ins on lists: what their arguments must be, and what their results can.
+// Bounds on the results of the built-ins on lists.
 #include "runtime/vm/forms.h"
 #include "verify/bounds/prover.h"
 
 static AbstractValue with_length(AbstractValue list, double least, double most) {
     list.length[0] = (Interval){greater(least, 0), clamp(most, 0, VAST)};
+    list.has_positive = false;
     return abstract_stored(list);
 }
 
@@ -25,80 +26,64 @@ static AbstractValue position_in(Prover *prover, const IrNode *ir, const Abstrac
     return number;
 }
 
-static AbstractValue from_list(Prover *prover, const IrNode *ir, const AbstractValue *list) {
-    if (is_native(ir, "sum")) {
-        AbstractValue count = abstract_between(list->length[0].low, list->length[0].high, true);
-        AbstractValue total = abstract_arithmetic(OPERATOR_MULTIPLY, list, &count);
-        return checked_size(
-            prover, ir, list->length[0].low > 0 ? total : abstract_join(total, abstract_exact(0)));
-    }
-    bool is_drawn = is_native(ir, "empirical");
-    if (!is_drawn && !is_native(ir, "min") && !is_native(ir, "max") && !is_native(ir, "discrete")) {
-        return (AbstractValue){0};
-    }
-    if (list->length[0].low < 1) {
-        add_alarm(prover, ir->span, "the list may be empty", NULL, true);
-    }
-    AbstractValue element = abstract_element(*list);
-    element.is_whole &= !is_drawn;
-    element.is_nonzero &= !is_drawn;
-    return element;
+static AbstractValue total_of(Prover *prover, const IrNode *ir, const AbstractValue *list) {
+    AbstractValue count = abstract_between(list->length[0].low, list->length[0].high, true);
+    AbstractValue total = abstract_arithmetic(OPERATOR_MULTIPLY, list, &count);
+    return checked_size(prover, ir,
+                        list->length[0].low > 0 ? total : abstract_join(total, abstract_exact(0)));
 }
 
-static AbstractValue changed_list(Prover *prover, const IrNode *ir,
-                                  const AbstractValue *arguments) {
+static AbstractValue progression(const AbstractValue *from, const AbstractValue *to,
+                                 const AbstractValue *step) {
+    Interval ends = interval_join(from->number, to->number);
+    bool is_whole = from->is_whole && step->is_whole;
+    double high = is_whole && step->number.low > 0 ? ceil(ends.high) - 1 : ends.high;
+    return with_length(abstract_between(ends.low, high, is_whole), 0, VAST);
+}
+
+static AbstractValue list_form(const IrNode *ir, const AbstractValue *arguments) {
     const AbstractValue *list = &arguments[0];
-    const Builtin *form = ir->builtin;
-    bool inserts = is_native(ir, "inserted");
-    if (form == &form_list_with || inserts || is_native(ir, "without")) {
-        demand_index(prover, ir, ir->items.items[0], list, &arguments[1], inserts);
-        bool takes = ir->items.count > 2;
-        return with_elements(*list, &arguments[2], takes, takes ? inserts : -1);
+    if (ir->builtin == &form_list_with) {
+        return with_elements(*list, &arguments[2], 1, 0);
     }
-    if (form == &form_list_extend) {
+    if (ir->builtin == &form_list_extend) {
         return with_elements(*list, &arguments[1], ir->items.count - 1,
                              (double)ir->items.count - 1);
     }
-    if (form == &form_list_join || form == &form_list_add) {
-        return with_length(abstract_join(*list, arguments[1]),
-                           list->length[0].low + arguments[1].length[0].low,
-                           list->length[0].high + arguments[1].length[0].high);
-    }
-    if (is_native(ir, "slice")) {
-        return with_length(*list, 0, list->length[0].high);
-    }
-    bool keeps = form == &form_share || is_native(ir, "reversed") || is_native(ir, "sorted");
-    return keeps ? *list : from_list(prover, ir, list);
-}
-
-static AbstractValue new_list(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
-    if (is_native(ir, "repeat")) {
-        if (arguments[1].number.low < 0) {
-            add_alarm(prover, ir->span, "the count may be negative", NULL, true);
-        }
-        return with_length(abstract_list_of(arguments[0], NO_NUMBER),
-                           floor(arguments[1].number.low), floor(arguments[1].number.high));
-    }
-    if (is_native(ir, "range")) {
-        if (abstract_may_be_zero(&arguments[2])) {
-            add_alarm(prover, ir->span, "the step may be 0", NULL, true);
-        }
-        Interval ends = interval_join(arguments[0].number, arguments[1].number);
-        bool is_whole = arguments[0].is_whole && arguments[2].is_whole;
-        double high = is_whole && arguments[2].number.low > 0 ? ceil(ends.high) - 1 : ends.high;
-        return with_length(abstract_between(ends.low, high, is_whole), 0, VAST);
+    if (ir->builtin == &form_list_join || ir->builtin == &form_list_add) {
+        Interval length = interval_apply(SUM, list->length[0], arguments[1].length[0]);
+        return with_length(abstract_join(*list, arguments[1]), length.low, length.high);
     }
     return (AbstractValue){0};
 }
 
 AbstractValue list_result(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
-    AbstractValue made = new_list(prover, ir, arguments);
-    if (made.is_some || !ir->items.count || !type_depth(ir->items.items[0]->type)) {
-        return made;
+    const AbstractValue *list = &arguments[0];
+    switch (ir->builtin->intrinsic) {
+    case INTRINSIC_LENGTH:
+        // Texts and channels have lengths too.
+        return type_depth(ir->items.items[0]->type) ? position_in(prover, ir, list, true)
+                                                    : (AbstractValue){0};
+    case INTRINSIC_INDEX_OF:
+        return position_in(prover, ir, list, false);
+    case INTRINSIC_SLICE:
+        return with_length(*list, 0, list->length[0].high);
+    case INTRINSIC_WITHOUT:
+        return with_elements(*list, NULL, 0, -1);
+    case INTRINSIC_INSERTED:
+        return with_elements(*list, &arguments[2], 1, 1);
+    case INTRINSIC_REPEAT:
+        return with_length(abstract_list_of(arguments[0], NO_NUMBER),
+                           floor(arguments[1].number.low), floor(arguments[1].number.high));
+    case INTRINSIC_RANGE:
+        return progression(&arguments[0], &arguments[1], &arguments[2]);
+    case INTRINSIC_SUM:
+        return total_of(prover, ir, list);
+    case INTRINSIC_PERMUTE:
+        return *list;
+    case INTRINSIC_PICK:
+        return abstract_element(*list);
+    default:
+        return list_form(ir, arguments);
     }
-    bool is_length = ir->builtin == &form_length || is_native(ir, "len");
-    if (is_length || is_native(ir, "index_of")) {
-        return position_in(prover, ir, &arguments[0], is_length);
-    }
-    return changed_list(prover, ir, arguments);
 }

@@ -1,65 +1,6 @@
-// Calls of built-ins: what they ask of their arguments, and what they do to actors and time.
-#include "runtime/data/dates.h"
+// Calls of built-ins: what they give, and what they do to actors and time.
 #include "runtime/vm/forms.h"
 #include "verify/bounds/prover.h"
-
-#include <stdio.h>
-#include <string.h>
-
-enum { MOVE_DELAY = 2 };
-
-bool is_native(const IrNode *ir, const char *name) {
-    size_t size = 0;
-    const char *own =
-        ir->kind == IR_NATIVE && ir->builtin->help ? builtin_name(ir->builtin, &size) : "";
-    return size == strlen(name) && strncmp(own, name, size) == 0;
-}
-
-// `spare` more indices than there are elements are allowed.
-void demand_index(Prover *prover, const IrNode *at, const IrNode *list, const AbstractValue *values,
-                  const AbstractValue *index, int spare) {
-    bool is_under = index->number.high < values->length[0].low + spare ||
-                    (index->list.hash && index->margin < spare &&
-                     index->list.hash == key_of(prover, list).hash);
-    if (!is_under || index->number.low < 0 || !index->is_whole) {
-        add_alarm(prover, at->span, "the index may be out of range", index, true);
-    }
-}
-
-void demand_delay(Prover *prover, SourceSpan span, const AbstractValue *seconds) {
-    if (seconds->number.low < 0) {
-        add_alarm(prover, span, "the delay may be negative",
-                  seconds->was_given_negative ? seconds : NULL, true);
-    }
-}
-
-static const Signature *signature_of(const Prover *prover, const IrNode *ir) {
-    size_t size = 0;
-    const char *name = ir->builtin->help ? builtin_name(ir->builtin, &size) : "";
-    char word[64];
-    snprintf(word, sizeof word, "%.*s", (int)size, name);
-    const CatalogueEntry *entry = map_get(&prover->module->catalogue.names, word);
-    while (entry && entry->builtin != ir->builtin) {
-        entry = entry->overload;
-    }
-    return entry ? entry->signature : NULL;
-}
-
-static void check_parameters(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
-    const Signature *signature = signature_of(prover, ir);
-    for (size_t at = 0; signature && at < signature->parameters.count && at < ir->items.count;
-         at++) {
-        const Parameter *parameter = &signature->parameters.items[at];
-        AbstractValue argument = arguments[at];
-        argument.may_be_none &= !parameter->fallback;
-        if (parameter->type == TYPE_ACTOR && !is_native(ir, "exists") &&
-            !is_native(ir, "is_retired")) {
-            use_actor(prover, ir->items.items[at]->span, &argument);
-        } else if (strcmp(parameter->name, "over") == 0 || is_native(ir, "wait")) {
-            demand_delay(prover, ir->span, &argument);
-        }
-    }
-}
 
 // NULL for an attribute that the scene works out.
 static Summary *field_at(Prover *prover, int attribute) {
@@ -79,13 +20,12 @@ static void set_attribute(Prover *prover, const IrNode *ir, const AbstractValue 
     forget(prover, READS_SCENE, false);
 }
 
-// Some eases overshoot.
-static void move(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
+// Some eases overshoot, so a FIELD that is moved may take any value.
+static void move(Prover *prover, const IrNode *ir) {
     Summary *field = field_at(prover, ir->detail >> MOVE_ATTRIBUTE_SHIFT);
     if (field) {
         pool_add(prover, &field->all, abstract_stored(abstract_of_type(TYPE_NUMBER)));
     }
-    demand_delay(prover, ir->span, &arguments[MOVE_DELAY]);
 }
 
 static AbstractValue scene_value(Type type) {
@@ -114,14 +54,14 @@ static AbstractValue actor_form(Prover *prover, const IrNode *ir, const Abstract
     if (sets || form == &form_default) {
         set_attribute(prover, ir, sets ? &arguments[0] : NULL, arguments[sets]);
     } else if (form == &form_move) {
-        move(prover, ir, arguments);
-    } else if (is_native(ir, "remove")) {
+        move(prover, ir);
+    } else if (is_intrinsic(ir, INTRINSIC_REMOVE)) {
         remove_actor(prover, ir->span, &arguments[0]);
-    } else if (is_native(ir, "attach")) {
+    } else if (is_intrinsic(ir, INTRINSIC_ATTACH)) {
         adopt_actor(prover, ir->span, &arguments[0], &arguments[1]);
-    } else if (is_native(ir, "queued")) {
+    } else if (is_intrinsic(ir, INTRINSIC_QUEUED)) {
         return queued_actors(prover, message_type_summary(prover, ir->items.items[0]->type));
-    } else if (is_native(ir, "child")) {
+    } else if (is_intrinsic(ir, INTRINSIC_CHILD)) {
         return arguments[0];
     } else {
         return (AbstractValue){0};
@@ -129,52 +69,28 @@ static AbstractValue actor_form(Prover *prover, const IrNode *ir, const Abstract
     return abstract_blank();
 }
 
-// NULL unless the text is written out.
-static const char *literal_text(const Prover *prover, const IrNode *ir) {
-    return ir->kind == IR_CONSTANT
-               ? prover->simulation->program->bytecode.texts.items[(uint32_t)ir->value.bits]
-               : NULL;
-}
-
-static void check_texts(Prover *prover, const IrNode *ir) {
-    if (is_native(ir, "date")) {
-        const char *text = literal_text(prover, ir->items.items[0]);
-        if (!text || !date_parse(text, ORDER_OPEN, &(Date){0})) {
-            add_alarm(prover, ir->span, "the text may not be a date", NULL, true);
-        }
-    } else if (is_native(ir, "format_date")) {
-        const char *pattern = literal_text(prover, ir->items.items[1]);
-        if (!pattern || date_pattern_fault(pattern)) {
-            add_alarm(prover, ir->span, "the pattern may have an unknown letter", NULL, true);
-        }
-    } else if (is_native(ir, "read_matrix")) {
-        add_alarm(prover, ir->span, "the file may not hold a matrix", NULL, true);
-    }
-}
-
 static AbstractValue result_of(Prover *prover, const IrNode *ir, const AbstractValue *arguments) {
     AbstractValue result = actor_form(prover, ir, arguments);
-    result = result.is_some ? result : number_result(prover, ir, arguments);
     result = result.is_some ? result : list_result(prover, ir, arguments);
+    result = result.is_some ? result : number_result(prover, ir, arguments);
     if (result.is_some) {
         return result;
     }
     if (ir->builtin == &form_call_closure) {
         return arguments[0];
     }
-    if (is_native(ir, "draw_apart")) {
+    if (is_intrinsic(ir, INTRINSIC_DRAW_APART)) {
         return arguments[2];
     }
-    if (is_native(ir, "fail")) {
+    if (is_intrinsic(ir, INTRINSIC_FAIL)) {
         add_alarm(prover, ir->span,
                   is_library(ir->span) ? "the library may refuse this value"
                                        : "this call of fail may be reached",
                   &(AbstractValue){.given = prover->context.deciding}, true);
         return result;
     }
-    if (is_native(ir, "number")) {
-        add_alarm(prover, ir->span, "the text may not be a number", NULL, true);
-    } else if (is_native(ir, "stop") && !prover->now.has_waited && !prover->context.is_detached) {
+    if (is_intrinsic(ir, INTRINSIC_STOP) && !prover->now.has_waited &&
+        !prover->context.is_detached) {
         end_loans(&prover->now);
     }
     return scene_value(ir->type);
@@ -193,8 +109,7 @@ AbstractValue evaluate_native(Prover *prover, IrNode *ir) {
     prover->has_drawn |= effects & EFFECT_RANDOM;
     AbstractValue result = {0};
     if (prover->now.is_reached) {
-        check_parameters(prover, ir, arguments);
-        check_texts(prover, ir);
+        check_domain(prover, ir, arguments);
         result = result_of(prover, ir, arguments);
     }
     heap_free(prover->states, arguments);

@@ -171,10 +171,13 @@ AbstractValue narrowed(const Prover *prover, const IrNode *ir, AbstractValue val
 AbstractState branch_on_counter(Prover *prover, Key counter, Key end);
 
 // verify/bounds/natives.c
-bool is_native(const IrNode *ir, const char *name);
 AbstractValue evaluate_native(Prover *prover, IrNode *ir);
+
+// verify/bounds/domains.c
+// Raises an alarm for each argument that may lie outside what the built-in's entry allows.
+void check_domain(Prover *prover, const IrNode *ir, const AbstractValue *arguments);
 void demand_index(Prover *prover, const IrNode *at, const IrNode *list, const AbstractValue *values,
-                  const AbstractValue *index, int spare);
+                  const AbstractValue *index);
 void demand_delay(Prover *prover, SourceSpan span, const AbstractValue *seconds);
 
 // verify/bounds/numbers.c and verify/bounds/lists.c. They give nothing for other built-ins.

@@ -119,7 +119,8 @@ static AbstractValue abstract_of_value(Prover *prover, Value concrete) {
     } else if (value_has_tag(concrete, TAG_LIST)) {
         const List *list = list_of(world, concrete);
         for (size_t at = 0; at < list->count * list->width; at++) {
-            value = abstract_join(value, abstract_of_value(prover, list->slots[at]));
+            value = abstract_gather(value, abstract_of_value(prover, list->slots[at]),
+                                    value_has_tag(list->slots[at], TAG_LIST));
         }
         value = abstract_list_of(value, (Interval){(double)list->count, (double)list->count});
     }

@@ -184,7 +184,7 @@ static Expression native(PromelaWriter *writer, IrNode *ir) {
     if (ir->builtin == &form_share) {
         return express(writer, ir->items.items[0]);
     }
-    if (ir->builtin != &form_length && !is_call_of(writer->slicer, ir, "len")) {
+    if (!is_intrinsic(ir, INTRINSIC_LENGTH)) {
         refuse(writer, ir->span);
     }
     Value whole = known(writer, ir->items.items[0]);
@@ -312,7 +312,7 @@ static void write_raise(PromelaWriter *writer, IrNode *ir) {
 }
 
 static void write_native(PromelaWriter *writer, IrNode *ir) {
-    if (is_call_of(writer->slicer, ir, "raise")) {
+    if (is_intrinsic(ir, INTRINSIC_RAISE)) {
         write_raise(writer, ir);
         return;
     }
@@ -334,11 +334,11 @@ static void write_native(PromelaWriter *writer, IrNode *ir) {
             (job == writer->job && writer->out == &writer->resumptions)) {
             continue;
         }
-        if (is_call_of(writer->slicer, ir, "stop")) {
+        if (is_intrinsic(ir, INTRINSIC_STOP)) {
             say(writer, "task%zu = 0; task%zu_due = 0; ", number, number);
         }
-        say(writer, "task%zu_paused = %d && task%zu; ", number,
-            is_call_of(writer->slicer, ir, "pause"), number);
+        say(writer, "task%zu_paused = %d && task%zu; ", number, is_intrinsic(ir, INTRINSIC_PAUSE),
+            number);
     }
 }
 

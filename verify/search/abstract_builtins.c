@@ -9,7 +9,7 @@
 #define TINY 1e-100
 
 static Range anything(unsigned traits) {
-    return (Range){-DBL_MAX, DBL_MAX, traits};
+    return (Range){{-DBL_MAX, DBL_MAX}, traits};
 }
 
 static void give_range(Call *call, Range range) {
@@ -58,25 +58,26 @@ static double below(double x) {
 static void draw(Call *call) {
     Range a = range_of(chooser_of(call->world), call->slots[0]);
     Range b = range_of(chooser_of(call->world), call->slots[1]);
-    unsigned exact = a.low == a.high && b.low == b.high ? ABSTRACT_EXACT : 0;
-    Range range = {lesser(a.low, b.low), greater(a.high, b.high), exact};
+    unsigned exact =
+        a.bounds.low == a.bounds.high && b.bounds.low == b.bounds.high ? ABSTRACT_EXACT : 0;
+    Range range = {interval_join(a.bounds, b.bounds), exact};
     switch ((Draw)call->detail) {
     case DRAW_BETWEEN:
-        if (above(range.low) < below(range.high) && exact) {
-            range = (Range){above(range.low), below(range.high), exact};
+        if (above(range.bounds.low) < below(range.bounds.high) && exact) {
+            range = (Range){{above(range.bounds.low), below(range.bounds.high)}, exact};
         }
         break;
     case DRAW_WHOLE_BETWEEN:
-        range = (Range){floor(range.low), ceil(range.high), exact | ABSTRACT_WHOLE};
+        range = (Range){{floor(range.bounds.low), ceil(range.bounds.high)}, exact | ABSTRACT_WHOLE};
         break;
     case DRAW_POSITIVE:
-        range = (Range){a.low > 0 ? TINY : 0, DBL_MAX, a.low > 0 ? exact : 0};
+        range = (Range){{a.bounds.low > 0 ? TINY : 0, DBL_MAX}, a.bounds.low > 0 ? exact : 0};
         break;
     case DRAW_COUNT:
-        range = (Range){0, DBL_MAX, ABSTRACT_WHOLE};
+        range = (Range){{0, DBL_MAX}, ABSTRACT_WHOLE};
         break;
     case DRAW_CHANCE:
-        range = (Range){a.low >= 1, a.high > 0, ABSTRACT_EXACT | ABSTRACT_WHOLE};
+        range = (Range){{a.bounds.low >= 1, a.bounds.high > 0}, ABSTRACT_EXACT | ABSTRACT_WHOLE};
         break;
     case DRAW_ANY:
         range = anything(0);
@@ -85,32 +86,22 @@ static void draw(Call *call) {
     give_range(call, range);
 }
 
-static double apply(Arithmetic operation, double a, double b) {
-    double results[] = {[SUM] = a + b,          [DIFFERENCE] = a - b,
-                        [PRODUCT] = a * b,      [QUOTIENT] = b != 0 ? a / b : 0,
-                        [LEAST] = lesser(a, b), [GREATEST] = greater(a, b)};
-    return clamp(results[operation], -DBL_MAX, DBL_MAX);
-}
-
 static Range range_of_result(Arithmetic operation, Range a, Range b) {
     unsigned whole = a.traits & b.traits & ABSTRACT_WHOLE;
     if (operation == REMAINDER) {
-        return b.low > 0 ? (Range){0, whole ? b.high - 1 : below(b.high), whole} : anything(0);
+        return b.bounds.low > 0
+                   ? (Range){{0, whole ? b.bounds.high - 1 : below(b.bounds.high)}, whole}
+                   : anything(0);
     }
-    if (operation == QUOTIENT && b.low <= 0 && b.high >= 0) {
+    if (operation == QUOTIENT && b.bounds.low <= 0 && b.bounds.high >= 0) {
         return anything(0);
     }
-    double corners[] = {apply(operation, a.low, b.low), apply(operation, a.low, b.high),
-                        apply(operation, a.high, b.low), apply(operation, a.high, b.high)};
-    Range range = {corners[0], corners[0], operation == QUOTIENT ? 0 : whole};
-    for (size_t at = 1; at < COUNT_OF(corners); at++) {
-        range.low = lesser(range.low, corners[at]);
-        range.high = greater(range.high, corners[at]);
-    }
+    Range range = {interval_finite(interval_apply(operation, a.bounds, b.bounds)),
+                   operation == QUOTIENT ? 0 : whole};
     // What had no bound keeps none, or halving it again and again would never come to an end.
-    bool is_unbounded = greater(-a.low, a.high) == DBL_MAX || greater(-b.low, b.high) == DBL_MAX;
-    range.low = is_unbounded && range.low < -1e200 ? -DBL_MAX : range.low;
-    range.high = is_unbounded && range.high > 1e200 ? DBL_MAX : range.high;
+    bool is_unbounded = interval_abs(interval_join(a.bounds, b.bounds)).high == DBL_MAX;
+    range.bounds.low = is_unbounded && range.bounds.low < -1e200 ? -DBL_MAX : range.bounds.low;
+    range.bounds.high = is_unbounded && range.bounds.high > 1e200 ? DBL_MAX : range.bounds.high;
     return range;
 }
 
@@ -119,10 +110,11 @@ static void arithmetic(Call *call) {
     Arithmetic operation = (Arithmetic)call->detail;
     Range a = range_of(chooser, call->slots[0]);
     Range b = range_of(chooser, call->slots[1]);
-    if ((operation == QUOTIENT || operation == REMAINDER) && b.low == 0 && b.high == 0) {
+    if ((operation == QUOTIENT || operation == REMAINDER) && b.bounds.low == 0 &&
+        b.bounds.high == 0) {
         world_fail(call->world, "division by zero");
     }
-    if (b.low <= 0 && b.high >= 0) {
+    if (b.bounds.low <= 0 && b.bounds.high >= 0) {
         note_unsure(call->world);
     }
     Range range = range_of_result(operation, a, b);
@@ -130,8 +122,10 @@ static void arithmetic(Call *call) {
     bool is_fresh = abstract_identity(abstract) >= FIRST_FRESH_IDENTITY;
     if (is_abstract(call->slots[0]) && is_abstract(call->slots[1])) {
         // Only the sign is kept, so that a running total takes few values.
-        range.low = range.low >= TINY ? TINY : range.low >= 0 ? 0 : -DBL_MAX;
-        range.high = range.high <= -TINY ? -TINY : range.high <= 0 ? 0 : DBL_MAX;
+        range.bounds.low = range.bounds.low >= TINY ? TINY : range.bounds.low >= 0 ? 0 : -DBL_MAX;
+        range.bounds.high = range.bounds.high <= -TINY ? -TINY
+                            : range.bounds.high <= 0   ? 0
+                                                       : DBL_MAX;
     } else if (is_fresh && operation != REMAINDER &&
                (operation <= DIFFERENCE ||
                 !(range_of(chooser, abstract).traits & ABSTRACT_WHOLE))) {
@@ -144,14 +138,14 @@ static void arithmetic(Call *call) {
 static void round_range(Call *call) {
     static double (*const roundings[])(double) = {floor, ceil, round, trunc};
     Range range = range_of(chooser_of(call->world), call->slots[0]);
-    give_range(call,
-               (Range){roundings[call->detail](range.low) + 0.0,
-                       roundings[call->detail](range.high) + 0.0, range.traits | ABSTRACT_WHOLE});
+    give_range(call, (Range){{roundings[call->detail](range.bounds.low) + 0.0,
+                              roundings[call->detail](range.bounds.high) + 0.0},
+                             range.traits | ABSTRACT_WHOLE});
 }
 
 static void length_of_abstract(Call *call) {
     unsigned traits = range_of(chooser_of(call->world), call->slots[0]).traits;
-    give_range(call, (Range){0, DBL_MAX, (traits & ABSTRACT_MOVING) | ABSTRACT_WHOLE});
+    give_range(call, (Range){{0, DBL_MAX}, (traits & ABSTRACT_MOVING) | ABSTRACT_WHOLE});
 }
 
 static void index_within(Call *call) {
@@ -161,17 +155,17 @@ static void index_within(Call *call) {
         return;
     }
     double last = (double)take_list(call)->count - 1;
-    if (range.low < 0 || range.high > last || !(range.traits & ABSTRACT_WHOLE)) {
+    if (range.bounds.low < 0 || range.bounds.high > last || !(range.traits & ABSTRACT_WHOLE)) {
         note_unsure(call->world);
     }
-    Range within = {greater(0, ceil(range.low)), lesser(last, floor(range.high)),
+    Range within = {{greater(0, ceil(range.bounds.low)), lesser(last, floor(range.bounds.high))},
                     range.traits | ABSTRACT_WHOLE};
-    if (within.low > within.high) {
+    if (within.bounds.low > within.bounds.high) {
         world_fail(call->world, "the index is out of range, whatever its value");
     }
     // An index that surely can be out of range stays so, and fails where it is used.
     bool is_sure = (range.traits & ABSTRACT_EXACT) && (range.traits & ABSTRACT_WHOLE) &&
-                   range.high - range.low < MAX_SETTLED_VALUES;
+                   range.bounds.high - range.bounds.low < MAX_SETTLED_VALUES;
     chooser_of(call->world)->next_is_open = true;
     give_range(call, is_sure ? range : within);
 }
@@ -191,11 +185,11 @@ static void pick(Call *call) {
     Range all = range_of(chooser, list->slots[0]);
     for (size_t at = 0; at < list->count; at++) {
         Range range = range_of(chooser, list->slots[at]);
-        if (list->width > 1 || isnan(range.low)) {
+        if (list->width > 1 || isnan(range.bounds.low)) {
             give_anything(call, 0);
             return;
         }
-        all = (Range){lesser(all.low, range.low), greater(all.high, range.high), 0};
+        all = (Range){interval_join(all.bounds, range.bounds), 0};
     }
     give_range(call, all);
 }
@@ -210,15 +204,16 @@ static void settle(Call *call) {
     Range range = range_of(chooser, value);
     if (call->detail & SETTLE_TRUTH) {
         range =
-            (Range){greater(range.low, 0), lesser(range.high, 1), range.traits | ABSTRACT_WHOLE};
+            (Range){interval_meet(range.bounds, (Interval){0, 1}), range.traits | ABSTRACT_WHOLE};
     }
     if (call->world->simulation->built && (range.traits & ABSTRACT_WHOLE) &&
-        range.high - range.low < MAX_SETTLED_VALUES) {
-        range.low += chooser_guess(chooser, (int)(range.high - range.low) + 1, range.traits);
-        range.high = range.low;
+        range.bounds.high - range.bounds.low < MAX_SETTLED_VALUES) {
+        range.bounds.low +=
+            chooser_guess(chooser, (int)(range.bounds.high - range.bounds.low) + 1, range.traits);
+        range.bounds.high = range.bounds.low;
         abstract_narrow(chooser, value, range);
-        chooser_note(chooser, call->slots[1].number, range.low, true);
-        give_number(call, range.low);
+        chooser_note(chooser, call->slots[1].number, range.bounds.low, true);
+        give_number(call, range.bounds.low);
     } else if (call->detail & SETTLE_SURELY) {
         chooser_give_up(chooser, "this rests on a draw, on time or on the scene, and the search "
                                  "cannot try all its values");
@@ -233,10 +228,10 @@ static Range cut(Range range, double bound, bool with_bound, bool is_under) {
     bool is_whole = range.traits & ABSTRACT_WHOLE;
     if (is_under) {
         double high = with_bound ? bound : nextafter(bound, -DBL_MAX);
-        range.high = lesser(range.high, is_whole ? floor(high) : high);
+        range.bounds.high = lesser(range.bounds.high, is_whole ? floor(high) : high);
     } else {
         double low = with_bound ? nextafter(bound, DBL_MAX) : bound;
-        range.low = greater(range.low, is_whole ? ceil(low) : low);
+        range.bounds.low = greater(range.bounds.low, is_whole ? ceil(low) : low);
     }
     return range;
 }
@@ -253,9 +248,10 @@ static Outlook equality_outlook(const Chooser *chooser, Value a, Value b) {
     if (!is_abstract(other) && isnan(other.number)) {
         return (Outlook){true, !(range.traits & ABSTRACT_SPAWNED)};
     }
-    return (Outlook){range.low != range.high || against.low != against.high ||
-                         range.low != against.low,
-                     range.low <= against.high && against.low <= range.high};
+    return (Outlook){
+        range.bounds.low != range.bounds.high || against.bounds.low != against.bounds.high ||
+            range.bounds.low != against.bounds.low,
+        range.bounds.low <= against.bounds.high && against.bounds.low <= range.bounds.high};
 }
 
 static void narrow_to_outcome(Chooser *chooser, Value a, Value b, Comparison comparison,
@@ -270,10 +266,10 @@ static void narrow_to_outcome(Chooser *chooser, Value a, Value b, Comparison com
         bool with_bound = (comparison == IS_AT_MOST) == is_abstract(a);
         abstract_narrow(chooser, abstract, cut(range, bound, with_bound, holds == is_abstract(a)));
     } else if (holds) {
-        abstract_narrow(chooser, abstract, (Range){bound, bound, range.traits});
-    } else if (bound == range.low || bound == range.high) {
+        abstract_narrow(chooser, abstract, (Range){{bound, bound}, range.traits});
+    } else if (bound == range.bounds.low || bound == range.bounds.high) {
         abstract_narrow(chooser, abstract,
-                        cut(range, bound, bound == range.low, bound != range.low));
+                        cut(range, bound, bound == range.bounds.low, bound != range.bounds.low));
     }
 }
 
@@ -282,10 +278,11 @@ static int compare_abstract(Chooser *chooser, Value a, Value b, Comparison compa
                             bool may_guess) {
     Range left = range_of(chooser, a);
     Range right = range_of(chooser, b);
-    Outlook outlook = comparison == IS_EQUAL ? equality_outlook(chooser, a, b)
-                      : comparison == IS_LESS
-                          ? (Outlook){left.high >= right.low, left.low < right.high}
-                          : (Outlook){left.high > right.low, left.low <= right.high};
+    Outlook outlook =
+        comparison == IS_EQUAL ? equality_outlook(chooser, a, b)
+        : comparison == IS_LESS
+            ? (Outlook){left.bounds.high >= right.bounds.low, left.bounds.low < right.bounds.high}
+            : (Outlook){left.bounds.high > right.bounds.low, left.bounds.low <= right.bounds.high};
     if (!outlook.can_fail || !outlook.can_hold) {
         return outlook.can_hold;
     }

@@ -62,7 +62,7 @@ bool holds_abstract(World *world, Value value) {
 Range range_of(const Chooser *chooser, Value value) {
     if (!is_abstract(value)) {
         bool is_whole = value.number == floor(value.number);
-        return (Range){value.number, value.number,
+        return (Range){{value.number, value.number},
                        ABSTRACT_EXACT | (is_whole ? ABSTRACT_WHOLE : 0)};
     }
     for (size_t left = chooser->narrowings.count; left > 0; left--) {
@@ -71,15 +71,16 @@ Range range_of(const Chooser *chooser, Value value) {
         }
     }
     const uint64_t *run = intern_table_run(&chooser->ranges, (uint32_t)value.bits);
-    return (Range){(Value){.bits = run[0]}.number, (Value){.bits = run[1]}.number,
+    return (Range){{(Value){.bits = run[0]}.number, (Value){.bits = run[1]}.number},
                    (unsigned)run[2]};
 }
 
 Value abstract_in_range(Chooser *chooser, Range range, unsigned identity) {
-    if (range.low == range.high) {
-        return value_number(range.low);
+    if (range.bounds.low == range.bounds.high) {
+        return value_number(range.bounds.low);
     }
-    uint64_t run[] = {value_number(range.low).bits, value_number(range.high).bits, range.traits};
+    uint64_t run[] = {value_number(range.bounds.low).bits, value_number(range.bounds.high).bits,
+                      range.traits};
     uint32_t number =
         intern_table_number(chooser->world->heap, &chooser->ranges, run, COUNT_OF(run));
     return value_handle(TAG_ABSTRACT, (uint64_t)identity << 32 | number);

@@ -14,8 +14,8 @@
 #define FIRST_FRESH_IDENTITY 0x8000U
 
 typedef struct {
-    double low, high; // both included
-    unsigned traits;  // ABSTRACT_WHOLE and its kin
+    Interval bounds;
+    unsigned traits; // ABSTRACT_WHOLE and its kin
 } Range;
 
 // On what a guess was made.

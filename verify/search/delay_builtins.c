@@ -13,13 +13,14 @@ static Vec3 duration_of(World *world, Value seconds) {
         return vec3(exact, exact, 1);
     }
     Range range = range_of(chooser_of(world), seconds);
-    if (range.high < 0) {
-        duration_from_seconds(world, range.high);
+    if (range.bounds.high < 0) {
+        duration_from_seconds(world, range.bounds.high);
     }
-    if (range.low < 0) {
+    if (range.bounds.low < 0) {
         note_unsure(world);
     }
-    return vec3(clamp(range.low, 0, DURATION_ENDLESS), clamp(range.high, 0, DURATION_ENDLESS), 1);
+    return vec3(clamp(range.bounds.low, 0, DURATION_ENDLESS),
+                clamp(range.bounds.high, 0, DURATION_ENDLESS), 1);
 }
 
 static void duration(Call *call) {
@@ -40,8 +41,8 @@ static void repeat_duration(Call *call) {
     Vec3 once = take_vec(call);
     Range first = range_of(chooser_of(call->world), take_value(call));
     Range end = range_of(chooser_of(call->world), take_value(call));
-    double least = clamp(ceil(end.low - first.high), 0, 1e30);
-    double most = clamp(ceil(end.high - first.low), 0, 1e30);
+    double least = clamp(ceil(end.bounds.low - first.bounds.high), 0, 1e30);
+    double most = clamp(ceil(end.bounds.high - first.bounds.low), 0, 1e30);
     give_vec(call,
              vec3(lesser(once.x * least, DURATION_ENDLESS), lesser(once.y * most, DURATION_ENDLESS),
                   least > 0  ? once.z
@@ -113,9 +114,9 @@ static void note_milestone(Call *call) {
 static void clock_against(Call *call) {
     Chooser *chooser = chooser_of(call->world);
     if (is_abstract(call->slots[0])) {
-        give_value(call,
-                   abstract_in_range(
-                       chooser, (Range){-DURATION_ENDLESS, DURATION_ENDLESS, ABSTRACT_MOVING}, 0));
+        give_value(
+            call, abstract_in_range(
+                      chooser, (Range){{-DURATION_ENDLESS, DURATION_ENDLESS}, ABSTRACT_MOVING}, 0));
         return;
     }
     note_milestone(call);

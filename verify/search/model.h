@@ -52,21 +52,11 @@ extern const Builtin model_anything, model_spawned, model_draw, model_any_abstra
 extern const Builtin model_duration, model_durations, model_repeated, model_linger, model_delay,
     model_milestone, model_clock, model_moment;
 
-typedef enum { SUM, DIFFERENCE, PRODUCT, QUOTIENT, REMAINDER, LEAST, GREATEST } Arithmetic;
 typedef enum { ROUND_DOWN, ROUND_UP, ROUND_NEAREST, ROUND_INWARDS } Rounding;
 typedef enum { IS_LESS, IS_AT_MOST, IS_MORE, IS_AT_LEAST, IS_EQUAL, IS_UNEQUAL } Comparison;
 // Added to a Comparison: where it cannot tell, it gives an abstract truth and makes no guess.
 enum { COMPARE_QUIETLY = 8 };
 typedef enum { SETTLE_TRUTH = 1, SETTLE_SURELY = 2 } Settling;
-// How a draw's range follows from two of its arguments.
-typedef enum {
-    DRAW_ANY,
-    DRAW_BETWEEN,
-    DRAW_WHOLE_BETWEEN,
-    DRAW_POSITIVE,
-    DRAW_COUNT,
-    DRAW_CHANCE
-} Draw;
 typedef enum { DURATIONS_IN_TURN, DURATIONS_SIDE_BY_SIDE, DURATIONS_EITHER } DurationJoint;
 
 // Seconds that stand for no bound.

@@ -76,7 +76,7 @@ static void follow_leads(void *context) {
 
 static void recover(Explorer *explorer) {
     World *world = &explorer->simulation->world;
-    if (strstr(world->heap->error.message, "out of memory") == world->heap->error.message) {
+    if (world->heap->error.kind == ERROR_OUT_OF_MEMORY) {
         heap_fail_again(world->heap);
     }
     if (explorer->listener->failed) {

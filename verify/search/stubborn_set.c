@@ -94,7 +94,7 @@ static bool may_accept(const Port *receiver) {
         return true;
     }
     Chooser *chooser = chooser_of(&receiver->machine->simulation->world);
-    Value any = abstract_in_range(chooser, (Range){-DBL_MAX, DBL_MAX, 0}, 0);
+    Value any = abstract_in_range(chooser, (Range){{-DBL_MAX, DBL_MAX}, 0}, 0);
     return port_accepts(receiver, (Value[]){any, any, any});
 }
 

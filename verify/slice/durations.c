@@ -100,7 +100,7 @@ static IrNode *own_duration(Slicer *slicer, IrNode *ir, Mode mode) {
     if (ir->kind != IR_NATIVE || !(ir->builtin->effects & EFFECT_WAITS)) {
         return NULL;
     }
-    IrNode *delay = delay_of(slicer, ir);
+    IrNode *delay = delay_of(ir);
     return delay ? make_native(slicer, &model_duration, 0, TYPE_VEC, ir,
                                value_of(slicer, delay, mode), NULL)
                  : any_duration(slicer, ir);

@@ -2,8 +2,6 @@
 #include "runtime/vm/forms.h"
 #include "verify/slice/slicer.h"
 
-#include <string.h>
-
 enum { KEY_THING, KEY_VARIABLE, KEY_MESSAGE_TYPE };
 
 static Fact *fact_for(Slicer *slicer, uint64_t kind, uint64_t which) {
@@ -46,29 +44,13 @@ void establish(Slicer *slicer, bool *flag) {
     *flag = true;
 }
 
-bool is_call_of(const Slicer *slicer, const IrNode *ir, const char *name) {
-    const CatalogueEntry *entry =
-        ir->kind == IR_NATIVE ? map_get(&slicer->module->catalogue.names, name) : NULL;
-    while (entry && entry->builtin != ir->builtin) {
-        entry = entry->overload;
-    }
-    return entry;
-}
-
-// No built-in of our own both waits and reads variables.
-bool is_in_c(const IrNode *ir) {
-    unsigned all = EFFECT_READS | EFFECT_SCENE | EFFECT_CHANGES | EFFECT_WAITS;
-    return ir->kind == IR_NATIVE && !ir->builtin->help && (ir->builtin->effects & all) == all;
-}
-
-bool is_opaque(const Slicer *slicer, const IrNode *ir) {
-    if (is_call_of(slicer, ir, "len") || is_call_of(slicer, ir, "draw_apart")) {
+bool is_opaque(const IrNode *ir) {
+    if (is_intrinsic(ir, INTRINSIC_LENGTH) || is_intrinsic(ir, INTRINSIC_DRAW_APART)) {
         return false;
     }
-    bool is_generic = !ir->builtin->help || strstr(ir->builtin->signature, "item");
     ARRAY_EACH (IrNode *const, item, ir->items) {
         if (type_base((*item)->type) == TYPE_FUNCTION ||
-            (type_base((*item)->type) == TYPE_ACTOR && !is_generic)) {
+            (type_base((*item)->type) == TYPE_ACTOR && !has_trait(ir, TRAIT_GENERIC))) {
             return true;
         }
     }
@@ -105,74 +87,55 @@ bool is_blurred(Slicer *slicer, IrNode *ir) {
     case IR_SEQUENCE:
         return is_blurred(slicer, ir->items.items[ir->items.count - 1]);
     case IR_NATIVE:
-        return is_opaque(slicer, ir) || any_blurred(slicer, ir);
+        return is_opaque(ir) || any_blurred(slicer, ir);
     default:
         return any_blurred(slicer, ir);
     }
 }
 
-IrNode *delay_of(const Slicer *slicer, const IrNode *ir) {
-    enum { MOVE_DELAY = 2 };
-    if (ir->builtin == &form_move) {
-        return ir->items.items[MOVE_DELAY];
-    }
-    if (is_call_of(slicer, ir, "wait")) {
-        return ir->items.items[0];
-    }
-    ARRAY_EACH (CatalogueEntry *, entry, slicer->module->catalogue.entries) {
-        int number = (*entry)->builtin == ir->builtin && (*entry)->signature
-                         ? parameter_number((*entry)->signature, "over")
-                         : -1;
-        if (number >= 0 && !ir->items.items[number]->is_none) {
-            return ir->items.items[number];
-        }
-    }
-    return NULL;
+IrNode *delay_of(const IrNode *ir) {
+    IrNode *delay = delay_argument(ir) < 0 ? NULL : ir->items.items[delay_argument(ir)];
+    return delay && !delay->is_none ? delay : NULL;
 }
 
-static bool is_choosy(const Slicer *slicer, const IrNode *ir) {
-    static const char *const names[] = {
-        "without", "inserted", "repeat", "range",  "sqrt", "log",         "log2",       "log10",
-        "asin",    "acos",     "pow",    "number", "date", "format_date", "read_matrix"};
-    for (size_t at = 0; at < COUNT_OF(names); at++) {
-        if (is_call_of(slicer, ir, names[at])) {
-            return true;
-        }
+// Whether it calls a built-in that refuses some arguments, and that a model can call as it is.
+static bool is_partial(const IrNode *ir) {
+    bool has_domain = false;
+    for (int at = 0; ir->kind == IR_NATIVE && at < MAX_CONTRACT_ARGUMENTS; at++) {
+        has_domain |= ir->builtin->domain[at] != NULL;
     }
-    return false;
+    return has_domain && !ir->builtin->effects && !is_opaque(ir);
 }
 
 // The divisor, the index or the delay; NULL if it has none, or one that is a good constant.
-static IrNode *critical_part(const Slicer *slicer, const IrNode *ir) {
+static IrNode *critical_part(const IrNode *ir) {
     if (ir->kind == IR_ARITHMETIC) {
         bool divides = ir->op == OPERATOR_DIVIDE || ir->op == OPERATOR_MODULO;
         return divides && (ir->b->kind != IR_CONSTANT || ir->b->value.number == 0) ? ir->b : NULL;
     }
     if (ir->kind == IR_NATIVE && (ir->builtin->effects & EFFECT_WAITS)) {
-        IrNode *delay = delay_of(slicer, ir);
+        IrNode *delay = delay_of(ir);
         return delay && (delay->kind != IR_CONSTANT || delay->value.number < 0) ? delay : NULL;
     }
     return ir->kind == IR_ELEMENT ? ir->b : NULL;
 }
 
 bool is_left_to_motion(Slicer *slicer, IrNode *ir) {
-    IrNode *part = critical_part(slicer, ir);
-    return part ? is_blurred(slicer, part) : is_choosy(slicer, ir) && any_blurred(slicer, ir);
+    IrNode *part = critical_part(ir);
+    return part ? is_blurred(slicer, part) : is_partial(ir) && any_blurred(slicer, ir);
 }
 
 bool may_fail(Slicer *slicer, IrNode *ir) {
-    if (critical_part(slicer, ir) || is_choosy(slicer, ir)) {
+    if (ir->builtin == &form_list_with || is_intrinsic(ir, INTRINSIC_FAIL)) {
+        return true;
+    }
+    if (critical_part(ir) || is_partial(ir)) {
         return !is_left_to_motion(slicer, ir);
     }
     if (ir->kind == IR_CALL) {
         return fact_of(slicer, ir->routine)->is_recursive;
     }
-    if (ir->kind != IR_NATIVE) {
-        return ir->kind == IR_WHILE && !waits(ir);
-    }
-    bool is_extreme = is_call_of(slicer, ir, "min") || is_call_of(slicer, ir, "max");
-    return ir->builtin == &form_list_with || is_call_of(slicer, ir, "fail") ||
-           (is_extreme && ir->items.count == 1);
+    return ir->kind == IR_WHILE && !waits(ir);
 }
 
 typedef struct {
@@ -196,8 +159,8 @@ unsigned own_deeds(Slicer *slicer, IrNode *ir) {
     case IR_CALL:
         return fact_of(slicer, ir->routine)->deeds;
     case IR_NATIVE: {
-        bool acts = ir->builtin == &form_raise_listed || is_in_c(ir) ||
-                    (ir->builtin->effects & EFFECT_STEERS) || is_call_of(slicer, ir, "raise");
+        bool acts = ir->builtin == &form_raise_listed || is_intrinsic(ir, INTRINSIC_HOST_TASK) ||
+                    (ir->builtin->effects & EFFECT_STEERS) || is_intrinsic(ir, INTRINSIC_RAISE);
         return acts ? DEED_GLOBAL : 0;
     }
     case IR_RETURN:

@@ -151,8 +151,7 @@ static void keep_setup(Slicer *slicer, const Setup *setup) {
         give(slicer, initial_value(slicer, setup, body->a));
     } else if (setup->kind == SETUP_CHANNELS) {
         give(slicer, with_sure_items(slicer, body->a));
-    } else if (is_call_of(slicer, body, "TIME_INTERVAL") ||
-               is_call_of(slicer, body, "START_DATE")) {
+    } else if (has_trait(body, TRAIT_SETS_CLOCK)) {
         perform(slicer, with_sure_items(slicer, body));
     } else if (body->kind == IR_ASSIGN) {
         IrNode *value = body->a->slot == SLOT_STATE

@@ -25,8 +25,8 @@ static void walk_ir(IrNode *ir, void *context) {
         bool is_foreign = ir->a || ir->owner == 0 || ir->owner != walk->owner;
         walk->shares |= is_foreign && holder_fact(walk->slicer, ir)->is_mutable;
     } else if (ir->kind == IR_NATIVE && ir->builtin != &model_delay) {
-        walk->shares |= (ir->builtin->effects & ~(unsigned)EFFECT_RANDOM) &&
-                        !is_call_of(walk->slicer, ir, "fail");
+        walk->shares |=
+            (ir->builtin->effects & ~(unsigned)EFFECT_RANDOM) && !is_intrinsic(ir, INTRINSIC_FAIL);
     } else if (ir->kind == IR_CALL) {
         walk->shares |= ir->routine->owner != 0 && (ir->a || ir->routine->owner != walk->owner);
         walk_routine(walk, ir->routine);

@@ -76,13 +76,11 @@ Fact *holder_fact(Slicer *slicer, const IrNode *ir);
 // Of the variable that a RECEIVE fills.
 Fact *received_fact(Slicer *slicer, int class, const Action *action);
 void establish(Slicer *slicer, bool *flag);
-bool is_call_of(const Slicer *slicer, const IrNode *ir, const char *name);
 // Whether it is a built-in whose result the model cannot work out.
-bool is_opaque(const Slicer *slicer, const IrNode *ir);
-bool is_in_c(const IrNode *ir);
+bool is_opaque(const IrNode *ir);
 bool is_blurred(Slicer *slicer, IrNode *ir);
 // The argument of a waiting built-in that says for how long, or NULL.
-IrNode *delay_of(const Slicer *slicer, const IrNode *ir);
+IrNode *delay_of(const IrNode *ir);
 // Of an operation that can fail, one of these holds: its operands follow time or the scene, or not.
 bool is_left_to_motion(Slicer *slicer, IrNode *ir);
 bool may_fail(Slicer *slicer, IrNode *ir);

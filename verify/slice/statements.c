@@ -176,20 +176,20 @@ static IrNode *function_in_c(Slicer *slicer, IrNode *ir) {
 }
 
 static IrNode *native(Slicer *slicer, IrNode *ir) {
-    if (is_in_c(ir)) {
+    if (is_intrinsic(ir, INTRINSIC_HOST_TASK)) {
         return function_in_c(slicer, ir);
     }
     if (ir->builtin == &form_raise_listed || (ir->builtin->effects & EFFECT_STEERS)) {
         return ir;
     }
-    if (is_call_of(slicer, ir, "raise")) {
+    if (is_intrinsic(ir, INTRINSIC_RAISE)) {
         return add_item(slicer, make_copy(slicer, ir),
                         make_sure(slicer, value_of(slicer, ir->items.items[0], MODE_EXACT)));
     }
     bool is_checked = slicer->is_thorough && may_fail(slicer, ir);
     if (ir->builtin->effects & EFFECT_WAITS) {
         IrNode *made = make_sequence(slicer, TYPE_VOID, ir);
-        IrNode *delay = delay_of(slicer, ir);
+        IrNode *delay = delay_of(ir);
         ARRAY_EACH (IrNode *, item, ir->items) {
             add_item(slicer, made, *item == delay ? NULL : effects_of(slicer, *item));
         }
@@ -200,11 +200,11 @@ static IrNode *native(Slicer *slicer, IrNode *ir) {
         }
         return add_item(slicer, made, linger(slicer, duration, ir, ir));
     }
-    if (is_checked && is_call_of(slicer, ir, "fail")) {
+    if (is_checked && is_intrinsic(ir, INTRINSIC_FAIL)) {
         return failure(slicer, ir);
     }
-    return is_checked && !is_opaque(slicer, ir) ? value_of(slicer, ir, MODE_EXACT)
-                                                : effects_of_parts(slicer, ir);
+    return is_checked && !is_opaque(ir) ? value_of(slicer, ir, MODE_EXACT)
+                                        : effects_of_parts(slicer, ir);
 }
 
 // Only the divisor matters.

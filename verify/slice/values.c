@@ -95,7 +95,7 @@ static IrNode *comparison(Slicer *slicer, IrNode *ir, Mode mode) {
 // Also for && and || and !.
 // A model cannot tell one new actor from another, so it need not try both ways of spawning.
 static bool spawns_filmed_or_not(Slicer *slicer, IrNode *ir) {
-    return ir->kind == IR_CHOICE && is_call_of(slicer, ir->a, "FILMING") &&
+    return ir->kind == IR_CHOICE && is_intrinsic(ir->a, INTRINSIC_FILMING) &&
            ir->span.source->is_library && ir->c && ir->b->builtin == &form_spawn &&
            ir->c->builtin == &form_spawn && !deeds_of(slicer, ir);
 }
@@ -137,47 +137,33 @@ static IrNode *element(Slicer *slicer, IrNode *ir, Mode mode) {
     return settled_if_truth(slicer, lift_end(slicer, &lift, plain, NULL), ir, mode);
 }
 
-// Whether it only moves elements about, and so can take abstract ones.
-static bool is_structural(const Slicer *slicer, const IrNode *ir) {
-    static const char *const names[] = {"len",      "slice",    "without",
-                                        "inserted", "reversed", "repeat"};
-    static const Builtin *const forms[] = {&form_list_extend, &form_list_join, &form_list_add,
-                                           &form_list_with,   &form_share,     &form_length};
-    for (size_t at = 0; at < COUNT_OF(names); at++) {
-        if (is_call_of(slicer, ir, names[at]) || ir->builtin == forms[at]) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static IrNode *abstract_result(Slicer *slicer, IrNode *ir, const IrNode *plain, Mode mode) {
-    static const char *const roundings[] = {[ROUND_DOWN] = "floor",
-                                            [ROUND_UP] = "ceil",
-                                            [ROUND_NEAREST] = "round",
-                                            [ROUND_INWARDS] = "trunc"};
+    static const Intrinsic roundings[] = {[ROUND_DOWN] = INTRINSIC_FLOOR,
+                                          [ROUND_UP] = INTRINSIC_CEIL,
+                                          [ROUND_NEAREST] = INTRINSIC_ROUND,
+                                          [ROUND_INWARDS] = INTRINSIC_TRUNC};
     IrNode *const *items = plain->items.items;
     for (int at = 0; at < (int)COUNT_OF(roundings); at++) {
-        if (is_call_of(slicer, ir, roundings[at])) {
+        if (is_intrinsic(ir, roundings[at])) {
             return settled(slicer,
                            make_native(slicer, &model_round, at, TYPE_NUMBER, ir, items[0], NULL),
                            ir, SITE_VALUE, mode);
         }
     }
-    bool is_least = is_call_of(slicer, ir, "min");
-    if (plain->items.count == 2 && (is_least || is_call_of(slicer, ir, "max"))) {
+    bool is_least = is_intrinsic(ir, INTRINSIC_MIN);
+    if (plain->items.count == 2 && (is_least || is_intrinsic(ir, INTRINSIC_MAX))) {
         return make_native(slicer, &model_arithmetic, is_least ? LEAST : GREATEST, TYPE_NUMBER, ir,
                            items[0], items[1]);
     }
-    if (ir->builtin == &form_length || is_call_of(slicer, ir, "len")) {
+    if (is_intrinsic(ir, INTRINSIC_LENGTH)) {
         return make_native(slicer, &model_length, 0, TYPE_NUMBER, ir, items[0], NULL);
     }
     return NULL;
 }
 
 static IrNode *pure_call(Slicer *slicer, IrNode *ir, Mode mode) {
-    bool is_shallow = is_structural(slicer, ir);
-    bool has_index = ir->builtin == &form_list_with || is_call_of(slicer, ir, "without");
+    bool is_shallow = has_trait(ir, TRAIT_STRUCTURAL);
+    bool has_index = ir->builtin == &form_list_with || is_intrinsic(ir, INTRINSIC_WITHOUT);
     Lift lift = lift_begin(slicer, ir, !is_shallow);
     IrNode *plain = make_copy(slicer, ir);
     for (size_t at = 0; at < ir->items.count; at++) {
@@ -209,29 +195,18 @@ static IrNode *draw_from_list(Slicer *slicer, IrNode *ir, Mode mode) {
 }
 
 static IrNode *draw(Slicer *slicer, IrNode *ir, Mode mode) {
-    static const struct {
-        const char *name;
-        Draw kind;
-        size_t first, second;
-    } draws[] = {{"uniform", DRAW_BETWEEN, 0, 1},    {"uniform_whole", DRAW_WHOLE_BETWEEN, 0, 1},
-                 {"triangular", DRAW_BETWEEN, 0, 2}, {"exponential", DRAW_POSITIVE, 0, 0},
-                 {"lognormal", DRAW_POSITIVE, 0, 0}, {"weibull", DRAW_POSITIVE, 1, 1},
-                 {"gamma", DRAW_POSITIVE, 1, 1},     {"erlang", DRAW_POSITIVE, 1, 1},
-                 {"poisson", DRAW_COUNT, 0, 0},      {"bernoulli", DRAW_CHANCE, 0, 0}};
-    if (is_call_of(slicer, ir, "discrete")) {
+    if (is_intrinsic(ir, INTRINSIC_PICK)) {
         return draw_from_list(slicer, ir, mode);
     }
-    for (size_t at = 0; at < COUNT_OF(draws); at++) {
-        if (!is_call_of(slicer, ir, draws[at].name) || deeds_of(slicer, ir) || waits(ir)) {
-            continue;
-        }
-        IrNode *first = value_of(slicer, ir->items.items[draws[at].first], mode);
-        IrNode *second = draws[at].second == draws[at].first
+    Support support = ir->builtin->support;
+    if (support.kind != DRAW_ANY && !deeds_of(slicer, ir) && !waits(ir)) {
+        IrNode *first = value_of(slicer, ir->items.items[support.first], mode);
+        IrNode *second = support.second == support.first
                              ? make_number(slicer, ir, 0)
-                             : value_of(slicer, ir->items.items[draws[at].second], mode);
+                             : value_of(slicer, ir->items.items[support.second], mode);
         return settled(
             slicer,
-            make_native(slicer, &model_draw, (int)draws[at].kind, ir->type, ir, first, second), ir,
+            make_native(slicer, &model_draw, (int)support.kind, ir->type, ir, first, second), ir,
             SITE_VALUE, mode);
     }
     IrNode *any = make_anything(slicer, ir, 0);
@@ -244,19 +219,19 @@ static IrNode *native(Slicer *slicer, IrNode *ir, Mode mode) {
         return instead_of(slicer, ir,
                           make_native(slicer, &model_spawned, 0, ir->type, ir, NULL, NULL), mode);
     }
-    if (is_opaque(slicer, ir)) {
+    if (is_opaque(ir)) {
         IrNode *any = make_anything(slicer, ir, ABSTRACT_MOVING);
         return make_after(slicer, mode == MODE_EXACT ? effects_of(slicer, ir) : NULL,
                           settled_if_truth(slicer, any, ir, mode));
     }
     // What trusted code does for the film alone may fail, but that is left to the trial runs.
-    if (is_call_of(slicer, ir, "FILMING") && ir->span.source->is_trusted && slicer->is_thorough) {
+    if (is_intrinsic(ir, INTRINSIC_FILMING) && ir->span.source->is_trusted && slicer->is_thorough) {
         return ir_constant(slicer->unit, TYPE_BOOL, ir->span, value_number(0));
     }
-    if (is_call_of(slicer, ir, "FILMING")) {
+    if (is_intrinsic(ir, INTRINSIC_FILMING)) {
         return instead_of(slicer, ir, make_anything(slicer, ir, ABSTRACT_EXACT), mode);
     }
-    if (is_call_of(slicer, ir, "draw_apart")) {
+    if (is_intrinsic(ir, INTRINSIC_DRAW_APART)) {
         IrNode *body = ir->items.items[ir->items.count - 1]->a;
         return instead_of(slicer, ir,
                           body && body->kind == IR_RETURN ? value_of(slicer, body->a, mode)

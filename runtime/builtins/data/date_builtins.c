@@ -54,15 +54,27 @@ static void give_constant(Call *call) {
     give_number(call, call->builtin->constant);
 }
 
+static bool is_date(const char *text) {
+    return date_parse(text, ORDER_OPEN, &(Date){0});
+}
+
+static bool is_pattern(const char *text) {
+    return !date_pattern_fault(text);
+}
+
 static const Builtin entries[] = {
-    {"number MINUTE", "60 seconds.", .call = give_constant, .constant = SECONDS_A_MINUTE},
-    {"number HOUR", "3,600 seconds.", .call = give_constant, .constant = SECONDS_AN_HOUR},
-    {"number DAY", "24 hours.", .call = give_constant, .constant = SECONDS_A_DAY},
-    {"number WEEK", "7 days.", .call = give_constant, .constant = 7 * SECONDS_A_DAY},
+    {"number MINUTE", "60 seconds.", .call = give_constant, .constant = SECONDS_A_MINUTE, SAFE},
+    {"number HOUR", "3,600 seconds.", .call = give_constant, .constant = SECONDS_AN_HOUR, SAFE},
+    {"number DAY", "24 hours.", .call = give_constant, .constant = SECONDS_A_DAY, SAFE},
+    {"number WEEK", "7 days.", .call = give_constant, .constant = 7 * SECONDS_A_DAY, SAFE},
     {"START_DATE(text date)", "The date at time 0; Monday 2001-01-01 00:00 by default.",
-     .call = start_date, .effects = EFFECT_DECLARES},
-    {"number date(text date)", "That moment as a time, counted from `START_DATE`.", .call = date},
+     .call = start_date, .effects = EFFECT_DECLARES, TRIED,
+     .traits = TRAIT_SETS_CLOCK | TRAIT_COMES_FIRST},
+    {"number date(text date)", "That moment as a time, counted from `START_DATE`.", .call = date,
+     SAFE, .domain = {NEEDS(DOMAIN_TEXT, "the text may not be a date", .accepts = is_date)}},
     {"text format_date(number time, text pattern = \"%Y-%m-%d %H:%M:%S\")",
-     "The time as a date, with the letters of C's strftime, in English.", .call = format_date},
+     "The time as a date, with the letters of C's strftime, in English.", .call = format_date, SAFE,
+     .domain = {NULL, NEEDS(DOMAIN_TEXT, "the pattern may have an unknown letter",
+                            .accepts = is_pattern)}},
 };
 const BuiltinTable date_builtins = {"Dates and times", entries, COUNT_OF(entries), NULL};

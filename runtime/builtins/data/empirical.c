@@ -61,9 +61,14 @@ static void draw_empirical(Call *call) {
     give_number(call, low->number + (place - floor(place)) * (high->number - low->number));
 }
 
+static Interval empirical_image(const Interval *data) {
+    return *data;
+}
+
 static const Builtin entries[] = {
     {"number empirical(number[] data)",
      "Like the data: each gap between two neighbouring values is as likely as another.",
-     .call = draw_empirical, .effects = EFFECT_RANDOM},
+     .call = draw_empirical, .effects = EFFECT_RANDOM, SAFE, .domain = {FILLED},
+     .image = empirical_image},
 };
 const BuiltinTable empirical_builtins = {"Random draws", entries, COUNT_OF(entries), &sorted_lists};

@@ -93,10 +93,13 @@ static void read_texts(Call *call) {
 
 static const Builtin entries[] = {
     {"number[] read_numbers(path file, text column, " STYLE ")",
-     "The numbers, dates or durations under that name in a CSV file.", .call = read_numbers},
+     "The numbers, dates or durations under that name in a CSV file.", .call = read_numbers, SAFE,
+     .domain = {NEEDS(DOMAIN_TEXT, "the file may not hold such a column of numbers")}},
     {"number[][] read_matrix(path file, " STYLE ")",
-     "The numbers of a CSV file with row and column labels, by row.", .call = read_matrix},
+     "The numbers of a CSV file with row and column labels, by row.", .call = read_matrix, SAFE,
+     .domain = {NEEDS(DOMAIN_TEXT, "the file may not hold a matrix")}},
     {"text[] read_texts(path file, text column)", "The cells under that name in a CSV file.",
-     .call = read_texts},
+     .call = read_texts, SAFE,
+     .domain = {NEEDS(DOMAIN_TEXT, "the file may not hold such a column")}},
 };
 const BuiltinTable table_builtins = {"Tables", entries, COUNT_OF(entries), NULL};

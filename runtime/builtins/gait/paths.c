@@ -98,11 +98,11 @@ static const Builtin entries[] = {
     {"vec[] plan_path(point from, point to, actor[] avoid, number clearance = 0.5, "
      "bool strict = TRUE)",
      "The shortest way over the ground that keeps clear of the actors.", .call = plan_path,
-     .effects = EFFECT_SCENE},
+     .effects = EFFECT_SCENE, TRIED},
     {"number polyline_length(vec[] points)", "The length of the straight lines through the points.",
-     .call = polyline_length},
+     .call = polyline_length, TRIED},
     {"vec polyline_point(vec[] points, number distance)",
-     "The place that far along them; past either end they run straight on.",
-     .call = polyline_point},
+     "The place that far along them; past either end they run straight on.", .call = polyline_point,
+     TRIED},
 };
 const BuiltinTable path_builtins = {"Paths", entries, COUNT_OF(entries), NULL};

@@ -32,6 +32,6 @@ static void surface_height(Call *call) {
 static const Builtin entries[] = {
     {"number surface_height(actor[] actors, number x, number z)",
      "The highest point of the actors and their children at that x and z; 0 where they have none.",
-     .call = surface_height, .effects = EFFECT_SCENE},
+     .call = surface_height, .effects = EFFECT_SCENE, TRIED},
 };
 const BuiltinTable terrain_builtins = {"Paths", entries, COUNT_OF(entries), NULL};

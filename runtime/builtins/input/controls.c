@@ -69,7 +69,7 @@ void pointer_press(World *world, Actor *pointer, bool pressed) {
 static const Builtin key_entries[] = {
     {"ON_KEY(text key, event press, event release = NONE)",
      "In the viewer, the key raises one event as it goes down and the other as it comes up.",
-     .call = on_key, .effects = EFFECT_DECLARES},
+     .call = on_key, .effects = EFFECT_DECLARES, TRIED},
 };
 const BuiltinTable key_builtins = {"The animator", key_entries, COUNT_OF(key_entries),
                                    &keys_module};

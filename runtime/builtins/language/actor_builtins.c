@@ -75,17 +75,23 @@ static void set_default(Call *call) {
 }
 
 const Builtin form_spawn = {"(prototype), or detail: a constructor", .call = spawn,
-                            .effects = EFFECT_CHANGES};
+                            .effects = EFFECT_CHANGES, TRIED};
 const Builtin form_hidden_actor = {"detail: a constructor", .call = make_hidden,
-                                   .effects = EFFECT_BUILDS};
+                                   .effects = EFFECT_BUILDS, TRIED};
 // The next five also complete an actor that is being made, so the checker adds their effects.
-const Builtin form_construct = {"(actor); detail: a constructor", .call = construct};
-const Builtin form_inherit = {"(actor, prototype)", .call = inherit};
-const Builtin form_appear = {"(actor)", .call = appear};
-const Builtin form_set = {"(actor, value); detail: the attribute", .call = set};
-const Builtin form_bind = {"(actor, closure); detail: the attribute", .call = bind};
-const Builtin form_get = {"(actor); detail: the attribute", .call = get, .effects = EFFECT_SCENE};
-const Builtin form_default = {"(value); detail: the attribute", .call = set_default};
+const Builtin form_construct = {"(actor); detail: a constructor", .call = construct, TRIED,
+                                .traits = TRAIT_GENERIC};
+const Builtin form_inherit = {"(actor, prototype)", .call = inherit, TRIED,
+                              .traits = TRAIT_GENERIC};
+const Builtin form_appear = {"(actor)", .call = appear, TRIED, .traits = TRAIT_GENERIC};
+const Builtin form_set = {"(actor, value); detail: the attribute", .call = set, TRIED,
+                          .traits = TRAIT_GENERIC};
+const Builtin form_bind = {"(actor, closure); detail: the attribute", .call = bind, TRIED,
+                           .traits = TRAIT_GENERIC};
+const Builtin form_get = {"(actor); detail: the attribute", .call = get, .effects = EFFECT_SCENE,
+                          TRIED};
+const Builtin form_default = {"(value); detail: the attribute", .call = set_default, TRIED,
+                              .traits = TRAIT_GENERIC};
 
 static void remove_actor(Call *call) {
     Actor *actor = take_actor(call);
@@ -161,19 +167,20 @@ static void children(Call *call) {
 
 static const Builtin entries[] = {
     {"remove(actor actor)", "Ends the actor and its children.", .call = remove_actor,
-     .effects = EFFECT_CHANGES},
+     .effects = EFFECT_CHANGES, TRIED, .intrinsic = INTRINSIC_REMOVE},
     {"retire(actor actor)",
      "Ends the actor and its children for `exists`, but goes on drawing them until `remove`.",
-     .call = retire, .effects = EFFECT_CHANGES},
+     .call = retire, .effects = EFFECT_CHANGES, SAFE},
     {"bool exists(actor actor)", "FALSE for NONE and for a removed or retired actor.",
-     .call = exists, .effects = EFFECT_SCENE},
+     .call = exists, .effects = EFFECT_SCENE, SAFE, .traits = TRAIT_TAKES_GONE,
+     .intrinsic = INTRINSIC_EXISTS},
     {"bool is_retired(actor actor)", "Whether it has been retired and not yet removed.",
-     .call = is_retired, .effects = EFFECT_SCENE},
+     .call = is_retired, .effects = EFFECT_SCENE, SAFE, .traits = TRAIT_TAKES_GONE},
     {"bool is_a(actor actor, actor prototype)", "Whether it is an instance of the prototype.",
-     .call = is_a, .effects = EFFECT_SCENE},
+     .call = is_a, .effects = EFFECT_SCENE, SAFE},
     {"actor child(actor actor, text name)", "The part of that name, at any depth.", .call = child,
-     .effects = EFFECT_SCENE},
+     .effects = EFFECT_SCENE, TRIED, .intrinsic = INTRINSIC_CHILD},
     {"actor[] children(actor actor)", "The actors whose parent it is.", .call = children,
-     .effects = EFFECT_SCENE},
+     .effects = EFFECT_SCENE, SAFE},
 };
 const BuiltinTable actor_builtins = {"Actors", entries, COUNT_OF(entries), NULL};

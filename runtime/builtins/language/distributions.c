@@ -4,6 +4,11 @@
 #include "runtime/scene/actor.h"
 
 #define MAX_WHOLE 1e15
+// The most that the generators give: standard deviations of a normal draw, means of an exponential
+// one, and -log of a draw from 0 to 1.
+#define NORMAL_REACH 8.6
+#define EXPONENTIAL_REACH 1000
+#define LOG_REACH 37
 
 static inline double take_size(Call *call, const char *what) {
     double value = take_number(call);
@@ -194,33 +199,93 @@ static void draw_apart(Call *call) {
     give_number(call, drawn);
 }
 
+// A draw never reaches its upper end, which keeps floor(uniform(0, n)) under n.
+static Interval between_ends(Interval a, Interval b) {
+    Interval ends = interval_join(a, b);
+    return (Interval){ends.low, a.high < b.low ? nextafter(ends.high, ends.low) : ends.high};
+}
+
+static Interval uniform_image(const Interval *ends) {
+    return between_ends(ends[0], ends[1]);
+}
+
+static Interval uniform_whole_image(const Interval *ends) {
+    return (Interval){ceil(ends[0].low), floor(ends[1].high)};
+}
+
+static Interval triangular_image(const Interval *arguments) {
+    return between_ends(arguments[0], arguments[2]);
+}
+
+static Interval normal_image(const Interval *arguments) {
+    double reach = NORMAL_REACH * arguments[1].high;
+    return (Interval){arguments[0].low - reach, arguments[0].high + reach};
+}
+
+static Interval exponential_image(const Interval *mean) {
+    return (Interval){mean->low > 0 ? SLIGHT : 0, greater(EXPONENTIAL_REACH * mean->high, 0)};
+}
+
+static Interval positive_image(const Interval *arguments) {
+    return (Interval){arguments[0].low > 0 && arguments[1].low > 0 ? SLIGHT : 0, VAST};
+}
+
+// A shape near 0 gives a tail so long that a draw can overflow.
+static Interval weibull_image(const Interval *arguments) {
+    double reach = arguments[0].low > 0 ? portable_pow(LOG_REACH, 1 / arguments[0].low) : 1;
+    return (Interval){positive_image(arguments).low,
+                      isfinite(reach) ? greater(arguments[1].high * reach, VAST) : INFINITY};
+}
+
+#define IN_ORDER NEEDS(DOMAIN_UPPER, "the ends of the draw may be the wrong way round")
 #define DRAW(function) .call = (function), .effects = EFFECT_RANDOM
 
 static const Builtin entries[] = {
-    {"number uniform(number a = 0, number b = 1)", "Evenly between a and b.", DRAW(draw_uniform)},
+    {"number uniform(number a = 0, number b = 1)", "Evenly between a and b.", DRAW(draw_uniform),
+     SAFE, .image = uniform_image, .support = {DRAW_BETWEEN, 0, 1}},
     {"number uniform_whole(number a, number b)", "A whole number from a to b, both included.",
-     DRAW(draw_uniform_whole)},
+     DRAW(draw_uniform_whole), SAFE,
+     .domain = {NULL, NEEDS(DOMAIN_UPPER_WHOLE,
+                            "there may be no whole number between the ends of the draw")},
+     .image = uniform_whole_image, .traits = TRAIT_WHOLE, .support = {DRAW_WHOLE_BETWEEN, 0, 1}},
     {"number exponential(number mean)", "The time to an event that comes at random.",
-     DRAW(draw_exponential)},
-    {"number normal(number mean = 0, number sd = 1)", "The bell curve.", DRAW(draw_normal)},
+     DRAW(draw_exponential), SAFE, .domain = {FROM_ZERO("the mean")}, .image = exponential_image,
+     .support = {DRAW_POSITIVE, 0, 0}},
+    {"number normal(number mean = 0, number sd = 1)", "The bell curve.", DRAW(draw_normal), SAFE,
+     .domain = {NULL, FROM_ZERO("the standard deviation")}, .image = normal_image},
     {"number lognormal(number mean, number sd)",
      "Positive and skewed. The mean and sd are the draw's own, not its logarithm's.",
-     DRAW(draw_lognormal)},
+     DRAW(draw_lognormal), SAFE,
+     .domain = {OVER_ZERO("the mean"), FROM_ZERO("the standard deviation")},
+     .image = positive_image, .support = {DRAW_POSITIVE, 0, 0}},
     {"number triangular(number low, number mode, number high)",
-     "From low to high, and most likely at the mode.", DRAW(draw_triangular)},
+     "From low to high, and most likely at the mode.", DRAW(draw_triangular), SAFE,
+     .domain = {NULL, IN_ORDER, IN_ORDER}, .image = triangular_image,
+     .support = {DRAW_BETWEEN, 0, 2}},
     {"number weibull(number shape, number scale)", "A lifetime; a shape over 1 is wear.",
-     DRAW(draw_weibull)},
+     DRAW(draw_weibull), SAFE, .domain = {OVER_ZERO("the shape"), FROM_ZERO("the scale")},
+     .image = weibull_image, .support = {DRAW_POSITIVE, 1, 1}},
     {"number gamma(number shape, number scale)", "Its mean is the shape times the scale.",
-     DRAW(draw_gamma)},
+     DRAW(draw_gamma), SAFE, .domain = {OVER_ZERO("the shape"), FROM_ZERO("the scale")},
+     .image = positive_image, .support = {DRAW_POSITIVE, 1, 1}},
     {"number erlang(number stages, number mean)",
-     "The sum of equal exponential stages; the mean is that of the whole.", DRAW(draw_erlang)},
-    {"number poisson(number mean)", "A count of events that come at random.", DRAW(draw_poisson)},
-    {"bool bernoulli(number chance)", "TRUE with that chance.", DRAW(draw_bernoulli)},
+     "The sum of equal exponential stages; the mean is that of the whole.", DRAW(draw_erlang), SAFE,
+     .domain = {NEEDS(DOMAIN_WHOLE, "the stages may not be a whole number from 1", {1, DBL_MAX}),
+                FROM_ZERO("the mean")},
+     .image = positive_image, .support = {DRAW_POSITIVE, 1, 1}},
+    {"number poisson(number mean)", "A count of events that come at random.", DRAW(draw_poisson),
+     SAFE, .domain = {FROM_ZERO("the mean")}, RANGE(0, VAST), .traits = TRAIT_WHOLE,
+     .support = {DRAW_COUNT, 0, 0}},
+    {"bool bernoulli(number chance)", "TRUE with that chance.", DRAW(draw_bernoulli), SAFE,
+     .domain = {WITHIN(0, 1, "the chance may lie outside 0 to 1")}, .support = {DRAW_CHANCE, 0, 0}},
     {"item discrete(item[] values, number[] weights = NONE)",
-     "One of the values, evenly or in proportion to the weights.", DRAW(draw_discrete)},
+     "One of the values, evenly or in proportion to the weights.", DRAW(draw_discrete), SAFE,
+     .domain = {FILLED, NEEDS(DOMAIN_WEIGHTS,
+                              "the weights may be negative, all 0, or not one for each value")},
+     .traits = TRAIT_GENERIC, .intrinsic = INTRINSIC_PICK},
     {"number draw_apart(text purpose, number turn, number draw())",
      "Works out the draw on a stream that only the seed, the machine, the purpose and the turn "
      "decide.",
-     DRAW(draw_apart)},
+     DRAW(draw_apart), SAFE, .intrinsic = INTRINSIC_DRAW_APART},
 };
 const BuiltinTable distribution_builtins = {"Random draws", entries, COUNT_OF(entries), NULL};

@@ -101,15 +101,25 @@ static void list_length(Call *call) {
     give_number(call, (double)take_list(call)->count);
 }
 
-const Builtin form_list = {"[elements]; detail: their width", .call = make_list};
-const Builtin form_list_extend = {"list += [elements]; detail: their width", .call = extend_list};
-const Builtin form_list_join = {"list + list", .call = join_lists};
-const Builtin form_list_add = {"list += list", .call = add_to_list};
-const Builtin form_list_with = {"list[index] = element", .call = list_with_element};
-const Builtin form_element_or_none = {"family[index]", .call = element_or_none};
-const Builtin form_share = {"list", .call = share};
-const Builtin form_equal = {"value == value", .call = equal};
-const Builtin form_length = {"len(list)", .call = list_length};
+const Builtin form_list = {"[elements]; detail: their width", .call = make_list, SAFE,
+                           .traits = TRAIT_GENERIC};
+const Builtin form_list_extend = {"list += [elements]; detail: their width", .call = extend_list,
+                                  SAFE, .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL};
+const Builtin form_list_join = {"list + list", .call = join_lists, SAFE,
+                                .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL};
+const Builtin form_list_add = {"list += list", .call = add_to_list, SAFE,
+                               .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL};
+const Builtin form_list_with = {"list[index] = element", .call = list_with_element, SAFE,
+                                .domain = {NULL, AN_INDEX(DOMAIN_INDEX)},
+                                .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL};
+const Builtin form_element_or_none = {"family[index]", .call = element_or_none, SAFE,
+                                      .traits = TRAIT_GENERIC};
+const Builtin form_share = {"list", .call = share, SAFE, .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL,
+                            .intrinsic = INTRINSIC_PERMUTE};
+const Builtin form_equal = {"value == value", .call = equal, SAFE, .traits = TRAIT_GENERIC};
+const Builtin form_length = {"len(list)", .call = list_length, SAFE,
+                             .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL,
+                             .intrinsic = INTRINSIC_LENGTH};
 
 static double position_of(Call *call) {
     const List *list = take_list(call);
@@ -273,21 +283,35 @@ static void greatest(Call *call) {
 }
 
 static const Builtin entries[] = {
-    {"number len(item[] list)", "How many elements a list or a family has.", .call = list_length},
-    {"bool contains(item[] list, item value)", "Whether it is there.", .call = contains},
-    {"number index_of(item[] list, item value)", "Where it first stands, or -1.", .call = index_of},
+    {"number len(item[] list)", "How many elements a list or a family has.", .call = list_length,
+     SAFE, .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL, .intrinsic = INTRINSIC_LENGTH},
+    {"bool contains(item[] list, item value)", "Whether it is there.", .call = contains, SAFE,
+     .traits = TRAIT_GENERIC},
+    {"number index_of(item[] list, item value)", "Where it first stands, or -1.", .call = index_of,
+     SAFE, .traits = TRAIT_GENERIC, .intrinsic = INTRINSIC_INDEX_OF},
     {"item[] slice(item[] list, number from, number to = NONE)",
-     "The elements from `from` up to, but without, `to`.", .call = slice},
-    {"item[] without(item[] list, number index)", "The list less one element.", .call = without},
+     "The elements from `from` up to, but without, `to`.", .call = slice, SAFE,
+     .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL, .intrinsic = INTRINSIC_SLICE},
+    {"item[] without(item[] list, number index)", "The list less one element.", .call = without,
+     SAFE, .domain = {NULL, AN_INDEX(DOMAIN_INDEX)}, .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL,
+     .intrinsic = INTRINSIC_WITHOUT},
     {"item[] inserted(item[] list, number index, item value)", "The list with one more element.",
-     .call = inserted},
-    {"item[] reversed(item[] list)", "The list backwards.", .call = reversed},
-    {"item[] repeat(item value, number count)", "A list of one value.", .call = repeat},
+     .call = inserted, SAFE, .domain = {NULL, AN_INDEX(DOMAIN_GAP)},
+     .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL, .intrinsic = INTRINSIC_INSERTED},
+    {"item[] reversed(item[] list)", "The list backwards.", .call = reversed, SAFE,
+     .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL, .intrinsic = INTRINSIC_PERMUTE},
+    {"item[] repeat(item value, number count)", "A list of one value.", .call = repeat, SAFE,
+     .domain = {NULL, FROM_ZERO("the count")}, .traits = TRAIT_GENERIC | TRAIT_STRUCTURAL,
+     .intrinsic = INTRINSIC_REPEAT},
     {"number[] range(number from, number to, number step = 1)", "Numbers up to, but without, `to`.",
-     .call = range},
-    {"number[] sorted(number[] list)", "The list in rising order.", .call = sorted},
-    {"number sum(number[] list)", "The total.", .call = sum},
-    {"number min(number[] list)", "The least element.", .call = least},
-    {"number max(number[] list)", "The greatest element.", .call = greatest},
+     .call = range, SAFE, .domain = {NULL, NULL, NEEDS(DOMAIN_NONZERO, "the step may be 0")},
+     .intrinsic = INTRINSIC_RANGE},
+    {"number[] sorted(number[] list)", "The list in rising order.", .call = sorted, SAFE,
+     .intrinsic = INTRINSIC_PERMUTE},
+    {"number sum(number[] list)", "The total.", .call = sum, SAFE, .intrinsic = INTRINSIC_SUM},
+    {"number min(number[] list)", "The least element.", .call = least, SAFE, .domain = {FILLED},
+     .intrinsic = INTRINSIC_PICK},
+    {"number max(number[] list)", "The greatest element.", .call = greatest, SAFE,
+     .domain = {FILLED}, .intrinsic = INTRINSIC_PICK},
 };
 const BuiltinTable list_builtins = {"Lists", entries, COUNT_OF(entries), NULL};

@@ -45,12 +45,13 @@ static void resolution(Call *call) {
 
 static const Builtin entries[] = {
     {"TIME_INTERVAL(number start, number end)", "The run, both ends included; 0 to 10 by default.",
-     .call = time_interval, .effects = EFFECT_DECLARES},
+     .call = time_interval, .effects = EFFECT_DECLARES, TRIED,
+     .traits = TRAIT_SETS_CLOCK | TRAIT_FIXES_LENGTH},
     {"FPS(number rate)", "Frames a second, from the start to before the end; 30 by default.",
-     .call = fps, .effects = EFFECT_DECLARES},
+     .call = fps, .effects = EFFECT_DECLARES, TRIED},
     {"SAMPLES(number count)", "That many frames, the first at the start and the last at the end.",
-     .call = samples, .effects = EFFECT_DECLARES},
+     .call = samples, .effects = EFFECT_DECLARES, TRIED, .traits = TRAIT_FIXES_LENGTH},
     {"RESOLUTION(number width, number height)", "In pixels; 1280 by 720 by default.",
-     .call = resolution, .effects = EFFECT_DECLARES},
+     .call = resolution, .effects = EFFECT_DECLARES, TRIED},
 };
 const BuiltinTable settings_builtins = {"The run", entries, COUNT_OF(entries), NULL};

@@ -278,30 +278,34 @@ static void fail_run(Call *call) {
 
 static const Builtin entries[] = {
     {"print(any[] values)", "Writes one line to standard output.", .call = print,
-     .effects = EFFECT_CHANGES},
-    {"text text(any value)", "The value as `print` writes it.", .call = to_text},
+     .effects = EFFECT_CHANGES, SAFE, .traits = TRAIT_PRINTS},
+    {"text text(any value)", "The value as `print` writes it.", .call = to_text, SAFE},
     {"text text(number value, number decimals)", "The number with that many decimals.",
-     .call = to_decimals},
+     .call = to_decimals, TRIED},
     {"text format(text pattern, any[] values)",
-     "Fills the pattern's %d, %f, %e, %g and %s, with widths and decimals as in C.",
-     .call = format},
-    {"number number(text text)", "The number that the text spells.", .call = to_number},
-    {"number len(text text)", "How many characters it has.", .call = text_length},
+     "Fills the pattern's %d, %f, %e, %g and %s, with widths and decimals as in C.", .call = format,
+     TRIED},
+    {"number number(text text)", "The number that the text spells.", .call = to_number, SAFE,
+     .domain = {NEEDS(DOMAIN_TEXT, "the text may not be a number")}},
+    {"number len(text text)", "How many characters it has.", .call = text_length, SAFE,
+     RANGE(0, VAST), .traits = TRAIT_WHOLE, .intrinsic = INTRINSIC_LENGTH},
     {"bool contains(text text, text part)", "Whether the part is in the text.",
-     .call = text_contains},
+     .call = text_contains, SAFE},
     {"text slice(text text, number from, number to = NONE)",
-     "The characters from `from` up to, but without, `to`.", .call = text_slice},
+     "The characters from `from` up to, but without, `to`.", .call = text_slice, SAFE,
+     .traits = TRAIT_STRUCTURAL},
     {"number find(text text, text part, number from = 0)",
      "Where the part first starts at or after `from`, in characters from 0; or -1.",
-     .call = text_find},
+     .call = text_find, SAFE, RANGE(-1, VAST), .traits = TRAIT_WHOLE},
     {"text[] split(text text, text separator)",
      "The pieces between the separators, empty ones too; with \"\", the characters.",
-     .call = text_split},
+     .call = text_split, SAFE},
     {"text replace(text text, text part, text with)",
-     "The text with each `part` replaced; an empty part is nowhere.", .call = text_replace},
-    {"text upper(text text)", "In capitals, in any alphabet.", .call = text_upper},
-    {"text lower(text text)", "In small letters, in any alphabet.", .call = text_lower},
-    {"fail(text message)", "Ends the run with an error.", .call = fail_run},
+     "The text with each `part` replaced; an empty part is nowhere.", .call = text_replace, SAFE},
+    {"text upper(text text)", "In capitals, in any alphabet.", .call = text_upper, SAFE},
+    {"text lower(text text)", "In small letters, in any alphabet.", .call = text_lower, SAFE},
+    {"fail(text message)", "Ends the run with an error.", .call = fail_run, SAFE,
+     .intrinsic = INTRINSIC_FAIL},
 };
 const BuiltinTable text_builtins = {"Text", entries, COUNT_OF(entries), NULL};
 
@@ -337,8 +341,8 @@ static void to_color(Call *call) {
     give_vec(call, color);
 }
 
-const Builtin form_text = {"text(any)", .call = to_text};
-const Builtin form_text_join = {"text + text", .call = join_texts};
-const Builtin form_text_order = {"strcmp(text, text)", .call = order_texts};
-const Builtin form_path = {"path(script, text)", .call = resolve_path};
-const Builtin form_color = {"color(text)", .call = to_color};
+const Builtin form_text = {"text(any)", .call = to_text, SAFE, .traits = TRAIT_GENERIC};
+const Builtin form_text_join = {"text + text", .call = join_texts, SAFE};
+const Builtin form_text_order = {"strcmp(text, text)", .call = order_texts, SAFE};
+const Builtin form_path = {"path(script, text)", .call = resolve_path, TRIED};
+const Builtin form_color = {"color(text)", .call = to_color, TRIED};

@@ -15,6 +15,6 @@ static void apply_ease(Call *call) {
 
 static const Builtin entries[] = {
     {"number ease(number share, text ease = \"smooth\")",
-     "The share of the way that an ease gives to a share of the time.", .call = apply_ease},
+     "The share of the way that an ease gives to a share of the time.", .call = apply_ease, TRIED},
 };
 const BuiltinTable ease_builtins = {"Motion", entries, COUNT_OF(entries), NULL};

@@ -172,11 +172,11 @@ const BuiltinTable joint_builtins = {"Joints", entries, COUNT_OF(entries), &join
 static const Builtin limb_entries[] = {
     {"vec middle_joint(point root, point tip, number upper, number lower, vec bend)",
      "Where the elbow of two links from root to tip lies, on the side that bend points to.",
-     .call = middle_joint},
+     .call = middle_joint, TRIED},
     {"vec rotation_towards(vec direction)",
-     "The rotation that lays a shape's y axis along a direction.", .call = rotation_towards},
+     "The rotation that lays a shape's y axis along a direction.", .call = rotation_towards, TRIED},
     {"vec rotation_of(vec x_axis, vec y_axis)",
      "The rotation that lays x along the first direction, with y towards the second.",
-     .call = rotation_of},
+     .call = rotation_of, TRIED},
 };
 const BuiltinTable limb_builtins = {"Limbs", limb_entries, COUNT_OF(limb_entries), NULL};

@@ -119,7 +119,7 @@ static void evaluate_keys(Call *call) {
 }
 
 const Builtin form_keys = {"(ease, loop, time, value, ...)", .call = evaluate_keys,
-                           .effects = EFFECT_READS};
+                           .effects = EFFECT_READS, TRIED};
 
 typedef struct {
     Builtin builtin;
@@ -137,7 +137,7 @@ const Builtin *keys_table_new(Heap *heap, const Value *slots, int count, int wid
     }
     keys.slots = heap_copy(heap, slots, (size_t)count * (size_t)(width + 1), sizeof *slots);
     KeyTable *table = HEAP_NEW(heap, KeyTable);
-    *table =
-        (KeyTable){{"(ease, loop)", .call = evaluate_table, .effects = form_keys.effects}, keys};
+    *table = (KeyTable){
+        {"(ease, loop)", .call = evaluate_table, .effects = form_keys.effects, TRIED}, keys};
     return &table->builtin;
 }

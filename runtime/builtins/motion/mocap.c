@@ -317,9 +317,9 @@ static const Builtin entries[] = {
     {"play(actor skeleton, path file = NONE, number from = 0, number to = NONE, bool loop = FALSE, "
      "number speed = 1, number blend = 0.25, number weight = 1)",
      "Fades a skeleton over to a clip, from where it stands, and waits for the clip's end.",
-     .call = play, .effects = EFFECT_SCENE | EFFECT_CHANGES | EFFECT_WAITS},
+     .call = play, .effects = EFFECT_SCENE | EFFECT_CHANGES | EFFECT_WAITS, TRIED},
     {"number clip_length(path file)", "The seconds from a BVH file's first frame to its last.",
-     .call = clip_length},
+     .call = clip_length, TRIED, RANGE(0, VAST)},
     {"number captured_bone = NONE", NULL, .call = NULL},
 };
 const BuiltinTable mocap_builtins = {"Motion capture", entries, COUNT_OF(entries), &mocap_module};

@@ -42,4 +42,5 @@ static void move(Call *call) {
 }
 
 const Builtin form_move = {"(actor, vec goal, over, ease)", .call = move,
-                           .effects = EFFECT_WAITS | EFFECT_CHANGES | EFFECT_SCENE};
+                           .effects = EFFECT_WAITS | EFFECT_CHANGES | EFFECT_SCENE, TRIED,
+                           DELAY(2)};

@@ -137,12 +137,12 @@ static void track(Call *call) {
 static const Builtin entries[] = {
     {"reach(actor tip, vec target, number over = 1, text ease = \"smooth\", " GOAL_PARAMETERS,
      "Brings the tip as near to a point of the world as the joints above it allow.",
-     .call = reach_point, .effects = REACH_EFFECTS},
+     .call = reach_point, .effects = REACH_EFFECTS, TRIED, DELAY(2)},
     {"reach(actor tip, actor target, number over = 1, text ease = \"smooth\", " GOAL_PARAMETERS,
      "Brings the tip to an actor, wherever that moves meanwhile.", .call = reach_actor,
-     .effects = REACH_EFFECTS},
+     .effects = REACH_EFFECTS, TRIED, DELAY(2)},
     {"track(actor tip, actor target, number over = NONE, " GOAL_PARAMETERS,
      "Keeps the tip on an actor for a time, or until the task is stopped.", .call = track,
-     .effects = REACH_EFFECTS},
+     .effects = REACH_EFFECTS, TRIED, DELAY(2)},
 };
 const BuiltinTable reach_builtins = {"Inverse kinematics", entries, COUNT_OF(entries), NULL};

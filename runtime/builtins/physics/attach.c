@@ -57,9 +57,9 @@ static void detach(Call *call) {
 static const Builtin entries[] = {
     {"attach(actor actor, actor to)",
      "Gives an actor a new parent and leaves it where it is. A body is then held.", .call = attach,
-     .effects = EFFECT_SCENE | EFFECT_CHANGES},
+     .effects = EFFECT_SCENE | EFFECT_CHANGES, TRIED, .intrinsic = INTRINSIC_ATTACH},
     {"detach(actor actor)",
      "Frees an actor from its parent and leaves it where it is. A body flies on as it was going.",
-     .call = detach, .effects = EFFECT_SCENE | EFFECT_CHANGES},
+     .call = detach, .effects = EFFECT_SCENE | EFFECT_CHANGES, TRIED},
 };
 const BuiltinTable attach_builtins = {"Placing actors", entries, COUNT_OF(entries), NULL};

@@ -396,6 +396,6 @@ static const Builtin entries[] = {
     {"FIXED()", "An obstacle, which may be keyframed.", .kind = &fixed_kind},
     {"kick(actor actor, vec impulse, point at = NONE)",
      "Strikes a body, in newton seconds, at its centre of mass or at a point of the world.",
-     .call = kick, .effects = EFFECT_SCENE | EFFECT_CHANGES},
+     .call = kick, .effects = EFFECT_SCENE | EFFECT_CHANGES, TRIED},
 };
 const BuiltinTable body_builtins = {"Bodies", entries, COUNT_OF(entries), &physics_module};

@@ -198,7 +198,7 @@ static const Builtin entries[] = {
      "Sprays particles along its y axis, as soft discs or as copies of a shape.",
      .kind = &emitter_controller.kind},
     {"burst(actor emitter, number count)", "Makes an emitter spray that many particles at once.",
-     .call = burst, .effects = EFFECT_SCENE | EFFECT_CHANGES},
+     .call = burst, .effects = EFFECT_SCENE | EFFECT_CHANGES, TRIED},
 };
 const BuiltinTable emitter_builtins = {"Particles and cloth", entries, COUNT_OF(entries),
                                        &physics_module};

@@ -94,7 +94,7 @@ static void points_of(Call *call) {
 static const Builtin entries[] = {
     {"vec[] points_of(actor actor)",
      "Where an emitter's particles are in the world, or the knots of a cloth or a strand.",
-     .call = points_of, .effects = EFFECT_SCENE | EFFECT_READS},
+     .call = points_of, .effects = EFFECT_SCENE | EFFECT_READS, TRIED},
 };
 const BuiltinTable follower_builtins = {"Particles and cloth", entries, COUNT_OF(entries),
                                         &physics_module};

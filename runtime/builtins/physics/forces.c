@@ -328,7 +328,7 @@ static const Controller spring = {
 static const Builtin entries[] = {
     {"SOLVER(text method = \"rk4\", number step = 1 / 240, number tolerance = 1e-8)",
      "How particles are stepped: euler, midpoint, rk4, adaptive or implicit.",
-     .call = choose_solver, .effects = EFFECT_DECLARES},
+     .call = choose_solver, .effects = EFFECT_DECLARES, TRIED},
     {"GRAVITY(vec acceleration = (0, -9.81, 0))", "The pull on everything.", .kind = &gravity.kind},
     {"WIND(vec flow = (1, 0, 0), number gust = 0, number eddy = 1)",
      "Moving air, for all that has drag. Gusts are a share of its speed, in eddies of that size.",

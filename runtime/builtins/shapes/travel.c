@@ -158,12 +158,12 @@ static const Builtin entries[] = {
     {"travel(actor actor, vec[] points, number over = NONE, number speed = NONE, "
      "text ease = \"linear\", bool face = TRUE, " BEARING PATH_FORM,
      "Takes the actor through the points at even speed, facing the way it goes.", .call = travel,
-     .effects = EFFECT_WAITS | EFFECT_CHANGES},
+     .effects = EFFECT_WAITS | EFFECT_CHANGES, TRIED, DELAY(2)},
     {"vec along(vec[] points, number share, " PATH_FORM,
-     "The point at a share of the length of the path through the points.", .call = along},
+     "The point at a share of the length of the path through the points.", .call = along, TRIED},
     {"vec rotation_along(vec[] points, number share, " BEARING PATH_FORM,
-     "The rotation that faces along the path there.", .call = rotation_along},
+     "The rotation that faces along the path there.", .call = rotation_along, TRIED},
     {"number path_length(vec[] points, " PATH_FORM, "The length of the path through the points.",
-     .call = path_length},
+     .call = path_length, TRIED, RANGE(0, VAST)},
 };
 const BuiltinTable travel_builtins = {"Paths", entries, COUNT_OF(entries), &paths_module};

@@ -246,9 +246,9 @@ static const Builtin entries[] = {
     {"jump(actor foot, vec to, number over = 1.6, number flight = NONE, vec turn = (0, 0, 0), "
      "number friction = 1, number softness = 1, number poise = 0.1)",
      "Makes a jointed figure leap from its foot to a place, with the least effort.", .call = jump,
-     .effects = ACROBAT_EFFECTS},
+     .effects = ACROBAT_EFFECTS, TRIED, DELAY(2)},
     {"swing(actor tip, point target, number over = 1, number poise = 0.1, actor base = NONE)",
      "Brings the tip to a point of the world with the least torque in the joints above it.",
-     .call = swing, .effects = ACROBAT_EFFECTS},
+     .call = swing, .effects = ACROBAT_EFFECTS, TRIED, DELAY(2)},
 };
 const BuiltinTable acrobat_builtins = {"Space-time figures", entries, COUNT_OF(entries), NULL};

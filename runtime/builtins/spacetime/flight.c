@@ -179,10 +179,10 @@ static void fly_to_actor(Call *call) {
 static const Builtin entries[] = {
     {"spacetime(actor a, vec to, " FLIGHT_PARAMETERS,
      "Flies the actor to a place by Newton's law, with the least force of its own.",
-     .call = fly_to_place, .effects = FLIGHT_EFFECTS},
+     .call = fly_to_place, .effects = FLIGHT_EFFECTS, TRIED, DELAY(2)},
     {"spacetime(actor a, actor to, " FLIGHT_PARAMETERS,
      "The same, to where another actor is at the start.", .call = fly_to_actor,
-     .effects = FLIGHT_EFFECTS},
+     .effects = FLIGHT_EFFECTS, TRIED, DELAY(2)},
     {"number last_flown = NONE", NULL, .call = NULL},
 };
 const BuiltinTable flight_builtins = {"Space-time flights", entries, COUNT_OF(entries), NULL};

@@ -140,6 +140,6 @@ static const Builtin entries[] = {
      "follow, it looks at that actor and its position counts from there.",
      .kind = &camera_kind},
     {"cut_to(actor camera)", "Films with that camera from now on.", .call = cut_to,
-     .effects = EFFECT_CHANGES},
+     .effects = EFFECT_CHANGES, TRIED},
 };
 const BuiltinTable camera_builtins = {"Cameras", entries, COUNT_OF(entries), &camera_module};

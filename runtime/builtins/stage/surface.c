@@ -37,7 +37,7 @@ static TextureFile *texture_file(World *world, Map *files, const char *path) {
 static const Texture *texture_of(World *world, Map *files, Actor *actor, const char *path) {
     TextureFile *file = texture_file(world, files, path);
     if (!file->texture && !file->unreadable && !heap_try(world->heap, load_texture, file)) {
-        if (strstr(world->heap->error.message, "out of memory")) {
+        if (world->heap->error.kind == ERROR_OUT_OF_MEMORY) {
             heap_fail_again(world->heap);
         }
         file->unreadable = true;

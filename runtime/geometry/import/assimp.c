@@ -195,7 +195,7 @@ static void import_and_extract(void *context) {
     Extraction *extraction = &job->extraction;
     extraction->stream = fdopen(job->sockets[1], "wb");
     if (!extraction->stream) {
-        heap_fail(extraction->heap, "out of memory");
+        heap_fail_out_of_memory(extraction->heap);
     }
     setvbuf(extraction->stream, heap_alloc(extraction->heap, 1, CHUNK), _IOFBF, CHUNK);
     job->vetted = vet_file(extraction->heap, extraction->path);

@@ -114,7 +114,7 @@ static void stop_after_replay(Monitor *monitor, const Machine *machine, const Ac
 
 void expect_replay_to_break(Heap *heap, const tk_program_options *scripts,
                             const Findings *findings) {
-    Error told = {""};
+    Error told = {0};
     const char *path = write_file(heap, temporary_folder(heap), "a.replay", "");
     replay_write(heap, &findings->replay, path);
     tk_program_options steered = *scripts;
