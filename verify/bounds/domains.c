@@ -38,7 +38,7 @@ static bool are_weights(const AbstractValue *weights, Interval count) {
 }
 
 static bool is_accepted(const Prover *prover, const IrNode *text, const Domain *domain) {
-    const Bytecode *bytecode = &prover->module->unit.program->bytecode;
+    const Bytecode *bytecode = &prover->simulation->program->bytecode;
     return domain->accepts && text->kind == IR_CONSTANT &&
            domain->accepts(bytecode->texts.items[(uint32_t)text->value.bits]);
 }
