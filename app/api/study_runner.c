@@ -237,7 +237,7 @@ static void end_batch(void *memory) {
 
 static tk_status tell_failure(tk_study *study, const StudyRun *run) {
     if (*run->heap.error.message) {
-        heap_fail(&study->handle.heap, "%s", run->heap.error.message);
+        heap_fail_with(&study->handle.heap, &run->heap.error);
     }
     if (run->status == TK_FAILED) {
         study_tell_how_to_repeat(study, "to repeat this run alone", run->number);

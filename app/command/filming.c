@@ -71,7 +71,7 @@ char *frame_path(Heap *heap, const char *folder, int64_t number, int64_t frame_c
     size_t size = strlen(folder) + NAME_ROOM;
     char *path = HEAP_ARRAY(heap, char, size);
     if (!tk_frame_path(folder, number, frame_count, path, size)) {
-        heap_fail(heap, "out of memory");
+        heap_fail_out_of_memory(heap);
     }
     return path;
 }

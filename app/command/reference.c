@@ -14,7 +14,7 @@ static void close_reference(void *reference) {
 static ArticleList collect(Heap *heap) {
     tk_reference **reference = heap_alloc_finalized(heap, sizeof(tk_reference *), close_reference);
     if (tk_reference_open(&(tk_host){0}, reference) != TK_OK) {
-        heap_fail(heap, "out of memory");
+        heap_fail_out_of_memory(heap);
     }
     ArticleList articles = {0};
     for (tk_article article; tk_reference_article(*reference, articles.count, &article);) {

@@ -142,11 +142,15 @@ static Interval pow_image(const Interval *arguments) {
     return (Interval){base.low < 0 && !is_even ? -result.high : result.low, result.high};
 }
 
+// It is linear in each argument, so its extremes lie at the corners.
 static Interval lerp_image(const Interval *arguments) {
-    Interval ends = interval_join(arguments[0], arguments[1]), share = arguments[2];
-    double beyond = greater(-share.low, share.high - 1);
-    double reach = beyond > 0 ? beyond * (ends.high - ends.low) : 0;
-    return (Interval){ends.low - reach, ends.high + reach};
+    Interval a = arguments[0], b = arguments[1], share = arguments[2], result = NO_NUMBER;
+    for (int corner = 0; corner < 8; corner++) {
+        double value = lerp(corner & 1 ? a.high : a.low, corner & 2 ? b.high : b.low,
+                            corner & 4 ? share.high : share.low);
+        result = interval_join(result, (Interval){value, value});
+    }
+    return result;
 }
 
 static const Builtin numbers[] = {
