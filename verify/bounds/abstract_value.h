@@ -1,4 +1,4 @@
-// All that a value may be.
+// An abstract value: a description that covers every value that an expression can have.
 #pragma once
 
 #include "grammar/ir.h"
@@ -65,15 +65,16 @@ AbstractValue abstract_exact(double number);
 AbstractValue abstract_of_type(Type type);
 bool abstract_may_be_zero(const AbstractValue *value);
 AbstractValue abstract_join(AbstractValue a, AbstractValue b);
-// Joins, and says whether that changed anything. With `stops`, which may be empty, a bound that has
-// to move leaps to the next of them or to a round size, so that loops come to rest.
+// Joins, and says whether that changed anything. With `stops`, which may be empty, it widens with
+// thresholds: a bound that has to move leaps to the next stop or to a round size, so that loops
+// end.
 typedef ARRAY(double) Stops;
 bool abstract_absorb(AbstractValue *into, AbstractValue more, const Stops *stops);
-// What is left when it outlives the names and the owner of the code at hand.
+// Drops the facts that hold only in the code at hand, for a value that is stored or passed on.
 AbstractValue abstract_stored(AbstractValue value);
 AbstractValue abstract_element(AbstractValue list);
 // Adds an element to those that are gathered for abstract_list_of.
 AbstractValue abstract_gather(AbstractValue elements, AbstractValue element, bool is_row);
 AbstractValue abstract_list_of(AbstractValue element, Interval length);
-// Of the values for which it does not fail. Bounds past DBL_MAX tell of an overflow.
+// Bounds the results of the operations that do not fail. Bounds past DBL_MAX tell of an overflow.
 AbstractValue abstract_arithmetic(Operator op, const AbstractValue *a, const AbstractValue *b);

@@ -43,7 +43,7 @@ AbstractValue as_owned(Prover *prover, const void *site, AbstractValue actor) {
         ARRAY_PUSH(prover->heap, prover->sites, name);
     }
     actor.hold = (uint64_t)1 << (HOLD_FIRST_TOKEN_BIT + number);
-    // A loop comes here again, and what it made before gives up the token.
+    // When a loop comes here again, the actor from its last turn gives up the token.
     mark_held(&prover->now, actor.hold, HOLD_SHARED);
     ARRAY_EACH (Known, known, prover->now.known) {
         known->value.hold &= ~actor.hold;
@@ -88,7 +88,7 @@ void remove_actor(Prover *prover, SourceSpan span, const AbstractValue *actor) {
         widen_origins(prover, &prover->wild, origins);
     }
     give_up(prover, span, actor);
-    // Its children are among the wild ones.
+    // Its children need no mark here, since they already count as removable by anyone.
     origins = origins_join(origins, prover->wild);
     prover->removals++;
     ARRAY_EACH (Known, known, prover->now.known) {

@@ -1,6 +1,6 @@
-// Rules out run-time errors without running: it works out bounds for every value of a script, and
-// who may remove which actor. What it cannot rule out is an alarm. The library's code is trusted,
-// except with what the script gives it.
+// Rules out run-time errors without running, by abstract interpretation over intervals, with
+// widening (Cousot and Cousot, POPL 1977). It also follows who may remove which actor. An error
+// that it cannot rule out is an alarm. Trusted code is checked only for what the script gives it.
 #pragma once
 
 #include "esm/simulation.h"

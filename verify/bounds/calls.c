@@ -1,7 +1,7 @@
 // Code that runs apart from where it is named: functions, closures and tasks.
 #include "verify/bounds/prover.h"
 
-// Of calls that are followed one inside the other.
+// The greatest depth to which nested calls are followed.
 #define MAX_CALL_DEPTH 200
 
 static void drop_deeper_locals(Prover *prover) {
@@ -38,7 +38,7 @@ static AbstractValue enter(Prover *prover, const IrNode *call, const AbstractVal
     prover->context.depth++;
     prover->context.path = hash_combine(outer.path, (uintptr_t)call);
     prover->context.visiting = call->a || is_general ? prover->context.path : outer.visiting;
-    ARRAY_PUSH(prover->heap, prover->calls, (Activation){routine, is_general});
+    ARRAY_PUSH(prover->heap, prover->calls, (OpenCall){routine, is_general});
     for (size_t at = 0; at < routine->parameters.count; at++) {
         const Local *parameter = routine->parameters.items[at];
         forget(prover, key_of_local(parameter).reads, false);
@@ -52,7 +52,7 @@ static AbstractValue enter(Prover *prover, const IrNode *call, const AbstractVal
     return result;
 }
 
-// Code whose inner workings are not followed from here has run.
+// Allows for the effects of code that is not followed from this call.
 static void pass_over(Prover *prover, unsigned effects) {
     if (effects & EFFECT_WAITS) {
         pass_time(prover);
@@ -61,7 +61,7 @@ static void pass_over(Prover *prover, unsigned effects) {
     }
 }
 
-// One more entry, with any arguments, stands for all that follow.
+// A recursion is entered once more with any arguments, which covers all deeper calls.
 static AbstractValue recur(Prover *prover, const IrNode *call, AbstractValue *arguments,
                            bool is_covered) {
     add_alarm(prover, call->span, "this recursion may never end", NULL, true);
@@ -93,7 +93,7 @@ AbstractValue evaluate_call(Prover *prover, IrNode *ir) {
         evaluate(prover, ir->a);
     }
     bool is_recursive = false, is_covered = false;
-    ARRAY_EACH (const Activation, outer, prover->calls) {
+    ARRAY_EACH (const OpenCall, outer, prover->calls) {
         is_recursive |= outer->routine == ir->routine;
         is_covered |= outer->routine == ir->routine && outer->is_general;
     }

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-// In IR nodes visited and abstract values copied. It takes a few seconds.
+// The limit on work, counted in IR nodes visited and values copied. It takes a few seconds.
 #define MAX_EFFORT 200000000
 #define PLAIN_TURNS 2
 #define TURNS_TO_STOPS 8
@@ -261,7 +261,7 @@ AbstractValue evaluate(Prover *prover, IrNode *ir) {
         give_up_following(prover);
     }
     AbstractValue value = prover->now.is_reached ? plain_value(prover, ir) : (AbstractValue){0};
-    // Nothing has yet been found that it could be, so the next round takes over from here.
+    // No value is known for it yet, so this path ends here until the next round finds one.
     if (!value.is_some) {
         state_free(prover, &prover->now);
     }

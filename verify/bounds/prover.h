@@ -1,5 +1,6 @@
-// What the parts of the search for alarms share. It goes through all the script's code, calls
-// included, with an abstract value for each value, and again until nothing grows.
+// What the parts of the bounds analysis share. It goes through all the script's code, calls
+// included, with an abstract value for each expression, and repeats that until it reaches a fixed
+// point.
 #pragma once
 
 #include "grammar/module.h"
@@ -13,7 +14,9 @@ typedef struct {
     int growths;
 } Pool;
 
-// About a variable, a FIELD or a channel's message type, over the whole run.
+// What a variable, a FIELD or a channel's message type may hold over the whole run. A party is a
+// class of machines or an AT_START: code that alone changes a variable, and so can follow it
+// exactly.
 typedef struct Summary {
     Key key;
     Pool all;
@@ -53,7 +56,7 @@ typedef struct {
     bool is_busy; // an earlier task of the machine may be running
 } AbstractState;
 
-// The tokens of what some code has done to actors.
+// The ownership tokens of the actors that some code has used, used after a wait, or given up.
 typedef struct {
     uint64_t used, used_late, given_up;
 } Handling;
@@ -77,7 +80,7 @@ typedef struct {
 typedef struct {
     const Routine *routine;
     bool is_general; // it is entered with any arguments, to stand for all deeper calls
-} Activation;
+} OpenCall;
 
 typedef struct {
     Heap *heap;   // for one attempt
@@ -102,7 +105,7 @@ typedef struct {
     AbstractState now;
     Handling handling;
     Words sites; // whose tokens are in use
-    ARRAY(Activation) calls;
+    ARRAY(OpenCall) calls;
 } Prover;
 
 static inline const MachineClass *prover_class(const Prover *prover, int number) {
@@ -123,9 +126,9 @@ bool state_absorb(Prover *prover, AbstractState *into, const AbstractState *more
 void state_merge(Prover *prover, AbstractState *more);
 Known *known_find(const AbstractState *state, Key key);
 Known *known_set(Prover *prover, Key key, Lifetime lifetime, AbstractValue value);
-// Drops what rests on any of these bits.
+// Drops the facts that depend on any of these bits of Key.reads.
 void forget(Prover *prover, uint64_t reads, bool keeps_lengths);
-// Other code has run, which has removed no actor, or may have.
+// These allow for other code having run. The first is for code that removes no actor.
 void catch_up_on_variables(Prover *prover);
 void catch_up(Prover *prover);
 void pass_time(Prover *prover);
@@ -139,7 +142,7 @@ Summary *field_summary(Prover *prover, int attribute);
 Summary *message_type_summary(Prover *prover, Type channel);
 void pool_add(Prover *prover, Pool *pool, AbstractValue value);
 void claim(Prover *prover, Summary *summary);
-// As its party finds it when the run begins.
+// The variable's value as its party finds it when the run begins.
 AbstractValue first_value(const Summary *summary);
 // Enters it as a variable of the party at hand.
 void own_variable(Prover *prover, Summary *summary, AbstractValue value);
@@ -157,7 +160,8 @@ AbstractValue checked_size(Prover *prover, const IrNode *ir, AbstractValue value
 
 // verify/bounds/calls.c
 AbstractValue evaluate_call(Prover *prover, IrNode *ir);
-// It stands for its result. Captured actors with these tokens exist whenever it runs.
+// The value of a closure is that of its result. Captured actors with the `present` tokens exist
+// whenever it runs.
 AbstractValue evaluate_closure(Prover *prover, IrNode *ir, uint64_t present);
 void evaluate_start(Prover *prover, IrNode *ir);
 void evaluate_together(Prover *prover, IrNode *ir);
@@ -192,7 +196,7 @@ void use_actor(Prover *prover, SourceSpan span, const AbstractValue *actor);
 void remove_actor(Prover *prover, SourceSpan span, const AbstractValue *actor);
 void adopt_actor(Prover *prover, SourceSpan span, const AbstractValue *child,
                  const AbstractValue *parent);
-// Gives it as its receiver finds it.
+// Gives up the actor, and returns it as its receiver will find it.
 AbstractValue send_actor(Prover *prover, SourceSpan span, AbstractValue actor,
                          const Summary *message_type);
 // The actors that wait in a buffer.
@@ -207,7 +211,7 @@ ClassFlow *class_flow_new(Prover *prover, int class);
 void evaluate_class(Prover *prover, ClassFlow *flow);
 
 // verify/bounds/alarms.c
-// Its IR node, for an entry of the linked program.
+// The body of the routine at an entry of the linked program.
 IrNode *ir_of_entry(const Prover *prover, Entry entry);
 // Starts afresh, with nothing known.
 void begin_root(Prover *prover, FlowContext context);

@@ -3,12 +3,12 @@
 #include "verify/bounds/prover.h"
 
 #define MAX_KEY_DEPTH 6
-// A pool takes so many values as they are, then leaps to the script's own bounds, and at last only
-// to round sizes.
+// A pool first joins values exactly, then widens to the script's own bounds, and at last widens
+// only to round sizes.
 #define PLAIN_GROWTHS 3
 #define GROWTHS_TO_STOPS 16
 
-enum { OF_VARIABLE, OF_FIELD, OF_CARGO };
+enum { OF_VARIABLE, OF_FIELD, OF_MESSAGE_TYPE };
 
 // A write to one thing forgets what is known of all that share its bit. The number must therefore
 // not rest on an address, or the verdict would differ from run to run.
@@ -105,7 +105,7 @@ Summary *field_summary(Prover *prover, int attribute) {
 }
 
 Summary *message_type_summary(Prover *prover, Type channel) {
-    return summary_of(prover, OF_CARGO,
+    return summary_of(prover, OF_MESSAGE_TYPE,
                       (uint64_t)message_type_root(&prover->module->unit, channel));
 }
 
