@@ -3,6 +3,7 @@
 #include "film/lens.h"
 #include "render/png_file.h"
 #include "render/renderer.h"
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/input/controls.h"
 
 // Points are whole numbers of this part of a metre, which an event file holds exactly.
@@ -67,7 +68,7 @@ static tk_status check_view(tk_world *world, const tk_view *view) {
         !view->width != !view->height) {
         return world_refuse(world, "a view cannot be %dx%d pixels", view->width, view->height);
     }
-    if (!isfinite(view->yaw + view->pitch + exp2(fabs(view->zoom))) ||
+    if (!isfinite(view->yaw + view->pitch + portable_exp2(fabs(view->zoom))) ||
         !vec3_is_finite(vec3_from_public(view->pan))) {
         return world_refuse(world, "the view is not finite");
     }

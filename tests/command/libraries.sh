@@ -17,7 +17,7 @@ answers() (
     for script in stuck wrong assembly_line quadruped; do
         "$TOOKIMA" check $script.tk
         "$TOOKIMA" verify $script.tk --trials 1
-    done 2>&1 | sed 's|<library>/||'
+    done 2>&1 | sed -E 's|<library>/||; s| in [0-9.]+ s$||'
 )
 answers alone >alone.txt || true
 answers beside >beside.txt || true

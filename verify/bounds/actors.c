@@ -5,7 +5,7 @@
 #define MAX_TOKENS (64 - HOLD_FIRST_TOKEN_BIT)
 
 Origins origin_at(Prover *prover, SourceSpan span, bool is_declared) {
-    if (is_library(span)) {
+    if (is_trusted(span)) {
         return (Origins){.spawned = !is_declared};
     }
     uint64_t words[] = {(uintptr_t)span.source, span.offset};
@@ -81,9 +81,9 @@ static void give_up(Prover *prover, SourceSpan span, const AbstractValue *actor)
 void remove_actor(Prover *prover, SourceSpan span, const AbstractValue *actor) {
     // The library removes only parts, and only those that it has been sent.
     Origins origins =
-        is_library(span) ? (Origins){.spawned = actor->origins.spawned} : actor->origins;
+        is_trusted(span) ? (Origins){.spawned = actor->origins.spawned} : actor->origins;
     widen_origins(prover, &prover->removable, origins);
-    if (!is_library(span) && (actor->hold & (HOLD_SHARED | HOLD_GONE))) {
+    if (!is_trusted(span) && (actor->hold & (HOLD_SHARED | HOLD_GONE))) {
         claim(prover, actor->holder);
         widen_origins(prover, &prover->wild, origins);
     }
@@ -99,7 +99,7 @@ void remove_actor(Prover *prover, SourceSpan span, const AbstractValue *actor) {
 // A child goes with its parent, whoever owns it.
 void adopt_actor(Prover *prover, SourceSpan span, const AbstractValue *child,
                  const AbstractValue *parent) {
-    if (!is_library(span) && origins_meet(parent->origins, prover->removable)) {
+    if (!is_trusted(span) && origins_meet(parent->origins, prover->removable)) {
         widen_origins(prover, &prover->removable, child->origins);
         widen_origins(prover, &prover->wild, child->origins);
     }
@@ -112,8 +112,8 @@ AbstractValue send_actor(Prover *prover, SourceSpan span, AbstractValue actor,
     }
     give_up(prover, span, &actor);
     AbstractValue message = abstract_stored(actor);
-    message.hold = is_library(span) ? 0 : actor.hold & (HOLD_SHARED | HOLD_GONE);
-    message.may_be_none &= !is_library(span);
+    message.hold = is_trusted(span) ? 0 : actor.hold & (HOLD_SHARED | HOLD_GONE);
+    message.may_be_none &= !is_trusted(span);
     return message;
 }
 

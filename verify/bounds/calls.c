@@ -82,7 +82,7 @@ static AbstractValue recur(Prover *prover, const IrNode *call, AbstractValue *ar
 }
 
 AbstractValue evaluate_call(Prover *prover, IrNode *ir) {
-    bool is_callback = is_library(ir->span) && !is_library(ir->routine->body->span);
+    bool is_callback = is_trusted(ir->span) && !is_trusted(ir->routine->body->span);
     AbstractValue *arguments = HEAP_ARRAY(prover->states, AbstractValue, ir->items.count + 1);
     for (size_t at = 0; at < ir->items.count; at++) {
         IrNode *item = ir->items.items[at];

@@ -147,7 +147,7 @@ static AbstractState branch_on_comparison(Prover *prover, IrNode *ir, const IrNo
         return (AbstractState){0};
     }
     *given = a.is_as_given ? a.given : b.is_as_given ? b.given : NULL;
-    if (b.number.low == b.number.high && !is_library(ir->span)) {
+    if (b.number.low == b.number.high && !is_trusted(ir->span)) {
         add_stop(prover, b.number.low);
         add_stop(prover, b.number.low - 1);
     }

@@ -12,12 +12,12 @@
 void add_alarm(Prover *prover, SourceSpan span, const char *text, const AbstractValue *operand,
                bool may_be_searched) {
     const FlowContext *context = &prover->context;
-    bool is_searched = may_be_searched && context->is_searched && !is_library(span);
+    bool is_searched = may_be_searched && context->is_searched && !is_trusted(span);
     bool is_in_every_run = context->is_starting && !prover->now.has_waited && !prover->has_drawn;
-    if (is_library(span) && operand && operand->given) {
+    if (is_trusted(span) && operand && operand->given) {
         span = operand->given->span;
     }
-    if (!prover->now.is_reached || is_library(span) || context->is_muted ||
+    if (!prover->now.is_reached || is_trusted(span) || context->is_muted ||
         (context->is_declaring && !prover->has_drawn)) {
         return;
     }

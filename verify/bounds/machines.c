@@ -114,8 +114,8 @@ static Summary *message_type_at(Prover *prover, const Address *address) {
 
 static void receive(Prover *prover, const ClassFlow *flow, const Action *action) {
     Summary *message_type = message_type_at(prover, &action->source);
-    prover->has_grown |= is_library(action->span) > message_type->is_heard_by_library;
-    message_type->is_heard_by_library |= is_library(action->span);
+    prover->has_grown |= is_trusted(action->span) > message_type->is_heard_by_library;
+    message_type->is_heard_by_library |= is_trusted(action->span);
     AbstractValue message = message_type->all.value;
     if (!message.is_some) {
         state_free(prover, &prover->now);

@@ -84,7 +84,7 @@ static AbstractValue result_of(Prover *prover, const IrNode *ir, const AbstractV
     }
     if (is_intrinsic(ir, INTRINSIC_FAIL)) {
         add_alarm(prover, ir->span,
-                  is_library(ir->span) ? "the library may refuse this value"
+                  is_trusted(ir->span) ? "the library may refuse this value"
                                        : "this call of fail may be reached",
                   &(AbstractValue){.given = prover->context.deciding}, true);
         return result;

@@ -112,7 +112,7 @@ static inline const MachineClass *prover_class(const Prover *prover, int number)
     return &prover->simulation->program->classes.items[number];
 }
 
-static inline bool is_library(SourceSpan span) {
+static inline bool is_trusted(SourceSpan span) {
     return !span.source || span.source->is_trusted;
 }
 
