@@ -137,6 +137,7 @@ typedef struct {
     Heap *heap;
     const Mesh *mesh;
     double least_cosine;
+    bool keeps_apart;
     ARRAY(Wedge) wedges; // about the place in hand
     bool measured;       // the wedges are, once a normal has been wanted there
     ARRAY(Shaded) vertices;
@@ -184,8 +185,10 @@ static bool same_floats(const float *a, const float *b, int count) {
     return same;
 }
 
-static bool looks_the_same(const Mesh *mesh, const Shaded *a, const Shaded *b) {
-    return same_floats(a->normal, b->normal, 3) &&
+static bool looks_the_same(const Smoother *smoother, const Shaded *a, const Shaded *b) {
+    const Mesh *mesh = smoother->mesh;
+    return (!smoother->keeps_apart || a->source == b->source) &&
+           same_floats(a->normal, b->normal, 3) &&
            (!mesh->uvs || same_floats(mesh->uvs[a->source], mesh->uvs[b->source], 2)) &&
            (!mesh->colors || same_floats(mesh->colors[a->source], mesh->colors[b->source], 4));
 }
@@ -200,7 +203,7 @@ static void shade_place(Smoother *smoother) {
         size_t count = smoother->vertices.count;
         size_t found = count - first > MAX_NEIGHBOURS ? count - MAX_NEIGHBOURS : first;
         while (found < count &&
-               !looks_the_same(smoother->mesh, &smoother->vertices.items[found], &shaded)) {
+               !looks_the_same(smoother, &smoother->vertices.items[found], &shaded)) {
             found++;
         }
         if (found == count) {
@@ -232,11 +235,17 @@ static void shade_places(Smoother *smoother, const uint32_t *places) {
 }
 
 Mesh *mesh_smooth(Heap *heap, Mesh *mesh, double crease) {
+    return mesh_smooth_traced(heap, mesh, crease, NULL);
+}
+
+Mesh *mesh_smooth_traced(Heap *heap, Mesh *mesh, double crease, uint32_t **sources) {
     Heap *scratch = heap_scratch(heap);
     uint32_t *places = weld(scratch, mesh);
     bool solid = is_solid(scratch, mesh, places);
-    Smoother smoother = {
-        .heap = scratch, .mesh = mesh, .least_cosine = portable_cos(crease) - 1e-6};
+    Smoother smoother = {.heap = scratch,
+                         .mesh = mesh,
+                         .least_cosine = portable_cos(crease) - 1e-6,
+                         .keeps_apart = sources};
     smoother.corner_vertices = HEAP_ARRAY(scratch, uint32_t, 3 * (size_t)mesh->triangle_count);
     shade_places(&smoother, places);
     heap_free(scratch, places);
@@ -251,6 +260,12 @@ Mesh *mesh_smooth(Heap *heap, Mesh *mesh, double crease) {
         }
         if (mesh->colors) {
             memcpy(smooth->colors[i], mesh->colors[shaded->source], sizeof *mesh->colors);
+        }
+    }
+    if (sources) {
+        *sources = HEAP_ARRAY(heap, uint32_t, smooth->vertex_count);
+        for (uint32_t i = 0; i < smooth->vertex_count; i++) {
+            (*sources)[i] = smoother.vertices.items[i].source;
         }
     }
     memcpy(smooth->triangles, smoother.corner_vertices,

@@ -13,3 +13,6 @@ bool mesh_is_solid(Heap *heap, const Mesh *mesh);
 // Replaces a mesh with a finished one in which equal vertices are merged. Vertices whose normal is
 // 0 get one that is smooth across edges of up to `crease` radians.
 Mesh *mesh_smooth(Heap *heap, Mesh *mesh, double crease);
+// The same, but unless `sources` is NULL it merges no two vertices, which may yet move apart, and
+// gives the old number of each new one.
+Mesh *mesh_smooth_traced(Heap *heap, Mesh *mesh, double crease, uint32_t **sources);

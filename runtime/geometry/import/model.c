@@ -1,9 +1,7 @@
 #include "runtime/geometry/import/model.h"
 
-#include "runtime/base/map.h"
-#include "runtime/frame/texture.h"
-#include "runtime/geometry/import/companion.h"
 #include "runtime/geometry/import/extract.h"
+#include "runtime/geometry/import/gltf_model.h"
 #include "runtime/geometry/smooth.h"
 
 typedef struct {
@@ -13,48 +11,11 @@ typedef struct {
 
 typedef struct {
     Heap *heap, *scratch;
-    const char *path;
     Extract extract;
     ImportedModel *model;
     ModelImage *images;
-    Map textures; // by their names in the file; the loader itself stands for one that failed
+    ModelImages textures;
 } Loader;
-
-typedef struct {
-    Loader *loader;
-    const char *name;
-    const ModelImage *image; // NULL for a file of its own
-    Texture *texture;
-} TextureJob;
-
-static void read_texture(void *context) {
-    TextureJob *job = context;
-    const Loader *loader = job->loader;
-    if (job->image) {
-        job->texture = texture_decode(loader->heap, job->image->bytes, job->image->size, job->name);
-        return;
-    }
-    const char *path = companion_find(loader->scratch, loader->path, job->name, true);
-    if (!path) {
-        heap_fail(loader->heap, "cannot find '%s'", job->name);
-    }
-    job->texture = texture_load(loader->heap, path);
-}
-
-static const Texture *texture_named(Loader *loader, const char *name, int32_t image) {
-    void *known = map_get(&loader->textures, name);
-    if (known) {
-        return known == loader ? NULL : known;
-    }
-    TextureJob job = {loader, name, image < 0 ? NULL : &loader->images[image], NULL};
-    if (!heap_try(loader->heap, read_texture, &job)) {
-        ARRAY_PUSH(loader->heap, loader->model->warnings,
-                   heap_format(loader->heap, "'%s' is drawn without a texture: %s", loader->path,
-                               loader->heap->error.message));
-    }
-    map_put(loader->scratch, &loader->textures, name, job.texture ? (void *)job.texture : loader);
-    return job.texture;
-}
 
 // A material is read when a mesh first uses it, so that an unused one draws no warning.
 typedef struct {
@@ -67,7 +28,10 @@ static const Material *material_from(Loader *loader, Recipe *recipe) {
     if (recipe->record.given && !recipe->material) {
         Material *material = heap_copy(loader->heap, &recipe->record.material, 1, sizeof *material);
         if (*recipe->texture) {
-            material->texture = texture_named(loader, recipe->texture, recipe->record.image);
+            int32_t embedded = recipe->record.image;
+            ModelImage image = embedded < 0 ? (ModelImage){NULL, 0} : loader->images[embedded];
+            material->texture =
+                model_image(&loader->textures, recipe->texture, image.bytes, image.size);
         }
         if (material->texture && recipe->record.texture_replaces_color) {
             material->color = (Rgb){1, 1, 1};
@@ -128,42 +92,64 @@ static const ModelPart *read_parts(Loader *loader, const ModelHeader *header, do
 
 static void read_nodes(Loader *loader, uint32_t count, const ModelPart *parts) {
     ImportedModel *model = loader->model;
-    Affine *to_root = HEAP_ARRAY(loader->scratch, Affine, count);
     for (uint32_t i = 0; i < count; i++) {
         NodeRecord record;
         extract_read(&loader->extract, &record, sizeof record);
-        to_root[i] = i ? affine_mul(&to_root[record.parent], &record.to_parent) : record.to_parent;
         ModelNode node = {.name = heap_format(loader->heap, "%s", extract_text(&loader->extract)),
                           .to_parent = record.to_parent,
-                          .parent = record.parent};
+                          .parent = record.parent,
+                          .file_node = -1};
         node.parts = HEAP_ARRAY(loader->heap, const ModelPart *, record.mesh_count);
         for (uint32_t k = 0; k < record.mesh_count; k++) {
             uint32_t index;
             extract_read(&loader->extract, &index, sizeof index);
             if (parts[index].mesh) {
                 node.parts[node.part_count++] = &parts[index];
-                model->bounds =
-                    bounds_union(model->bounds, mesh_bounds(parts[index].mesh, &to_root[i]));
             }
         }
         ARRAY_PUSH(loader->heap, model->nodes, node);
     }
 }
 
-ImportedModel *model_load(Heap *heap, const char *path, double crease) {
-    Loader loader = {.heap = heap, .scratch = heap_scratch(heap), .path = path};
-    loader.extract.at = assimp_extract(loader.scratch, path, extract_model).items;
-    ImportedModel *model = loader.model = HEAP_NEW(heap, ImportedModel);
-    model->bounds = BOUNDS_EMPTY;
+static void read_with_assimp(Heap *heap, Heap *scratch, const char *path, double crease,
+                             ImportedModel *model) {
+    Loader loader = {heap, scratch, .model = model,
+                     .textures = {heap, scratch, path, .model = model}};
+    loader.extract.at = assimp_extract(scratch, path, extract_model).items;
     ModelHeader header;
     extract_read(&loader.extract, &header, sizeof header);
     for (uint32_t i = 0; i < header.warnings; i++) {
         ARRAY_PUSH(heap, model->warnings, heap_format(heap, "%s", extract_text(&loader.extract)));
     }
     read_nodes(&loader, header.nodes, read_parts(&loader, &header, crease));
+}
+
+static Bounds bounds_of_nodes(Heap *scratch, const ImportedModel *model) {
+    Bounds bounds = BOUNDS_EMPTY;
+    Affine *to_root = HEAP_ARRAY(scratch, Affine, model->nodes.count);
+    for (size_t i = 0; i < model->nodes.count; i++) {
+        const ModelNode *node = &model->nodes.items[i];
+        to_root[i] = i ? affine_mul(&to_root[node->parent], &node->to_parent) : node->to_parent;
+        for (uint32_t k = 0; k < node->part_count; k++) {
+            bounds = bounds_union(bounds, mesh_bounds(node->parts[k]->mesh, &to_root[i]));
+        }
+    }
+    return bounds;
+}
+
+ImportedModel *model_load(Heap *heap, const char *path, double crease) {
+    Heap *scratch = heap_scratch(heap);
+    ImportedModel *model = HEAP_NEW(heap, ImportedModel);
+    Gltf *gltf = format_of(path) == FORMAT_GLTF ? gltf_open(scratch, path) : NULL;
+    if (gltf && !gltf_check_extensions(gltf)) {
+        gltf_read_model(heap, gltf, crease, model);
+    } else {
+        read_with_assimp(heap, scratch, path, crease, model);
+    }
+    model->bounds = bounds_of_nodes(scratch, model);
     if (bounds_is_empty(model->bounds)) {
         heap_fail(heap, "cannot read '%s': it holds no faces", path);
     }
-    heap_free(heap, loader.scratch);
+    heap_free(heap, scratch);
     return model;
 }

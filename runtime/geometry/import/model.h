@@ -11,6 +11,10 @@ enum { MAX_MODEL_NODES = 200000, MAX_MODEL_DEPTH = 200 };
 typedef struct {
     const Mesh *mesh;
     const Material *material; // NULL where the file gives none
+    // Where a glTF file has it. The mesh has the default weights of its morph targets worked in.
+    uint32_t file_mesh, file_primitive;
+    // With joints or morph targets, the file's number for each of the mesh's vertices; else NULL.
+    const uint32_t *file_vertices;
 } ModelPart;
 
 typedef struct {
@@ -19,6 +23,7 @@ typedef struct {
     int32_t parent;          // -1 for the root
     const ModelPart **parts; // which other nodes may hold too
     uint32_t part_count;
+    int32_t file_node; // its index in a glTF file, or -1
 } ModelNode;
 
 typedef struct {
