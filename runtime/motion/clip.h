@@ -22,6 +22,8 @@ typedef struct {
 
 // Reads a BVH file. An end site is a bone too, named "EndSite_" and its parent's name.
 Clip *clip_read(Heap *heap, const char *path);
+// The same from its text; `path` is for messages.
+Clip *clip_parse(Heap *heap, const char *path, const char *text);
 
 static inline double clip_duration(const Clip *clip) {
     return (clip->frame_count - 1) * clip->frame_time;
