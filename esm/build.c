@@ -48,7 +48,9 @@ static uint32_t add_block(SimulationBuilder *builder, int class_number, const ch
         world->variable_signals[slot].first = NULL;
     }
     Value *block = &world->variables.items[self];
-    block[SLOT_STATE] = class->states.count ? class->states.items[0].label : VALUE_NONE;
+    block[SLOT_STATE] = class->states.count
+                            ? class->states.items[state_first_leaf(class->states.items, 0)].label
+                            : VALUE_NONE;
     block[SLOT_PARENT].number = builder->block.self;
     block[SLOT_INDEX].number = index;
     ARRAY_PUSH(world->heap, builder->simulation->blocks[class_number],
@@ -211,7 +213,9 @@ static int initial_state(World *world, const MachineClass *class, Block block) {
     Value label = world->variables.items[block.self + SLOT_STATE];
     ARRAY_EACH (const State, state, class->states) {
         if (state->label.bits == label.bits) {
-            return (int)(state - class->states.items);
+            int leaf = state_first_leaf(class->states.items, (int)(state - class->states.items));
+            world->variables.items[block.self + SLOT_STATE] = class->states.items[leaf].label;
+            return leaf;
         }
     }
     world_fail_at(world, &class->span, "%s has no state \"%.200s\" to start in", block.name,

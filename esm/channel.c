@@ -29,7 +29,7 @@ void port_unlink(PortList *list, Port *port) {
     port->linked = false;
 }
 
-// A machine's actions lie in order of their states, and so do its ports in a list.
+// A flat machine's actions lie in order of their states, and so do its ports in a list.
 typedef struct PortIndex {
     size_t count;
     Port *ports[];
@@ -40,7 +40,8 @@ void ports_index(Heap *heap, PortList *list) {
     for (const Port *port = list->first; port; port = port->next) {
         count++;
     }
-    if (count < LEAST_INDEXED || list->first->machine != list->last->machine) {
+    if (count < LEAST_INDEXED || list->first->machine != list->last->machine ||
+        list->first->machine->class->is_nested) {
         return;
     }
     list->index = heap_alloc(heap, 1, sizeof(PortIndex) + count * sizeof(Port *));

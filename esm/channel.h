@@ -51,7 +51,7 @@ static inline bool port_is_open(const Port *port) {
     if (machine->blocked >= 0) {
         return machine->blocked_on == port;
     }
-    return machine->state == port->action->from &&
+    return machine_is_at_source(machine, port->action) &&
            (!port->sends || port->action->trigger == TRIGGER_NONE);
 }
 

@@ -53,9 +53,8 @@ static bool has_channel(const Port *ports, int count, const Port *like) {
     return false;
 }
 
-// After a self-loop on a shared channel, the other actions of the state on that channel go to the
-// back of its queue too. If they stayed ahead, they would be served before an action that is
-// written earlier.
+// When an action joins the queue of a shared channel, the machine's other actions on that channel
+// go to the back too. If they stayed ahead, they would be served before one that has priority.
 OUT_OF_LINE static void requeue_rivals(Machine *machine, const Action *taken) {
     bool sends = taken->trigger == TRIGGER_NONE;
     const ActionState *own = action_state(machine, taken);
@@ -79,50 +78,142 @@ static inline void start_timer(Machine *machine, const Action *action) {
     action_state(machine, action)->due = timer_due(machine, action);
 }
 
-static inline void begin_stay(Machine *machine) {
-    Simulation *simulation = machine->simulation;
-    const State *state = machine_state(machine);
-    machine->listening_since = simulation->world.now;
-    STATE_EACH_ACTION (action, state) {
-        if (action->trigger == TRIGGER_AFTER) {
-            start_timer(machine, action);
-        } else if (action->trigger == TRIGGER_NONE) {
-            action_state(machine, action)->taken_at = TICK_NEVER;
-            action_state(machine, action)->prepared = false;
-            action_state(machine, action)->has_reported = false;
-        }
+static inline void reset_action(Machine *machine, const Action *action) {
+    if (action->trigger == TRIGGER_AFTER) {
+        start_timer(machine, action);
+    } else if (action->trigger == TRIGGER_NONE) {
+        action_state(machine, action)->taken_at = TICK_NEVER;
+        action_state(machine, action)->prepared = false;
+        action_state(machine, action)->has_reported = false;
     }
-    change_offers(machine, state, OFFERS_MAKE);
-    if (state->has_hits && !machine->awaits_hit) {
+}
+
+static inline void begin_listening(Machine *machine) {
+    Simulation *simulation = machine->simulation;
+    machine->listening_since = simulation->world.now;
+    if (machine_state(machine)->has_hits && !machine->awaits_hit) {
         machine->awaits_hit = true;
         ARRAY_PUSH(simulation->world.heap, simulation->listeners.awaiting_hits, machine);
     }
 }
 
+static inline void begin_stay(Machine *machine) {
+    const State *state = machine_state(machine);
+    begin_listening(machine);
+    STATE_EACH_ACTION (action, state) {
+        reset_action(machine, action);
+    }
+    change_offers(machine, state, OFFERS_MAKE);
+}
+
+// Any operation but a send.
+static inline void perform(Machine *machine, const Action *action) {
+    World *world = &machine->simulation->world;
+    if (action->operation == OPERATION_PLAIN) {
+        vm_run(world, action->perform, machine->self);
+    } else if (action->operation == OPERATION_BRIEF_TASK) {
+        vm_run(world, action->perform, machine->self);
+        machine->done = !machine->tasks.first;
+    } else if (action->operation == OPERATION_TASK) {
+        machine->done = false;
+        world->span = &action->operation_span;
+        task_begin(world, &machine->tasks, action->perform, machine->self);
+    }
+}
+
+static void run_hooks(Machine *machine, const State *state, ActionKind kind) {
+    STATE_EACH_HOOK (hook, machine->class, state) {
+        if (hook->kind == kind) {
+            perform(machine, hook);
+        }
+    }
+}
+
+OUT_OF_LINE static void leave_states(Machine *machine, const Action *action) {
+    int child = NO_CHILD;
+    STATE_EACH_OUTWARD (at, machine->states, machine->state) {
+        const State *state = &machine->states[at];
+        if (state->depth < action->kept_depth) {
+            return;
+        }
+        if (state->history != HISTORY_NONE) {
+            machine_history(machine, state)->number =
+                1 + (state->history == HISTORY_DEEP ? machine->state : child);
+        }
+        run_hooks(machine, state, ACTION_EXIT);
+        child = at;
+    }
+}
+
+static int leaf_to_enter(const Machine *machine, int target) {
+    while (state_is_parent(&machine->states[target])) {
+        const State *state = &machine->states[target];
+        int last =
+            state->history != HISTORY_NONE ? (int)machine_history(machine, state)->number : 0;
+        target = last ? last - 1 : state->first_child;
+    }
+    return target;
+}
+
+OUT_OF_LINE static void enter_states(Machine *machine, int innermost, int kept_depth) {
+    const State *state = &machine->states[innermost];
+    if (state->depth > kept_depth) {
+        enter_states(machine, state->parent, kept_depth);
+    }
+    if (state->history != HISTORY_NONE) {
+        machine_history(machine, state)->number = 0;
+    }
+    run_hooks(machine, state, ACTION_ENTRY);
+}
+
+// The parents that were not left keep their timers, and their places on shared channels unless a
+// new state waits there too. Their reports are due again, since the machine's value has changed.
+OUT_OF_LINE static void begin_nested_stay(Machine *machine, int kept_depth) {
+    enter_states(machine, machine->state, kept_depth);
+    begin_listening(machine);
+    STATE_EACH_ACTION (action, machine_state(machine)) {
+        bool is_new = machine->states[action->from].depth >= kept_depth;
+        if (is_new || action->is_report) {
+            reset_action(machine, action);
+        }
+        change_action_offers(machine, action, is_new ? OFFERS_MAKE : OFFERS_RENEW);
+        if (is_new && !machine->has_private_buffers && kept_depth > 0) {
+            requeue_rivals(machine, action);
+        }
+    }
+}
+
 void machine_enter_initial_state(Machine *machine) {
     machine_take_charge(machine);
-    begin_stay(machine);
+    if (machine->class->is_nested) {
+        begin_nested_stay(machine, 0);
+    } else {
+        begin_stay(machine);
+    }
     machine_wake(machine);
+}
+
+static inline void set_state(Machine *machine, int state) {
+    machine->state = state;
+    world_store(&machine->simulation->world, machine->self + SLOT_STATE,
+                &machine_state(machine)->label, 1);
+}
+
+OUT_OF_LINE static void change_nested_state(Machine *machine, const Action *taken) {
+    machine->left_state = machine->state;
+    set_state(machine, leaf_to_enter(machine, taken->to));
+    STATE_EACH_ACTION (action, &machine->states[machine->left_state]) {
+        if (action_leaves(machine->states, taken, action->from)) {
+            change_action_offers(machine, action, OFFERS_WITHDRAW);
+        }
+    }
+    begin_nested_stay(machine, taken->kept_depth);
 }
 
 static inline void complete(Machine *machine, const Action *action, bool was_blocked) {
     Simulation *simulation = machine->simulation;
     const State *source = machine_state(machine);
-    machine->steps += !action->is_report;
-    if (machine->before_repeat.instant == simulation->instant.number &&
-        machine->before_repeat.state == action->to) {
-        machine->steps = machine->before_repeat.steps;
-        machine->before_repeat.instant = 0;
-    }
-    if (action->to != action->from) {
-        machine->state = action->to;
-        if (!was_blocked) {
-            change_offers(machine, source, OFFERS_WITHDRAW);
-        }
-        world_store(&simulation->world, machine->self + SLOT_STATE, &machine_state(machine)->label,
-                    1);
-        begin_stay(machine);
-    } else {
+    if (action->to == action->from) {
         if (action->trigger == TRIGGER_AFTER) {
             start_timer(machine, action);
         }
@@ -134,6 +225,20 @@ static inline void complete(Machine *machine, const Action *action, bool was_blo
         if (!machine->has_private_buffers && source->action_count > 1) {
             requeue_rivals(machine, action);
         }
+    } else if (action->is_nested) {
+        change_nested_state(machine, action);
+    } else {
+        set_state(machine, action->to);
+        if (!was_blocked) {
+            change_offers(machine, source, OFFERS_WITHDRAW);
+        }
+        begin_stay(machine);
+    }
+    machine->steps += !action->is_report;
+    if (machine->before_repeat.instant == simulation->instant.number &&
+        machine->before_repeat.state == machine->state) {
+        machine->steps = machine->before_repeat.steps;
+        machine->before_repeat.instant = 0;
     }
     MONITORS_TELL(simulation, acted, machine, action);
 }
@@ -166,26 +271,14 @@ static inline void commit_to_send(Machine *machine, const Action *action) {
 
 // Carries out an action whose trigger has been used.
 static inline void operate(Machine *machine, const Action *action) {
-    World *world = &machine->simulation->world;
-    switch (action->operation) {
-    case OPERATION_NONE:
-        break;
-    case OPERATION_SEND:
+    if (action->operation == OPERATION_SEND) {
         commit_to_send(machine, action);
         return;
-    case OPERATION_PLAIN:
-        vm_run(world, action->perform, machine->self);
-        break;
-    case OPERATION_BRIEF_TASK:
-        vm_run(world, action->perform, machine->self);
-        machine->done = !machine->tasks.first;
-        break;
-    case OPERATION_TASK:
-        machine->done = false;
-        world->span = &action->operation_span;
-        task_begin(world, &machine->tasks, action->perform, machine->self);
-        break;
     }
+    if (action->is_nested) {
+        leave_states(machine, action);
+    }
+    perform(machine, action);
     complete(machine, action, false);
 }
 
@@ -216,6 +309,9 @@ static inline const Value *send_message(Port *sender) {
     machine->blocked_on = NULL;
     if (was_blocked && channel->queued) {
         change_ports(sender, 1, OFFERS_WITHDRAW, world->now);
+    }
+    if (action->is_nested) {
+        leave_states(machine, action);
     }
     const Value *message = &world->variables.items[machine->self + action->message_slot];
     if (channel->capacity) {

@@ -23,7 +23,7 @@ void instant_raise(World *world, int number) {
     event->raised++;
     for (const Port *listener = event->listeners.first; listener; listener = listener->next) {
         world->fuel--;
-        if (listener->machine->state == listener->action->from) {
+        if (machine_is_at_source(listener->machine, listener->action)) {
             machine_wake(listener->machine);
         }
     }

@@ -146,9 +146,10 @@ static bool is_held_up(const LockupSearch *search, const Machine *machine) {
         return false;
     }
     GuardReads reading = reading_of(search, machine);
-    return machine->state ? receives || has_condition
-                          : (receives && !machine->steps) ||
-                                (has_condition && (reading.flag || !reading.other));
+    bool is_first = machine->state == state_first_leaf(machine->states, 0);
+    return !is_first ? receives || has_condition
+                     : (receives && !machine->steps) ||
+                           (has_condition && (reading.flag || !reading.other));
 }
 
 // The members are the machines that are held up.

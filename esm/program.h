@@ -49,13 +49,21 @@ typedef enum {
 #define MAX_PHASE 100
 #define PHASE_OF_SCHEDULES (-1)
 
-typedef struct {
+// A hook is an ON_ENTRY or ON_EXIT line. It has only an operation, and its state at both ends.
+typedef enum { ACTION_TRANSITION, ACTION_ENTRY, ACTION_EXIT } ActionKind;
+
+typedef struct Action {
     int number; // among its class's actions
     int from, to;
+    ActionKind kind;
+    const struct Action *next; // to try: that of the same state, or else of a parent round it
     Trigger trigger;
     Operation operation;
     int phase; // orders it within an instant: early below 0, and late above
     bool is_report;
+    bool is_inherited;   // `from` is a parent
+    bool is_nested;      // it changes the state of a machine that has parents or hooks
+    int kept_depth;      // how many parents strictly hold both its ends, and so are not left
     Address source;      // the trigger's event or channel
     Thunk first, second; // the trigger's other arguments: value, delay, time or actors
     Thunk condition;
@@ -76,14 +84,23 @@ typedef struct {
     SourceSpan span, guard_span, operation_span;
 } Action;
 
+typedef enum { HISTORY_NONE, HISTORY_SHALLOW, HISTORY_DEEP } History;
+enum { NO_PARENT = -1, NO_CHILD = -1 };
+
+// Its marks and its `has_` flags take in those of the parents round it. See esm/hierarchy.h.
 typedef struct {
     const char *name;
     Value label;
-    int first_action, action_count; // a class's actions are in order of their source state
-    bool is_rest;                   // marked with REST: standing still here is no deadlock
-    bool is_closed;                 // marked with CLOSED: its time is not open time
+    int first_own, own_count; // the actions that are written for this very state
+    int action_count;         // with those of its parents
+    bool is_rest;             // marked with REST: standing still here is no deadlock
+    bool is_closed;           // marked with CLOSED: its time is not open time
     bool has_channels, has_hits, has_early_actions;
-    const Action *actions, *actions_end;
+    const Action *actions; // the first to try, or NULL
+    int parent, first_child, depth;
+    int first_hook, hook_count;
+    History history;
+    uint32_t history_slot; // holds 1 more than the state to go back to; 0 for none, or while inside
 } State;
 
 typedef struct {
@@ -104,10 +121,14 @@ typedef struct {
     bool is_family;
     bool is_ordered;   // it declares ORDERED
     bool is_film_only; // it declares FILM_ONLY, or lies within a class that does
+    bool is_nested;    // it has parents or hooks
     uint32_t block_size;
     ARRAY(int) inner_classes; // in declaration order
     ARRAY(State) states;      // the initial one first, unless an expression picks it
+    // The transitions by their source, the deepest states first and otherwise in order; then the
+    // hooks.
     ARRAY(Action) actions;
+    size_t transition_count;
     ARRAY(Variable) variables;
     ARRAY(Entry) closings; // the conditions of CLOSED
     Entry raise_listed;    // raises the events of its EVENT lines, for a stand-in

@@ -2,7 +2,7 @@
 // Everything here fails through the heap that it was opened on; catch that with simulation_try.
 #pragma once
 
-#include "esm/program.h"
+#include "esm/hierarchy.h"
 #include "runtime/builtins/input/gesture.h"
 
 typedef struct Simulation Simulation;
@@ -38,14 +38,15 @@ struct Machine {
     const State *states; // the class's
     ActionState *actions;
     uint32_t self; // its block of variables
-    int state;
-    int blocked; // the action that has committed and waits to send, or -1
-    int number;  // in declaration order
+    int state;     // a leaf
+    int blocked;   // the action that has committed and waits to send, or -1
+    int number;    // in declaration order
     Port *blocked_on;
     bool has_private_buffers; // its channels are all buffered and not shared, and carry no reports
     bool done, is_continuous, awaits_hit, has_spent_report;
     bool is_bystander; // it has no phases and no channels, so phases do not move its turn
     Tick listening_since;
+    int left_state; // the leaf that its last nested action left
     uint64_t steps, seed;
     // Where it stood when a repeated report came. Steps that lead back there within the instant do
     // not count, since the frame rate decides how many there are.
@@ -258,6 +259,17 @@ static inline const char *machine_name(const Machine *machine) {
 }
 static inline const State *machine_state(const Machine *machine) {
     return &machine->states[machine->state];
+}
+// Whether it is in the action's source state, at any depth.
+static inline bool machine_is_at_source(const Machine *machine, const Action *action) {
+    return machine->state == action->from ||
+           (action->is_inherited && state_holds(machine->states, action->from, machine->state));
+}
+// The leaf in which it stood before the action that it has just completed.
+static inline int machine_state_before(const Machine *machine, const Action *action) {
+    return action->is_nested            ? machine->left_state
+           : action->from == action->to ? machine->state
+                                        : action->from;
 }
 // Appends what it waits for: "to send on BELT", "for a message on IN or a timer".
 void machine_describe_wait(Heap *heap, Buffer *out, const Machine *machine);

@@ -15,7 +15,7 @@ typedef struct {
 // For an action of the machine's present state; a blocked machine has its committed action alone.
 // It changes nothing that a script can see, and tells world->observer what the answer rests on.
 bool step_is_enabled(Machine *machine, const Action *action, Step *step);
-// The first enabled action as written, under the machine's own observer.
+// The first enabled action of the innermost state that has one, under the machine's own observer.
 bool step_find(Machine *machine, Step *step);
 // The step's own machine is taken to be awake; any other that it may enable is woken.
 void step_fire(const Step *step);
@@ -30,10 +30,15 @@ static inline ActionState *action_state(const Machine *machine, const Action *ac
     return &machine->actions[action->number];
 }
 
-// A loop over the actions that leave a state.
-#define STATE_EACH_ACTION(action, state)                                                \
-    for (const Action *action = (state)->actions, *action##_end = (state)->actions_end; \
-         action < action##_end; action++)
+// For a parent with a history.
+static inline Value *machine_history(const Machine *machine, const State *parent) {
+    return &machine->simulation->world.variables.items[machine->self + parent->history_slot];
+}
+
+// A loop over the actions that apply in a state: its own, and then its parents' from the inside
+// out.
+#define STATE_EACH_ACTION(action, state) \
+    for (const Action *action = (state)->actions; action; action = action->next)
 
 static inline const Value *thunk_draw(World *world, const Thunk *thunk) {
     Value *slots = world->vm.top;

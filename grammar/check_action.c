@@ -5,33 +5,6 @@
 
 #include <string.h>
 
-int state_number(Checker *checker, int class, const Node *name) {
-    ClassNotes *notes = checker->module->classes.items[class];
-    int *number = map_get(&notes->states, name->name);
-    if (!number) {
-        Context context = context_in(checker, NULL);
-        const IrNode *label = ir_text(context.unit, name->span, name->name);
-        number = HEAP_NEW(checker->scratch, int);
-        *number = (int)notes->state_spans.count;
-        map_put(checker->scratch, &notes->states, name->name, number);
-        ARRAY_PUSH(checker->scratch, notes->state_spans, name->span);
-        ARRAY_PUSH(checker->heap, class_at(checker->unit, class)->states,
-                   (State){.name = ir_literal_text(context.unit, label), .label = label->value});
-    }
-    return *number;
-}
-
-static int check_state(Context *context, const Node *node) {
-    IrNode *ir = node->kind == NODE_TEXT ? NULL : check_value(context, node, TYPE_TEXT);
-    const char *name = ir ? ir_literal_text(context->unit, ir) : node->name;
-    if (!name && !is_invalid(ir)) {
-        check_error(context, node->span, "a state is a text in quotes, such as \"idle\"");
-    }
-    // A faulty name gets a state too, since the machine may have no other.
-    return state_number(context->checker, context->owner,
-                        &(Node){.name = name ? name : "", .span = node->span});
-}
-
 static Thunk thunk_of(Context *context, IrNode *ir, unsigned forbidden, const char *purpose) {
     Thunk thunk = {.form = THUNK_CODE, .entry = begin_routine(context, forbidden, purpose)};
     context->routine->body = ir_return(context->unit, ir);
@@ -323,6 +296,30 @@ static int check_phase(Context *context, const Node *node) {
     return (int)phase;
 }
 
+// Each source gets code of its own, so that a list stands for just what its members would.
+static void add_action(Context context, const Node *node, int from) {
+    const Node *guard = node->first->next->next;
+    Action action = {.from = from,
+                     .span = node->span,
+                     .guard_span = guard->span,
+                     .operation_span = guard->next->span};
+    action.to = check_state(&context, guard->next->next);
+    action.phase = node->count == 6 ? check_phase(&context, node->last->b) : 0;
+    context.is_in_action = true;
+    IrNode *condition = NULL;
+    check_conjunct(&context, &action, guard, &condition, true);
+    if (condition) {
+        action.condition = guard_thunk(&context, condition);
+    }
+    check_operation(&context, &action, guard->next);
+    if (is_never(condition) && class_at(context.unit, context.owner)->template_name) {
+        context.checker->module->classes.items[context.owner]->has_dropped_actions = true;
+        return;
+    }
+    count_part(context.unit, node->span);
+    ARRAY_PUSH(context.checker->heap, class_at(context.unit, context.owner)->actions, action);
+}
+
 void check_action(Context *context, const Node *node) {
     const char *option = node->count == 6 ? argument_name(node->last) : NULL;
     bool has_phase = option && strcmp(option, "phase") == 0;
@@ -332,24 +329,77 @@ void check_action(Context *context, const Node *node) {
                     node->count);
         return;
     }
-    const Node *from = node->first->next;
-    const Node *guard = from->next;
-    Action action = {
-        .span = node->span, .guard_span = guard->span, .operation_span = guard->next->span};
     check_machine_name(context, node->first);
-    action.from = check_state(context, from);
-    action.to = check_state(context, guard->next->next);
-    action.phase = has_phase ? check_phase(context, node->last->b) : 0;
-    context->is_in_action = true;
-    IrNode *condition = NULL;
-    check_conjunct(context, &action, guard, &condition, true);
-    if (condition) {
-        action.condition = guard_thunk(context, condition);
+    const Node *from = node->first->next;
+    if (is_word(from, "ANY") && form_named(context, from)) {
+        check_state(context, from->next->next->next);
+        ARRAY_PUSH(context->checker->scratch,
+                   context->checker->module->classes.items[context->owner]->from_any,
+                   (PostponedAction){node, class_at(context->unit, context->owner)->actions.count});
+    } else if (from->kind != NODE_LIST) {
+        add_action(*context, node, check_state(context, from));
+    } else if (from->count == 0) {
+        check_error(context, from->span, "this list of states is empty");
+    } else {
+        NODE_EACH (member, from) {
+            add_action(*context, node, check_state(context, member));
+        }
     }
-    check_operation(context, &action, guard->next);
-    if (is_never(condition) && class_at(context->unit, context->owner)->template_name) {
-        context->checker->module->classes.items[context->owner]->has_dropped_actions = true;
+}
+
+// Puts the actions that ANY stands for where it is written.
+static void expand_any(Context context) {
+    const ClassNotes *notes = context.checker->module->classes.items[context.owner];
+    MachineClass *class = class_at(context.unit, context.owner);
+    const MachineClass written = *class;
+    size_t copied = 0;
+    memset(&class->actions, 0, sizeof class->actions);
+    ARRAY_EACH (const PostponedAction, postponed, notes->from_any) {
+        for (; copied < postponed->position; copied++) {
+            ARRAY_PUSH(context.checker->heap, class->actions, written.actions.items[copied]);
+        }
+        for (int state = 0; state < (int)class->states.count; state++) {
+            if (class->states.items[state].parent == NO_PARENT) {
+                add_action(context, postponed->node, state);
+            }
+        }
+    }
+    for (; copied < written.actions.count; copied++) {
+        ARRAY_PUSH(context.checker->heap, class->actions, written.actions.items[copied]);
+    }
+    heap_free(context.checker->heap, written.actions.items);
+}
+
+static void check_hook(Context context, const Node *node) {
+    if (node->count != 2) {
+        check_error(&context, node->span, "write %s(\"state\", operation)", node->name);
         return;
     }
-    ARRAY_PUSH(context->checker->heap, class_at(context->unit, context->owner)->actions, action);
+    const char *name = check_state_name(&context, node->first);
+    int state = name ? known_state(&context, context.owner, name, node->first->span) : -1;
+    Action hook = {.kind = is_word(node, "ON_ENTRY") ? ACTION_ENTRY : ACTION_EXIT,
+                   .from = state,
+                   .to = state,
+                   .span = node->span,
+                   .guard_span = node->first->span,
+                   .operation_span = node->last->span};
+    context.is_in_action = true;
+    check_operation(&context, &hook, node->last);
+    if (hook.operation == OPERATION_SEND) {
+        check_error(&context, node->last->span,
+                    "%s cannot send, since a send may have to wait; send in an ACTION", node->name);
+    } else if (state >= 0) {
+        class_at(context.unit, context.owner)->is_nested = true;
+        ARRAY_PUSH(context.checker->heap, class_at(context.unit, context.owner)->actions, hook);
+    }
+}
+
+void check_postponed_actions(Checker *checker, int class) {
+    const ClassNotes *notes = checker->module->classes.items[class];
+    if (notes->from_any.count) {
+        expand_any(context_in(checker, notes->scope));
+    }
+    ARRAY_EACH (const Node *const, hook, notes->hooks) {
+        check_hook(context_in(checker, notes->scope), *hook);
+    }
 }

@@ -192,6 +192,9 @@ static IrNode *call_form(Context *context, const Node *node, Type hint) {
     if (is_word(node->a, "GIVEN")) {
         return check_given(context, node);
     }
+    if (is_word(node->a, "IN")) {
+        return check_in(context, node);
+    }
     if (is_word(node->a, "live")) {
         return check_error(context, node->a->span,
                            "live(...) stands only round the whole value of an attribute");

@@ -1,4 +1,5 @@
 // A machine's lines other than its actions, and the order of the actions.
+#include "esm/hierarchy.h"
 #include "grammar/checker.h"
 
 static void raise_with_stand_in(Context *context, const Node *item) {
@@ -93,15 +94,12 @@ static void mark_states(Checker *checker, int number) {
     ARRAY_EACH (const Node *const, rest, notes->rests) {
         bool closes = is_word(*rest, "CLOSED");
         NODE_EACH (item, *rest) {
-            const int *state = item->kind == NODE_TEXT ? map_get(&notes->states, item->name) : NULL;
-            if (state) {
-                State *marked = &class_at(checker->unit, number)->states.items[*state];
-                *(closes ? &marked->is_closed : &marked->is_rest) = true;
-            } else if (item->kind == NODE_TEXT) {
-                Speller speller = speller_for(item->name);
-                suggest_keys(&notes->states, &speller);
-                check_error(&context, item->span, "%s has no state \"%s\"%s", notes->symbol->name,
-                            item->name, speller_hint(&speller));
+            if (item->kind == NODE_TEXT) {
+                int state = known_state(&context, number, item->name, item->span);
+                if (state >= 0) {
+                    State *marked = &class_at(checker->unit, number)->states.items[state];
+                    *(closes ? &marked->is_closed : &marked->is_rest) = true;
+                }
             } else if (closes) {
                 check_closing(context, item);
             } else {
@@ -111,30 +109,86 @@ static void mark_states(Checker *checker, int number) {
     }
 }
 
-// Within a state, actions keep the order in which they are written.
+static int kept_depth_of(const State *states, const Action *action) {
+    STATE_EACH_OUTWARD (at, states, states[action->from].parent) {
+        if (at != action->to && state_holds(states, at, action->to)) {
+            return states[at].depth + 1;
+        }
+    }
+    return 0;
+}
+
+static void count_action(MachineClass *class, Action *action) {
+    State *state = &class->states.items[action->from];
+    if (action->kind != ACTION_TRANSITION) {
+        state->hook_count++;
+        return;
+    }
+    action->is_inherited = state_is_parent(state);
+    action->is_nested = class->is_nested && action->from != action->to;
+    action->kept_depth = kept_depth_of(class->states.items, action);
+    state->own_count++;
+    state->action_count++;
+    state->has_hits |= action->trigger == TRIGGER_HIT;
+    state->has_channels |= action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
+                           (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND);
+}
+
+static int deepest_level(const MachineClass *class) {
+    int deepest = 0;
+    ARRAY_EACH (const State, state, class->states) {
+        deepest = state->depth > deepest ? state->depth : deepest;
+    }
+    return deepest;
+}
+
+// Inner states come first and each state's actions stay as written, so of two actions that apply at
+// once, the one with priority always has the lower number.
 static void sort_actions(Heap *heap, MachineClass *class) {
-    State *states = class->states.items;
-    ARRAY_EACH (const Action, action, class->actions) {
-        State *state = &states[action->from];
-        state->action_count++;
-        state->has_hits |= action->trigger == TRIGGER_HIT;
-        state->has_channels |=
-            action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
-            (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND);
+    ARRAY_EACH (Action, action, class->actions) {
+        count_action(class, action);
     }
     int taken = 0;
+    for (int depth = deepest_level(class); depth >= 0; depth--) {
+        ARRAY_EACH (State, state, class->states) {
+            if (state->depth == depth) {
+                state->first_own = taken;
+                taken += state->own_count;
+                state->own_count = 0;
+            }
+        }
+    }
+    class->transition_count = (size_t)taken;
     ARRAY_EACH (State, state, class->states) {
-        state->first_action = taken;
-        taken += state->action_count;
-        state->action_count = 0;
+        state->first_hook = taken;
+        taken += state->hook_count;
+        state->hook_count = 0;
     }
     Action *sorted = HEAP_ARRAY(heap, Action, class->actions.count);
     ARRAY_EACH (const Action, action, class->actions) {
-        sorted[states[action->from].first_action + states[action->from].action_count++] = *action;
+        State *state = &class->states.items[action->from];
+        sorted[action->kind == ACTION_TRANSITION ? state->first_own + state->own_count++
+                                                 : state->first_hook + state->hook_count++] =
+            *action;
     }
     heap_free(heap, class->actions.items);
     class->actions.items = sorted;
     class->actions.capacity = class->actions.count;
+}
+
+static void inherit_from_parents(const MachineClass *class) {
+    for (int depth = 1, deepest = deepest_level(class); depth <= deepest; depth++) {
+        ARRAY_EACH (State, state, class->states) {
+            if (state->depth == depth) {
+                const State *parent = &class->states.items[state->parent];
+                state->action_count += parent->action_count;
+                state->is_rest |= parent->is_rest;
+                state->is_closed |= parent->is_closed;
+                state->has_channels |= parent->has_channels;
+                state->has_hits |= parent->has_hits;
+            }
+        }
+    }
 }
 
 void finish_classes(Checker *checker) {
@@ -143,8 +197,11 @@ void finish_classes(Checker *checker) {
             check_initial_state(checker, number);
         }
         if (!checker->module->classes.items[number]->is_broken) {
+            check_postponed_actions(checker, number);
             mark_states(checker, number);
             sort_actions(checker->heap, class_at(checker->unit, number));
+            inherit_from_parents(class_at(checker->unit, number));
         }
     }
+    check_states_asked_for(checker);
 }

@@ -220,8 +220,10 @@ static void check_builtin_declaration(Context *context, const Node *node) {
 
 static bool check_machine_line(Context *context, const Node *node) {
     bool is_listing = is_word(node, "CHANNEL") || is_word(node, "EVENT");
-    if (!is_listing && !is_word(node, "ACTION") && !is_word(node, "REST") &&
-        !is_word(node, "CLOSED")) {
+    bool is_hook = is_word(node, "ON_ENTRY") || is_word(node, "ON_EXIT");
+    bool is_mark = is_word(node, "REST") || is_word(node, "CLOSED");
+    if (!is_listing && !is_hook && !is_mark && !is_word(node, "ACTION") &&
+        !is_word(node, "STATE")) {
         return false;
     }
     if (context->owner == 0 || node->a) {
@@ -232,7 +234,10 @@ static bool check_machine_line(Context *context, const Node *node) {
         check_listing(context, node);
     } else if (is_word(node, "ACTION")) {
         check_action(context, node);
-    } else {
+    } else if (is_hook) {
+        ARRAY_PUSH(context->checker->scratch,
+                   context->checker->module->classes.items[context->owner]->hooks, node);
+    } else if (is_mark) {
         ARRAY_PUSH(context->checker->scratch,
                    context->checker->module->classes.items[context->owner]->rests, node);
     }
@@ -264,6 +269,7 @@ static void check_nameless(Checker *checker, Declaration declaration) {
 
 void check_declarations(Checker *checker) {
     declare_attributes(checker);
+    declare_parents(checker);
     // Fields come first, so that their defaults are there for every actor.
     ARRAY_EACH (const Declaration, declaration, checker->declarations) {
         if (declaration->symbol && declaration->symbol->kind == SYMBOL_FIELD) {

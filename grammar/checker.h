@@ -6,7 +6,7 @@
 
 // A constant text that is compared with a machine's state or matched on a channel, or a message.
 typedef struct {
-    enum { LABEL_OF_STATE, LABEL_MATCHED, LABEL_SENT } use;
+    enum { LABEL_OF_STATE, LABEL_OF_IN, LABEL_MATCHED, LABEL_SENT } use;
     int subject;       // a class, or a message type
     const char *label; // NULL for a message that is not constant
     int state_of;      // the class whose state is sent, or 0
@@ -92,9 +92,23 @@ IrNode *declare_index(Context *context, const Symbol *symbol);
 // Makes `context` that of a new routine, and gives the routine's number.
 Entry begin_routine(Context *context, unsigned forbidden, const char *purpose);
 
-// grammar/check_action.c
+// grammar/check_state.c
 int state_number(Checker *checker, int class, const Node *name);
+// NULL after an error.
+const char *check_state_name(Context *context, const Node *node);
+// Gives the state's number, and adds it to the machine if it is new.
+int check_state(Context *context, const Node *node);
+// For use once all states have been named. Gives -1 after an error.
+int known_state(const Context *context, int class, const char *name, SourceSpan span);
+// Checks the STATE lines of all machines, which IN needs wherever it stands.
+void declare_parents(Checker *checker);
+IrNode *check_in(Context *context, const Node *node);
+void check_states_asked_for(Checker *checker);
+
+// grammar/check_action.c
 void check_action(Context *context, const Node *node);
+// Checks the lines that need all of a machine's states: actions from ANY, and hooks.
+void check_postponed_actions(Checker *checker, int class);
 
 // grammar/check_class.c
 void check_listing(Context *context, const Node *node);

@@ -1,4 +1,5 @@
 // Emits the bytecode, and turns the routine numbers in the program into entries.
+#include "esm/hierarchy.h"
 #include "grammar/module.h"
 
 static void link_entry(const IrUnit *unit, Entry *entry) {
@@ -80,11 +81,28 @@ static void link_action(const IrUnit *unit, Action *action) {
     link_entry(unit, &action->perform);
 }
 
-static void link_state(const MachineClass *class, State *state) {
-    state->actions = class->actions.items + state->first_action;
-    state->actions_end = state->actions + state->action_count;
-    for (const Action *action = state->actions; action < state->actions_end; action++) {
-        state->has_early_actions |= action->phase < 0;
+static const Action *first_to_try(const MachineClass *class, int state) {
+    STATE_EACH_OUTWARD (at, class->states.items, state) {
+        if (class->states.items[at].own_count) {
+            return &class->actions.items[class->states.items[at].first_own];
+        }
+    }
+    return NULL;
+}
+
+static void link_states(const MachineClass *class) {
+    ARRAY_EACH (State, state, class->states) {
+        state->actions = first_to_try(class, (int)(state - class->states.items));
+        for (int own = 0; own < state->own_count; own++) {
+            Action *action = &class->actions.items[state->first_own + own];
+            action->next =
+                own + 1 < state->own_count ? action + 1 : first_to_try(class, state->parent);
+        }
+    }
+    ARRAY_EACH (State, state, class->states) {
+        for (const Action *action = state->actions; action; action = action->next) {
+            state->has_early_actions |= action->phase < 0;
+        }
     }
 }
 
@@ -100,9 +118,7 @@ const Program *link_program(const IrUnit *unit) {
             action->number = (int)(action - class->actions.items);
             link_action(unit, action);
         }
-        ARRAY_EACH (State, state, class->states) {
-            link_state(class, state);
-        }
+        link_states(class);
     }
     ARRAY_EACH (Setup, setup, program->setups) {
         link_entry(unit, &setup->count);

@@ -1,25 +1,8 @@
 // Lints: warnings of likely mistakes in a script that is valid.
+#include "esm/hierarchy.h"
 #include "grammar/checker.h"
 
 #include <string.h>
-
-static bool *find_reachable(Checker *checker, const MachineClass *class) {
-    bool *reached = HEAP_ARRAY(checker->scratch, bool, class->states.count);
-    int *queue = HEAP_ARRAY(checker->scratch, int, class->states.count);
-    size_t queued = 1;
-    reached[0] = true;
-    for (size_t at = 0; at < queued; at++) {
-        const State *state = &class->states.items[queue[at]];
-        for (int action = 0; action < state->action_count; action++) {
-            int to = class->actions.items[state->first_action + action].to;
-            if (!reached[to]) {
-                reached[to] = true;
-                queue[queued++] = to;
-            }
-        }
-    }
-    return reached;
-}
 
 static bool differ_in_digits_only(const char *a, const char *b) {
     for (;; a++, b++) {
@@ -48,19 +31,21 @@ static void check_states(Checker *checker, int number) {
     enum { MAX_SPELT = 200 };
     const MachineClass *class = class_at(checker->unit, number);
     const char *name = class->template_name ? class->template_name : class->name;
-    const bool *reached = find_reachable(checker, class);
+    const bool *reached = states_reachable(checker->scratch, class);
     int spelt = 0;
     for (size_t at = 0; at < class->states.count && spelt < MAX_SPELT; at++) {
         const State *state = &class->states.items[at];
         SourceSpan span = checker->module->classes.items[number]->state_spans.items[at];
-        if (!reached[at] && state->action_count) {
+        bool is_outermost = state->parent == NO_PARENT || reached[state->parent];
+        if (!reached[at] && is_outermost && (state->action_count || state_is_parent(state))) {
             Speller speller = nearest_state(class, state, reached);
             spelt++;
             check_warning(
                 checker, span,
                 "the state \"%s\" of %s is unreachable: no action leads there from \"%s\"%s",
                 state->name, name, class->states.items[0].name, speller_hint(&speller));
-        } else if (reached[at] && !state->action_count && !state->is_rest) {
+        } else if (reached[at] && !state->action_count && !state->is_rest &&
+                   !state_is_parent(state)) {
             Speller speller = nearest_state(class, state, NULL);
             spelt++;
             if (speller.best && speller.distance <= 1) {
@@ -141,17 +126,35 @@ static Traffic *gather_traffic(Checker *checker) {
             map_put(checker->scratch, &traffic->labels, use->label, traffic);
         }
         ARRAY_EACH (const State, state, class_at(checker->unit, use->state_of)->states) {
-            map_put(checker->scratch, &traffic->labels, state->name, traffic);
+            if (!state_is_parent(state)) {
+                map_put(checker->scratch, &traffic->labels, state->name, traffic);
+            }
         }
     }
     return all;
 }
 
+static void check_compared_parent(Checker *checker, const LabelUse *use) {
+    const MachineClass *class = class_at(checker->unit, use->subject);
+    const int *state = map_get(&checker->module->classes.items[use->subject]->states, use->label);
+    if (state && state_is_parent(&class->states.items[*state])) {
+        const char *name = class->template_name ? class->template_name : class->name;
+        check_warning(
+            checker, use->span,
+            "%s is its innermost state, so it never equals the parent \"%s\"; write IN(%s, \"%s\")",
+            name, use->label, name, use->label);
+    }
+}
+
 static void check_labels(Checker *checker) {
     Traffic *all = gather_traffic(checker);
     ARRAY_EACH (const LabelUse, use, checker->labels) {
-        if (use->use == LABEL_SENT || !use->label || has_warned_enough(checker)) {
+        if (use->use == LABEL_SENT || use->use == LABEL_OF_IN || !use->label ||
+            has_warned_enough(checker)) {
             continue;
+        }
+        if (use->use == LABEL_OF_STATE) {
+            check_compared_parent(checker, use);
         }
         const Traffic *traffic = use->use == LABEL_MATCHED ? traffic_of(checker, all, use) : NULL;
         const Map *known =

@@ -75,6 +75,11 @@ typedef struct {
 
 typedef ARRAY(Mention) Mentions;
 
+typedef struct {
+    const Node *node;
+    size_t position; // how many of its class's actions are written before it
+} PostponedAction;
+
 // What is known of a MachineClass besides what a run needs.
 typedef struct {
     Symbol *symbol;
@@ -83,7 +88,9 @@ typedef struct {
     ARRAY(SourceSpan) state_spans;  // where each is first named
     Mentions listed, ported, named; // in CHANNEL and EVENT lines; as addresses; anywhere in actions
     ARRAY(const Node *) rests;      // its REST and CLOSED lines
-    const Node *initial;            // where the initial state is not a plain text
+    ARRAY(PostponedAction) from_any;
+    ARRAY(const Node *) hooks;
+    const Node *initial; // where the initial state is not a plain text
     IrNode *raise_listed;
     bool has_listing[2]; // CHANNEL lines, EVENT lines
     bool calls_external;

@@ -1,6 +1,7 @@
 // Finds a script's own schedules: the actions that change what the guards of machines with phases
 // read. They get the phase of schedules, so that a station and the clock that opens it may be
 // declared in either order.
+#include "esm/hierarchy.h"
 #include "grammar/checker.h"
 #include "runtime/base/index_map.h"
 
@@ -80,13 +81,24 @@ static void mark_writers(ScheduleSearch *search) {
     }
 }
 
-static bool is_schedule(const ScheduleSearch *search, int class, const Action *action) {
+static bool writes_watched(const ScheduleSearch *search, const Action *action) {
+    return action->perform && routine_at(search, action->perform)->visit == search->visit;
+}
+
+static bool is_schedule(const ScheduleSearch *search, int number, const Action *action) {
     if (action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
-        action->operation == OPERATION_SEND) {
+        action->operation == OPERATION_SEND || action->kind != ACTION_TRANSITION) {
         return false;
     }
-    return (action->from != action->to && is_watched(search, class, SLOT_STATE)) ||
-           (action->perform && routine_at(search, action->perform)->visit == search->visit);
+    const MachineClass *class = class_at(search->checker->unit, number);
+    for (size_t at = class->transition_count; at < class->actions.count; at++) {
+        const Action *hook = &class->actions.items[at];
+        if (writes_watched(search, hook) && action_may_run(class->states.items, action, hook)) {
+            return true;
+        }
+    }
+    return (action->from != action->to && is_watched(search, number, SLOT_STATE)) ||
+           writes_watched(search, action);
 }
 
 void find_schedules(Checker *checker) {

@@ -37,7 +37,7 @@ static void hear_change(StateReader *reader, const StateChange *change) {
         }
         ARRAY_PUSH(log->heap, log->actions,
                    (LoggedAction){machine->simulation->world.now, machine->number,
-                                  (int)(action - machine->class->actions.items), action->to});
+                                  (int)(action - machine->class->actions.items), machine->state});
     }
     log->on_action(log->context);
 }

@@ -83,17 +83,9 @@ static bool can_block(const State *state) {
 // A library piece has states for options that its script does not use, and those get no row.
 static bool *states_with_rows(Heap *heap, const Machine *machine) {
     const MachineClass *class = machine->class;
-    bool *reached = HEAP_ARRAY(heap, bool, class->states.count);
+    bool *reached = states_reachable(heap, class);
     for (size_t state = 0; state < class->states.count; state++) {
-        reached[state] = state == 0 || !class->template_name;
-    }
-    for (bool grew = class->template_name; grew;) {
-        grew = false;
-        ARRAY_EACH (const Action, action, class->actions) {
-            if (reached[action->from] && !reached[action->to]) {
-                grew = reached[action->to] = true;
-            }
-        }
+        reached[state] |= !class->template_name;
     }
     return reached;
 }
@@ -106,22 +98,44 @@ static void add_row(Figures *figures, const char *subject, const char *measure, 
     figures_add(figures, (Figure){subject, measure, FIGURE_MACHINE, value, NAN});
 }
 
+typedef struct {
+    Tick active, blocked;
+    bool can_block;
+} StateTotal;
+
+// A parent's figures are the sums over the leaves that it holds.
+static StateTotal *total_states(Figures *figures, const Machine *machine) {
+    const Tick *spent = figures->machines[machine->number].spent;
+    StateTotal *totals =
+        HEAP_ARRAY(figures_heap(figures), StateTotal, machine->class->states.count);
+    for (size_t state = 0; state < machine->class->states.count; state++) {
+        bool blocks = can_block(&machine->states[state]);
+        STATE_EACH_OUTWARD (at, machine->states, (int)state) {
+            totals[at].active += spent[2 * state];
+            totals[at].blocked += spent[2 * state + 1];
+            totals[at].can_block |= blocks;
+        }
+    }
+    return totals;
+}
+
 static void list_states(Figures *figures, const Machine *machine) {
     Heap *heap = figures_heap(figures);
-    const Tick *spent = figures->machines[machine->number].spent;
+    StateTotal *totals = total_states(figures, machine);
     bool *has_row = states_with_rows(heap, machine);
     for (size_t at = 0; at < machine->class->states.count; at++) {
         const State *state = &machine->class->states.items[at];
         if (has_row[at]) {
             add_row(figures, machine_name(machine), heap_format(heap, "share:%s", state->name),
-                    share_of(figures, spent[2 * at]));
+                    share_of(figures, totals[at].active));
         }
-        if (has_row[at] && can_block(state)) {
+        if (has_row[at] && totals[at].can_block) {
             add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
-                    share_of(figures, spent[2 * at + 1]));
+                    share_of(figures, totals[at].blocked));
         }
     }
     heap_free(heap, has_row);
+    heap_free(heap, totals);
 }
 
 // Work after closing time counts as open time too, so the share is never over 1. It is NAN for a

@@ -70,10 +70,22 @@ static void put_name(const Drawing *drawing, const char *name, bool gathered) {
     }
 }
 
+// Graphviz joins only nodes, so a parent's arrows are aimed at a dot in its box, and cut off at
+// the box's edge unless their other end lies inside.
 static void draw_action(const Drawing *drawing, const Machine *machine, const Action *action) {
     bool has_guard = action->trigger != TRIGGER_NONE || action->condition.form != THUNK_ABSENT;
-    buffer_printf(drawing->heap, drawing->out, "    s%d_%d -> s%d_%d [label=\" ", machine->number,
+    const State *states = machine->states;
+    buffer_printf(drawing->heap, drawing->out, "    s%d_%d -> s%d_%d [", machine->number,
                   action->from, machine->number, action->to);
+    if (state_is_parent(&states[action->from]) && !state_holds(states, action->from, action->to)) {
+        buffer_printf(drawing->heap, drawing->out, "ltail=cluster_%d_%d, ", machine->number,
+                      action->from);
+    }
+    if (state_is_parent(&states[action->to]) && !state_holds(states, action->to, action->from)) {
+        buffer_printf(drawing->heap, drawing->out, "lhead=cluster_%d_%d, ", machine->number,
+                      action->to);
+    }
+    buffer_add(drawing->heap, drawing->out, "label=\" ");
     if (has_guard) {
         put_source(drawing, action->guard_span);
     }
@@ -82,6 +94,60 @@ static void draw_action(const Drawing *drawing, const Machine *machine, const Ac
         put_source(drawing, action->operation_span);
     }
     buffer_add(drawing->heap, drawing->out, " \"];\n");
+}
+
+static void put_state_label(const Drawing *drawing, const MachineClass *class, const State *state) {
+    buffer_add(drawing->heap, drawing->out, "label=\"");
+    put_text(drawing, state->name, strlen(state->name));
+    STATE_EACH_HOOK (hook, class, state) {
+        buffer_add(drawing->heap, drawing->out,
+                   hook->kind == ACTION_ENTRY ? "\\nentry / " : "\\nexit / ");
+        put_source(drawing, hook->operation_span);
+    }
+    buffer_add(drawing->heap, drawing->out, "\"");
+}
+
+static void draw_states(const Drawing *drawing, const Machine *machine, int parent);
+
+// The dot stands for the parent itself, and points to the first child.
+static void draw_parent(const Drawing *drawing, const Machine *machine, int number) {
+    static const char *const dots[] = {
+        [HISTORY_NONE] = "shape=point, width=0.1, fillcolor=\"#34506e\"",
+        [HISTORY_SHALLOW] = "shape=circle, width=0.3, fixedsize=true, fontsize=10, label=\"H\"",
+        [HISTORY_DEEP] = "shape=circle, width=0.3, fixedsize=true, fontsize=10, label=\"H*\""};
+    const State *state = &machine->states[number];
+    int own = machine->number;
+    buffer_printf(drawing->heap, drawing->out, "    subgraph cluster_%d_%d {\n    graph [", own,
+                  number);
+    put_state_label(drawing, machine->class, state);
+    buffer_printf(drawing->heap, drawing->out,
+                  ", fontname=Helvetica, fontsize=12, color=\"#34506e\", fillcolor=\"%s\"];\n"
+                  "    s%d_%d [%s];\n",
+                  state->depth % 2 ? "#f4f6f9" : "#e4eaf2", own, number, dots[state->history]);
+    draw_states(drawing, machine, number);
+    buffer_printf(drawing->heap, drawing->out, "    s%d_%d -> s%d_%d [style=dashed", own, number,
+                  own, state->first_child);
+    if (state_is_parent(&machine->states[state->first_child])) {
+        buffer_printf(drawing->heap, drawing->out, ", lhead=cluster_%d_%d", own,
+                      state->first_child);
+    }
+    buffer_add(drawing->heap, drawing->out, "];\n    }\n");
+}
+
+static void draw_states(const Drawing *drawing, const Machine *machine, int parent) {
+    for (int at = 0; at < (int)machine->class->states.count; at++) {
+        const State *state = &machine->states[at];
+        if (state->parent == parent && state_is_parent(state)) {
+            draw_parent(drawing, machine, at);
+        } else if (state->parent == parent) {
+            buffer_printf(drawing->heap, drawing->out, "    s%d_%d [", machine->number, at);
+            put_state_label(drawing, machine->class, state);
+            buffer_printf(drawing->heap, drawing->out, "%s%s%s];\n",
+                          state->hook_count ? ", shape=box, style=\"rounded,filled\"" : "",
+                          at == machine->state ? ", fillcolor=\"#cfe3f7\", penwidth=2" : "",
+                          state->is_rest ? ", peripheries=2" : "");
+        }
+    }
 }
 
 static void draw_machine(const Drawing *drawing, const Machine *machine) {
@@ -94,16 +160,9 @@ static void draw_machine(const Drawing *drawing, const Machine *machine) {
     }
     buffer_printf(drawing->heap, drawing->out, "%s%s\";\n", class->template_name ? ": " : "",
                   class->template_name ? class->template_name : "");
-    for (size_t at = 0; at < class->states.count; at++) {
-        const State *state = &class->states.items[at];
-        buffer_printf(drawing->heap, drawing->out, "    s%d_%zu [label=\"", machine->number, at);
-        put_text(drawing, state->name, strlen(state->name));
-        buffer_printf(drawing->heap, drawing->out, "\"%s%s];\n",
-                      (int)at == machine->state ? ", fillcolor=\"#cfe3f7\", penwidth=2" : "",
-                      state->is_rest ? ", peripheries=2" : "");
-    }
-    ARRAY_EACH (const Action, action, class->actions) {
-        draw_action(drawing, machine, action);
+    draw_states(drawing, machine, NO_PARENT);
+    for (size_t at = 0; at < class->transition_count; at++) {
+        draw_action(drawing, machine, &class->actions.items[at]);
     }
     buffer_add(drawing->heap, drawing->out, "  }\n");
 }

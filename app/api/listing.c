@@ -283,8 +283,8 @@ tk_status tk_class_at(tk_world *world, size_t class_number, tk_class_info *info)
     if (!class) {
         return TK_BAD_CALL;
     }
-    *info =
-        (tk_class_info){.state_count = class->states.count, .action_count = class->actions.count};
+    *info = (tk_class_info){.state_count = class->states.count,
+                            .action_count = class->transition_count};
     find_variable(class, SIZE_MAX, &info->variable_count);
     return TK_OK;
 }
@@ -339,7 +339,7 @@ static void describe_action(void *context) {
 
 tk_status tk_action_at(tk_world *world, size_t class_number, size_t action, tk_action_info *info) {
     const MachineClass *class = class_numbered(world, class_number);
-    if (!class || check_number(world, "action", action, class->actions.count) != TK_OK) {
+    if (!class || check_number(world, "action", action, class->transition_count) != TK_OK) {
         return TK_BAD_CALL;
     }
     return world_try(world, describe_action, &(PartQuery){world, class, action, info});

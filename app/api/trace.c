@@ -102,8 +102,8 @@ static void note_action(Monitor *monitor, const Machine *machine, const Action *
     line->count = 0;
     open_object(trace, line);
     add_key(heap, line, "esm", machine_name(machine));
-    add_key(heap, line, "from", machine->class->states.items[action->from].name);
-    add_key(heap, line, "to", machine->class->states.items[action->to].name);
+    add_key(heap, line, "from", machine->states[machine_state_before(machine, action)].name);
+    add_key(heap, line, "to", machine_state(machine)->name);
     buffer_printf(heap, line, ",\"line\":%d", span_line(action->span));
     const Source *source = action->span.source;
     if (source != trace->simulation->program->sources.items[0]) {

@@ -1,4 +1,5 @@
 // Follows a machine's variables from state to state.
+#include "esm/hierarchy.h"
 #include "verify/bounds/prover.h"
 
 typedef struct {
@@ -10,7 +11,10 @@ typedef struct {
 
 struct ClassFlow {
     int class;
-    Station *states;
+    Station *states; // and after them, one for the moment before the run starts
+    // For each action, and last for the start: where a task of each hook, or the action's own,
+    // waits.
+    Station **stages;
     ARRAY(Summary *) variables;
 };
 
@@ -28,16 +32,25 @@ static void add_variables(Prover *prover, ClassFlow *flow, int owner) {
     }
 }
 
+static Station *opened(Prover *prover, const ClassFlow *flow, Station *station) {
+    if (!station->now) {
+        station->now = HEAP_ARRAY(prover->heap, Pool, flow->variables.count + 1);
+        station->done = HEAP_ARRAY(prover->heap, Pool, flow->variables.count + 1);
+    }
+    return station;
+}
+
 ClassFlow *class_flow_new(Prover *prover, int class) {
     ClassFlow *flow = HEAP_NEW(prover->heap, ClassFlow);
     size_t count = prover_class(prover, class)->states.count;
     *flow = (ClassFlow){.class = class, .states = HEAP_ARRAY(prover->heap, Station, count + 1)};
     add_variables(prover, flow, class);
     add_variables(prover, flow, 0);
-    for (size_t at = 0; at < count; at++) {
-        flow->states[at].now = HEAP_ARRAY(prover->heap, Pool, flow->variables.count + 1);
-        flow->states[at].done = HEAP_ARRAY(prover->heap, Pool, flow->variables.count + 1);
+    for (size_t at = 0; at <= count; at++) {
+        opened(prover, flow, &flow->states[at]);
     }
+    flow->stages =
+        HEAP_ARRAY(prover->heap, Station *, prover_class(prover, class)->transition_count + 1);
     return flow;
 }
 
@@ -78,10 +91,8 @@ static void reach_state(Prover *prover, Station *state, bool is_busy) {
 }
 
 // `waiting` holds at the waits of the action's task, and the present abstract state at its end.
-static void store_state(Prover *prover, const ClassFlow *flow, const Action *action,
+static void store_state(Prover *prover, const ClassFlow *flow, const Station *from, Station *to,
                         AbstractState *waiting) {
-    const Station *from = &flow->states[action->from];
-    Station *to = &flow->states[action->to];
     size_t count = flow->variables.count;
     bool starts_task = waiting->is_reached;
     state_absorb(prover, waiting, &prover->now, NULL);
@@ -151,8 +162,64 @@ static void send(Prover *prover, const Action *action) {
     }
 }
 
-static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action *action) {
-    load_state(prover, flow, &flow->states[action->from], action->trigger == TRIGGER_DONE);
+// One way from a leaf to a leaf, through the operations that run on it.
+typedef struct {
+    const ClassFlow *flow;
+    const MachineClass *class;
+    size_t number;       // of the action
+    const Station *last; // that was loaded
+    size_t last_part; // the operation that ran last: the action's own is 0, and hooks count from 1
+    AbstractState waiting;
+} Passage;
+
+// The next operation may begin while the task of the last one waits, just as the next action may.
+static void perform(Prover *prover, Passage *passage, const Action *action) {
+    const MachineClass *class = passage->class;
+    if (passage->waiting.is_reached) {
+        Station **stages = &passage->flow->stages[passage->number];
+        if (!*stages) {
+            *stages = HEAP_ARRAY(prover->heap, Station,
+                                 class->actions.count - class->transition_count + 1);
+        }
+        Station *stage = opened(prover, passage->flow, &(*stages)[passage->last_part]);
+        store_state(prover, passage->flow, passage->last, stage, &passage->waiting);
+        load_state(prover, passage->flow, stage, false);
+        passage->last = stage;
+        passage->waiting = (AbstractState){0};
+    }
+    passage->last_part =
+        action->kind == ACTION_TRANSITION
+            ? 0
+            : (size_t)(action - class->actions.items) - class->transition_count + 1;
+    prover->context.waiting = &passage->waiting;
+    evaluate_entry(prover, action->perform);
+}
+
+static void run_hooks(Prover *prover, Passage *passage, int number, int kept_depth,
+                      ActionKind kind) {
+    const State *state = &passage->class->states.items[number];
+    if (kind == ACTION_ENTRY && state->depth > kept_depth) {
+        run_hooks(prover, passage, state->parent, kept_depth, kind);
+    }
+    STATE_EACH_HOOK (hook, passage->class, state) {
+        if (hook->kind == kind) {
+            perform(prover, passage, hook);
+        }
+    }
+    if (kind == ACTION_EXIT && state->depth > kept_depth) {
+        run_hooks(prover, passage, state->parent, kept_depth, kind);
+    }
+}
+
+// `from` and `to` are leaves.
+static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action *action, int from,
+                            int to) {
+    const MachineClass *class = prover_class(prover, flow->class);
+    Passage passage = {.flow = flow,
+                       .class = class,
+                       .number = (size_t)(action - class->actions.items),
+                       .last = &flow->states[from]};
+    load_state(prover, flow, passage.last, action->trigger == TRIGGER_DONE);
     evaluate_entry(prover, action->source.chosen.entry);
     AbstractValue first = evaluate_entry(prover, action->first.entry);
     evaluate_entry(prover, action->second.entry);
@@ -169,31 +236,66 @@ static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action 
     if (action->operation == OPERATION_SEND) {
         send(prover, action);
     }
-    AbstractState waiting = {0};
-    prover->context.waiting = &waiting;
-    evaluate_entry(prover, action->perform);
-    store_state(prover, flow, action, &waiting);
+    if (action->is_nested) {
+        run_hooks(prover, &passage, from, action->kept_depth, ACTION_EXIT);
+    }
+    perform(prover, &passage, action);
+    if (action->is_nested) {
+        run_hooks(prover, &passage, to, action->kept_depth, ACTION_ENTRY);
+    }
+    store_state(prover, flow, passage.last, &flow->states[to], &passage.waiting);
 }
 
-static void enter_initial_state(Prover *prover, const ClassFlow *flow, Station *state) {
-    reach_state(prover, state, false);
+static void evaluate_from_leaf(Prover *prover, const ClassFlow *flow, const Action *action,
+                               int from) {
+    const MachineClass *class = prover_class(prover, flow->class);
+    const State *states = class->states.items;
+    if (action->from == action->to || !state_is_parent(&states[action->to])) {
+        evaluate_action(prover, flow, action, from, action->from == action->to ? from : action->to);
+        return;
+    }
+    for (int to = 0; to < (int)class->states.count; to++) {
+        if (!state_is_parent(&states[to]) && state_may_lead_to(states, action->to, to)) {
+            evaluate_action(prover, flow, action, from, to);
+        }
+    }
+}
+
+static void enter_initial_state(Prover *prover, const ClassFlow *flow, int leaf) {
+    const MachineClass *class = prover_class(prover, flow->class);
+    bool has_hooks = class->transition_count < class->actions.count;
+    Station *start = &flow->states[has_hooks ? class->states.count : (size_t)leaf];
+    reach_state(prover, start, false);
     for (size_t at = 0; at < flow->variables.count; at++) {
         AbstractValue first = first_value(flow->variables.items[at]);
-        pool_add(prover, &state->now[at], first);
-        pool_add(prover, &state->done[at], first);
+        pool_add(prover, &start->now[at], first);
+        pool_add(prover, &start->done[at], first);
+    }
+    if (has_hooks) {
+        Passage passage = {
+            .flow = flow, .class = class, .number = class->transition_count, .last = start};
+        load_state(prover, flow, start, false);
+        run_hooks(prover, &passage, leaf, 0, ACTION_ENTRY);
+        store_state(prover, flow, passage.last, &flow->states[leaf], &passage.waiting);
     }
 }
 
 void evaluate_class(Prover *prover, ClassFlow *flow) {
     const MachineClass *class = prover_class(prover, flow->class);
+    const State *states = class->states.items;
+    int count = (int)class->states.count;
     // An expression may pick the initial state, and by a draw too.
     bool starts_anywhere = prover->module->classes.items[flow->class]->initial;
-    for (size_t at = 0; at < class->states.count && (at == 0 || starts_anywhere); at++) {
-        enter_initial_state(prover, flow, &flow->states[at]);
+    for (int at = 0; at < count && (at == 0 || starts_anywhere); at++) {
+        enter_initial_state(prover, flow, state_first_leaf(states, at));
     }
-    ARRAY_EACH (const Action, action, class->actions) {
-        if (flow->states[action->from].is_reached) {
-            evaluate_action(prover, flow, action);
+    for (size_t number = 0; number < class->transition_count; number++) {
+        const Action *action = &class->actions.items[number];
+        int end = action->is_inherited ? count : action->from + 1;
+        for (int from = action->is_inherited ? 0 : action->from; from < end; from++) {
+            if (flow->states[from].is_reached && state_holds(states, action->from, from)) {
+                evaluate_from_leaf(prover, flow, action, from);
+            }
         }
     }
 }

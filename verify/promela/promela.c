@@ -68,21 +68,153 @@ static void listen_anew(PromelaWriter *writer, const Machine *listener) {
     }
 }
 
-static void enter(PromelaWriter *writer, const Machine *machine, int state) {
-    say(writer, "%s = %s; ", name_of(writer, machine), label_of(writer, machine, state));
-    STATE_EACH_ACTION (action, &machine->class->states.items[state]) {
+static void perform(PromelaWriter *writer, const Machine *machine, const Action *action);
+
+static const char *is_in(const PromelaWriter *writer, const Machine *machine, int state) {
+    const State *states = machine->states;
+    if (!state_is_parent(&states[state])) {
+        return heap_format(writer->heap, "%s == %s", name_of(writer, machine),
+                           label_of(writer, machine, state));
+    }
+    Buffer test = {0};
+    for (int child = 0; child < (int)machine->class->states.count; child++) {
+        if (states[child].parent == state) {
+            buffer_printf(writer->heap, &test, "%s%s", test.count ? " || " : "(",
+                          is_in(writer, machine, child));
+        }
+    }
+    buffer_add(writer->heap, &test, ")");
+    return buffer_text(&test);
+}
+
+static const char *history_of(const PromelaWriter *writer, const Machine *machine, int state) {
+    return heap_format(writer->heap, "%s_history%d", name_of(writer, machine), state);
+}
+
+static void run_hooks(PromelaWriter *writer, const Machine *machine, int state, ActionKind kind) {
+    STATE_EACH_HOOK (hook, machine->class, &machine->states[state]) {
+        if (hook->kind == kind) {
+            perform(writer, machine, hook);
+        }
+    }
+}
+
+typedef void (*StatePart)(PromelaWriter *writer, const Machine *machine, int state);
+
+// Writes the part for each state inside this one in which the machine is.
+static void write_inside(PromelaWriter *writer, const Machine *machine, int state, bool is_outward,
+                         StatePart part) {
+    if (!state_is_parent(&machine->states[state])) {
+        return;
+    }
+    say(writer, "if ");
+    for (int child = 0; child < (int)machine->class->states.count; child++) {
+        if (machine->states[child].parent != state) {
+            continue;
+        }
+        say(writer, ":: %s -> ", is_in(writer, machine, child));
+        if (!is_outward) {
+            part(writer, machine, child);
+        }
+        write_inside(writer, machine, child, is_outward, part);
+        if (is_outward) {
+            part(writer, machine, child);
+        }
+        say(writer, "skip ");
+    }
+    say(writer, "fi; ");
+}
+
+static void write_left(PromelaWriter *writer, const Machine *machine, const Action *action,
+                       StatePart part) {
+    if (action->from == action->to) {
+        return;
+    }
+    write_inside(writer, machine, action->from, true, part);
+    STATE_EACH_OUTWARD (at, machine->states, action->from) {
+        if (action_leaves(machine->states, action, at)) {
+            part(writer, machine, at);
+        }
+    }
+}
+
+static void write_entered_parents(PromelaWriter *writer, const Machine *machine, int state,
+                                  int kept_depth, StatePart part) {
+    if (machine->states[state].depth > kept_depth) {
+        write_entered_parents(writer, machine, machine->states[state].parent, kept_depth, part);
+    }
+    part(writer, machine, state);
+}
+
+// A deep history holds the leaf's label and a shallow one the child's number; -1 is none.
+static void exit_state(PromelaWriter *writer, const Machine *machine, int state) {
+    const State *states = machine->states;
+    if (states[state].history == HISTORY_DEEP) {
+        say(writer, "%s = %s; ", history_of(writer, machine, state), name_of(writer, machine));
+    }
+    int parent = states[state].parent;
+    if (parent != NO_PARENT && states[parent].history == HISTORY_SHALLOW) {
+        say(writer, "%s = %d; ", history_of(writer, machine, parent), state);
+    }
+    run_hooks(writer, machine, state, ACTION_EXIT);
+}
+
+static void choose_leaf(PromelaWriter *writer, const Machine *machine, int target) {
+    const State *state = &machine->states[target];
+    if (!state_is_parent(state)) {
+        say(writer, "%s = %s; ", name_of(writer, machine), label_of(writer, machine, target));
+        return;
+    }
+    const char *history = history_of(writer, machine, target);
+    say(writer, "if ");
+    if (state->history == HISTORY_DEEP) {
+        say(writer, ":: %s != -1 -> %s = %s ", history, name_of(writer, machine), history);
+    }
+    for (int child = 0; child < (int)machine->class->states.count; child++) {
+        if (state->history == HISTORY_SHALLOW && machine->states[child].parent == target) {
+            say(writer, ":: %s == %d -> ", history, child);
+            choose_leaf(writer, machine, child);
+        }
+    }
+    say(writer, ":: else -> ");
+    choose_leaf(writer, machine, state->first_child);
+    say(writer, "fi; ");
+}
+
+static void enter_state(PromelaWriter *writer, const Machine *machine, int number) {
+    const State *state = &machine->states[number];
+    if (state->history != HISTORY_NONE) {
+        say(writer, "%s = -1; ", history_of(writer, machine, number));
+    }
+    if (state->parent != NO_PARENT && machine->states[state->parent].history == HISTORY_SHALLOW) {
+        say(writer, "%s = -1; ", history_of(writer, machine, state->parent));
+    }
+    run_hooks(writer, machine, number, ACTION_ENTRY);
+    for (int own = 0; own < state->own_count; own++) {
+        const Action *action = &machine->class->actions.items[state->first_own + own];
         if (action->trigger == TRIGGER_AFTER) {
             start_timer(writer, machine, action);
         }
     }
+}
+
+static void enter(PromelaWriter *writer, const Machine *machine, int target, int kept_depth) {
+    choose_leaf(writer, machine, target);
+    write_entered_parents(writer, machine, target, kept_depth, enter_state);
+    write_inside(writer, machine, target, false, enter_state);
     listen_anew(writer, machine);
 }
 
-// What the action ends: its own timer, and on leaving the state all timers and spent reports.
+// What the action ends: its own timer, those of the states that it leaves, and spent reports.
 static void clear_stay(PromelaWriter *writer, const Machine *machine, const Action *taken) {
-    STATE_EACH_ACTION (action, &machine->class->states.items[taken->from]) {
+    const State *states = machine->states;
+    ARRAY_EACH (const Action, action, machine->class->actions) {
+        bool may_apply = state_holds(states, action->from, taken->from) ||
+                         state_holds(states, taken->from, action->from);
+        bool ends = action->is_report ? taken->to != taken->from
+                                      : action_leaves(states, taken, action->from);
         if ((action->trigger == TRIGGER_AFTER || action->is_report) &&
-            (action == taken || taken->to != taken->from)) {
+            (action == taken || (may_apply && ends))) {
             say(writer, "%s_%s%d = 0; ", name_of(writer, machine),
                 action->is_report ? "report" : "timer", action->number);
         }
@@ -92,7 +224,7 @@ static void clear_stay(PromelaWriter *writer, const Machine *machine, const Acti
 static void complete(PromelaWriter *writer, const Machine *machine, const Action *action) {
     clear_stay(writer, machine, action);
     if (action->to != action->from) {
-        enter(writer, machine, action->to);
+        enter(writer, machine, action->to, action->kept_depth);
     } else if (action->is_report) {
         say(writer, "%s_report%d = %d; ", name_of(writer, machine), action->number,
             REPORT_SPENT_NOW);
@@ -152,15 +284,8 @@ static void write_task(PromelaWriter *writer, PromelaJob *job, Entry entry) {
     writer->owes_wait = false;
 }
 
-static void operate(PromelaWriter *writer, const Machine *machine, const Action *action) {
-    const char *name = name_of(writer, machine);
-    if (action->operation == OPERATION_SEND) {
-        say(writer, "%s_message = %s; ", name, message_of(writer, machine, action));
-        write_entry(writer, action->prepare);
-        say(writer, "%s_blocked = %d; ", name, action->number + 1);
-        clear_stay(writer, machine, action);
-        return;
-    }
+// Any operation but a send.
+static void perform(PromelaWriter *writer, const Machine *machine, const Action *action) {
     take_charge(writer, machine);
     ARRAY_EACH (PromelaJob, job, writer->jobs) {
         if (job->machine == machine && job->action == action) {
@@ -174,6 +299,19 @@ static void operate(PromelaWriter *writer, const Machine *machine, const Action 
     if (action->operation >= OPERATION_BRIEF_TASK) {
         note_done(writer, machine);
     }
+}
+
+static void operate(PromelaWriter *writer, const Machine *machine, const Action *action) {
+    const char *name = name_of(writer, machine);
+    if (action->operation == OPERATION_SEND) {
+        say(writer, "%s_message = %s; ", name, message_of(writer, machine, action));
+        write_entry(writer, action->prepare);
+        say(writer, "%s_blocked = %d; ", name, action->number + 1);
+        clear_stay(writer, machine, action);
+        return;
+    }
+    write_left(writer, machine, action, exit_state);
+    perform(writer, machine, action);
     complete(writer, machine, action);
 }
 
@@ -181,7 +319,7 @@ static void operate(PromelaWriter *writer, const Machine *machine, const Action 
 static void write_ready(PromelaWriter *writer, const Machine *machine, const Action *action) {
     const char *name = name_of(writer, machine);
     take_charge(writer, machine);
-    say(writer, " && %s == %s && !%s_blocked", name, label_of(writer, machine, action->from), name);
+    say(writer, " && %s && !%s_blocked", is_in(writer, machine, action->from), name);
     if (action->is_report) {
         say(writer, " && !%s_report%d", name, action->number);
     }
@@ -198,6 +336,73 @@ static void write_accepts(PromelaWriter *writer, const Port *receiver, const cha
     writer->message = NULL;
     if (action->trigger == TRIGGER_MATCH) {
         say(writer, " && %s == %s", message, expression_at(writer, action->first.entry));
+    }
+}
+
+// That the machine can take the action with no partner.
+static void write_enabled(PromelaWriter *writer, const Machine *machine, const Action *action) {
+    const ActionState *state = action_state(machine, action);
+    const char *name = name_of(writer, machine);
+    if (state->sources && state->sources->channel) {
+        const char *buffer = buffer_of(writer, state->sources->channel);
+        say(writer, " && %s_count > 0", buffer);
+        write_accepts(writer, state->sources, heap_format(writer->heap, "%s[0]", buffer));
+        return;
+    }
+    write_ready(writer, machine, action);
+    if (action->trigger == TRIGGER_EVENT) {
+        say(writer, " && %s", pending_of(writer, state->sources));
+    } else if (action->trigger == TRIGGER_DONE) {
+        say(writer, " && %s_done", name);
+    } else if (action->trigger == TRIGGER_AFTER) {
+        say(writer, " && %s_timer%d == %d", name, action->number, TIMER_DUE);
+    } else if (state->targets) {
+        const Channel *channel = state->targets->channel;
+        say(writer, " && %s_count < %zu", buffer_of(writer, channel), channel->capacity);
+    }
+}
+
+static bool needs_no_partner(const Machine *machine, const Action *action) {
+    const ActionState *state = action_state(machine, action);
+    if (action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE) {
+        return state->sources && state->sources->channel->capacity;
+    }
+    if (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND) {
+        return state->targets && state->targets->channel->capacity;
+    }
+    return action->trigger != TRIGGER_EVENT || state->sources;
+}
+
+static bool is_inside_source(const Machine *machine, const Action *inner, const Action *outer) {
+    return inner->kind == ACTION_TRANSITION && inner->from != outer->from &&
+           state_holds(machine->states, outer->from, inner->from);
+}
+
+// That it is enabled, and no action of an inner state is.
+static void write_first_choice(PromelaWriter *writer, const Machine *machine,
+                               const Action *action) {
+    write_enabled(writer, machine, action);
+    ARRAY_EACH (const Action, inner, machine->class->actions) {
+        if (is_inside_source(machine, inner, action) && needs_no_partner(machine, inner)) {
+            say(writer, " && !(1");
+            write_enabled(writer, machine, inner);
+            say(writer, ")");
+        }
+    }
+}
+
+// That the receiver takes the message, and no action of an inner state does.
+static void write_meets(PromelaWriter *writer, const Port *receiver, const char *message) {
+    const Machine *machine = receiver->machine;
+    write_accepts(writer, receiver, message);
+    ARRAY_EACH (const Action, inner, machine->class->actions) {
+        const Port *rival = action_state(machine, inner)->sources;
+        if (rival && rival->channel == receiver->channel &&
+            is_inside_source(machine, inner, receiver->action)) {
+            say(writer, " && !(1");
+            write_accepts(writer, rival, message);
+            say(writer, ")");
+        }
     }
 }
 
@@ -236,16 +441,17 @@ static void write_send(PromelaWriter *writer, const Port *sender, const Port *re
     if (is_blocked) {
         say(writer, " && %s_blocked == %d", name, action->number + 1);
     } else {
-        write_ready(writer, machine, action);
+        (receiver ? write_ready : write_first_choice)(writer, machine, action);
     }
     if (receiver) {
-        write_accepts(writer, receiver, message);
-    } else {
+        write_meets(writer, receiver, message);
+    } else if (is_blocked) {
         say(writer, " && %s_count < %zu", buffer, sender->channel->capacity);
     }
     say(writer, " ->\n        passing = %s; %s_blocked = 0; %s_message = 0; ", message, name, name);
     take_charge(writer, machine);
     write_entry(writer, is_blocked ? 0 : action->prepare);
+    write_left(writer, machine, action, exit_state);
     if (!receiver) {
         say(writer, "%s[%s_count] = passing; %s_count++; ", buffer, buffer, buffer);
     }
@@ -281,8 +487,7 @@ static void write_sends(PromelaWriter *writer, const Port *sender) {
 static void write_pop(PromelaWriter *writer, const Port *receiver) {
     const char *buffer = buffer_of(writer, receiver->channel);
     open_option(writer, receiver->machine, receiver->action);
-    say(writer, " && %s_count > 0", buffer);
-    write_accepts(writer, receiver, heap_format(writer->heap, "%s[0]", buffer));
+    write_first_choice(writer, receiver->machine, receiver->action);
     say(writer, " ->\n        passing = %s[0]; %s_count--; ", buffer, buffer);
     for (size_t at = 1; at < receiver->channel->capacity; at++) {
         say(writer, "%s[%zu] = %s[%zu]; ", buffer, at - 1, buffer, at);
@@ -301,22 +506,19 @@ static void write_action(PromelaWriter *writer, const Machine *machine, const Ac
     if (state->sources && state->sources->channel && state->sources->channel->capacity) {
         write_pop(writer, state->sources);
     }
-    if (action->trigger == TRIGGER_MATCH || action->trigger == TRIGGER_RECEIVE ||
+    if (action->kind != ACTION_TRANSITION || action->trigger == TRIGGER_MATCH ||
+        action->trigger == TRIGGER_RECEIVE ||
         (action->trigger == TRIGGER_EVENT && !state->sources) ||
         (action->trigger == TRIGGER_NONE && action->operation == OPERATION_SEND)) {
         return;
     }
     open_option(writer, machine, action);
-    write_ready(writer, machine, action);
+    write_first_choice(writer, machine, action);
+    say(writer, " ->\n        ");
     if (action->trigger == TRIGGER_EVENT) {
-        say(writer, " && %s ->\n        %s--; ", pending_of(writer, state->sources),
-            pending_of(writer, state->sources));
+        say(writer, "%s--; ", pending_of(writer, state->sources));
     } else if (action->trigger == TRIGGER_DONE) {
-        say(writer, " && %s_done ->\n        %s_done = 0; ", name, name);
-    } else if (action->trigger == TRIGGER_AFTER) {
-        say(writer, " && %s_timer%d == %d ->\n        ", name, action->number, TIMER_DUE);
-    } else {
-        say(writer, " ->\n        ");
+        say(writer, "%s_done = 0; ", name);
     }
     operate(writer, machine, action);
     say(writer, "check() }\n");
@@ -330,7 +532,8 @@ static void write_time(PromelaWriter *writer) {
     ARRAY_EACH (const Machine, machine, writer->simulation->machines) {
         for (int at = 0; at < (int)machine->class->states.count; at++) {
             if (machine->class->states.items[at].action_count &&
-                !machine->class->states.items[at].is_rest) {
+                !machine->class->states.items[at].is_rest &&
+                !state_is_parent(&machine->states[at])) {
                 say(writer, " && %s != %s", name_of(writer, machine),
                     label_of(writer, machine, at));
             }
@@ -408,6 +611,11 @@ static void declare_all(PromelaWriter *writer) {
         const char *name = name_of(writer, machine);
         say(writer, "short %s = %s; short %s_blocked; int %s_message; bool %s_done;\n", name,
             label_of(writer, machine, machine->state), name, name, name);
+        for (int at = 0; at < (int)machine->class->states.count; at++) {
+            if (machine->states[at].history != HISTORY_NONE) {
+                say(writer, "short %s = -1;\n", history_of(writer, machine, at));
+            }
+        }
         ARRAY_EACH (const Action, action, machine->class->actions) {
             declare_action(writer, machine, action);
         }
@@ -462,7 +670,7 @@ void promela_write(Buffer *out, Slicer *slicer, Simulation *simulation) {
     say(&writer, "    skip\n}\n\ninit {\n    atomic { ");
     write_clauses(&writer, CLAUSE_AT_START);
     ARRAY_EACH (const Machine, machine, simulation->machines) {
-        enter(&writer, machine, machine->state);
+        enter(&writer, machine, machine->state, 0);
     }
     say(&writer, "check() };\n    do\n");
     EACH_ACTION(machine, action, &writer) {

@@ -230,7 +230,8 @@ static bool is_under_way(Teller *teller, Pending *pending) {
     Snapshot *snapshot = teller->search->snapshot;
     if (pending->begun.action >= 0) {
         const Machine *machine = timer_machine(pending);
-        return machine->class->actions.items[pending->begun.action].from == machine->state &&
+        return machine_is_at_source(machine,
+                                    &machine->class->actions.items[pending->begun.action]) &&
                machine->actions[pending->begun.action].due < TICK_NEVER;
     }
     // Of several alike, the newest are taken to be those that are left.

@@ -8,6 +8,17 @@ static const char *block_name(const MachineClass *class) {
     return class->template_name ? class->template_name : class->name;
 }
 
+// Whether entering the target puts the machine in that state, with no history.
+static bool passes_through(const MachineClass *class, int target, const State *state) {
+    const State *states = class->states.items;
+    STATE_EACH_OUTWARD (at, states, state_first_leaf(states, target)) {
+        if (states[at].label.bits == state->label.bits) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // Whether a machine from the same block has taken the action, or with none, entered the state.
 static bool is_reached(const Search *search, const MachineClass *class, const Action *wanted,
                        const State *state) {
@@ -19,15 +30,17 @@ static bool is_reached(const Search *search, const MachineClass *class, const Ac
         }
         ARRAY_EACH (const Machine, machine, search->simulation->machines) {
             if (!wanted && machine->class == other &&
-                machine_state(machine)->label.bits == state->label.bits) {
+                passes_through(other, machine->state, state)) {
                 return true;
             }
         }
         ARRAY_EACH (const Action, action, other->actions) {
             if (search->taken[other - program->classes.items][action->number] &&
-                (wanted ? action->span.source == wanted->span.source &&
-                              action->span.offset == wanted->span.offset
-                        : other->states.items[action->to].label.bits == state->label.bits)) {
+                (wanted
+                     ? action->span.source == wanted->span.source &&
+                           action->span.offset == wanted->span.offset
+                     : (action->from != action->to && passes_through(other, action->to, state)) ||
+                           other->states.items[action->from].label.bits == state->label.bits)) {
                 return true;
             }
         }
@@ -50,7 +63,8 @@ static void list_for_class(Search *search, const MachineClass *class) {
     }
     const bool *taken = search->taken[class - search->model->program->classes.items];
     ARRAY_EACH (const Action, action, class->actions) {
-        if (!taken[action->number] && !is_reached(search, class, action, NULL)) {
+        if (action->kind == ACTION_TRANSITION && !taken[action->number] &&
+            !is_reached(search, class, action, NULL)) {
             remark(search, unreached, action->span, "action of %s from \"%s\" to \"%s\"",
                    block_name(class), class->states.items[action->from].name,
                    class->states.items[action->to].name);

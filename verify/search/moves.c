@@ -176,13 +176,15 @@ static void attempt_task(Explorer *explorer, const Lead *lead) {
 
 static inline bool may_change_shared(const Action *action) {
     return action->perform || action->prepare || action->trigger == TRIGGER_RECEIVE ||
-           action->trigger == TRIGGER_EVENT || action->message.effects;
+           action->trigger == TRIGGER_EVENT || action->message.effects || action->is_nested;
 }
 
-// Whether an earlier action of the same ORDERED machine is sure to be enabled.
+// Whether an action of an inner state, or an earlier one of an ORDERED machine, is sure to be
+// enabled.
 static inline bool is_outranked(const Explorer *explorer, const Lead *lead) {
     const Lead *preferred = explorer->preferred;
-    return preferred && preferred != lead && preferred->machine == lead->machine;
+    return preferred && preferred != lead && preferred->machine == lead->machine &&
+           (lead->machine->class->is_ordered || preferred->action->from != lead->action->from);
 }
 
 static inline const Port *port_of(const Step *step) {
@@ -192,7 +194,8 @@ static inline const Port *port_of(const Step *step) {
 // A reduced search lets no action on a channel outrank another, since a machine outside the
 // stubborn set could have disabled it first.
 static inline bool outranks_later_actions(const Explorer *explorer, const Move *move) {
-    return move->is_certain && move->step.machine->class->is_ordered &&
+    const MachineClass *class = move->step.machine->class;
+    return move->is_certain && (class->is_ordered || (class->is_nested && !move->step.partner)) &&
            !(explorer->stubborn_set && port_of(&move->step));
 }
 
@@ -214,9 +217,28 @@ static inline void touch_after_step(Explorer *explorer, const Step *step) {
     }
 }
 
+// A sender always meets the innermost of a machine's actions that takes its message.
+static bool is_overridden(const Step *step) {
+    const Port *receiver = step->target ? NULL : step->source;
+    if (!receiver || !step->partner || !step->action->is_inherited) {
+        return false;
+    }
+    for (const Action *inner = machine_state(step->machine)->actions;
+         inner->from != step->action->from; inner = inner->next) {
+        const Port *port = action_state(step->machine, inner)->sources;
+        Step rival;
+        if (port && port->channel == receiver->channel &&
+            step_is_enabled(step->machine, inner, &rival) && rival.partner == step->partner) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void attempt_action(Explorer *explorer, const Lead *lead) {
     Move *move = &explorer->move;
-    bool is_enabled = step_is_enabled(lead->machine, lead->action, &move->step);
+    bool is_enabled =
+        step_is_enabled(lead->machine, lead->action, &move->step) && !is_overridden(&move->step);
     move->is_certain = explorer->chooser->made == 0;
     explorer->has_guessed |= !move->is_certain;
     if (!is_enabled) {
@@ -391,11 +413,10 @@ static void follow_actions(Explorer *explorer) {
     explorer->preferred = NULL;
     explorer->leads.count = 0;
     ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
-        const State *state = machine_state(machine);
-        for (int at = state->first_action; at < state->first_action + state->action_count; at++) {
-            if (is_lead(explorer, machine, at) && is_in_stubborn_set(explorer, machine)) {
-                ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
-                           (Lead){machine, &machine->class->actions.items[at], 0});
+        STATE_EACH_ACTION (action, machine_state(machine)) {
+            if (is_lead(explorer, machine, action->number) &&
+                is_in_stubborn_set(explorer, machine)) {
+                ARRAY_PUSH(explorer->snapshot->heap, explorer->leads, (Lead){machine, action, 0});
             }
         }
     }

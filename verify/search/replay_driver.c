@@ -60,12 +60,13 @@ static Ticket *ticket_at(const Driver *driver, int number) {
     return &driver->tickets.items[number];
 }
 
-// The action must leave the state in which its machine stands.
+// The action must leave a state in which its machine stands.
 static Step step_named(const Driver *driver, ActionName name) {
     Machine *machine = machine_named(driver->simulation, name.machine);
-    if (machine && strcmp(machine_state(machine)->name, name.from) == 0) {
+    if (machine) {
         STATE_EACH_ACTION (action, machine_state(machine)) {
-            if (strcmp(machine->states[action->to].name, name.to) == 0 && name.rank-- == 0) {
+            if (strcmp(machine->states[action->from].name, name.from) == 0 &&
+                strcmp(machine->states[action->to].name, name.to) == 0 && name.rank-- == 0) {
                 return (Step){.machine = machine, .action = action};
             }
         }

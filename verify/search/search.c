@@ -333,7 +333,7 @@ static void tell_fault(Search *search) {
             Buffer wait = {0};
             machine_describe_wait(search->heap, &wait, machine);
             int action =
-                machine->blocked >= 0 ? machine->blocked : machine_state(machine)->first_action;
+                machine->blocked >= 0 ? machine->blocked : machine_state(machine)->actions->number;
             remark(search, &search->findings->waits, machine->class->actions.items[action].span,
                    "%s waits in \"%s\" %s", machine_name(machine), machine_state(machine)->name,
                    buffer_text(&wait));

@@ -65,6 +65,10 @@ static void tell_action(Sentence *sentence, const Machine *machine, const Action
     } else {
         buffer_printf(sentence->heap, &sentence->text, "\"%s\" -> \"%s\"",
                       states[action->from].name, states[action->to].name);
+        if (!has_failed && machine->state != action->to) {
+            buffer_printf(sentence->heap, &sentence->text, " (\"%s\")",
+                          machine_state(machine)->name);
+        }
     }
     if (action->span.source->is_library) {
         tell_library_action(sentence, action, source, is_blocked ? machine->blocked_on : target,

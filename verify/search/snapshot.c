@@ -112,7 +112,8 @@ static bool timer_counts(const Field *field, const Action *action) {
     const Machine *machine = field->machine;
     const Action *blocked = machine->blocked_on ? machine->blocked_on->action : NULL;
     return !field->idle_timers[action->number] &&
-           (!blocked || (blocked != action && blocked->to == blocked->from));
+           (!blocked ||
+            (blocked != action && !action_leaves(machine->states, blocked, action->from)));
 }
 
 static void encode_machine(Snapshot *snapshot, const Field *field) {
@@ -135,6 +136,12 @@ static void encode_machine(Snapshot *snapshot, const Field *field) {
             snapshot_put(snapshot, timer_counts(field, action)
                                        ? dueness_of(action_state(machine, action)->due, world->now)
                                        : DUE_NEVER);
+        }
+    }
+    for (size_t at = 0; field->has_history && at < machine->class->states.count; at++) {
+        if (machine->states[at].history != HISTORY_NONE) {
+            snapshot_put(snapshot,
+                         (uint64_t)machine_history(machine, &machine->states[at])->number);
         }
     }
     tasks_encode(snapshot, field);
@@ -167,6 +174,11 @@ static void decode_machine(Snapshot *snapshot, const Field *field, const uint64_
         state->prepared = machine->blocked_on && machine->blocked_on->action == action;
         if (action->trigger == TRIGGER_AFTER) {
             state->due = dueness_time((Dueness)*run++);
+        }
+    }
+    for (size_t at = 0; field->has_history && at < machine->class->states.count; at++) {
+        if (machine->states[at].history != HISTORY_NONE) {
+            machine_history(machine, &machine->states[at])->number = (double)*run++;
         }
     }
     tasks_decode(snapshot, machine, run, end);

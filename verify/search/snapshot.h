@@ -34,6 +34,7 @@ typedef struct {
     const Variable *variable;
     uint32_t slot;
     Value loaded[3];
+    bool has_history;
     bool hears_done;
     size_t task_actions;          // how many of the machine's actions start a task that waits
     ARRAY(const Variable *) held; // for each of the machine's actions, ended by NULL

@@ -59,7 +59,7 @@ static Tick *taken_at(const MachineAction *named) {
 }
 
 bool report_is_spent(const MachineAction *report) {
-    return report->machine->state == report->action->from && *taken_at(report) != TICK_NEVER;
+    return machine_is_at_source(report->machine, report->action) && *taken_at(report) != TICK_NEVER;
 }
 
 // One for each earlier instant, at or after `time`, in which a spent report was delivered.
@@ -79,13 +79,13 @@ static uint64_t report_age(const Snapshot *snapshot, Tick time) {
     }
 }
 
-// A blocked machine takes its old places again after a self-loop.
+// A blocked machine takes its old places again in the states that its action does not leave.
 static bool holds_place(const Port *port) {
     const Machine *machine = port->machine;
     const Action *blocked = machine->blocked_on ? machine->blocked_on->action : NULL;
-    return port->linked ||
-           (blocked && blocked->to == blocked->from && port->action->from == machine->state &&
-            (!port->sends || port->action->trigger == TRIGGER_NONE));
+    return port->linked || (blocked && machine_is_at_source(machine, port->action) &&
+                            !action_leaves(machine->states, blocked, port->action->from) &&
+                            (!port->sends || port->action->trigger == TRIGGER_NONE));
 }
 
 // Newest first. Ports that wait in declaration order share an age, as they might have come at once.

@@ -62,6 +62,10 @@ static void add_machine(Snapshot *snapshot, const Model *model, Machine *machine
         }
         ARRAY_PUSH(snapshot->heap, field->held, NULL);
     }
+    ARRAY_EACH (const State, state, class->states) {
+        field->has_history |= state->history != HISTORY_NONE;
+    }
+    field->kind = field->has_history ? FIELD_MACHINE : field->kind;
     if (field->kind == FIELD_STATE && class->states.count > 1) {
         snapshot_widen(snapshot, field, 64 - __builtin_clzll(class->states.count - 1));
     }

@@ -12,6 +12,7 @@ typedef struct {
     Random random;
     Buffer text;
     int machines;
+    bool is_nested;
     bool is_rich; // it uses what the export leaves out, and can break nothing
 } Maker;
 
@@ -52,11 +53,11 @@ static void put_delay(Maker *maker, bool may_be_zero) {
 
 // Machine n sends on channel n and receives on the others. Only a trigger that takes time may
 // raise, so that events do not pile up.
-static void put_action(Maker *maker, int machine, int from) {
+static void put_action(Maker *maker, int machine, const char *from) {
     int trigger = pick(maker, 8), channel = pick(maker, CHANNELS), to = pick(maker, STATES);
     bool receives =
         maker->is_rich ? channel != machine : machine == (channel + 1) % maker->machines;
-    PUT("ACTION(M%d, \"s%d\", ", machine, from);
+    PUT("ACTION(M%d, %s, ", machine, from);
     if (trigger < 3 && receives) {
         int detail = pick(maker, 2);
         PUT(trigger ? "RECEIVE(C%d, v%d)" : "MATCH(C%d, %d)", channel, detail);
@@ -92,13 +93,32 @@ static void put_action(Maker *maker, int machine, int from) {
     PUT(", \"s%d\")\n", to);
 }
 
+// Puts s1 and s2 into parents, which have hooks and actions of their own.
+static void put_parents(Maker *maker, int machine) {
+    static const char *const histories[] = {"none", "shallow", "deep"};
+    static const char *const states[] = {"s0", "s1", "s2", "inner", "outer"};
+    PUT("STATE(\"outer\", [\"inner\", \"s0\"], history = \"%s\")\n", histories[pick(maker, 3)]);
+    PUT("STATE(\"inner\", [\"s1\", \"s2\"], history = \"%s\")\n", histories[pick(maker, 3)]);
+    for (int hook = 0; hook < 2; hook++) {
+        PUT("%s(\"%s\", ", hook ? "ON_EXIT" : "ON_ENTRY", states[pick(maker, COUNT_OF(states))]);
+        put_assignment(maker);
+        PUT(")\n");
+    }
+    put_action(maker, machine, "\"inner\"");
+    put_action(maker, machine, "\"outer\"");
+    PUT("ACTION(M%d, \"s0\", AFTER(1), NO_TASK, \"%s\")\n", machine, states[3 + pick(maker, 2)]);
+}
+
 // A task is started on the way to the extra state s3, which waits for it, and may pause or stop it.
 static void put_machine(Maker *maker, int machine) {
     PUT("DEF_ESM(M%d, \"s0\")\nBEGIN_ESM(M%d)\n", machine, machine);
     for (int from = 0; from < STATES; from++) {
         for (int left = 1 + pick(maker, 2); left > 0; left--) {
-            put_action(maker, machine, from);
+            put_action(maker, machine, heap_format(maker->heap, "\"s%d\"", from));
         }
+    }
+    if (maker->is_nested) {
+        put_parents(maker, machine);
     }
     PUT("ACTION(M%d, \"s3\", DONE, NO_TASK, \"s%d\")\n", machine, pick(maker, STATES));
     PUT("ACTION(M%d, \"s4\", AFTER(1), resume(), \"s3\")\n", machine);
@@ -118,7 +138,8 @@ static void put_machine(Maker *maker, int machine) {
 }
 
 static const char *random_system(Heap *heap, uint64_t seed, bool is_rich) {
-    Maker *maker = &(Maker){heap, random_stream(seed, "system"), .is_rich = is_rich};
+    Maker *maker = &(Maker){heap, random_stream(seed, "system"), .is_nested = seed % 2 == 0,
+                            .is_rich = is_rich};
     maker->machines = 2 + (pick(maker, 4) == 0);
     PUT("VAR(v0 = 0) VAR(v1 = 0) DEF_EVENT(E) DEF_CHANNEL(NEWS) TIME_INTERVAL(0, 20)\n");
     for (int channel = 0; channel < CHANNELS; channel++) {
