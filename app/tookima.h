@@ -331,6 +331,13 @@ TK_API tk_status tk_study_merge(const char *const *paths, size_t count, const tk
 // Accepts NULL.
 TK_API void tk_study_close(tk_study *study);
 
+// A row for each part that ends, or for each time of the script's RECORDs.
+typedef enum { TK_PARTS, TK_SERIES } tk_record_kind;
+
+// Has the runs write that table as CSV while they go, in their order. Call it before tk_study_watch
+// and tk_study_run. The stream stays the caller's, to flush, check for errors and close.
+TK_API tk_status tk_study_record(tk_study *study, tk_record_kind kind, FILE *stream);
+
 // To film, trace or steer the first run, open a world with these options, load its events, and have
 // the study watch it before any time passes. tk_study_run then finishes that world and takes its
 // figures. Close the world after the last tk_study_write_page, and before the study.

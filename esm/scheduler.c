@@ -310,7 +310,7 @@ static void start(Simulation *simulation) {
     invariants_check(simulation);
 }
 
-void simulation_advance(Simulation *simulation, Tick until) {
+static void run_until(Simulation *simulation, Tick until) {
     Scheduler *scheduler = simulation->scheduler;
     World *world = &simulation->world;
     if (!simulation->started) {
@@ -339,6 +339,15 @@ void simulation_advance(Simulation *simulation, Tick until) {
     if (world->store.bytes > world->store.threshold) {
         store_collect(world);
     }
+}
+
+void simulation_advance(Simulation *simulation, Tick until) {
+    Sampler *sampler = simulation->sampler;
+    while (sampler && sampler->due <= tick_min(until, simulation->world.settings.end)) {
+        run_until(simulation, sampler->due);
+        sampler->take(sampler);
+    }
+    run_until(simulation, until);
 }
 
 // Forgets the solver step that was tried but not yet accepted. Planning it again makes the run the

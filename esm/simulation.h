@@ -119,6 +119,12 @@ typedef struct ReplayDriver {
     bool (*step)(struct ReplayDriver *replay_driver);
 } ReplayDriver;
 
+// Looks at the world at times of its own, each after its instant, and makes no instants.
+typedef struct Sampler {
+    void (*take)(struct Sampler *sampler); // it must move `due` on
+    Tick due;
+} Sampler;
+
 // -D name=value
 typedef struct {
     const char *name, *value;
@@ -128,8 +134,10 @@ typedef struct {
     uint64_t seed;
     const Definition *definitions; // of two for one name the last wins
     size_t definition_count;
-    double fps;        // over 0, it replaces FPS and SAMPLES
-    int width, height; // over 0, they replace RESOLUTION
+    double fps;          // over 0, it replaces FPS and SAMPLES
+    int width, height;   // over 0, they replace RESOLUTION
+    Tick warmup;         // that the figures leave out
+    int64_t replication; // from 1; 0 stands for 1
     bool filming;
     bool endless;      // the run goes on past the end of TIME_INTERVAL
     bool check_wiring; // warn of channels with one end and the like; errors come either way
@@ -202,6 +210,7 @@ struct Simulation {
     BlockList *blocks; // for each class
     Monitor *monitors;
     ReplayDriver *replay_driver; // usually NULL
+    Sampler *sampler;            // likewise
 
     ReadySet ready;
     struct Phases *phases; // NULL if no action has a phase
@@ -213,6 +222,7 @@ struct Simulation {
     bool locked_up;        // machines have been found that wait for ever
     const Setup *building; // while declarations are carried out
     bool built, already_reported;
+    bool is_ruled_out;   // the failure was that of a REQUIRE
     bool bad_definition; // the failure was the caller's: a -D that does not fit
 };
 

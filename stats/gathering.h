@@ -5,6 +5,7 @@
 #include "stats/figures.h"
 #include "stats/measures.h"
 #include "stats/recorder.h"
+#include "stats/records.h"
 
 // A tally or a level, under its subject.
 typedef struct {
@@ -44,9 +45,11 @@ struct Figures {
 
     uint64_t first_spawned;   // the serial of the first actor that was not declared
     ARRAY(struct Part) parts; // by the actors' slots
+    int64_t parts_entered;
     Series *in_progress, *flow_time;
 
-    struct TimeSeries *time_series; // may be NULL
+    struct TimeSeries *time_series;        // may be NULL
+    struct Records *records[RECORD_KINDS]; // likewise
     FigureList list;
 };
 
@@ -96,6 +99,10 @@ void senders_list(Figures *figures, const Channel *channel);
 Series *series_named(Figures *figures, const char *subject, const char *name, bool is_level);
 void series_observe(Figures *figures, Series *series, double value);
 void series_list(Figures *figures);
+
+// stats/records.c
+void records_add_part(struct Records *records, Actor *part, int64_t number, Tick since,
+                      const char *exit);
 
 // stats/parts.c
 void parts_note_sent(Figures *figures, Value message);

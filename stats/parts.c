@@ -7,6 +7,7 @@
 typedef struct Part {
     Value actor; // the slot may have passed to another since
     Tick since;
+    int64_t number; // in the order of entering, from 1
     bool has_left;
 } Part;
 
@@ -35,7 +36,7 @@ void parts_note_sent(Figures *figures, Value message) {
         figures->in_progress = series_named(figures, PARTS_SUBJECT, "work_in_progress", true);
         figures->flow_time = series_named(figures, PARTS_SUBJECT, "flow_time", false);
     }
-    *part = (Part){message, figures_now(figures), false};
+    *part = (Part){message, figures_now(figures), ++figures->parts_entered, false};
     change_progress(figures, 1);
 }
 
@@ -43,6 +44,11 @@ static void leave(Figures *figures, const Actor *actor, bool finished, const cha
     Part *part = record_for(figures, actor);
     bool was_in_progress = part->actor.bits == actor->handle.bits && !part->has_left;
     double flow_time = tick_to_seconds(figures_now(figures) - part->since);
+    if (was_in_progress && figures->records[RECORDS_OF_PARTS]) {
+        records_add_part(figures->records[RECORDS_OF_PARTS],
+                         actor_of(&figures->simulation->world, actor->handle), part->number,
+                         part->since, finished ? exit : "scrap");
+    }
     *part = (Part){.actor = actor->handle, .has_left = true};
     if (!was_in_progress) {
         return;

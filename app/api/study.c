@@ -28,23 +28,30 @@ tk_world_options study_run_options(const tk_study *study, Heap *heap, size_t num
 typedef struct {
     Simulation *simulation;
     Tick warmup;
+    const tk_study *study;
+    size_t run;
+    RecordSink sink;
     Figures *figures;
 } Measuring;
 
 static void open_figures(void *context) {
     Measuring *measuring = context;
     measuring->figures = figures_open(measuring->simulation, measuring->warmup);
+    study_open_records(measuring->study, measuring->run, measuring->figures,
+                       measuring->simulation->world.heap, measuring->sink);
 }
 
-tk_status study_measure(const tk_study *study, tk_world *world, Figures **figures) {
+tk_status study_measure(const tk_study *study, size_t run, tk_world *world, RecordSink sink,
+                        Figures **figures) {
     const Settings *settings = &world_runtime(world)->settings;
-    Measuring measuring = {world->simulation, tick_from_seconds(study->options.warmup), NULL};
+    Measuring measuring = {
+        world->simulation, tick_from_seconds(study->options.warmup), study, run, sink, NULL};
     if (measuring.warmup && measuring.warmup >= settings->end - settings->start) {
         return world_refuse(world, "--warmup %.10g leaves nothing of a run of %.10g seconds",
                             study->options.warmup,
                             tick_to_seconds(settings->end - settings->start));
     }
-    tk_status status = world_try(world, open_figures, &measuring);
+    tk_status status = world_run(world, open_figures, &measuring);
     *figures = measuring.figures;
     return status;
 }
@@ -56,6 +63,7 @@ typedef struct {
 
 static void list_figures(void *context) {
     FigureListing *listing = context;
+    records_flush(listing->figures);
     listing->list = figures_list(listing->figures);
 }
 
@@ -285,7 +293,9 @@ tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page) {
     if (!is_first_run(study, world)) {
         return handle_refuse(&study->handle, "open the watched world with tk_study_first_options");
     }
-    tk_status status = study_measure(study, world, &study->watched_figures);
+    tk_status status =
+        study_measure(study, 0, world, (RecordSink){.take = study_write_records, .context = study},
+                      &study->watched_figures);
     if (status == TK_OK && for_page) {
         status = world_try(world, open_time_series, study);
     }

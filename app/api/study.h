@@ -2,6 +2,7 @@
 #pragma once
 
 #include "app/api/handles.h"
+#include "stats/records.h"
 #include "stats/report/shards.h"
 #include "stats/time_series.h"
 
@@ -21,6 +22,12 @@ typedef struct {
     Map known_inputs;
 } StudyLog;
 
+typedef struct {
+    FILE *stream; // NULL unless the table is wanted
+    Digest header;
+    bool has_header, columns_differ;
+} StudyRecords;
+
 struct tk_study {
     Handle handle;
     const tk_program *program;
@@ -28,6 +35,7 @@ struct tk_study {
     Results results;
     ShardLabel shard; // its count is 0 in a whole study
     StudyLog log;
+    StudyRecords records[RECORD_KINDS];
     tk_world_options first_options;
     tk_world *watched; // the first run, where the caller does that one
     Figures *watched_figures;
@@ -38,12 +46,21 @@ struct tk_study {
 // The options of one run, on `heap`.
 tk_world_options study_run_options(const tk_study *study, Heap *heap, size_t number);
 // Starts to measure a world that is open. It refuses a warm-up that leaves nothing.
-tk_status study_measure(const tk_study *study, tk_world *world, Figures **figures);
+tk_status study_measure(const tk_study *study, size_t run, tk_world *world, RecordSink sink,
+                        Figures **figures);
 // Finishes the world, and gives its figures in the world's memory.
 tk_status study_finish_run(tk_world *world, Figures *figures, FigureList *list);
 void study_add(tk_study *study, size_t number, const tk_settings *settings, const FigureList *list);
 // Does the runs from `first` up to `end` on all threads. Their prints and messages come in order.
 tk_status study_perform(tk_study *study, size_t first, size_t end);
+
+// Starts the tables that are wanted. The sink needs only its function and context.
+void study_open_records(const tk_study *study, size_t run, Figures *figures, Heap *heap,
+                        RecordSink sink);
+// Takes the study as its context. Call it in the order of the runs.
+void study_write_records(void *context, const RecordPiece *piece);
+// Fails if the runs so far have had different columns.
+void study_check_records(tk_study *study);
 
 // The host of the first run, where the caller does that one.
 tk_host study_first_host(tk_study *study);

@@ -12,12 +12,13 @@ enum { RUNS_A_THREAD = 32, MOST_HELD = 1 << 18, STEPS = 64 };
 
 typedef struct RunBatch RunBatch;
 
-// A message, or a printed line if it has no `message.text`.
+// A message; or else, if it has no `message.text`, a printed line or a piece of a table.
 typedef struct {
     tk_message message;
     const char *line;
     size_t size;
-    bool is_of_lock_up;
+    bool is_of_lock_up, is_of_table, is_header;
+    RecordKind table;
 } HeldOutput;
 
 typedef struct {
@@ -48,6 +49,11 @@ struct RunBatch {
 
 static void say(StudyRun *run, const HeldOutput *output) {
     RunBatch *batch = run->batch;
+    if (output->is_of_table) {
+        study_write_records(batch->study, &(RecordPiece){output->table, output->is_header,
+                                                         output->line, output->size});
+        return;
+    }
     if (!output->message.text) {
         study_print(batch->study, output->line, output->size);
         return;
@@ -127,6 +133,14 @@ static void hold_print(void *context, const char *line, size_t size) {
     hold(context, (HeldOutput){.line = line, .size = size});
 }
 
+static void hold_records(void *context, const RecordPiece *piece) {
+    hold(context, (HeldOutput){.line = piece->bytes,
+                               .size = piece->size,
+                               .is_of_table = true,
+                               .is_header = piece->is_header,
+                               .table = piece->kind});
+}
+
 static const char *check_file(void *run, const char *path) {
     return study_check_file(((StudyRun *)run)->batch->study, path);
 }
@@ -163,11 +177,12 @@ static tk_status simulate(StudyRun *run) {
                              .resize = resize,
                              .context = run};
     Figures *figures = NULL;
+    RecordSink sink = {.take = hold_records, .context = run};
     const char *events = study->options.events;
     tk_status status = tk_open(study->program, &options, &run->world);
     // The events come first, since their file may move the end.
     if (status != TK_OK || (events && (status = tk_load_events(run->world, events)) != TK_OK) ||
-        (status = study_measure(study, run->world, &figures)) != TK_OK) {
+        (status = study_measure(study, run->number, run->world, sink, &figures)) != TK_OK) {
         return status;
     }
     const tk_settings *settings = &run->settings;
@@ -256,6 +271,7 @@ static tk_status collect(const RunBatch *batch) {
         }
         study_add(batch->study, run->number, &run->settings, &run->figures);
     }
+    study_check_records(batch->study);
     return TK_OK;
 }
 

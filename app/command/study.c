@@ -11,15 +11,25 @@
 
 typedef struct Study {
     tk_study *handle;
-    bool is_shard;    // it writes a shard's file, for `tookima merge`
-    OutputFile *file; // of --stats, unless that is standard output
+    bool is_shard;          // it writes a shard's file, for `tookima merge`
+    OutputFile *file;       // of --stats, unless that is standard output
+    OutputFile *records[2]; // likewise, by their tk_record_kind
     Page *page;
 } Study;
+
+static const struct {
+    const char *option, *what;
+} record_outputs[] = {
+    [TK_PARTS] = {"--parts", "the parts"}, [TK_SERIES] = {"--series", "the series"}};
 
 const Option figure_options[] = {
     {"--stats", "FILE", "Writes the figures as .csv, .json or .txt; - is CSV on standard output.",
      .kind = OPTION_OUTPUT, .neutral = true},
     {"--table", NULL, "Prints the figures as a table.", .kind = OPTION_FLAG, .neutral = true},
+    {"--parts", "FILE", "Writes a row of CSV for each part that ends.", .kind = OPTION_OUTPUT,
+     .neutral = true},
+    {"--series", "FILE", "Writes the script's RECORDs over time, as CSV.", .kind = OPTION_OUTPUT,
+     .neutral = true},
     {"--warmup", "T", "Leaves the first T, such as 90 or 2h, out of the figures.",
      .kind = OPTION_TIME, 0, MAX_SECONDS},
     {"--replications", "N", "Repeats the run on N sets of random numbers, for 95% intervals.",
@@ -153,6 +163,10 @@ static void finish(Command *command, const Study *study) {
     if (has_file) {
         write_figures(command, study);
     }
+    for (size_t kind = 0; kind < COUNT_OF(record_outputs); kind++) {
+        has_file |= option_text(command, record_outputs[kind].option) != NULL;
+        command_commit(command, study->records[kind], record_outputs[kind].what);
+    }
     if (study->page) {
         page_finish(study->page, command, study->handle);
     }
@@ -161,6 +175,18 @@ static void finish(Command *command, const Study *study) {
         console_settle(command->console);
         command_need(command, tk_study_write(study->handle, TK_TABLE, has_table ? stdout : stderr));
     }
+}
+
+static void open_records(Command *command, Study *study, tk_record_kind kind) {
+    const char *option = record_outputs[kind].option, *path = option_text(command, option);
+    if (!path) {
+        return;
+    }
+    if (*path_extension(path) && !path_has_extension(path, "csv")) {
+        command_refuse(command, "%s is written as .csv, not as '%s'", option, path);
+    }
+    study->records[kind] = command_open(command, path);
+    command_need(command, tk_study_record(study->handle, kind, stream_of(study->records[kind])));
 }
 
 static void check_outputs(Command *command, Study *study) {
@@ -181,6 +207,8 @@ static void check_outputs(Command *command, Study *study) {
         check_path(command, path);
         study->file = command_open(command, path);
     }
+    open_records(command, study, TK_PARTS);
+    open_records(command, study, TK_SERIES);
 }
 
 static bool plan(Run *run) {

@@ -103,9 +103,12 @@ typedef struct {
 // For a table from csv_read_labelled.
 CsvMatrix csv_matrix(Heap *heap, const CsvTable *table, CsvStyle style);
 
+// Without it, spreadsheets take a file for the local code page.
+#define CSV_BYTE_ORDER_MARK "\xef\xbb\xbf"
+
 // A text that could be taken for a formula, a number or a date is written after an apostrophe.
-void csv_write_text(FILE *stream, const char *text);
+void csv_add_text(Heap *heap, Buffer *out, const char *text);
 // A plain number as it is, and anything else as a text.
-void csv_write_value(FILE *stream, const char *text);
+void csv_add_value(Heap *heap, Buffer *out, const char *text);
 // Whether the cell starts with such an apostrophe, which is no part of its text.
 bool csv_is_guarded(const char *cell);

@@ -16,25 +16,27 @@ static bool would_be_converted(const char *text) {
            !strcasecmp(text, "true") || !strcasecmp(text, "false");
 }
 
-void csv_write_text(FILE *stream, const char *text) {
-    bool quoted = strpbrk(text, "\",;\t\r\n");
-    fputs(quoted ? "\"" : "", stream);
-    fputs(would_be_converted(text) ? "'" : "", stream);
-    for (; *text; text++) {
-        fputs(*text == '"' ? "\"" : "", stream);
-        fputc(*text, stream);
-    }
-    fputs(quoted ? "\"" : "", stream);
+static bool needs_quotes(const char *text) {
+    return strpbrk(text, "\",;\t\r\n");
 }
 
-void csv_write_value(FILE *stream, const char *text) {
+static bool is_plain_number(const char *text) {
     char *end = NULL;
     (void)strtod(text, &end);
-    if (!*end && !text[strspn(text, "0123456789.eE+-")]) {
-        fputs(text, stream);
-    } else {
-        csv_write_text(stream, text);
+    return !*end && !text[strspn(text, "0123456789.eE+-")];
+}
+
+void csv_add_text(Heap *heap, Buffer *out, const char *text) {
+    const char *quote = needs_quotes(text) ? "\"" : "";
+    buffer_printf(heap, out, "%s%s", quote, would_be_converted(text) ? "'" : "");
+    for (; *text; text++) {
+        buffer_append(heap, out, *text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
     }
+    buffer_add(heap, out, quote);
+}
+
+void csv_add_value(Heap *heap, Buffer *out, const char *text) {
+    (is_plain_number(text) ? buffer_add : csv_add_text)(heap, out, text);
 }
 
 bool csv_is_guarded(const char *cell) {

@@ -44,7 +44,6 @@ static bool is_ascii(const char *text) {
     return !*text;
 }
 
-// Without a byte-order mark, spreadsheets take a file for the local code page.
 static bool needs_mark(const Results *results) {
     bool plain = true;
     ARRAY_EACH (ResultRow *const, row, results->rows) {
@@ -60,20 +59,24 @@ static bool needs_mark(const Results *results) {
 }
 
 void results_write_csv(FILE *stream, const Results *results) {
-    fputs(needs_mark(results) ? "\xef\xbb\xbf" : "", stream);
+    fputs(needs_mark(results) ? CSV_BYTE_ORDER_MARK : "", stream);
     write_header(stream, results);
+    Heap *heap = results->heap;
+    Buffer names = {0};
     for (size_t design = 0; design < results_designs(results); design++) {
         ARRAY_EACH (ResultRow *const, row, results->rows) {
             if (!row_is_in(results, *row, design)) {
                 continue;
             }
+            names.count = 0;
             for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
-                csv_write_value(stream, design_value(results, design, sweep));
-                fputc(',', stream);
+                csv_add_value(heap, &names, design_value(results, design, sweep));
+                buffer_add(heap, &names, ",");
             }
-            csv_write_text(stream, (*row)->subject);
-            fputc(',', stream);
-            csv_write_text(stream, (*row)->measure);
+            csv_add_text(heap, &names, (*row)->subject);
+            buffer_add(heap, &names, ",");
+            csv_add_text(heap, &names, (*row)->measure);
+            fputs(names.items, stream);
             write_estimate(stream, row_estimate(results, *row, design));
             if (results->sweeps.count) {
                 write_estimate(stream, row_difference(results, *row, design));
@@ -81,6 +84,7 @@ void results_write_csv(FILE *stream, const Results *results) {
             fputc('\n', stream);
         }
     }
+    heap_free(heap, names.items);
 }
 
 void json_write_text(FILE *stream, const char *text) {

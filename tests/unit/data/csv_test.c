@@ -126,13 +126,12 @@ static const char *const writings[][2] = {
 };
 
 START_TEST(written_text_stays_text) {
-    char written[64] = "";
-    FILE *stream = fmemopen(written, sizeof written, "w");
-    csv_write_text(stream, writings[_i][0]);
-    fclose(stream);
+    Heap heap = heap_open(&system_allocator);
+    Buffer buffer = {0};
+    csv_add_text(&heap, &buffer, writings[_i][0]);
+    const char *written = buffer_text(&buffer);
     ck_assert_str_eq(written, writings[_i][1]);
 
-    Heap heap = heap_open(&system_allocator);
     CsvTable table =
         csv_read(&heap, saved(&heap, heap_format(&heap, "a,b\n%s,1", written)), "a", NULL);
     const char *cell = csv_cell(&table, 0).text;
