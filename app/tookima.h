@@ -185,6 +185,8 @@ typedef struct {
     tk_room reserved;
 } tk_settings;
 
+// Where a world that is filming has shots or a stretch, the frames are those of its film, and their
+// times may stand still or go back.
 TK_API tk_settings tk_world_settings(const tk_world *world);
 TK_API double tk_frame_time(const tk_world *world, int64_t number);
 TK_API double tk_time(const tk_world *world);
@@ -259,6 +261,38 @@ TK_API tk_status tk_film_finish(tk_world *world);
 // Before the first frame is added, claims frames `first` up to but without `end` of a folder that
 // other processes fill too. They must give the same checksum of what decides the pictures.
 TK_API tk_status tk_film_share(tk_world *world, int64_t first, int64_t end, uint64_t checksum);
+
+// The film's own clock: docs/directing.md. A NAN leaves that part as in the plain film.
+typedef struct {
+    double from, to;
+    double speed; // simulated seconds for each second of film
+    tk_room reserved;
+} tk_stretch;
+
+// Films only that stretch, in place of any SHOT. Call it before any time passes.
+TK_API tk_status tk_film_stretch(tk_world *world, tk_stretch stretch);
+// Tells the host if the stretch or the shots make no film, as tk_film_open does too. It also takes
+// in the events that were raised or scheduled before the start, which may change the number of
+// frames.
+TK_API tk_status tk_film_check(tk_world *world);
+// Whether shots or a stretch decide the frames.
+TK_API bool tk_film_is_cut(const tk_world *world);
+
+#define TK_MAX_TILES 36
+
+typedef struct {
+    tk_world *world; // filming, with no time passed; the film's own world may be among them
+    const char *label;
+    tk_room reserved;
+} tk_tile;
+
+// These two come after tk_film_open and before the first frame.
+// Makes each frame a grid of these worlds, all at the times of the film's own world. Close the
+// others after that one, and do not use them meanwhile.
+TK_API tk_status tk_film_tiles(tk_world *world, const tk_tile *tiles, size_t count);
+// Takes the captions at the bottom out of the pictures. They become a track of the video, or
+// tk_film_finish writes them to the stream in SubRip's format, or both. The stream may be NULL.
+TK_API tk_status tk_film_subtitles(tk_world *world, bool as_track, FILE *srt);
 
 TK_API bool tk_film_is_folder(const char *path);
 // False, with the reason in the `size` bytes at `reason`, if the path asks for a format that is not
@@ -342,6 +376,9 @@ TK_API tk_status tk_study_record(tk_study *study, tk_record_kind kind, FILE *str
 // the study watch it before any time passes. tk_study_run then finishes that world and takes its
 // figures. Close the world after the last tk_study_write_page, and before the study.
 TK_API tk_world_options tk_study_first_options(const tk_study *study);
+// The same for each design of the first replication, for tk_film_tiles. They last as the study
+// does.
+TK_API tk_status tk_study_design_options(tk_study *study, size_t design, tk_world_options *options);
 // `for_page` also records the machines' states, which a page shows as its timeline.
 TK_API tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page);
 
@@ -722,6 +759,9 @@ typedef struct {
 
 // The point that views orbit. With no CAMERA, the first call or picture settles the framing.
 TK_API tk_status tk_view_focus(tk_world *world, tk_vec *focus);
+// While the world stands at the time of that frame of the film, views show it with its shot's
+// camera, its fade and its `film_time`. A negative number ends that.
+TK_API tk_status tk_view_film_frame(tk_world *world, int64_t number);
 // Adds the change to the view, which stops short of looking straight up or down.
 TK_API tk_status tk_view_move(tk_world *world, tk_view *view, tk_view_change change);
 TK_API tk_status tk_view_draw(tk_world *world, const tk_view *view, tk_quality quality,

@@ -298,7 +298,7 @@ static void run_clauses(Simulation *simulation, ClauseKind kind) {
 static void start(Simulation *simulation) {
     Scheduler *scheduler = simulation->scheduler;
     World *world = &simulation->world;
-    simulation->started = scheduler->has_plan = true;
+    simulation->started = world->scene->is_running = scheduler->has_plan = true;
     scheduler->settled = scheduler->planned = simulation->instant.last_step = world->settings.start;
     scheduler->next_report = TICK_NEVER;
     world_refuel(world);

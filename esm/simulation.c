@@ -9,6 +9,7 @@ Simulation *simulation_new(Heap *heap, const Program *program, const RunOptions 
     simulation->program = program;
     simulation->options = *options;
     simulation->instant.number = 1;
+    simulation->next_picture = -TICK_NEVER;
     simulation->world = (World){.heap = heap,
                                 .simulation = simulation,
                                 .hooks.raise = instant_raise,

@@ -218,6 +218,7 @@ struct Simulation {
     Listeners listeners;
     Instant instant;
 
+    Tick next_picture; // whoever films has promised to take none before this
     bool started, finished;
     bool locked_up;        // machines have been found that wait for ever
     const Setup *building; // while declarations are carried out

@@ -1,5 +1,6 @@
 #include "film/rehearsal.h"
 
+#include "film/understudy.h"
 #include "runtime/builtins/stage/capture.h"
 #include "runtime/builtins/stage/overlay.h"
 
@@ -50,13 +51,10 @@ static Tick look_time(const Settings *settings, int number) {
 static void run_copy(void *context) {
     Rehearsal *rehearsal = context;
     Simulation *copy = rehearsal->copy;
-    simulation_build(copy);
-    const OutsideEvent *outside;
-    for (size_t at = 0; (outside = simulation_outside_event(rehearsal->real, at)); at++) {
-        simulation_schedule_outside(copy, *outside);
-    }
+    understudy_build(copy, rehearsal->real);
     for (int number = 0, stride = 1; number - stride < LOOKS; number += stride) {
-        simulation_advance(copy, look_time(&copy->world.settings, number));
+        copy->next_picture = look_time(&copy->world.settings, number);
+        simulation_advance(copy, copy->next_picture);
         if (number == 0) {
             open_clear_of_panels(&rehearsal->framing, &copy->world);
         }
@@ -64,18 +62,12 @@ static void run_copy(void *context) {
     }
 }
 
-static void ignore(void *context, Severity severity, SourceSpan span, const char *message) {
-    (void)context, (void)severity, (void)span, (void)message;
-}
-
 FramedView rehearse(Simulation *simulation) {
     Heap *heap = heap_scratch(simulation->world.heap);
     RunOptions options = simulation->options;
     options.fps = 0;
-    options.endless = options.check_wiring = false;
-    options.reporter = (Reporter){ignore, NULL};
-    options.printer = (Printer){0};
-    Rehearsal rehearsal = {simulation, .copy = simulation_new(heap, simulation->program, &options)};
+    options.endless = false;
+    Rehearsal rehearsal = {simulation, .copy = understudy_new(heap, simulation, options)};
     open_framing(&rehearsal.framing, &simulation->world, &(Boxes){0});
     // The script's own faults wait for the real run, which may not meet them at all.
     if (!simulation_try(rehearsal.copy, run_copy, &rehearsal) &&

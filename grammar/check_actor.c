@@ -111,6 +111,11 @@ static CatalogueEntry *known_constructor(Checker *checker, const Symbol *symbol)
     return NULL;
 }
 
+const Kind *known_kind(Checker *checker, const Symbol *actor) {
+    const CatalogueEntry *constructor = known_constructor(checker, actor);
+    return constructor ? constructor->builtin->kind : NULL;
+}
+
 static const Parameter *parameter_of(Checker *checker, CatalogueEntry *constructor,
                                      const char *name, Speller *speller) {
     for (; constructor; constructor = constructor->overload) {
@@ -328,6 +333,9 @@ static void construct(Context *context, Construction *making, const Node *call,
 }
 
 static IrNode *finish(const Context *context, const Construction *making) {
+    ARRAY_EACH (IrNode *, step, making->steps->items) {
+        (*step)->actor_kind = making->constructor ? making->constructor->builtin->kind : NULL;
+    }
     SourceSpan span = making->steps->span;
     ir_add(context->unit, making->steps,
            ir_native(context->unit, &form_appear, TYPE_VOID, span, making->actor, NULL));

@@ -78,6 +78,7 @@ static bool pin_down(const Holder *holder, IrNode *target) {
             return refuse(context, target);
         }
         check_writable(context, target->detail, target->span);
+        target->actor = root_symbol(target->items.items[0]);
         target->items.items[0] = hold(holder, target->items.items[0]);
         return true;
     }
@@ -104,6 +105,8 @@ static IrNode *store(const Context *context, IrNode *target, IrNode *value, bool
     }
     IrNode *set = ir_set_attribute(context, target->items.items[0], target->detail, value, is_live);
     set->effects = EFFECT_CHANGES;
+    set->actor = target->actor;
+    set->actor_kind = known_kind(context->checker, target->actor);
     return set;
 }
 

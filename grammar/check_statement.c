@@ -241,6 +241,7 @@ Routine *function_routine(Checker *checker, Symbol *function) {
         Context context = context_in(checker, function->scope);
         begin_routine(&context, 0, "a function");
         function->routine = context.routine;
+        function->routine->is_function = true;
     }
     return function->routine;
 }

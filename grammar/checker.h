@@ -218,6 +218,8 @@ void use_entry(Checker *checker, const CatalogueEntry *entry);
 const Builtin *find_native_body(Checker *checker, Symbol *function, const IrNode *call);
 
 // grammar/check_actor.c
+// NULL where only the run can tell.
+const Kind *known_kind(Checker *checker, const Symbol *actor);
 void declare_attributes(Checker *checker);
 int add_attribute(const Context *context, AttributeInfo info, SourceSpan span);
 void check_actor_parts(Checker *checker, Symbol *symbol);
@@ -261,6 +263,8 @@ void check_function(Checker *checker, Symbol *symbol);
 // grammar/effects.c
 // Works out every routine's effects, and refuses those that are out of place.
 void check_effects(Checker *checker);
+// grammar/film_clock.c
+void check_film_clock(Checker *checker);
 // grammar/order.c
 void order_setups(Checker *checker);
 // grammar/schedules.c

@@ -35,6 +35,7 @@ typedef struct Routine {
     ARRAY(struct Routine *) callers;
     size_t visit;     // for walks of the call graph
     unsigned settled; // see grammar/order.c
+    bool is_function;
 } Routine;
 
 typedef enum {
@@ -81,6 +82,9 @@ struct IrNode {
     int detail;
     Type declared;    // of an attribute that is read by name
     unsigned effects; // beyond those of the built-in
+    // Whose attribute it sets, where the checker can tell. The first stands in for a held operand.
+    const Symbol *actor;
+    const Kind *actor_kind;
 
     Symbol *symbol; // a variable's, unless it is the compiler's own or a block's header
     int owner;      // the class that has the variable

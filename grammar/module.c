@@ -15,6 +15,9 @@ static void run_passes(void *context) {
     check_declarations(checker);
     check_effects(checker);
     if (!checker->errors) {
+        check_film_clock(checker);
+    }
+    if (!checker->errors) {
         run_lints(checker);
         order_setups(checker);
         find_schedules(checker);

@@ -1,6 +1,7 @@
 #include "render/renderer.h"
 
 #include "render/band.h"
+#include "render/layers.h"
 #include "render/marks.h"
 #include "render/shadow.h"
 #include "runtime/base/platform.h"
@@ -20,9 +21,10 @@ struct Renderer {
     Shadows *shadows;
     OcclusionMap *occlusion;
     MarkPainter *marks;
-    Image scene, marked; // without and with the marks
-    const Frame *before; // retained while its successor is drawn
-    const Frame *shown;  // the last frame, which the images hold if `whole`
+    Compositor *compositor; // NULL until a frame has layers
+    Image scene, marked;    // without and with the marks
+    const Frame *before;    // retained while its successor is drawn
+    const Frame *shown;     // the last frame, which the images hold if `whole`
     bool whole;
     bool lit, has_occlusion; // the last exposure: some item is lit, and it has occlusion
     int exposure, exposures;
@@ -229,6 +231,13 @@ static void draw_scene(Renderer *renderer, const Frame *frame, const Frame *befo
     }
 }
 
+static void draw_layers(Renderer *renderer, const Frame *frame) {
+    if (!renderer->compositor) {
+        renderer->compositor = compositor_new(&renderer->storage, &renderer->options);
+    }
+    compositor_draw(renderer->compositor, frame, &renderer->scene);
+}
+
 static void draw_marks(Renderer *renderer, const Frame *frame) {
     if (!renderer->marks) {
         renderer->marked = new_image(renderer);
@@ -246,6 +255,9 @@ void renderer_forget(Renderer *renderer) {
     if (renderer->marks) {
         mark_painter_forget(renderer->marks);
     }
+    if (renderer->compositor) {
+        compositor_forget(renderer->compositor);
+    }
 }
 
 bool renderer_shows(const Renderer *renderer, const Frame *frame) {
@@ -257,13 +269,16 @@ const Image *renderer_draw(Heap *heap, Renderer *renderer, const Frame *frame) {
     renderer->storage.failures_to = heap;
     bool same_scene = renderer->whole && frame_scenes_equal(renderer->shown, frame);
     bool same_marks = same_scene && frame_marks_equal(renderer->shown, frame);
-    const Frame *before = renderer->whole ? renderer->shown : NULL;
+    const Frame *before =
+        renderer->whole && !renderer->shown->layers.count ? renderer->shown : NULL;
     block_retain(frame);
     block_release(renderer->before);
     renderer->before = renderer->shown;
     renderer->shown = frame;
     renderer->whole = false;
-    if (!same_scene) {
+    if (!same_scene && frame->layers.count) {
+        draw_layers(renderer, frame);
+    } else if (!same_scene) {
         draw_scene(renderer, frame, before);
     }
     block_release(renderer->before);

@@ -536,5 +536,5 @@ tk_status tk_load_events(tk_world *world, const char *path) {
     if (!reader.has_gestures) { // their warnings quote the file
         heap_free(&world->handle.heap, reader.scratch);
     }
-    return reader.errors ? TK_FAILED : status;
+    return reader.errors ? TK_FAILED : status == TK_OK ? world_settle_edit(world) : status;
 }

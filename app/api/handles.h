@@ -3,7 +3,7 @@
 #pragma once
 
 #include "app/tookima.h"
-#include "film/director.h"
+#include "film/projector.h"
 #include "grammar/module.h"
 #include "verify/search/replay.h"
 
@@ -32,8 +32,11 @@ struct tk_world {
     Handle handle;
     const tk_program *program;
     Simulation *simulation;
-    Director *director; // NULL unless it is filming
-    tk_call *call;      // the function in C that is running
+    Director *director;   // NULL unless it is filming
+    Projector *projector; // likewise
+    Edit edit;
+    int64_t viewed_frame; // see tk_view_film_frame
+    tk_call *call;        // the function in C that is running
     struct Trace *trace;
     struct Renderer *renderer; // for tk_render
     tk_quality render_quality;
@@ -85,6 +88,9 @@ tk_status world_may_change(tk_world *world);
 
 // Fills in the defaults, and refuses a quality or a world that cannot be drawn.
 tk_status settle_quality(tk_world *world, tk_quality *quality);
+
+// Works out the film's cuts again, unless the run has started.
+tk_status world_settle_edit(tk_world *world);
 
 // Tells of an unknown event, with the name that was probably meant.
 void describe_unknown_event(Error *error, const Simulation *simulation, const char *name);

@@ -264,6 +264,24 @@ tk_world_options tk_study_first_options(const tk_study *study) {
     return study->first_options;
 }
 
+typedef struct {
+    tk_study *study;
+    size_t design;
+    tk_world_options *options;
+} DesignQuery;
+
+static void make_design_options(void *context) {
+    const DesignQuery *query = context;
+    *query->options = study_run_options(query->study, &query->study->handle.heap, query->design);
+}
+
+tk_status tk_study_design_options(tk_study *study, size_t design, tk_world_options *options) {
+    if (!study->program || design >= results_designs(&study->results)) {
+        return handle_refuse(&study->handle, "the study has no design %zu to run", design);
+    }
+    return handle_try(&study->handle, make_design_options, &(DesignQuery){study, design, options});
+}
+
 static void open_time_series(void *context) {
     tk_study *study = context;
     study->time_series = time_series_open(study->watched_figures);

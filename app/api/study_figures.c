@@ -133,15 +133,32 @@ tk_status tk_study_write(tk_study *study, tk_figure_format format, FILE *stream)
     return handle_try(&study->handle, write_figures, &(FigureOutput){study, stream, format, NULL});
 }
 
+// The parts of the film's cuts that lie within the page's frames.
+static void list_cuts(Heap *heap, const tk_world *world, const tk_page_film *given,
+                      PageFilm *film) {
+    for (size_t at = 0; at < edit_cut_count(&world->edit); at++) {
+        FilmCut cut = edit_cut(&world->edit, at);
+        int64_t first = cut.first > given->first_frame ? cut.first : given->first_frame;
+        int64_t end = cut.first + cut.count - given->first_frame;
+        int64_t frames = (end < film->frames ? end : film->frames) - (first - given->first_frame);
+        if (frames > 0) {
+            ARRAY_PUSH(heap, film->cuts,
+                       (PageCut){first - given->first_frame, frames, tk_frame_time(world, first),
+                                 cut.speed});
+        }
+    }
+}
+
 static void write_page(void *context) {
     const FigureOutput *output = context;
-    const tk_study *study = output->study;
+    tk_study *study = output->study;
     PageFilm film = {0};
     if (output->film) {
         film = (PageFilm){.mp4 = {(char *)output->film->mp4, output->film->size, 0},
                           .start = tk_frame_time(study->watched, output->film->first_frame),
                           .seconds_a_frame = 1 / tk_world_settings(study->watched).fps,
                           .frames = output->film->frame_count};
+        list_cuts(&study->handle.heap, study->watched, output->film, &film);
     }
     page_write(output->stream, &study->results, study->time_series, &film);
 }

@@ -74,10 +74,12 @@ static bool advance(TrialRun *trial, double until) {
 
 static bool run_through(TrialRun *trial) {
     tk_world *world = trial->world;
-    int64_t last = tk_world_settings(world).frame_count - 1;
+    const Settings *settings = &world_runtime(world)->settings;
+    int64_t last = sample_count(settings) - 1;
     simulation_add_monitor(world->simulation, &trial->monitor);
     for (int frame = 0; frame < FRAMES_A_TRIAL && last >= 0; frame++) {
-        if (!advance(trial, tk_frame_time(world, last * frame / (FRAMES_A_TRIAL - 1))) ||
+        Tick time = sample_time(settings, last * frame / (FRAMES_A_TRIAL - 1));
+        if (!advance(trial, tick_to_seconds(time)) ||
             world_run(world, take_frame, world) != TK_OK) {
             return false;
         }

@@ -25,11 +25,26 @@ typedef struct ViewCall {
     tk_view view;
     void (*use)(struct ViewCall *call);
     Frame *frame;
+    bool fades; // as the film does, which leaves nothing to pick
 } ViewCall;
 
 static Lens lens_of(const tk_view *view) {
     return (Lens){radians(view->yaw), radians(view->pitch), view->zoom,
                   vec3_from_public(view->pan)};
+}
+
+// NULL unless the world stands at the frame of the film that views are to show.
+static const FilmMoment *viewed_moment(const tk_world *world, FilmMoment *room) {
+    if (world->viewed_frame < 0) {
+        return NULL;
+    }
+    *room = edit_moment(&world->edit, world->viewed_frame);
+    Tick now = world_runtime(world)->now;
+    return tick_seen_from(now, tick_to_seconds(room->time)) == now ? room : NULL;
+}
+
+static Vec3 focus_now(tk_world *world) {
+    return director_focus(world->director, viewed_moment(world, &(FilmMoment){0}));
 }
 
 static void capture_and_use(void *context) {
@@ -40,16 +55,19 @@ static void capture_and_use(void *context) {
     }
     Shot shot = {.width = call->view.width,
                  .height = call->view.height,
-                 .item_actors = &world->views->item_actors};
+                 .item_actors = &world->views->item_actors,
+                 .moment = viewed_moment(world, &(FilmMoment){0})};
     call->frame = director_capture(world->director, &shot);
     Lens lens = lens_of(&call->view);
     if (!lens_is_neutral(&lens)) {
-        FrameCamera camera =
-            lens_camera(&lens, &call->frame->camera, director_focus(world->director));
+        FrameCamera camera = lens_camera(&lens, &call->frame->camera, focus_now(world));
         shot.camera = &camera;
         heap_free(&world->handle.heap, call->frame);
         call->frame = NULL;
         call->frame = director_capture(world->director, &shot);
+    } else if (call->fades && shot.moment && world->edit.may_run_again) {
+        call->frame =
+            projector_fade(world->projector, &world->edit, world->viewed_frame, shot, call->frame);
     }
     call->use(call);
 }
@@ -92,19 +110,26 @@ static tk_status look(ViewCall *call) {
 }
 
 typedef struct {
-    Director *director;
+    tk_world *world;
     tk_vec *focus;
 } FocusCall;
 
 static void find_focus(void *context) {
     const FocusCall *call = context;
-    *call->focus = vec3_to_public(director_focus(call->director));
+    *call->focus = vec3_to_public(focus_now(call->world));
 }
 
 tk_status tk_view_focus(tk_world *world, tk_vec *focus) {
     tk_status status = check_filming(world);
-    return status == TK_OK ? world_run(world, find_focus, &(FocusCall){world->director, focus})
-                           : status;
+    return status == TK_OK ? world_run(world, find_focus, &(FocusCall){world, focus}) : status;
+}
+
+tk_status tk_view_film_frame(tk_world *world, int64_t number) {
+    if (number >= edit_frame_count(&world->edit)) {
+        return world_refuse(world, "the film has no frame %jd", (intmax_t)number);
+    }
+    world->viewed_frame = number;
+    return TK_OK;
 }
 
 typedef struct {
@@ -116,7 +141,7 @@ typedef struct {
 static void move_view(ViewCall *base) {
     const MoveCall *call = (MoveCall *)base;
     Lens lens = lens_of(call->view);
-    lens_steer(&lens, &base->frame->camera, director_focus(base->world->director), call->steering);
+    lens_steer(&lens, &base->frame->camera, focus_now(base->world), call->steering);
     call->view->yaw = lens.yaw / radians(1);
     call->view->pitch = lens.pitch / radians(1);
     call->view->zoom = lens.zoom;
@@ -180,7 +205,7 @@ tk_status tk_view_draw(tk_world *world, const tk_view *view, tk_quality quality,
     if (format != TK_PICTURE_RGB && format != TK_PICTURE_PNG) {
         return world_refuse(world, "there is no picture format %d", (int)format);
     }
-    DrawCall call = {{world, *view, .use = draw}, quality, format, picture};
+    DrawCall call = {{world, *view, .use = draw, .fades = true}, quality, format, picture};
     tk_status status = settle_quality(world, &call.quality);
     return status == TK_OK ? look(&call.base) : status;
 }
@@ -217,7 +242,7 @@ static void find_box(ViewCall *base) {
     *call->box = (tk_box){0};
     for (int corner = 0; corner < 8; corner++) {
         Point pixel;
-        if (bounds_is_empty(bounds) ||
+        if (bounds_is_empty(bounds) || frame->layers.count ||
             !frame_project(frame, bounds_corner(bounds, corner), &pixel)) {
             return;
         }

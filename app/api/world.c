@@ -119,10 +119,16 @@ static void build(void *context) {
     const WorldOpening *opening = context;
     tk_world *world = opening->world;
     simulation_build(world->simulation);
+    world->edit = (Edit){.simulation = world->simulation,
+                         .stretch = {NAN, NAN, NAN},
+                         .may_run_again = !opening->program->never_rehearse};
+    world->viewed_frame = -1;
     if (opening->options->filming) {
         DirectorOptions options = {.never_rehearse = opening->program->never_rehearse,
                                    .timeline = opening->options->timeline};
         world->director = director_open(world->simulation, &options);
+        world->projector = projector_open(world->simulation, world->director);
+        edit_settle(&world->edit);
         World *runtime = world_runtime(world);
         if (opening->program->calls_c && runtime->scene->first && !camera_filming(runtime)) {
             report(&runtime->reporter, SEVERITY_NOTE, (SourceSpan){0},
@@ -174,13 +180,13 @@ tk_settings tk_world_settings(const tk_world *world) {
     return (tk_settings){.start = tick_to_seconds(settings->start),
                          .end = tick_to_seconds(settings->end),
                          .fps = sample_rate(settings),
-                         .frame_count = sample_count(settings),
+                         .frame_count = edit_frame_count(&world->edit),
                          .width = settings->width,
                          .height = settings->height};
 }
 
 double tk_frame_time(const tk_world *world, int64_t number) {
-    return tick_to_seconds(sample_time(&world_runtime(world)->settings, number));
+    return tick_to_seconds(edit_moment(&world->edit, number).time);
 }
 
 double tk_time(const tk_world *world) {
@@ -228,7 +234,9 @@ tk_status tk_advance(tk_world *world, double time) {
     return world->simulation->finished ? TK_OK : world_run(world, advance, &step);
 }
 
-static void finish(void *simulation) {
+static void finish(void *context) {
+    Simulation *simulation = context;
+    simulation->next_picture = simulation->world.settings.end;
     simulation_finish(simulation);
 }
 

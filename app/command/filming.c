@@ -83,6 +83,29 @@ void report_film(Command *command, const char *path, const tk_settings *settings
                   strcmp(path, "-") ? path : "standard output", needs_slash ? "/" : "");
 }
 
+void check_film_options(const Run *run) {
+    Command *command = run->command;
+    const char *srt = option_text(command, "--srt");
+    if (option_text(command, "--tiles") && !option_text(command, "--sweep")) {
+        command_refuse(command, "--tiles needs a --sweep; SPLIT puts cameras side by side");
+    }
+    if (srt && !run->output) {
+        command_refuse(command, "--srt takes its captions from the frames, so it needs some");
+    }
+    if (srt && (option_text(command, "--shard") || option_text(command, "--resume"))) {
+        command_refuse(command, "--srt is written in one go, without --shard and --resume");
+    }
+}
+
+static tk_status dress_film(Run *run, const OutputFile *srt_file) {
+    bool has_track = option_text(run->command, "--subtitles");
+    FILE *srt = option_text(run->command, "--srt") ? stream_of(srt_file) : NULL;
+    tk_status status = has_track || srt ? tk_film_subtitles(run->world, has_track, srt) : TK_OK;
+    return status == TK_OK && run->tiles.count
+               ? tk_film_tiles(run->world, run->tiles.items, run->tiles.count)
+               : status;
+}
+
 tk_status run_film(Run *run) {
     Command *command = run->command;
     tk_settings settings = tk_world_settings(run->world);
@@ -97,7 +120,9 @@ tk_status run_film(Run *run) {
                                .wrote = journal ? journal_note_frame : NULL,
                                .context = journal};
     signals_be_patient(command->signals);
+    OutputFile *srt = command_open(command, option_text(command, "--srt"));
     tk_status status = tk_film_open(run->world, &options);
+    status = status == TK_OK ? dress_film(run, srt) : status;
     if (status == TK_OK && tk_film_is_folder(run->output)) {
         Identity identity = identity_of(run);
         status = tk_film_share(run->world, range.first, range.end,
@@ -114,8 +139,8 @@ tk_status run_film(Run *run) {
             added++;
         }
     }
-    bool rest_matters =
-        range.end == settings.frame_count || run->is_watched || !tk_program_is_silent(run->program);
+    bool films_end = range.end == settings.frame_count && !option_text(command, "--to");
+    bool rest_matters = films_end || run->is_watched || !tk_program_is_silent(run->program);
     if (status != TK_OK || (rest_matters && (status = tk_finish(run->world)) != TK_OK)) {
         return status;
     }
@@ -131,5 +156,6 @@ tk_status run_film(Run *run) {
     if (!run->page_frames) {
         report_film(command, run->output, &settings, added);
     }
+    command_commit(command, srt, "the subtitles");
     return TK_OK;
 }

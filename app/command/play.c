@@ -18,6 +18,10 @@ static const Option play_options[] = {
      .kind = OPTION_PAIR, 1, MAX_SHARDS, .neutral = true},
     {"--resume", NULL, "Skips the frames that the folder holds from the same inputs.",
      .kind = OPTION_FLAG, .neutral = true},
+    {"--subtitles", NULL, "Moves the captions at the bottom into a subtitle track of the video.",
+     .kind = OPTION_FLAG},
+    {"--srt", "FILE", "Moves those captions into this SubRip file.", .kind = OPTION_OUTPUT},
+    {"--tiles", NULL, "Films all the designs of a sweep side by side.", .kind = OPTION_FLAG},
     {"--events", "FILE", "Raises events from lines of 'time event'.", .kind = OPTION_INPUT},
     {"--trace", "FILE", "Writes a line of JSON for each action taken.", .kind = OPTION_OUTPUT,
      .neutral = true},
@@ -44,6 +48,9 @@ static void *schedule_events(Run *run) {
     if (path) {
         command_need(run->command, tk_load_events(run->world, path));
     }
+    if (run->output) {
+        command_need(run->command, tk_film_check(run->world));
+    }
     return NULL;
 }
 
@@ -56,7 +63,8 @@ static const RunPart *const parts[] = {
 };
 
 static const Option *const option_tables[] = {
-    play_options, program_options, world_options, replay_options, figure_options, NULL,
+    play_options, stretch_options, program_options, world_options, replay_options, figure_options,
+    NULL,
 };
 
 static const char *choose_output(const Run *run) {
@@ -110,6 +118,7 @@ static int play(Command *command) {
     Run *run = run_new(command);
     run->output = choose_output(run);
     run->options.filming = run->output != NULL;
+    check_film_options(run);
     command_need(command, run_compile(run));
     for (size_t index = 0; index < COUNT_OF(parts); index++) {
         if (parts[index]->instead && parts[index]->instead(run)) {

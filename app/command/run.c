@@ -5,6 +5,7 @@
 #include "app/command/files.h"
 #include "app/command/plugins.h"
 #include "runtime/base/platform.h"
+#include "runtime/base/tick.h"
 
 #include <string.h>
 
@@ -22,6 +23,15 @@ const Option world_options[] = {
     {"--timeline", NULL, "Lays the machines' states over the pictures.", .kind = OPTION_FLAG},
     {"--threads", "N", "Threads to work on; one a core by default.", .kind = OPTION_WHOLE, 1,
      TK_MAX_THREADS, .neutral = true},
+    {0},
+};
+
+const Option stretch_options[] = {
+    {"--from", "T", "Films from this time of the run, such as 90 or 10min, in place of any SHOT.",
+     .kind = OPTION_TIME, -MAX_SECONDS, MAX_SECONDS},
+    {"--to", "T", "Films up to this time.", .kind = OPTION_TIME, -MAX_SECONDS, MAX_SECONDS},
+    {"--speed", "X", "Films X simulated seconds, such as 0.1 or 8min, in each second.",
+     .kind = OPTION_TIME, 1e-6, 1e9},
     {0},
 };
 
@@ -144,7 +154,14 @@ tk_status run_compile(Run *run) {
 
 tk_status run_open(Run *run) {
     tk_close(run->world);
-    return tk_open(run->program, &run->options, &run->world);
+    tk_status status = tk_open(run->program, &run->options, &run->world);
+    tk_stretch stretch = {.from = option_number(run->command, "--from", NAN),
+                          .to = option_number(run->command, "--to", NAN),
+                          .speed = option_number(run->command, "--speed", NAN)};
+    bool is_given = !isnan(stretch.from) || !isnan(stretch.to) || !isnan(stretch.speed);
+    return status == TK_OK && is_given && run->options.filming
+               ? tk_film_stretch(run->world, stretch)
+               : status;
 }
 
 Run *run_prepare(Command *command) {

@@ -6,6 +6,8 @@
 
 // Those that change what is compiled and declared, and those that change a run and its pictures.
 extern const Option program_options[], world_options[];
+// --from, --to and --speed, which run_open heeds.
+extern const Option stretch_options[];
 
 #define MAX_FRAME_NUMBER 1e15
 
@@ -22,8 +24,9 @@ typedef struct {
     const char *output;       // of the frames; NULL with --no-frames
     bool is_watched;          // a trace or a part follows the run, and needs all of it
     tk_world *world;          // NULL until run_open
-    int64_t page_frames; // over 0, the film is for a page, and this long unless --frames is given
-    struct Study *study; // NULL unless figures are taken of that world
+    int64_t page_frames;  // over 0, the film is for a page, and this long unless --frames is given
+    ARRAY(tk_tile) tiles; // of --tiles
+    struct Study *study;  // NULL unless figures are taken of that world
 } Run;
 
 // Reads the operands and the options above, and loads the .c and .so files. The command's heap
@@ -57,6 +60,8 @@ typedef struct {
 extern const Option replay_options[];
 extern const RunPart replay_part;
 
+// Refuses options of the film that do not go together.
+void check_film_options(const Run *run);
 // Draws the frames that the options ask for into run->output, and finishes the world if the
 // rest of the run can matter.
 tk_status run_film(Run *run);

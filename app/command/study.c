@@ -15,6 +15,7 @@ typedef struct Study {
     OutputFile *file;       // of --stats, unless that is standard output
     OutputFile *records[2]; // likewise, by their tk_record_kind
     Page *page;
+    tk_world *tiles[TK_MAX_TILES]; // the designs after the first, for --tiles
 } Study;
 
 static const struct {
@@ -106,8 +107,12 @@ static bool show_progress(void *context, size_t done, size_t runs) {
     return command_may_go_on(command);
 }
 
-static void close_study(void *study) {
-    tk_study_close(((Study *)study)->handle);
+static void close_study(void *memory) {
+    Study *study = memory;
+    for (size_t at = 0; at < TK_MAX_TILES; at++) {
+        tk_close(study->tiles[at]);
+    }
+    tk_study_close(study->handle);
 }
 
 static Study *open_study(Run *run, bool is_measured) {
@@ -225,7 +230,12 @@ static bool plan(Run *run) {
     Study *study = open_study(run, is_measured);
     tk_study_shape shape = tk_study_get_shape(study->handle);
     bool has_one_run = shape.design_count * shape.replication_count == 1;
-    if (!has_one_run && !option_text(command, "-o")) {
+    bool has_tiles = option_text(command, "--tiles");
+    if (has_tiles && shape.design_count > TK_MAX_TILES) {
+        command_refuse(command, "the sweep has %zu designs, and --tiles has a limit of %d",
+                       shape.design_count, TK_MAX_TILES);
+    }
+    if (!has_one_run && !has_tiles && !option_text(command, "-o")) {
         run->output = NULL;
     }
     run->options = tk_study_first_options(study->handle);
@@ -244,8 +254,48 @@ static bool plan(Run *run) {
     return true;
 }
 
+// The study makes these runs again for their figures, and passes their warnings on then.
+static void tell_errors(void *command, const tk_message *message) {
+    if (message->severity == TK_ERROR) {
+        command_host(command).message(command, message);
+    }
+}
+
+static const char *design_label(Command *command, tk_study *study, size_t design) {
+    Buffer label = {0};
+    for (size_t sweep = 0; sweep < tk_study_get_shape(study).sweep_count; sweep++) {
+        tk_definition set;
+        command_need(command, tk_study_design(study, design, sweep, &set));
+        buffer_printf(command->heap, &label, "%s%s = %s", sweep ? ", " : "", set.name, set.value);
+    }
+    return buffer_text(&label);
+}
+
+static void open_tiles(Run *run, Study *study) {
+    Command *command = run->command;
+    const char *events = option_text(command, "--events");
+    for (size_t design = 0; design < tk_study_get_shape(study->handle).design_count; design++) {
+        tk_world **world = design ? &study->tiles[design] : &run->world;
+        if (design) {
+            tk_world_options options;
+            command_need(command, tk_study_design_options(study->handle, design, &options));
+            options.filming = true;
+            options.host = command_host(command);
+            options.host.message = tell_errors;
+            options.host.print = NULL;
+            command_need(command, tk_open(run->program, &options, world));
+            command_need(command, events ? tk_load_events(*world, events) : TK_OK);
+        }
+        tk_tile tile = {.world = *world, .label = design_label(command, study->handle, design)};
+        ARRAY_PUSH(command->heap, run->tiles, tile);
+    }
+}
+
 static void *watch(Run *run) {
     Study *study = run->study;
+    if (study && run->output && option_text(run->command, "--tiles")) {
+        open_tiles(run, study);
+    }
     if (study && !study->is_shard) {
         command_need(run->command, tk_study_watch(study->handle, run->world, study->page != NULL));
     }

@@ -143,14 +143,15 @@ json_t *describe_outline(const Viewing *viewing) {
                                                   (int)machine.class_number));
     }
     const tk_settings *settings = &viewing->settings;
-    return json_pack("{sI sf sf sb sf sI si si so so so sb so so si so?}", "edition",
+    return json_pack("{sI sf sf sb sf sI si si so so so sb so so si so? sb}", "edition",
                      (json_int_t)viewing->loads, "start", settings->start, "end", settings->end,
-                     "endless", viewing->is_endless, "fps", settings->fps, "last_frame",
-                     (json_int_t)viewing_frame_at(viewing, viewing->end), "width", settings->width,
-                     "height", settings->height, "parameters", list_parameters(viewing), "events",
-                     events, "keys", keys, "has_pointer", tk_inspect_world(world).has_pointer,
-                     "classes", classes, "machines", machines, "machine_count", (int)public_count,
-                     "story", describe_counterexample(viewing));
+                     "endless", viewing->is_endless && !viewing->is_cut, "fps", settings->fps,
+                     "last_frame", (json_int_t)viewing_last_frame(viewing), "width",
+                     settings->width, "height", settings->height, "parameters",
+                     list_parameters(viewing), "events", events, "keys", keys, "has_pointer",
+                     tk_inspect_world(world).has_pointer, "classes", classes, "machines", machines,
+                     "machine_count", (int)public_count, "story", describe_counterexample(viewing),
+                     "is_cut", viewing->is_cut);
 }
 
 static json_t *list_variables(const Viewing *viewing, size_t machine, size_t class_number) {
@@ -238,7 +239,7 @@ const Cached *describe_moment(Viewing *viewing, CachedKind kind, int64_t key) {
     Tick now = viewing_now(viewing);
     json_t *moment = json_pack(
         "{sI so sI sI so so so so so}", "edition", (json_int_t)viewing->loads, "time",
-        json_time(now), "frame", (json_int_t)viewing_frame_at(viewing, now), "actions",
+        json_time(now), "frame", (json_int_t)viewing_shown_frame(viewing, now), "actions",
         (json_int_t)tk_inspect_history(viewing->history).steps, "machines", machines, "channels",
         list_channels(viewing), "variables", list_variables(viewing, TK_TOP_LEVEL, 0), "recent",
         list_recent_actions(viewing), "printed", list_recent_lines(&viewing->prints));

@@ -20,6 +20,9 @@ tk_view *viewing_view(Viewing *viewing, int asked) {
     scale = lesser(scale, 1);
     viewing->view.width = (int)greater(round(width * scale), 1);
     viewing->view.height = (int)greater(round(height * scale), 1);
+    if (viewing_world(viewing)) {
+        tk_view_film_frame(viewing_world(viewing), viewing->film_frame);
+    }
     return &viewing->view;
 }
 
@@ -51,14 +54,14 @@ void route_picture(Exchange *exchange) {
 
 const Cached *exchange_preview(Exchange *exchange) {
     Viewing *viewing = exchange->viewing;
-    const Cached *preview = cache_find(&viewing->cache, CACHED_PICTURE, viewing->playhead);
+    const Cached *preview = cache_find(&viewing->cache, CACHED_PICTURE, viewing_cache_key(viewing));
     if (preview) {
         return preview;
     }
     tk_picture picture = draw(exchange, 0, TK_PICTURE_RGB);
     jpeg_encode(viewing->heap, &picture, &viewing->scratch);
     return cache_add(&viewing->cache,
-                     (Cached){CACHED_PICTURE, viewing->playhead, viewing->playhead,
+                     (Cached){CACHED_PICTURE, viewing_cache_key(viewing), viewing->playhead,
                               viewing->scratch.items, .size = viewing->scratch.count});
 }
 

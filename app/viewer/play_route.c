@@ -32,7 +32,7 @@ static void begin_play(Exchange *exchange) {
     double speed = exchange_number_or(exchange, "speed", 1e-3, 1e6, 1);
     double count = exchange_number_or(exchange, "count", 1, MAX_COUNT, MAX_COUNT);
     exchange_place_playhead(exchange);
-    int64_t first = viewing_frame_at(viewing, viewing->playhead);
+    int64_t first = viewing_shown_frame(viewing, viewing->playhead);
     double period = 1 / (viewing->settings.fps * speed);
     double now = viewing_clock(viewing);
     bool goes_on = count > 1 && first == play->frame + 1 && period == play->period &&
@@ -59,11 +59,13 @@ static void add_next_frame(Exchange *exchange) {
     double step = greater(lesser(needed, round(LONGEST_SKIP / play->period)), least_step(play));
     int64_t frame = play->frame + (int64_t)step;
     int64_t left = play->frames_left - 1;
-    viewing_set_playhead(viewing, viewing_frame_time(viewing, frame));
+    viewing_go_to_frame(viewing, frame);
     add_part(viewing, exchange_preview(exchange));
     add_part(viewing, exchange_moment(exchange));
-    bool is_over = viewing_frame_at(viewing, viewing->playhead) < frame ||
-                   (!viewing->is_endless && viewing->playhead == viewing->end);
+    bool is_at_end = viewing->is_cut
+                         ? frame >= viewing_last_frame(viewing) || viewing->film_frame < 0
+                         : !viewing->is_endless && viewing->playhead == viewing->end;
+    bool is_over = is_at_end || viewing_shown_frame(viewing, viewing->playhead) < frame;
     play->frames_left = is_over ? 0 : left;
     play->frame = frame;
     play->due = greater(play->due + step * play->period, latest);

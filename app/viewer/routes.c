@@ -82,7 +82,7 @@ void exchange_place_playhead(Exchange *exchange) {
     Viewing *viewing = exchange->viewing;
     if (request_argument(exchange->request, "frame")) {
         int64_t frame = (int64_t)exchange_number(exchange, "frame", 0, MAX_WHOLE);
-        viewing_set_playhead(viewing, viewing_frame_time(viewing, frame));
+        viewing_go_to_frame(viewing, frame);
     } else if (request_argument(exchange->request, "time")) {
         viewing_set_playhead(viewing, take_time(exchange, "time"));
     }
@@ -140,12 +140,12 @@ static const Cached *moment_after_action(Exchange *exchange) {
 
 const Cached *exchange_moment(Exchange *exchange) {
     Viewing *viewing = exchange->viewing;
-    const Cached *moment = cache_find(&viewing->cache, CACHED_MOMENT, viewing->playhead);
+    const Cached *moment = cache_find(&viewing->cache, CACHED_MOMENT, viewing_cache_key(viewing));
     if (moment) {
         return moment;
     }
     exchange_await(exchange, viewing_seek(viewing));
-    return describe_moment(viewing, CACHED_MOMENT, viewing->playhead);
+    return describe_moment(viewing, CACHED_MOMENT, viewing_cache_key(viewing));
 }
 
 static void route_moment(Exchange *exchange) {

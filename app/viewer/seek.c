@@ -15,6 +15,9 @@ static Tick last_time(const Viewing *viewing) {
 
 Tick viewing_frame_time(const Viewing *viewing, int64_t frame) {
     double seconds = (double)frame / viewing->settings.fps;
+    if (viewing->is_cut) {
+        return tick_min(tick_after(viewing->start, tick_from_seconds(seconds)), last_time(viewing));
+    }
     return seconds > tick_to_seconds(last_time(viewing) - viewing->start) + 1
                ? last_time(viewing)
                : tick_min(tick_from_seconds(tk_frame_time(viewing_world(viewing), frame)),
@@ -23,7 +26,7 @@ Tick viewing_frame_time(const Viewing *viewing, int64_t frame) {
 
 int64_t viewing_frame_at(const Viewing *viewing, Tick time) {
     const tk_settings *settings = &viewing->settings;
-    if (!viewing->is_endless && time >= viewing->end) {
+    if (!viewing->is_endless && !viewing->is_cut && time >= viewing->end) {
         // Under SAMPLES the film's last frame is at the end; otherwise the end is one frame more.
         int64_t last = settings->frame_count - 1;
         return last > 0 && viewing_frame_time(viewing, last) == viewing->end ? last : last + 1;
@@ -41,8 +44,51 @@ void viewing_set_playhead(Viewing *viewing, Tick time) {
         time = viewing_frame_time(viewing, viewing_frame_at(viewing, viewing->fails_at - 1));
     }
     // The world is driven in seconds, which late in a long run cannot name every tick.
-    viewing->playhead = tick_from_seconds(tick_to_seconds(time));
+    time = tick_from_seconds(tick_to_seconds(time));
+    viewing->film_frame = time == viewing->playhead ? viewing->film_frame : -1;
+    viewing->playhead = time;
     viewing->play.frames_left = 0;
+}
+
+static Tick film_frame_time(const Viewing *viewing, int64_t frame) {
+    return tick_from_seconds(tk_frame_time(viewing_world(viewing), frame));
+}
+
+int64_t viewing_last_frame(const Viewing *viewing) {
+    return viewing->is_cut ? viewing->settings.frame_count - 1
+                           : viewing_frame_at(viewing, viewing->end);
+}
+
+void viewing_go_to_frame(Viewing *viewing, int64_t frame) {
+    if (!viewing->is_cut) {
+        viewing_set_playhead(viewing, viewing_frame_time(viewing, frame));
+        return;
+    }
+    frame = frame < viewing_last_frame(viewing) ? frame : viewing_last_frame(viewing);
+    Tick time = film_frame_time(viewing, frame);
+    viewing_set_playhead(viewing, time);
+    viewing->film_frame = time < viewing->fails_at ? frame : -1;
+}
+
+int64_t viewing_shown_frame(const Viewing *viewing, Tick time) {
+    if (!viewing->is_cut) {
+        return viewing_frame_at(viewing, time);
+    }
+    if (viewing->film_frame >= 0 && time == viewing->playhead) {
+        return viewing->film_frame;
+    }
+    int64_t nearest = 0;
+    Tick least = TICK_NEVER;
+    for (int64_t frame = 0; frame <= viewing_last_frame(viewing) && least > 0; frame++) {
+        Tick shown = film_frame_time(viewing, frame), gap = tick_max(shown - time, time - shown);
+        nearest = gap < least ? frame : nearest;
+        least = tick_min(least, gap);
+    }
+    return nearest;
+}
+
+int64_t viewing_cache_key(const Viewing *viewing) {
+    return viewing->film_frame < 0 ? viewing->playhead : TICK_NEVER + viewing->film_frame;
 }
 
 bool viewing_check(Viewing *viewing, tk_status status) {

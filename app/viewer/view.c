@@ -26,8 +26,8 @@ static const Option view_options[] = {
     {0},
 };
 
-static const Option *const option_tables[] = {view_options, program_options, world_options,
-                                              replay_options, NULL};
+static const Option *const option_tables[] = {view_options,  stretch_options, program_options,
+                                              world_options, replay_options,  NULL};
 
 typedef struct {
     Command *command;

@@ -156,6 +156,27 @@ static tk_status schedule_recording(Viewing *viewing) {
     return status;
 }
 
+// The animator's inputs may have moved the moments that shots wait for. A film that cannot be cut
+// leaves its message, and the run is shown plain.
+static void take_film(Viewing *viewing) {
+    tk_world *world = viewing_world(viewing);
+    if (tk_has_failed(world)) {
+        return;
+    }
+    tk_film_check(world);
+    int64_t count = tk_world_settings(world).frame_count;
+    if (count != viewing->settings.frame_count || tk_film_is_cut(world) != viewing->is_cut) {
+        viewing->settings.frame_count = count;
+        viewing->is_cut = tk_film_is_cut(world);
+        viewing->film_frame = -1;
+        cache_forget(&viewing->cache, CACHED_PICTURE | CACHED_MOMENT, -TICK_NEVER);
+        json_decref(viewing->outline);
+        viewing->outline = NULL;
+        viewing->outline = describe_outline(viewing);
+        viewing->revision++;
+    }
+}
+
 static bool prepare_world(Viewing *viewing) {
     LoadedScript *script = viewing->script;
     const char *trace = option_text(viewing->command, "--trace");
@@ -166,7 +187,9 @@ static bool prepare_world(Viewing *viewing) {
     viewing->run_seconds = 0;
     viewing->prints.printed = 0;
     viewing->messages_when_well = json_array_size(viewing->messages);
-    return viewing_check(viewing, schedule_recording(viewing));
+    tk_status status = schedule_recording(viewing);
+    take_film(viewing);
+    return viewing_check(viewing, status);
 }
 
 bool viewing_rewind(Viewing *viewing) {
@@ -200,6 +223,8 @@ static void adopt(Viewing *viewing, LoadedScript *script) {
     viewing->start = tick_from_seconds(viewing->settings.start);
     viewing->end = tick_from_seconds(viewing->settings.end);
     viewing->is_endless = script->run->options.endless;
+    viewing->is_cut = tk_film_is_cut(script->run->world);
+    viewing->film_frame = -1;
     viewing->fails_at = TICK_NEVER;
     viewing_forget_past(viewing);
     viewing_set_playhead(viewing, viewing->playhead);
@@ -263,6 +288,7 @@ Viewing *viewing_open(Command *command) {
         .prints = {.heap = heap},
         .cache = {.heap = heap, .room = megabytes << 20},
         .playhead = -TICK_NEVER,
+        .film_frame = -1,
         .fails_at = TICK_NEVER,
     };
     if (tk_history_new(&(tk_host){0}, viewing_note_action, viewing, &viewing->history) != TK_OK) {

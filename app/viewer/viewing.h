@@ -54,6 +54,8 @@ struct Viewing {
     Buffer scratch;
 
     Tick playhead;
+    bool is_cut;        // shots or a stretch decide the frames that the page steps through
+    int64_t film_frame; // the one of those that is shown at the playhead, or -1
     Play play;
     double run_seconds;    // of work, to bring the world to where it stands
     Tick fails_at;         // TICK_NEVER unless the run is known to end in an error
@@ -97,9 +99,17 @@ typedef enum {
 
 // In seconds of real time.
 double viewing_clock(const Viewing *viewing);
+// These two count the run's own frames, however the film is cut.
 Tick viewing_frame_time(const Viewing *viewing, int64_t frame);
 // The last frame at or before that time.
 int64_t viewing_frame_at(const Viewing *viewing, Tick time);
+// These three count the frames of the film.
+void viewing_go_to_frame(Viewing *viewing, int64_t frame);
+// The one that is shown at that time, or else the nearest.
+int64_t viewing_shown_frame(const Viewing *viewing, Tick time);
+int64_t viewing_last_frame(const Viewing *viewing);
+// Tells apart the frames that show one time, for the cache.
+int64_t viewing_cache_key(const Viewing *viewing);
 // Keeps it within the run, and short of a known failure.
 void viewing_set_playhead(Viewing *viewing, Tick time);
 // Brings the world to the playhead, which moves back if the run fails on the way.

@@ -2,6 +2,7 @@
 // simulation runs ahead of the drawing.
 #pragma once
 
+#include "render/output/soundtrack.h"
 #include "runtime/frame/frame.h"
 
 // The part of a film that one run writes into a folder, which other runs may share.
@@ -33,6 +34,12 @@ typedef struct {
     // Hears from film_open of a stand-in for the usual encoder. May be NULL.
     void (*note)(void *listener, const char *text);
     void *listener;
+    // For the labels of a contact sheet, where the film has a clock of its own: the time of the run
+    // that a frame shows. It is given `listener`, on any thread. May be NULL.
+    double (*time_of_run)(void *listener, int64_t number);
+    // Is read by film_finish, where film_takes_tracks. May be NULL.
+    Soundtrack *soundtrack;
+    bool has_subtitle_track;
 } FilmOptions;
 
 typedef struct Film Film;
@@ -48,6 +55,8 @@ void film_add_png(Heap *heap, Film *film, const void *png, size_t size, int64_t 
 void film_finish(Heap *heap, Film *film);
 
 bool film_is_folder(const char *path);
+// Whether the format can hold sound and subtitles.
+bool film_takes_tracks(const char *path);
 // NULL, or why the name asks for a format that is not written.
 const char *film_objection(Heap *heap, const char *path);
 // The path of a frame in a folder. All the frames of a run have as many digits, so they sort.

@@ -39,6 +39,11 @@ bool film_is_folder(const char *path) {
     return strcmp(path, "-") != 0 && !format_of(path);
 }
 
+bool film_takes_tracks(const char *path) {
+    const OutletFormat *format = format_of(path);
+    return format && (format->open == mp4_open || format->open == webm_open);
+}
+
 static bool is_other_extension(const char *extension) {
     size_t length = strlen(extension);
     for (const char *word = other_extensions + 1; *word; word = strchr(word, ' ') + 1) {

@@ -53,13 +53,22 @@ static void shrink_pixel(const Sheet *sheet, const Image *image, int x, int y, u
     }
 }
 
+// From integers, since a locale may change the decimal mark.
+static const char *seconds_text(Heap *heap, double seconds) {
+    long long hundredths = llround(100 * seconds);
+    return heap_format(heap, "%s%lld.%02lld s", hundredths < 0 ? "-" : "", llabs(hundredths) / 100,
+                       llabs(hundredths) % 100);
+}
+
 static void add_label(Heap *heap, Sheet *sheet, int64_t number, Point at) {
     const FilmOptions *options = sheet->options;
     double since = options->frames_per_second > 0 ? (double)number / options->frames_per_second : 0;
-    long long hundredths = llround(100 * (options->start_time + since));
-    char text[48]; // from integers, since a locale may change the decimal mark
-    snprintf(text, sizeof text, "%s%lld.%02lld s", hundredths < 0 ? "-" : "",
-             llabs(hundredths) / 100, llabs(hundredths) % 100);
+    const char *text =
+        options->time_of_run
+            ? heap_format(heap, "%s (film %s)",
+                          seconds_text(heap, options->time_of_run(options->listener, number)),
+                          seconds_text(heap, since))
+            : seconds_text(heap, options->start_time + since);
     frame_add_mark(heap, sheet->labels,
                    &(FrameMark){.kind = MARK_TEXT,
                                 .color = LABEL_COLOR,

@@ -51,6 +51,8 @@ typedef struct {
     OutputFile *file;
     Process *ffmpeg; // started at the first picture, whose channels it must know
     const char *encoding;
+    const char *sound_codec, *subtitle_codec, *container; // NULL where it has no such tracks
+    int64_t frames;
     bool (*is_whole)(FILE *file, uint64_t size);
     ARRAY(Buffer) kept;
     size_t kept_size;
@@ -116,6 +118,7 @@ static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
         video->ffmpeg = process_start(heap, command.words);
     }
     process_write(heap, video->ffmpeg, image->pixels, image_size(image));
+    video->frames++;
 }
 
 // Other words prove nothing, since some encoders and loaders chatter when all is well.
@@ -159,11 +162,59 @@ static void check_whole(Heap *heap, const Video *video) {
     }
 }
 
+// It is never committed, so it lasts only as long as the outlet.
+static OutputFile *aside(Heap *heap, const Video *video, const char *ending, const Buffer *bytes) {
+    OutputFile *file = output_open(heap, heap_format(heap, "%s.%s", video->file->path, ending));
+    fwrite(buffer_text(bytes), 1, bytes->count, file->stream);
+    if (fflush(file->stream) != 0 || ferror(file->stream)) {
+        heap_fail(heap, "cannot write '%s': %s", video->options->path, strerror(errno));
+    }
+    return file;
+}
+
+// When the run plays its sounds is known only at its end. So a second pass copies the pictures into
+// a new file, beside the other tracks.
+static void add_tracks(Heap *heap, Video *video) {
+    Soundtrack *track = video->container ? video->options->soundtrack : NULL;
+    bool has_sound = track && track->files.count;
+    bool has_subtitles = track && video->options->has_subtitle_track && track->subtitle_count;
+    if (!has_sound && !has_subtitles) {
+        return;
+    }
+    EncoderCommand command = {0};
+    add_words(heap, &command, "ffmpeg -nostdin -loglevel error -y -i");
+    add_file(heap, &command, video->file);
+    if (has_sound) {
+        add_words(
+            heap, &command,
+            heap_format(heap, "-f s16le -ar %d -ac %d -i pipe:0", SOUND_RATE, SOUND_CHANNELS));
+    }
+    if (has_subtitles) {
+        add_words(heap, &command, "-f srt -i");
+        add_file(heap, &command, aside(heap, video, "subtitles", &track->subtitles));
+    }
+    for (int input = 0; input <= has_sound + has_subtitles; input++) {
+        add_words(heap, &command, heap_format(heap, "-map %d", input));
+    }
+    add_words(heap, &command,
+              heap_format(heap, "-c:v copy -c:a %s -b:a 192k -c:s %s -fflags +bitexact %s",
+                          video->sound_codec, video->subtitle_codec, video->container));
+    video->file = output_open(heap, video->options->path);
+    add_file(heap, &command, video->file);
+    video->ffmpeg = process_start(heap, command.words);
+    if (has_sound) {
+        soundtrack_mix(heap, track, (double)video->frames / frame_rate(video), video->ffmpeg);
+    }
+    end_ffmpeg(heap, video);
+    check_whole(heap, video);
+}
+
 static void finish_video(Heap *heap, Outlet *outlet) {
     Video *video = (Video *)outlet;
     end_ffmpeg(heap, video);
     if (video->file->temporary_path) { // a pipe or a device cannot be read back
         check_whole(heap, video);
+        add_tracks(heap, video);
     }
     output_commit(heap, video->file);
 }
@@ -191,12 +242,7 @@ static void put_gif(Heap *heap, Outlet *outlet, const Picture *picture) {
 static void finish_gif(Heap *heap, Outlet *outlet) {
     Video *video = (Video *)outlet;
     Buffer colors = end_ffmpeg(heap, video);
-    // It is never committed, so it lasts only as long as the outlet.
-    OutputFile *palette = output_open(heap, heap_format(heap, "%s.palette", video->file->path));
-    fwrite(buffer_text(&colors), 1, colors.count, palette->stream);
-    if (fflush(palette->stream) != 0 || ferror(palette->stream)) {
-        heap_fail(heap, "cannot write '%s': %s", video->options->path, strerror(errno));
-    }
+    OutputFile *palette = aside(heap, video, "palette", &colors);
 
     double rate = lesser(frame_rate(video), FASTEST_GIF);
     double seconds = (double)video->kept.count / frame_rate(video);
@@ -225,6 +271,11 @@ static Outlet *video_open(Heap *storage, const FilmOptions *options, Video kind)
     Video *video = heap_copy(storage, &kind, 1, sizeof kind);
     video->options = options;
     video->file = output_open(storage, options->path);
+    if (options->soundtrack && kind.container && !video->file->temporary_path &&
+        (options->soundtrack->files.count || options->has_subtitle_track)) {
+        heap_fail(storage, "cannot write '%s': sound and subtitles need an ordinary file",
+                  options->path);
+    }
     return &video->outlet;
 }
 
@@ -276,14 +327,21 @@ Outlet *mp4_open(Heap *storage, const FilmOptions *options) {
     return video_open(storage, options,
                       (Video){.outlet = outlet,
                               .encoding = heap_format(storage, "%s" MP4, encoder->words),
+                              .sound_codec = "aac",
+                              .subtitle_codec = "mov_text",
+                              .container = MP4,
                               .is_whole = mp4_is_whole});
 }
 
 Outlet *webm_open(Heap *storage, const FilmOptions *options) {
     Outlet outlet = {.takes_alpha = true, .put = put_raw, .finish = finish_video};
-    return video_open(
-        storage, options,
-        (Video){.outlet = outlet, .encoding = VP9 " -f webm", .is_whole = webm_is_whole});
+    return video_open(storage, options,
+                      (Video){.outlet = outlet,
+                              .encoding = VP9 " -f webm",
+                              .sound_codec = "libopus",
+                              .subtitle_codec = "webvtt",
+                              .container = "-f webm",
+                              .is_whole = webm_is_whole});
 }
 
 Outlet *gif_open(Heap *storage, const FilmOptions *options) {

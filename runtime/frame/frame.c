@@ -13,6 +13,9 @@ static void release_contents(void *memory) {
     ARRAY_EACH (FrameMark, mark, frame->marks) {
         block_release(mark->font);
     }
+    ARRAY_EACH (FrameLayer, layer, frame->layers) {
+        block_release(layer->frame);
+    }
     block_release(frame->next_exposure);
     heap_close(&frame->storage);
 }
@@ -55,6 +58,19 @@ void frame_add_mark(Heap *heap, Frame *frame, const FrameMark *mark) {
     copy.text = mark->text ? heap_copy(storage, mark->text, strlen(mark->text) + 1, 1) : NULL;
     ARRAY_PUSH(storage, frame->marks, copy);
     block_retain(mark->font);
+}
+
+void frame_add_layer(Heap *heap, Frame *frame, FrameLayer layer) {
+    ARRAY_PUSH(storage_of(heap, frame), frame->layers, layer);
+    block_retain(layer.frame);
+    frame->camera = layer.frame->camera;
+    frame->subtitle = layer.frame->subtitle;
+    frame->setting.transparent |= layer.frame->setting.transparent;
+}
+
+void frame_add_subtitle(Heap *heap, Frame *frame, const char *text) {
+    frame->subtitle = heap_format(storage_of(heap, frame), "%s\n%s",
+                                  frame->subtitle ? frame->subtitle : "", text);
 }
 
 bool frame_project(const Frame *frame, Vec3 point, Point *pixel) {

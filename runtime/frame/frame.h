@@ -104,6 +104,13 @@ typedef struct {
                   // bottom right
 } FrameMark;
 
+// Another frame within this one, with its top left at a pixel.
+typedef struct {
+    struct Frame *frame;
+    int x, y;
+    float opacity;
+} FrameLayer;
+
 typedef struct Frame {
     int width, height;
     FrameCamera camera;
@@ -113,6 +120,11 @@ typedef struct Frame {
     ARRAY(FrameLight) lights; // with none, the renderer lights the scene itself
     ARRAY(FrameMark) marks;
     struct Frame *next_exposure; // motion blur: retained frames to average with this one
+    ARRAY(FrameLayer) layers;    // retained; with any, they are drawn in place of the scene,
+    Srgba layer_ground;          // over this colour
+    double unit;                 // the size of overlays, where a tile takes that of the whole; or 0
+    bool takes_subtitle;         // captions at the bottom go into `subtitle`, and are not drawn
+    const char *subtitle;        // may be NULL
     Heap storage;
 } Frame;
 
@@ -124,6 +136,10 @@ void frame_add_light(Heap *heap, Frame *frame, const FrameLight *light);
 FrameSprite *frame_add_sprites(Heap *heap, Frame *frame, size_t count);
 // Copies the mark's points and text.
 void frame_add_mark(Heap *heap, Frame *frame, const FrameMark *mark);
+// The frame takes the layer's camera and subtitle, and is transparent if any layer is.
+void frame_add_layer(Heap *heap, Frame *frame, FrameLayer layer);
+// Adds a line to the subtitle.
+void frame_add_subtitle(Heap *heap, Frame *frame, const char *text);
 
 // Equal things give the same pixels, so the renderer uses these to skip work.
 bool frame_places_equal(const Affine *a, const Affine *b);

@@ -57,9 +57,20 @@ static bool exposures_equal(const Frame *a, const Frame *b) {
     return equal && frame_sprites_equal(a, b);
 }
 
+static bool layers_equal(const Frame *a, const Frame *b) {
+    bool equal = SAME(a, b, layers.count) && SAME(a, b, layer_ground);
+    for (size_t i = 0; equal && i < a->layers.count; i++) {
+        const FrameLayer *one = &a->layers.items[i], *other = &b->layers.items[i];
+        equal = SAME(one, other, x) && SAME(one, other, y) && SAME(one, other, opacity) &&
+                frame_scenes_equal(one->frame, other->frame) &&
+                frame_marks_equal(one->frame, other->frame);
+    }
+    return equal;
+}
+
 bool frame_scenes_equal(const Frame *a, const Frame *b) {
     for (; a && b; a = a->next_exposure, b = b->next_exposure) {
-        if (!exposures_equal(a, b)) {
+        if (!exposures_equal(a, b) || !layers_equal(a, b)) {
             return false;
         }
     }

@@ -35,7 +35,8 @@ Actor *actor_new(World *world, const char *name) {
     actor->name = memcpy(actor + 1, name, name_size);
     actor->span = world->span;
     actor->serial = scene->made++;
-    actor->seed = hash_combine(world->seed, actor->serial);
+    actor->rank = actor->serial - scene->unseen;
+    actor->seed = hash_combine(world->seed, actor->rank);
     actor->previous = scene->last;
     *(scene->last ? &scene->last->next : &scene->first) = actor;
     scene->last = actor;
@@ -70,6 +71,10 @@ size_t actor_slot(const Actor *actor) {
 
 Actor *take_actor(Call *call) {
     return actor_of(call->world, take_value(call));
+}
+
+bool actor_is_bare(const Actor *actor) {
+    return !actor->is_prototype && strstr(actor->name, " #");
 }
 
 bool actor_is_a(const Actor *actor, const Actor *model) {
@@ -143,6 +148,7 @@ void actor_appear(World *world, Actor *actor) {
     }
     actor_parent(world, actor);
     const Kind *kind = actor_kind(actor);
+    world->scene->unseen += kind && kind->is_unseen;
     if (kind && kind->appear && !actor->has_built_parts) {
         const Actor *last_part = actor->last_child;
         kind->appear(world, actor);

@@ -23,6 +23,7 @@ struct Kind {
     // Adds to a frame whatever it shows besides its mesh.
     void (*draw)(World *world, Actor *actor, Frame *frame);
     const void *detail; // for the module that owns the kind
+    bool is_unseen;     // it is about the film, and is no part of what the film shows
 };
 
 // These have fixed ids: runtime/scene/placement.c lists them first, in this order.
@@ -63,6 +64,7 @@ struct Actor {
     bool joint_is_simulated;       // so `position` and `rotation` hold the joint's share too
     uint64_t seed;
     uint64_t serial; // rises in the order of making
+    uint64_t rank;   // likewise, without the unseen ones, so that a SHOT changes no draw
     ARRAY(Cell) cells;
     Signal changed;
     size_t instances;
@@ -91,13 +93,14 @@ struct Scene {
     Actor *first, *last;
     ARRAY(ActorSlot) slots;
     ARRAY(uint32_t) free_slots;
-    uint64_t made;
+    uint64_t made, unseen;
     Value (*defaults)[3]; // for each attribute
     ARRAY(SharedMesh *) mesh_buckets;
     size_t mesh_count;
     bool is_linking;           // scene_start is finding parents, so parts may be yet to come
     size_t parts_missed;       // by child(), while it does
     bool started;              // until then actors appear late, when all declarations have run
+    bool is_running;           // the run has started
     int depth;                 // of the present walk through parents or operands
     const Observer *observed;  // for whom the present epoch's caches were filled
     ARRAY(ActorPair) contacts; // begun in this instant
@@ -141,6 +144,8 @@ static inline const Kind *actor_kind(const Actor *actor) {
 }
 // Whether its constructor has that name, such as "BOX".
 bool actor_is_made_by(const Actor *actor, const char *constructor);
+// Whether it was declared with no ACTOR round it, and so has no name that a script can write.
+bool actor_is_bare(const Actor *actor);
 // Whether it is `model` or an instance of it.
 bool actor_is_a(const Actor *actor, const Actor *model);
 

@@ -134,6 +134,16 @@ const Mesh *actor_mesh(World *world, Actor *actor) {
     return actor->mesh->mesh;
 }
 
+// A map that only scales and moves keeps the order along each axis, so two corners tell it all.
+static Bounds placed_bounds(const Mesh *mesh, const Affine *map) {
+    if (map->x.y != 0 || map->x.z != 0 || map->y.x != 0 || map->y.z != 0 || map->z.x != 0 ||
+        map->z.y != 0 || bounds_is_empty(mesh->bounds)) {
+        return mesh_bounds(mesh, map);
+    }
+    Bounds corner = bounds_with_point(BOUNDS_EMPTY, affine_point(map, mesh->bounds.min));
+    return bounds_with_point(corner, affine_point(map, mesh->bounds.max));
+}
+
 Bounds actor_bounds(World *world, Actor *actor) {
     Bounds bounds = BOUNDS_EMPTY;
     for (Actor *part = actor; part; part = actor_next_below(actor, part)) {
@@ -141,7 +151,7 @@ Bounds actor_bounds(World *world, Actor *actor) {
         if (mesh) {
             Affine to_world = actor_to_world(world, part);
             world->fuel -= mesh->vertex_count;
-            bounds = bounds_union(bounds, mesh_bounds(mesh, &to_world));
+            bounds = bounds_union(bounds, placed_bounds(mesh, &to_world));
         }
     }
     return bounds;

@@ -53,6 +53,8 @@ typedef enum {
     TRAIT_FIXES_LENGTH = 64, // a declaration that is made for a run of a set length
     TRAIT_COMES_FIRST = 128, // a declaration that is carried out before the others
     TRAIT_TRIGGER = 256,     // a form that stands as an action's guard
+    TRAIT_SEES_FRAMES =
+        1 << 15, // it tells when frames fall, so only FILM_ONLY machines may call it
 } Trait;
 
 // The operations that the checker or the verifier models with code of its own.

@@ -98,8 +98,14 @@ void page_write(FILE *stream, const Results *results, const TimeSeries *time_ser
     results_write_json(stream, results, false);
     fputs(", \"logbook\": ", stream);
     write_time_series(stream, time_series);
-    fprintf(stream, ",\n\"film\": {\"start\": %.12g, \"step\": %.12g, \"frames\": %jd}}</script>\n",
+    fprintf(stream, ",\n\"film\": {\"start\": %.12g, \"step\": %.12g, \"frames\": %jd, \"cuts\": [",
             film->start, film->seconds_a_frame, (intmax_t)film->frames);
+    ARRAY_EACH (const PageCut, cut, film->cuts) {
+        fprintf(stream, "%s{\"first\": %jd, \"frames\": %jd, \"from\": %.15g, \"speed\": %.12g}",
+                cut == film->cuts.items ? "" : ", ", (intmax_t)cut->first, (intmax_t)cut->frames,
+                cut->from, cut->speed);
+    }
+    fputs("]}}</script>\n", stream);
     fputs("<script type=\"text/plain\" id=\"mp4\">", stream);
     write_base64(stream, &film->mp4);
     fputs("</script>\n<script>\n\"use strict\";\n", stream);

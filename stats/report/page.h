@@ -7,10 +7,17 @@
 
 #include <stdio.h>
 
+// Frames that show the run from a time, at a speed that is 0 in a freeze.
+typedef struct {
+    int64_t first, frames;
+    double from, speed;
+} PageCut;
+
 typedef struct {
     Buffer mp4; // empty without frames
     double start, seconds_a_frame;
     int64_t frames;
+    ARRAY(PageCut) cuts;
 } PageFilm;
 
 void page_write(FILE *stream, const Results *results, const TimeSeries *time_series,

@@ -9,7 +9,7 @@
  * @typedef {{from: number, to: number, guard: string, operation: string, line: number}} Action
  * @typedef {{states: string[], colors: string[], actions: Action[]}} MachineClass
  * @typedef {{finding: string, steps: string[]}} Story
- * @typedef {{edition: number, start: number, end: number, endless: boolean, fps: number,
+ * @typedef {{edition: number, start: number, end: number, endless: boolean, is_cut: boolean, fps: number,
  *   last_frame: number, width: number, height: number, parameters: Parameter[], events: string[],
  *   keys: KeyBinding[], has_pointer: boolean, classes: MachineClass[],
  *   machines: {name: string, class: number}[], machine_count: number, story: Story | null}} Run

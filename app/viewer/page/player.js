@@ -42,9 +42,11 @@ export class Player extends EventTarget {
   load(run, playhead) {
     const old = this.run;
     if (!old) {
-      this.position = run.story ? { action: 1 } : { time: playhead };
+      this.position = run.story ? { action: 1 } : run.is_cut ? { frame: 0 } : { time: playhead };
     } else if ("frame" in this.position) {
-      this.position = { time: old.start + this.position.frame / old.fps };
+      this.position = old.is_cut && run.is_cut
+        ? this.position
+        : { time: old.is_cut ? playhead : old.start + this.position.frame / old.fps };
     } else if ("action" in this.position) {
       this.position = { time: this.moment?.time ?? playhead };
     }

@@ -29,7 +29,7 @@ static void start_emitter(Physics *physics, Actor *actor) {
         // By name, so that declaring another actor does not change the spray.
         emitter->swarm.random = random_stream(world->seed, actor->name);
         if (actor->prototype || actor->anonymous) {
-            emitter->swarm.random.state = hash_combine(emitter->swarm.random.state, actor->serial);
+            emitter->swarm.random.state = hash_combine(emitter->swarm.random.state, actor->rank);
         }
         followers_mark_obstacles(physics);
     }

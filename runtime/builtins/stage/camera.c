@@ -4,7 +4,7 @@
 #define FOLLOWING_OFFSET vec3(3, 2, 5)
 
 typedef struct {
-    Value cut_to;
+    Value cut_to, bare_split;
     ARRAY(Actor *) all; // in the order of appearing
 } Cameras;
 
@@ -23,7 +23,8 @@ bool actor_looks_at_something(World *world, Actor *actor) {
 
 static void open_cameras(World *world, void *state) {
     (void)world;
-    ((Cameras *)state)->cut_to = VALUE_NONE;
+    Cameras *cameras = state;
+    cameras->cut_to = cameras->bare_split = VALUE_NONE;
 }
 
 static void follow(World *world, void *state, Actor *actor, Affine *local) {
@@ -83,12 +84,66 @@ static const Module camera_module = {.state_size = sizeof(Cameras),
                                      .actor_removed = note_removal,
                                      .adjust_local = follow};
 
-Actor *camera_filming(World *world) {
+static void open_split(World *world, Actor *split) {
+    split_views(world, split);
+    if (actor_is_bare(split)) {
+        ((Cameras *)world_module(world, &camera_module))->bare_split = split->handle;
+    }
+}
+
+static const Kind split_kind = {.appear = open_split, .is_unseen = true};
+
+bool kind_films(const Kind *kind) {
+    return kind == &camera_kind || kind == &split_kind;
+}
+
+SplitViews split_views(World *world, Actor *actor) {
+    SplitViews views = {0};
+    if (!actor || actor_kind(actor) != &split_kind) {
+        return views;
+    }
+    Value columns = actor_value(world, actor, "columns");
+    const List *cameras = actor_list(world, actor, "cameras");
+    const List *labels = actor_list(world, actor, "labels");
+    if (cameras->count < 1 || cameras->count > MAX_SPLIT_CAMERAS) {
+        world_fail_at(world, actor->span, "a SPLIT takes from 1 to the limit of %d cameras",
+                      MAX_SPLIT_CAMERAS);
+    }
+    if (labels->count && labels->count != cameras->count) {
+        world_fail_at(world, actor->span, "a SPLIT takes one label for each camera, or none");
+    }
+    if (!value_is_none(columns)) {
+        if (columns.number < 1 || columns.number != floor(columns.number)) {
+            world_fail_at(world, actor->span, "a SPLIT's columns must be a whole number from 1");
+        }
+        views.columns = (int)lesser(columns.number, MAX_SPLIT_CAMERAS);
+    }
+    for (size_t at = 0; at < cameras->count; at++) {
+        Actor *camera = actor_find(world, cameras->slots[at]);
+        // An actor that is declared later may not have its constructor yet.
+        if (camera && camera->constructor && actor_kind(camera) != &camera_kind) {
+            world_fail_at(world, actor->span, "a SPLIT takes cameras, and '%s' is not one",
+                          camera->name);
+        }
+        if (camera) {
+            views.labels[views.count] = labels->count ? text_bytes(world, labels->slots[at]) : "";
+            views.cameras[views.count++] = camera;
+        }
+    }
+    return views;
+}
+
+Actor *camera_leading(World *world, Actor *actor) {
+    return actor && actor_kind(actor) == &split_kind ? split_views(world, actor).cameras[0] : actor;
+}
+
+Actor *camera_or_split_filming(World *world) {
     const Cameras *cameras = world_module(world, &camera_module);
     if (!cameras) {
         return NULL;
     }
     Actor *chosen = actor_find(world, cameras->cut_to);
+    chosen = chosen ? chosen : actor_find(world, cameras->bare_split);
     ARRAY_EACH (Actor *, camera, cameras->all) {
         if (!chosen && actor_in_scene(world, *camera)) {
             chosen = *camera;
@@ -127,7 +182,7 @@ bool camera_target(World *world, Actor *camera, Vec3 *target) {
 
 static void cut_to(Call *call) {
     Actor *camera = take_actor(call);
-    if (actor_kind(camera) != &camera_kind) {
+    if (!kind_films(actor_kind(camera))) {
         world_fail(call->world, "cut_to takes a camera, and '%s' is not one", camera->name);
     }
     Cameras *cameras = world_module(call->world, &camera_module);
@@ -139,6 +194,10 @@ static const Builtin entries[] = {
      "Films along its -z. fov is vertical; an ortho over 0 is the height of a parallel view. With "
      "follow, it looks at that actor and its position counts from there.",
      .kind = &camera_kind},
+    {"SPLIT(actor[] cameras, text[] labels = [], number columns = NONE)",
+     "Several cameras side by side. A bare one films from the start, and a named one stands for a "
+     "camera in SHOT and cut_to.",
+     .kind = &split_kind},
     {"cut_to(actor camera)", "Films with that camera from now on.", .call = cut_to,
      .effects = EFFECT_CHANGES, TRIED},
 };

@@ -11,7 +11,7 @@
 #define MAX_FITTED_BYTES 4000
 
 Canvas canvas_open(Heap *heap, Frame *frame, Font *font) {
-    double unit = lesser(frame->height / 720.0, frame->width / 960.0);
+    double unit = frame->unit > 0 ? frame->unit : canvas_unit(frame->width, frame->height);
     return (Canvas){.heap = heap,
                     .frame = frame,
                     .unit = unit,

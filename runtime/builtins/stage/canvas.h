@@ -36,6 +36,9 @@ typedef struct {
 
 typedef enum { ALIGN_LEFT, ALIGN_CENTRE, ALIGN_RIGHT } Alignment;
 
+static inline double canvas_unit(int width, int height) {
+    return lesser(height / 720.0, width / 960.0);
+}
 Canvas canvas_open(Heap *heap, Frame *frame, Font *font);
 
 void canvas_box(Canvas *canvas, Box box, double radius, Srgba color);

@@ -5,6 +5,10 @@ static void paint_caption(World *world, Actor *actor, Canvas *canvas) {
     Lettering style = overlay_lettering(world, actor);
     double size = style.size;
     Spot spot = overlay_spot(world, actor);
+    if (canvas->frame->takes_subtitle && spot.column == 1 && spot.row == 2) {
+        frame_add_subtitle(world->heap, canvas->frame, actor_text(world, actor, "text"));
+        return;
+    }
     const char *text =
         canvas_wrap(canvas, actor_text(world, actor, "text"), size, panel_room(canvas->width));
     if (!*text) {

@@ -94,6 +94,10 @@ static const Kind contact_shading = {.draw = draw_contact_shading, .detail = &se
 static const Kind fog = {.detail = &setting};
 static const Kind blur = {.detail = &setting};
 
+bool kind_is_light(const Kind *kind) {
+    return kind == &sun || kind == &lamp || kind == &spot;
+}
+
 bool kind_is_setting(const Kind *kind) {
     return kind && kind->detail == &setting;
 }

@@ -16,5 +16,6 @@ bool script_blurs(const World *world);
 MotionBlur motion_blur(World *world);
 // Adds the fog, which takes its colour from the frame's background.
 void fog_draw(World *world, Frame *frame);
+bool kind_is_light(const Kind *kind);
 // Whether such actors only set how the rest looks.
 bool kind_is_setting(const Kind *kind);

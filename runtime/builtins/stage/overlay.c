@@ -163,6 +163,25 @@ void overlays_paint(World *world, Frame *frame) {
     }
 }
 
+void overlays_paint_tile(World *world, Frame *tile) {
+    if (overlays_of(world)) {
+        Canvas canvas = open_canvas(world, tile);
+        paint_layer(world, &canvas, false);
+        heap_free(world->heap, canvas.heap);
+    }
+}
+
+void overlays_paint_over_tiles(World *world, Frame *whole, const Boxes *taken) {
+    if (overlays_of(world)) {
+        Canvas canvas = open_canvas(world, whole);
+        ARRAY_EACH (const Box, box, *taken) {
+            ARRAY_PUSH(canvas.heap, canvas.panels, *box);
+        }
+        paint_layer(world, &canvas, true);
+        heap_free(world->heap, canvas.heap);
+    }
+}
+
 Boxes overlays_panels(World *world) {
     Boxes panels = {0};
     if (!overlays_of(world)) {

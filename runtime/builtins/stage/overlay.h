@@ -28,6 +28,10 @@ Tick sampling_period(World *world);
 void overlays_sample(World *world);
 // The frame has its camera.
 void overlays_paint(World *world, Frame *frame);
+// For a frame of several cameras: what points into the scene goes on each tile, and the panels on
+// the whole, clear of the boxes that are taken.
+void overlays_paint_tile(World *world, Frame *tile);
+void overlays_paint_over_tiles(World *world, Frame *whole, const Boxes *taken);
 // Where the panels stand now, in shares of the picture. The array is on the world's heap.
 Boxes overlays_panels(World *world);
 

@@ -11,7 +11,8 @@
  *     slices: number[][]}} Lane
  * @typedef {{start: number, end: number, exactUntil: number, leftOut: number, lanes: Lane[],
  *     passages: [number, number, string, string?][]}} Logbook
- * @typedef {{start: number, step: number, frames: number}} Film
+ * @typedef {{first: number, frames: number, from: number, speed: number}} Cut
+ * @typedef {{start: number, step: number, frames: number, cuts: Cut[]}} Film
  */
 
 /** @type {(id: string) => any} */

@@ -11,6 +11,8 @@ class Transport {
     this.video = byId("film");
     this.time = film.frames ? film.start : timeline.logbook.start;
     this.isPlaying = false;
+    /** @type {Cut | undefined} the shot that the video stands in, if the time is on film */
+    this.cut = film.cuts[0];
     this.request = 0;
     this.loadFilm();
     this.listen();
@@ -18,7 +20,7 @@ class Transport {
   }
 
   loadFilm() {
-    const {start, step, frames} = this.film;
+    const {step, frames, cuts} = this.film;
     byId("film-section").hidden = !frames;
     if (!frames) return;
     const text = atob(byId("mp4").textContent), bytes = new Uint8Array(text.length);
@@ -27,10 +29,11 @@ class Transport {
     this.video.onerror = () => {
       byId("film-note").textContent = "This browser cannot play the film, which is H.264.";
     };
-    const {logbook} = this.timeline, end = start + frames * step;
+    const {logbook} = this.timeline;
+    const start = Math.min(...cuts.map((cut) => cut.from)), end = Math.max(...cuts.map((cut) => this.endOf(cut)));
     if (start > logbook.start || end + step < logbook.end) {
       byId("film-note").textContent = `The film covers ${plain(start)} s to ${plain(end)} s.`;
-      this.timeline.look((start + end) / 2, end - start);
+      if (end > start) this.timeline.look((start + end) / 2, end - start);
     }
   }
 
@@ -57,9 +60,21 @@ class Transport {
     }
   }
 
+  /** @param {Cut} cut */
+  endOf(cut) {
+    return cut.from + cut.frames * this.film.step * cut.speed;
+  }
+
+  /**
+   * A replay shows a time twice, and the shot that the video is in has the first claim.
+   * @param {number} time
+   */
+  cutAt(time) {
+    return [this.cut, ...this.film.cuts].find((cut) => cut && time >= cut.from && time <= this.endOf(cut));
+  }
+
   get isOnFilm() {
-    const {start, step, frames} = this.film;
-    return !this.video.error && frames > 0 && this.time >= start && this.time <= start + frames * step;
+    return !this.video.error && this.cut !== undefined;
   }
 
   show() {
@@ -74,10 +89,12 @@ class Transport {
   seek(time) {
     const {start, end} = this.timeline.logbook, {film} = this;
     this.time = Math.min(Math.max(time, start), end);
-    if (film.frames) {
+    this.cut = this.cutAt(this.time);
+    const cut = this.cut ?? film.cuts.findLast(({from}) => from <= this.time) ?? film.cuts[0];
+    if (cut) {
       // The middle of a frame, so that rounding cannot show its neighbour.
-      const frame = Math.min(Math.max(Math.floor((this.time - film.start) / film.step + 1e-6), 0), film.frames - 1);
-      this.video.currentTime = (frame + 0.5) * film.step;
+      const into = cut.speed ? Math.floor((this.time - cut.from) / cut.speed / film.step + 1e-6) : 0;
+      this.video.currentTime = (cut.first + Math.min(Math.max(into, 0), cut.frames - 1) + 0.5) * film.step;
     }
     this.show();
   }
@@ -89,7 +106,12 @@ class Transport {
     byId("play").textContent = isPlaying ? "Pause" : "Play";
     cancelAnimationFrame(this.request);
     this.video.pause();
-    if (isPlaying && this.time >= end) this.seek(start);
+    if (isPlaying && this.film.cuts.length > 1 && (this.video.ended || this.time >= end)) {
+      this.cut = this.film.cuts[0];
+      this.seek(this.cut.from);
+    } else if (isPlaying && this.time >= end) {
+      this.seek(start);
+    }
     if (isPlaying) this.tick(performance.now());
   }
 
@@ -99,15 +121,21 @@ class Transport {
    */
   tick(before) {
     this.request = requestAnimationFrame((now) => {
-      if (this.isOnFilm && !this.video.ended) {
+      const {step, cuts} = this.film, {currentTime, ended} = this.video;
+      const isRolling = this.isOnFilm && !ended;
+      if (isRolling) {
         if (this.video.paused) this.video.play().catch(() => this.play(false));
-        this.time = this.film.start + this.video.currentTime;
+        const cut = this.cut = cuts.findLast(({first}) => first * step <= currentTime) ?? cuts[0];
+        this.time = cut.from + (currentTime - cut.first * step) * cut.speed;
       } else {
         this.time += Math.max(now - before, 0) / 1000 * this.timeline.span / SECONDS_A_VIEW;
+        if (!ended && !this.video.error && this.cutAt(this.time)) this.seek(this.time);
+        if (ended) this.cut = undefined;
       }
       this.time = Math.min(this.time, this.timeline.logbook.end);
       this.show();
-      if (this.time < this.timeline.logbook.end) this.tick(now);
+      // A film of several shots is over with its last, wherever in the run that ends.
+      if (cuts.length > 1 && (isRolling || ended) ? isRolling : this.time < this.timeline.logbook.end) this.tick(now);
       else this.play(false);
     });
   }

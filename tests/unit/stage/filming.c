@@ -54,8 +54,9 @@ void filming_close(Filming *filming) {
 
 static void shoot(void *context) {
     Take *take = context;
-    take->frame = director_film(take->filming->director, tick_from_seconds(take->seconds),
-                                &take->filming->shot);
+    Shot shot = take->filming->shot;
+    shot.moment = &(FilmMoment){tick_from_seconds(take->seconds), take->seconds, .speed = 1};
+    take->frame = director_film(take->filming->director, &shot);
 }
 
 static Frame *try_filming(Filming *filming, double seconds) {

@@ -63,7 +63,7 @@ START_TEST(cameras_follow_ride_and_cut) {
     FrameCamera camera = filming_at(filming, 1)->camera;
     assert_vec3_near(camera.to_world.origin, vec3(1, 3, 4), 1e-9);
     assert_vec3_near(camera.to_world.z, vec3(0, 0.6, 0.8), 1e-9);
-    assert_vec3_near(director_focus(filming->director), vec3(1, 0, 0), 1e-9);
+    assert_vec3_near(director_focus(filming->director, NULL), vec3(1, 0, 0), 1e-9);
     camera = filming_at(filming, 3)->camera;
     assert_vec3_near(camera.to_world.origin, vec3(5, 0, 0), 1e-9);
     assert_vec3_near(camera.to_world.z, vec3(1, 0, 0), 1e-9);
