@@ -35,6 +35,17 @@ static void draw_band(void *context, Worker *worker, int band) {
         }
     }
     // Outside those runs, the triangles only meet their own inverse depths again.
+    if (tools->geometry->any_cut) {
+        size_t whole = 0;
+        for (size_t i = 0; i < list->count; i++) {
+            if (list->items[i]->item->is_cut) {
+                tools->kernels->draw_cutout(&lines, view, list->items[i]);
+            } else {
+                list->items[whole++] = list->items[i];
+            }
+        }
+        list->count = whole;
+    }
     tools->kernels->draw_depths(&lines, list);
 }
 

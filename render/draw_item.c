@@ -48,14 +48,21 @@ static bool place_item(DrawItem *drawn, const FrameItem *item, const Affine *wor
     if (!item_sphere(item, &centre, &radius)) {
         return false;
     }
+    bool has_clear_texel = material->texture && material->texture->has_opacity;
+    bool is_uneven = has_clear_texel || has_clear_vertex(item->mesh);
+    bool has_details =
+        material->maps || material->transmission > 0 || rgb_brightest(material->emission) > 0;
     *drawn = (DrawItem){
         .source = item,
         .to_camera = affine_mul(world_to_camera, &item->to_world),
         .centre = centre,
         .radius = radius,
         .mirrored = affine_determinant(&item->to_world) < 0,
-        .clear = material->opacity < 1 || has_clear_vertex(item->mesh) ||
-                 (material->texture && material->texture->has_opacity),
+        .clear = material->opacity < 1 || is_uneven || material->transmission > 0,
+        .is_cut = has_clear_texel || (is_uneven && material->cutoff > 0),
+        .has_details = has_details,
+        .is_painted = has_details || material->texture || material->pattern != PATTERN_NONE ||
+                      item->mesh->colors,
     };
     drawn->normals_to_camera = normal_map(&drawn->to_camera, drawn->mirrored);
     return true;

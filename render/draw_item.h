@@ -10,7 +10,10 @@ typedef struct {
     Vec3 centre;              // of a sphere around it, in the world
     double radius;
     bool mirrored;
-    bool clear; // light passes through some of it
+    bool clear;       // light passes through some of it
+    bool is_cut;      // its texture or its cut-off makes holes in its shadow
+    bool has_details; // maps, emission or glass
+    bool is_painted;  // it has those, a texture, a pattern or vertex colours
 } DrawItem;
 
 typedef ARRAY(DrawItem) DrawItems;

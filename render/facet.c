@@ -15,17 +15,51 @@ static inline Gradient gradient(Vec3 plane, float passenger) {
     return (Gradient){(float)plane.x, (float)plane.y, (float)plane.z, passenger};
 }
 
-static void prepare_texture(Facet *facet, const Weights *weights, const Mesh *mesh,
-                            const uint32_t *corners) {
+static const float *uv_at(const Mesh *mesh, bool second, uint32_t vertex) {
     static const float none[2] = {0.5F, 0.5F};
+    float(*uvs)[2] = second ? mesh->second_uvs : mesh->uvs;
+    return uvs ? uvs[vertex] : none;
+}
+
+static inline void prepare_uvs(Facet *facet, const Weights *weights, const Mesh *mesh, bool second,
+                               const uint32_t *corners) {
     const float *uvs[3];
     bool within = true;
     for (int i = 0; i < 3; i++) {
-        uvs[i] = mesh->uvs ? mesh->uvs[corners[i]] : none;
+        uvs[i] = uv_at(mesh, second, corners[i]);
         within = within && uvs[i][0] >= 0 && uvs[i][0] <= 1 && uvs[i][1] >= 0 && uvs[i][1] <= 1;
     }
-    facet->uv[0] = gradient(blend(weights, uvs[0][0], uvs[1][0], uvs[2][0]), within);
-    facet->uv[1] = gradient(blend(weights, 1.0 - uvs[0][1], 1.0 - uvs[1][1], 1.0 - uvs[2][1]), 0);
+    Gradient *uv = second ? facet->second_uv : facet->uv;
+    uv[0] = gradient(blend(weights, uvs[0][0], uvs[1][0], uvs[2][0]), within);
+    uv[1] = gradient(blend(weights, 1.0 - uvs[0][1], 1.0 - uvs[1][1], 1.0 - uvs[2][1]), 0);
+}
+
+// They are 0 where the map has no extent. From behind, a bump is a dent.
+static void prepare_tangents(Facet *facet, const DrawItem *drawn, const uint32_t *corners,
+                             double side) {
+    const Mesh *mesh = drawn->source->mesh;
+    const SurfaceMap *map = &drawn->source->material.maps->of[MAP_NORMAL];
+    const float *first = uv_at(mesh, map->on_second_uvs, corners[0]);
+    Vec3 edges[2];
+    double steps[2][2];
+    for (int i = 0; i < 2; i++) {
+        const float *uv = uv_at(mesh, map->on_second_uvs, corners[i + 1]);
+        const double step[2] = {uv[0] - first[0], uv[1] - first[1]};
+        for (int k = 0; k < 2; k++) {
+            steps[i][k] = map->is_moved
+                              ? map->from_uv[k][0] * step[0] + map->from_uv[k][1] * step[1]
+                              : step[k];
+        }
+        edges[i] = affine_direction(&drawn->to_camera, vec3_sub(mesh_position(mesh, corners[i + 1]),
+                                                                mesh_position(mesh, corners[0])));
+    }
+    double area = side * (steps[0][0] * steps[1][1] - steps[0][1] * steps[1][0]);
+    for (int k = 0; k < 2; k++) {
+        Vec3 way =
+            vec3_add_scaled(vec3_scale(edges[0], steps[1][1 - k]), edges[1], -steps[0][1 - k]);
+        vec3_store(facet->tangents[k], vec3_unit(vec3_scale(way, k ? -area : area)));
+        facet->tangents[k][3] = 0;
+    }
 }
 
 static double pattern_place(const Mesh *mesh, uint32_t vertex, int axis) {
@@ -51,11 +85,16 @@ static void prepare_pattern(Facet *facet, const Weights *weights, const FrameIte
     }
 }
 
-static void prepare_paint(Facet *facet, const Weights *weights, const FrameItem *item,
-                          const uint32_t *corners) {
+static void prepare_paint(Facet *facet, const Weights *weights, const DrawItem *drawn,
+                          const uint32_t *corners, double side) {
+    const FrameItem *item = drawn->source;
     const Mesh *mesh = item->mesh;
-    if (item->material.texture) {
-        prepare_texture(facet, weights, mesh, corners);
+    if (item->material.texture || item->material.maps) {
+        prepare_uvs(facet, weights, mesh, false, corners);
+    }
+    if (item->material.maps) {
+        prepare_uvs(facet, weights, mesh, true, corners);
+        prepare_tangents(facet, drawn, corners, side);
     }
     if (item->material.pattern != PATTERN_NONE) {
         prepare_pattern(facet, weights, item, corners);
@@ -99,7 +138,10 @@ void facet_prepare(Facet *facet, const ScreenTriangle *triangle, const View *cam
         gradient(camera->parallel ? blend(&weights, -a.z, -b.z, -c.z) : blend(&weights, 1, 1, 1),
                  material->roughness);
 
-    double side = !item->mesh->closed && (volume > 0) != drawn->mirrored ? -1 : 1;
+    double side =
+        (!item->mesh->closed || material->sides == SIDES_BOTH) && (volume > 0) != drawn->mirrored
+            ? -1
+            : 1;
     Vec3 at_a = vec3_scale(corner_normal(drawn, corners[0]), side);
     Vec3 at_b = vec3_scale(corner_normal(drawn, corners[1]), side);
     Vec3 at_c = vec3_scale(corner_normal(drawn, corners[2]), side);
@@ -110,10 +152,9 @@ void facet_prepare(Facet *facet, const ScreenTriangle *triangle, const View *cam
         (Finish){material->metal, material->glow, material->opacity < 1 ? material->opacity : 1,
                  material->unlit ? FACET_UNLIT : FACET_LIT};
 
-    bool painted = material->texture || material->pattern != PATTERN_NONE || item->mesh->colors;
-    facet->painted = painted ? item : NULL;
-    if (painted) {
-        prepare_paint(facet, &weights, item, corners);
+    facet->painted = drawn->is_painted ? drawn : NULL;
+    if (drawn->is_painted) {
+        prepare_paint(facet, &weights, drawn, corners, side);
     }
 }
 

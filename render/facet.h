@@ -23,11 +23,13 @@ typedef struct {
     Gradient inv_depth; // with the roughness
     Gradient normal[3]; // with red, green and blue
     Finish finish;
-    const FrameItem *painted; // set where a texture, a pattern or vertex colours apply
-    uint32_t id;              // the triangle's place in its band
-    Gradient uv[2];           // the first with 1 where the texture stops at its edges
-    Gradient place[3];        // in cells of the pattern, each with 1 where the axis counts
+    const DrawItem *painted; // its item, if that is painted
+    uint32_t id;             // the triangle's place in its band
+    Gradient uv[2];          // the first with 1 where the texture stops at its edges
+    Gradient place[3];       // in cells of the pattern, each with 1 where the axis counts
     Gradient tint[4];
+    Gradient second_uv[2];
+    float tangents[2][4]; // the ways in which the normal map's u and v grow
 } Facet;
 
 void facet_prepare(Facet *facet, const ScreenTriangle *triangle, const View *camera);

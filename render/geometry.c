@@ -205,6 +205,16 @@ static void add_piece(const Projection *projection, uint32_t first, uint32_t end
     }
 }
 
+static bool hides_back_faces(const View *view, const DrawItem *item) {
+    const FrameItem *source = item->source;
+    if (source->material.sides == SIDES_BOTH) {
+        // Where they cannot show, it saves time to leave them out.
+        return source->mesh->closed && !item->clear &&
+               affine_point(&view->from_world, item->centre).z - item->radius > view->near;
+    }
+    return source->mesh->closed || (source->material.sides == SIDES_FRONT && view->is_camera);
+}
+
 static void add_item(const Geometry *geometry, TriangleBatch *batch, const DrawItem *item,
                      uint32_t first, uint32_t end) {
     const View *view = &geometry->view;
@@ -214,7 +224,7 @@ static void add_item(const Geometry *geometry, TriangleBatch *batch, const DrawI
         .item = item,
         .to_view = affine_mul(&view->from_world, &item->source->to_world),
         .lines = view->height * view->samples,
-        .hidden_turn = item->source->mesh->closed * (item->mirrored ? -1 : 1),
+        .hidden_turn = hides_back_faces(view, item) * (item->mirrored ? -1 : 1),
         .batch = batch,
     };
     for (; first < end; first += PIECE_TRIANGLES) {
@@ -268,6 +278,7 @@ void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Dama
     geometry->bands = damage->bands;
     geometry->seen.count = 0;
     geometry->total = 0;
+    geometry->any_cut = false;
     HalfSpace sides[VIEW_SIDES];
     view_sides(view, 0, sides);
     for (size_t i = 0; i < draw_items->count; i++) {
@@ -275,6 +286,7 @@ void geometry_build(Heap *heap, ThreadPool *pool, Geometry *geometry, const Dama
         if (view_sides_reach(sides, affine_point(&view->from_world, item->centre), item->radius) &&
             damage_meets_sphere(damage, item->centre, item->radius)) {
             ARRAY_PUSH(heap, geometry->seen, item);
+            geometry->any_cut |= item->is_cut;
             geometry->total += item->source->mesh->triangle_count;
         }
     }

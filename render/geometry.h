@@ -50,6 +50,7 @@ typedef struct {
     int band_lines, bands;
     DrawList seen;
     uint64_t total; // triangles of those items
+    bool any_cut;   // some of them are
     int batch_count;
     TriangleBatch batches[MAX_BATCHES];
 } Geometry;

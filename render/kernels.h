@@ -68,6 +68,8 @@ struct Kernels {
     // `kept` needs room for MAX_LANES more.
     int (*cull_triangles)(Culling culling, uint32_t first, uint32_t end, int32_t *kept);
     void (*draw_depths)(const Scanlines *lines, const TriangleList *triangles);
+    // The same for a triangle of an item that is cut, in a view of one sample a pixel.
+    void (*draw_cutout)(const Scanlines *lines, const View *view, const ScreenTriangle *triangle);
     // These draw the triangles with ids from `first` to before `end`. The second keeps the nearest
     // that lies behind the front layer, and tells whether there was any.
     void (*draw_solid)(const Scanlines *lines, const TriangleList *triangles, int first, int end);

@@ -29,6 +29,7 @@ View view_of_camera(const FrameCamera *camera, int width, int height, int sample
         .height = height,
         .samples = samples,
         .parallel = parallel,
+        .is_camera = true,
     };
 }
 

@@ -24,6 +24,7 @@ typedef struct {
     double near; // what has a smaller z is cut away
     int width, height, samples;
     bool parallel;
+    bool is_camera; // and not a light, to which every face casts a shadow
 } View;
 
 // The points with a side of 0 or more are inside.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "render/kernels/culling.h"
+#include "render/kernels/cutouts.h"
 #include "render/kernels/discs.h"
 #include "render/kernels/encode.h"
 #include "render/kernels/resolve.h"
@@ -11,6 +12,7 @@ const Kernels KERNELS_NAME = {
     .fill = fill,
     .cull_triangles = cull_triangles,
     .draw_depths = draw_depths,
+    .draw_cutout = draw_cutout,
     .draw_solid = draw_solid,
     .draw_layer = draw_layer,
     .shade_lines = shade_lines,

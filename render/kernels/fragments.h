@@ -6,6 +6,8 @@
 
 #include <stddef.h>
 
+#define LEAST_ROUGHNESS 0.1F
+
 typedef struct {
     Floats x, y; // in pixels from the picture's centre
     const void *facets[LANES];
@@ -19,6 +21,12 @@ typedef struct {
     Colors color;
     Floats opacity, roughness, metal, glow;
     Ints lit;
+    bool has_details;     // otherwise the rest are not set
+    Ints is_bent;         // by a normal map
+    Vectors plain_normal; // before that
+    Floats openness;      // to the sky's light
+    Floats transmission;
+    Colors emission;
 } Surface;
 
 KERNEL Quad facet_quad(const Fragments *fragments, size_t offset) {

@@ -35,17 +35,16 @@ KERNEL void find_surface(Bundle *bundle, bool parallel, float metres_a_pixel) {
     Surface *surface = &bundle->surface;
     Quad inv_depth = FACET_QUAD(fragments, inv_depth);
     Vectors ray = {fragments->x * metres_a_pixel, fragments->y * metres_a_pixel, splat(1)};
+    bundle->view = perspective_at(inv_depth, fragments, parallel);
     if (parallel) {
-        bundle->view = (Perspective){splat(1), splat(0), splat(0)};
         surface->position = (Vectors){ray.x, ray.y, -gradient_at(inv_depth, fragments)};
         bundle->to_eye = (Vectors){splat(0), splat(0), splat(-1)};
     } else {
-        bundle->view = (Perspective){1 / at_least(gradient_at(inv_depth, fragments), 1e-12F),
-                                     inv_depth.a, inv_depth.b};
         surface->position = scaled(ray, bundle->view.depth);
         bundle->to_eye = scaled(ray, -1 / root(ray.x * ray.x + ray.y * ray.y + 1));
     }
-    surface->roughness = within(inv_depth.d, 0.1F, 1);
+    surface->roughness = within(inv_depth.d, LEAST_ROUGHNESS, 1);
+    surface->has_details = false;
     Quad finish = FACET_QUAD(fragments, finish);
     surface->metal = finish.a;
     surface->glow = finish.b;
@@ -79,6 +78,9 @@ KERNEL void add_sky_light(Bundle *bundle, const Lighting *lighting) {
     bundle->scattered =
         dim(mix_colors(splat_color(lighting->ground), splat_color(lighting->sky), skyward),
             bundle->ambient_occlusion);
+    if (bundle->surface.has_details) {
+        bundle->scattered = dim(bundle->scattered, bundle->surface.openness);
+    }
     bundle->mirrored = (Colors){splat(0), splat(0), splat(0)};
 }
 
@@ -109,6 +111,10 @@ KERNEL void face_light(Bundle *bundle, const Light *light) {
         }
     }
     Floats facing = dot(bundle->surface.normal, to_light);
+    if (bundle->surface.has_details) { // Bumps catch no light from behind their surface.
+        Floats clearance = within(8 * dot(bundle->surface.plain_normal, to_light), 0, 1);
+        strength = choose(bundle->surface.is_bent, strength * clearance, strength);
+    }
     bundle->strength = only(bundle->surface.lit, at_least(strength * facing, 0));
     bundle->unshadowed = bundle->strength > 0;
     bundle->highlight = light->gleams ? highlight_of(bundle, to_light, facing) : splat(0);
@@ -137,18 +143,39 @@ KERNEL Floats ease_to_white(Floats light) {
     return least(light, splat(SHOULDER)) + excess * (1 - SHOULDER) / (excess + (1 - SHOULDER));
 }
 
+// Glass lets through some of what it would scatter, the less so if it is dark, frosted or seen
+// aslant. What is behind cannot be tinted, so the colour shows in what is still scattered.
+KERNEL Colors through_glass(Surface *surface, Colors light, Colors scattered, Floats grazing) {
+    Ints is_glass = surface->lit & (surface->transmission > 0);
+    Floats palest = least(surface->color.r, least(surface->color.g, surface->color.b));
+    Floats through = surface->transmission * (1 - surface->metal) * (0.5F + 0.45F * palest) *
+                     (1 - 0.5F * surface->roughness * surface->roughness) *
+                     (1 - 0.8F * grazing * grazing * grazing);
+    Colors left = add_colors(light, dim(scattered, -through));
+    Floats cover = most(1 - through, within(most(left.r, most(left.g, left.b)), 0.01F, 1));
+    surface->opacity = choose(is_glass, surface->opacity * cover, surface->opacity);
+    return choose_colors(is_glass, dim(left, 1 / cover), light);
+}
+
 KERNEL void reflect(Bundle *bundle, const Lighting *lighting) {
     Surface *surface = &bundle->surface;
     Colors surroundings = surroundings_of(bundle, lighting);
+    if (surface->has_details) {
+        surroundings = dim(surroundings, surface->openness);
+    }
     Floats gloss = 1 - surface->roughness;
     Floats grazing = within(1 - bundle->facing_eye, 1e-3F, 1);
     Floats squared = grazing * grazing;
     Floats sheen = squared * squared * (grazing * gloss * gloss);
     Colors plain = splat_color((Rgb){PLAIN_REFLECTANCE, PLAIN_REFLECTANCE, PLAIN_REFLECTANCE});
     Colors light = add_colors(dim(surroundings, sheen), dim(surface->color, surface->glow));
-    light = add_colors(light, tint(dim(surface->color, 1 - surface->metal), bundle->scattered));
+    Colors scattered = tint(dim(surface->color, 1 - surface->metal), bundle->scattered);
+    light = add_colors(light, scattered);
     light = add_colors(light, tint(mix_colors(plain, surface->color, surface->metal),
                                    add_colors(bundle->mirrored, surroundings)));
+    if (surface->has_details) {
+        light = through_glass(surface, add_colors(light, surface->emission), scattered, grazing);
+    }
     surface->color = choose_colors(surface->lit, light, surface->color);
 }
 

@@ -199,7 +199,8 @@ KERNEL Floats shadow_of_map(const Light *light, const ShadowMap *map, const Surf
         return splat(0);
     }
     *wanted &= ~lanes;
-    Vectors normal = turned_into(map, surface->normal);
+    Vectors normal =
+        turned_into(map, surface->has_details ? surface->plain_normal : surface->normal);
     Probes probes = plan->view.parallel ? probe_sun(map, point, normal, footprint)
                                         : probe_lamp(map, point, normal);
     probes.widest = mix(splat(NARROWEST_FILTER), probes.widest,

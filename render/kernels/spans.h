@@ -5,6 +5,8 @@
 #include "render/kernels.h"
 #include "render/kernels/lanes.h"
 
+#define GLASS_SHADOW_LOSS 0.75F
+
 typedef enum { SPAN_DEPTH, SPAN_SOLID, SPAN_LAYER } SpanKind;
 
 // In SUBPIXELS, from the upper corner. Two triangles that share an edge get the same numbers for
@@ -30,15 +32,19 @@ KERNEL Ints crossings(TriangleEdge edge, Doubles heights) {
 
 // How many texels in four a caster covers.
 KERNEL int quarters_of(const ScreenTriangle *triangle) {
-    float opacity = triangle->item->source->material.opacity;
+    const Material *material = &triangle->item->source->material;
+    if (!triangle->item->clear) {
+        return 4;
+    }
+    float opacity = material->opacity * (1 - GLASS_SHADOW_LOSS * material->transmission);
     return opacity < 1 ? (int)ceilf(4 * opacity - 0.5F) : 4;
 }
 
-// Which those are from `at` on, by a pattern of two by two.
-KERNEL Ints screen_door(const Scanlines *lines, int at, int quarters) {
+// The order in which the texels from `at` on are covered, by a pattern of two by two.
+KERNEL Ints door_ranks(const Scanlines *lines, int at) {
     int line = lines->first + at / lines->stride;
     Ints columns = at % lines->stride + lane_numbers();
-    return ((columns ^ line) & 1) * 2 + (line & 1) < quarters;
+    return ((columns ^ line) & 1) * 2 + (line & 1);
 }
 
 // Returns the lanes that it wrote.
@@ -71,6 +77,16 @@ typedef struct {
     int32_t to_sample[MAX_BAND_LINES + LANES];
     float across[MAX_BAND_LINES + LANES];
 } SamplePlaces;
+
+KERNEL SamplePlaces sample_places(const Scanlines *lines) {
+    SamplePlaces places = {0};
+    for (int row = 0; row < lines->count; row++) {
+        int32_t offset = lines->offsets[(lines->first + row) % lines->samples];
+        places.to_sample[row] = SUBPIXELS - 1 - offset;
+        places.across[row] = (float)offset / SUBPIXELS;
+    }
+    return places;
+}
 
 enum { SPAN_ROOM = 256 };
 
@@ -127,7 +143,7 @@ KERNEL Ints draw_spans(SpanKind kind, const Scanlines *lines, const Spans *spans
         Floats inv_depth = splat(spans->inv_depths[place]);
         Floats per_pixel = splat(spans->inv_depths_per_pixel[place]);
         Floats along = spans->alongs[place] + to_floats(lane_numbers());
-        Ints door = kind == SPAN_DEPTH && id < 4 ? screen_door(lines, at, id) : splat_int(-1);
+        Ints door = kind == SPAN_DEPTH && id < 4 ? door_ranks(lines, at) < id : splat_int(-1);
         for (; length > LANES; length -= LANES, at += LANES, along += LANES) {
             written |= draw_samples(kind, lines, at, door, inv_depth + per_pixel * along, id);
         }
@@ -140,12 +156,7 @@ KERNEL Ints draw_spans(SpanKind kind, const Scanlines *lines, const Spans *spans
 KERNEL bool draw_triangles(SpanKind kind, const Scanlines *shared, const TriangleList *triangles,
                            int first, int end) {
     const Scanlines lines = *shared; // a copy, which the stores cannot be taken to change
-    SamplePlaces places = {0};
-    for (int row = 0; row < lines.count; row++) {
-        int32_t offset = lines.offsets[(lines.first + row) % lines.samples];
-        places.to_sample[row] = SUBPIXELS - 1 - offset;
-        places.across[row] = (float)offset / SUBPIXELS;
-    }
+    SamplePlaces places = sample_places(&lines);
     const ScreenTriangle *const *items = triangles->items;
     Spans spans;
     int used = 0;

@@ -9,6 +9,7 @@ static void release_contents(void *memory) {
     ARRAY_EACH (FrameItem, item, frame->items) {
         block_release(item->mesh);
         block_release(item->material.texture);
+        block_release(item->material.maps);
     }
     ARRAY_EACH (FrameMark, mark, frame->marks) {
         block_release(mark->font);
@@ -39,6 +40,7 @@ void frame_add_item(Heap *heap, Frame *frame, const FrameItem *item) {
     ARRAY_PUSH(storage_of(heap, frame), frame->items, *item);
     block_retain(item->mesh);
     block_retain(item->material.texture);
+    block_retain(item->material.maps);
 }
 
 void frame_add_light(Heap *heap, Frame *frame, const FrameLight *light) {

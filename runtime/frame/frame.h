@@ -4,29 +4,8 @@
 #pragma once
 
 #include "runtime/frame/font.h"
+#include "runtime/frame/material.h"
 #include "runtime/frame/mesh.h"
-
-typedef struct Texture Texture;
-
-typedef struct {
-    float r, g, b;
-} Rgb;
-
-typedef enum { PATTERN_NONE, PATTERN_CHECKER, PATTERN_GRID } Pattern;
-
-typedef struct {
-    Rgb color;
-    float opacity, roughness, metal;
-    float glow; // light given off, as a multiple of the colour
-    bool unlit, casts_shadow;
-    const Texture *texture; // multiplies the colour; may be NULL
-    Pattern pattern;        // laid out in the mesh's own metres
-    Rgb pattern_color;
-    float pattern_size;
-} Material;
-
-#define MATERIAL_DEFAULT \
-    ((Material){.color = {1, 1, 1}, .opacity = 1, .roughness = 0.5F, .casts_shadow = true})
 
 typedef struct {
     const Mesh *mesh;

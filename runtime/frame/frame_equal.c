@@ -13,15 +13,10 @@ bool frame_places_equal(const Affine *a, const Affine *b) {
     return same_bytes(a, b, sizeof *a);
 }
 
-static bool materials_equal(const Material *a, const Material *b) {
-    return SAME(a, b, color) && SAME(a, b, opacity) && SAME(a, b, roughness) && SAME(a, b, metal) &&
-           SAME(a, b, glow) && SAME(a, b, unlit) && SAME(a, b, casts_shadow) &&
-           SAME(a, b, texture) && SAME(a, b, pattern) && SAME(a, b, pattern_color) &&
-           SAME(a, b, pattern_size);
-}
+_Static_assert(sizeof(Material) == 80 + 2 * sizeof(void *), "a Material must have no padding");
 
 bool frame_items_equal(const FrameItem *a, const FrameItem *b) {
-    return SAME(a, b, mesh) && SAME(a, b, to_world) && materials_equal(&a->material, &b->material);
+    return SAME(a, b, mesh) && SAME(a, b, to_world) && SAME(a, b, material);
 }
 
 static bool lights_equal(const FrameLight *a, const FrameLight *b) {

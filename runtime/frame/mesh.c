@@ -11,7 +11,8 @@ Mesh *mesh_new(Heap *heap, size_t vertex_count, size_t triangle_count, unsigned 
     }
     size_t uv_floats = extras & MESH_UVS ? 2 * vertex_count : 0;
     size_t color_floats = extras & MESH_COLORS ? 4 * vertex_count : 0;
-    size_t floats = 6 * vertex_count + uv_floats + color_floats;
+    size_t second_floats = extras & MESH_SECOND_UVS ? 2 * vertex_count : 0;
+    size_t floats = 6 * vertex_count + uv_floats + color_floats + second_floats;
     Mesh *mesh = heap_alloc(
         heap, 1, sizeof *mesh + floats * sizeof(float) + triangle_count * sizeof *mesh->triangles);
     float *data = (float *)(mesh + 1);
@@ -21,6 +22,7 @@ Mesh *mesh_new(Heap *heap, size_t vertex_count, size_t triangle_count, unsigned 
     mesh->normals = (void *)(data + 3 * vertex_count);
     mesh->uvs = uv_floats ? (void *)(data + 6 * vertex_count) : NULL;
     mesh->colors = color_floats ? (void *)(data + 6 * vertex_count + uv_floats) : NULL;
+    mesh->second_uvs = second_floats ? (void *)(data + floats - second_floats) : NULL;
     mesh->triangles = (void *)(data + floats);
     return mesh;
 }
@@ -52,6 +54,9 @@ Mesh *mesh_placed(Heap *heap, const Mesh *mesh, const Affine *map) {
     }
     if (mesh->uvs) {
         memcpy(placed->uvs, mesh->uvs, mesh->vertex_count * sizeof *mesh->uvs);
+    }
+    if (mesh->second_uvs) {
+        memcpy(placed->second_uvs, mesh->second_uvs, mesh->vertex_count * sizeof *mesh->second_uvs);
     }
     if (mesh->colors) {
         memcpy(placed->colors, mesh->colors, mesh->vertex_count * sizeof *mesh->colors);

@@ -12,6 +12,7 @@ typedef struct {
     float (*positions)[3];
     float (*normals)[3];      // unit length
     float (*uvs)[2];          // (0, 0) is the image's bottom left; may be NULL
+    float (*second_uvs)[2];   // for maps that lie another way; may be NULL
     float (*colors)[4];       // linear light and opacity; may be NULL
     uint32_t (*triangles)[3]; // anticlockwise from outside
     // Over 0 for a sheet that bends: its width and height when flat. Patterns then follow its uvs.
@@ -20,7 +21,7 @@ typedef struct {
     bool closed; // no back face shows from outside; an open mesh is drawn from both sides
 } Mesh;
 
-typedef enum { MESH_UVS = 1, MESH_COLORS = 2 } MeshExtras;
+typedef enum { MESH_UVS = 1, MESH_COLORS = 2, MESH_SECOND_UVS = 4 } MeshExtras;
 
 // `extras` is a set of MeshExtras. The caller fills the arrays and then calls mesh_finish.
 Mesh *mesh_new(Heap *heap, size_t vertex_count, size_t triangle_count, unsigned extras);
@@ -50,7 +51,8 @@ static inline Vec3 mesh_facing(const Mesh *mesh, uint32_t triangle) {
 }
 
 static inline unsigned mesh_extras(const Mesh *mesh) {
-    return (mesh->uvs ? MESH_UVS : 0) | (mesh->colors ? MESH_COLORS : 0);
+    return (mesh->uvs ? MESH_UVS : 0) | (mesh->colors ? MESH_COLORS : 0) |
+           (mesh->second_uvs ? MESH_SECOND_UVS : 0);
 }
 
 // Scales the direction to unit length. One that has no length or is not finite becomes up.

@@ -190,6 +190,8 @@ static bool looks_the_same(const Smoother *smoother, const Shaded *a, const Shad
     return (!smoother->keeps_apart || a->source == b->source) &&
            same_floats(a->normal, b->normal, 3) &&
            (!mesh->uvs || same_floats(mesh->uvs[a->source], mesh->uvs[b->source], 2)) &&
+           (!mesh->second_uvs ||
+            same_floats(mesh->second_uvs[a->source], mesh->second_uvs[b->source], 2)) &&
            (!mesh->colors || same_floats(mesh->colors[a->source], mesh->colors[b->source], 4));
 }
 
@@ -257,6 +259,10 @@ Mesh *mesh_smooth_traced(Heap *heap, Mesh *mesh, double crease, uint32_t **sourc
         mesh_set_normal(smooth, i, vec3_load(shaded->normal));
         if (mesh->uvs) {
             memcpy(smooth->uvs[i], mesh->uvs[shaded->source], sizeof *mesh->uvs);
+        }
+        if (mesh->second_uvs) {
+            memcpy(smooth->second_uvs[i], mesh->second_uvs[shaded->source],
+                   sizeof *mesh->second_uvs);
         }
         if (mesh->colors) {
             memcpy(smooth->colors[i], mesh->colors[shaded->source], sizeof *mesh->colors);

@@ -1,70 +1,12 @@
 #include "runtime/builtins/stage/surface.h"
 
-#include "runtime/base/file.h"
-#include "runtime/base/map.h"
 #include "runtime/builtins/shapes/appearance.h"
+#include "runtime/builtins/stage/textures.h"
 #include "runtime/frame/srgb.h"
-#include "runtime/frame/texture.h"
-
-#include <string.h>
 
 #define PLAIN_COLOR vec3(0.8, 0.8, 0.8)
 // Of a pattern's colour against the surface's, in linear light.
 #define PATTERN_SHADE 0.72F
-
-typedef struct {
-    Heap *heap;
-    const char *path;
-    Texture *texture; // NULL until it is drawn, and when it cannot be read
-    bool unreadable;
-} TextureFile;
-
-static void load_texture(void *context) {
-    TextureFile *file = context;
-    file->texture = texture_load(file->heap, file->path);
-}
-
-static TextureFile *texture_file(World *world, Map *files, const char *path) {
-    TextureFile *file = map_get(files, path);
-    if (!file) {
-        file = HEAP_NEW(world->heap, TextureFile);
-        *file = (TextureFile){.heap = world->heap, .path = heap_format(world->heap, "%s", path)};
-        map_put(world->heap, files, file->path, file);
-    }
-    return file;
-}
-
-static const Texture *texture_of(World *world, Map *files, Actor *actor, const char *path) {
-    TextureFile *file = texture_file(world, files, path);
-    if (!file->texture && !file->unreadable && !heap_try(world->heap, load_texture, file)) {
-        if (world->heap->error.kind == ERROR_OUT_OF_MEMORY) {
-            heap_fail_again(world->heap);
-        }
-        file->unreadable = true;
-        const Cell *cell = actor_cell(actor, attribute_named(world, NULL, "texture"));
-        const SourceSpan *span = cell && cell->span ? cell->span : actor->span;
-        report(&world->reporter, SEVERITY_WARNING, span ? *span : (SourceSpan){0},
-               "%s; the surface keeps its plain colour", world->heap->error.message);
-    }
-    return file->texture;
-}
-
-// So that a run without frames tells of a missing file too, yet decodes nothing.
-static void warn_of_missing_texture(World *world, void *files, Actor *actor) {
-    AttributeId texture = attribute_named(world, NULL, "texture");
-    if (actor_cell(actor, texture)) {
-        const char *path = actor_text(world, actor, "texture");
-        if (*path && !map_get(files, path)) {
-            texture_file(world, files, path);
-            if (!file_exists(path)) {
-                texture_of(world, files, actor, path);
-            }
-        }
-    }
-}
-
-static const Module texture_module = {.state_size = sizeof(Map),
-                                      .actor_appeared = warn_of_missing_texture};
 
 Rgb rgb_from_srgb(Vec3 srgb) {
     return (Rgb){(float)srgb_to_linear(clamp(srgb.x, 0, 1)),
@@ -74,8 +16,8 @@ Rgb rgb_from_srgb(Vec3 srgb) {
 
 SurfaceReader surface_reader(World *world) {
     static const char *const names[SURFACE_ATTRIBUTES] = {
-        "color", "opacity", "unlit",   "texture", "roughness",    "metal",
-        "glow",  "shadows", "checker", "grid",    "pattern_color"};
+        "color",   "opacity", "unlit", "texture",       "roughness",  "metal",    "glow",
+        "shadows", "checker", "grid",  "pattern_color", "normal_map", "bump_map", "bump_strength"};
     SurfaceReader reader = {.world = world};
     for (int which = 0; which < SURFACE_ATTRIBUTES; which++) {
         reader.ids[which] = attribute_find(world, NULL, names[which]);
@@ -110,12 +52,15 @@ static bool read_surface(const SurfaceReader *reader, Actor *actor, SurfaceAttri
     return false;
 }
 
-static void apply_number(const SurfaceReader *reader, Actor *actor, SurfaceAttribute which,
+// Returns whether the script has set it.
+static bool apply_number(const SurfaceReader *reader, Actor *actor, SurfaceAttribute which,
                          double most, float *number) {
     Value value[3];
-    if (read_surface(reader, actor, which, value)) {
+    bool is_set = read_surface(reader, actor, which, value);
+    if (is_set) {
         *number = (float)clamp(value[0].number, 0, most);
     }
+    return is_set;
 }
 
 static void apply_bool(const SurfaceReader *reader, Actor *actor, SurfaceAttribute which,
@@ -155,24 +100,58 @@ static double opacity_down_to(World *world, Actor *actor, AttributeId attribute)
     return opacity;
 }
 
+// NULL where the script names no file.
+static const char *file_named(const SurfaceReader *reader, Actor *actor, SurfaceAttribute which) {
+    Value value[3];
+    const char *path = reader->ids[which] >= 0 && read_surface(reader, actor, which, value)
+                           ? text_bytes(reader->world, value[0])
+                           : "";
+    return *path ? path : NULL;
+}
+
+static void apply_pictures(const SurfaceReader *reader, Actor *actor, Material *material) {
+    World *world = reader->world;
+    const char *path = file_named(reader, actor, SURFACE_TEXTURE);
+    if (path) {
+        material->texture = actor_picture(world, actor, PICTURE_TEXTURE, path);
+        material->sampler = MATERIAL_DEFAULT.sampler;
+        material->cutoff = 0;
+        material->color = material->texture ? MATERIAL_DEFAULT.color : material->color;
+    }
+    const char *normals = file_named(reader, actor, SURFACE_NORMAL_MAP);
+    path = normals ? normals : file_named(reader, actor, SURFACE_BUMP_MAP);
+    const Texture *relief =
+        path ? actor_picture(world, actor, normals ? PICTURE_NORMALS : PICTURE_BUMPS, path) : NULL;
+    if (relief) {
+        material->maps = maps_with_normals(world, material->maps, relief);
+        material->bump_strength = 1;
+    }
+    if (material->maps) {
+        apply_number(reader, actor, SURFACE_BUMP_STRENGTH, 1e3, &material->bump_strength);
+    }
+}
+
 void surface_apply(const SurfaceReader *reader, Actor *actor, Material *material) {
     World *world = reader->world;
     Value value[3];
-    Map *files = world_module(world, &texture_module);
-    if (files && read_surface(reader, actor, SURFACE_TEXTURE, value) &&
-        *text_bytes(world, value[0])) {
-        material->texture = texture_of(world, files, actor, text_bytes(world, value[0]));
-        if (material->texture) {
-            material->color = MATERIAL_DEFAULT.color;
-        }
+    if (world_module(world, &texture_module)) {
+        apply_pictures(reader, actor, material);
     }
     if (read_surface(reader, actor, SURFACE_COLOR, value)) {
         material->color = rgb_from_srgb(slots_vec(value));
+        if (!material->maps || !material->maps->of[MAP_EMISSION].texture) {
+            // A model's lamp glows in the colour that the script gives it.
+            material->glow += rgb_brightest(material->emission);
+            material->emission = (Rgb){0, 0, 0};
+        }
     }
     material->opacity *= (float)opacity_down_to(world, actor, reader->ids[SURFACE_OPACITY]);
-    apply_number(reader, actor, SURFACE_ROUGHNESS, 1, &material->roughness);
-    apply_number(reader, actor, SURFACE_METAL, 1, &material->metal);
-    apply_number(reader, actor, SURFACE_GLOW, 1e6, &material->glow);
+    material->even_roughness =
+        apply_number(reader, actor, SURFACE_ROUGHNESS, 1, &material->roughness);
+    material->even_metal = apply_number(reader, actor, SURFACE_METAL, 1, &material->metal);
+    if (apply_number(reader, actor, SURFACE_GLOW, 1e6, &material->glow)) {
+        material->emission = (Rgb){0, 0, 0};
+    }
     apply_bool(reader, actor, SURFACE_UNLIT, &material->unlit);
     apply_bool(reader, actor, SURFACE_SHADOWS, &material->casts_shadow);
     apply_pattern(reader, actor, material);
@@ -217,6 +196,10 @@ const BuiltinTable surface_builtins = {"Surfaces", surface_entries, COUNT_OF(sur
 
 static const Builtin texture_entries[] = {
     {"path texture = \"\"", .help = "A picture file, taken as sRGB, that multiplies the colour."},
+    {"path normal_map = \"\"",
+     .help = "A picture of the surface's slopes, with green pointing up."},
+    {"path bump_map = \"\"", .help = "A picture of the surface's heights, with white the highest."},
+    {"number bump_strength = 1", .help = "Multiplies the slopes of a normal map or a bump map."},
 };
 const BuiltinTable texture_builtins = {"Surfaces", texture_entries, COUNT_OF(texture_entries),
                                        &texture_module};

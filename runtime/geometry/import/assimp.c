@@ -8,13 +8,13 @@
 #include <assimp/cfileio.h>
 #include <assimp/cimport.h>
 #include <assimp/postprocess.h>
+#include <assimp/version.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -38,7 +38,6 @@ typedef struct {
 typedef struct {
     const struct aiScene *(*import)(const char *, unsigned, struct aiFileIO *);
     const char *(*last_error)(void);
-    void (*attach_log)(const struct aiLogStream *);
     Extractor *extract;
     Extraction extraction;
     Vetted vetted;
@@ -56,19 +55,45 @@ static void find_function(Heap *heap, void *library, const char *name, void *fun
     memcpy(function, &symbol, sizeof symbol);
 }
 
+// 0 if the library lacks the function.
+static unsigned ask_number(void *library, const char *name) {
+    unsigned (*function)(void);
+    void *symbol = dlsym(library, name);
+    memcpy(&function, &symbol, sizeof symbol);
+    return symbol ? function() : 0;
+}
+
+// Versions 5 and 6 agree on all the members that are read. They differ in the keys of animations,
+// even under one soname, so those must stay unread.
+static void *open_assimp(Heap *heap, const char *path) {
+    static const char *const names[] = {"libassimp.so", "libassimp.so.6", "libassimp.so.5",
+                                        "libassimp.dylib"};
+    const char *found = "";
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        void *library = dlopen(names[i], RTLD_LAZY | RTLD_NODELETE);
+        if (!library) {
+            continue;
+        }
+        unsigned major = ask_number(library, "aiGetVersionMajor");
+        unsigned minor = ask_number(library, "aiGetVersionMinor");
+        bool has_doubles = ask_number(library, "aiGetCompileFlags") & ASSIMP_CFLAGS_DOUBLE_SUPPORT;
+        if ((major == 5 || major == 6) && !has_doubles) {
+            return library;
+        }
+        dlclose(library);
+        found = heap_format(heap, "; %s is version %u.%u%s", names[i], major, minor,
+                            has_doubles ? " in double precision" : "");
+    }
+    heap_fail(heap,
+              "reading '%s' needs the assimp library, version 5 or 6 (Debian and Ubuntu: "
+              "libassimp-dev)%s",
+              path, found);
+}
+
 static void load_assimp(Heap *heap, ImportJob *job) {
-    static const char *const names[] = {"libassimp.so", "libassimp.so.5", "libassimp.dylib"};
-    void *library = NULL;
-    for (size_t i = 0; !library && i < COUNT_OF(names); i++) {
-        library = dlopen(names[i], RTLD_LAZY | RTLD_NODELETE);
-    }
-    if (!library) {
-        heap_fail(heap, "reading '%s' needs the assimp library (Debian and Ubuntu: libassimp-dev)",
-                  job->extraction.path);
-    }
+    void *library = open_assimp(heap, job->extraction.path);
     find_function(heap, library, "aiImportFileEx", &job->import);
     find_function(heap, library, "aiGetErrorString", &job->last_error);
-    find_function(heap, library, "aiAttachLogStream", &job->attach_log);
     dlclose(library);
 }
 
@@ -143,8 +168,6 @@ static struct aiFile *source_open(struct aiFileIO *system, const char *name, con
     Extraction *extraction = &job->extraction;
     FILE *stream = open_stream(job, name);
     if (!stream) {
-        ARRAY_PUSH(extraction->heap, extraction->missing_files,
-                   heap_format(extraction->heap, "%s", name));
         return NULL;
     }
     fseek(stream, 0, SEEK_END);
@@ -170,18 +193,6 @@ static void source_close(struct aiFileIO *system, struct aiFile *file) {
     fclose(((ImportSource *)file)->stream);
 }
 
-// Only its log tells that assimp made up a material.
-static void read_log(const char *line, char *context) {
-    static const char lead[] = "failed to locate material ";
-    Extraction *extraction = (Extraction *)context;
-    const char *name = strstr(line, lead);
-    if (name) {
-        name += strlen(lead);
-        ARRAY_PUSH(extraction->heap, extraction->missing_materials,
-                   heap_format(extraction->heap, "%.*s", (int)strcspn(name, ",\n"), name));
-    }
-}
-
 static const char *plain_cause(const char *cause, const char *path) {
     if (strstr(cause, "No suitable reader")) {
         return format_of(path) == FORMAT_OTHER ? "it is in no format that can be imported"
@@ -200,7 +211,8 @@ static void import_and_extract(void *context) {
     setvbuf(extraction->stream, heap_alloc(extraction->heap, 1, CHUNK), _IOFBF, CHUNK);
     job->vetted = vet_file(extraction->heap, extraction->path);
     extraction->obj = job->vetted.obj;
-    job->attach_log(&(struct aiLogStream){read_log, (char *)extraction});
+    extraction->face_colors = job->vetted.face_colors.items;
+    extraction->face_color_count = job->vetted.face_colors.count;
     struct aiFileIO system = {source_open, source_close, (char *)job};
     const struct aiScene *scene =
         job->import(job->vetted.name, aiProcess_TransformUVCoords, &system);
@@ -305,9 +317,7 @@ Buffer assimp_extract(Heap *heap, const char *path, Extractor *extract) {
     const ImportVerdict *verdict = job->verdict;
     for (const char *opened = verdict->opened; *opened; opened += strlen(opened) + 1) {
         file_note(heap, opened);
-        if (strcasecmp(path_extension(opened), "mtl") != 0) { // materials get only a warning
-            file_refuse_lfs_pointer(heap, opened);
-        }
+        file_refuse_lfs_pointer(heap, opened);
     }
     bool finished = verdict->finished;
     Error error = verdict->error;

@@ -13,9 +13,9 @@ typedef struct {
     Heap *heap; // the child's own; its failures reach the caller of assimp_extract
     const char *path;
     FILE *stream;
-    struct ObjFile *obj;                   // where the scene is only the skeleton of one
-    ARRAY(const char *) missing_files;     // that the file names, as it spells them
-    ARRAY(const char *) missing_materials; // that faces use and no library defines
+    struct ObjFile *obj;                 // where the scene is only the skeleton of one
+    const struct aiColor4D *face_colors; // that assimp does not read; may be NULL
+    size_t face_color_count;
 } Extraction;
 
 typedef void Extractor(Extraction *extraction, const struct aiScene *scene);

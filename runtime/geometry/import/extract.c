@@ -1,11 +1,9 @@
 #include "runtime/geometry/import/extract.h"
 
-#include "runtime/base/file.h"
 #include "runtime/geometry/import/model.h"
 #include "runtime/geometry/import/obj.h"
 
 #include <string.h>
-#include <strings.h>
 
 typedef struct {
     const struct aiNode *node;
@@ -64,41 +62,13 @@ static void extract_node(Extraction *extraction, const struct aiScene *scene, Li
     extraction_write(extraction, listed.node->mMeshes, record.mesh_count * sizeof(uint32_t));
 }
 
-typedef ARRAY(const char *) Warnings;
-
-// Materials are not listed one by one when their whole library is missing.
-static Warnings gather_warnings(Extraction *extraction) {
-    Heap *heap = extraction->heap;
-    Warnings warnings = {0};
-    for (size_t i = 0; i < extraction->missing_files.count && !warnings.count; i++) {
-        const char *file = extraction->missing_files.items[i];
-        if (file_is_lfs_pointer(file)) {
-            ARRAY_PUSH(heap, warnings, heap_format(heap, LFS_POINTER_MESSAGE, file));
-        } else if (!strcasecmp(path_extension(file), "mtl")) {
-            ARRAY_PUSH(heap, warnings,
-                       heap_format(heap, "cannot find the materials '%s' that '%s' names",
-                                   strrchr(file, '/') ? strrchr(file, '/') + 1 : file,
-                                   extraction->path));
-        }
-    }
-    if (!warnings.count && extraction->missing_materials.count) {
-        ARRAY_PUSH(heap, warnings,
-                   heap_format(heap, "'%s' uses the material '%s', which is not defined",
-                               extraction->path, extraction->missing_materials.items[0]));
-    }
-    return warnings;
-}
-
 void extract_model(Extraction *extraction, const struct aiScene *scene) {
     Format format = format_of(extraction->path);
-    Warnings warnings = gather_warnings(extraction);
     NodeList nodes = list_nodes(extraction->heap, scene);
-    ModelHeader header = {(uint32_t)warnings.count, scene->mNumTextures, scene->mNumMaterials,
-                          scene->mNumMeshes, (uint32_t)nodes.count};
+    ModelHeader header = {scene->mNumTextures, scene->mNumMaterials, scene->mNumMeshes,
+                          (uint32_t)nodes.count};
     extraction_write(extraction, &header, sizeof header);
-    for (size_t i = 0; i < warnings.count; i++) {
-        extraction_write_text(extraction, warnings.items[i]);
-    }
+    extraction_write_text(extraction, extraction->obj ? obj_libraries(extraction->obj) : "");
     for (unsigned i = 0; i < scene->mNumTextures; i++) {
         const struct aiTexture *image = scene->mTextures[i];
         uint64_t size = image->mHeight ? 0 : image->mWidth; // a height marks raw texels

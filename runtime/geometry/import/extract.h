@@ -1,8 +1,8 @@
 // What the process that runs assimp sends back about a model, in order:
 //   a ModelHeader
-//   for each warning, a text
+//   the lines that name an OBJ file's libraries, as one text
 //   for each embedded image, a uint64_t size and that many bytes of an image file
-//   for each material, a MaterialRecord and the name of its texture's file ("" for none)
+//   for each material, a MaterialRecord, its name and that of its texture's file ("" for none)
 //   for each mesh, a MeshRecord, then positions, normals, uvs, colours and triangles as in a Mesh
 //   for each node, a NodeRecord, its name and the index of each of its meshes
 #pragma once
@@ -12,7 +12,7 @@
 #include "runtime/geometry/import/vet.h"
 
 typedef struct {
-    uint32_t warnings, images, materials, meshes, nodes;
+    uint32_t images, materials, meshes, nodes;
 } ModelHeader;
 
 typedef struct {

@@ -56,16 +56,22 @@ static void cut_concave_face(FaceCutter *cutter, const struct aiFace *face, Vec3
     }
 }
 
+static unsigned corner_of(Heap *heap, const struct aiMesh *mesh, const struct aiFace *face,
+                          unsigned corner) {
+    if (face->mIndices[corner] >= mesh->mNumVertices) {
+        heap_fail(heap, "a face names vertex %u, and there are only %u", face->mIndices[corner],
+                  mesh->mNumVertices);
+    }
+    return face->mIndices[corner];
+}
+
 // Assimp's own triangulation covers the openings of concave faces.
 static void cut_face(FaceCutter *cutter, const struct aiFace *face) {
     const unsigned *at = face->mIndices;
     cutter->corners.count = 0;
     for (unsigned i = 0; i < face->mNumIndices; i++) {
-        if (at[i] >= cutter->mesh->mNumVertices) {
-            heap_fail(cutter->heap, "a face names vertex %u, and there are only %u", at[i],
-                      cutter->mesh->mNumVertices);
-        }
-        ARRAY_PUSH(cutter->heap, cutter->corners, vec3_of(cutter->mesh->mVertices[at[i]]));
+        unsigned vertex = corner_of(cutter->heap, cutter->mesh, face, i);
+        ARRAY_PUSH(cutter->heap, cutter->corners, vec3_of(cutter->mesh->mVertices[vertex]));
     }
     Points polygon = {cutter->corners.items, cutter->corners.count};
     if (polygon.count > 3 && !is_convex(polygon, polygon_normal(polygon))) {
@@ -176,6 +182,43 @@ static void write_colors(Extraction *extraction, const struct aiColor4D *colors,
     }
 }
 
+// The mesh with a vertex for each corner, in its face's colour.
+static struct aiMesh with_face_colors(Heap *heap, const struct aiMesh *mesh,
+                                      const struct aiColor4D *colors) {
+    size_t corners = 0;
+    for (unsigned i = 0; i < mesh->mNumFaces; i++) {
+        corners += mesh->mFaces[i].mNumIndices;
+    }
+    struct aiMesh split = {
+        .mNumFaces = mesh->mNumFaces,
+        .mFaces = HEAP_ARRAY(heap, struct aiFace, mesh->mNumFaces),
+        .mVertices = HEAP_ARRAY(heap, struct aiVector3D, corners),
+        .mNormals = mesh->mNormals ? HEAP_ARRAY(heap, struct aiVector3D, corners) : NULL,
+        .mTextureCoords = {mesh->mTextureCoords[0] ? HEAP_ARRAY(heap, struct aiVector3D, corners)
+                                                   : NULL},
+        .mColors = {HEAP_ARRAY(heap, struct aiColor4D, corners)},
+        .mMaterialIndex = mesh->mMaterialIndex};
+    unsigned *indices = HEAP_ARRAY(heap, unsigned, corners);
+    for (unsigned i = 0; i < mesh->mNumFaces; i++) {
+        const struct aiFace *face = &mesh->mFaces[i];
+        split.mFaces[i] = (struct aiFace){face->mNumIndices, indices + split.mNumVertices};
+        for (unsigned k = 0; k < face->mNumIndices; k++) {
+            unsigned from = corner_of(heap, mesh, face, k);
+            unsigned to = split.mNumVertices++;
+            indices[to] = to;
+            split.mVertices[to] = mesh->mVertices[from];
+            split.mColors[0][to] = colors[i];
+            if (split.mNormals) {
+                split.mNormals[to] = mesh->mNormals[from];
+            }
+            if (split.mTextureCoords[0]) {
+                split.mTextureCoords[0][to] = mesh->mTextureCoords[0][from];
+            }
+        }
+    }
+    return split;
+}
+
 void extract_mesh(Extraction *extraction, const struct aiScene *scene, const struct aiMesh *mesh,
                   Format format) {
     for (unsigned i = 0; i < mesh->mNumVertices; i++) {
@@ -183,7 +226,14 @@ void extract_mesh(Extraction *extraction, const struct aiScene *scene, const str
             heap_fail(extraction->heap, "a vertex is not finite");
         }
     }
-    FaceCutter cutter = {.heap = heap_scratch(extraction->heap), .mesh = mesh};
+    Heap *scratch = heap_scratch(extraction->heap);
+    struct aiMesh split;
+    if (extraction->face_colors && extraction->face_color_count == mesh->mNumFaces &&
+        !mesh->mColors[0]) {
+        split = with_face_colors(scratch, mesh, extraction->face_colors);
+        mesh = &split;
+    }
+    FaceCutter cutter = {.heap = scratch, .mesh = mesh};
     for (unsigned i = 0; i < mesh->mNumFaces; i++) {
         cut_face(&cutter, &mesh->mFaces[i]);
     }

@@ -76,17 +76,11 @@ static void add_attribute(Gltf *gltf, const GltfFaces *faces, const json_t *attr
 }
 
 static void finish_vertices(Gltf *gltf, Mesh *mesh, const GltfSurface *surface, bool has_opacity) {
+    move_uvs(mesh->uvs, mesh->vertex_count, &surface->uvs[0].move);
+    move_uvs(mesh->second_uvs, mesh->vertex_count, &surface->uvs[1].move);
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
         if (!vec3_is_finite(mesh_position(mesh, i))) {
             gltf_fail(gltf, "a vertex is not finite");
-        }
-        if (mesh->uvs) {
-            double u = mesh->uvs[i][0];
-            double v = mesh->uvs[i][1];
-            for (int k = 0; k < 2; k++) {
-                const double *row = surface->uv_map[k];
-                mesh->uvs[i][k] = (float)clamp(row[0] * u + row[1] * v + row[2], -1e9, 1e9);
-            }
         }
         for (int k = 0; mesh->colors && k < 4; k++) {
             mesh->colors[i][k] =
@@ -109,11 +103,13 @@ ModelPart gltf_primitive(GltfReader *reader, const json_t *primitive, const json
         return (ModelPart){.mesh = NULL};
     }
     GltfSurface surface = gltf_surface(reader, json_object_get(primitive, "material"));
-    const char *uv_name = heap_format(gltf->heap, "TEXCOORD_%zu", surface.uv_set);
+    const char *uv_name = heap_format(gltf->heap, "TEXCOORD_%zu", surface.uvs[0].set);
+    const char *second_name = heap_format(gltf->heap, "TEXCOORD_%zu", surface.uvs[1].set);
+    bool has_second = surface.has_second_uvs && json_object_get(attributes, second_name);
     const json_t *colors = json_object_get(attributes, "COLOR_0");
     Mesh *mesh = mesh_new(reader->heap, faces.used_count, faces.triangle_count,
                           (json_object_get(attributes, uv_name) ? MESH_UVS : 0) |
-                              (colors ? MESH_COLORS : 0));
+                              (colors ? MESH_COLORS : 0) | (has_second ? MESH_SECOND_UVS : 0));
     memcpy(mesh->triangles, faces.triangles, faces.triangle_count * sizeof *faces.triangles);
     bool keeps_normals = reader->crease == CREASE_OF_FILE && json_object_get(attributes, "NORMAL");
     const json_t *targets = json_object_get(primitive, "targets");
@@ -124,9 +120,11 @@ ModelPart gltf_primitive(GltfReader *reader, const json_t *primitive, const json
         add_attribute(gltf, &faces, set, "NORMAL", keeps_normals ? weight : 0,
                       (float *)mesh->normals, 3);
         add_attribute(gltf, &faces, set, uv_name, weight, (float *)mesh->uvs, 2);
+        add_attribute(gltf, &faces, set, second_name, weight, (float *)mesh->second_uvs, 2);
         add_attribute(gltf, &faces, set, "COLOR_0", weight, (float *)mesh->colors, 4);
     }
-    finish_vertices(gltf, mesh, &surface, false);
+    finish_vertices(gltf, mesh, &surface,
+                    colors && surface.has_opacity && gltf_floats(gltf, colors, 0).width == 4);
 
     double crease = reader->crease == CREASE_OF_FILE ? radians(DEFAULT_CREASE) : reader->crease;
     bool deforms = json_array_size(targets) || json_object_get(attributes, "JOINTS_0");

@@ -2,17 +2,18 @@
 
 #include <string.h>
 
-#define DRACO "KHR_draco_mesh_compression"
-
 static bool is_read(const char *extension) {
     // Lights are named in the warning in plain words. The rest change nothing that is drawn.
     static const char *const names[] = {"EXT_mesh_gpu_instancing",
                                         "KHR_materials_unlit",
+                                        "KHR_materials_emissive_strength",
+                                        "KHR_materials_pbrSpecularGlossiness",
+                                        "KHR_materials_transmission",
                                         "KHR_mesh_quantization",
                                         "KHR_texture_transform",
                                         "KHR_lights_punctual",
                                         "KHR_xmp_json_ld",
-                                        DRACO};
+                                        GLTF_DRACO};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         if (!strcmp(extension, names[i])) {
             return true;
@@ -34,7 +35,7 @@ bool gltf_check_extensions(Gltf *gltf) {
             gltf_fail(gltf, "it requires the extension %s, which tookima lacks; export it without",
                       name);
         }
-        needs_draco |= !strcmp(name, DRACO);
+        needs_draco |= !strcmp(name, GLTF_DRACO);
     }
     for (size_t i = 0; i < gltf_count(gltf, "extensionsUsed"); i++) {
         const char *name = listed_name(gltf, "extensionsUsed", i);
@@ -253,7 +254,8 @@ void gltf_read_model(Heap *heap, Gltf *gltf, double crease, ImportedModel *model
     Heap *scratch = gltf->heap;
     GltfTree tree = {
         .reader = {heap, gltf, crease, .images = {heap, scratch, gltf->path, .model = model},
-                   .surfaces = HEAP_ARRAY(scratch, GltfSurface, gltf_count(gltf, "materials"))},
+                   .surfaces = HEAP_ARRAY(scratch, GltfSurface, gltf_count(gltf, "materials")),
+                   .embedded = HEAP_ARRAY(scratch, GltfBytes, gltf_count(gltf, "images"))},
         .model = model,
         .meshes = HEAP_ARRAY(scratch, GltfParts, gltf_count(gltf, "meshes")),
         .is_placed = HEAP_ARRAY(scratch, bool, gltf_count(gltf, "nodes"))};

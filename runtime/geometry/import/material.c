@@ -48,10 +48,6 @@ static Rgb color_of(const struct aiMaterial *material, const char *key, float ot
     return (Rgb){light[0], light[1], light[2]};
 }
 
-static float brightest(Rgb color) {
-    return fmaxf(color.r, fmaxf(color.g, color.b));
-}
-
 unsigned material_uv_set(const struct aiMaterial *material) {
     const struct aiMaterialProperty *property =
         property_of(material, "$tex.uvwsrc", aiTextureType_DIFFUSE);
@@ -70,7 +66,9 @@ static Material material_of(const struct aiMaterial *source, Format format) {
     if (format != FORMAT_GLTF) {
         float shininess = number_of(source, "$mat.shininess", 0, 0);
         material.roughness = shininess > 0 ? sqrtf(sqrtf(2 / (shininess + 2))) : material.roughness;
-    } else if (!*text_of(source, "$tex.file", aiTextureType_UNKNOWN)) {
+    } else if (!*text_of(source, "$tex.file", aiTextureType_UNKNOWN) &&
+               !*text_of(source, "$tex.file",
+                         aiTextureType_METALNESS)) { // Version 6 fills only the second.
         material.metal = share_of(source, "$mat.metallicFactor", 0, 1);
         material.roughness = share_of(source, "$mat.roughnessFactor", 0, 1);
     }
@@ -78,24 +76,19 @@ static Material material_of(const struct aiMaterial *source, Format format) {
         material.opacity = 1;
     }
     Rgb emitted = color_of(source, "$clr.emissive", 0, format);
-    if (brightest(emitted) > 0 && !*text_of(source, "$tex.file", aiTextureType_EMISSIVE)) {
-        material.color = brightest(emitted) >= brightest(material.color) ? emitted : material.color;
-        material.glow = brightest(emitted) / brightest(material.color);
+    if (rgb_brightest(emitted) > 0 && !*text_of(source, "$tex.file", aiTextureType_EMISSIVE)) {
+        material.color =
+            rgb_brightest(emitted) >= rgb_brightest(material.color) ? emitted : material.color;
+        material.glow = rgb_brightest(emitted) / rgb_brightest(material.color);
     }
     material.unlit = property_of(source, "$mat.gltf.unlit", aiTextureType_NONE);
     return material;
 }
 
-static bool is_given(const Extraction *extraction, const struct aiScene *scene, unsigned index,
-                     Format format) {
+static bool is_given(const struct aiScene *scene, unsigned index, Format format) {
     const char *name = text_of(scene->mMaterials[index], "?mat.name", aiTextureType_NONE);
     if (format == FORMAT_GLTF) {
         return index + 1 < scene->mNumMaterials; // assimp adds its default last
-    }
-    for (size_t i = 0; i < extraction->missing_materials.count; i++) {
-        if (!strcmp(name, extraction->missing_materials.items[i])) {
-            return false;
-        }
     }
     return *name && strcmp(name, AI_DEFAULT_MATERIAL_NAME) != 0;
 }
@@ -115,10 +108,11 @@ void extract_material(Extraction *extraction, const struct aiScene *scene, unsig
                       Format format) {
     const struct aiMaterial *source = scene->mMaterials[index];
     const char *file = text_of(source, "$tex.file", aiTextureType_DIFFUSE);
-    MaterialRecord record = {.given = *file || is_given(extraction, scene, index, format),
+    MaterialRecord record = {.given = *file || is_given(scene, index, format),
                              .texture_replaces_color = format != FORMAT_GLTF,
                              .image = embedded_image(scene, file),
                              .material = material_of(source, format)};
     extraction_write(extraction, &record, sizeof record);
+    extraction_write_text(extraction, text_of(source, "?mat.name", aiTextureType_NONE));
     extraction_write_text(extraction, file);
 }

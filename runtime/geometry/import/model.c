@@ -2,7 +2,10 @@
 
 #include "runtime/geometry/import/extract.h"
 #include "runtime/geometry/import/gltf_model.h"
+#include "runtime/geometry/import/mtl.h"
 #include "runtime/geometry/smooth.h"
+
+#include <string.h>
 
 typedef struct {
     const void *bytes;
@@ -15,12 +18,13 @@ typedef struct {
     ImportedModel *model;
     ModelImage *images;
     ModelImages textures;
+    MtlLibrary *library; // NULL but for an OBJ file
 } Loader;
 
 // A material is read when a mesh first uses it, so that an unused one draws no warning.
 typedef struct {
     MaterialRecord record;
-    const char *texture;
+    const char *name, *texture;
     const Material *material;
 } Recipe;
 
@@ -30,8 +34,8 @@ static const Material *material_from(Loader *loader, Recipe *recipe) {
         if (*recipe->texture) {
             int32_t embedded = recipe->record.image;
             ModelImage image = embedded < 0 ? (ModelImage){NULL, 0} : loader->images[embedded];
-            material->texture =
-                model_image(&loader->textures, recipe->texture, image.bytes, image.size);
+            material->texture = model_image(&loader->textures, recipe->texture, TEXTURE_COLOR,
+                                            image.bytes, image.size);
         }
         if (material->texture && recipe->record.texture_replaces_color) {
             material->color = (Rgb){1, 1, 1};
@@ -41,8 +45,15 @@ static const Material *material_from(Loader *loader, Recipe *recipe) {
     return recipe->material;
 }
 
+static MtlSurface surface_from(Loader *loader, Recipe *recipe) {
+    return loader->library
+               ? mtl_surface(loader->library, recipe->record.given ? recipe->name : NULL)
+               : (MtlSurface){material_from(loader, recipe), AFFINE_IDENTITY};
+}
+
 // NULL for points and lines.
-static const Mesh *read_mesh(Loader *loader, const MeshRecord *record, double crease) {
+static const Mesh *read_mesh(Loader *loader, const MeshRecord *record, const Affine *uv_move,
+                             double crease) {
     Extract *extract = &loader->extract;
     size_t count = record->vertex_count;
     Mesh *mesh = mesh_new(loader->heap, count, record->triangle_count, record->extras);
@@ -54,6 +65,7 @@ static const Mesh *read_mesh(Loader *loader, const MeshRecord *record, double cr
     }
     if (mesh->uvs) {
         extract_read(extract, mesh->uvs, count * sizeof *mesh->uvs);
+        move_uvs(mesh->uvs, count, uv_move);
     }
     if (mesh->colors) {
         extract_read(extract, mesh->colors, count * sizeof *mesh->colors);
@@ -76,16 +88,19 @@ static const ModelPart *read_parts(Loader *loader, const ModelHeader *header, do
     Recipe *recipes = HEAP_ARRAY(loader->scratch, Recipe, header->materials);
     for (uint32_t i = 0; i < header->materials; i++) {
         extract_read(&loader->extract, &recipes[i].record, sizeof recipes[i].record);
+        recipes[i].name = extract_text(&loader->extract);
         recipes[i].texture = extract_text(&loader->extract);
     }
     ModelPart *parts = HEAP_ARRAY(loader->heap, ModelPart, header->meshes);
     for (uint32_t i = 0; i < header->meshes; i++) {
         MeshRecord record;
         extract_read(&loader->extract, &record, sizeof record);
-        parts[i].mesh = read_mesh(loader, &record, crease);
-        if (parts[i].mesh && record.material < header->materials) {
-            parts[i].material = material_from(loader, &recipes[record.material]);
+        MtlSurface surface = {NULL, AFFINE_IDENTITY};
+        if (record.triangle_count && record.material < header->materials) {
+            surface = surface_from(loader, &recipes[record.material]);
         }
+        parts[i].mesh = read_mesh(loader, &record, &surface.uv_move, crease);
+        parts[i].material = surface.material;
     }
     return parts;
 }
@@ -118,10 +133,50 @@ static void read_with_assimp(Heap *heap, Heap *scratch, const char *path, double
     loader.extract.at = assimp_extract(scratch, path, extract_model).items;
     ModelHeader header;
     extract_read(&loader.extract, &header, sizeof header);
-    for (uint32_t i = 0; i < header.warnings; i++) {
-        ARRAY_PUSH(heap, model->warnings, heap_format(heap, "%s", extract_text(&loader.extract)));
+    MtlLibrary library = {.images = &loader.textures};
+    loader.library = format_of(path) == FORMAT_OBJ ? &library : NULL;
+    Map lines_seen = {0};
+    for (const char *lines = extract_text(&loader.extract); *lines;
+         lines = strchr(lines, '\n') + 1) {
+        size_t size = strcspn(lines, "\n");
+        while (size && strchr(" \t", lines[size - 1])) {
+            size--;
+        }
+        char *names = heap_format(scratch, "%.*s", (int)size, lines);
+        if (size && !map_get(&lines_seen, names)) {
+            map_put(scratch, &lines_seen, names, names);
+            mtl_read_named(&library, names);
+        }
     }
     read_nodes(&loader, header.nodes, read_parts(&loader, &header, crease));
+}
+
+// A glTF file that only assimp can unpack.
+typedef struct {
+    Heap *heap, *scratch;
+    const char *path;
+    double crease;
+    ImportedModel *model;
+} ReducedGltf;
+
+static void try_reduced(void *context) {
+    const ReducedGltf *file = context;
+    read_with_assimp(file->heap, file->scratch, file->path, file->crease, file->model);
+}
+
+static void read_reduced(ReducedGltf *file, const char *reason) {
+    Heap *heap = file->heap;
+    if (!heap_try(heap, try_reduced, file)) {
+        Error error = heap->error;
+        if (error.kind == ERROR_OUT_OF_MEMORY) {
+            heap_fail_again(heap);
+        }
+        heap_fail(heap, "%s (it %s)", error.message, reason);
+    }
+    ARRAY_PUSH(heap, file->model->warnings,
+               heap_format(heap,
+                           "'%s' %s, so only its meshes, colours and colour textures are read",
+                           file->path, reason));
 }
 
 static Bounds bounds_of_nodes(Heap *scratch, const ImportedModel *model) {
@@ -140,9 +195,13 @@ static Bounds bounds_of_nodes(Heap *scratch, const ImportedModel *model) {
 ImportedModel *model_load(Heap *heap, const char *path, double crease) {
     Heap *scratch = heap_scratch(heap);
     ImportedModel *model = HEAP_NEW(heap, ImportedModel);
-    Gltf *gltf = format_of(path) == FORMAT_GLTF ? gltf_open(scratch, path) : NULL;
+    bool is_gltf = format_of(path) == FORMAT_GLTF;
+    Gltf *gltf = is_gltf ? gltf_open(scratch, path) : NULL;
     if (gltf && !gltf_check_extensions(gltf)) {
         gltf_read_model(heap, gltf, crease, model);
+    } else if (is_gltf) {
+        ReducedGltf reduced = {heap, scratch, path, crease, model};
+        read_reduced(&reduced, gltf ? "requires " GLTF_DRACO : "is glTF 1");
     } else {
         read_with_assimp(heap, scratch, path, crease, model);
     }

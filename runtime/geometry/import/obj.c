@@ -18,6 +18,7 @@ struct ObjFile {
     ARRAY(ObjCorner) corners;
     ARRAY(size_t) face_starts; // among the corners, and then their end
     ARRAY(size_t) run_starts;  // among the faces, and then their end
+    Buffer libraries;
     bool is_in_run;
     size_t line_number;
     uint32_t *latest_at; // for each position, the last vertex there of the mesh in hand, plus 1
@@ -138,7 +139,7 @@ static char *after_keyword(char *statement, const char *keyword) {
 
 static void read_statement(ObjFile *file, char *statement, Buffer *skeleton) {
     static const char *const vectors[STREAMS] = {"v", "vt", "vn"};
-    static const char *const passed_on[] = {"o", "g", "usemtl", "mtllib"};
+    static const char *const passed_on[] = {"o", "g", "usemtl"};
     statement = skip_blanks(statement);
     if (*statement == 'v' || *statement == 'f') { // a name may have this sign in it
         statement[strcspn(statement, "#")] = '\0';
@@ -152,6 +153,10 @@ static void read_statement(ObjFile *file, char *statement, Buffer *skeleton) {
         if (rest) {
             read_vector(file, stream, rest);
         }
+    }
+    char *names = rest ? NULL : after_keyword(statement, "mtllib");
+    if (names) {
+        buffer_printf(file->heap, &file->libraries, "%s\n", skip_blanks(names));
     }
     for (size_t i = 0; !rest && i < COUNT_OF(passed_on); i++) {
         if (after_keyword(statement, passed_on[i])) {
@@ -200,6 +205,10 @@ ObjFile *obj_read(Heap *heap, FILE *stream, Buffer *skeleton) {
     ARRAY_PUSH(heap, file->face_starts, file->corners.count);
     file->latest_at = HEAP_ARRAY(heap, uint32_t, file->streams[POSITION].count + 1);
     return file;
+}
+
+const char *obj_libraries(const ObjFile *file) {
+    return buffer_text(&file->libraries);
 }
 
 typedef struct {

@@ -12,5 +12,7 @@ typedef struct ObjFile ObjFile;
 
 // It lasts as long as the heap. Fails on damage.
 ObjFile *obj_read(Heap *heap, FILE *stream, Buffer *skeleton);
+// What follows each "mtllib", a line for each.
+const char *obj_libraries(const ObjFile *file);
 // The mesh that one of the skeleton's stands for. Its arrays belong to `heap`.
 struct aiMesh obj_mesh(Heap *heap, ObjFile *file, const struct aiMesh *marked);

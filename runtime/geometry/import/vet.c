@@ -1,6 +1,7 @@
 #include "runtime/geometry/import/vet.h"
 
 #include "runtime/base/file.h"
+#include "runtime/base/maths.h"
 #include "runtime/geometry/import/obj.h"
 
 #include <errno.h>
@@ -8,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 #define SPACES " \t\r\n"
 
@@ -103,7 +103,7 @@ static void append_properties(Heap *heap, Buffer *ply, const char *names) {
 
 // Assimp's reader of OFF drops faces of over nine sides, clamps bad indices and trips on comments.
 // The records of a PLY file are the same but for their header.
-static Buffer off_as_ply(VetReader *reader) {
+static Buffer off_as_ply(VetReader *reader, Vetted *vetted) {
     Heap *heap = reader->heap;
     const char *record = next_record(reader);
     const char *mark = strstr(record, "OFF");
@@ -135,6 +135,13 @@ static Buffer off_as_ply(VetReader *reader) {
         size_t corners = strtoull(record, NULL, 10);
         size_t words = word_count(record);
         append_numbers(reader, &ply, record, 1 + (corners < words ? corners : words));
+        if (words >= 4 && corners <= words - 4) {
+            const char *red = skip_numbers(reader, record, 1 + corners);
+            const char *green = next_word(red);
+            ARRAY_PUSH(heap, vetted->face_colors,
+                       (struct aiColor4D){strtof(red, NULL), strtof(green, NULL),
+                                          strtof(next_word(green), NULL), 1});
+        }
     }
     return ply;
 }
@@ -142,6 +149,8 @@ static Buffer off_as_ply(VetReader *reader) {
 typedef struct {
     size_t count_size; // 0 unless it is a list
     size_t size;
+    bool is_real;
+    int channel; // of a face's colour, counted from 1; otherwise 0
 } PlyProperty;
 
 typedef struct {
@@ -163,8 +172,34 @@ static size_t ply_size(const char *type) {
                                                                          : 4;
 }
 
-// Passes over one value. What it returns is right for a count.
-static uint64_t read_ply_value(const VetReader *reader, PlyEncoding encoding, size_t size) {
+static bool ply_is_real(const char *type) {
+    return starts_with(type, "float") || starts_with(type, "double");
+}
+
+static int ply_channel(const char *name) {
+    static const char *const names[] = {"red", "green", "blue", "alpha"};
+    name += starts_with(name, "diffuse_") ? strlen("diffuse_") : 0;
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (starts_with(name, names[i]) && strchr(SPACES, name[strlen(names[i])])) {
+            return (int)i + 1;
+        }
+    }
+    return 0;
+}
+
+static double real_from_bits(uint64_t bits, size_t size) {
+    float narrow;
+    double wide;
+    memcpy(&narrow, &(uint32_t){(uint32_t)bits}, sizeof narrow);
+    memcpy(&wide, &bits, sizeof wide);
+    return size == sizeof wide ? wide : narrow;
+}
+
+// Passes over one value. What it returns is right for a count, and with `is_real` for a real.
+static double read_ply_value(const VetReader *reader, PlyEncoding encoding, size_t size,
+                             bool is_real) {
+    char word[32];
+    size_t length = 0;
     uint64_t value = 0;
     int byte = getc_unlocked(reader->stream);
     if (encoding == PLY_TEXT) {
@@ -174,6 +209,9 @@ static uint64_t read_ply_value(const VetReader *reader, PlyEncoding encoding, si
         for (int digit = byte; digit != EOF && !is_space(digit);
              digit = getc_unlocked(reader->stream)) {
             value = 10 * value + (uint64_t)(digit - '0');
+            if (is_real && length + 1 < sizeof word) {
+                word[length++] = (char)digit;
+            }
         }
     } else {
         for (size_t i = 0; i < size; i++) {
@@ -184,18 +222,31 @@ static uint64_t read_ply_value(const VetReader *reader, PlyEncoding encoding, si
     if (byte == EOF) {
         fail_short(reader);
     }
-    return value;
+    word[length] = '\0';
+    return !is_real               ? (double)value
+           : encoding == PLY_TEXT ? strtod(word, NULL)
+                                  : real_from_bits(value, size);
 }
 
-static void skip_ply_element(const VetReader *reader, PlyEncoding encoding,
-                             const PlyElement *element) {
+// Keeps only the colours of faces, which assimp drops.
+static void read_ply_element(const VetReader *reader, PlyEncoding encoding,
+                             const PlyElement *element, Vetted *vetted) {
     for (uint64_t i = 0; i < element->count && element->properties.count; i++) {
+        float channels[5] = {0, NAN, 0, 0, 1};
         ARRAY_EACH (const PlyProperty, property, element->properties) {
-            uint64_t length =
-                property->count_size ? read_ply_value(reader, encoding, property->count_size) : 1;
-            for (uint64_t k = 0; k < length; k++) {
-                read_ply_value(reader, encoding, property->size);
+            double length = property->count_size
+                                ? read_ply_value(reader, encoding, property->count_size, false)
+                                : 1;
+            for (uint64_t k = 0; (double)k < length; k++) {
+                double value = read_ply_value(reader, encoding, property->size,
+                                              property->is_real && property->channel);
+                double unit = property->is_real ? 1 : property->size == 2 ? UINT16_MAX : UINT8_MAX;
+                channels[property->channel] = (float)clamp(value / unit, 0, UINT8_MAX);
             }
+        }
+        if (!isnan(channels[1])) {
+            ARRAY_PUSH(reader->heap, vetted->face_colors,
+                       (struct aiColor4D){channels[1], channels[2], channels[3], channels[4]});
         }
     }
 }
@@ -217,6 +268,7 @@ static void guard_first_byte(const VetReader *reader, const char *path, Buffer *
 static void vet_ply(VetReader *reader, Vetted *vetted) {
     ARRAY(PlyElement) elements = {0};
     PlyEncoding encoding = PLY_TEXT;
+    bool is_face = false;
     if (strncasecmp(next_record(reader), "ply", 3) != 0) {
         heap_fail(reader->heap, "it does not start as a PLY file does");
     }
@@ -225,42 +277,23 @@ static void vet_ply(VetReader *reader, Vetted *vetted) {
         if (starts_with(line, "format") && starts_with(second, "binary")) {
             encoding = strstr(second, "big") ? PLY_BIG : PLY_LITTLE;
         } else if (starts_with(line, "element")) {
+            is_face = starts_with(second, "face");
             ARRAY_PUSH(reader->heap, elements,
                        (PlyElement){.count = strtoull(next_word(second), NULL, 10)});
         } else if (starts_with(line, "property") && elements.count) {
             const char *third = next_word(second);
             ARRAY_PUSH(reader->heap, elements.items[elements.count - 1].properties,
                        starts_with(second, "list")
-                           ? (PlyProperty){ply_size(third), ply_size(next_word(third))}
-                           : (PlyProperty){0, ply_size(second)});
+                           ? (PlyProperty){ply_size(third), .size = ply_size(next_word(third))}
+                           : (PlyProperty){0, ply_size(second), ply_is_real(second),
+                                           is_face ? ply_channel(third) : 0});
         }
     }
     if (encoding != PLY_TEXT) {
         guard_first_byte(reader, vetted->name, &vetted->text);
     }
     ARRAY_EACH (const PlyElement, element, elements) {
-        skip_ply_element(reader, encoding, element);
-    }
-}
-
-// A binary file has the size that its count of triangles implies; a text ends with "endsolid".
-static void vet_stl(const VetReader *reader) {
-    enum { HEADER = 84, TRIANGLE = 50, TAIL = 1024 };
-    unsigned char bytes[TAIL + 1] = {0};
-    struct stat status;
-    fstat(fileno(reader->stream), &status);
-    fread(bytes, 1, HEADER, reader->stream);
-    uint32_t count = bytes[80] | bytes[81] << 8 | bytes[82] << 16 | (uint32_t)bytes[83] << 24;
-    off_t expected = HEADER + (off_t)count * TRIANGLE;
-    if (status.st_size == expected) {
-        return;
-    }
-    fseeko(reader->stream, status.st_size > TAIL ? status.st_size - TAIL : 0, SEEK_SET);
-    bytes[fread(bytes, 1, TAIL, reader->stream)] = '\0';
-    if (!strstr((char *)bytes, "endsolid")) {
-        heap_fail(reader->heap, status.st_size < expected
-                                    ? "it ends too soon, or is not an STL file"
-                                    : "it is longer than its count of triangles allows");
+        read_ply_element(reader, encoding, element, vetted);
     }
 }
 
@@ -274,11 +307,12 @@ Vetted vet_file(Heap *heap, const char *path) {
     if (format == FORMAT_OBJ) {
         vetted.obj = obj_read(heap, reader.stream, &vetted.text);
     } else if (format == FORMAT_OFF) {
-        vetted = (Vetted){.name = heap_format(heap, "%s.ply", path), .text = off_as_ply(&reader)};
+        vetted.name = heap_format(heap, "%s.ply", path);
+        vetted.text = off_as_ply(&reader, &vetted);
     } else if (format == FORMAT_PLY) {
         vet_ply(&reader, &vetted);
     } else if (format == FORMAT_STL) {
-        vet_stl(&reader);
+        vetted.text = vet_stl(heap, path, reader.stream);
     }
     free(reader.line);
     fclose(reader.stream);

@@ -65,6 +65,16 @@ static void add_busy_items(Frame *frame, double time, Random *random) {
     material.texture = texture_from_rgba(test_heap, noise, 19, 13);
     add_mesh(frame, mesh_box(test_heap, vec3(2, 2, 2)), vec3(-2, 1, 0), vec3(0, 40 * time, 0),
              material);
+    SurfaceMaps maps = {.occlusion_strength = 1};
+    for (int kind = 0; kind < MAP_KINDS; kind++) {
+        maps.of[kind] = (SurfaceMap){material.texture,
+                                     {{WRAP_MIRROR, WRAP_CLAMP}, kind % 2},
+                                     .is_moved = true,
+                                     .from_uv = {{3, 1, 0}, {0, 2, 0}}};
+    }
+    material.maps = surface_maps_share(test_heap, &maps);
+    material.bump_strength = material.transmission = material.emission.r = material.cutoff = 0.4F;
+    add_mesh(frame, mesh_sphere(test_heap, 0.8, 16), vec3(2, 1.5, 0), none, material);
     Mesh *ball = mesh_sphere(test_heap, 0.6, 48);
     for (int i = 0; i < 8; i++) {
         material = (Material){.color = {0.9F, 0.1F * (float)i, 0.2F},

@@ -5,6 +5,7 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 
 static Heap *const heap = &shape_heap;
 
@@ -58,6 +59,11 @@ START_TEST(sound_files_are_read_however_they_were_saved) {
         {"text.ply", PLY_HEADER("ascii", "3") "0 0 0\n1 0 0\n0 1 0\n3 0 1 2"},
         {"text.stl", "solid a\nfacet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 0 0\n"
                      "vertex 0 1 0\nendloop\nendfacet\nendsolid a\n"},
+        {"loud.stl",
+         "SOLID A\r\nFACET NORMAL 0 0 0\r\nOUTER LOOP\r\nVERTEX 0 0 0\r\nVERTEX 1E0 0 0\r\n"
+         "VERTEX 0 1 0\r\nENDLOOP\r\nENDFACET\r\nENDSOLID A"},
+        {"open.stl", "solid\nfacet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 0 0\n"
+                     "vertex 0 1 0\nendloop\nendfacet"},
         {"joined.off", "OFF 3 1 0\n0 0 0\n\n1 0 0 # right\n0 1 0\n3 0 1 2 255 0 0\n"}};
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         const Mesh *mesh = last_part(load_text(files[i][0], files[i][1]))->mesh;
@@ -124,6 +130,60 @@ START_TEST(a_texture_named_on_windows_is_found_or_warned_of) {
     model = model_load(heap, path, CREASE_OF_FILE);
     ck_assert_uint_eq(model->warnings.count, 0);
     ck_assert_uint_eq(last_part(model)->material->texture->texels[0] & 0xff, 200);
+}
+
+START_TEST(a_binary_stl_file_may_have_a_trailing_byte) {
+    unsigned char file[84 + 50 + 1] = "solid, yet binary";
+    file[80] = 1;
+    memcpy(file + 96, (float[9]){0, 0, 0, 1, 0, 0, 0, 1, 0}, sizeof(float[9]));
+    const char *path = write_bytes(temporary_folder(heap), "a.stl", file, sizeof file);
+    assert_near(area_of(last_part(model_load(heap, path, CREASE_OF_FILE))->mesh), 0.5, 0);
+}
+
+START_TEST(faces_keep_their_own_colours) {
+    const Mesh *mesh =
+        last_part(
+            load_text(
+                "a.ply",
+                "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\n"
+                "property float z\nelement face 2\nproperty list uchar int vertex_indices\n"
+                "property uchar red\nproperty uchar green\nproperty float blue\nend_header\n"
+                "0 0 0\n1 0 0\n0 1 0\n1 1 0\n3 0 1 2 255 188 0\n3 2 1 3 0 0 1.0\n"))
+            ->mesh;
+    for (int k = 0; k < 3; k++) {
+        assert_vec3_near(vec3_load(mesh->colors[mesh->triangles[0][k]]), vec3(1, 0.5, 0), 0.005);
+        assert_vec3_near(vec3_load(mesh->colors[mesh->triangles[1][k]]), vec3(0, 0, 1), 0);
+    }
+}
+
+// The material comes from the second of two libraries, beside a picture of one grey texel.
+static const ModelPart *part_with(const char *statements) {
+    static const unsigned char grey[] = {0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0, 8, 0, 51};
+    const char *folder = temporary_folder(heap);
+    write_bytes(folder, "a grey.tga", grey, sizeof grey);
+    write_file(heap, folder, "one.mtl", "newmtl other\n");
+    write_file(heap, folder, "and two.mtl",
+               heap_format(heap, "newmtl my paint\n%s\nnewmtl last", statements));
+    const ImportedModel *model = model_load(heap,
+                                            write_file(heap, folder, "a.obj",
+                                                       "mtllib one.mtl and two.mtl\n" TRIANGLE
+                                                       "vt 1 1\nusemtl my paint\nf 1/1 2/1 3/1\n"),
+                                            CREASE_OF_FILE);
+    ck_assert_uint_eq(model->warnings.count, 0);
+    return last_part(model);
+}
+
+START_TEST(materials_are_read_as_programs_write_them) {
+    assert_near(part_with("d 0.25\nTr 0.25")->material->opacity, 0.25, 0);
+    assert_near(part_with("Tr 0.25")->material->opacity, 0.75, 0);
+    assert_near(part_with("Tr 1")->material->opacity, 1, 0);
+    const ModelPart *part = part_with("map_Kd -s 2 3 -o 0.5 -clamp on -blendu off a grey.tga");
+    ck_assert(part->mesh->uvs[0][0] == 2.5F && part->mesh->uvs[0][1] == 3);
+    ck_assert(part->material->texture && part->material->sampler.wraps[1] == WRAP_CLAMP);
+    ck_assert_uint_eq(part_with("map_d a grey.tga")->material->texture->texels[0], 0x33ffffff);
+    const Material *bumpy = part_with("bump a grey.tga -bm 3")->material;
+    ck_assert_uint_eq(bumpy->maps->of[MAP_NORMAL].texture->texels[0], 0xffff8080);
+    assert_near(bumpy->bump_strength, 3, 0);
 }
 
 static void load(void *path) {
@@ -193,6 +253,9 @@ Suite *import_suite(void) {
     tcase_add_test(tests, a_solid_that_is_inside_out_shows_from_both_sides);
     tcase_add_test(tests, vertex_colours_become_linear_light);
     tcase_add_test(tests, a_texture_named_on_windows_is_found_or_warned_of);
+    tcase_add_test(tests, a_binary_stl_file_may_have_a_trailing_byte);
+    tcase_add_test(tests, faces_keep_their_own_colours);
+    tcase_add_test(tests, materials_are_read_as_programs_write_them);
     tcase_add_test(tests, broken_files_are_errors_that_name_the_file_and_the_cause);
     tcase_add_test(tests, a_crash_while_reading_is_an_error);
     tcase_add_test(tests, running_out_of_memory_leaves_nothing_behind);
