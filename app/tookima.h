@@ -609,6 +609,35 @@ typedef struct {
     tk_room reserved;
 } tk_action_info;
 
+#define TK_NO_STATE SIZE_MAX
+
+// A diagram is measured from its top left, for names of size 15 and labels of size 12.
+typedef struct {
+    size_t state;
+    double x, y, width, height;
+    const char *name;
+    double name_x, name_y; // its middle
+    tk_room reserved;
+} tk_diagram_node;
+
+// It stands for all the actions between two states.
+typedef struct {
+    size_t from, to;      // the arrow from TK_NO_STATE marks a first child or the initial state
+    const double *points; // x and y in turn, up to the tip
+    size_t point_count;
+    const char *label;       // may have several lines
+    double label_x, label_y; // the middle of its left side
+    tk_room reserved;
+} tk_diagram_arrow;
+
+typedef struct {
+    double width, height;
+    const tk_diagram_node *nodes; // each parent before what it holds
+    const tk_diagram_arrow *arrows;
+    size_t node_count, arrow_count;
+    tk_room reserved;
+} tk_diagram_info;
+
 typedef struct {
     const char *name;
     bool is_private; // a part of its name starts with "_"
@@ -652,6 +681,11 @@ TK_API tk_status tk_state_at(tk_world *world, size_t class_number, size_t state,
                              tk_state_info *info);
 TK_API tk_status tk_action_at(tk_world *world, size_t class_number, size_t action,
                               tk_action_info *info);
+// Gives TK_NO_STATE for a state that has no parent.
+TK_API tk_status tk_state_parent(tk_world *world, size_t class_number, size_t state,
+                                 size_t *parent);
+// The layout that DIAGRAM draws; brief. It is empty for a class of over 40 states.
+TK_API tk_status tk_diagram(tk_world *world, size_t class_number, tk_diagram_info *info);
 TK_API tk_status tk_machine_at(tk_world *world, size_t machine, tk_machine_info *info);
 // Such as "to send on BELT"; brief.
 TK_API tk_status tk_waits_for(tk_world *world, size_t machine, const char **text);

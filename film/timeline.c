@@ -40,19 +40,34 @@ StateSamples *timeline_panel_history(Simulation *simulation) {
     return history_open(simulation, NULL, whole_run(simulation), PANEL_TRACKS);
 }
 
-// False for a state that is not shown.
-static bool state_color(const Chart *chart, const Track *track, size_t state, Srgba *color) {
-    if (!chart->states) {
-        *color = chart->colors[state];
-        return true;
-    }
-    for (size_t index = 0; index < chart->states->count; index++) {
-        if (chart->states->slots[index].bits == track->class->states.items[state].label.bits) {
-            *color = chart->colors[index];
-            return true;
+// The place in the chart's list of the state, or else of the nearest parent round it; -1 for none.
+// `*state` becomes the one that is listed.
+static int listed_place(const Chart *chart, const Track *track, size_t *state) {
+    const State *states = track->class->states.items;
+    STATE_EACH_OUTWARD (at, states, (int)*state) {
+        for (size_t index = 0; chart->states && index < chart->states->count; index++) {
+            if (chart->states->slots[index].bits == states[at].label.bits) {
+                *state = (size_t)at;
+                return (int)index;
+            }
         }
     }
-    return false;
+    return -1;
+}
+
+// False for a state that is not shown.
+static bool state_color(const Chart *chart, const Track *track, size_t state, Srgba *color) {
+    int place = chart->states ? listed_place(chart, track, &state) : (int)state;
+    if (place >= 0) {
+        *color = chart->colors[place];
+    }
+    return place >= 0;
+}
+
+static size_t shown_state(const Chart *chart, const Track *track, int64_t moment) {
+    size_t state = track_at(track, moment)[TRACK_STATE];
+    listed_place(chart, track, &state);
+    return state;
 }
 
 static double moment_x(const Chart *chart, Box box, int64_t moment) {
@@ -75,8 +90,11 @@ static void paint_machine(Chart *chart, const Track *track, Box box) {
     Canvas *canvas = chart->canvas;
     double size = lesser(chart->text_size, box.height * 0.72);
     for (int64_t moment = chart->first; moment <= chart->last;) {
-        uint32_t state = track_at(track, moment)[TRACK_STATE];
+        size_t state = shown_state(chart, track, moment);
         Box bar = next_stretch(chart, track, TRACK_STATE, box, &moment);
+        while (moment <= chart->last && shown_state(chart, track, moment) == state) {
+            bar.width += next_stretch(chart, track, TRACK_STATE, box, &moment).width;
+        }
         Srgba color;
         if (bar.width <= 0 || !state_color(chart, track, state, &color)) {
             continue;
@@ -128,6 +146,16 @@ static void paint_family(const Chart *chart, const Track *track, Box box) {
     }
 }
 
+static unsigned members_in(const Track *track, size_t state) {
+    unsigned members = 0;
+    for (size_t inner = 0; inner < track->width; inner++) {
+        members += state_holds(track->class->states.items, (int)state, (int)inner)
+                       ? track->present[inner]
+                       : 0;
+    }
+    return members;
+}
+
 // The state that a machine is in; for a family, how many are in each.
 static void paint_present(const Chart *chart, const Track *track, Box box) {
     Canvas *canvas = chart->canvas;
@@ -138,7 +166,7 @@ static void paint_present(const Chart *chart, const Track *track, Box box) {
         size_t state = track->members == 1 ? track->present[TRACK_STATE] : index;
         const char *name = track->class->states.items[state].name;
         if (track->members > 1) {
-            name = heap_format(canvas->heap, "%s %u", name, track->present[state]);
+            name = heap_format(canvas->heap, "%s %u", name, members_in(track, state));
         }
         Srgba color;
         bool shown = state_color(chart, track, state, &color);

@@ -119,21 +119,32 @@ static StateTotal *total_states(Figures *figures, const Machine *machine) {
     return totals;
 }
 
+// Each parent is followed by what it holds.
+static void list_children(Figures *figures, const Machine *machine, int parent,
+                          const StateTotal *totals, const bool *has_row) {
+    Heap *heap = figures_heap(figures);
+    for (int at = 0; at < (int)machine->class->states.count; at++) {
+        const State *state = &machine->states[at];
+        if (state->parent != parent || !has_row[at]) {
+            continue;
+        }
+        add_row(figures, machine_name(machine), heap_format(heap, "share:%s", state->name),
+                share_of(figures, totals[at].active));
+        if (totals[at].can_block) {
+            add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
+                    share_of(figures, totals[at].blocked));
+        }
+        if (state_is_parent(state)) {
+            list_children(figures, machine, at, totals, has_row);
+        }
+    }
+}
+
 static void list_states(Figures *figures, const Machine *machine) {
     Heap *heap = figures_heap(figures);
     StateTotal *totals = total_states(figures, machine);
     bool *has_row = states_with_rows(heap, machine);
-    for (size_t at = 0; at < machine->class->states.count; at++) {
-        const State *state = &machine->class->states.items[at];
-        if (has_row[at]) {
-            add_row(figures, machine_name(machine), heap_format(heap, "share:%s", state->name),
-                    share_of(figures, totals[at].active));
-        }
-        if (has_row[at] && totals[at].can_block) {
-            add_row(figures, machine_name(machine), heap_format(heap, "blocked:%s", state->name),
-                    share_of(figures, totals[at].blocked));
-        }
-    }
+    list_children(figures, machine, NO_PARENT, totals, has_row);
     heap_free(heap, has_row);
     heap_free(heap, totals);
 }

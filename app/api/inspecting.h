@@ -16,3 +16,5 @@ static inline Vec3 vec3_from_public(tk_vec vec) {
 static inline tk_vec vec3_to_public(Vec3 vec) {
     return (tk_vec){vec.x, vec.y, vec.z};
 }
+// NULL after a refusal.
+const MachineClass *class_numbered(tk_world *world, size_t number);

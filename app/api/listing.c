@@ -270,8 +270,7 @@ tk_status tk_message_at(tk_world *world, size_t channel, size_t message, tk_valu
 
 // ---- Classes and machines
 
-// NULL after a refusal.
-static const MachineClass *class_numbered(tk_world *world, size_t number) {
+const MachineClass *class_numbered(tk_world *world, size_t number) {
     const Program *program = world->simulation->program;
     return check_number(world, "class", number, program->classes.count) == TK_OK
                ? &program->classes.items[number]

@@ -76,16 +76,49 @@ static json_t *json_color(tk_vec color) {
                         lroundf(255 * (float)color.y), lroundf(255 * (float)color.z));
 }
 
+// Whole units are fine enough for boxes and texts, but would make curves ragged.
+static json_t *describe_arrow(const tk_diagram_arrow *arrow) {
+    json_t *points = json_array();
+    for (size_t at = 0; at < 2 * arrow->point_count; at++) {
+        json_array_append_new(points, json_real(round(8 * arrow->points[at]) / 8));
+    }
+    return json_pack("{si si so so s[ii]}", "from",
+                     arrow->from == TK_NO_STATE ? -1 : (int)arrow->from, "to", (int)arrow->to,
+                     "points", points, "label", json_text(arrow->label), "label_at",
+                     (int)lround(arrow->label_x), (int)lround(arrow->label_y));
+}
+
+static json_t *describe_diagram(const tk_diagram_info *diagram) {
+    json_t *nodes = json_array(), *arrows = json_array();
+    for (size_t at = 0; at < diagram->node_count; at++) {
+        const tk_diagram_node *node = &diagram->nodes[at];
+        json_array_append_new(
+            nodes, json_pack("{si s[iiii] so s[ii]}", "state", (int)node->state, "box",
+                             (int)lround(node->x), (int)lround(node->y), (int)lround(node->width),
+                             (int)lround(node->height), "name", json_text(node->name), "name_at",
+                             (int)lround(node->name_x), (int)lround(node->name_y)));
+    }
+    for (size_t at = 0; at < diagram->arrow_count; at++) {
+        json_array_append_new(arrows, describe_arrow(&diagram->arrows[at]));
+    }
+    return json_pack("{si si so so}", "width", (int)ceil(diagram->width), "height",
+                     (int)ceil(diagram->height), "nodes", nodes, "arrows", arrows);
+}
+
 static json_t *describe_class(const Viewing *viewing, size_t number) {
     tk_world *world = viewing_world(viewing);
     tk_class_info class;
     need(viewing, tk_class_at(world, number, &class));
     json_t *states = json_array(), *colors = json_array(), *actions = json_array();
+    json_t *parents = json_array();
     for (size_t at = 0; at < class.state_count; at++) {
         tk_state_info state;
         need(viewing, tk_state_at(world, number, at, &state));
         json_array_append_new(states, json_text(state.name));
         json_array_append_new(colors, json_color(state.color));
+        size_t parent;
+        need(viewing, tk_state_parent(world, number, at, &parent));
+        json_array_append_new(parents, json_integer(parent == TK_NO_STATE ? -1 : (int)parent));
     }
     for (size_t at = 0; at < class.action_count; at++) {
         tk_action_info action;
@@ -95,7 +128,10 @@ static json_t *describe_class(const Viewing *viewing, size_t number) {
                                "guard", json_clipped(action.guard), "operation",
                                json_clipped(action.operation), "line", action.line));
     }
-    return json_pack("{so so so}", "states", states, "colors", colors, "actions", actions);
+    tk_diagram_info diagram;
+    need(viewing, tk_diagram(world, number, &diagram));
+    return json_pack("{so so so so so}", "states", states, "colors", colors, "parents", parents,
+                     "actions", actions, "diagram", describe_diagram(&diagram));
 }
 
 // NULL unless it plays one.

@@ -88,6 +88,20 @@ static void write_state_colors(FILE *stream) {
     }
 }
 
+static void write_parent_states(FILE *stream, const Simulation *simulation) {
+    ARRAY_EACH (const Machine, machine, simulation->machines) {
+        ARRAY_EACH (const State, state, machine->class->states) {
+            if (state_is_parent(state)) {
+                fputs("parentStates.add(JSON.stringify([", stream);
+                json_write_text(stream, machine_name(machine));
+                fputc(',', stream);
+                json_write_text(stream, state->name);
+                fputs("]));\n", stream);
+            }
+        }
+    }
+}
+
 // All that comes from the script is inside JSON strings, and the page's code sets it as text.
 void page_write(FILE *stream, const Results *results, const TimeSeries *time_series,
                 const PageFilm *film) {
@@ -111,5 +125,6 @@ void page_write(FILE *stream, const Results *results, const TimeSeries *time_ser
     fputs("</script>\n<script>\n\"use strict\";\n", stream);
     write_files(stream, "js");
     write_state_colors(stream);
+    write_parent_states(stream, time_series->simulation);
     fputs("start();\n</script>\n", stream);
 }

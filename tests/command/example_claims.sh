@@ -29,3 +29,7 @@ shows jammed
 echo 'AT_END { print(CAPPER.failures > 0); }' >count.tk
 runs "$ROOT/examples/bottling.tk" count.tk --no-frames
 prints TRUE
+
+# The cell with modes is safe whenever its buttons are pressed.
+runs verify "$ROOT/examples/cell_modes.tk" --outside STOP --outside RESET --outside MODE
+shows "result: holds"

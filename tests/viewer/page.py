@@ -52,6 +52,11 @@ class Page(ViewerTest):
             return {test};
         }})()""")
 
+    def test_a_diagram_lights_a_state_and_its_parents(self):
+        self.open(ROOT / "examples/cell_modes.tk")
+        lit = "[...document.querySelectorAll('.diagram .lit title')].map((t) => t.textContent)"
+        self.page.wait_for(f"{lit}.join() == 'running,automatic,fetching'")
+
     def test_plays_steps_and_scrubs(self):
         page = self.page
         self.open(YARD)

@@ -7,7 +7,11 @@
  * @typedef {{name: string, type: "number" | "bool" | "text", value: string, given: boolean}} Parameter
  * @typedef {{key: string, press: string, release: string | null}} KeyBinding
  * @typedef {{from: number, to: number, guard: string, operation: string, line: number}} Action
- * @typedef {{states: string[], colors: string[], actions: Action[]}} MachineClass
+ * @typedef {{state: number, box: number[], name: string, name_at: number[]}} DiagramNode
+ * @typedef {{from: number, to: number, points: number[], label: string, label_at: number[]}} DiagramArrow
+ * @typedef {{width: number, height: number, nodes: DiagramNode[], arrows: DiagramArrow[]}} Diagram
+ * @typedef {{states: string[], colors: string[], parents: number[], actions: Action[],
+ *   diagram: Diagram}} MachineClass
  * @typedef {{finding: string, steps: string[]}} Story
  * @typedef {{edition: number, start: number, end: number, endless: boolean, is_cut: boolean, fps: number,
  *   last_frame: number, width: number, height: number, parameters: Parameter[], events: string[],

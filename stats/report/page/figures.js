@@ -47,6 +47,13 @@ function showHeadlines(design) {
   byId("headlines").replaceChildren(...tiles);
 }
 
+/** Each is [machine, state] in JSON. A parent's time is in its children's, so bars leave it out. */
+const parentStates = new Set();
+
+/** @type {(figure: Figure) => boolean} */
+const isOfLeaf = ({subject, measure}) =>
+  measure.includes(":") && !parentStates.has(JSON.stringify([subject, measure.slice(measure.indexOf(":") + 1)]));
+
 /** @type {(design: Design) => void} */
 function showUtilisation(design) {
   /** @type {string[]} */
@@ -55,7 +62,7 @@ function showUtilisation(design) {
   byId("use-section").hidden = !machines.length;
   byId("use").replaceChildren(...machines.flatMap(([name, figures]) => {
     const bar = make("div", "bar");
-    for (const figure of figures.filter(({measure, mean}) => measure.includes(":") && mean)) {
+    for (const figure of figures.filter((each) => isOfLeaf(each) && each.mean)) {
       const state = stateName(measureName(figure), figure.measure.startsWith("blocked:"));
       const piece = make("div", "");
       piece.style.cssText = `flex: ${100 * (figure.mean ?? 0)} 0 0; background: ${stateColor(state)}`;
