@@ -53,7 +53,7 @@ class Page(ViewerTest):
         }})()""")
 
     def test_a_diagram_lights_a_state_and_its_parents(self):
-        self.open(ROOT / "examples/cell_modes.tk")
+        self.open((ROOT / "examples/cell_modes.tk").read_text())
         lit = "[...document.querySelectorAll('.diagram .lit title')].map((t) => t.textContent)"
         self.page.wait_for(f"{lit}.join() == 'running,automatic,fetching'")
 
