@@ -39,7 +39,7 @@ typedef struct {
     int loop;         // among the arrows, or -1
     double name_width;
     Box box;                // within its parent's at first
-    Layers layers;          // of its own level
+    LayeredGraph layers;    // of its own level
     double *tops, *bottoms; // of that level's rows
 } Place;
 
@@ -279,7 +279,7 @@ static void add_strands(Drafter *drafter, const DiagramArrow *arrow) {
 
 // ---- One level
 
-static int add_vertex(const Drafter *drafter, Layers *layers, LayerVertex vertex) {
+static int add_vertex(const Drafter *drafter, LayeredGraph *layers, LayerVertex vertex) {
     ARRAY_PUSH(drafter->heap, layers->vertices, vertex);
     return (int)layers->vertices.count - 1;
 }
@@ -306,7 +306,7 @@ static void size_leaf(const Drafter *drafter, int state) {
     place->box.height = LEAF_HEIGHT;
 }
 
-static void add_child(const Drafter *drafter, Layers *layers, int state) {
+static void add_child(const Drafter *drafter, LayeredGraph *layers, int state) {
     Place *place = &drafter->places[state];
     LayerVertex vertex = {.row = 2 * place->rank + 1,
                           .left = place->box.width / 2 + PADDING +
@@ -329,7 +329,7 @@ static double end_offset(const Drafter *drafter, const Strand *strand, int end) 
                      drafter->places[strand->ends[end]].box.width / 2;
 }
 
-static void add_bends(const Drafter *drafter, Layers *layers, Strand *strand) {
+static void add_bends(const Drafter *drafter, LayeredGraph *layers, Strand *strand) {
     Box label = drafter->layout.arrows.items[strand->arrow].label_box;
     int last = strand->ends[0] == NO_CHILD ? -1 : drafter->places[strand->ends[0]].vertex;
     double offset = end_offset(drafter, strand, 0);
@@ -392,13 +392,19 @@ static void place_ends(const Drafter *drafter, int child, int end) {
                         : lesser(x, through->end_x[end] - pitch);
             }
         }
-        *ends[at].x = clamp(x, least, greater(least, most));
-        least = *ends[at].x + pitch;
+        x = clamp(x, least, greater(least, most));
+        ARRAY_EACH (const Strand, through, drafter->strands) {
+            bool is_taken = through->ends[end] == child && through->inner[end] >= 0 &&
+                            fabs(through->end_x[end] - x) < pitch / 2;
+            x = is_taken ? lesser(through->end_x[end] + pitch, box.x + box.width - PADDING) : x;
+        }
+        *ends[at].x = x;
+        least = lesser(x + pitch, box.x + box.width - PADDING);
     }
 }
 
 // The further that links reach sideways below a row, the more room their curves get.
-static double gap_below(const Layers *layers, int row) {
+static double gap_below(const LayeredGraph *layers, int row) {
     double gap = 0;
     ARRAY_EACH (const LayerLink, link, layers->links) {
         const LayerVertex *upper = &layers->vertices.items[link->upper],
@@ -412,7 +418,7 @@ static double gap_below(const Layers *layers, int row) {
 
 static void stack_rows(const Drafter *drafter, int level) {
     Place *place = &drafter->places[level];
-    const Layers *layers = &place->layers;
+    const LayeredGraph *layers = &place->layers;
     place->tops = HEAP_ARRAY(drafter->heap, double, (size_t)layers->row_count);
     place->bottoms = HEAP_ARRAY(drafter->heap, double, (size_t)layers->row_count);
     double y = 0;
@@ -430,7 +436,7 @@ static void stack_rows(const Drafter *drafter, int level) {
 
 static void lay_out_level(Drafter *drafter, int level) {
     Place *place = &drafter->places[level];
-    Layers *layers = &place->layers;
+    LayeredGraph *layers = &place->layers;
     if (level != NO_PARENT) {
         add_vertex(drafter, layers,
                    (LayerVertex){.left = place->name_width + 2 * PADDING,

@@ -19,7 +19,7 @@ typedef struct {
 } LayerRow;
 
 typedef struct {
-    Layers *layers;
+    LayeredGraph *layers;
     LayerVertex *vertices;
     LayerRow *rows;
     double *pull,
@@ -215,7 +215,7 @@ static void straighten(Heap *heap, const Placer *placer) {
     }
 }
 
-double layers_place(Heap *heap, Layers *layers) {
+double layers_place(Heap *heap, LayeredGraph *layers) {
     size_t count = layers->vertices.count;
     Placer placer = {.layers = layers,
                      .vertices = layers->vertices.items,

@@ -22,8 +22,8 @@ typedef struct {
     int row_count;
     ARRAY(LayerVertex) vertices;
     ARRAY(LayerLink) links;
-} Layers;
+} LayeredGraph;
 
 // Sets each vertex's x, so that all lie right of 0, and gives the width. `heap` is best a scratch
 // heap.
-double layers_place(Heap *heap, Layers *layers);
+double layers_place(Heap *heap, LayeredGraph *layers);

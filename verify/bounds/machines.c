@@ -170,44 +170,44 @@ typedef struct {
     const Station *last; // that was loaded
     size_t last_part; // the operation that ran last: the action's own is 0, and hooks count from 1
     AbstractState waiting;
-} Passage;
+} Transit;
 
 // The next operation may begin while the task of the last one waits, just as the next action may.
-static void perform(Prover *prover, Passage *passage, const Action *action) {
-    const MachineClass *class = passage->class;
-    if (passage->waiting.is_reached) {
-        Station **stages = &passage->flow->stages[passage->number];
+static void perform(Prover *prover, Transit *transit, const Action *action) {
+    const MachineClass *class = transit->class;
+    if (transit->waiting.is_reached) {
+        Station **stages = &transit->flow->stages[transit->number];
         if (!*stages) {
             *stages = HEAP_ARRAY(prover->heap, Station,
                                  class->actions.count - class->transition_count + 1);
         }
-        Station *stage = opened(prover, passage->flow, &(*stages)[passage->last_part]);
-        store_state(prover, passage->flow, passage->last, stage, &passage->waiting);
-        load_state(prover, passage->flow, stage, false);
-        passage->last = stage;
-        passage->waiting = (AbstractState){0};
+        Station *stage = opened(prover, transit->flow, &(*stages)[transit->last_part]);
+        store_state(prover, transit->flow, transit->last, stage, &transit->waiting);
+        load_state(prover, transit->flow, stage, false);
+        transit->last = stage;
+        transit->waiting = (AbstractState){0};
     }
-    passage->last_part =
+    transit->last_part =
         action->kind == ACTION_TRANSITION
             ? 0
             : (size_t)(action - class->actions.items) - class->transition_count + 1;
-    prover->context.waiting = &passage->waiting;
+    prover->context.waiting = &transit->waiting;
     evaluate_entry(prover, action->perform);
 }
 
-static void run_hooks(Prover *prover, Passage *passage, int number, int kept_depth,
+static void run_hooks(Prover *prover, Transit *transit, int number, int kept_depth,
                       ActionKind kind) {
-    const State *state = &passage->class->states.items[number];
+    const State *state = &transit->class->states.items[number];
     if (kind == ACTION_ENTRY && state->depth > kept_depth) {
-        run_hooks(prover, passage, state->parent, kept_depth, kind);
+        run_hooks(prover, transit, state->parent, kept_depth, kind);
     }
-    STATE_EACH_HOOK (hook, passage->class, state) {
+    STATE_EACH_HOOK (hook, transit->class, state) {
         if (hook->kind == kind) {
-            perform(prover, passage, hook);
+            perform(prover, transit, hook);
         }
     }
     if (kind == ACTION_EXIT && state->depth > kept_depth) {
-        run_hooks(prover, passage, state->parent, kept_depth, kind);
+        run_hooks(prover, transit, state->parent, kept_depth, kind);
     }
 }
 
@@ -215,11 +215,11 @@ static void run_hooks(Prover *prover, Passage *passage, int number, int kept_dep
 static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action *action, int from,
                             int to) {
     const MachineClass *class = prover_class(prover, flow->class);
-    Passage passage = {.flow = flow,
+    Transit transit = {.flow = flow,
                        .class = class,
                        .number = (size_t)(action - class->actions.items),
                        .last = &flow->states[from]};
-    load_state(prover, flow, passage.last, action->trigger == TRIGGER_DONE);
+    load_state(prover, flow, transit.last, action->trigger == TRIGGER_DONE);
     evaluate_entry(prover, action->source.chosen.entry);
     AbstractValue first = evaluate_entry(prover, action->first.entry);
     evaluate_entry(prover, action->second.entry);
@@ -237,13 +237,13 @@ static void evaluate_action(Prover *prover, const ClassFlow *flow, const Action 
         send(prover, action);
     }
     if (action->is_nested) {
-        run_hooks(prover, &passage, from, action->kept_depth, ACTION_EXIT);
+        run_hooks(prover, &transit, from, action->kept_depth, ACTION_EXIT);
     }
-    perform(prover, &passage, action);
+    perform(prover, &transit, action);
     if (action->is_nested) {
-        run_hooks(prover, &passage, to, action->kept_depth, ACTION_ENTRY);
+        run_hooks(prover, &transit, to, action->kept_depth, ACTION_ENTRY);
     }
-    store_state(prover, flow, passage.last, &flow->states[to], &passage.waiting);
+    store_state(prover, flow, transit.last, &flow->states[to], &transit.waiting);
 }
 
 static void evaluate_from_leaf(Prover *prover, const ClassFlow *flow, const Action *action,
@@ -272,11 +272,11 @@ static void enter_initial_state(Prover *prover, const ClassFlow *flow, int leaf)
         pool_add(prover, &start->done[at], first);
     }
     if (has_hooks) {
-        Passage passage = {
+        Transit transit = {
             .flow = flow, .class = class, .number = class->transition_count, .last = start};
         load_state(prover, flow, start, false);
-        run_hooks(prover, &passage, leaf, 0, ACTION_ENTRY);
-        store_state(prover, flow, passage.last, &flow->states[leaf], &passage.waiting);
+        run_hooks(prover, &transit, leaf, 0, ACTION_ENTRY);
+        store_state(prover, flow, transit.last, &flow->states[leaf], &transit.waiting);
     }
 }
 
