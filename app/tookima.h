@@ -445,7 +445,10 @@ typedef struct {
     // loops and errors. May be NULL.
     bool (*progress)(void *context, size_t states, size_t depth);
     void *context;
-    tk_room reserved;
+    union {
+        tk_room reserved;
+        bool timed; // each delay keeps to its range, and deadlines are checked
+    };
 } tk_verify_options;
 
 typedef enum { TK_UNKNOWN, TK_HOLDS, TK_BROKEN } tk_verdict;
@@ -456,7 +459,11 @@ typedef struct {
     size_t loop_start;     // the step from which the counterexample repeats for ever, or 0
     bool has_replay;
     const char *report; // as `tookima verify` prints it
-    tk_room reserved;
+    union {
+        tk_room reserved;
+        // Where the delays do not allow the counterexample: the verdict of a timed search.
+        tk_verdict timed_verdict;
+    };
 } tk_findings;
 
 typedef enum {
@@ -466,7 +473,8 @@ typedef enum {
     TK_REMARK_TIMING,    // a delay that does not allow the counterexample
     TK_REMARK_DOUBT,     // why the verdict is unknown
     TK_REMARK_UNREACHED, // a state or action that no behaviour comes to
-    TK_REMARK_NOTE
+    TK_REMARK_NOTE,
+    TK_REMARK_RESPONSE // the longest that a timed search found for a deadline
 } tk_remark_kind;
 
 typedef struct {
@@ -491,7 +499,8 @@ TK_API tk_status tk_verification_save_replay(tk_verification *verification, cons
 // Accepts NULL.
 TK_API void tk_verification_free(tk_verification *verification);
 
-// Whether a world that plays a replay has come to a broken invariant. Its run goes on after that.
+// Whether a world that plays a replay has come to a broken invariant or a missed deadline. Its run
+// goes on after that.
 TK_API bool tk_replay_broke_invariant(const tk_world *world);
 
 // The machines as a model for SPIN, and as a graph in Graphviz's DOT. The text lasts until the next

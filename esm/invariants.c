@@ -26,6 +26,11 @@ void invariants_open(Simulation *simulation) {
     ARRAY_EACH (Invariant, invariant, simulation->invariants.all) {
         wake_invariant(&invariant->observer);
     }
+    deadlines_open(simulation);
+    ARRAY_EACH (Deadline, deadline, simulation->invariants.deadlines) {
+        deadline->property.observer.wake = wake_invariant;
+        wake_invariant(&deadline->property.observer);
+    }
 }
 
 void invariants_check(Simulation *simulation) {
@@ -36,7 +41,12 @@ void invariants_check(Simulation *simulation) {
         Invariant *invariant = simulation->invariants.stale.items[at];
         observer_reset(world, &invariant->observer);
         scene_observe(world, &invariant->observer);
-        bool holds = vm_run(world, invariant->clause->entry, invariant->self)->number != 0;
+        bool holds = true;
+        if (invariant->clause->within) {
+            deadline_update(CONTAINER_OF(invariant, Deadline, property));
+        } else {
+            holds = vm_run(world, invariant->clause->entry, invariant->self)->number != 0;
+        }
         world->observer = NULL;
         if (!holds) {
             world_fail_at(world, &invariant->clause->span, "the invariant is broken");

@@ -167,6 +167,7 @@ typedef struct {
     int owner;
     Entry entry;
     Entry consequence; // LEADS_TO's second condition
+    Entry within;      // its deadline in seconds; may be 0
     SourceSpan span;
 } Clause;
 

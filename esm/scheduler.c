@@ -267,7 +267,8 @@ static inline void arrive(Simulation *simulation, Tick until) {
     }
     wake_what_is_due(simulation);
     Tick before = tick_min(tick_min(until, scheduler->forced), next_outside_event(simulation));
-    bool plans_each = simulation->replay_driver || scheduler->has_motion_modules;
+    bool plans_each = simulation->replay_driver || scheduler->has_motion_modules ||
+                      simulation->invariants.deadlines.count;
     instants_run(simulation, plans_each ? world->now : before);
     scheduler->settled = world->now;
 }

@@ -20,6 +20,11 @@ bool instant_is_pending(const Simulation *simulation);
 void invariants_open(Simulation *simulation);
 void invariants_check(Simulation *simulation);
 
+// esm/deadlines.c
+void deadlines_open(Simulation *simulation);
+// Begins or ends the wait for the consequence.
+void deadline_update(Deadline *deadline);
+
 // esm/phases.c: the next step of the instant, where actions have phases. False if there is none.
 bool phases_find_step(Simulation *simulation, Step *step);
 void phases_connect(Simulation *simulation);

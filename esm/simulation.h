@@ -153,6 +153,13 @@ typedef struct {
     bool stale;
 } Invariant;
 
+// A LEADS_TO with `within`, for one block.
+typedef struct {
+    Invariant property;
+    Tick allowed;
+    Tick since; // when the wait for the consequence began; TICK_NEVER while there is none
+} Deadline;
+
 typedef struct {
     Tick time;
     int event;
@@ -189,7 +196,10 @@ typedef struct {
 
 typedef struct {
     ARRAY(Invariant) all;
-    ARRAY(Invariant *) stale; // those that must be checked after the next step
+    ARRAY(Invariant *) stale; // those that must be checked after the next step, deadlines too
+    ARRAY(Deadline) deadlines;
+    // Hears of a missed deadline, which then does not end the run. Usually NULL.
+    void (*missed)(Simulation *simulation, const Deadline *deadline);
 } Invariants;
 
 typedef struct {

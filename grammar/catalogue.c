@@ -52,8 +52,10 @@ static const Builtin forms[] = {
      "At the start of a file: verify leaves the run-time errors of its code to trial runs.",
      .call = NULL},
     {"INVARIANT(condition)", "Must hold after every step.", .call = NULL},
-    {"LEADS_TO(condition, consequence)",
-     "For verify: whenever the first holds, the second follows.", .call = NULL},
+    {"LEADS_TO(condition, consequence, within = NONE)",
+     "For verify: whenever the first holds, the second follows. With `within`, it follows in so "
+     "many seconds at most, and runs check that too.",
+     .call = NULL},
     {"AT_START { ... }", "A task that begins with the run.", .call = NULL},
     {"AT_END { ... }", "Statements that run after the last instant.", .call = NULL},
     {"INCLUDE(\"file.tk\")", "Reads a file from beside this one, or from the library, once.",

@@ -155,12 +155,30 @@ static Entry check_property(Context *context, const Node *condition, const char 
     return entry;
 }
 
+// The third argument of a LEADS_TO, or NULL if it has no such argument.
+static const Node *deadline_of(const Node *node) {
+    const Node *last = node->count == 3 ? node->last : NULL;
+    if (!last || last->kind != NODE_ASSIGN) {
+        return last;
+    }
+    return last->a->kind == NODE_NAME && is_word(last->a, "within") ? last->b : NULL;
+}
+
+static Entry check_deadline(Context *context, const Node *seconds) {
+    const char *purpose = "a deadline";
+    Entry entry = begin_routine(
+        context, EFFECTS_OF_ACTING | EFFECT_RANDOM | EFFECT_READS | EFFECT_SCENE, purpose);
+    context->routine->body =
+        ir_return(context->unit, check_as(context, seconds, TYPE_NUMBER, purpose));
+    return entry;
+}
+
 static void check_clause(Context *context, const Node *node, ClauseKind kind) {
     Clause clause = {.kind = kind, .owner = context->owner, .span = node->span};
     bool is_block = kind == CLAUSE_AT_START || kind == CLAUSE_AT_END;
-    if (is_block != (node->a != NULL) || node->count != (is_block                  ? 0
-                                                         : kind == CLAUSE_LEADS_TO ? 2
-                                                                                   : 1)) {
+    const Node *deadline = kind == CLAUSE_LEADS_TO ? deadline_of(node) : NULL;
+    int count = is_block ? 0 : kind == CLAUSE_LEADS_TO ? 2 + (deadline != NULL) : 1;
+    if (is_block != (node->a != NULL) || node->count != count) {
         const CatalogueEntry *entry =
             map_get(&context->checker->module->catalogue.names, node->name);
         check_error(context, node->span, "write %s", entry->builtin->signature);
@@ -173,7 +191,8 @@ static void check_clause(Context *context, const Node *node, ClauseKind kind) {
         clause.entry = check_property(context, node->first, "an invariant");
     } else {
         clause.entry = check_property(context, node->first, "a property");
-        clause.consequence = check_property(context, node->last, "a property");
+        clause.consequence = check_property(context, node->first->next, "a property");
+        clause.within = deadline ? check_deadline(context, deadline) : 0;
     }
     ARRAY_PUSH(context->checker->heap, context->checker->program->clauses, clause);
 }

@@ -105,7 +105,9 @@ static void forbid(Checker *checker, IrNode *ir, unsigned forbidden, const char 
     } deeds[] = {{EFFECT_WAITS, "takes time"},
                  {EFFECT_CHANGES, "changes something or prints"},
                  {EFFECT_BUILDS, "makes a new object"},
-                 {EFFECT_RANDOM, "draws at random"}};
+                 {EFFECT_RANDOM, "draws at random"},
+                 {EFFECT_READS, "varies during the run"},
+                 {EFFECT_SCENE, "reads the scene"}};
     unsigned effects = forbidden ? ir_effects(ir) & forbidden : 0;
     for (size_t at = 0; at < COUNT_OF(deeds); at++) {
         if (effects & deeds[at].effect) {

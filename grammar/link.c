@@ -131,6 +131,7 @@ const Program *link_program(const IrUnit *unit) {
     ARRAY_EACH (Clause, clause, program->clauses) {
         link_entry(unit, &clause->entry);
         link_entry(unit, &clause->consequence);
+        link_entry(unit, &clause->within);
     }
     return program;
 }

@@ -4,6 +4,7 @@
 
 #include "verify/bounds/alarms.h"
 #include "verify/slice/abstract.h"
+#include "verify/timed/zone_search.h"
 
 #include <string.h>
 
@@ -38,7 +39,7 @@ static Findings *search_again(Heap *heap, const Model *model, VerifyOptions opti
     options.visit = NULL;
     options.max_states = options.max_states < states ? options.max_states : states;
     options.max_moves = MOVES_A_STATE * states + first->moves * TIMES_THE_FIRST;
-    return verify_model(heap, model, &options);
+    return (options.is_timed ? verify_timed_model : verify_model)(heap, model, &options);
 }
 
 static void tell_alarm(Heap *heap, Findings *findings, Remarks *remarks, const Alarm *alarm) {
@@ -100,7 +101,8 @@ Findings *look_for_errors(Heap *heap, const CheckedModule *module, Simulation *f
     ARRAY_EACH (const Alarm, alarm, alarms) {
         may_help |= alarm->is_searched;
     }
-    const Model *thorough = may_help ? module_model(heap, module, true) : NULL;
+    unsigned traits = MODEL_THOROUGH | (options.is_timed ? MODEL_TIMED : 0);
+    const Model *thorough = may_help ? module_model(heap, module, traits) : NULL;
     Findings *second = may_help ? search_again(heap, thorough, options, first) : NULL;
     if (second && second->verdict == VERDICT_BROKEN) {
         second->replay.is_thorough = true;

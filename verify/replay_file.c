@@ -73,6 +73,9 @@ void replay_write(Heap *heap, const Replay *replay, const char *path) {
     *root = json_pack("{ss si ss sb}", "format", FORMAT_NAME, "version", FORMAT_VERSION, "scripts",
                       heap_format(heap, "%016" PRIx64, replay->digest), "thorough",
                       replay->is_thorough);
+    if (replay->is_timed) {
+        json_object_set_new(*root, "timed", json_true());
+    }
     ARRAY_EACH (const Definition, definition, replay->definitions) {
         append(heap, *root, "definitions", json_pack("[ss]", definition->name, definition->value));
     }
@@ -208,7 +211,9 @@ const Replay *replay_read(Heap *heap, const char *path) {
             json_unpack(*root, "{ss sb}", "scripts", &digest, "thorough", &is_thorough) == 0,
             "heading");
     Replay *replay = HEAP_NEW(heap, Replay);
-    *replay = (Replay){.digest = strtoull(digest, NULL, 16), .is_thorough = is_thorough};
+    *replay = (Replay){.digest = strtoull(digest, NULL, 16),
+                       .is_thorough = is_thorough,
+                       .is_timed = json_is_true(json_object_get(*root, "timed"))};
     json_t *item;
     EACH_ITEM(item, *root, "definitions") {
         const char *name = "", *value = "";

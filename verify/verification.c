@@ -2,6 +2,7 @@
 
 #include "verify/errors.h"
 #include "verify/promela/promela.h"
+#include "verify/timed/verdicts.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -23,7 +24,7 @@ static void write_export(void *context) {
 
 Buffer export_promela(Heap *heap, const CheckedModule *module, const VerifyOptions *options) {
     Heap *own = heap_scratch(heap);
-    Slicer *slicer = slice_and_emit(own, module, false);
+    Slicer *slicer = slice_and_emit(own, module, 0);
     RunOptions run = {.definitions = options->definitions,
                       .definition_count = options->definition_count};
     Export export = {slicer, simulation_new(own, slicer->model->program, &run), {0}};
@@ -51,9 +52,17 @@ static const char *name_trusted_files(Heap *heap, const Program *program) {
 
 Findings *verify_module(Heap *heap, const CheckedModule *module, Simulation *filmed,
                         const VerifyOptions *options) {
-    Findings *findings = verify_model(heap, module_model(heap, module, false), options);
+    Findings *findings = options->is_timed
+                             ? verify_timed(heap, module, options)
+                             : verify_model(heap, module_model(heap, module, 0), options);
     if (findings->verdict != VERDICT_BROKEN) {
         findings = look_for_errors(heap, module, filmed, *options, findings);
+    }
+    if (findings->timing.count) {
+        VerifyOptions timed = second_opinion_options(options);
+        findings =
+            weigh_second_opinion(heap, findings, verify_module(heap, module, filmed, &timed));
+        findings->replay.definitions.count = 0;
     }
     findings->trusted = name_trusted_files(heap, module->unit.program);
     for (size_t at = 0; at < options->definition_count; at++) {
@@ -98,6 +107,12 @@ static void describe_counterexample(Heap *heap, Buffer *out, const Findings *fin
             "note: this counterexample needs timings that the script's delays do not allow:\n");
         describe_all(heap, out, "     ", "", &findings->timing);
     }
+    if (findings->replay.is_timed) {
+        describe_all(heap, out, "", "note: ", &findings->notes);
+    }
+    if (findings->timed) {
+        buffer_printf(heap, out, "timed: %s\n", findings->timed);
+    }
 }
 
 void describe_findings(Heap *heap, Buffer *out, const Findings *findings) {
@@ -125,6 +140,7 @@ void describe_findings(Heap *heap, Buffer *out, const Findings *findings) {
         buffer_printf(heap, out, "trusted: only trial runs look for run-time errors in %s\n",
                       findings->trusted);
     }
+    describe_all(heap, out, "", "", &findings->responses);
     describe_all(heap, out, "", "never reached: ", &findings->unreached);
     describe_all(heap, out, "", "note: ", &findings->notes);
     describe_all(heap, out, "", "unknown: ", &findings->doubts);

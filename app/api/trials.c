@@ -97,6 +97,12 @@ static bool draws_at_random(const Program *program) {
     return false;
 }
 
+// Deadlines are the business of the timed search.
+static void ignore_deadline(Simulation *simulation, const Deadline *deadline) {
+    (void)simulation;
+    (void)deadline;
+}
+
 static void close_trial(void *trial) {
     tk_close(((TrialRun *)trial)->world);
 }
@@ -125,7 +131,11 @@ static void run_trials(Heap *heap, const tk_program *program, const VerifyOption
             options->progress(options->context, findings->states, 0);
         }
         tk_close(trial->world);
-        if (tk_open(program, &run, &trial->world) != TK_OK || !run_through(trial)) {
+        if (tk_open(program, &run, &trial->world) != TK_OK) {
+            break;
+        }
+        trial->world->simulation->invariants.missed = options->is_timed ? NULL : ignore_deadline;
+        if (!run_through(trial)) {
             break;
         }
     }

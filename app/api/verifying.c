@@ -66,7 +66,9 @@ static void find_outside_events(void *context) {
 static tk_status prepare(VerifyRequest *request) {
     tk_world *world = request->world;
     const tk_verify_options *options = request->options;
-    if (!room_is_empty(&options->reserved)) {
+    tk_room rest = options->reserved;
+    memset(&rest, 0, sizeof options->timed);
+    if (!room_is_empty(&rest)) {
         return world_refuse(world, ROOM_IN_USE);
     }
     if (world->has_advanced || world->program->playback) {
@@ -115,6 +117,7 @@ static VerifyOptions search_options(Heap *heap, VerifyRequest *request) {
                            .max_states = request->options->max_states,
                            .max_bytes = request->options->max_bytes,
                            .trials = request->options->trials,
+                           .is_timed = request->options->timed,
                            .control_only = request->options->control_only,
                            .progress = request->verification ? tell_progress : NULL,
                            .context = request};
@@ -163,12 +166,14 @@ tk_findings tk_verification_findings(const tk_verification *verification) {
     static const tk_verdict verdicts[] = {
         [VERDICT_HOLDS] = TK_HOLDS, [VERDICT_BROKEN] = TK_BROKEN, [VERDICT_UNKNOWN] = TK_UNKNOWN};
     const Findings *findings = verification->findings;
-    return (tk_findings){.verdict = verdicts[findings->verdict],
-                         .states = findings->states,
-                         .trials = findings->trials,
-                         .loop_start = findings->loop_start,
-                         .has_replay = findings->replay.steps.count > 0,
-                         .report = buffer_text(&verification->report)};
+    tk_findings told = {.verdict = verdicts[findings->verdict],
+                        .states = findings->states,
+                        .trials = findings->trials,
+                        .loop_start = findings->loop_start,
+                        .has_replay = findings->replay.steps.count > 0,
+                        .report = buffer_text(&verification->report)};
+    told.timed_verdict = findings->timed ? verdicts[findings->timed_verdict] : TK_UNKNOWN;
+    return told;
 }
 
 // A search that found a fault stopped there, so it cannot tell what is never reached.
@@ -180,7 +185,8 @@ static const Remark *find_remark(const Findings *findings, tk_remark_kind kind, 
     const Remarks *lists[] = {
         [TK_REMARK_STEP] = &findings->counterexample, [TK_REMARK_WAIT] = &findings->waits,
         [TK_REMARK_TIMING] = &findings->timing,       [TK_REMARK_DOUBT] = &findings->doubts,
-        [TK_REMARK_UNREACHED] = &findings->unreached, [TK_REMARK_NOTE] = &findings->notes};
+        [TK_REMARK_UNREACHED] = &findings->unreached, [TK_REMARK_NOTE] = &findings->notes,
+        [TK_REMARK_RESPONSE] = &findings->responses};
     bool applies = (size_t)kind < COUNT_OF(lists) && is_broken == (kind <= TK_REMARK_TIMING);
     return applies && index < lists[kind]->count ? &lists[kind]->items[index] : NULL;
 }

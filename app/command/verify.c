@@ -10,6 +10,8 @@ enum { STATUS_UNKNOWN = 3 };
 static const Option verify_options[] = {
     {"-o", "FILE", "Saves a counterexample here, in place of SCRIPT.replay.", .kind = OPTION_OUTPUT,
      .alias = "--output"},
+    {"--timed", NULL, "Keeps each delay within its range, and checks deadlines.",
+     .kind = OPTION_FLAG},
     {"--outside", "EVENT", "Lets this event be raised from outside at any time; may be repeated.",
      .kind = OPTION_TEXT},
     {"--max-states", "N", "Gives up after so many states; 10 million by default.",
@@ -67,6 +69,7 @@ static tk_verify_options read_options(Command *command) {
     options.max_bytes = option_whole(command, "--max-memory", options.max_bytes >> 20) << 20;
     options.trials = option_whole(command, "--trials", options.trials);
     options.control_only = option_text(command, "--control-only");
+    options.timed = option_text(command, "--timed");
     options.progress = show_progress;
     options.context = command;
     return options;
@@ -101,6 +104,9 @@ static int verify(Command *command) {
     Run *run = run_prepare(command);
     tk_verify_options options = read_options(command);
     const char *promela = option_text(command, "--promela");
+    if (promela && options.timed) {
+        command_refuse(command, "Promela has no clocks, so --promela does not go with --timed");
+    }
     if (promela) {
         save_promela(run, &options, promela);
         return 0;

@@ -45,6 +45,7 @@ struct Task {
     void *resumption; // for a built-in that waits more than once: see task_wait_and_repeat
     const Instruction *pc;
     uint32_t self, frame;
+    uint32_t place; // for the verifier: among the tasks that it put back together, from 1
     ARRAY(Value) stack;
     Task *previous_alive, *next_alive;
 };

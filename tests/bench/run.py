@@ -121,6 +121,13 @@ def verify() -> None:
         tell("memory for each state", f"{(ours.megabytes - empty.megabytes) * 2 ** 20 / 3 ** 12:.0f} bytes")
 
 
+def zones() -> None:
+    for size in 9, 12:
+        run = best(TOOKIMA, "verify", "--timed", HERE / "fischer.tk", f"-Dusers={size}")
+        require("result: holds" in run.out, "the lock does not hold")
+        tell(f"Fischer's protocol for {size}", f"{run.out.split()[1]} zones, {run.seconds:.2f} s, {run.megabytes:.0f} MB")
+
+
 def films() -> None:
     for name in "biped", "assembly_line":
         run = best(TOOKIMA, EXAMPLES / f"{name}.tk", "-o", name)
@@ -175,7 +182,7 @@ def viewer() -> None:
 
 
 GROUPS: dict[str, Callable[[], None]] = {
-    group.__name__: group for group in (line, growth, functions, draw, verify, films, scale, motion, imports, viewer)
+    group.__name__: group for group in (line, growth, functions, draw, verify, zones, films, scale, motion, imports, viewer)
 }
 
 for chosen in sys.argv[2:] or GROUPS:

@@ -105,6 +105,13 @@ static Range range_of_result(Arithmetic operation, Range a, Range b) {
     return range;
 }
 
+// Two draws of this step, whose sum may be a delay.
+static bool are_new_and_apart(Value a, Value b) {
+    return abstract_identity(a) >= FIRST_FRESH_IDENTITY &&
+           abstract_identity(b) >= FIRST_FRESH_IDENTITY &&
+           abstract_identity(a) != abstract_identity(b);
+}
+
 static void arithmetic(Call *call) {
     const Chooser *chooser = chooser_of(call->world);
     Arithmetic operation = (Arithmetic)call->detail;
@@ -120,7 +127,11 @@ static void arithmetic(Call *call) {
     Range range = range_of_result(operation, a, b);
     Value abstract = call->slots[is_abstract(call->slots[0]) ? 0 : 1];
     bool is_fresh = abstract_identity(abstract) >= FIRST_FRESH_IDENTITY;
-    if (is_abstract(call->slots[0]) && is_abstract(call->slots[1])) {
+    if (chooser->is_timed && are_new_and_apart(call->slots[0], call->slots[1]) &&
+        operation != REMAINDER) {
+        bool is_whole = (a.traits | b.traits) & ABSTRACT_WHOLE;
+        range.traits |= is_whole ? 0 : a.traits & b.traits & ABSTRACT_EXACT;
+    } else if (is_abstract(call->slots[0]) && is_abstract(call->slots[1])) {
         // Only the sign is kept, so that a running total takes few values.
         range.bounds.low = range.bounds.low >= TINY ? TINY : range.bounds.low >= 0 ? 0 : -DBL_MAX;
         range.bounds.high = range.bounds.high <= -TINY ? -TINY

@@ -47,7 +47,11 @@ typedef struct {
     const TaskGroup *group; // a timer's machine
     int action;             // a timer's, or -1
     SourceSpan span;
+    unsigned identity; // of the abstract value that gave its length, or 0
+    bool is_loose;     // a run may be unable to give it every length within the bounds
 } Begun;
+
+typedef ARRAY(double) Lengths;
 
 typedef ARRAY(Tick) Milestones;
 
@@ -71,6 +75,9 @@ typedef struct {
 
     struct Snapshot *snapshot;
     ARRAY(Begun) begun;
+    bool is_timed;
+    Value length;    // of the latest wait or timer, in seconds
+    Lengths planned; // while a timed counterexample is traced: for each of `begun`, or NaN
     bool is_tracing, next_is_open;
     ARRAY(NotedDecision) decisions;
 } Chooser;

@@ -20,6 +20,7 @@ typedef struct {
     Search *search;
     Heap *heap;
     Hop hop;
+    const HopTiming *timing; // the hop's, in a timed counterexample
     size_t rank;
     bool is_told;
     ARRAY(Pending) pending;
@@ -276,6 +277,11 @@ static void tell_move(Teller *teller, const Move *move, bool has_failed) {
     ReplayStep step = {.kind = kinds[move->kind]};
     teller->sentence.text.count = 0;
     teller->sentence.span = (SourceSpan){0};
+    if (teller->timing) {
+        buffer_printf(teller->heap, &teller->sentence.text,
+                      move->kind == MOVE_TIME ? "to %.9g s: " : "at %.9g s: ",
+                      tick_to_seconds(teller->timing->time));
+    }
     if (move->kind == MOVE_START) {
         buffer_add(teller->heap, &teller->sentence.text, "the run starts");
     } else if (move->kind == MOVE_TASK) {
@@ -286,6 +292,9 @@ static void tell_move(Teller *teller, const Move *move, bool has_failed) {
         step.action = name_action(teller, move->step.machine, move->step.action);
         step.is_on_motion = move->is_on_motion;
         tell_step(&teller->sentence, &move->step, has_failed);
+    }
+    if (teller->timing) {
+        step.least_time = tick_to_seconds(teller->timing->time);
     }
     if (!has_failed) {
         tell_changes(&teller->sentence, search);
@@ -303,8 +312,14 @@ static void hear_move(MoveListener *listener, Explorer *explorer) {
     Teller *teller = CONTAINER_OF(listener, Teller, listener);
     const Search *search = teller->search;
     size_t rank = teller->rank++;
-    if (teller->hop.to != NO_STATE && (teller->hop.rank == ANY_RANK || teller->hop.rank == rank) &&
-        states_find(&search->states, search->snapshot->packed) == teller->hop.to) {
+    if (teller->hop.to == NO_STATE || (teller->hop.rank != ANY_RANK && teller->hop.rank != rank) ||
+        (!teller->timing &&
+         states_find(&search->states, search->snapshot->packed) != teller->hop.to)) {
+        return;
+    }
+    if (explorer->move.kind == MOVE_TIMER) {
+        teller->is_told = explorer->stop = true;
+    } else {
         tell_move(teller, &explorer->move, false);
     }
 }
@@ -313,6 +328,10 @@ static void hear_failure(MoveListener *listener, Explorer *explorer) {
     Teller *teller = CONTAINER_OF(listener, Teller, listener);
     const SourceSpan *span = explorer->simulation->world.span;
     SourceSpan wanted = teller->search->findings->finding.span;
+    // A timed search ranks the moves that fail among the others.
+    if (teller->timing && teller->rank++ != teller->hop.rank) {
+        return;
+    }
     if (teller->hop.to == NO_STATE && !explorer->chooser->gave_up &&
         (!span || (span->source == wanted.source && span->offset == wanted.offset))) {
         tell_move(teller, &explorer->move, true);
@@ -346,10 +365,12 @@ void tell_counterexample(Search *search, const Hops *hops) {
                      .sentence.heap = search->heap};
     search->snapshot->chooser->is_tracing = true;
     ARRAY_EACH (const Hop, hop, *hops) {
+        teller.timing = search->timings ? &search->timings[hop - hops->items] : NULL;
+        search->snapshot->chooser->planned = teller.timing ? teller.timing->lengths : (Lengths){0};
         tell_hop(&teller, *hop);
     }
     ReplayStep end = {.kind = REPLAY_END, .text = findings->finding.text};
-    if (search->fault == FAULT_ERROR) {
+    if (search->fault == FAULT_ERROR && !search->timings) {
         tell_hop(&teller, (Hop){search->faulty_state, NO_STATE, ANY_RANK});
     } else if (search->fault == FAULT_INVARIANT) {
         const Invariant *invariant = search->broken_invariant;
@@ -359,5 +380,9 @@ void tell_counterexample(Search *search, const Hops *hops) {
     }
     ARRAY_PUSH(search->lasting, findings->replay.steps, end);
     findings->replay.finding = findings->finding.text;
-    timing_find_conflict(search->lasting, &teller.bounds, teller.instant + 1, &findings->timing);
+    findings->replay.is_timed = search->timings;
+    if (!search->timings) {
+        timing_find_conflict(search->lasting, &teller.bounds, teller.instant + 1,
+                             &findings->timing);
+    }
 }

@@ -64,6 +64,13 @@ static void hear_edge(MoveListener *listener, Explorer *explorer) {
     Ways *ways = CONTAINER_OF(listener, Ways, listener);
     const Move *move = &explorer->move;
     const Chooser *chooser = explorer->chooser;
+    // These rest on the clocks, and may lead to states that a timed search has not found.
+    if (move->is_lazy || (chooser->is_timed && move->kind == MOVE_TIME)) {
+        return;
+    }
+    if (ways->search->symmetry) {
+        ways->search->sort_members(ways->search->symmetry);
+    }
     if (ways->wants_duties) {
         note_served(ways, explorer);
     }

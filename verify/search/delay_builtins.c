@@ -1,4 +1,5 @@
-// Time in a model. A delay is none or some, and the clock knows only the milestones.
+// Time in a model. A delay is none or some, and the clock knows only the milestones. The timed
+// search takes the bounds of each delay from the chooser's `begun`.
 #include "verify/search/chooser.h"
 
 #include <string.h>
@@ -8,6 +9,7 @@
 #define LAST_MILESTONE (DELAY_LATER / 2)
 
 static Vec3 duration_of(World *world, Value seconds) {
+    chooser_of(world)->length = seconds;
     if (!is_abstract(seconds)) {
         double exact = tick_to_seconds(duration_from_seconds(world, seconds.number));
         return vec3(exact, exact, 1);
@@ -68,24 +70,52 @@ static Tick choose_delay(Chooser *chooser, Vec3 duration) {
     return delays[taken];
 }
 
+// A draw that was stored may serve several delays or conditions, which would have to agree. One
+// with no known bound may take any time.
+static bool length_is_loose(const Chooser *chooser) {
+    Range range = range_of(chooser, chooser->length);
+    unsigned identity = abstract_identity(chooser->length);
+    bool is_new = identity >= FIRST_FRESH_IDENTITY;
+    ARRAY_EACH (const Begun, earlier, chooser->begun) {
+        is_new &= earlier->identity != identity;
+    }
+    return is_abstract(chooser->length) &&
+           (range.traits & ABSTRACT_EXACT ? !is_new : range.bounds.high < MAX_SECONDS);
+}
+
+// A timed replay decides the length at the site. A wait with no site has no argument for it.
+static void note_begun(Chooser *chooser, Begun begun, Tick delay, double site) {
+    if (chooser->is_timed) {
+        size_t at = chooser->begun.count;
+        double planned = at < chooser->planned.count ? chooser->planned.items[at] : NAN;
+        begun.identity = site ? abstract_identity(chooser->length) : 0;
+        begun.is_loose = !site || length_is_loose(chooser);
+        bool is_open = begun.least < begun.most;
+        chooser_note(chooser, site, !is_open ? NAN : delay ? planned : 0, is_open);
+    }
+    ARRAY_PUSH(chooser->world->heap, chooser->begun, begun);
+}
+
 static void linger(Call *call) {
     World *world = call->world;
     Chooser *chooser = chooser_of(world);
     Vec3 duration = take_vec(call);
     Tick delay = choose_delay(chooser, duration);
-    ARRAY_PUSH(world->heap, chooser->begun,
+    note_begun(chooser,
                (Begun){duration.x, duration.y, delay < 0 ? NULL : task_wait(world, delay),
-                       .action = -1, .span = *world->span});
+                       .action = -1, .span = *world->span},
+               delay, take_number(call));
 }
 
 static void delay(Call *call) {
     World *world = call->world;
     Chooser *chooser = chooser_of(world);
     Vec3 duration = duration_of(world, take_value(call));
-    ARRAY_PUSH(
-        world->heap, chooser->begun,
-        (Begun){duration.x, duration.y, NULL, world->group, (int)take_number(call), *world->span});
-    give_number(call, tick_to_seconds(choose_delay(chooser, duration)));
+    Begun begun = {duration.x,          duration.y, NULL, world->group, (int)take_number(call),
+                   .span = *world->span};
+    Tick chosen = choose_delay(chooser, duration);
+    note_begun(chooser, begun, chosen, take_number(call));
+    give_number(call, tick_to_seconds(chosen));
 }
 
 static void note_milestone(Call *call) {
@@ -133,8 +163,8 @@ const Builtin model_duration = {"(seconds)", .call = duration};
 const Builtin model_durations = {"(duration, duration); detail: a DurationJoint",
                                  .call = join_durations};
 const Builtin model_repeated = {"(duration, first, end)", .call = repeat_duration};
-const Builtin model_linger = {"(duration)", .call = linger, .effects = EFFECT_WAITS};
-const Builtin model_delay = {"(seconds, action)", .call = delay, .effects = EFFECT_READS};
+const Builtin model_linger = {"(duration, site)", .call = linger, .effects = EFFECT_WAITS};
+const Builtin model_delay = {"(seconds, action, site)", .call = delay, .effects = EFFECT_READS};
 const Builtin model_milestone = {"(time): gives it back", .call = note_milestone};
 const Builtin model_clock = {"(bound): the time, only to be compared with it",
                              .call = clock_against, .effects = EFFECT_READS};

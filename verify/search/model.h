@@ -23,9 +23,12 @@ typedef ARRAY(SourceSpan) SourceSpans;
 typedef struct {
     const Program *program;
     ARRAY(Tracked) tracked;
-    Remarks gaps;            // what the model does not cover
-    SourceSpans checked;     // of what a thorough model keeps because it may fail,
-    SourceSpans unchecked;   // and of such operations that it leaves to motion
+    Remarks gaps;          // what the model does not cover
+    SourceSpans checked;   // of what a thorough model keeps because it may fail,
+    SourceSpans unchecked; // and of such operations that it leaves to motion
+    // A family whose members differ in nothing but their index, or 0; see verify/slice/scalarset.c.
+    int symmetric_class;
+    ARRAY(uint32_t) index_holders; // the slots of the first block that may hold such an index
     bool is_network;         // its machines come from libraries, and share nothing but channels
     uint64_t digest;         // of the scripts, without their libraries
     const char **site_names; // NULL for a site that no replay can decide

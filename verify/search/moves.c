@@ -401,8 +401,47 @@ static void let_time_pass(Explorer *explorer) {
         explorer->awaited = explorer->hope;
         explorer->standstill = explorer->hope ? POSSIBLE_NOT : explorer->possibility;
     }
+    size_t kept = 0;
+    ARRAY_EACH (const MachineAction, timer, explorer->running_timers) {
+        if (!timers_are_lazy(explorer, timer->machine)) {
+            explorer->running_timers.items[kept++] = *timer;
+        }
+    }
+    explorer->running_timers.count = kept;
     explorer->move.kind = MOVE_TIME;
     follow_one(explorer, attempt_time);
+}
+
+static void attempt_lazy_timer(Explorer *explorer, const Lead *lead) {
+    Move *move = &explorer->move;
+    action_state(lead->machine, lead->action)->due = dueness_time(DUE_NOW);
+    snapshot_touch(explorer->snapshot, field_of(explorer, lead->machine));
+    move->kind = MOVE_ACTION;
+    move->step = (Step){.machine = lead->machine, .action = lead->action};
+    if (step_is_enabled(lead->machine, lead->action, &move->step)) {
+        move->is_certain = explorer->chooser->made == 0;
+        move->is_on_motion = explorer->chooser->guessed & GUESS_MOTION;
+        step_fire(&move->step);
+        touch_after_step(explorer, &move->step);
+    } else {
+        move->kind = MOVE_TIMER;
+    }
+    arrive(explorer);
+}
+
+static void follow_lazy_timers(Explorer *explorer) {
+    explorer_list_timers(explorer);
+    explorer->leads.count = 0;
+    ARRAY_EACH (const MachineAction, timer, explorer->running_timers) {
+        if (timers_are_lazy(explorer, timer->machine)) {
+            ARRAY_PUSH(explorer->snapshot->heap, explorer->leads,
+                       (Lead){timer->machine, timer->action, 0});
+        }
+    }
+    explorer->move.kind = MOVE_ACTION;
+    explorer->move.is_lazy = true;
+    follow(explorer, attempt_lazy_timer);
+    explorer->move.is_lazy = false;
 }
 
 static inline bool is_in_stubborn_set(const Explorer *explorer, const Machine *machine) {
@@ -495,6 +534,9 @@ void explore_moves(Explorer *explorer, MoveListener *listener) {
     follow_actions(explorer);
     if (!explorer->has_certain && !explorer->stop) {
         let_time_pass(explorer);
+    }
+    if (explorer->chooser->is_timed && !explorer->stop) {
+        follow_lazy_timers(explorer);
     }
 }
 

@@ -5,13 +5,15 @@
 #include "esm/step.h"
 #include "verify/search/stubborn_set.h"
 
-typedef enum { MOVE_START, MOVE_TASK, MOVE_ACTION, MOVE_TIME } MoveKind;
+// MOVE_TIMER is a lazy timer that comes due while its action is not enabled.
+typedef enum { MOVE_START, MOVE_TASK, MOVE_ACTION, MOVE_TIME, MOVE_TIMER } MoveKind;
 
 typedef struct {
     MoveKind kind;
     Step step;
     bool is_certain;   // the action is enabled whatever the guesses
     bool is_on_motion; // it is enabled by a guess about motion
+    bool is_lazy;      // the step's timer comes due with it
     Words tasks;       // the keys of the one that goes on, or of those that come due
     MachineActions timers;
     ARRAY(int) events;
@@ -72,6 +74,13 @@ struct Explorer {
     MachineActions drawn_offers, running_timers;
     ARRAY(Task *) tasks;
 };
+
+// In a timed search, a lazy timer comes due by a move of its own, at any point within an instant,
+// and not as time passes. That spares trying each set of timers. It gives the same behaviours as
+// long as a timer that is due keeps no other action from being taken.
+static inline bool timers_are_lazy(const Explorer *explorer, const Machine *machine) {
+    return explorer->chooser->is_timed && !machine->class->is_ordered && !machine->class->is_nested;
+}
 
 Explorer *explorer_new(Snapshot *snapshot);
 // The world must be at the base, as it is again afterwards.

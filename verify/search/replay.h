@@ -43,6 +43,7 @@ typedef struct {
 typedef struct {
     uint64_t digest;  // the model's
     bool is_thorough; // of the model in which it was found
+    bool is_timed;    // decisions give the delays, and time passes to exactly each `least_time`
     const char *finding;
     ARRAY(Definition) definitions;
     ARRAY(ReplayStep) steps;

@@ -153,6 +153,7 @@ static bool pass_time(Driver *driver, const ReplayStep *step) {
             due = tick_max(due, least + tick_from_seconds(PATIENCE_WITH_MOTION));
         }
     }
+    due = driver->progress.replay->is_timed ? tick_from_seconds(step->least_time) : due;
     if (world->now < due) {
         return come_back_at(driver, due);
     }
@@ -354,6 +355,18 @@ static void witness(Call *call) {
     give_bool(call, true);
 }
 
+// A replay that is not timed holds steps back, so its deadlines mean nothing.
+static void witness_deadline(Simulation *simulation, const Deadline *deadline) {
+    World *world = &simulation->world;
+    ReplayProgress *progress = &driver_of(world)->progress;
+    if (progress->replay->is_timed && !progress->broke_invariant) {
+        progress->broke_invariant = true;
+        report(&world->reporter, SEVERITY_ERROR, deadline->property.clause->span,
+               "the deadline is missed at time %.10g; the replay goes on",
+               tick_to_seconds(world->now));
+    }
+}
+
 static void lengthen(Call *call) {
     Settings *settings = &call->world->settings;
     settings->end = tick_max(settings->end, driver_of(call->world)->playback->end);
@@ -366,6 +379,7 @@ static void open_driver(World *world, void *state) {
                        .playback = (const Playback *)world->bytecode->modules.items[0]};
     driver->progress.replay = driver->playback->replay;
     world->simulation->replay_driver = &driver->replay_driver;
+    world->simulation->invariants.missed = witness_deadline;
     begin_step(driver, driver->playback->replay->steps.items);
 }
 

@@ -41,7 +41,7 @@ static SourceSpan span_or_nowhere(const SourceSpan *span) {
 }
 
 static size_t bytes_in_use(const Search *search) {
-    return states_bytes(&search->states) + snapshot_bytes(search->snapshot);
+    return states_bytes(&search->states) + snapshot_bytes(search->snapshot) + search->zone_bytes;
 }
 
 static void add_arrivals(Search *search) {
@@ -112,6 +112,22 @@ static inline void note_taken(Search *search, const Machine *machine, const Acti
     }
 }
 
+static inline void note_move(Search *search, const Move *move) {
+    if (move->kind == MOVE_ACTION) {
+        note_taken(search, move->step.machine, move->step.action);
+        if (move->step.partner) {
+            note_taken(search, move->step.partner->machine, move->step.partner->action);
+        }
+    }
+}
+
+void search_count_move(Search *search, bool is_taken) {
+    if (is_taken) {
+        note_move(search, &search->explorer->move);
+    }
+    count_move(search);
+}
+
 static void reach(MoveListener *listener, Explorer *explorer) {
     Search *search = CONTAINER_OF(listener, Search, listener);
     const Snapshot *snapshot = search->snapshot;
@@ -123,12 +139,7 @@ static void reach(MoveListener *listener, Explorer *explorer) {
         ARRAY_RESERVE(search->heap, search->arrivals,
                       MAX_WAITING_ARRIVALS * (ARRIVAL_HEADER + word_count));
     }
-    if (move->kind == MOVE_ACTION) {
-        note_taken(search, move->step.machine, move->step.action);
-        if (move->step.partner) {
-            note_taken(search, move->step.partner->machine, move->step.partner->action);
-        }
-    }
+    note_move(search, move);
     uint64_t *arrival = search->arrivals.items + search->arrivals.count;
     arrival[ARRIVAL_HASH] = state_hash(snapshot->packed, word_count);
     arrival[ARRIVAL_IS_INSTANT] = move->kind == MOVE_ACTION || move->kind == MOVE_TASK;
@@ -213,8 +224,15 @@ static bool is_waiting(const Machine *machine) {
     return machine_state(machine)->action_count && !machine_state(machine)->is_rest;
 }
 
-static void check_standstill(Search *search) {
+static bool checks_safety(const Search *search) {
+    return !search->options->errors_only && !search->options->progress_only;
+}
+
+void search_check_standstill(Search *search) {
     const Explorer *explorer = search->explorer;
+    if ((!explorer->standstill && !explorer->awaited) || !checks_safety(search)) {
+        return;
+    }
     bool any_waits = false;
     ARRAY_EACH (const Machine, machine, search->simulation->machines) {
         any_waits |= is_waiting(machine);
@@ -233,20 +251,24 @@ static void check_standstill(Search *search) {
     }
 }
 
-static bool is_settled(const Search *search) {
+bool search_is_settled(const Search *search) {
     return search->fault > FAULT_ERROR || search->snapshot->chooser->found_milestone;
 }
 
-static void visit(Search *search) {
+void search_check_state(Search *search) {
     const VerifyOptions *options = search->options;
-    search_load(search, search->state);
     if (options->visit) {
         options->visit(options->context, search->simulation);
     }
-    if (!options->errors_only) {
+    if (checks_safety(search)) {
         check_invariants(search);
     }
-    if (search->limit || is_settled(search)) {
+}
+
+static void visit(Search *search) {
+    search_load(search, search->state);
+    search_check_state(search);
+    if (search->limit || search_is_settled(search)) {
         return;
     }
     explore_moves(search->explorer, &search->listener);
@@ -254,9 +276,7 @@ static void visit(Search *search) {
     if (search->explorer->stop && !search->limit) {
         check_limits(search);
     }
-    if ((search->explorer->standstill || search->explorer->awaited) && !options->errors_only) {
-        check_standstill(search);
-    }
+    search_check_standstill(search);
 }
 
 // An error lies a step beyond its state, so the rest of that level may hold a nearer fault. After
@@ -268,7 +288,8 @@ void search_sweep(Search *search) {
     size_t level_end = 0;
     size_t depth = 0;
     size_t moves_told = 0;
-    for (search->state = 0; search->state < search->states.parents.count && !is_settled(search);
+    for (search->state = 0;
+         search->state < search->states.parents.count && !search_is_settled(search);
          search->state++) {
         if (search->state == level_end) {
             if (search->fault) {
@@ -324,9 +345,11 @@ static void name_what_grows(Search *search) {
 }
 
 static void tell_fault(Search *search) {
-    Hops hops = {0};
+    Hops hops = search->way;
     search->explorer->max_fuel = 0;
-    hops_to(search, search->faulty_state, &hops);
+    if (!search->timings) {
+        hops_to(search, search->faulty_state, &hops);
+    }
     tell_counterexample(search, &hops);
     ARRAY_EACH (const Machine, machine, search->simulation->machines) {
         if (search->fault == FAULT_DEADLOCK && is_waiting(machine)) {
@@ -342,9 +365,16 @@ static void tell_fault(Search *search) {
 }
 
 static void check_whole_graph(Search *search) {
+    const VerifyOptions *options = search->options;
     ARRAY_EACH (const Clause, clause, search->model->program->clauses) {
+        if (clause->kind != CLAUSE_LEADS_TO || options->is_timed) {
+            continue;
+        }
         ARRAY_EACH (const Block, block, search->simulation->blocks[clause->owner]) {
-            if (clause->kind == CLAUSE_LEADS_TO && !check_progress(search, clause, block->self)) {
+            if (clause->within && !options->progress_only) {
+                remark(search, &search->findings->doubts, clause->span,
+                       "only --timed checks a deadline");
+            } else if (!clause->within && !check_progress(search, clause, block->self)) {
                 return;
             }
         }
@@ -409,6 +439,7 @@ bool search_open(Search *search, Milestones *milestones) {
                search->heap->error.message);
         return false;
     }
+    chooser_of(&simulation->world)->is_timed = options->is_timed;
     chooser_of(&simulation->world)->milestones = milestones;
     chooser_of(&simulation->world)->milestone_heap = search->lasting;
     if (options->errors_only) {
@@ -441,8 +472,9 @@ bool search_open(Search *search, Milestones *milestones) {
     return !search->is_reduced || search->explorer->stubborn_set;
 }
 
-// False if it met a new milestone, which the states so far knew nothing of.
-static bool run_search(Search *search, Milestones *milestones) {
+// False if it met a new milestone, which the states so far knew nothing of, or a fault to which
+// symmetry has blurred the way.
+static bool run_search(Search *search, Milestones *milestones, void (*sweep)(Search *search)) {
     Findings *findings = search->findings;
     ARRAY_EACH (const Remark, gap, search->model->gaps) {
         remark(search, &findings->doubts, gap->span, "%s", gap->text);
@@ -450,11 +482,12 @@ static bool run_search(Search *search, Milestones *milestones) {
     if (!search_open(search, milestones)) {
         return true;
     }
-    search_sweep(search);
-    if (search->snapshot->chooser->found_milestone) {
+    sweep(search);
+    if (search->snapshot->chooser->found_milestone || (search->symmetry && search->fault)) {
         return false;
     }
-    findings->states = search->states.parents.count;
+    findings->states =
+        search->options->is_timed ? search->zone_count : search->states.parents.count;
     findings->bytes = bytes_in_use(search);
     findings->moves = search->moves;
     findings->is_whole = !search->limit && !findings->doubts.count;
@@ -485,21 +518,25 @@ Search search_new(Heap *lasting, const Model *model, const VerifyOptions *option
                     .findings = findings};
 }
 
-Findings *verify_model(Heap *heap, const Model *model, const VerifyOptions *options) {
-    Findings *findings = prove_reduced(heap, model, options);
-    if (findings) {
-        return findings;
-    }
-    findings = HEAP_NEW(heap, Findings);
+Findings *search_model(Heap *heap, const Model *model, const VerifyOptions *options,
+                       void (*sweep)(Search *search)) {
+    Findings *findings = HEAP_NEW(heap, Findings);
     Milestones milestones = {0};
-    for (bool is_over = false; !is_over;) {
+    for (bool is_over = false, uses_symmetry = true; !is_over;) {
         *findings = (Findings){.replay.digest = model->digest};
         Search search = search_new(heap, model, options, findings);
-        is_over = run_search(&search, &milestones);
+        search.may_use_symmetry = uses_symmetry;
+        is_over = run_search(&search, &milestones, sweep);
+        uses_symmetry &= !search.fault;
         findings->verdict = search.fault             ? VERDICT_BROKEN
                             : findings->doubts.count ? VERDICT_UNKNOWN
                                                      : VERDICT_HOLDS;
         heap_free(heap, search.heap);
     }
     return findings;
+}
+
+Findings *verify_model(Heap *heap, const Model *model, const VerifyOptions *options) {
+    Findings *findings = prove_reduced(heap, model, options);
+    return findings ? findings : search_model(heap, model, options, search_sweep);
 }

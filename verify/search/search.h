@@ -13,9 +13,17 @@ typedef struct {
     size_t rank;
 } Hop;
 
+// When a hop of a timed counterexample is taken, and how long the delays are that it begins.
+typedef struct {
+    Tick time;
+    Lengths lengths;
+} HopTiming;
+
 typedef ARRAY(Hop) Hops;
 
 #define ANY_RANK SIZE_MAX
+
+struct Symmetry;
 
 typedef struct {
     MoveListener listener;
@@ -46,9 +54,24 @@ typedef struct {
     } limit;
 
     // The first fault. For a run-time error, a move from the state fails.
-    enum { FAULT_NONE, FAULT_ERROR, FAULT_INVARIANT, FAULT_DEADLOCK, FAULT_PROGRESS } fault;
+    enum {
+        FAULT_NONE,
+        FAULT_ERROR,
+        FAULT_INVARIANT,
+        FAULT_DEADLOCK,
+        FAULT_PROGRESS,
+        FAULT_DEADLINE
+    } fault;
     uint32_t faulty_state;
     const Invariant *broken_invariant;
+
+    // Of a timed search.
+    bool may_use_symmetry;
+    void (*sort_members)(struct Symmetry *symmetry); // in the snapshot's `packed`
+    struct Symmetry *symmetry; // NULL unless it keeps one state for all that mirror each other
+    size_t zone_count, zone_bytes;
+    Hops way;           // to the fault, and for a run-time error on to NO_STATE
+    HopTiming *timings; // for each of those
 } Search;
 
 // verify/search/search.c
@@ -59,10 +82,20 @@ Search search_new(Heap *lasting, const Model *model, const VerifyOptions *option
 bool search_open(Search *search, Milestones *milestones);
 // Goes through the states, until a fault or a limit.
 void search_sweep(Search *search);
+// A whole search, by that sweep or another, with its findings told.
+Findings *search_model(Heap *heap, const Model *model, const VerifyOptions *options,
+                       void (*sweep)(Search *search));
 // NO_STATE is the world before the start.
 void search_load(Search *search, uint32_t state);
 void search_explore(Search *search, uint32_t state, MoveListener *listener);
 void search_note_progress(Search *search, size_t depth);
+// Counts the move at hand, and checks the limits.
+void search_count_move(Search *search, bool is_taken);
+// These look at `state`, which is loaded: before its moves are explored, and after.
+void search_check_state(Search *search);
+void search_check_standstill(Search *search);
+// Whether there is no need to go on.
+bool search_is_settled(const Search *search);
 // A remark that is there already is not added again.
 void remark(Search *search, Remarks *remarks, SourceSpan span, const char *format, ...)
     PRINTF_LIKE(4, 5);

@@ -223,6 +223,33 @@ static void decode_events(Snapshot *snapshot, const uint64_t *run, const uint64_
     }
 }
 
+static inline uint32_t code_for(Snapshot *snapshot, Field *field, const uint64_t *run,
+                                size_t count) {
+    uint32_t code = intern_table_number(snapshot->heap, &field->values, run, count);
+    while ((uint64_t)code >> field->width) {
+        snapshot_widen(snapshot, field, field->width < 2 ? 1 : field->width / 2);
+    }
+    return code;
+}
+
+void snapshot_get_packed(Snapshot *snapshot, const Field *field, Heap *heap, Words *run) {
+    uint32_t code = read_code(field, snapshot->packed);
+    if (field->kind == FIELD_STATE) {
+        ARRAY_PUSH(heap, *run, code ^ field->initial_state);
+        return;
+    }
+    for (const uint64_t *word = intern_table_run(&field->values, code);
+         word < intern_table_run_end(&field->values, code); word++) {
+        ARRAY_PUSH(heap, *run, *word);
+    }
+}
+
+void snapshot_set_packed(Snapshot *snapshot, Field *field, const uint64_t *run, size_t count) {
+    uint64_t code = field->kind == FIELD_STATE ? *run ^ field->initial_state
+                                               : code_for(snapshot, field, run, count);
+    write_code(field, snapshot->packed, code);
+}
+
 static uint32_t encode(Snapshot *snapshot, Field *field) {
     snapshot->words.count = 0;
     if (field->kind == FIELD_MACHINE) {
@@ -241,12 +268,8 @@ static uint32_t encode(Snapshot *snapshot, Field *field) {
     } else {
         clock_encode(snapshot);
     }
-    uint32_t code = intern_table_number(snapshot->heap, &field->values, snapshot->words.items,
-                                        snapshot->words.count);
+    uint32_t code = code_for(snapshot, field, snapshot->words.items, snapshot->words.count);
     snapshot->words.count = 0;
-    while ((uint64_t)code >> field->width) {
-        snapshot_widen(snapshot, field, field->width < 2 ? 1 : field->width / 2);
-    }
     return code;
 }
 

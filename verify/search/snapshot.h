@@ -70,6 +70,7 @@ typedef struct Snapshot {
     ARRAY(Value) kept_lists;
     ARRAY(bool) is_kept; // for each list of the store
     size_t deepest_task;
+    uint32_t tasks_made; // of the field that is being put back
     const Task *crowded; // one of too many alike
 
     Ports counters;
@@ -88,6 +89,9 @@ void snapshot_load(Snapshot *snapshot, const uint64_t *state, size_t word_count)
 void snapshot_pack(Snapshot *snapshot);
 void snapshot_undo(Snapshot *snapshot);
 size_t snapshot_bytes(const Snapshot *snapshot);
+// These read and change one field of `packed`. A field's value is a run of words.
+void snapshot_get_packed(Snapshot *snapshot, const Field *field, Heap *heap, Words *run);
+void snapshot_set_packed(Snapshot *snapshot, Field *field, const uint64_t *run, size_t count);
 
 static inline void snapshot_touch(Snapshot *snapshot, Field *field) {
     if (field && !field->is_touched) {
@@ -111,6 +115,11 @@ uint64_t snapshot_word_for(Snapshot *snapshot, Value value);
 // verify/search/snapshot_tasks.c. A NULL machine stands for the tasks of none.
 void tasks_encode(Snapshot *snapshot, const Field *field);
 void tasks_decode(Snapshot *snapshot, Machine *machine, const uint64_t *run, const uint64_t *end);
+typedef ARRAY(const Task *) TaskList;
+// Appends the field's tasks below `parent`, which may be NULL. They come in the order of the
+// `place` that each gets when the state is put back.
+void tasks_list_in_order(Snapshot *snapshot, const Field *field, const Task *parent,
+                         TaskList *list);
 Dueness task_dueness(const World *world, const Task *task);
 // Whether nothing that counts follows its wait.
 bool task_is_ending(const Task *task);

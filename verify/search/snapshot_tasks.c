@@ -85,7 +85,8 @@ static void put_number(Snapshot *snapshot, size_t first, const Task *task) {
     for (size_t at = first; at < snapshot->words.count; at++) {
         alike += snapshot->words.items[at] == number;
     }
-    if (alike && task_is_ending(task)) {
+    // With clocks, tasks that are alike still end at different times.
+    if (alike && task_is_ending(task) && !snapshot->chooser->is_timed) {
         return;
     }
     if (alike >= MAX_TASKS_ALIKE && !task->parent) {
@@ -111,14 +112,18 @@ static uint32_t number_task(Snapshot *snapshot, const Task *task) {
     return number;
 }
 
+static bool is_kept_root(const Field *field, const Task *task) {
+    return !task->parent && task_machine(task) == field->machine &&
+           (field->hears_done || !task_is_ending(task));
+}
+
 void tasks_encode(Snapshot *snapshot, const Field *field) {
     const World *world = &snapshot->simulation->world;
     const Machine *machine = field->machine;
     size_t first = snapshot->words.count;
     for (const Task *task = machine ? machine->tasks.first : world->tasks.first; task;
          task = machine ? task->next : task->next_alive) {
-        if (!task->parent && task_machine(task) == machine &&
-            (field->hears_done || !task_is_ending(task))) {
+        if (is_kept_root(field, task)) {
             put_number(snapshot, first, task);
             if (machine && snapshot->words.count - first >= field->task_actions + MAX_TASKS_ALIKE) {
                 snapshot->crowded = task;
@@ -128,12 +133,39 @@ void tasks_encode(Snapshot *snapshot, const Field *field) {
     words_sort(&snapshot->words, first);
 }
 
+void tasks_list_in_order(Snapshot *snapshot, const Field *field, const Task *parent,
+                         TaskList *list) {
+    const Machine *machine = field->machine;
+    TaskList level = {0};
+    for (const Task *task = machine ? machine->tasks.first
+                                    : snapshot->simulation->world.tasks.first;
+         task; task = machine ? task->next : task->next_alive) {
+        if (parent ? task->parent != parent : !is_kept_root(field, task)) {
+            continue;
+        }
+        ARRAY_PUSH(snapshot->heap, level, task);
+        for (size_t at = level.count - 1;
+             at && number_task(snapshot, level.items[at - 1]) > number_task(snapshot, task); at--) {
+            level.items[at] = level.items[at - 1];
+            level.items[at - 1] = task;
+        }
+    }
+    ARRAY_EACH (const Task *, task, level) {
+        ARRAY_PUSH(snapshot->heap, *list, *task);
+        if ((*task)->children) {
+            tasks_list_in_order(snapshot, field, *task, list);
+        }
+    }
+    heap_free(snapshot->heap, level.items);
+}
+
 static void make_task(Snapshot *snapshot, TaskGroup *group, Task *parent, uint32_t number) {
     World *world = &snapshot->simulation->world;
     const uint64_t *run = intern_table_run(&snapshot->tasks, number);
     Task *task = task_new(world, group);
     Dueness dueness = (Dueness)(run[TASK_STATUS] & STATUS_DUENESS);
     task->parent = parent;
+    task->place = ++snapshot->tasks_made;
     task->paused = run[TASK_STATUS] & STATUS_PAUSED;
     task->joining = run[TASK_STATUS] & STATUS_JOINING;
     task->remaining = dueness == DUE_NOW ? 0 : dueness_time(dueness);
@@ -170,6 +202,7 @@ void tasks_decode(Snapshot *snapshot, Machine *machine, const uint64_t *run, con
             }
         }
     }
+    snapshot->tasks_made = 0;
     world->group = &world->own_group;
     world->random = &world->own_group.random;
     for (; run < end; run++) {

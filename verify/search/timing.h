@@ -13,6 +13,8 @@ typedef struct {
 
 typedef ARRAY(DifferenceConstraint) DifferenceConstraints;
 
+// The earliest time of each instant, with the first at 0. NULL if none are found.
+Tick *timing_earliest(Heap *heap, const DifferenceConstraints *bounds, size_t instants);
 // Appends the causes of some bounds that contradict each other, if any do.
 void timing_find_conflict(Heap *heap, const DifferenceConstraints *bounds, size_t instants,
                           Remarks *causes);

@@ -14,10 +14,12 @@ typedef struct {
     const char *const *outside; // events that may be raised whenever time passes
     size_t outside_count;
     size_t max_states, max_bytes;
-    size_t max_moves;  // 0 for no limit
-    size_t trials;     // real runs, at most
-    bool control_only; // run-time errors that are not ruled out are notes
-    bool errors_only;  // properties and deadlocks are passed over
+    size_t max_moves;   // 0 for no limit
+    size_t trials;      // real runs, at most
+    bool control_only;  // run-time errors that are not ruled out are notes
+    bool errors_only;   // properties and deadlocks are passed over
+    bool progress_only; // so is all but each LEADS_TO that has no deadline
+    bool is_timed;      // each delay keeps to its range: see verify/timed/
     // Is called now and then, and may fail through a heap of its own. May be NULL.
     void (*progress)(void *context, size_t states, size_t depth);
     // Hears of each state, with the model's world in it. May be NULL.
@@ -40,6 +42,10 @@ typedef struct {
     Remarks timing;         // delays that together do not allow the counterexample
     Replay replay;
     Remarks doubts, notes, unreached;
+    Remarks responses; // the longest for each deadline
+    // Where only other timings allow the counterexample: what the timed search answered.
+    const char *timed;
+    Verdict timed_verdict;
     const char *trusted; // the names of the files that declare TRUSTED, or NULL
 } Findings;
 

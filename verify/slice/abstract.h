@@ -6,8 +6,12 @@
 #include "verify/search/model.h"
 #include "verify/search/replay.h"
 
-// A thorough model also keeps whatever may end in a run-time error.
-const Model *module_model(Heap *heap, const CheckedModule *module, bool is_thorough);
+enum {
+    MODEL_THOROUGH = 1, // it also keeps whatever may end in a run-time error
+    MODEL_TIMED = 2,    // it keeps each wait apart, and all that the delays rest on
+};
+
+const Model *module_model(Heap *heap, const CheckedModule *module, unsigned traits);
 
 // The script's whole program, made to take the steps of the replay, which must outlive it. The
 // reporter is as for module_emit.

@@ -161,7 +161,9 @@ unsigned own_deeds(Slicer *slicer, IrNode *ir) {
     case IR_NATIVE: {
         bool acts = ir->builtin == &form_raise_listed || is_intrinsic(ir, INTRINSIC_HOST_TASK) ||
                     (ir->builtin->effects & EFFECT_STEERS) || is_intrinsic(ir, INTRINSIC_RAISE);
-        return acts ? DEED_GLOBAL : 0;
+        return acts                                                        ? DEED_GLOBAL
+               : slicer->is_timed && (ir->builtin->effects & EFFECT_WAITS) ? DEED_LOOP
+                                                                           : 0;
     }
     case IR_RETURN:
         return DEED_RETURN;

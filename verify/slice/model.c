@@ -51,14 +51,16 @@ static void keep_address(Slicer *slicer, const Address *address) {
 }
 
 static void keep_delay(Slicer *slicer, const Action *action, int number) {
-    IrNode *delay = begin_root(slicer, action->first.entry)->a;
+    IrNode *body = begin_root(slicer, action->first.entry);
+    IrNode *delay = body->a;
     bool is_checked = slicer->is_thorough && ir_effects(delay) && !is_blurred(slicer, delay);
 
-    IrNode *seconds = is_checked ? value_of(slicer, delay, MODE_EXACT) : estimate_of(slicer, delay);
+    IrNode *seconds = is_checked || slicer->is_timed ? value_of(slicer, delay, MODE_EXACT)
+                                                     : estimate_of(slicer, delay);
     IrNode *made = make_native(slicer, &model_delay, 0, TYPE_NUMBER, delay, seconds,
                                make_number(slicer, delay, number));
     made->span = action->guard_span;
-    give(slicer, made);
+    give(slicer, add_item(slicer, made, make_delay_site(slicer, body)));
 }
 
 static void keep_trigger(Slicer *slicer, int class, const Action *action) {
@@ -202,6 +204,7 @@ static void translate_all(Slicer *slicer) {
         } else if (clause->kind != CLAUSE_AT_END) {
             keep_sure(slicer, clause->entry);
             keep_sure(slicer, clause->consequence);
+            keep_sure(slicer, clause->within);
         }
     }
     translate_due(slicer);
@@ -262,7 +265,7 @@ static void spell_out_matches(Slicer *slicer) {
     }
 }
 
-Slicer *slice(Heap *heap, const CheckedModule *module, bool is_thorough, Reporter reporter) {
+Slicer *slice(Heap *heap, const CheckedModule *module, unsigned traits, Reporter reporter) {
     IrUnit *unit = unit_copy(heap, &module->unit, reporter);
     Model *model = HEAP_NEW(heap, Model);
     model->program = unit->program;
@@ -270,7 +273,8 @@ Slicer *slice(Heap *heap, const CheckedModule *module, bool is_thorough, Reporte
     *slicer = (Slicer){.module = module,
                        .unit = unit,
                        .heap = unit->scratch,
-                       .is_thorough = is_thorough,
+                       .is_thorough = traits & MODEL_THOROUGH,
+                       .is_timed = traits & MODEL_TIMED,
                        .originals = unit->routines,
                        .model = model};
     ARRAY_EACH (const Source *, source, unit->program->sources) {
@@ -348,11 +352,14 @@ static void fail_with_report(void *heap, Severity severity, SourceSpan span, con
     heap_fail(heap, "%s", message);
 }
 
-Slicer *slice_and_emit(Heap *heap, const CheckedModule *module, bool is_thorough) {
-    Slicer *slicer = slice(heap, module, is_thorough, (Reporter){fail_with_report, heap});
+Slicer *slice_and_emit(Heap *heap, const CheckedModule *module, unsigned traits) {
+    Slicer *slicer = slice(heap, module, traits, (Reporter){fail_with_report, heap});
     IrUnit *unit = slicer->unit;
     slicer->model->is_network = is_network(slicer);
-    if (is_thorough) {
+    if (slicer->is_timed) {
+        find_symmetric_class(slicer);
+    }
+    if (slicer->is_thorough) {
         list_checked(slicer);
     }
     ARRAY_EACH (MachineClass, class, unit->program->classes) {
@@ -381,8 +388,8 @@ void use_module_first(IrUnit *unit, const Module *module) {
     bytecode->modules.items[0] = module;
 }
 
-const Model *module_model(Heap *heap, const CheckedModule *module, bool is_thorough) {
-    Slicer *slicer = slice_and_emit(heap, module, is_thorough);
+const Model *module_model(Heap *heap, const CheckedModule *module, unsigned traits) {
+    Slicer *slicer = slice_and_emit(heap, module, traits);
     const Model *model = slicer->model;
     heap_free(heap, slicer->heap);
     return model;

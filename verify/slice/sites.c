@@ -20,6 +20,10 @@ uint32_t site_of(Slicer *slicer, const IrNode *ir, SitePart part) {
     return site_number(fact, part);
 }
 
+IrNode *make_delay_site(Slicer *slicer, const IrNode *ir) {
+    return make_number(slicer, ir, slicer->is_timed ? site_of(slicer, ir, SITE_DELAY) : 0);
+}
+
 // A library's lines move from release to release, so its code is quoted.
 static const char *describe(const Slicer *slicer, SourceSpan span) {
     if (!span.source) {
@@ -38,10 +42,11 @@ static const char *describe(const Slicer *slicer, SourceSpan span) {
 }
 
 static const char *new_name(Namer *namer, const IrNode *ir, SitePart part) {
+    static const char *const endings[] = {
+        [SITE_VALUE] = "", [SITE_INDEX] = ", its index", [SITE_DELAY] = ", its delay"};
     Slicer *slicer = namer->slicer;
-    char *name =
-        heap_format(slicer->unit->heap, "%s%s%s%s", namer->owner, *namer->owner ? ": " : "",
-                    describe(slicer, ir->span), part == SITE_INDEX ? ", its index" : "");
+    char *name = heap_format(slicer->unit->heap, "%s%s%s%s", namer->owner,
+                             *namer->owner ? ": " : "", describe(slicer, ir->span), endings[part]);
     int *uses = map_get(&namer->taken, name);
     if (!uses) {
         uses = HEAP_NEW(slicer->heap, int);

@@ -10,14 +10,14 @@
 // What code does that a model must keep.
 enum {
     DEED_GLOBAL = 1, // it does something that machines can observe
-    DEED_LOOP = 2,   // it waits in a loop that may not end
+    DEED_LOOP = 2,   // it waits in a loop that may not end, or in a timed model at all
     DEED_LOCAL = 4,
     DEED_RETURN = 8,
     DEED_JUMP = 16,
 };
 
 typedef enum { VERSION_WHOLE, VERSION_DURATION, VERSION_ESTIMATE, VERSION_COUNT } Version;
-typedef enum { SITE_VALUE, SITE_INDEX, SITE_PART_COUNT } SitePart;
+typedef enum { SITE_VALUE, SITE_INDEX, SITE_DELAY, SITE_PART_COUNT } SitePart;
 
 // About a variable, a local, a routine and its result, a channel's message type, or an IR node.
 typedef struct {
@@ -49,7 +49,7 @@ typedef struct Slicer {
     IrUnit *unit;     // a copy of the module's, to be rewritten
     Heap *heap;       // outlasts the rounds, whose IR nodes lie on the unit's scratch
     Routine *routine; // the one that is being made
-    bool is_thorough, has_changed;
+    bool is_thorough, is_timed, has_changed;
     InternTable keys;
     ARRAY(Fact *) facts;
     RoutineList originals, made;
@@ -102,6 +102,8 @@ static inline Routine *original_at(const Slicer *slicer, Entry entry) {
 uint32_t site_number(const Fact *fact, SitePart part);
 // Makes it a site.
 uint32_t site_of(Slicer *slicer, const IrNode *ir, SitePart part);
+// For the delay of a wait or of a timer's routine: its site in a timed model, and else 0.
+IrNode *make_delay_site(Slicer *slicer, const IrNode *ir);
 // Fills the model's `site_names`.
 void name_sites(Slicer *slicer);
 
@@ -156,6 +158,9 @@ IrNode *join_durations(Slicer *slicer, IrNode *a, IrNode *b, DurationJoint joint
 // verify/slice/network.c. It looks at the routines in `made`.
 bool is_network(Slicer *slicer);
 
+// verify/slice/scalarset.c. Sets the model's `symmetric_class`, from the routines in `made`.
+void find_symmetric_class(Slicer *slicer);
+
 // verify/slice/film_only.c
 static inline bool is_film_only(const Slicer *slicer, int class) {
     return class_at(slicer->unit, class)->is_film_only;
@@ -166,9 +171,9 @@ void check_film_only(Slicer *slicer);
 // verify/slice/model.c
 // Slices a copy of the module's unit. It leaves the model's routines in `made`, each root under its
 // original's number.
-Slicer *slice(Heap *heap, const CheckedModule *module, bool is_thorough, Reporter reporter);
+Slicer *slice(Heap *heap, const CheckedModule *module, unsigned traits, Reporter reporter);
 // Slices, and emits the model's program. The slicer lies on its own `heap`, a block of this one.
-Slicer *slice_and_emit(Heap *heap, const CheckedModule *module, bool is_thorough);
+Slicer *slice_and_emit(Heap *heap, const CheckedModule *module, unsigned traits);
 // Adds a routine to `made`.
 Routine *add_made(Slicer *slicer, int owner);
 void use_module_first(IrUnit *unit, const Module *module);

@@ -7,7 +7,9 @@
 
 static IrNode *linger(Slicer *slicer, IrNode *duration, IrNode *first, IrNode *last) {
     ARRAY_PUSH(slicer->heap, slicer->idle_stretches, (IdleStretch){first, last});
-    return make_native(slicer, &model_linger, 0, TYPE_VOID, first, duration, NULL);
+    bool has_delay = first->kind == IR_NATIVE && delay_of(first);
+    return make_native(slicer, &model_linger, 0, TYPE_VOID, first, duration,
+                       has_delay ? make_delay_site(slicer, first) : make_number(slicer, first, 0));
 }
 
 static IrNode *or_nothing(Slicer *slicer, IrNode *made, const IrNode *at) {
@@ -195,7 +197,8 @@ static IrNode *native(Slicer *slicer, IrNode *ir) {
         }
         IrNode *duration = any_duration(slicer, ir);
         if (delay) {
-            delay = is_checked ? value_of(slicer, delay, MODE_EXACT) : estimate_of(slicer, delay);
+            delay = is_checked || slicer->is_timed ? value_of(slicer, delay, MODE_EXACT)
+                                                   : estimate_of(slicer, delay);
             duration = make_native(slicer, &model_duration, 0, TYPE_VEC, ir, delay, NULL);
         }
         return add_item(slicer, made, linger(slicer, duration, ir, ir));

@@ -32,7 +32,8 @@ static uint32_t decided_site(const Slicer *slicer, const Fact *fact, SitePart pa
     return name && map_get(decided_names, name) ? site : 0;
 }
 
-// A node's index is steered first, because steering the node itself replaces it with a wrapper.
+// A node's index or delay is steered first, because steering the node itself replaces it with a
+// wrapper.
 static void steer_sites(Slicer *slicer, const Map *decided_names) {
     ARRAY_EACH (Fact *const, fact, slicer->facts) {
         IrNode *ir = (*fact)->ir;
@@ -40,6 +41,11 @@ static void steer_sites(Slicer *slicer, const Map *decided_names) {
         if (site && (ir->kind == IR_ELEMENT || ir->items.count > 1)) {
             IrNode **index = ir->kind == IR_ELEMENT ? &ir->b : &ir->items.items[1];
             *index = decided(slicer, *index, site);
+        }
+        site = decided_site(slicer, *fact, SITE_DELAY, decided_names);
+        if (site) {
+            IrNode **delay = ir->kind == IR_RETURN ? &ir->a : &ir->items.items[delay_argument(ir)];
+            *delay = decided(slicer, *delay, site);
         }
         site = decided_site(slicer, *fact, SITE_VALUE, decided_names);
         if (site && (ir->type == TYPE_BOOL || ir->type == TYPE_NUMBER) && ir->kind != IR_LOCAL &&
@@ -57,7 +63,9 @@ static void add_lengthening(Slicer *slicer) {
 
 const Program *module_steered(Heap *heap, const CheckedModule *module, const Replay *replay,
                               Reporter reporter, Playback **playback) {
-    Slicer *slicer = slice(heap, module, replay->is_thorough, reporter);
+    unsigned traits =
+        (replay->is_thorough ? MODEL_THOROUGH : 0) | (replay->is_timed ? MODEL_TIMED : 0);
+    Slicer *slicer = slice(heap, module, traits, reporter);
     IrUnit *unit = slicer->unit;
     if (slicer->model->digest != replay->digest) {
         heap_fail(unit->heap, "the replay was made from other scripts, or they have changed "

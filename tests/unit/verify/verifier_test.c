@@ -192,6 +192,7 @@ START_TEST(verdicts_and_counts_agree_with_spin) {
     }
 }
 
+// Once with the untimed search, and once with the timed one.
 START_TEST(every_state_of_a_run_is_found) {
     size_t steps = 0;
     for (int seed = 1, searched = 0; searched < system_count(40); seed++) {
@@ -199,6 +200,7 @@ START_TEST(every_state_of_a_run_is_found) {
         tk_script script = {"random.tk", random_system(&heap, (uint64_t)seed, true)};
         tk_program_options scripts = {.scripts = &script, .script_count = 1};
         Watcher watcher = watcher_new(&heap, &scripts);
+        watcher.is_timed = _i;
         const Findings *findings = watcher_search(&watcher, 20000);
         ck_assert_msg(findings->verdict != VERDICT_BROKEN, "%s in\n%.3000s", findings->finding.text,
                       script.text);
@@ -223,7 +225,8 @@ START_TEST(a_replay_breaks_the_invariant) {
                                         random_system(&heap, (uint64_t)seed, true))};
         tk_program_options scripts = {.scripts = &script, .script_count = 1};
         const Findings *findings = verify_scripts(
-            &heap, &scripts, &(VerifyOptions){.max_states = 5000, .max_bytes = 1 << 28});
+            &heap, &scripts,
+            &(VerifyOptions){.max_states = 5000, .max_bytes = 1 << 28, .is_timed = _i});
         if (findings->verdict == VERDICT_BROKEN) {
             expect_replay_to_break(&heap, &scripts, findings);
             played++;
@@ -268,8 +271,8 @@ Suite *verifier_suite(void) {
     Suite *suite = suite_with_case("verifier", &tests);
     tcase_set_timeout(tests, 600);
     tcase_add_test(tests, verdicts_and_counts_agree_with_spin);
-    tcase_add_test(tests, every_state_of_a_run_is_found);
-    tcase_add_test(tests, a_replay_breaks_the_invariant);
+    tcase_add_loop_test(tests, every_state_of_a_run_is_found, 0, 2);
+    tcase_add_loop_test(tests, a_replay_breaks_the_invariant, 0, 2);
     tcase_add_test(tests, a_search_survives_a_lack_of_memory);
     tcase_add_test(tests, a_state_takes_few_bytes);
     return suite;

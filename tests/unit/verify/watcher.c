@@ -79,8 +79,11 @@ Watcher watcher_new(Heap *heap, const tk_program_options *scripts) {
 }
 
 const Findings *watcher_search(Watcher *watcher, size_t max_states) {
-    VerifyOptions options = {
-        .max_states = max_states, .max_bytes = 1 << 28, .visit = note_found, .context = watcher};
+    VerifyOptions options = {.max_states = max_states,
+                             .max_bytes = 1 << 28,
+                             .is_timed = watcher->is_timed,
+                             .visit = note_found,
+                             .context = watcher};
     return verify_scripts(watcher->heap, watcher->scripts, &options);
 }
 

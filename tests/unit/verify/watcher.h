@@ -13,6 +13,7 @@ typedef struct {
     Simulation *run;
     size_t steps; // that were checked
     bool awaits_receiver;
+    bool is_timed; // the search is
 } Watcher;
 
 // The program lasts as long as the heap.
