@@ -138,6 +138,17 @@ def films() -> None:
     tell("two threads against one", f"{one.seconds / two.seconds:.2f} times")
 
 
+def time_lapse() -> None:
+    # A film of one tiny frame at the end costs all that a time-lapse does besides its frames.
+    for name, *options in ("shift.tk",), ("machine_shop.tk", "-D", "end=28800"):
+        script = (TOOKIMA, EXAMPLES / name, *options)
+        run = best(*script, "--no-frames").seconds
+        between = best(*script, "--from", 28799, "--fps", 1, "--size", "16x9", "-o", "-", keep=False).seconds
+        whole = best(*script, "--speed", 480, "-o", "-", keep=False).seconds
+        tell(f"{name}, 8 hours in 1,800 frames", f"{whole:.1f} s, of which {between:.2f} s between frames; {run:.2f} s with none")
+        tell("against its frames plus that run", f"{whole / (whole - between + run):.2f} times")
+
+
 def tell_growth(what: str, small: Run, large: Run) -> None:
     tell(f"ten times the {what}", f"{small.seconds:.2f} to {large.seconds:.2f} s, {large.seconds / small.seconds:.1f} times; "
                                   f"{small.megabytes:.0f} to {large.megabytes:.0f} MB, {large.megabytes / small.megabytes:.1f} times")
@@ -182,7 +193,7 @@ def viewer() -> None:
 
 
 GROUPS: dict[str, Callable[[], None]] = {
-    group.__name__: group for group in (line, growth, functions, draw, verify, zones, films, scale, motion, imports, viewer)
+    group.__name__: group for group in (line, growth, functions, draw, verify, zones, films, time_lapse, scale, motion, imports, viewer)
 }
 
 for chosen in sys.argv[2:] or GROUPS:

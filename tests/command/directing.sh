@@ -115,6 +115,12 @@ crop tiles 80x40 40:20:40:11 | cmp - second
 ends 2 story.tk --tiles
 says "--tiles needs a --sweep"
 
+# A function in C may keep state, so there is no second run.
+printf '#include <tookima.h>\nTK_FUNCTION(one) { tk_return(call, tk_number_value(1)); }\n' >one.c
+echo 'FUNCTION(number one()) BOX(size = one()) SHOT(2, 3) SHOT(0, 1)' >native.tk
+ends 1 native.tk one.c -o native
+says "a shot that goes back in time needs a second run"
+
 # The page knows the cuts.
 runs story.tk cuts.tk -o page.html
 grep -qF '{"first": 3, "frames": 2, "from": 6, "speed": 0}' page.html || fail "the page lacks the freeze"

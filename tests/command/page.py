@@ -66,6 +66,16 @@ def check_long_sweep(browser):
     browser.wait_for("scrubber.value > 100")
 
 
+def check_shots(browser):
+    visit(browser, "cut.html")
+    browser.wait_for(f"{MIDDLE_OF_FILM} == 'red' && scrubber.value == 2")
+    scrub(browser, 3)  # in the second frame, since each stands for 0.8 s
+    browser.wait_for("Math.abs(film.currentTime - 0.3) < 0.01")
+    browser.click("#play")
+    browser.wait_for(f"film.ended && play.textContent == 'Play' && {MIDDLE_OF_FILM} == 'blue'")
+    assert abs(float(browser.text("#clock").split()[0]) - 0.5) < 0.02
+
+
 def check_lock_up(browser):
     visit(browser, "loop.html")
     assert browser.text("#lock-up").startswith("parts = 2 locked up.")
@@ -78,6 +88,6 @@ def check_lock_up(browser):
 
 
 with Browser() as chromium:
-    for check in check_film, check_part_of_a_film, check_long_sweep, check_lock_up:
+    for check in check_film, check_part_of_a_film, check_shots, check_long_sweep, check_lock_up:
         check(chromium)
     assert not chromium.errors, chromium.errors

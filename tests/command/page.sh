@@ -17,6 +17,8 @@ runs a.tk -o film.html --replications 3
 runs a.tk -o again.html --replications 3 --threads 1
 cmp film.html again.html
 runs a.tk -o late.html --frames 5:9
+echo 'SHOT(2, 4, speed = 4) SHOT(at = 0.5, seconds = 0.6)' >shots.tk
+runs a.tk shots.tk -o cut.html
 runs a.tk -o long.html --no-frames -D end=200000 --sweep pace=1,4
 [ "$(wc -c <long.html)" -lt 5000000 ]
 ends 2 a.tk -o part.html --shard 1/2

@@ -70,6 +70,22 @@ class Routes(ViewerTest):
         viewer.post("camera", reset=1)
         self.assertEqual(viewer.get("preview", frame=10), first)
 
+    def test_frames_are_those_of_the_shots(self):
+        viewer = self.view("FPS(2) RESOLUTION(48, 32) BOX(size = (2, 1, 1), position = (time / 2, 0, 0))\n"
+                           "CAMERA(position = (6 * sin(film_time), 2, 6 * cos(film_time)), look_at = (0, 0, 0))\n"
+                           "SHOT(0, 4, speed = 4) SHOT(at = 4, seconds = 1) SHOT(1, 2.5, fade = 1)")
+        self.tookima("a.tk", "-o", "film")
+        run = viewer.get("state")["run"]
+        self.assertEqual((run["last_frame"], run["endless"], run["is_cut"]), (6, False, True))
+        for frame in 5, 2, 3, 0, 6, 4:
+            self.assertEqual(viewer.get("picture", frame=frame), Path(f"film/frame_{frame:04}.png").read_bytes())
+        self.assertNotEqual(viewer.get("preview", frame=2), viewer.get("preview", frame=3))
+        self.assertEqual([viewer.get("moment", frame=frame)["time"] for frame in range(7)], [0, 2, 4, 4, 1, 1.5, 2])
+        self.assertEqual([moment["frame"] for _, moment in sightings(viewer.start("play", frame=3, speed=4))], [3, 4, 5, 6])
+        self.assertEqual(viewer.get("moment", time=1.6)["frame"], 5)
+        stretch = self.view(Path("a.tk").read_text(), "--from", "2", "--speed", "2")
+        self.assertEqual(stretch.get("moment", frame=3)["time"], 5)
+
     def test_plays_on_the_beat_until_something_else_moves_the_playhead(self):
         viewer = self.view(YARD)
         began = time.monotonic()

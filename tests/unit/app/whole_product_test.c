@@ -227,6 +227,54 @@ START_TEST(any_allocation_of_a_study_may_fail) {
     tk_program_free(program);
 }
 
+static const char directed[] =
+    "TIME_INTERVAL(0, 4) FPS(1) RESOLUTION(16, 8) ACTOR(eye, CAMERA(), position = (0, 0, 4))\n"
+    "BOX(position = (time, 0, 0)) ACTOR(both, SPLIT([eye, eye]))\n"
+    "SHOT(when(time >= 2), 4) SHOT(at = 1, seconds = 2, camera = both, fade = 2)";
+
+START_TEST(a_host_counts_the_frames_of_the_film) {
+    tk_program *program = compile_text(directed, NULL);
+    tk_world *world;
+    assert_ok(tk_open(program, &(tk_world_options){.filming = true, .host = host}, &world));
+    ck_assert(tk_film_is_cut(world) && tk_world_settings(world).frame_count == 4);
+    ck_assert(tk_frame_time(world, 1) == 3 && tk_frame_time(world, 3) == 1);
+    assert_refused(tk_view_film_frame(world, 4), "no frame 4");
+    assert_refused(tk_film_stretch(world, (tk_stretch){NAN, NAN, .speed = 0}), "speed");
+    assert_ok(tk_film_stretch(world, (tk_stretch){5, NAN, .speed = NAN}));
+    assert_refused(tk_film_check(world), "cannot film from 5 s");
+    assert_ok(tk_film_stretch(world, (tk_stretch){1, NAN, .speed = 0.5}));
+    ck_assert(tk_world_settings(world).frame_count == 6 && tk_frame_time(world, 5) == 3.5);
+    assert_refused(tk_film_tiles(world, &(tk_tile){.world = world}, 1), "open film");
+    assert_ok(tk_advance(world, 1));
+    assert_refused(tk_film_stretch(world, (tk_stretch){2, 3, .speed = 1}), "no time passed");
+    tk_close(world);
+    tk_program_free(program);
+}
+
+START_TEST(any_allocation_of_a_cut_film_may_fail) {
+    Heap heap = heap_open(&system_allocator);
+    tk_film_options film = {.path = temporary_folder(&heap), .quality = {1, 1}, .frame_count = 4};
+    tk_program *program = compile_text(directed, NULL);
+    tk_world_options options = {.filming = true, .host.resize = failing_resize};
+    long allowed = 0, stride = getenv("STRIDE") ? strtol(getenv("STRIDE"), NULL, 10) : 11;
+    do {
+        until_failure = allowed += stride;
+        tk_world *world;
+        tk_status status = tk_open(program, &options, &world);
+        status = status == TK_OK ? tk_film_open(world, &film) : status;
+        for (int64_t number = 0; number < 4 && status == TK_OK; number++) {
+            status = tk_film_add(world, number);
+        }
+        status = status == TK_OK ? tk_film_finish(world) : status;
+        ck_assert(status == TK_OK || (status == TK_FAILED && until_failure < 0));
+        tk_close(world);
+        ck_assert_int_eq(live_blocks, 0);
+    } while (until_failure < 0);
+    ck_assert_int_gt(allowed, 200);
+    tk_program_free(program);
+    heap_close(&heap);
+}
+
 static const char door[] = "DEF_EVENT(PUSH) DEF_ESM(DOOR, \"shut\")\n"
                            "INVARIANT(DOOR != \"open\")\n"
                            "BEGIN_ESM(DOOR) ACTION(DOOR, \"shut\", PUSH, NO_TASK, \"open\")\n"
@@ -350,6 +398,8 @@ Suite *whole_product_suite(void) {
     tcase_add_test(tests, shards_and_a_watched_world_change_no_figure);
     tcase_add_test(tests, a_study_can_be_cancelled_or_refused);
     tcase_add_test(tests, any_allocation_of_a_study_may_fail);
+    tcase_add_test(tests, a_host_counts_the_frames_of_the_film);
+    tcase_add_test(tests, any_allocation_of_a_cut_film_may_fail);
     tcase_add_test(tests, verifying_gives_a_verdict_its_steps_and_a_replay);
     tcase_add_test(tests, a_montage_takes_frames_that_were_drawn_before);
     tcase_add_test(tests, the_reference_lists_built_ins_and_library_machines);
