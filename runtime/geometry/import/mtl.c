@@ -223,6 +223,7 @@ void mtl_read_named(MtlLibrary *library, const char *names) {
     const char *file = strrchr(model, '/') ? strrchr(model, '/') + 1 : model;
     int stem = (int)(strlen(file) - strlen(path_extension(file)));
     if (library->last || !read_library(library, heap_format(heap, "%.*smtl", stem, file))) {
+        missing = strrchr(missing, '/') ? strrchr(missing, '/') + 1 : missing;
         warn(library, &library->has_warned,
              heap_format(heap, "cannot find the materials '%s' that '%s' names", missing, model));
     }

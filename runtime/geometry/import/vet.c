@@ -251,14 +251,20 @@ static void read_ply_element(const VetReader *reader, PlyEncoding encoding,
     }
 }
 
-// Assimp takes a line feed that starts the binary data for the end of the header's last line.
-static void guard_first_byte(const VetReader *reader, const char *path, Buffer *mended) {
+// Assimp takes a line feed that starts the binary data for part of the header, in a way that
+// differs between versions. So an element of one byte is put in front, at the header's place
+// `elements`.
+static void guard_first_byte(const VetReader *reader, const char *path, size_t elements,
+                             Buffer *mended) {
     size_t data = (size_t)ftell(reader->stream);
-    if (ungetc(getc(reader->stream), reader->stream) == '\n') {
+    if (elements && ungetc(getc(reader->stream), reader->stream) == '\n') {
         Buffer file = file_read(reader->heap, path, SIZE_MAX / 4);
-        size_t line_end = data - (file.items[data - 2] == '\r' ? 2 : 1);
-        buffer_append(reader->heap, mended, file.items, line_end);
-        buffer_add(reader->heap, mended, "\r\n");
+        buffer_append(reader->heap, mended, file.items, elements);
+        buffer_add(reader->heap, mended,
+                   file.items[data - 2] == '\r' ? "element edge 1\r\nproperty uchar guard\r\n"
+                                                : "element edge 1\nproperty uchar guard\n");
+        buffer_append(reader->heap, mended, file.items + elements, data - elements);
+        buffer_add(reader->heap, mended, "*");
         buffer_append(reader->heap, mended, file.items + data, file.count - data);
         heap_free(reader->heap, file.items);
     }
@@ -269,6 +275,7 @@ static void vet_ply(VetReader *reader, Vetted *vetted) {
     ARRAY(PlyElement) elements = {0};
     PlyEncoding encoding = PLY_TEXT;
     bool is_face = false;
+    size_t after_format = 0;
     if (strncasecmp(next_record(reader), "ply", 3) != 0) {
         heap_fail(reader->heap, "it does not start as a PLY file does");
     }
@@ -276,6 +283,7 @@ static void vet_ply(VetReader *reader, Vetted *vetted) {
         const char *second = next_word(line);
         if (starts_with(line, "format") && starts_with(second, "binary")) {
             encoding = strstr(second, "big") ? PLY_BIG : PLY_LITTLE;
+            after_format = (size_t)ftell(reader->stream);
         } else if (starts_with(line, "element")) {
             is_face = starts_with(second, "face");
             ARRAY_PUSH(reader->heap, elements,
@@ -290,7 +298,7 @@ static void vet_ply(VetReader *reader, Vetted *vetted) {
         }
     }
     if (encoding != PLY_TEXT) {
-        guard_first_byte(reader, vetted->name, &vetted->text);
+        guard_first_byte(reader, vetted->name, after_format, &vetted->text);
     }
     ARRAY_EACH (const PlyElement, element, elements) {
         read_ply_element(reader, encoding, element, vetted);
