@@ -53,8 +53,8 @@ KERNEL void begin_details(Surface *surface) {
     }
 }
 
-static void add_details(Surface *surface, const Material *material, Ints lanes,
-                        const Fragments *fragments, const Perspective *view) {
+static OUT_OF_LINE void add_details(Surface *surface, const Material *material, Ints lanes,
+                                    const Fragments *fragments, const Perspective *view) {
     begin_details(surface);
     Colors emission = splat_color(material->emission);
     Floats transmission = splat(material->transmission);

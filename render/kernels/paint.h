@@ -80,7 +80,9 @@ KERNEL void paint_item(Surface *surface, const DrawItem *item, Ints lanes,
         paint.color = mix_colors(paint.color, splat_color(material->pattern_color),
                                  pattern_share(material->pattern, fragments, view));
     }
-    paint = overlay_paint(paint, item->source, lanes, fragments, view);
+    if (material->texture || item->source->mesh->colors) {
+        paint = overlay_paint(paint, item->source, lanes, fragments, view);
+    }
     surface->color = choose_colors(lanes, paint.color, surface->color);
     surface->opacity = choose(lanes, paint.opacity, surface->opacity);
     if (item->has_details) {
@@ -88,7 +90,7 @@ KERNEL void paint_item(Surface *surface, const DrawItem *item, Ints lanes,
     }
 }
 
-static void paint_surface(Surface *surface, const Fragments *fragments, const Perspective *view) {
+KERNEL void paint_surface(Surface *surface, const Fragments *fragments, const Perspective *view) {
     for (unsigned left = (1U << LANES) - 1; left;) {
         const DrawItem *item = ((const Facet *)fragments->facets[__builtin_ctz(left)])->painted;
         int32_t same[LANES];

@@ -35,11 +35,12 @@ KERNEL void find_surface(Bundle *bundle, bool parallel, float metres_a_pixel) {
     Surface *surface = &bundle->surface;
     Quad inv_depth = FACET_QUAD(fragments, inv_depth);
     Vectors ray = {fragments->x * metres_a_pixel, fragments->y * metres_a_pixel, splat(1)};
-    bundle->view = perspective_at(inv_depth, fragments, parallel);
     if (parallel) {
+        bundle->view = perspective_at(inv_depth, fragments, true);
         surface->position = (Vectors){ray.x, ray.y, -gradient_at(inv_depth, fragments)};
         bundle->to_eye = (Vectors){splat(0), splat(0), splat(-1)};
     } else {
+        bundle->view = perspective_at(inv_depth, fragments, false);
         surface->position = scaled(ray, bundle->view.depth);
         bundle->to_eye = scaled(ray, -1 / root(ray.x * ray.x + ray.y * ray.y + 1));
     }
@@ -71,14 +72,14 @@ KERNEL Colors surroundings_of(const Bundle *bundle, const Lighting *lighting) {
                bundle->ambient_occlusion * (1 + skyward) * (1 - 0.5F * gloss * upward));
 }
 
-KERNEL void add_sky_light(Bundle *bundle, const Lighting *lighting) {
+KERNEL void add_sky_light(Bundle *bundle, const Lighting *lighting, bool details) {
     Vectors normal = bundle->surface.normal;
     bundle->facing_eye = dot(normal, bundle->to_eye);
     Floats skyward = 0.5F + 0.5F * dot(normal, splat_vector(lighting->up));
     bundle->scattered =
         dim(mix_colors(splat_color(lighting->ground), splat_color(lighting->sky), skyward),
             bundle->ambient_occlusion);
-    if (bundle->surface.has_details) {
+    if (details && bundle->surface.has_details) {
         bundle->scattered = dim(bundle->scattered, bundle->surface.openness);
     }
     bundle->mirrored = (Colors){splat(0), splat(0), splat(0)};
@@ -95,7 +96,7 @@ KERNEL Floats highlight_of(const Bundle *bundle, Vectors to_light, Floats facing
     return width * halfway * halfway / at_least(lobe * lobe * at_least(halfway, 0.4F), 1e-20F);
 }
 
-KERNEL void face_light(Bundle *bundle, const Light *light) {
+KERNEL void face_light(Bundle *bundle, const Light *light, bool details) {
     Vectors to_light = splat_vector(light->backward);
     // Creases lose direct light too, the more so where no shadow does that work.
     Floats strength =
@@ -111,7 +112,7 @@ KERNEL void face_light(Bundle *bundle, const Light *light) {
         }
     }
     Floats facing = dot(bundle->surface.normal, to_light);
-    if (bundle->surface.has_details) { // Bumps catch no light from behind their surface.
+    if (details && bundle->surface.has_details) { // Bumps catch no light from behind their surface.
         Floats clearance = within(8 * dot(bundle->surface.plain_normal, to_light), 0, 1);
         strength = choose(bundle->surface.is_bent, strength * clearance, strength);
     }
@@ -120,14 +121,14 @@ KERNEL void face_light(Bundle *bundle, const Light *light) {
     bundle->highlight = light->gleams ? highlight_of(bundle, to_light, facing) : splat(0);
 }
 
-static void add_light(Bundle *bundles, int count, const Light *light) {
+KERNEL void add_light(Bundle *bundles, int count, const Light *light, bool details) {
     EACH_BUNDLE(bundle) {
-        face_light(bundle, light);
+        face_light(bundle, light, details);
     }
     for (int i = 0; i < light->map_count; i++) {
         EACH_BUNDLE(bundle) {
-            bundle->strength *=
-                1 - shadow_of_map(light, &light->maps[i], &bundle->surface, &bundle->unshadowed);
+            bundle->strength *= 1 - shadow_of_map(light, &light->maps[i], &bundle->surface, details,
+                                                  &bundle->unshadowed);
         }
     }
     Colors color = splat_color(light->source.color);
@@ -157,10 +158,10 @@ KERNEL Colors through_glass(Surface *surface, Colors light, Colors scattered, Fl
     return choose_colors(is_glass, dim(left, 1 / cover), light);
 }
 
-KERNEL void reflect(Bundle *bundle, const Lighting *lighting) {
+KERNEL void reflect(Bundle *bundle, const Lighting *lighting, bool details) {
     Surface *surface = &bundle->surface;
     Colors surroundings = surroundings_of(bundle, lighting);
-    if (surface->has_details) {
+    if (details && surface->has_details) {
         surroundings = dim(surroundings, surface->openness);
     }
     Floats gloss = 1 - surface->roughness;
@@ -173,7 +174,7 @@ KERNEL void reflect(Bundle *bundle, const Lighting *lighting) {
     light = add_colors(light, scattered);
     light = add_colors(light, tint(mix_colors(plain, surface->color, surface->metal),
                                    add_colors(bundle->mirrored, surroundings)));
-    if (surface->has_details) {
+    if (details && surface->has_details) {
         light = through_glass(surface, add_colors(light, surface->emission), scattered, grazing);
     }
     surface->color = choose_colors(surface->lit, light, surface->color);
@@ -190,7 +191,8 @@ KERNEL void ease_highlights(Surface *surface) {
     }
 }
 
-static void light_bundles(Bundle *bundles, int count, const Lighting *lighting) {
+// `details` is a constant, so that bundles with none pay nothing for them.
+KERNEL void light_bundles(Bundle *bundles, int count, const Lighting *lighting, bool details) {
     EACH_BUNDLE(bundle) {
         bundle->ambient_occlusion =
             lighting->occlusion && bundle->any_lit
@@ -199,17 +201,22 @@ static void light_bundles(Bundle *bundles, int count, const Lighting *lighting) 
                 : splat(1);
     }
     EACH_BUNDLE(bundle) {
-        add_sky_light(bundle, lighting);
+        add_sky_light(bundle, lighting, details);
     }
     for (size_t i = 0; i < lighting->lights.count; i++) {
-        add_light(bundles, count, &lighting->lights.items[i]);
+        add_light(bundles, count, &lighting->lights.items[i], details);
     }
     EACH_BUNDLE(bundle) {
-        reflect(bundle, lighting);
+        reflect(bundle, lighting, details);
     }
     EACH_BUNDLE(bundle) {
         ease_highlights(&bundle->surface);
     }
+}
+
+static OUT_OF_LINE void light_detailed_bundles(Bundle *bundles, int count,
+                                               const Lighting *lighting) {
+    light_bundles(bundles, count, lighting, true);
 }
 
 // 2 to the power of -x, for x from 0 on, to two parts in 10,000.
@@ -237,13 +244,17 @@ static void shade(const Band *band, Bundle *bundles, int count) {
         find_surface(bundle, parallel, metres_a_pixel);
         any_lit |= bundle->any_lit;
     }
+    bool any_details = false;
     EACH_BUNDLE(bundle) {
         if (bundle->fragments.painted) {
             paint_surface(&bundle->surface, &bundle->fragments, &bundle->view);
+            any_details |= bundle->surface.has_details;
         }
     }
-    if (any_lit) {
-        light_bundles(bundles, count, band->lighting);
+    if (any_lit && any_details) {
+        light_detailed_bundles(bundles, count, band->lighting);
+    } else if (any_lit) {
+        light_bundles(bundles, count, band->lighting, false);
     }
     if (band->lighting->fog_rate > 0) {
         EACH_BUNDLE(bundle) {

@@ -100,7 +100,7 @@ KERNEL Blocking filter_windows(const ShadowMap *map, const Probes *probes, Ints 
 }
 
 // The edge is sharp where the caster is near the surface, and soft where it is far.
-static Floats light_blocked(const ShadowMap *map, const Probes *probes, Ints lanes) {
+KERNEL Floats light_blocked(const ShadowMap *map, const Probes *probes, Ints lanes) {
     Blocking wide = filter_windows(map, probes, lanes, probes->widest, true);
     Ints whole = wide.share > 0.9999F;
     Floats radius = NARROWEST_FILTER + wide.gap / wide.share * probes->spread;
@@ -178,7 +178,7 @@ KERNEL Floats blocked_in_map(const ShadowMap *map, const Probes *probes, Ints la
 
 // The share of the light that one map blocks. The lanes that it answers for leave `wanted`.
 KERNEL Floats shadow_of_map(const Light *light, const ShadowMap *map, const Surface *surface,
-                            Ints *wanted) {
+                            bool details, Ints *wanted) {
     const ShadowPlan *plan = &map->plan;
     Floats footprint = light->footprint[0] + light->footprint[1] * surface->position.z;
     Ints lanes = *wanted;
@@ -200,7 +200,7 @@ KERNEL Floats shadow_of_map(const Light *light, const ShadowMap *map, const Surf
     }
     *wanted &= ~lanes;
     Vectors normal =
-        turned_into(map, surface->has_details ? surface->plain_normal : surface->normal);
+        turned_into(map, details && surface->has_details ? surface->plain_normal : surface->normal);
     Probes probes = plan->view.parallel ? probe_sun(map, point, normal, footprint)
                                         : probe_lamp(map, point, normal);
     probes.widest = mix(splat(NARROWEST_FILTER), probes.widest,
