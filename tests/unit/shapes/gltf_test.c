@@ -87,7 +87,7 @@ START_TEST(each_map_keeps_its_own_coordinates) {
     for (int k = 0; k < 2; k++) {
         assert_near(vec3_dot(vec3_load(maps[MAP_NORMAL].from_uv[k]), vec3(uv[0], uv[1], 1)), 1,
                     1e-6);
-        assert_near(part->mesh->second_uvs[1][k], 1, 0);
+        assert_near(part->mesh->second_uvs[1][k], 1.0, 0);
     }
     ck_assert(maps[MAP_OCCLUSION].on_second_uvs && maps[MAP_OCCLUSION].texture->is_data);
 }

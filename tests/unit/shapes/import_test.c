@@ -176,14 +176,14 @@ static const ModelPart *part_with(const char *statements) {
 START_TEST(materials_are_read_as_programs_write_them) {
     assert_near(part_with("d 0.25\nTr 0.25")->material->opacity, 0.25, 0);
     assert_near(part_with("Tr 0.25")->material->opacity, 0.75, 0);
-    assert_near(part_with("Tr 1")->material->opacity, 1, 0);
+    assert_near(part_with("Tr 1")->material->opacity, 1.0, 0);
     const ModelPart *part = part_with("map_Kd -s 2 3 -o 0.5 -clamp on -blendu off a grey.tga");
     ck_assert(part->mesh->uvs[0][0] == 2.5F && part->mesh->uvs[0][1] == 3);
     ck_assert(part->material->texture && part->material->sampler.wraps[1] == WRAP_CLAMP);
     ck_assert_uint_eq(part_with("map_d a grey.tga")->material->texture->texels[0], 0x33ffffff);
     const Material *bumpy = part_with("bump a grey.tga -bm 3")->material;
     ck_assert_uint_eq(bumpy->maps->of[MAP_NORMAL].texture->texels[0], 0xffff8080);
-    assert_near(bumpy->bump_strength, 3, 0);
+    assert_near(bumpy->bump_strength, 3.0, 0);
 }
 
 static void load(void *path) {
