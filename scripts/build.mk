@@ -115,7 +115,7 @@ suite/%: $(BUILD)/tookima $(BUILD)/run_tests
 		echo "$*: $$(echo "$$report" | grep -v '^Running suite')"; exit $$status
 
 FILES ?= $(call files_in,runtime render esm grammar verify stats film app tests examples,*.[ch]) \
-	$(call files_in,tests,*.py)
+	$(call files_in,tests python examples,*.py)
 
 C_FILES = $(filter %.c %.h,$(FILES))
 # These are older than the check of Python.
@@ -130,6 +130,8 @@ lint: $(addprefix tidy/,$(filter %.c,$(FILES)))
 	scripts/check-includes
 	$(if $(C_FILES),clang-format --dry-run -Werror $(C_FILES))
 	$(if $(PYTHON_FILES),flake8 --max-line-length 100 $(PYTHON_FILES))
+	$(if $(filter python/%,$(PYTHON_FILES)),/usr/bin/python3 -m mypy --strict --ignore-missing-imports \
+		--cache-dir $(BUILD)/mypy python/tookima examples/python)
 
 tidy/%: $(GENERATED_HEADERS) $(GENERATED)/suites.inc
 	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(call instruction_set,$*) 2>&1) \

@@ -66,6 +66,11 @@ library: $(SHIPPED)/libtookima.a $(SHIPPED)/$(SONAME)
 ROOT = $(DESTDIR)$(PREFIX)
 LIBRARY_ROOT = $(DESTDIR)$(LIBDIR)
 
+# Debian's Python looks in one folder under /usr, and each version has its own under other prefixes.
+PYTHONDIR ?= $(PREFIX)/lib/$(or $(if $(filter /usr,$(PREFIX)),,$(shell python3 -c "import sysconfig; \
+	print(*sysconfig.get_path('purelib').split('/')[-2:], sep='/')" 2>/dev/null)),python3/dist-packages)
+PYTHON_PACKAGE = $(DESTDIR)$(PYTHONDIR)/tookima
+
 # Installs a command's output as a file that all can read.
 install_output = mkdir -p "$$(dirname "$1")" && $2 >"$1" && chmod 644 "$1"
 
@@ -77,6 +82,8 @@ install: $(BUILD)/tookima library
 	$(call install_output,$(LIBRARY_ROOT)/pkgconfig/tookima.pc,sed -e 's|@PREFIX@|$(PREFIX)|' \
 		-e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
 		-e 's|@LIBRARIES@|$(LIBRARIES)|' app/tookima.pc.in)
+	install -D -m 644 -t "$(PYTHON_PACKAGE)" python/tookima/*.py python/tookima/py.typed
+	$(call install_output,$(PYTHON_PACKAGE)/library_path.txt,echo "$(LIBDIR)/$(SONAME)")
 	$(call install_output,$(ROOT)/share/man/man1/tookima.1,$< help --man)
 	$(call install_output,$(ROOT)/share/bash-completion/completions/tookima,$< completion bash)
 	$(call install_output,$(ROOT)/share/zsh/site-functions/_tookima,$< completion zsh)
@@ -94,7 +101,7 @@ uninstall:
 		"$(ROOT)/share/bash-completion/completions/tookima" \
 		"$(ROOT)/share/zsh/site-functions/_tookima" \
 		"$(ROOT)/share/fish/vendor_completions.d/tookima.fish"
-	rm -rf "$(ROOT)/share/doc/tookima"
+	rm -rf "$(ROOT)/share/doc/tookima" "$(PYTHON_PACKAGE)"
 	$(REFRESH_LOADER)
 
 # The loader finds the system's libraries through a cache, which only root can renew.

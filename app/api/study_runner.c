@@ -8,7 +8,7 @@
 #include <string.h>
 
 // A run that has said more than MOST_HELD bytes waits for its turn, so memory stays flat.
-enum { RUNS_A_THREAD = 32, MOST_HELD = 1 << 18, STEPS = 64 };
+enum { RUNS_A_THREAD = 32, MOST_HELD = 1 << 18, STEPS = 64, INSTANTS_A_STEP = 50000 };
 
 typedef struct RunBatch RunBatch;
 
@@ -187,12 +187,17 @@ static tk_status simulate(StudyRun *run) {
     }
     const tk_settings *settings = &run->settings;
     run->settings = tk_world_settings(run->world);
-    for (int step = 1; step < STEPS && status == TK_OK; step++) {
-        double time = settings->start + (settings->end - settings->start) * step / STEPS;
+    // The stride follows the work, so that a cancellation is seen soon however long the run is.
+    const Instant *instant = &run->world->simulation->instant;
+    double length = settings->end - settings->start, stride = lesser(length / STEPS, 1);
+    while (status == TK_OK && stride > 0 && tk_time(run->world) + stride < settings->end) {
         if (should_stop(run->batch)) {
             return TK_FAILED;
         }
-        status = time > tk_time(run->world) ? tk_advance(run->world, time) : TK_OK;
+        uint64_t before = instant->number;
+        status = tk_advance(run->world, tk_time(run->world) + stride);
+        stride = instant->number - before < INSTANTS_A_STEP ? lesser(2 * stride, length / STEPS)
+                                                            : stride / 2;
     }
     return status != TK_OK ? status : study_finish_run(run->world, figures, &run->figures);
 }
