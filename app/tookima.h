@@ -525,6 +525,70 @@ TK_API bool tk_reference_article(const tk_reference *reference, size_t index, tk
 // Accepts NULL.
 TK_API void tk_reference_close(tk_reference *reference);
 
+// ---- Editing
+//
+// An analysis checks a script as far as its faults allow, runs nothing, and answers an editor's
+// questions. As in editors, and unlike in messages, lines count from 0 and columns count UTF-16
+// units from 0.
+
+typedef struct tk_analysis tk_analysis;
+
+typedef struct {
+    int line, column;
+} tk_position;
+
+typedef enum {
+    TK_ASK_MESSAGES,    // of all the files; a note follows the message that it belongs to
+    TK_ASK_OUTLINE,     // the file's declarations, each before those in its block
+    TK_ASK_MEANING,     // of the name at the position, with its declaration as the place
+    TK_ASK_REFERENCES,  // to that name, in all the files; the declaration is `is_active`
+    TK_ASK_COMPLETIONS, // what may be written at the position
+    TK_ASK_SIGNATURES   // of the call round the position, each followed by its parameters
+} tk_question;
+
+typedef enum {
+    TK_KIND_ERROR,
+    TK_KIND_WARNING,
+    TK_KIND_NOTE,
+    TK_KIND_VARIABLE,
+    TK_KIND_CONSTANT,
+    TK_KIND_FUNCTION,
+    TK_KIND_PARAMETER,
+    TK_KIND_MACHINE,
+    TK_KIND_STATE,
+    TK_KIND_CHANNEL,
+    TK_KIND_EVENT,
+    TK_KIND_ACTOR,
+    TK_KIND_ATTRIBUTE,
+    TK_KIND_KEYWORD
+} tk_kind;
+
+// Only the library makes these, so later versions may add members at the end.
+typedef struct {
+    tk_kind kind;
+    const char *name;   // or a message's text
+    const char *detail; // a signature or a declaration as written; may be ""
+    const char *help;   // may be ""
+    const char *file;   // NULL where it has no place; "<library>/NAME" in the built-in library
+    tk_position from, to;
+    tk_position whole_from, whole_to; // in an outline, of all the declaration
+    int depth;                        // 1 or more within the answer before it that has less
+    bool is_active;                   // for a parameter, that it is the one being written
+} tk_answer;
+
+// The first script is analysed. The texts of the others stand in for files that it includes.
+TK_API tk_status tk_analyse(const tk_script *scripts, size_t count, const tk_host *host,
+                            tk_analysis **analysis);
+// Whether the file is the script or one of its includes.
+TK_API bool tk_analysis_covers(const tk_analysis *analysis, const char *file);
+// Replaces the answers. There are none for a file that it does not cover.
+TK_API tk_status tk_analysis_ask(tk_analysis *analysis, tk_question question, const char *file,
+                                 tk_position position);
+// NULL past the last. It lasts until the next question.
+TK_API const tk_answer *tk_analysis_answer(const tk_analysis *analysis, size_t index);
+// Accepts NULL.
+TK_API void tk_analysis_free(tk_analysis *analysis);
+
 // ---- Functions in C
 //
 // A body may use tk_time, tk_read, tk_find_actor and tk_get on its world. If the function has no

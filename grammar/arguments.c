@@ -66,6 +66,9 @@ static bool bind_one(const Context *context, const Signature *signature, Argumen
     }
     bool fits =
         number >= 0 && (size_t)number < count && !arguments->bound[number].node && !arguments->rest;
+    if (fits && name && context) {
+        note_use(context, node->a, (Use){.parameter = &signature->parameters.items[number]});
+    }
     if (fits) {
         arguments->bound[number] = (Argument){name ? node->b : node, arguments->checked[position]};
     } else if (context && name && (number < 0 || (size_t)number >= count)) {

@@ -55,6 +55,10 @@ typedef struct {
 #define MAX_PARAMETERS 250
 #define EFFECTS_OF_ACTING (EFFECT_CHANGES | EFFECT_WAITS | EFFECT_BUILDS)
 
+static inline bool is_for_editor(const Checker *checker) {
+    return checker->options->syntax_reporter.report != NULL;
+}
+
 // grammar/messages.c. check_error gives an IR node of TYPE_INVALID, which draws no further errors.
 IrNode *check_error(const Context *context, SourceSpan span, const char *format, ...)
     PRINTF_LIKE(3, 4);

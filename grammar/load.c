@@ -34,11 +34,24 @@ static bool is_first_reading(Checker *checker, const char *identity) {
     return true;
 }
 
+static const char *unsaved_text(const Checker *checker, const char *identity) {
+    for (size_t at = 0; at < checker->options->unsaved_count; at++) {
+        const ScriptFile *file = &checker->options->unsaved[at];
+        char real[PATH_MAX];
+        if (realpath(file->path, real) && strcmp(real, identity) == 0) {
+            return file->text;
+        }
+    }
+    return NULL;
+}
+
 static void load_file(Checker *checker, const char *path, const char *text, SourceSpan asked_at) {
     char real[PATH_MAX];
-    if (!is_first_reading(checker, realpath(path, real) ? real : path)) {
+    const char *identity = realpath(path, real) ? real : path;
+    if (!is_first_reading(checker, identity)) {
         return;
     }
+    text = text ? text : unsaved_text(checker, identity);
     ScriptReading reading = {.heap = checker->heap, .path = heap_format(checker->heap, "%s", path)};
     if (text) {
         reading.text = unicode_decode(checker->heap, text, strlen(text), path);
@@ -141,22 +154,25 @@ static Node *gather_block(Parser *parser, Node *opener, int depth) {
 static void load_source(Checker *checker, Source *source) {
     ARRAY_PUSH(checker->heap, checker->program->sources, source);
     Parser parser = {.heap = checker->scratch,
-                     .reporter = &checker->options->reporter,
+                     .reporter = is_for_editor(checker) ? &checker->options->syntax_reporter
+                                                        : &checker->options->reporter,
                      .words = &checker->words,
                      .source = source};
     const Node *script = parse_script(&parser);
-    Node *node = script ? script->first : NULL;
+    // A tree that is too high is refused even then, since the checker recurses.
+    bool recovers = is_for_editor(checker) && parser.result && parser.result->height < MAX_NESTING;
+    Node *node = script || recovers ? parser.result->first : NULL;
     for (; node && is_file_trait(node) && !node->first && !node->a; node = node->next) {
         *(is_word(node, "LIBRARY") ? &source->is_library : &source->is_trusted) = true;
     }
     Scope *scope = source->is_library ? &checker->module->library : &checker->module->script;
-    for (; node && !parser.errors; node = node->next) {
+    for (; node && (recovers || !parser.errors); node = node->next) {
         if (is_word(node, "BEGIN_ESM")) {
             node->next = gather_block(&parser, node, 0);
         }
         if (is_word(node, "INCLUDE")) {
             include(checker, node);
-        } else if (!parser.errors) {
+        } else if (recovers || !parser.errors) {
             declare(checker, scope, node);
         }
     }

@@ -8,7 +8,7 @@ static void run_passes(void *context) {
     catalogue_open(checker->scratch, &checker->module->catalogue);
     declare_outer_level(checker);
     load_scripts(checker);
-    if (checker->is_unreadable) {
+    if (checker->is_unreadable && !is_for_editor(checker)) {
         return;
     }
     declare_machine_blocks(checker);

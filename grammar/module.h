@@ -99,12 +99,13 @@ typedef struct {
     bool is_broken;           // its DEF_ESM drew an error
 } ClassNotes;
 
-// A name in a source, and what it stands for. Exactly one of the three is set.
+// A name in a source, and what it stands for. Exactly one of the four is set.
 typedef struct {
     SourceSpan span;
     const Symbol *symbol;
     const Local *local;
     const CatalogueEntry *builtin;
+    const Parameter *parameter; // that an argument names
 } Use;
 
 typedef struct {
@@ -126,6 +127,11 @@ typedef struct {
 typedef struct {
     const ScriptFile *files;
     size_t file_count;
+    // For an editor: texts that stand in for included files.
+    const ScriptFile *unsaved;
+    size_t unsaved_count;
+    // If it has a function, it hears the syntax errors, and what is left after them is checked.
+    Reporter syntax_reporter;
     // Bodies in C for the script's external functions: gives the entry for one of that name, or
     // NULL. It is called with the parameters that the script declared. May be NULL.
     const Builtin *(*find_external)(void *context, const char *name, const Type *parameters,

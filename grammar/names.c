@@ -25,6 +25,9 @@ Local *local_add(Context *context, const char *name, SourceSpan span, Type type)
     local->task_depth = context->task_depth;
     local->outer = context->locals;
     context->locals = local;
+    if (*name && is_for_editor(context->checker)) {
+        note_use(context, &(Node){.name_span = span}, (Use){.local = local});
+    }
     return local;
 }
 

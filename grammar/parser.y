@@ -74,12 +74,12 @@ static void expect_word(Parser *parser, const Node *name, const char *word) {
 %%
 
 input
-    : READ_SCRIPT declarations { parser->result = $2; }
+    : READ_SCRIPT declarations
     | READ_SIGNATURE argument  { parser->result = $2; }
     ;
 
 declarations
-    : %empty                   { $$ = node_append(parser, NULL, NULL); }
+    : %empty                   { parser->result = $$ = node_append(parser, NULL, NULL); }
     | declarations declaration { $$ = node_append(parser, $1, $2); }
     | declarations error       { $$ = $1; }
     ;

@@ -82,7 +82,7 @@ typedef struct {
     Map *words; // every name met, each once
     const Source *source;
     int errors;
-    Node *result;
+    Node *result; // after errors, the declarations that could be read
 
     int first_token; // tells the parser what to read
     uint32_t offset;

@@ -7,11 +7,11 @@
 #include <string.h>
 
 extern const Verb run_verb, view_verb, check_verb, verify_verb, graph_verb, merge_verb, new_verb,
-    help_verb, completion_verb;
+    help_verb, completion_verb, lsp_verb;
 
 const Verb *const verbs[] = {
-    &run_verb,   &view_verb, &check_verb, &verify_verb,     &graph_verb,
-    &merge_verb, &new_verb,  &help_verb,  &completion_verb, NULL,
+    &run_verb, &view_verb, &check_verb,      &verify_verb, &graph_verb, &merge_verb,
+    &new_verb, &help_verb, &completion_verb, &lsp_verb,    NULL,
 };
 
 typedef struct {

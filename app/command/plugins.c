@@ -60,8 +60,7 @@ static bool make_own_folder(const char *path) {
            !(status.st_mode & (S_IWGRP | S_IWOTH)) && !access(path, W_OK);
 }
 
-// The user's cache, or else a folder that lasts as long as the heap.
-static const char *cache_folder(Heap *heap) {
+const char *cache_folder(Heap *heap) {
     const char *cache = getenv("XDG_CACHE_HOME");
     const char *home = getenv("HOME");
     if (!cache || *cache != '/') {

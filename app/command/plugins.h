@@ -17,3 +17,5 @@ void plugins_load(Command *command, Plugins *plugins, const char *path);
 tk_body *plugins_find(void *plugins, const char *name);
 // Of the files that were loaded, and of the user's own headers.
 Digest plugins_digest(const Plugins *plugins);
+// The user's cache, or else a folder that lasts as long as the heap.
+const char *cache_folder(Heap *heap);

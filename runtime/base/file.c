@@ -77,6 +77,12 @@ Buffer file_read(Heap *heap, const char *path, size_t max_size) {
     return content;
 }
 
+bool file_is_same(const char *a, const char *b) {
+    struct stat first, second;
+    return !strcmp(a, b) || (!stat(a, &first) && !stat(b, &second) &&
+                             first.st_dev == second.st_dev && first.st_ino == second.st_ino);
+}
+
 bool file_exists(const char *path) {
     return access(path, F_OK) == 0;
 }

@@ -16,6 +16,8 @@ bool file_is_lfs_pointer(const char *path);
 // Fails if so. file_read does that by itself.
 void file_refuse_lfs_pointer(Heap *heap, const char *path);
 bool file_exists(const char *path);
+// Whether the paths are equal, or lead to one file.
+bool file_is_same(const char *a, const char *b);
 // `path` as seen from the folder that holds the file `beside`. An absolute path stays as it is.
 char *path_beside(Heap *heap, const char *beside, const char *path);
 // What follows the last dot of the last component; "" if there is none.

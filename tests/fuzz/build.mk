@@ -16,6 +16,7 @@ $(filter-out $(READERS:%=$(BUILD)/%.o),$(LIBRARY_OBJECTS)): CFLAGS += -fno-sanit
 $(BUILD)/%_fuzz: $(BUILD)/tests/fuzz/%_fuzz.o $(BUILD)/tests/fuzz/sandbox.o $(LIBRARY_OBJECTS)
 	$(CC) $(SANITIZERS) -fsanitize=fuzzer -o $@ $^ $(LIBRARIES)
 $(BUILD)/script_fuzz $(BUILD)/verify_fuzz: $(BUILD)/tests/fuzz/mutator.o
+$(BUILD)/editing_fuzz: $(BUILD)/app/command/lsp/framing.o
 $(BUILD)/request_fuzz: $(BUILD)/app/viewer/request.o
 
 -include $(wildcard $(BUILD)/tests/fuzz/*.d)

@@ -7,4 +7,8 @@ setlocal commentstring=//\ %s comments=s1:/*,mb:*,ex:*/,://
 setlocal include=^\\s*INCLUDE( keywordprg=tookima\ help
 compiler tookima
 
-let b:undo_ftplugin = 'setlocal commentstring< comments< include< keywordprg< makeprg< errorformat<'
+if has('nvim-0.7') && get(g:, 'tookima_lsp', 1) && executable('tookima')
+  lua require('tookima').attach()
+endif
+
+let b:undo_ftplugin = 'setlocal omnifunc< commentstring< comments< include< keywordprg< makeprg< errorformat<'
