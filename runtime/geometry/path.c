@@ -167,10 +167,10 @@ typedef struct {
     Heap *heap;
     ARRAY(Vec3) points;
     double least_cosine, longest_gap;
-} Sampler;
+} PathSampler;
 
 // Adds the points from `from` up to but without `to`.
-static void sample_span(Sampler *sampler, const Span *span, double from, double to) {
+static void sample_span(PathSampler *sampler, const Span *span, double from, double to) {
     double middle = (from + to) / 2;
     PathPlace start = span_place(span, from);
     Vec3 halfway = span_place(span, middle).heading;
@@ -189,7 +189,7 @@ static void sample_span(Sampler *sampler, const Span *span, double from, double 
 }
 
 Points path_sample(Heap *heap, const CurvePath *path, int segments, double longest_gap) {
-    Sampler sampler = {
+    PathSampler sampler = {
         .heap = heap, .longest_gap = longest_gap, .least_cosine = portable_cos(PI / segments)};
     for (size_t i = 0; i < path->span_count; i++) {
         sample_span(&sampler, &path->spans[i], 0, 1);

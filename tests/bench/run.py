@@ -192,8 +192,13 @@ def viewer() -> None:
         tell(*row.split("\t"))
 
 
+def editing() -> None:
+    median, worst = once(sys.executable, HERE / "editing.py", TOOKIMA).numbers
+    tell("a change to 1,000 lines, in tookima lsp", f"{1000 * median:.0f} ms; worst {1000 * worst:.0f} ms")
+
+
 GROUPS: dict[str, Callable[[], None]] = {
-    group.__name__: group for group in (line, growth, functions, draw, verify, zones, films, time_lapse, scale, motion, imports, viewer)
+    group.__name__: group for group in (line, growth, functions, draw, verify, zones, films, time_lapse, scale, motion, imports, viewer, editing)
 }
 
 for chosen in sys.argv[2:] or GROUPS:
