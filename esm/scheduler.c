@@ -3,6 +3,9 @@
 
 #include "esm/channel.h"
 
+// A run is asked after each so many polls whether they dominate it.
+#define POLLS_BETWEEN_CHECKS 2000000
+
 typedef struct Scheduler {
     Tick settled; // the time of the last instant or solver step
     Tick planned; // the next, if `has_plan`
@@ -13,6 +16,8 @@ typedef struct Scheduler {
     bool has_motion_modules; // some module may come to move
     bool is_stepping;        // some module has tried a step up to `planned`
     bool *stepping_modules;
+    uint64_t polls; // solver steps that were taken only to test a condition
+    bool has_warned_of_polls;
 
     ARRAY(OutsideEvent) outside; // in order of time
     size_t outside_done;
@@ -149,6 +154,13 @@ static inline Tick next_event_time(const Simulation *simulation) {
                     next_outside_event(simulation));
 }
 
+static void count_poll(Simulation *simulation) {
+    Scheduler *scheduler = simulation->scheduler;
+    if (++scheduler->polls % POLLS_BETWEEN_CHECKS == 0 && !scheduler->has_warned_of_polls) {
+        scheduler->has_warned_of_polls = polling_warn(simulation, scheduler->polls);
+    }
+}
+
 static Tick plan_motion(Simulation *simulation, Tick next) {
     Scheduler *scheduler = simulation->scheduler;
     World *world = &simulation->world;
@@ -166,6 +178,9 @@ static Tick plan_motion(Simulation *simulation, Tick next) {
         next = tick_min(next, scheduler->next_report);
     }
     if (scheduler->is_stepping || simulation->listeners.continuous.count) {
+        if (!scheduler->is_stepping) {
+            count_poll(simulation);
+        }
         Tick into_step = (settled - world->settings.start) % world->solver_step;
         next = step_modules(simulation, tick_min(next, settled - into_step + world->solver_step));
     }

@@ -56,3 +56,7 @@ static inline void simulation_take_charge(Simulation *simulation) {
     simulation->world.random = &simulation->world.own_group.random;
     simulation->world.span = NULL;
 }
+
+// esm/polling.c
+// Gives a warning, and true, if so many polls dominate the run. Some condition must be polled now.
+bool polling_warn(Simulation *simulation, uint64_t polls);

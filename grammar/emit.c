@@ -1,6 +1,7 @@
 // From IR nodes to bytecode. Registers are taken and given back like a stack, so a call's arguments
 // always lie at the top of the frame.
 #include "grammar/ir.h"
+#include "grammar/time_formula.h"
 #include "runtime/vm/forms.h"
 
 #define MAX_REGISTERS 60000
@@ -31,6 +32,8 @@ typedef struct {
 static int push(CodeEmitter *emitter, const IrNode *ir);
 static void compute(CodeEmitter *emitter, const IrNode *ir, int target);
 static void perform(CodeEmitter *emitter, const IrNode *ir);
+static void call_native(CodeEmitter *emitter, const IrNode *ir, const Builtin *builtin, int base,
+                        int detail);
 
 static size_t emit(CodeEmitter *emitter, const IrNode *ir, Instruction instruction) {
     ARRAY_PUSH(emitter->heap, emitter->bytecode->code, instruction);
@@ -98,9 +101,32 @@ static bool is_constant(const IrNode *ir) {
     return ir->kind == IR_CONSTANT;
 }
 
-static int time_against(CodeEmitter *emitter, const IrNode *time, int bound) {
-    int position = reserve(emitter, time, 1);
-    emit_abc(emitter, time, OP_TIME_AGAINST, position, bound, 0);
+static void call_formula(CodeEmitter *emitter, const IrNode *ir, const TimeFormula *formula,
+                         const Builtin *form, int base) {
+    for (int at = 0; at < formula->count; at++) {
+        push(emitter, formula->operands[at]);
+    }
+    call_native(emitter, ir, form, base, (int)formula->stages);
+}
+
+// Whether the time at which `side` passes `other` can be solved for.
+static bool is_clock(const IrNode *side, IrNode *other) {
+    return side->kind == IR_TIME ||
+           (other->kind != IR_TIME && find_time_formula(side, &(TimeFormula){0}) &&
+            only_looks(other));
+}
+
+static int time_against(CodeEmitter *emitter, const IrNode *clock, int bound) {
+    int position = reserve(emitter, clock, 1);
+    TimeFormula formula = {0};
+    find_time_formula(clock, &formula);
+    if (formula.count) {
+        copy(emitter, clock, position, bound);
+        call_formula(emitter, clock, &formula, &form_time_compared, position);
+        emitter->top = position + 1;
+    } else {
+        emit_abc(emitter, clock, OP_TIME_AGAINST, position, bound, 0);
+    }
     return position;
 }
 
@@ -119,19 +145,19 @@ static Opcode jump_on_constant(Operator op, bool sense) {
 
 static Instruction comparison_jump(CodeEmitter *emitter, const IrNode *ir, bool sense) {
     Operator op = ir->op;
-    if (is_constant(ir->b) && ir->a->kind != IR_TIME) {
+    if (is_constant(ir->b) && !is_clock(ir->a, ir->b)) {
         return (Instruction){
             .op = jump_on_constant(op, sense), .a = operand(emitter, ir->a), .k = ir->b->value};
     }
     int left;
     int right;
-    if (ir->a->kind == IR_TIME) {
+    if (is_clock(ir->a, ir->b)) {
         right = operand(emitter, ir->b);
         left = time_against(emitter, ir->a, right);
     } else {
         left = operand(emitter, ir->a);
         right =
-            ir->b->kind == IR_TIME ? time_against(emitter, ir->b, left) : operand(emitter, ir->b);
+            is_clock(ir->b, ir->a) ? time_against(emitter, ir->b, left) : operand(emitter, ir->b);
     }
     if (op == OPERATOR_EQUAL || op == OPERATOR_NOT_EQUAL) {
         return (Instruction){.op = sense == (op == OPERATOR_EQUAL) ? OP_IF_EQUAL : OP_IF_NOT_EQUAL,
@@ -383,10 +409,16 @@ static int push(CodeEmitter *emitter, const IrNode *ir) {
     case IR_CALL:
         push_call(emitter, ir, base);
         break;
-    case IR_NATIVE:
-        push_items(emitter, ir, 0, ir->items.count);
-        call_native(emitter, ir, ir->builtin, base, ir->detail);
+    case IR_NATIVE: {
+        TimeFormula formula = {0};
+        if (is_intrinsic(ir, INTRINSIC_FLOOR) && find_time_formula(ir->items.items[0], &formula)) {
+            call_formula(emitter, ir, &formula, &form_time_floored, base);
+        } else {
+            push_items(emitter, ir, 0, ir->items.count);
+            call_native(emitter, ir, ir->builtin, base, ir->detail);
+        }
         break;
+    }
     case IR_SEQUENCE:
         push_sequence(emitter, ir, base);
         break;

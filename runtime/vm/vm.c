@@ -1,3 +1,4 @@
+#include "runtime/vm/time_formula.h"
 #include "runtime/vm/world.h"
 
 #include <string.h>
@@ -59,35 +60,10 @@ static void refuel(World *world, const Instruction *pc, Value *registers, bool m
     }
 }
 
-static double modulo(double a, double b) {
-    // Whole numbers are the usual case, and fmod is slow.
-    bool whole = fabs(a) < 0x1p31 && fabs(b) < 0x1p31 && a == (int32_t)a && b == (int32_t)b;
-    double rest = whole ? (int32_t)a % (int32_t)b : fmod(a, b);
-    if (rest != 0 && (rest < 0) != (b < 0)) {
-        rest += b;
-    }
-    return rest == b ? 0 : rest;
-}
-
 static void depend_on_slots(World *world, uint32_t slot, int width) {
     for (int part = 0; part < width; part++) {
         observer_watch(world, &world->variable_signals[slot + part]);
     }
-}
-
-// Late in a long run, a sum of doubles would miss the tick that the same sum hits early on.
-static double time_with(const World *world, TimeSum sum, double seconds) {
-    Tick now = world->now;
-    if (!tick_is_coarse(now) || fabs(seconds) > MAX_SECONDS) {
-        double time = tick_to_seconds(now);
-        return sum == TIME_PLUS    ? time + seconds
-               : sum == TIME_MINUS ? time - seconds
-                                   : seconds - time;
-    }
-    Tick other = tick_seen_from(now, seconds);
-    return tick_to_seconds(sum == TIME_PLUS    ? now + other
-                           : sum == TIME_MINUS ? now - other
-                                               : other - now);
 }
 
 static Value make_closure(World *world, const Instruction *pc, uint32_t self,
@@ -181,7 +157,7 @@ op_TIME_AGAINST:
     NEXT();
 op_TIME_WITH:
     world_depend_on_time(world);
-    ARITHMETIC(time_with(world, pc->c, B.number))
+    ARITHMETIC(time_with(world->now, pc->c, B.number))
 
 op_LOAD_OWN:
     slot = self + pc->slot;
