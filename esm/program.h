@@ -95,6 +95,7 @@ typedef struct {
     int action_count;         // with those of its parents
     bool is_rest;             // marked with REST: standing still here is no deadlock
     bool is_closed;           // marked with CLOSED: its time is not open time
+    bool is_busy;             // marked with BUSY: it is work, although it uses a channel
     bool has_channels, has_hits, has_early_actions;
     const Action *actions; // the first to try, or NULL
     int parent, first_child, depth;

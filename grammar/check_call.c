@@ -166,7 +166,32 @@ static IrNode *call_local(Context *context, const Node *node, Local *local) {
     return add_arguments(context, node, local->signature, call);
 }
 
+// GIVEN(model.parameter) asks about all the instances of a reusable machine.
+static IrNode *check_given_to_any(const Context *context, const Node *member) {
+    const Symbol *model =
+        member->a->kind == NODE_NAME ? symbol_find(context->scope, member->a->name) : NULL;
+    bool is_parameter = false, is_given = false;
+    if (model && model->kind == SYMBOL_TEMPLATE) {
+        ARRAY_EACH (const Parameter, parameter, model->signature->parameters) {
+            is_parameter |= strcmp(parameter->name, member->name) == 0;
+        }
+    }
+    if (!is_parameter) {
+        return check_error(context, member->span,
+                           "this is no parameter of another reusable machine");
+    }
+    ARRAY_EACH (ClassNotes *const, notes, context->checker->module->classes) {
+        const Symbol *symbol =
+            (*notes)->model == model ? map_get(&(*notes)->scope->names, member->name) : NULL;
+        is_given |= symbol && symbol->value_scope != symbol->scope;
+    }
+    return ir_constant(context->unit, TYPE_BOOL, member->span, value_number(is_given));
+}
+
 static IrNode *check_given(const Context *context, const Node *node) {
+    if (node->count == 1 && node->first->kind == NODE_MEMBER) {
+        return check_given_to_any(context, node->first);
+    }
     const Symbol *symbol =
         node->count == 1 && node->first->kind == NODE_NAME
             ? note_symbol(context, node->first, symbol_find(context->scope, node->first->name))

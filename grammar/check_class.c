@@ -92,18 +92,20 @@ static void mark_states(Checker *checker, int number) {
     const ClassNotes *notes = checker->module->classes.items[number];
     Context context = context_in(checker, notes->scope);
     ARRAY_EACH (const Node *const, rest, notes->rests) {
-        bool closes = is_word(*rest, "CLOSED");
+        bool closes = is_word(*rest, "CLOSED"), works = is_word(*rest, "BUSY");
         NODE_EACH (item, *rest) {
             if (item->kind == NODE_TEXT) {
                 int state = known_state(&context, number, item->name, item->span);
                 if (state >= 0) {
                     State *marked = &class_at(checker->unit, number)->states.items[state];
-                    *(closes ? &marked->is_closed : &marked->is_rest) = true;
+                    *(closes  ? &marked->is_closed
+                      : works ? &marked->is_busy
+                              : &marked->is_rest) = true;
                 }
             } else if (closes) {
                 check_closing(context, item);
             } else {
-                check_error(&context, item->span, "write REST(\"state\", ...)");
+                check_error(&context, item->span, "write %s(\"state\", ...)", (*rest)->name);
             }
         }
     }
@@ -184,6 +186,7 @@ static void inherit_from_parents(const MachineClass *class) {
                 state->action_count += parent->action_count;
                 state->is_rest |= parent->is_rest;
                 state->is_closed |= parent->is_closed;
+                state->is_busy |= parent->is_busy;
                 state->has_channels |= parent->has_channels;
                 state->has_hits |= parent->has_hits;
             }

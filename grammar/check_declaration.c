@@ -240,7 +240,7 @@ static void check_builtin_declaration(Context *context, const Node *node) {
 static bool check_machine_line(Context *context, const Node *node) {
     bool is_listing = is_word(node, "CHANNEL") || is_word(node, "EVENT");
     bool is_hook = is_word(node, "ON_ENTRY") || is_word(node, "ON_EXIT");
-    bool is_mark = is_word(node, "REST") || is_word(node, "CLOSED");
+    bool is_mark = is_word(node, "REST") || is_word(node, "CLOSED") || is_word(node, "BUSY");
     if (!is_listing && !is_hook && !is_mark && !is_word(node, "ACTION") &&
         !is_word(node, "STATE")) {
         return false;

@@ -353,6 +353,7 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
                                 machine, scope);
     ARRAY_PUSH(checker->heap, class_at(checker->unit, machine->scope->owner)->inner_classes,
                number);
+    checker->module->classes.items[number]->model = model;
     checker->module->classes.items[number]->is_broken = !is_plain && !model;
     if (is_plain && node->last->kind != NODE_TEXT) {
         checker->module->classes.items[number]->initial = node->last;

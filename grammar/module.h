@@ -83,11 +83,12 @@ typedef struct {
 // What is known of a MachineClass besides what a run needs.
 typedef struct {
     Symbol *symbol;
+    const Symbol *model; // the reusable machine of which it is an instance, or NULL
     Scope *scope;
     Map states;                     // to their numbers
     ARRAY(SourceSpan) state_spans;  // where each is first named
     Mentions listed, ported, named; // in CHANNEL and EVENT lines; as addresses; anywhere in actions
-    ARRAY(const Node *) rests;      // its REST and CLOSED lines
+    ARRAY(const Node *) rests;      // its REST, CLOSED and BUSY lines
     ARRAY(PostponedAction) from_any;
     ARRAY(const Node *) hooks;
     const Node *initial; // where the initial state is not a plain text

@@ -12,6 +12,8 @@ typedef struct {
     const char *subject, *name; // the name is "" where the subject is the series itself
     bool is_level;
     Level level;
+    double slope; // by how much the level changes in a second
+    Tick set_at;  // when a level with a slope had its value
     Tally tally;
     struct Lane *lane; // of a level, in the time series
 } Series;
@@ -32,6 +34,7 @@ struct Figures {
     Tick from;          // where measuring starts
     Tick first_counted; // the first time whose events count
     struct MachineClock *machines;
+    struct Output *outputs; // by machine; NULL until one counts its output
     struct ChannelGauge *channels;
     struct SenderQueue *sender_queues; // by channel
     uint64_t looks;                    // at a machine's offers
@@ -77,7 +80,13 @@ void machines_open(Figures *figures);
 void machines_add_time(Figures *figures, const Machine *machine, int phase);
 // Whether a condition of its CLOSED holds from now on.
 void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed);
+// The open time that it has spent in the state. Work after closing time may count too.
+double machines_open_seconds(const Figures *figures, const Machine *machine, size_t state,
+                             bool with_overtime);
 void machines_list(Figures *figures);
+
+// stats/effectiveness.c
+void effectiveness_list(Figures *figures, const Machine *machine);
 
 // stats/lookouts.c
 void lookouts_open(Figures *figures);

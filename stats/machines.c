@@ -68,8 +68,8 @@ static bool is_work(const State *state, bool names_rests) {
     STATE_EACH_ACTION (action, state) {
         is_timed |= action->trigger == TRIGGER_AFTER || action->trigger == TRIGGER_DONE;
     }
-    return !state->has_channels && !state->is_rest && !state->is_closed &&
-           (is_timed || (names_rests && state->action_count));
+    return state->is_busy || (!state->has_channels && !state->is_rest && !state->is_closed &&
+                              (is_timed || (names_rests && state->action_count)));
 }
 
 static bool can_block(const State *state) {
@@ -167,6 +167,17 @@ static double utilisation_of(const Figures *figures, const Machine *machine) {
     return tick_to_seconds(worked) / tick_to_seconds(open);
 }
 
+double machines_open_seconds(const Figures *figures, const Machine *machine, size_t state,
+                             bool with_overtime) {
+    const MachineClock *clock = &figures->machines[machine->number];
+    const Tick *spent = clock->spent + 2 * state, *closed = clock->closed + 2 * state;
+    if (machine->states[state].is_closed) {
+        return 0;
+    }
+    with_overtime &= is_work(&machine->states[state], has_rests(machine->class));
+    return tick_to_seconds(spent[0] - (with_overtime ? 0 : closed[0]) + spent[1] - closed[1]);
+}
+
 void machines_list(Figures *figures) {
     double most = 0;
     size_t bottleneck = 0;
@@ -185,6 +196,7 @@ void machines_list(Figures *figures) {
             }
             add_row(figures, machine_name(machine), "bottleneck", 0);
         }
+        effectiveness_list(figures, machine);
     }
     if (most > 0) {
         figures->list.items[bottleneck].value = 1;

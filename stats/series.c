@@ -44,6 +44,24 @@ void series_observe(Figures *figures, Series *series, double value) {
     }
 }
 
+// The level, with its slope followed up to now.
+static Level level_so_far(const Series *series, Tick now) {
+    Level level = series->level;
+    if (series->slope == 0) {
+        return level;
+    }
+    double last = level.value + series->slope * tick_to_seconds(now - series->set_at);
+    if (now > level.since) {
+        double first = level.value + series->slope * tick_to_seconds(level.since - series->set_at);
+        level.value = (first + last) / 2;
+        level_set(&level, now, last);
+        level.least = lesser(level.least, lesser(first, last));
+        level.most = greater(level.most, greater(first, last));
+    }
+    level.value = last;
+    return level;
+}
+
 static void add_row(Figures *figures, const Series *series, const char *statistic, double value,
                     double unmet) {
     const char *measure = heap_format(figures_heap(figures), "%s%s%s", statistic,
@@ -52,7 +70,7 @@ static void add_row(Figures *figures, const Series *series, const char *statisti
 }
 
 static void list_level(Figures *figures, const Series *series) {
-    Level level = level_closed(series->level, figures_now(figures));
+    Level level = level_closed(level_so_far(series, figures_now(figures)), figures_now(figures));
     add_row(figures, series, "mean", level.area / TICKS_PER_SECOND / figures_span(figures), 0);
     add_row(figures, series, "min", level.least, 0);
     add_row(figures, series, "max", level.most, 0);
@@ -85,10 +103,14 @@ static void record(Call *call, bool is_level) {
         const char *name = take_text(call);
         double value = take_number(call);
         const char *subject = take_text(call);
-        series_observe(
-            figures,
-            series_named(figures, *subject ? subject : name, *subject ? name : "", is_level),
-            value);
+        Series *series =
+            series_named(figures, *subject ? subject : name, *subject ? name : "", is_level);
+        if (is_level) {
+            series->level = level_so_far(series, figures_now(figures));
+            series->slope = take_number(call);
+            series->set_at = figures_now(figures);
+        }
+        series_observe(figures, series, value);
     }
 }
 
@@ -104,8 +126,9 @@ static const Builtin entries[] = {
     {"tally(text name, number value, text of = \"\")",
      "Adds an observation to the figures: its mean, spread, percentiles and count.",
      .call = record_tally, .effects = EFFECT_CHANGES, TRIED},
-    {"level(text name, number value, text of = \"\")",
-     "Sets a level, 0 at first, whose figures are weighted by time.", .call = record_level,
-     .effects = EFFECT_CHANGES, TRIED},
+    {"level(text name, number value, text of = \"\", number slope = 0)",
+     "Sets a level, 0 at first, whose figures are weighted by time. It then changes by `slope` a "
+     "second.",
+     .call = record_level, .effects = EFFECT_CHANGES, TRIED},
 };
 const BuiltinTable series_builtins = {"Figures", entries, COUNT_OF(entries), NULL};

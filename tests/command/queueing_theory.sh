@@ -117,3 +117,72 @@ study shop.tk
 busy="(1 - 1 / (1 + 3 / 4 + 6 / 16 + 6 / 64))"
 exact FITTER utilisation "$busy"
 exact "MILL[1]" share:working "$busy * 4 / 3"
+
+# Erlang A, M/M/2 with patience: the chances of the queue's lengths come from its birth and death rates.
+cat >patience.tk <<'SCRIPT'
+INCLUDE("line.tk")
+TIME_INTERVAL(0, 6000)
+DEF_CHANNEL(A) DEF_CHANNEL(Q, shared = TRUE) DEF_CHANNEL(B, shared = TRUE)
+DEF_ESM(IN, source(A, rate = 2))
+DEF_ESM(HALL, buffer(A, Q, patience = exponential(2)))
+DEF_ESM(DESK[2], station(Q, B, work = exponential(1)))
+DEF_ESM(OUT, sink(B))
+SCRIPT
+study patience.tk
+queue=$(awk 'BEGIN { p = total = 1
+    for (n = 1; n < 99; n++) { p *= 2 / (n < 2 ? n : 2 + (n - 2) / 2); total += p; if (n > 2) sum += (n - 2) * p }
+    print sum / total }')
+exact HALL mean_length "$queue"
+exact HALL mean_reneged "$queue / 2 / 2"
+
+# With pre-emption the urgent parts have an M/M/1 queue to themselves, and the mean of all is unchanged.
+cat >preempt.tk <<'SCRIPT'
+INCLUDE("line.tk")
+TIME_INTERVAL(0, 12000)
+FIELD(urgent = 0) FIELD(born = 0)
+FUNCTION(mark(actor part)) { part.urgent = uniform_whole(0, 1); part.born = time; }
+DEF_CHANNEL(C[3])
+DEF_ESM(IN, source(C[0], rate = 0.6, then = mark(part)))
+DEF_ESM(HALL, buffer(C[0], C[1], priority = part.urgent))
+DEF_ESM(DESK, station(C[1], C[2], work = exponential(1), preempt = part.urgent))
+DEF_ESM(OUT, sink(C[2], then = tally("stay " + part.urgent, time - part.born)))
+SCRIPT
+study preempt.tk
+exact "stay 1" mean "1 / 0.7"
+exact "stay 0" mean "1 / (0.7 * 0.4)"
+exact DESK utilisation 0.6
+
+# Three pallets go round two stations and a delay, against mean-value analysis. Only the parts count
+# as work in progress, so the pallets on their way back do not.
+cat >pallets.tk <<'SCRIPT'
+INCLUDE("line.tk")
+TIME_INTERVAL(0, 6000)
+DEF_CHANNEL(A) DEF_CHANNEL(B) DEF_CHANNEL(C[5], capacity = 3)
+DEF_ESM(IN, source(A))
+DEF_ESM(ON, loader(A, C[4], C[0], pallets = 3))
+DEF_ESM(MILL[2], station(C[index], C[index + 1], work = exponential([1, 0.5][index])))
+DEF_ESM(OFF, unloader(C[2], B, C[3]))
+DEF_ESM(BACK, delay(C[3], C[4], seconds = uniform(1, 3)))
+DEF_ESM(OUT, sink(B))
+SCRIPT
+study pallets.tk
+rate=$(awk 'BEGIN { for (n = 1; n <= 3; n++) { a = 1 + qa; b = 0.5 * (1 + qb); x = n / (a + b + 2); qa = x * a; qb = x * b }
+    print x }')
+exact parts throughput "$rate"
+exact parts mean_work_in_progress "3 - 2 * $rate"
+exact ON mean_lap "3 / $rate"
+
+# Erlang B: three beds at a load of 2 turn 4 in 19 away, whatever the law of a stay.
+cat >beds.tk <<'SCRIPT'
+INCLUDE("line.tk")
+TIME_INTERVAL(0, 6000)
+DEF_CHANNEL(C[4]) DEF_CHANNEL(BEDS, capacity = 3, shared = TRUE)
+DEF_ESM(IN, source(C[0], rate = 1, lose = TRUE))
+DEF_ESM(DOOR, seize(C[0], C[1], BEDS))
+DEF_ESM(WARD, delay(C[1], C[2], seconds = lognormal(2, 1)))
+DEF_ESM(EXIT, release(C[2], C[3], BEDS))
+DEF_ESM(OUT, sink(C[3]))
+SCRIPT
+study beds.tk
+exact IN mean_loss 4/19
+exact BEDS mean_length "2 * 15 / 19"

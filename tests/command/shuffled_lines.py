@@ -23,6 +23,17 @@ def piece(dice, k):
         station + f', operators = CREW[{k}], open = DAYS == "on")',
         station + f", uptime = 3, repair = {delay()}, repairers = CREW[{k}])",
         station + f", scrap = 0.3, rejects = {side})",
+        station + ', open = DAYS == "on", at_close = "pause", setup = 1)',
+        station + ', open = time % 7 < 4, at_close = "pause")',
+        station + f', open = WEEKDAYS == "on", at_close = "pause", operators = CREW[{k}])',
+        station + f', uptime = 3, repair = {delay()}, uptime_clock = "calendar")',
+        station + f", stops = [JAM{k}, OIL{k}], ideal = 1, scrap = 0.2)",
+        station + ", preempt = part.number % 3)",
+        station + f", operators = CREW[{k}], urgency = part.number)",
+        f"delay({ends}, seconds = {delay()}, capacity = 3)",
+        f"buffer({ends}, capacity = 3, patience = 2, reneged = {side})",
+        f'merge([C[{k}]], C[{k + 1}], rule = "turns")',
+        f"seize({ends}, CARDS[{k}])",
         f'station({ends}, work = DAYS == "on" ? 1 : 2)', f"buffer({ends}, capacity = 3)",
         f"buffer({ends}, capacity = 3, priority = part.number % 3)",
         f"buffer({ends}, last_in = TRUE)", f"conveyor({ends}, length = 1.8)",
@@ -39,11 +50,14 @@ def declarations(dice):
     head = ['INCLUDE("line.tk") TIME_INTERVAL(0, 60) FIELD(number = 0) VAR(is_open = TRUE)',
             "FUNCTION(stamp(actor part, number n)) { part.number = n; }",
             f"DEF_CHANNEL(C[{count + 1}], capacity = {sizes}[index])",
-            f"DEF_CHANNEL(SIDE[{count}]) DEF_CHANNEL(CREW[{count}])"]
+            f"DEF_CHANNEL(SIDE[{count}]) DEF_CHANNEL(CREW[{count}])",
+            f"DEF_CHANNEL(CARDS[{count}], capacity = 20, shared = TRUE)"]
+    at_close = dice.choice(["", ', at_close = "pause"'])
     arrivals = dice.choice(["every = 1", "every = 2, lose = TRUE", "every = 0.6, lose = TRUE",
                             "times = [0, 0, 3, 4, 6, 6, 12], lose = TRUE"])
     pieces = [f"DEF_ESM(FEED, source(C[0], {arrivals}, then = stamp(part, n)))", OWN_CLOCK,
               f"DEF_ESM(SHIP, sink(C[{count}], then = print(time, part.number)))",
+              'DEF_ESM(WEEKDAYS, calendar("00:00:02-00:00:09, 00:00:12-00:00:40"))',
               f"DEF_ESM(DAYS, shifts({dice.choice(['[6, 3]', '[0, 2, 4, 0, 2, 4]'])}))"]
     kinds = set()
     for k in range(count):
@@ -53,7 +67,10 @@ def declarations(dice):
             text = piece(dice, k)
         kinds.add(text.split("(")[0])
         pieces += [f"DEF_ESM(P{k}, {text})", f"DEF_ESM(BIN{k}, sink(SIDE[{k}]))",
-                   f'DEF_ESM(HAND{k}, operator(CREW[{k}], open = DAYS == "on"))']
+                   f'DEF_ESM(HAND{k}, operator(CREW[{k}], open = DAYS == "on"{at_close}))']
+        if "stops" in text:
+            pieces += [f"DEF_ESM(JAM{k}, downtime(P{k}, uptime = 3, lasts = {dice.choice('012')}))",
+                       f'DEF_ESM(OIL{k}, downtime(P{k}, 6, 1, "calendar", planned = TRUE))']
     return head, pieces
 
 

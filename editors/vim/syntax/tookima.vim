@@ -6,7 +6,7 @@ endif
 syntax keyword tookimaDeclaration TIME_INTERVAL SAMPLES FPS RESOLUTION BACKGROUND PARAM CONST VAR
 syntax keyword tookimaDeclaration FIELD DEF_ESM DEF_EVENT DEF_CHANNEL BEGIN_ESM END_ESM CHANNEL
 syntax keyword tookimaDeclaration EVENT ACTION START_SIMULATION END_SIMULATION FUNCTION ACTOR
-syntax keyword tookimaDeclaration PROTOTYPE INVARIANT LEADS_TO REST CLOSED STATE ON_ENTRY ON_EXIT AT_START AT_END INCLUDE
+syntax keyword tookimaDeclaration PROTOTYPE INVARIANT LEADS_TO REST CLOSED BUSY STATE ON_ENTRY ON_EXIT AT_START AT_END INCLUDE
 syntax keyword tookimaDeclaration LIBRARY TRUSTED ORDERED FILM_ONLY
 syntax keyword tookimaTrigger MATCH RECEIVE AFTER AT DONE HIT NO_TASK
 syntax keyword tookimaStatement var if else while for in break continue return together start
