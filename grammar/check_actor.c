@@ -145,13 +145,12 @@ static const Parameter *any_parameter(Checker *checker, const char *name, Spelle
     return found;
 }
 
-static Symbol *find_field(const Context *context, const char *name, Speller *speller) {
+static Symbol *find_field(const Context *context, const char *name) {
     for (const Scope *scope = context->scope; scope; scope = scope->outer) {
         Symbol *field = map_get(&scope->fields, name);
         if (field) {
             return field;
         }
-        suggest_keys(&scope->fields, speller);
     }
     return NULL;
 }
@@ -160,7 +159,7 @@ static AttributeUse find_attribute(const Context *context, CatalogueEntry *const
                                    const Node *name) {
     Checker *checker = context->checker;
     Speller speller = speller_for(name->name);
-    Symbol *field = note_symbol(context, name, find_field(context, name->name, &speller));
+    Symbol *field = note_symbol(context, name, find_field(context, name->name));
     if (field) {
         symbol_resolve(checker, field);
         if (field->progress != RESOLVED) {
@@ -182,6 +181,9 @@ static AttributeUse find_attribute(const Context *context, CatalogueEntry *const
     parameter = parameter || constructor ? parameter : any_parameter(checker, name->name, &speller);
     if (parameter && !parameter->callback) {
         return (AttributeUse){parameter_attribute(context, parameter), parameter->type};
+    }
+    for (const Scope *scope = context->scope; scope; scope = scope->outer) {
+        suggest_keys(&scope->fields, &speller);
     }
     suggest_keys(&checker->module->catalogue.attributes, &speller);
     if (parameter) {
@@ -207,7 +209,7 @@ const char *own_attribute_hint(const Context *context, const char *name) {
         return NULL;
     }
     Speller unused = speller_for(name);
-    bool has_it = find_field(context, name, &unused) ||
+    bool has_it = find_field(context, name) ||
                   map_get(&checker->module->catalogue.attributes, name) ||
                   parameter_of(checker, known_constructor(checker, actor), name, &unused);
     return has_it ? heap_format(checker->scratch, "; the actor's own is '%s%s.%s'", actor->name,

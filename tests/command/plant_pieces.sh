@@ -64,6 +64,10 @@ line 0 'DEF_ESM(TAKE, seize(A, C[0], CARDS)) DEF_ESM(M, delay(C[0], C[1], 5)) DE
 INVARIANT(len(M.parts) <= 2)'
 line 0 'DEF_ESM(M, station(A, B)) DEF_ESM(VAT, tank(9)) DEF_ESM(FILL, pump(to = "VAT", rate = M == "working" ? 1 : 0))'
 
+# The options that a piece was not given do not blur what verify knows of it.
+line 0 'DEF_ESM(M, station(A, B, work = 5, setup = 1, uptime = 2, repair = 1))
+INVARIANT(M.left <= 5 && M.life <= 2 && M.setting <= 1)'
+
 # The loop has three places, so three pallets lock it up.
 loop='DEF_ESM(M, station(C[0], C[1])) DEF_ESM(OFF, unloader(C[1], B, C[2])) DEF_ESM(ON, loader(A, C[2], C[0], pallets ='
 line 0 "$loop 2))"
