@@ -42,3 +42,10 @@ says "the deadline is missed at time 4.5"
 
 # Symmetry brings nine users of a lock within reach.
 runs verify --timed "$ROOT/tests/bench/fischer.tk" --max-states 50000 --trials 0
+sed 's/uniform(0, 2)/uniform(0, 3.5)/' "$ROOT/tests/bench/fischer.tk" >hasty.tk
+ends 1 verify --timed hasty.tk --max-states 200000 -D users=7
+ends 1 hasty.tk --replay hasty.replay --no-frames
+says "the invariant is broken"
+
+# What holds for all delays needs no zones.
+runs verify --timed "$ROOT/examples/junction.tk" --max-states 30000 --trials 0

@@ -16,6 +16,9 @@ static void verify(void *context) {
     Buffer report = {0};
     describe_findings(&check->heap, &report,
                       program_verify(&check->heap, check->program, &options));
+    options.is_timed = true;
+    describe_findings(&check->heap, &report,
+                      program_verify(&check->heap, check->program, &options));
     export_promela(&check->heap, check->program->module, &options);
 }
 

@@ -7,27 +7,32 @@
 #define MAX_SECOND_OPINION_ZONES 100000
 #define MAX_SECOND_OPINION_MOVES 2000000
 
-static const Clause *first_open_ended(const Program *program) {
+static const Clause *first_leads_to(const Program *program, bool has_deadline) {
     ARRAY_EACH (const Clause, clause, program->clauses) {
-        if (clause->kind == CLAUSE_LEADS_TO && !clause->within) {
+        if (clause->kind == CLAUSE_LEADS_TO && (clause->within != 0) == has_deadline) {
             return clause;
         }
     }
     return NULL;
 }
 
-// Zones tell what can be reached, and not what can go on for ever. But a property that is met
-// whatever the delays are is met with these.
+// What holds whatever the delays are holds with these. That may settle what the timed search has
+// left open, and it is the only check of progress, since zones do not tell what can go on for ever.
 Findings *verify_timed(Heap *heap, const CheckedModule *module, const VerifyOptions *options) {
     Findings *findings = verify_timed_model(heap, module_model(heap, module, MODEL_TIMED), options);
-    const Clause *clause = first_open_ended(module->unit.program);
+    const Clause *clause = first_leads_to(module->unit.program, false);
+    VerifyOptions untimed = *options;
+    untimed.is_timed = false;
+    untimed.visit = NULL;
+    if (findings->verdict == VERDICT_UNKNOWN && !options->visit &&
+        !first_leads_to(module->unit.program, true)) {
+        Findings *plain = verify_model(heap, module_model(heap, module, 0), &untimed);
+        return plain->verdict == VERDICT_HOLDS ? plain : findings;
+    }
     if (!clause || findings->verdict != VERDICT_HOLDS) {
         return findings;
     }
-    VerifyOptions untimed = *options;
-    untimed.is_timed = false;
     untimed.progress_only = true;
-    untimed.visit = NULL;
     const Findings *progress = verify_model(heap, module_model(heap, module, 0), &untimed);
     if (progress->verdict != VERDICT_HOLDS) {
         findings->verdict = VERDICT_UNKNOWN;

@@ -4,7 +4,7 @@
 #include "grammar/module.h"
 #include "verify/search/verify.h"
 
-// The timed search, with the untimed one for each LEADS_TO that has no deadline.
+// The timed search, with the untimed one for what that cannot settle.
 Findings *verify_timed(Heap *heap, const CheckedModule *module, const VerifyOptions *options);
 
 // For the timed search that follows a counterexample which the delays do not allow.

@@ -37,6 +37,11 @@ typedef struct {
     size_t bound_bytes;
     ClockBound *longest; // for each deadline
 
+    // A way that symmetry has blurred, or NULL. Only moves that mirror it are then taken.
+    const Hops *guide;
+    Symmetry *guide_symmetry;
+    size_t depth; // the hops that lead to the current zone, if there is a guide
+
     uint32_t current; // the zone that is being explored
     ClockSource source;
     uint32_t rank;
@@ -161,21 +166,38 @@ static void time_responses(ZoneSweep *sweep, Dbm zone, Hop hop) {
     }
 }
 
-// Leaves the state loaded, with the clocks in `moved`. Gives whether it is new.
-static bool enter_state(ZoneSweep *sweep, const TimedArrival *arrival) {
+// The symmetry may be NULL.
+static void pack_arrival(ZoneSweep *sweep, const TimedArrival *arrival, Symmetry *symmetry) {
     Search *search = sweep->search;
     Snapshot *snapshot = search->snapshot;
-    MovedClock *drafts = sweep->drafts.items + arrival->drafts;
     for (size_t at = 0; at < snapshot->word_count; at++) {
         snapshot->packed[at] =
             at < arrival->word_count ? sweep->words.items[arrival->words + at] : 0;
     }
-    if (search->symmetry) {
-        symmetry_sort(search->symmetry);
-        symmetry_rename(search->symmetry, drafts, arrival->draft_count);
+    if (symmetry) {
+        symmetry_sort(symmetry);
     }
     if (snapshot->word_count != search->states.word_count) {
         states_widen(search->heap, &search->states, snapshot->word_count);
+    }
+}
+
+static bool follows_guide(ZoneSweep *sweep, const TimedArrival *arrival) {
+    const Search *search = sweep->search;
+    pack_arrival(sweep, arrival, sweep->guide_symmetry);
+    return sweep->depth < sweep->guide->count &&
+           states_find(&search->states, search->snapshot->packed) ==
+               sweep->guide->items[sweep->depth].to;
+}
+
+// Leaves the state loaded, with the clocks in `moved`. Gives whether it is new.
+static bool enter_state(ZoneSweep *sweep, const TimedArrival *arrival) {
+    Search *search = sweep->search;
+    const Snapshot *snapshot = search->snapshot;
+    MovedClock *drafts = sweep->drafts.items + arrival->drafts;
+    pack_arrival(sweep, arrival, search->symmetry);
+    if (search->symmetry) {
+        symmetry_rename(search->symmetry, drafts, arrival->draft_count);
     }
     size_t known = search->states.parents.count;
     search->state = states_add(search->heap, &search->states, snapshot->packed,
@@ -191,7 +213,8 @@ static uint32_t enter_location(ZoneSweep *sweep) {
     Heap *heap = sweep->search->heap;
     sweep->key.count = 1 + sweep->moved.count * CLOCK_WORDS;
     ARRAY_RESERVE(heap, sweep->key, sweep->key.count);
-    sweep->key.items[0] = sweep->search->state;
+    // Along a guide, a zone stands only for others that have come as far.
+    sweep->key.items[0] = (uint64_t)sweep->depth << 32 | sweep->search->state;
     for (size_t at = 0; at < sweep->moved.count; at++) {
         memcpy(sweep->key.items + 1 + at * CLOCK_WORDS, &sweep->moved.items[at].clock,
                sizeof(StateClock));
@@ -261,7 +284,7 @@ static void arrive(ZoneSweep *sweep, const TimedArrival *arrival) {
     bool is_new = enter_state(sweep, arrival);
     Hop hop = {from, search->state, arrival->rank};
     search->has_instant_return |= arrival->is_instant && !is_new;
-    if (is_new && !search->fault) {
+    if ((is_new || sweep->guide) && !search->fault) {
         search_check_state(search);
     }
     place_fault(sweep, &hop);
@@ -297,6 +320,12 @@ static void load_source(ZoneSweep *sweep) {
 
 static void explore_zone(ZoneSweep *sweep) {
     Search *search = sweep->search;
+    if (sweep->current != NO_ZONE) {
+        if (!sweep->zones.items[sweep->current].bounds) {
+            return;
+        }
+        load_source(sweep);
+    }
     sweep->rank = 0;
     sweep->arrivals.count = sweep->words.count = sweep->drafts.count = sweep->bounds.count = 0;
     search->state = state_of(sweep, sweep->current);
@@ -308,24 +337,84 @@ static void explore_zone(ZoneSweep *sweep) {
         place_fault(sweep, NULL);
     }
     ARRAY_EACH (const TimedArrival, arrival, sweep->arrivals) {
-        arrive(sweep, arrival);
+        if (!sweep->guide || follows_guide(sweep, arrival)) {
+            arrive(sweep, arrival);
+        }
     }
 }
 
-static void trace_fault(ZoneSweep *sweep) {
-    Search *search = sweep->search;
+static size_t hops_before(const ZoneSweep *sweep, uint32_t zone) {
     size_t count = 0;
-    for (uint32_t at = sweep->faulty_zone; at != NO_ZONE; at = sweep->zones.items[at].parent) {
+    for (; zone != NO_ZONE; zone = sweep->zones.items[zone].parent) {
         count++;
     }
-    ARRAY_RESERVE(search->heap, search->way, count + 1);
-    search->way.count = count + sweep->has_last_hop;
-    search->way.items[count] = sweep->last_hop;
+    return count;
+}
+
+static Hops way_to_fault(const ZoneSweep *sweep) {
+    size_t count = hops_before(sweep, sweep->faulty_zone);
+    Hops way = {0};
+    ARRAY_RESERVE(sweep->search->heap, way, count + 1);
+    way.count = count + sweep->has_last_hop;
+    way.items[count] = sweep->last_hop;
     for (uint32_t at = sweep->faulty_zone; at != NO_ZONE; at = sweep->zones.items[at].parent) {
         const Zone *zone = &sweep->zones.items[at];
-        search->way.items[--count] =
-            (Hop){state_of(sweep, zone->parent), state_of(sweep, at), zone->rank};
+        way.items[--count] = (Hop){state_of(sweep, zone->parent), state_of(sweep, at), zone->rank};
     }
+    return way;
+}
+
+static ZoneSweep *sweep_new(Search *search) {
+    ZoneSweep *sweep = HEAP_NEW(search->heap, ZoneSweep);
+    sweep->listener = (MoveListener){reach, fail};
+    sweep->search = sweep->source.search = search;
+    sweep->longest =
+        HEAP_ARRAY(search->heap, ClockBound, search->simulation->invariants.deadlines.count);
+    sweep->current = NO_ZONE;
+    sweep->start[0] = at_most(0);
+    ARRAY_RESERVE(search->heap, sweep->drafts, MAX_CLOCKS);
+    return sweep;
+}
+
+// Finds the fault again with each member in its own place, depth first. NULL, with the search as it
+// was, if a limit comes first.
+static const ZoneSweep *retrace(const ZoneSweep *blurred) {
+    Search *search = blurred->search;
+    ZoneSweep *sweep = sweep_new(search);
+    Hops guide = way_to_fault(blurred);
+    int fault = search->fault;
+    size_t zone_count = search->zone_count;
+    sweep->guide = &guide;
+    sweep->guide_symmetry = search->symmetry;
+    search->symmetry = NULL;
+    search->fault = FAULT_NONE;
+    StatePath open = {0};
+    ARRAY_PUSH(search->heap, open, NO_ZONE);
+    while (open.count && !search->fault && !search->limit) {
+        size_t known = sweep->zones.count;
+        sweep->current = open.items[--open.count];
+        sweep->depth = hops_before(sweep, sweep->current);
+        explore_zone(sweep);
+        for (size_t left = sweep->zones.count; left > known; left--) {
+            ARRAY_PUSH(search->heap, open, (uint32_t)left - 1);
+        }
+    }
+    sweep->guide = NULL;
+    search->zone_count = zone_count;
+    if (!search->fault) {
+        search->symmetry = sweep->guide_symmetry;
+        search->fault = fault;
+    }
+    return search->symmetry ? NULL : sweep;
+}
+
+static void trace_fault(const ZoneSweep *sweep) {
+    Search *search = sweep->search;
+    sweep = search->symmetry ? retrace(sweep) : sweep;
+    if (!sweep) {
+        return;
+    }
+    search->way = way_to_fault(sweep);
     if (!schedule_way(search, search->fault == FAULT_DEADLINE ? &sweep->late : NULL)) {
         search->fault = FAULT_NONE;
         search->limit = LIMIT_PATIENCE;
@@ -349,15 +438,9 @@ static void tell_responses(const ZoneSweep *sweep) {
     }
 }
 
-// For a fault it sets the search's `way` and `timings`, unless it has used symmetry.
+// For a fault it sets the search's `way` and `timings`, or leaves its `symmetry` set.
 static void sweep_zones(Search *search) {
-    ZoneSweep *sweep = HEAP_NEW(search->heap, ZoneSweep);
-    sweep->listener = (MoveListener){reach, fail};
-    sweep->search = sweep->source.search = search;
-    sweep->longest =
-        HEAP_ARRAY(search->heap, ClockBound, search->simulation->invariants.deadlines.count);
-    sweep->current = NO_ZONE;
-    sweep->start[0] = at_most(0);
+    ZoneSweep *sweep = sweep_new(search);
     search->sort_members = symmetry_sort;
     search->symmetry =
         search->may_use_symmetry && !search->options->visit ? symmetry_new(search) : NULL;
@@ -370,15 +453,12 @@ static void sweep_zones(Search *search) {
             level_end = sweep->zones.count;
             depth++;
         }
-        if (sweep->zones.items[sweep->current].bounds) {
-            load_source(sweep);
-            explore_zone(sweep);
-        }
+        explore_zone(sweep);
         if ((sweep->current + 1) % ZONES_BETWEEN_REPORTS == 0) {
             search_note_progress(search, depth);
         }
     }
-    if (search->fault && !search->symmetry && !search->snapshot->chooser->found_milestone) {
+    if (search->fault && !search->snapshot->chooser->found_milestone) {
         trace_fault(sweep);
     } else if (!search->limit && !search->findings->doubts.count) {
         tell_responses(sweep);

@@ -285,6 +285,34 @@ static bool stop_at_once(void *context, size_t states, size_t depth) {
     return false;
 }
 
+START_TEST(verifying_with_time_gives_the_longest_response) {
+    tk_program *program =
+        compile_text("DEF_ESM(A, \"a\") DEF_ESM(B, \"a\") INVARIANT(B == \"a\" || A == \"b\")\n"
+                     "LEADS_TO(A == \"a\", A == \"b\", within = 3)\n"
+                     "BEGIN_ESM(A) ACTION(A, \"a\", AFTER(uniform(1, 2)), NO_TASK, \"b\") END_ESM\n"
+                     "BEGIN_ESM(B) ACTION(B, \"a\", AFTER(3), NO_TASK, \"b\") END_ESM\n",
+                     NULL);
+    tk_world *world = open_world(program);
+    tk_verify_options options = tk_verify_defaults();
+    tk_verification *verification;
+    tk_remark remark;
+    assert_ok(tk_verify(world, &options, &verification));
+    tk_findings findings = tk_verification_findings(verification);
+    ck_assert(findings.verdict == TK_BROKEN && findings.timed_verdict == TK_HOLDS);
+    tk_verification_free(verification);
+
+    options.timed = true;
+    assert_ok(tk_verify(world, &options, &verification));
+    ck_assert_int_eq(tk_verification_findings(verification).verdict, TK_HOLDS);
+    ck_assert(tk_verification_remark(verification, TK_REMARK_RESPONSE, 0, &remark));
+    ck_assert(remark.line == 2 && !strcmp(remark.text, "longest response: 2 s"));
+    tk_verification_free(verification);
+    options.reserved.words[1] = 1;
+    assert_refused(tk_verify(world, &options, &verification), "reserved");
+    tk_close(world);
+    tk_program_free(program);
+}
+
 START_TEST(verifying_gives_a_verdict_its_steps_and_a_replay) {
     Heap heap = heap_open(&system_allocator);
     const char *path = heap_format(&heap, "%s/door.replay", temporary_folder(&heap)), *text;
@@ -400,6 +428,7 @@ Suite *whole_product_suite(void) {
     tcase_add_test(tests, any_allocation_of_a_study_may_fail);
     tcase_add_test(tests, a_host_counts_the_frames_of_the_film);
     tcase_add_test(tests, any_allocation_of_a_cut_film_may_fail);
+    tcase_add_test(tests, verifying_with_time_gives_the_longest_response);
     tcase_add_test(tests, verifying_gives_a_verdict_its_steps_and_a_replay);
     tcase_add_test(tests, a_montage_takes_frames_that_were_drawn_before);
     tcase_add_test(tests, the_reference_lists_built_ins_and_library_machines);
