@@ -328,6 +328,15 @@ static void declare_contents(Checker *checker, Scope *scope, const Node *block) 
     }
 }
 
+static bool is_film_only(const Symbol *model) {
+    NODE_EACH (node, model->declaration->a) {
+        if (is_word(node, "FILM_ONLY")) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void expand_machines(Checker *checker, size_t first, int depth);
 
 static void expand_machine(Checker *checker, Symbol *machine, int depth) {
@@ -361,6 +370,11 @@ static void expand_machine(Checker *checker, Symbol *machine, int depth) {
         state_number(checker, number, model ? model->declaration->last : node->last);
     }
 
+    // The views of the built-in library are most of the work, and an editor shows nothing of them.
+    if (is_for_editor(checker) && node->span.source->is_embedded && model && is_film_only(model)) {
+        checker->module->classes.items[number]->is_broken = true;
+        return;
+    }
     size_t first = checker->declarations.count;
     if (model) {
         declare_arguments(checker, machine, model, scope);

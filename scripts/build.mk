@@ -115,7 +115,7 @@ suite/%: $(BUILD)/tookima $(BUILD)/run_tests
 		echo "$*: $$(echo "$$report" | grep -v '^Running suite')"; exit $$status
 
 FILES ?= $(call files_in,runtime render esm grammar verify stats film app tests examples,*.[ch]) \
-	$(call files_in,tests python examples,*.py)
+	$(call files_in,tests python examples,*.py) editors/vscode/extension.js
 
 C_FILES = $(filter %.c %.h,$(FILES))
 # These are older than the check of Python.
@@ -132,6 +132,8 @@ lint: $(addprefix tidy/,$(filter %.c,$(FILES)))
 	$(if $(PYTHON_FILES),flake8 --max-line-length 100 $(PYTHON_FILES))
 	$(if $(filter python/%,$(PYTHON_FILES)),/usr/bin/python3 -m mypy --strict --ignore-missing-imports \
 		--cache-dir $(BUILD)/mypy python/tookima examples/python)
+	$(if $(filter %.js,$(FILES)),NODE_PATH=/usr/share/nodejs eslint -f unix $(filter %.js,$(FILES)))
+	$(if $(filter editors/%.js,$(FILES)),tsc -p editors/vscode/jsconfig.json)
 
 tidy/%: $(GENERATED_HEADERS) $(GENERATED)/suites.inc
 	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(call instruction_set,$*) 2>&1) \
