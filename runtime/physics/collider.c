@@ -21,14 +21,14 @@ static Bounds triangle_bounds(const Collider *collider, uint32_t triangle) {
                              vertices[corners[2]]);
 }
 
-Collider collider_of_mesh(Heap *heap, const Mesh *mesh, Vec3 scale) {
-    Affine map = affine_from_parts(vec3(0, 0, 0), QUAT_IDENTITY, scale);
+Collider collider_of_mesh(Heap *heap, const Mesh *mesh, const Affine *stretch) {
+    Affine map = *stretch;
     Collider collider = collider_within(COLLIDER_MESH, mesh_bounds(mesh, &map));
     uint32_t count = collider.triangle_count = mesh->triangle_count;
     collider.vertex_count = mesh->vertex_count;
     collider.vertices = HEAP_ARRAY(heap, Vec3, mesh->vertex_count);
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
-        collider.vertices[i] = vec3_mul(mesh_position(mesh, i), scale);
+        collider.vertices[i] = affine_point(&map, mesh_position(mesh, i));
     }
     collider.triangles = heap_copy(heap, mesh->triangles, count, sizeof *mesh->triangles);
     Bounds *boxes = HEAP_ARRAY(heap, Bounds, count);

@@ -32,7 +32,7 @@ typedef struct {
 // A simple shape that fills the box from -half to half, with its axis along y.
 Collider collider_simple(ColliderKind kind, Vec3 half);
 // The mesh must have a triangle. The arrays belong to `heap`.
-Collider collider_of_mesh(Heap *heap, const Mesh *mesh, Vec3 scale);
+Collider collider_of_mesh(Heap *heap, const Mesh *mesh, const Affine *stretch);
 Bounds collider_bounds(const Collider *collider, const Affine *map);
 
 // Calls `visit` for each piece that may reach into `region`.

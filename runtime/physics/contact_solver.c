@@ -1,16 +1,7 @@
 // Sequential impulses with warm starting (Catto, "Iterative Dynamics with Temporal Coherence",
-// 2005), for islands without joints. ODE's solver starts each step from zero, so that a tall stack
-// shivers and never sleeps. This one starts from the last step's forces.
+// 2005), for the contacts of bodies outside the trees. Each step starts from the last one's forces,
+// or a tall stack would shiver and never sleep.
 #include "runtime/physics/rigid_stages.h"
-
-enum { PASS_BUDGET = 16000, LEAST_PASSES = 8, SEPARATION_PASSES = 4, MOST_PASSES = 100 };
-
-// A body as the solver sees it. The first stands for every obstacle.
-typedef struct SolverBody {
-    Vec3 velocity, spin;
-    double inverse_mass;
-    Affine inverse_inertia;
-} SolverBody;
 
 // One number for each of a contact's two bodies, which the processor works on together.
 typedef double Both __attribute__((vector_size(2 * sizeof(double))));
@@ -29,9 +20,7 @@ typedef struct ContactRows {
     ConstraintRow normal, tangents[2];
     double couplings[2]; // the speed along each tangent that a unit impulse along the normal gives
     double friction;
-    double pressure; // the solved impulse along the normal
-    Vec3 place;      // in the frame of the first shape
-    Vec3 guess;      // the force
+    Vec3 place; // in the frame of the first shape
 } ContactRows;
 
 // The contacts between two shapes.
@@ -50,42 +39,6 @@ typedef struct WarmStart {
     uint64_t own, other; // the solids' serials
     Vec3 place, force;
 } WarmStart;
-
-Affine rigid_inverse_inertia(const RigidBody *body) {
-    Pose turn = {.rotation = body->start.pose.rotation};
-    Affine out = pose_map(turn), in = pose_map(pose_inverse(turn)), inverse = {0};
-    // Scaled to about one, since a tiny determinant would count as flat.
-    double scale = 1 / (body->inertia.x.x + body->inertia.y.y + body->inertia.z.z);
-    Affine shrink = affine_from_parts(vec3(0, 0, 0), QUAT_IDENTITY, vec3(scale, scale, scale));
-    Affine inertia = affine_mul(&shrink, &body->inertia);
-    affine_invert(&inertia, &inverse);
-    inverse = affine_mul(&shrink, &inverse);
-    inverse = affine_mul(&inverse, &in);
-    inverse = affine_mul(&out, &inverse);
-    inverse.origin = body->start.pose.position;
-    return inverse;
-}
-
-static bool is_solved_here(const RigidBody *body) {
-    return !body->asleep && body->constrained && !body->jointed;
-}
-
-static void list_solver_bodies(RigidWorld *world) {
-    world->solver_bodies.count = 0;
-    ARRAY_PUSH(world->heap, world->solver_bodies, (SolverBody){0});
-    ARRAY_EACH (RigidBody *, each, world->bodies) {
-        RigidBody *body = *each;
-        if (is_solved_here(body)) {
-            Affine inverse = rigid_inverse_inertia(body);
-            Vec3 spin = affine_direction(&inverse, vec3_scale(body->torque, world->span));
-            body->solver_body = (uint32_t)world->solver_bodies.count;
-            ARRAY_PUSH(
-                world->heap, world->solver_bodies,
-                (SolverBody){vec3_add_scaled(body->start.velocity, body->acceleration, world->span),
-                             vec3_add(body->start.spin, spin), 1 / body->mass, inverse});
-        }
-    }
-}
 
 static inline BothVec both_of(Vec3 a, Vec3 b) {
     return (BothVec){{a.x, b.x}, {a.y, b.y}, {a.z, b.z}};
@@ -137,7 +90,7 @@ typedef struct {
 } BothInertias;
 
 static inline void start_row(Pair *pair, const BothInertias *inverse, const RigidContact *contact,
-                             Vec3 direction, Vec3 impulse, ConstraintRow *row) {
+                             Vec3 direction, double span, ConstraintRow *row) {
     Vec3 point = contact->point.position;
     BothVec arm = both_add_scaled(both_of(point, point), inverse->centre, (Both){-1, -1});
     BothVec moments = {arm.y * direction.z - arm.z * direction.y,
@@ -148,9 +101,9 @@ static inline void start_row(Pair *pair, const BothInertias *inverse, const Rigi
                      both_dot(inverse->z, moments)};
     Both give = pair->inverse_mass + both_dot(moments, turns);
     *row = (ConstraintRow){direction,
-                           vec3_dot(contact->goal, direction),
+                           vec3_dot(contact_goal(contact, span), direction),
                            1 / (give[0] + give[1]),
-                           vec3_dot(impulse, direction),
+                           vec3_dot(contact->guess, direction) * span,
                            moments,
                            turns};
     apply(pair, row, row->impulse);
@@ -158,21 +111,35 @@ static inline void start_row(Pair *pair, const BothInertias *inverse, const Rigi
 
 // Each remembered force goes to the nearest of a pair's contacts, so that the sum is kept however
 // the points have shifted.
-static void warm_start(const RigidShape *a, const RigidShape *b, ContactRows *rows, size_t count) {
+static void warm_start(RigidWorld *world, size_t first, size_t end) {
+    RigidContact *contacts = world->contacts.items;
+    const RigidShape *a = &world->shapes.items[contacts[first].a];
+    const RigidShape *b = &world->shapes.items[contacts[first].b];
+    for (size_t i = first; i < end; i++) {
+        world->rows.items[i].place = rigid_unmap(&a->map, contacts[i].point.position);
+    }
     ARRAY_EACH (const WarmStart, stored, a->body->warm_starts) {
         if (stored->own != a->solid->serial || stored->other != b->solid->serial) {
             continue;
         }
-        ContactRows *nearest = rows;
+        RigidContact *nearest = &contacts[first];
         double least = INFINITY;
-        for (ContactRows *each = rows; each < rows + count; each++) {
-            Vec3 offset = vec3_sub(each->place, stored->place);
+        for (size_t i = first; i < end; i++) {
+            Vec3 offset = vec3_sub(world->rows.items[i].place, stored->place);
             if (vec3_dot(offset, offset) < least) {
                 least = vec3_dot(offset, offset);
-                nearest = each;
+                nearest = &contacts[i];
             }
         }
         nearest->guess = vec3_add(nearest->guess, stored->force);
+    }
+}
+
+void contacts_guess(RigidWorld *world) {
+    ARRAY_RESERVE(world->heap, world->rows, world->contacts.count);
+    for (size_t first = 0, end = 0; first < world->contacts.count; first = end) {
+        end = patch_end(world, first);
+        warm_start(world, first, end);
     }
 }
 
@@ -185,10 +152,11 @@ static void start_patch(RigidWorld *world, const ContactPatch *patch) {
     for (size_t i = patch->first; i < patch->first + patch->count; i++) {
         const RigidContact *contact = &world->contacts.items[i];
         ContactRows *rows = &world->rows.items[i];
-        Vec3 normal = contact->point.normal, impulse = vec3_scale(rows->guess, world->span);
-        start_row(&pair, &inverse, contact, normal, impulse, &rows->normal);
-        start_row(&pair, &inverse, contact, contact->along, impulse, &rows->tangents[0]);
-        start_row(&pair, &inverse, contact, vec3_cross(normal, contact->along), impulse,
+        Vec3 normal = contact->point.normal;
+        double span = world->solved_span;
+        start_row(&pair, &inverse, contact, normal, span, &rows->normal);
+        start_row(&pair, &inverse, contact, contact->along, span, &rows->tangents[0]);
+        start_row(&pair, &inverse, contact, vec3_cross(normal, contact->along), span,
                   &rows->tangents[1]);
         // With one inertia for both, sliding friction comes to oppose the sliding exactly.
         double inertia = lesser(rows->tangents[0].inertia, rows->tangents[1].inertia);
@@ -203,26 +171,17 @@ static void start_patch(RigidWorld *world, const ContactPatch *patch) {
 }
 
 // Returns the number of contacts in all the patches.
-static size_t list_patches(RigidWorld *world) {
+size_t contacts_start(RigidWorld *world) {
     world->patches.count = 0;
-    ARRAY_RESERVE(world->heap, world->rows, world->contacts.count);
     const RigidContact *contacts = world->contacts.items;
     size_t total = 0;
     for (size_t first = 0, end = 0; first < world->contacts.count; first = end) {
-        while (end < world->contacts.count && contacts[end].a == contacts[first].a &&
-               contacts[end].b == contacts[first].b) {
-            end++;
-        }
+        end = patch_end(world, first);
         const RigidShape *a = &world->shapes.items[contacts[first].a];
         const RigidShape *b = &world->shapes.items[contacts[first].b];
-        if (a->body->jointed) {
+        if (contact_is_on_tree(world, &contacts[first])) {
             continue;
         }
-        for (size_t i = first; i < end; i++) {
-            world->rows.items[i].place = rigid_unmap(&a->map, contacts[i].point.position);
-            world->rows.items[i].guess = vec3(0, 0, 0);
-        }
-        warm_start(a, b, world->rows.items + first, end - first);
         SolverBody *solver_bodies = world->solver_bodies.items;
         ContactPatch patch = {{&solver_bodies[a->body->solver_body],
                                &solver_bodies[b->body ? b->body->solver_body : 0]},
@@ -265,8 +224,7 @@ static inline double solve_contact(Pair *pair, ContactRows *rows) {
     return change;
 }
 
-// Returns the greatest change of speed that it made.
-static double solve_pass(const RigidWorld *world) {
+double contacts_pass(const RigidWorld *world) {
     double most = 0;
     ARRAY_EACH (const ContactPatch, patch, world->patches) {
         Pair pair = load_pair(patch);
@@ -290,86 +248,60 @@ static void separate_patch(const RigidWorld *world, const ContactPatch *patch) {
     store_pair(patch, &pair);
 }
 
-// Split impulses undo overlaps by moving the bodies. Speeding them up would add energy.
-static void solve_split_impulses(RigidWorld *world) {
-    ARRAY_EACH (SolverBody, solver_body, world->solver_bodies) {
-        solver_body->velocity = solver_body->spin = vec3(0, 0, 0);
-    }
+bool contacts_finish(RigidWorld *world) {
     bool overlaps = false;
     ARRAY_EACH (const ContactPatch, patch, world->patches) {
         for (size_t i = patch->first; i < patch->first + patch->count; i++) {
             ContactRows *rows = &world->rows.items[i];
-            rows->pressure = rows->normal.impulse;
+            Vec3 impulse = vec3_scale(rows->normal.direction, rows->normal.impulse);
+            for (int k = 0; k < 2; k++) {
+                impulse = vec3_add_scaled(impulse, rows->tangents[k].direction,
+                                          rows->tangents[k].impulse);
+            }
+            world->contacts.items[i].impulse = impulse;
             rows->normal.impulse = 0;
             rows->normal.goal = world->contacts.items[i].recovery;
             overlaps |= rows->normal.goal > 0;
         }
     }
-    for (int pass = 0; overlaps && pass < SEPARATION_PASSES; pass++) {
-        ARRAY_EACH (const ContactPatch, patch, world->patches) {
-            separate_patch(world, patch);
-        }
-    }
+    return overlaps;
 }
 
-void rigid_correct_position(const RigidWorld *world, RigidBody *body) {
-    if (is_solved_here(body)) {
-        const SolverBody *solver_body = &world->solver_bodies.items[body->solver_body];
-        Pose *pose = &body->end.pose;
-        double angle = vec3_length(solver_body->spin) * world->span;
-        pose->position = vec3_add_scaled(pose->position, solver_body->velocity, world->span);
-        if (angle > 0) {
-            pose->rotation =
-                quat_mul(quat_from_axis(vec3_unit(solver_body->spin), angle), pose->rotation);
-        }
+void contacts_separate(const RigidWorld *world) {
+    ARRAY_EACH (const ContactPatch, patch, world->patches) {
+        separate_patch(world, patch);
     }
-}
-
-size_t rigid_solve_contacts(RigidWorld *world) {
-    list_solver_bodies(world);
-    size_t count = list_patches(world);
-    int passes = (int)clamp(PASS_BUDGET / (double)(count + 1), LEAST_PASSES, MOST_PASSES);
-    double change = INFINITY;
-    for (int pass = 0; pass < passes && change > 1e-7; pass++) {
-        change = solve_pass(world);
-    }
-    ARRAY_EACH (RigidBody *, body, world->bodies) {
-        if (is_solved_here(*body)) {
-            const SolverBody *solver_body = &world->solver_bodies.items[(*body)->solver_body];
-            rigid_load_state((*body)->id, &(RigidState){(*body)->start.pose, solver_body->velocity,
-                                                        solver_body->spin});
-            dBodySetForce((*body)->id, 0, 0, 0);
-            dBodySetTorque((*body)->id, 0, 0, 0);
-        }
-    }
-    solve_split_impulses(world);
-    return count;
 }
 
 // The force to start the next step from. It leaves out an impact, which will not recur, and gives
 // a short step less weight than a whole one.
-static Vec3 lasting_force(const RigidWorld *world, const RigidContact *contact,
-                          const ContactRows *rows) {
-    Vec3 impulse = vec3_scale(rows->normal.direction, rows->pressure);
-    for (int i = 0; i < 2; i++) {
-        impulse = vec3_add_scaled(impulse, rows->tangents[i].direction, rows->tangents[i].impulse);
-    }
-    double trust = contact->strikes ? 0 : world->span / world->usual_span;
-    return vec3_lerp(rows->guess, vec3_scale(impulse, 1 / world->span), trust);
+static Vec3 lasting_force(const RigidWorld *world, const RigidContact *contact) {
+    double trust = contact->strikes ? 0 : world->solved_span / world->usual_span;
+    return vec3_lerp(contact->guess, vec3_scale(contact->impulse, 1 / world->solved_span), trust);
 }
 
-void rigid_store_warm_starts(RigidWorld *world) {
+void contacts_commit(RigidWorld *world) {
     ARRAY_EACH (RigidBody *, body, world->bodies) {
-        (*body)->warm_starts.count = (*body)->asleep ? (*body)->warm_starts.count : 0;
+        if (!(*body)->asleep) {
+            (*body)->warm_starts.count = (*body)->pushes.count = 0;
+        }
     }
-    ARRAY_EACH (const ContactPatch, patch, world->patches) {
-        const RigidShape *a = &world->shapes.items[world->contacts.items[patch->first].a];
-        const RigidShape *b = &world->shapes.items[world->contacts.items[patch->first].b];
-        for (size_t i = patch->first; i < patch->first + patch->count; i++) {
-            const ContactRows *rows = &world->rows.items[i];
+    for (size_t first = 0, end = 0; first < world->contacts.count; first = end) {
+        end = patch_end(world, first);
+        const RigidShape *a = &world->shapes.items[world->contacts.items[first].a];
+        const RigidShape *b = &world->shapes.items[world->contacts.items[first].b];
+        Vec3 force = {0};
+        for (size_t i = first; i < end; i++) {
+            const RigidContact *contact = &world->contacts.items[i];
+            force = vec3_add_scaled(force, contact->impulse, 1 / world->solved_span);
             ARRAY_PUSH(world->heap, a->body->warm_starts,
-                       (WarmStart){a->solid->serial, b->solid->serial, rows->place,
-                                   lasting_force(world, &world->contacts.items[i], rows)});
+                       (WarmStart){a->solid->serial, b->solid->serial, world->rows.items[i].place,
+                                   lasting_force(world, contact)});
+        }
+        ARRAY_PUSH(world->heap, a->body->pushes, (RigidPush){a->solid->tag, b->solid->tag, force});
+        if (b->body) {
+            ARRAY_PUSH(world->heap, b->body->pushes,
+                       (RigidPush){b->solid->tag, a->solid->tag, vec3_scale(force, -1)});
         }
     }
 }

@@ -54,16 +54,23 @@ void islands_find(RigidWorld *world) {
     ARRAY_EACH (RigidBody *, body, world->bodies) {
         if (!(*body)->asleep) {
             (*body)->island = *body;
-            (*body)->constrained = (*body)->supported = (*body)->jointed = false;
+            (*body)->constrained = (*body)->supported = (*body)->jointed = (*body)->coupled = false;
         }
     }
     ARRAY_EACH (const RigidContact, contact, world->contacts) {
-        connect(world->shapes.items[contact->a].body, world->shapes.items[contact->b].body);
+        RigidBody *a = world->shapes.items[contact->a].body;
+        RigidBody *b = world->shapes.items[contact->b].body;
+        connect(a, b);
+        a->coupled = (b ? b : a)->coupled = true;
     }
     ARRAY_EACH (RigidLink *, link, world->links) {
         if (!(*link)->broken && !(*link)->body->asleep) {
             connect((*link)->body, (*link)->base);
             (*link)->body->jointed = true;
+            if ((*link)->leader && link_is_active((*link)->leader)) {
+                connect((*link)->body, (*link)->leader->body);
+                (*link)->body->coupled = (*link)->leader->body->coupled = true;
+            }
         }
     }
     ARRAY_EACH (RigidBody *, body, world->bodies) {
@@ -83,8 +90,11 @@ void island_note_quiet(RigidBody *body, double elapsed) {
         size = greater(size, part->solid->collider.reach);
     }
     Pose pose = body->start.pose;
-    double stray = vec3_distance(pose.position, body->quiet_pose.position) / size +
-                   vec3_length(turn_between(body->quiet_pose.rotation, pose.rotation));
+    double stray = vec3_distance(pose.position, body->quiet_pose.position) / size;
+    if (stray <= QUIET_SHARE) {
+        Quat turn = quat_mul(pose.rotation, quat_inverse(body->quiet_pose.rotation));
+        stray += 2 * vec3_length(vec3(turn.x, turn.y, turn.z));
+    }
     double pace = vec3_length(body->start.velocity) / size + vec3_length(body->start.spin);
     bool is_steady = pace > greater(LEAST_PACE, body->pace * (1 - elapsed));
     body->steady_time = is_steady ? body->steady_time + elapsed : 0;

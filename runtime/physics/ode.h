@@ -1,5 +1,4 @@
-// The way into ODE. Its random seed, its error handlers and its mesh caches belong to the whole
-// process, so worlds take turns, and each finds them in the same state.
+// The way into ODE, which finds contacts. Worlds on different threads use it side by side.
 #pragma once
 
 #include "runtime/base/heap.h"
@@ -7,18 +6,13 @@
 
 #include <ode/ode.h>
 
-// Runs `body` with ODE to itself. ODE's errors become failures of `heap`. Calls must not nest.
+// Runs `body`, in which ODE's errors become failures of `heap`.
 void ode_run(Heap *heap, void (*body)(void *context), void *context);
-// For finalizers, which cannot fail.
-void ode_lock(void);
-void ode_unlock(void);
+
+// As dCollide, within ode_run. ODE's caches for meshes belong to the whole process, so threads take
+// turns at a pair that has a mesh.
+int ode_collide(dGeomID a, dGeomID b, int most, dContactGeom *contacts);
 
 static inline Vec3 vec3_from_ode(const dReal *v) {
     return vec3(v[0], v[1], v[2]);
-}
-
-static inline void vec3_to_ode(dReal *out, Vec3 v) {
-    out[0] = v.x;
-    out[1] = v.y;
-    out[2] = v.z;
 }

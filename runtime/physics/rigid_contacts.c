@@ -111,6 +111,7 @@ void rigid_find_contacts(RigidWorld *world) {
         }
         broad_phase_pairs(&world->boxes, collide, &search);
     } while (search.woke);
+    rigid_smooth_seams(world);
 }
 
 static Vec3 velocity_at(const RigidState *state, Vec3 point) {
@@ -118,7 +119,7 @@ static Vec3 velocity_at(const RigidState *state, Vec3 point) {
                     vec3_cross(state->spin, vec3_sub(point, state->pose.position)));
 }
 
-static double slop_between(const RigidShape *a, const RigidShape *b) {
+double rigid_slop(const RigidShape *a, const RigidShape *b) {
     double own = a->solid->collider.thickness, other = b->solid->collider.thickness;
     return clamp(SLOP_SHARE * (b->body ? lesser(own, other) : own), 4 * TOUCH_GAP, MAX_SLOP);
 }
@@ -133,47 +134,24 @@ static void set_goal(const RigidWorld *world, RigidContact *contact) {
     Vec3 relative = vec3_sub(velocity_at(&a->body->start, point),
                              b->body ? velocity_at(&b->body->start, point) : surface);
     double closing = -vec3_dot(relative, normal);
-    double slop = slop_between(a, b), depth = contact->point.depth;
-    double parting = lesser(depth - slop / 2, 0) / world->usual_span;
+    double slop = rigid_slop(a, b), depth = contact->point.depth;
+    contact->parting = lesser(depth - slop / 2, 0) / world->usual_span;
     contact->recovery = lesser(RECOVERY * (depth - slop) / world->usual_span, MAX_PARTING_SPEED);
     contact->strikes = closing > 4 * vec3_length(a->body->acceleration) * world->usual_span + 1e-3;
-    if (contact->strikes) {
-        // The bounce comes at the start of the step, and the goal is for its end.
-        Vec3 pull = vec3_sub(a->body->acceleration, b->body ? other->acceleration : vec3(0, 0, 0));
-        parting = greater(closing * greater(a->body->restitution, other->restitution) +
-                              lesser(vec3_dot(pull, normal), 0) * world->span,
-                          0);
-    }
+    contact->bounce = greater(a->body->restitution, other->restitution);
+    contact->rebound = closing * contact->bounce;
+    // The bounce comes at the start of the step, and the goal is for its end.
+    Vec3 pull = vec3_sub(a->body->acceleration, b->body ? other->acceleration : vec3(0, 0, 0));
+    contact->fall = greater(-vec3_dot(pull, normal), 0);
     Vec3 slide = vec3_across(relative, normal);
     contact->along = vec3_length(slide) > 1e-3 ? vec3_unit(slide) : vec3_perpendicular(normal);
-    contact->goal = vec3_add_scaled(surface, normal, parting);
+    contact->goal = surface;
     contact->friction = sqrt(a->body->friction * other->friction);
 }
 
-// ODE's friction is a square; turned toward the sliding, it acts as a circle would.
-void rigid_join_contacts(RigidWorld *world) {
-    dJointGroupEmpty(world->contact_group);
-    ARRAY_EACH (RigidContact, found, world->contacts) {
-        const RigidBody *a = world->shapes.items[found->a].body;
-        const RigidBody *b = world->shapes.items[found->b].body;
-        set_goal(world, found);
-        if (!a->jointed) {
-            continue;
-        }
-        Vec3 normal = found->point.normal;
-        dContact contact = {
-            .surface = {.mode = dContactApprox1 | dContactFDir1 | dContactMotion1 |
-                                dContactMotion2 | dContactMotionN,
-                        .mu = found->friction,
-                        .motion1 = vec3_dot(found->goal, found->along),
-                        .motion2 = vec3_dot(found->goal, vec3_cross(normal, found->along)),
-                        .motionN = vec3_dot(found->goal, normal) +
-                                   (found->strikes ? 0 : greater(found->recovery, 0))}};
-        vec3_to_ode(contact.geom.pos, found->point.position);
-        vec3_to_ode(contact.geom.normal, normal);
-        vec3_to_ode(contact.fdir1, found->along);
-        dJointAttach(dJointCreateContact(world->id, world->contact_group, &contact), a->id,
-                     b ? b->id : NULL);
+void rigid_aim_contacts(RigidWorld *world) {
+    ARRAY_EACH (RigidContact, contact, world->contacts) {
+        set_goal(world, contact);
     }
 }
 
@@ -215,7 +193,7 @@ static void sweep(void *context, uint32_t first, uint32_t second) {
     double travel = vec3_distance(shift_of(world, a), shift_of(world, b)) + swing_of(world, a) +
                     swing_of(world, b);
     double stride = greater(a->solid->collider.thickness + b->solid->collider.thickness, 1e-3) / 2;
-    double slop = slop_between(a, b);
+    double slop = rigid_slop(a, b);
     if (travel < (world->exact ? 4 * slop : stride) || !may_collide(a, b)) {
         return;
     }

@@ -7,7 +7,6 @@
 
 static void finalize(void *memory) {
     Solid *solid = memory;
-    ode_lock();
     if (solid->geom) {
         dGeomDestroy(solid->geom);
     }
@@ -17,7 +16,6 @@ static void finalize(void *memory) {
     if (solid->triangles) {
         dGeomTriMeshDataDestroy(solid->triangles);
     }
-    ode_unlock();
     heap_close(&solid->storage);
 }
 
@@ -29,9 +27,9 @@ Solid *solid_simple(Heap *heap, ColliderKind kind, Vec3 half) {
     return solid;
 }
 
-Solid *solid_of_mesh(Heap *heap, const Mesh *mesh, Vec3 scale) {
+Solid *solid_of_mesh(Heap *heap, const Mesh *mesh, const Affine *stretch) {
     Solid *solid = solid_simple(heap, COLLIDER_MESH, vec3(0, 0, 0));
-    solid->collider = collider_of_mesh(&solid->storage, mesh, scale);
+    solid->collider = collider_of_mesh(&solid->storage, mesh, stretch);
     return solid;
 }
 
@@ -123,8 +121,8 @@ int solid_contacts(Solid *a, Pose pose_a, Solid *b, Pose pose_b, SolidContact *c
     SolidContact found[MAX_FOUND];
     bool meshes = a->collider.kind == COLLIDER_MESH || b->collider.kind == COLLIDER_MESH;
     int count = 0;
-    int raw_count = dCollide(place(a, pose_a, b, pose_b), place(b, pose_b, a, pose_a),
-                             meshes ? MAX_FOUND : 8, raw, sizeof *raw);
+    int raw_count = ode_collide(place(a, pose_a, b, pose_b), place(b, pose_b, a, pose_a),
+                                meshes ? MAX_FOUND : 8, raw);
     for (int i = 0; i < raw_count; i++) {
         Vec3 position = vec3_from_ode(raw[i].pos), normal = vec3_from_ode(raw[i].normal);
         if (vec3_length(normal) > 0.5 && vec3_is_finite(position) && isfinite(raw[i].depth)) {
@@ -181,78 +179,4 @@ bool solids_touch(Heap *heap, Solid *a, Pose pose_a, Solid *b, Pose pose_b, doub
     SolidPair meeting = {a, b, pose_a, pose_b, false};
     ode_run(heap, test_meeting, &meeting);
     return meeting.touch;
-}
-
-static void add_outer_product(Moments *sum, Vec3 v, double weight) {
-    for (int axis = 0; axis < 3; axis++) {
-        sum->second[axis] = vec3_add_scaled(sum->second[axis], v, weight * vec3_along(v, axis));
-    }
-}
-
-// Tetrahedra from the origin to each face. False unless the faces enclose something.
-static bool add_mesh_moments(Moments *sum, const Collider *collider, const Affine *map) {
-    Moments moments = *sum;
-    Vec3 openness = {0};
-    double area = 0;
-    for (uint32_t i = 0; i < collider->triangle_count; i++) {
-        Vec3 v[3];
-        for (int corner = 0; corner < 3; corner++) {
-            v[corner] = affine_point(map, collider->vertices[collider->triangles[i][corner]]);
-        }
-        Vec3 face = vec3_cross(vec3_sub(v[1], v[0]), vec3_sub(v[2], v[0]));
-        Vec3 total = vec3_add(vec3_add(v[0], v[1]), v[2]);
-        double volume = vec3_dot(v[0], face) / 6;
-        openness = vec3_add(openness, face);
-        area += vec3_length(face);
-        moments.volume += volume;
-        moments.first = vec3_add_scaled(moments.first, total, volume / 4);
-        for (int term = 0; term < 4; term++) {
-            add_outer_product(&moments, term < 3 ? v[term] : total, volume / 20);
-        }
-    }
-    if (vec3_length(openness) > 1e-5 * area ||
-        moments.volume - sum->volume <= 1e-6 * area * collider->reach) {
-        return false;
-    }
-    *sum = moments;
-    return true;
-}
-
-void moments_add(Moments *sum, const Collider *collider, Pose pose) {
-    Affine map = pose_map(pose);
-    if (collider->kind == COLLIDER_MESH && add_mesh_moments(sum, collider, &map)) {
-        return;
-    }
-    Bounds bounds = bounds_grown(collider->bounds, SKIN);
-    Vec3 half = vec3_scale(bounds_size(bounds), 0.5);
-    double volume = 8 * half.x * half.y * half.z, r = half.x;
-    Vec3 spread = vec3_scale(vec3_mul(half, half), 1. / 3); // the means of x², y² and z²
-    if (collider->kind == COLLIDER_CYLINDER) {
-        volume *= PI / 4;
-        spread.x = spread.z = r * r / 4;
-    } else if (collider->kind == COLLIDER_SPHERE || collider->kind == COLLIDER_CAPSULE) {
-        double h = half.y - r, tube = 2 * PI * r * r * h, caps = 4 * PI * r * r * r / 3;
-        volume = tube + caps;
-        spread.x = spread.z = r * r * (tube / 4 + caps / 5) / volume;
-        spread.y = (tube * h * h / 3 + caps * (h * h + 0.75 * h * r + r * r / 5)) / volume;
-    }
-    Vec3 centre = affine_point(&map, bounds_centre(bounds));
-    sum->volume += volume;
-    sum->first = vec3_add_scaled(sum->first, centre, volume);
-    add_outer_product(sum, centre, volume);
-    add_outer_product(sum, map.x, volume * spread.x);
-    add_outer_product(sum, map.y, volume * spread.y);
-    add_outer_product(sum, map.z, volume * spread.z);
-}
-
-Affine moments_inertia(const Moments *moments, double mass) {
-    Moments central = *moments;
-    Vec3 centre = vec3_scale(moments->first, 1 / moments->volume);
-    add_outer_product(&central, centre, -moments->volume);
-    double density = mass / moments->volume;
-    double trace = density * (central.second[0].x + central.second[1].y + central.second[2].z);
-    trace *= 1 + 1e-10; // or rounding would leave a needle none about its own axis
-    return (Affine){vec3_add_scaled(vec3(trace, 0, 0), central.second[0], -density),
-                    vec3_add_scaled(vec3(0, trace, 0), central.second[1], -density),
-                    vec3_add_scaled(vec3(0, 0, trace), central.second[2], -density), centre};
 }

@@ -53,7 +53,8 @@ typedef struct SharedMesh SharedMesh;
 
 struct Actor {
     Value handle;
-    const char *name; // "ball[3]"; a spawned actor has its prototype's
+    const char *name;  // "ball[3]"; a spawned actor has its prototype's
+    const char *alias; // another name that actor_child finds it by; may be NULL
     const SourceSpan *span;
     const Constructor *constructor;
     Actor *prototype;
@@ -107,6 +108,11 @@ struct Scene {
     // What HIT triggers wait for during the next step. A prototype stands for its instances.
     ARRAY(ActorPair) awaited_contacts;
     void (*tell_removal)(World *world, const Actor *actor); // may be NULL
+    // A module may put off writing values that are `moving` already. Unless this is NULL, it is
+    // called before any of those is read and before anything is written.
+    void (*show_pending)(World *world);
+    AttributeId changing; // while an actor signals that just this has changed; otherwise 0
+    Tick motion_end;      // lowered to the end of each running motion that is read
 };
 
 // Gives the world an empty scene, and the hooks by which the interpreter reaches actors.
@@ -119,6 +125,14 @@ void scene_add_contact(World *world, const Actor *a, const Actor *b);
 static inline void scene_observe(World *world, Observer *observer) {
     world->observer = observer;
     world->scene->observed = NULL;
+}
+
+static inline void scene_show_pending(World *world) {
+    void (*show)(World * world) = world->scene->show_pending;
+    if (show) {
+        world->scene->show_pending = NULL;
+        show(world);
+    }
 }
 
 // Making and ending. Set a new actor's attributes, and then let it appear.
@@ -184,6 +198,8 @@ void scene_prepare_caches(World *world);
 // The actor's own cell, made if need be, with no formula. Announce the change when it is made.
 Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute);
 void actor_announce(World *world, Actor *actor, AttributeId attribute);
+// Wakes what has read the actor.
+void actor_signal(World *world, Actor *actor, AttributeId attribute);
 void actor_set_parent_link(Actor *actor, Actor *parent);
 
 // Hierarchy and placement.

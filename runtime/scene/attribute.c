@@ -84,6 +84,7 @@ static void read_cell(World *world, const Actor *actor, Cell *cell, Value out[3]
             evaluate_formula(world, actor, cell);
         }
     } else if (cell->moving) {
+        scene_show_pending(world);
         world_depend_on_time(world);
     }
     slots_copy(out, cell->value, 3);
@@ -145,6 +146,7 @@ void actor_read(World *world, Actor *actor, AttributeId attribute, Value out[3])
 }
 
 Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute) {
+    scene_show_pending(world);
     Cell *cell = own_cell(actor, attribute);
     if (!cell) {
         // A prototype that is declared later has not handed its constructor down yet.
@@ -166,9 +168,15 @@ Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute) {
     return cell;
 }
 
-void actor_announce(World *world, Actor *actor, AttributeId attribute) {
+void actor_signal(World *world, Actor *actor, AttributeId attribute) {
     world->epoch++;
+    world->scene->changing = attribute;
     signal_notify(&actor->changed);
+    world->scene->changing = 0;
+}
+
+void actor_announce(World *world, Actor *actor, AttributeId attribute) {
+    actor_signal(world, actor, attribute);
     if (attribute == ATTRIBUTE_PARENT && (actor->appeared || world->scene->started)) {
         actor_parent(world, actor);
     }

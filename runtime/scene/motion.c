@@ -4,6 +4,8 @@ void motion_read(World *world, const Motion *motion, Value *out) {
     Tick elapsed = tick_max(0, tick_min(world->now, motion->paused_at) - motion->began);
     if (motion->paused_at == TICK_NEVER && elapsed < motion->duration) {
         world_depend_on_time(world);
+        world->scene->motion_end = tick_min(
+            world->scene->motion_end, motion->began + tick_min(motion->duration, TICK_NEVER / 2));
     }
     motion->curve(world, motion, tick_to_seconds(tick_min(elapsed, motion->duration)), out);
 }
@@ -30,6 +32,7 @@ static void settle(World *world, const Motion *motion, Actor *actor) {
 static void hear(World *world, Activity *activity, ActivityNews news) {
     Motion *motion = CONTAINER_OF(activity, Motion, activity);
     Actor *actor = actor_find(world, motion->actor);
+    AttributeId attribute = motion->attribute;
     if (news == ACTIVITY_PAUSED) {
         motion->paused_at = world->now;
     } else if (news == ACTIVITY_RESUMED) {
@@ -44,8 +47,7 @@ static void hear(World *world, Activity *activity, ActivityNews news) {
         heap_free(world->heap, motion);
     }
     if (actor) {
-        world->epoch++;
-        signal_notify(&actor->changed);
+        actor_signal(world, actor, attribute);
     }
 }
 

@@ -60,6 +60,13 @@ Actor *actor_child(Actor *actor, const char *name) {
         }
         at = actor_next_below(actor, at);
     }
+    for (at = actor->first_child; at; at = actor_next_below(actor, at)) {
+        for (const Actor *model = at; model; model = model->prototype) {
+            if (model->alias && strcmp(model->alias, name) == 0) {
+                return at;
+            }
+        }
+    }
     return NULL;
 }
 

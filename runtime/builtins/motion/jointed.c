@@ -8,6 +8,7 @@
 static const Kind hinge = {.detail = "hinge"};
 static const Kind slider = {.detail = "slider"};
 static const Kind ball = {.detail = "ball"};
+static const Kind planar = {.detail = "planar"};
 static const Kind dh_hinge = {.detail = "dh"};
 
 static const Vec3 unscaled = {1, 1, 1};
@@ -20,8 +21,8 @@ static double optional(World *world, Actor *actor, const char *name, double abse
 static Joint read_freedom(World *world, Actor *owner, Actor *settings) {
     const Kind *kind = actor_kind(settings);
     if (kind != &hinge && kind != &slider && kind != &ball && kind != &dh_hinge) {
-        world_fail_at(world, owner->span, "the joint of '%s' must be a HINGE, BALL, SLIDER or DH",
-                      owner->name);
+        world_fail_at(world, owner->span,
+                      "the joint of '%s' must be a HINGE, BALL, SLIDER, PLANAR or DH", owner->name);
     }
     double unit = kind == &slider ? 1 : radians(1);
     Joint joint = {
@@ -44,9 +45,22 @@ static Joint read_freedom(World *world, Actor *owner, Actor *settings) {
     return joint;
 }
 
+bool actor_plane(World *world, Actor *actor, Vec3 *normal) {
+    Actor *settings = actor_actor(world, actor, "joint");
+    if (!settings || actor_kind(settings) != &planar) {
+        return false;
+    }
+    *normal = vec3_unit(actor_vec(world, settings, "normal"));
+    if (vec3_is_zero(*normal)) {
+        world_fail_at(world, actor->span, "the joint of '%s' has a normal of no length",
+                      actor->name);
+    }
+    return true;
+}
+
 bool actor_joint(World *world, Actor *actor, ActorJoint *out) {
     Actor *settings = actor_actor(world, actor, "joint");
-    if (!settings) {
+    if (!settings || actor_kind(settings) == &planar) {
         return false;
     }
     *out = (ActorJoint){.joint = read_freedom(world, actor, settings)};
@@ -163,6 +177,8 @@ static const Builtin entries[] = {
      "A joint that turns any way about the pivot, by the actor's rotation.", .kind = &ball},
     {"SLIDER(vec axis = (0, 1, 0), number min = NONE, number max = NONE, number strength = NONE)",
      "A joint that moves along an axis, by the actor's slide.", .kind = &slider},
+    {"PLANAR(vec normal = (0, 0, 1))",
+     "A joint that keeps a rigid body in a plane, free to move and turn in it.", .kind = &planar},
     {"DH(number d = 0, number a = 0, number alpha = 0, number theta = 0, number min = NONE, "
      "number max = NONE, number strength = NONE)",
      "A hinge and its link, from one row of a Denavit-Hartenberg table.", .kind = &dh_hinge},

@@ -2,6 +2,7 @@
 #include "runtime/builtins/motion/jointed.h"
 #include "runtime/builtins/physics/links.h"
 #include "runtime/builtins/physics/reading.h"
+#include "runtime/builtins/physics/showing.h"
 
 #include <string.h>
 
@@ -43,7 +44,7 @@ Body *body_ensure(Physics *physics, Actor *actor) {
     Body **items = physics->bodies.items;
     memmove(items + at + 1, items + at, (physics->bodies.count - 1 - at) * sizeof *items);
     items[at] = body;
-    physics->stirred = true;
+    physics->stirred = physics->rearranged = true;
     return body;
 }
 
@@ -58,7 +59,7 @@ Body *body_carrying(Physics *physics, Actor *actor) {
 }
 
 void wake_rigid_bodies(Physics *physics) {
-    physics->stirred = physics->wake_all = true;
+    physics->stirred = physics->wake_all = physics->rearranged = true;
 }
 
 static void drop_rigid(Physics *physics, Body *body) {
@@ -88,29 +89,6 @@ void body_drop(Physics *physics, Actor *actor) {
     inputs_forget(physics->world, &body->placing);
     parts_free(physics, body);
     heap_free(physics->world->heap, body);
-}
-
-static void drive_vec(World *world, Actor *actor, AttributeId attribute, Vec3 value, bool moving) {
-    Value slots[3];
-    slots_set_vec(slots, vec3_add(value, vec3(0, 0, 0))); // no negative zeros
-    actor_drive(world, actor, attribute, slots, moving);
-}
-
-static void drive_velocities(Physics *physics, Actor *actor, Vec3 velocity, const Vec3 *spin,
-                             bool moving) {
-    if (!attribute_has_motion(actor, physics->ids.velocity)) {
-        drive_vec(physics->world, actor, physics->ids.velocity, velocity, moving);
-    }
-    if (spin && !attribute_has_motion(actor, physics->ids.spin)) {
-        drive_vec(physics->world, actor, physics->ids.spin, vec3_scale(*spin, degrees(1)), moving);
-    }
-}
-
-void actor_show_velocity(Physics *physics, Actor *actor, Pose before, Pose after, Tick span) {
-    double rate = 1 / tick_to_seconds(span);
-    Vec3 spin = vec3_scale(turn_between(before.rotation, after.rotation), rate);
-    drive_velocities(physics, actor, vec3_scale(vec3_sub(after.position, before.position), rate),
-                     &spin, false);
 }
 
 // An actor that gets a body in the middle of its keyframes flies on as it was going.
@@ -166,7 +144,8 @@ void body_note_change(Physics *physics, Actor *actor, AttributeId attribute) {
     }
 }
 
-static Role role_of(World *world, const Actor *actor, const Actor *settings) {
+Role actor_role(World *world, Actor *actor) {
+    const Actor *settings = actor_actor(world, actor, "body");
     const Kind *kind = settings ? actor_kind(settings) : NULL;
     if (settings && kind != &fixed_kind && kind != &particle_kind && kind != &rigid_kind) {
         world_fail_at(world, actor->span, "the body of '%s' must be a PARTICLE, RIGID or FIXED",
@@ -178,7 +157,27 @@ static Role role_of(World *world, const Actor *actor, const Actor *settings) {
                                     : ROLE_RIGID;
 }
 
-static void shape_rigid(Physics *physics, Body *body) {
+Affine body_inertia(World *world, Actor *settings, const Moments *moments) {
+    Affine inertia = moments_inertia(moments, number_above_zero(world, settings, "mass"));
+    if (!value_is_none(actor_value(world, settings, "inertia"))) {
+        Vec3 own = actor_vec(world, settings, "inertia");
+        Vec3 mixed = actor_vec(world, settings, "inertia_products");
+        inertia = (Affine){{own.x, mixed.x, mixed.y},
+                           {mixed.x, own.y, mixed.z},
+                           {mixed.y, mixed.z, own.z},
+                           inertia.origin};
+        if (!(own.x > 0 && own.x * own.y > mixed.x * mixed.x && affine_determinant(&inertia) > 0)) {
+            world_fail_at(world, settings->span,
+                          "the inertia of this RIGID must be over 0 about every axis");
+        }
+    }
+    if (!value_is_none(actor_value(world, settings, "mass_center"))) {
+        inertia.origin = actor_vec(world, settings, "mass_center");
+    }
+    return inertia;
+}
+
+static void shape_rigid(Physics *physics, Body *body, Affine inertia) {
     World *world = physics->world;
     if (!body->rigid) {
         if (!physics->rigids) {
@@ -188,19 +187,15 @@ static void shape_rigid(Physics *physics, Body *body) {
         body->rigid->owner = body;
     }
     RigidBody *rigid = body->rigid;
-    Moments moments = {0};
-    ARRAY_EACH (const BodyPart, part, body->parts) {
-        moments_add(&moments, &part->solid->collider, part->offset);
-    }
-    if (!body->parts.count) { // with no shape it turns as a ball 20 cm across would
-        Collider ball = collider_simple(COLLIDER_SPHERE, vec3(0.1, 0.1, 0.1));
-        moments_add(&moments, &ball, POSE_IDENTITY);
+    if (!vec3_same(inertia.origin, body->centre)) { // its joints are fastened against the centre
+        links_release(physics, body->actor, false);
+        body->reload = true;
     }
     rigid->mass = body->particle.mass;
     rigid->drag = body->particle.drag;
     rigid->restitution = body->particle.restitution;
     rigid->friction = body->particle.friction;
-    rigid->inertia = moments_inertia(&moments, rigid->mass);
+    rigid->inertia = inertia;
     body->centre = rigid->inertia.origin;
     rigid->parts.count = 0;
     ARRAY_EACH (const BodyPart, part, body->parts) {
@@ -212,9 +207,9 @@ static void shape_rigid(Physics *physics, Body *body) {
 static void read_settings(Physics *physics, Body *body) {
     World *world = physics->world;
     Actor *actor = body->actor;
-    inputs_begin(world, &body->settings, &physics->stirred);
+    inputs_begin(world, &body->settings, &physics->news);
     Actor *settings = actor_actor(world, actor, "body");
-    Role role = role_of(world, actor, settings), old_role = body->role;
+    Role role = actor_role(world, actor), old_role = body->role;
     body->role = role;
     bool reshaped = parts_refresh(physics, body) || role != old_role;
     Particle old = body->particle;
@@ -224,15 +219,21 @@ static void read_settings(Physics *physics, Body *body) {
             .drag = number_within(world, settings, "drag", 0, 1e30),
             .restitution = number_within(world, settings, "restitution", 0, 10),
             .friction = number_within(world, settings, "friction", 0, 1e6),
-            .radius = role == ROLE_PARTICLE && body->parts.count ? body->parts.items[0].size.x : 0,
+            .radius =
+                role == ROLE_PARTICLE && body->parts.count ? body->parts.items[0].stretch.x.x : 0,
             .intangible = !body->parts.count};
         body->force = actor_read_vec(world, actor, physics->ids.force);
         body->torque = actor_read_vec(world, actor, physics->ids.torque);
     }
+    if (role == ROLE_RIGID && reshaped) {
+        body->moments = parts_moments(physics, body);
+    }
+    Affine inertia =
+        role == ROLE_RIGID ? body_inertia(world, settings, &body->moments) : AFFINE_IDENTITY;
     body->told_to_hold = actor_bool(world, actor, "held");
     inputs_end(world, &body->settings);
     if (role == ROLE_RIGID) {
-        shape_rigid(physics, body);
+        shape_rigid(physics, body, inertia);
     } else {
         drop_rigid(physics, body);
     }
@@ -281,21 +282,9 @@ static void load_state(Physics *physics, Body *body) {
     if (body->rigid && actor_cell(actor, ATTRIBUTE_LOOK_AT)) {
         actor_drive(world, actor, ATTRIBUTE_LOOK_AT, world->scene->defaults[ATTRIBUTE_LOOK_AT],
                     false);
+        body->above = NULL;
         body_show(physics, body, state, true);
     }
-}
-
-// What the simulation last wrote no longer changes by itself.
-static void leave_still(Physics *physics, Body *body) {
-    const AttributeId written[] = {ATTRIBUTE_POSITION, ATTRIBUTE_ROTATION, physics->ids.velocity,
-                                   physics->ids.spin};
-    for (size_t i = 0; i < COUNT_OF(written); i++) {
-        const Cell *cell = actor_cell(body->actor, written[i]);
-        if (cell && cell->moving) {
-            drive_vec(physics->world, body->actor, written[i], slots_vec(cell->value), false);
-        }
-    }
-    body->shown_moving = false;
 }
 
 void body_refresh(Physics *physics, Body *body) {
@@ -312,46 +301,25 @@ void body_refresh(Physics *physics, Body *body) {
     }
     if (!body_is_simulated(body)) {
         if (was_simulated) {
-            leave_still(physics, body);
+            body_leave_still(physics, body);
             link_note_hold(physics, body->actor);
             body->measured = true;
         }
         body->reload = false;
     } else if (body->reload || was_held) {
         load_state(physics, body);
-        body->shown_moving = true;
+        body->shown_moving = physics->rearranged = true;
         // A motion on a velocity is read again before each step, and once more after it ends.
         body->reload = attribute_has_motion(body->actor, physics->ids.velocity) ||
                        attribute_has_motion(body->actor, physics->ids.spin);
     }
 }
 
-void body_show(Physics *physics, Body *body, RigidState state, bool moving) {
-    World *world = physics->world;
-    Actor *actor = body->actor;
-    Pose pose = state.pose;
-    if (body->rigid) {
-        pose.position = pose_point(pose, vec3_scale(body->centre, -1));
-    }
-    Affine local = pose_map(pose);
-    if (actor->parent) {
-        Affine outer = actor_parent_to_world(world, actor);
-        Affine inverse = actor_invert(world, actor, &outer);
-        local = affine_mul(&inverse, &local);
-    }
-    drive_vec(world, actor, ATTRIBUTE_POSITION, local.origin, moving);
-    if (body->rigid) {
-        drive_vec(world, actor, ATTRIBUTE_ROTATION, actor_rotation_for(world, actor, local),
-                  moving);
-    }
-    drive_velocities(physics, actor, state.velocity, body->rigid ? &state.spin : NULL, moving);
-    body->shown_moving = moving;
-}
-
 static Body *take_simulated(Call *call, Physics *physics) {
     Actor *actor = take_actor(call);
     Body *body = body_find(physics, actor);
     if (body) {
+        physics_settle(physics);
         body_refresh(physics, body);
     }
     if (!body || body->role < ROLE_PARTICLE) {
@@ -391,7 +359,8 @@ static const Builtin entries[] = {
      "FALSE leaves it, and its children that have no body, out of all collisions.", .call = NULL},
     {"PARTICLE(number mass = 1, number drag = 0, number restitution = 0, number friction = 0)",
      "A point mass; a ball, where the shape is a sphere.", .kind = &particle_kind},
-    {"RIGID(number mass = 1, number restitution = 0, number friction = 0.5, number drag = 0)",
+    {"RIGID(number mass = 1, number restitution = 0, number friction = 0.5, number drag = 0, "
+     "vec mass_center = NONE, vec inertia = NONE, vec inertia_products = (0, 0, 0))",
      "A body that turns, made of the actor's shape and its children's.", .kind = &rigid_kind},
     {"FIXED()", "An obstacle, which may be keyframed.", .kind = &fixed_kind},
     {"kick(actor actor, vec impulse, point at = NONE)",

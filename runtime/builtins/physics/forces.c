@@ -124,7 +124,7 @@ static void gather_surroundings(Physics *physics) {
         forces->script_fields.count = 0;
         Tick now = world->now;
         world_show_time(world, (physics->from + physics->to) / 2);
-        inputs_begin(world, &forces->inputs, &physics->stirred);
+        inputs_begin(world, &forces->inputs, &physics->news);
         ARRAY_EACH (Actor *, actor, physics->controllers) {
             if (controller_of(*actor)->gather && actor_in_scene(world, *actor)) {
                 controller_of(*actor)->gather(physics, *actor);

@@ -16,6 +16,7 @@ struct Hits {
     IndexMap touch_index;  // by the pair
     IndexMap awaited;      // the pairs of the last step
     uint64_t known_actors; // how many had been made by then
+    uint64_t tried_actors; // and by the start of the tried step
     IndexMap awaiting;     // the pairs of the tried step
     IndexMap sides[2];     // the first and the second actors in those
     BroadPhaseBoxes watched_boxes;
@@ -43,13 +44,21 @@ bool hits_were_awaited(const Hits *hits) {
     return hits->awaited.count > 0;
 }
 
-bool hits_await_more(const Physics *physics) {
+static bool awaits_beyond(const Physics *physics, const IndexMap *known) {
     ARRAY_EACH (const ActorPair, pair, physics->world->scene->awaited_contacts) {
-        if (!holds(&physics->hits->awaited, pair_key(pair->a, pair->b))) {
+        if (!holds(known, pair_key(pair->a, pair->b))) {
             return true;
         }
     }
     return false;
+}
+
+bool hits_await_more(const Physics *physics) {
+    return awaits_beyond(physics, &physics->hits->awaited);
+}
+
+bool hits_await_others(const Physics *physics) {
+    return awaits_beyond(physics, &physics->hits->awaiting);
 }
 
 // Lists the pairs that are awaited now, and the side that each actor takes in them. True if one of
@@ -80,6 +89,10 @@ static bool takes_side(const Physics *physics, const Actor *actor, int side) {
     return actor != NULL;
 }
 
+bool hits_name(const Physics *physics, const Actor *actor) {
+    return takes_side(physics, actor, 0) || takes_side(physics, actor, 1);
+}
+
 static void enlist(Physics *physics, Actor *actor) {
     bool is_second = takes_side(physics, actor, 1);
     if ((is_second || takes_side(physics, actor, 0)) && actor_in_scene(physics->world, actor)) {
@@ -102,6 +115,7 @@ void hits_prepare(Physics *physics) {
         }
     }
     hits->touches.count = kept;
+    hits->tried_actors = physics->world->scene->made;
     ARRAY_EACH (Body *, body, physics->bodies) {
         (*body)->watched = false;
     }
@@ -287,25 +301,24 @@ Tick hits_find(Physics *physics, Tick to) {
     return end;
 }
 
-void hits_commit(Physics *physics) {
+void hits_commit(Physics *physics, Tick time) {
     Hits *hits = physics->hits;
     World *world = physics->world;
     size_t kept = 0;
     ARRAY_EACH (Touch, touch, hits->touches) {
-        if (touch->begins <= world->now) {
+        if (touch->begins <= time) {
             scene_add_contact(world, actor_of(world, touch->a), actor_of(world, touch->b));
             touch->begins = TICK_NEVER;
         }
-        touch->grace -= touch->seen ? 0 : world->now - physics->from;
+        touch->grace -= touch->seen ? 0 : time - physics->from;
         physics->stirred |= !touch->seen;
         if (touch->begins == TICK_NEVER && touch->grace >= 0) {
             hits->touches.items[kept++] = *touch;
         }
     }
     hits->touches.count = kept;
-    index_map_clear(&hits->awaited);
-    ARRAY_EACH (const ActorPair, pair, world->scene->awaited_contacts) {
-        include(world->heap, &hits->awaited, pair_key(pair->a, pair->b));
-    }
-    hits->known_actors = world->scene->made;
+    IndexMap spare = hits->awaited;
+    hits->awaited = hits->awaiting;
+    hits->awaiting = spare;
+    hits->known_actors = hits->tried_actors;
 }

@@ -3,10 +3,21 @@
 
 #include "runtime/scene/actor.h"
 
+// Where Inputs say that something has changed.
+typedef struct {
+    const World *world;
+    AttributeId looks[12]; // attributes that change only how an actor looks
+    bool changed;
+    bool acted; // it was more than a look
+} News;
+
+void news_open(News *news, const World *world);
+bool is_mere_look(const News *news, AttributeId attribute);
+
 typedef struct {
     Observer observer;
     bool fresh;
-    bool *stirred; // set when something that it read changes
+    News *news;
     Observer *outer;
 } Inputs;
 
@@ -16,6 +27,6 @@ static inline bool inputs_changed(const Inputs *inputs, Tick time) {
 }
 
 // Between these two, reads are noted.
-void inputs_begin(World *world, Inputs *inputs, bool *stirred);
+void inputs_begin(World *world, Inputs *inputs, News *news);
 void inputs_end(World *world, Inputs *inputs);
 void inputs_forget(World *world, Inputs *inputs);

@@ -1,22 +1,8 @@
 #include "runtime/builtins/physics/links.h"
-#include "runtime/base/elementary.h"
 #include "runtime/builtins/motion/jointed.h"
 #include "runtime/builtins/physics/forces.h"
+#include "runtime/builtins/physics/link.h"
 #include "runtime/builtins/physics/reading.h"
-
-// A link outlasts the solver's joint, which is made anew when either side is held or let go.
-typedef struct {
-    Actor *holder; // has the joint's attributes: the jointed actor, or the JOIN
-    Value first, second;
-    LinkKind kind;
-    Vec3 anchor, axis; // against the first actor's place and rotation
-    Pose rest;         // of the first against the second, at the start
-    double min, max, initial, amount;
-    AttributeId attribute; // for the amount, or -1
-    bool broken;
-    RigidLink *solved;
-    double sense; // -1 where the solver's joint has the two the other way round
-} Link;
 
 struct Links {
     ARRAY(Link *) all;
@@ -30,12 +16,6 @@ bool links_exist(const Links *links) {
     return links->all.count > 0;
 }
 
-static Pose relative_pose(World *world, const Link *link) {
-    Actor *second = actor_find(world, link->second);
-    Pose first = actor_pose(world, actor_of(world, link->first));
-    return second ? pose_mul(pose_inverse(actor_pose(world, second)), first) : first;
-}
-
 static Link *add_link(Physics *physics, Actor *holder, Actor *first, Actor *second) {
     World *world = physics->world;
     Link *link = HEAP_NEW(world->heap, Link);
@@ -45,13 +25,13 @@ static Link *add_link(Physics *physics, Actor *holder, Actor *first, Actor *seco
                    .second = second ? second->handle : VALUE_NONE,
                    .kind = LINK_WELD,
                    .attribute = -1};
-    link->rest = relative_pose(world, link);
+    physics->wake_all = true;
     return link;
 }
 
-static void show_amount(World *world, const Link *link, bool moving) {
-    Value amount = value_number(link->kind == LINK_HINGE ? degrees(link->amount) : link->amount);
-    actor_drive(world, link->holder, link->attribute, &amount, moving);
+static void show_amount(World *world, const Link *link, double amount, bool moving) {
+    Value value = value_number(link->kind == LINK_HINGE ? degrees(amount) : amount);
+    actor_drive(world, link->holder, link->attribute, &value, moving);
 }
 
 // `frame` is the space in which the joint moves, in the world.
@@ -66,14 +46,26 @@ static void describe(World *world, Link *link, const ActorJoint *joint, const Af
                                                      : LINK_BALL;
     if (link->kind != LINK_BALL) {
         link->attribute = joint->attribute;
-        link->initial = link->amount = joint_read(world, link->holder, joint).amount;
+        link->amount = joint_read(world, link->holder, joint).amount;
         if (!attribute_has_motion(link->holder, link->attribute)) {
-            show_amount(world, link, false);
+            show_amount(world, link, link->amount, false);
         }
     }
 }
 
-static Link *link_held_by(const Physics *physics, const Actor *holder) {
+static void describe_plane(World *world, Link *link, Vec3 normal) {
+    Pose back = pose_inverse(actor_pose(world, actor_of(world, link->first)));
+    Pose own = actor_pose(world, link->holder);
+    link->kind = LINK_PLANAR;
+    link->anchor = pose_point(back, own.position);
+    link->axis = quat_rotate(quat_mul(back.rotation, own.rotation), normal);
+}
+
+Link *link_held_by(const Physics *physics, const Actor *holder) {
+    if (!controller_of(holder)) {
+        const Body *body = body_find(physics, holder);
+        return body ? body->link : NULL;
+    }
     ARRAY_EACH (Link *const, link, physics->links->all) {
         if ((*link)->holder == holder) {
             return *link;
@@ -95,6 +87,12 @@ void link_note_joint(Physics *physics, Body *body) {
     World *world = physics->world;
     Actor *actor = body->actor;
     ActorJoint joint;
+    Vec3 normal;
+    if (!actor->joint_is_simulated && actor_plane(world, actor, &normal)) {
+        actor->joint_is_simulated = true;
+        body->link = add_link(physics, actor, actor, actor_parent(world, actor));
+        describe_plane(world, body->link, normal);
+    }
     if (actor->joint_is_simulated || !actor_joint(world, actor, &joint)) {
         return;
     }
@@ -102,8 +100,8 @@ void link_note_joint(Physics *physics, Body *body) {
     Affine frame = affine_mul(&outer, &mount);
     drive_place(world, actor, joint_place(world, actor, &joint));
     actor->joint_is_simulated = true;
-    Link *link = add_link(physics, actor, actor, actor_parent(world, actor));
-    describe(world, link, &joint, &frame);
+    body->link = add_link(physics, actor, actor, actor_parent(world, actor));
+    describe(world, body->link, &joint, &frame);
 }
 
 // Moves the actor as its joint would, by an amount in radians or metres.
@@ -129,6 +127,9 @@ bool link_note_amount(Physics *physics, Actor *actor, AttributeId attribute) {
     }
     move_on_joint(world, actor, &joint, amount - link->amount);
     link->amount = amount;
+    if (link->solved) {
+        link->solved->start.place.amount = amount;
+    }
     return true;
 }
 
@@ -162,7 +163,10 @@ static void note_join(Physics *physics, Actor *actor) {
     actor->data = HEAP_NEW(world->heap, bool);
     Link *link = add_link(physics, actor, first, second);
     ActorJoint joint;
-    if (actor_joint(world, actor, &joint)) {
+    Vec3 normal;
+    if (actor_plane(world, actor, &normal)) {
+        describe_plane(world, link, normal);
+    } else if (actor_joint(world, actor, &joint)) {
         Affine outer = actor_parent_to_world(world, actor),
                mount = joint_mount(world, actor, &joint);
         Affine frame = affine_mul(&outer, &mount);
@@ -179,7 +183,7 @@ static void unsolve(Physics *physics, Link *link) {
 }
 
 void links_release(Physics *physics, const Actor *actor, bool removed) {
-    const Body *body = physics->links->all.count ? body_find(physics, actor) : NULL;
+    Body *body = physics->links->all.count ? body_find(physics, actor) : NULL;
     size_t kept = 0;
     ARRAY_EACH (Link *, each, physics->links->all) {
         Link *link = *each;
@@ -190,7 +194,12 @@ void links_release(Physics *physics, const Actor *actor, bool removed) {
         }
         if (ends) {
             link->holder->joint_is_simulated = false;
+            if (body && body->link == link) {
+                body->link = NULL;
+            }
+            inputs_forget(physics->world, &link->inputs);
             heap_free(physics->world->heap, link);
+            wake_rigid_bodies(physics);
         } else {
             physics->links->all.items[kept++] = link;
         }
@@ -198,57 +207,38 @@ void links_release(Physics *physics, const Actor *actor, bool removed) {
     physics->links->all.count = kept;
 }
 
-// The actor's `rotation`, as a turn about the world's axes.
-static Quat ball_turn(World *world, Actor *actor) {
-    Affine outer = actor_parent_to_world(world, actor);
-    Vec3 turn = quat_to_turn(quat_from_degrees(actor_read_vec(world, actor, ATTRIBUTE_ROTATION)));
-    return quat_from_axis(affine_direction(&outer, turn),
-                          copysign(vec3_length(turn), affine_determinant(&outer)));
+// A mirror reverses a turn.
+static Affine turns_within(World *world, Actor *actor) {
+    Affine map = actor ? actor_to_world(world, actor) : AFFINE_IDENTITY;
+    double sign = affine_determinant(&map) < 0 ? -1 : 1;
+    return (Affine){.x = vec3_scale(vec3_unit(map.x), sign),
+                    .y = vec3_scale(vec3_unit(map.y), sign),
+                    .z = vec3_scale(vec3_unit(map.z), sign)};
 }
 
-static void solve_anew(Physics *physics, Link *link, RigidBody *body, RigidBody *base) {
+static void solve_anew(Physics *physics, Link *link, RigidBody *body, RigidBody *base,
+                       Pose base_pose) {
+    World *world = physics->world;
     unsolve(physics, link);
-    Pose pose = actor_pose(physics->world, actor_of(physics->world, link->first));
+    Pose pose = actor_pose(world, actor_of(world, link->first));
     RigidLink *solved = link->solved = rigid_link_new(physics->rigids);
     solved->kind = link->kind;
     solved->body = body;
     solved->base = base;
-    solved->anchor = pose_point(pose, link->anchor);
+    solved->base_from = base_pose;
     solved->axis = vec3_scale(quat_rotate(pose.rotation, link->axis), link->sense);
-    solved->min = link->min - link->amount;
-    solved->max = link->max - link->amount;
+    solved->min = link->min;
+    solved->max = link->max;
+    solved->start.place.amount = link->amount;
+    link->turns = turns_within(world, actor_find(world, link->second));
     if (link->kind == LINK_BALL && link->holder->joint_is_simulated && link->sense > 0) {
-        solved->first_turn = ball_turn(physics->world, link->holder);
+        Quat turn = quat_from_degrees(actor_read_vec(world, link->holder, ATTRIBUTE_ROTATION));
+        solved->start.place.turn =
+            quat_from_turn(affine_direction(&link->turns, quat_to_turn(turn)));
     }
+    rigid_link_fasten(solved, pose_point(pose, link->anchor));
     rigid_wake(physics->rigids, body);
-}
-
-// While the script moves the angle or the slide, the motor makes the joint keep up.
-static void set_motor(Physics *physics, const Link *link) {
-    World *world = physics->world;
-    RigidLink *solved = link->solved;
-    double unit = link->kind == LINK_HINGE ? radians(1) : 1;
-    double speed = unit * actor_number(world, link->holder, "motor_speed");
-    Value limit = actor_value(world, link->holder, "motor_force");
-    bool steered = attribute_is_scripted(link->holder, link->attribute);
-    if (steered) {
-        Value present[3], later[3];
-        actor_read(world, link->holder, link->attribute, present);
-        world_show_time(world, physics->to);
-        actor_read(world, link->holder, link->attribute, later);
-        world_show_time(world, physics->from);
-        speed = unit * (later->number - present->number) / physics->around.span +
-                (unit * present->number - link->amount) / (4 * tick_to_seconds(world->solver_step));
-    }
-    double force = !value_is_none(limit) ? greater(limit.number, 0)
-                   : steered || actor_cell(link->holder, physics->ids.motor_speed)
-                       ? 1e6 * solved->body->mass
-                       : 0;
-    if (force != solved->motor_force) {
-        rigid_wake(physics->rigids, solved->body);
-    }
-    solved->motor_speed = force > 0 ? speed : 0;
-    solved->motor_force = force;
+    physics->rearranged = true;
 }
 
 static double strength_of(World *world, const Link *link) {
@@ -276,63 +266,97 @@ static void prepare_link(Physics *physics, Link *link) {
     RigidBody *body = carriers[moved]->rigid;
     RigidBody *base = body_is_free(other, ROLE_RIGID) ? other->rigid : NULL;
     link->sense = moved ? -1 : 1;
+    Actor *frame = base ? NULL : sides[!moved];
+    Pose from = frame ? actor_pose(world, frame) : POSE_IDENTITY;
     if (!link->solved || link->solved->body != body || link->solved->base != base) {
-        solve_anew(physics, link, body, base);
+        solve_anew(physics, link, body, base, from);
     }
     RigidLink *solved = link->solved;
-    solved->base_owner = other;
+    // What slides about in a plane still meets its parent, which may well be the floor.
+    solved->base_owner = link->kind == LINK_PLANAR ? NULL : other;
     solved->strength = strength_of(world, link);
-    if (!base && sides[!moved]) {
-        solved->base_from = actor_pose(world, sides[!moved]);
+    if (frame) {
+        solved->base_from = from;
         world_show_time(world, physics->to);
-        solved->base_to = actor_pose(world, sides[!moved]);
+        solved->base_to = actor_pose(world, frame);
         world_show_time(world, physics->from);
     }
-    if (link->attribute >= 0) {
-        set_motor(physics, link);
-    }
-    ARRAY_PUSH(world->heap, physics->rigids->links, solved);
+    link_read_drive(physics, link);
 }
 
-// What a joint reads is not watched, so a world with joints keeps stepping.
-void links_prepare(Physics *physics) {
-    if (physics->rigids) {
-        physics->rigids->links.count = 0;
-    }
-    ARRAY_EACH (Link *, link, physics->links->all) {
-        prepare_link(physics, *link);
-        physics->stirred |= !(*link)->broken;
-    }
-}
-
-// A hinge's turns are counted from the last accepted step, so that a frame changes nothing.
-void links_show(Physics *physics, bool committed) {
-    World *world = physics->world;
-    ARRAY_EACH (Link *, each, physics->links->all) {
-        Link shown = **each;
-        if (!shown.solved) {
-            continue;
-        }
-        if (shown.attribute >= 0) {
-            Pose change = pose_mul(pose_inverse(shown.rest), relative_pose(world, &shown));
-            Quat q = change.rotation;
-            double turn = 2 * portable_atan2(vec3_dot(vec3(q.x, q.y, q.z), shown.axis), q.w);
-            shown.amount =
-                shown.kind == LINK_SLIDER
-                    ? shown.initial + vec3_dot(change.position, shown.axis)
-                    : shown.amount + remainder(shown.initial + turn - shown.amount, 2 * PI);
-            if (!attribute_is_scripted(shown.holder, shown.attribute)) {
-                show_amount(world, &shown, true);
+// An actor's own joint is listed before any JOIN, so that it is the one that goes into a tree.
+static void list_links(Physics *physics) {
+    physics->rigids->links.count = 0;
+    for (int joins = 0; joins < 2; joins++) {
+        ARRAY_EACH (Link *, each, physics->links->all) {
+            const Link *link = *each;
+            if (link->solved && link->holder->joint_is_simulated != joins) {
+                link->solved->leader = link->leader ? link->leader->solved : NULL;
+                ARRAY_PUSH(physics->world->heap, physics->rigids->links, link->solved);
             }
         }
-        if (committed) {
-            (*each)->amount = shown.amount;
+    }
+}
+
+void links_prepare(Physics *physics) {
+    ARRAY_EACH (Link *, each, physics->links->all) {
+        Link *link = *each;
+        if (physics->wake_all || inputs_changed(&link->inputs, physics->to)) {
+            inputs_begin(physics->world, &link->inputs, &physics->news);
+            prepare_link(physics, link);
+            inputs_end(physics->world, &link->inputs);
         }
-        if (committed && shown.solved->broken) {
-            actor_drive(world, shown.holder, attribute_named(world, NULL, "broken"),
-                        &(Value){.number = 1}, false);
+        physics->stirred |= !link->broken && inputs_changed(&link->inputs, TICK_NEVER - 1);
+    }
+    if (physics->rigids) {
+        list_links(physics);
+    }
+}
+
+void links_commit(Physics *physics) {
+    ARRAY_EACH (Link *, each, physics->links->all) {
+        Link *link = *each;
+        if (link->solved && link->attribute >= 0) {
+            link->amount = link->solved->start.place.amount;
+        }
+        if (link->solved && link->solved->broken) {
+            actor_drive(physics->world, link->holder,
+                        attribute_named(physics->world, NULL, "broken"), &(Value){.number = 1},
+                        false);
+            physics->rearranged = true;
         }
     }
+}
+
+void links_show(Physics *physics, Showing showing) {
+    World *world = physics->world;
+    ARRAY_EACH (Link *, each, physics->links->all) {
+        Link *link = *each;
+        const RigidLink *solved = link->solved;
+        if (!solved) {
+            continue;
+        }
+        JointState state = showing == SHOW_ACCEPTED ? solved->start
+                           : showing == SHOW_CUT
+                               ? solved->cut
+                               : rigid_link_at(physics->rigids, solved,
+                                               tick_to_seconds(world->now - physics->from));
+        link->speeds = vec3(state.speeds[0], state.speeds[1], state.speeds[2]);
+        if (link->attribute >= 0 && !attribute_is_scripted(link->holder, link->attribute)) {
+            show_amount(world, link, state.place.amount, true);
+        }
+    }
+}
+
+bool links_join(const Links *links, const Body *a, const Body *b) {
+    ARRAY_EACH (Link *const, link, links->all) {
+        const RigidLink *solved = (*link)->solved;
+        if (solved && ((solved->body == a->rigid && solved->base_owner == b) ||
+                       (solved->body == b->rigid && solved->base_owner == a))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static const Controller join = {.kind.appear = controller_appear, .act = note_join};
@@ -342,9 +366,6 @@ static const Builtin entries[] = {
      "Ties a rigid body to another actor or to the world: fast, or by its own joint at its "
      "position.",
      .kind = &join.kind},
-    {"number motor_speed = 0",
-     "Drives a rigid body's hinge or slider, in degrees or metres a second.", .call = NULL},
-    {"number motor_force = NONE", "The most torque or force that the motor has.", .call = NULL},
     {"bool broken = FALSE", "Becomes TRUE when a joint bears more than its strength.",
      .call = NULL},
 };

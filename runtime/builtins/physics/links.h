@@ -1,7 +1,7 @@
 // Joints of rigid bodies: an actor's own `joint` against its parent, and JOIN between any two.
 #pragma once
 
-#include "runtime/builtins/physics/state.h"
+#include "runtime/builtins/physics/showing.h"
 
 Links *links_new(Heap *heap);
 bool links_exist(const Links *links);
@@ -13,6 +13,9 @@ bool link_note_amount(Physics *physics, Actor *actor, AttributeId attribute);
 void link_return_joint(Physics *physics, Actor *actor);
 void link_note_hold(Physics *physics, Actor *actor);
 void links_prepare(Physics *physics);
-void links_show(Physics *physics, bool committed);
+void links_commit(Physics *physics);
+void links_show(Physics *physics, Showing showing);
+// Whether a joint keeps the two from colliding.
+bool links_join(const Links *links, const Body *a, const Body *b);
 // Drops what the actor holds, and the solver's joints on its body.
 void links_release(Physics *physics, const Actor *actor, bool removed);

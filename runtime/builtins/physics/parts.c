@@ -8,6 +8,14 @@ static bool nearly(double a, double b) {
     return fabs(a - b) <= 1e-9 * fabs(a);
 }
 
+static bool is_near(Vec3 a, Vec3 b) {
+    return vec3_distance(a, b) <= 1e-9 * vec3_length(a);
+}
+
+static Affine diagonal(Vec3 v) {
+    return (Affine){.x.x = v.x, .y.y = v.y, .z.z = v.z};
+}
+
 // Half the extents, from the parameters: a mesh has them only in floats.
 static ColliderKind simple_kind(World *world, Actor *actor, Vec3 scale, Vec3 *half) {
     bool round = nearly(scale.x, scale.z), even = round && nearly(scale.x, scale.y);
@@ -50,20 +58,23 @@ typedef struct {
 
 // Keeps the solid that stands at this place in the list, if it is still right.
 static BodyPart *put_part(PartWalk *walk, Actor *actor, ColliderKind kind, const Mesh *mesh,
-                          Vec3 size) {
+                          Affine stretch) {
     Heap *heap = walk->physics->world->heap;
     if (walk->count == walk->body->parts.count) {
         ARRAY_PUSH(heap, walk->body->parts, (BodyPart){0});
     }
     BodyPart *part = &walk->body->parts.items[walk->count++];
     if (part->solid && part->solid->collider.kind == kind && part->mesh == mesh &&
-        vec3_distance(part->size, size) <= 1e-9 * vec3_length(size) &&
-        part->actor.bits == actor->handle.bits) {
+        is_near(part->stretch.x, stretch.x) && is_near(part->stretch.y, stretch.y) &&
+        is_near(part->stretch.z, stretch.z) && part->actor.bits == actor->handle.bits) {
         return part;
     }
     part_free(walk->physics, part);
-    *part = (BodyPart){.actor = actor->handle, .mesh = mesh, .size = size, .offset = POSE_IDENTITY};
-    part->solid = mesh ? solid_of_mesh(heap, mesh, size) : solid_simple(heap, kind, size);
+    *part = (BodyPart){
+        .actor = actor->handle, .mesh = mesh, .stretch = stretch, .offset = POSE_IDENTITY};
+    part->solid = mesh ? solid_of_mesh(heap, mesh, &stretch)
+                       : solid_simple(heap, kind, vec3(stretch.x.x, stretch.y.y, stretch.z.z));
+    part->solid->tag = actor->handle.bits;
     part->solid->serial = ++walk->physics->solids_made;
     if (mesh) {
         part->keeper = heap_alloc_finalized(heap, sizeof mesh, release_mesh);
@@ -93,15 +104,19 @@ static void add_shape(PartWalk *walk, Actor *actor) {
     Vec3 scale = affine_scale(&map), half = {0};
     ColliderKind kind = simple_kind(world, actor, scale, &half);
     Pose pose = pose_of_map(&map);
-    Affine turn = pose_map(pose); // shows which axis a mirror has flipped
-    Vec3 signed_scale =
-        vec3(vec3_dot(map.x, turn.x), vec3_dot(map.y, turn.y), vec3_dot(map.z, turn.z));
+    // What is left without the pose shows which axis a mirror has flipped. A shape that is turned
+    // under an uneven scale is sheared too, and only its triangles can follow that.
+    Affine back = pose_map(pose_inverse(pose)), stretch = affine_mul(&back, &map);
+    Affine even = diagonal(vec3(stretch.x.x, stretch.y.y, stretch.z.z));
+    bool is_sheared = !is_near(even.y, stretch.y) || !is_near(even.z, stretch.z);
+    stretch.origin = vec3(0, 0, 0);
+    kind = is_sheared ? COLLIDER_MESH : kind;
     if (walk->body->role == ROLE_PARTICLE && kind != COLLIDER_SPHERE) {
         return;
     }
     BodyPart *part = kind == COLLIDER_MESH
-                         ? put_part(walk, actor, kind, mesh, signed_scale)
-                         : put_part(walk, actor, kind, NULL, vec3_mul(half, scale));
+                         ? put_part(walk, actor, kind, mesh, is_sheared ? stretch : even)
+                         : put_part(walk, actor, kind, NULL, diagonal(vec3_mul(half, scale)));
     part->belt = actor_read_vec(world, actor, walk->physics->ids.belt);
     if (walk->body->role == ROLE_RIGID && actor != walk->body->actor) {
         Affine root = unobserved_map(world, walk->body->actor);
@@ -139,13 +154,21 @@ bool parts_refresh(Physics *physics, Body *body) {
     World *world = physics->world;
     PartWalk walk = {physics, body, 0, false};
     body->depth = 0;
+    Vec3 one = vec3(1, 1, 1);
+    body->is_unscaled = vec3_same(actor_read_vec(world, body->actor, ATTRIBUTE_SCALE), one);
+    bool is_uneven = false;
     for (Actor *above = body->actor; (above = actor_parent(world, above)); body->depth++) {
-        actor_read_vec(world, above, ATTRIBUTE_SCALE);
+        Vec3 scale = actor_read_vec(world, above, ATTRIBUTE_SCALE);
+        body->is_unscaled &= vec3_same(scale, one);
+        is_uneven |= fabs(scale.x) != fabs(scale.y) || fabs(scale.x) != fabs(scale.z);
+    }
+    if (is_uneven && body->role < ROLE_PARTICLE) {
+        actor_to_world(world, body->actor); // read, since its shape changes as it turns
     }
     add_below(&walk, body->actor);
     if (!walk.count && (body->role == ROLE_PARTICLE || body->role == ROLE_GHOST) &&
         actor_bool(world, body->actor, "solid")) {
-        put_part(&walk, body->actor, COLLIDER_SPHERE, NULL, vec3(0, 0, 0));
+        put_part(&walk, body->actor, COLLIDER_SPHERE, NULL, (Affine){0});
     }
     while (body->parts.count > walk.count) {
         part_free(physics, &body->parts.items[--body->parts.count]);
@@ -157,6 +180,21 @@ bool parts_refresh(Physics *physics, Body *body) {
         part->from = part->to = part->trailing = pose_of_map(&map);
     }
     return walk.changed;
+}
+
+Moments parts_moments(Physics *physics, const Body *body) {
+    if (!body->parts.count) { // with no shape it turns as a ball 20 cm across would
+        Collider ball = collider_simple(COLLIDER_SPHERE, vec3(0.1, 0.1, 0.1));
+        return moments_of_union(&(PlacedCollider){&ball, POSE_IDENTITY}, 1);
+    }
+    PlacedCollider *shapes = HEAP_ARRAY(physics->world->heap, PlacedCollider, body->parts.count);
+    for (size_t i = 0; i < body->parts.count; i++) {
+        const BodyPart *part = &body->parts.items[i];
+        shapes[i] = (PlacedCollider){&part->solid->collider, part->offset};
+    }
+    Moments moments = moments_of_union(shapes, body->parts.count);
+    heap_free(physics->world->heap, shapes);
+    return moments;
 }
 
 void parts_free(Physics *physics, Body *body) {

@@ -19,7 +19,7 @@ typedef struct {
     Solid *solid;
     const Mesh *mesh; // where the solid was made from one; `keeper` retains it
     void *keeper;
-    Vec3 size; // a mesh's scale, or else half the extents
+    Affine stretch; // what scales a mesh; a simple shape has half its extents on the diagonal
     Vec3 belt;
     Pose offset;   // from the body's actor, for a rigid body
     Pose from, to; // in the tried step
@@ -35,10 +35,14 @@ typedef struct Body {
     bool follows_formula; // the script gave it a live position after it appeared
     bool reload;          // the attributes, and not the state here, say where it is
     bool watched, moves, shown_moving;
-    bool is_second; // in some awaited pair
-    int depth;      // in the hierarchy
-    bool measured;  // it has been given a keyframed velocity
-    Pose glimpse;   // just before the end of the step
+    bool is_second;     // in some awaited pair
+    int depth;          // in the hierarchy
+    bool measured;      // it has been given a keyframed velocity
+    Pose glimpse;       // just before the end of the step
+    bool is_unscaled;   // and so is all above it
+    struct Body *above; // its parent's, if that is a simulated rigid body
+    Pose shown;         // of its actor in the world, if it is simulated
+    Pose outer;         // of its parent, while `placing` holds
     Inputs settings, placing;
     ARRAY(BodyPart) parts;
 
@@ -47,7 +51,9 @@ typedef struct Body {
     uint32_t index; // among the particles of the tried step
 
     RigidBody *rigid;
-    Vec3 centre; // of mass, against the actor's place and rotation
+    Moments moments;   // of its parts
+    struct Link *link; // of its own joint
+    Vec3 centre;       // of mass, against the actor's place and rotation
     Vec3 force, torque;
     Recoil recoil, borne; // from particles, in the tried step and in the last one
 } Body;
@@ -64,11 +70,14 @@ typedef struct {
     World *world;
     struct {
         AttributeId body, velocity, spin, held, force, torque, belt, solid, joint, motor_speed;
+        AttributeId joint_torque, joint_stiffness, ball_torque;
     } ids;
     ARRAY(Body *) bodies;       // in the order of their actors
     ARRAY(Actor *) controllers; // likewise
     bool stirred;               // something may move
-    bool wake_all; // before the next step, since something that bore weight may have gone
+    News news;
+    bool rearranged; // since the bodies were last shown, in a way that cannot wait for a reader
+    bool wake_all;   // before the next step, since something that bore weight may have gone
     uint64_t solids_made;
     int deepest; // the greatest depth of any body
 
@@ -105,12 +114,12 @@ void body_note_change(Physics *physics, Actor *actor, AttributeId attribute);
 void body_drop(Physics *physics, Actor *actor);
 // Brings the body up to date with its actor.
 void body_refresh(Physics *physics, Body *body);
-// Writes a simulated body's state to its actor.
-void body_show(Physics *physics, Body *body, RigidState state, bool moving);
+// What the actor's `body` makes it. Fails on anything that is no body.
+Role actor_role(World *world, Actor *actor);
+// The inertia of a rigid body with these settings, about the centre of mass, which is the origin.
+Affine body_inertia(World *world, Actor *settings, const Moments *moments);
 // Where its centre of mass is, by its actor.
 Pose body_pose(Physics *physics, const Body *body);
-// Gives the actor the velocity that took it from `before` to `after`.
-void actor_show_velocity(Physics *physics, Actor *actor, Pose before, Pose after, Tick span);
 void wake_rigid_bodies(Physics *physics);
 
 // attach.c. A joint acts on top of `position` and `rotation`. Where these hold all of the `wanted`
@@ -119,7 +128,11 @@ void discount_joint(World *world, Actor *actor, Pose wanted);
 
 // parts.c. True if the shapes differ from before.
 bool parts_refresh(Physics *physics, Body *body);
+Moments parts_moments(Physics *physics, const Body *body);
 void parts_free(Physics *physics, Body *body);
 
-// step.c. Where a part is within the tried step.
+// step.c. An instant that acts on no body leaves the step in which it falls whole. Whatever is
+// about to act on one calls this first, which ends the step at that instant.
+void physics_settle(Physics *physics);
+// Where a part is within the tried step.
 Pose part_pose_at(const Physics *physics, const Body *body, const BodyPart *part, Tick time);

@@ -5,6 +5,7 @@
 #include "runtime/builtins/physics/hits.h"
 #include "runtime/builtins/physics/links.h"
 #include "runtime/builtins/physics/reading.h"
+#include "runtime/builtins/physics/showing.h"
 #include "runtime/builtins/physics/unheeded.h"
 
 // Contacts end a step early, and so are exact, until they have cost this many body-steps within one
@@ -17,6 +18,12 @@
 struct Stepper {
     bool trying; // the step has not been accepted yet, and may be tried again
     bool ends_early, rigids_stepped;
+    // A step with simulated bodies is tried to the end of the solver's step, whatever instants fall
+    // within it, and stands for as long as none of them acts on what it read.
+    bool stands;
+    Tick end, reached; // where it ends, and the last instant within it
+    bool was_stirred;  // as it was tried
+    Inputs reads;
     Surroundings crowd; // what particles meet: the keyframed obstacles and the rigid bodies
     Tick tally_step;    // the whole step in which `early_ends` were counted
     size_t early_ends;
@@ -26,55 +33,32 @@ static double elapsed_at(const Physics *physics, Tick time) {
     return tick_to_seconds(time - physics->from);
 }
 
-static RigidState state_at(const Physics *physics, const Body *body, Tick time) {
-    if (body->rigid) {
-        return rigid_at(physics->rigids, body->rigid, elapsed_at(physics, time));
-    }
-    Phase phase = particles_at(&physics->particles, body->index, elapsed_at(physics, time));
-    return (RigidState){.pose = {phase.position, QUAT_IDENTITY}, .velocity = phase.velocity};
-}
-
 Pose part_pose_at(const Physics *physics, const Body *body, const BodyPart *part, Tick time) {
     if (body_is_simulated(body)) {
         Pose offset = {vec3_sub(part->offset.position, body->centre), part->offset.rotation};
-        return pose_mul(state_at(physics, body, time).pose, offset);
+        return pose_mul(body_state_at(physics, body, time).pose, offset);
     }
     double share = (double)(time - physics->from) / (double)(physics->to - physics->from);
     return body->moves ? pose_between(part->from, part->to, share) : part->from;
 }
 
-// Parents go first, since a child's position is written against theirs.
-static void show_states(Physics *physics, bool committed) {
-    for (int depth = 0; depth <= physics->deepest; depth++) {
-        ARRAY_EACH (Body *, each, physics->bodies) {
-            Body *body = *each;
-            if (body->depth != depth || !body_is_simulated(body)) {
-                continue;
-            }
-            bool moving = body->actor->parent || (body->rigid ? !body->rigid->asleep : body->moves);
-            if (!moving && !body->shown_moving) {
-                continue;
-            }
-            RigidState state = {.pose = {body->phase.position, QUAT_IDENTITY},
-                                .velocity = body->phase.velocity};
-            body_show(physics, body,
-                      !committed    ? state_at(physics, body, physics->world->now)
-                      : body->rigid ? body->rigid->start
-                                    : state,
-                      moving);
-        }
-    }
-    links_show(physics, committed);
+// Within a tried step, what the showing wakes is no act of the script's.
+static void show_states(Physics *physics, Showing showing) {
+    bool acted = physics->news.acted;
+    bodies_show(physics, showing);
+    physics->news.acted = acted;
 }
 
 static void seek(World *world, void *state) {
-    (void)world;
-    show_states(state, false);
+    Physics *physics = state;
+    const Stepper *stepper = physics->stepper;
+    bool is_cut = stepper->stands && world->now == stepper->reached && world->now > physics->from;
+    show_states(physics, is_cut ? SHOW_CUT : SHOW_TRIED);
 }
 
 static void show_time(Physics *physics, Tick time) {
     world_show_time(physics->world, time);
-    show_states(physics, false);
+    show_states(physics, SHOW_TRIED);
 }
 
 static bool is_placed_by_script(const Body *body) {
@@ -85,7 +69,7 @@ static void place_at_start(Physics *physics, Body *body) {
     World *world = physics->world;
     bool jumped = !body->placing.fresh && !body->moves;
     if (body->moves || inputs_changed(&body->placing, world->now)) {
-        inputs_begin(world, &body->placing, &physics->stirred);
+        inputs_begin(world, &body->placing, &physics->news);
         ARRAY_EACH (BodyPart, part, body->parts) {
             Pose pose = actor_pose(world, actor_of(world, part->actor));
             if (jumped && body->role != ROLE_GHOST && !pose_same(pose, part->from)) {
@@ -102,9 +86,17 @@ static void place_at_start(Physics *physics, Body *body) {
 
 // A body at rest stays where it is in the world when its parent moves.
 static void watch_parent(Physics *physics, Body *body) {
+    if (physics->rearranged) {
+        Body *above = body_find(physics, body->actor->parent);
+        body->above = body_is_free(above, ROLE_RIGID) ? above : NULL;
+        inputs_forget(physics->world, &body->placing);
+    }
+    if (body->above) {
+        return;
+    }
     if (inputs_changed(&body->placing, physics->to)) {
-        inputs_begin(physics->world, &body->placing, &physics->stirred);
-        actor_to_world(physics->world, body->actor->parent);
+        inputs_begin(physics->world, &body->placing, &physics->news);
+        body->outer = actor_pose(physics->world, body->actor->parent);
         inputs_end(physics->world, &body->placing);
     }
     physics->stirred |= inputs_changed(&body->placing, TICK_NEVER - 1);
@@ -177,7 +169,8 @@ static void list_simulated(Physics *physics) {
 }
 
 static void prepare(Physics *physics) {
-    physics->stirred = false;
+    physics->rearranged |= physics->news.acted;
+    physics->stirred = physics->news.changed = false;
     physics->around.time = tick_to_seconds(physics->from);
     physics->around.span = elapsed_at(physics, physics->to);
     unheeded_warn(physics);
@@ -231,20 +224,11 @@ static Tick step_rigid_bodies(Physics *physics) {
         return physics->to;
     }
     rigids->usual_span = tick_to_seconds(physics->world->solver_step);
-    ARRAY_EACH (RigidBody *, each, rigids->bodies) { // ODE could not say which is to blame
-        const RigidBody *body = *each;
-        Vec3 pull = vec3_add_scaled(physics->around.gravity, body->force, 1 / body->mass);
-        if (is_runaway(vec3_scale(pull, physics->around.span))) {
-            fail_runaway(physics, body->owner);
-        }
-    }
     // A rigid body costs far more than a particle.
     rigids->exact = may_end_early(physics, 32 * rigids->bodies.count);
     double elapsed = rigid_step(rigids, &physics->around);
-    ARRAY_EACH (RigidBody *, body, rigids->bodies) {
-        if (is_runaway((*body)->end.velocity) || is_runaway((*body)->end.spin)) {
-            fail_runaway(physics, (*body)->owner);
-        }
+    if (rigids->runaway) {
+        fail_runaway(physics, rigids->runaway->owner);
     }
     stepper->ends_early = elapsed < physics->around.span;
     return stepper->early_ends < HOPELESS_EARLY_ENDS ? tick_within(physics, elapsed) : physics->to;
@@ -304,23 +288,53 @@ static Tick step_particles(Physics *physics, Tick to) {
     return tick_min(tick_within(physics, step.elapsed), to);
 }
 
+static bool any_simulated(const Physics *physics) {
+    return physics->particles.bodies.count || (physics->rigids && physics->rigids->bodies.count);
+}
+
+// The end of the solver's step, or of a motion that the bodies feel, if that comes first.
+static void prepare_whole_step(Physics *physics, Tick to) {
+    World *world = physics->world;
+    Tick whole = physics->from + world->solver_step -
+                 (physics->from - world->settings.start) % world->solver_step;
+    physics->to = to > world->settings.end ? whole : tick_min(whole, world->settings.end);
+    world->scene->motion_end = TICK_NEVER;
+    prepare(physics);
+    Tick end = any_simulated(physics) ? tick_max(world->scene->motion_end, to) : to;
+    if (end < physics->to) {
+        bool stirred = physics->stirred;
+        physics->to = end;
+        prepare(physics);
+        physics->stirred |= stirred;
+    }
+}
+
 static Tick step(World *world, void *state, Tick from, Tick to) {
     Physics *physics = state;
     Stepper *stepper = physics->stepper;
+    if (stepper->stands && from == stepper->reached && !physics->stirred && !physics->news.acted &&
+        !hits_await_others(physics)) {
+        return tick_min(stepper->end, to);
+    }
+    physics_settle(physics);
     stepper->trying = true;
-    stepper->ends_early = false;
-    physics->from = from;
-    physics->to = to;
+    stepper->ends_early = stepper->stands = false;
+    physics->from = stepper->reached = from;
     Tick whole_step = (from - world->settings.start) / world->solver_step;
     if (whole_step != stepper->tally_step) {
         stepper->tally_step = whole_step;
         stepper->early_ends = 0;
     }
-    prepare(physics);
+    inputs_begin(world, &stepper->reads, &physics->news);
+    prepare_whole_step(physics, to);
     Tick end = step_particles(physics, step_rigid_bodies(physics));
-
     place_at_end(physics, true, end);
-    return hits_find(physics, end);
+    stepper->end = tick_max(hits_find(physics, end), from + 1);
+    inputs_end(world, &stepper->reads);
+    stepper->stands = any_simulated(physics);
+    stepper->was_stirred = physics->stirred;
+    physics->stirred = physics->news.acted = false;
+    return tick_min(stepper->end, to);
 }
 
 // Measures the velocity of keyframed bodies over the last microsecond of the step, so that each
@@ -382,19 +396,21 @@ static bool take_correction(Physics *physics, Body *body) {
     return physics->stirred = body->shown_moving = true;
 }
 
-static void commit(World *world, void *state) {
-    Physics *physics = state;
+// Makes the state at the time reached the start of the next step.
+static void accept(Physics *physics) {
+    World *world = physics->world;
     Stepper *stepper = physics->stepper;
-    double elapsed = elapsed_at(physics, world->now);
-    stepper->trying = false;
-    stepper->early_ends += stepper->ends_early;
-    measure_keyframed(physics);
-    hits_commit(physics);
+    double elapsed = elapsed_at(physics, stepper->reached);
+    stepper->trying = stepper->stands = false;
+    stepper->early_ends += stepper->ends_early && stepper->reached == stepper->end;
+    physics->stirred |= stepper->was_stirred;
+    inputs_forget(world, &stepper->reads);
+    hits_commit(physics, stepper->reached);
     if (stepper->rigids_stepped) {
         rigid_commit(physics->rigids, elapsed);
     }
     // A part of a step is too short to show that things are at rest.
-    physics->stirred |= world->now - physics->from < world->solver_step;
+    physics->stirred |= stepper->reached - physics->from < world->solver_step;
     ARRAY_EACH (Body *, each, physics->bodies) {
         Body *body = *each;
         if (body_is_free(body, ROLE_PARTICLE)) {
@@ -405,7 +421,32 @@ static void commit(World *world, void *state) {
             physics->stirred |= !body->rigid->asleep;
         }
     }
-    show_states(physics, true);
+    links_commit(physics);
+}
+
+void physics_settle(Physics *physics) {
+    if (physics->stepper->stands && physics->stepper->reached > physics->from) {
+        accept(physics);
+    }
+    physics->stepper->stands = false;
+}
+
+static void commit(World *world, void *state) {
+    Physics *physics = state;
+    Stepper *stepper = physics->stepper;
+    stepper->reached = world->now;
+    bool acted = physics->news.acted;
+    measure_keyframed(physics);
+    physics->news.acted = acted;
+    if (stepper->stands && world->now < stepper->end) {
+        if (stepper->rigids_stepped) {
+            rigid_cut(physics->rigids, elapsed_at(physics, world->now));
+        }
+        show_states(physics, SHOW_CUT);
+        return;
+    }
+    accept(physics);
+    bodies_show_when_read(physics);
     bool corrected = false;
     for (size_t i = 0; any_constraints(world) && i < physics->bodies.count; i++) {
         Body *body = physics->bodies.items[i];
@@ -413,7 +454,7 @@ static void commit(World *world, void *state) {
                      take_correction(physics, body);
     }
     if (corrected) {
-        show_states(physics, true);
+        bodies_show(physics, SHOW_ACCEPTED);
     }
     if ((world->now - world->settings.start) % world->solver_step == 0) {
         followers_catch_up(physics);
@@ -423,12 +464,14 @@ static void commit(World *world, void *state) {
 static bool is_moving(World *world, void *state) {
     (void)world;
     Physics *physics = state;
-    return physics->stirred || physics->stepper->trying || hits_await_more(physics);
+    return physics->stirred || physics->news.changed || physics->stepper->trying ||
+           hits_await_more(physics);
 }
 
 static void open_physics(World *world, void *state) {
     Physics *physics = state;
     physics->world = world;
+    news_open(&physics->news, world);
     physics->forces = forces_new(world->heap);
     physics->links = links_new(world->heap);
     physics->hits = hits_new(world->heap);
@@ -445,6 +488,9 @@ static void open_physics(World *world, void *state) {
     physics->ids.solid = attribute_named(world, NULL, "solid");
     physics->ids.joint = attribute_named(world, NULL, "joint");
     physics->ids.motor_speed = attribute_named(world, NULL, "motor_speed");
+    physics->ids.joint_torque = attribute_named(world, NULL, "joint_torque");
+    physics->ids.joint_stiffness = attribute_named(world, NULL, "joint_stiffness");
+    physics->ids.ball_torque = attribute_named(world, NULL, "ball_torque");
     physics->particles =
         (Particles){.heap = world->heap, .solver = {.method = SOLVER_RK4}, .context = physics};
 }
@@ -459,12 +505,18 @@ static void actor_appeared(World *world, void *state, Actor *actor) {
             unheeded_note(physics, actor, holder->cells.items[i].attribute);
         }
     }
-    physics->stirred |= hits_were_awaited(physics->hits);
+    // A HIT may wait for it as an instance of its prototype.
+    bool may_be_hit = hits_were_awaited(physics->hits);
+    physics->news.changed |= may_be_hit;
+    physics->stirred |= may_be_hit && hits_name(physics, actor);
 }
 
 static void actor_removed(World *world, void *state, Actor *actor) {
-    (void)world;
     Physics *physics = state;
+    scene_show_pending(world);
+    if (body_find(physics, actor) || controller_of(actor)) {
+        physics_settle(physics);
+    }
     links_release(physics, actor, true);
     body_drop(physics, actor);
     controller_remove(physics, actor);
@@ -472,7 +524,16 @@ static void actor_removed(World *world, void *state, Actor *actor) {
 
 static void attribute_set(World *world, void *state, Actor *actor, AttributeId attribute) {
     (void)world;
-    body_note_change(state, actor, attribute);
+    Physics *physics = state;
+    if (is_mere_look(&physics->news, attribute)) {
+        return;
+    }
+    const Body *body = body_find(physics, actor);
+    if (body || attribute == physics->ids.body) {
+        physics_settle(physics);
+        physics->rearranged = true;
+    }
+    body_note_change(physics, actor, attribute);
     unheeded_note(state, actor, attribute);
 }
 

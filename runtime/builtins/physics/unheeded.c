@@ -16,11 +16,16 @@ Unheeded *unheeded_new(Heap *heap) {
     return HEAP_NEW(heap, Unheeded);
 }
 
+static bool is_drive(const Physics *physics, AttributeId attribute) {
+    return attribute == physics->ids.motor_speed || attribute == physics->ids.joint_torque ||
+           attribute == physics->ids.joint_stiffness;
+}
+
 // What the attribute needs and the actor lacks, or NULL.
 static const char *remedy(Physics *physics, Actor *actor, AttributeId attribute) {
     bool pushes = attribute == physics->ids.velocity || attribute == physics->ids.force;
     bool turns = attribute == physics->ids.spin || attribute == physics->ids.torque ||
-                 attribute == physics->ids.motor_speed;
+                 is_drive(physics, attribute) || attribute == physics->ids.ball_torque;
     if (!pushes && !turns && attribute != physics->ids.joint) {
         return NULL;
     }
@@ -46,9 +51,9 @@ static bool has_no_effect(Physics *physics, Actor *actor, AttributeId attribute)
     World *world = physics->world;
     Value value[3];
     actor_read(world, actor, attribute, value);
-    bool is_given = attribute == physics->ids.joint         ? !value_is_none(*value)
-                    : attribute == physics->ids.motor_speed ? value->number != 0
-                                                            : !vec3_is_zero(slots_vec(value));
+    bool is_given = attribute == physics->ids.joint ? !value_is_none(*value)
+                    : is_drive(physics, attribute)  ? value->number != 0
+                                                    : !vec3_is_zero(slots_vec(value));
     return is_given && remedy(physics, actor, attribute) && actor_in_scene(world, actor) &&
            !controller_of(actor) && !attribute_is_scripted(actor, ATTRIBUTE_POSITION);
 }

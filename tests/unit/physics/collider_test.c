@@ -1,7 +1,7 @@
 #include "runtime/base/random.h"
 #include "runtime/geometry/basic.h"
 #include "runtime/physics/broad_phase.h"
-#include "runtime/physics/solid.h"
+#include "runtime/physics/moments.h"
 #include "tests/support/support.h"
 
 static Vec3 random_point(Random *random, double reach) {
@@ -33,7 +33,7 @@ START_TEST(a_simple_shape_agrees_with_its_mesh) {
     Random random = random_stream(1, "points");
     Mesh *mesh = mesh_of_kind(&heap, _i);
     Collider simple = collider_simple(_i, mesh->bounds.max);
-    Collider faces = collider_of_mesh(&heap, mesh, vec3(1, 1, 1));
+    Collider faces = collider_of_mesh(&heap, mesh, &AFFINE_IDENTITY);
     for (int i = 0; i < 40; i++) {
         Vec3 point = random_point(&random, 1.2), normal;
         assert_near(fabs(collider_distance(&simple, 0, point, &normal)),

@@ -25,7 +25,7 @@ static RigidBody *add_body(RigidWorld *world, Solid *solid, Vec3 position) {
     return body;
 }
 
-// Jointed pairs fall in a heap, which takes ODE through its random order and its mesh caches.
+// Jointed pairs fall in a heap, which takes ODE through its mesh caches.
 static void tumble(Heap *heap, void *context) {
     Tumble *run = context;
     RigidWorld *world = rigid_world_new(heap);
@@ -39,12 +39,12 @@ static void tumble(Heap *heap, void *context) {
         Vec3 at = vec3(0, 0.35 + 0.6 * i, 0);
         RigidBody *box = add_body(world, solid_simple(heap, COLLIDER_BOX, vec3(0.2, 0.2, 0.2)), at);
         at.x = 0.6;
-        RigidBody *other = add_body(world, solid_of_mesh(heap, cone, vec3(1, 1, 1)), at);
+        RigidBody *other = add_body(world, solid_of_mesh(heap, cone, &AFFINE_IDENTITY), at);
         RigidLink *link = rigid_link_new(world);
         link->kind = LINK_BALL;
         link->body = box;
         link->base = other;
-        link->anchor = vec3(0.3, at.y, 0);
+        rigid_link_fasten(link, vec3(0.3, at.y, 0));
         ARRAY_PUSH(heap, world->links, link);
     }
     for (int step = 0; step < run->steps; step++) {
