@@ -83,6 +83,15 @@ static int constructor_number(const Context *context, CatalogueEntry *entry) {
         ARRAY_PUSH(checker->heap, checker->program->bytecode.constructors, constructor);
         entry->number = (int)checker->program->bytecode.constructors.count;
         use_entry(checker, entry);
+        for (const char *const *name = entry->builtin->uses; name && *name; name++) {
+            CatalogueEntry *used = map_get(&checker->module->catalogue.names, *name);
+            used = used ? used : map_get(&checker->module->catalogue.attributes, *name);
+            use_entry(checker, used);
+            if (used->role == ROLE_CONSTRUCTOR) {
+                entry_signature(checker, used);
+                constructor_number(context, used);
+            }
+        }
     }
     return entry->number - 1;
 }

@@ -9,7 +9,7 @@
 CFLAGS ?= -O2 -g
 GENERATED := $(BUILD)/generated
 
-LINKED_PACKAGES := libpng libdeflate freetype2 jansson ode sleef stb
+LINKED_PACKAGES := libpng libdeflate freetype2 jansson expat ode sleef stb
 # assimp is loaded only when a script imports a file, and libmicrohttpd only by the viewer. The
 # command alone links libjpeg.
 HEADER_PACKAGES := assimp libmicrohttpd libjpeg check
@@ -26,6 +26,8 @@ LANGUAGE := -std=c11 $(FEATURES) -ffp-contract=off -fno-math-errno \
 	-pthread -I. -isystem $(GENERATED) \
 	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LINKED_PACKAGES)) \
 		$(foreach package,$(HEADER_PACKAGES),$(shell pkg-config --cflags $(package) 2>/dev/null)))
+# The peer of the suite of that name.
+MUJOCO := -lmujoco
 LIBRARIES := $(shell pkg-config --libs $(LINKED_PACKAGES)) -lunistring -lm -ldl -pthread
 
 # A file named *_avx2.c or *_avx512.c may use those instructions; its caller asks the processor first.
@@ -56,7 +58,7 @@ $(BUILD)/tookima: $(COMMAND_OBJECTS) $(LIBRARY_OBJECTS)
 
 $(BUILD)/run_tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS) \
 	$(call objects_of,$(addprefix app/viewer/,cache.c request.c))
-	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $(shell pkg-config --libs check)
+	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $(shell pkg-config --libs check) $(MUJOCO)
 
 $(TEST_OBJECTS): WARNINGS := -Wall
 $(BUILD)/%.o: %.c | $(GENERATED_HEADERS)

@@ -44,17 +44,6 @@ Vec3 quat_to_degrees(Quat q) {
     return vec3(x, y, z);
 }
 
-Quat quat_mul(Quat a, Quat b) {
-    return (Quat){a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
-                  a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
-                  a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
-                  a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w};
-}
-
-Quat quat_inverse(Quat q) {
-    return (Quat){q.w, -q.x, -q.y, -q.z};
-}
-
 static double quat_dot(Quat a, Quat b) {
     return a.w * b.w + a.x * b.x + a.y * b.y + a.z * b.z;
 }
@@ -77,12 +66,6 @@ Quat quat_slerp(Quat a, Quat b, double share) {
     from_b = cosine < 0 ? -from_b : from_b; // the short way round
     return quat_unit((Quat){a.w * from_a + b.w * from_b, a.x * from_a + b.x * from_b,
                             a.y * from_a + b.y * from_b, a.z * from_a + b.z * from_b});
-}
-
-Vec3 quat_rotate(Quat q, Vec3 v) {
-    Vec3 axis = vec3(q.x, q.y, q.z);
-    Vec3 twice = vec3_scale(vec3_cross(axis, v), 2);
-    return vec3_add(vec3_add_scaled(v, twice, q.w), vec3_cross(axis, twice));
 }
 
 Quat quat_between(Vec3 from, Vec3 to) {

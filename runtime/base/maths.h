@@ -171,11 +171,22 @@ Quat quat_from_degrees(Vec3 rotation);
 // Of the two ways to write it, the one with the smaller angles: a turn about y shows as just that.
 Vec3 quat_to_degrees(Quat q);
 // Turns by b, then by a.
-Quat quat_mul(Quat a, Quat b);
-Quat quat_inverse(Quat q);
+static inline Quat quat_mul(Quat a, Quat b) {
+    return (Quat){a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
+                  a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
+                  a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
+                  a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w};
+}
+static inline Quat quat_inverse(Quat q) {
+    return (Quat){q.w, -q.x, -q.y, -q.z};
+}
 Quat quat_unit(Quat q);
 Quat quat_slerp(Quat a, Quat b, double share);
-Vec3 quat_rotate(Quat q, Vec3 v);
+static inline Vec3 quat_rotate(Quat q, Vec3 v) {
+    Vec3 axis = vec3(q.x, q.y, q.z);
+    Vec3 twice = vec3_scale(vec3_cross(axis, v), 2);
+    return vec3_add(vec3_add_scaled(v, twice, q.w), vec3_cross(axis, twice));
+}
 // The shortest rotation from one unit vector to another.
 Quat quat_between(Vec3 from, Vec3 to);
 // A turn is a rotation's axis times its angle, the short way round.

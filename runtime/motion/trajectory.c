@@ -64,3 +64,32 @@ void trajectory_pose(const Trajectory *way, double share, ChainPose *pose) {
         chain_pose_blend(&way->chain, pose, &next, share * way->steps - step);
     }
 }
+
+static Affine tip_at(const Trajectory *way, double share) {
+    ChainPose pose;
+    trajectory_pose(way, share, &pose);
+    return chain_tip(&way->chain, &pose);
+}
+
+Shortfall trajectory_shortfall(const Trajectory *way) {
+    enum { SAMPLES = 16 };
+    Affine from = tip_at(way, 0), to = tip_at(way, 1);
+    Quat first = affine_rotation(&from), last = affine_rotation(&to);
+    bool turns = way->goal.has_rotation;
+    Shortfall found = {.miss = vec3_distance(to.origin, way->goal.position),
+                       .twist = turns ? vec3_length(turn_between(last, way->goal.rotation)) : 0,
+                       .length = vec3_length(way->chain.tip.origin)};
+    for (int i = 1; i < way->chain.count; i++) {
+        found.length += vec3_length(way->chain.links[i].offset.origin);
+    }
+    Vec3 along = vec3_unit(vec3_sub(to.origin, from.origin));
+    for (int i = 1; i < SAMPLES; i++) {
+        double share = (double)i / SAMPLES;
+        Affine tip = tip_at(way, share);
+        Vec3 aside = vec3_across(vec3_sub(tip.origin, from.origin), along);
+        Vec3 tilt = turn_between(quat_slerp(first, last, share), affine_rotation(&tip));
+        found.stray = greater(found.stray, vec3_length(aside));
+        found.tilt = greater(found.tilt, turns ? vec3_length(tilt) : 0);
+    }
+    return found;
+}

@@ -32,7 +32,8 @@ static bool hangs_from(const RigidShape *shape, const RigidShape *base) {
 
 // Bodies are listed first, so if either shape is a body's, the first is.
 static bool may_collide(const RigidShape *a, const RigidShape *b) {
-    return a->body && a->body != b->body && !hangs_from(a, b) && !hangs_from(b, a);
+    return a->body && a->body != b->body && !solids_are_kin(a->solid, b->solid) &&
+           !hangs_from(a, b) && !hangs_from(b, a);
 }
 
 static void list_links(RigidWorld *world) {

@@ -8,10 +8,15 @@ typedef struct Solid {
     Collider collider;
     uint64_t serial; // the caller's: it tells solids apart from step to step
     uint64_t tag;    // the caller's: what it is the shape of
+    uint64_t family; // the caller's: solids of one family, unless that is 0, let each other through
     Heap storage;
     struct dxGeom *geom, *half_space; // made at first use
     struct dxTriMeshData *triangles;
 } Solid;
+
+static inline bool solids_are_kin(const Solid *a, const Solid *b) {
+    return a->family && a->family == b->family;
+}
 
 Solid *solid_of_mesh(Heap *heap, const Mesh *mesh, const Affine *stretch);
 Solid *solid_simple(Heap *heap, ColliderKind kind, Vec3 half);

@@ -9,6 +9,8 @@
 // needs shorter ones.
 #define WIDEST_STRIDE 0.2
 #define WIDEST_BALL_STRIDE 0.07
+// The most that the change of its speed within one stride turns a joint, as in a whip.
+#define WIDEST_SWERVE 0.004
 // A servo is stiff when a step times its frequency, squared, is over this.
 #define STIFF 0.1
 // A motor is a damper this many times too strong for its body to resist.
@@ -41,7 +43,8 @@ static void move_places(Tree *tree, const double *speeds, double span) {
     }
 }
 
-// Finds the change of speeds at which the inertial forces are those of the mean speeds.
+// Finds the change of speeds at which the inertial forces are those of the mean speeds. It adds
+// that to the speeds, and leaves it in `end_speeds`.
 static void solve_midpoint(Tree *tree, double span, bool pushed) {
     double *change = tree->work[0], *mean = tree->work[1], *last = tree->end_speeds;
     double last_error = INFINITY;
@@ -229,14 +232,33 @@ static bool take_stride(const RigidWorld *world, Tree *tree, double from, double
     return true;
 }
 
+// The greatest change of a joint's spin in the last stride.
+static double swerve_of(const Tree *tree) {
+    double most = 0;
+    for (int i = 0; i < tree->count; i++) {
+        if (!vec3_is_zero(tree->freedoms[i].axis.angular)) {
+            most = greater(most, fabs(tree->end_speeds[i]));
+        }
+    }
+    return most;
+}
+
 bool tree_fly(const RigidWorld *world, Tree *tree) {
     double span = world->solved_span;
     bool may = !tree->coupled && (span == world->span || tree->flew);
     int strides = may ? count_strides(tree, span) : 0;
     tree->flies = strides > 0;
-    tree_rewind(tree);
-    for (int i = 0; i < strides && tree->flies; i++) {
-        tree->flies = take_stride(world, tree, span * i / strides, span / strides);
+    while (tree->flies) {
+        double swerve = 0;
+        tree_rewind(tree);
+        for (int i = 0; i < strides && tree->flies; i++) {
+            tree->flies = take_stride(world, tree, span * i / strides, span / strides);
+            swerve = greater(swerve, swerve_of(tree) * span / strides);
+        }
+        if (!(swerve > WIDEST_SWERVE) || strides == MAX_STRIDES) {
+            break;
+        }
+        strides = (int)lesser(ceil(strides * sqrt(2 * swerve / WIDEST_SWERVE)), MAX_STRIDES);
     }
     if (tree->flies) {
         memcpy(tree->end_speeds, tree->speeds, (size_t)tree->count * sizeof(double));

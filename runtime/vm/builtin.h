@@ -49,6 +49,8 @@ typedef struct Builtin {
     unsigned effects;
     const Kind *kind;
     void (*read)(World *world, Actor *actor, Value *out);
+    // The constructors and attributes that a kind makes its parts with. It ends with NULL.
+    const char *const *uses;
     double constant; // unless 0, a value that the compiler writes in its place
 
     // The rest is its contract, which is all that the checker and the verifier know of it. A

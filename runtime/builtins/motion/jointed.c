@@ -91,6 +91,15 @@ bool actor_joint(World *world, Actor *actor, ActorJoint *out) {
     return true;
 }
 
+Actor *joint_leader(World *world, Actor *actor) {
+    const char *name = actor_text(world, actor, "joint_leader");
+    Actor *leader = NULL;
+    for (Actor *above = actor->parent; *name && above && !leader; above = above->parent) {
+        leader = actor_child(above, name);
+    }
+    return leader;
+}
+
 Affine joint_mount(World *world, Actor *actor, const ActorJoint *joint) {
     bool is_ball = joint->joint.kind == JOINT_BALL;
     Quat rotation = is_ball && !actor->joint_is_simulated

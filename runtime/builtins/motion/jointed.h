@@ -17,6 +17,8 @@ typedef struct {
 bool actor_joint(World *world, Actor *actor, ActorJoint *out);
 // A PLANAR joint binds only a rigid body, so actor_joint leaves it out. This is true for one.
 bool actor_plane(World *world, Actor *actor, Vec3 *normal);
+// The actor whose joint a ROBOT's mimic joint follows, or NULL.
+Actor *joint_leader(World *world, Actor *actor);
 // The space in which the joint moves, against the actor's parent.
 Affine joint_mount(World *world, Actor *actor, const ActorJoint *joint);
 // Within the limits.

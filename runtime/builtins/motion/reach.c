@@ -63,6 +63,47 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
     }
 }
 
+// A target may yet come within reach if it moves, or if what carries the limb does.
+static bool stays_put(World *world, Actor *target) {
+    Observer observer = {.horizon = TICK_NEVER}, *outer = world->observer;
+    scene_observe(world, &observer);
+    if (target) {
+        actor_to_world(world, target);
+    }
+    scene_observe(world, outer);
+    bool stays = !observer.continuous;
+    observer_reset(world, &observer);
+    return stays;
+}
+
+static void report_shortfall(World *world, const Reaching *reach, const Actor *tip) {
+    Shortfall found = trajectory_shortfall(&reach->way);
+    if (!stays_put(world, actor_find(world, reach->target)) ||
+        !stays_put(world, actor_of(world, reach->top)->parent)) {
+        return;
+    }
+    if (found.miss > 0.01 * found.length + 1e-4) {
+        world_warn(world, "'%s' cannot reach its target, and ends %.3g m from it", tip->name,
+                   found.miss);
+    } else if (found.twist > radians(2)) {
+        world_warn(world,
+                   "'%s' cannot take that rotation at its target, and ends %.0f degrees from it",
+                   tip->name, degrees(found.twist));
+    } else if (reach->duration > 0 && found.tilt > radians(10)) {
+        world_warn(
+            world,
+            "'%s' cannot keep its rotation on the way, and tilts by up to %.0f degrees; reach "
+            "through points in between",
+            tip->name, degrees(found.tilt));
+    } else if (reach->duration > 0 && reach->way.steps == 1 &&
+               found.stray > 0.05 * found.length + 1e-4) {
+        world_warn(world,
+                   "'%s' cannot go in a straight line, and strays by up to %.3g m; reach through "
+                   "points in between",
+                   tip->name, found.stray);
+    }
+}
+
 // Takes the rotation, the pole and the base from the call, and sets the limb going.
 static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reaching wanted) {
     World *world = call->world;
@@ -88,6 +129,9 @@ static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach
     reach->top_mount = affine_mul(&above, &limb.chain.links[0].offset);
     reach->duration = tick_to_seconds(duration);
     trajectory_plan(storage, &reach->way, &limb.pose, reach->duration == 0);
+    if (reach->way.steps) {
+        report_shortfall(world, reach, tip);
+    }
     Ensemble *ensemble =
         ensemble_begin(task, duration, perform_reach, storage, reach, limb.chain.count);
     for (int i = 0; i < limb.chain.count; i++) {

@@ -1,4 +1,5 @@
 // What acts in a joint: torques, servos, motors, damping and friction.
+#include "runtime/builtins/motion/jointed.h"
 #include "runtime/builtins/physics/link.h"
 #include "runtime/builtins/physics/reading.h"
 
@@ -69,11 +70,7 @@ static void read_ball(World *world, const Link *link, JointDrive *drive) {
 
 static void read_leader(Physics *physics, Link *link) {
     World *world = physics->world;
-    const char *name = actor_text(world, link->holder, "joint_leader");
-    Actor *leader = NULL;
-    for (Actor *above = link->holder->parent; *name && above && !leader; above = above->parent) {
-        leader = actor_child(above, name);
-    }
+    Actor *leader = joint_leader(world, link->holder);
     link->leader = leader ? link_held_by(physics, leader) : NULL;
     link->leader = link->leader && link->leader->attribute >= 0 ? link->leader : NULL;
     link->solved->ratio = actor_number(world, link->holder, "joint_ratio");

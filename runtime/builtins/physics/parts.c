@@ -1,6 +1,7 @@
 // The shapes that a body collides with.
 #include "runtime/builtins/physics/forces.h"
 #include "runtime/builtins/physics/reading.h"
+#include "runtime/builtins/physics/robot.h"
 
 #include <string.h>
 
@@ -117,6 +118,7 @@ static void add_shape(PartWalk *walk, Actor *actor) {
     BodyPart *part = kind == COLLIDER_MESH
                          ? put_part(walk, actor, kind, mesh, is_sheared ? stretch : even)
                          : put_part(walk, actor, kind, NULL, diagonal(vec3_mul(half, scale)));
+    part->solid->family = robot_family(world, walk->body->actor);
     part->belt = actor_read_vec(world, actor, walk->physics->ids.belt);
     if (walk->body->role == ROLE_RIGID && actor != walk->body->actor) {
         Affine root = unobserved_map(world, walk->body->actor);

@@ -100,6 +100,7 @@ static bool touches_whole(Physics *physics, const Body *own, const BodyPart *par
         const Body *body = body_or_stand_in(physics, actor, &stand_in);
         ARRAY_EACH (const BodyPart, other, body->parts) {
             touches = touches || (other->actor.bits != part->actor.bits &&
+                                  (whole || !solids_are_kin(part->solid, other->solid)) &&
                                   parts_touch(physics->world, part, other));
         }
         parts_free(physics, &stand_in);
