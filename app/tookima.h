@@ -166,7 +166,12 @@ typedef struct {
     bool endless;      // time goes on past the end of TIME_INTERVAL
     bool check_wiring; // warn of channels with one end and the like
     tk_host host;
-    tk_room reserved;
+    // A study sets these two for its runs.
+    double warmup;       // the script's warmup_time, which figure() leaves out
+    int64_t replication; // the script's replication; 0 for 1
+    struct {
+        uint64_t words[6];
+    } reserved;
 } tk_world_options;
 
 // Seed 1, filming, and the wiring checked.
@@ -324,7 +329,8 @@ typedef struct tk_study tk_study;
 
 #define TK_MAX_RUNS 1000000
 
-// The values of a PARAM to compare, each as -D takes it.
+// The values of a PARAM to compare, each as -D takes it. For a number, one may also be a range:
+// "1:5", or "0:1:0.25" with a step.
 typedef struct {
     const char *name;
     const char *const *values;
@@ -357,6 +363,22 @@ typedef struct {
 // Nothing runs yet. The options are copied, and the program must last through tk_study_run.
 TK_API tk_status tk_study_open(const tk_program *program, const tk_study_options *options,
                                tk_study **study);
+
+// What a study works out for itself. A figure is named as "SUBJECT.MEASURE".
+typedef struct {
+    const char *goal;          // the figure by which to find the best design, or NULL
+    bool minimizes;            // otherwise the highest is the best
+    bool chooses_warmup;       // in place of the options' warm-up
+    double precision;          // over 0, the share of a mean that its half-width must come within
+    const char *precision_of;  // that figure; NULL for the goal
+    int64_t most_replications; // 0 for 640 to find the best, and 10,000 for a precision
+    tk_room reserved;
+} tk_study_aims;
+
+// As tk_study_open, but it makes pilot runs to choose a warm-up, or to search sweeps with over
+// 1,000 designs. With a goal or a precision, `replications` is how many to begin with, and 0 is 10.
+TK_API tk_status tk_study_open_with_aims(const tk_program *program, const tk_study_options *options,
+                                         const tk_study_aims *aims, tk_study **study);
 // Does the runs, once. After anything but TK_OK the study has no figures.
 TK_API tk_status tk_study_run(tk_study *study);
 // Joins files in the format TK_SHARD into the study that a single process would have made.
@@ -409,8 +431,28 @@ TK_API tk_status tk_study_figure(tk_study *study, size_t figure, size_t design, 
 TK_API tk_status tk_study_value(tk_study *study, size_t figure, size_t design, size_t replication,
                                 double *value);
 
-// A shard has the last format only, and a whole study has the others.
-typedef enum { TK_CSV, TK_JSON, TK_TABLE, TK_SHARD } tk_figure_format;
+typedef struct {
+    int64_t replications; // a design that is clearly not the best gets fewer than the others
+    double from, to;      // the time that it measured
+    bool is_contender;    // it is the best, or cannot be told from the best
+    tk_room reserved;
+} tk_design_info;
+
+TK_API tk_status tk_study_inspect_design(tk_study *study, size_t design, tk_design_info *info);
+
+typedef struct {
+    size_t design;
+    double shortfall; // with 95% confidence, no design of the study is better by more than this
+    size_t searched;  // how many designs a search tried before it kept these; 0 without one
+    tk_room reserved;
+} tk_best;
+
+// The study must have had a goal.
+TK_API tk_status tk_study_best(tk_study *study, tk_best *best);
+
+// A shard has only TK_SHARD, and a whole study has the others. TK_RANKING needs a goal: it is a
+// line such as "best: a=3 b=2", and then how sure that is.
+typedef enum { TK_CSV, TK_JSON, TK_TABLE, TK_SHARD, TK_RANKING } tk_figure_format;
 
 // The stream stays the caller's, to flush, check for errors and close.
 TK_API tk_status tk_study_write(tk_study *study, tk_figure_format format, FILE *stream);
@@ -424,6 +466,37 @@ typedef struct {
 
 // One HTML file with the film, which may be NULL, the watched world's timeline and the figures.
 TK_API tk_status tk_study_write_page(tk_study *study, const tk_page_film *film, FILE *stream);
+
+// ---- Fitting distributions
+
+typedef struct tk_fit tk_fit;
+
+typedef struct {
+    const char *path, *column; // of a table, as read_numbers takes it; NULL to fit `values`
+    char decimal;              // '.' or ',' to settle the table's decimal mark, or 0
+    const char *clock;         // "hm" or "ms" to settle 06:30, or NULL
+    const double *values;
+    size_t value_count;
+    tk_host host;
+    tk_room reserved;
+} tk_fit_options;
+
+typedef struct {
+    const char *name, *expression; // "weibull", and "weibull(3.01, 40.2)"
+    double parameters[3];
+    size_t parameter_count;
+    double log_likelihood, bic;
+    double distance, p_value; // Kolmogorov and Smirnov's
+    tk_room reserved;
+} tk_fitted;
+
+TK_API tk_status tk_fit_open(const tk_fit_options *options, tk_fit **fit);
+// The best comes first. False past the last; values that are all equal have none.
+TK_API bool tk_fit_at(const tk_fit *fit, size_t index, tk_fitted *fitted);
+// As `tookima fit` prints it. Texts last as long as the fit.
+TK_API const char *tk_fit_report(const tk_fit *fit);
+// Accepts NULL.
+TK_API void tk_fit_close(tk_fit *fit);
 
 // ---- Verifying
 //

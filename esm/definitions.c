@@ -2,6 +2,7 @@
 #include "esm/scheduler.h"
 #include "runtime/frame/color.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -13,11 +14,18 @@ static bool skip(const char **at, const char *word) {
     return found;
 }
 
-// Fractions are allowed, as in step=1/240.
+// Fractions are allowed, as in step=1/240, and so are times with a unit, as in end=2h.
 static bool read_number(const char **at, Value *out) {
-    char *end = NULL;
+    char *end = NULL, word[64];
     out->number = strtod(*at, &end);
     bool found = end != *at;
+    size_t size = strcspn(*at, ",)]");
+    if (found && *end && strchr("smhd", *end) && size < sizeof word) {
+        snprintf(word, sizeof word, "%.*s", (int)size, *at);
+        out->number = seconds_parse(word);
+        *at += size;
+        return isfinite(out->number);
+    }
     *at = end;
     if (found && skip(at, "/")) {
         out->number /= strtod(*at, &end);

@@ -52,7 +52,8 @@ static void count_output(Call *call) {
     }
 }
 
-void effectiveness_list(Figures *figures, const Machine *machine) {
+void effectiveness_list(Figures *figures, const Machine *machine,
+                        const struct MachineClock *clock) {
     const Output *output = figures->outputs ? &figures->outputs[machine->number] : NULL;
     if (!output || !output->is_stop) {
         return;
@@ -60,7 +61,7 @@ void effectiveness_list(Figures *figures, const Machine *machine) {
     double planned = 0, running = 0;
     for (size_t state = 0; state < machine->class->states.count; state++) {
         bool is_stop = output->is_stop[state];
-        double open = machines_open_seconds(figures, machine, state, !is_stop);
+        double open = machines_open_seconds(clock, machine, state, !is_stop);
         planned += open;
         running += is_stop ? 0 : open;
     }

@@ -37,6 +37,12 @@ static void grow_ring(Heap *heap, ChannelGauge *gauge) {
     gauge->room = room;
 }
 
+static void change_queued(Figures *figures, const Channel *channel, double by) {
+    if (figures->queued && !name_is_private(channel->name)) {
+        curve_note(figures, figures->queued, figures->queued->value + by);
+    }
+}
+
 static void hear_sent(Monitor *monitor, const Port *sender, const Value *message) {
     Figures *figures = figures_behind(monitor);
     const Channel *channel = sender->channel;
@@ -48,6 +54,7 @@ static void hear_sent(Monitor *monitor, const Port *sender, const Value *message
         gauge->sent_at[(gauge->head + channel->count - 1) & (gauge->room - 1)] =
             figures_now(figures);
         level_set(&gauge->length, figures_now(figures), (double)channel->count);
+        change_queued(figures, channel, 1);
     } else {
         lookouts_note_sent(figures, sender);
     }
@@ -66,6 +73,7 @@ static void hear_received(Monitor *monitor, const Port *receiver, const Value *m
         wait = (double)(figures_now(figures) - gauge->sent_at[gauge->head]);
         gauge->head = (gauge->head + 1) & (gauge->room - 1);
         level_set(&gauge->length, figures_now(figures), (double)channel->count);
+        change_queued(figures, channel, -1);
     }
     if (figures_are_counting(figures)) {
         gauge->received++;
@@ -106,12 +114,17 @@ Figures *figures_open(Simulation *simulation, Tick warmup) {
     return figures;
 }
 
-Figures *figures_of(const World *world) {
+Figures *figures_of(World *world) {
     Monitor *monitor = world->simulation->monitors;
     while (monitor && monitor->sent != hear_sent) {
         monitor = monitor->next;
     }
-    return monitor ? figures_behind(monitor) : NULL;
+    if (monitor) {
+        return figures_behind(monitor);
+    }
+    Simulation *simulation = world->simulation;
+    bool is_read = simulation->started && world_module(world, &figure_reader_module);
+    return is_read ? figures_open(simulation, simulation->options.warmup) : NULL;
 }
 
 bool name_is_private(const char *name) {
@@ -124,7 +137,7 @@ double figures_span(const Figures *figures) {
 
 void figures_add(Figures *figures, Figure figure) {
     figure.value = isfinite(figure.value) ? figure.value : NAN;
-    ARRAY_PUSH(figures_heap(figures), figures->list, figure);
+    ARRAY_PUSH(figures->list_heap, figures->list, figure);
 }
 
 void figures_add_of_channel(Figures *figures, const Channel *channel, const char *measure,
@@ -154,14 +167,25 @@ static void list_channel(Figures *figures, const Channel *channel) {
     }
 }
 
+bool figures_want(const Figures *figures, const char *subject) {
+    return !figures->wanted || !strcmp(figures->wanted, subject);
+}
+
 FigureList figures_list(Figures *figures) {
+    return figures_list_of(figures, figures_heap(figures), NULL);
+}
+
+FigureList figures_list_of(Figures *figures, Heap *heap, const char *subject) {
+    figures->list_heap = heap;
+    figures->wanted = subject && strchr(subject, '*') ? NULL : subject;
     figures->list = (FigureList){0};
     machines_list(figures);
     ARRAY_EACH (const Channel, channel, figures->simulation->channels) {
-        if (!name_is_private(channel->name)) {
+        if (!name_is_private(channel->name) && figures_want(figures, channel->name)) {
             list_channel(figures, channel);
         }
     }
+    families_list(figures);
     parts_list(figures);
     series_list(figures);
     if (figures->simulation->locked_up) {

@@ -12,6 +12,7 @@ typedef enum {
     FIGURE_FLOW,   // the throughput of parts
     FIGURE_SERIES, // of a tally or a level; its measure is "mean", or "mean_NAME", and so on
     FIGURE_RUN,    // that it locked up
+    FIGURE_FAMILY, // of machines or channels, as a whole
     FIGURE_KINDS,
 } FigureKind;
 
@@ -33,6 +34,8 @@ typedef ARRAY(Figure) FigureList;
 Figures *figures_open(Simulation *simulation, Tick warmup);
 // The figures up to the time that is shown.
 FigureList figures_list(Figures *figures);
+
+bool program_has_requirements(const Program *program);
 
 // Figures leave out a machine or channel if a part of its name starts with "_".
 bool name_is_private(const char *name);

@@ -4,8 +4,11 @@
 #include "runtime/base/map.h"
 #include "stats/figures.h"
 #include "stats/measures.h"
+#include "stats/profile.h"
 #include "stats/recorder.h"
 #include "stats/records.h"
+
+#define PARTS_SUBJECT "parts"
 
 // A tally or a level, under its subject.
 typedef struct {
@@ -16,6 +19,7 @@ typedef struct {
     Tick set_at;  // when a level with a slope had its value
     Tally tally;
     struct Lane *lane; // of a level, in the time series
+    Curve *curve;      // may be NULL
 } Series;
 
 // A machine's place in the queue of a channel's senders.
@@ -53,11 +57,20 @@ struct Figures {
 
     struct TimeSeries *time_series;        // may be NULL
     struct Records *records[RECORD_KINDS]; // likewise
+    Profile *profile;                      // likewise
+    Curve *queued;                         // of the profile: the messages in all buffers
+
+    // While the figures are being listed.
     FigureList list;
+    Heap *list_heap;
+    const char *wanted; // the subject; NULL for all
 };
 
 // NULL unless figures are being gathered.
-Figures *figures_of(const World *world);
+Figures *figures_of(World *world);
+// On that heap. The list has at least the figures of the subject, or all for NULL.
+FigureList figures_list_of(Figures *figures, Heap *heap, const char *subject);
+bool figures_want(const Figures *figures, const char *subject);
 void figures_add(Figures *figures, Figure figure);
 void figures_add_of_channel(Figures *figures, const Channel *channel, const char *measure,
                             double value);
@@ -81,12 +94,12 @@ void machines_add_time(Figures *figures, const Machine *machine, int phase);
 // Whether a condition of its CLOSED holds from now on.
 void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed);
 // The open time that it has spent in the state. Work after closing time may count too.
-double machines_open_seconds(const Figures *figures, const Machine *machine, size_t state,
+double machines_open_seconds(const struct MachineClock *clock, const Machine *machine, size_t state,
                              bool with_overtime);
 void machines_list(Figures *figures);
 
 // stats/effectiveness.c
-void effectiveness_list(Figures *figures, const Machine *machine);
+void effectiveness_list(Figures *figures, const Machine *machine, const struct MachineClock *clock);
 
 // stats/lookouts.c
 void lookouts_open(Figures *figures);
@@ -108,6 +121,12 @@ void senders_list(Figures *figures, const Channel *channel);
 Series *series_named(Figures *figures, const char *subject, const char *name, bool is_level);
 void series_observe(Figures *figures, Series *series, double value);
 void series_list(Figures *figures);
+
+// stats/families.c
+void families_list(Figures *figures);
+
+// stats/run_builtins.c
+extern const Module figure_reader_module;
 
 // stats/records.c
 void records_add_part(struct Records *records, Actor *part, int64_t number, Tick since,

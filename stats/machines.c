@@ -25,14 +25,27 @@ void machines_open(Figures *figures) {
     }
 }
 
-void machines_add_time(Figures *figures, const Machine *machine, int phase) {
-    MachineClock *clock = &figures->machines[machine->number];
-    Tick passed = figures_now(figures) - clock->since;
+static inline void run_clock(MachineClock *clock, Tick now, int phase) {
+    Tick passed = now - clock->since;
     if (passed > 0) {
         clock->spent[phase] += passed;
         clock->closed[phase] += clock->is_closed ? passed : 0;
         clock->since += passed;
     }
+}
+
+void machines_add_time(Figures *figures, const Machine *machine, int phase) {
+    run_clock(&figures->machines[machine->number], figures_now(figures), phase);
+}
+
+// A copy, since a condition may read figures at a time that the run has not yet reached.
+static MachineClock clock_now(const Figures *figures, const Machine *machine) {
+    MachineClock clock = figures->machines[machine->number];
+    size_t phases = 2 * machine->class->states.count;
+    clock.spent = heap_copy(figures->list_heap, clock.spent, phases, sizeof(Tick));
+    clock.closed = heap_copy(figures->list_heap, clock.closed, phases, sizeof(Tick));
+    run_clock(&clock, figures_now(figures), figures->recorder->phases[machine->number]);
+    return clock;
 }
 
 void machines_note_hours(Figures *figures, const Machine *machine, bool is_closed) {
@@ -104,10 +117,8 @@ typedef struct {
 } StateTotal;
 
 // A parent's figures are the sums over the leaves that it holds.
-static StateTotal *total_states(Figures *figures, const Machine *machine) {
-    const Tick *spent = figures->machines[machine->number].spent;
-    StateTotal *totals =
-        HEAP_ARRAY(figures_heap(figures), StateTotal, machine->class->states.count);
+static StateTotal *total_states(Figures *figures, const Machine *machine, const Tick *spent) {
+    StateTotal *totals = HEAP_ARRAY(figures->list_heap, StateTotal, machine->class->states.count);
     for (size_t state = 0; state < machine->class->states.count; state++) {
         bool blocks = can_block(&machine->states[state]);
         STATE_EACH_OUTWARD (at, machine->states, (int)state) {
@@ -122,7 +133,7 @@ static StateTotal *total_states(Figures *figures, const Machine *machine) {
 // Each parent is followed by what it holds.
 static void list_children(Figures *figures, const Machine *machine, int parent,
                           const StateTotal *totals, const bool *has_row) {
-    Heap *heap = figures_heap(figures);
+    Heap *heap = figures->list_heap;
     for (int at = 0; at < (int)machine->class->states.count; at++) {
         const State *state = &machine->states[at];
         if (state->parent != parent || !has_row[at]) {
@@ -140,9 +151,9 @@ static void list_children(Figures *figures, const Machine *machine, int parent,
     }
 }
 
-static void list_states(Figures *figures, const Machine *machine) {
-    Heap *heap = figures_heap(figures);
-    StateTotal *totals = total_states(figures, machine);
+static void list_states(Figures *figures, const Machine *machine, const MachineClock *clock) {
+    Heap *heap = figures->list_heap;
+    StateTotal *totals = total_states(figures, machine, clock->spent);
     bool *has_row = states_with_rows(heap, machine);
     list_children(figures, machine, NO_PARENT, totals, has_row);
     heap_free(heap, has_row);
@@ -151,8 +162,7 @@ static void list_states(Figures *figures, const Machine *machine) {
 
 // Work after closing time counts as open time too, so the share is never over 1. It is NAN for a
 // machine that never opened.
-static double utilisation_of(const Figures *figures, const Machine *machine) {
-    const MachineClock *clock = &figures->machines[machine->number];
+static double utilisation_of(const Machine *machine, const MachineClock *clock) {
     bool names_rests = has_rests(machine->class);
     Tick worked = 0, open = 0;
     for (size_t phase = 0; phase < 2 * machine->class->states.count; phase++) {
@@ -167,9 +177,8 @@ static double utilisation_of(const Figures *figures, const Machine *machine) {
     return tick_to_seconds(worked) / tick_to_seconds(open);
 }
 
-double machines_open_seconds(const Figures *figures, const Machine *machine, size_t state,
+double machines_open_seconds(const MachineClock *clock, const Machine *machine, size_t state,
                              bool with_overtime) {
-    const MachineClock *clock = &figures->machines[machine->number];
     const Tick *spent = clock->spent + 2 * state, *closed = clock->closed + 2 * state;
     if (machine->states[state].is_closed) {
         return 0;
@@ -185,10 +194,12 @@ void machines_list(Figures *figures) {
         if (name_is_private(machine_name(machine))) {
             continue;
         }
-        machines_add_time(figures, machine, figures->recorder->phases[machine->number]);
-        list_states(figures, machine);
+        MachineClock clock = clock_now(figures, machine);
+        if (figures_want(figures, machine_name(machine))) {
+            list_states(figures, machine, &clock);
+        }
         if (serves(machine->class)) {
-            double utilisation = utilisation_of(figures, machine);
+            double utilisation = utilisation_of(machine, &clock);
             add_row(figures, machine_name(machine), "utilisation", utilisation);
             if (utilisation > most) {
                 most = utilisation;
@@ -196,7 +207,9 @@ void machines_list(Figures *figures) {
             }
             add_row(figures, machine_name(machine), "bottleneck", 0);
         }
-        effectiveness_list(figures, machine);
+        effectiveness_list(figures, machine, &clock);
+        heap_free(figures->list_heap, clock.spent);
+        heap_free(figures->list_heap, clock.closed);
     }
     if (most > 0) {
         figures->list.items[bottleneck].value = 1;

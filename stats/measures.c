@@ -34,6 +34,17 @@ static double student_coverage(double angle, int freedom) {
     return freedom % 2 ? 2 / PI * (angle + portable_sin(angle) * sum) : portable_sin(angle) * sum;
 }
 
+double student_quantile(double coverage, double freedom) {
+    double low = 0, high = PI / 2;
+    for (int halving = 0; halving < 52; halving++) {
+        double middle = (low + high) / 2;
+        bool is_too_narrow = student_coverage(middle, (int)freedom) < coverage;
+        low = is_too_narrow ? middle : low;
+        high = is_too_narrow ? high : middle;
+    }
+    return sqrt(freedom) * portable_tan(low);
+}
+
 static double student_95(double freedom) {
     if (freedom > 200) {
         // The Cornish-Fisher expansion (Abramowitz and Stegun, 26.7.5), cut off under 1e-9.
@@ -42,14 +53,7 @@ static double student_95(double freedom) {
         double second = ((5 * s + 16) * s + 3) / 96;
         return z * (1 + ((s + 1) / 4 + (second + third / freedom) / freedom) / freedom);
     }
-    double low = 0, high = PI / 2;
-    for (int halving = 0; halving < 52; halving++) {
-        double middle = (low + high) / 2;
-        bool is_too_narrow = student_coverage(middle, (int)freedom) < 0.95;
-        low = is_too_narrow ? middle : low;
-        high = is_too_narrow ? high : middle;
-    }
-    return sqrt(freedom) * portable_tan(low);
+    return student_quantile(0.95, freedom);
 }
 
 double spread_half_width(const Spread *spread) {
@@ -113,4 +117,37 @@ double tally_percentile(const Tally *tally, int percent) {
         }
     }
     return NAN;
+}
+
+void tally_merge(Heap *heap, Tally *into, const Tally *more) {
+    ARRAY_EACH (Octave *const, octave, more->octaves) {
+        Octave *sum = octave_for(heap, into, (*octave)->key);
+        for (int bin = 0; bin < BINS; bin++) {
+            double count = (*octave)->bins[bin].count;
+            if (count > 0) {
+                sum->bins[bin].count += count;
+                sum->bins[bin].mean += ((*octave)->bins[bin].mean - sum->bins[bin].mean) * count /
+                                       sum->bins[bin].count;
+            }
+        }
+    }
+    Spread a = into->spread, b = more->spread;
+    if (b.count > 0) {
+        double count = a.count + b.count, gap = b.mean - a.mean;
+        into->least = a.count > 0 ? lesser(into->least, more->least) : more->least;
+        into->most = a.count > 0 ? greater(into->most, more->most) : more->most;
+        into->spread = (Spread){count, a.mean + gap * b.count / count,
+                                a.squares + b.squares + gap * gap * a.count * b.count / count};
+    }
+}
+
+void tally_histogram(const Tally *tally, double low, double high, double *bins, size_t count) {
+    ARRAY_EACH (Octave *const, octave, tally->octaves) {
+        for (int bin = 0; bin < BINS; bin++) {
+            double place = ((*octave)->bins[bin].mean - low) / (high - low) * (double)count;
+            if (place >= 0 && place < (double)count) {
+                bins[(size_t)place] += (*octave)->bins[bin].count;
+            }
+        }
+    }
 }

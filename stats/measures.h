@@ -42,6 +42,9 @@ double spread_deviation(const Spread *spread);
 // Half the width of the mean's 95% interval, by Student's t.
 double spread_half_width(const Spread *spread);
 
+// The t that holds that share of Student's distribution between -t and t.
+double student_quantile(double coverage, double freedom);
+
 // Observations, with a histogram for their percentiles. A zeroed one is empty.
 typedef struct {
     Spread spread;
@@ -50,5 +53,8 @@ typedef struct {
 } Tally;
 
 void tally_add(Heap *heap, Tally *tally, double value);
+void tally_merge(Heap *heap, Tally *into, const Tally *more);
+// Counts the observations in `count` bins of equal width, from `low` up to `high`.
+void tally_histogram(const Tally *tally, double low, double high, double *bins, size_t count);
 // The least observation with that percentage at or under it, to within 0.4%. NAN if there is none.
 double tally_percentile(const Tally *tally, int percent);

@@ -2,8 +2,6 @@
 // channel until it is removed or discharged.
 #include "stats/gathering.h"
 
-#define PARTS_SUBJECT "parts"
-
 typedef struct Part {
     Value actor; // the slot may have passed to another since
     Tick since;
@@ -35,6 +33,7 @@ void parts_note_sent(Figures *figures, Value message) {
     if (!figures->in_progress) {
         figures->in_progress = series_named(figures, PARTS_SUBJECT, "work_in_progress", true);
         figures->flow_time = series_named(figures, PARTS_SUBJECT, "flow_time", false);
+        figures->in_progress->curve = profile_add_curve(figures, "parts in progress", true);
     }
     *part = (Part){message, figures_now(figures), ++figures->parts_entered, false};
     change_progress(figures, 1);

@@ -23,6 +23,7 @@ Series *series_named(Figures *figures, const char *subject, const char *name, bo
                            .level = level_from(figures->from)};
         map_put(heap, names, series->name, series);
         ARRAY_PUSH(heap, figures->series, series);
+        series->curve = *name ? NULL : profile_add_curve(figures, series->subject, is_level);
         if (is_level && figures->time_series) {
             series->lane = time_series_add_length(
                 figures->time_series, heap_format(heap, "%s%s%s", subject, *name ? " " : "", name));
@@ -36,6 +37,9 @@ Series *series_named(Figures *figures, const char *subject, const char *name, bo
 }
 
 void series_observe(Figures *figures, Series *series, double value) {
+    if (series->curve) {
+        curve_note(figures, series->curve, value);
+    }
     if (series->is_level) {
         level_set(&series->level, figures_now(figures), value);
         time_series_note(figures->time_series, series->lane, value);
@@ -64,7 +68,7 @@ static Level level_so_far(const Series *series, Tick now) {
 
 static void add_row(Figures *figures, const Series *series, const char *statistic, double value,
                     double unmet) {
-    const char *measure = heap_format(figures_heap(figures), "%s%s%s", statistic,
+    const char *measure = heap_format(figures->list_heap, "%s%s%s", statistic,
                                       *series->name ? "_" : "", series->name);
     figures_add(figures, (Figure){series->subject, measure, FIGURE_SERIES, value, unmet});
 }
@@ -84,7 +88,7 @@ static void list_tally(Figures *figures, const Series *series) {
     add_row(figures, series, "sd", spread_deviation(&tally->spread), NAN);
     add_row(figures, series, "min", any ? tally->least : NAN, NAN);
     for (size_t at = 0; at < COUNT_OF(percents); at++) {
-        add_row(figures, series, heap_format(figures_heap(figures), "p%d", percents[at]),
+        add_row(figures, series, heap_format(figures->list_heap, "p%d", percents[at]),
                 tally_percentile(tally, percents[at]), NAN);
     }
     add_row(figures, series, "max", any ? tally->most : NAN, NAN);
@@ -93,7 +97,9 @@ static void list_tally(Figures *figures, const Series *series) {
 
 void series_list(Figures *figures) {
     ARRAY_EACH (Series *, series, figures->series) {
-        ((*series)->is_level ? list_level : list_tally)(figures, *series);
+        if (figures_want(figures, (*series)->subject)) {
+            ((*series)->is_level ? list_level : list_tally)(figures, *series);
+        }
     }
 }
 

@@ -7,7 +7,11 @@ const char *tk_version(void) {
 }
 
 bool room_is_empty(const tk_room *room) {
-    return !memcmp(room, &(tk_room){0}, sizeof *room);
+    return words_are_zero(room, sizeof *room);
+}
+
+bool words_are_zero(const void *words, size_t size) {
+    return !memcmp(words, &(tk_room){0}, size);
 }
 
 static void tell_host(const tk_host *host, Severity severity, SourceSpan span, const char *text) {

@@ -53,6 +53,8 @@ struct tk_world {
 
 // Anything else was meant for a later version of the library.
 bool room_is_empty(const tk_room *room);
+// For a room that members have made smaller.
+bool words_are_zero(const void *words, size_t size);
 #define ROOM_IN_USE "`reserved` must be zero; is the library older than the tookima.h in use?"
 
 // `size` bytes that are zeroed past the Handle. NULL, with a message, when memory has run out.

@@ -5,23 +5,35 @@
 
 #include <string.h>
 
-tk_world_options study_run_options(const tk_study *study, Heap *heap, size_t number) {
+// A goal's sweeps are searched if they have more combinations than this.
+enum { MOST_TRIED_IN_FULL = 1000, FIRST_STAGE = 10, MOST_PROFILES = 1000 };
+#define MAX_POINTS 1e15
+
+tk_world_options study_point_options(const tk_study *study, Heap *heap, uint64_t point) {
     const Results *results = &study->results;
-    size_t designs = results_designs(results);
     tk_world_options options = study->options.world;
-    options.seed =
-        replication_seed(results->seed, results->first_replication + (int64_t)(number / designs));
-    options.check_wiring &= number < designs;
+    options.warmup = study->options.warmup;
     tk_definition *definitions =
         HEAP_ARRAY(heap, tk_definition, options.definition_count + results->sweeps.count);
     for (size_t at = 0; at < options.definition_count; at++) {
         definitions[at] = options.definitions[at];
     }
     for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
-        definitions[options.definition_count++] = (tk_definition){
-            results->sweeps.items[sweep].name, design_value(results, number % designs, sweep)};
+        definitions[options.definition_count++] =
+            (tk_definition){results->sweeps.items[sweep].name, point_value(results, point, sweep)};
     }
     options.definitions = definitions;
+    return options;
+}
+
+tk_world_options study_run_options(const tk_study *study, Heap *heap, size_t number) {
+    const Results *results = &study->results;
+    size_t designs = results_designs(results);
+    tk_world_options options =
+        study_point_options(study, heap, results->designs.items[number % designs].point);
+    options.replication = results->first_replication + (int64_t)(number / designs);
+    options.seed = replication_seed(results->seed, options.replication);
+    options.check_wiring &= number < designs;
     return options;
 }
 
@@ -37,6 +49,9 @@ typedef struct {
 static void open_figures(void *context) {
     Measuring *measuring = context;
     measuring->figures = figures_open(measuring->simulation, measuring->warmup);
+    if (measuring->study->keeps_profiles) {
+        profile_open(measuring->figures);
+    }
     study_open_records(measuring->study, measuring->run, measuring->figures,
                        measuring->simulation->world.heap, measuring->sink);
 }
@@ -58,47 +73,48 @@ tk_status study_measure(const tk_study *study, size_t run, tk_world *world, Reco
 
 typedef struct {
     Figures *figures;
-    FigureList list;
+    RunOutcome *outcome;
 } FigureListing;
 
 static void list_figures(void *context) {
     FigureListing *listing = context;
     records_flush(listing->figures);
-    listing->list = figures_list(listing->figures);
+    listing->outcome->figures = figures_list(listing->figures);
+    listing->outcome->profile = profile_close(listing->figures);
 }
 
-tk_status study_finish_run(tk_world *world, Figures *figures, FigureList *list) {
-    FigureListing listing = {figures, {0}};
+tk_status study_finish_run(tk_world *world, Figures *figures, RunOutcome *outcome) {
+    *outcome = (RunOutcome){.settings = tk_world_settings(world)};
     tk_status status = tk_finish(world);
-    status = status == TK_OK ? world_try(world, list_figures, &listing) : status;
-    *list = listing.list;
-    return status;
+    return status == TK_OK ? world_try(world, list_figures, &(FigureListing){figures, outcome})
+                           : status;
 }
 
-void study_add(tk_study *study, size_t number, const tk_settings *settings,
-               const FigureList *list) {
-    if (number == 0) {
-        study->results.from = settings->start + study->options.warmup;
-        study->results.to = settings->end;
+void study_add(tk_study *study, size_t number, const RunOutcome *outcome) {
+    Results *results = &study->results;
+    Design *design = &results->designs.items[number % results_designs(results)];
+    if (number < results_designs(results)) {
+        design->from = outcome->settings.start + study->options.warmup;
+        design->to = outcome->settings.end;
     }
-    results_add_run(&study->results, number, list);
+    if (number == 0) {
+        results->from = design->from;
+        results->to = design->to;
+    }
+    if (outcome->profile) {
+        design->profile = design->profile ? design->profile : HEAP_NEW(results->heap, Profile);
+        profile_merge(results->heap, design->profile, outcome->profile);
+    }
+    results_add_run(results, number, &outcome->figures);
 }
 
 static const char *copy_text(tk_study *study, const char *text) {
     return text ? heap_format(&study->handle.heap, "%s", text) : NULL;
 }
 
-static bool is_replaced(const tk_study_options *options, size_t sweep) {
-    for (size_t later = sweep + 1; later < options->sweep_count; later++) {
-        if (!strcmp(options->sweeps[later].name, options->sweeps[sweep].name)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static tk_status check_options(Handle *handle, const tk_study_options *options) {
-    if (!room_is_empty(&options->reserved) || !room_is_empty(&options->world.reserved) ||
+    if (!room_is_empty(&options->reserved) ||
+        !words_are_zero(&options->world.reserved, sizeof options->world.reserved) ||
         !room_is_empty(&options->world.host.reserved)) {
         return handle_refuse(handle, ROOM_IN_USE);
     }
@@ -117,39 +133,38 @@ static tk_status check_options(Handle *handle, const tk_study_options *options) 
         return handle_refuse(handle, "there is no shard %jd of %jd", (intmax_t)options->shard,
                              (intmax_t)options->shards);
     }
-    double runs = (double)options->replications;
     for (size_t at = 0; at < options->sweep_count; at++) {
         if (!options->sweeps[at].value_count) {
             return handle_refuse(handle, "the sweep of '%s' has no values",
                                  options->sweeps[at].name);
         }
-        runs *= is_replaced(options, at) ? 1 : (double)options->sweeps[at].value_count;
-    }
-    if (runs > MAX_RUNS) {
-        return handle_refuse(handle, "the study has %.0f runs, and the limit is %d", runs,
-                             MAX_RUNS);
-    }
-    if ((runs > 1 || options->shards) && options->events && events_come_once(options->events)) {
-        return handle_refuse(handle, "each run of a study reads the events, so '%s' must be a file",
-                             options->events);
     }
     return TK_OK;
 }
 
-// A later sweep of the same name takes the place of the earlier one.
-static void add_sweep(tk_study *study, const tk_sweep *given) {
-    Heap *heap = &study->handle.heap;
-    ParameterSweep sweep = {.name = copy_text(study, given->name)};
-    for (size_t at = 0; at < given->value_count; at++) {
-        ARRAY_PUSH(heap, sweep.values, copy_text(study, given->values[at]));
+static tk_status check_aims(Handle *handle, const tk_study_options *options,
+                            const tk_study_aims *aims) {
+    if (!room_is_empty(&aims->reserved)) {
+        return handle_refuse(handle, ROOM_IN_USE);
     }
-    ARRAY_EACH (ParameterSweep, earlier, study->results.sweeps) {
-        if (!strcmp(earlier->name, sweep.name)) {
-            *earlier = sweep;
-            return;
-        }
+    if (!(aims->precision >= 0 && aims->precision < 1) ||
+        (aims->precision > 0 && !aims->precision_of && !aims->goal)) {
+        return handle_refuse(handle,
+                             "a precision is a share under 100%% of a figure that is named");
     }
-    ARRAY_PUSH(heap, study->results.sweeps, sweep);
+    if (aims->most_replications < 0 ||
+        (aims->most_replications && aims->most_replications < options->replications)) {
+        return handle_refuse(handle, "the most replications, %jd, are fewer than the first %jd",
+                             (intmax_t)aims->most_replications, (intmax_t)options->replications);
+    }
+    if (aims->goal && !options->sweep_count) {
+        return handle_refuse(handle, "to find the best design, sweep a PARAM");
+    }
+    if ((aims->goal || aims->precision > 0) && options->shards) {
+        return handle_refuse(handle, "a study with a goal or a precision picks its runs as it "
+                                     "goes, so shards cannot share it");
+    }
+    return TK_OK;
 }
 
 static const char *default_title(const tk_program *program) {
@@ -192,6 +207,39 @@ static ShardLabel label_shard(const tk_study *study) {
                                       [IDENTITY_OPTIONS] = checksums.options}}};
 }
 
+static void choose_designs(tk_study *study) {
+    Results *results = &study->results;
+    const tk_study_options *options = &study->options;
+    double points = results_points(results);
+    bool repeats = points * (double)results->replications > 1 || options->shards ||
+                   study->aims.chooses_warmup || study->aims.precision > 0;
+    if (repeats && options->events && events_come_once(options->events)) {
+        study_refuse(study, "each run of a study reads the events, so '%s' must be a file",
+                     options->events);
+    }
+    study->has_requirements = program_has_requirements(study->program->compiled);
+    if (study->aims.goal && points > MAX_POINTS) {
+        study_refuse(study, "the sweeps have %g designs, and a search takes up to %g", points,
+                     MAX_POINTS);
+    }
+    if (study->aims.goal && points > MOST_TRIED_IN_FULL) {
+        study_search(study);
+        if (results_runs(results) > MAX_RUNS) {
+            study_refuse(study, "the study has %zu runs, and the limit is %d",
+                         results_runs(results), MAX_RUNS);
+        }
+        return;
+    }
+    study_list_designs(study);
+    if (study->aims.chooses_warmup) {
+        uint64_t *listed = HEAP_ARRAY(results->heap, uint64_t, results_designs(results));
+        for (size_t at = 0; at < results_designs(results); at++) {
+            listed[at] = results->designs.items[at].point;
+        }
+        study_choose_warmup(study, listed, results_designs(results));
+    }
+}
+
 static void plan(void *context) {
     tk_study *study = context;
     Heap *heap = &study->handle.heap;
@@ -203,24 +251,34 @@ static void plan(void *context) {
     results->first_replication = options->first_replication;
     results->replications = options->replications;
     for (size_t at = 0; at < options->sweep_count; at++) {
-        add_sweep(study, &options->sweeps[at]);
+        study_add_sweep(study, &options->sweeps[at]);
     }
     tk_definition *definitions = HEAP_ARRAY(heap, tk_definition, options->world.definition_count);
     for (size_t at = 0; at < options->world.definition_count; at++) {
         const tk_definition *given = &options->world.definitions[at];
         definitions[at] =
             (tk_definition){copy_text(study, given->name), copy_text(study, given->value)};
+        ARRAY_PUSH(heap, results->definitions,
+                   (Definition){definitions[at].name, definitions[at].value});
     }
     options->world.definitions = definitions;
     options->events = copy_text(study, options->events);
+    study->aims.goal = copy_text(study, study->aims.goal);
+    study->aims.precision_of =
+        study->aims.precision_of ? copy_text(study, study->aims.precision_of) : study->aims.goal;
+    results->choice.sign = study->aims.minimizes ? -1 : 1;
+    choose_designs(study);
+    results->warmup = options->warmup;
     if (options->shards) {
-        study->shard = label_shard(study);
+        ShardLabel label = label_shard(study);
+        label.inputs = study->shard.inputs; // planning may have read some
+        study->shard = label;
     }
     study->first_options = study_run_options(study, heap, 0);
     study->first_options.host = study_first_host(study);
 }
 
-static tk_study *study_new(const tk_host *host) {
+tk_study *study_new(const tk_host *host) {
     tk_study *study = handle_new(host, sizeof *study);
     if (study) {
         study->results.heap = &study->handle.heap;
@@ -246,18 +304,37 @@ static tk_status keep_if_sound(tk_study **study, tk_status status) {
     return status;
 }
 
-tk_status tk_study_open(const tk_program *program, const tk_study_options *options,
-                        tk_study **study) {
+static tk_status study_try(tk_study *study, void (*body)(void *context), void *context) {
+    if (handle_try(&study->handle, body, context) == TK_OK) {
+        return TK_OK;
+    }
+    return study->was_cancelled ? TK_CANCELLED : study->was_misused ? TK_BAD_CALL : TK_FAILED;
+}
+
+tk_status tk_study_open_with_aims(const tk_program *program, const tk_study_options *options,
+                                  const tk_study_aims *aims, tk_study **study) {
     tk_study *made = *study = study_new(&options->world.host);
     if (!made) {
         return TK_FAILED;
     }
     made->program = program;
     made->options = *options;
-    made->options.replications = options->replications ? options->replications : 1;
+    made->aims = *aims;
+    int64_t first_stage = aims->most_replications > 0 && aims->most_replications < FIRST_STAGE
+                              ? aims->most_replications
+                              : FIRST_STAGE;
+    if (!options->replications) {
+        made->options.replications = aims->goal || aims->precision > 0 ? first_stage : 1;
+    }
     made->options.first_replication = options->first_replication ? options->first_replication : 1;
     tk_status status = check_options(&made->handle, &made->options);
-    return keep_if_sound(study, status == TK_OK ? handle_try(&made->handle, plan, made) : status);
+    status = status == TK_OK ? check_aims(&made->handle, &made->options, aims) : status;
+    return keep_if_sound(study, status == TK_OK ? study_try(made, plan, made) : status);
+}
+
+tk_status tk_study_open(const tk_program *program, const tk_study_options *options,
+                        tk_study **study) {
+    return tk_study_open_with_aims(program, options, &(tk_study_aims){0}, study);
 }
 
 tk_world_options tk_study_first_options(const tk_study *study) {
@@ -292,6 +369,7 @@ static bool is_first_run(const tk_study *study, const tk_world *world) {
     const RunOptions *given = &world->simulation->options;
     const tk_world_options *wanted = &study->first_options;
     bool agrees = world->program == study->program && given->seed == wanted->seed &&
+                  given->warmup == tick_from_seconds(wanted->warmup) &&
                   given->definition_count >= wanted->definition_count;
     for (size_t at = 0; agrees && at < wanted->definition_count; at++) {
         agrees = !strcmp(given->definitions[at].name, wanted->definitions[at].name) &&
@@ -311,6 +389,7 @@ tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page) {
     if (!is_first_run(study, world)) {
         return handle_refuse(&study->handle, "open the watched world with tk_study_first_options");
     }
+    study->keeps_profiles = for_page && results_designs(&study->results) <= MOST_PROFILES;
     tk_status status =
         study_measure(study, 0, world, (RecordSink){.take = study_write_records, .context = study},
                       &study->watched_figures);
@@ -326,13 +405,12 @@ static void close_time_series(void *time_series) {
 }
 
 static tk_status add_watched_run(tk_study *study) {
-    FigureList list;
-    tk_status status = study_finish_run(study->watched, study->watched_figures, &list);
+    RunOutcome outcome;
+    tk_status status = study_finish_run(study->watched, study->watched_figures, &outcome);
     if (status != TK_OK) {
         return status;
     }
-    tk_settings settings = tk_world_settings(study->watched);
-    study_add(study, 0, &settings, &list);
+    study_add(study, 0, &outcome);
     return study->time_series ? world_try(study->watched, close_time_series, study->time_series)
                               : TK_OK;
 }
@@ -355,6 +433,9 @@ static void do_runs(void *context) {
     if (work->status == TK_OK) {
         work->status = study_perform(study, (size_t)runs.first, (size_t)runs.end);
     }
+    if (work->status == TK_OK) {
+        work->status = study_pursue_aims(study);
+    }
     if (work->status == TK_OK && study->log.left_out) {
         Reporter reporter = handle_reporter(&study->handle);
         report(&reporter, SEVERITY_NOTE, (SourceSpan){0}, "%zu more messages are left out",
@@ -367,8 +448,8 @@ static void do_runs(void *context) {
 
 static tk_status complete(StudyWork work, void (*body)(void *context)) {
     work.study->has_begun = true;
-    tk_status status =
-        handle_try(&work.study->handle, body, &work) == TK_OK ? work.status : TK_FAILED;
+    tk_status status = study_try(work.study, body, &work);
+    status = status == TK_OK ? work.status : status;
     work.study->is_complete = status == TK_OK;
     return status;
 }

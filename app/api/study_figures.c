@@ -101,6 +101,33 @@ tk_status tk_study_value(tk_study *study, size_t figure, size_t design, size_t r
     return TK_OK;
 }
 
+tk_status tk_study_inspect_design(tk_study *study, size_t design, tk_design_info *info) {
+    const Results *results = &study->results;
+    if (need_figures(study) != TK_OK ||
+        !check_index(study, "design", design, results_designs(results))) {
+        return TK_BAD_CALL;
+    }
+    const Design *entry = &results->designs.items[design];
+    *info = (tk_design_info){.replications = entry->replications,
+                             .from = entry->from,
+                             .to = entry->to,
+                             .is_contender = !entry->is_dropped};
+    return TK_OK;
+}
+
+tk_status tk_study_best(tk_study *study, tk_best *best) {
+    const Choice *choice = &study->results.choice;
+    if (need_figures(study) != TK_OK) {
+        return TK_BAD_CALL;
+    }
+    if (!choice->row) {
+        return handle_refuse(&study->handle, "only a study with a goal has a best design");
+    }
+    *best = (tk_best){
+        .design = choice->best, .shortfall = choice->shortfall, .searched = choice->searched};
+    return TK_OK;
+}
+
 typedef struct {
     tk_study *study;
     FILE *stream;
@@ -115,6 +142,8 @@ static void write_figures(void *context) {
         results_write_csv(output->stream, results);
     } else if (output->format == TK_JSON) {
         results_write_json(output->stream, results, true);
+    } else if (output->format == TK_RANKING) {
+        results_write_ranking(output->stream, results);
     } else if (output->format == TK_TABLE) {
         results_write_table(output->stream, results);
     } else {
@@ -123,7 +152,8 @@ static void write_figures(void *context) {
 }
 
 tk_status tk_study_write(tk_study *study, tk_figure_format format, FILE *stream) {
-    if ((unsigned)format > TK_SHARD || (format == TK_SHARD && !study->shard.count)) {
+    if ((unsigned)format > TK_RANKING || (format == TK_RANKING && !study->aims.goal) ||
+        (format == TK_SHARD && !study->shard.count)) {
         return handle_refuse(&study->handle, "the study cannot be written in format %d",
                              (int)format);
     }

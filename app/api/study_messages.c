@@ -87,7 +87,7 @@ void *study_resize(void *study, void *memory, size_t size) {
 }
 
 tk_host study_first_host(tk_study *study) {
-    if (results_runs(&study->results) == 1) {
+    if (results_runs(&study->results) == 1 && !study->aims.goal && study->aims.precision == 0) {
         return study->handle.host;
     }
     return (tk_host){.message = pass_message,
@@ -118,11 +118,12 @@ void study_tell_lock_ups(tk_study *study) {
     size_t named = 0;
     for (size_t design = 0; design < results_designs(results); design++) {
         LockUps found = results_lock_ups(results, design);
+        int64_t replications = results->designs.items[design].replications;
         if (found.count && ++named <= MOST_DESIGNS_NAMED) {
-            const char *lead = heap_format(
-                heap, "%s locked up in %zu of %jd replication%s; to see one alone",
-                results->sweeps.count ? design_name(heap, results, design) : "the run", found.count,
-                (intmax_t)results->replications, results->replications == 1 ? "" : "s");
+            const char *lead =
+                heap_format(heap, "%s locked up in %zu of %jd replication%s; to see one alone",
+                            results->sweeps.count ? design_name(heap, results, design) : "the run",
+                            found.count, (intmax_t)replications, replications == 1 ? "" : "s");
             study_tell_how_to_repeat(study, lead, found.first_run);
         }
     }

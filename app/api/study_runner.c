@@ -29,8 +29,7 @@ typedef struct {
     ARRAY(HeldOutput) outputs;
     size_t held;
     tk_world *world;
-    tk_settings settings;
-    FigureList figures;
+    RunOutcome outcome;
     tk_status status;
     bool is_over;
 } StudyRun;
@@ -185,12 +184,11 @@ static tk_status simulate(StudyRun *run) {
         (status = study_measure(study, run->number, run->world, sink, &figures)) != TK_OK) {
         return status;
     }
-    const tk_settings *settings = &run->settings;
-    run->settings = tk_world_settings(run->world);
+    tk_settings settings = tk_world_settings(run->world);
     // The stride follows the work, so that a cancellation is seen soon however long the run is.
     const Instant *instant = &run->world->simulation->instant;
-    double length = settings->end - settings->start, stride = lesser(length / STEPS, 1);
-    while (status == TK_OK && stride > 0 && tk_time(run->world) + stride < settings->end) {
+    double length = settings.end - settings.start, stride = lesser(length / STEPS, 1);
+    while (status == TK_OK && stride > 0 && tk_time(run->world) + stride < settings.end) {
         if (should_stop(run->batch)) {
             return TK_FAILED;
         }
@@ -199,13 +197,18 @@ static tk_status simulate(StudyRun *run) {
         stride = instant->number - before < INSTANTS_A_STEP ? lesser(2 * stride, length / STEPS)
                                                             : stride / 2;
     }
-    return status != TK_OK ? status : study_finish_run(run->world, figures, &run->figures);
+    return status != TK_OK ? status : study_finish_run(run->world, figures, &run->outcome);
 }
 
 static void try_run(void *context) {
     StudyRun *run = context;
     run->status = simulate(run);
-    FigureList *list = &run->figures;
+    if (run->outcome.profile) {
+        Profile *copy = HEAP_NEW(&run->heap, Profile);
+        profile_merge(&run->heap, copy, run->outcome.profile);
+        run->outcome.profile = copy;
+    }
+    FigureList *list = &run->outcome.figures;
     if (list->count) {
         list->items = heap_copy(&run->heap, list->items, list->count, sizeof(Figure));
     }
@@ -260,6 +263,7 @@ static tk_status tell_failure(tk_study *study, const StudyRun *run) {
         heap_fail_with(&study->handle.heap, &run->heap.error);
     }
     if (run->status == TK_FAILED) {
+        study->is_telling_failure = true;
         study_tell_how_to_repeat(study, "to repeat this run alone", run->number);
     }
     return run->status;
@@ -274,10 +278,14 @@ static tk_status collect(const RunBatch *batch) {
         if (run->status != TK_OK) {
             return tell_failure(batch->study, run);
         }
-        study_add(batch->study, run->number, &run->settings, &run->figures);
+        study_add(batch->study, run->number, &run->outcome);
     }
     study_check_records(batch->study);
     return TK_OK;
+}
+
+static bool is_wanted(const Results *results, size_t run) {
+    return !results->designs.items[run % results_designs(results)].is_dropped;
 }
 
 tk_status study_perform(tk_study *study, size_t first, size_t end) {
@@ -290,16 +298,25 @@ tk_status study_perform(tk_study *study, size_t first, size_t end) {
     Heap *heap = heap_scratch(&study->handle.heap);
     StudyRun *runs = HEAP_ARRAY(heap, StudyRun, room);
     RunBatch *batch = heap_alloc_finalized(heap, sizeof *batch, end_batch);
-    *batch = (RunBatch){.study = study, .runs = runs, .total = end - first};
+    *batch = (RunBatch){
+        .study = study,
+        .runs = runs,
+    };
+    for (size_t run = first; run < end; run++) {
+        batch->total += is_wanted(&study->results, run);
+    }
     batch->locked_run = results_lock_ups(&study->results, 0).count ? 0 : SIZE_MAX;
     pthread_mutex_init(&batch->lock, NULL);
     pthread_cond_init(&batch->turn_passed, NULL);
     ThreadPool *pool = thread_pool_open(heap, (int)threads);
     tk_status status = TK_OK;
     for (size_t next = first; next < end && status == TK_OK; end_runs(batch)) {
-        while (batch->count < room && next < end) {
+        for (; batch->count < room && next < end; next++) {
+            if (!is_wanted(&study->results, next)) {
+                continue;
+            }
             runs[batch->count++] = (StudyRun){.batch = batch,
-                                              .number = next++,
+                                              .number = next,
                                               .heap = heap_open(&study->handle.allocator),
                                               .spoken = heap_open(&study->handle.allocator)};
         }

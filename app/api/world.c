@@ -106,6 +106,8 @@ static void make_simulation(void *context) {
                           .fps = given->fps,
                           .width = given->width,
                           .height = given->height,
+                          .warmup = tick_from_seconds(given->warmup),
+                          .replication = given->replication,
                           .filming = given->filming,
                           .endless = given->endless,
                           .check_wiring = given->check_wiring,
@@ -141,13 +143,17 @@ static tk_status set_up(WorldOpening *opening) {
     tk_world *world = opening->world;
     const tk_world_options *options = opening->options;
     world->program = opening->program;
-    if (!room_is_empty(&options->reserved) || !room_is_empty(&options->host.reserved)) {
+    if (!words_are_zero(&options->reserved, sizeof options->reserved) ||
+        !room_is_empty(&options->host.reserved)) {
         return world_refuse(world, ROOM_IN_USE);
     }
     if (options->width > RENDER_MAX_SIDE || options->height > RENDER_MAX_SIDE ||
         (int64_t)options->width * options->height > RENDER_MAX_PIXELS) {
         return world_refuse(world, "%dx%d is past the limit of %d pixels a side and %d in all",
                             options->width, options->height, RENDER_MAX_SIDE, RENDER_MAX_PIXELS);
+    }
+    if (!(options->warmup >= 0 && options->warmup <= MAX_SECONDS)) {
+        return world_refuse(world, "a warm-up lasts from 0 to %g seconds", (double)MAX_SECONDS);
     }
     if (!isfinite(options->fps)) {
         return world_refuse(world, "the frame rate is not finite");

@@ -27,6 +27,7 @@ typedef struct {
     OptionKind kind;
     double least, most;
     const char *alias; // may be NULL
+    const char *word;  // that it takes besides the values of its kind; may be NULL
     bool neutral;      // it changes no frame or figure, so shards and resumed runs may differ in it
 } Option;
 

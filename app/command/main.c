@@ -6,12 +6,12 @@
 #include <signal.h>
 #include <string.h>
 
-extern const Verb run_verb, view_verb, check_verb, verify_verb, graph_verb, merge_verb, new_verb,
-    help_verb, completion_verb, lsp_verb;
+extern const Verb run_verb, view_verb, check_verb, verify_verb, graph_verb, merge_verb, fit_verb,
+    new_verb, help_verb, completion_verb, lsp_verb;
 
 const Verb *const verbs[] = {
-    &run_verb, &view_verb, &check_verb,      &verify_verb, &graph_verb, &merge_verb,
-    &new_verb, &help_verb, &completion_verb, &lsp_verb,    NULL,
+    &run_verb, &view_verb, &check_verb, &verify_verb,     &graph_verb, &merge_verb,
+    &fit_verb, &new_verb,  &help_verb,  &completion_verb, &lsp_verb,   NULL,
 };
 
 typedef struct {

@@ -31,6 +31,9 @@ static bool parse_pair(const Option *option, const char *text, uint64_t *first, 
 
 static void check_value(Command *command, const Option *option, const char *value) {
     uint64_t first = 0, second = 0;
+    if (option->word && !strcmp(value, option->word)) {
+        return;
+    }
     if (option->kind == OPTION_WHOLE) {
         const char *end = skip_whole(option, value, &first);
         if (!end || *end) {

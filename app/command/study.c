@@ -7,6 +7,7 @@
 #include "app/command/page.h"
 #include "runtime/base/tick.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct Study {
@@ -16,6 +17,8 @@ typedef struct Study {
     OutputFile *records[2]; // likewise, by their tk_record_kind
     Page *page;
     tk_world *tiles[TK_MAX_TILES]; // the designs after the first, for --tiles
+    bool has_goal;
+    bool output_is_taken; // by a file that is written as "-"
 } Study;
 
 static const struct {
@@ -31,15 +34,27 @@ const Option figure_options[] = {
      .neutral = true},
     {"--series", "FILE", "Writes the script's RECORDs over time, as CSV.", .kind = OPTION_OUTPUT,
      .neutral = true},
-    {"--warmup", "T", "Leaves the first T, such as 90 or 2h, out of the figures.",
-     .kind = OPTION_TIME, 0, MAX_SECONDS},
+    {"--warmup", "T", "Leaves the first T, such as 90 or 2h, out of the figures; auto chooses T.",
+     .kind = OPTION_TIME, 0, MAX_SECONDS, .word = "auto"},
     {"--replications", "N", "Repeats the run on N sets of random numbers, for 95% intervals.",
      .kind = OPTION_WHOLE, 1, TK_MAX_RUNS},
     {"--replication", "K", "Runs replication K alone, from 1.", .kind = OPTION_WHOLE, 1,
      TK_MAX_RUNS},
     {"--sweep", "NAME=A,B,C",
-     "Compares values of a PARAM on the same random numbers. Several give every combination.",
+     "Compares values of a PARAM, or a range such as 1:5 or 0:1:0.25, on the same random numbers. "
+     "Several give every combination.",
      .kind = OPTION_TEXT},
+    {"--maximize", "FIGURE", "Finds the design with the highest SUBJECT.MEASURE.",
+     .kind = OPTION_TEXT},
+    {"--minimize", "FIGURE", "Finds the design with the lowest SUBJECT.MEASURE.",
+     .kind = OPTION_TEXT},
+    {"--precision", "SHARE",
+     "Adds replications until an interval is within a share, such as 1%, of its mean.",
+     .kind = OPTION_TEXT},
+    {"--of", "FIGURE", "Names the SUBJECT.MEASURE of --precision.", .kind = OPTION_TEXT},
+    {"--max-replications", "N",
+     "Bounds the replications of --maximize, --minimize and --precision.", .kind = OPTION_WHOLE, 2,
+     TK_MAX_RUNS},
     {0},
 };
 
@@ -101,6 +116,46 @@ static void read_replications(Command *command, tk_study_options *options) {
     options->replications = chosen ? 1 : count;
 }
 
+static double read_precision(Command *command) {
+    const char *text = option_text(command, "--precision");
+    char *end = NULL;
+    double share = text ? strtod(text, &end) : 0;
+    share /= text && *end == '%' ? 100 : 1;
+    if (text && (end[*end == '%'] || !(share > 0 && share < 1))) {
+        command_refuse(command, "--precision takes a share such as 1%% or 0.01, not '%s'", text);
+    }
+    return share;
+}
+
+static tk_study_aims read_aims(Command *command) {
+    const char *highest = option_text(command, "--maximize"),
+               *lowest = option_text(command, "--minimize");
+    const char *warmup = option_text(command, "--warmup");
+    tk_study_aims aims = {.goal = highest ? highest : lowest,
+                          .minimizes = lowest != NULL,
+                          .chooses_warmup = warmup && !strcmp(warmup, "auto"),
+                          .precision = read_precision(command),
+                          .precision_of = option_text(command, "--of"),
+                          .most_replications =
+                              (int64_t)option_whole(command, "--max-replications", 0)};
+    bool is_staged = aims.goal || aims.precision > 0;
+    if (highest && lowest) {
+        command_refuse(command, "give --maximize or --minimize, not both");
+    }
+    if (aims.precision > 0 ? !aims.precision_of && !aims.goal : aims.precision_of != NULL) {
+        command_refuse(command,
+                       "--precision and --of go together: --precision 1%% --of parts.throughput");
+    }
+    if (aims.most_replications && !is_staged) {
+        command_refuse(command, "--max-replications needs --maximize, --minimize or --precision");
+    }
+    if (is_staged && option_text(command, "--replication")) {
+        command_refuse(command,
+                       "--replication runs one alone, so it cannot go with a goal or a precision");
+    }
+    return aims;
+}
+
 static bool show_progress(void *context, size_t done, size_t runs) {
     Command *command = context;
     console_progress(command->console, (double)done / (double)runs, "run %zu of %zu", done, runs);
@@ -118,9 +173,12 @@ static void close_study(void *memory) {
 static Study *open_study(Run *run, bool is_measured) {
     Command *command = run->command;
     Study *study = heap_alloc_finalized(run->lasting, sizeof *study, close_study);
+    tk_study_aims aims = read_aims(command);
+    study->has_goal = aims.goal != NULL;
     tk_study_options options = {.world = run->options,
                                 .title = path_last_part(run->first_script),
-                                .warmup = option_number(command, "--warmup", 0),
+                                .warmup =
+                                    aims.chooses_warmup ? 0 : option_number(command, "--warmup", 0),
                                 .events = option_text(command, "--events"),
                                 .threads = run->quality.threads,
                                 .progress = show_progress,
@@ -140,7 +198,7 @@ static Study *open_study(Run *run, bool is_measured) {
         options.shard = run->shard;
         options.shards = run->shards;
     }
-    command_need(command, tk_study_open(run->program, &options, &study->handle));
+    command_need(command, tk_study_open_with_aims(run->program, &options, &aims, &study->handle));
     return study;
 }
 
@@ -175,10 +233,16 @@ static void finish(Command *command, const Study *study) {
     if (study->page) {
         page_finish(study->page, command, study->handle);
     }
-    if (has_table || (!has_file && !study->page)) {
+    if (has_table || (!has_file && !study->page && !study->has_goal)) {
         // A table that was not asked for by name stays out of the script's output.
         console_settle(command->console);
         command_need(command, tk_study_write(study->handle, TK_TABLE, has_table ? stdout : stderr));
+    }
+    if (study->has_goal) {
+        console_settle(command->console);
+        fputs(has_table ? "\n" : "", stdout);
+        command_need(command, tk_study_write(study->handle, TK_RANKING,
+                                             study->output_is_taken ? stderr : stdout));
     }
 }
 
@@ -198,8 +262,10 @@ static void check_outputs(Command *command, Study *study) {
     const char *path = option_text(command, "--stats");
     EACH_OPTION(option, command->verb) {
         const char *value = option_text(command, option->name);
-        if (option->kind == OPTION_OUTPUT && value && path_is_standard_output(value) &&
-            option_text(command, "--table")) {
+        bool takes_output =
+            option->kind == OPTION_OUTPUT && value && path_is_standard_output(value);
+        study->output_is_taken |= takes_output;
+        if (takes_output && option_text(command, "--table")) {
             command_refuse(command, "%s and --table cannot share standard output", option->name);
         }
     }
@@ -229,7 +295,8 @@ static bool plan(Run *run) {
     }
     Study *study = open_study(run, is_measured);
     tk_study_shape shape = tk_study_get_shape(study->handle);
-    bool has_one_run = shape.design_count * shape.replication_count == 1;
+    bool has_one_run = shape.design_count * shape.replication_count == 1 && !study->has_goal &&
+                       !option_text(command, "--precision");
     bool has_tiles = option_text(command, "--tiles");
     if (has_tiles && shape.design_count > TK_MAX_TILES) {
         command_refuse(command, "the sweep has %zu designs, and --tiles has a limit of %d",

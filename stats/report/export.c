@@ -8,7 +8,8 @@
 
 enum { JSON_VERSION = 1 };
 
-const char *const figure_kind_names[FIGURE_KINDS] = {"machine", "channel", "flow", "series", "run"};
+const char *const figure_kind_names[FIGURE_KINDS] = {"machine", "channel", "flow",
+                                                     "series",  "run",     "family"};
 
 static void write_estimate(FILE *stream, Estimate estimate) {
     const double numbers[] = {estimate.mean, estimate.half_width};
@@ -123,7 +124,8 @@ static void write_figure(FILE *stream, const Results *results, const ResultRow *
         write_field(stream, "difference", estimate.mean);
         write_field(stream, "difference_half_width", estimate.half_width);
     }
-    for (size_t at = 0; with_values && at < (size_t)results->replications; at++) {
+    for (size_t at = 0; with_values && at < (size_t)results->designs.items[design].replications;
+         at++) {
         fputs(at ? ", " : ", \"values\": [", stream);
         json_write_number(stream, row_value(results, row, design, at));
     }
@@ -143,6 +145,13 @@ static void write_design(FILE *stream, const Results *results, size_t design, bo
     if (bottleneck) {
         json_write_text(stream, bottleneck->subject);
     }
+    const Design *entry = &results->designs.items[design];
+    write_field(stream, "from", entry->from);
+    write_field(stream, "to", entry->to);
+    write_field(stream, "replications", (double)entry->replications);
+    if (results->choice.row) {
+        fprintf(stream, ", \"contender\": %s", entry->is_dropped ? "false" : "true");
+    }
     fputs(", \"figures\": [", stream);
     const char *before = "\n    ";
     ARRAY_EACH (ResultRow *const, row, results->rows) {
@@ -155,6 +164,17 @@ static void write_design(FILE *stream, const Results *results, size_t design, bo
     fputs("]}", stream);
 }
 
+static void write_choice(FILE *stream, const Choice *choice) {
+    fputs(",\n \"best\": {\"subject\": ", stream);
+    json_write_text(stream, choice->row->subject);
+    fputs(", \"measure\": ", stream);
+    json_write_text(stream, choice->row->measure);
+    fprintf(stream, ", \"goal\": \"%s\", \"design\": %zu, \"searched\": %zu",
+            choice->sign > 0 ? "maximize" : "minimize", choice->best, choice->searched);
+    write_field(stream, "shortfall", choice->shortfall);
+    fputc('}', stream);
+}
+
 void results_write_json(FILE *stream, const Results *results, bool with_values) {
     fprintf(stream,
             "{\"format\": \"tookima figures\", \"version\": %d, \"script\": ", JSON_VERSION);
@@ -164,6 +184,9 @@ void results_write_json(FILE *stream, const Results *results, bool with_values) 
     write_field(stream, "replications", (double)results->replications);
     write_field(stream, "from", results->from);
     write_field(stream, "to", results->to);
+    if (results->choice.row) {
+        write_choice(stream, &results->choice);
+    }
     for (size_t design = 0; design < results_designs(results); design++) {
         fputs(design ? ",\n" : ", \"designs\": [\n", stream);
         write_design(stream, results, design, with_values);

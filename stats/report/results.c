@@ -4,14 +4,49 @@
 
 #include <string.h>
 
-enum { MAX_VALUES = 100000000 };
+double results_points(const Results *results) {
+    double points = 1;
+    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
+        points *= (double)sweep->values.count;
+    }
+    return points;
+}
+
+uint64_t sweep_stride(const Results *results, size_t sweep) {
+    uint64_t stride = 1;
+    while (++sweep < results->sweeps.count) {
+        stride *= results->sweeps.items[sweep].values.count;
+    }
+    return stride;
+}
+
+const char *point_value(const Results *results, uint64_t point, size_t sweep) {
+    const ParameterSweep *swept = &results->sweeps.items[sweep];
+    return swept->values.items[point / sweep_stride(results, sweep) % swept->values.count];
+}
+
+void results_add_design(Results *results, uint64_t point) {
+    ARRAY_PUSH(
+        results->heap, results->designs,
+        (Design){.point = point, .replications = results->replications, .from = NAN, .to = NAN});
+}
+
+void results_extend(Results *results, int64_t replications) {
+    size_t done = results_runs(results), runs = results_designs(results) * (size_t)replications;
+    ARRAY_EACH (ResultRow *, row, results->rows) {
+        (*row)->values = heap_resize(results->heap, (*row)->values, runs, sizeof(double));
+        for (size_t run = done; run < runs; run++) {
+            (*row)->values[run] = VALUE_UNMET;
+        }
+    }
+    results->replications = replications;
+    ARRAY_EACH (Design, design, results->designs) {
+        design->replications = design->is_dropped ? design->replications : replications;
+    }
+}
 
 size_t results_designs(const Results *results) {
-    size_t designs = 1;
-    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
-        designs *= sweep->values.count;
-    }
-    return designs;
+    return results->designs.count;
 }
 
 size_t results_runs(const Results *results) {
@@ -19,11 +54,7 @@ size_t results_runs(const Results *results) {
 }
 
 const char *design_value(const Results *results, size_t design, size_t sweep) {
-    const ParameterSweep *sweeps = results->sweeps.items;
-    for (size_t later = results->sweeps.count - 1; later > sweep; later--) {
-        design /= sweeps[later].values.count;
-    }
-    return sweeps[sweep].values.items[design % sweeps[sweep].values.count];
+    return point_value(results, results->designs.items[design].point, sweep);
 }
 
 const char *design_name(Heap *heap, const Results *results, size_t design) {
@@ -48,6 +79,17 @@ static ResultRow *find_row(const Results *results, const char *subject, const ch
 
 const ResultRow *results_find(const Results *results, const char *subject, const char *measure) {
     return find_row(results, subject, measure);
+}
+
+const ResultRow *results_find_named(const Results *results, const char *name) {
+    ARRAY_EACH (ResultRow *const, row, results->rows) {
+        size_t size = strlen((*row)->subject);
+        if (!strncmp(name, (*row)->subject, size) && name[size] == '.' &&
+            !strcmp(name + size + 1, (*row)->measure)) {
+            return *row;
+        }
+    }
+    return NULL;
 }
 
 ResultRow *results_row(Results *results, const Figure *figure) {
@@ -98,19 +140,27 @@ bool row_is_in(const Results *results, const ResultRow *row, size_t design) {
 }
 
 double row_value(const Results *results, const ResultRow *row, size_t design, size_t replication) {
+    if (replication >= (size_t)results->designs.items[design].replications) {
+        return NAN;
+    }
     double value = row->values[replication * results_designs(results) + design];
     return value == VALUE_UNMET ? row->unmet : value;
 }
 
-static Estimate estimate(const Results *results, const ResultRow *row, size_t design, bool paired) {
+Spread row_spread(const Results *results, const ResultRow *row, size_t design, size_t base) {
     Spread spread = {0};
-    for (size_t replication = 0; replication < (size_t)results->replications; replication++) {
-        double value = row_value(results, row, design, replication) -
-                       (paired ? row_value(results, row, 0, replication) : 0);
+    for (size_t at = 0; at < (size_t)results->designs.items[design].replications; at++) {
+        double value = row_value(results, row, design, at) -
+                       (base == NO_DESIGN ? 0 : row_value(results, row, base, at));
         if (!isnan(value)) {
             spread_add(&spread, value);
         }
     }
+    return spread;
+}
+
+static Estimate estimate(const Results *results, const ResultRow *row, size_t design, bool paired) {
+    Spread spread = row_spread(results, row, design, paired ? 0 : NO_DESIGN);
     return (Estimate){spread.count > 0 ? spread.mean : NAN, spread_half_width(&spread)};
 }
 

@@ -32,7 +32,24 @@ static void write_study(FILE *stream, const Results *results, int64_t shards) {
         }
         fputc(']', stream);
     }
-    fputs("]}", stream);
+    fputc(']', stream);
+    for (size_t at = 0; results->ruled_out && at < results_designs(results); at++) {
+        fprintf(stream, "%s%" PRIu64 "%s", at ? ", " : ", \"designs\": [",
+                results->designs.items[at].point, at + 1 < results_designs(results) ? "" : "]");
+    }
+    fputc('}', stream);
+}
+
+// The time that each design measured, where this shard has run it.
+static void write_spans(FILE *stream, const Results *results) {
+    const char *before = "";
+    for (size_t at = 0; at < results_designs(results); at++) {
+        const Design *design = &results->designs.items[at];
+        if (!isnan(design->from)) {
+            fprintf(stream, "%s[%zu, %.16e, %.16e]", before, at, design->from, design->to);
+            before = ", ";
+        }
+    }
 }
 
 // Tables and other files that the runs read, by name and checksum.
@@ -69,7 +86,9 @@ void shard_write(FILE *stream, const Results *results, const ShardLabel *label) 
     write_study(stream, results, label->count);
     fputs(",\n\"inputs\": {", stream);
     write_inputs(stream, label);
-    fprintf(stream, "},\n\"from\": %.16e, \"to\": %.16e, \"figures\": [", results->from,
+    fputs("},\n\"spans\": [", stream);
+    write_spans(stream, results);
+    fprintf(stream, "],\n\"from\": %.16e, \"to\": %.16e, \"figures\": [", results->from,
             results->to);
     ARRAY_EACH (ResultRow *const, row, results->rows) {
         fputs(row == results->rows.items ? "\n[" : ",\n[", stream);
@@ -173,13 +192,36 @@ static int64_t read_study(const Shard *shard, Results *results) {
         runs *= (double)sweep.values.count;
         ARRAY_PUSH(heap, results->sweeps, sweep);
     }
-    if (!sweeps || shards < 1 || shards > MAX_SHARDS || runs < 1 || runs > MAX_RUNS) {
+    const json_t *listed = json_object_get(shard->study, "designs");
+    double points = results_points(results),
+           designs = listed ? (double)json_array_size(listed) : points;
+    if (!sweeps || shards < 1 || shards > MAX_SHARDS || runs < 1 || designs < 1 ||
+        designs > points || points > MAX_RUNS || designs * (double)replications > MAX_RUNS) {
         fail_damaged(heap, shard);
     }
     results->seed = shard->identity.parts[IDENTITY_SEED];
     results->first_replication = first;
     results->replications = replications;
+    for (size_t at = 0; at < (size_t)designs; at++) {
+        results_add_design(results,
+                           listed ? (uint64_t)json_integer_value(json_array_get(listed, at)) : at);
+    }
+    results->ruled_out = (size_t)(points - designs);
     return shards;
+}
+
+static void add_spans(Results *results, const Shard *shard) {
+    const json_t *spans = json_object_get(shard->root, "spans");
+    for (size_t at = 0; at < json_array_size(spans); at++) {
+        json_int_t design = 0;
+        double from = 0, to = 0;
+        if (json_unpack(json_array_get(spans, at), "[IFF]", &design, &from, &to) ||
+            (size_t)design >= results_designs(results)) {
+            fail_damaged(results->heap, shard);
+        }
+        results->designs.items[design].from = from;
+        results->designs.items[design].to = to;
+    }
 }
 
 static void add_figures(Results *results, const Shard *shard, IndexRange runs) {
@@ -259,7 +301,13 @@ bool shards_merge(Results *results, const char *const *paths, size_t count,
     results->title = ordered[0]->title;
     results->from = ordered[0]->from;
     results->to = ordered[0]->to;
+    // Older shards tell only the first run's time.
+    ARRAY_EACH (Design, design, results->designs) {
+        design->from = results->from;
+        design->to = results->to;
+    }
     for (int64_t at = 0; at < shards; at++) {
+        add_spans(results, ordered[at]);
         add_figures(results, ordered[at], shard_runs(results, at + 1, shards));
     }
     return true;

@@ -1,11 +1,12 @@
 #include "stats/report/table.h"
 
 #include "runtime/base/elementary.h"
+#include "stats/report/units.h"
 
 #include <string.h>
 #include <uniwidth.h>
 
-enum { GAP = 3, PAGE_WIDTH = 110 };
+enum { GAP = 3, PAGE_WIDTH = 110, MOST_RANKED = 20 };
 
 typedef ARRAY(const char *) Cells;
 
@@ -96,6 +97,13 @@ static const char *estimate_text(Heap *heap, Estimate estimate) {
     return heap_format(heap, "%.*f ± %.*f", decimals, estimate.mean, decimals, estimate.half_width);
 }
 
+static const char *text_in_unit(Heap *heap, Estimate estimate, ShownUnit unit) {
+    const char *text = estimate_text(
+        heap, (Estimate){estimate.mean * unit.scale, estimate.half_width * unit.scale});
+    return *unit.name && isfinite(estimate.mean) ? heap_format(heap, "%s %s", text, unit.name)
+                                                 : text;
+}
+
 static const char *percent_text(Heap *heap, Estimate share) {
     if (isnan(share.mean)) {
         return "-";
@@ -130,7 +138,7 @@ static void add_figure(Printout *out, const char *subject, const char *measure, 
     const ResultRow *row = results_find(out->results, subject, measure);
     Estimate estimate = row ? row_estimate(out->results, row, 0) : (Estimate){NAN, NAN};
     estimate.half_width = with_width ? estimate.half_width : NAN;
-    add_cell(out, row ? estimate_text(out->heap, estimate) : "");
+    add_cell(out, row ? text_in_unit(out->heap, estimate, row_unit(out->results, row)) : "");
 }
 
 static void write_machines(Printout *out) {
@@ -142,7 +150,7 @@ static void write_machines(Printout *out) {
         const ResultRow *row = *each;
         const char *state = after(row->measure, "share:");
         const char *blocked = after(row->measure, "blocked:");
-        if (row->kind != FIGURE_MACHINE || !(state || blocked)) {
+        if ((row->kind != FIGURE_MACHINE && row->kind != FIGURE_FAMILY) || !(state || blocked)) {
             continue;
         }
         Estimate share = row_estimate(results, row, 0);
@@ -170,7 +178,8 @@ static void write_machines(Printout *out) {
 static void write_channel_grid(Printout *out, const char *const *measures, size_t count) {
     add_header(out, "channel", measures, count);
     ARRAY_EACH (ResultRow *const, row, out->results->rows) {
-        if ((*row)->kind != FIGURE_CHANNEL || strcmp((*row)->measure, measures[0]) != 0) {
+        if (((*row)->kind != FIGURE_CHANNEL && (*row)->kind != FIGURE_FAMILY) ||
+            strcmp((*row)->measure, measures[0]) != 0) {
             continue;
         }
         bool is_bare = !strcmp(measures[0], "throughput") &&
@@ -229,6 +238,7 @@ static void write_series(Printout *out) {
 typedef struct {
     const ResultRow *row;
     const char *name;
+    ShownUnit unit;
 } Column;
 
 typedef ARRAY(Column) Columns;
@@ -252,7 +262,7 @@ static bool is_wait_in_queue(const Results *results, const ResultRow *row) {
 static const char *lock_up_text(const Printout *out, size_t design) {
     size_t count = results_lock_ups(out->results, design).count;
     return count ? heap_format(out->heap, "locked up in %zu of %jd", count,
-                               (intmax_t)out->results->replications)
+                               (intmax_t)out->results->designs.items[design].replications)
                  : "";
 }
 
@@ -270,15 +280,19 @@ static Columns choose_columns(const Printout *out) {
                     is_wait_in_queue(out->results, row))) {
             name = heap_format(out->heap, "%s %s", row->subject, spaced(out->heap, row->measure));
         }
+        if (!name && (row == out->results->choice.row ||
+                      (row->kind == FIGURE_FAMILY && !strcmp(row->measure, "utilisation")))) {
+            name = heap_format(out->heap, "%s %s", row->subject, spaced(out->heap, row->measure));
+        }
         if (name) {
-            ARRAY_PUSH(out->heap, columns, (Column){row, name});
+            ARRAY_PUSH(out->heap, columns, (Column){row, name, row_unit(out->results, row)});
         }
     }
     bool has_headlines = columns.count;
     ARRAY_EACH (ResultRow *const, row, out->results->rows) {
         if (!has_headlines && (*row)->kind == FIGURE_MACHINE) {
             const char *name = heap_format(out->heap, "%s %s", (*row)->subject, (*row)->measure);
-            ARRAY_PUSH(out->heap, columns, (Column){*row, name});
+            ARRAY_PUSH(out->heap, columns, (Column){*row, name, {1, ""}});
         }
     }
     return columns;
@@ -314,7 +328,7 @@ static void write_designs(Printout *out, const Columns *columns, bool as_differe
                 (as_differences ? row_difference : row_estimate)(results, column->row, design);
             add_cell(out,
                      heap_format(out->heap, "%s%s", as_differences && estimate.mean > 0 ? "+" : "",
-                                 estimate_text(out->heap, estimate)));
+                                 text_in_unit(out->heap, estimate, column->unit)));
         }
         const ResultRow *bottleneck = results_bottleneck(results, design);
         add_cell(out, bottleneck ? bottleneck->subject : "");
@@ -322,9 +336,24 @@ static void write_designs(Printout *out, const Columns *columns, bool as_differe
     end_grid(out, results->sweeps.count + has_marks);
 }
 
-void results_write_table(FILE *stream, const Results *results) {
-    Printout out = {stream, heap_scratch(results->heap), results, {0}};
-    fprintf(stream, "%s, time %.10g to %.10g, ", results->title, results->from, results->to);
+static void write_heading(FILE *stream, const Results *results) {
+    ShownUnit unit = clock_unit(results);
+    double shortest = INFINITY, longest = -INFINITY;
+    int64_t fewest = results->replications;
+    ARRAY_EACH (const Design, design, results->designs) {
+        shortest = lesser(shortest, design->to);
+        longest = greater(longest, design->to);
+        fewest = design->replications < fewest ? design->replications : fewest;
+    }
+    int digits = *unit.name ? 4 : 10;
+    fprintf(stream, "%s, time %.*g to ", results->title, digits, results->from * unit.scale);
+    if (shortest < longest) {
+        fprintf(stream, "between %.*g and ", digits, shortest * unit.scale);
+    }
+    fprintf(stream, "%.*g%s%s, ", digits, longest * unit.scale, *unit.name ? " " : "", unit.name);
+    if (fewest < results->replications) {
+        fprintf(stream, "%jd to ", (intmax_t)fewest);
+    }
     if (results->replications > 1) {
         fprintf(stream, "%jd replications; ± is the 95%% interval\n",
                 (intmax_t)results->replications);
@@ -332,6 +361,110 @@ void results_write_table(FILE *stream, const Results *results) {
         fprintf(stream, "replication %jd alone; --replications gives intervals\n",
                 (intmax_t)results->first_replication);
     }
+    if (results->ruled_out) {
+        fprintf(stream, "REQUIRE rules out %zu of %.0f designs.\n", results->ruled_out,
+                results_points(results));
+    }
+}
+
+static void add_ranked(Printout *out, size_t design, ShownUnit unit) {
+    const Results *results = out->results;
+    const Choice *choice = &results->choice;
+    Spread gap = row_spread(results, choice->row, design, choice->best);
+    begin_line(out);
+    for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
+        add_cell(out, design_value(results, design, sweep));
+    }
+    add_cell(out, text_in_unit(out->heap, row_estimate(results, choice->row, design), unit));
+    add_cell(out, design == choice->best ? ""
+                                         : text_in_unit(out->heap,
+                                                        (Estimate){gap.count > 0 ? gap.mean : NAN,
+                                                                   spread_half_width(&gap)},
+                                                        unit));
+    add_cell(out,
+             heap_format(out->heap, "%jd", (intmax_t)results->designs.items[design].replications));
+    add_cell(out, heap_format(out->heap, "%s%s%s",
+                              design == choice->best                      ? "best"
+                              : results->designs.items[design].is_dropped ? "worse"
+                                                                          : "may be the best",
+                              *lock_up_text(out, design) ? "; " : "", lock_up_text(out, design)));
+}
+
+// The contenders come first, and then the nearest of the others.
+static void write_ranked(Printout *out, size_t count, ShownUnit unit) {
+    const Results *results = out->results;
+    const Choice *choice = &results->choice;
+    double *scores = HEAP_ARRAY(out->heap, double, results_designs(results));
+    for (size_t design = 0; design < results_designs(results); design++) {
+        Spread gap = row_spread(results, choice->row, design, choice->best);
+        scores[design] = design == choice->best ? INFINITY
+                         : gap.count > 0        ? choice->sign * gap.mean
+                                                : NAN;
+    }
+    begin_line(out);
+    ARRAY_EACH (const ParameterSweep, sweep, results->sweeps) {
+        add_cell(out, sweep->name);
+    }
+    add_cell(out, heap_format(out->heap, "%s.%s", choice->row->subject, choice->row->measure));
+    add_cell(out, "from the best");
+    add_cell(out, "replications");
+    add_cell(out, "");
+    for (int dropped = 0; dropped < 2; dropped++) {
+        while (out->lines.count <= count) {
+            size_t next = NO_DESIGN;
+            for (size_t at = 0; at < results_designs(results); at++) {
+                bool is_left =
+                    results->designs.items[at].is_dropped == dropped && !isnan(scores[at]);
+                next = is_left && (next == NO_DESIGN || scores[at] > scores[next]) ? at : next;
+            }
+            if (next == NO_DESIGN) {
+                break;
+            }
+            scores[next] = NAN;
+            add_ranked(out, next, unit);
+        }
+    }
+    end_grid(out, results->sweeps.count);
+}
+
+void results_write_ranking(FILE *stream, const Results *results) {
+    Printout out = {stream, heap_scratch(results->heap), results, {0}};
+    const Choice *choice = &results->choice;
+    ShownUnit unit = row_unit(results, choice->row);
+    size_t rivals = 0, designs = results_designs(results);
+    fputs("best:", stream);
+    for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
+        fprintf(stream, " %s=%s", results->sweeps.items[sweep].name,
+                design_value(results, choice->best, sweep));
+    }
+    for (size_t design = 0; design < designs; design++) {
+        rivals += !results->designs.items[design].is_dropped && design != choice->best;
+    }
+    if (choice->searched) {
+        fprintf(stream,
+                "\nA search tried %zu of %.0f designs and kept %zu. One that it passed over may be "
+                "better.",
+                choice->searched, results_points(results), designs);
+    }
+    if (!rivals) {
+        fprintf(stream, "\nWith 95%% confidence it is the best of %zu design%s.\n", designs,
+                designs == 1 ? "" : "s");
+    } else if (isfinite(choice->shortfall)) {
+        fprintf(stream,
+                "\nIt cannot be told from %zu other%s of %zu designs. With 95%% confidence none is "
+                "better by more than %.2g%s%s.\n",
+                rivals, rivals == 1 ? "" : "s", designs, choice->shortfall * unit.scale,
+                *unit.name ? " " : "", unit.name);
+    } else {
+        fputs("\nToo few runs have the figure to say how sure that is.\n", stream);
+    }
+    write_ranked(&out, rivals + 4 < MOST_RANKED ? rivals + 4 : MOST_RANKED, unit);
+    heap_free(results->heap, out.heap);
+}
+
+void results_write_table(FILE *stream, const Results *results) {
+    Printout out = {stream, heap_scratch(results->heap), results, {0}};
+    write_heading(stream, results);
     if (results_designs(results) > 1) {
         Columns columns = choose_columns(&out);
         write_designs(&out, &columns, false);
