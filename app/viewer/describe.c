@@ -327,7 +327,7 @@ json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to) {
     Tick column = tick_max((to - from) / TIMELINE_COLUMNS, 1);
     json_t *inputs = json_array();
     Tick next = from;
-    ARRAY_EACH (const tk_input, input, viewing->recording.inputs) {
+    ARRAY_EACH (const tk_input, input, viewing->recording.take.inputs) {
         Tick time = tick_from_seconds(input->time);
         if (time >= next && time <= to) {
             json_array_append_new(inputs, json_time(time));
@@ -336,7 +336,7 @@ json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to) {
     }
     return json_pack("{so so so sI}", "reached", json_time(viewing->reached), "lanes",
                      list_lanes(viewing, from, to, column), "cues", inputs, "cue_count",
-                     (json_int_t)viewing->recording.inputs.count);
+                     (json_int_t)viewing->recording.take.inputs.count);
 }
 
 tk_status describe_actor(tk_world *world, tk_actor actor, const tk_actor_info *info,

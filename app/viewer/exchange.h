@@ -52,9 +52,14 @@ void route_actor(Exchange *exchange);
 void route_raise(Exchange *exchange);
 void route_gesture(Exchange *exchange);
 void route_parameter(Exchange *exchange);
+void route_recording(Exchange *exchange);
 void route_forget(Exchange *exchange);
+void route_cut(Exchange *exchange);
+void route_undo(Exchange *exchange);
+void route_redo(Exchange *exchange);
 
 // play_route.c
 void route_play(Exchange *exchange);
+void route_pause(Exchange *exchange);
 // The seconds until play has its next frame to send; INFINITY while nothing plays.
 double viewing_may_rest(const Viewing *viewing);

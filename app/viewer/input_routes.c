@@ -5,6 +5,9 @@
 #include <string.h>
 
 static void need_time_left(Exchange *exchange) {
+    if (request_argument(exchange->request, "keep") && viewing_is_watching(exchange->viewing)) {
+        exchange_refuse(exchange, HTTP_CONFLICT, "this part of the run is recorded already");
+    }
     if (viewing_input_time(exchange->viewing) == TICK_NEVER) {
         exchange_refuse(exchange, HTTP_CONFLICT, "the run is at its end");
     }
@@ -123,11 +126,59 @@ void route_parameter(Exchange *exchange) {
     }
 }
 
-void route_forget(Exchange *exchange) {
-    Viewing *viewing = exchange->viewing;
-    recording_cut_after(&viewing->recording, -TICK_NEVER);
+void route_recording(Exchange *exchange) {
+    const InputRecording *recording = &exchange->viewing->recording;
+    exchange->json =
+        json_pack("{sI sf sb sb}", "inputs", (json_int_t)recording->take.inputs.count, "end",
+                  tick_to_seconds(viewing_recording_end(exchange->viewing)), "can_undo",
+                  recording->to_undo.count > 0, "can_redo", recording->to_redo.count > 0);
+}
+
+static void run_other_take(Viewing *viewing) {
     viewing->is_dragging = false;
+    viewing->play.watched_before = viewing->recording.take.watched;
     viewing_forget_past(viewing);
     viewing_forget_failure(viewing);
     viewing_rewind(viewing);
+}
+
+void route_forget(Exchange *exchange) {
+    InputRecording *recording = &exchange->viewing->recording;
+    if (recording->take.inputs.count) {
+        recording_back_up(recording);
+    }
+    recording_cut_after(recording, -TICK_NEVER);
+    recording->take.watched = -TICK_NEVER;
+    run_other_take(exchange->viewing);
+}
+
+void route_cut(Exchange *exchange) {
+    Viewing *viewing = exchange->viewing;
+    exchange_place_playhead(exchange);
+    exchange_await(exchange, viewing_seek(viewing));
+    if (viewing_is_watching(viewing)) {
+        viewing_take_over(viewing);
+    }
+}
+
+static void restore_take(Exchange *exchange, Takes *from, Takes *to) {
+    if (!from->count) {
+        exchange_refuse(exchange, HTTP_CONFLICT, "there is no recording to bring back");
+    }
+    Viewing *viewing = exchange->viewing;
+    recording_restore(&viewing->recording, from, to);
+    // Standing past its end would lengthen it.
+    viewing_set_playhead(viewing, tick_min(viewing->playhead, viewing_recording_end(viewing)));
+    exchange->json = json_pack("{sf}", "time", tick_to_seconds(viewing->playhead));
+    run_other_take(viewing);
+}
+
+void route_undo(Exchange *exchange) {
+    InputRecording *recording = &exchange->viewing->recording;
+    restore_take(exchange, &recording->to_undo, &recording->to_redo);
+}
+
+void route_redo(Exchange *exchange) {
+    InputRecording *recording = &exchange->viewing->recording;
+    restore_take(exchange, &recording->to_redo, &recording->to_undo);
 }

@@ -42,6 +42,9 @@ static void begin_play(Exchange *exchange) {
         play->frame = first - (int64_t)least_step(play);
         play->due = now - least_step(play) * period;
     }
+    if (count > 1) {
+        play->watched_before = viewing->recording.take.watched;
+    }
     play->number++;
     play->frames_left = (int64_t)count;
 }
@@ -84,4 +87,16 @@ void route_play(Exchange *exchange) {
     }
     exchange->reply = (Reply){HTTP_OK, PLAY_TYPE, buffer_text(&play->bytes), play->bytes.count,
                               is_current && play->frames_left ? play->number : 0};
+}
+
+// Play runs ahead of its reader, and the frames that were never shown are no part of the recording.
+void route_pause(Exchange *exchange) {
+    Viewing *viewing = exchange->viewing;
+    exchange_place_playhead(exchange);
+    viewing->play.frames_left = 0;
+    Take *take = &viewing->recording.take;
+    Tick shown = tick_max(viewing->play.watched_before, viewing->playhead);
+    take->watched = tick_min(take->watched, shown);
+    // The frames past it must be run again to count as watched.
+    cache_forget(&viewing->cache, CACHED_ALL, take->watched + 1);
 }

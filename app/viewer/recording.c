@@ -4,19 +4,21 @@
 
 #include <string.h>
 
+enum { MAX_UNDOS = 20 };
+
 static const char *copy_text(Heap *heap, const char *text) {
     return text ? heap_format(heap, "%s", text) : NULL;
 }
 
 void recording_append(InputRecording *recording, tk_input input) {
     input.name = copy_text(recording->heap, input.name);
-    ARRAY_PUSH(recording->heap, recording->inputs, input);
+    ARRAY_PUSH(recording->heap, recording->take.inputs, input);
     recording->is_unsaved = true;
 }
 
 Tick recording_last_time(const InputRecording *recording) {
-    size_t count = recording->inputs.count;
-    return count ? tick_from_seconds(recording->inputs.items[count - 1].time) : -TICK_NEVER;
+    size_t count = recording->take.inputs.count;
+    return count ? tick_from_seconds(recording->take.inputs.items[count - 1].time) : -TICK_NEVER;
 }
 
 bool recording_goes_past(const InputRecording *recording, Tick time) {
@@ -25,10 +27,41 @@ bool recording_goes_past(const InputRecording *recording, Tick time) {
 
 void recording_cut_after(InputRecording *recording, Tick time) {
     while (recording_goes_past(recording, time)) {
-        const tk_input *input = &recording->inputs.items[--recording->inputs.count];
+        const tk_input *input = &recording->take.inputs.items[--recording->take.inputs.count];
         heap_free(recording->heap, (void *)input->name);
         recording->is_unsaved = true;
     }
+}
+
+static void free_take(Heap *heap, const Take *take) {
+    ARRAY_EACH (const tk_input, input, take->inputs) {
+        heap_free(heap, (void *)input->name);
+    }
+    heap_free(heap, take->inputs.items);
+}
+
+static void push_take(Heap *heap, Takes *takes, Take take) {
+    if (takes->count == MAX_UNDOS) {
+        free_take(heap, takes->items);
+        memmove(takes->items, takes->items + 1, --takes->count * sizeof take);
+    }
+    ARRAY_PUSH(heap, *takes, take);
+}
+
+void recording_back_up(InputRecording *recording) {
+    Take copy = {.watched = recording->take.watched};
+    ARRAY_EACH (const tk_input, input, recording->take.inputs) {
+        tk_input own = *input;
+        own.name = copy_text(recording->heap, input->name);
+        ARRAY_PUSH(recording->heap, copy.inputs, own);
+    }
+    push_take(recording->heap, &recording->to_undo, copy);
+}
+
+void recording_restore(InputRecording *recording, Takes *from, Takes *to) {
+    push_take(recording->heap, to, recording->take);
+    recording->take = from->items[--from->count];
+    recording->is_unsaved = true;
 }
 
 void recording_adopt(InputRecording *recording, tk_world *world) {
@@ -92,7 +125,7 @@ void recording_write(const InputRecording *recording, tk_world *world, uint64_t 
         tick_write(heap, out, end);
         buffer_add(heap, out, "\n");
     }
-    ARRAY_EACH (const tk_input, input, recording->inputs) {
+    ARRAY_EACH (const tk_input, input, recording->take.inputs) {
         const char *line = NULL;
         if (!input_still_fits(input, world)) {
             continue;

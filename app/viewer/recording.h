@@ -5,10 +5,18 @@
 #include "runtime/base/array.h"
 #include "runtime/base/tick.h"
 
+typedef struct {
+    ARRAY(tk_input) inputs; // in order of time
+    Tick watched;           // the furthest that the run was shown with these inputs
+} Take;
+
+typedef ARRAY(Take) Takes;
+
 // It owns all its texts.
 typedef struct {
     Heap *heap;
-    ARRAY(tk_input) inputs; // in order of time
+    Take take;
+    Takes to_undo, to_redo; // the latest last
     ARRAY(tk_definition) parameters;
     bool is_unsaved;
 } InputRecording;
@@ -17,6 +25,10 @@ typedef struct {
 void recording_append(InputRecording *recording, tk_input input);
 bool recording_goes_past(const InputRecording *recording, Tick time);
 void recording_cut_after(InputRecording *recording, Tick time);
+// Keeps a copy of the take for an undo, before a part of it is dropped.
+void recording_back_up(InputRecording *recording);
+// Brings back the last take of `from`, which must have one, and puts the present one on `to`.
+void recording_restore(InputRecording *recording, Takes *from, Takes *to);
 // -TICK_NEVER while it has no input.
 Tick recording_last_time(const InputRecording *recording);
 // Adds the inputs that the world has been given.

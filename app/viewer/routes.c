@@ -164,6 +164,9 @@ static void route_timeline(Exchange *exchange) {
 static void route_events(Exchange *exchange) {
     const Buffer *text = &exchange->viewing->scratch;
     viewing_write_recording(exchange->viewing);
+    if (!option_text(exchange->viewing->command, "--record")) {
+        exchange->viewing->recording.is_unsaved = false;
+    }
     exchange->reply = reply_of_text(HTTP_OK, text->items);
 }
 
@@ -192,6 +195,11 @@ static const HttpRoute routes[] = {
     {"gesture", route_gesture, .is_post = true},
     {"param", route_parameter, .is_post = true, .works_without_world = true},
     {"forget", route_forget, .is_post = true},
+    {"recording", .serve = route_recording},
+    {"pause", route_pause, .is_post = true},
+    {"cut", route_cut, .is_post = true},
+    {"undo", route_undo, .is_post = true},
+    {"redo", route_redo, .is_post = true},
     {"quit", route_quit, .is_post = true, .works_without_world = true},
 };
 

@@ -114,6 +114,8 @@ static bool advance(Viewing *viewing, double until) {
     tk_status status = tk_advance(world, until);
     if (status == TK_OK) {
         viewing->reached = tick_max(viewing->reached, viewing_now(viewing));
+        Take *take = &viewing->recording.take;
+        take->watched = tick_max(take->watched, viewing_now(viewing));
     }
     if (status == TK_OK && !viewing->is_endless && viewing_now(viewing) == viewing->end) {
         status = tk_finish(world);
@@ -211,7 +213,7 @@ Tick viewing_input_time(const Viewing *viewing) {
 
 static bool ends_holding(const InputRecording *recording) {
     bool holds = false;
-    ARRAY_EACH (const tk_input, input, recording->inputs) {
+    ARRAY_EACH (const tk_input, input, recording->take.inputs) {
         if (input->kind >= TK_INPUT_GRAB && input->kind <= TK_INPUT_DROP) {
             holds = input->kind != TK_INPUT_DROP;
         }
@@ -219,26 +221,56 @@ static bool ends_holding(const InputRecording *recording) {
     return holds;
 }
 
-void viewing_add_input(Viewing *viewing, tk_input input) {
-    Tick time = viewing_input_time(viewing);
-    input.time = tick_to_seconds(time);
+Tick viewing_recording_end(const Viewing *viewing) {
+    const InputRecording *recording = &viewing->recording;
+    Tick last = tick_max(recording->take.watched, recording_last_time(recording));
+    return viewing_frame_time(viewing, viewing_frame_at(viewing, tick_max(last, viewing->start)));
+}
+
+bool viewing_is_watching(const Viewing *viewing) {
+    const InputRecording *recording = &viewing->recording;
+    Tick watched = tick_min(recording->take.watched, viewing_recording_end(viewing));
+    return recording_goes_past(recording, viewing_input_time(viewing)) ||
+           (recording->take.inputs.count && viewing->playhead < watched);
+}
+
+static void forget_future(Viewing *viewing) {
     cache_forget(&viewing->cache, CACHED_ALL, viewing->playhead + 1);
     tk_history_cut(viewing->history, viewing_world(viewing));
     viewing->reached = viewing_now(viewing);
+    viewing->recording.take.watched = viewing->play.watched_before = viewing->reached;
+    viewing->recording.is_unsaved = true;
     print_log_cut(&viewing->prints, viewing->reached);
     viewing_forget_failure(viewing);
+}
+
+void viewing_take_over(Viewing *viewing) {
+    Tick time = viewing_input_time(viewing);
+    recording_back_up(&viewing->recording);
+    forget_future(viewing);
     if (!recording_goes_past(&viewing->recording, time)) {
-        recording_append(&viewing->recording, input);
-        viewing_check(viewing, tk_schedule(viewing_world(viewing), &input));
         return;
     }
     recording_cut_after(&viewing->recording, time);
     if (ends_holding(&viewing->recording) && !viewing->is_dragging) {
-        recording_append(&viewing->recording, (tk_input){input.time, .kind = TK_INPUT_DROP});
+        recording_append(&viewing->recording,
+                         (tk_input){tick_to_seconds(time), .kind = TK_INPUT_DROP});
     }
-    recording_append(&viewing->recording, input);
     viewing_rewind(viewing);
     while (viewing_seek(viewing) == SEEK_PENDING && !signals_caught(viewing->command->signals)) {
-        // One request may give several inputs, so the world must be back at the playhead.
+        // An input may follow in the same request, so the world must be back at the playhead.
+    }
+}
+
+void viewing_add_input(Viewing *viewing, tk_input input) {
+    input.time = tick_to_seconds(viewing_input_time(viewing));
+    if (viewing_is_watching(viewing)) {
+        viewing_take_over(viewing);
+    } else {
+        forget_future(viewing);
+    }
+    recording_append(&viewing->recording, input);
+    if (viewing_world(viewing)) {
+        viewing_check(viewing, tk_schedule(viewing_world(viewing), &input));
     }
 }

@@ -34,6 +34,7 @@ typedef struct {
     Viewing *viewing;
     ARRAY(Digest) stamps; // of the inputs, when they were last seen
     double next_look, next_save;
+    Tick saved_end;
     bool is_stirring, has_recorded, quits, has_failed;
     Error failure;
 } Viewer;
@@ -72,20 +73,55 @@ static void watch_inputs(Viewer *viewer) {
     }
 }
 
-// A visit in which the animator does nothing leaves an earlier recording alone.
-static void save_recording(Viewer *viewer) {
-    Viewing *viewing = viewer->viewing;
-    const char *path = option_text(viewer->command, "--record");
-    if (!path || !viewing_world(viewing) ||
-        !(viewing->recording.is_unsaved || viewer->has_recorded)) {
-        return;
-    }
+typedef struct {
+    Viewing *viewing;
+    const char *path;
+} Saving;
+
+static void write_recording(void *context) {
+    const Saving *saving = context;
+    Viewing *viewing = saving->viewing;
     viewing_write_recording(viewing);
-    OutputFile *file = output_open(viewing->heap, path);
+    OutputFile *file = output_open(viewing->heap, saving->path);
     fwrite(viewing->scratch.items, 1, viewing->scratch.count, file->stream);
     output_commit(viewing->heap, file);
-    viewing->recording.is_unsaved = false;
-    viewer->has_recorded = true;
+}
+
+// A visit in which the animator does nothing leaves an earlier recording alone.
+static void save_recording(Viewer *viewer, bool is_leaving) {
+    Viewing *viewing = viewer->viewing;
+    const char *path = option_text(viewer->command, "--record");
+    if (!path || !viewing_world(viewing)) {
+        return;
+    }
+    Tick end = viewing_recording_end(viewing);
+    bool is_stale = is_leaving || end != viewer->saved_end;
+    if (viewing->recording.is_unsaved || (viewer->has_recorded && is_stale)) {
+        write_recording(&(Saving){viewing, path});
+        viewing->recording.is_unsaved = false;
+        viewer->has_recorded = true;
+        viewer->saved_end = end;
+        viewer->next_save = console_seconds(viewer->command->console) + SAVE_PERIOD;
+    }
+}
+
+// Inputs that are in no file get a new one, or failing that go to the terminal.
+static void rescue_recording(Viewer *viewer) {
+    Viewing *viewing = viewer->viewing;
+    if (!viewing_world(viewing) || !viewing->recording.is_unsaved ||
+        !viewing->recording.take.inputs.count) {
+        return;
+    }
+    const char *path = "unsaved.events";
+    for (int number = 2; file_exists(path); number++) {
+        path = heap_format(viewing->heap, "unsaved-%d.events", number);
+    }
+    if (heap_try(viewing->heap, write_recording, &(Saving){viewing, path})) {
+        fprintf(stderr, "tookima: note: the recording was not saved, so it is now in %s\n", path);
+    } else {
+        fprintf(stderr, "tookima: note: %s; here is the recording\n%s",
+                viewing->heap->error.message, buffer_text(&viewing->scratch));
+    }
 }
 
 static void save_trace(Viewer *viewer) {
@@ -166,17 +202,18 @@ static int view(Command *command) {
         server_work(server, (int)ceil(1000 * wait));
         watch_inputs(viewer);
         fflush(stdout);
-        if (viewer->viewing->recording.is_unsaved &&
-            console_seconds(command->console) > viewer->next_save) {
-            save_recording(viewer);
-            viewer->next_save = console_seconds(command->console) + SAVE_PERIOD;
+        if (console_seconds(command->console) > viewer->next_save) {
+            save_recording(viewer, false);
         }
     }
     server_work(server, 0); // the last reply
     if (viewer->has_failed) {
         heap_fail(command->heap, "%s", viewer->failure.message);
     }
-    save_recording(viewer);
+    save_recording(viewer, true);
+    if (!viewer->quits) {
+        rescue_recording(viewer);
+    }
     if (viewer->has_recorded) {
         command_wrote(command, "the events to %s", option_text(command, "--record"));
     }

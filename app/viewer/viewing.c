@@ -109,6 +109,9 @@ static tk_status take_command_line(LoadedScript *script) {
     viewing->seed = run->options.seed;
     recording_cut_after(&viewing->recording, -TICK_NEVER);
     recording_adopt(&viewing->recording, run->world);
+    if (events) {
+        viewing->recording.take.watched = tick_from_seconds(tk_world_settings(run->world).end) - 1;
+    }
     for (size_t at = 0; at < run->options.definition_count; at++) {
         const tk_definition *definition = &run->options.definitions[at];
         recording_set_parameter(&viewing->recording, definition->name, definition->value);
@@ -144,11 +147,11 @@ static void load_script(void *context) {
 static tk_status schedule_recording(Viewing *viewing) {
     tk_world *world = viewing_world(viewing);
     tk_status status = tk_history_follow(viewing->history, world);
-    if (status == TK_OK && viewing->recording.inputs.count) {
+    if (status == TK_OK && viewing->recording.take.inputs.count) {
         // With no camera the view is found now, so that it does not jump as the inputs change.
         status = tk_view_focus(world, &(tk_vec){0});
     }
-    ARRAY_EACH (const tk_input, input, viewing->recording.inputs) {
+    ARRAY_EACH (const tk_input, input, viewing->recording.take.inputs) {
         if (status == TK_OK && input_still_fits(input, world)) {
             status = tk_schedule(world, input);
         }
@@ -260,7 +263,7 @@ tk_status viewing_reload(Viewing *viewing) {
 
 void viewing_write_recording(Viewing *viewing) {
     const InputRecording *recording = &viewing->recording;
-    Tick last = tick_max(viewing->reached, recording_last_time(recording));
+    Tick last = viewing_recording_end(viewing);
     Tick end = viewing_frame_time(viewing, viewing_frame_at(viewing, last) + 1);
     viewing->scratch.count = 0;
     recording_write(recording, viewing_world(viewing), viewing->seed,
@@ -284,7 +287,7 @@ Viewing *viewing_open(Command *command) {
         .heap = heap,
         .is_told_endless = option_text(command, "--endless") != NULL,
         .messages = json_array(),
-        .recording = {.heap = heap},
+        .recording = {.heap = heap, .take.watched = -TICK_NEVER},
         .prints = {.heap = heap},
         .cache = {.heap = heap, .room = megabytes << 20},
         .playhead = -TICK_NEVER,

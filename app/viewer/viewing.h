@@ -26,6 +26,7 @@ typedef struct {
     int64_t frames_left; // any other move of the playhead makes it 0
     int64_t frame;       // the last that was sent
     double due, period;  // of that frame, by viewing_clock, and from one frame to the next
+    Tick watched_before; // the take's, when this play began
     Buffer bytes;
 } Play;
 
@@ -123,7 +124,14 @@ void viewing_note_action(void *context);
 // Takes the status of a call that may have run the script, and notes a failure.
 bool viewing_check(Viewing *viewing, tk_status status);
 
+// The time of the last frame that the recording covers.
+Tick viewing_recording_end(const Viewing *viewing);
+
 // These need the world at the playhead.
+// Whether the playhead lies within a recording, so that an input would drop the rest of it.
+bool viewing_is_watching(const Viewing *viewing);
+// Ends the recording at the playhead, in a way that can be undone.
+void viewing_take_over(Viewing *viewing);
 // When an input that is given now takes effect; TICK_NEVER at the end of the run.
 Tick viewing_input_time(const Viewing *viewing);
 // Drops any later inputs, and gives this one at viewing_input_time.

@@ -1,5 +1,6 @@
 """The page, used in headless Chromium as an animator would."""
 
+import signal
 import time
 import unittest
 from pathlib import Path
@@ -7,6 +8,8 @@ from pathlib import Path
 from viewer import PATIENCE, ROOT, YARD, Browser, ViewerTest, spot
 
 SHIFT = 8
+GAME = """FPS(10) RESOLUTION(32, 24) BOX(1) DEF_EVENT(SERVE) ON_KEY("space", SERVE) VAR(score = 0)
+ACTOR(hand, POINTER(press = SERVE)) DEF_ESM(M, "on") BEGIN_ESM(M) ACTION(M, "on", SERVE, score += 1, "on") END_ESM"""
 
 
 class Page(ViewerTest):
@@ -88,6 +91,7 @@ class Page(ViewerTest):
         page.wait_for_text("#channels", "1/2 ring")
         self.assertEqual(page.text("#machines dl").split(), ["openings", "1"])
         page.wait_for_text("#take-size", "1 input")
+        page.click("#forget")
         page.click("#forget")
         page.wait_for("document.querySelector('.lit text').textContent == 'shut'")
 
@@ -224,6 +228,85 @@ class Page(ViewerTest):
         cues = [line.split()[1] for line in viewer.get("events").decode().splitlines() if line[0].isdigit()]
         self.assertEqual([cue for cue in cues if cue != "@point"], ["LEFT", "HALT", "SERVE"])
         self.assertIn("@point", cues)
+
+    def open_recorded_game(self, *arguments):
+        Path("old.events").write_text("@end 22\n5 SERVE\n15 SERVE\n")
+        viewer = self.open(GAME, "--events", "old.events", *arguments)
+        self.page.wait_for_text("#take-size", "2 inputs, watching")
+        return viewer
+
+    def wait_for_pause(self):
+        self.page.wait_for("document.querySelector('#play').ariaPressed == 'false'")
+
+    def test_watching_never_records(self):
+        page = self.page
+        viewer = self.open_recorded_game()
+        recorded = viewer.get("events")
+        for start in 1, 17:  # before the last input, and after it
+            page.enter("#time", str(start))
+            self.wait_for_time(start)
+            page.key("k")
+            self.play_for(0.1)
+            page.click("#picture")
+            page.key(" ")
+            self.wait_for_pause()
+            page.click("#events button")
+        page.enter("#time", "21.4")
+        self.wait_for_time(21.4)
+        page.key("k")
+        page.wait_for_text("#toast", "ends here")
+        self.wait_for_time(21.9)
+        self.assertEqual(viewer.get("events"), recorded)
+        self.assertIn(b"@end 22\n", recorded)
+
+    def test_dropping_inputs_is_deliberate_and_can_be_undone(self):
+        page = self.page
+        viewer = self.open_recorded_game()
+        recorded = viewer.get("events")
+        page.enter("#time", "8")
+        self.wait_for_time(8)
+        page.key("r")
+        page.wait_for_text("#take-size", "1 input")
+        page.click("#forget")
+        self.assertEqual(viewer.get("events").decode().splitlines()[2:], ["@end 8.1", "5 SERVE"])
+        page.click("#forget")
+        page.wait_for_text("#take-size", "0 inputs")
+        for key, size in ("#undo", "1 input"), ("#redo", "0 inputs"), ("#undo", "1 input"), ("#undo", "2 inputs"):
+            page.click(key)
+            page.wait_for_text("#take-size", size)
+        self.assertEqual(viewer.get("events"), recorded)
+
+    def test_the_end_of_a_recording_is_the_last_frame_seen(self):
+        page = self.page
+        viewer = self.open_recorded_game("--record", "new.events")
+        page.wait_for("document.querySelector('#scrub').max >= 218")
+        page.key("End")
+        self.wait_for_time(21.9)
+        page.click("#events button")
+        self.wait_for_time(22)
+        page.key("k")
+        self.play_for(0.3)
+        # The page is kept busy, so that the viewer gets ahead of it.
+        page.evaluate("for (const end = Date.now() + 400; Date.now() < end; ); document.querySelector('#play').click()")
+        viewer.state_when(lambda _: f"@end {self.time() + 0.1:g}\n" in Path("new.events").read_text())
+        recorded = viewer.get("events")
+        page.key("Home")
+        self.wait_for_time(0)
+        Path("a.tk").write_text(GAME + " VAR(edited = 1)")
+        page.wait_for_text("#variables", "edited")
+        viewer.quit()
+        self.assertEqual(Path("new.events").read_bytes(), recorded)
+
+    def test_an_interrupt_keeps_what_was_not_saved(self):
+        Path("unsaved.events").write_text("older")
+        viewer = self.open(GAME)
+        self.page.click("#events button")
+        self.wait_for_time(0.1)
+        viewer.process.send_signal(signal.SIGINT)
+        viewer.process.wait(PATIENCE)
+        self.assertIn("unsaved-2.events", viewer.said())
+        self.assertIn("0.1 SERVE", Path("unsaved-2.events").read_text())
+        self.assertEqual(Path("unsaved.events").read_text(), "older")
 
     def test_steps_through_a_counterexample(self):
         page = self.page

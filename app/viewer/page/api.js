@@ -27,6 +27,7 @@
  *   channels: Channel[], variables: Record<string, string>, recent: Deed[],
  *   printed: {time: number, text: string}[]}} Moment
  * @typedef {{reached: number, lanes: number[][], cues: number[], cue_count: number}} Timeline
+ * @typedef {{inputs: number, end: number, can_undo: boolean, can_redo: boolean}} Recording
  * @typedef {{actor: number | null, movable: boolean}} Picked
  * @typedef {{name: string, kind: string, file: string | null, line: number, box?: number[],
  *   attributes: Record<string, string>}} Actor
@@ -126,6 +127,16 @@ export function post(route, query = {}) {
   lastPost = reply.catch(() => {});
   return reply;
 }
+
+/** Settles once all posts so far have been answered. */
+export const posted = () => lastPost;
+
+/**
+ * Posts an input, which the viewer refuses where it would change what is recorded.
+ * @param {string} route
+ * @param {Query} query
+ */
+export const postInput = (route, query) => post(route, { ...query, keep: 1 });
 
 /**
  * Makes a job run once at a time, and once more if it was called for meanwhile.

@@ -1,7 +1,7 @@
 // @ts-check
 // A control for each PARAM, a button for each event, and the recording.
 import { coalesced, post } from "./api.js";
-import { byId, make } from "./dom.js";
+import { byId, make, setText } from "./dom.js";
 
 /**
  * @import {Parameter, Run} from "./api.js"
@@ -94,8 +94,37 @@ export function setUpControls(player) {
     byId("events").replaceChildren(...run.events.map((event) => makeEventButton(player, run, event)));
     byId("event-panel").hidden = !run.events.length || run.story !== null;
   });
-  byId("forget").onclick = async () => {
-    await post("forget");
-    await player.refresh();
+}
+
+/** @param {Player} player */
+export function setUpRecording(player) {
+  const forget = byId("forget", HTMLButtonElement);
+  const arm = (/** @type {boolean} */ isArmed) => {
+    forget.classList.toggle("armed", isArmed);
+    setText(forget, isArmed ? "Clear it all?" : "Clear");
   };
+  forget.onclick = () => {
+    const isArmed = forget.matches(".armed");
+    arm(!isArmed);
+    if (isArmed) {
+      player.editRecording("forget");
+    }
+  };
+  forget.onpointerleave = (event) => event.pointerType === "mouse" && arm(false);
+  player.addEventListener("playing", () => arm(false));
+  for (const route of /** @type {const} */ (["cut", "undo", "redo"])) {
+    byId(route).onclick = () => byId(route).hidden || player.editRecording(route);
+  }
+  const update = () => {
+    const { inputs, can_undo, can_redo } = player.recording;
+    const hasGiven = player.run?.parameters.some(({ given }) => given);
+    byId("take-panel").hidden = !(inputs || can_undo || can_redo || hasGiven) || Boolean(player.run?.story);
+    setText(byId("take-size"), `${inputs} ${inputs === 1 ? "input" : "inputs"}${player.watching ? ", watching" : ""}`);
+    byId("cut").hidden = !player.watching;
+    byId("undo").hidden = !can_undo;
+    byId("redo").hidden = !can_redo;
+    forget.hidden = !inputs;
+  };
+  player.addEventListener("recording", update);
+  player.addEventListener("moment", update);
 }

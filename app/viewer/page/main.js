@@ -1,7 +1,7 @@
 // @ts-check
 // Joins the parts of the page, and follows the viewer's state as the script is edited.
 import { Refusal, Silence, get, sleep } from "./api.js";
-import { setUpControls } from "./controls.js";
+import { setUpControls, setUpRecording } from "./controls.js";
 import { byId, setText, toast } from "./dom.js";
 import { setUpInspector } from "./inspector.js";
 import { setUpMachines } from "./machines.js";
@@ -52,6 +52,7 @@ setUpTimeline(player);
 setUpMachines(player);
 setUpStory(player);
 setUpControls(player);
+setUpRecording(player);
 new Stage(player, setUpInspector(player));
 
 async function follow() {

@@ -1,11 +1,11 @@
 // @ts-check
 // Where the page stands in the run: it fetches moments and pictures, and shows them.
-import { Refusal, coalesced, post, request, sightingsIn, sleep } from "./api.js";
+import { Refusal, coalesced, get, post, postInput, posted, request, sightingsIn, sleep } from "./api.js";
 import { byId, toast } from "./dom.js";
 import { decode, paint } from "./screen.js";
 
 /**
- * @import {Moment, Query, Run, Sighting} from "./api.js"
+ * @import {Moment, Query, Recording, Run, Sighting} from "./api.js"
  * @typedef {{frame: number} | {time: number} | {action: number}} Position
  */
 
@@ -16,13 +16,16 @@ const LONGEST_BACKLOG = 3;
 // After this long at rest, the preview gives way to an exact picture, as fine as the screen.
 const SHARPEN_MILLISECONDS = 400;
 const WIDEST_PICTURE = 2560;
+// Inputs run a little ahead of the picture, so play that starts this near a recording's end goes on.
+const SHORTEST_PLAYBACK_SECONDS = 0.3;
 
 class Superseded extends Error {}
 
-/** Sends "run" for a new edition, "moment" for each that is shown, and "playing" on a change. */
+/** Sends "run" for a new edition, "moment" for each that is shown, and "playing" and "recording" on a change. */
 export class Player extends EventTarget {
   /** @type {Run | null} */ run = null;
   /** @type {Moment | null} */ moment = null;
+  /** @type {Recording} */ recording = { inputs: 0, end: 0, can_undo: false, can_redo: false };
   playing = false;
   loops = false;
   speed = 1;
@@ -33,6 +36,8 @@ export class Player extends EventTarget {
   #painted = Promise.resolve();
   #sharpening = 0;
   #requests = 0;
+  #playbackEnd = -Infinity; // of the recording that was there when play began
+  #stopsAt = Infinity; // playing on from there would lengthen the recording
   #turn = 0; // rises whenever playing starts or stops
 
   /**
@@ -59,8 +64,8 @@ export class Player extends EventTarget {
 
   /** @param {Position} position */
   goTo(position) {
-    this.position = position;
     this.setPlaying(false);
+    this.position = position;
     return this.refresh();
   }
 
@@ -69,9 +74,11 @@ export class Player extends EventTarget {
     if (this.playing || !this.run) {
       return;
     }
+    await posted();
     const position = this.position;
     try {
       await this.#show(await this.#fetch(position, () => position !== this.position));
+      await this.readRecording();
       this.#sharpening = window.setTimeout(() => this.#sharpen(), SHARPEN_MILLISECONDS);
     } catch (error) {
       if (error instanceof Refusal && "action" in position && position === this.position) {
@@ -93,6 +100,9 @@ export class Player extends EventTarget {
     }
     this.playing = playing;
     this.dispatchEvent(new Event("playing"));
+    if (!playing) {
+      post("pause", this.position);
+    }
     this.#restart();
   }
 
@@ -100,6 +110,44 @@ export class Player extends EventTarget {
   setSpeed(speed) {
     this.speed = speed;
     this.#restart();
+  }
+
+  /** Whether a recording is on show, in which case nothing that the animator does is an input. */
+  get watching() {
+    const end = this.playing ? this.#playbackEnd : this.recording.inputs ? this.recording.end : -Infinity;
+    return (this.moment?.time ?? -Infinity) < end;
+  }
+
+  /** Whether the script has the keys and the pointer. */
+  get listening() {
+    return this.playing && !this.watching;
+  }
+
+  async readRecording() {
+    await posted();
+    this.recording = await get("recording");
+    this.dispatchEvent(new Event("recording"));
+  }
+
+  /** @param {"cut" | "forget" | "undo" | "redo"} route */
+  async editRecording(route) {
+    const wasPlaying = this.playing;
+    this.setPlaying(false);
+    const { time } = await post(route, route === "cut" && this.moment ? { time: this.moment.time } : {});
+    await this.readRecording();
+    if (wasPlaying && route === "cut") {
+      this.setPlaying(true);
+    } else {
+      await this.goTo(time === undefined ? this.position : { time });
+    }
+  }
+
+  /** Says why, if the animator cannot act now. */
+  mayAct() {
+    if (this.watching) {
+      toast("This is a recording. To act here, choose Record from here (R).");
+    }
+    return !this.watching;
   }
 
   /** The frame that is shown, or on its way. */
@@ -133,7 +181,10 @@ export class Player extends EventTarget {
    * @param {Query} query
    */
   async act(route, query) {
-    const { time } = await post(route, query);
+    if (!this.mayAct()) {
+      return;
+    }
+    const { time } = await postInput(route, query);
     if (!this.playing && time !== undefined) {
       await this.goTo({ time });
     }
@@ -171,7 +222,9 @@ export class Player extends EventTarget {
   async #play(isOver) {
     const run = /** @type {Run} */ (this.run);
     const last = run.endless ? Infinity : run.last_frame;
-    for (let frame = Math.min(this.frame, last); ; ) {
+    const first = Math.min(this.frame, last);
+    await this.#findPlaybackEnd();
+    for (let frame = first; ; ) {
       const { reached, count } = await this.#playFrom(frame, isOver);
       const hasFailed = reached !== null && reached < frame;
       if (hasFailed || (reached === last && !this.loops)) {
@@ -182,8 +235,21 @@ export class Player extends EventTarget {
       if (reached === last || count < FRAMES_A_REQUEST) {
         await sleep(1000 / (run.fps * this.speed));
       }
+      if (reached === last) {
+        await this.#findPlaybackEnd();
+      }
       frame = reached === null ? frame : reached === last ? 0 : reached + 1;
     }
+  }
+
+  async #findPlaybackEnd() {
+    this.#playbackEnd = this.recording.inputs ? Infinity : -Infinity; // until the viewer has answered
+    await this.readRecording();
+    const { inputs, end } = this.recording;
+    this.#playbackEnd = inputs ? end : -Infinity;
+    const run = /** @type {Run} */ (this.run);
+    const isLong = end - (run.start + this.frame / run.fps) > SHORTEST_PLAYBACK_SECONDS;
+    this.#stopsAt = inputs && isLong && run.endless ? end : Infinity;
   }
 
   /**
@@ -206,6 +272,12 @@ export class Player extends EventTarget {
       for (const sighting of sightings.slice(-LONGEST_BACKLOG)) {
         await this.#painted;
         giveWay();
+        if (sighting.moment.time >= this.#stopsAt) {
+          this.position = { time: this.#stopsAt };
+          this.setPlaying(false);
+          toast("The recording ends here. Play goes on with it.");
+          giveWay();
+        }
         reached = sighting.moment.frame;
         this.position = { frame: reached };
         this.#show(sighting);

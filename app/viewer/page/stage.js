@@ -1,6 +1,6 @@
 // @ts-check
 // The pointer on the picture: it orbits, pans, zooms, picks, carries bodies and moves POINTERs.
-import { coalesced, get, post } from "./api.js";
+import { coalesced, get, post, postInput } from "./api.js";
 import { byId } from "./dom.js";
 
 /**
@@ -53,7 +53,7 @@ export class Stage {
       await post("camera", { width: quality.value });
       player.refresh();
     };
-    player.addEventListener("moment", () => player.playing && this.#sendMove());
+    player.addEventListener("moment", () => player.listening && this.#sendMove());
   }
 
   /** @type {(event: PointerEvent) => Spot} */
@@ -91,7 +91,7 @@ export class Stage {
 
   #sendMove() {
     if (this.#unsent) {
-      post("gesture", this.#unsent).catch(() => {}); // the run may have just ended
+      postInput("gesture", this.#unsent).catch(() => {}); // the run may have just ended
     }
     this.#unsent = null;
   }
@@ -110,9 +110,9 @@ export class Stage {
       purpose = "pan";
     } else if (event.altKey || event.button === 2) {
       purpose = "orbit";
-    } else if (this.#player.playing && this.#player.run?.has_pointer) {
+    } else if (this.#player.listening && this.#player.run?.has_pointer) {
       purpose = "press";
-      post("gesture", { kind: "press", ...spot });
+      postInput("gesture", { kind: "press", ...spot });
     }
     this.#drag = { purpose, start: spot, last: spot, picked: purpose === "undecided" ? get("pick", spot) : null };
   }
@@ -127,11 +127,11 @@ export class Stage {
       return;
     }
     const { run, frame } = this.#player;
-    if (movable && actor !== null && run && (run.endless || frame < run.last_frame)) {
+    if (movable && actor !== null && run && (run.endless || frame < run.last_frame) && this.#player.mayAct()) {
       drag.purpose = "carry";
       this.#canvas.style.setProperty("--cursor", "grabbing");
       this.#unsent = { kind: "drag", ...drag.last };
-      await post("gesture", { kind: "grab", actor, ...drag.start });
+      await postInput("gesture", { kind: "grab", actor, ...drag.start });
       this.#player.setPlaying(true);
     } else {
       drag.purpose = "orbit";
@@ -155,7 +155,7 @@ export class Stage {
     const spot = this.#spot(event);
     const drag = this.#drag;
     if (!drag || drag.purpose === "press") {
-      this.#unsent = this.#player.playing && this.#player.run?.has_pointer ? { kind: "point", ...spot } : null;
+      this.#unsent = this.#player.listening && this.#player.run?.has_pointer ? { kind: "point", ...spot } : null;
     } else if (drag.purpose === "carry") {
       this.#unsent = { kind: "drag", ...spot };
     } else if (this.#fingers.size > 1) {
@@ -180,9 +180,9 @@ export class Stage {
     this.#canvas.style.removeProperty("--cursor");
     if (drag?.purpose === "carry") {
       this.#sendMove();
-      await post("gesture", { kind: "drop" });
+      await postInput("gesture", { kind: "drop" });
     } else if (drag?.purpose === "press") {
-      await post("gesture", { kind: "release", ...this.#spot(event) });
+      await postInput("gesture", { kind: "release", ...this.#spot(event) });
     } else if (drag?.purpose === "undecided") {
       this.#select((await drag.picked)?.actor ?? null);
     }

@@ -1,7 +1,7 @@
 // @ts-check
 // The scrubber, and each machine's states over as much of the run as has been seen.
 import { coalesced, get, sleep } from "./api.js";
-import { byId, make, setText } from "./dom.js";
+import { byId, make } from "./dom.js";
 
 /**
  * @import {Run, Timeline} from "./api.js"
@@ -98,9 +98,9 @@ export function setUpTimeline(player) {
     const timeline = await get("timeline", asked);
     drawRuler(asked, timeline);
     drawLanes(run, asked, timeline);
-    const count = timeline.cue_count;
-    byId("take-panel").hidden = !count && !run.parameters.some(({ given }) => given);
-    setText(byId("take-size"), `${count} ${count === 1 ? "input" : "inputs"}`);
+    if (player.playing) {
+      await player.readRecording();
+    }
     await sleep(REFRESH_MILLISECONDS);
   });
 
@@ -121,10 +121,13 @@ export function setUpTimeline(player) {
     byId("timeline").classList.toggle("bare", !names.length);
     byId("lane-names").replaceChildren(...names.map((name) => make("div", { title: name }, name)));
   });
-  player.addEventListener("moment", () => {
-    const { run, moment } = player;
+  const follow = () => {
+    const { run, moment, recording } = player;
     if (!run || !moment) {
       return;
+    }
+    if (run.endless && recording.inputs && recording.end > span.to) {
+      span = { from: span.from, to: recording.end };
     }
     // An open-ended run gets more room as it needs it, but not under a hand that is scrubbing.
     while (run.endless && moment.time >= span.to && (moment.time > span.to || !scrub.matches(":active"))) {
@@ -134,5 +137,7 @@ export function setUpTimeline(player) {
     scrub.value = `${player.frame}`;
     byId("playhead").style.left = `${100 * shareOf(span, moment.time)}%`;
     redraw();
-  });
+  };
+  player.addEventListener("moment", follow);
+  player.addEventListener("recording", () => player.playing || follow());
 }

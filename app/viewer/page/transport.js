@@ -1,6 +1,6 @@
 // @ts-check
 // The buttons under the picture, and the keyboard.
-import { post } from "./api.js";
+import { postInput } from "./api.js";
 import { byId, setText } from "./dom.js";
 
 /** @import {Player} from "./player.js" */
@@ -21,6 +21,8 @@ const SHORTCUTS = {
   home: "to-start",
   end: "to-end",
   l: "loop",
+  r: "cut",
+  u: "undo",
   c: "reset-camera",
   "?": "show-help",
 };
@@ -37,7 +39,7 @@ function listenToKeys(player) {
   /** @type {Map<string, string[]>} the events to raise as each key that is down comes up */
   const held = new Map();
   const release = (/** @type {string} */ code) => {
-    held.get(code)?.forEach((event) => post("raise", { event }));
+    held.get(code)?.forEach((event) => postInput("raise", { event }));
     held.delete(code);
   };
   addEventListener("keydown", (event) => {
@@ -45,12 +47,14 @@ function listenToKeys(player) {
       return;
     }
     const key = keyName(event);
-    const bindings = player.playing ? (player.run?.keys.filter((each) => each.key.toLowerCase() === key) ?? []) : [];
+    const bindings = player.listening ? (player.run?.keys.filter((each) => each.key.toLowerCase() === key) ?? []) : [];
     if (bindings.length || held.has(event.code)) {
       if (!held.has(event.code)) {
-        bindings.forEach(({ press }) => post("raise", { event: press }));
+        bindings.forEach(({ press }) => postInput("raise", { event: press }));
         held.set(event.code, bindings.flatMap((binding) => binding.release ?? []));
       }
+    } else if (player.playing && key !== "space" && player.run?.keys.some((each) => each.key.toLowerCase() === key)) {
+      player.mayAct();
     } else if (key === "escape") {
       player.playing ? player.setPlaying(false) : byId("deselect").click();
     } else if (event.shiftKey && (key === "left" || key === "right")) {
@@ -64,6 +68,7 @@ function listenToKeys(player) {
   });
   addEventListener("keyup", (event) => release(event.code));
   addEventListener("blur", () => [...held.keys()].forEach(release));
+  player.addEventListener("playing", () => [...held.keys()].forEach(release));
   // Space should go on playing and pausing after a click on a button.
   addEventListener("click", (event) => {
     if (event.detail && document.activeElement?.matches("button, summary, a, [type=checkbox]")) {
@@ -78,7 +83,10 @@ export function setUpTransport(player) {
   const speed = byId("speed", HTMLSelectElement);
   byId("play").onclick = () => player.setPlaying(!player.playing);
   byId("to-start").onclick = () => player.goTo({ frame: 0 });
-  byId("to-end").onclick = () => player.goTo({ frame: Number(byId("scrub", HTMLInputElement).max) });
+  byId("to-end").onclick = () => {
+    const { inputs, end } = player.recording;
+    player.goTo(inputs && player.run?.endless ? { time: end } : { frame: Number(byId("scrub", HTMLInputElement).max) });
+  };
   byId("frame-back").onclick = () => player.stepFrames(-1);
   byId("frame-on").onclick = () => player.stepFrames(1);
   byId("action-back").onclick = () => player.stepAction(-1);
