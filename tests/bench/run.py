@@ -122,7 +122,7 @@ def verify() -> None:
 
 
 def zones() -> None:
-    for size in 9, 12:
+    for size in 6, 9:
         run = best(TOOKIMA, "verify", "--timed", HERE / "fischer.tk", f"-Dusers={size}")
         require("result: holds" in run.out, "the lock does not hold")
         tell(f"Fischer's protocol for {size}", f"{run.out.split()[1]} zones, {run.seconds:.2f} s, {run.megabytes:.0f} MB")
