@@ -146,8 +146,10 @@ void actor_read(World *world, Actor *actor, AttributeId attribute, Value out[3])
 }
 
 Cell *actor_take_over(World *world, Actor *actor, AttributeId attribute) {
-    scene_show_pending(world);
     Cell *cell = own_cell(actor, attribute);
+    if (attribute <= ATTRIBUTE_PARENT || (cell && cell->moving)) {
+        scene_show_pending(world); // it writes only to cells that exist
+    }
     if (!cell) {
         // A prototype that is declared later has not handed its constructor down yet.
         if (!world->bytecode->attributes.items[attribute].general && actor->appeared &&

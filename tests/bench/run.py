@@ -176,7 +176,7 @@ def scale() -> None:
 
 
 def motion() -> None:
-    for name in "particles", "cloth", "boxes", "lamp_jump":
+    for name in "particles", "cloth", "boxes", "chain", "lamp_jump":
         text = (HERE / f"{name}.tk").read_text()
         interval = re.search(r"TIME_INTERVAL\(0, ([\d.]+)\)", text)
         tell(f"{name}.tk", f"{simulate(f'{name}.tk').seconds:.2f} s for {interval[1] if interval else 10} s")

@@ -290,6 +290,7 @@ static void load_state(Physics *physics, Body *body) {
 void body_refresh(Physics *physics, Body *body) {
     bool was_held = body->held, was_simulated = body_is_simulated(body);
     if (inputs_changed(&body->settings, physics->world->now)) {
+        scene_show_pending(physics->world); // while it is still simulated
         read_settings(physics, body);
     } else if (!body->reload && !body->held) {
         return;
@@ -319,6 +320,7 @@ static Body *take_simulated(Call *call, Physics *physics) {
     Actor *actor = take_actor(call);
     Body *body = body_find(physics, actor);
     if (body) {
+        scene_show_pending(call->world);
         physics_settle(physics);
         body_refresh(physics, body);
     }

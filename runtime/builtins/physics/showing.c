@@ -125,7 +125,11 @@ static void show_pending(World *world) {
     show_all(world_module(world, &physics_module), SHOW_ACCEPTED, true);
 }
 
-void bodies_show_when_read(Physics *physics) {
+static void show_pending_tried(World *world) {
+    show_all(world_module(world, &physics_module), SHOW_TRIED, true);
+}
+
+void bodies_show_when_read(Physics *physics, Showing showing) {
     bool known = true, is_news = physics->rearranged;
     ARRAY_EACH (Body *, each, physics->bodies) {
         const Body *body = *each;
@@ -134,10 +138,11 @@ void bodies_show_when_read(Physics *physics) {
             is_news |= is_moving(body) != body->shown_moving;
         }
     }
-    physics->rearranged = false;
+    physics->rearranged &= showing != SHOW_ACCEPTED;
     if (known && !is_news) {
-        physics->world->scene->show_pending = show_pending;
+        physics->world->scene->show_pending =
+            showing == SHOW_ACCEPTED ? show_pending : show_pending_tried;
     } else {
-        show_all(physics, SHOW_ACCEPTED, known);
+        show_all(physics, showing, known);
     }
 }

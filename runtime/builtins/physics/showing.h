@@ -11,8 +11,9 @@ typedef enum {
 
 RigidState body_state_at(const Physics *physics, const Body *body, Tick time);
 void bodies_show(Physics *physics, Showing showing);
-// Shows the accepted state, but if it can, not until something reads it.
-void bodies_show_when_read(Physics *physics);
+// Shows the tried or the accepted state, but if it can, not until something reads it. A tried state
+// must be replaced by another before the clock moves on.
+void bodies_show_when_read(Physics *physics, Showing showing);
 void body_show(Physics *physics, Body *body, RigidState state, bool moving);
 // What the simulation last wrote no longer changes by itself.
 void body_leave_still(Physics *physics, Body *body);

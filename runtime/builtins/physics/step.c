@@ -170,6 +170,9 @@ static void list_simulated(Physics *physics) {
 
 static void prepare(Physics *physics) {
     physics->rearranged |= physics->news.acted;
+    if (physics->rearranged) { // a body may be about to change its role
+        scene_show_pending(physics->world);
+    }
     physics->stirred = physics->news.changed = false;
     physics->around.time = tick_to_seconds(physics->from);
     physics->around.span = elapsed_at(physics, physics->to);
@@ -337,13 +340,18 @@ static Tick step(World *world, void *state, Tick from, Tick to) {
     return tick_min(stepper->end, to);
 }
 
+static void glance_at(Physics *physics, Tick time) {
+    world_show_time(physics->world, time);
+    bodies_show_when_read(physics, SHOW_TRIED);
+}
+
 // Measures the velocity of keyframed bodies over the last microsecond of the step, so that each
 // keeps its velocity when it is let go.
 static void measure_keyframed(Physics *physics) {
     Tick now = physics->world->now, span = tick_min(GLANCE, now - physics->from);
     for (int late = 0, any = 0; late < 2; late++) {
         if (late && any) {
-            show_time(physics, now);
+            glance_at(physics, now);
         }
         ARRAY_EACH (Body *, each, physics->bodies) {
             Body *body = *each;
@@ -352,7 +360,7 @@ static void measure_keyframed(Physics *physics) {
                 continue;
             }
             if (!any++) {
-                show_time(physics, now - span);
+                glance_at(physics, now - span);
             }
             if (late) {
                 actor_show_velocity(physics, body->actor, body->glimpse, body_pose(physics, body),
@@ -446,7 +454,7 @@ static void commit(World *world, void *state) {
         return;
     }
     accept(physics);
-    bodies_show_when_read(physics);
+    bodies_show_when_read(physics, SHOW_ACCEPTED);
     bool corrected = false;
     for (size_t i = 0; any_constraints(world) && i < physics->bodies.count; i++) {
         Body *body = physics->bodies.items[i];
@@ -530,6 +538,7 @@ static void attribute_set(World *world, void *state, Actor *actor, AttributeId a
     }
     const Body *body = body_find(physics, actor);
     if (body || attribute == physics->ids.body) {
+        scene_show_pending(physics->world);
         physics_settle(physics);
         physics->rearranged = true;
     }
