@@ -117,7 +117,8 @@ suite/%: $(BUILD)/tookima $(BUILD)/run_tests
 		echo "$*: $$(echo "$$report" | grep -v '^Running suite')"; exit $$status
 
 FILES ?= $(call files_in,runtime render esm grammar verify stats film app tests examples,*.[ch]) \
-	$(call files_in,tests python examples,*.py) editors/vscode/extension.js
+	$(call files_in,tests python examples,*.py) editors/vscode/extension.js \
+	stats/report/page/charts.js
 
 C_FILES = $(filter %.c %.h,$(FILES))
 # These are older than the check of Python.
@@ -136,6 +137,7 @@ lint: $(addprefix tidy/,$(filter %.c,$(FILES)))
 		--cache-dir $(BUILD)/mypy python/tookima examples/python)
 	$(if $(filter %.js,$(FILES)),NODE_PATH=/usr/share/nodejs eslint -f unix $(filter %.js,$(FILES)))
 	$(if $(filter editors/%.js,$(FILES)),tsc -p editors/vscode/jsconfig.json)
+	$(if $(filter stats/%.js,$(FILES)),tsc -p stats/report/jsconfig.json)
 
 tidy/%: $(GENERATED_HEADERS) $(GENERATED)/suites.inc
 	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(call instruction_set,$*) 2>&1) \

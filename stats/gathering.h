@@ -96,6 +96,8 @@ void machines_note_hours(Figures *figures, const Machine *machine, bool is_close
 // The open time that it has spent in the state. Work after closing time may count too.
 double machines_open_seconds(const struct MachineClock *clock, const Machine *machine, size_t state,
                              bool with_overtime);
+// Whether its machines take in work.
+bool class_serves(const MachineClass *class);
 void machines_list(Figures *figures);
 
 // stats/effectiveness.c

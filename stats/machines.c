@@ -59,7 +59,7 @@ static bool takes_message(const Action *action) {
 
 // Only a machine that takes in work has a utilisation: one that merely makes arrivals or keeps the
 // time would always seem busy.
-static bool serves(const MachineClass *class) {
+bool class_serves(const MachineClass *class) {
     bool receives = false;
     ARRAY_EACH (const Action, action, class->actions) {
         receives |= takes_message(action);
@@ -198,7 +198,7 @@ void machines_list(Figures *figures) {
         if (figures_want(figures, machine_name(machine))) {
             list_states(figures, machine, &clock);
         }
-        if (serves(machine->class)) {
+        if (class_serves(machine->class)) {
             double utilisation = utilisation_of(machine, &clock);
             add_row(figures, machine_name(machine), "utilisation", utilisation);
             if (utilisation > most) {

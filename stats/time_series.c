@@ -117,6 +117,22 @@ static void hear_passage(Monitor *monitor, const Port *port, const Value *messag
     }
 }
 
+// Machines that take in work come first, since a shop's many sources must not use up the lanes.
+static void add_machine_lanes(TimeSeries *time_series) {
+    const Simulation *simulation = time_series->simulation;
+    for (int serving = 1; serving >= 0; serving--) {
+        ARRAY_EACH (const Machine, machine, simulation->machines) {
+            bool is_next = simulation->machines.count > MAX_MACHINES
+                               ? class_serves(machine->class) == serving
+                               : serving;
+            if (is_next && !name_is_private(machine_name(machine))) {
+                time_series->machine_lanes[machine->number] = add_lane(
+                    time_series, machine_name(machine), machine, &time_series->machine_count);
+            }
+        }
+    }
+}
+
 TimeSeries *time_series_open(Figures *figures) {
     Simulation *simulation = figures->simulation;
     Heap *heap = figures_heap(figures);
@@ -129,12 +145,7 @@ TimeSeries *time_series_open(Figures *figures) {
         .machine_lanes = HEAP_ARRAY(heap, Lane *, simulation->machines.count),
         .channel_lanes = HEAP_ARRAY(heap, Lane *, simulation->channels.count),
     };
-    ARRAY_EACH (const Machine, machine, simulation->machines) {
-        if (!name_is_private(machine_name(machine))) {
-            time_series->machine_lanes[machine->number] =
-                add_lane(time_series, machine_name(machine), machine, &time_series->machine_count);
-        }
-    }
+    add_machine_lanes(time_series);
     ARRAY_EACH (const Channel, channel, simulation->channels) {
         if (channel->capacity && !name_is_private(channel->name)) {
             time_series->channel_lanes[channel->number] =

@@ -48,6 +48,7 @@ struct tk_world {
     tk_history *history;
     const MachineClass *colored_class;
     Srgba *state_colors; // of that class
+    bool is_for_page;    // so its film will be dragged back and forth
     bool busy, failed, has_advanced;
 };
 

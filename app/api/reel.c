@@ -113,6 +113,7 @@ static void load_reel(void *context) {
                                   .samples_per_pixel = job->quality.samples_per_pixel,
                                   .threads = job->quality.threads,
                                   .frames_per_second = settings.fps,
+                                  .is_scrubbed = world->is_for_page,
                                   .start_time = settings.start,
                                   .total_frames = settings.frame_count,
                                   .wanted_frames = job->given->frame_count,

@@ -6,7 +6,7 @@
 #include <string.h>
 
 // A goal's sweeps are searched if they have more combinations than this.
-enum { MOST_TRIED_IN_FULL = 1000, FIRST_STAGE = 10, MOST_PROFILES = 1000 };
+enum { MOST_TRIED_IN_FULL = 1000, FIRST_STAGE = 10, MOST_PROFILES = 300 };
 #define MAX_POINTS 1e15
 
 tk_world_options study_point_options(const tk_study *study, Heap *heap, uint64_t point) {
@@ -389,6 +389,7 @@ tk_status tk_study_watch(tk_study *study, tk_world *world, bool for_page) {
     if (!is_first_run(study, world)) {
         return handle_refuse(&study->handle, "open the watched world with tk_study_first_options");
     }
+    world->is_for_page = for_page;
     study->keeps_profiles = for_page && results_designs(&study->results) <= MOST_PROFILES;
     tk_status status =
         study_measure(study, 0, world, (RecordSink){.take = study_write_records, .context = study},

@@ -66,7 +66,6 @@ static tk_status refine(tk_study *study) {
         }
         excess = excess_width(study, row);
     }
-    results->lacks_precision = excess > 1;
     report(&reporter, excess > 1 ? SEVERITY_WARNING : SEVERITY_NOTE, (SourceSpan){0},
            "%s is %swithin %g%% after %jd replications%s", name, excess > 1 ? "not " : "",
            100 * study->aims.precision, (intmax_t)results->replications,

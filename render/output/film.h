@@ -20,6 +20,7 @@ typedef struct {
     int threads;      // 0 for one a core
     bool transparent; // where the format allows it
     double frames_per_second;
+    bool is_scrubbed;      // a video then has a key frame often, so that any frame is quick to show
     double start_time;     // of frame 0, for the labels of a contact sheet
     int64_t total_frames;  // of the whole run
     int64_t wanted_frames; // how many of them will be added

@@ -112,6 +112,7 @@ static void put_raw(Heap *heap, Outlet *outlet, const Picture *picture) {
                         image->channels == 4 ? "rgba" : "rgb24", image->width, image->height));
         add_words(heap, &command, conversion(heap, image));
         add_words(heap, &command, video->encoding);
+        add_words(heap, &command, video->options->is_scrubbed ? "-g 12" : "");
         // The encoders' bytes depend on their number of threads, so that is fixed.
         add_words(heap, &command, BT709_TAGS " -threads 4 -fflags +bitexact");
         add_file(heap, &command, video->file);

@@ -109,7 +109,9 @@ void page_write(FILE *stream, const Results *results, const TimeSeries *time_ser
     fputs("<style>\n", stream);
     write_files(stream, "css");
     fputs("</style>\n<script type=\"application/json\" id=\"data\">{\"results\": ", stream);
-    results_write_json(stream, results, false);
+    results_write_json(stream, results, page_pairs_designs(results));
+    fputs(", \"study\": ", stream);
+    page_write_study(stream, results);
     fputs(", \"logbook\": ", stream);
     write_time_series(stream, time_series);
     fprintf(stream, ",\n\"film\": {\"start\": %.12g, \"step\": %.12g, \"frames\": %jd, \"cuts\": [",

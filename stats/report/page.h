@@ -22,3 +22,8 @@ typedef struct {
 
 void page_write(FILE *stream, const Results *results, const TimeSeries *time_series,
                 const PageFilm *film);
+
+// stats/report/page_study.c
+void page_write_study(FILE *stream, const Results *results);
+// Whether the page has room for each run's values, from which it compares any two designs.
+bool page_pairs_designs(const Results *results);

@@ -49,7 +49,7 @@ typedef struct {
     uint64_t seed;
     double from, to; // the time that the first run measured
     double warmup;
-    bool has_chosen_warmup, lacks_precision;
+    bool has_chosen_warmup;
     ARRAY(Definition) definitions; // that all designs share
     ARRAY(Design) designs;
     size_t ruled_out; // by REQUIRE

@@ -28,13 +28,11 @@ ShownUnit clock_unit(const Results *results) {
 static bool is_duration(const ResultRow *row, const char *quantity) {
     static const char *const names[] = {"_flow_time", "_wait", "_sender_wait", "_lateness",
                                         "_tardiness"};
-    // A script may keep its own tallies in any unit, but a channel's waits are seconds.
-    bool is_ours = strcmp(quantity, "_wait") != 0 || row->kind != FIGURE_SERIES;
     bool found = false;
     for (size_t at = 0; at < COUNT_OF(names); at++) {
         found |= !strcmp(quantity, names[at]);
     }
-    return found && is_ours && strncmp(row->measure, "count", 5) != 0;
+    return found && strncmp(row->measure, "count", 5) != 0;
 }
 
 static double largest_mean(const Results *results, const ResultRow *row) {

@@ -32,6 +32,21 @@ DEF_ESM(FAST, station(OUT, BACK, work = 1)) DEF_ESM(SLOW, station(BACK, OUT, wor
 SCRIPT
 runs loop.tk -o loop.html --no-frames --sweep parts=2,1
 
+# A month of a wide study: many columns, a swept length, and sources before the bottleneck.
+cat >shop.tk <<'SCRIPT'
+INCLUDE("line.tk") PARAM(days = 30, work = 600, feeds = 1) TIME_INTERVAL(0, days * DAY)
+DEF_CHANNEL(NEW, shared = TRUE) DEF_CHANNEL(MADE)
+DEF_ESM(FEED[feeds], source(NEW, every = exponential(2000 * feeds)))
+DEF_ESM(PRESS, station(NEW, MADE, work = exponential(work))) DEF_ESM(SHIP, sink(MADE))
+AT_END { for (at in range(0, 30)) { tally(format("cost %d", at), at); } tally("profit", work + uniform()); }
+SCRIPT
+runs shop.tk -o curve.html --no-frames --sweep work=300:900:300 --warmup 1d --seed 7 -D feeds=2 --maximize profit.mean
+runs shop.tk -o map.html --no-frames --sweep days=10,20 --sweep work=300,600 --replications 3
+runs shop.tk -o large.html --no-frames -D feeds=320 -D days=0.2
+runs a.tk -o keys.html -D end=20
+sed -n 's/.*id="mp4">\([^<]*\)<.*/\1/p' keys.html | base64 -d >keys.mp4
+[ "$(ffprobe -v error -show_entries packet=flags -of csv keys.mp4 | grep -c K)" -ge 8 ]
+
 # A run that fails leaves the old page, and nothing else.
 echo 'AT_END { fail("no"); }' >bad.tk
 ends 1 a.tk bad.tk -o film.html

@@ -3,10 +3,17 @@
 /**
  * @typedef {{mean: ?number, half_width: ?number}} Estimate
  * @typedef {Estimate & {subject: string, measure: string, kind: string, difference?: ?number,
- *     difference_half_width?: ?number}} Figure
- * @typedef {{parameters: Record<string, string>, bottleneck: ?string, figures: Figure[]}} Design
+ *     difference_half_width?: ?number, values?: (number | null)[]}} Figure
+ * @typedef {{parameters: Record<string, string>, bottleneck: ?string, figures: Figure[], from: number,
+ *     to: number, replications: number, contender?: boolean}} Design
  * @typedef {{script: string, seed: number, first_replication: number, replications: number,
- *     from: number, to: number, designs: Design[]}} Results
+ *     from: number, to: number, designs: Design[], best?: {subject: string, measure: string, goal: string,
+ *     design: number, searched: number, shortfall: ?number}}} Results
+ * @typedef {{low: number, high: number, shares: number[]}} Histogram
+ * @typedef {{curves: {name: string, means: (number | null)[]}[], flowTimes?: Histogram}} Profile
+ * @typedef {{seed: string, warmup: number, hasChosenWarmup: boolean, clock: [number, string],
+ *     definitions: [string, string][], units: [string, string, number, string][], student: number[],
+ *     profiles: Profile[]}} Study
  * @typedef {{name: string, machine: number, senders: boolean, states: string[], changes: [number, number][],
  *     slices: number[][]}} Lane
  * @typedef {{start: number, end: number, exactUntil: number, leftOut: number, lanes: Lane[],
@@ -17,6 +24,10 @@
 
 /** @type {(id: string) => any} */
 const byId = (id) => document.getElementById(id);
+
+/** @type {{results: Results, study: Study, logbook: Logbook, film: Film}} */
+const pageData = JSON.parse(byId("data").textContent);
+const {study} = pageData;
 
 /** @type {(tag: string, className: string, ...content: (string | Node)[]) => HTMLElement} */
 function make(tag, className, ...content) {
@@ -39,6 +50,9 @@ function digits({mean, half_width}, scale = 1) {
   const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(half_width * scale)), 0), 12);
   return [(mean * scale).toFixed(decimals), "± " + (half_width * scale).toFixed(decimals)];
 }
+
+/** @type {(seconds: number) => string} */
+const timeText = (seconds) => `${plain(seconds * study.clock[0])} ${study.clock[1] || "s"}`;
 
 /** @type {(design: Design) => string} */
 const designName = (design) =>

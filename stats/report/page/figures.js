@@ -1,13 +1,31 @@
 // The study's figures: headlines, utilisation bars and tables.
 
-const MOST_SUBJECTS = 300;
+const MOST_SUBJECTS = 300, COLUMNS_A_TABLE = 5;
+const UNIT_WORDS = new Map([["/h", "parts an hour"], ["/d", "parts a day"], ["min", "minutes"], ["h", "hours"], ["d", "days"]]);
 
 /** @type {(design: Design, subject: string, measure: string) => Figure | undefined} */
 const findFigure = (design, subject, measure) =>
   design.figures.find((figure) => figure.subject === subject && figure.measure === measure);
 
-/** @type {(figure: Figure) => boolean} */
-const isShare = (figure) => figure.kind === "machine";
+/** @typedef {{subject: string, measure: string, kind: string}} FigureName */
+
+/** @type {(figure: FigureName) => boolean} */
+const isShare = ({kind, measure}) => kind === "machine" || (kind === "family" && /:|^utilisation$/.test(measure));
+
+const units = new Map(study.units.map(([subject, measure, scale, name]) => [`${subject}\n${measure}`, {scale, name}]));
+
+/** @type {(figure: FigureName) => [number, string]} What to multiply by, and the unit's name. */
+function unitOf(figure) {
+  const unit = units.get(`${figure.subject}\n${figure.measure}`);
+  return isShare(figure) ? [100, "%"] : [unit?.scale ?? 1, unit?.name ?? ""];
+}
+
+/** @type {(figure: Figure, estimate?: Estimate) => string} */
+const withUnit = (figure, estimate = figure) =>
+  [...digits(estimate, unitOf(figure)[0]), estimate.mean === null ? "" : unitOf(figure)[1]].filter(Boolean).join(" ");
+
+/** @type {(figure: Figure) => string} */
+const figureTitle = (figure) => `${figure.subject} ${measureName(figure).replace(/^mean ?/, "")}`.trim();
 
 /** @type {(design: Design, replications: number) => string} Empty if no replication locked up. */
 function lockUpText(design, replications) {
@@ -40,10 +58,16 @@ function showHeadlines(design) {
   const tiles = [["throughput", "Throughput", "parts a second"], ["mean_work_in_progress", "Work in progress", "parts"],
     ["mean_flow_time", "Flow time", "seconds"]].flatMap(([measure, title, unit]) => {
     const figure = findFigure(design, "parts", measure);
-    return figure ? [tile(title, digits(figure)[0], `${digits(figure)[1]} ${unit}`)] : [];
+    if (!figure) return [];
+    const [scale, name] = unitOf(figure), [mean, width] = digits(figure, scale);
+    return [tile(title, mean, `${width} ${UNIT_WORDS.get(name) ?? unit}`)];
   });
   const use = design.bottleneck && findFigure(design, design.bottleneck, "utilisation");
-  if (use) tiles.push(tile("Bottleneck", use.subject, `busy ${digits(use, 100)[0]}% of its open time`));
+  if (use) {
+    const count = Math.round((findFigure(design, use.subject, "bottleneck")?.mean ?? 0) * design.replications);
+    const sureness = design.replications > 1 ? `; the busiest in ${count} of ${design.replications} replications` : "";
+    tiles.push(tile("Bottleneck", use.subject, `busy ${digits(use, 100)[0]}% of its open time${sureness}`));
+  }
   byId("headlines").replaceChildren(...tiles);
 }
 
@@ -54,11 +78,22 @@ const parentStates = new Set();
 const isOfLeaf = ({subject, measure}) =>
   measure.includes(":") && !parentStates.has(JSON.stringify([subject, measure.slice(measure.indexOf(":") + 1)]));
 
+const BARS_IN_VIEW = 20;
+
+/** @type {(subjects: [string, Figure[]][]) => [string, Figure[]][]} */
+function busiestFirst(subjects) {
+  /** @type {(figures: Figure[]) => number} Sources come last, after the channels and the tallies. */
+  const rank = (figures) => figures.find(({measure}) => measure === "utilisation")?.mean ??
+    (figures[0].kind === "machine" ? -2 : figures[0].kind === "channel" ? -1 : 2);
+  return subjects.sort(([, a], [, b]) => rank(b) - rank(a));
+}
+
 /** @type {(design: Design) => void} */
 function showUtilisation(design) {
   /** @type {string[]} */
   const states = [];
-  const machines = bySubject(design.figures.filter(isShare)).slice(0, MOST_SUBJECTS);
+  const all = bySubject(design.figures.filter(({kind}) => kind === "machine"));
+  const machines = (all.length > BARS_IN_VIEW ? busiestFirst(all) : all).slice(0, MOST_SUBJECTS);
   byId("use-section").hidden = !machines.length;
   byId("use").replaceChildren(...machines.flatMap(([name, figures]) => {
     const bar = make("div", "bar");
@@ -89,75 +124,124 @@ function showTables(design, hasIntervals) {
   const told = design.figures.filter((figure) =>
     figure.mean !== null && (figure.mean || !isShare(figure)) && figure.kind !== "run" && !isOfNoBuffer(figure));
   const subjects = bySubject(told);
+  if (subjects.length > MOST_SUBJECTS) busiestFirst(subjects);
   const columns = hasIntervals ? 3 : 2;
   byId("figures").replaceChildren(...subjects.slice(0, MOST_SUBJECTS).map(([subject, figures]) =>
     make("table", "", tableRow("th", [[subject], ["mean"], ["95%"]].slice(0, columns)), ...figures.map((figure) => {
-      const [mean, width] = digits(figure, isShare(figure) ? 100 : 1);
-      return tableRow("td", [[measureName(figure)], [mean + (isShare(figure) ? "%" : "")], [width]].slice(0, columns));
+      const [mean, width] = digits(figure, unitOf(figure)[0]), unit = unitOf(figure)[1];
+      return tableRow("td", [[measureName(figure)], [mean + (unit === "%" || !unit ? unit : ` ${unit}`)], [width]].slice(0, columns));
     }))));
   if (subjects.length > MOST_SUBJECTS) {
     byId("figures").append(make("p", "note", `${subjects.length - MOST_SUBJECTS} more are left out; --stats has them all.`));
   }
 }
 
-/** @type {(designs: Design[]) => Figure[]} */
-function comparedFigures(designs) {
-  const {figures} = designs[0];
+/** @type {(results: Results) => Figure[]} The goal comes first. */
+function comparedFigures({designs, best}) {
+  const figures = [...new Map(designs.flatMap((design) => design.figures).map((each) => [`${each.subject}\n${each.measure}`, each])).values()];
+  const goal = figures.filter(({subject, measure}) => subject === best?.subject && measure === best.measure);
   const hasParts = figures.some((figure) => figure.kind === "flow");
   const chosen = figures.filter(({kind, subject, measure}) =>
-    kind === "flow" ||
+    kind === "flow" || (kind === "family" && measure === "utilisation") ||
     (kind === "series" && measure.startsWith("mean") && (measure !== "mean_flow_time" || subject === "parts")) ||
     (kind === "channel" && measure === "throughput" && !hasParts) ||
     (kind === "channel" && measure === "mean_sender_wait" &&
       designs.some((design) => (findFigure(design, subject, "max_senders_waiting")?.mean ?? 0) > 1)) ||
     (kind === "channel" && measure === "mean_wait" && designs.some((design) => findFigure(design, subject, measure)?.mean)));
-  return (chosen.length ? chosen : figures).slice(0, 24);
+  const own = chosen.filter(({kind, measure}) => kind === "flow" || measure === "mean");
+  return [...new Set([...goal, ...own, ...(chosen.length ? chosen : figures)])];
 }
 
-/** @type {(designs: Design[], replications: number) => void} */
-function showSweep(designs, replications) {
-  const columns = comparedFigures(designs);
-  /** @type {(figure: Figure | undefined, isFirst: boolean) => (string | Node)[]} */
-  const cell = (figure, isFirst) => {
+/** @type {(figure: Figure, base: Figure | undefined) => Estimate} Paired by replication. */
+function changeFrom(figure, base) {
+  if (!figure.values) return {mean: figure.difference ?? null, half_width: figure.difference_half_width ?? null};
+  const gaps = figure.values.flatMap((value, at) => {
+    const other = base?.values?.[at] ?? null;
+    return value === null || other === null ? [] : [value - other];
+  });
+  const count = gaps.length, mean = gaps.reduce((sum, gap) => sum + gap, 0) / count;
+  const variance = gaps.reduce((sum, gap) => sum + (gap - mean) ** 2, 0) / (count - 1);
+  const t = study.student[count - 2] ?? 1.96 + 2.4 / count;
+  return {mean: count ? mean : null, half_width: count > 1 ? t * Math.sqrt(variance / count) : null};
+}
+
+/** @type {(results: Results, columns: Figure[], base: Design) => void} Each table is narrow enough to print. */
+function showSweep({designs, best}, columns, base) {
+  /** @type {(design: Design, column: Figure) => (string | Node)[]} */
+  const cell = (design, {subject, measure}) => {
+    const figure = findFigure(design, subject, measure);
     if (!figure) return ["–"];
-    const change = {mean: figure.difference ?? null, half_width: figure.difference_half_width ?? null};
-    const shown = digits(figure).join(" ");
-    if (isFirst || change.mean === null) return [shown];
+    const change = changeFrom(figure, findFigure(base, subject, measure));
+    if (design === base || change.mean === null) return [withUnit(figure)];
     const isClear = change.half_width !== null && Math.abs(change.mean) > change.half_width;
-    return [shown, make("small", isClear ? "clear" : "", (change.mean > 0 ? "+" : "") + digits(change).join(" "))];
+    return [withUnit(figure), make("small", isClear ? "clear" : "", (change.mean > 0 ? "+" : "") + withUnit(figure, change))];
   };
-  const titles = columns.map((figure) => [`${figure.subject} ${measureName(figure).replace(/^mean ?/, "")}`]);
-  byId("sweep").append(make("table", "", tableRow("th", [["design"], ...titles, ["bottleneck"]]),
-    ...designs.map((design, at) => tableRow("td", [
-      [designName(design), make("small", "locked", lockUpText(design, replications))],
-      ...columns.map(({subject, measure}) => cell(findFigure(design, subject, measure), at === 0)),
-      [design.bottleneck ?? "–"]]))));
-  byId("sweep-note").textContent = "Under each figure is its change from the first design, on the same random " +
+  /** @type {(design: Design, at: number) => (string | Node)[]} */
+  const name = (design, at) => [designName(design), make("small", "locked", lockUpText(design, design.replications)),
+    make("small", "clear", at === best?.design ? "best" : design.contender ? "may be the best" : "")];
+  byId("sweep").replaceChildren();
+  for (let first = 0; !first || first < columns.length; first += COLUMNS_A_TABLE) {
+    const some = columns.slice(first, first + COLUMNS_A_TABLE), hasLast = !first && designs.some((design) => design.bottleneck);
+    byId("sweep").append(make("table", "",
+      tableRow("th", [["design"], ...some.map((figure) => [figureTitle(figure)]), ...(hasLast ? [["bottleneck"]] : [])]),
+      ...designs.map((design, at) => tableRow("td", [name(design, at), ...some.map((column) => cell(design, column)),
+        ...(hasLast ? [[design.bottleneck ?? "–"]] : [])]))));
+  }
+  byId("sweep-note").textContent = `Under each figure is its change from ${designName(base)}, on the same random ` +
     "numbers. It is bold where its 95% interval does not include 0.";
-  byId("sweep-section").hidden = byId("design-choice").hidden = false;
+}
+
+/** @type {(results: Results) => string} */
+function verdictText({designs, best}) {
+  const figure = best && findFigure(designs[best.design], best.subject, best.measure);
+  if (!best || !figure) return "";
+  const rivals = designs.filter((design) => design.contender).length - 1;
+  const sureness = !rivals ? `With 95% confidence it is the best of ${designs.length} designs.`
+    : `It cannot be told from ${rivals} other${rivals > 1 ? "s" : ""}.` + (best.shortfall === null ? ""
+      : ` With 95% confidence none is better by more than ${withUnit(figure, {mean: +best.shortfall.toPrecision(2), half_width: null})}.`);
+  return `${designName(designs[best.design])} has the ${best.goal === "maximize" ? "highest" : "lowest"} ` +
+    `${figureTitle(figure)}: ${withUnit(figure)}. ${sureness}` +
+    (best.searched ? ` A search tried ${best.searched} designs and kept these; one that it passed over may be better.` : "");
+}
+
+/** @type {(design: Design) => string} */
+function scopeText(design) {
+  const given = new Map(study.definitions.filter(([name]) => !Object.hasOwn(design.parameters, name)));
+  return `Figures from ${timeText(design.from)} to ${timeText(design.to)}, ` +
+    (study.hasChosenWarmup ? "after a warm-up chosen by MSER, " : "") +
+    (design.replications > 1 ? `over ${design.replications} replications; ± is the 95% interval.` : "of one run, so with no intervals.") +
+    ` Seed ${study.seed}${[...given].map(([name, value]) => `, ${name} = ${value}`).join("")}; other parameters are as in the script.`;
 }
 
 /** @type {(results: Results) => void} */
 function showResults(results) {
-  const {designs, replications} = results;
+  const {designs, replications} = results, isSweep = designs.length > 1;
+  const columns = isSweep ? comparedFigures(results) : [];
+  /** @type {(id: string) => number} */
+  const picked = (id) => Math.max(byId(id).selectedIndex, 0);
   document.title = byId("title").textContent = results.script;
-  byId("scope").textContent = `Figures from ${plain(results.from)} s to ${plain(results.to)} s, ` +
-    (replications > 1 ? `over ${replications} replications; ± is the 95% interval.` : "of one run, so with no intervals.");
+  byId("verdict").textContent = verdictText(results);
   const show = () => {
-    const design = designs[Math.max(byId("design").selectedIndex, 0)];
-    const lockUp = lockUpText(design, replications);
+    const design = designs[picked("design")], lockUp = lockUpText(design, design.replications);
+    byId("scope").textContent = scopeText(design);
     byId("lock-up").hidden = !lockUp;
     byId("lock-up").textContent = `${designName(design) || "The run"} ${lockUp}. The figures include the time that it stood still.`;
     showHeadlines(design);
     showUtilisation(design);
-    showTables(design, replications > 1);
+    showTables(design, design.replications > 1);
+    showProfile(design, study.profiles[picked("design")]);
+    if (columns.length) showSweepChart(results, columns[picked("charted")], design);
+    if (isSweep) showSweep(results, columns, designs[picked("base")]);
   };
-  if (designs.length > 1) {
-    for (const design of designs) byId("design").append(make("option", "", designName(design)));
-    byId("design").onchange = show;
-    showSweep(designs, replications);
+  if (isSweep) {
+    for (const id of ["design", "base"]) byId(id).append(...designs.map((design) => make("option", "", designName(design))));
+    byId("charted").append(...columns.map((figure) => make("option", "", figureTitle(figure))));
+    byId("design").selectedIndex = results.best?.design ?? 0;
+    byId("design").onchange = byId("base").onchange = byId("charted").onchange = show;
+    byId("sweep-section").hidden = byId("design-choice").hidden = false;
+    byId("base-choice").hidden = !designs[0].figures[0]?.values;
   }
-  if (designs.length > 1 || replications > 1 || results.first_replication > 1) {
+  if (isSweep || replications > 1 || results.first_replication > 1) {
     byId("run-name").textContent =
       [`of replication ${results.first_replication}`, designName(designs[0])].filter(Boolean).join(", ");
   }

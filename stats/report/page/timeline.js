@@ -52,7 +52,7 @@ class Timeline {
     showKey("state-key", this.machines.flatMap((lane) => lane.changes.map(([, value]) => stateOf(lane, value))));
     byId("run-note").textContent = [
       measuredFrom > logbook.start && "The faded part is the warm-up.",
-      logbook.exactUntil < logbook.end && `Every change is kept up to ${plain(logbook.exactUntil)} s. Beyond that, ` +
+      logbook.exactUntil < logbook.end && `Every change is kept up to ${timeText(logbook.exactUntil)}. Beyond that, ` +
         "or from afar, the charts show shares and means, with maxima behind them.",
       logbook.leftOut && `${logbook.leftOut} more machines and queues are not drawn.`,
     ].filter(Boolean).join(" ");
@@ -170,10 +170,13 @@ class Timeline {
 
   /** @param {CanvasRenderingContext2D} pen @param {number} width @param {number} height */
   drawAxis(pen, width, height) {
-    const least = this.span / width * 70, power = 10 ** Math.floor(Math.log10(least));
-    const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+    /** @type {[number, string][]} A long run's axis takes the largest unit that the view holds a few of. */
+    const units = study.clock[1] ? [[86400, "d"], [3600, "h"], [60, "min"]] : [];
+    const [seconds, unit] = units.find(([size]) => this.span >= 4 * size) ?? [1, "s"];
+    const least = this.span / seconds / width * 70, power = 10 ** Math.floor(Math.log10(least));
+    const step = seconds * power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
     for (let tick = Math.ceil(this.from / step), x; (x = (tick * step - this.from) / this.span * width) < width; tick++) {
-      const label = `${+(tick * step).toPrecision(12)} s`;
+      const label = `${+(tick * step / seconds).toPrecision(12)} ${unit}`;
       pen.fillStyle = this.color("--rule");
       pen.fillRect(Math.round(x), 6, 1, height);
       pen.fillStyle = this.color("--faint");
@@ -213,6 +216,17 @@ class Timeline {
     pen.fillRect((time - this.from) / this.span * (canvas.width - 2 * ratio), 0, 2 * ratio, canvas.height);
   }
 
+  /**
+   * The mean length in the slice at that time, or the state with the largest share of it.
+   * @param {Lane} lane @param {number} time
+   */
+  sliceText(lane, time) {
+    const {start, end} = this.logbook, {slices} = lane;
+    const slice = slices[Math.min(Math.floor((time - start) / (end - start) * slices.length), slices.length - 1)];
+    const most = Math.max(...slice);
+    return lane.machine < 0 ? `mean ${plain(slice[0])}` : `${Math.round(100 * most)}% ${stateOf(lane, slice.indexOf(most))}`;
+  }
+
   /** @param {number} time */
   show(time) {
     if (time < this.from || time > this.from + this.span) this.look(time + 0.4 * this.span, this.span);
@@ -223,7 +237,7 @@ class Timeline {
     const isKnown = time <= this.logbook.exactUntil;
     for (const {lane, readout} of this.readouts) {
       const [, value] = lane.changes[Math.max(lastUpTo(lane.changes, ([since]) => since, time), 0)];
-      readout.textContent = !isKnown ? "" : lane.machine < 0 ? plain(value) : stateOf(lane, value);
+      readout.textContent = !isKnown ? this.sliceText(lane, time) : lane.machine < 0 ? plain(value) : stateOf(lane, value);
     }
     const end = isKnown ? lastUpTo(this.messages, ({sent}) => sent, time) + 1 : 0;
     /** @type {(machine: number | undefined) => string} */

@@ -32,7 +32,7 @@ class Transport {
     const {logbook} = this.timeline;
     const start = Math.min(...cuts.map((cut) => cut.from)), end = Math.max(...cuts.map((cut) => this.endOf(cut)));
     if (start > logbook.start || end + step < logbook.end) {
-      byId("film-note").textContent = `The film covers ${plain(start)} s to ${plain(end)} s.`;
+      byId("film-note").textContent = `The film covers ${timeText(start)} to ${timeText(end)}.`;
       if (end > start) this.timeline.look((start + end) / 2, end - start);
     }
   }
@@ -48,7 +48,7 @@ class Transport {
     };
     byId("zoom-in").onclick = () => zoom(1 / 3);
     byId("zoom-out").onclick = () => zoom(3);
-    matchMedia("(prefers-color-scheme: dark)").onchange = window.onresize = () => {
+    matchMedia("(prefers-color-scheme: dark)").onchange = matchMedia("print").onchange = window.onresize = () => {
       timeline.backdrops.clear();
       this.show();
     };
@@ -78,9 +78,9 @@ class Transport {
   }
 
   show() {
-    const decimals = Math.min(Math.max(3 - Math.floor(Math.log10(this.timeline.span)), 0), 9);
+    const decimals = Math.min(Math.max(3 - Math.floor(Math.log10(this.timeline.span * study.clock[0])), 0), 9);
     byId("scrubber").value = this.time;
-    byId("clock").textContent = `${this.time.toFixed(decimals)} s`;
+    byId("clock").textContent = `${(this.time * study.clock[0]).toFixed(decimals)} ${study.clock[1] || "s"}`;
     this.video.classList.toggle("past", !this.isOnFilm);
     this.timeline.show(this.time);
   }
@@ -142,8 +142,7 @@ class Transport {
 }
 
 function start() {
-  /** @type {{results: Results, logbook: Logbook, film: Film}} */
-  const {results, logbook, film} = JSON.parse(byId("data").textContent);
+  const {results, logbook, film} = pageData;
   showResults(results);
   new Transport(new Timeline(logbook, results.from), film);
 }
