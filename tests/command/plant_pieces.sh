@@ -53,7 +53,7 @@ line 0 "$days"' DEF_ESM(M, station(A, B, open = DAYS == "on", at_close = "pause"
 line 0 "$days"' DEF_ESM(M, station(A, B, operators = CREW, urgency = 1))
 DEF_ESM(HAND, operator(CREW, open = DAYS == "on", at_close = "pause"))'
 line 0 'DEF_ESM(M, station(A, B, uptime = 5, repair = 1, uptime_clock = "calendar"))'
-line 0 'DEF_ESM(M, station(A, B, preempt = part.rank))'
+line 0 'DEF_ESM(M, station(A, B, work = 1 + part.rank, preempt = part.rank))'
 line 0 'DEF_ESM(M, station(A, B, stops = [JAM])) DEF_ESM(JAM, downtime(M, 5, 1, planned = TRUE))
 INVARIANT(JAM == "up" || M != "working")'
 line 1 'DEF_ESM(M, station(A, B, stops = [JAM])) DEF_ESM(JAM, downtime(M, 5, 1)) INVARIANT(M != "down")'
