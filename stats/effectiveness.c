@@ -69,13 +69,13 @@ void effectiveness_list(Figures *figures, const Machine *machine,
         const char *measure;
         double value;
     } rows[] = {
-        {"oee", output->good / planned},
-        {"availability", running / planned},
-        {"performance", output->ideal / running},
-        {"quality", output->good / output->ideal},
+        {"mean_oee", output->good / planned},
+        {"mean_availability", running / planned},
+        {"mean_performance", output->ideal / running},
+        {"mean_quality", output->good / output->ideal},
     };
     for (size_t at = 0; at < COUNT_OF(rows); at++) {
-        figures_add(figures, (Figure){machine_name(machine), rows[at].measure, FIGURE_MACHINE,
+        figures_add(figures, (Figure){machine_name(machine), rows[at].measure, FIGURE_SERIES,
                                       rows[at].value, NAN});
     }
 }

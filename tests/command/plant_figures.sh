@@ -14,10 +14,10 @@ DEF_ESM(OUT, sink(B, due = floor(time / 100) * 100 + 30))
 SCRIPT
 for warmup in 0 100; do
     runs oee.tk --no-frames --warmup "$warmup" --stats s.csv
-    has MILL availability 50/60
-    has MILL performance 30/50
-    has MILL quality 4/5
-    has MILL oee 24/60
+    has MILL mean_availability 50/60
+    has MILL mean_performance 30/50
+    has MILL mean_quality 4/5
+    has MILL mean_oee 24/60
     has OUT mean_lateness -5
     has OUT mean_tardiness 10/4
     has OUT mean_late 1/4
@@ -35,8 +35,10 @@ DEF_ESM(OIL, downtime(MILL, uptime = 9, lasts = 3, planned = TRUE))
 DEF_ESM(OUT, sink(B))
 SCRIPT
 runs stops.tk --no-frames --stats s.csv
-has MILL oee 10/12
+has MILL mean_oee 10/12
 has MILL share:maintenance 3/15
+runs stops.tk --no-frames --table
+shows "MILL oee"
 
 # The tank rises from 0 to 40 in 20 s, and stays full. A warm-up cuts the slope where it ends.
 cat >tank.tk <<'SCRIPT'
