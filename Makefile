@@ -25,6 +25,7 @@ demo: setup
 # SUITE="a b" runs only those suites, and SKIP="a b" leaves those out.
 test:
 	@scripts/dependencies install build test
+	@[ -d tests/gltf/node_modules ] || npm ci --prefix tests/gltf --no-audit --no-fund --silent
 	@$(MAKE) $(BUILD_MK) --keep-going suites
 
 # The share of the source's lines that the tests run.

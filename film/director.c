@@ -1,5 +1,6 @@
 #include "film/director.h"
 
+#include "film/export.h"
 #include "film/rehearsal.h"
 #include "film/tiles.h"
 #include "film/timeline.h"
@@ -199,6 +200,9 @@ Frame *director_capture(Director *director, const Shot *shot) {
         paint_over_tiles(director, shot, frame);
     } else {
         overlays_paint(world, frame);
+    }
+    if (shot->exporter) {
+        export_sample(shot->exporter, world, frame);
     }
     set_film_time(world, NULL);
     return frame;

@@ -22,8 +22,9 @@ typedef struct {
     const FrameCamera *camera; // replaces the script's; may be NULL
     // Refilled, on the simulation's heap, with the actor of each item or NONE. May be NULL.
     ActorHandles *item_actors;
-    const FilmMoment *moment; // gives the shot's camera and `film_time`; may be NULL
-    bool takes_subtitle;      // as in a Frame
+    const FilmMoment *moment;     // gives the shot's camera and `film_time`; may be NULL
+    bool takes_subtitle;          // as in a Frame
+    struct SceneExport *exporter; // looks at the scene as the frame is taken; may be NULL
 } Shot;
 
 // Call it after simulation_build and before the first advance. `options` may be NULL.

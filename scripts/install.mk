@@ -20,8 +20,9 @@ $(GENERATED)/header_files.c: app/tookima.h scripts/embed
 	@mkdir -p $(@D)
 	scripts/embed embedded_headers $< >$@
 
-# Scripts and their tables, with the paths that they have under examples/.
-EXAMPLE_FILES := $(call files_in,examples,*.tk) $(call files_in,examples,*.csv)
+# Scripts with their tables and models, and the paths that they have under examples/.
+EXAMPLE_FILES := $(call files_in,examples,*.tk) $(call files_in,examples,*.csv) \
+	$(call files_in,examples,*.glb)
 $(GENERATED)/example_files.c: $(EXAMPLE_FILES) $(dir $(EXAMPLE_FILES)) scripts/embed
 	@mkdir -p $(@D)
 	{ scripts/embed embedded_examples $(EXAMPLE_FILES); \

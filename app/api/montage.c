@@ -1,5 +1,6 @@
 // Films with no world: their paths, and those that are made of frames that were drawn before.
 #include "app/api/handles.h"
+#include "film/export.h"
 #include "render/output/film.h"
 #include "render/renderer.h"
 
@@ -9,7 +10,7 @@ _Static_assert(TK_MAX_SIDE == RENDER_MAX_SIDE && TK_MAX_THREADS == RENDER_MAX_TH
                "the header states the limits");
 
 bool tk_film_is_folder(const char *path) {
-    return film_is_folder(path);
+    return film_is_folder(path) && !export_takes_path(path);
 }
 
 typedef struct {
@@ -20,7 +21,8 @@ typedef struct {
 
 static void find_objection(void *context) {
     PathQuery *query = context;
-    query->answer = film_objection(&query->heap, query->path);
+    query->answer =
+        export_takes_path(query->path) ? NULL : film_objection(&query->heap, query->path);
 }
 
 bool tk_film_check_path(const char *path, char *reason, size_t size) {

@@ -1,5 +1,6 @@
 // Drawing a world into a film, with its tiles, sound and subtitles.
 #include "app/api/handles.h"
+#include "film/export.h"
 #include "film/tiles.h"
 #include "render/output/film.h"
 #include "runtime/builtins/stage/shots.h"
@@ -10,6 +11,7 @@ typedef struct Reel {
     Heap *heap; // holds the reel, and all that it has but its film
     FilmOptions options;
     Film *film;
+    SceneExport *exporter; // takes the place of the film for a .glb file
     int64_t first_number, next_number, added;
     ARRAY(tk_tile) tiles;
     Soundtrack soundtrack;
@@ -124,6 +126,9 @@ static void load_reel(void *context) {
                                   .listener = world,
                                   .time_of_run = tk_film_is_cut(world) ? time_of_run : NULL,
                                   .soundtrack = &reel->soundtrack};
+    if (export_takes_path(reel->options.path)) {
+        reel->exporter = export_open(heap, reel->options.path, settings.fps);
+    }
     load_sounds(world);
 }
 
@@ -153,7 +158,7 @@ tk_status tk_film_open(tk_world *world, const tk_film_options *options) {
 }
 
 static tk_status need_empty_reel(tk_world *world, const char *deed) {
-    return world->reel && !world->reel->film
+    return world->reel && !world->reel->film && !world->reel->added
                ? TK_OK
                : world_refuse(world, "only an open film with no frames yet can %s", deed);
 }
@@ -189,6 +194,9 @@ static void keep_tiles(void *context) {
 tk_status tk_film_tiles(tk_world *world, const tk_tile *tiles, size_t count) {
     if (need_empty_reel(world, "take tiles") != TK_OK) {
         return TK_BAD_CALL;
+    }
+    if (world->reel->exporter) {
+        return world_refuse(world, "a .glb file holds one run, so it takes no tiles");
     }
     if (count < 1 || count > TK_MAX_TILES) {
         return world_refuse(world, "a film takes from 1 to %d tiles", TK_MAX_TILES);
@@ -235,6 +243,10 @@ static TileGrid grid_of(const Reel *reel) {
 static void capture(void *context) {
     FrameJob *job = context;
     job->shown->has_advanced = true;
+    job->shot.exporter = job->world->reel->exporter;
+    if (job->shot.exporter) {
+        export_expect(job->shot.exporter, job->number);
+    }
     *job->next = projector_frame(job->shown->projector, &job->world->edit, job->number, job->shot);
 }
 
@@ -273,7 +285,9 @@ static void add_to_film(void *context) {
     }
     const Frame *frame = job->whole ? job->whole : job->frames[0];
     reel->options.transparent |= frame->setting.transparent;
-    film_add(&job->world->handle.heap, running_film(job->world), frame, job->number);
+    if (!reel->exporter) {
+        film_add(&job->world->handle.heap, running_film(job->world), frame, job->number);
+    }
     soundtrack_show(&reel->soundtrack, seconds_added(reel), frame->subtitle);
     reel->first_number = reel->added++ ? reel->first_number : job->number;
 }
@@ -350,6 +364,27 @@ static void place_sound(const Edit *edit, Reel *reel, const SoundPlay *play) {
     }
 }
 
+// No frame shows the run's last instant, but an animation should get there.
+static void export_ending(void *context) {
+    tk_world *world = context;
+    const Reel *reel = world->reel;
+    const World *runtime = world_runtime(world);
+    if (!tk_film_is_cut(world) && reel->next_number == reel->options.total_frames &&
+        runtime->now == runtime->settings.end) {
+        Shot shot = {reel->options.width, reel->options.height, .exporter = reel->exporter};
+        export_expect(reel->exporter, reel->next_number);
+        heap_free(runtime->heap, director_capture(world->director, &shot));
+    }
+}
+
+static void finish_export(tk_world *world) {
+    const char *left_out = export_finish(world->reel->exporter);
+    if (left_out) {
+        report(&world_runtime(world)->reporter, SEVERITY_NOTE, (SourceSpan){0},
+               "'%s' cannot carry these: %s", world->reel->options.path, left_out);
+    }
+}
+
 static void finish_film(void *context) {
     tk_world *world = context;
     Reel *reel = world->reel;
@@ -363,7 +398,11 @@ static void finish_film(void *context) {
     if (reel->takes_subtitles && !track->subtitle_count) {
         pass_note(world, "no CAPTION shows at the bottom, so there are no subtitles");
     }
-    film_finish(&world->handle.heap, running_film(world));
+    if (reel->exporter) {
+        finish_export(world);
+    } else {
+        film_finish(&world->handle.heap, running_film(world));
+    }
     reel->film = NULL;
     if (reel->srt) {
         fputs(buffer_text(&track->subtitles), reel->srt);
@@ -375,6 +414,8 @@ tk_status tk_film_finish(tk_world *world) {
     if (status == TK_OK) {
         if (world->reel->soundtrack.files.count) {
             status = world_run(world, reach_all_sounds, world);
+        } else if (world->reel->exporter) {
+            status = world_run(world, export_ending, world);
         }
         status = status == TK_OK ? world_try(world, finish_film, world) : status;
         drop_reel(world);

@@ -77,6 +77,11 @@ char *frame_path(Heap *heap, const char *folder, int64_t number, int64_t frame_c
 }
 
 void report_film(Command *command, const char *path, const tk_settings *settings, int64_t count) {
+    if (path_has_extension(path, "glb") && !tk_film_is_folder(path)) {
+        command_wrote(command, "the scene, with %.6g s of animation, to %s",
+                      (double)count / settings->fps, path);
+        return;
+    }
     bool needs_slash = tk_film_is_folder(path) && path[strlen(path) - 1] != '/';
     command_wrote(command, "%jd frame%s (%dx%d, %.6g a second) to %s%s", (intmax_t)count,
                   count == 1 ? "" : "s", settings->width, settings->height, settings->fps,

@@ -8,7 +8,8 @@ enum { PROGRESS_STEPS = 1000 };
 
 static const Option play_options[] = {
     {"-o", "PATH",
-     "Writes to this folder, to a .mp4, .webm or .gif film, to a .png contact sheet, to an .html "
+     "Writes to this folder, to a .mp4, .webm or .gif film, to a .png contact sheet, to a .glb "
+     "scene, to an .html "
      "page with the figures, or with - as raw RGB to standard output.",
      .kind = OPTION_OUTPUT, .alias = "--output", .neutral = true},
     {"--no-frames", NULL, "Only simulates.", .kind = OPTION_FLAG},

@@ -24,7 +24,7 @@ static const char other_extensions[] =
     " 3ds 3mf abc blend bvh dae dxf fbx glb gltf obj ply stl usd usda usdc usdz vtk wrl x3d"
     " doc docx htm html md odp odt pdf ppt pptx ps rtf tex"
     " csv dot json jsonl log ods parquet tk tsv txt xls xlsx xml yaml yml"
-    " aac flac m4a mp3 wav 7z bz2 gz rar tar tgz xz zip zst ";
+    " glb gltf aac flac m4a mp3 wav 7z bz2 gz rar tar tgz xz zip zst ";
 
 static const OutletFormat *format_of(const char *path) {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
@@ -59,6 +59,10 @@ const char *film_objection(Heap *heap, const char *path) {
     if (!is_other_extension(path_extension(path)) ||
         (stat(path, &status) == 0 && S_ISDIR(status.st_mode))) {
         return NULL;
+    }
+    if (strcasecmp(path_extension(path), "glb") == 0 || !strcasecmp(path_extension(path), "gltf")) {
+        return heap_format(heap, "cannot write '%s': glTF is written as .glb, from a script's run",
+                           path);
     }
     return heap_format(heap,
                        "cannot write '%s': the formats are .mp4, .webm, .gif, .png (a contact "

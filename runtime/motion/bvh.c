@@ -116,9 +116,9 @@ static void read_hierarchy(BvhReader *reader) {
     for (int open = open_bone(reader, read_name(reader), -1); open >= 0;) {
         Bone *bone = &reader->bones.items[open];
         if (take_word(reader, "OFFSET")) {
-            bone->offset.x = read_number(reader);
-            bone->offset.y = read_number(reader);
-            bone->offset.z = read_number(reader);
+            bone->rest.position.x = read_number(reader);
+            bone->rest.position.y = read_number(reader);
+            bone->rest.position.z = read_number(reader);
         } else if (take_word(reader, "CHANNELS")) {
             read_channels(reader, &reader->channels.items[open]);
         } else if (take_word(reader, "JOINT")) {
@@ -139,7 +139,7 @@ static void read_hierarchy(BvhReader *reader) {
 // A position channel replaces that part of the offset.
 static Pose read_pose(BvhReader *reader, int bone) {
     const BvhChannels *channels = &reader->channels.items[bone];
-    Vec3 offset = reader->bones.items[bone].offset;
+    Vec3 offset = reader->bones.items[bone].rest.position;
     double place[3] = {offset.x, offset.y, offset.z};
     Quat rotation = QUAT_IDENTITY;
     for (int i = 0; i < channels->count; i++) {
@@ -194,21 +194,27 @@ Clip *clip_parse(Heap *heap, const char *path, const char *text) {
     require_word(&reader, "Frame");
     require_word(&reader, "Time");
     require_word(&reader, ":");
-    Clip *clip = HEAP_NEW(heap, Clip);
     // Single precision keeps the instants at which released versions end a clip.
-    clip->frame_time = (float)read_number(&reader);
-    if (!(clip->frame_time > 0)) {
+    double frame_time = (float)read_number(&reader);
+    if (!(frame_time > 0)) {
         heap_fail(heap, "cannot read '%s': its Frame Time must be more than 0", path);
     }
-    clip->path = heap_format(heap, "%s", path);
-    clip->frame_count = frames_present(&reader, promised);
-    clip->bones = reader.bones.items;
-    clip->bone_count = (int)reader.bones.count;
-    clip->poses = HEAP_ARRAY(heap, Pose, (size_t)clip->bone_count * clip->frame_count);
-    for (int frame = 0; frame < clip->frame_count; frame++) {
-        for (int bone = 0; bone < clip->bone_count; bone++) {
-            clip->poses[(size_t)bone * clip->frame_count + frame] = read_pose(&reader, bone);
+    size_t frames = (size_t)frames_present(&reader, promised);
+    Skeleton *skeleton = HEAP_NEW(heap, Skeleton);
+    *skeleton =
+        (Skeleton){heap_format(heap, "%s", path), (int)reader.bones.count, reader.bones.items};
+    Pose *poses = HEAP_ARRAY(reader.scratch, Pose, reader.bones.count * frames);
+    for (size_t frame = 0; frame < frames; frame++) {
+        for (int bone = 0; bone < skeleton->bone_count; bone++) {
+            poses[bone * frames + frame] = read_pose(&reader, bone);
         }
+    }
+    Clip *clip = clip_new(heap, skeleton->path, skeleton);
+    clip->root = 0;
+    for (int bone = 0; bone < skeleton->bone_count; bone++) {
+        skeleton->bones[bone].rest =
+            bone_pose((Pose){skeleton->bones[bone].rest.position, QUAT_IDENTITY});
+        clip_set_frames(heap, clip, bone, poses + bone * frames, frames, frame_time);
     }
     heap_free(heap, reader.scratch);
     return clip;

@@ -1,36 +1,57 @@
-// A captured motion: a skeleton, and its pose at even times.
+// A skeleton's motion over time, from a capture or from a model's own file.
 #pragma once
 
 #include "runtime/base/array.h"
-#include "runtime/base/pose.h"
+#include "runtime/motion/skeleton.h"
 
-enum { CLIP_MAX_BONES = 1024 };
+enum { CLIP_MAX_BONES = 1024 }; // of a capture
+
+typedef enum { KEYS_STEP, KEYS_LINEAR, KEYS_CUBIC } KeyKind;
+
+// It holds its first and its last value. A rotation is x, y, z and w.
+typedef struct {
+    KeyKind kind;
+    size_t count, width;
+    const double *times; // NULL for keys that are `interval` apart, from 0
+    double interval;
+    const double *values; // a cubic key has its slope before, its value and its slope after
+} KeyCurve;
+
+// What a clip does to one bone. A curve that it lacks is NULL.
+typedef struct {
+    const KeyCurve *position, *rotation, *scale, *weights;
+    Vec3 shift; // added to the position
+} BoneTrack;
 
 typedef struct {
-    const char *name;
-    int parent; // an earlier bone; -1 for the first, which is the root
-    Vec3 offset;
-} Bone;
-
-typedef struct {
-    const char *path;
-    int bone_count, frame_count;
-    double frame_time;
-    Bone *bones;
-    Pose *poses; // against the parent; all frames of one bone, then all of the next
+    const char *name; // a capture's path
+    const Skeleton *skeleton;
+    double duration;
+    BoneTrack *tracks; // for each bone
+    // The bone by which a capture travels over the ground, or -1 for a clip that plays as written.
+    // Its keys are against the ground, and `from_ground` takes them to the space of its parent.
+    int root;
+    Affine from_ground;
 } Clip;
 
 // Reads a BVH file. An end site is a bone too, named "EndSite_" and its parent's name.
 Clip *clip_read(Heap *heap, const char *path);
 // The same from its text; `path` is for messages.
 Clip *clip_parse(Heap *heap, const char *path, const char *text);
+// A clip that moves nothing yet, and plays as written.
+Clip *clip_new(Heap *heap, const char *name, const Skeleton *skeleton);
+// Gives a bone one pose for each frame.
+void clip_set_frames(Heap *heap, Clip *clip, int bone, const Pose *poses, size_t count,
+                     double frame_time);
 
-static inline double clip_duration(const Clip *clip) {
-    return (clip->frame_count - 1) * clip->frame_time;
-}
-
-// The bone of that name, or -1.
-int clip_bone_named(const Clip *clip, const char *name);
+// Writes the curve's `width` numbers.
+void key_curve_read(const KeyCurve *curve, double seconds, double *out);
+// What the clip does not key is as in `otherwise`.
+BonePose clip_pose(const Clip *clip, int bone, double seconds, BonePose otherwise);
+// Fills `maps` with the whole pose, composed in `frame`'s space.
+void clip_compose(const Clip *clip, double seconds, const Affine *frame, Affine *maps);
+// From a pose of the root against the ground to one against its parent.
+BonePose clip_from_ground(const Clip *clip, BonePose pose);
 
 // A stretch of a clip.
 typedef struct {
@@ -39,9 +60,15 @@ typedef struct {
     bool loops;
 } ClipRange;
 
-// `seconds` count from the range's start. In a loop the root walks on from where each round
-// ends, and what the last pose lacks of the first is made up over the round.
-Pose clip_range_pose(const ClipRange *range, int bone, double seconds);
+// Here `seconds` count from the range's start. The first gives the time in the clip.
+double clip_range_time(const ClipRange *range, double seconds);
+// In a capture's loop the root walks on from where each round ends, and what the last pose lacks
+// of the first is made up over the round.
+BonePose clip_range_pose(const ClipRange *range, int bone, double seconds, BonePose otherwise);
 
 // The turn about y and the level shift that bring one pose of a root nearest to another.
 Pose ground_alignment(Pose from, Pose to);
+
+// How fast the planted feet of a clip that walks on the spot move over the ground, as `frame`
+// places the skeleton with y up. It is 0 for a clip whose feet stand still.
+double clip_ground_speed(Heap *heap, const ClipRange *range, const Affine *frame);

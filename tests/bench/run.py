@@ -182,6 +182,12 @@ def motion() -> None:
         tell(f"{name}.tk", f"{simulate(f'{name}.tk').seconds:.2f} s for {interval[1] if interval else 10} s")
 
 
+def characters() -> None:
+    run = best(TOOKIMA, HERE / "crowd.tk", "-o", "-", keep=False)
+    tell("100 characters at 720p", f"{run.seconds:.1f} s for 4 s of film; {run.megabytes:.0f} MB")
+    tell("the same for an hour with no frames", f"{simulate('crowd.tk', '-Dend=3600').seconds:.2f} s")
+
+
 def imports() -> None:
     print(once(HERE / "import.sh", TOOKIMA).out, end="", flush=True)
 
@@ -198,7 +204,7 @@ def editing() -> None:
 
 
 GROUPS: dict[str, Callable[[], None]] = {
-    group.__name__: group for group in (line, growth, functions, draw, verify, zones, films, time_lapse, scale, motion, imports, viewer, editing)
+    group.__name__: group for group in (line, growth, functions, draw, verify, zones, films, time_lapse, scale, motion, characters, imports, viewer, editing)
 }
 
 for chosen in sys.argv[2:] or GROUPS:

@@ -1,7 +1,7 @@
 # A name that asks for a format that is not written does not become a folder.
 ball_script >ball.tk
 runs ball.tk -o frames
-for name in a.pdf a.CSV a.fbx a.mov a.glb a.zip; do
+for name in a.pdf a.CSV a.fbx a.mov a.zip; do
     ends 2 ball.tk -o $name
     says "for a folder of that name, write '$name/'"
     [ ! -e $name ]

@@ -1,6 +1,7 @@
 #include "runtime/builtins/motion/jointed.h"
 
 #include "runtime/base/elementary.h"
+#include "runtime/builtins/motion/player.h"
 
 #include <string.h>
 
@@ -106,8 +107,12 @@ Affine joint_mount(World *world, Actor *actor, const ActorJoint *joint) {
                         ? QUAT_IDENTITY
                         : quat_from_degrees(actor_read_vec(world, actor, ATTRIBUTE_ROTATION));
     Vec3 position = actor_read_vec(world, actor, ATTRIBUTE_POSITION);
-    return affine_from_parts(vec3_add(position, quat_rotate(rotation, joint->pivot)),
-                             is_ball ? QUAT_IDENTITY : rotation, unscaled);
+    Affine mount = affine_from_parts(vec3_add(position, quat_rotate(rotation, joint->pivot)),
+                                     is_ball ? QUAT_IDENTITY : rotation, unscaled);
+    Affine played;
+    return !actor->joint_is_simulated && bone_offset(world, actor, &played)
+               ? affine_mul(&played, &mount)
+               : mount;
 }
 
 JointValue joint_read(World *world, Actor *actor, const ActorJoint *joint) {

@@ -1,12 +1,53 @@
 #include "runtime/builtins/motion/limb.h"
 
-Affine limb_mount(World *world, Actor *actor) {
+#include "runtime/builtins/motion/player.h"
+
+// A bone that has no joint of its own turns any way.
+static bool limb_joint(World *world, Actor *actor, ActorJoint *joint) {
+    int bone;
+    if (actor_joint(world, actor, joint)) {
+        return true;
+    }
+    *joint = (ActorJoint){.joint = {JOINT_BALL, {0, 0, 1}, 0, INFINITY},
+                          .strength = INFINITY,
+                          .attribute = ATTRIBUTE_ROTATION};
+    return bone_owner(world, actor, &bone);
+}
+
+static bool is_fork(World *world, const Actor *actor) {
+    int limbs = 0, bone;
+    for (Actor *child = actor->first_child; child; child = child->next_sibling) {
+        limbs += bone_owner(world, child, &bone) != NULL;
+    }
+    return limbs > 1;
+}
+
+// With no base, a limb of bones ends below the fork from which it hangs.
+static int find_bones(World *world, Actor *tip, const Actor *base, Actor **found) {
+    int count = 0, bone;
+    for (Actor *at = tip; at && at != base && count < CHAIN_MAX_JOINTS; at = at->parent) {
+        bool is_bone = bone_owner(world, at, &bone);
+        if (count && (!is_bone || (!base && count > 2 && is_fork(world, at)))) {
+            break;
+        }
+        if (is_bone) {
+            found[count++] = at;
+        }
+    }
+    return count;
+}
+
+Affine limb_local_mount(World *world, Actor *actor) {
     ActorJoint joint;
-    if (!actor_joint(world, actor, &joint)) {
+    if (!limb_joint(world, actor, &joint)) {
         world_fail(world, "'%s' lost its joint while it was reaching", actor->name);
     }
+    return joint_mount(world, actor, &joint);
+}
+
+Affine limb_mount(World *world, Actor *actor) {
+    Affine mount = limb_local_mount(world, actor);
     Affine above = actor_parent_to_world(world, actor);
-    Affine mount = joint_mount(world, actor, &joint);
     return affine_mul(&above, &mount);
 }
 
@@ -27,6 +68,7 @@ void limb_read(World *world, Actor *tip, Actor *base, Limb *limb) {
         }
         found[count++] = actor;
     }
+    count = count ? count : find_bones(world, tip, base, found);
     if (count == 0) {
         world_fail(world,
                    "no joint lies above '%s'; give it or a parent one, such as joint = HINGE()",
@@ -37,7 +79,7 @@ void limb_read(World *world, Actor *tip, Actor *base, Limb *limb) {
     for (int i = 0; i < count; i++) {
         Actor *actor = found[count - 1 - i];
         ActorJoint joint;
-        actor_joint(world, actor, &joint);
+        limb_joint(world, actor, &joint);
         Affine mount = limb_mount(world, actor);
         limb->actors[i] = actor;
         limb->attributes[i] = joint.attribute;

@@ -4,6 +4,7 @@
 #include "runtime/builtins/motion/ease.h"
 #include "runtime/builtins/motion/ensemble.h"
 #include "runtime/builtins/motion/limb.h"
+#include "runtime/builtins/motion/player.h"
 #include "runtime/motion/trajectory.h"
 
 enum { WAY_STEPS = 64 };
@@ -11,7 +12,15 @@ enum { WAY_STEPS = 64 };
 // How often `track` takes its present pose as the one to start from.
 #define TRACKING_TICKS (TICKS_PER_SECOND / 60)
 
+// A link that a clip moves under the reach.
 typedef struct {
+    int link;
+    Value actor;
+    Affine to_parent; // its offset, less its mount
+} PlayedLink;
+
+typedef struct {
+    ARRAY(PlayedLink) played;
     Trajectory way;    // of no steps while tracking
     Affine top_mount;  // against its parent, at the start
     Value top, target; // the target is NONE for a fixed point
@@ -26,6 +35,36 @@ static Affine present_mount(World *world, const Reaching *reach, Actor *top) {
         return affine_mul(&above, &reach->top_mount);
     }
     return top ? limb_mount(world, top) : reach->way.chain.links[0].offset;
+}
+
+static void follow_goal(World *world, const Reaching *reach, const ChainGoal *goal,
+                        ChainPose *pose) {
+    if (!reach->played.count) {
+        chain_follow(&reach->way.chain, goal, pose);
+        return;
+    }
+    Chain chain = reach->way.chain;
+    ARRAY_EACH (const PlayedLink, played, reach->played) {
+        Actor *bone = actor_find(world, played->actor);
+        if (bone) {
+            Affine mount = limb_local_mount(world, bone);
+            chain.links[played->link].offset = affine_mul(&played->to_parent, &mount);
+        }
+    }
+    chain_follow(&chain, goal, pose);
+}
+
+static void note_played_links(World *world, Heap *heap, const Limb *limb, Reaching *reach) {
+    for (int i = 1; i < limb->chain.count; i++) {
+        Affine offset;
+        if (bone_offset(world, limb->actors[i], &offset)) {
+            Affine mount = limb_local_mount(world, limb->actors[i]);
+            mount = actor_invert(world, limb->actors[i], &mount);
+            ARRAY_PUSH(heap, reach->played,
+                       (PlayedLink){i, limb->actors[i]->handle,
+                                    affine_mul(&limb->chain.links[i].offset, &mount)});
+        }
+    }
 }
 
 static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
@@ -45,7 +84,8 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
                                               : reach->way.goal.position);
     Vec3 drift = vec3_sub(aim, reach->way.goal.position);
     Quat swivel = affine_rotation(&to_start);
-    if (!reach->way.steps || vec3_length(drift) + vec3_length(quat_to_turn(swivel)) > 1e-9) {
+    if (!reach->way.steps || reach->played.count ||
+        vec3_length(drift) + vec3_length(quat_to_turn(swivel)) > 1e-9) {
         Affine tip = chain_tip(&reach->way.chain, &pose);
         double closing =
             portable_pow(share, 8); // near the end, the goal itself takes over from the plan
@@ -55,7 +95,7 @@ static void perform_reach(World *world, Ensemble *ensemble, double seconds) {
         goal.rotation = quat_slerp(carried, quat_mul(swivel, goal.rotation), closing);
         goal.pole = vec3_lerp(chain_middle(&reach->way.chain, &pose),
                               affine_point(&to_start, goal.pole), share);
-        chain_follow(&reach->way.chain, &goal, &pose);
+        follow_goal(world, reach, &goal, &pose);
     }
     for (int i = 0; i < reach->way.chain.count; i++) {
         ensemble->parts[i] =
@@ -123,6 +163,7 @@ static void begin_reach(Call *call, Task *task, Tick duration, Actor *tip, Reach
     Heap *storage = heap_scratch(world->heap);
     Reaching *reach = heap_copy(storage, &wanted, 1, sizeof wanted);
     reach->way.chain = limb.chain;
+    note_played_links(world, storage, &limb, reach);
     reach->top = limb.actors[0]->handle;
     Affine above = actor_parent_to_world(world, limb.actors[0]);
     above = actor_invert(world, limb.actors[0], &above);

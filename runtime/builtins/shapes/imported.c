@@ -6,7 +6,8 @@
 
 // Each file is read once in a world.
 typedef struct {
-    Map models;
+    Map models, rigs;            // both by the same key
+    ARRAY(const Mixer *) mixers; // by the slots of MESH actors
 } Imports;
 
 static const Module imports_module = {.state_size = sizeof(Imports)};
@@ -15,17 +16,22 @@ static const Module imports_module = {.state_size = sizeof(Imports)};
 // positions, so that the parts' own axes and units are the script's.
 typedef struct {
     const ImportedModel *model;
-    Affine adjust; // a rotation and a uniform scale
-    Vec3 shift;    // of the whole, after that
+    const Rig *rig; // NULL for a model in which nothing moves
+    Affine adjust;  // a rotation and a uniform scale
+    Vec3 shift;     // of the whole, after that
 } Fitting;
 
 // The data of an actor that a MESH made.
 typedef struct {
     const ModelPart *part; // NULL for a node that only holds others
     Affine place;          // of the part's mesh in the actor's frame
+    const Rig *rig;
+    const Deformer *deformer; // may be NULL
+    int node;
+    bool is_node; // and not one of several meshes below it
 } ModelPiece;
 
-static const ImportedModel *model_of(World *world, Actor *actor) {
+static const ImportedModel *model_of(World *world, Actor *actor, const Rig **rig) {
     Value degrees = actor_value(world, actor, "crease");
     double crease = CREASE_OF_FILE;
     if (!value_is_none(degrees)) {
@@ -37,10 +43,15 @@ static const ImportedModel *model_of(World *world, Actor *actor) {
     char *key = heap_format(world->heap, "%d %s", (int)(1000 * crease), path);
     ImportedModel *model = map_get(&imports->models, key);
     if (model) {
+        *rig = map_get(&imports->rigs, key);
         heap_free(world->heap, key);
         return model;
     }
     model = model_load(world->heap, path, crease);
+    if (model->is_rigged) {
+        *rig = rig_read(world->heap, path, model);
+        map_put(world->heap, &imports->rigs, key, (void *)*rig);
+    }
     map_put(world->heap, &imports->models, key, model);
     for (size_t i = 0; i < model->warnings.count; i++) {
         world_warn(world, "%s", model->warnings.items[i]);
@@ -50,7 +61,8 @@ static const ImportedModel *model_of(World *world, Actor *actor) {
 
 static Fitting fitting_of(World *world, Actor *actor) {
     static const char *const ups[] = {"y", "z", NULL};
-    Fitting fitting = {.model = model_of(world, actor)};
+    Fitting fitting = {0};
+    fitting.model = model_of(world, actor, &fitting.rig);
     Bounds bounds = fitting.model->bounds;
     Vec3 size = bounds_size(bounds);
     double longest = greater(size.x, greater(size.y, size.z));
@@ -75,7 +87,7 @@ static Fitting fitting_of(World *world, Actor *actor) {
 static ModelPiece lone_piece(const Fitting *fitting) {
     const ModelNode *holder = NULL;
     ARRAY_EACH (const ModelNode, node, fitting->model->nodes) {
-        if (*node->name || node->part_count > (holder ? 0 : 1)) {
+        if (fitting->rig || *node->name || node->part_count > (holder ? 0 : 1)) {
             return (ModelPiece){.part = NULL};
         }
         holder = node->part_count ? node : holder;
@@ -98,14 +110,31 @@ static const void *data_of(const Actor *actor) {
     return actor->data;
 }
 
+// glTF hides a node by scaling it to nothing.
+static bool has_vanished(World *world, Actor *actor, const ModelPiece *piece) {
+    if (!piece->part || !piece->rig || !piece->rig->clips.count) {
+        return false;
+    }
+    Affine to_world = actor_to_world(world, actor);
+    return vec3_is_zero(affine_scale(&to_world));
+}
+
 static Mesh *build_piece(World *world, Actor *actor) {
     const ModelPiece *piece = data_of(actor);
-    return piece->part ? mesh_placed(world->heap, piece->part->mesh, &piece->place) : NULL;
+    if (piece->deformer) {
+        return build_skinned(world, actor);
+    }
+    return piece->part && !has_vanished(world, actor, piece)
+               ? mesh_placed(world->heap, piece->part->mesh, &piece->place)
+               : NULL;
 }
 
 static uint64_t hash_piece(World *world, Actor *actor) {
-    (void)world;
-    return hash_bytes(data_of(actor), sizeof(ModelPiece));
+    const ModelPiece *piece = data_of(actor);
+    if (piece->deformer) {
+        return hash_skinned(world, actor);
+    }
+    return has_vanished(world, actor, piece) ? 0 : hash_bytes(piece, offsetof(ModelPiece, rig));
 }
 
 static const Kind piece_kind = {.build = build_piece, .other_inputs = hash_piece};
@@ -115,12 +144,19 @@ bool is_imported_part(const Actor *actor) {
     return actor_kind(actor) == &piece_kind;
 }
 
-static Actor *new_piece(World *world, const Fitting *fitting, Actor *parent, const char *name,
-                        const ModelPart *part) {
-    Actor *actor = actor_new(world, name);
+// `which` is one of the node's meshes, or -1 for the node itself, which holds a lone one.
+static Actor *new_piece(World *world, const Fitting *fitting, Actor *parent, int index, int which) {
+    const ModelNode *node = &fitting->model->nodes.items[index];
+    ModelPiece piece = {
+        .place = fitting->adjust, .rig = fitting->rig, .node = index, .is_node = which < 0};
+    if (which >= 0 || node->part_count == 1) {
+        which = which < 0 ? 0 : which;
+        piece.part = node->parts[which];
+        piece.deformer = piece.rig ? piece.rig->nodes[index].deformers[which] : NULL;
+    }
+    Actor *actor = actor_new(world, piece.is_node ? node->name : "");
     actor->constructor = &piece_constructor;
-    actor->data =
-        heap_copy(world->heap, &(ModelPiece){part, fitting->adjust}, 1, sizeof(ModelPiece));
+    actor->data = heap_copy(world->heap, &piece, 1, sizeof piece);
     actor_set(world, actor, ATTRIBUTE_PARENT, &parent->handle);
     actor_parent(world, actor);
     return actor;
@@ -152,11 +188,10 @@ static void make_parts(World *world, Actor *whole) {
     Actor *before = world->scene->last;
     for (size_t i = 0; i < fitting.model->nodes.count; i++) {
         const ModelNode *node = &fitting.model->nodes.items[i];
-        actors[i] = new_piece(world, &fitting, i ? actors[node->parent] : whole, node->name,
-                              node->part_count == 1 ? node->parts[0] : NULL);
+        actors[i] = new_piece(world, &fitting, i ? actors[node->parent] : whole, (int)i, -1);
         place_node(world, actors[i], &fitting, node);
         for (uint32_t k = 0; node->part_count > 1 && k < node->part_count; k++) {
-            new_piece(world, &fitting, actors[i], "", node->parts[k]);
+            new_piece(world, &fitting, actors[i], (int)i, (int)k);
         }
     }
     heap_free(world->heap, actors);
@@ -190,7 +225,112 @@ const Material *imported_material(World *world, Actor *actor) {
     return part ? part->material : NULL;
 }
 
+const Rig *imported_rig(World *world, Actor *whole, Affine *upright, Vec3 *shift) {
+    if (actor_kind(whole) != &whole_kind) {
+        return NULL;
+    }
+    Fitting fitting = fitting_of(world, whole);
+    *upright = fitting.adjust;
+    *shift = fitting.shift;
+    return fitting.rig;
+}
+
+static Actor *whole_above(Actor *actor, const Rig *rig) {
+    while (actor && actor_kind(actor) != &whole_kind) {
+        actor = actor->parent;
+    }
+    const Fitting *fitting = actor ? data_of(actor) : NULL;
+    return fitting && fitting->rig == rig ? actor : NULL;
+}
+
+Actor *imported_owner(Actor *actor, int *node) {
+    const ModelPiece *piece = is_imported_part(actor) ? data_of(actor) : NULL;
+    if (!piece || !piece->rig || !piece->is_node) {
+        return NULL;
+    }
+    *node = piece->node;
+    return whole_above(actor, piece->rig);
+}
+
+void imported_follow(World *world, Actor *whole, const Mixer *mixer) {
+    if (actor_kind(whole) == &whole_kind) {
+        Imports *imports = world_module(world, &imports_module);
+        while (imports->mixers.count <= actor_slot(whole)) {
+            ARRAY_PUSH(world->heap, imports->mixers, NULL);
+        }
+        imports->mixers.items[actor_slot(whole)] = mixer;
+    }
+}
+
+// The file's weights, then the clips', and then those that the script gave the part or a whole.
+static double *morph_weights(World *world, Heap *heap, Actor *actor, Actor *whole) {
+    const ModelPiece *piece = data_of(actor);
+    const RigNode *node = &piece->rig->nodes[piece->node];
+    const Imports *imports = world_module(world, &imports_module);
+    size_t count = node->weight_count, slot = actor_slot(whole);
+    double *weights = heap_copy(heap, node->weights, count, sizeof *weights);
+    world_depend_on(world, &whole->changed);
+    if (slot < imports->mixers.count && imports->mixers.items[slot]) {
+        world_depend_on_time(world);
+        mixer_weights(imports->mixers.items[slot], world->now, piece->node, node->weights, count,
+                      weights, HEAP_ARRAY(heap, double, count));
+    }
+    for (Actor *at = actor; at != whole->parent; at = at->parent) {
+        Value given = actor_value(world, at, "morph");
+        if (!value_is_none(given)) {
+            const List *list = list_of(world, given);
+            for (size_t i = 0; i < list->count && i < count; i++) {
+                weights[i] = list->slots[i].number;
+            }
+            break;
+        }
+    }
+    return weights;
+}
+
+static void find_joints(World *world, Heap *heap, Actor *whole, const ModelPiece *piece,
+                        ActorSkin *skin) {
+    const Skeleton *skeleton = &piece->rig->skeleton;
+    const Skin *tied = piece->rig->nodes[piece->node].skin;
+    Actor **nodes = HEAP_ARRAY(heap, Actor *, skeleton->bone_count);
+    for (Actor *at = whole; at; at = actor_next_below(whole, at)) {
+        int node;
+        if (imported_owner(at, &node) == whole) {
+            nodes[node] = at;
+        }
+    }
+    skin->joint_count = tied->joint_count;
+    skin->joints = HEAP_ARRAY(heap, Actor *, tied->joint_count);
+    skin->inverse_binds = HEAP_ARRAY(heap, Affine, tied->joint_count);
+    for (int i = 0; i < tied->joint_count; i++) {
+        skin->joints[i] = nodes[tied->bones[i]];
+        skin->inverse_binds[i] = affine_mul(&piece->place, &tied->inverse_binds[i]);
+        if (!skin->joints[i]) {
+            world_fail(world, "the skin of '%s' needs the bone '%s', which has been taken from it",
+                       whole->name, skeleton->bones[tied->bones[i]].name);
+        }
+    }
+}
+
+bool imported_skin(World *world, Heap *heap, Actor *actor, ActorSkin *skin) {
+    const ModelPiece *piece = is_imported_part(actor) ? data_of(actor) : NULL;
+    if (!piece || !piece->deformer) {
+        return false;
+    }
+    Actor *whole = whole_above(actor, piece->rig);
+    *skin = (ActorSkin){.deformer = piece->deformer, .place = piece->place};
+    if (piece->deformer->target_count) {
+        skin->weights = morph_weights(world, heap, actor, whole ? whole : actor);
+    }
+    if (piece->deformer->sets) {
+        find_joints(world, heap, whole ? whole : actor, piece, skin);
+    }
+    return true;
+}
+
 static const Builtin entries[] = {
+    {"number[] morph = NONE", "The weights of a model's morph targets, in the file's order.",
+     .call = NULL},
     {"MESH(path file, number fit = NONE, bool center = FALSE, text up = \"y\", number crease = "
      "NONE)",
      "A model from an OBJ, STL, PLY, OFF, glTF or GLB file; its named nodes are children.",

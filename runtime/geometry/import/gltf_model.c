@@ -135,7 +135,8 @@ static void add_file_node(GltfTree *tree, size_t index, int32_t parent) {
         }
     }
     tree->is_placed[index] = true;
-    if (json_object_get(node, "camera")) {
+    // Every export of ours has the film's camera, which is no part of the model.
+    if (json_object_get(node, "camera") && strcmp(gltf_text(node, "name"), "film camera") != 0) {
         gltf_leave_out(gltf, "cameras");
     }
     if (gltf_extension(node, "KHR_lights_punctual")) {
@@ -260,5 +261,9 @@ void gltf_read_model(Heap *heap, Gltf *gltf, double crease, ImportedModel *model
         .meshes = HEAP_ARRAY(scratch, GltfParts, gltf_count(gltf, "meshes")),
         .is_placed = HEAP_ARRAY(scratch, bool, gltf_count(gltf, "nodes"))};
     read_nodes(&tree);
+    model->is_rigged = gltf_count(gltf, "skins") || gltf_count(gltf, "animations");
+    ARRAY_EACH (const ModelNode, node, model->nodes) {
+        model->is_rigged |= node->part_count && node->parts[0]->file_vertices;
+    }
     warn_of_left_out(heap, gltf, model);
 }

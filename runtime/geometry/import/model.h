@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     ARRAY(ModelNode) nodes; // the root first, and each before its children
     Bounds bounds;
+    bool is_rigged; // it has skins, morph targets or animations, which rig_read takes
     ARRAY(const char *) warnings;
 } ImportedModel;
 

@@ -21,10 +21,11 @@ START_TEST(a_root_may_have_any_of_the_channels) {
                  {"4 zrotation Yposition xrotation Xposition", "90 2 90 1", {1, 3, 9}}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const Clip *clip = clip_parse(heap, "a.bvh", capture(cases[i].channels, "1", cases[i].row));
-        ck_assert_int_eq(clip_bone_named(clip, "Bip01 Pelvis"), 0);
-        ck_assert_int_eq(clip_bone_named(clip, "EndSite_Bip01 Pelvis"), 1);
-        Pose root = clip_range_pose(&(ClipRange){.clip = clip}, 0, 0);
-        assert_vec3_near(pose_point(root, clip->bones[1].offset), cases[i].tip, 1e-6);
+        ck_assert_int_eq(skeleton_find(clip->skeleton, "Bip01 Pelvis"), 0);
+        ck_assert_int_eq(skeleton_find(clip->skeleton, "EndSite_Bip01 Pelvis"), 1);
+        Affine maps[2];
+        clip_compose(clip, 0, &AFFINE_IDENTITY, maps);
+        assert_vec3_near(maps[1].origin, cases[i].tip, 1e-6);
     }
 }
 
@@ -34,7 +35,7 @@ static void parse(void *text) {
 
 START_TEST(only_one_whole_frame_may_be_missing) {
     const char *two = "2 Xposition Yposition";
-    assert_near(clip_duration(clip_parse(heap, "a.bvh", capture(two, "3", "0 0\n1 1"))), 0.25, 0);
+    assert_near(clip_parse(heap, "a.bvh", capture(two, "3", "0 0\n1 1"))->duration, 0.25, 0);
     assert_refused(parse, capture(two, "4", "0 0\n1 1"), "after 2 of its 4 frames");
     assert_refused(parse, capture(two, "3", "0 0\n1 1\n2"), "after 2 of its 3 frames");
     assert_refused(parse, capture(two, "1", ""), "no frames");
