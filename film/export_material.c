@@ -23,14 +23,22 @@ static int texture_image(GlbFile *file, const Texture *texture) {
     if (known != NO_INDEX) {
         return (int)known;
     }
-    glb_hold(file, texture);
-    Image image = {texture->widths[0], texture->heights[0], texture->has_opacity ? 4 : 3, NULL};
-    image.pixels = HEAP_ARRAY(file->heap, uint8_t, image_size(&image));
-    for (size_t i = 0; i < image_size(&image); i++) {
-        uint32_t texel = texture->texels[texture->starts[0] + i / image.channels];
-        image.pixels[i] = (uint8_t)(texel >> 8 * (i % image.channels));
+    // A second run of the story, for a shot that goes back, has copies of its own.
+    size_t texels = (size_t)texture->widths[0] * (size_t)texture->heights[0];
+    uint64_t key = hash_combine(hash_bytes(texture->texels, 4 * texels), texture->widths[0]);
+    known = index_map_get(&file->known, key);
+    if (known == NO_INDEX) {
+        Image image = {texture->widths[0], texture->heights[0], texture->has_opacity ? 4 : 3, NULL};
+        image.pixels = HEAP_ARRAY(file->heap, uint8_t, image_size(&image));
+        for (size_t i = 0; i < image_size(&image); i++) {
+            uint32_t texel = texture->texels[i / image.channels];
+            image.pixels[i] = (uint8_t)(texel >> 8 * (i % image.channels));
+        }
+        known = (uint32_t)add_image(file, key, &image);
     }
-    return add_image(file, (uintptr_t)texture, &image);
+    glb_hold(file, texture);
+    index_map_add(file->heap, &file->known, (uintptr_t)texture, known);
+    return (int)known;
 }
 
 // Two cells each way.
