@@ -62,14 +62,14 @@ typedef struct {
     size_t column; // the row's count if there is none
     Fit fit;
     bool has_twin;
-} Choice;
+} ColumnChoice;
 
-static Choice choose(const CsvRow *row, Fit (*fit_as)(const char *key)) {
-    Choice best = {row->count, NAME_OTHER, false};
+static ColumnChoice choose(const CsvRow *row, Fit (*fit_as)(const char *key)) {
+    ColumnChoice best = {row->count, NAME_OTHER, false};
     for (size_t at = 0; at < row->count; at++) {
         Fit fit = fit_as(key_of(row->items[at].text).text);
         best.has_twin |= fit && fit == best.fit;
-        best = fit > best.fit ? (Choice){at, fit, false} : best;
+        best = fit > best.fit ? (ColumnChoice){at, fit, false} : best;
     }
     return best;
 }
@@ -97,11 +97,11 @@ static bool adopt_with(EventTable *table, const char *line, char separator) {
     bool is_unclosed = false;
     const char *end = scan(table, line, separator, &is_unclosed);
     const CsvRow *row = &table->row;
-    Choice time = choose(row, fit_as_time), event = choose(row, fit_as_event);
-    Choice date = choose(row, fit_as_date);
+    ColumnChoice time = choose(row, fit_as_time), event = choose(row, fit_as_event);
+    ColumnChoice date = choose(row, fit_as_date);
     if (!time.fit) {
         time = date;
-        date = (Choice){.column = row->count};
+        date = (ColumnChoice){.column = row->count};
     }
     // A title in words is no header, so spaces divide only the plain names.
     bool is_title = separator == ' ' && csv_filled_width(row) > (size_t)2 + (date.fit != 0);

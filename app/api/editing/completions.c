@@ -77,7 +77,7 @@ static Callees callees_at(const tk_analysis *analysis, const Cursor *cursor) {
 }
 
 void answer_signatures(tk_analysis *analysis, const Cursor *cursor) {
-    const OpenCall *call = &cursor->call;
+    const EnclosingCall *call = &cursor->call;
     Callees callees = callees_at(analysis, cursor);
     ARRAY_EACH (const tk_answer, callee, callees) {
         answer_add(analysis, *callee, (SourceSpan){0});
@@ -196,7 +196,7 @@ void answer_completions(tk_analysis *analysis, const Cursor *cursor) {
         offer_members(&completer);
         return;
     }
-    const OpenCall *call = &cursor->call;
+    const EnclosingCall *call = &cursor->call;
     if (call->is_at_argument_start) {
         offer_parameters(&completer, callees_at(analysis, cursor), TK_KIND_PARAMETER);
         if (call->argument > 0 &&

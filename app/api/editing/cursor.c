@@ -5,7 +5,7 @@
 
 // An open bracket, with the name that stood before it.
 typedef struct {
-    OpenCall call;
+    EnclosingCall call;
     bool is_call;
 } Bracket;
 
@@ -32,7 +32,7 @@ bool span_reads(SourceSpan span, const char *text) {
            !memcmp(span.source->text + span.offset, text, span.length);
 }
 
-static OpenCall *innermost(CursorScan *scan) {
+static EnclosingCall *innermost(CursorScan *scan) {
     return scan->brackets.count ? &scan->brackets.items[scan->brackets.count - 1].call : NULL;
 }
 
@@ -56,7 +56,7 @@ static void pass_name(CursorScan *scan, SourceSpan name) {
         scan->brackets.count = 0;
         cursor->declaration = name.offset;
     }
-    const OpenCall *call = innermost(scan);
+    const EnclosingCall *call = innermost(scan);
     if (span_reads(name, "END_ESM") && cursor->blocks.count) {
         cursor->blocks.count--;
     } else if (call && span_reads(call->callee, "BEGIN_ESM") && scan->previous == '(') {
@@ -67,7 +67,7 @@ static void pass_name(CursorScan *scan, SourceSpan name) {
 }
 
 static void pass_sign(CursorScan *scan, const char *sign) {
-    OpenCall *call = innermost(scan);
+    EnclosingCall *call = innermost(scan);
     SourceSpan name = scan->name;
     scan->name = (SourceSpan){0};
     if (strchr("([{", *sign)) {

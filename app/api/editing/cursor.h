@@ -9,14 +9,14 @@ typedef struct {
     int argument;             // from 0
     SourceSpan argument_name; // of `name = ...`
     bool is_at_argument_start;
-} OpenCall;
+} EnclosingCall;
 
 typedef struct {
     SourceSpan word;     // the name or the inside of the text that the cursor touches
     SourceSpan owner;    // the name before the dot, if the word is a member
     SourceSpan compared; // the name before == or !=, if the word follows one
     bool is_member, is_in_text, is_in_comment;
-    OpenCall call;            // the innermost
+    EnclosingCall call;       // the innermost
     ARRAY(SourceSpan) blocks; // the names in the BEGIN_ESM lines round it, outermost first
     uint32_t declaration;     // where the declaration that holds it starts
 } Cursor;

@@ -120,7 +120,7 @@ const Symbol *symbol_named(const tk_analysis *analysis, const Cursor *cursor, So
 
 const ClassNotes *cursor_state_class(const tk_analysis *analysis, const Cursor *cursor) {
     static const char *const own[] = {"REST", "CLOSED", "STATE", "ON_ENTRY", "ON_EXIT"};
-    const OpenCall *call = &cursor->call;
+    const EnclosingCall *call = &cursor->call;
     SourceSpan machine = cursor->compared;
     bool is_own =
         span_reads(call->callee, "ACTION") && (call->argument == 1 || call->argument == 4);

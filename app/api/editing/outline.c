@@ -9,7 +9,7 @@ typedef struct {
     SourceSpan name, whole;
 } OutlineItem;
 
-typedef ARRAY(OutlineItem) Outline;
+typedef ARRAY(OutlineItem) OutlineItems;
 
 static int compare_items(const void *first, const void *second) {
     const OutlineItem *a = first, *b = second;
@@ -27,7 +27,7 @@ static SourceSpan with_body(const Node *declaration) {
 }
 
 // A machine with a block of its own is shown at that block, which holds what it declares.
-static void list_symbol(Heap *heap, Outline *outline, const Symbol *symbol) {
+static void list_symbol(Heap *heap, OutlineItems *outline, const Symbol *symbol) {
     OutlineItem item = {symbol, NULL, symbol->span,
                         span_join(with_body(symbol->declaration), symbol->span)};
     if (symbol->blocks.count) {
@@ -42,7 +42,7 @@ static void list_symbol(Heap *heap, Outline *outline, const Symbol *symbol) {
 }
 
 // A state is shown at the first action that leaves it. Actions lie in order of their states.
-static void list_states(Heap *heap, Outline *outline, const MachineClass *class) {
+static void list_states(Heap *heap, OutlineItems *outline, const MachineClass *class) {
     int last = -1;
     ARRAY_EACH (const Action, action, class->actions) {
         if (action->from != last && action->span.source) {
@@ -56,7 +56,7 @@ static void list_states(Heap *heap, Outline *outline, const MachineClass *class)
 
 void answer_outline(tk_analysis *analysis, const Source *source) {
     Heap *heap = analysis->answering;
-    Outline outline = {0};
+    OutlineItems outline = {0};
     ARRAY_EACH (Symbol *const, symbol, analysis->module->symbols) {
         if (symbol_is_written(*symbol)) {
             list_symbol(heap, &outline, *symbol);
