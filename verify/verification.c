@@ -50,6 +50,14 @@ static const char *name_trusted_files(Heap *heap, const Program *program) {
     return names.count ? buffer_text(&names) : NULL;
 }
 
+static bool holds_in_run_order(Heap *heap, const CheckedModule *module,
+                               const VerifyOptions *options) {
+    VerifyOptions ordered = second_opinion_options(options);
+    ordered.is_timed = false;
+    ordered.in_run_order = true;
+    return verify_model(heap, module_model(heap, module, 0), &ordered)->verdict == VERDICT_HOLDS;
+}
+
 Findings *verify_module(Heap *heap, const CheckedModule *module, Simulation *filmed,
                         const VerifyOptions *options) {
     Findings *findings = options->is_timed
@@ -57,6 +65,8 @@ Findings *verify_module(Heap *heap, const CheckedModule *module, Simulation *fil
                              : verify_model(heap, module_model(heap, module, 0), options);
     if (findings->verdict != VERDICT_BROKEN) {
         findings = look_for_errors(heap, module, filmed, *options, findings);
+    } else if (filmed && !filmed->phases && !options->is_timed) {
+        findings->needs_other_order = holds_in_run_order(heap, module, options);
     }
     if (findings->timing.count) {
         VerifyOptions timed = second_opinion_options(options);
@@ -106,6 +116,13 @@ static void describe_counterexample(Heap *heap, Buffer *out, const Findings *fin
             heap, out,
             "note: this counterexample needs timings that the script's delays do not allow:\n");
         describe_all(heap, out, "     ", "", &findings->timing);
+    }
+    if (findings->needs_other_order) {
+        buffer_add(
+            heap, out,
+            "note: this counterexample needs an order of actions that no run takes; in a run "
+            "the first machine that can act does so, and the search finds no fault in that "
+            "order\n");
     }
     if (findings->replay.is_timed) {
         describe_all(heap, out, "", "note: ", &findings->notes);

@@ -78,12 +78,26 @@ static void give_up(Prover *prover, SourceSpan span, const AbstractValue *actor)
     mark_held(&prover->now, tokens_of(actor), HOLD_GONE);
 }
 
+static Origins parts_among(const Prover *prover, Origins origins) {
+    return (Origins){origins.spawned, origins.declared & prover->handed.declared};
+}
+
+AbstractValue keep_actor(Prover *prover, AbstractValue value) {
+    if (prover->context.borrowed) {
+        widen_origins(prover, &prover->kept, parts_among(prover, value.origins));
+        value.hold |= value.hold & prover->context.borrowed ? HOLD_SHARED : 0;
+    }
+    return value;
+}
+
 void remove_actor(Prover *prover, SourceSpan span, const AbstractValue *actor) {
     // The library removes only parts, and only those that it has been sent.
-    Origins origins =
-        is_trusted(span) ? (Origins){.spawned = actor->origins.spawned} : actor->origins;
+    Origins origins = is_trusted(span) ? parts_among(prover, actor->origins) : actor->origins;
     widen_origins(prover, &prover->removable, origins);
     if (!is_trusted(span) && (actor->hold & (HOLD_SHARED | HOLD_GONE))) {
+        if (origins_meet(origins, prover->kept)) {
+            add_alarm(prover, span, "the library may still hold this actor", NULL, false);
+        }
         claim(prover, actor->holder);
         widen_origins(prover, &prover->wild, origins);
     }
@@ -99,7 +113,12 @@ void remove_actor(Prover *prover, SourceSpan span, const AbstractValue *actor) {
 // A child goes with its parent, whoever owns it.
 void adopt_actor(Prover *prover, SourceSpan span, const AbstractValue *child,
                  const AbstractValue *parent) {
-    if (!is_trusted(span) && origins_meet(parent->origins, prover->removable)) {
+    if (!origins_meet(parent->origins, prover->removable)) {
+        return;
+    }
+    if (is_trusted(span)) {
+        widen_origins(prover, &prover->removable, parts_among(prover, child->origins));
+    } else {
         widen_origins(prover, &prover->removable, child->origins);
         widen_origins(prover, &prover->wild, child->origins);
     }
@@ -109,6 +128,7 @@ AbstractValue send_actor(Prover *prover, SourceSpan span, AbstractValue actor,
                          const Summary *message_type) {
     if (message_type->is_heard_by_library) {
         use_actor(prover, span, &actor);
+        widen_origins(prover, &prover->handed, is_trusted(span) ? (Origins){0} : actor.origins);
     }
     give_up(prover, span, &actor);
     AbstractValue message = abstract_stored(actor);

@@ -84,10 +84,12 @@ static AbstractValue recur(Prover *prover, const IrNode *call, AbstractValue *ar
 AbstractValue evaluate_call(Prover *prover, IrNode *ir) {
     bool is_callback = is_trusted(ir->span) && !is_trusted(ir->routine->body->span);
     AbstractValue *arguments = HEAP_ARRAY(prover->states, AbstractValue, ir->items.count + 1);
+    uint64_t borrowed = prover->context.borrowed;
     for (size_t at = 0; at < ir->items.count; at++) {
         IrNode *item = ir->items.items[at];
         arguments[at] = evaluate(prover, item);
         arguments[at] = is_callback ? from_library(prover, item, arguments[at]) : arguments[at];
+        prover->context.borrowed |= is_callback ? tokens_of(&arguments[at]) : 0;
     }
     if (ir->a) {
         evaluate(prover, ir->a);
@@ -104,6 +106,7 @@ AbstractValue evaluate_call(Prover *prover, IrNode *ir) {
                            : is_recursive          ? recur(prover, ir, arguments, is_covered)
                                                    : enter(prover, ir, arguments, false);
     heap_free(prover->states, arguments);
+    prover->context.borrowed = borrowed;
     if (is_callback && ir->type == TYPE_NUMBER) {
         result.given = ir->routine->body;
         result.is_as_given = true;
@@ -148,6 +151,9 @@ static AbstractState run_task(Prover *prover, IrNode *body, Handling *handling) 
     AbstractState before = state_copy(prover, &prover->now);
     Handling outer = prover->handling;
     prover->handling = (Handling){0};
+    // A started task may outlast the hook, and the library then does as it likes with its actors.
+    mark_held(&prover->now, prover->context.is_detached ? prover->context.borrowed : 0,
+              HOLD_SHARED);
     evaluate_body(prover, body);
     AbstractState end = prover->now;
     *handling = prover->handling;

@@ -12,7 +12,7 @@ static void set_attribute(Prover *prover, const IrNode *ir, const AbstractValue 
                           AbstractValue value) {
     Summary *field = field_at(prover, ir->detail);
     if (field) {
-        pool_add(prover, &field->all, abstract_stored(value));
+        pool_add(prover, &field->all, abstract_stored(keep_actor(prover, value)));
     }
     if (actor && ir->detail == ATTRIBUTE_PARENT) {
         adopt_actor(prover, ir->span, actor, &value);

@@ -70,6 +70,7 @@ typedef struct {
     bool is_beside;    // within `together`
     uint64_t visiting; // names the machine whose function this is; 0 for the party's own
     uint64_t path;     // of calls
+    uint64_t borrowed; // the tokens of the actors that the library has lent to this hook
     int depth;
     Interval time;
     const IrNode *deciding; // the script's value on which the library's last branch rests
@@ -92,8 +93,10 @@ typedef struct {
     InternTable origins;
     Stops stops;
     Origins removable;
-    Origins wild;  // may be removed by one who does not own them
-    Words *claims; // pairs of a variable's hash and its party; they outlast the attempt
+    Origins wild;   // may be removed by one who does not own them
+    Origins kept;   // the library's hooks store them, while the library may still hold them
+    Origins handed; // the script sends them to the library
+    Words *claims;  // pairs of a variable's hash and its party; they outlast the attempt
     bool has_grown, has_claimed, has_given_up;
     bool has_drawn;           // the code at hand rests on the seed
     bool start_has_drawn;     // so does a declaration or an AT_START before it
@@ -201,6 +204,8 @@ AbstractValue send_actor(Prover *prover, SourceSpan span, AbstractValue actor,
                          const Summary *message_type);
 // The actors that wait in a buffer.
 AbstractValue queued_actors(const Prover *prover, const Summary *message_type);
+// Gives the value as a variable or an attribute will hold it.
+AbstractValue keep_actor(Prover *prover, AbstractValue value);
 void mark_held(AbstractState *state, uint64_t tokens, uint64_t flags);
 // The machine's earlier tasks are over.
 void end_loans(AbstractState *state);

@@ -246,7 +246,7 @@ void write_holder(Prover *prover, IrNode *target, AbstractValue value, bool keep
     if (target->local) {
         known_set(prover, key, LIFE_LOCAL, value);
     } else {
-        write_variable(prover, target, value);
+        write_variable(prover, target, keep_actor(prover, value));
     }
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     const Variable *variable;
     const Action *held_by; // it counts only while this action waits to send; or NULL
     bool is_steady;        // it counts only if it is abstract, since guesses narrow it
+    uint32_t modulus;      // the model keeps only its remainder by this; or 0
 } Tracked;
 
 typedef struct {

@@ -237,6 +237,9 @@ static bool is_overridden(const Step *step) {
 
 static void attempt_action(Explorer *explorer, const Lead *lead) {
     Move *move = &explorer->move;
+    if (explorer->in_run_order && explorer->first_sure && explorer->first_sure != lead) {
+        return;
+    }
     bool is_enabled =
         step_is_enabled(lead->machine, lead->action, &move->step) && !is_overridden(&move->step);
     move->is_certain = explorer->chooser->made == 0;
@@ -253,6 +256,7 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
         explorer->preferred = lead;
     }
     explorer->has_certain |= move->is_certain;
+    explorer->first_sure = move->is_certain ? lead : explorer->first_sure;
     move->is_on_motion = explorer->chooser->guessed & GUESS_MOTION;
     if (move->is_on_motion) {
         explorer->hope = &lead->action->guard_span;
@@ -263,8 +267,9 @@ static void attempt_action(Explorer *explorer, const Lead *lead) {
 }
 
 static inline bool is_lead(const Explorer *explorer, const Machine *machine, int action) {
-    return machine->blocked >= 0 ? action == machine->blocked
-                                 : !explorer->is_mirrored[machine->number][action];
+    return machine->blocked >= 0
+               ? action == machine->blocked
+               : explorer->in_run_order || !explorer->is_mirrored[machine->number][action];
 }
 
 static void attempt_lull(Explorer *explorer, const Lead *lead) {
@@ -449,7 +454,7 @@ static inline bool is_in_stubborn_set(const Explorer *explorer, const Machine *m
 }
 
 static void follow_actions(Explorer *explorer) {
-    explorer->preferred = NULL;
+    explorer->preferred = explorer->first_sure = NULL;
     explorer->leads.count = 0;
     ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
         STATE_EACH_ACTION (action, machine_state(machine)) {
@@ -538,6 +543,38 @@ void explore_moves(Explorer *explorer, MoveListener *listener) {
     if (explorer->chooser->is_timed && !explorer->stop) {
         follow_lazy_timers(explorer);
     }
+}
+
+static void attempt_offer(Explorer *explorer, const Lead *lead) {
+    const ActionState *state = action_state(lead->machine, lead->action);
+    machine_take_charge(lead->machine);
+    for (int at = 0; at < state->target_count; at++) {
+        if (port_is_offering(&state->targets[at])) {
+            ARRAY_PUSH(explorer->snapshot->heap, *explorer->offers, &state->targets[at]);
+        }
+    }
+    // A guess may have narrowed a value.
+    snapshot_touch_shared(explorer->snapshot);
+    snapshot_undo(explorer->snapshot);
+}
+
+void explore_offers(Explorer *explorer, Ports *offers) {
+    MoveListener deaf = {0};
+    explorer->listener = &deaf;
+    explorer->stop = false;
+    explorer->offers = offers;
+    offers->count = explorer->leads.count = 0;
+    ARRAY_EACH (Machine, machine, explorer->simulation->machines) {
+        STATE_EACH_ACTION (action, machine_state(machine)) {
+            if (action->operation == OPERATION_SEND &&
+                (machine->blocked >= 0 ||
+                 !(action->is_report || machine_state(machine)->is_rest))) {
+                ARRAY_PUSH(explorer->snapshot->heap, explorer->leads, (Lead){machine, action, 0});
+            }
+        }
+    }
+    follow(explorer, attempt_offer);
+    explorer->listener = NULL;
 }
 
 static void attempt_condition(Explorer *explorer, const Lead *lead) {

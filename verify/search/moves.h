@@ -46,6 +46,7 @@ struct Explorer {
     Chooser *chooser;
     ARRAY(int) outside;        // events that may be raised whenever time passes
     StubbornSet *stubborn_set; // NULL unless the search is a reduced one
+    bool in_run_order;         // no lead is followed after one that is sure to be enabled
     bool stop;                 // a listener sets it to hear no more of this state
 
     uint64_t fuel_used; // by the script's code, in all
@@ -63,7 +64,8 @@ struct Explorer {
     size_t lead, outcomes, failures;
     bool has_certain, has_guessed, is_done;
     const SourceSpan *hope; // a guard that was enabled only by a guess about motion
-    const Lead *preferred;  // it outranks the later actions of its machine
+    const Lead *first_sure;
+    const Lead *preferred; // it outranks the later actions of its machine
     Possibility possibility;
     struct {
         Entry entry;
@@ -73,6 +75,7 @@ struct Explorer {
     bool **is_mirrored; // for each machine and action: its partner finds the same step
     MachineActions drawn_offers, running_timers;
     ARRAY(Task *) tasks;
+    Ports *offers;
 };
 
 // In a timed search, a lazy timer comes due by a move of its own, at any point within an instant,
@@ -86,6 +89,8 @@ Explorer *explorer_new(Snapshot *snapshot);
 // The world must be at the base, as it is again afterwards.
 void explore_start(Explorer *explorer, MoveListener *listener);
 void explore_moves(Explorer *explorer, MoveListener *listener);
+// Lists the ports on which machines may be waiting to send, in place of what the list holds.
+void explore_offers(Explorer *explorer, Ports *offers);
 // Whether a condition can have that truth. If it surely can, the chooser holds the guesses.
 Possibility explore_condition(Explorer *explorer, MoveListener *listener, Entry entry,
                               uint32_t self, bool truth);

@@ -41,7 +41,8 @@ static SourceSpan span_or_nowhere(const SourceSpan *span) {
 }
 
 static size_t bytes_in_use(const Search *search) {
-    return states_bytes(&search->states) + snapshot_bytes(search->snapshot) + search->zone_bytes;
+    return states_bytes(&search->states) + snapshot_bytes(search->snapshot) + search->zone_bytes +
+           search->successors.count * sizeof(uint32_t);
 }
 
 static void add_arrivals(Search *search) {
@@ -55,6 +56,7 @@ static void add_arrivals(Search *search) {
         }
         uint32_t state = states_add(search->heap, states, arrival + ARRIVAL_HEADER,
                                     arrival[ARRIVAL_HASH], search->state);
+        search_note_successor(search, state);
         search->has_instant_return |= arrival[ARRIVAL_IS_INSTANT] && state <= search->state;
         arrival += ARRIVAL_HEADER + states->word_count;
     }
@@ -220,10 +222,6 @@ static void check_invariants(Search *search) {
     }
 }
 
-static bool is_waiting(const Machine *machine) {
-    return machine_state(machine)->action_count && !machine_state(machine)->is_rest;
-}
-
 static bool checks_safety(const Search *search) {
     return !search->options->errors_only && !search->options->progress_only;
 }
@@ -235,7 +233,7 @@ void search_check_standstill(Search *search) {
     }
     bool any_waits = false;
     ARRAY_EACH (const Machine, machine, search->simulation->machines) {
-        any_waits |= is_waiting(machine);
+        any_waits |= machine_is_waiting(machine);
     }
     if (!any_waits) {
         return;
@@ -255,7 +253,18 @@ bool search_is_settled(const Search *search) {
     return search->fault > FAULT_ERROR || search->snapshot->chooser->found_milestone;
 }
 
+static void find_jam_fault(Search *search) {
+    search->state = search->jam.state;
+    find_fault(search, FAULT_JAM, (SourceSpan){0},
+               "deadlock in a ring: these machines wait for ever to send, whatever the others do");
+}
+
 void search_check_state(Search *search) {
+    if (search->jam.members && search->state == search->jam.state) {
+        find_jam_fault(search);
+        return;
+    }
+    check_endless_stores(search);
     const VerifyOptions *options = search->options;
     if (options->visit) {
         options->visit(options->context, search->simulation);
@@ -270,6 +279,9 @@ static void visit(Search *search) {
     search_check_state(search);
     if (search->limit || search_is_settled(search)) {
         return;
+    }
+    if (checks_safety(search)) {
+        ARRAY_PUSH(search->heap, search->successors, search->state);
     }
     explore_moves(search->explorer, &search->listener);
     add_arrivals(search);
@@ -351,16 +363,8 @@ static void tell_fault(Search *search) {
         hops_to(search, search->faulty_state, &hops);
     }
     tell_counterexample(search, &hops);
-    ARRAY_EACH (const Machine, machine, search->simulation->machines) {
-        if (search->fault == FAULT_DEADLOCK && is_waiting(machine)) {
-            Buffer wait = {0};
-            machine_describe_wait(search->heap, &wait, machine);
-            int action =
-                machine->blocked >= 0 ? machine->blocked : machine_state(machine)->actions->number;
-            remark(search, &search->findings->waits, machine->class->actions.items[action].span,
-                   "%s waits in \"%s\" %s", machine_name(machine), machine_state(machine)->name,
-                   buffer_text(&wait));
-        }
+    if (search->fault == FAULT_DEADLOCK || search->fault == FAULT_JAM) {
+        tell_waits(search);
     }
 }
 
@@ -451,6 +455,7 @@ bool search_open(Search *search, Milestones *milestones) {
     }
     search->snapshot = snapshot_new(simulation, search->model);
     search->explorer = explorer_new(search->snapshot);
+    search->explorer->in_run_order = options->in_run_order;
     search->explorer->max_fuel = options->max_moves * FUEL_PER_MOVE;
     for (size_t at = 0; at < options->outside_count; at++) {
         const Event *event = event_named(simulation, options->outside[at]);
@@ -465,6 +470,7 @@ bool search_open(Search *search, Milestones *milestones) {
             HEAP_ARRAY(search->heap, bool, program->classes.items[at].actions.count);
     }
     doubt_early_messages(search);
+    list_endless_stores(search);
     if (search->is_reduced) {
         search->explorer->stubborn_set =
             stubborn_set_new(search->snapshot, search->model, search->centre);
@@ -472,8 +478,9 @@ bool search_open(Search *search, Milestones *milestones) {
     return !search->is_reduced || search->explorer->stubborn_set;
 }
 
-// False if it met a new milestone, which the states so far knew nothing of, or a fault to which
-// symmetry has blurred the way.
+// False if it met a new milestone, which the states so far knew nothing of, a fault to which
+// symmetry has blurred the way, or a jam to which only a timed search that knows of it keeps the
+// way.
 static bool run_search(Search *search, Milestones *milestones, void (*sweep)(Search *search)) {
     Findings *findings = search->findings;
     ARRAY_EACH (const Remark, gap, search->model->gaps) {
@@ -485,6 +492,13 @@ static bool run_search(Search *search, Milestones *milestones, void (*sweep)(Sea
     sweep(search);
     if (search->snapshot->chooser->found_milestone || (search->symmetry && search->fault)) {
         return false;
+    }
+    if (!search->fault && !search->limit && !findings->doubts.count && checks_safety(search) &&
+        find_jam(search)) {
+        find_jam_fault(search);
+        if (search->options->is_timed) {
+            return false;
+        }
     }
     findings->states =
         search->options->is_timed ? search->zone_count : search->states.parents.count;
@@ -522,11 +536,20 @@ Findings *search_model(Heap *heap, const Model *model, const VerifyOptions *opti
                        void (*sweep)(Search *search)) {
     Findings *findings = HEAP_NEW(heap, Findings);
     Milestones milestones = {0};
+    Jam jam = {0};
     for (bool is_over = false, uses_symmetry = true; !is_over;) {
         *findings = (Findings){.replay.digest = model->digest};
         Search search = search_new(heap, model, options, findings);
         search.may_use_symmetry = uses_symmetry;
+        search.jam = jam;
         is_over = run_search(&search, &milestones, sweep);
+        // The states keep their numbers only if the next search is just like this one.
+        jam = (Jam){0};
+        if (search.jam.members && !search.symmetry && !search.snapshot->chooser->found_milestone) {
+            jam =
+                (Jam){search.jam.state, heap_copy(heap, search.jam.members,
+                                                  search.simulation->machines.count, sizeof(bool))};
+        }
         uses_symmetry &= !search.fault;
         findings->verdict = search.fault             ? VERDICT_BROKEN
                             : findings->doubts.count ? VERDICT_UNKNOWN

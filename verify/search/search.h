@@ -23,6 +23,12 @@ typedef ARRAY(Hop) Hops;
 
 #define ANY_RANK SIZE_MAX
 
+// A state from which a ring of machines waits for ever to send.
+typedef struct {
+    uint32_t state;
+    const bool *members; // for each machine, with those that are backed up behind; NULL for no jam
+} Jam;
+
 struct Symmetry;
 
 typedef struct {
@@ -43,12 +49,14 @@ typedef struct {
     Words arrivals; // not yet in the set: each a hash, a kind and a state
     size_t moves, gave_up_at;
     bool has_instant_return; // a move that takes no time led to an earlier state
+    StatePath successors;    // for each state the earliest other that it leads to, or else itself
     bool **taken;            // for each class and action
     enum {
         LIMIT_NONE,
         LIMIT_STATES,
         LIMIT_VALUES,
         LIMIT_MEMORY,
+        LIMIT_STORE,
         LIMIT_MOVES,
         LIMIT_PATIENCE
     } limit;
@@ -59,11 +67,16 @@ typedef struct {
         FAULT_ERROR,
         FAULT_INVARIANT,
         FAULT_DEADLOCK,
+        FAULT_JAM,
         FAULT_PROGRESS,
         FAULT_DEADLINE
     } fault;
     uint32_t faulty_state;
     const Invariant *broken_invariant;
+    Jam jam;
+
+    ARRAY(const Field *) endless_stores; // the parts of each `buffer` with no capacity
+    double most_stored;
 
     // Of a timed search.
     bool may_use_symmetry;
@@ -73,6 +86,19 @@ typedef struct {
     Hops way;           // to the fault, and for a run-time error on to NO_STATE
     HopTiming *timings; // for each of those
 } Search;
+
+static inline bool machine_is_waiting(const Machine *machine) {
+    return machine_state(machine)->action_count && !machine_state(machine)->is_rest;
+}
+
+// Of `state`. NO_STATE changes nothing.
+static inline void search_note_successor(Search *search, uint32_t successor) {
+    if (search->state < search->successors.count && successor != search->state &&
+        successor != NO_STATE) {
+        uint32_t *kept = &search->successors.items[search->state];
+        *kept = *kept == search->state || successor < *kept ? successor : *kept;
+    }
+}
 
 // verify/search/search.c
 // A search with nothing done yet. Its caller frees `heap`.
@@ -116,6 +142,20 @@ const char *field_name(Search *search, const Field *field);
 void note_instant_loop(Search *search);
 // False if the property is broken.
 bool check_progress(Search *search, const Clause *clause, uint32_t self);
+
+// verify/search/jams.c
+// For a search that is complete. It sets `jam`, or else notes the machines that may never act
+// again.
+bool find_jam(Search *search);
+
+// verify/search/waits.c. These speak of the state that is loaded.
+void tell_waits(Search *search);
+void note_endless_wait(Search *search, const Machine *machine);
+
+// verify/search/stores.c
+void list_endless_stores(Search *search);
+// It may set the limit.
+void check_endless_stores(Search *search);
 
 // verify/search/coverage.c
 void list_unreached(Search *search);

@@ -102,6 +102,20 @@ void tell_step(Sentence *sentence, const Step *step, bool has_failed) {
     }
 }
 
+void tell_variable(Search *search, Buffer *out, const Field *field) {
+    World *world = &search->simulation->world;
+    Value value = world->variables.items[field->slot];
+    buffer_add(search->heap, out, field_name(search, field));
+    ARRAY_EACH (const Tracked, tracked, search->model->tracked) {
+        if (tracked->variable == field->variable && tracked->modulus) {
+            buffer_printf(search->heap, out, " %% %u", tracked->modulus);
+            value.number -= tracked->modulus * floor(value.number / tracked->modulus);
+        }
+    }
+    buffer_add(search->heap, out, " = ");
+    slots_format(world, out, field->variable->type, &value);
+}
+
 void tell_changes(Sentence *sentence, Search *search) {
     World *world = &search->simulation->world;
     bool any = false;
@@ -113,9 +127,8 @@ void tell_changes(Sentence *sentence, Search *search) {
             slots_equal(world, value, field->loaded, 1)) {
             continue;
         }
-        buffer_printf(sentence->heap, &sentence->text, "%s%s = ", any ? ", " : " [",
-                      field_name(search, field));
-        slots_format(world, &sentence->text, field->variable->type, value);
+        buffer_add(sentence->heap, &sentence->text, any ? ", " : " [");
+        tell_variable(search, &sentence->text, field);
         any = true;
     }
     buffer_add(sentence->heap, &sentence->text, any ? "]" : "");

@@ -15,3 +15,5 @@ void tell_step(Sentence *sentence, const Step *step, bool has_failed);
 void tell_changes(Sentence *sentence, Search *search);
 // A timer or a wait that comes due as time passes.
 void tell_due(Sentence *sentence, const Machine *machine, const Begun *begun);
+// "LEG[2].count = 3", for a variable of one slot.
+void tell_variable(Search *search, Buffer *out, const Field *field);

@@ -19,6 +19,7 @@ typedef struct {
     bool control_only;  // run-time errors that are not ruled out are notes
     bool errors_only;   // properties and deadlocks are passed over
     bool progress_only; // so is all but each LEADS_TO that has no deadline
+    bool in_run_order;  // enabled actions go in the order of a run that has no phases
     bool is_timed;      // each delay keeps to its range: see verify/timed/
     // Is called now and then, and may fail through a heap of its own. May be NULL.
     void (*progress)(void *context, size_t states, size_t depth);
@@ -40,6 +41,7 @@ typedef struct {
     size_t loop_start;      // the line from which the counterexample repeats for ever, or 0
     Remarks waits;          // of the machines in a deadlock
     Remarks timing;         // delays that together do not allow the counterexample
+    bool needs_other_order; // of actions than a run's, in which the search finds no fault
     Replay replay;
     Remarks doubts, notes, unreached;
     Remarks responses; // the longest for each deadline

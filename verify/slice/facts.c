@@ -226,6 +226,9 @@ static void survey_ir(IrNode *ir, void *context) {
     if (ir->kind == IR_ASSIGN && !(surveyor->is_declaration && ir == surveyor->routine->body)) {
         holder->is_mutable = true;
     }
+    if (ir->kind == IR_ASSIGN) {
+        survey_counter(slicer, ir);
+    }
     if (ir->kind == IR_FOR) {
         fact_of(slicer, ir->local)->is_mutable = true;
     }
@@ -251,12 +254,16 @@ void survey(Slicer *slicer) {
     bool *is_declaration = HEAP_ARRAY(slicer->heap, bool, slicer->originals.count + 1);
     ARRAY_EACH (const Setup, setup, program->setups) {
         is_declaration[setup->entry] = true;
+        if (setup->kind == SETUP_PARAMETER) {
+            variable_fact(slicer, setup->owner, setup->slot)->is_needed_whole = true;
+        }
     }
     for (int class = 0; class < (int)program->classes.count; class ++) {
         variable_fact(slicer, class, SLOT_STATE)->is_mutable = true;
         ARRAY_EACH (const Action, action, program->classes.items[class].actions) {
             if (action->trigger == TRIGGER_RECEIVE) {
                 received_fact(slicer, class, action)->is_mutable = true;
+                received_fact(slicer, class, action)->is_needed_whole = true;
             }
         }
     }

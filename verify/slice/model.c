@@ -320,8 +320,9 @@ static void list_tracked(Slicer *slicer, int owner) {
         const Action *holder =
             variable->is_hidden ? holding_action(slicer, class, variable->slot) : NULL;
         if (fact->is_wanted && (holder || !variable->is_hidden)) {
-            ARRAY_PUSH(slicer->unit->heap, slicer->model->tracked,
-                       (Tracked){owner, variable, holder, !fact->is_mutable});
+            ARRAY_PUSH(
+                slicer->unit->heap, slicer->model->tracked,
+                (Tracked){owner, variable, holder, !fact->is_mutable, counter_modulus(fact)});
         }
     }
 }

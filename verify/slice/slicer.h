@@ -26,6 +26,8 @@ typedef struct {
     bool is_estimated; // a local that only a delay rests on
     bool is_mutable;
     bool is_blurred; // it follows time or the scene; a message type's messages may be abstract
+    bool is_counted, is_set_whole, is_needed_whole; // see verify/slice/counters.c
+    uint32_t modulus;
     unsigned deeds;
     Routine *versions[VERSION_COUNT];
     bool is_recursive;
@@ -97,6 +99,14 @@ static inline bool waits(IrNode *ir) {
 static inline Routine *original_at(const Slicer *slicer, Entry entry) {
     return slicer->originals.items[entry - 1];
 }
+
+// verify/slice/counters.c
+void survey_counter(Slicer *slicer, const IrNode *assignment);
+// 0 unless the model keeps only the variable's remainder.
+uint32_t counter_modulus(const Fact *fact);
+// These translate arithmetic and an assignment. They give NULL unless it is on such a variable.
+IrNode *remainder_of_counter(Slicer *slicer, IrNode *ir);
+IrNode *count_modulo(Slicer *slicer, IrNode *assignment);
 
 // verify/slice/sites.c
 uint32_t site_number(const Fact *fact, SitePart part);

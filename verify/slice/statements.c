@@ -151,7 +151,11 @@ static IrNode *assignment(Slicer *slicer, IrNode *ir) {
     if (!holder_fact(slicer, ir->a)->is_wanted) {
         return effects_of(slicer, ir->b);
     }
-    IrNode *made = make_copy(slicer, ir);
+    IrNode *made = count_modulo(slicer, ir);
+    if (made) {
+        return made;
+    }
+    made = make_copy(slicer, ir);
     made->a = value_of(slicer, ir->a, MODE_EXACT);
     made->b = value_of(slicer, ir->b, MODE_EXACT);
     return made;

@@ -33,6 +33,9 @@ static IrNode *read_holder(Slicer *slicer, IrNode *ir, Mode mode) {
     } else if (ir->local) {
         establish(slicer, &fact->is_estimated);
     }
+    if (fact->is_counted) {
+        establish(slicer, &fact->is_needed_whole);
+    }
     if (!ir->a) {
         return ir;
     }
@@ -48,6 +51,12 @@ static IrNode *read_holder(Slicer *slicer, IrNode *ir, Mode mode) {
 }
 
 static IrNode *arithmetic(Slicer *slicer, IrNode *ir, Mode mode) {
+    bool is_read = mode == MODE_EXACT || (mode == MODE_FRESH && ir->a->kind == IR_VARIABLE &&
+                                          holder_fact(slicer, ir->a)->is_wanted);
+    IrNode *remainder = is_read ? remainder_of_counter(slicer, ir) : NULL;
+    if (remainder) {
+        return remainder;
+    }
     Lift lift = lift_begin(slicer, ir, false);
     IrNode *plain = make_copy(slicer, ir);
     plain->a = lift_hold(slicer, &lift, value_of(slicer, ir->a, mode), true);

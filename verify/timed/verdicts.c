@@ -55,6 +55,7 @@ VerifyOptions second_opinion_options(const VerifyOptions *options) {
 }
 
 Findings *weigh_second_opinion(Heap *heap, Findings *untimed, Findings *timed) {
+    timed->needs_other_order = untimed->needs_other_order;
     // A note tells of a delay that was given any length.
     if (timed->verdict == VERDICT_BROKEN && !timed->notes.count) {
         timed->timed = "broken, by this counterexample, which the script's delays allow";

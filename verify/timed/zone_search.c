@@ -201,7 +201,8 @@ static bool enter_state(ZoneSweep *sweep, const TimedArrival *arrival) {
     }
     size_t known = search->states.parents.count;
     search->state = states_add(search->heap, &search->states, snapshot->packed,
-                               state_hash(snapshot->packed, snapshot->word_count), NO_STATE);
+                               state_hash(snapshot->packed, snapshot->word_count),
+                               state_of(sweep, sweep->current));
     search_load(search, search->state);
     if (!search->fault) {
         clocks_settle(&sweep->source, drafts, arrival->draft_count, &sweep->moved);

@@ -147,6 +147,65 @@ START_TEST(a_replay_of_a_line_breaks_the_invariant) {
     }
 }
 
+// Each keeps or uses a part. The guarded ones never fail.
+static const struct {
+    const char *code;
+    bool is_guarded;
+} hooks[] = {
+    {"p.mass_of += 1;", true},
+    {"if (exists(last)) print(last.mass_of); last = p;", true},
+    {"start { wait(3); if (exists(p)) p.mass_of += 1; }", true},
+    {"if (last != NONE) p.mass_of = last.mass_of; last = p;"},
+    {"if (first == NONE) first = p; p.mass_of = first.mass_of;"},
+    {"for (q in kept) q.mass_of += 1; kept = [p];"},
+    {"if (memo.other != NONE) memo.other.mass_of += 1; memo.other = p;"},
+    {"start { wait(3); p.mass_of += 1; }"},
+    {"start touch_later(p);"},
+    {"var q = p; start { together { wait(3); wait(1); } q.mass_of = 2; }"},
+    {"start { wait(0.1); if (exists(p)) remove(p); }"},
+    {"if (exists(last)) remove(last); last = p;"},
+    {"remove(p);"},
+};
+
+static const char *const hooked_lines[] = {
+    "DEF_ESM(F, source(A, every = 1, then = hook(part))) DEF_ESM(W, station(A, B, work = 0.9))",
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, station(A, B, work = 0.5, then = hook(part)))",
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, station(A, B, work = timed_hook(part)))",
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, router(A, [B], rule = 0 * timed_hook(part)))",
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, assembly([A], B, counts = [2], then = "
+    "hook(part)))",
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, sink(A, then = hook(part)))"
+    "DEF_ESM(G, source(B, every = 1))",
+};
+
+START_TEST(no_line_whose_hook_fails_in_a_run_holds) {
+    int failures = 0;
+    for (size_t at = 0; at < COUNT_OF(hooks); at++) {
+        Heap heap = heap_open(&system_allocator);
+        tk_script script = {
+            "hook.tk",
+            heap_format(&heap,
+                        "INCLUDE(\"line.tk\") TIME_INTERVAL(0, 20) DEF_CHANNEL(A) DEF_CHANNEL(B)\n"
+                        "FIELD(mass_of = 1) FIELD(actor other = NONE) ACTOR(memo, GROUP())\n"
+                        "VAR(actor last) VAR(actor first) VAR(actor[] kept)\n"
+                        "FUNCTION(touch_later(actor p)) { wait(3); p.mass_of = 2; }\n"
+                        "FUNCTION(hook(actor p)) { %s }\n"
+                        "FUNCTION(number timed_hook(actor p)) { hook(p); return 0.5; }\n"
+                        "%s DEF_ESM(S, sink(B))",
+                        hooks[at].code, hooked_lines[_i])};
+        tk_program_options scripts = {.scripts = &script, .script_count = 1};
+        bool fails = run_fails(&heap, &scripts);
+        VerifyOptions options = {.max_states = MAX_STATES, .max_bytes = 1 << 28};
+        Verdict verdict = verify_scripts(&heap, &scripts, &options)->verdict;
+        ck_assert_msg(!fails || verdict != VERDICT_HOLDS, "it fails, and holds:\n%s", script.text);
+        ck_assert_msg(!hooks[at].is_guarded || verdict == VERDICT_HOLDS, "%s:\n%s",
+                      verdict_name(verdict), script.text);
+        failures += fails;
+        heap_close(&heap);
+    }
+    ck_assert_int_ge(failures, 5);
+}
+
 static const char *const examples[] = {"biped", "quadruped", "robot_cell", "junction", "lift"};
 
 START_TEST(every_state_of_an_example_is_found) {
@@ -166,6 +225,7 @@ Suite *pieces_suite(void) {
     tcase_set_timeout(tests, 600);
     tcase_add_test(tests, every_state_of_a_line_is_found_and_the_reduced_search_agrees);
     tcase_add_test(tests, a_replay_of_a_line_breaks_the_invariant);
+    tcase_add_loop_test(tests, no_line_whose_hook_fails_in_a_run_holds, 0, COUNT_OF(hooked_lines));
     tcase_add_loop_test(tests, every_state_of_an_example_is_found, 0, COUNT_OF(examples));
     return suite;
 }

@@ -155,6 +155,11 @@ static const char *random_system(Heap *heap, uint64_t seed, bool is_rich) {
 
 static const VerifyOptions usual_limits = {.max_states = 300000, .max_bytes = 1 << 28};
 
+// It is found only when the search is through, and SPIN does not look for it.
+static bool is_jam(const Findings *findings) {
+    return findings->verdict == VERDICT_BROKEN && strstr(findings->finding.text, "in a ring");
+}
+
 static const char *run_spin(Heap *heap, Buffer promela) {
     const char *folder = temporary_folder(heap);
     write_file(heap, folder, "a.pml", buffer_text(&promela));
@@ -173,7 +178,7 @@ START_TEST(verdicts_and_counts_agree_with_spin) {
         tk_script script = {"random.tk", random_system(&heap, seed, false)};
         tk_program_options scripts = {.scripts = &script, .script_count = 1};
         const Findings *findings = verify_scripts(&heap, &scripts, &usual_limits);
-        if (findings->verdict != VERDICT_UNKNOWN && findings->states > 30 &&
+        if (findings->verdict != VERDICT_UNKNOWN && !is_jam(findings) && findings->states > 30 &&
             findings->states < 20000) {
             const char *told = run_spin(
                 &heap, export_promela(&heap, compile_on(&heap, &scripts)->module, &usual_limits));
@@ -202,8 +207,8 @@ START_TEST(every_state_of_a_run_is_found) {
         Watcher watcher = watcher_new(&heap, &scripts);
         watcher.is_timed = _i;
         const Findings *findings = watcher_search(&watcher, 20000);
-        ck_assert_msg(findings->verdict != VERDICT_BROKEN, "%s in\n%.3000s", findings->finding.text,
-                      script.text);
+        ck_assert_msg(findings->verdict != VERDICT_BROKEN || is_jam(findings), "%s in\n%.3000s",
+                      findings->finding.text, script.text);
         if (findings->verdict == VERDICT_HOLDS) {
             for (uint64_t run = 1; run <= 4; run++) {
                 watcher_run(&watcher, run);
@@ -227,7 +232,7 @@ START_TEST(a_replay_breaks_the_invariant) {
         const Findings *findings = verify_scripts(
             &heap, &scripts,
             &(VerifyOptions){.max_states = 5000, .max_bytes = 1 << 28, .is_timed = _i});
-        if (findings->verdict == VERDICT_BROKEN) {
+        if (findings->verdict == VERDICT_BROKEN && !is_jam(findings)) {
             expect_replay_to_break(&heap, &scripts, findings);
             played++;
         }

@@ -101,6 +101,15 @@ void watcher_run(Watcher *watcher, uint64_t seed) {
     tk_program_free(program);
 }
 
+bool run_fails(Heap *heap, const tk_program_options *scripts) {
+    tk_world *world;
+    ck_assert_int_eq(tk_open(compile_on(heap, scripts), &(tk_world_options){.seed = 1}, &world),
+                     TK_OK);
+    bool fails = tk_finish(world) != TK_OK;
+    tk_close(world);
+    return fails;
+}
+
 static void keep_message(void *context, const tk_message *message) {
     if (message->severity == TK_ERROR) {
         error_set(context, "%s", message->text);

@@ -27,6 +27,7 @@ const Findings *watcher_search(Watcher *watcher, size_t max_states);
 // Fails the test if a run passes through a state that the search has missed. It compares the
 // machines, the buffers' counts, and the script's variables that are named v0 to v9.
 void watcher_run(Watcher *watcher, uint64_t seed);
+bool run_fails(Heap *heap, const tk_program_options *scripts);
 // Stores the counterexample of a broken invariant, and plays it.
 void expect_replay_to_break(Heap *heap, const tk_program_options *scripts,
                             const Findings *findings);
