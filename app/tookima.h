@@ -869,6 +869,27 @@ TK_API tk_status tk_inspect_actor(tk_world *world, tk_actor actor, tk_actor_info
 TK_API tk_status tk_attribute_at(tk_world *world, tk_actor actor, size_t attribute,
                                  tk_value_info *info);
 
+// Where the user's script declares a machine.
+typedef struct {
+    const char *kind; // the reusable machine that it is made from, such as "station", or NULL
+    const char *file;
+    int line;
+    const char *text; // the declaration as written; brief
+    bool is_library;  // its actions are a library's, and so say little to the user
+    tk_room reserved;
+} tk_machine_origin;
+
+TK_API tk_status tk_origin_of(tk_world *world, size_t machine, tk_machine_origin *origin);
+// The public library machine that an actor helps to show, and the outermost actor of that picture.
+// For any other actor they are TK_TOP_LEVEL and the actor itself.
+TK_API tk_status tk_owner_of(tk_world *world, tk_actor actor, size_t *machine, tk_actor *whole);
+// Has a world gather figures, with no warm-up. It must not have started, nor be a study's.
+TK_API tk_status tk_gather_figures(tk_world *world);
+// The figures of one subject up to now, each with its value as `mean`; brief. Each call keeps some
+// memory until the world closes.
+TK_API tk_status tk_figures_so_far(tk_world *world, const char *subject, const tk_figure **figures,
+                                   size_t *count);
+
 // The latest actions of a run. It outlasts its worlds: one that runs again from the start, the same
 // way, adds only what is new. It leaves out private machines, reports, and actions that only poll.
 typedef struct tk_history tk_history;
@@ -904,6 +925,9 @@ TK_API tk_history_info tk_inspect_history(const tk_history *history);
 TK_API bool tk_history_at(const tk_history *history, int64_t number, tk_history_entry *entry);
 // The machine's state at the time `since`.
 TK_API size_t tk_history_first_state(const tk_history *history, size_t machine);
+// When the machine of that action next became blocked, which lasts until its next action. It is
+// infinite if it did not. With a negative number, the same for `machine` before its first action.
+TK_API double tk_history_blocked_at(const tk_history *history, int64_t number, size_t machine);
 
 // A way of looking that counts from the script's camera, and so moves with it. A zeroed one is that
 // camera, at the settings' size. The calls that take one need `filming`.
@@ -947,6 +971,7 @@ TK_API tk_status tk_view_move(tk_world *world, tk_view *view, tk_view_change cha
 TK_API tk_status tk_view_draw(tk_world *world, const tk_view *view, tk_quality quality,
                               tk_picture_format format, tk_picture *picture);
 // The actor that is drawn at a place, or a zeroed one. x and y run from 0 to 1, from the top left.
+// A LABEL gives the actor that it stands on.
 TK_API tk_status tk_view_pick(tk_world *world, const tk_view *view, double x, double y,
                               tk_actor *actor);
 TK_API tk_status tk_view_box(tk_world *world, const tk_view *view, tk_actor actor, tk_box *box);

@@ -118,6 +118,10 @@ static void include(Checker *checker, const Node *node) {
     if (!from->is_embedded && !is_itself && file_exists(path)) {
         load_file(checker, path, NULL, node->first->span);
     } else if (!load_library_file(checker, name, &speller) && !is_itself) {
+        // The viewer watches for it to be made.
+        if (!from->is_embedded && checker->options->note_file) {
+            checker->options->note_file(checker->options->context, path);
+        }
         check_error(&context, node->first->span, "there is no file %s, nor \"%s\" in the library%s",
                     path, name, speller_hint(&speller));
         checker->is_unreadable = true;

@@ -7,6 +7,7 @@
 typedef struct {
     Tick time;
     int machine, action, state;
+    Tick blocked_at; // when the machine next became blocked, or TICK_NEVER
 } LoggedAction;
 
 typedef struct {
@@ -16,12 +17,14 @@ typedef struct {
 
     StateReader reader;
     ARRAY(bool) is_private; // for each machine
+    ARRAY(int64_t) latest;  // likewise the number of its last action so far, or -1
     int64_t taken;          // by the simulation that it follows
 
     ARRAY(LoggedAction) actions;
-    int64_t dropped;         // older actions
-    Tick since;              // the log is complete after this time
-    ARRAY(int) first_states; // of each machine, at that time
+    int64_t dropped;          // older actions
+    Tick since;               // the log is complete after this time
+    ARRAY(int) first_states;  // of each machine, at that time
+    ARRAY(Tick) first_blocks; // likewise its `blocked_at`
 } ActionLog;
 
 // Call it for each new simulation, before that starts.

@@ -111,3 +111,14 @@ size_t tk_history_first_state(const tk_history *history, size_t machine) {
     const ActionLog *log = &history->log;
     return machine < log->first_states.count ? (size_t)log->first_states.items[machine] : 0;
 }
+
+double tk_history_blocked_at(const tk_history *history, int64_t number, size_t machine) {
+    const ActionLog *log = &history->log;
+    Tick time = TICK_NEVER;
+    if (number < 0 && machine < log->first_blocks.count) {
+        time = log->first_blocks.items[machine];
+    } else if (number >= log->dropped && number - log->dropped < (int64_t)log->actions.count) {
+        time = log->actions.items[number - log->dropped].blocked_at;
+    }
+    return time < TICK_NEVER ? tick_to_seconds(time) : INFINITY;
+}

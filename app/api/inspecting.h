@@ -18,3 +18,5 @@ static inline tk_vec vec3_to_public(Vec3 vec) {
 }
 // NULL after a refusal.
 const MachineClass *class_numbered(tk_world *world, size_t number);
+// Whether its actions are written in a library.
+bool class_is_library(const MachineClass *class);

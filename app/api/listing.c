@@ -367,11 +367,33 @@ tk_status tk_machine_at(tk_world *world, size_t machine, tk_machine_info *info) 
     return TK_OK;
 }
 
+// A library's guards would mean nothing to its user, who knows the channels.
+static void describe_library_wait(Heap *heap, Buffer *text, const Machine *machine) {
+    const Channel *input = NULL;
+    bool is_timed = false;
+    STATE_EACH_ACTION (action, machine_state(machine)) {
+        const ActionState *state = action_state(machine, action);
+        const Channel *channel = state->source_count ? state->sources->channel : NULL;
+        input = !input && channel && !name_is_private(channel->name) ? channel : input;
+        is_timed |= action->trigger == TRIGGER_AFTER && state->due < TICK_NEVER &&
+                    state->due > machine->simulation->world.now;
+    }
+    if (input) {
+        buffer_printf(heap, text, "for a message on %s", input->name);
+    } else {
+        buffer_add(heap, text, is_timed ? "for its timer" : "until it can go on");
+    }
+}
+
 static void describe_wait(void *context) {
     const PartQuery *query = context;
+    const Machine *machine = &query->world->simulation->machines.items[query->number];
     Buffer text = {0};
-    machine_describe_wait(brief_heap(query->world), &text,
-                          &query->world->simulation->machines.items[query->number]);
+    if (machine->blocked < 0 && class_is_library(machine->class)) {
+        describe_library_wait(brief_heap(query->world), &text, machine);
+    } else {
+        machine_describe_wait(brief_heap(query->world), &text, machine);
+    }
     *(const char **)query->answer = buffer_text(&text);
 }
 

@@ -5,6 +5,7 @@
 #include "render/renderer.h"
 #include "runtime/base/elementary.h"
 #include "runtime/builtins/input/controls.h"
+#include "runtime/builtins/stage/overlay.h"
 
 // Points are whole numbers of this part of a metre, which an event file holds exactly.
 #define STEPS_A_METRE 1e5
@@ -218,6 +219,14 @@ typedef struct {
 
 static void pick(ViewCall *base) {
     const PickCall *call = (PickCall *)base;
+    const Frame *frame = base->frame;
+    Point pixel = {(float)(call->x * frame->width), (float)(call->y * frame->height)};
+    const Actor *labelled =
+        frame->layers.count ? NULL : label_subject_at(world_runtime(base->world), pixel);
+    if (labelled) {
+        call->actor->id = labelled->handle.bits;
+        return;
+    }
     ptrdiff_t item = sight_first_item(sight_through(base->frame, call->x, call->y), base->frame);
     const Actor *actor = item < 0 ? NULL
                                   : actor_find(world_runtime(base->world),

@@ -175,8 +175,11 @@ json_t *describe_outline(const Viewing *viewing) {
     for (size_t lane = 0; lane < lanes.count; lane++) {
         tk_machine_info machine;
         need(viewing, tk_machine_at(world, lanes.numbers[lane], &machine));
-        json_array_append_new(machines, json_pack("{ss si}", "name", machine.name, "class",
-                                                  (int)machine.class_number));
+        tk_machine_origin origin;
+        need(viewing, tk_origin_of(world, lanes.numbers[lane], &origin));
+        json_array_append_new(machines, json_pack("{ss si sb}", "name", machine.name, "class",
+                                                  (int)machine.class_number, "is_library",
+                                                  origin.is_library));
     }
     const tk_settings *settings = &viewing->settings;
     return json_pack("{sI sf sf sb sf sI si si so so so sb so so si so? sb}", "edition",
@@ -323,6 +326,54 @@ static json_t *list_lanes(const Viewing *viewing, Tick from, Tick to, Tick colum
     return list;
 }
 
+typedef struct {
+    json_t *spells; // from, to, from, to…
+    double since;   // of the spell that has not ended; infinite if there is none
+} BlockedSpells;
+
+// Spells that are less than a column apart are joined.
+static void end_spell(BlockedSpells *blocking, double time, Tick from, Tick to, Tick column) {
+    double start = greater(blocking->since, tick_to_seconds(from));
+    double end = lesser(time, tick_to_seconds(to));
+    size_t size = json_array_size(blocking->spells);
+    json_t *last = size ? json_array_get(blocking->spells, size - 1) : NULL;
+    if (start < end && last && start - json_real_value(last) < tick_to_seconds(column)) {
+        json_real_set(last, end);
+    } else if (start < end) {
+        json_array_append_new(blocking->spells, json_real(start));
+        json_array_append_new(blocking->spells, json_real(end));
+    }
+}
+
+static json_t *list_blockings(const Viewing *viewing, Tick from, Tick to, Tick column) {
+    const tk_history *history = viewing->history;
+    tk_history_info held = tk_inspect_history(history);
+    from = tick_max(from, tick_from_seconds(held.since));
+    Lanes lanes;
+    choose_lanes(viewing, &lanes, false);
+    BlockedSpells *of = HEAP_ARRAY(viewing->heap, BlockedSpells,
+                                   tk_count(viewing_world(viewing), TK_COUNT_MACHINES));
+    for (size_t lane = 0; lane < lanes.count; lane++) {
+        size_t machine = lanes.numbers[lane];
+        of[machine] = (BlockedSpells){json_array(), tk_history_blocked_at(history, -1, machine)};
+    }
+    tk_history_entry entry;
+    for (int64_t at = held.first; tk_history_at(history, at, &entry); at++) {
+        if (of[entry.machine].spells) {
+            end_spell(&of[entry.machine], entry.time, from, to, column);
+            of[entry.machine].since = tk_history_blocked_at(history, at, entry.machine);
+        }
+    }
+    json_t *list = json_array();
+    for (size_t lane = 0; lane < lanes.count; lane++) {
+        BlockedSpells *blocking = &of[lanes.numbers[lane]];
+        end_spell(blocking, tick_to_seconds(viewing->reached), from, to, column);
+        json_array_append_new(list, blocking->spells);
+    }
+    heap_free(viewing->heap, of);
+    return list;
+}
+
 json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to) {
     Tick column = tick_max((to - from) / TIMELINE_COLUMNS, 1);
     json_t *inputs = json_array();
@@ -334,7 +385,8 @@ json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to) {
             next = time + column;
         }
     }
-    return json_pack("{so so so sI}", "reached", json_time(viewing->reached), "lanes",
+    return json_pack("{so so so so sI}", "reached", json_time(viewing->reached), "blocked",
+                     list_blockings(viewing, from, to, column), "lanes",
                      list_lanes(viewing, from, to, column), "cues", inputs, "cue_count",
                      (json_int_t)viewing->recording.take.inputs.count);
 }
@@ -358,4 +410,27 @@ tk_status describe_actor(tk_world *world, tk_actor actor, const tk_actor_info *i
         }
     }
     return status;
+}
+
+json_t *describe_piece(const Viewing *viewing, size_t number) {
+    tk_world *world = viewing_world(viewing);
+    tk_machine_info machine;
+    tk_state_info state;
+    need(viewing, tk_machine_at(world, number, &machine));
+    need(viewing, tk_state_at(world, machine.class_number, machine.state, &state));
+    const tk_figure *figures = NULL;
+    size_t count = 0;
+    need(viewing, tk_figures_so_far(world, machine.name, &figures, &count));
+    json_t *values = json_object();
+    for (size_t at = 0; at < count; at++) {
+        if (isfinite(figures[at].mean)) {
+            json_object_set_new(values, figures[at].measure, json_real(figures[at].mean));
+        }
+    }
+    tk_machine_origin origin;
+    need(viewing, tk_origin_of(world, number, &origin));
+    return json_pack("{ss ss? so? si so so sb so}", "name", machine.name, "kind", origin.kind,
+                     "file", json_text(origin.file), "line", origin.line, "text",
+                     json_text(origin.text), "state", json_text(state.name), "blocked",
+                     machine.is_blocked, "figures", values);
 }

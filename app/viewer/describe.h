@@ -13,3 +13,5 @@ json_t *describe_timeline(const Viewing *viewing, Tick from, Tick to);
 // Fills `out`. It runs the script, for live attributes.
 tk_status describe_actor(tk_world *world, tk_actor actor, const tk_actor_info *info,
                          const tk_box *box, json_t *out);
+// A library machine, as the user declared it, with its figures so far.
+json_t *describe_piece(const Viewing *viewing, size_t number);

@@ -47,6 +47,7 @@ void route_preview(Exchange *exchange);
 void route_camera(Exchange *exchange);
 void route_pick(Exchange *exchange);
 void route_actor(Exchange *exchange);
+void route_actors(Exchange *exchange);
 
 // input_routes.c
 void route_raise(Exchange *exchange);

@@ -121,8 +121,11 @@ void route_parameter(Exchange *exchange) {
         const char *error = viewing_error(viewing);
         error = heap_format(exchange->scratch, "%s", error ? error : "the script does not open");
         recording_set_parameter(&viewing->recording, name, old);
-        viewing_reload(viewing);
-        exchange_refuse(exchange, HTTP_BAD_REQUEST, "%s", error);
+        if (viewing_reload(viewing) == TK_OK) {
+            exchange_refuse(exchange, HTTP_BAD_REQUEST, "%s", error);
+        }
+        // The fault is the script's, so the value waits until that is mended.
+        recording_set_parameter(&viewing->recording, name, value);
     }
 }
 

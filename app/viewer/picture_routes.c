@@ -3,12 +3,15 @@
 #include "app/viewer/exchange.h"
 #include "app/viewer/jpeg_file.h"
 
+#include <string.h>
+
 // By default a preview is no larger than this, so that it plays at speed.
 #define DEFAULT_PIXELS (960.0 * 540)
 // A drag goes on outside the picture.
 #define MAX_OVERSHOOT 20
 // A picture is never wider than the film, so this only bounds the argument.
 #define MAX_WIDTH 16384
+#define MAX_ACTORS_LISTED 1000
 
 tk_view *viewing_view(Viewing *viewing, int asked) {
     int wanted = asked ? asked : viewing->width;
@@ -116,16 +119,78 @@ void route_pick(Exchange *exchange) {
     }
 }
 
+static tk_actor *living_actors(Exchange *exchange, size_t *count) {
+    const tk_world *world = viewing_world(exchange->viewing);
+    *count = tk_list_actors(world, NULL, 0);
+    tk_actor *actors = HEAP_ARRAY(exchange->scratch, tk_actor, *count);
+    tk_list_actors(world, actors, *count);
+    return actors;
+}
+
+// Numbers change with an edit, while names stay. A name that several actors have finds none.
+static tk_actor actor_named(Exchange *exchange, const char *name) {
+    size_t count, namesakes = 0;
+    const tk_actor *actors = living_actors(exchange, &count);
+    tk_actor found = {0};
+    for (size_t at = 0; at < count; at++) {
+        tk_actor_info info;
+        exchange_check(exchange,
+                       tk_inspect_actor(viewing_world(exchange->viewing), actors[at], &info));
+        if (info.name && !strcmp(info.name, name)) {
+            found = actors[at];
+            namesakes++;
+        }
+    }
+    if (namesakes != 1) {
+        exchange_refuse(exchange, HTTP_NOT_FOUND, "no single actor has that name at this time");
+    }
+    return found;
+}
+
+// The user's own actors, and one for each library machine that has a shape.
+void route_actors(Exchange *exchange) {
+    exchange_await(exchange, viewing_seek(exchange->viewing));
+    tk_world *world = viewing_world(exchange->viewing);
+    size_t count;
+    const tk_actor *actors = living_actors(exchange, &count);
+    bool *is_listed = HEAP_ARRAY(exchange->scratch, bool, tk_count(world, TK_COUNT_MACHINES));
+    json_t *list = exchange->json = json_array();
+    for (size_t at = 0; at < count && json_array_size(list) < MAX_ACTORS_LISTED; at++) {
+        size_t machine;
+        tk_actor whole;
+        tk_actor_info info;
+        exchange_check(exchange, tk_owner_of(world, actors[at], &machine, &whole));
+        exchange_check(exchange, tk_inspect_actor(world, actors[at], &info));
+        if (machine == TK_TOP_LEVEL
+                ? info.file && strncmp(info.file, "<library>", strlen("<library>")) != 0
+                : !is_listed[machine] && whole.id != actors[at].id) {
+            exchange_check(exchange, tk_inspect_actor(world, whole, &info));
+            json_array_append_new(list, json_integer((json_int_t)info.serial));
+            if (machine != TK_TOP_LEVEL) {
+                is_listed[machine] = true;
+            }
+        }
+    }
+}
+
 void route_actor(Exchange *exchange) {
     Viewing *viewing = exchange->viewing;
     tk_actor actor;
     tk_box box;
+    size_t machine;
+    const char *name = request_argument(exchange->request, "name");
     do { // a failure moves the playhead back
         exchange_await(exchange, viewing_seek(viewing));
-        actor = exchange_actor(exchange);
+        actor = name ? actor_named(exchange, name) : exchange_actor(exchange);
+        tk_actor whole;
+        exchange_check(exchange, tk_owner_of(viewing_world(viewing), actor, &machine, &whole));
+        actor = request_argument(exchange->request, "whole") ? whole : actor;
     } while (!viewing_check(
         viewing, tk_view_box(viewing_world(viewing), viewing_view(viewing, 0), actor, &box)));
     tk_actor_info info = name_actor(exchange, actor);
     exchange_check(exchange,
                    describe_actor(viewing_world(viewing), actor, &info, &box, exchange->json));
+    if (machine != TK_TOP_LEVEL) {
+        json_object_set_new(exchange->json, "piece", describe_piece(viewing, machine));
+    }
 }

@@ -123,6 +123,8 @@ static void route_state(Exchange *exchange) {
                   json_text(path_last_part(viewing->command->operands.items[0])), "messages",
                   viewing->messages, "run", viewing->outline, "playhead",
                   viewing->script ? json_real(tick_to_seconds(viewing->playhead)) : NULL));
+    json_object_set_new(exchange->json, "load_messages",
+                        json_integer((json_int_t)viewing->load_messages));
 }
 
 static const Cached *moment_after_action(Exchange *exchange) {
@@ -189,6 +191,7 @@ static const HttpRoute routes[] = {
     {"timeline", .serve = route_timeline},
     {"pick", .serve = route_pick},
     {"actor", .serve = route_actor},
+    {"actors", .serve = route_actors},
     {"events", .serve = route_events},
     {"camera", route_camera, .is_post = true},
     {"raise", route_raise, .is_post = true},

@@ -144,9 +144,21 @@ static void load_script(void *context) {
     loading->status = status;
 }
 
+// Only a library's machines show figures, and gathering them takes time.
+static tk_status gather_figures(tk_world *world) {
+    tk_machine_origin origin;
+    for (size_t at = 0; at < tk_count(world, TK_COUNT_MACHINES); at++) {
+        if (tk_origin_of(world, at, &origin) == TK_OK && origin.is_library) {
+            return tk_gather_figures(world);
+        }
+    }
+    return TK_OK;
+}
+
 static tk_status schedule_recording(Viewing *viewing) {
     tk_world *world = viewing_world(viewing);
     tk_status status = tk_history_follow(viewing->history, world);
+    status = status == TK_OK ? gather_figures(world) : status;
     if (status == TK_OK && viewing->recording.take.inputs.count) {
         // With no camera the view is found now, so that it does not jump as the inputs change.
         status = tk_view_focus(world, &(tk_vec){0});
@@ -251,6 +263,7 @@ tk_status viewing_reload(Viewing *viewing) {
             console_say(viewing->command->console, TK_ERROR, "%s", heap->error.message);
         }
     }
+    viewing->load_messages = json_array_size(viewing->messages);
     // --strict makes errors that the library does not know of.
     if (loading.status == TK_OK && !viewing_error(viewing)) {
         adopt(viewing, script);

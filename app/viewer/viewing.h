@@ -43,6 +43,7 @@ struct Viewing {
     int64_t loads;
     size_t messages_when_well; // how many there were after the last call that succeeded
     size_t messages_before_failure;
+    size_t load_messages; // those after them come from the run
     uint64_t seed;
 
     InputRecording recording;

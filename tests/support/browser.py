@@ -10,7 +10,8 @@ import tempfile
 import time
 
 PATIENCE = 60  # seconds; a machine under load must not fail a test
-KEY_CODES = {" ": 32, "Enter": 13, "Escape": 27, "End": 35, "Home": 36, "ArrowLeft": 37, "ArrowRight": 39}
+KEY_CODES = {" ": 32, "Enter": 13, "Escape": 27, "End": 35, "Home": 36, "ArrowLeft": 37, "ArrowRight": 39,
+             "ArrowDown": 40}
 
 
 class Browser:

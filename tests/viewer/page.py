@@ -10,6 +10,12 @@ from viewer import PATIENCE, ROOT, YARD, Browser, ViewerTest, spot
 SHIFT = 8
 GAME = """FPS(10) RESOLUTION(32, 24) BOX(1) DEF_EVENT(SERVE) ON_KEY("space", SERVE) VAR(score = 0)
 ACTOR(hand, POINTER(press = SERVE)) DEF_ESM(M, "on") BEGIN_ESM(M) ACTION(M, "on", SERVE, score += 1, "on") END_ESM"""
+# The saw is done at 1 and at 2, and then waits for the drill until 9.
+LINE = """INCLUDE("line.tk") TIME_INTERVAL(0, 8) FPS(5) RESOLUTION(640, 360) DEF_CHANNEL(RAW) DEF_CHANNEL(CUT) DEF_CHANNEL(OUT)
+DEF_ESM(SAW, station(RAW, CUT, work = 1, at = (0, 0, 0)))
+DEF_ESM(DRILL, station(CUT, OUT, work = 8, at = (3, 0, 0))) DEF_ESM(END, sink(OUT, at = (6, 0, 0)))
+DEF_ESM(FEED, "on") BEGIN_ESM(FEED) ACTION(FEED, "on", TRUE, RAW = spawn(crate), "on") END_ESM
+CAMERA(ortho = 6, position = (0, 2, 10), look_at = (0, 2, 0))"""
 
 
 class Page(ViewerTest):
@@ -232,7 +238,7 @@ class Page(ViewerTest):
     def open_recorded_game(self, *arguments):
         Path("old.events").write_text("@end 22\n5 SERVE\n15 SERVE\n")
         viewer = self.open(GAME, "--events", "old.events", *arguments)
-        self.page.wait_for_text("#take-size", "2 inputs, watching")
+        self.page.wait_for_text("#take-title", "Watching")
         return viewer
 
     def wait_for_pause(self):
@@ -325,10 +331,96 @@ class Page(ViewerTest):
         page.click("#story li:nth-child(4) button")
         page.wait_for_text("#variables dd", "1")
 
+    def test_a_station_is_shown_as_its_user_wrote_it(self):
+        page = self.page
+        viewer = self.open(LINE)
+        page.enter("#time", "5")
+        self.wait_for_time(5)
+        page.click("#picture", 0.5, 0.78)
+        page.wait_for_text("#actor-origin", "station, a.tk:2")
+        self.assertEqual(page.text("#actor-name"), "SAW")
+        self.assertEqual(page.text("#declaration"), LINE.splitlines()[1])
+        self.assertRegex(page.text("#attributes"), r"(?s)state\s+blocked.*working\s+40.0%.*working\s+60.0%.*utilisation\s+40.0%")
+        self.assertEqual(page.text("#machines .state"), "blocked")
+        self.assertEqual(viewer.get("timeline", **{"from": 0, "to": 8})["blocked"][0], [2, 5])
+        page.wait_for("""(lanes => lanes.getContext('2d').getImageData(0.55 * lanes.width, 2, 1, 1).data[0] > 200)
+            (document.querySelector('#lane-states'))""")
+        self.assertNotRegex(page.evaluate("document.querySelector('#machines').textContent"), "GIVEN|has_options|_[A-Z]")
+        lamp = viewer.get("actor", name="SAW._view[0].lamp")["box"]
+        page.key("Escape")
+        page.click("#picture", lamp[0] - 0.005, lamp[1] - 0.035)  # on its label
+        page.wait_for_text("#actor-name", "SAW")
+
+    def test_the_keyboard_is_enough(self):
+        page = self.page
+        viewer = self.open(YARD.replace('"o"', '"space"').replace("(0, 4)", "(0, 400)"))
+        for name in "floor", "crate":
+            while page.text("#actor-name") != name:
+                before = page.text("#actor-name")
+                page.key("n")
+                page.wait_for(f"document.querySelector('#actor-name').innerText != '{before}'")
+        for key in "----" + 18 * "d":
+            page.key(key)
+        self.wait_for_color(1, 1.25, "r > 2 * b")  # from behind, at half the size
+        page.evaluate("document.querySelector('#time').focus()")
+        page.call("Input.insertText", text="7")
+        page.key("Escape")
+        self.assertEqual((page.evaluate("document.activeElement.id"), self.time()), ("", 0))
+        page.evaluate("document.querySelector('#speed').focus()")
+        page.key("ArrowDown")
+        self.assertEqual(page.evaluate("[document.activeElement.id, document.activeElement.value]"), ["speed", "2"])
+        page.evaluate("document.querySelector('#play').focus()")
+        page.key("Enter")
+        self.play_for(0.1)
+        page.key(" ")
+        viewer.state_when(lambda _: b"OPEN" in viewer.get("events"))
+        self.assertEqual(page.evaluate("document.querySelector('#play').ariaPressed"), "true")
+
+    def test_edits_keep_the_selection_and_the_parameters(self):
+        page = self.page
+        script = YARD + "PARAM(count = 1)"
+        self.open(script)
+        self.assertEqual(page.evaluate("document.querySelector('[type=range][aria-label=count]').step"), "1")
+        page.click("#picture", **spot(-2, 0.5))
+        page.wait_for_text("#actor-name", "crate")
+        Path("a.tk").write_text('INCLUDE("more.tk")\n' + script)
+        page.wait_for_text("#messages", "there is no file")
+        page.enter("#parameter-tint", "blue")
+        page.wait_for("import('./api.js').then((api) => api.posted()).then(() => true)")
+        Path("more.tk").write_text("ACTOR(extra, SPHERE(0.1))")
+        self.wait_for_color(-2, 0.5, "b > 2 * r")
+        page.wait_for_text("#actor-origin", "a.tk:7")
+        self.assertEqual(page.text("#actor-name"), "crate")
+        self.assertTrue(page.evaluate("document.querySelector('#messages').hidden"))
+
+    def test_a_counterexample_fails_at_its_last_step_and_ends_there(self):
+        page = self.page
+        script = """VAR(n = 0) INVARIANT(n < 3) DEF_ESM(P, "on") BEGIN_ESM(P)
+            ACTION(P, "on", n < 5, n += 1, "on") END_ESM RESOLUTION(32, 18)"""
+        Path("a.tk").write_text(script)
+        self.tookima("verify", "a.tk", status=1)
+        self.open(script, "--replay", "a.replay")
+        for step in range(3):
+            page.wait_for_text("#action", f"step {step}")
+            self.assertTrue(page.evaluate("document.querySelector('#messages').hidden"))
+            page.key("]")
+        page.wait_for_text("#messages", "nvariant")
+        for key in "]][":
+            page.key(key)
+        page.wait_for_text("#action", "step 2")
+
+    def test_a_compiler_keeps_its_lines(self):
+        Path("a.c").write_text("int broken(void) { return }\n")
+        self.page.open(self.view(YARD, "a.c").address)
+        self.page.wait_for_text("#messages pre", "a.c:1")
+        self.assertIn("\n", self.page.text("#messages pre"))
+
     def test_fits_a_narrow_screen(self):
         self.page.resize(360, 740)
         self.addCleanup(self.page.resize, 1100, 800)
         self.open(YARD)
+        self.page.key("d")
+        self.page.wait_for_text("#reset-camera", "Reset")
         self.assertLessEqual(self.page.evaluate("document.documentElement.scrollWidth"), 360)
         self.assertGreater(self.page.evaluate("document.querySelector('#picture').clientWidth"), 340)
         Path("a.tk").write_text(YARD.replace("= tint", "= tnit"))

@@ -179,6 +179,17 @@ class Routes(ViewerTest):
         reopened = self.view(YARD, "--events", "a.events")
         self.assertEqual(reopened.get("moment", time=3)["machines"][0]["state"], 1)
 
+    def test_blocked_spells_follow_a_run_that_changes(self):
+        viewer = self.view("""TIME_INTERVAL(0, 9) FPS(1) DEF_EVENT(GO) DEF_CHANNEL(C) DEF_ESM(A, "on") DEF_ESM(B, "shut")
+            BEGIN_ESM(A) ACTION(A, "on", AFTER(2), C = 1, "on") END_ESM BEGIN_ESM(B) VAR(got = 0)
+            ACTION(B, "shut", GO, NO_TASK, "open") ACTION(B, "open", RECEIVE(C, got), NO_TASK, "shut") END_ESM""")
+        for seconds, spells in (None, [2, 9]), (3, [2, 4, 6, 9]), (0, [4, 9]):
+            if seconds is not None:
+                viewer.get("moment", time=seconds)
+                viewer.post("raise", event="GO")
+            viewer.get("moment", time=9)
+            self.assertEqual(viewer.get("timeline", **{"from": 0, "to": 9})["blocked"], [spells, []])
+
     def test_an_open_ended_run_is_recorded_to_where_it_was_watched(self):
         viewer = self.view("""DEF_EVENT(TAP) ACTOR(finger, POINTER(press = TAP), position = (0, 0, 1)) FPS(2)
             CAMERA(ortho = 6, position = (0, 2, 10)) RESOLUTION(8, 6) DEF_ESM(M, "on") BEGIN_ESM(M)

@@ -16,9 +16,9 @@
  * @typedef {{edition: number, start: number, end: number, endless: boolean, is_cut: boolean, fps: number,
  *   last_frame: number, width: number, height: number, parameters: Parameter[], events: string[],
  *   keys: KeyBinding[], has_pointer: boolean, classes: MachineClass[],
- *   machines: {name: string, class: number}[], machine_count: number, story: Story | null}} Run
+ *   machines: {name: string, class: number, is_library: boolean}[], machine_count: number, story: Story | null}} Run
  * @typedef {{revision: number, script: string, own_camera: boolean, messages?: Message[], run: Run | null,
- *   playhead: number | null}} State
+ *   playhead: number | null, load_messages: number}} State
  * @typedef {{state: number, blocked: boolean, waits: string, timer: number | null,
  *   variables: Record<string, string>}} MachineNow
  * @typedef {{name: string, count: number, capacity: number, messages: string[]}} Channel
@@ -26,10 +26,12 @@
  * @typedef {{edition: number, time: number, frame: number, actions: number, machines: MachineNow[],
  *   channels: Channel[], variables: Record<string, string>, recent: Deed[],
  *   printed: {time: number, text: string}[]}} Moment
- * @typedef {{reached: number, lanes: number[][], cues: number[], cue_count: number}} Timeline
+ * @typedef {{reached: number, lanes: number[][], blocked: number[][], cues: number[], cue_count: number}} Timeline
  * @typedef {{inputs: number, end: number, can_undo: boolean, can_redo: boolean}} Recording
  * @typedef {{actor: number | null, movable: boolean}} Picked
- * @typedef {{name: string, kind: string, file: string | null, line: number, box?: number[],
+ * @typedef {{name: string, kind: string | null, file: string | null, line: number, text: string,
+ *   state: string, blocked: boolean, figures: Record<string, number>}} Piece
+ * @typedef {{actor: number, piece?: Piece, name: string, kind: string, file: string | null, line: number, box?: number[],
  *   attributes: Record<string, string>}} Actor
  * @typedef {{moment: Moment, picture: ArrayBuffer | null}} Sighting
  * @typedef {Record<string, string | number>} Query

@@ -13,12 +13,12 @@ import { byId, make, setText } from "./dom.js";
  * A script gives no range, so a slider reaches a few times its value, in whole steps for a count.
  * @param {HTMLInputElement} slider
  * @param {number} value
+ * @param {boolean} isCount
  */
-function fitSlider(slider, value) {
-  const size = Math.abs(value) || 1 / 3;
+function fitSlider(slider, value, isCount) {
+  const size = isCount ? Math.max(Math.abs(value), 2) : Math.abs(value) || 1 / 3;
   const unit = 10 ** Math.floor(Math.log10(size));
   const reach = Number((Math.ceil((3 * size) / unit) * unit).toPrecision(3));
-  const isCount = Number.isInteger(value) && size > 1;
   const step = Number((isCount ? Math.max(unit / 100, 1) : unit / 100).toPrecision(1));
   Object.assign(slider, { min: value < 0 ? -reach : 0, max: reach, step });
 }
@@ -31,6 +31,7 @@ function makeControl({ name, type, value: firstValue }) {
   /** @type {string | null} */
   let wanted = null;
   let current = firstValue;
+  let isCount = Number.isInteger(Number(firstValue));
   const send = coalesced(async () => {
     await post("param", wanted === null ? { name } : { name, value: wanted });
   });
@@ -51,7 +52,7 @@ function makeControl({ name, type, value: firstValue }) {
   };
   slider.oninput = () => choose((field.value = slider.value));
   slider.onpointerup = () => slider.blur();
-  fitSlider(slider, Number(current));
+  fitSlider(slider, Number(current), isCount);
   return {
     elements: [make("label", { htmlFor: field.id }, name), ...(type === "number" ? [slider] : []), field, undo],
     update({ value, given }) {
@@ -61,8 +62,10 @@ function makeControl({ name, type, value: firstValue }) {
         return;
       }
       const number = Number(value);
-      if (value !== current && (!given || number < Number(slider.min) || number > Number(slider.max))) {
-        fitSlider(slider, number);
+      const wasCount = isCount;
+      isCount = Number.isInteger(number) && (isCount || !given);
+      if (value !== current && (!given || isCount !== wasCount || number < Number(slider.min) || number > Number(slider.max))) {
+        fitSlider(slider, number, isCount);
       }
       field.value = slider.value = current = value;
     },
@@ -119,7 +122,8 @@ export function setUpRecording(player) {
     const { inputs, can_undo, can_redo } = player.recording;
     const hasGiven = player.run?.parameters.some(({ given }) => given);
     byId("take-panel").hidden = !(inputs || can_undo || can_redo || hasGiven) || Boolean(player.run?.story);
-    setText(byId("take-size"), `${inputs} ${inputs === 1 ? "input" : "inputs"}${player.watching ? ", watching" : ""}`);
+    setText(byId("take-size"), `${inputs} ${inputs === 1 ? "input" : "inputs"}`);
+    setText(byId("take-title"), player.watching ? "Watching" : "Recording");
     byId("cut").hidden = !player.watching;
     byId("undo").hidden = !can_undo;
     byId("redo").hidden = !can_redo;

@@ -64,12 +64,13 @@ function drawNode({ state, box: [x, y, width, height], name, name_at }, { states
 
 /**
  * @param {MachineClass} machine
+ * @param {boolean} quotes whether the arrows show their guards, which a library's do not
  * @returns {{element: Element, light: (state: number, action: number | undefined) => void}}
  */
-export function makeDiagram(machine) {
+export function makeDiagram(machine, quotes) {
   const { diagram, actions, parents } = machine;
   const nodes = diagram.nodes.map((node) => drawNode(node, machine));
-  const arrows = diagram.arrows.map((arrow) => drawArrow(arrow, actions));
+  const arrows = diagram.arrows.map((arrow) => (quotes ? drawArrow(arrow, actions) : drawArrow({ ...arrow, label: "" }, [])));
   const viewBox = `0 0 ${diagram.width || 1} ${diagram.height || 1}`;
   /** @type {(outer: number, inner: number) => boolean} */
   const holds = (outer, inner) => inner === outer || (inner >= 0 && holds(outer, parents[inner]));

@@ -63,6 +63,25 @@ export function valueRows(values) {
 /** @type {(path: string) => string} */
 export const fileName = (path) => path.slice(path.lastIndexOf("/") + 1);
 
+/**
+ * After a choice by the pointer the keys go back to the page. A choice by the keys keeps the focus.
+ * @param {HTMLSelectElement} menu
+ * @param {() => void} chosen
+ */
+export function onChoice(menu, chosen) {
+  let isByPointer = false;
+  menu.onpointerdown = () => (isByPointer = true);
+  menu.onkeydown = menu.onblur = () => {
+    isByPointer = false;
+  };
+  menu.onchange = () => {
+    chosen();
+    if (isByPointer) {
+      menu.blur();
+    }
+  };
+}
+
 const TOAST_MILLISECONDS = 2500;
 let toastTimer = 0;
 

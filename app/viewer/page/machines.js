@@ -12,12 +12,12 @@ import { byId, make, setRows, setText, valueRows } from "./dom.js";
 const MOST_OPEN_AT_FIRST = 4;
 
 /**
- * @param {string} name
+ * @param {Run["machines"][number]} machine
  * @param {number} number among the machines
  * @param {MachineClass} machineClass
  * @returns {Card}
  */
-function makeCard(name, number, machineClass) {
+function makeCard({ name, is_library }, number, machineClass) {
   const state = make("span", { className: "state" });
   const waits = make("p", { className: "waits" });
   const variables = make("dl");
@@ -28,20 +28,21 @@ function makeCard(name, number, machineClass) {
     element,
     update(moment) {
       const now = moment.machines[number];
-      setText(state, machineClass.states[now.state]);
+      const stateName = machineClass.states[now.state];
+      setText(state, !now.blocked ? stateName : is_library ? "blocked" : `${stateName}, blocked`);
       state.style.setProperty("--tone", machineClass.colors[now.state]);
       element.classList.toggle("blocked", now.blocked);
       if (!element.open) {
         return;
       }
       if (!diagram) {
-        diagram = makeDiagram(machineClass);
+        diagram = makeDiagram(machineClass, !is_library);
         waits.before(diagram.element);
       }
       diagram.light(now.state, moment.recent.findLast(({ machine }) => machine === name)?.action);
       const timer = now.timer === null ? "" : ` A timer ends in ${(now.timer - moment.time).toFixed(2)} s.`;
       setText(waits, `Waits ${now.waits}.${timer}`);
-      setRows(variables, valueRows(now.variables));
+      setRows(variables, is_library ? [] : valueRows(now.variables));
     },
   };
 }
@@ -74,7 +75,7 @@ export function setUpMachines(player) {
     const before = cards;
     cards = new Map();
     run.machines.forEach((machine, number) => {
-      const card = makeCard(machine.name, number, run.classes[machine.class]);
+      const card = makeCard(machine, number, run.classes[machine.class]);
       card.element.open =
         before.get(machine.name)?.element.open ?? (run.machines.length <= MOST_OPEN_AT_FIRST || number === 0);
       card.element.ontoggle = () => player.moment && card.element.isConnected && card.update(player.moment);

@@ -3,7 +3,7 @@
 import { Refusal, Silence, get, sleep } from "./api.js";
 import { setUpControls, setUpRecording } from "./controls.js";
 import { byId, setText, toast } from "./dom.js";
-import { setUpInspector } from "./inspector.js";
+import { Inspector } from "./inspector.js";
 import { setUpMachines } from "./machines.js";
 import { showHealth, showMessages } from "./messages.js";
 import { Player } from "./player.js";
@@ -19,6 +19,17 @@ const RETRY_MILLISECONDS = 1000;
 
 export const player = new Player();
 let revision = 0;
+/** @type {State | null} */
+let told = null;
+
+// The steps of a counterexample may share one instant, so its error comes before they are all shown.
+function showDueMessages() {
+  if (told?.messages) {
+    const { run, position, lastAction } = player;
+    const isEarly = run?.story && "action" in position && position.action < lastAction;
+    showMessages(told.messages.slice(0, isEarly ? told.load_messages : undefined));
+  }
+}
 
 async function readState() {
   /** @type {State} */
@@ -31,10 +42,11 @@ async function readState() {
   setText(byId("script"), state.script);
   byId("save", HTMLAnchorElement).download = `${state.script.replace(/\.tk$/, "")}.events`;
   byId("reset-camera").hidden = !state.own_camera;
-  showMessages(state.messages);
+  told = state;
   if (state.run && state.run.edition !== player.run?.edition) {
     player.load(state.run, state.playhead ?? state.run.start);
   }
+  showDueMessages();
 }
 
 addEventListener("unhandledrejection", (event) => {
@@ -47,13 +59,16 @@ addEventListener("unhandledrejection", (event) => {
   }
 });
 
-setUpTransport(player);
+const inspector = new Inspector(player);
+const stage = new Stage(player, (actor) => inspector.select(actor));
+setUpTransport(player, { ...stage.keys(), n: (event) => inspector.selectNext(event.shiftKey ? -1 : 1) });
 setUpTimeline(player);
 setUpMachines(player);
 setUpStory(player);
 setUpControls(player);
 setUpRecording(player);
-new Stage(player, setUpInspector(player));
+player.addEventListener("moment", showDueMessages);
+player.addEventListener("last-action", showDueMessages);
 
 async function follow() {
   for (;;) {
@@ -61,6 +76,7 @@ async function follow() {
       await readState();
     } catch {
       revision = 0;
+      told = null;
       showHealth("error", "the viewer has stopped");
       await sleep(RETRY_MILLISECONDS);
     }

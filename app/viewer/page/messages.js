@@ -12,9 +12,11 @@ export function showHealth(level, text) {
 
 /** @param {Message} message */
 function makeMessage({ severity, message, file, line, formatted }) {
-  const quoted = file ? formatted.trimEnd().split("\n").slice(message.split("\n").length).join("\n") : "";
+  const [first, ...rest] = message.split("\n");
+  const source = file ? formatted.trimEnd().split("\n").slice(1 + rest.length) : [];
+  const quoted = [...rest, ...source].join("\n");
   const place = make("b", { title: file ?? "" }, file ? `${fileName(file)}:${line}` : severity);
-  return make("div", { className: severity }, place, message, ...(quoted ? [make("pre", {}, quoted)] : []));
+  return make("div", { className: severity }, place, first, ...(quoted ? [make("pre", {}, quoted)] : []));
 }
 
 let shown = "";

@@ -21,11 +21,15 @@ const SHORTEST_PLAYBACK_SECONDS = 0.3;
 
 class Superseded extends Error {}
 
-/** Sends "run" for a new edition, "moment" for each that is shown, and "playing" and "recording" on a change. */
+/**
+ * Sends "run" for a new edition, "moment" for each that is shown, and "playing", "recording" and
+ * "last-action" on a change.
+ */
 export class Player extends EventTarget {
   /** @type {Run | null} */ run = null;
   /** @type {Moment | null} */ moment = null;
   /** @type {Recording} */ recording = { inputs: 0, end: 0, can_undo: false, can_redo: false };
+  lastAction = Infinity; // of a counterexample
   playing = false;
   loops = false;
   speed = 1;
@@ -56,6 +60,7 @@ export class Player extends EventTarget {
       this.position = { time: this.moment?.time ?? playhead };
     }
     this.run = run;
+    this.lastAction = run.story?.steps.length ?? Infinity;
     this.moment = null;
     byId("screen").style.setProperty("--aspect", `${run.width / run.height}`);
     this.dispatchEvent(new Event("run"));
@@ -83,6 +88,11 @@ export class Player extends EventTarget {
     } catch (error) {
       if (error instanceof Refusal && "action" in position && position === this.position) {
         this.position = this.moment?.actions ? { action: this.moment.actions } : { frame: 0 };
+        // The last step of a counterexample may be the one that fails.
+        if (this.run?.story) {
+          this.lastAction = Math.min(this.lastAction, position.action - 1);
+          this.dispatchEvent(new Event("last-action"));
+        }
       }
       if (!(error instanceof Superseded)) {
         throw error;
@@ -171,7 +181,7 @@ export class Player extends EventTarget {
     const isPastLast = !("action" in this.position) && this.moment?.recent.at(-1)?.time !== this.moment?.time;
     const first = this.run?.story ? { action: 1 } : { frame: 0 };
     const from = "action" in this.position ? this.position.action : (this.moment?.actions ?? 0);
-    const action = from + (way < 0 && isPastLast ? 0 : way);
+    const action = Math.min(from + (way < 0 && isPastLast ? 0 : way), this.lastAction);
     this.goTo(action > 0 ? { action } : first);
   }
 

@@ -1,7 +1,7 @@
 // @ts-check
 // The pointer on the picture: it orbits, pans, zooms, picks, carries bodies and moves POINTERs.
 import { coalesced, get, post, postInput } from "./api.js";
-import { byId } from "./dom.js";
+import { byId, onChoice } from "./dom.js";
 
 /**
  * @import {Picked} from "./api.js"
@@ -15,6 +15,9 @@ const CLICK_PIXELS = 4;
 const DEGREES_A_HEIGHT = 160;
 const WHEEL_PIXELS_A_DOUBLING = 500;
 const WHEEL_LINE_PIXELS = 33;
+const KEY_DEGREES = 10;
+const KEY_HEIGHTS = 0.1;
+const KEY_DOUBLINGS = 0.25;
 
 export class Stage {
   #player;
@@ -48,12 +51,23 @@ export class Stage {
       player.refresh();
     };
     const quality = byId("quality", HTMLSelectElement);
-    quality.onchange = async () => {
-      quality.blur();
+    onChoice(quality, async () => {
       await post("camera", { width: quality.value });
       player.refresh();
-    };
+    });
     player.addEventListener("moment", () => player.listening && this.#sendMove());
+  }
+
+  /** @returns {Record<string, (event: KeyboardEvent) => void>} the keys that move the camera */
+  keys() {
+    const swing = (/** @type {number} */ right, /** @type {number} */ up) => (/** @type {KeyboardEvent} */ event) =>
+      this.#steer(
+        event.shiftKey
+          ? { right: right * KEY_HEIGHTS, up: up * KEY_HEIGHTS }
+          : { yaw: right * KEY_DEGREES, pitch: up * KEY_DEGREES },
+      );
+    const zoom = (/** @type {number} */ way) => () => this.#steer({ zoom: way * KEY_DOUBLINGS });
+    return { a: swing(-1, 0), d: swing(1, 0), w: swing(0, 1), s: swing(0, -1), "+": zoom(1), "=": zoom(1), "-": zoom(-1) };
   }
 
   /** @type {(event: PointerEvent) => Spot} */

@@ -13,6 +13,7 @@ const LANE_HEIGHT = 22;
 const RULER_HEIGHT = 28;
 const LEAST_LABEL_GAP = 64;
 const REFRESH_MILLISECONDS = 250;
+const BLOCKED_COLOR = "#f2a922"; // as in the film's timeline
 
 /**
  * Clears the canvas, and scales it to the screen's pixels.
@@ -67,16 +68,28 @@ function drawLanes(run, span, timeline) {
     const { states, colors } = run.classes[machine.class];
     pen.fillStyle = "#20242c";
     pen.fillRect(0, top, width, LANE_HEIGHT - 3);
-    for (let at = 0; at < lane.length; at += 2) {
-      const left = width * shareOf(span, lane[at]);
-      const size = width * shareOf(span, lane[at + 2] ?? timeline.reached) - left;
-      const name = states[lane[at + 1]] ?? "";
-      pen.fillStyle = colors[lane[at + 1]];
+    /** @type {(from: number, to: number, name: string, color: string) => void} */
+    const drawStay = (from, to, name, color) => {
+      const left = width * shareOf(span, from);
+      const size = width * shareOf(span, to) - left;
+      pen.fillStyle = color;
       pen.fillRect(left, top, size, LANE_HEIGHT - 3);
       if (size > 16 && pen.measureText(name).width < size - 8) {
         pen.fillStyle = "#101216";
         pen.fillText(name, left + 5, top + 13.5);
       }
+    };
+    const spells = timeline.blocked[row] ?? [];
+    for (let at = 0, spell = 0; at < lane.length; at += 2) {
+      while (spells[spell + 1] <= lane[at]) {
+        spell += 2;
+      }
+      const end = Math.min(lane[at + 2] ?? timeline.reached, Math.max(spells[spell] ?? Infinity, lane[at]));
+      drawStay(lane[at], lane[at + 2] ?? timeline.reached, "", colors[lane[at + 1]]);
+      drawStay(lane[at], end, states[lane[at + 1]] ?? "", colors[lane[at + 1]]);
+    }
+    for (let at = 0; at < spells.length; at += 2) {
+      drawStay(spells[at], spells[at + 1], "blocked", BLOCKED_COLOR);
     }
   });
 }

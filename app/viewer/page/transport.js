@@ -1,9 +1,12 @@
 // @ts-check
 // The buttons under the picture, and the keyboard.
 import { postInput } from "./api.js";
-import { byId, setText } from "./dom.js";
+import { byId, onChoice, setText } from "./dom.js";
 
-/** @import {Player} from "./player.js" */
+/**
+ * @import {Player} from "./player.js"
+ * @typedef {Record<string, (event: KeyboardEvent) => void>} Commands by their keys
+ */
 
 /** @type {(event: KeyboardEvent) => string} as ON_KEY spells it */
 const keyName = (event) => (event.key === " " ? "space" : event.key.replace(/^Arrow/, "").toLowerCase());
@@ -34,8 +37,8 @@ function belongsToFocus(event) {
   return pressesButton || target.matches("input:not(#scrub), select, dialog *");
 }
 
-/** @param {Player} player */
-function listenToKeys(player) {
+/** @type {(player: Player, commands: Commands) => void} */
+function listenToKeys(player, commands) {
   /** @type {Map<string, string[]>} the events to raise as each key that is down comes up */
   const held = new Map();
   const release = (/** @type {string} */ code) => {
@@ -43,11 +46,20 @@ function listenToKeys(player) {
     held.delete(code);
   };
   addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || (event.altKey && event.key.length > 1) || belongsToFocus(event)) {
+    if (event.ctrlKey || event.metaKey || (event.altKey && event.key.length > 1)) {
       return;
     }
     const key = keyName(event);
     const bindings = player.listening ? (player.run?.keys.filter((each) => each.key.toLowerCase() === key) ?? []) : [];
+    const target = /** @type {HTMLElement} */ (event.target);
+    // Play keeps the focus after it has started a game.
+    const isForScript = target.id === "play" && (bindings.length || held.has(event.code));
+    if (belongsToFocus(event) && !isForScript) {
+      if (key === "escape" && !target.matches("dialog *")) {
+        target.blur();
+      }
+      return;
+    }
     if (bindings.length || held.has(event.code)) {
       if (!held.has(event.code)) {
         bindings.forEach(({ press }) => postInput("raise", { event: press }));
@@ -59,6 +71,8 @@ function listenToKeys(player) {
       player.playing ? player.setPlaying(false) : byId("deselect").click();
     } else if (event.shiftKey && (key === "left" || key === "right")) {
       player.stepFrames(Math.ceil(player.run?.fps ?? 1) * (key === "left" ? -1 : 1));
+    } else if (key in commands) {
+      commands[key](event);
     } else if (key in SHORTCUTS) {
       byId(SHORTCUTS[key]).click();
     } else {
@@ -66,7 +80,12 @@ function listenToKeys(player) {
     }
     event.preventDefault();
   });
-  addEventListener("keyup", (event) => release(event.code));
+  addEventListener("keyup", (event) => {
+    if (held.has(event.code)) {
+      event.preventDefault(); // or Space would press the button that has the focus
+    }
+    release(event.code);
+  });
   addEventListener("blur", () => [...held.keys()].forEach(release));
   player.addEventListener("playing", () => [...held.keys()].forEach(release));
   // Space should go on playing and pausing after a click on a button.
@@ -77,8 +96,8 @@ function listenToKeys(player) {
   });
 }
 
-/** @param {Player} player */
-export function setUpTransport(player) {
+/** @type {(player: Player, commands: Commands) => void} */
+export function setUpTransport(player, commands) {
   const time = byId("time", HTMLInputElement);
   const speed = byId("speed", HTMLSelectElement);
   byId("play").onclick = () => player.setPlaying(!player.playing);
@@ -96,9 +115,11 @@ export function setUpTransport(player) {
     player.loops = !player.loops;
     byId("loop").ariaPressed = `${player.loops}`;
   };
-  speed.onchange = () => {
-    player.setSpeed(Number(speed.value));
-    speed.blur();
+  onChoice(speed, () => player.setSpeed(Number(speed.value)));
+  time.onkeydown = (event) => {
+    if (event.key === "Escape") {
+      time.value = player.moment?.time.toFixed(3) ?? "";
+    }
   };
   time.onfocus = () => player.setPlaying(false);
   time.onchange = () => {
@@ -106,7 +127,7 @@ export function setUpTransport(player) {
     time.blur();
     Number.isFinite(seconds) ? player.goTo({ time: seconds }) : player.refresh();
   };
-  listenToKeys(player);
+  listenToKeys(player, commands);
 
   player.addEventListener("playing", () => (byId("play").ariaPressed = `${player.playing}`));
   player.addEventListener("moment", () => {
@@ -119,7 +140,8 @@ export function setUpTransport(player) {
     }
     setText(byId("length"), run.endless ? "/ ∞ s" : `/ ${Number(run.end.toFixed(3))} s`);
     setText(byId("frame"), `frame ${moment.frame}`);
-    setText(byId("action"), run.story ? `step ${moment.actions - 1}` : `action ${moment.actions}`);
+    const step = Math.max(Math.min(moment.actions, player.lastAction) - 1, 0);
+    setText(byId("action"), run.story ? `step ${step}` : `action ${moment.actions}`);
     byId("by-action").hidden = !run.machine_count;
   });
 }

@@ -1,5 +1,6 @@
 // Text that stays over an actor, and gives way to other such texts.
 #include "runtime/builtins/stage/overlay.h"
+#include "runtime/builtins/stage/surface.h"
 
 #define POINTER 7
 #define GAP 3
@@ -69,6 +70,8 @@ static void paint_stem(Canvas *canvas, Point foot, double top, Srgba color) {
 static void paint_label(World *world, Actor *actor, Canvas *canvas) {
     Vec3 at;
     Point pixel;
+    Box *painted = actor->data = actor->data ? actor->data : HEAP_NEW(world->heap, Box);
+    *painted = (Box){0};
     if (!label_point(world, actor, &at) || !frame_project(canvas->frame, at, &pixel)) {
         return;
     }
@@ -87,6 +90,8 @@ static void paint_label(World *world, Actor *actor, Canvas *canvas) {
     box.y = greater(y - 4 - POINTER - box.height, 2);
     double tip = box.y + box.height + POINTER;
     box = clear_of_labels(canvas, box);
+    double unit = canvas->unit;
+    *painted = (Box){box.x * unit, box.y * unit, box.width * unit, box.height * unit};
     double bottom = box.y + box.height;
     x = clamp(x, box.x + 2 * POINTER, box.x + box.width - 2 * POINTER);
     if (bottom + POINTER < tip) {
@@ -102,6 +107,21 @@ static void paint_label(World *world, Actor *actor, Canvas *canvas) {
 
 static const Kind label = {.appear = overlay_appear,
                            .detail = &(const Overlay){.paint = paint_label}};
+
+Actor *label_subject_at(World *world, Point pixel) {
+    for (Actor *actor = world->scene->last; actor; actor = actor->previous) {
+        const Box *box = actor_kind(actor) == &label ? actor->data : NULL;
+        if (box && pixel.x > box->x && pixel.x < box->x + box->width && pixel.y > box->y &&
+            pixel.y < box->y + box->height && actor_is_shown(world, actor) &&
+            actor_opacity(world, actor) > 0) {
+            Actor *subject = value_is_none(actor_value(world, actor, "on"))
+                                 ? NULL
+                                 : actor_actor(world, actor, "on");
+            return subject ? subject : actor;
+        }
+    }
+    return NULL;
+}
 
 static const Builtin entries[] = {
     {"LABEL(text text, actor on = NONE, number font_size = 18, path font = NONE)",

@@ -62,3 +62,6 @@ static inline double window_x(Window window, Box box, Tick time) {
 // Rules the box at round times, and names them in the TIME_AXIS_HEIGHT under it.
 void paint_time_axis(Canvas *canvas, Window window, Box box, double text_size);
 #define TIME_AXIS_HEIGHT(text_size) (1.5 * (text_size))
+
+// What the LABEL at that pixel of the last painted frame stands on, or else that label, or NULL.
+Actor *label_subject_at(World *world, Point pixel);
