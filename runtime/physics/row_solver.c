@@ -15,7 +15,8 @@ static double *terms_for(RigidWorld *world, JointRow *row, double *speeds, size_
                          Tree *tree) {
     RowSide *side = &row->sides[row->sides[0].speeds && row->sides[0].speeds != speeds];
     if (!side->speeds) {
-        *side = (RowSide){speeds, count, world->terms.count, tree};
+        *side = (RowSide){.count = count, .at = world->terms.count, .tree = tree};
+        side->speeds = speeds;
         ARRAY_RESERVE(world->heap, world->terms, side->at + 2 * count);
         world->terms.count += 2 * count;
         memset(world->terms.items + side->at, 0, 2 * count * sizeof(double));
