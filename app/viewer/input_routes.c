@@ -139,7 +139,7 @@ void route_recording(Exchange *exchange) {
 
 static void run_other_take(Viewing *viewing) {
     viewing->is_dragging = false;
-    viewing->play.watched_before = viewing->recording.take.watched;
+    viewing->play.watched_before = TICK_NEVER;
     viewing_forget_past(viewing);
     viewing_forget_failure(viewing);
     viewing_rewind(viewing);

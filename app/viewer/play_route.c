@@ -42,9 +42,7 @@ static void begin_play(Exchange *exchange) {
         play->frame = first - (int64_t)least_step(play);
         play->due = now - least_step(play) * period;
     }
-    if (count > 1) {
-        play->watched_before = viewing->recording.take.watched;
-    }
+    play->watched_before = count > 1 ? viewing->recording.take.watched : TICK_NEVER;
     play->number++;
     play->frames_left = (int64_t)count;
 }
@@ -97,6 +95,7 @@ void route_pause(Exchange *exchange) {
     Take *take = &viewing->recording.take;
     Tick shown = tick_max(viewing->play.watched_before, viewing->playhead);
     take->watched = tick_min(take->watched, shown);
+    viewing->play.watched_before = TICK_NEVER;
     // The frames past it must be run again to count as watched.
     cache_forget(&viewing->cache, CACHED_ALL, take->watched + 1);
 }

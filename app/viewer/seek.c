@@ -238,7 +238,10 @@ static void forget_future(Viewing *viewing) {
     cache_forget(&viewing->cache, CACHED_ALL, viewing->playhead + 1);
     tk_history_cut(viewing->history, viewing_world(viewing));
     viewing->reached = viewing_now(viewing);
-    viewing->recording.take.watched = viewing->play.watched_before = viewing->reached;
+    viewing->recording.take.watched = viewing->reached;
+    if (viewing->play.watched_before != TICK_NEVER) {
+        viewing->play.watched_before = viewing->reached;
+    }
     viewing->recording.is_unsaved = true;
     print_log_cut(&viewing->prints, viewing->reached);
     viewing_forget_failure(viewing);

@@ -305,6 +305,7 @@ Viewing *viewing_open(Command *command) {
         .cache = {.heap = heap, .room = megabytes << 20},
         .playhead = -TICK_NEVER,
         .film_frame = -1,
+        .play.watched_before = TICK_NEVER,
         .fails_at = TICK_NEVER,
     };
     if (tk_history_new(&(tk_host){0}, viewing_note_action, viewing, &viewing->history) != TK_OK) {

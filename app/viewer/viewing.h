@@ -26,7 +26,7 @@ typedef struct {
     int64_t frames_left; // any other move of the playhead makes it 0
     int64_t frame;       // the last that was sent
     double due, period;  // of that frame, by viewing_clock, and from one frame to the next
-    Tick watched_before; // the take's, when this play began
+    Tick watched_before; // the take's, when this play began; TICK_NEVER with no play
     Buffer bytes;
 } Play;
 

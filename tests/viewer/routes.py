@@ -190,6 +190,14 @@ class Routes(ViewerTest):
             viewer.get("moment", time=9)
             self.assertEqual(viewer.get("timeline", **{"from": 0, "to": 9})["blocked"], [spells, []])
 
+    def test_a_pause_with_no_play_keeps_the_end(self):
+        Path("a.events").write_text("@end 22\n1 GO\n")
+        viewer = self.view("DEF_EVENT(GO) FPS(10)", "--events", "a.events")
+        viewer.post("pause", frame=3)
+        viewer.post("raise", status=409, event="GO", keep=1)
+        viewer.post("undo", status=409)
+        self.assertEqual(viewer.get("events").decode().splitlines()[2:], ["@end 22", "1 GO"])
+
     def test_an_open_ended_run_is_recorded_to_where_it_was_watched(self):
         viewer = self.view("""DEF_EVENT(TAP) ACTOR(finger, POINTER(press = TAP), position = (0, 0, 1)) FPS(2)
             CAMERA(ortho = 6, position = (0, 2, 10)) RESOLUTION(8, 6) DEF_ESM(M, "on") BEGIN_ESM(M)

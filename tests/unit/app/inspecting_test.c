@@ -172,6 +172,26 @@ START_TEST(a_view_draws_picks_and_grabs) {
     stop(&inspector);
 }
 
+START_TEST(origins_and_figures_are_told_during_a_run) {
+    Inspector inspector = {0};
+    tk_world *world = start(&inspector, line);
+    tk_machine_origin origin;
+    ck_assert(!tk_origin_of(world, 0, &origin) && !origin.is_library && !origin.kind);
+    ck_assert(tk_origin_of(world, 2, &origin) == TK_BAD_CALL);
+    const tk_figure *figures = NULL;
+    size_t count = 0;
+    ck_assert(tk_figures_so_far(world, "MAKER", &figures, &count) == TK_BAD_CALL);
+    ck_assert(!tk_gather_figures(world) && tk_gather_figures(world) == TK_BAD_CALL);
+    // The belt is full from 2, so the maker is blocked from 4.
+    for (int until = 5; until <= 8; until += 3) {
+        ck_assert(!tk_advance(world, until));
+        ck_assert(!tk_figures_so_far(world, "MAKER", &figures, &count) && count == 2);
+        ck_assert_str_eq(figures[1].measure, "blocked:busy");
+        ck_assert_double_eq_tol(figures[1].mean, (until - 4.0) / until, 1e-12);
+    }
+    stop(&inspector);
+}
+
 Suite *inspecting_suite(void) {
     TCase *tests;
     Suite *suite = suite_with_case("inspecting", &tests);
@@ -179,5 +199,6 @@ Suite *inspecting_suite(void) {
     tcase_add_test(tests, what_does_not_fit_is_refused);
     tcase_add_test(tests, a_history_outlasts_its_worlds);
     tcase_add_test(tests, a_view_draws_picks_and_grabs);
+    tcase_add_test(tests, origins_and_figures_are_told_during_a_run);
     return suite;
 }
