@@ -10,6 +10,7 @@
 #define USUAL_WIDTH 420
 #define USUAL_HEIGHT 400
 #define LEAST_USUAL_SCALE 0.85
+#define MOST_USUAL_SCALE 1.3
 
 typedef struct {
     Monitor monitor;
@@ -132,7 +133,7 @@ static double scale_of(World *world, Actor *actor, const Canvas *canvas,
                    layout->height);
     if (isinf(scale)) {
         scale = clamp(lesser(USUAL_WIDTH / layout->width, USUAL_HEIGHT / layout->height),
-                      LEAST_USUAL_SCALE, 1);
+                      LEAST_USUAL_SCALE, MOST_USUAL_SCALE);
     }
     double most = lesser(panel_room(canvas->width) / layout->width,
                          (panel_room(canvas->height) - HEADING_HEIGHT) / layout->height);

@@ -10,8 +10,8 @@
 
 #define PAGE_TRACKS 32
 #define PANEL_TRACKS 12
-#define PANEL_TRACK_HEIGHT 24
-#define PANEL_TEXT_SIZE 14
+#define PANEL_TRACK_HEIGHT 28
+#define PANEL_TEXT_SIZE 18
 // A family's track is this many times as high as a machine's.
 #define FAMILY_WEIGHT 4
 #define BLOCKED ((Srgba){0.9F, 0.22F, 0.24F, 1})
@@ -292,8 +292,8 @@ static void paint_titled(Chart *chart, const char *title, Spot spot, double widt
     double tracks = lesser(total_weight(chart->history), 16) * PANEL_TRACK_HEIGHT;
     Box box = canvas_panel(canvas, spot, clamp(width, 200, panel_room(canvas->width)),
                            heading + tracks + PANEL_TEXT_SIZE, PANEL);
-    canvas_text(canvas, canvas_shorten(canvas, title, 17, box.width), point(box.x, box.y + 7),
-                ALIGN_LEFT, 17, INK);
+    canvas_text(canvas, canvas_shorten(canvas, title, 20, box.width), point(box.x, box.y + 7),
+                ALIGN_LEFT, 20, INK);
     canvas_text(canvas, left_out_note(chart), point(box.x + box.width, box.y + 7), ALIGN_RIGHT,
                 PANEL_TEXT_SIZE, FAINT_INK);
     paint_chart(chart, (Box){box.x, box.y + heading, box.width, box.height - heading + 6});

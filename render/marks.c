@@ -1,8 +1,10 @@
 #include "render/marks.h"
 
+#include "render/inset.h"
 #include "render/stencil.h"
 #include "render/view.h"
 #include "runtime/base/random.h"
+#include "runtime/frame/paragraph.h"
 
 #include FT_OUTLINE_H
 
@@ -29,8 +31,9 @@ typedef ARRAY(MarkRun) Runs;
 
 // A glyph that has been drawn before, as runs from its origin.
 typedef struct {
-    const Font *font;
+    FT_Face face;
     unsigned glyph;
+    bool slanted;
     int phase;
     float size;
     Runs runs;
@@ -62,7 +65,7 @@ MarkPainter *mark_painter_new(Heap *heap) {
 
 static void close_font(MarkPainter *painter, Font **place) {
     for (int i = 0; *place && i < GLYPH_SLOTS; i++) {
-        painter->glyphs[i].font = NULL;
+        painter->glyphs[i].face = NULL;
     }
     heap_free(painter->heap, *place);
     *place = NULL;
@@ -119,21 +122,24 @@ static void collect_spans(int y, int count, const FT_Span *spans, void *context)
     collector->count += (size_t)count;
 }
 
-static const Runs *glyph_runs(MarkPainter *painter, const Font *font, unsigned glyph, int phase,
-                              float size) {
+static const Runs *glyph_runs(MarkPainter *painter, const Font *font, const PlacedGlyph *placed,
+                              int phase, float size) {
+    FT_Face face = placed->face;
+    unsigned glyph = placed->glyph;
     uint64_t hash = hash_combine((uint64_t)(size * 64), glyph * GLYPH_PHASES + (unsigned)phase);
     GlyphSlot *slot = &painter->glyphs[hash % GLYPH_SLOTS];
-    if (slot->font == font && slot->glyph == glyph && slot->phase == phase && slot->size == size) {
+    if (slot->face == face && slot->slanted == placed->slanted && slot->glyph == glyph &&
+        slot->phase == phase && slot->size == size) {
         return &slot->runs;
     }
-    *slot = (GlyphSlot){NULL, glyph, phase, size, slot->runs};
+    *slot = (GlyphSlot){NULL, glyph, placed->slanted, phase, size, slot->runs};
     slot->runs.count = 0;
-    FT_Face face = font->face;
     if (!FT_Load_Glyph(face, glyph, FT_LOAD_NO_SCALE) &&
         face->glyph->format == FT_GLYPH_FORMAT_OUTLINE) {
         FT_Outline *outline = &face->glyph->outline;
         FT_Fixed scale = lround(size * 64.0 * 65536 / face->units_per_EM);
-        FT_Outline_Transform(outline, &(FT_Matrix){scale, 0, 0, scale});
+        FT_Fixed shear = placed->slanted ? lround(FONT_SLANT * (double)scale) : 0;
+        FT_Outline_Transform(outline, &(FT_Matrix){scale, shear, 0, scale});
         FT_Outline_Translate(outline, phase * 64 / GLYPH_PHASES, 0);
         FT_BBox room = {-2 * LARGEST_EM, -2 * LARGEST_EM, 2 * LARGEST_EM, 2 * LARGEST_EM};
         MarkCollector collector = {0};
@@ -143,7 +149,7 @@ static const Runs *glyph_runs(MarkPainter *painter, const Font *font, unsigned g
         trace(font, outline, collect_spans, &collector, room);
         slot->runs.count = collector.count;
     }
-    slot->font = font;
+    slot->face = face;
     return &slot->runs;
 }
 
@@ -158,11 +164,11 @@ static void add_text(MarkPainter *painter, const FrameMark *mark, float size) {
     }
     const Font *font = font_for(painter, mark->font);
     TextLayout *layout = &painter->layout;
-    font_layout(painter->heap, font, mark->text, mark->anchor.x, layout);
+    paragraph_layout(painter->heap, font, mark->text, mark->anchor.x, true, layout);
     Point at = scaled_point(painter, mark, 0);
     double left = at.x - mark->anchor.x * layout->width * size;
-    double baseline = at.y + size * ((FONT_LINE_HEIGHT + CAPITAL_HEIGHT) / 2 -
-                                     mark->anchor.y * FONT_LINE_HEIGHT * layout->lines);
+    double baseline =
+        at.y + size * ((FONT_LINE_HEIGHT + CAPITAL_HEIGHT) / 2 - mark->anchor.y * layout->height);
     Stencil *stencil = &painter->stencil;
     ARRAY_EACH (const PlacedGlyph, placed, layout->glyphs) {
         double phases = round((left + placed->x * size) * GLYPH_PHASES);
@@ -172,11 +178,19 @@ static void add_text(MarkPainter *painter, const FrameMark *mark, float size) {
               y < stencil->height + 2 * size)) {
             continue;
         }
-        const Runs *runs =
-            glyph_runs(painter, font, placed->glyph, (int)(phases - x * GLYPH_PHASES), size);
+        const Runs *runs = glyph_runs(painter, font, placed, (int)(phases - x * GLYPH_PHASES),
+                                      size * (float)placed->scale);
         ARRAY_EACH (const MarkRun, run, *runs) {
             stencil_add_run(stencil, (int)x + run->x, (int)y + run->y, run->length, run->cover);
         }
+    }
+    ARRAY_EACH (const TextRule, rule, layout->rules) {
+        Point ends[2];
+        for (int end = 0; end < 2; end++) {
+            ends[end] = (Point){(float)(left + rule->x[end] * size),
+                                (float)(baseline - rule->y[end] * size)};
+        }
+        stencil_add_segment(stencil, ends[0], ends[1], (float)rule->width * size);
     }
 }
 
@@ -230,6 +244,8 @@ static void add_mark(MarkPainter *painter, const FrameMark *mark) {
     case MARK_POLYGON:
         add_polygon(painter, mark);
         break;
+    case MARK_IMAGE: // it has colours of its own, and so needs no stencil
+        break;
     case MARK_TEXT:
         add_text(painter, mark, size);
         break;
@@ -244,7 +260,10 @@ void marks_paint(MarkPainter *painter, const Frame *frame, const Image *image) {
     painter->scale_x = (float)image->width / (float)frame->width;
     painter->scale_y = (float)image->height / (float)frame->height;
     ARRAY_EACH (const FrameMark, mark, frame->marks) {
-        if (mark->point_count) {
+        if (mark->kind == MARK_IMAGE) {
+            inset_paint(image, mark->texture, scaled_point(painter, mark, 0),
+                        scaled_point(painter, mark, 1), mark->color.a);
+        } else if (mark->point_count) {
             add_mark(painter, mark);
             stencil_paint(&painter->stencil, image, mark->color);
         }

@@ -10,6 +10,9 @@ CFLAGS ?= -O2 -g
 GENERATED := $(BUILD)/generated
 
 LINKED_PACKAGES := libpng libdeflate freetype2 jansson expat ode sleef stb
+# Only runtime/frame/font.c sees the headers of these.
+TEXT_PACKAGES := harfbuzz fribidi fontconfig
+TEXT_HEADERS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(TEXT_PACKAGES)))
 # assimp is loaded only when a script imports a file, and libmicrohttpd only by the viewer. The
 # command alone links libjpeg.
 HEADER_PACKAGES := assimp libmicrohttpd libjpeg check
@@ -28,7 +31,7 @@ LANGUAGE := -std=c11 $(FEATURES) -ffp-contract=off -fno-math-errno \
 		$(foreach package,$(HEADER_PACKAGES),$(shell pkg-config --cflags $(package) 2>/dev/null)))
 # The peer of the suite of that name.
 MUJOCO := -lmujoco
-LIBRARIES := $(shell pkg-config --libs $(LINKED_PACKAGES)) -lunistring -lm -ldl -pthread
+LIBRARIES := $(shell pkg-config --libs $(LINKED_PACKAGES) $(TEXT_PACKAGES)) -lunistring -lm -ldl -pthread
 
 # A file named *_avx2.c or *_avx512.c may use those instructions; its caller asks the processor first.
 ifneq ($(filter x86_64%,$(TARGET)),)
@@ -60,6 +63,7 @@ $(BUILD)/run_tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS) \
 	$(call objects_of,$(addprefix app/viewer/,cache.c request.c))
 	$(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $(shell pkg-config --libs check) $(MUJOCO)
 
+$(BUILD)/runtime/frame/font.o tidy/runtime/frame/font.c: private LANGUAGE += $(TEXT_HEADERS)
 $(TEST_OBJECTS): WARNINGS := -Wall
 $(BUILD)/%.o: %.c | $(GENERATED_HEADERS)
 	@mkdir -p $(@D)

@@ -13,6 +13,7 @@ static void release_contents(void *memory) {
     }
     ARRAY_EACH (FrameMark, mark, frame->marks) {
         block_release(mark->font);
+        block_release(mark->texture);
     }
     ARRAY_EACH (FrameLayer, layer, frame->layers) {
         block_release(layer->frame);
@@ -60,6 +61,7 @@ void frame_add_mark(Heap *heap, Frame *frame, const FrameMark *mark) {
     copy.text = mark->text ? heap_copy(storage, mark->text, strlen(mark->text) + 1, 1) : NULL;
     ARRAY_PUSH(storage, frame->marks, copy);
     block_retain(mark->font);
+    block_retain(mark->texture);
 }
 
 void frame_add_layer(Heap *heap, Frame *frame, FrameLayer layer) {

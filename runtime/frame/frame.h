@@ -69,6 +69,7 @@ typedef enum {
     MARK_LINE,    // through the points, `size` wide, with round ends and joins
     MARK_POLYGON, // filled
     MARK_TEXT,    // at one point, with an em of `size`
+    MARK_IMAGE,   // from its top left to its bottom right, as opaque as `color`
 } MarkKind;
 
 typedef struct {
@@ -81,6 +82,7 @@ typedef struct {
     const FontFile *font; // NULL for the built-in one
     Point anchor; // the place in the text's box that lies on the point: (0, 0) top left, (1, 1)
                   // bottom right
+    const struct Texture *texture;
 } FrameMark;
 
 // Another frame within this one, with its top left at a pixel.

@@ -74,7 +74,7 @@ bool frame_scenes_equal(const Frame *a, const Frame *b) {
 
 static bool marks_equal(const FrameMark *a, const FrameMark *b) {
     return SAME(a, b, kind) && SAME(a, b, color) && SAME(a, b, size) && SAME(a, b, font) &&
-           SAME(a, b, anchor) && SAME(a, b, point_count) &&
+           SAME(a, b, texture) && SAME(a, b, anchor) && SAME(a, b, point_count) &&
            same_bytes(a->points, b->points, a->point_count * sizeof(Point)) &&
            strcmp(a->text ? a->text : "", b->text ? b->text : "") == 0;
 }

@@ -1,5 +1,7 @@
 #include "runtime/geometry/prism.h"
 
+#include "runtime/frame/paragraph.h"
+
 #include FT_OUTLINE_H
 
 #include <string.h>
@@ -110,15 +112,16 @@ Mesh *mesh_text(Heap *heap, const char *text, double height, double depth, const
     Builder builder = builder_open(heap);
     const Font *opened = font_open(builder.scratch, font);
     TextLayout layout = {0};
-    font_layout(builder.scratch, opened, text, 0.5, &layout);
+    paragraph_layout(builder.scratch, opened, text, 0.5, false, &layout);
     double capitals = capital_height(opened->face);
     Vec3 centre = vec3(layout.width / 2, (capitals - FONT_LINE_HEIGHT * (layout.lines - 1)) / 2, 0);
     Affine place = AFFINE_IDENTITY;
     place.x.x = place.y.y = height / capitals;
-    Tracer tracer = {.heap = builder.scratch, .units_per_em = opened->face->units_per_EM};
+    Tracer tracer = {.heap = builder.scratch};
     ARRAY_EACH (const PlacedGlyph, placed, layout.glyphs) {
         tracer.origin = vec3_sub(vec3(placed->x, placed->y, 0), centre);
-        trace_glyph(&tracer, opened->face, placed->glyph);
+        tracer.units_per_em = placed->face->units_per_EM;
+        trace_glyph(&tracer, placed->face, placed->glyph);
         builder_extrude(&builder, &tracer.outline, depth, &place);
     }
     return builder_finish_extrusion(&builder);

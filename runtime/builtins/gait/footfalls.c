@@ -72,7 +72,7 @@ static void paint_chart(World *world, Actor *chart, Canvas *canvas) {
         world_fail(world, "a footfall chart shows at most %g seconds", LONGEST_SPAN);
     }
     double width = clamp(overlay_length(world, chart, "width", 0), 160, panel_room(canvas->width));
-    double row = lesser(20, canvas->height / 2 / greater(feet->count, 1));
+    double row = lesser(25, canvas->height / 2 / greater(feet->count, 1));
     double text_size = 0.7 * row;
     Box box = canvas_panel(canvas, overlay_spot(world, chart), width,
                            row * feet->count + TIME_AXIS_HEIGHT(text_size), PANEL);

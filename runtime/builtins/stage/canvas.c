@@ -2,6 +2,8 @@
 
 #include "runtime/base/elementary.h"
 #include "runtime/base/unicode.h"
+#include "runtime/frame/formula.h"
+#include "runtime/frame/paragraph.h"
 
 #include <string.h>
 
@@ -61,9 +63,24 @@ void canvas_text(Canvas *canvas, const char *text, Point at, Alignment alignment
     add_mark(canvas, mark, &at, 1);
 }
 
+void canvas_image(Canvas *canvas, Box box, const struct Texture *texture) {
+    Point corners[] = {point(box.x, box.y), point(box.x + box.width, box.y + box.height)};
+    add_mark(canvas, (FrameMark){MARK_IMAGE, INK, .texture = texture}, corners, 2);
+}
+
 Box canvas_measure(Canvas *canvas, const char *text, double size) {
-    font_layout(canvas->heap, canvas->font, text, 0, &canvas->layout);
-    return (Box){0, 0, canvas->layout.width * size, canvas->layout.lines * FONT_LINE_HEIGHT * size};
+    TextLayout *layout = &canvas->layout;
+    paragraph_layout(canvas->heap, canvas->font, text, 0, true, layout);
+    if (*layout->mistake) {
+        canvas->complaint =
+            heap_format(canvas->heap, "a formula is shown as written, since %s", layout->mistake);
+    } else if (layout->missing) {
+        canvas->complaint = heap_format(canvas->heap,
+                                        "no font has the character U+%04X, so it is a box; install "
+                                        "one that has, or name it with FONT",
+                                        (unsigned)layout->missing);
+    }
+    return (Box){0, 0, layout->width * size, layout->height * size};
 }
 
 const char *canvas_shorten(Canvas *canvas, const char *text, double size, double width) {
@@ -72,6 +89,8 @@ const char *canvas_shorten(Canvas *canvas, const char *text, double size, double
     }
     const char *fitting = "…";
     for (const char *end = text; *end && end - text < MAX_FITTED_BYTES;) {
+        size_t formula = formula_size(text, end);
+        end += formula ? formula - 1 : 0;
         utf8_next(&end);
         const char *longer = heap_format(canvas->heap, "%.*s…", (int)(end - text), text);
         if (canvas_measure(canvas, longer, size).width > width) {
@@ -82,12 +101,21 @@ const char *canvas_shorten(Canvas *canvas, const char *text, double size, double
     return fitting;
 }
 
+// A formula counts as one word.
+static char *word_end(const char *text, char *at) {
+    while (*at && *at != ' ' && *at != '\n') {
+        size_t formula = formula_size(text, at);
+        at += formula ? formula : 1;
+    }
+    return at;
+}
+
 const char *canvas_wrap(Canvas *canvas, const char *text, double size, double width) {
     char *wrapped = heap_format(canvas->heap, "%.*s", MAX_FITTED_BYTES, text);
     char *line = wrapped;
     char *last_space = NULL;
     for (char *end = wrapped;; end++) {
-        end += strcspn(end, " \n");
+        end = word_end(wrapped, end);
         char parting = *end;
         *end = '\0';
         if (last_space && canvas_measure(canvas, line, size).width > width) {

@@ -32,6 +32,7 @@ typedef struct {
     Boxes panels;   // so far
     Boxes labels;   // likewise, from the lowest up
     TextLayout layout;
+    const char *complaint; // of a text that cannot be shown as it was meant, or NULL
 } Canvas;
 
 typedef enum { ALIGN_LEFT, ALIGN_CENTRE, ALIGN_RIGHT } Alignment;
@@ -49,6 +50,7 @@ void canvas_segment(Canvas *canvas, Point from, Point to, double width, Srgba co
 // The text's middle lies at the height of `at`.
 void canvas_text(Canvas *canvas, const char *text, Point at, Alignment alignment, double size,
                  Srgba color);
+void canvas_image(Canvas *canvas, Box box, const struct Texture *texture);
 // Its width and height, at the origin.
 Box canvas_measure(Canvas *canvas, const char *text, double size);
 // The text, cut short with an ellipsis if it is wider.

@@ -25,7 +25,7 @@ static const Kind caption = {.appear = overlay_appear,
                              .detail = &(const Overlay){paint_caption, .is_panel = true}};
 
 static const Builtin entries[] = {
-    {"CAPTION(text text, text place = \"bottom\", number font_size = 26, path font = NONE)",
+    {"CAPTION(text text, text place = \"bottom\", number font_size = 32, path font = NONE)",
      "Text at a place in the picture.", .kind = &caption},
 };
 const BuiltinTable caption_builtins = {"Explaining", entries, COUNT_OF(entries), &overlay_module};

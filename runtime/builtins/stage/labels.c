@@ -5,7 +5,9 @@
 #define POINTER 7
 #define GAP 3
 // A label starts to rise this far from the side of another, so that it does not jump.
-#define APPROACH 10
+#define APPROACH 30
+// It fades over this length where it must go, or change sides.
+#define FADE 24
 
 // Over the top of its subject, moved by the label's own position. False if the subject is gone.
 static bool label_point(World *world, Actor *label, Vec3 *at) {
@@ -28,15 +30,81 @@ static bool label_point(World *world, Actor *label, Vec3 *at) {
     return true;
 }
 
+static double side_gap(Box a, Box b) {
+    return greater(b.x - a.x - a.width, a.x - b.x - b.width);
+}
+
+// The height that is clear of the panels, going one way. If `eased`, a panel that is still off to
+// the side moves it only a part of the way.
+static double past_panels(const Canvas *canvas, Box box, bool upwards, bool eased) {
+    for (size_t pass = 0; pass <= canvas->panels.count; pass++) {
+        double before = box.y;
+        ARRAY_EACH (const Box, panel, canvas->panels) {
+            double above = panel->y - GAP - POINTER - box.height;
+            double below = panel->y + panel->height + GAP;
+            double apart = clamp(side_gap(box, *panel) / (2 * APPROACH), 0, 1);
+            if (box.y > above && box.y < below && apart < 1 && !(eased && pass && apart > 0)) {
+                box.y = lerp(upwards ? above : below, box.y, eased ? apart : 0);
+            }
+        }
+        if (box.y == before) {
+            break;
+        }
+    }
+    return box.y;
+}
+
+// Takes the shorter way that stays in the picture.
+static Box beside_panels(Canvas *canvas, Box box) {
+    double up = past_panels(canvas, box, true, false);
+    double down = past_panels(canvas, box, false, false);
+    bool fits_above = up >= 0, fits_below = down + box.height <= canvas->height;
+    if (!fits_above && !fits_below) {
+        return box;
+    }
+    double lead = (down - box.y) - (box.y - up);
+    up = past_panels(canvas, box, true, true);
+    down = past_panels(canvas, box, false, true);
+    if (fits_above && fits_below) {
+        canvas->opacity *= lerp(1, lesser(fabs(lead) / FADE, 1), lesser((down - up) / FADE, 1));
+    }
+    box.y = fits_above && (lead > 0 || !fits_below) ? up : down;
+    return box;
+}
+
+// Where a panel leaves no room above the other labels, it goes under them.
+static Box under_labels(const Canvas *canvas, Box box) {
+    for (size_t index = canvas->labels.count; index-- > 0;) {
+        Box other = canvas->labels.items[index];
+        double below = other.y + other.height + GAP;
+        if (box.y > other.y - GAP - box.height && box.y < below) {
+            box.y = lerp(below, box.y, clamp(side_gap(box, other) / APPROACH, 0, 1));
+        }
+    }
+    return box;
+}
+
+static bool meets_panel(const Canvas *canvas, Box box) {
+    ARRAY_EACH (const Box, panel, canvas->panels) {
+        if (side_gap(box, *panel) < 0 && box.y < panel->y + panel->height &&
+            panel->y < box.y + box.height) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // With no room above, it stays where it is.
 static Box clear_of_labels(Canvas *canvas, Box box) {
     Box raised = box;
     ARRAY_EACH (const Box, other, canvas->labels) {
         double above = other->y - GAP - box.height;
         if (raised.y > above && raised.y < other->y + other->height) {
-            double apart = greater(other->x - box.x - box.width, box.x - other->x - other->width);
-            raised.y = lerp(above, raised.y, clamp(apart / APPROACH, 0, 1));
+            raised.y = lerp(above, raised.y, clamp(side_gap(box, *other) / APPROACH, 0, 1));
         }
+    }
+    if (meets_panel(canvas, raised)) {
+        raised = under_labels(canvas, box);
     }
     if (raised.y < 0) {
         return box;
@@ -80,16 +148,20 @@ static void paint_label(World *world, Actor *actor, Canvas *canvas) {
     Lettering style = overlay_lettering(world, actor);
     double size = style.size;
     const char *text = canvas_wrap(canvas, actor_text(world, actor, "text"), size, 24 * size);
-    if (!*text || !(x >= 0 && x <= canvas->width && y >= 0 && y <= canvas->height)) {
+    double outside = greater(greater(-x, x - canvas->width), greater(-y, y - canvas->height));
+    Actor *subject = actor_actor(world, actor, "on");
+    canvas->opacity = lesser(canvas->opacity, subject ? actor_opacity(world, subject) : 1);
+    if (!*text || !(outside < FADE) || canvas->opacity <= 0) {
         return;
     }
+    canvas->opacity *= 1 - greater(outside, 0) / FADE;
     Box box = canvas_measure(canvas, text, size);
     box.width += size;
     box.height += size * 0.4;
     box.x = clamp(x - box.width / 2, 2, canvas->width - box.width - 2);
     box.y = greater(y - 4 - POINTER - box.height, 2);
     double tip = box.y + box.height + POINTER;
-    box = clear_of_labels(canvas, box);
+    box = clear_of_labels(canvas, beside_panels(canvas, box));
     double unit = canvas->unit;
     *painted = (Box){box.x * unit, box.y * unit, box.width * unit, box.height * unit};
     double bottom = box.y + box.height;
@@ -97,8 +169,13 @@ static void paint_label(World *world, Actor *actor, Canvas *canvas) {
     if (bottom + POINTER < tip) {
         paint_stem(canvas, point(x, tip), bottom + GAP / 2.0, style.ground);
     }
+    if (tip < box.y) {
+        canvas_segment(canvas, point(x, tip), point(x, box.y), 1.5, style.ground);
+    }
+    // The pointer draws in when the label is pushed down over its point.
+    double reach = clamp(tip - bottom, 0, POINTER);
     Point pointer[] = {point(x - POINTER, bottom - 0.5), point(x + POINTER, bottom - 0.5),
-                       point(x, bottom - 0.5 + POINTER)};
+                       point(x, bottom - 0.5 + reach)};
     canvas_polygon(canvas, pointer, COUNT_OF(pointer), style.ground);
     canvas_box(canvas, box, 7, style.ground);
     canvas_text(canvas, text, point(box.x + box.width / 2, box.y + box.height / 2), ALIGN_CENTRE,
@@ -124,7 +201,7 @@ Actor *label_subject_at(World *world, Point pixel) {
 }
 
 static const Builtin entries[] = {
-    {"LABEL(text text, actor on = NONE, number font_size = 18, path font = NONE)",
+    {"LABEL(text text, actor on = NONE, number font_size = 24, path font = NONE)",
      "Text that stays over an actor, or else at its own position.", .kind = &label},
 };
 const BuiltinTable label_builtins = {"Explaining", entries, COUNT_OF(entries), &overlay_module};

@@ -4,10 +4,12 @@
 #include "runtime/base/map.h"
 #include "runtime/base/spelling.h"
 #include "runtime/builtins/stage/surface.h"
+#include "runtime/frame/texture.h"
 
 #include <string.h>
 
 #define MAX_FONT_SIZE 100000000
+#define MAX_COMPLAINTS 20
 #define MAX_TEXT_HEIGHT 2000
 // Samples are taken 120 times a second, and less often where a run would have more than this.
 #define MAX_SAMPLING_STOPS 100000
@@ -15,6 +17,9 @@
 typedef struct {
     ARRAY(Value) actors; // in the order of appearing; removed ones are dropped as they are met
     Map fonts;           // by path; "" is the built-in one
+    Map pictures;        // by path
+    Map complaints;      // those that were told
+    int complaint_count;
 } Overlays;
 
 const Module overlay_module = {.state_size = sizeof(Overlays)};
@@ -49,6 +54,16 @@ static Font *font_at(World *world, const char *path) {
         map_put(world->heap, fonts, heap_format(world->heap, "%s", path), font);
     }
     return font;
+}
+
+const Texture *overlays_picture(World *world, const char *path) {
+    Map *pictures = &overlays_of(world)->pictures;
+    Texture *picture = map_get(pictures, path);
+    if (!picture) {
+        picture = texture_load(world->heap, path);
+        map_put(world->heap, pictures, heap_format(world->heap, "%s", path), picture);
+    }
+    return picture;
 }
 
 // NULL unless the actor names one.
@@ -134,6 +149,17 @@ static Canvas open_canvas(World *world, Frame *frame) {
     return canvas_open(heap_scratch(world->heap), frame, chosen);
 }
 
+static void warn_once(World *world, Actor *actor, const char *complaint) {
+    Overlays *overlays = overlays_of(world);
+    if (overlays->complaint_count < MAX_COMPLAINTS && !map_get(&overlays->complaints, complaint)) {
+        char *kept = heap_format(world->heap, "%s", complaint);
+        map_put(world->heap, &overlays->complaints, kept, kept);
+        overlays->complaint_count++;
+        report(&world->reporter, SEVERITY_WARNING, actor->span ? *actor->span : (SourceSpan){0},
+               "%s", kept);
+    }
+}
+
 static void paint_layer(World *world, Canvas *canvas, bool panels) {
     const SourceSpan *blamed = world->span;
     Font *common = canvas->font;
@@ -148,6 +174,10 @@ static void paint_layer(World *world, Canvas *canvas, bool panels) {
             if (canvas->opacity > 0) {
                 overlay->paint(world, actor, canvas);
             }
+            if (canvas->complaint) {
+                warn_once(world, actor, canvas->complaint);
+                canvas->complaint = NULL;
+            }
         }
     }
     canvas->font = common;
@@ -157,8 +187,18 @@ static void paint_layer(World *world, Canvas *canvas, bool panels) {
 void overlays_paint(World *world, Frame *frame) {
     if (overlays_of(world)) {
         Canvas canvas = open_canvas(world, frame);
-        paint_layer(world, &canvas, false);
+        // Labels need to know where the panels are, and yet lie under them.
+        size_t first = frame->marks.count;
         paint_layer(world, &canvas, true);
+        size_t panels = frame->marks.count - first;
+        paint_layer(world, &canvas, false);
+        size_t labels = frame->marks.count - first - panels;
+        if (panels && labels) {
+            FrameMark *marks = frame->marks.items + first;
+            FrameMark *over = heap_copy(canvas.heap, marks, panels, sizeof *marks);
+            memmove(marks, marks + panels, labels * sizeof *marks);
+            memcpy(marks + labels, over, panels * sizeof *marks);
+        }
         heap_free(world->heap, canvas.heap);
     }
 }

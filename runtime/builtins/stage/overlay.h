@@ -23,6 +23,9 @@ const Overlay *kind_overlay(const Kind *kind);
 // What FONT has set, or NULL.
 Font *overlays_font(World *world);
 
+// Each file is read once. Fails if it cannot be.
+const struct Texture *overlays_picture(World *world, const char *path);
+
 // 0 for a script that keeps no samples.
 Tick sampling_period(World *world);
 void overlays_sample(World *world);

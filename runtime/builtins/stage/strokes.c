@@ -1,4 +1,5 @@
-// Lines, arrows and trails. They are thin solids in the scene, so other things can hide them.
+// Lines, arrows, arcs and trails. They are thin solids in the scene, so other things can hide them.
+#include "runtime/base/elementary.h"
 #include "runtime/builtins/stage/overlay.h"
 #include "runtime/builtins/stage/recording.h"
 #include "runtime/builtins/stage/surface.h"
@@ -9,6 +10,8 @@
 // An arrow's head, in radii of its shaft.
 #define HEAD_RADIUS 2.8
 #define HEAD_LENGTH 8.0
+#define MAX_DASHES 500
+#define ARC_STEP radians(5)
 
 // A tube, built a ring at a time.
 typedef struct {
@@ -63,31 +66,117 @@ static Vec3 far_end(World *world, Actor *actor, Vec3 from) {
     return has_to ? actor_vec(world, actor, "to") : vec3_add(from, actor_vec(world, actor, "by"));
 }
 
+// A straight line, or with `bend` over 0 an arc of that curvature towards `inwards`.
+typedef struct {
+    Vec3 from, along, inwards;
+    double bend, length;
+} StrokePath;
+
+static void path_ring(Tube *tube, const StrokePath *path, double at, double radius, double lean) {
+    if (path->bend == 0) {
+        tube_ring(tube, vec3_add_scaled(path->from, path->along, at), path->along, radius, lean);
+        return;
+    }
+    double sine = portable_sin(at * path->bend), cosine = portable_cos(at * path->bend);
+    Vec3 centre = vec3_add_scaled(vec3_add_scaled(path->from, path->along, sine / path->bend),
+                                  path->inwards, (1 - cosine) / path->bend);
+    tube_ring(tube, centre, vec3_add_scaled(vec3_scale(path->along, cosine), path->inwards, sine),
+              radius, lean);
+}
+
+static void draw_path(World *world, Actor *actor, Frame *frame, const StrokePath *path,
+                      bool has_head) {
+    double radius = overlay_length(world, actor, "radius", 0);
+    double dash = actor_number(world, actor, "dash");
+    if (dash < 0) {
+        world_fail(world, "the dash of %s is %g, and must be 0 or more", actor->constructor->name,
+                   dash);
+    }
+    if (!(path->length >= 1e-9 && isfinite(path->length))) {
+        return;
+    }
+    // A short arrow shrinks as a whole, and so keeps its shape.
+    radius = has_head ? lesser(radius, path->length / (1.5 * HEAD_LENGTH)) : radius;
+    double neck = path->length - (has_head ? HEAD_LENGTH * radius : 0);
+    dash = dash > 0 ? greater(dash, neck / (2 * MAX_DASHES)) : neck;
+    Tube tube = tube_open(world, path->from);
+    double end = 0;
+    for (int index = 0; 2 * index * dash < neck; index++) {
+        double start = 2 * index * dash;
+        end = lesser(start + dash, neck);
+        if (index) {
+            path_ring(&tube, path, start - dash, radius, 100);
+            path_ring(&tube, path, start - dash, 0, 100);
+        }
+        path_ring(&tube, path, start, 0, -100);
+        path_ring(&tube, path, start, radius, -100);
+        path_ring(&tube, path, start, radius, 0);
+        int steps = 1 + (int)((end - start) * path->bend / ARC_STEP);
+        for (int step = 1; step <= steps; step++) {
+            path_ring(&tube, path, lerp(start, end, (double)step / steps), radius, 0);
+        }
+    }
+    if (!has_head || end < neck) {
+        path_ring(&tube, path, end, radius, 100);
+        path_ring(&tube, path, end, 0, 100);
+    }
+    if (has_head) {
+        path_ring(&tube, path, neck, end < neck ? 0 : radius, -100);
+        path_ring(&tube, path, neck, HEAD_RADIUS * radius, -100);
+        path_ring(&tube, path, neck, HEAD_RADIUS * radius, HEAD_RADIUS / HEAD_LENGTH);
+        path_ring(&tube, path, path->length, 0, HEAD_RADIUS / HEAD_LENGTH);
+    }
+    tube_draw(world, actor, frame, &tube, STROKE_COLOR);
+}
+
+// From `centre + arm`, anticlockwise as seen from the tip of `axis`, which is a unit vec.
+static StrokePath arc_path(Vec3 centre, Vec3 arm, Vec3 axis, double turn) {
+    Vec3 out = vec3_add_scaled(arm, axis, -vec3_dot(arm, axis));
+    double reach = vec3_length(out);
+    if (reach < 1e-9) {
+        return (StrokePath){.length = 0};
+    }
+    return (StrokePath){vec3_add(centre, arm),
+                        vec3_scale(vec3_cross(axis, out), (turn < 0 ? -1 : 1) / reach),
+                        vec3_scale(out, -1 / reach), 1 / reach, reach * fabs(turn)};
+}
+
+static void draw_arc(World *world, Actor *actor, Frame *frame) {
+    Vec3 centre = actor_vec(world, actor, "around");
+    Vec3 axis = actor_vec(world, actor, "axis");
+    if (vec3_length(axis) == 0) {
+        world_fail(world, "the axis of ARC must not be (0, 0, 0)");
+    }
+    StrokePath path =
+        arc_path(centre, vec3_sub(actor_vec(world, actor, "from"), centre), vec3_unit(axis),
+                 radians(clamp(actor_number(world, actor, "degrees"), -360, 360)));
+    draw_path(world, actor, frame, &path, actor_number(world, actor, "arrow") != 0);
+}
+
+static void draw_angle(World *world, Actor *actor, Frame *frame) {
+    Vec3 corner = actor_vec(world, actor, "corner");
+    Vec3 first = vec3_sub(actor_vec(world, actor, "from"), corner);
+    Vec3 second = vec3_sub(actor_vec(world, actor, "to"), corner);
+    double distance = overlay_length(world, actor, "distance", 0);
+    if (vec3_length(first) < 1e-9 || vec3_length(second) < 1e-9) {
+        return;
+    }
+    first = vec3_unit(first);
+    second = vec3_unit(second);
+    Vec3 axis = vec3_cross(first, second);
+    double sine = vec3_length(axis);
+    StrokePath path = arc_path(corner, vec3_scale(first, distance),
+                               vec3_unit(sine > 1e-9 ? axis : vec3_perpendicular(first)),
+                               portable_atan2(sine, vec3_dot(first, second)));
+    draw_path(world, actor, frame, &path, false);
+}
+
 static void draw_straight(World *world, Actor *actor, Frame *frame, bool has_head) {
     Vec3 from = actor_vec(world, actor, "from");
     Vec3 to = far_end(world, actor, from);
-    double radius = overlay_length(world, actor, "radius", 0);
     double length = vec3_distance(from, to);
-    if (length < 1e-9) {
-        return;
-    }
-    Vec3 along = vec3_unit(vec3_sub(to, from));
-    // A short arrow shrinks as a whole, and so keeps its shape.
-    radius = has_head ? lesser(radius, length / (1.5 * HEAD_LENGTH)) : radius;
-    Vec3 neck = has_head ? vec3_add_scaled(to, along, -HEAD_LENGTH * radius) : to;
-    Tube tube = tube_open(world, from);
-    tube_ring(&tube, from, along, 0, -100);
-    tube_ring(&tube, from, along, radius, -100);
-    tube_ring(&tube, from, along, radius, 0);
-    tube_ring(&tube, neck, along, radius, 0);
-    if (has_head) {
-        tube_ring(&tube, neck, along, radius, -100);
-        tube_ring(&tube, neck, along, HEAD_RADIUS * radius, -100);
-    }
-    double lean = has_head ? HEAD_RADIUS / HEAD_LENGTH : 100;
-    tube_ring(&tube, neck, along, has_head ? HEAD_RADIUS * radius : radius, lean);
-    tube_ring(&tube, to, along, 0, lean);
-    tube_draw(world, actor, frame, &tube, STROKE_COLOR);
+    StrokePath path = {from, length > 0 ? vec3_unit(vec3_sub(to, from)) : from, .length = length};
+    draw_path(world, actor, frame, &path, has_head);
 }
 
 static void draw_line(World *world, Actor *actor, Frame *frame) {
@@ -170,15 +259,23 @@ static void draw_trail(World *world, Actor *actor, Frame *frame) {
 
 static const Kind line = {.draw = draw_line};
 static const Kind arrow = {.draw = draw_arrow};
+static const Kind arc = {.draw = draw_arc};
+static const Kind angle = {.draw = draw_angle};
 static const Kind trail = {.appear = overlay_appear,
                            .draw = draw_trail,
                            .detail = &(const Overlay){.sample = sample_trail}};
 
 static const Builtin entries[] = {
-    {"LINE(point from, point to = NONE, vec by = NONE, number radius = 0.015)",
+    {"LINE(point from, point to = NONE, vec by = NONE, number radius = 0.015, number dash = 0)",
      "A line between two points or actors, or along a vec.", .kind = &line},
-    {"ARROW(point from, point to = NONE, vec by = NONE, number radius = 0.025)",
+    {"ARROW(point from, point to = NONE, vec by = NONE, number radius = 0.025, number dash = 0)",
      "A line with a head at its far end.", .kind = &arrow},
+    {"ARC(point around, point from, number degrees, vec axis = (0, 0, 1), number radius = 0.015, "
+     "number dash = 0, bool arrow = FALSE)",
+     "The way of a point that turns about an axis.", .kind = &arc},
+    {"ANGLE(point corner, point from, point to, number distance = 0.3, number radius = 0.015, "
+     "number dash = 0)",
+     "An arc that marks the angle at a corner, between the ways to two points.", .kind = &angle},
     {"TRAIL(actor of = NONE, number seconds = 2, number radius = 0.02)",
      "The way that an actor, or else the trail itself, went in the last seconds.", .kind = &trail},
 };

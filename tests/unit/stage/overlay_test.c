@@ -1,6 +1,7 @@
 #include "runtime/base/embedded.h"
 #include "runtime/base/file.h"
 #include "runtime/builtins/stage/canvas.h"
+#include "runtime/frame/paragraph.h"
 #include "stats/recorder.h"
 #include "stats/state_colors.h"
 #include "tests/unit/stage/filming.h"
@@ -156,6 +157,120 @@ START_TEST(strokes_span_their_points) {
     filming_close(filming);
 }
 
+START_TEST(arcs_angles_and_dashes_have_their_measures) {
+    Filming *filming = filming_open(
+        FRONT_VIEW "ARC((1, 0, 0), (3, 0, 0), -90, radius = 0.001)\n"
+                   "ANGLE((0, 0, 0), (5, 0, 0), (1, 1, 0), distance = 2, radius = 0.001)\n"
+                   "LINE((0, 0, 0), (1, 0, 0), dash = 0.3)",
+        0);
+    Frame *frame = filming_at(filming, 0);
+    assert_vec3_near(item_bounds(frame, 0).min, vec3(1, -2, 0), 0.003);
+    assert_vec3_near(item_bounds(frame, 0).max, vec3(3, 0, 0), 0.003);
+    assert_vec3_near(item_bounds(frame, 1).min, vec3(sqrt(2), 0, 0), 0.003);
+    assert_vec3_near(item_bounds(frame, 1).max, vec3(2, sqrt(2), 0), 0.003);
+    assert_near(item_bounds(frame, 2).max.x, 0.9, 1e-6);
+    filming_close(filming);
+}
+
+START_TEST(a_phase_portrait_of_a_circle_is_one) {
+    Filming *filming = filming_open("FIELD(number colors = 2) TIME_INTERVAL(0, 7) "
+                                    "XY_PLOT(cos(time), sin(time), color = \"red\")",
+                                    0);
+    Frame *frame = filming_at(filming, 7);
+    const FrameMark *curve = &frame->marks.items[frame->marks.count - 2];
+    ck_assert(same_color(curve->color, (Srgba){1, 0, 0, 1}));
+    Bounds seen = BOUNDS_EMPTY;
+    for (size_t i = 0; i < curve->point_count; i++) {
+        seen.min =
+            vec3(lesser(seen.min.x, curve->points[i].x), lesser(seen.min.y, curve->points[i].y), 0);
+        seen.max = vec3(greater(seen.max.x, curve->points[i].x),
+                        greater(seen.max.y, curve->points[i].y), 0);
+    }
+    for (size_t i = 0; i < curve->point_count; i++) {
+        double x = 2 * (curve->points[i].x - seen.min.x) / (seen.max.x - seen.min.x) - 1;
+        double y = 2 * (curve->points[i].y - seen.min.y) / (seen.max.y - seen.min.y) - 1;
+        assert_near(x * x + y * y, 1, 1e-3);
+    }
+    filming_close(filming);
+}
+
+START_TEST(bars_are_as_long_as_their_values) {
+    Filming *filming = filming_open("BARS([time, -1], colors = [\"red\", \"blue\"])", 0);
+    Frame *frame = filming_at(filming, 3);
+    assert_near(width_in(frame, (Srgba){1, 0, 0, 1}) / width_in(frame, (Srgba){0, 0, 1, 1}), 3,
+                1e-4);
+    filming_close(filming);
+    assert_filming_fails("IMAGE(\"absent.png\")", 0, "absent.png");
+}
+
+START_TEST(a_label_slides_round_a_panel_and_fades_with_its_actor) {
+    Filming *filming =
+        filming_open(FRONT_VIEW "ACTOR(b, GROUP(), position = (time, 3, 0), opacity = 0.5)\n"
+                                "LABEL(\"b\", b) PLOT(time)",
+                     0);
+    double last = 0;
+    for (int step = 0; step < 500; step++) {
+        Frame *frame = filming_at(filming, step / 72.0);
+        const FrameMark *text = mark_with_text(frame, "b");
+        ck_assert(!marks_overlap(text - 1, text + 1));
+        assert_near(text->color.a, 0.5, 1e-6);
+        ck_assert(step == 0 || fabs(text->points[0].y - last) < 4);
+        last = text->points[0].y;
+        heap_free(&filming->heap, frame);
+    }
+    filming_close(filming);
+}
+
+START_TEST(texts_that_cannot_be_shown_warn_once) {
+    Filming *filming = filming_open("CAPTION(\"\xf4\x8f\xbf\xbd\") CAPTION(\"$\\\\fraq12$\")", 0);
+    filming_at(filming, 0);
+    size_t told = filming->messages.count;
+    ck_assert_ptr_nonnull(strstr(buffer_text(&filming->messages), "U+10FFFD"));
+    ck_assert_ptr_nonnull(strstr(buffer_text(&filming->messages), "no command \\fraq"));
+    filming_at(filming, 1);
+    ck_assert_int_eq(filming->messages.count, told);
+    filming_close(filming);
+}
+
+static TextLayout set(Heap *heap, const char *text) {
+    TextLayout layout = {0};
+    paragraph_layout(heap, font_open(heap, NULL), text, 0, true, &layout);
+    return layout;
+}
+
+static bool shows(const TextLayout *layout, size_t index, uint32_t character) {
+    const PlacedGlyph *placed = &layout->glyphs.items[index];
+    return placed->glyph == FT_Get_Char_Index(placed->face, character);
+}
+
+START_TEST(text_is_shaped_in_both_directions) {
+    Heap heap = heap_open(&system_allocator);
+    TextLayout mixed = set(&heap, "a \u05d0\u05d1 12");
+    ck_assert(shows(&mixed, 2, '1') && shows(&mixed, 5, 0x5d1) && shows(&mixed, 6, 0x5d0));
+    TextLayout joined = set(&heap, "\u0628\u0628");
+    ck_assert(shows(&joined, 0, 0xfe90) && shows(&joined, 1, 0xfe91));
+    TextLayout dotted = set(&heap, "\u03b8\u0308");
+    ck_assert(dotted.glyphs.items[1].y > 0.1);
+    heap_close(&heap);
+}
+
+START_TEST(formulas_are_set_and_plain_signs_stay) {
+    Heap heap = heap_open(&system_allocator);
+    TextLayout scripts = set(&heap, "$\\alpha_i^2$");
+    const PlacedGlyph *glyphs = scripts.glyphs.items;
+    ck_assert(scripts.glyphs.count == 3 && shows(&scripts, 0, 0x3b1));
+    ck_assert(glyphs[1].y < glyphs[0].y && glyphs[0].y < glyphs[2].y && glyphs[2].scale < 1);
+    TextLayout half = set(&heap, "$\\frac12$");
+    double bar = half.rules.items[0].y[0];
+    ck_assert(half.glyphs.items[0].y > bar && half.glyphs.items[1].y + 0.6 < bar);
+    ck_assert(half.height > FONT_LINE_HEIGHT);
+    const char *plain[] = {"$5 to $10", "a_b^c", "$A_1/$B_2", "US$ x_1 $", "$$", "${x^2$", "$x^$"};
+    for (size_t i = 0; i < COUNT_OF(plain); i++) {
+        ck_assert_int_eq(set(&heap, plain[i]).glyphs.count, strlen(plain[i]));
+    }
+    heap_close(&heap);
+}
+
 START_TEST(a_trail_has_its_subjects_colour_unless_given_one) {
     Filming *filming = filming_open(
         FRONT_VIEW "ACTOR(b, GROUP(), position = (time, 1, 0), color = \"blue\")\n"
@@ -289,6 +404,13 @@ Suite *overlay_suite(void) {
     tcase_add_test(tests, states_have_their_usual_colours_and_differ);
     tcase_add_test(tests, captions_wrap_and_stack_inside_the_picture);
     tcase_add_test(tests, a_font_of_the_users_reaches_the_marks);
+    tcase_add_test(tests, arcs_angles_and_dashes_have_their_measures);
+    tcase_add_test(tests, a_phase_portrait_of_a_circle_is_one);
+    tcase_add_test(tests, bars_are_as_long_as_their_values);
+    tcase_add_test(tests, a_label_slides_round_a_panel_and_fades_with_its_actor);
+    tcase_add_test(tests, texts_that_cannot_be_shown_warn_once);
+    tcase_add_test(tests, text_is_shaped_in_both_directions);
+    tcase_add_test(tests, formulas_are_set_and_plain_signs_stay);
     tcase_add_test(tests, strokes_span_their_points);
     tcase_add_test(tests, a_trail_has_its_subjects_colour_unless_given_one);
     tcase_add_test(tests, a_plot_traces_its_expression);
