@@ -62,8 +62,8 @@ struct SceneExport {
 
 // The node of that key, which is made if need be.
 int export_node(SceneExport *exporter, uint64_t key, const char *name, int parent);
-// Shows it in the present frame.
-void export_place(SceneExport *exporter, int node, const Affine *to_world);
+// Shows the node of that index in the present frame.
+void export_place(SceneExport *exporter, int index, const Affine *to_world);
 // The node of an actor, with all above it, in their present places.
 int export_actor(SceneExport *exporter, World *world, Actor *actor);
 // The item that is `which` among those of an actor, which may be NULL.
