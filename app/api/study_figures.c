@@ -116,7 +116,7 @@ tk_status tk_study_inspect_design(tk_study *study, size_t design, tk_design_info
 }
 
 tk_status tk_study_best(tk_study *study, tk_best *best) {
-    const Choice *choice = &study->results.choice;
+    const BestChoice *choice = &study->results.choice;
     if (need_figures(study) != TK_OK) {
         return TK_BAD_CALL;
     }

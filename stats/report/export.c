@@ -164,7 +164,7 @@ static void write_design(FILE *stream, const Results *results, size_t design, bo
     fputs("]}", stream);
 }
 
-static void write_choice(FILE *stream, const Choice *choice) {
+static void write_choice(FILE *stream, const BestChoice *choice) {
     fputs(",\n \"best\": {\"subject\": ", stream);
     json_write_text(stream, choice->row->subject);
     fputs(", \"measure\": ", stream);

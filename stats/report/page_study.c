@@ -73,7 +73,7 @@ void page_write_study(FILE *stream, const Results *results) {
     ShownUnit clock = clock_unit(results);
     fprintf(stream,
             "{\"seed\": \"%" PRIu64 "\", \"warmup\": %.12g, \"hasChosenWarmup\": %s, \"clock\": "
-                                    "[%.17g, \"%s\"], \"definitions\": [",
+            "[%.17g, \"%s\"], \"definitions\": [",
             results->seed, results->warmup, results->has_chosen_warmup ? "true" : "false",
             clock.scale, clock.name);
     for (size_t at = 0; at < results->definitions.count; at++) {

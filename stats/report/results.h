@@ -40,7 +40,7 @@ typedef struct {
     size_t best;
     double shortfall; // no design is better than the best by more
     size_t searched;  // designs that were tried to find these; 0 if these are all
-} Choice;
+} BestChoice;
 
 // Runs are numbered with the design changing fastest.
 typedef struct {
@@ -53,7 +53,7 @@ typedef struct {
     ARRAY(Definition) definitions; // that all designs share
     ARRAY(Design) designs;
     size_t ruled_out; // by REQUIRE
-    Choice choice;
+    BestChoice choice;
     ARRAY(ParameterSweep) sweeps;
     int64_t first_replication, replications; // the first is 1 unless one is rerun alone
     ARRAY(ResultRow *) rows;                 // in the order in which the runs gave them

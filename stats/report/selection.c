@@ -44,7 +44,7 @@ static size_t find_judges(Results *results, const ResultRow *row, size_t judges[
 }
 
 void selection_look(Results *results, const ResultRow *row, int looks) {
-    Choice *choice = &results->choice;
+    BestChoice *choice = &results->choice;
     size_t designs = results_designs(results), judges[MOST_JUDGES + 1];
     size_t count = find_judges(results, row, judges);
     if (!count) {

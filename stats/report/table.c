@@ -346,7 +346,10 @@ static void write_heading(FILE *stream, const Results *results) {
         fewest = design->replications < fewest ? design->replications : fewest;
     }
     int digits = *unit.name ? 4 : 10;
-    fprintf(stream, "%s, time %.*g to ", results->title, digits, results->from * unit.scale);
+    ShownUnit first =
+        *unit.name && results->from != 0 ? duration_unit(results->from) : (ShownUnit){1, ""};
+    fprintf(stream, "%s, time %.*g%s%s to ", results->title, digits, results->from * first.scale,
+            *first.name ? " " : "", first.name);
     if (shortest < longest) {
         fprintf(stream, "between %.*g and ", digits, shortest * unit.scale);
     }
@@ -369,7 +372,7 @@ static void write_heading(FILE *stream, const Results *results) {
 
 static void add_ranked(Printout *out, size_t design, ShownUnit unit) {
     const Results *results = out->results;
-    const Choice *choice = &results->choice;
+    const BestChoice *choice = &results->choice;
     Spread gap = row_spread(results, choice->row, design, choice->best);
     begin_line(out);
     for (size_t sweep = 0; sweep < results->sweeps.count; sweep++) {
@@ -393,7 +396,7 @@ static void add_ranked(Printout *out, size_t design, ShownUnit unit) {
 // The contenders come first, and then the nearest of the others.
 static void write_ranked(Printout *out, size_t count, ShownUnit unit) {
     const Results *results = out->results;
-    const Choice *choice = &results->choice;
+    const BestChoice *choice = &results->choice;
     double *scores = HEAP_ARRAY(out->heap, double, results_designs(results));
     for (size_t design = 0; design < results_designs(results); design++) {
         Spread gap = row_spread(results, choice->row, design, choice->best);
@@ -429,7 +432,7 @@ static void write_ranked(Printout *out, size_t count, ShownUnit unit) {
 
 void results_write_ranking(FILE *stream, const Results *results) {
     Printout out = {stream, heap_scratch(results->heap), results, {0}};
-    const Choice *choice = &results->choice;
+    const BestChoice *choice = &results->choice;
     ShownUnit unit = row_unit(results, choice->row);
     size_t rivals = 0, designs = results_designs(results);
     fputs("best:", stream);

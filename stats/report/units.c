@@ -14,7 +14,7 @@ static double longest_run(const Results *results) {
     return longest;
 }
 
-static ShownUnit duration_unit(double seconds) {
+ShownUnit duration_unit(double seconds) {
     return seconds >= 3 * DAY      ? (ShownUnit){1.0 / DAY, "d"}
            : seconds >= 2 * HOUR   ? (ShownUnit){1.0 / HOUR, "h"}
            : seconds >= 2 * MINUTE ? (ShownUnit){1.0 / MINUTE, "min"}

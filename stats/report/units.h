@@ -13,3 +13,5 @@ typedef struct {
 ShownUnit row_unit(const Results *results, const ResultRow *row);
 // For the start and end of the runs.
 ShownUnit clock_unit(const Results *results);
+// The largest of which that time is a few.
+ShownUnit duration_unit(double seconds);

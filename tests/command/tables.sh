@@ -73,6 +73,6 @@ complains 'id,event,time\n1,GO\n' "expected a time"
 complains '1 GOO\ntime,event\n2 GO\n' "no event 'GOO'"
 
 runs events.tk --no-frames --warmup 2h --table
-shows "time 7200 to"
+shows "time 2 h to"
 ends 2 events.tk --no-frames --warmup 15m
 says "takes a time such as 90, 90s, 15min, 2h or 3d"
