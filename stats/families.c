@@ -55,7 +55,8 @@ void families_list(Figures *figures) {
             heap_free(heap, (void *)family);
         } else {
             pool = HEAP_NEW(heap, PooledFigure);
-            pool->figure = (Figure){family, figure->measure, FIGURE_FAMILY, NAN, NAN};
+            pool->figure = (Figure){family, heap_format(heap, FAMILY_PREFIX "%s", figure->measure),
+                                    FIGURE_FAMILY, NAN, NAN};
             pool->pooling = pooling;
             map_put(heap, &by_name, key, pool);
             ARRAY_PUSH(heap, pools, pool);

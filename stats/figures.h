@@ -23,6 +23,10 @@ typedef struct {
     double unmet; // its value in a run that never came to name it: 0 or NAN
 } Figure;
 
+// A family's measures start with this, so that a sum over the rows of one measure counts no member
+// twice.
+#define FAMILY_PREFIX "family_"
+
 // Only a run that locked up has this figure, which is 1.
 #define LOCK_UP_SUBJECT "run"
 #define LOCK_UP_MEASURE "locked_up"

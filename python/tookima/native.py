@@ -75,7 +75,8 @@ class tk_world_options(Structure):
     _fields_ = [("seed", c_uint64), ("definitions", POINTER(tk_definition)),
                 ("definition_count", c_size_t), ("fps", c_double), ("width", c_int),
                 ("height", c_int), ("filming", c_bool), ("timeline", c_bool), ("endless", c_bool),
-                ("check_wiring", c_bool), ("host", tk_host), ("reserved", tk_room)]
+                ("check_wiring", c_bool), ("host", tk_host), ("warmup", c_double),
+                ("replication", c_int64), ("reserved", c_uint64 * 6)]
 
 
 class tk_settings(Structure):

@@ -150,7 +150,7 @@ static void write_machines(Printout *out) {
         const ResultRow *row = *each;
         const char *state = after(row->measure, "share:");
         const char *blocked = after(row->measure, "blocked:");
-        if ((row->kind != FIGURE_MACHINE && row->kind != FIGURE_FAMILY) || !(state || blocked)) {
+        if (row->kind != FIGURE_MACHINE || !(state || blocked)) {
             continue;
         }
         Estimate share = row_estimate(results, row, 0);
@@ -178,8 +178,7 @@ static void write_machines(Printout *out) {
 static void write_channel_grid(Printout *out, const char *const *measures, size_t count) {
     add_header(out, "channel", measures, count);
     ARRAY_EACH (ResultRow *const, row, out->results->rows) {
-        if (((*row)->kind != FIGURE_CHANNEL && (*row)->kind != FIGURE_FAMILY) ||
-            strcmp((*row)->measure, measures[0]) != 0) {
+        if ((*row)->kind != FIGURE_CHANNEL || strcmp((*row)->measure, measures[0]) != 0) {
             continue;
         }
         bool is_bare = !strcmp(measures[0], "throughput") &&
@@ -203,6 +202,24 @@ static void write_channels(Printout *out) {
                                              "mean_sender_wait", "max_sender_wait"};
     write_channel_grid(out, of_buffers, COUNT_OF(of_buffers));
     write_channel_grid(out, of_senders, COUNT_OF(of_senders));
+}
+
+static void write_families(Printout *out) {
+    add_header(out, "family", (const char *const[]){"measure", "mean"}, 2);
+    ARRAY_EACH (ResultRow *const, row, out->results->rows) {
+        const char *measure =
+            (*row)->kind == FIGURE_FAMILY ? after((*row)->measure, FAMILY_PREFIX) : NULL;
+        Estimate estimate = measure ? row_estimate(out->results, *row, 0) : (Estimate){0};
+        if (measure && estimate.mean > 0 && !strchr(measure, ':')) {
+            begin_line(out);
+            add_cell(out, (*row)->subject);
+            add_cell(out, spaced(out->heap, measure));
+            add_cell(out, strcmp(measure, "utilisation")
+                              ? text_in_unit(out->heap, estimate, row_unit(out->results, *row))
+                              : percent_text(out->heap, estimate));
+        }
+    }
+    end_grid(out, 1);
 }
 
 // The rows that stand for the line as a whole, or for a tally or a level.
@@ -281,7 +298,7 @@ static Columns choose_columns(const Printout *out) {
             name = heap_format(out->heap, "%s %s", row->subject, spaced(out->heap, row->measure));
         }
         if (!name && (row == out->results->choice.row ||
-                      (row->kind == FIGURE_FAMILY && !strcmp(row->measure, "utilisation")))) {
+                      !strcmp(row->measure, FAMILY_PREFIX "utilisation"))) {
             name = heap_format(out->heap, "%s %s", row->subject, spaced(out->heap, row->measure));
         }
         if (name) {
@@ -481,6 +498,7 @@ void results_write_table(FILE *stream, const Results *results) {
         }
         write_machines(&out);
         write_channels(&out);
+        write_families(&out);
         write_series(&out);
     }
     heap_free(results->heap, out.heap);

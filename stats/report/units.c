@@ -45,11 +45,12 @@ static double largest_mean(const Results *results, const ResultRow *row) {
 }
 
 ShownUnit row_unit(const Results *results, const ResultRow *row) {
-    const char *quantity = strchr(row->measure, '_');
+    const char *own = row->measure + (row->kind == FIGURE_FAMILY ? strlen(FAMILY_PREFIX) : 0);
+    const char *quantity = strchr(own, '_');
     if (longest_run(results) < LONG_RUN) {
         return as_it_is;
     }
-    if (!strcmp(row->measure, "throughput")) {
+    if (!strcmp(own, "throughput")) {
         double rate = largest_mean(results, row);
         return rate >= 0.1        ? (ShownUnit){1, "/s"}
                : rate * HOUR >= 1 ? (ShownUnit){HOUR, "/h"}

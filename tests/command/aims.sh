@@ -30,13 +30,13 @@ DEF_CHANNEL(IN_TRAY[2]) DEF_CHANNEL(DONE_TRAY, shared = TRUE)
 DEF_ESM(POST[2], source(IN_TRAY[index], every = 1000))
 DEF_ESM(DESK[2], station(IN_TRAY[index], DONE_TRAY, work = 1 + 2 * index))
 DEF_ESM(FILED, sink(DONE_TRAY))
-AT_END { print(figure("DESK[1]", asked), figure("DESK[*]", "utilisation"), figure("parts", "count_flow_time")); }
+AT_END { print(figure("DESK[1]", asked), figure("DESK[*]", "family_utilisation"), figure("parts", "count_flow_time")); }
 SCRIPT
 runs desks.tk --no-frames -D end=2500
 prints "0.0024 0.0016 4"
 runs desks.tk --no-frames -D end=2500 --warmup 1500 --stats s.csv
 prints "0.003 0.002 2"
-has "IN_TRAY[*]" throughput 0.002
+has "IN_TRAY[*]" family_throughput 0.002
 runs desks.tk --no-frames --table
 shows "time 0 to 30 d"
 shows "7.197 /h"

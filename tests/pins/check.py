@@ -23,7 +23,7 @@ HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parent.parent / "examples"
 PINS = HERE / "pins.tsv"
 
-# Later releases may add measures, families and keys, and the library's lines may move.
+# Later releases may add measures and keys, and the library's lines may move.
 PINNED_MEASURES = re.compile(
     r"share:.*|blocked:.*|utilisation|bottleneck|throughput|(mean|sd|min|max|count|p\d\d)"
     r"(_(length|wait|work_in_progress|flow_time|loss|scrap))?")
@@ -41,8 +41,7 @@ def read_figures(path):
     with open(path, encoding="utf-8-sig") as file:
         return "\n".join(sorted(f"{row['subject']},{row['measure']},{row['mean']}"
                                 for row in csv.DictReader(file)
-                                if PINNED_MEASURES.fullmatch(row["measure"])
-                                and "[*]" not in row["subject"]))
+                                if PINNED_MEASURES.fullmatch(row["measure"])))
 
 
 def read_steps(path):

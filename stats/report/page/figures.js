@@ -10,7 +10,7 @@ const findFigure = (design, subject, measure) =>
 /** @typedef {{subject: string, measure: string, kind: string}} FigureName */
 
 /** @type {(figure: FigureName) => boolean} */
-const isShare = ({kind, measure}) => kind === "machine" || (kind === "family" && /:|^utilisation$/.test(measure));
+const isShare = ({kind, measure}) => kind === "machine" || (kind === "family" && /:|utilisation$/.test(measure));
 
 const units = new Map(study.units.map(([subject, measure, scale, name]) => [`${subject}\n${measure}`, {scale, name}]));
 
@@ -35,7 +35,7 @@ function lockUpText(design, replications) {
 
 /** @type {(figure: Figure) => string} */
 function measureName(figure) {
-  const [, kind, state] = (isShare(figure) && /^(share|blocked):(.*)$/s.exec(figure.measure)) || [];
+  const [, kind, state] = (isShare(figure) && /^(?:family_)?(share|blocked):(.*)$/s.exec(figure.measure)) || [];
   return kind === "share" ? state : kind ? `blocked in ${state}` : figure.measure.replaceAll("_", " ");
 }
 
@@ -142,7 +142,7 @@ function comparedFigures({designs, best}) {
   const goal = figures.filter(({subject, measure}) => subject === best?.subject && measure === best.measure);
   const hasParts = figures.some((figure) => figure.kind === "flow");
   const chosen = figures.filter(({kind, subject, measure}) =>
-    kind === "flow" || (kind === "family" && measure === "utilisation") ||
+    kind === "flow" || measure === "family_utilisation" ||
     (kind === "series" && measure.startsWith("mean") && (measure !== "mean_flow_time" || subject === "parts")) ||
     (kind === "channel" && measure === "throughput" && !hasParts) ||
     (kind === "channel" && measure === "mean_sender_wait" &&
