@@ -7,8 +7,9 @@
 #include <fontconfig/fontconfig.h>
 #include <fribidi.h>
 #include <hb.h>
+#include <string.h>
 
-enum { MAX_TYPEFACES = 32 };
+enum { MAX_TYPEFACES = 32, SHAPED_SLOTS = 128, SHORT_TEXT = 24 };
 
 // Between a letter and an accent that its font does not place, in ems.
 #define ACCENT_GAP 0.06
@@ -19,7 +20,17 @@ typedef struct {
     const FcPattern *source; // NULL unless it is one of the system's
 } Typeface;
 
+// Charts repeat a few short names in every frame, so those are shaped once.
+typedef struct {
+    char text[SHORT_TEXT];
+    size_t size, count;
+    bool leftwards;
+    TextExtent extent;
+    PlacedGlyph glyphs[SHORT_TEXT];
+} ShapedText;
+
 typedef struct Shaper {
+    ShapedText shaped[SHAPED_SLOTS];
     Typeface faces[MAX_TYPEFACES]; // the font's own, the built-in one, and then the system's
     int face_count;
     hb_buffer_t *buffer;
@@ -281,12 +292,9 @@ static void place_run(Heap *heap, const Font *font, const Typeface *typeface,
     }
 }
 
-TextExtent font_shape(Heap *heap, const Font *font, const char *text, size_t size, bool leftwards,
-                      TextLayout *layout) {
+static TextExtent shape_afresh(Heap *heap, const Font *font, const char *text, size_t size,
+                               bool leftwards, TextLayout *layout) {
     TextExtent extent = {0};
-    if (!size) {
-        return extent;
-    }
     Heap *scratch = heap_scratch(heap);
     uint32_t *characters = HEAP_ARRAY(scratch, uint32_t, size);
     int count = 0;
@@ -306,5 +314,33 @@ TextExtent font_shape(Heap *heap, const Font *font, const char *text, size_t siz
         place_run(heap, font, runs[i].typeface, characters, layout, &extent);
     }
     heap_free(heap, scratch);
+    return extent;
+}
+
+TextExtent font_shape(Heap *heap, const Font *font, const char *text, size_t size, bool leftwards,
+                      TextLayout *layout) {
+    if (!size) {
+        return (TextExtent){0};
+    }
+    size_t hash = 0;
+    for (size_t i = 0; i < size; i++) {
+        hash = hash * 31 + (unsigned char)text[i];
+    }
+    ShapedText *slot = &font->shaper->shaped[hash % SHAPED_SLOTS];
+    if (slot->size == size && slot->leftwards == leftwards && !memcmp(slot->text, text, size)) {
+        for (size_t i = 0; i < slot->count; i++) {
+            ARRAY_PUSH(heap, layout->glyphs, slot->glyphs[i]);
+        }
+        return slot->extent;
+    }
+    size_t first = layout->glyphs.count;
+    TextExtent extent = shape_afresh(heap, font, text, size, leftwards, layout);
+    size_t count = layout->glyphs.count - first;
+    if (size <= SHORT_TEXT && count && count <= SHORT_TEXT && !layout->missing) {
+        *slot =
+            (ShapedText){.size = size, .count = count, .leftwards = leftwards, .extent = extent};
+        memcpy(slot->text, text, size);
+        memcpy(slot->glyphs, layout->glyphs.items + first, count * sizeof(PlacedGlyph));
+    }
     return extent;
 }
