@@ -82,9 +82,13 @@ static Origins parts_among(const Prover *prover, Origins origins) {
     return (Origins){origins.spawned, origins.declared & prover->handed.declared};
 }
 
+void glimpse_actor(Prover *prover, const AbstractValue *actor) {
+    widen_origins(prover, &prover->kept, parts_among(prover, actor->origins));
+}
+
 AbstractValue keep_actor(Prover *prover, AbstractValue value) {
     if (prover->context.borrowed) {
-        widen_origins(prover, &prover->kept, parts_among(prover, value.origins));
+        glimpse_actor(prover, &value);
         value.hold |= value.hold & prover->context.borrowed ? HOLD_SHARED : 0;
     }
     return value;
@@ -119,6 +123,12 @@ void adopt_actor(Prover *prover, SourceSpan span, const AbstractValue *child,
     if (is_trusted(span)) {
         widen_origins(prover, &prover->removable, parts_among(prover, child->origins));
     } else {
+        if ((child->hold & prover->context.borrowed) ||
+            ((child->hold & HOLD_SHARED) && origins_meet(child->origins, prover->kept))) {
+            add_alarm(prover, span,
+                      "the library may still hold this actor when its parent is removed", NULL,
+                      false);
+        }
         widen_origins(prover, &prover->removable, child->origins);
         widen_origins(prover, &prover->wild, child->origins);
     }

@@ -1,6 +1,8 @@
 // Code that runs apart from where it is named: functions, closures and tasks.
 #include "verify/bounds/prover.h"
 
+#include <string.h>
+
 // The greatest depth to which nested calls are followed.
 #define MAX_CALL_DEPTH 200
 
@@ -81,6 +83,22 @@ static AbstractValue recur(Prover *prover, const IrNode *call, AbstractValue *ar
     return abstract_of_type(call->type);
 }
 
+// The built-in library spawns each actor that it is given, and refuses a `then` that takes time.
+static void check_hook(Prover *prover, const IrNode *call, const AbstractValue *result) {
+    const Source *source = call->span.source;
+    if (!source || strncmp(source->path, "<library>", strlen("<library>")) != 0) {
+        return;
+    }
+    SourceSpan span = call->routine->body->span;
+    if (call->type == TYPE_ACTOR) {
+        use_actor(prover, span, result);
+    }
+    if ((call->routine->effects & EFFECT_WAITS) && prover->now.has_waited &&
+        strncmp(source->text + call->span.offset, "then(", strlen("then(")) == 0) {
+        add_alarm(prover, span, "`then` cannot take time, and this may wait", NULL, false);
+    }
+}
+
 AbstractValue evaluate_call(Prover *prover, IrNode *ir) {
     bool is_callback = is_trusted(ir->span) && !is_trusted(ir->routine->body->span);
     AbstractValue *arguments = HEAP_ARRAY(prover->states, AbstractValue, ir->items.count + 1);
@@ -107,6 +125,9 @@ AbstractValue evaluate_call(Prover *prover, IrNode *ir) {
                                                    : enter(prover, ir, arguments, false);
     heap_free(prover->states, arguments);
     prover->context.borrowed = borrowed;
+    if (is_callback) {
+        check_hook(prover, ir, &result);
+    }
     if (is_callback && ir->type == TYPE_NUMBER) {
         result.given = ir->routine->body;
         result.is_as_given = true;

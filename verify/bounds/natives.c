@@ -60,7 +60,11 @@ static AbstractValue actor_form(Prover *prover, const IrNode *ir, const Abstract
     } else if (is_intrinsic(ir, INTRINSIC_ATTACH)) {
         adopt_actor(prover, ir->span, &arguments[0], &arguments[1]);
     } else if (is_intrinsic(ir, INTRINSIC_QUEUED)) {
-        return queued_actors(prover, message_type_summary(prover, ir->items.items[0]->type));
+        const Summary *message_type = message_type_summary(prover, ir->items.items[0]->type);
+        if (message_type->is_heard_by_library && !is_trusted(ir->span)) {
+            glimpse_actor(prover, &message_type->all.value);
+        }
+        return queued_actors(prover, message_type);
     } else if (is_intrinsic(ir, INTRINSIC_CHILD)) {
         return arguments[0];
     } else {

@@ -94,7 +94,7 @@ typedef struct {
     Stops stops;
     Origins removable;
     Origins wild;   // may be removed by one who does not own them
-    Origins kept;   // the library's hooks store them, while the library may still hold them
+    Origins kept;   // the script gets hold of them while the library may still hold them
     Origins handed; // the script sends them to the library
     Words *claims;  // pairs of a variable's hash and its party; they outlast the attempt
     bool has_grown, has_claimed, has_given_up;
@@ -206,6 +206,8 @@ AbstractValue send_actor(Prover *prover, SourceSpan span, AbstractValue actor,
 AbstractValue queued_actors(const Prover *prover, const Summary *message_type);
 // Gives the value as a variable or an attribute will hold it.
 AbstractValue keep_actor(Prover *prover, AbstractValue value);
+// The script has looked at actors that the library holds.
+void glimpse_actor(Prover *prover, const AbstractValue *actor);
 void mark_held(AbstractState *state, uint64_t tokens, uint64_t flags);
 // The machine's earlier tasks are over.
 void end_loans(AbstractState *state);

@@ -173,6 +173,11 @@ void claim(Prover *prover, Summary *summary) {
     }
 }
 
+static bool is_trusted_class(const Prover *prover, int number) {
+    const MachineClass *class = prover_class(prover, number);
+    return class->actions.count && is_trusted(class->actions.items[0].span);
+}
+
 AbstractValue read_holder(Prover *prover, IrNode *ir) {
     if (ir->a) {
         evaluate(prover, ir->a);
@@ -189,6 +194,9 @@ AbstractValue read_holder(Prover *prover, IrNode *ir) {
         value = known->value;
     } else if (!summary->is_started) {
         value = abstract_join(value, abstract_stored(summary->declared));
+    }
+    if (ir->a && !is_trusted(ir->span) && is_trusted_class(prover, ir->owner)) {
+        glimpse_actor(prover, &value);
     }
     value.holder = summary;
     return value;

@@ -208,9 +208,143 @@ START_TEST(every_failure_of_a_run_is_an_alarm) {
     ck_assert_int_gt(tally.proved, count / 30);
 }
 
+// For each type, some arguments, and some uses of a result `r` that fail for some of its values.
+static const struct {
+    const char *type, *arguments[14], *uses[8];
+} samples[] = {
+    {"number",
+     {"0", "1", "2", "-1", "0.5", "3", "-1e-20", "turn", "turn - 2", "uniform(0, 1)",
+      "uniform(-2, 2)", "uniform_whole(0, 3)", "len(stock)"},
+     {"1 / r", "sqrt(r)", "sqrt(1 - r)", "1 / (r - 1)", "[1, 2, 3][r]", "log(r + 1)",
+      "sqrt(3 - r)"}},
+    {"bool", {"TRUE", "FALSE", "turn > 1"}, {"1 / (r ? 0 : 1)", "1 / (r ? 1 : 0)"}},
+    {"number[]",
+     {"[1, 2]", "[0, 0]", "[2, -1, 0]", "stock", "shrinking", "[turn]"},
+     {"r[0]", "r[1]", "1 / r[0]", "sqrt(min(r))", "r[len(r) - 1]", "discrete(r, r)"}},
+    {"text", {"\"\"", "\"a\"", "\"%s\"", "\"12\"", "text(turn)"}, {"1 / len(r)", "number(r)"}},
+    {"text[]", {"[\"a\"]"}, {"r[0]", "r[1]"}},
+    {"vec", {"(0, 0, 0)", "(1, 0, 0)", "(turn, -1, 2)"}, {"1 / r.x", "sqrt(r.y)", "normalize(r)"}},
+    {"vec[]", {"[(0, 0, 0)]", "[(0, 0, 0), (turn, 1, 0)]"}, {"r[0]", "r[1]"}},
+    {"actor", {"box", "job", "job", "nobody"}, {"r.position"}},
+    {"actor[]", {"[box]", "[box, job]"}, {"r[0].position", "r[1]"}},
+    {"channel", {"C"}, {"r"}},
+    {"event", {"E"}, {"r"}},
+    {"path", {"\"missing.csv\""}, {"r"}},
+};
+
+static const char *any_of(Random *random, const char *const *choices) {
+    size_t count = 1;
+    while (choices[count]) {
+        count++;
+    }
+    return choices[random_bits(random) % count];
+}
+
+// `declaration` starts with a type's name. One that has no samples is taken for a number.
+static size_t sample_for(const char *declaration) {
+    static const char *const aliases[][2] = {
+        {"item[]", "number[]"}, {"point", "vec"}, {"color", "vec"}, {"size", "vec"}};
+    for (size_t at = 0; at < COUNT_OF(aliases); at++) {
+        if (strncmp(declaration, aliases[at][0], strlen(aliases[at][0])) == 0) {
+            declaration = aliases[at][1];
+        }
+    }
+    size_t size = strcspn(declaration, " ");
+    for (size_t at = 0; at < COUNT_OF(samples); at++) {
+        if (strlen(samples[at].type) == size && strncmp(declaration, samples[at].type, size) == 0) {
+            return at;
+        }
+    }
+    return 0;
+}
+
+enum { LINE_OF_CALL = 6, SCRIPTS_AN_ENTRY = 12 };
+
+static const char *script_that_calls(Heap *heap, const CatalogueEntry *entry, Random *random) {
+    const char *signature = entry->builtin->signature, *open = strchr(signature, '(');
+    bool gives = memchr(signature, ' ', (size_t)(open - signature));
+    Buffer call = {0};
+    int depth = 0;
+    for (const char *at = open; *at; at++) {
+        depth += (*at == '(' || *at == '[') - (*at == ')' || *at == ']');
+        if (depth == 1 && (at == open || *at == ',') && at[1] != ')') {
+            buffer_printf(heap, &call, "%s%s", at == open ? "" : ", ",
+                          any_of(random, samples[sample_for(at + 1 + (at != open))].arguments));
+        }
+    }
+    return heap_format(
+        heap,
+        "PROTOTYPE(part, GROUP()) ACTOR(box, GROUP()) DEF_CHANNEL(C, capacity = 1) DEF_EVENT(E)\n"
+        "TIME_INTERVAL(0, 12) VAR(stock = [2, 1]) VAR(shrinking = [1, 2, 3]) VAR(actor nobody)\n"
+        "DEF_ESM(M, \"a\") BEGIN_ESM(M) VAR(turn = 0) ACTION(M, \"b\", FALSE, C = 1, \"a\")\n"
+        "ACTION(M, \"b\", DONE, NO_TASK, \"a\") ACTION(M, \"a\", AFTER(0.1), {\n"
+        "var job = spawn(part);\n"
+        "%s%s(%s);\n"
+        "var used = %s;\n"
+        "wait(1); used = used; job.position = box.position; turn = (turn + 1) %% 4;\n"
+        "stock = [max(stock[0] - 1, 0), 0]; shrinking = slice(shrinking, 0, 3 - turn);\n"
+        "}, \"b\") END_ESM\n",
+        gives ? "var r = " : "", entry->name, call.count ? buffer_text(&call) : "",
+        gives ? any_of(random, samples[sample_for(signature)].uses) : "0");
+}
+
+// False if the checker refuses the call.
+static bool try_builtin(Heap *heap, const CatalogueEntry *entry, Random *random, Tally *tally) {
+    tk_script script = {"random.tk", script_that_calls(heap, entry, random)};
+    tk_program *program;
+    if (tk_compile(&(tk_program_options){.scripts = &script, .script_count = 1}, &program)) {
+        return false;
+    }
+    Outcome outcome = {0};
+    tk_world *world;
+    if (tk_open(program,
+                &(tk_world_options){.seed = 1, .host = {keep_failure, .context = &outcome}},
+                &world) == TK_OK) {
+        Alarms alarms = find_alarms(program->module, world->simulation);
+        bool fails = tk_finish(world) != TK_OK;
+        bool is_at_limit = strstr(outcome.error.message, "to 50000000 elements");
+        bool is_left_to_trials = (entry->builtin->safety == SAFETY_TRIALS || is_at_limit) &&
+                                 outcome.line == LINE_OF_CALL;
+        ck_assert_msg(!fails || is_left_to_trials || is_foreseen(&alarms, &outcome),
+                      "line %d: %s in\n%s", outcome.line, outcome.error.message, script.text);
+        tally->failing += fails;
+        tally->proved += !alarms.count;
+        tk_close(world);
+    }
+    tk_program_free(program);
+    return true;
+}
+
+START_TEST(every_failure_around_a_builtin_is_an_alarm) {
+    Heap heap = heap_open(&system_allocator);
+    tk_script empty = {"empty.tk", ""};
+    const tk_program *program =
+        compile_on(&heap, &(tk_program_options){.scripts = &empty, .script_count = 1});
+    Tally tally = {0};
+    int entries = 0, called = 0;
+    ARRAY_EACH (CatalogueEntry *const, entry, program->module->catalogue.entries) {
+        if ((*entry)->role != ROLE_FUNCTION) {
+            continue;
+        }
+        Random random = random_stream(1, (*entry)->builtin->signature);
+        int tried = 0;
+        for (int turn = 0; turn < system_count(SCRIPTS_AN_ENTRY); turn++) {
+            tried += try_builtin(&heap, *entry, &random, &tally);
+        }
+        entries++;
+        called += tried > 0;
+    }
+    // The others stand only among the declarations, or need a file.
+    ck_assert_int_gt(called, entries * 8 / 10);
+    ck_assert_int_gt(tally.failing, 200);
+    ck_assert_int_gt(tally.proved, 100);
+    heap_close(&heap);
+}
+
 Suite *alarms_suite(void) {
     TCase *tests;
     Suite *suite = suite_with_case("alarms", &tests);
     tcase_add_loop_test(tests, every_failure_of_a_run_is_an_alarm, 0, 2);
+    tcase_add_test(tests, every_failure_around_a_builtin_is_an_alarm);
     return suite;
 }

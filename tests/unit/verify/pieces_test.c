@@ -165,9 +165,13 @@ static const struct {
     {"start { wait(0.1); if (exists(p)) remove(p); }"},
     {"if (exists(last)) remove(last); last = p;"},
     {"remove(p);"},
+    {"var lid = spawn(crate); p.parent = lid; start { wait(0.1); remove(lid); }"},
 };
 
 static const char *const hooked_lines[] = {
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, delay(A, B, timed_hook(part), capacity = 2))",
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, arm(A, B, swing = timed_hook(part)))",
+    "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, split(A, B, pieces = 2 * timed_hook(part)))",
     "DEF_ESM(F, source(A, every = 1, then = hook(part))) DEF_ESM(W, station(A, B, work = 0.9))",
     "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, station(A, B, work = 0.5, then = hook(part)))",
     "DEF_ESM(F, source(A, every = 1)) DEF_ESM(W, station(A, B, work = timed_hook(part)))",
