@@ -22,8 +22,8 @@ $(GENERATED)/header_files.c: app/tookima.h scripts/embed
 
 # Scripts with their tables and models, and the paths that they have under examples/.
 EXAMPLE_FILES := $(call files_in,examples,*.tk) $(call files_in,examples,*.csv) \
-	$(call files_in,examples,*.glb)
-$(GENERATED)/example_files.c: $(EXAMPLE_FILES) $(dir $(EXAMPLE_FILES)) scripts/embed
+	$(call files_in,examples,*.glb) $(call files_in,examples,*.urdf)
+$(GENERATED)/example_files.c: $(EXAMPLE_FILES) $(dir $(EXAMPLE_FILES)) scripts/embed scripts/install.mk
 	@mkdir -p $(@D)
 	{ scripts/embed embedded_examples $(EXAMPLE_FILES); \
 		echo 'const char *const example_paths[] = {$(EXAMPLE_FILES:examples/%="%",) 0};'; } >$@

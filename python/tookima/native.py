@@ -135,7 +135,7 @@ class tk_verify_options(Structure):
     _fields_ = [("outside", POINTER(c_char_p)), ("outside_count", c_size_t),
                 ("max_states", c_size_t), ("max_bytes", c_size_t), ("trials", c_size_t),
                 ("control_only", c_bool), ("progress", Progress), ("context", c_void_p),
-                ("reserved", tk_room)]
+                ("timed", c_bool), ("reserved", c_uint64 * 7)]
 
 
 class tk_findings(Structure):

@@ -52,7 +52,7 @@ def remarks(handle: c_void_p, kind: int) -> list[Remark]:
 
 def verify(script: Script, params: Optional[Mapping[str, Any]] = None, *,
            outside: Sequence[str] = (), max_states: Optional[int] = None,
-           trials: Optional[int] = None, control_only: bool = False,
+           trials: Optional[int] = None, control_only: bool = False, timed: bool = False,
            replay: Optional[Path] = None) -> Verification:
     """As `tookima verify`. A counterexample is saved at `replay`, if that is given."""
     if (max_states is not None and max_states < 1) or (trials or 0) < 0:
@@ -62,6 +62,7 @@ def verify(script: Script, params: Optional[Mapping[str, Any]] = None, *,
     options = library.tk_verify_defaults()
     options.outside = (c_char_p * len(events))(*map(native.encode, events))
     options.outside_count, options.control_only = len(events), control_only
+    options.timed = timed
     options.max_states = max_states or options.max_states
     options.trials = options.trials if trials is None else trials
     handle = c_void_p()

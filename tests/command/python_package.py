@@ -23,7 +23,7 @@ class Package(unittest.TestCase):
         checks = [f'_Static_assert(offsetof({name}, {field.rstrip("_")}) == '
                   f'{getattr(kind, field).offset} && sizeof({name}) == {ctypes.sizeof(kind)}, "");'
                   for name, kind in vars(native).items() if hasattr(kind, "_fields_")
-                  for field, _ in kind._fields_]
+                  for field, _ in kind._fields_ if field != "reserved"]
         self.assertGreater(len(checks), 100)
         subprocess.run(["cc", "-fsyntax-only", "-include", "prefix/include/tookima.h", "-xc", "-"],
                        input="\n".join(checks), text=True, check=True)
@@ -77,6 +77,11 @@ class Package(unittest.TestCase):
         self.assertEqual((broken.verdict, len(broken.steps), broken.fault.line), ("broken", 3, 1))
         self.assertTrue(Path("a.replay").exists())
         self.assertTrue(tookima.verify(program, trials=0))
+        race = tookima.Program(text="""DEF_ESM(M, "a") INVARIANT(M != "late") BEGIN_ESM(M)
+            ACTION(M, "a", AFTER(1), NO_TASK, "early") ACTION(M, "a", AFTER(2), NO_TASK, "late")
+            REST("early", "late") END_ESM""")
+        self.assertEqual([tookima.verify(race, timed=timed).verdict for timed in (False, True)],
+                         ["broken", "holds"])
 
     def test_films_and_pages_show_in_a_notebook(self):
         program = tookima.Program(text=LINE)

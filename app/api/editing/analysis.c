@@ -18,7 +18,7 @@ typedef struct {
     tk_position position;
 } Inquiry;
 
-typedef ARRAY(SourceSpan) SourceSpans;
+typedef ARRAY(SourceSpan) BrokenSpans;
 
 static void keep_message(void *context, Severity severity, SourceSpan span, const char *text) {
     tk_analysis *analysis = context;
@@ -155,7 +155,7 @@ static bool may_follow_from(SourceSpan error, SourceSpan broken) {
     return has_word(broken, text, first) || has_word(broken, text + error.length - last, last);
 }
 
-static bool is_held_back(const KeptMessage *message, const SourceSpans *broken) {
+static bool is_held_back(const KeptMessage *message, const BrokenSpans *broken) {
     if (message->is_of_syntax || !broken->count) {
         return false;
     }
@@ -166,8 +166,8 @@ static bool is_held_back(const KeptMessage *message, const SourceSpans *broken) 
     return is_held;
 }
 
-static SourceSpans broken_declarations(const tk_analysis *analysis) {
-    SourceSpans broken = {0};
+static BrokenSpans broken_declarations(const tk_analysis *analysis) {
+    BrokenSpans broken = {0};
     ARRAY_EACH (const KeptMessage, message, analysis->messages) {
         SourceSpan span = message->span;
         if (message->is_of_syntax && span.source) {
@@ -183,7 +183,7 @@ static void answer_messages(tk_analysis *analysis) {
     static const tk_kind kinds[] = {[SEVERITY_NOTE] = TK_KIND_NOTE,
                                     [SEVERITY_WARNING] = TK_KIND_WARNING,
                                     [SEVERITY_ERROR] = TK_KIND_ERROR};
-    SourceSpans broken = broken_declarations(analysis);
+    BrokenSpans broken = broken_declarations(analysis);
     bool is_held = false;
     ARRAY_EACH (const KeptMessage, message, analysis->messages) {
         is_held = message->severity == SEVERITY_NOTE ? is_held : is_held_back(message, &broken);
