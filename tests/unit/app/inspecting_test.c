@@ -166,7 +166,7 @@ START_TEST(a_view_draws_picks_and_grabs) {
     ck_assert(!tk_view_draw(world, &view, (tk_quality){0}, TK_PICTURE_RGB, &picture) &&
               picture.size == 40 * 40 * 3);
     const uint8_t *row = picture.bytes + 20 * 40 * 3;
-    ck_assert(memcmp(row + 12 * 3, row + 28 * 3, 3) && !memcmp(row + 20 * 3, row + 28 * 3, 3));
+    ck_assert(memcmp(row + 12 * 3, row + 28 * 3, 3) != 0 && !memcmp(row + 20 * 3, row + 28 * 3, 3));
     ck_assert(!tk_view_draw(world, &view, (tk_quality){0}, TK_PICTURE_PNG, &picture));
     ck_assert(!memcmp(picture.bytes + 1, "PNG", 3));
     stop(&inspector);

@@ -6,11 +6,13 @@
 enum { CALLS_AN_ENTRY = 4000 };
 
 static void refuse_errors(void *context, Severity severity, SourceSpan span, const char *message) {
+    (void)context, (void)span;
     ck_assert_msg(severity != SEVERITY_ERROR, "%s", message);
 }
 
 static const Builtin *give_entry(void *entry, const char *name, const Type *parameters,
                                  size_t count, Type result) {
+    (void)name, (void)parameters, (void)count, (void)result;
     return entry;
 }
 
@@ -80,12 +82,12 @@ static int numeric_arity(const CatalogueEntry *entry) {
     const Builtin *builtin = entry->builtin;
     const char *signature = builtin->signature;
     if (entry->role != ROLE_FUNCTION || builtin->safety != SAFETY_DOMAIN ||
-        (strncmp(signature, "number ", 7) && strncmp(signature, "bool ", 5))) {
+        (strncmp(signature, "number ", 7) != 0 && strncmp(signature, "bool ", 5) != 0)) {
         return 0;
     }
     int count = 0;
     for (const char *at = strchr(signature, '('); at; at = strchr(at + 1, ','), count++) {
-        if (strncmp(at + 1 + (*at == ','), "number ", 7)) {
+        if (strncmp(at + 1 + (*at == ','), "number ", 7) != 0) {
             return 0;
         }
     }
