@@ -106,7 +106,7 @@ INLINE_CALLS void tree_place(const RigidWorld *world, Tree *tree, double elapsed
         const RigidLink *link = node->link;
         Pose frame = POSE_IDENTITY, moved = {node->place.shift, node->place.turn};
         node->pose = moved;
-        RigidState base;
+        RigidState base = {.pose = POSE_IDENTITY};
         if (link) {
             if (!node->parent) {
                 base = link_frame_at(world, link, elapsed);
