@@ -22,7 +22,7 @@ demo: setup
 	@$(MAKE) $(BUILD_MK) product
 	$(BUILD)/tookima examples/biped.tk -o biped_frames
 
-# SUITE="a b" runs only those suites, and SKIP="a b" leaves those out.
+# SUITE="a b" runs only those suites, and SKIP="a b" leaves out those suites, and those cases of `command`.
 test:
 	@scripts/dependencies install build test
 	@[ -d tests/gltf/node_modules ] || npm ci --prefix tests/gltf --no-audit --no-fund --silent

@@ -115,7 +115,8 @@ def check_study(browser):
     # Without a cached page, Back loads it again and restores what its menus showed.
     browser.evaluate("addEventListener('unload', () => {})")
     visit(browser, "late.html")
-    browser.evaluate("history.back()")
+    history = browser.call("Page.getNavigationHistory")
+    browser.call("Page.navigateToHistoryEntry", entryId=history["entries"][history["currentIndex"] - 1]["id"])
     browser.wait_for("document.title == 'shop.tk' && document.readyState == 'complete'")
     assert browser.evaluate("new Promise(done => setTimeout(() => done("
                             "byId('scope').innerText.includes('to 20 d') == design.selectedIndex > 1), 200))")

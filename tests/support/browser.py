@@ -94,9 +94,18 @@ class Browser:
             raise RuntimeError(f"{expression}: {reply['result'].get('description')}")
         return reply["result"].get("value")
 
+    def poll(self, expression):
+        """None if the page is replaced meanwhile."""
+        try:
+            return self.evaluate(expression)
+        except RuntimeError as failure:
+            if "navigated" in str(failure) or "context" in str(failure).partition("'message'")[2]:
+                return None
+            raise
+
     def wait_for(self, expression):
         deadline = time.monotonic() + PATIENCE
-        while not (value := self.evaluate(expression)):
+        while not (value := self.poll(expression)):
             if time.monotonic() > deadline:
                 raise AssertionError(f"never came true: {expression}; errors: {self.errors}")
             time.sleep(0.01)

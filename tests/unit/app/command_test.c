@@ -1,5 +1,5 @@
 // Runs each tests/command/*.sh in an empty folder, after tests/command/support.bash.
-// CASE=name picks one.
+// CASE=name picks one, and SKIP="a b" leaves those out.
 #include "runtime/base/file.h"
 #include "runtime/base/process.h"
 #include "tests/support/support.h"
@@ -35,6 +35,12 @@ START_TEST(script_passes) {
     globfree(&scripts);
 }
 
+static bool is_skipped(Heap *heap, const char *script) {
+    const char *skipped = getenv("SKIP"), *name = strrchr(script, '/') + 1;
+    return skipped && strstr(heap_format(heap, " %s ", skipped),
+                             heap_format(heap, " %.*s ", (int)strcspn(name, "."), name));
+}
+
 Suite *command_suite(void) {
     TCase *tests;
     Suite *suite = suite_with_case("command", &tests);
@@ -42,7 +48,11 @@ Suite *command_suite(void) {
     glob_t scripts = {0};
     glob(pattern(&heap), 0, NULL, &scripts);
     // With no script found, one test runs and fails.
-    tcase_add_loop_test(tests, script_passes, 0, scripts.gl_pathc ? (int)scripts.gl_pathc : 1);
+    for (int at = 0; at == 0 || at < (int)scripts.gl_pathc; at++) {
+        if (!scripts.gl_pathc || !is_skipped(&heap, scripts.gl_pathv[at])) {
+            tcase_add_loop_test(tests, script_passes, at, at + 1);
+        }
+    }
     tcase_set_timeout(tests, 600);
     globfree(&scripts);
     heap_close(&heap);
