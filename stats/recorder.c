@@ -8,6 +8,9 @@ static void record_action(Monitor *monitor, const Machine *machine, const Action
     for (StateReader *reader = recorder->readers; reader; reader = reader->next) {
         reader->changed(reader, &change);
     }
+    for (StateReader *reader = recorder->guests; reader; reader = reader->next) {
+        reader->changed(reader, &change);
+    }
 }
 
 static void record_blocking(Monitor *monitor, const Machine *machine) {
@@ -36,8 +39,13 @@ void recorder_add_reader(Recorder *recorder, StateReader *reader) {
     recorder->readers = reader;
 }
 
-void recorder_remove_reader(Recorder *recorder, const StateReader *reader) {
-    for (StateReader **link = &recorder->readers; *link; link = &(*link)->next) {
+void recorder_add_guest(Recorder *recorder, StateReader *reader) {
+    reader->next = recorder->guests;
+    recorder->guests = reader;
+}
+
+void recorder_remove_guest(Recorder *recorder, const StateReader *reader) {
+    for (StateReader **link = &recorder->guests; *link; link = &(*link)->next) {
         if (*link == reader) {
             *link = reader->next;
             return;

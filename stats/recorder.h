@@ -24,11 +24,13 @@ typedef struct StateReader {
 typedef struct {
     Monitor monitor;
     int *phases; // of each machine, since its last change
-    StateReader *readers;
+    StateReader *readers, *guests;
 } Recorder;
 
 // The first call starts it, on the simulation's heap. The machines must have been built.
 Recorder *recorder_of(Simulation *simulation);
 void recorder_add_reader(Recorder *recorder, StateReader *reader);
-// Does nothing for a reader that was never added.
-void recorder_remove_reader(Recorder *recorder, const StateReader *reader);
+// A guest removes itself before it is freed. Guests have a list of their own, since the other
+// readers may have been freed by then, as the world closes.
+void recorder_add_guest(Recorder *recorder, StateReader *reader);
+void recorder_remove_guest(Recorder *recorder, const StateReader *reader);

@@ -70,7 +70,7 @@ static void hear_change(StateReader *reader, const StateChange *change) {
 
 static void close_history(void *memory) {
     StateSamples *history = memory;
-    recorder_remove_reader(history->recorder, &history->reader);
+    recorder_remove_guest(history->recorder, &history->reader);
     heap_close(&history->storage);
 }
 
@@ -192,6 +192,6 @@ StateSamples *history_open(Simulation *simulation, const List *names, Tick span,
         follow(history, *machine, plan_of(plans, *machine), most_tracks);
     }
     heap_free(owner, scratch);
-    recorder_add_reader(recorder, &history->reader);
+    recorder_add_guest(recorder, &history->reader);
     return history;
 }
