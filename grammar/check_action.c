@@ -311,7 +311,11 @@ static void add_action(Context context, const Node *node, int from) {
     if (condition) {
         action.condition = guard_thunk(&context, condition);
     }
-    check_operation(&context, &action, guard->next);
+    // An editor need not check what a built-in machine's arguments rule out.
+    if (!is_for_editor(context.checker) || !node->span.source->is_embedded ||
+        !is_never(condition)) {
+        check_operation(&context, &action, guard->next);
+    }
     if (is_never(condition) && class_at(context.unit, context.owner)->template_name) {
         context.checker->module->classes.items[context.owner]->has_dropped_actions = true;
         return;

@@ -257,6 +257,10 @@ void check_function(Checker *checker, Symbol *symbol) {
             check_callback(&context, symbol->signature, symbol->value, &routine->parameters);
         return;
     }
+    // Each instance of a built-in machine would have its functions checked anew at each keystroke.
+    if (is_for_editor(checker) && symbol->span.source->is_embedded && symbol->scope->owner != 0) {
+        return;
+    }
     context.result = symbol->signature->result;
     ARRAY_EACH (const Parameter, parameter, symbol->signature->parameters) {
         Local *local = local_for_parameter(&context, parameter);

@@ -198,7 +198,9 @@ void check_effects(Checker *checker) {
     settle_effects(checker->unit);
     ARRAY_EACH (Routine *, routine, checker->unit->routines) {
         forbid(checker, (*routine)->body, (*routine)->forbidden, (*routine)->purpose);
-        keep_lists_as_read((*routine)->body, checker);
+        if (!is_for_editor(checker)) { // It matters only to code that runs.
+            keep_lists_as_read((*routine)->body, checker);
+        }
     }
     ARRAY_EACH (MachineClass, class, checker->program->classes) {
         ARRAY_EACH (Action, action, class->actions) {
