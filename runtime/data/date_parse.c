@@ -146,7 +146,7 @@ static bool take_compact(const char **at, Written *written) {
     time *= digits == 4 ? 100 : 1;
     *written = (Written){.fields = {{day / 10000, 4}, {day / 100 % 100, 2}, {day % 100, 2}},
                          .weekday = -1,
-                         .clock = {{time / 10000, time / 100 % 100, time % 100}, 3}};
+                         .clock = {{time / 10000, time / 100 % 100, time % 100}, .count = 3}};
     take_zone(at, written);
     return digits == 4 || digits == 6;
 }

@@ -88,8 +88,8 @@ static void note_begun(Chooser *chooser, Begun begun, Tick delay, double site) {
     if (chooser->is_timed) {
         size_t at = chooser->begun.count;
         double planned = at < chooser->planned.count ? chooser->planned.items[at] : NAN;
-        begun.identity = site ? abstract_identity(chooser->length) : 0;
-        begun.is_loose = begun.most > 0 && (!site || length_is_loose(chooser));
+        begun.identity = site != 0 ? abstract_identity(chooser->length) : 0;
+        begun.is_loose = begun.most > 0 && (site == 0 || length_is_loose(chooser));
         bool is_open = begun.least < begun.most;
         chooser_note(chooser, site, !is_open ? NAN : delay ? planned : 0, is_open);
     }
