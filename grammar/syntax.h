@@ -117,4 +117,6 @@ size_t scan_stray_character(Parser *parser, const char *bytes, SourceSpan span);
 Node *scan_name(Parser *parser, SourceSpan span);
 Node *scan_number(Parser *parser, const char *text, SourceSpan span);
 Node *scan_text(Parser *parser, SourceSpan span);
+// Whether the name is one that can only begin a declaration, such as ACTION.
+bool is_declaration_word(const char *name, size_t size);
 bool scan_begins_declaration(const Parser *parser, const char *name, SourceSpan span);

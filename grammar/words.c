@@ -114,19 +114,23 @@ Node *scan_text(Parser *parser, SourceSpan span) {
     return node;
 }
 
-// After an unclosed bracket, one of these words at the start of a line gets the parser back in
-// step.
-bool scan_begins_declaration(const Parser *parser, const char *name, SourceSpan span) {
+bool is_declaration_word(const char *name, size_t size) {
     static const char *const words[] = {"ACTION",    "ACTOR",    "PROTOTYPE", "FUNCTION",
                                         "BEGIN_ESM", "END_ESM",  "DEF_ESM",   "DEF_CHANNEL",
                                         "DEF_EVENT", "AT_START", "AT_END",    "INVARIANT"};
-    if (parser->depth == 0 || !parser->previous_span.source) {
-        return parser->depth == 0;
-    }
     for (size_t at = 0; at < COUNT_OF(words); at++) {
-        if (strcmp(name, words[at]) == 0) {
-            return span_line(span) > span_line(parser->previous_span);
+        if (strlen(words[at]) == size && memcmp(name, words[at], size) == 0) {
+            return true;
         }
     }
     return false;
+}
+
+// After an unclosed bracket, such a word at the start of a line gets the parser back in step.
+bool scan_begins_declaration(const Parser *parser, const char *name, SourceSpan span) {
+    if (parser->depth == 0 || !parser->previous_span.source) {
+        return parser->depth == 0;
+    }
+    return is_declaration_word(name, strlen(name)) &&
+           span_line(span) > span_line(parser->previous_span);
 }

@@ -1,5 +1,7 @@
 #include "app/api/editing/cursor.h"
 
+#include "grammar/syntax.h"
+
 #include <ctype.h>
 #include <string.h>
 
@@ -36,18 +38,10 @@ static EnclosingCall *innermost(CursorScan *scan) {
     return scan->brackets.count ? &scan->brackets.items[scan->brackets.count - 1].call : NULL;
 }
 
-// As for the parser, such a word at the start of a line ends whatever was left open.
+// Such a word ends whatever was left open.
 static bool begins_declaration(SourceSpan name) {
-    static const char *const words[] = {"ACTION",    "ACTOR",    "PROTOTYPE", "FUNCTION",
-                                        "BEGIN_ESM", "END_ESM",  "DEF_ESM",   "DEF_CHANNEL",
-                                        "DEF_EVENT", "AT_START", "AT_END",    "INVARIANT",
-                                        "VAR",       "CONST",    "PARAM"};
-    for (size_t at = 0; at < COUNT_OF(words); at++) {
-        if (span_reads(name, words[at])) {
-            return true;
-        }
-    }
-    return false;
+    return is_declaration_word(name.source->text + name.offset, name.length) ||
+           span_reads(name, "VAR") || span_reads(name, "CONST") || span_reads(name, "PARAM");
 }
 
 static void pass_name(CursorScan *scan, SourceSpan name) {
